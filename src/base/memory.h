@@ -1,0 +1,36 @@
+/* Allocation with checked sizes. Everything here is released with free(). */
+#ifndef BASE_MEMORY_H
+#define BASE_MEMORY_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdlib.h>
+
+#define LENGTH(array) (sizeof(array) / sizeof((array)[0]))
+
+/* NULL only when memory is short, also for a count of zero. */
+void *memory_take(size_t count, size_t size);
+void *memory_take_zeroed(size_t count, size_t size);
+
+#define NEW(Type, count) ((Type *)memory_take(count, sizeof(Type)))
+#define NEW_ZEROED(Type, count) ((Type *)memory_take_zeroed(count, sizeof(Type)))
+
+/* Grows the array whose pointer is at `array` to `needed` items or more. On failure it stays. */
+bool memory_grow(void *array, size_t *capacity, size_t needed, size_t size);
+
+/* A growing array. It starts zeroed and ends with free(list.items). */
+#define LIST(Type)                                                                                 \
+    struct {                                                                                       \
+        Type *items; /* NOLINT(bugprone-macro-parentheses): a type */                              \
+        size_t count, capacity;                                                                    \
+    }
+
+/* Both are false when memory is short. */
+#define LIST_RESERVE(list, needed)                                                                 \
+    ((needed) <= (list)->capacity ||                                                               \
+     memory_grow(&(list)->items, &(list)->capacity, needed, sizeof(__typeof__(*(list)->items))))
+#define LIST_PUSH(list, ...)                                                                       \
+    (LIST_RESERVE(list, (list)->count + 1) &&                                                      \
+     ((list)->items[(list)->count] = (__VA_ARGS__), ++(list)->count))
+
+#endif

@@ -1,0 +1,27 @@
+/* A stable radix sort of indices by key. */
+#ifndef BASE_SORT_H
+#define BASE_SORT_H
+
+#include "base/arena.h"
+#include "base/status.h"
+
+#include <stdint.h>
+#include <string.h>
+
+typedef struct Keyed {
+    uint64_t key;
+    uint32_t index;
+} Keyed;
+
+/* A key that sorts as the number does. */
+static inline uint64_t key_of_double(double value) {
+    uint64_t bits;
+    value += 0.0; /* -0 becomes 0 */
+    memcpy(&bits, &value, sizeof bits);
+    return bits >> 63 ? ~bits : bits | (UINT64_C(1) << 63);
+}
+
+/* Ascending; equal keys keep their order. */
+zl_status sort_keyed(Keyed *items, size_t count, Arena *scratch);
+
+#endif

@@ -1,0 +1,34 @@
+#include "base/status.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+const char *zl_status_text(zl_status status) {
+    switch (status) {
+    case ZL_OK:
+        return "done";
+    case ZL_INVALID:
+        return "invalid argument";
+    case ZL_NO_MEMORY:
+        return "out of memory";
+    case ZL_TOO_LARGE:
+        return "input too large";
+    case ZL_CANCELLED:
+        return "interrupted";
+    case ZL_FAILED:
+        break;
+    }
+    return "failed";
+}
+
+void fault_format(Fault *fault, const char *format, ...) {
+    if (!fault)
+        return;
+    /* Formatted apart, so that a message may quote the one it replaces. */
+    Fault next;
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(next.text, sizeof next.text, format, arguments);
+    va_end(arguments);
+    *fault = next;
+}

@@ -1,0 +1,25 @@
+/* Failures that carry a message for the user. */
+#ifndef BASE_STATUS_H
+#define BASE_STATUS_H
+
+#include <zoomline/status.h>
+
+/* One line that names the cause and the remedy. Empty when the status says it all. */
+typedef struct Fault {
+    char text[1024];
+} Fault;
+
+void fault_format(Fault *fault, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Writes the message, unless `fault` is NULL, and has the value `status`. */
+#define FAIL(fault, status, ...) (fault_format(fault, __VA_ARGS__), (status))
+
+/* Returns from the calling function if `call` fails. Only where nothing needs releasing. */
+#define TRY(call)                                                                                  \
+    do {                                                                                           \
+        const zl_status tried = (call);                                                            \
+        if (tried != ZL_OK)                                                                        \
+            return tried;                                                                          \
+    } while (0)
+
+#endif

@@ -1,0 +1,5 @@
+#include "engine/registry.h"
+
+const Engine *const gradual_engines[] = {
+    NULL,
+};

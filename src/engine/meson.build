@@ -1,0 +1,5 @@
+library_sources += files('method.c', 'registry.c', 'run.c')
+
+subdir('gradual')
+subdir('scales')
+subdir('track')

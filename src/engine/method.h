@@ -1,0 +1,25 @@
+/* From names and KEY=VALUE texts to a checked Method. */
+#ifndef ENGINE_METHOD_H
+#define ENGINE_METHOD_H
+
+#include "engine/engine.h"
+
+/* The option of the measures that take steps. */
+extern const Option steps_option;
+
+/* A NULL measure picks the engine's default, which depends on whether the data has time. */
+zl_status method_init(Method *method, const Engine *engine, const Measure *measure, bool timed,
+                      Fault *fault);
+
+/* Applies one KEY=VALUE. */
+zl_status method_set(Method *method, const char *setting, Fault *fault);
+
+/* Fails if a list of values does not have one for each level. */
+zl_status method_check_levels(const Method *method, unsigned level_count, Fault *fault);
+
+bool engine_takes_measure(const Engine *engine, const Measure *measure);
+
+/* The most vertices that an arc may have; UINT32_MAX if there is no limit. */
+uint32_t method_limit(const Method *method, unsigned level_count);
+
+#endif

@@ -1,0 +1,5 @@
+#include "engine/registry.h"
+
+const Engine *const track_engines[] = {
+    NULL,
+};

@@ -1,0 +1,62 @@
+/* The geometry of many features as flat arrays. */
+#ifndef TOPOLOGY_SHAPES_H
+#define TOPOLOGY_SHAPES_H
+
+#include "base/memory.h"
+#include "base/point.h"
+#include "base/status.h"
+
+#include <stdint.h>
+
+/* Vertices are numbered in 32 bits, with a few values to spare. */
+#define MAX_SHAPE_VERTICES UINT32_C(2000000000)
+
+typedef enum PathKind { PATH_POINT, PATH_LINE, PATH_SHELL, PATH_HOLE } PathKind;
+
+/* A point, line or ring as the source has it: one vertex or more, closing vertex included. */
+typedef struct Path {
+    uint32_t first, count;
+    uint32_t feature;
+    PathKind kind; /* holes follow their shell */
+} Path;
+
+/* Starts zeroed. Paths lie one after another, in the order of their features. */
+typedef struct Shapes {
+    LIST(Point) points;
+    LIST(double) z, m; /* empty, or one for each point */
+    LIST(Path) paths;
+    uint32_t feature_count; /* with those that have no path */
+} Shapes;
+
+void shapes_finish(Shapes *shapes);
+
+/* Whether the path is a polygon's ring that ends where it starts, and so may start elsewhere. */
+static inline bool path_is_ring(const Shapes *shapes, const Path *path) {
+    const Point *points = shapes->points.items + path->first;
+    return path->kind >= PATH_SHELL && path->count > 3 &&
+           point_equal(points[0], points[path->count - 1]);
+}
+
+/*
+ * One level: it has vertex v of `shapes` if depth[v] > level. A ring's closing vertex has the depth
+ * of its first; if they are gone, the ring starts and ends at the first vertex that is left. A path
+ * without a vertex is left out, and with a shell go its holes.
+ */
+typedef struct Cut {
+    const Shapes *shapes; /* the source's, or a copy with the same paths and other vertices */
+    const uint8_t *depth;
+    unsigned level;
+} Cut;
+
+/*
+ * gls_error and gls_rank for each vertex of `shapes`. Every ring has a vertex whose error is
+ * ZL_NEVER, and is written from the first such. A closing vertex has the values of its ring's
+ * first, and the turned ring has that vertex once; the ranks allow for this.
+ */
+typedef struct Ranks {
+    const Shapes *shapes; /* as in a Cut */
+    const double *error;
+    const uint32_t *rank;
+} Ranks;
+
+#endif

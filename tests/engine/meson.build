@@ -1,0 +1,3 @@
+subdir('gradual')
+subdir('scales')
+subdir('track')

@@ -1,0 +1,31 @@
+# Each folder adds the names of its Check suites, as 'folder/name' for folder/test_name.c.
+library_suites = []
+program_suites = []
+
+subdir('base')
+subdir('measure')
+subdir('engine')
+subdir('topology')
+subdir('metric')
+subdir('io')
+subdir('job')
+subdir('cli')
+
+support = static_library(
+  'support',
+  files('support/curves.c', 'support/main.c'),
+  dependencies: [core_dep, check],
+)
+
+suites = [[library_suites, core_dep]]
+if have_program
+  suites += [[program_suites, program_dep]]
+endif
+foreach group : suites
+  foreach name : group[0]
+    folder = import('fs').parent(name)
+    source = folder / 'test_' + import('fs').name(name) + '.c'
+    suite = executable(name.underscorify(), source, link_with: support, dependencies: [group[1], check])
+    test(name, suite, suite: 'unit', timeout: 600)
+  endforeach
+endforeach
