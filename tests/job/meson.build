@@ -1,0 +1,6 @@
+subdir('cells')
+subdir('track')
+subdir('check')
+subdir('compare')
+subdir('preview')
+subdir('qgis')

@@ -1,0 +1,46 @@
+/* What every command works with: the request, the threads, the report and the user's attention. */
+#ifndef JOB_JOB_H
+#define JOB_JOB_H
+
+#include "job/report.h"
+#include "job/request.h"
+
+/* Where a job's words go. Both may be called from any thread. */
+typedef struct Listener {
+    void (*say)(void *context, bool warning, const char *line);
+    /* `share` runs from 0 to 1, or is negative if the end is not known. May be NULL. */
+    void (*progress)(void *context, const char *label, double share);
+    void *context;
+} Listener;
+
+typedef struct Job {
+    const Request *request;
+    const char *input, *output; /* the request's, or one of many inputs and its place */
+    Worker *worker;             /* the pool's driver; worker_cancelled() after Ctrl-C */
+    Report report;
+    Listener listener;
+    atomic_ullong skipped; /* features, on request; they make the exit code 3 */
+} Job;
+
+/*
+ * A command. ZL_INVALID is wrong usage and any other failure is exit code 1. The caller prints the
+ * fault and writes the report.
+ */
+typedef zl_status (*CommandRun)(Job *job, Fault *fault);
+
+/* One line for stderr, even under --quiet, and for the report's "warnings". */
+void job_warn(Job *job, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* One line of the summary on stderr, unless --quiet. */
+void job_say(Job *job, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Moves the progress bar, if there is one. Cheap. */
+void job_progress(Job *job, const char *label, double share);
+
+/* A new entry in the report's "layers". */
+Json *job_report_layer(Job *job, const char *name);
+
+/* Seconds on a clock that never steps back. */
+double job_clock(void);
+
+#endif

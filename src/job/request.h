@@ -1,0 +1,114 @@
+/* What the user asked for, parsed and checked. Texts are borrowed; those not given are NULL. */
+#ifndef JOB_REQUEST_H
+#define JOB_REQUEST_H
+
+#include "base/memory.h"
+#include "engine/engine.h"
+#include "job/levels.h"
+
+typedef enum Command {
+    COMMAND_SIMPLIFY,
+    COMMAND_RANK,
+    COMMAND_EXTRACT,
+    COMMAND_CHECK,
+    COMMAND_COMPARE,
+    COMMAND_PREVIEW,
+    COMMAND_MERGE,
+    COMMAND_ENGINES,
+    COMMAND_COUNT
+} Command;
+
+typedef enum Topology {
+    TOPOLOGY_UNSET, /* layer, or none with time */
+    TOPOLOGY_LAYER,
+    TOPOLOGY_FEATURE,
+    TOPOLOGY_NONE,
+    TOPOLOGY_DATASET
+} Topology;
+
+typedef enum StoreChoice {
+    STORE_CHOICE_UNSET,
+    STORE_CHOICE_FIELDS,
+    STORE_CHOICE_M,
+    STORE_CHOICE_POINTS
+} StoreChoice;
+
+/* A repeatable option. Unless it is NULL, `items` ends with NULL, as GDAL's lists do. */
+typedef LIST(const char *) Texts;
+
+/* An option as it was typed, under its long name without dashes. A flag has no value. */
+typedef struct Given {
+    const char *name, *value;
+    bool shapes_output; /* unlike --quiet or --threads */
+} Given;
+
+typedef struct Request {
+    Command command;
+    Texts inputs;
+    const char *output;
+    LIST(Given) given;
+
+    Levels levels;
+    double map_mm, pixels;
+
+    const Engine *engine; /* the command's default unless given */
+    const Engine *fallback;
+    const Measure *measure; /* NULL for the engine's default */
+    Texts settings;         /* KEY=VALUE */
+
+    bool source_units;       /* --crs source */
+    const char *measure_crs; /* --crs, unless that is auto or source */
+    const char *source_crs, *to_crs;
+
+    Topology topology;
+    bool drop_small;
+    double snap;
+    Texts locks;
+    const char *tolerance_field;
+
+    const char *time, *track_id, *x, *y, *time_format;
+    bool lines;
+
+    Texts layers, open_options;
+    const char *where, *sql, *select, *encoding;
+    bool has_bbox;
+    Box bbox;
+
+    const char *format;
+    Texts layer_options, dataset_options, config; /* all KEY=VALUE */
+    StoreChoice store;
+    bool qgis_style;
+
+    bool overwrite, if_newer, skip_failures, quiet;
+    unsigned threads; /* one or more */
+    uint64_t memory;  /* bytes; 0 for no limit */
+    unsigned shard;   /* from 1 to shard_count; both 0 without --shard */
+    unsigned shard_count;
+    const char *report;
+
+    bool json;
+    const char *faults, *skip; /* check */
+    const char *engines;       /* compare */
+    uint64_t max_vertices;     /* preview */
+} Request;
+
+void request_finish(Request *request);
+
+/* Whether the option of that long name was typed. */
+bool request_has(const Request *request, const char *name);
+
+/* The topology that applies, and its name on the command line. */
+Topology request_topology(const Request *request, bool timed);
+const char *topology_name(Topology topology);
+
+/* The CRS in whose plane errors are measured; NULL on the ground and under --crs source. */
+const char *request_plane(const Request *request);
+
+/* A level as a tolerance, a share from 0 to 1 or a count, whichever its kind comes down to. */
+double request_level(const Request *request, unsigned level);
+
+/* `engine` with the request's measure and, if it is the request's own engine, its settings. */
+zl_status request_method(const Request *request, const Engine *engine, bool timed, Method *method,
+                         Fault *fault);
+
+#endif
