@@ -1,0 +1,26 @@
+"""Every test runs in an empty folder of its own. Tests marked `slow` run only with --slow."""
+from pathlib import Path
+
+import pytest
+
+pytest.register_assert_rewrite("helpers")
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    parser.addoption("--slow", action="store_true", help="run the tests marked slow, and no others")
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    config.addinivalue_line("markers", "slow: needs minutes or large packages; run with --slow")
+    config.addinivalue_line("markers", "threads: also run under ThreadSanitizer")
+    config.addinivalue_line("markers", "unsanitized: not repeated with a sanitized program")
+
+
+def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
+    slow = config.getoption("--slow")
+    items[:] = [item for item in items if bool(item.get_closest_marker("slow")) == slow]
+
+
+@pytest.fixture(autouse=True)
+def in_empty_folder(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    monkeypatch.chdir(tmp_path)
