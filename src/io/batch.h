@@ -1,0 +1,100 @@
+/* Features in memory: their vertices as Shapes, and a compact record of all the rest. */
+#ifndef IO_BATCH_H
+#define IO_BATCH_H
+
+#include "io/layer.h"
+#include "topology/shapes.h"
+
+/* Stated limits for one feature. */
+enum { MAX_FEATURE_VERTICES = 50000000, MAX_NESTING = 30 };
+
+typedef enum ValueKind {
+    VALUE_UNSET,
+    VALUE_NULL,
+    VALUE_INTEGER,
+    VALUE_REAL,
+    VALUE_MOMENT,
+    VALUE_TEXT, /* UTF-8; from a batch it is followed by a zero, which `size` does not count */
+    VALUE_BLOB,
+    VALUE_INTEGERS, /* int64_t */
+    VALUE_REALS,    /* double */
+    VALUE_TEXTS     /* one after another, each with its zero */
+} ValueKind;
+
+/* A date, a time or both. */
+typedef struct Moment {
+    int16_t year;
+    uint8_t month, day, hour, minute;
+    uint8_t zone; /* as in OGR: 0 unknown, 1 local, 100 UTC, and 1 more for each 15 minutes east */
+    float second;
+} Moment;
+
+typedef struct Value {
+    ValueKind kind;
+    union {
+        int64_t integer;
+        double real;
+        Moment moment;
+        struct {
+            const void *data;
+            size_t size; /* in bytes */
+        };
+    };
+} Value;
+
+typedef struct Record {
+    int64_t fid;         /* OGRNullFID lets the output choose */
+    size_t values;       /* where they start in Batch.bytes */
+    uint32_t first_node; /* it has no node if its geometry is null */
+    uint32_t first_path;
+    bool has_z, has_m;
+} Record;
+
+/*
+ * A geometry's structure, in the order of WKB. `count` is of members for a collection, and of
+ * paths for a point, line or polygon.
+ */
+typedef struct Node {
+    uint32_t type : 5; /* a flat OGRwkbGeometryType */
+    uint32_t count : 27;
+} Node;
+
+/* Starts zeroed but for `layer`, which source_read() sets. */
+typedef struct Batch {
+    const Layer *layer;
+    Shapes shapes;
+    LIST(Point) original; /* for Sheet.original; empty unless the layer has a placement */
+    LIST(double) error;   /* for Sheet.error; empty unless the layer has a store */
+    LIST(uint32_t) rank;  /* for Sheet.rank; empty also for STORE_M */
+    LIST(Record) records; /* one for each of shapes.feature_count */
+    LIST(Node) nodes;
+    LIST(uint8_t) bytes;
+} Batch;
+
+/* Empties the batch and keeps its memory. */
+void batch_clear(Batch *batch);
+void batch_finish(Batch *batch);
+
+/* Values point into the batch. `values` has room for all of the layer's fields. */
+Value batch_value(const Batch *batch, uint32_t feature, size_t field);
+void batch_values(const Batch *batch, uint32_t feature, Value *values);
+
+/* The feature's paths and nodes run from those in its record to before these. */
+uint32_t batch_path_end(const Batch *batch, uint32_t feature);
+uint32_t batch_node_end(const Batch *batch, uint32_t feature);
+
+/*
+ * Building: start a feature, add its values in the order of the fields (those left out are unset),
+ * and give it a geometry by one call of batch_add_simple() or wkb_read(), or leave it null.
+ */
+zl_status batch_add_feature(Batch *batch, int64_t fid);
+zl_status batch_add_value(Batch *batch, Value value);
+
+/* A wkbPoint or wkbLineString. `z` and `m` may be NULL. */
+zl_status batch_add_simple(Batch *batch, OGRwkbGeometryType type, const Point *points,
+                           const double *z, const double *m, uint32_t count);
+
+/* Takes the last feature back. */
+void batch_drop_last(Batch *batch);
+
+#endif

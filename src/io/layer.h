@@ -1,0 +1,55 @@
+/* What the features of a layer have in common. It does not change while they are read. */
+#ifndef IO_LAYER_H
+#define IO_LAYER_H
+
+#include "base/memory.h"
+#include "io/stamp.h"
+
+#include <ogr_api.h>
+#include <stdint.h>
+
+typedef struct Field {
+    char *name;
+    OGRFieldType type;
+    OGRFieldSubType subtype;
+    int width, precision;
+    bool required, unique;
+    char *alias, *initial;  /* may be NULL; `initial` is the default as SQL */
+    OGRFieldDomainH domain; /* may be NULL; it belongs to the source */
+} Field;
+
+/* Where a layer has its ranks. */
+typedef enum Store { STORE_NONE, STORE_FIELDS, STORE_M, STORE_POINTS } Store;
+
+typedef struct Placement Placement;
+
+/* Starts zeroed and owns its strings. */
+typedef struct Layer {
+    char *name;
+    char *crs;               /* of its batches' points, as WKT; NULL if unknown */
+    OGRwkbGeometryType type; /* linear, with Z and M; wkbNone for a plain table */
+    LIST(Field) fields;
+    char *fid_column, *geometry_column; /* may be NULL */
+    int64_t feature_count;              /* -1 if it is not cheap to know */
+    Stamp stamp;                        /* what an earlier run recorded */
+    Store store;                        /* under SourceOptions.ranked */
+    char **metadata;                    /* the source's other items, KEY=VALUE; may be NULL */
+    Placement *placement;               /* see place.h; NULL if points stay as they are */
+} Layer;
+
+/* `crs` is anything that GDAL reads, or NULL. Finish the layer whatever the status. */
+zl_status layer_init(Layer *layer, const char *name, const char *crs, OGRwkbGeometryType type,
+                     Fault *fault);
+
+/* Copies the field and its strings. */
+zl_status layer_add_field(Layer *layer, const Field *field);
+
+/* The index of the field, by its exact name or else in any letter case; -1 if there is none. */
+int layer_find_field(const Layer *layer, const char *name);
+
+/* False for plain tables and layers of points: they have nothing to simplify and need no CRS. */
+bool layer_may_have_lines(const Layer *layer);
+
+void layer_finish(Layer *layer);
+
+#endif

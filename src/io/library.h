@@ -1,0 +1,36 @@
+/* Starting GDAL, and catching the errors that its return codes miss. */
+#ifndef IO_LIBRARY_H
+#define IO_LIBRARY_H
+
+#include "base/status.h"
+#include "io/notices.h"
+
+#include <stdbool.h>
+
+/* Call once, before any thread starts. `config` is KEY=VALUE strings ending in NULL, or NULL. */
+zl_status io_start(const char *const *config, Fault *fault);
+void io_stop(void);
+
+/* While it is set, a trap takes every message that GDAL raises on this thread. Traps nest. */
+typedef struct Trap {
+    Notices *notices; /* gets the warnings; NULL drops them */
+    unsigned errors;
+    bool out_of_memory;
+    char first[512]; /* the first error, on one line and without passwords */
+} Trap;
+
+void trap_set(Trap *trap, Notices *notices);
+void trap_release(Trap *trap);
+
+/* Forgets the errors so far. */
+void trap_clear(Trap *trap);
+
+/* The first error, or `otherwise` if there was none. */
+const char *trap_reason(const Trap *trap, const char *otherwise);
+
+/* The status for a failure under this trap: ZL_NO_MEMORY or ZL_FAILED. */
+static inline zl_status trap_status(const Trap *trap) {
+    return trap->out_of_memory ? ZL_NO_MEMORY : ZL_FAILED;
+}
+
+#endif

@@ -1,0 +1,39 @@
+/* Well-known binary to and from a batch, a path at a time. */
+#ifndef IO_WKB_H
+#define IO_WKB_H
+
+#include "io/batch.h"
+
+/*
+ * Gives the batch's last feature this geometry. ZL_INVALID if it has curves, ZL_TOO_LARGE past a
+ * limit, ZL_FAILED if it is damaged or a coordinate is not finite; then drop the feature. The
+ * fault's text reads on after the feature's name.
+ */
+zl_status wkb_read(Batch *batch, const uint8_t *wkb, size_t size, Fault *fault);
+
+/* Which way shells run; holes run the other way. */
+typedef enum Winding { WINDING_ANY, WINDING_CLOCKWISE, WINDING_COUNTER } Winding;
+
+/* Starts zeroed, and is reused from feature to feature. */
+typedef struct Encoder {
+    /* Settings. */
+    size_t margin; /* bytes left free before the WKB */
+    Winding winding;
+    bool promote; /* a single geometry becomes a multi-geometry */
+    bool drop_z, drop_m;
+    bool error_as_m; /* under Ranks */
+
+    /* The last feature. */
+    LIST(uint8_t) bytes;  /* the margin, then ISO WKB; none at all for a null geometry */
+    LIST(uint32_t) order; /* under Ranks: the vertices as written */
+    LIST(uint32_t) sizes; /* under Ranks: the vertex counts of the paths */
+    Box box;
+    uint32_t vertices;
+} Encoder;
+
+/* Under a cut, under ranks, or with NULL for both as it is. */
+zl_status wkb_write(Encoder *encoder, const Batch *batch, uint32_t feature, const Cut *cut,
+                    const Ranks *ranks);
+void encoder_finish(Encoder *encoder);
+
+#endif
