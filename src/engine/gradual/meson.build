@@ -1,1 +1,10 @@
-library_sources += files('table.c')
+library_sources += files(
+  'dp.c',
+  'greedy.c',
+  'index.c',
+  'objectives.c',
+  'peel.c',
+  'table.c',
+  'unfold.c',
+  'vw.c',
+)

@@ -1,5 +1,6 @@
+#include "engine/gradual/gradual.h"
 #include "engine/registry.h"
 
 const Engine *const gradual_engines[] = {
-    NULL,
+    &greedy_engine, &dp_engine, &vw_engine, &vw_weighted_engine, NULL,
 };
