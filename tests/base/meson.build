@@ -1,1 +1,2 @@
 library_suites += ['base/base']
+library_suites += ['base/heap']

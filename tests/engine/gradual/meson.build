@@ -1,0 +1,3 @@
+foreach name : ['dp', 'index', 'objectives']
+  library_suites += 'engine/gradual' / name
+endforeach
