@@ -1,0 +1,126 @@
+"""Times commands and collects the figures as Markdown."""
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+import layers
+
+# A command is repeated, and its fastest run counts, while both of these allow.
+MOST_RUNS = 5
+REPEAT_SECONDS = 4.0
+
+
+@dataclass
+class Run:
+    seconds: float
+    cpu: float
+    megabytes: float
+    stdout: str
+    output: Path
+
+    @property
+    def report(self) -> Any:
+        """The report of a run of zoomline."""
+        return json.loads(self.stdout)
+
+    @property
+    def vertices(self) -> list[int]:
+        """The vertices that zoomline wrote at each level of its first layer."""
+        return [level["vertices"] for level in self.report["layers"][0]["levels"]]
+
+
+def cell(value: object) -> str:
+    if isinstance(value, int) or isinstance(value, float) and abs(value) >= 100:
+        return f"{value:,.0f}"
+    return f"{value:#.3g}" if isinstance(value, float) else str(value)
+
+
+@dataclass
+class Bench:
+    program: Path
+    data: Path  # kept from run to run
+    scratch: Path  # removed at the end
+    tracks: list[Path]  # real GPS logs, if any were given
+    text: list[str] = field(default_factory=list)
+    targets: list[list[object]] = field(default_factory=list)
+    runs: dict[tuple[str, ...], Run] = field(default_factory=dict)
+
+    def kept(self, name: str, make: Callable[[Path], object]) -> Path:
+        """A file in the data folder, made with its side files unless an earlier run did."""
+        target = self.data / name
+        if not target.exists():
+            print(f"making {target}", file=sys.stderr)
+            with tempfile.TemporaryDirectory(dir=self.data) as folder:
+                make(Path(folder, name))
+                for made in sorted(Path(folder).iterdir(), key=lambda path: path.name == name):
+                    made.replace(self.data / made.name)
+        return target
+
+    def layer(self, name: str) -> Path:
+        return self.kept(f"{name}.gpkg", layers.MAKERS[name])
+
+    def time(self, command: Callable[[Path], Sequence[object]], output: str = "out.gpkg") -> Run:
+        """Times `command(path of a new output)`. A command that was timed before is not rerun."""
+        key = tuple(str(word) for word in command(Path(output)))
+        if key not in self.runs:
+            print(*key, file=sys.stderr)
+            path = Path(tempfile.mkdtemp(dir=self.scratch), output)
+            tries: list[Run] = []
+            while len(tries) < MOST_RUNS and sum(run.seconds for run in tries) < REPEAT_SECONDS:
+                tries.append(time_once([str(word) for word in command(path)], path))
+            self.runs[key] = min(tries, key=lambda run: run.seconds)
+        return self.runs[key]
+
+    def zoomline(self, command: str, source: Path, *options: object,
+                 output: str = "out.gpkg") -> Run:
+        return self.time(lambda path: [self.program, command, source, path, *options,
+                                       "--quiet", "--report", "-"], output)
+
+    def say(self, paragraph: str) -> None:
+        self.text.append(paragraph + "\n")
+
+    def table(self, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+        """Integers get separators and floats three digits; a column of numbers is set right."""
+        body = list(rows)
+        rule = ["--:" if any(isinstance(row[column], (int, float)) for row in body) else "---"
+                for column in range(len(header))]
+        self.say("\n".join("| " + " | ".join(map(cell, row)) + " |"
+                           for row in [header, rule, *body]))
+
+    def target(self, what: str, value: float, *, at_least: float | None = None,
+               at_most: float | None = None) -> None:
+        """Adds a row to the table of targets that ends the part."""
+        met = (at_least is None or value >= at_least) and (at_most is None or value <= at_most)
+        bound = f"at least {at_least:,}" if at_most is None else f"at most {at_most:,}"
+        self.targets.append([what, value, bound, "yes" if met else "**no**"])
+
+    def finish_part(self) -> str:
+        if self.targets:
+            self.table(["Figure", "Measured", "Target", "Met"], self.targets)
+        markdown = "\n".join(self.text)
+        self.text, self.targets = [], []
+        return markdown
+
+
+def time_once(command: list[str], output: Path) -> Run:
+    """GNU time measures the memory: a child of this process would start at this process's peak."""
+    shutil.rmtree(output.parent)
+    output.parent.mkdir()
+    os.sync()
+    usage = output.with_name("usage")
+    start = monotonic()
+    done = subprocess.run(["/usr/bin/time", "-o", str(usage), "-f", "%U %S %M", *command],
+                          capture_output=True, text=True, errors="replace")
+    seconds = monotonic() - start
+    if done.returncode != 0:
+        raise RuntimeError(f"{' '.join(command)} failed:\n{done.stderr[-2000:]}")
+    user, system, kibibytes = map(float, usage.read_text().split())
+    return Run(seconds, user + system, kibibytes * 1024 / 1e6, done.stdout, output)
