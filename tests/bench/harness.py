@@ -51,7 +51,7 @@ class Bench:
     tracks: list[Path]  # real GPS logs, if any were given
     text: list[str] = field(default_factory=list)
     targets: list[list[object]] = field(default_factory=list)
-    runs: dict[tuple[str, ...], Run] = field(default_factory=dict)
+    runs: dict[tuple[str, ...], list[Run]] = field(default_factory=dict)
 
     def kept(self, name: str, make: Callable[[Path], object]) -> Path:
         """A file in the data folder, made with its side files unless an earlier run did."""
@@ -67,22 +67,24 @@ class Bench:
     def layer(self, name: str) -> Path:
         return self.kept(f"{name}.gpkg", layers.MAKERS[name])
 
-    def time(self, command: Callable[[Path], Sequence[object]], output: str = "out.gpkg") -> Run:
+    def time(self, command: Callable[[Path], Sequence[object]], output: str = "out.gpkg",
+             once: bool = False) -> Run:
         """Times `command(path of a new output)`. A command that was timed before is not rerun."""
         key = tuple(str(word) for word in command(Path(output)))
-        if key not in self.runs:
+        runs = self.runs.setdefault(key, [])
+        if not runs:
             print(*key, file=sys.stderr)
-            path = Path(tempfile.mkdtemp(dir=self.scratch), output)
-            tries: list[Run] = []
-            while len(tries) < MOST_RUNS and sum(run.seconds for run in tries) < REPEAT_SECONDS:
-                tries.append(time_once([str(word) for word in command(path)], path))
-            self.runs[key] = min(tries, key=lambda run: run.seconds)
-        return self.runs[key]
+        path = runs[0].output if runs else Path(tempfile.mkdtemp(dir=self.scratch), output)
+        while len(runs) < (1 if once else MOST_RUNS):
+            if sum(run.seconds for run in runs) >= REPEAT_SECONDS:
+                break
+            runs.append(time_once([str(word) for word in command(path)], path))
+        return min(runs, key=lambda run: run.seconds)
 
     def zoomline(self, command: str, source: Path, *options: object,
-                 output: str = "out.gpkg") -> Run:
+                 output: str = "out.gpkg", once: bool = False) -> Run:
         return self.time(lambda path: [self.program, command, source, path, *options,
-                                       "--quiet", "--report", "-"], output)
+                                       "--quiet", "--report", "-"], output, once)
 
     def say(self, paragraph: str) -> None:
         self.text.append(paragraph + "\n")
