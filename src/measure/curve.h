@@ -6,6 +6,12 @@
 
 #include <stdint.h>
 
+/* The largest size of a coordinate or time. Errors then stay below ZL_NEVER and never overflow. */
+#define CURVE_MAX_VALUE 1e24
+
+/* A squared length or duration up to this counts as none. */
+#define POINTLIKE 1e-120
+
 /*
  * Finite coordinates in a plane in which a shortcut is straight. Points may repeat, and the first
  * may equal the last.
@@ -24,6 +30,12 @@ typedef struct Curve {
 
 static inline Point curve_point(const Curve *curve, uint32_t k) {
     return (Point){curve->x[k], curve->y[k]};
+}
+
+/* No time passes from vertex i to j. The vertices between then count as evenly spaced in time. */
+static inline bool curve_instant(const Curve *curve, uint32_t i, uint32_t j) {
+    const double duration = curve->t[j] - curve->t[i];
+    return !(duration * duration > POINTLIKE);
 }
 
 /* The offset as it measures at vertex k. */

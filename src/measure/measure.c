@@ -2,7 +2,17 @@
 
 #include <string.h>
 
-const Measure *const measures[] = {&hausdorff_measure, NULL};
+const Measure *const measures[] = {
+    &hausdorff_measure,
+    &frechet_measure,
+    &frechet_interval_measure,
+    &discrete_frechet_measure,
+    &area_measure,
+    &sed_measure,
+    &lise_measure,
+    &lssd_measure,
+    NULL,
+};
 
 const Measure *measure_find(const char *name) {
     for (const Measure *const *measure = measures; *measure; measure++)
@@ -15,6 +25,16 @@ zl_status gauge_open(Gauge *gauge, const Measure *measure, const Curve *curve, u
                      Arena *arena) {
     if (measure->needs_time && !curve->t)
         return ZL_INVALID;
-    *gauge = (Gauge){.measure = measure, .curve = *curve, .steps = steps};
+    *gauge = (Gauge){.measure = measure, .curve = *curve, .steps = steps, .kernels = kernels_at(0)};
     return measure->prepare ? measure->prepare(gauge, arena) : ZL_OK;
+}
+
+uint32_t gauge_farthest(const Gauge *gauge, uint32_t i, uint32_t j, double *error) {
+    const Measure *measure = gauge->measure;
+    const Farthest farthest = gauge->kernels->farthest(&gauge->curve, i, j, measure->needs_time);
+    if (error)
+        *error = measure == &hausdorff_measure || measure == &sed_measure
+                     ? farthest.distance
+                     : gauge_error(gauge, i, j);
+    return farthest.vertex;
 }

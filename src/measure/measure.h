@@ -4,7 +4,7 @@
 
 #include "base/arena.h"
 #include "base/status.h"
-#include "measure/curve.h"
+#include "measure/kernel.h"
 
 typedef struct Measure Measure;
 
@@ -14,6 +14,7 @@ typedef struct Gauge {
     Curve curve;
     unsigned steps;    /* bisections, for the measures that take them */
     const void *state; /* the measure's own */
+    const Kernels *kernels;
 } Gauge;
 
 struct Measure {
@@ -34,7 +35,8 @@ struct Measure {
 
 /* Ends with NULL. */
 extern const Measure *const measures[];
-extern const Measure hausdorff_measure;
+extern const Measure hausdorff_measure, frechet_measure, frechet_interval_measure,
+    discrete_frechet_measure, area_measure, sed_measure, lise_measure, lssd_measure;
 
 /* NULL if there is none of that name. */
 const Measure *measure_find(const char *name);

@@ -1,1 +1,15 @@
-library_sources += files('hausdorff.c', 'measure.c')
+library_sources += files(
+  'area.c',
+  'discrete.c',
+  'frechet.c',
+  'hausdorff.c',
+  'kernel.c',
+  'kernel_portable.c',
+  'measure.c',
+  'moments.c',
+  'sed.c',
+  'squares.c',
+)
+if host_machine.cpu_family() == 'x86_64'
+  library_sources += files('kernel_avx2.c', 'kernel_avx512.c')
+endif

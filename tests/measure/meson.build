@@ -1,0 +1,1 @@
+library_suites += ['measure/kernel', 'measure/measure', 'measure/squares']

@@ -1,0 +1,95 @@
+/*
+ * The continuous Fréchet distance between a shortcut and its part of the curve (thesis, 4.2.2), and
+ * an upper bound on it by bisection (4.2.3).
+ *
+ * Against one segment, it is the shortest leash with which the vertices reach places on the segment
+ * in order. One pass brackets it, and the bracket is most often closed. If not, the leash grows
+ * from the Hausdorff error to what the two vertices that are most out of order need, until none
+ * are. The widest gap is convex in the leash and each step goes at least as far as Newton's would,
+ * so a few passes do: O(j - i) each.
+ */
+#include "measure/frechet.h"
+
+static double square_from(Foot foot, double distance) {
+    return foot.weight * distance * distance + foot.aside;
+}
+
+/* The shortest leash with which both reach one place; the foot of `ahead` is the farther along. */
+static double shared_leash(Foot ahead, Foot behind) {
+    const double apart = ahead.along - behind.along;
+    /* They are equally far from `behind` plus u, where a u² + 2 b u = c. */
+    const double a = behind.weight - ahead.weight, b = ahead.weight * apart;
+    const double c = square_from(ahead, apart) - behind.aside;
+    const double u = c > 0 && b > 0 ? lesser(apart, c / (b + sqrt(greater(0, b * b + a * c)))) : 0;
+    return sqrt(greater(square_from(behind, u), square_from(ahead, apart - u)));
+}
+
+/* What the worst two vertices need if this leash is too short for them, else zero. */
+static double leash_wanted(const Gauge *gauge, uint32_t i, uint32_t j, double leash) {
+    Foot pair[2];
+    /* The slack keeps a pair that is just satisfied from hiding one that is not. */
+    if (!gauge->kernels->conflict(&gauge->curve, i, j, leash * (1 + 1e-14), pair))
+        return 0;
+    return shared_leash(pair[0], pair[1]);
+}
+
+static double close_bracket(const Gauge *gauge, uint32_t i, uint32_t j, Bracket bracket) {
+    while (bracket.low < bracket.high) {
+        const double wanted = leash_wanted(gauge, i, j, bracket.low);
+        if (!(wanted > bracket.low))
+            return bracket.low;
+        bracket.low = wanted;
+    }
+    return bracket.high;
+}
+
+static double frechet_error(const Gauge *gauge, uint32_t i, uint32_t j) {
+    return close_bracket(gauge, i, j, gauge->kernels->bracket(&gauge->curve, i, j, INFINITY));
+}
+
+/* One sweep decides, unless the tolerance is within rounding of the error. */
+static bool decide(const Gauge *gauge, uint32_t i, uint32_t j, Bracket bracket, double tolerance) {
+    const Curve *curve = &gauge->curve;
+    const double size = fabs(curve->x[j] - curve->x[i]) + fabs(curve->y[j] - curve->y[i]);
+    const double doubt = 1e-9 * tolerance + 1e-13 * size;
+    if (tolerance - doubt > bracket.low) {
+        const double wanted = leash_wanted(gauge, i, j, tolerance - doubt);
+        if (wanted == 0 || wanted > tolerance + doubt)
+            return wanted == 0;
+    }
+    return close_bracket(gauge, i, j, bracket) <= tolerance;
+}
+
+bool frechet_within(const Gauge *gauge, uint32_t i, uint32_t j, double tolerance) {
+    const Bracket bracket = gauge->kernels->bracket(&gauge->curve, i, j, tolerance);
+    return bracket.high <= tolerance ||
+           (bracket.low <= tolerance && decide(gauge, i, j, bracket, tolerance));
+}
+
+static double interval_error(const Gauge *gauge, uint32_t i, uint32_t j) {
+    Bracket bracket = gauge->kernels->bracket(&gauge->curve, i, j, INFINITY);
+    for (unsigned step = 0; step < gauge->steps && bracket.low < bracket.high; step++) {
+        const double middle = (bracket.low + bracket.high) / 2;
+        if (leash_wanted(gauge, i, j, middle) > middle)
+            bracket.low = middle;
+        else
+            bracket.high = middle;
+    }
+    return bracket.high;
+}
+
+const Measure frechet_measure = {
+    .name = "frechet",
+    .summary = "exact Fréchet distance, which also sees a line double back",
+    .covers_hausdorff = true,
+    .error = frechet_error,
+    .within = frechet_within,
+};
+
+const Measure frechet_interval_measure = {
+    .name = "frechet-interval",
+    .summary = "upper bound on the Fréchet distance, by bisection",
+    .takes_steps = true,
+    .covers_hausdorff = true,
+    .error = interval_error,
+};

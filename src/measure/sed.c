@@ -1,0 +1,22 @@
+/*
+ * The largest synchronized Euclidean distance: from each vertex to where a steady traveller on the
+ * segment is at that vertex's time (Chen, Xu and Fränti, II.A). O(j - i).
+ */
+#include "measure/measure.h"
+
+static double sed_error(const Gauge *gauge, uint32_t i, uint32_t j) {
+    return gauge->kernels->sed(&gauge->curve, i, j, INFINITY);
+}
+
+static bool sed_within(const Gauge *gauge, uint32_t i, uint32_t j, double tolerance) {
+    return gauge->kernels->sed(&gauge->curve, i, j, tolerance) <= tolerance;
+}
+
+const Measure sed_measure = {
+    .name = "sed",
+    .summary = "largest distance between positions at the same time",
+    .needs_time = true,
+    .covers_hausdorff = true,
+    .error = sed_error,
+    .within = sed_within,
+};

@@ -1,0 +1,139 @@
+/*
+ * The square root of the summed squared distances (Chen, Xu and Fränti, III): `lise` to the
+ * shortcut's line, `lssd` to where the segment is at each vertex's time. O(1): a short span is
+ * summed directly, a long one from its moments but for the ragged ends. Both ignore the stretch.
+ *
+ * A sum is no less than any of its terms, so `lssd` bounds the SED of every vertex. `lise` does not
+ * see a vertex overshoot an end along the line, which is why it has a companion.
+ */
+#include "measure/measure.h"
+#include "measure/moments.h"
+
+/* Up to this span the direct sum is the faster. */
+enum { DIRECT_SPAN = 128 };
+
+typedef struct TimedMoments {
+    Moments by_time[2];  /* x and y against t */
+    Moments by_count[2]; /* against the vertex number, if there are long spans of no duration */
+} TimedMoments;
+
+typedef struct Blocks {
+    uint32_t first, end;
+} Blocks;
+
+static Blocks blocks_inside(uint32_t i, uint32_t j) {
+    return (Blocks){(i / MOMENT_BLOCK + 1) * MOMENT_BLOCK, j / MOMENT_BLOCK * MOMENT_BLOCK};
+}
+
+static double direct_sum(const Gauge *gauge, uint32_t i, uint32_t j, uint32_t first, uint32_t end) {
+    return gauge->kernels->squares(&gauge->curve, i, j, first, end, gauge->measure->needs_time);
+}
+
+static double direct_error(const Gauge *gauge, uint32_t i, uint32_t j) {
+    return sqrt(direct_sum(gauge, i, j, i + 1, j));
+}
+
+static Estimate inner_sum(const Moments *moments, double p, double q, uint32_t i, uint32_t j) {
+    const Blocks blocks = blocks_inside(i, j);
+    return moments_squares(moments, p, q, i, blocks.first, blocks.end);
+}
+
+static Estimate combined(Estimate a, Estimate b, double scale) {
+    return (Estimate){(a.value + b.value) / scale, (a.doubt + b.doubt) / scale};
+}
+
+/* What is lost in the rounding counts as nothing, so that straight runs tie at zero. */
+static double error_with_ends(const Gauge *gauge, uint32_t i, uint32_t j, Estimate inner) {
+    const Blocks blocks = blocks_inside(i, j);
+    return sqrt(direct_sum(gauge, i, j, i + 1, blocks.first) +
+                direct_sum(gauge, i, j, blocks.end, j) +
+                (inner.value > inner.doubt ? inner.value : 0));
+}
+
+static zl_status lise_prepare(Gauge *gauge, Arena *arena) {
+    const Curve *curve = &gauge->curve;
+    if (curve->count <= DIRECT_SPAN)
+        return ZL_OK;
+    Moments *moments = TAKE(arena, Moments, 1);
+    gauge->state = moments;
+    return moments ? moments_open(moments, curve->x, curve->y, curve->count, arena) : ZL_NO_MEMORY;
+}
+
+static double lise_error(const Gauge *gauge, uint32_t i, uint32_t j) {
+    if (j - i <= DIRECT_SPAN)
+        return direct_error(gauge, i, j);
+    const Moments *moments = gauge->state;
+    const double dx = gauge->curve.x[j] - gauge->curve.x[i];
+    const double dy = gauge->curve.y[j] - gauge->curve.y[i], length = dx * dx + dy * dy;
+    const Estimate inner =
+        length > POINTLIKE
+            ? combined(inner_sum(moments, dy, -dx, i, j), (Estimate){0, 0}, length)
+            : combined(inner_sum(moments, 1, 0, i, j), inner_sum(moments, 0, 1, i, j), 1);
+    return error_with_ends(gauge, i, j, inner);
+}
+
+static zl_status open_against(Moments pair[2], const Curve *curve, const double *clock,
+                              Arena *arena) {
+    TRY(moments_open(&pair[0], curve->x, clock, curve->count, arena));
+    return moments_open(&pair[1], curve->y, clock, curve->count, arena);
+}
+
+static bool has_long_instant(const Curve *curve) {
+    for (uint32_t k = DIRECT_SPAN; k < curve->count; k++)
+        if (curve_instant(curve, k - DIRECT_SPAN, k))
+            return true;
+    return false;
+}
+
+static zl_status lssd_prepare(Gauge *gauge, Arena *arena) {
+    const Curve *curve = &gauge->curve;
+    if (curve->count <= DIRECT_SPAN)
+        return ZL_OK;
+    TimedMoments *moments = TAKE(arena, TimedMoments, 1);
+    if (!moments)
+        return ZL_NO_MEMORY;
+    gauge->state = moments;
+    TRY(open_against(moments->by_time, curve, curve->t, arena));
+    if (!has_long_instant(curve))
+        return ZL_OK;
+    double *numbers = TAKE(arena, double, curve->count);
+    if (!numbers)
+        return ZL_NO_MEMORY;
+    for (uint32_t k = 0; k < curve->count; k++)
+        numbers[k] = k;
+    return open_against(moments->by_count, curve, numbers, arena);
+}
+
+static double lssd_error(const Gauge *gauge, uint32_t i, uint32_t j) {
+    if (j - i <= DIRECT_SPAN)
+        return direct_error(gauge, i, j);
+    const Curve *curve = &gauge->curve;
+    const TimedMoments *moments = gauge->state;
+    const Moments *pair = curve_instant(curve, i, j) ? moments->by_count : moments->by_time;
+    const double duration = pair->b[j] - pair->b[i];
+    const double dx = curve->x[j] - curve->x[i], dy = curve->y[j] - curve->y[i];
+    const Estimate inner = combined(inner_sum(&pair[0], duration, -dx, i, j),
+                                    inner_sum(&pair[1], duration, -dy, i, j), duration * duration);
+    /* A burst of speed far from the track's middle time can drown a real error in rounding. */
+    if (inner.doubt > 1e-6 * inner.value && inner.doubt > 1e-18 * (dx * dx + dy * dy) &&
+        (dx != 0 || dy != 0))
+        return direct_error(gauge, i, j);
+    return error_with_ends(gauge, i, j, inner);
+}
+
+const Measure lise_measure = {
+    .name = "lise",
+    .summary = "square root of the summed squared distances to the segment's line",
+    .companion = &hausdorff_measure,
+    .prepare = lise_prepare,
+    .error = lise_error,
+};
+
+const Measure lssd_measure = {
+    .name = "lssd",
+    .summary = "square root of the summed squared distances at the same time",
+    .needs_time = true,
+    .covers_hausdorff = true,
+    .prepare = lssd_prepare,
+    .error = lssd_error,
+};
