@@ -25,7 +25,8 @@ core_dep = declare_dependency(
   dependencies: core_dependencies,
 )
 
-libzoomline = library(
+# Always shared: an archive would put the names that lack the zl_ prefix into its users' programs.
+libzoomline = shared_library(
   'zoomline',
   link_whole: core,
   dependencies: core_dependencies,
