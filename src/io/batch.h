@@ -94,6 +94,15 @@ zl_status batch_add_value(Batch *batch, Value value);
 zl_status batch_add_simple(Batch *batch, OGRwkbGeometryType type, const Point *points,
                            const double *z, const double *m, uint32_t count);
 
+/*
+ * For readers: adds a path of `count` vertices to the last feature, with room for z and m if the
+ * batch or the feature has them. They start as zero; the points are left for the caller to fill.
+ */
+zl_status batch_add_path(Batch *batch, PathKind kind, uint32_t count);
+
+/* About the memory that its features take. */
+size_t batch_size(const Batch *batch);
+
 /* Takes the last feature back. */
 void batch_drop_last(Batch *batch);
 

@@ -47,6 +47,12 @@ zl_status layer_add_field(Layer *layer, const Field *field);
 /* The index of the field, by its exact name or else in any letter case; -1 if there is none. */
 int layer_find_field(const Layer *layer, const char *name);
 
+/* With x east and y north; NULL if GDAL cannot read it. Release it with OSRRelease(). */
+OGRSpatialReferenceH crs_parse(const char *crs);
+
+/* Replaces the layer's CRS. `reference` may be NULL. */
+zl_status layer_set_crs(Layer *layer, OGRSpatialReferenceH reference);
+
 /* False for plain tables and layers of points: they have nothing to simplify and need no CRS. */
 bool layer_may_have_lines(const Layer *layer);
 

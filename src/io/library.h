@@ -14,15 +14,16 @@ void io_stop(void);
 /* While it is set, a trap takes every message that GDAL raises on this thread. Traps nest. */
 typedef struct Trap {
     Notices *notices; /* gets the warnings; NULL drops them */
-    unsigned errors;
+    unsigned errors, warnings;
     bool out_of_memory;
-    char first[512]; /* the first error, on one line and without passwords */
+    char first[512];   /* the first error, on one line and without passwords */
+    char warning[256]; /* the first warning */
 } Trap;
 
 void trap_set(Trap *trap, Notices *notices);
 void trap_release(Trap *trap);
 
-/* Forgets the errors so far. */
+/* Forgets the errors and warnings so far. */
 void trap_clear(Trap *trap);
 
 /* The first error, or `otherwise` if there was none. */
@@ -32,5 +33,11 @@ const char *trap_reason(const Trap *trap, const char *otherwise);
 static inline zl_status trap_status(const Trap *trap) {
     return trap->out_of_memory ? ZL_NO_MEMORY : ZL_FAILED;
 }
+
+/* What a public function returns: the status, with its fault on one line and free of passwords. */
+zl_status tidied(zl_status status, Fault *fault);
+
+/* False under --config ZOOMLINE_DIRECT=NO, which sends every feature through GDAL's drivers. */
+bool io_is_direct(void);
 
 #endif

@@ -4,6 +4,9 @@
 
 #include "base/status.h"
 
+#include <gdal.h>
+#include <stdbool.h>
+
 typedef enum StampKey {
     /* The caller's. */
     STAMP_SOURCE_LAYER,
@@ -34,6 +37,11 @@ const char *stamp_key_name(StampKey key);
 
 /* Copies the value, without passwords. */
 zl_status stamp_set(Stamp *stamp, StampKey key, const char *value);
+
+/* From and to a layer's metadata items, or the lines of its comment. */
+zl_status stamp_read(Stamp *stamp, OGRLayerH layer);
+zl_status stamp_write(const Stamp *stamp, OGRLayerH layer, bool as_comment);
+
 void stamp_finish(Stamp *stamp);
 
 #endif

@@ -4,6 +4,17 @@
 
 #include "io/batch.h"
 
+/* The byte that marks this machine's byte order. */
+enum { NATIVE_ORDER = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? wkbNDR : wkbXDR };
+
+/* Larger coordinates are refused, so that products of several stay finite. */
+#define MAX_COORDINATE 1e50
+
+/* Whether a Node of this type counts paths, not members. */
+static inline bool type_has_paths(unsigned type) {
+    return type <= wkbPolygon || type == wkbTriangle;
+}
+
 /*
  * Gives the batch's last feature this geometry. ZL_INVALID if it has curves, ZL_TOO_LARGE past a
  * limit, ZL_FAILED if it is damaged or a coordinate is not finite; then drop the feature. The

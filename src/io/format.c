@@ -1,0 +1,155 @@
+#include "io/quirks.h"
+
+#include "io/library.h"
+#include "io/text.h"
+
+#include <cpl_string.h>
+#include <strings.h>
+
+#define OPTIONS(...) ((const char *const[]){__VA_ARGS__, NULL})
+
+/* Where two drivers share an extension, the one in this table is chosen, and the earlier one. */
+static const Quirks table[] = {
+    {"GPKG", MANY_LAYERS | UPDATES | IS_SQLITE | KEEPS_FID | NAMES_COLUMNS | KEEPS_METADATA | TYPED,
+     .companions = NULL},
+    {"SQLite", MANY_LAYERS | UPDATES | IS_SQLITE | KEEPS_FID | NAMES_COLUMNS | TYPED,
+     .layer_options = OPTIONS("LAUNDER=NO")},
+    {"PostgreSQL",
+     MANY_LAYERS | KEEPS_FID | NAMES_COLUMNS | KEEPS_METADATA | TYPED | ENFORCES_WIDTH,
+     .layer_options =
+         OPTIONS("LAUNDER=NO", "EXTRACT_SCHEMA_FROM_LAYER_NAME=NO", "FID64=YES", "OVERWRITE=YES")},
+    {"PGDUMP", KEEPS_FID | NAMES_COLUMNS | TYPED | ENFORCES_WIDTH,
+     .layer_options = OPTIONS("LAUNDER=NO", "EXTRACT_SCHEMA_FROM_LAYER_NAME=NO", "FID64=YES")},
+    {"OpenFileGDB", MANY_LAYERS | UPDATES | KEEPS_FID | NAMES_COLUMNS | ROUNDS_M | FIDS_FROM_ONE,
+     WINDING_CLOCKWISE, .companions = NULL},
+    {"ESRI Shapefile", NO_EMPTY | NEEDS_EXTENSION, WINDING_CLOCKWISE, 254,
+     OPTIONS("ENCODING=UTF-8"), .companions = "shp shx dbf prj cpg qpj qix sbn sbx idm ind"},
+    {"MapInfo File", NO_EMPTY | NEEDS_EXTENSION | FIFTEEN_DIGITS | ENFORCES_WIDTH, .max_text = 254},
+    {"FlatGeobuf", TYPED | NEEDS_GEOMETRY | NEEDS_EXTENSION | LISTS_AS_TEXT,
+     .layer_options = OPTIONS("SPATIAL_INDEX=NO")},
+    {"GeoJSON", KEEPS_FID, .layer_options = OPTIONS("SIGNIFICANT_FIGURES=17")},
+    {"GeoJSONSeq", KEEPS_FID | LON_LAT_ONLY, WINDING_COUNTER,
+     .layer_options = OPTIONS("SIGNIFICANT_FIGURES=17", "COORDINATE_PRECISION=-1")},
+    {"CSV", NEEDS_EXTENSION | LISTS_AS_TEXT, .layer_options = OPTIONS("GEOMETRY=AS_WKT")},
+    {"GML", MANY_LAYERS | KEEPS_FID | NO_EMPTY | LISTS_AS_TEXT, .companions = "gfs"},
+    {"LIBKML", MANY_LAYERS | LON_LAT_ONLY | NO_EMPTY | FIFTEEN_DIGITS, .companions = NULL},
+    {"KML", LON_LAT_ONLY | NO_EMPTY, .companions = NULL},
+    {"GPX", MANY_LAYERS | LON_LAT_ONLY, .dataset_options = OPTIONS("GPX_USE_EXTENSIONS=YES")},
+    {"DXF", NEEDS_GEOMETRY | FIFTEEN_DIGITS, .companions = NULL},
+    {"XLSX", MANY_LAYERS, .companions = NULL},
+    {"ODS", MANY_LAYERS, .companions = NULL},
+};
+
+static const Quirks no_quirks = {0};
+
+const char *format_item(const Format *format, const char *key) {
+    return GDALGetMetadataItem(format->driver, key, NULL);
+}
+
+bool format_is(const Format *format, const char *driver) {
+    return strcmp(format->name, driver) == 0;
+}
+
+const char *format_option(const Format *format, const char *key) {
+    return CSLFetchNameValue((char **)format->layer_options, key);
+}
+
+bool format_is_rfc7946(const Format *format) {
+    const char *value = format_option(format, "RFC7946");
+    return value && CPLTestBoolean(value) && format_is(format, "GeoJSON");
+}
+
+static bool writes_vectors(GDALDriverH driver) {
+    return driver && GDALGetMetadataItem(driver, GDAL_DCAP_VECTOR, NULL) &&
+           GDALGetMetadataItem(driver, GDAL_DCAP_CREATE, NULL);
+}
+
+static bool has_prefix(GDALDriverH driver, const char *path) {
+    const char *prefix = GDALGetMetadataItem(driver, GDAL_DMD_CONNECTION_PREFIX, NULL);
+    return (prefix && starts_with(path, prefix)) ||
+           (strcmp(GDALGetDriverShortName(driver), "PostgreSQL") == 0 &&
+            starts_with(path, "postgresql://"));
+}
+
+static bool has_extension(GDALDriverH driver, const char *path) {
+    const char *extensions = GDALGetMetadataItem(driver, GDAL_DMD_EXTENSIONS, NULL);
+    for (const char *dot = strchr(path, '.'); dot; dot = strchr(dot + 1, '.'))
+        if (has_word(extensions, dot + 1))
+            return true;
+    return false;
+}
+
+static GDALDriverH find_driver(const char *path, bool (*fits)(GDALDriverH, const char *)) {
+    for (size_t i = 0; i < LENGTH(table) + (size_t)GDALGetDriverCount(); i++) {
+        GDALDriverH driver = i < LENGTH(table) ? GDALGetDriverByName(table[i].driver)
+                                               : GDALGetDriver((int)(i - LENGTH(table)));
+        if (writes_vectors(driver) && fits(driver, path))
+            return driver;
+    }
+    return NULL;
+}
+
+static GDALDriverH driver_for_path(const char *path) {
+    if (strcmp(path, "-") == 0 || strcmp(path, "/vsistdout/") == 0)
+        return GDALGetDriverByName("GeoJSON");
+    if (ends_with(path, ".ndjson") || ends_with(path, ".jsonl"))
+        return GDALGetDriverByName("GeoJSONSeq");
+    GDALDriverH driver = find_driver(path, has_prefix);
+    return driver ? driver : find_driver(path, has_extension);
+}
+
+static const char *usual_extension(const Format *format) {
+    static const char *const usual[][2] = {{"GeoJSON", "geojson"},
+                                           {"GeoJSONSeq", "geojsonl"},
+                                           {"MapInfo File", "tab"},
+                                           {"SQLite", "sqlite"}};
+    for (size_t i = 0; i < LENGTH(usual); i++)
+        if (format_is(format, usual[i][0]))
+            return usual[i][1];
+    const char *extension = format_item(format, GDAL_DMD_EXTENSION);
+    return extension ? extension : "";
+}
+
+static zl_status check_options(const char *const *options, const char *flag, Fault *fault) {
+    for (; options && *options; options++)
+        if (!strchr(*options, '='))
+            return FAIL(fault, ZL_INVALID, "%s takes KEY=VALUE, not '%s'", flag, *options);
+    return ZL_OK;
+}
+
+zl_status format_choose(const char *path, const char *driver, const char *const *layer_options,
+                        const char *const *dataset_options, Format *format, Fault *fault) {
+    TRY(check_options(layer_options, "--lco", fault));
+    TRY(check_options(dataset_options, "--dsco", fault));
+    GDALDriverH found = driver ? GDALGetDriverByName(driver) : driver_for_path(path);
+    if (driver && !found) /* such as "shp" */
+        found = find_driver(CPLSPrintf(".%.20s", driver), has_extension);
+    if (driver && !writes_vectors(found))
+        return FAIL(fault, ZL_INVALID,
+                    "GDAL cannot write a vector format called '%s'; give -f a "
+                    "name from 'ogr2ogr --formats', such as GPKG",
+                    driver);
+    if (!found)
+        return tidied(FAIL(fault, ZL_INVALID,
+                           "cannot tell the format of '%s' from its name; end "
+                           "it in .gpkg, .geojson, .shp or the like, or give -f DRIVER",
+                           path),
+                      fault);
+    *format = (Format){.driver = found,
+                       .name = GDALGetDriverShortName(found),
+                       .quirks = &no_quirks,
+                       .layer_options = layer_options,
+                       .dataset_options = dataset_options};
+    for (size_t i = 0; i < LENGTH(table); i++)
+        if (format_is(format, table[i].driver))
+            format->quirks = &table[i];
+    format->extension = usual_extension(format);
+    format->database = format_item(format, GDAL_DMD_CONNECTION_PREFIX) != NULL;
+    format->many_layers = format->database || format_has(format, MANY_LAYERS);
+    if (format->database && !format_is(format, "PostgreSQL"))
+        return FAIL(fault, ZL_INVALID,
+                    "%s cannot be written all or nothing; write a GeoPackage "
+                    "and load it with ogr2ogr",
+                    format->name);
+    return ZL_OK;
+}

@@ -1,0 +1,109 @@
+#include "io/library.h"
+
+#include "io/text.h"
+
+#include <cpl_conv.h>
+#include <cpl_string.h>
+#include <gdal.h>
+#include <sqlite3.h>
+#include <stdio.h>
+
+/* The user's --config and environment come before these. */
+static const char *const settings[][2] = {
+    {"OGR_GEOJSON_MAX_OBJ_SIZE", "0"},
+    {"OGR_WKT_PRECISION", "17"},
+    {"OGR_WKT_ROUND", "NO"},
+    /* Rings come to the driver turned already; its own way takes quadratic time. */
+    {"SHAPE_REWIND_ON_WRITE", "NO"},
+    /* Nothing is written beside a source. */
+    {"GDAL_PAM_ENABLED", "NO"},
+    {"CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"},
+    {"OGR_PG_SKIP_CONFLICTS", "NO"},
+};
+
+static void set_default(const char *key, const char *value) {
+    if (!CPLGetConfigOption(key, NULL))
+        CPLSetConfigOption(key, value);
+}
+
+zl_status io_start(const char *const *config, Fault *fault) {
+    /* SQLite's statistics put a lock shared by reader and writer around every allocation. */
+    sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
+    CPLSetErrorHandler(CPLQuietErrorHandler);
+    for (; config && *config; config++) {
+        const char *sign = strchr(*config, '=');
+        if (!sign || sign == *config)
+            return FAIL(fault, ZL_INVALID, "--config takes KEY=VALUE, such as OGR_ARC_STEPSIZE=1");
+        char *key = strndup(*config, (size_t)(sign - *config));
+        if (!key)
+            return ZL_NO_MEMORY;
+        CPLSetConfigOption(key, sign + 1);
+        free(key);
+    }
+    for (size_t i = 0; i < LENGTH(settings); i++)
+        set_default(settings[i][0], settings[i][1]);
+    const char *folder = getenv("TMPDIR");
+    set_default("CPL_TMPDIR", folder && *folder ? folder : "/tmp");
+    GDALAllRegister();
+    return ZL_OK;
+}
+
+void io_stop(void) {
+    GDALDestroyDriverManager();
+}
+
+bool io_is_direct(void) {
+    return CPLTestBoolean(CPLGetConfigOption("ZOOMLINE_DIRECT", "YES"));
+}
+
+static void keep_message(char *kept, size_t size, const char *message) {
+    /* Passwords go before the message is cut, or half of one might stay. */
+    char whole[4096];
+    snprintf(whole, sizeof whole, "%s", message);
+    tidy_message(whole);
+    size_t length = whole_characters(whole, strlen(whole), size - 1);
+    length -= length > 0 && whole[length - 1] == '.';
+    memcpy(kept, whole, length);
+    kept[length] = '\0';
+}
+
+static void CPL_STDCALL catch_message(CPLErr kind, CPLErrorNum number, const char *message) {
+    Trap *trap = CPLGetErrorHandlerUserData();
+    if (kind == CE_Warning) {
+        if (trap->warnings++ == 0)
+            keep_message(trap->warning, sizeof trap->warning, message);
+        notices_add(trap->notices, 0, "%s", message);
+    } else if (kind >= CE_Failure) {
+        if (trap->errors++ == 0)
+            keep_message(trap->first, sizeof trap->first, message);
+        trap->out_of_memory |= number == CPLE_OutOfMemory;
+    }
+}
+
+void trap_set(Trap *trap, Notices *notices) {
+    trap->notices = notices;
+    trap_clear(trap);
+    CPLPushErrorHandlerEx(catch_message, trap);
+    CPLSetCurrentErrorHandlerCatchDebug(FALSE);
+}
+
+void trap_release(Trap *trap) {
+    trap->notices = NULL;
+    CPLPopErrorHandler();
+}
+
+void trap_clear(Trap *trap) {
+    trap->errors = trap->warnings = 0;
+    trap->out_of_memory = false;
+    trap->first[0] = trap->warning[0] = '\0';
+}
+
+const char *trap_reason(const Trap *trap, const char *otherwise) {
+    return trap->first[0] ? trap->first : otherwise;
+}
+
+zl_status tidied(zl_status status, Fault *fault) {
+    if (status != ZL_OK && fault)
+        tidy_message(fault->text);
+    return status;
+}

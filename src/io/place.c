@@ -1,0 +1,196 @@
+#include "io/place.h"
+
+#include "io/library.h"
+#include "io/quirks.h"
+
+#include <cpl_conv.h>
+#include <ogr_srs_api.h>
+#include <stdio.h>
+#include <string.h>
+
+/* A format stores origin + k / scale for whole k, or fifteen digits, or else every double. */
+typedef struct Rounding {
+    Point origin;
+    double scale;
+    bool fifteen_digits;
+} Rounding;
+
+struct Placement {
+    OGRCoordinateTransformationH transformation; /* may be NULL */
+    bool moves_z;
+    Rounding rounding;
+};
+
+static double number_option(const Format *format, const char *key, double otherwise) {
+    const char *value = format_option(format, key);
+    return value ? CPLAtof(value) : otherwise;
+}
+
+static Rounding format_rounding(const Format *format, OGRSpatialReferenceH crs) {
+    if (format_is(format, "OpenFileGDB")) {
+        const bool degrees = crs && OSRIsGeographic(crs);
+        const double origin = degrees ? -400 : -2147483647;
+        return (Rounding){
+            {number_option(format, "XORIGIN", origin), number_option(format, "YORIGIN", origin)},
+            .scale = number_option(format, "XYSCALE", degrees ? 1e9 : 1e4)};
+    }
+    const double decimals =
+        number_option(format, "COORDINATE_PRECISION", format_is_rfc7946(format) ? 7 : -1);
+    return (Rounding){.scale = decimals >= 0 && decimals < 17 ? pow(10, floor(decimals)) : 0,
+                      .fifteen_digits = format_has(format, FIFTEEN_DIGITS)};
+}
+
+static double rounded(const Rounding *rounding, double value, double origin) {
+    if (rounding->fifteen_digits) {
+        char text[32];
+        snprintf(text, sizeof text, "%.15g", value);
+        return strtod(text, NULL);
+    }
+    const double steps = (value - origin) * rounding->scale;
+    return fabs(steps) < 0x1p52 ? round(steps) / rounding->scale + origin : value;
+}
+
+static bool same_crs(OGRSpatialReferenceH a, OGRSpatialReferenceH b) {
+    static const char *const options[] = {"IGNORE_DATA_AXIS_TO_SRS_AXIS_MAPPING=YES",
+                                          "CRITERION=EQUIVALENT_EXCEPT_AXIS_ORDER_GEOGCRS", NULL};
+    return OSRIsSameEx(a, b, options);
+}
+
+/* Sets `to` to the CRS that the layer must be moved to, or leaves it NULL. */
+static zl_status choose_target(const Layer *layer, const char *to_crs, const Format *format,
+                               OGRSpatialReferenceH *to, Fault *fault) {
+    if (to_crs && !(*to = crs_parse(to_crs)))
+        return FAIL(fault, ZL_INVALID,
+                    "unknown CRS '%.200s' for --to-crs; give a code such as "
+                    "EPSG:3857, WKT or a PROJ string",
+                    to_crs);
+    if (to_crs && !layer->crs)
+        return FAIL(fault, ZL_FAILED,
+                    "layer '%s' has no CRS to reproject from; state it with "
+                    "--source-crs",
+                    layer->name);
+    if (!format || !layer->crs || !(format_has(format, LON_LAT_ONLY) || format_is_rfc7946(format)))
+        return ZL_OK;
+    OGRSpatialReferenceH lon_lat = crs_parse("EPSG:4326");
+    if (!lon_lat)
+        return FAIL(fault, ZL_FAILED, "PROJ does not know EPSG:4326; install its data files");
+    if (!*to) {
+        *to = lon_lat;
+        return ZL_OK;
+    }
+    const bool fits = same_crs(*to, lon_lat);
+    OSRRelease(lon_lat);
+    return fits ? ZL_OK
+                : FAIL(fault, ZL_INVALID,
+                       "%s holds only WGS 84 longitude and latitude; leave out "
+                       "--to-crs or choose another format",
+                       format->name);
+}
+
+static bool has_height(OGRSpatialReferenceH crs) {
+    return OSRGetAxesCount(crs) > 2;
+}
+
+static zl_status link_crs(Layer *layer, OGRSpatialReferenceH from, OGRSpatialReferenceH to,
+                          Placement *placement, Fault *fault) {
+    Trap trap;
+    trap_set(&trap, NULL);
+    placement->transformation = OCTNewCoordinateTransformation(from, to);
+    trap_release(&trap);
+    if (!placement->transformation)
+        return FAIL(fault, trap_status(&trap),
+                    "there is no way to reproject layer '%s' from %s to "
+                    "%s; check --source-crs and --to-crs",
+                    layer->name, OSRGetName(from), OSRGetName(to));
+    placement->moves_z = has_height(from) && has_height(to);
+    return layer_set_crs(layer, to);
+}
+
+zl_status layer_place(Layer *layer, const char *to_crs, const Format *format, Notices *notices,
+                      Fault *fault) {
+    if (layer->type == wkbNone || (!to_crs && !format))
+        return ZL_OK;
+    Placement *placement = NEW_ZEROED(Placement, 1);
+    if (!placement)
+        return ZL_NO_MEMORY;
+    OGRSpatialReferenceH from = layer->crs ? crs_parse(layer->crs) : NULL, to = NULL;
+    zl_status status =
+        layer->crs && !from ? ZL_NO_MEMORY : choose_target(layer, to_crs, format, &to, fault);
+    if (status == ZL_OK && to && !same_crs(from, to)) {
+        status = link_crs(layer, from, to, placement, fault);
+        if (!to_crs)
+            notices_add(notices, 0,
+                        "layer '%s' is reprojected to WGS 84, the only CRS that %s "
+                        "holds",
+                        layer->name, format->name);
+    }
+    if (status == ZL_OK && format)
+        placement->rounding = format_rounding(format, to ? to : from);
+    OSRRelease(from);
+    OSRRelease(to);
+    const Rounding *rounding = &placement->rounding;
+    if (status == ZL_OK &&
+        (placement->transformation || rounding->scale > 0 || rounding->fifteen_digits))
+        layer->placement = placement;
+    else
+        placement_destroy(placement);
+    return status;
+}
+
+static zl_status reproject(const Placement *placement, Point *points, double *z, size_t count,
+                           Fault *fault) {
+    enum { CHUNK = 1024 };
+    double x[CHUNK], y[CHUNK];
+    int worked[CHUNK];
+    for (size_t first = 0; first < count; first += CHUNK) {
+        const int size = count - first < CHUNK ? (int)(count - first) : CHUNK;
+        Point *chunk = points + first;
+        for (int i = 0; i < size; i++) {
+            x[i] = chunk[i].x;
+            y[i] = chunk[i].y;
+            worked[i] = 0;
+        }
+        OCTTransformEx(placement->transformation, size, x, y, z ? z + first : NULL, worked);
+        for (int i = 0; i < size; i++) {
+            if (!worked[i] || !(fabs(x[i]) <= MAX_COORDINATE && fabs(y[i]) <= MAX_COORDINATE))
+                return FAIL(fault, ZL_FAILED,
+                            "has a vertex (%.10g, %.10g) with no place in the "
+                            "output's CRS (see --source-crs and --to-crs)",
+                            chunk[i].x, chunk[i].y);
+            chunk[i] = (Point){x[i], y[i]};
+        }
+    }
+    return ZL_OK;
+}
+
+zl_status batch_place(Batch *batch, Fault *fault) {
+    const Placement *placement = batch->layer->placement;
+    Shapes *shapes = &batch->shapes;
+    const size_t first = batch->original.count, count = shapes->points.count - first;
+    if (!placement || count == 0)
+        return ZL_OK;
+    if (!LIST_RESERVE(&batch->original, first + count))
+        return ZL_NO_MEMORY;
+    Point *points = shapes->points.items + first;
+    memcpy(batch->original.items + first, points, count * sizeof *points);
+    batch->original.count += count;
+    if (placement->transformation) {
+        double *z = placement->moves_z && shapes->z.count ? shapes->z.items + first : NULL;
+        Trap trap;
+        trap_set(&trap, NULL);
+        const zl_status status = reproject(placement, points, z, count, fault);
+        trap_release(&trap);
+        TRY(status);
+    }
+    const Rounding *rounding = &placement->rounding;
+    for (size_t i = 0; i < count && (rounding->scale > 0 || rounding->fifteen_digits); i++)
+        points[i] = (Point){rounded(rounding, points[i].x, rounding->origin.x),
+                            rounded(rounding, points[i].y, rounding->origin.y)};
+    return ZL_OK;
+}
+
+void placement_destroy(Placement *placement) {
+    if (placement && placement->transformation)
+        OCTDestroyCoordinateTransformation(placement->transformation);
+    free(placement);
+}

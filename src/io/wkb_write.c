@@ -1,0 +1,245 @@
+/* Writes ISO WKB in the machine's byte order. Each path's vertices are listed, then copied. */
+#include "io/wkb.h"
+
+#include <string.h>
+
+enum { HEADER_SIZE = 9 }; /* byte order, type and count */
+
+typedef struct Walk {
+    Encoder *encoder;
+    const Shapes *shapes;
+    const Cut *cut;
+    const Ranks *ranks;
+    const Path *path; /* the next one */
+    const double *z, *m;
+    bool has_z, has_m;
+} Walk;
+
+static bool reserve(Encoder *encoder, size_t more) {
+    return LIST_RESERVE(&encoder->bytes, encoder->bytes.count + more);
+}
+
+static void put(Encoder *encoder, const void *data, size_t size) {
+    memcpy(encoder->bytes.items + encoder->bytes.count, data, size);
+    encoder->bytes.count += size;
+}
+
+/* With `count` unless it is a point or line, whose path follows at once. */
+static zl_status put_header(const Walk *walk, uint32_t type, uint32_t count) {
+    if (!reserve(walk->encoder, HEADER_SIZE))
+        return ZL_NO_MEMORY;
+    const uint8_t order = NATIVE_ORDER;
+    const uint32_t code = type + 1000 * walk->has_z + 2000 * walk->has_m;
+    put(walk->encoder, &order, sizeof order);
+    put(walk->encoder, &code, sizeof code);
+    if (type > wkbLineString)
+        put(walk->encoder, &count, sizeof count);
+    return ZL_OK;
+}
+
+static void patch_count(Encoder *encoder, size_t header, uint32_t count) {
+    memcpy(encoder->bytes.items + header + HEADER_SIZE - sizeof count, &count, sizeof count);
+}
+
+static uint32_t list_cut(const Walk *walk, const Path *path, uint32_t *order) {
+    const uint8_t *depth = walk->cut->depth;
+    const unsigned level = walk->cut->level;
+    const uint32_t end = path->first + path->count;
+    uint32_t count = 0;
+    for (uint32_t v = path->first; v < end;) {
+        uint64_t eight = 1;
+        if (end - v >= sizeof eight)
+            memcpy(&eight, depth + v, sizeof eight);
+        const uint32_t stop = end - v < sizeof eight ? end : v + (uint32_t)sizeof eight;
+        /* Most vertices are in no level. */
+        for (v = eight ? v : stop; v < stop; v++) {
+            order[count] = v;
+            count += depth[v] > level;
+        }
+    }
+    if (count && order[0] != path->first && path_is_ring(walk->shapes, path))
+        order[count++] = order[0];
+    return count;
+}
+
+static uint32_t list_whole(const Walk *walk, const Path *path, uint32_t *order) {
+    const uint32_t last = path->count - 1;
+    uint32_t start = 0;
+    if (walk->ranks && path_is_ring(walk->shapes, path))
+        while (start < last && walk->ranks->error[path->first + start] < ZL_NEVER)
+            start++;
+    if (start == last)
+        start = 0;
+    for (uint32_t i = 0; i <= last; i++)
+        order[i] = path->first + (start && start + i >= last ? start + i - last : start + i);
+    return path->count;
+}
+
+static void wind(const Walk *walk, PathKind kind, uint32_t *order, uint32_t count) {
+    const Point *points = walk->shapes->points.items;
+    const Point origin = points[order[0]];
+    double area = 0;
+    for (uint32_t i = 2; i < count; i++) {
+        const Point a = points[order[i - 1]], b = points[order[i]];
+        area += (a.x - origin.x) * (b.y - origin.y) - (b.x - origin.x) * (a.y - origin.y);
+    }
+    const bool clockwise = (walk->encoder->winding == WINDING_CLOCKWISE) == (kind == PATH_SHELL);
+    if (area == 0 || (area < 0) == clockwise)
+        return;
+    for (uint32_t i = 0, j = count - 1; i < j; i++, j--) {
+        const uint32_t vertex = order[i];
+        order[i] = order[j];
+        order[j] = vertex;
+    }
+}
+
+static void put_vertices(const Walk *walk, const uint32_t *order, uint32_t count) {
+    Encoder *encoder = walk->encoder;
+    const Point *points = walk->shapes->points.items;
+    const double *z = walk->has_z ? walk->z : NULL, *m = walk->has_m ? walk->m : NULL;
+    uint8_t *at = encoder->bytes.items + encoder->bytes.count;
+    Box box = encoder->box;
+    for (uint32_t i = 0; i < count; i++) {
+        const Point point = points[order[i]];
+        box = box_with(box, point);
+        at = mempcpy(at, &point, sizeof point);
+        if (z)
+            at = mempcpy(at, &z[order[i]], sizeof *z);
+        if (m)
+            at = mempcpy(at, &m[order[i]], sizeof *m);
+    }
+    encoder->box = box;
+    encoder->bytes.count = (size_t)(at - encoder->bytes.items);
+    encoder->vertices += count;
+}
+
+static size_t vertex_size(const Walk *walk) {
+    return (2U + walk->has_z + walk->has_m) * sizeof(double);
+}
+
+/* Adds one to `written` unless the cut leaves the path out. */
+static zl_status put_path(const Walk *walk, const Path *path, uint32_t *written) {
+    Encoder *encoder = walk->encoder;
+    if (!LIST_RESERVE(&encoder->order, encoder->order.count + path->count + 1))
+        return ZL_NO_MEMORY;
+    uint32_t *order = encoder->order.items + encoder->order.count;
+    const uint32_t count = walk->cut ? list_cut(walk, path, order) : list_whole(walk, path, order);
+    if (count == 0)
+        return ZL_OK;
+    if (encoder->winding != WINDING_ANY && path->kind >= PATH_SHELL)
+        wind(walk, path->kind, order, count);
+    if (!reserve(encoder, sizeof count + count * vertex_size(walk)))
+        return ZL_NO_MEMORY;
+    if (path->kind != PATH_POINT)
+        put(encoder, &count, sizeof count);
+    put_vertices(walk, order, count);
+    ++*written;
+    if (!walk->ranks)
+        return ZL_OK;
+    encoder->order.count += count;
+    return LIST_PUSH(&encoder->sizes, count) ? ZL_OK : ZL_NO_MEMORY;
+}
+
+static zl_status put_empty(const Walk *walk, uint32_t type) {
+    static const double nothing[] = {NAN, NAN, NAN, NAN};
+    static const uint32_t none = 0;
+    if (!reserve(walk->encoder, sizeof nothing))
+        return ZL_NO_MEMORY;
+    if (type == wkbPoint)
+        put(walk->encoder, nothing, vertex_size(walk));
+    else if (type == wkbLineString)
+        put(walk->encoder, &none, sizeof none);
+    return ZL_OK;
+}
+
+/* A point, line or polygon. A member that loses its paths goes; a whole geometry becomes empty. */
+static zl_status put_simple(Walk *walk, Node node, bool is_member, uint32_t *members) {
+    Encoder *encoder = walk->encoder;
+    const size_t header = encoder->bytes.count;
+    TRY(put_header(walk, node.type, 0));
+    uint32_t written = 0;
+    for (uint32_t i = 0; i < node.count && (i == 0 || written); i++)
+        TRY(put_path(walk, walk->path + i, &written));
+    if (node.count)
+        walk->path += node.count;
+    if (is_member && node.count && !written) {
+        encoder->bytes.count = header;
+        return ZL_OK;
+    }
+    ++*members;
+    if (node.type > wkbLineString)
+        patch_count(encoder, header, written);
+    return written ? ZL_OK : put_empty(walk, node.type);
+}
+
+static zl_status put_promoted(Walk *walk, Node node) {
+    const size_t header = walk->encoder->bytes.count;
+    uint32_t members = 0;
+    TRY(put_header(walk, node.type + (wkbMultiPoint - wkbPoint), 0));
+    if (node.count)
+        TRY(put_simple(walk, node, true, &members));
+    patch_count(walk->encoder, header, members);
+    return ZL_OK;
+}
+
+static zl_status put_nodes(Walk *walk, const Node *node) {
+    struct {
+        size_t header;
+        uint32_t left, members;
+    } open[MAX_NESTING + 1];
+    open[0].left = 1;
+    open[0].members = 0;
+    for (int depth = 0; depth > 0 || open[0].left;) {
+        if (open[depth].left == 0) {
+            patch_count(walk->encoder, open[depth].header, open[depth].members);
+            depth--;
+            continue;
+        }
+        open[depth].left--;
+        if (type_has_paths(node->type)) {
+            TRY(put_simple(walk, *node++, depth > 0, &open[depth].members));
+            continue;
+        }
+        open[depth++].members++;
+        open[depth].header = walk->encoder->bytes.count;
+        open[depth].left = node->count;
+        open[depth].members = 0;
+        TRY(put_header(walk, (node++)->type, 0));
+    }
+    return ZL_OK;
+}
+
+zl_status wkb_write(Encoder *encoder, const Batch *batch, uint32_t feature, const Cut *cut,
+                    const Ranks *ranks) {
+    const Record *record = &batch->records.items[feature];
+    encoder->bytes.count = encoder->order.count = encoder->sizes.count = 0;
+    encoder->box = EMPTY_BOX;
+    encoder->vertices = 0;
+    if (record->first_node == batch_node_end(batch, feature))
+        return ZL_OK;
+    if (!reserve(encoder, encoder->margin))
+        return ZL_NO_MEMORY;
+    encoder->bytes.count = encoder->margin;
+
+    const Shapes *shapes = cut ? cut->shapes : ranks ? ranks->shapes : &batch->shapes;
+    const bool error_as_m = ranks && encoder->error_as_m;
+    Walk walk = {.encoder = encoder,
+                 .shapes = shapes,
+                 .cut = cut,
+                 .ranks = ranks,
+                 .path = shapes->paths.count ? shapes->paths.items + record->first_path : NULL,
+                 .z = shapes->z.items,
+                 .m = error_as_m ? ranks->error : shapes->m.items,
+                 .has_z = record->has_z && !encoder->drop_z,
+                 .has_m = error_as_m || (record->has_m && !encoder->drop_m)};
+    const Node *node = &batch->nodes.items[record->first_node];
+    return encoder->promote && node->type <= wkbPolygon ? put_promoted(&walk, *node)
+                                                        : put_nodes(&walk, node);
+}
+
+void encoder_finish(Encoder *encoder) {
+    free(encoder->bytes.items);
+    free(encoder->order.items);
+    free(encoder->sizes.items);
+    *encoder = (Encoder){0};
+}
