@@ -2,30 +2,20 @@
  * Douglas and Peucker: splits a shortcut at its farthest vertex (gradual paper, 1.1); under a
  * measure with time that is TD-TR. O(n log n) while the splits are balanced, O(n²) at worst.
  */
-#include "engine/gradual/gradual.h"
 #include "engine/gradual/unfold.h"
-#include "engine/run.h"
 
-/* The companion has a say from the start, so that the order and the levels agree. */
-static zl_status open_bound(const Task *task, Bound *bound) {
-    if (task->method->measure->companion)
-        return bound_open(bound, task->method, &task->gauge.curve, &task->worker->arena);
-    bound->gauge = task->gauge;
-    bound->companion.measure = NULL;
-    return ZL_OK;
-}
-
-static uint32_t split_farthest(const void *context, uint32_t i, uint32_t j, double *error) {
+static Split split_farthest(const void *context, Span span) {
     const Bound *bound = context;
-    const uint32_t farthest = gauge_farthest(&bound->gauge, i, j, error);
+    double error;
+    const uint32_t farthest = gauge_farthest(&bound->gauge, span.first, span.last, &error);
     if (bound->companion.measure)
-        *error = greater(*error, gauge_error(&bound->companion, i, j));
-    return farthest;
+        error = greater(error, gauge_error(&bound->companion, span.first, span.last));
+    return (Split){farthest, error, error};
 }
 
 static zl_status dp_order(const Task *task, Order *order) {
     Bound bound;
-    TRY(open_bound(task, &bound));
+    TRY(task_bound(task, &bound));
     return unfold(task, split_farthest, &bound, order);
 }
 
@@ -37,21 +27,20 @@ static zl_status dp_levels(const Task *task, const double *tolerances, unsigned 
     if (!ends)
         return ZL_NO_MEMORY;
     Bound bound;
-    TRY(open_bound(task, &bound));
+    TRY(task_bound(task, &bound));
     depth[0] = depth[last] = (uint8_t)level_count;
     ends[0] = last;
     for (uint32_t i = 0, height = 1; height > 0;) {
         if (worker_cancelled(task->worker))
             return ZL_CANCELLED;
         const uint32_t j = ends[height - 1];
-        double error = 0;
-        const uint32_t v = j > i + 1 ? split_farthest(&bound, i, j, &error) : i;
+        const Split split = j > i + 1 ? split_farthest(&bound, (Span){i, j}) : (Split){0};
         uint8_t levels = depth[i] < depth[j] ? depth[i] : depth[j];
-        while (levels > 0 && error <= tolerances[levels - 1])
+        while (levels > 0 && split.error <= tolerances[levels - 1])
             levels--;
         if (levels > 0) {
-            depth[v] = levels;
-            ends[height++] = v;
+            depth[split.vertex] = levels;
+            ends[height++] = split.vertex;
         } else {
             i = ends[--height];
         }

@@ -2,9 +2,26 @@
 #ifndef ENGINE_GRADUAL_GRADUAL_H
 #define ENGINE_GRADUAL_GRADUAL_H
 
-#include "engine/engine.h"
+#include "engine/run.h"
 
-extern const Engine greedy_engine;
+extern const Engine greedy_engine, b_greedy_engine, greedy_diff_engine;
 extern const Engine dp_engine, vw_engine, vw_weighted_engine;
+extern const Engine hops_engine, tree_engine, random_engine, in_order_engine;
+extern const Engine min_max_engine, min_sum_engine, min_sma_engine;
+extern const Engine smt_engine, ssa_engine, sst_engine, exhaustive_engine;
+
+/* The vertices from `first` to `last`, and the shortcut between those two. */
+typedef struct Span {
+    uint32_t first, last;
+} Span;
+
+/* The engines choose by the error that is reported, in which the measure's companion has a say. */
+static inline zl_status task_bound(const Task *task, Bound *bound) {
+    if (task->gauge.measure->companion)
+        return bound_open(bound, task->method, &task->gauge.curve, &task->worker->arena);
+    bound->gauge = task->gauge;
+    bound->companion.measure = NULL;
+    return ZL_OK;
+}
 
 #endif

@@ -1,13 +1,22 @@
 /*
- * Removes the vertex whose shortcut has the least error (gradual paper, 4.2). Under the Fréchet
- * distance its SUM is within 4 of the least. It measures 3n shortcuts: O(n log n) while their spans
- * stay balanced, O(n²) at worst.
+ * `greedy` removes the vertex whose shortcut has the least error (gradual paper, 4.2); under the
+ * Fréchet distance its SUM is within 4 of the least. `greedy-diff` first takes off the errors of
+ * the two shortcuts that the new one replaces, which aims at SSA (thesis, 5.4). Both measure 3n
+ * shortcuts: O(n log n) while their spans stay balanced, O(n²) at worst.
  */
-#include "engine/gradual/gradual.h"
 #include "engine/gradual/peel.h"
+
+static double added_error(Peel *peel, uint32_t v) {
+    const Link *link = &peel->links[v];
+    return peel_error(peel, v) - (peel->links[link->before].drawn + link->drawn);
+}
 
 static zl_status greedy_order(const Task *task, Order *order) {
     return peel_run(&(Peel){.task = task, .key = peel_error}, order);
+}
+
+static zl_status difference_order(const Task *task, Order *order) {
+    return peel_run(&(Peel){.task = task, .key = added_error}, order);
 }
 
 const Engine greedy_engine = {
@@ -16,4 +25,12 @@ const Engine greedy_engine = {
     .cost = "O(n log n) typical",
     .measure = "frechet",
     .order = greedy_order,
+};
+
+const Engine greedy_diff_engine = {
+    .name = "greedy-diff",
+    .summary = "removes the vertex that adds least to the sum of the drawn errors",
+    .cost = "O(n log n) typical",
+    .measure = "frechet",
+    .order = difference_order,
 };

@@ -2,12 +2,13 @@
 #ifndef ENGINE_GRADUAL_PEEL_H
 #define ENGINE_GRADUAL_PEEL_H
 
-#include "engine/engine.h"
+#include "engine/gradual/gradual.h"
 
 /* A vertex that is still there. */
 typedef struct Link {
     uint32_t before, after;
     double error; /* of the shortcut that its removal would make; negative until it is measured */
+    double drawn; /* the error of the shortcut from it to the next */
 } Link;
 
 typedef struct Peel Peel;
@@ -18,16 +19,41 @@ struct Peel {
 
     /* Asked whenever v has a new neighbour. Among equal keys the shorter shortcut goes first. */
     double (*key)(Peel *peel, uint32_t v);
+    /* Optional, where keys are lower bounds: asked of the least, which goes unless it is raised. */
+    double (*refine)(Peel *peel, uint32_t v, double key);
 
-    Link *links; /* set by peel_run() */
+    /* Set by peel_run(). */
+    Link *links;
+    Bound bound;
 };
 
 /* The error of the shortcut past v, which is measured only once. */
 static inline double peel_error(Peel *peel, uint32_t v) {
     Link *link = &peel->links[v];
     if (link->error < 0)
-        link->error = gauge_error(&peel->task->gauge, link->before, link->after);
+        link->error = bound_error(&peel->bound, link->before, link->after);
     return link->error;
+}
+
+/* The sides of the triangle that v makes with its neighbours, from v and as they measure there. */
+typedef struct Corner {
+    Point back, ahead;
+} Corner;
+
+static inline Corner peel_corner(const Peel *peel, uint32_t v) {
+    const Curve *curve = &peel->bound.gauge.curve;
+    const double *x = curve->x, *y = curve->y;
+    const uint32_t i = peel->links[v].before, j = peel->links[v].after;
+    return (Corner){curve_stretch(curve, v, (Point){x[i] - x[v], y[i] - y[v]}),
+                    curve_stretch(curve, v, (Point){x[j] - x[v], y[j] - y[v]})};
+}
+
+static inline double corner_doubled_area(Corner corner) {
+    return fabs(corner.back.x * corner.ahead.y - corner.back.y * corner.ahead.x);
+}
+
+static inline double point_dot(Point a, Point b) {
+    return a.x * b.x + a.y * b.y;
 }
 
 zl_status peel_run(Peel *peel, Order *order);

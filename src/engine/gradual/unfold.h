@@ -1,15 +1,22 @@
 /*
- * From a tree of shortcuts to a removal order. Seen from the coarse end, the shortcut with the
- * largest error is undone first, so every tolerance is met with as few vertices as the tree allows.
+ * From a tree of shortcuts to a removal order. Seen from the coarse end, the shortcut of the
+ * highest priority is undone first. With the errors as priorities, every tolerance is met with as
+ * few vertices as the tree allows, and SMA equals SUM (thesis, 5.2.2).
  */
 #ifndef ENGINE_GRADUAL_UNFOLD_H
 #define ENGINE_GRADUAL_UNFOLD_H
 
-#include "engine/engine.h"
+#include "engine/gradual/gradual.h"
 
-/* For j > i + 1: the last vertex to go between i and j, and the error of that shortcut. */
-typedef uint32_t (*Splitter)(const void *context, uint32_t i, uint32_t j, double *error);
+/* The removal that makes a shortcut. */
+typedef struct Split {
+    uint32_t vertex;
+    double error, priority;
+} Split;
 
-zl_status unfold(const Task *task, Splitter split, const void *context, Order *order);
+/* Asked once for each shortcut of the tree. */
+typedef Split (*Splitter)(const void *context, Span span);
+
+zl_status unfold(const Task *task, Splitter splitter, const void *context, Order *order);
 
 #endif

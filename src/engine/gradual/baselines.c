@@ -1,0 +1,87 @@
+/*
+ * Orders that never look at the coordinates (gradual paper, 6; thesis, 4.4). Their time goes to
+ * measuring their shortcuts: O(n log n), but O(n²) for `in-order`.
+ */
+#include "base/random.h"
+#include "engine/gradual/peel.h"
+#include "engine/gradual/unfold.h"
+
+static double span_key(Peel *peel, uint32_t v) {
+    return peel->links[v].after - peel->links[v].before;
+}
+
+static zl_status hops_order(const Task *task, Order *order) {
+    return peel_run(&(Peel){.task = task, .key = span_key}, order);
+}
+
+static Split split_middle(const void *context, Span span) {
+    const uint32_t length = span.last - span.first;
+    return (Split){span.first + length / 2, gauge_error(context, span.first, span.last), length};
+}
+
+static zl_status tree_order(const Task *task, Order *order) {
+    return unfold(task, split_middle, &task->gauge, order);
+}
+
+static zl_status random_order(const Task *task, Order *order) {
+    Random random = {(uint64_t)task->method->values[0]};
+    for (uint32_t step = 0; step + 2 < task->gauge.curve.count; step++) {
+        const uint32_t other = random_below(&random, step + 1);
+        if (other < step)
+            order->vertex[step] = order->vertex[other];
+        order->vertex[other] = step + 1;
+    }
+    return order_measure(&task->gauge, task->worker, order);
+}
+
+static zl_status in_order(const Task *task, Order *order) {
+    for (uint32_t step = 0; step + 2 < task->gauge.curve.count; step++)
+        order->vertex[step] = step + 1;
+    return order_measure(&task->gauge, task->worker, order);
+}
+
+static uint32_t in_order_limit(const Method *method, unsigned level_count) {
+    (void)method;
+    (void)level_count;
+    return 200000;
+}
+
+const Engine hops_engine = {
+    .name = "hops",
+    .summary = "baseline: removes the vertex whose shortcut skips the fewest",
+    .cost = "O(n log n)",
+    .measure = "frechet",
+    .order = hops_order,
+};
+
+const Engine tree_engine = {
+    .name = "tree",
+    .summary = "baseline: keeps the middle vertex longest, then the middles of the halves",
+    .cost = "O(n log n)",
+    .measure = "frechet",
+    .order = tree_order,
+};
+
+const Engine random_engine = {
+    .name = "random",
+    .summary = "baseline: removes vertices in a random order",
+    .cost = "O(n log n)",
+    .measure = "frechet",
+    .options = {{
+        .name = "seed",
+        .summary = "the same seed gives the same order",
+        .kind = OPTION_INTEGER,
+        .preset = "1",
+        .most = UINT32_MAX,
+    }},
+    .order = random_order,
+};
+
+const Engine in_order_engine = {
+    .name = "in-order",
+    .summary = "baseline: removes vertices from one end to the other",
+    .cost = "O(n^2)",
+    .measure = "frechet",
+    .limit = in_order_limit,
+    .order = in_order,
+};

@@ -1,0 +1,27 @@
+/* The inner loop of the dynamic program: the cheapest way to split a span. */
+#ifndef ENGINE_GRADUAL_CHEAPEST_H
+#define ENGINE_GRADUAL_CHEAPEST_H
+
+#include "engine/gradual/intervals.h"
+
+/* What a split costs, from its two parts. */
+typedef enum Tariff {
+    TARIFF_SUM,  /* the sum of their values */
+    TARIFF_MAX,  /* the larger value */
+    TARIFF_PEAK, /* the sum, plus the largest of their extras and a floor */
+    TARIFF_LEFT  /* the left one's value alone, for costs that a rule works out itself */
+} Tariff;
+
+typedef struct Choice {
+    uint32_t entry; /* in the parts */
+    double cost;
+} Choice;
+
+/* Among equal costs the split nearest the middle wins. Uses vectors where the processor has them.
+ */
+Choice cheapest_split(const Splits *splits, Tariff tariff, double floor);
+
+/* The definition: one split after another. */
+Choice cheapest_split_scalar(const Splits *splits, Tariff tariff, double floor);
+
+#endif

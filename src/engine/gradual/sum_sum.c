@@ -1,0 +1,197 @@
+/*
+ * Divide and conquer for SSA and SST (thesis, 5.1 to 5.3): a cell merges the orders of the two
+ * parts that an estimate finds cheapest. That is most often the best order, but not always. A
+ * removal weighs its error under SST, and under SSA that less the two errors it replaces. Every
+ * merge is linear, so the time is O(n⁴), or O(n³) with the mean estimate; the cells' orders take
+ * O(n³) space.
+ */
+#include "engine/gradual/cheapest.h"
+#include "engine/gradual/merge.h"
+
+#include <string.h>
+
+enum { MOST_VERTICES = 500 };
+enum { MERGE, ESTIMATE };
+
+/* In the order of the options' choices. Without an estimate, each split is merged in earnest. */
+typedef enum Way { WAY_EXACT, WAY_TOP_DOWN, WAY_BOTTOM_UP, WAY_MEAN } Way;
+
+/* A cell's extra is its level. */
+typedef struct Program {
+    bool active; /* SSA rather than SST */
+    Way merge, estimate;
+    bool kept_smooth; /* no greedy merge reads the weights, so they are smoothed only once */
+    double *weights;  /* of each cell's order, by the cell's length and then by its first vertex */
+    size_t starts[MOST_VERTICES]; /* where the cells of each length start */
+} Program;
+
+static double *weights_of(const Program *program, Span span) {
+    const size_t length = span.last - span.first - 1;
+    return program->weights + program->starts[length] + span.first * length;
+}
+
+static Chain chain_of(const Intervals *table, Span span) {
+    return (Chain){weights_of(table->context, span), span.last - span.first - 1,
+                   table->extras[intervals_slot(table, span)]};
+}
+
+static double merge_chains(const Program *program, Way way, Chain left, Chain right,
+                           bool *from_left) {
+    if (way == WAY_TOP_DOWN)
+        return merge_top_down(left, right, from_left);
+    if (way == WAY_BOTTOM_UP || program->kept_smooth)
+        return merge_bottom_up(left, right, from_left);
+    double smooth[MOST_VERTICES];
+    uint32_t ends[MOST_VERTICES];
+    smooth_weights(left.weight, left.length, smooth, ends);
+    smooth_weights(right.weight, right.length, smooth + left.length, ends);
+    left.weight = smooth;
+    right.weight = smooth + left.length;
+    return merge_bottom_up(left, right, from_left);
+}
+
+static double merge_parts(const Intervals *table, Way way, Span span, uint32_t v, bool *from_left) {
+    return merge_chains(table->context, way, chain_of(table, (Span){span.first, v}),
+                        chain_of(table, (Span){v, span.last}), from_left);
+}
+
+/* Definition 5.35: each level of a part is taken to last equally long. */
+static double mean_wait(const Splits *splits, uint32_t k) {
+    const double n = k, m = splits->count - 1 - k;
+    return splits->left.value[k] * m / (n + 1) + splits->right.value[k] * n / (m + 1);
+}
+
+/* What a split costs but for the wait and the cell's own error. */
+static double fixed_cost(const Program *program, const Splits *splits, uint32_t k) {
+    const double carried = program->active ? 0 : splits->left.extra[k] + splits->right.extra[k];
+    return splits->left.value[k] + splits->right.value[k] + carried;
+}
+
+static uint32_t choose_split(const Intervals *table, const Splits *splits) {
+    const Program *program = table->context;
+    const Span span = splits->span;
+    double costs[MOST_VERTICES];
+    for (uint32_t k = 0; k < splits->count; k++)
+        costs[k] = fixed_cost(program, splits, k) +
+                   (program->estimate == WAY_MEAN
+                        ? mean_wait(splits, k)
+                        : merge_parts(table, program->estimate, span, span.first + 1 + k, NULL));
+    return cheapest_split(&(Splits){.count = splits->count, .left.value = costs}, TARIFF_LEFT, 0)
+        .entry;
+}
+
+static Cell merge_rule(const Intervals *table, const Splits *splits) {
+    const Program *program = table->context;
+    const Span span = splits->span;
+    const uint32_t k = choose_split(table, splits), v = span.first + 1 + k;
+    bool from_left[MOST_VERTICES];
+    const double wait = merge_parts(table, program->merge, span, v, from_left);
+    const double error = intervals_error(table, span);
+    const double below = splits->left.extra[k] + splits->right.extra[k];
+
+    const double *next[2] = {weights_of(program, (Span){v, span.last}),
+                             weights_of(program, (Span){span.first, v})};
+    double *weights = weights_of(program, span);
+    for (uint32_t step = 0; step + 1 < splits->count; step++)
+        weights[step] = *next[from_left[step]]++;
+    weights[splits->count - 1] = program->active ? error - below : error;
+    if (program->kept_smooth) {
+        uint32_t ends[MOST_VERTICES];
+        smooth_weights(weights, splits->count, weights, ends);
+    }
+    return (Cell){fixed_cost(program, splits, k) + wait + error,
+                  program->active ? error : below + error, v};
+}
+
+/* Repeats the merges of the chosen tree with vertices. A span's order starts at its first vertex.
+ */
+static void replay(const Intervals *table, uint32_t *vertex) {
+    const Program *program = table->context;
+    Span spans[MOST_VERTICES] = {{0, table->bound.gauge.curve.count - 1}};
+    uint32_t found = 1;
+    for (uint32_t at = 0; at < found; at++) {
+        const Span span = spans[at];
+        const uint32_t v = table->splits[intervals_slot(table, span)];
+        if (v > span.first + 1)
+            spans[found++] = (Span){span.first, v};
+        if (v + 1 < span.last)
+            spans[found++] = (Span){v, span.last};
+    }
+    while (found > 0) {
+        const Span span = spans[--found];
+        const uint32_t v = table->splits[intervals_slot(table, span)];
+        const uint32_t steps = span.last - span.first - 2;
+        bool from_left[MOST_VERTICES];
+        uint32_t merged[MOST_VERTICES];
+        merge_parts(table, program->merge, span, v, from_left);
+        const uint32_t *next[2] = {vertex + v, vertex + span.first};
+        for (uint32_t step = 0; step < steps; step++)
+            merged[step] = *next[from_left[step]]++;
+        merged[steps] = v;
+        memcpy(vertex + span.first, merged, (steps + 1) * sizeof *merged);
+    }
+}
+
+static zl_status sum_sum_order(const Task *task, bool active, Order *order) {
+    const double *values = task->method->values;
+    const size_t count = task->gauge.curve.count;
+    Program program = {.active = active, .merge = (Way)values[MERGE]};
+    program.estimate = values[ESTIMATE] > 0 ? (Way)values[ESTIMATE] : program.merge;
+    program.kept_smooth = program.merge == WAY_EXACT &&
+                          (program.estimate == WAY_EXACT || program.estimate == WAY_MEAN);
+    for (size_t length = 0; length + 1 < count; length++)
+        program.starts[length + 1] = program.starts[length] + length * (count - 1 - length);
+    program.weights = TAKE(&task->worker->arena, double, program.starts[count - 1]);
+    if (!program.weights)
+        return ZL_NO_MEMORY;
+    Intervals table = {.rule = merge_rule, .context = &program};
+    TRY(intervals_open(&table, task, true));
+    TRY(intervals_fill(&table));
+    replay(&table, order->vertex);
+    return order_measure(&task->gauge, task->worker, order);
+}
+
+static zl_status ssa_order(const Task *task, Order *order) {
+    return sum_sum_order(task, true, order);
+}
+
+static zl_status sst_order(const Task *task, Order *order) {
+    return sum_sum_order(task, false, order);
+}
+
+static uint32_t sum_sum_limit(const Method *method, unsigned level_count) {
+    (void)method;
+    (void)level_count;
+    return MOST_VERTICES;
+}
+
+#define MERGE_OPTION                                                                               \
+    {                                                                                              \
+        .name = "merge", .summary = "how the orders of two parts are interleaved",                 \
+        .kind = OPTION_CHOICE, .preset = "exact", .choices = "exact|top-down|bottom-up"            \
+    }
+#define ESTIMATE_OPTION                                                                            \
+    {                                                                                              \
+        .name = "estimate", .summary = "what picks the split in place of the merge",               \
+        .kind = OPTION_CHOICE, .preset = "none", .choices = "none|top-down|bottom-up|mean"         \
+    }
+
+const Engine ssa_engine = {
+    .name = "ssa",
+    .summary = "nearly the least SSA: every drawn error, added over all cuts",
+    .cost = "O(n^4); O(n^3) with estimate=mean",
+    .measure = "frechet",
+    .options = {[MERGE] = MERGE_OPTION, [ESTIMATE] = ESTIMATE_OPTION},
+    .limit = sum_sum_limit,
+    .order = ssa_order,
+};
+
+const Engine sst_engine = {
+    .name = "sst",
+    .summary = "nearly the least SST: every error so far, added over all cuts",
+    .cost = "O(n^4); O(n^3) with estimate=mean",
+    .measure = "frechet",
+    .options = {[MERGE] = MERGE_OPTION, [ESTIMATE] = ESTIMATE_OPTION},
+    .limit = sum_sum_limit,
+    .order = sst_order,
+};
