@@ -10,6 +10,7 @@ subdir('metric')
 subdir('io')
 subdir('job')
 subdir('cli')
+subdir('fuzz')
 
 support = static_library(
   'support',

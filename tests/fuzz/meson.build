@@ -1,0 +1,32 @@
+# Each target with what it needs beside the library. The parsers are built apart from the program,
+# so fuzzing needs no GDAL.
+fuzz_targets = {
+  'engines': files('../support/curves.c'),
+  'levels': files('../../src/job/levels.c'),
+  'times': files('../../src/io/track/timestamp.c'),
+}
+
+foreach name, sources : fuzz_targets
+  target = static_library(
+    name,
+    ['fuzz_' + name + '.c', sources],
+    include_directories: include_directories('..'),
+    dependencies: [core_dep, check],
+  )
+  test(
+    'fuzz/' + name,
+    executable('replay_' + name, 'replay.c', link_with: target, dependencies: [core_dep, check]),
+    workdir: meson.current_source_dir() / 'corpus' / name,
+    suite: 'unit',
+    timeout: 600,
+  )
+  # For run.sh, which sets up such a build.
+  if '-fsanitize=fuzzer-no-link' in get_option('c_args')
+    executable(
+      'fuzz_' + name,
+      link_whole: target,
+      link_args: '-fsanitize=fuzzer',
+      dependencies: [core_dep, check],
+    )
+  endif
+endforeach
