@@ -1,0 +1,271 @@
+/*
+ * Builds a shortcut graph with Chan and Chin's two wedge sweeps: a segment is near all vertices
+ * between its ends if the ray from each end through the other is. Candidates go in blocks of
+ * sixteen. Each block's fan moves forwards until its wedges are empty, and a second one backwards
+ * over the blocks that reached it. O(n r) when a shortcut can skip r candidates.
+ */
+#include "engine/scales/graph.h"
+
+#include "base/memory.h"
+
+#include <string.h>
+
+typedef struct Builder {
+    Graph *graph;
+    Worker *worker;
+    Rigour rigour;
+    Sweep sweep;
+    Advance advance; /* NULL if no sweep applies to the measure */
+    bool two_way;
+    Fan **fans;  /* for each block; NULL once it has ended */
+    Fan **spare; /* a stack */
+    uint32_t spare_count;
+    Tile *tiles;     /* from each block to the current one, with a word for each target */
+    uint32_t oldest; /* no earlier block has a fan */
+    size_t interval_count, capacity;
+} Builder;
+
+zl_status bound_of_task(const Task *task, Bound *bound) {
+    const Gauge *gauge = &task->gauge;
+    *bound = (Bound){.gauge = *gauge};
+    if (!gauge->measure->companion)
+        return ZL_OK;
+    return gauge_open(&bound->companion, gauge->measure->companion, &gauge->curve, gauge->steps,
+                      &task->worker->arena);
+}
+
+zl_status candidates_all(uint32_t first, uint32_t last, Arena *arena, Candidates *candidates) {
+    const uint32_t count = last - first + 1;
+    uint32_t *vertex = TAKE(arena, uint32_t, count);
+    if (!vertex)
+        return ZL_NO_MEMORY;
+    for (uint32_t c = 0; c < count; c++)
+        vertex[c] = first + c;
+    *candidates = (Candidates){.vertex = vertex, .count = count};
+    return ZL_OK;
+}
+
+const LaneKernels *graph_kernels(const Graph *graph) {
+#ifdef __x86_64__
+    const Kernels *set = graph->bound->gauge.kernels;
+    if (set != portable_lanes.set)
+        return set == avx512_lanes.set ? &avx512_lanes : &avx2_lanes;
+#endif
+    (void)graph;
+    return &portable_lanes;
+}
+
+bool sweep_decides(const Measure *measure, Rigour rigour) {
+    return measure == &hausdorff_measure || (measure == &sed_measure && rigour == CAUTIOUS);
+}
+
+static Sweep sweep_for(const Graph *graph, double tolerance) {
+    const Curve *curve = &graph->bound->gauge.curve;
+    const uint32_t first = graph->nodes.vertex[0];
+    double extent = 0;
+    for (uint32_t k = first; k <= graph->nodes.vertex[graph->nodes.count - 1]; k++)
+        extent = greater(extent,
+                         fabs(curve->x[k] - curve->x[first]) + fabs(curve->y[k] - curve->y[first]));
+    tolerance = lesser(tolerance, 4 * CURVE_MAX_VALUE);
+    const double unit = greater(greater(tolerance, 1e-8 * extent), sqrt(POINTLIKE));
+    return (Sweep){curve, 1 / unit, (float)(tolerance / unit)};
+}
+
+static Stops stops_of(const Builder *builder, uint32_t block, bool own, bool backwards) {
+    const Candidates *nodes = &builder->graph->nodes;
+    const uint32_t first = block * LANES, left = nodes->count - first;
+    return (Stops){nodes->vertex + first, left < LANES ? (int)left : LANES, own, backwards};
+}
+
+static void fan_open(Fan *fan, const Sweep *sweep, Stops apexes) {
+    const Curve *curve = sweep->curve;
+    fan->origin = curve_point(curve, apexes.vertex[0]);
+    fan->at = apexes.vertex[0];
+    fan->open = 0;
+    for (int lane = 0; lane < LANES; lane++) {
+        const uint32_t k = apexes.vertex[lane < apexes.count ? lane : 0];
+        fan->x[lane] = (float)((curve->x[k] - fan->origin.x) * sweep->scale);
+        fan->y[lane] = (float)((curve->y[k] - fan->origin.y) * sweep->scale);
+        if (curve->t)
+            fan->t[lane] = curve->t[k];
+    }
+}
+
+static bool tile_is_empty(const Tile *tile) {
+    return memcmp(tile, &(Tile){0}, sizeof *tile) == 0;
+}
+
+/* Intersects a tile with the transpose of another, by swapping ever smaller squares of bits. */
+static void keep_transposed(Tile *tile, Tile other) {
+    static const uint16_t halves[] = {0x00ff, 0x0f0f, 0x3333, 0x5555};
+#pragma GCC unroll 4
+    for (int round = 0; round < 4; round++) {
+        const int width = LANES / 2 >> round;
+#pragma GCC unroll 16
+        for (int word = 0; word < LANES; word++) {
+            if (word & width)
+                continue;
+            const int swap =
+                (other.words[word] >> width ^ other.words[word + width]) & halves[round];
+            other.words[word] ^= swap << width;
+            other.words[word + width] ^= swap;
+        }
+    }
+    for (int word = 0; word < LANES; word++)
+        tile->words[word] &= other.words[word];
+}
+
+static void retire(Builder *builder, uint32_t block) {
+    if (builder->fans[block])
+        builder->spare[builder->spare_count++] = builder->fans[block];
+    builder->fans[block] = NULL;
+}
+
+/* Fills the tiles that lead to the block, and gives the first that matters. */
+static zl_status sweep_to(Builder *builder, uint32_t block, uint32_t *first) {
+    while (builder->oldest < block && (builder->oldest < *first || !builder->fans[builder->oldest]))
+        retire(builder, builder->oldest++);
+    Fan *own = builder->spare_count ? builder->spare[--builder->spare_count]
+                                    : TAKE(&builder->worker->arena, Fan, 1);
+    if (!own)
+        return ZL_NO_MEMORY;
+    builder->fans[block] = own;
+    const Stops apexes = stops_of(builder, block, true, false);
+    fan_open(own, &builder->sweep, apexes);
+    Fan back;
+    memcpy(&back, own, offsetof(Fan, t));
+    back.origin = own->origin;
+    back.at = apexes.vertex[apexes.count - 1];
+    back.open = 0;
+
+    for (uint32_t b = builder->oldest; b <= block; b++) {
+        Fan *fan = builder->fans[b];
+        const Stops stops = stops_of(builder, block, b == block, false);
+        builder->tiles[b] = fan ? builder->advance(&builder->sweep, fan, stops) : (Tile){0};
+        if (fan && !fan->open)
+            retire(builder, b);
+    }
+    *first = builder->oldest;
+    while (*first < block && tile_is_empty(&builder->tiles[*first]))
+        ++*first;
+    for (uint32_t b = block + 1; builder->two_way && b-- > *first;)
+        keep_transposed(
+            &builder->tiles[b],
+            builder->advance(&builder->sweep, &back, stops_of(builder, b, b == block, true)));
+    return ZL_OK;
+}
+
+static zl_status reserve(Builder *builder, size_t more) {
+    const size_t needed = builder->interval_count + more;
+    if (needed <= builder->capacity)
+        return ZL_OK;
+    if (needed > GRAPH_CAPACITY)
+        return ZL_TOO_LARGE;
+    builder->capacity = 2 * needed;
+    Interval *intervals = TAKE(&builder->worker->arena, Interval, builder->capacity);
+    if (!intervals)
+        return ZL_NO_MEMORY;
+    if (builder->interval_count)
+        memcpy(intervals, builder->graph->intervals, builder->interval_count * sizeof *intervals);
+    builder->graph->intervals = intervals;
+    return ZL_OK;
+}
+
+/* Bit s: whether node base + s is a source of the node. */
+static uint64_t sources_from(const Builder *builder, uint32_t base, uint32_t earliest,
+                             uint32_t node) {
+    uint64_t bits = UINT64_MAX;
+    if (builder->advance) {
+        const Tile *tiles = builder->tiles + base / LANES;
+        const uint32_t target = node % LANES;
+        bits = tiles[0].words[target] | (uint64_t)tiles[1].words[target] << LANES |
+               (uint64_t)tiles[2].words[target] << 2 * LANES |
+               (uint64_t)tiles[3].words[target] << 3 * LANES;
+    }
+    if (earliest > base)
+        bits = earliest - base < 64 ? bits >> (earliest - base) << (earliest - base) : 0;
+    if (node - base <= 64) {
+        const uint64_t neighbour = UINT64_C(1) << (node - 1 - base);
+        bits = (bits & (neighbour - 1)) | neighbour;
+    }
+    if (builder->rigour == VETTED)
+        for (uint64_t left = bits; left; left &= left - 1)
+            if (!graph_within(builder->graph, base + (uint32_t)__builtin_ctzll(left), node))
+                bits ^= left & -left;
+    return bits;
+}
+
+static zl_status add_row(Builder *builder, uint32_t first_block, uint32_t node) {
+    Graph *graph = builder->graph;
+    const uint32_t earliest = graph->nodes.earliest ? graph->nodes.earliest[node] : 0;
+    uint32_t base = first_block * LANES;
+    if (base == node) {
+        base -= LANES;
+        builder->tiles[first_block - 1] = (Tile){0};
+    }
+    TRY(reserve(builder, (node - base) / 2 + 1));
+    Interval *opened = graph->intervals + builder->interval_count, *closed = opened;
+    for (uint64_t carry = 0; base < node; base += 64) {
+        if (worker_cancelled(builder->worker))
+            return ZL_CANCELLED;
+        const uint64_t bits = sources_from(builder, base, earliest, node);
+        const uint64_t before = bits << 1 | carry;
+        uint64_t firsts = bits & ~before, ends = before & ~bits;
+        if (carry && ends) {
+            closed++->end = base + (uint32_t)__builtin_ctzll(ends);
+            ends &= ends - 1;
+        }
+        for (; firsts; firsts &= firsts - 1, ends &= ends - 1) {
+            *opened++ = (Interval){base + (uint32_t)__builtin_ctzll(firsts),
+                                   ends ? base + (uint32_t)__builtin_ctzll(ends) : node};
+            closed += ends != 0;
+        }
+        carry = bits >> 63;
+    }
+    builder->interval_count = (size_t)(opened - graph->intervals);
+    graph->rows[node + 1] = (uint32_t)builder->interval_count;
+    return ZL_OK;
+}
+
+static void choose_sweep(Builder *builder) {
+    const Graph *graph = builder->graph;
+    const Measure *measure = graph->bound->gauge.measure;
+    double tolerance = graph->tolerance;
+    if (measure == &sed_measure || measure == &lssd_measure) {
+        builder->advance = graph_kernels(graph)->pace;
+        /* The polygon of velocities then lies inside their disc, not around it. */
+        if (builder->rigour == CAUTIOUS)
+            tolerance *= cos(M_PI / (2 * BEARINGS));
+    } else if (measure->covers_hausdorff || measure->companion == &hausdorff_measure) {
+        builder->advance = graph_kernels(graph)->wedge;
+        builder->two_way = true;
+    }
+    builder->sweep = sweep_for(graph, tolerance);
+}
+
+zl_status graph_build(Graph *graph, Rigour rigour, Worker *worker) {
+    const uint32_t count = graph->nodes.count, blocks = (count + LANES - 1) / LANES;
+    Builder builder = {.graph = graph, .worker = worker, .rigour = rigour};
+    builder.fans = TAKE(&worker->arena, Fan *, 2 * (size_t)blocks);
+    /* Rows are read four tiles at a time. */
+    builder.tiles = TAKE(&worker->arena, Tile, blocks + 3);
+    graph->rows = TAKE(&worker->arena, uint32_t, (size_t)count + 1);
+    if (!builder.fans || !builder.tiles || !graph->rows)
+        return ZL_NO_MEMORY;
+    builder.spare = builder.fans + blocks;
+    memset(builder.tiles, 0, (blocks + 3) * sizeof(Tile));
+    graph->rows[0] = graph->rows[1] = 0;
+    graph->vetted = rigour == VETTED;
+    graph->costs = NULL;
+    choose_sweep(&builder);
+    TRY(reserve(&builder, count < GRAPH_CAPACITY / 2 ? 2 * (size_t)count : count));
+    for (uint32_t block = 0; block < blocks; block++) {
+        const uint32_t start = block * LANES;
+        uint32_t first = graph->nodes.earliest ? graph->nodes.earliest[start] / LANES : 0;
+        if (builder.advance)
+            TRY(sweep_to(&builder, block, &first));
+        for (uint32_t node = start ? start : 1; node < start + LANES && node < count; node++)
+            TRY(add_row(&builder, first, node));
+    }
+    return ZL_OK;
+}

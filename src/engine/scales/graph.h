@@ -1,0 +1,72 @@
+/*
+ * The shortcut graph: which pairs of candidate vertices may be joined at one tolerance. Each node
+ * has its sources as intervals (Buchin, Konzack and Reddingius, 4).
+ */
+#ifndef ENGINE_SCALES_GRAPH_H
+#define ENGINE_SCALES_GRAPH_H
+
+#include "engine/run.h"
+#include "engine/scales/lanes.h"
+
+/* Vertices in order. The shortcut between two neighbours is known to be within the tolerance. */
+typedef struct Candidates {
+    uint32_t *vertex;
+    uint32_t count;
+    uint32_t *earliest; /* for each the first that may lead to it, never decreasing; or NULL */
+} Candidates;
+
+/* The nodes from `first` to before `end`. */
+typedef struct Interval {
+    uint32_t first, end;
+} Interval;
+
+struct Graph {
+    const Bound *bound;
+    double tolerance;
+    Candidates nodes;
+    bool vetted;    /* else it may also hold shortcuts that exceed the tolerance */
+    uint32_t *rows; /* a node's intervals are from rows[node] to before rows[node + 1] */
+    Interval *intervals;
+    /* For each node from its earliest source on; infinite in the gaps. NULL if all cost 1. */
+    float *costs;
+    uint32_t *cost_ends;
+};
+
+/* The most intervals or costs in one graph. Past it an engine ends with ZL_TOO_LARGE. */
+enum { GRAPH_CAPACITY = 1 << 27 };
+
+typedef enum Rigour {
+    GENEROUS, /* has every shortcut within the tolerance, and whatever the sweep cannot rule out */
+    VETTED,   /* has just those within the tolerance */
+    CAUTIOUS  /* as GENEROUS, but may lack a few so as to need no vetting */
+} Rigour;
+
+/* Whether the sweep alone nearly decides which shortcuts are within the tolerance. */
+bool sweep_decides(const Measure *measure, Rigour rigour);
+
+/* Fills in a graph that has its bound, tolerance and nodes, from the worker's arena. */
+zl_status graph_build(Graph *graph, Rigour rigour, Worker *worker);
+
+const LaneKernels *graph_kernels(const Graph *graph);
+
+static inline uint32_t graph_earliest(const Graph *graph, uint32_t node) {
+    return graph->intervals[graph->rows[node]].first;
+}
+
+/* One past the cost of the shortcut from the node before. */
+static inline float *graph_costs_end(const Graph *graph, uint32_t node) {
+    return graph->costs + graph->cost_ends[node];
+}
+
+static inline bool graph_within(const Graph *graph, uint32_t source, uint32_t node) {
+    return source + 1 == node || bound_within(graph->bound, graph->nodes.vertex[source],
+                                              graph->nodes.vertex[node], graph->tolerance);
+}
+
+/* The task's gauge with its companion. */
+zl_status bound_of_task(const Task *task, Bound *bound);
+
+/* All vertices from `first` to `last`. */
+zl_status candidates_all(uint32_t first, uint32_t last, Arena *arena, Candidates *candidates);
+
+#endif

@@ -1,0 +1,20 @@
+/* The engines that look for the fewest vertices at given tolerances. */
+#ifndef ENGINE_SCALES_SCALES_H
+#define ENGINE_SCALES_SCALES_H
+
+#include "engine/engine.h"
+
+extern const Engine auto_engine, optimal_engine, progressive_engine, continuous_engine,
+    bottom_up_engine, top_down_engine, cascade_engine, curve_engine;
+
+#define WEIGHTS_OPTION                                                                             \
+    {                                                                                              \
+        .name = "weights", .summary = "what a vertex counts at each level, fine to coarse",        \
+        .kind = OPTION_PER_LEVEL, .preset = "1", .least = 0, .most = 1e6                           \
+    }
+
+/* The levels of `progressive`. */
+zl_status progressive_levels(const Task *task, const double *tolerances, unsigned level_count,
+                             uint8_t *depth);
+
+#endif
