@@ -83,7 +83,9 @@ class Bench:
 
     def zoomline(self, command: str, source: Path, *options: object,
                  output: str = "out.gpkg", once: bool = False) -> Run:
-        return self.time(lambda path: [self.program, command, source, path, *options,
+        """Runs with two threads, unless the options give another number."""
+        threads = [] if "--threads" in options else ["--threads", 2]
+        return self.time(lambda path: [self.program, command, source, path, *options, *threads,
                                        "--quiet", "--report", "-"], output, once)
 
     def say(self, paragraph: str) -> None:
