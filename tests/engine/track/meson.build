@@ -1,0 +1,1 @@
+library_suites += ['engine/track/track']

@@ -1,0 +1,144 @@
+/*
+ * Multiresolution polygonal approximation (Chen, Xu and Fränti, VI). It climbs a ladder of
+ * tolerances, each of which leaves about one vertex in `ratio` of those below it, and steps off to
+ * each level that was asked for. O(n) edge tests in all.
+ *
+ * The whole ladder is a removal order: on each rung the shortcuts are made from the least error up.
+ */
+#include "base/sort.h"
+#include "engine/run.h"
+#include "engine/track/engines.h"
+#include "engine/track/pass.h"
+
+enum { RATIO };
+
+enum {
+    SAMPLES = 1024,      /* shortcuts from which a rung's tolerance is estimated */
+    REACH_IN_RATIOS = 16 /* bounds the work for each vertex where the estimate is far off */
+};
+
+enum { FINAL_WIDTH = 2 }; /* of Algorithm II, on the way to a level */
+
+/*
+ * A level is made from the last rung that is this many times finer. The paper takes the last one
+ * that is finer at all, which may leave so little choice that a sixth more vertices stay.
+ */
+#define MARGIN 4
+
+typedef struct Ladder {
+    const Task *task;
+    Chain chain;
+    double pieces; /* into which the curve is cut to estimate the next rung */
+    double rung, next;
+} Ladder;
+
+/* Equation 6.1: the root mean square error of equal pieces. Infinite at the top of the ladder. */
+static double estimate(Ladder *ladder) {
+    const Gauge *gauge = &ladder->task->gauge;
+    ladder->pieces /= ladder->task->method->values[RATIO];
+    if (ladder->pieces < 2)
+        return INFINITY;
+    const uint64_t pieces = (uint64_t)ladder->pieces, links = gauge->curve.count - 1;
+    const uint64_t samples = pieces < SAMPLES ? pieces : SAMPLES;
+    double sum = 0;
+    for (uint64_t sample = 0; sample < samples; sample++) {
+        const uint64_t piece = sample * pieces / samples;
+        const double error = gauge_error(gauge, (uint32_t)(piece * links / pieces),
+                                         (uint32_t)((piece + 1) * links / pieces));
+        sum += error * error;
+    }
+    return sqrt(sum / (double)samples);
+}
+
+static void next_rung(Ladder *ladder) {
+    ladder->rung = ladder->next;
+    ladder->next = greater(ladder->rung, estimate(ladder));
+}
+
+static zl_status ladder_open(const Task *task, Ladder *ladder) {
+    *ladder = (Ladder){.task = task, .pieces = task->gauge.curve.count - 1};
+    next_rung(ladder);
+    next_rung(ladder);
+    return chain_open(task, &ladder->chain);
+}
+
+/* The next resolution's tolerance is the high threshold. */
+static Pass pass_at(const Ladder *ladder, double tolerance, unsigned width) {
+    return (Pass){.tolerance = tolerance,
+                  .high = greater(ladder->next, HIGH_THRESHOLD * tolerance),
+                  .width = width,
+                  .reach = (uint32_t)(REACH_IN_RATIOS * ladder->task->method->values[RATIO])};
+}
+
+/* Algorithms I and III at the rung's tolerance. */
+static zl_status climb(Ladder *ladder) {
+    const Pass pass = pass_at(ladder, ladder->rung, 0);
+    return pass_run(ladder->task, &pass, &ladder->chain);
+}
+
+static zl_status mrpa_levels(const Task *task, const double *tolerances, unsigned level_count,
+                             uint8_t *depth) {
+    Ladder ladder;
+    TRY(ladder_open(task, &ladder));
+    for (unsigned level = 0; level < level_count; level++) {
+        for (; ladder.rung * MARGIN < tolerances[level]; next_rung(&ladder))
+            if (level == 0 || ladder.rung > tolerances[level - 1])
+                TRY(climb(&ladder));
+        const Pass pass = pass_at(&ladder, tolerances[level], FINAL_WIDTH);
+        TRY(pass_settle(task, &pass, &ladder.chain));
+        chain_mark(&ladder.chain, level, depth);
+    }
+    return ZL_OK;
+}
+
+/* Appends the vertices of `finer` that the chain lacks, and moves `removed` past them. */
+static zl_status append_removed(const Chain *chain, const uint32_t *finer, Arena *arena,
+                                uint32_t **removed) {
+    Keyed *links = TAKE(arena, Keyed, chain->count);
+    uint32_t *place = TAKE(arena, uint32_t, chain->count); /* of each vertex in `finer` */
+    if (!links || !place)
+        return ZL_NO_MEMORY;
+    for (uint32_t k = 0, at = 0; k < chain->count; k++) {
+        while (finer[at] != chain->vertex[k])
+            at++;
+        place[k] = at;
+        links[k] = (Keyed){key_of_double(chain->error[k]), k};
+    }
+    TRY(sort_keyed(links + 1, chain->count - 1, arena));
+    for (uint32_t k = 1; k < chain->count; k++)
+        for (uint32_t at = place[links[k].index - 1] + 1; at < place[links[k].index]; at++)
+            *(*removed)++ = finer[at];
+    return ZL_OK;
+}
+
+static zl_status mrpa_order(const Task *task, Order *order) {
+    Arena *arena = &task->worker->arena;
+    Ladder ladder;
+    TRY(ladder_open(task, &ladder));
+    uint32_t *finer = TAKE(arena, uint32_t, ladder.chain.count), *removed = order->vertex;
+    if (!finer)
+        return ZL_NO_MEMORY;
+    for (const ArenaMark mark = arena_mark(arena); ladder.chain.count > 2; next_rung(&ladder)) {
+        memcpy(finer, ladder.chain.vertex, ladder.chain.count * sizeof *finer);
+        TRY(climb(&ladder));
+        TRY(append_removed(&ladder.chain, finer, arena, &removed));
+        arena_release(arena, mark);
+    }
+    return order_measure(&task->gauge, task->worker, order);
+}
+
+const Engine mrpa_engine = {
+    .name = "mrpa",
+    .summary = "few vertices and a low summed error, through ever coarser copies; for tracks",
+    .cost = "O(n)",
+    .measure = "lise",
+    .timed_measure = "lssd",
+    .options = {{.name = "ratio",
+                 .summary = "vertices of one resolution for each of the next",
+                 .kind = OPTION_NUMBER,
+                 .preset = "2",
+                 .least = 1.25,
+                 .most = 64}},
+    .levels = mrpa_levels,
+    .order = mrpa_order,
+};
