@@ -9,9 +9,9 @@ python=/usr/bin/python3
 
 declare -A packages=(
     [build]='gcc libc6-dev meson ninja-build pkgconf lowdown
-             libgdal-dev libproj-dev libgeos-dev libsqlite3-dev libjson-c-dev'
-    [test]='check python3-pytest python3-pytest-xdist python3-gdal python3-numpy gdal-bin git
-            binutils chromium postgresql-15 postgresql-15-postgis-3'
+             libgdal-dev libproj-dev libgeos-dev libsqlite3-dev libjson-c-dev libexpat1-dev'
+    [test]='check python3-pytest python3-pytest-xdist python3-gdal python3-numpy python3-pyproj
+            gdal-bin git binutils chromium postgresql postgresql-postgis'
     [slow]='dpkg-dev'
     [lint]='clang-format clang-tidy shellcheck flake8 mypy'
     [package]='dpkg-dev'
