@@ -104,6 +104,12 @@ static zl_status lssd_prepare(Gauge *gauge, Arena *arena) {
     return open_against(moments->by_count, curve, numbers, arena);
 }
 
+static Estimate moving_sum(const Moments pair[2], Point step, double duration, uint32_t i,
+                           uint32_t j) {
+    return combined(inner_sum(&pair[0], duration, -step.x, i, j),
+                    inner_sum(&pair[1], duration, -step.y, i, j), duration * duration);
+}
+
 static double lssd_error(const Gauge *gauge, uint32_t i, uint32_t j) {
     if (j - i <= DIRECT_SPAN)
         return direct_error(gauge, i, j);
@@ -112,11 +118,10 @@ static double lssd_error(const Gauge *gauge, uint32_t i, uint32_t j) {
     const Moments *pair = curve_instant(curve, i, j) ? moments->by_count : moments->by_time;
     const double duration = pair->b[j] - pair->b[i];
     const double dx = curve->x[j] - curve->x[i], dy = curve->y[j] - curve->y[i];
-    const Estimate inner = combined(inner_sum(&pair[0], duration, -dx, i, j),
-                                    inner_sum(&pair[1], duration, -dy, i, j), duration * duration);
-    /* A burst of speed far from the track's middle time can drown a real error in rounding. */
-    if (inner.doubt > 1e-6 * inner.value && inner.doubt > 1e-18 * (dx * dx + dy * dy) &&
-        (dx != 0 || dy != 0))
+    const Estimate inner = moving_sum(pair, (Point){dx, dy}, duration, i, j);
+    /* A burst of speed far from the track's middle time rounds much worse than standing still. */
+    if (inner.doubt > 1e-6 * inner.value &&
+        inner.doubt > 1e4 * moving_sum(pair, (Point){0, 0}, 1, i, j).doubt)
         return direct_error(gauge, i, j);
     return error_with_ends(gauge, i, j, inner);
 }

@@ -7,6 +7,7 @@
 typedef enum Trip {
     TRIP_WANDER,  /* with noise of metres */
     TRIP_HIGHWAY, /* 3,000 km, straight but for millimetres */
+    TRIP_STEADY,  /* exactly straight and steady */
     TRIP_STUCK,   /* the clock stands for 500 fixes at a time */
     TRIP_BURSTS,  /* microseconds between fixes, then years */
     TRIP_LAPS,    /* returns to the same points */
@@ -16,6 +17,7 @@ typedef enum Trip {
 static double seconds_to_next(Trip trip, uint32_t k, Random *random) {
     switch (trip) {
     case TRIP_HIGHWAY:
+    case TRIP_STEADY:
         return 0.125;
     case TRIP_STUCK:
         return k % 500 == 0;
@@ -30,8 +32,13 @@ static Curve make_track(Trip trip, uint32_t count, Random *random, Arena *arena)
     double *x = TAKE(arena, double, count), *y = TAKE(arena, double, count);
     double *t = TAKE(arena, double, count);
     ck_assert(x && y && t);
-    const double noise = trip == TRIP_HIGHWAY || trip == TRIP_BURSTS ? 0.002 : 3;
-    Point at = {512345.678, 5432109.876}, velocity = {0.3, 3};
+    static const double noises[TRIPS] = {[TRIP_WANDER] = 3,
+                                         [TRIP_HIGHWAY] = 0.002,
+                                         [TRIP_STUCK] = 3,
+                                         [TRIP_BURSTS] = 0.002,
+                                         [TRIP_LAPS] = 3};
+    const double noise = noises[trip];
+    Point at = {512345.5, 5432109.25}, velocity = {0.375, 3};
     for (uint32_t k = 0; k < count; k++) {
         if (noise > 1)
             velocity = (Point){0.99 * velocity.x + random_unit(random) - 0.49,
@@ -49,8 +56,9 @@ static void compare(const Gauge *gauge, uint32_t i, uint32_t j) {
     const double got = gauge_error(gauge, i, j);
     const double want =
         slow_summed(&gauge->curve, i, j, gauge->measure->needs_time ? slow_moment : slow_foot);
-    EXPECT(fabs(got - want) <= 1e-6 * want + 1e-13, "%s %u-%u: %.12g, not %.12g",
-           gauge->measure->name, i, j, got, want);
+    /* On an exactly straight run the direct sum has only its own rounding. */
+    EXPECT(got == 0 ? want < 1e-13 * (j - i) : fabs(got - want) <= 1e-6 * want,
+           "%s %u-%u: %.12g, not %.12g", gauge->measure->name, i, j, got, want);
 }
 
 START_TEST(sums_match_direct_ones_at_every_span) {
@@ -89,7 +97,8 @@ START_TEST(a_long_span_visits_only_its_ends) {
     ck_assert_ok(gauge_open(&gauge, _i % 2 ? &lssd_measure : &lise_measure, &curve, 0, &arena));
     gauge.kernels = &(Kernels){.squares = counted_squares};
     visited = 0;
-    ck_assert(gauge_error(&gauge, 3, 19990) > 0 && gauge_error(&gauge, 1001, 1499) > 0);
+    const double errors = gauge_error(&gauge, 3, 19990) + gauge_error(&gauge, 1001, 1499);
+    ck_assert((errors == 0) == (_i / 2 == TRIP_STEADY));
     ck_assert_uint_le(visited, 64);
     arena_finish(&arena);
 }
