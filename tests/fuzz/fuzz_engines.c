@@ -10,7 +10,14 @@
 #include "measure/oracles.h"
 #include "support/curves.h"
 
-enum { EVERY_ENGINE = 255, LEVELS = 3 };
+/* A replay tries every engine, so that a saved input outlasts changes to the table of engines. */
+#ifdef FUZZING
+enum { EVERY_ENGINE = false };
+#else
+enum { EVERY_ENGINE = true };
+#endif
+
+enum { LEVELS = 3 };
 
 enum {
     UNIT = 3,     /* the bits that choose the length of a step */
@@ -157,6 +164,18 @@ static void check_levels(Trial *trial) {
             }
 }
 
+static void check_error(const Trial *trial, uint32_t i, uint32_t j, double reported) {
+    const Bound *bound = &trial->bound;
+    const double error = bound_error(bound, i, j);
+    DEMAND_OF(trial, reported == error, "%u-%u has the error %.17g, not %.17g", i, j, error,
+              reported);
+    DEMAND_OF(trial,
+              bound_within(bound, i, j, error) && bound_within(bound, i, j, 1.000001 * error) &&
+                  !bound_within(bound, i, j, nextafter(0.999999 * error, -1)) &&
+                  !bound_within(bound, i, j, nextafter(error, -1)),
+              "%u-%u is decided wrongly near %.17g", i, j, error);
+}
+
 static void check_order(Trial *trial) {
     Order order = {take(trial, sizeof *order.vertex), take(trial, sizeof *order.error)};
     bool *gone = take(trial, sizeof *gone);
@@ -172,9 +191,7 @@ static void check_order(Trial *trial) {
             i--;
         while (gone[j])
             j++;
-        DEMAND_OF(trial, order.error[step] == bound_error(&trial->bound, i, j),
-                  "%u-%u has the error %.17g, not %.17g", i, j, bound_error(&trial->bound, i, j),
-                  order.error[step]);
+        check_error(trial, i, j, order.error[step]);
     }
 }
 
@@ -255,7 +272,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     while (engine_at(count))
         count++;
     for (size_t index = 0; index < count; index++)
-        if (header.engine == EVERY_ENGINE || header.engine % count == index)
+        if (EVERY_ENGINE || header.engine % count == index)
             try_engine(engine_at(index), &header, data + sizeof header, (size - sizeof header) / 3);
     return 0;
 }

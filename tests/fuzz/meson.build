@@ -3,14 +3,20 @@
 fuzz_targets = {
   'engines': files('../support/curves.c'),
   'levels': files('../../src/job/levels.c'),
+  'ranks': files('../../src/io/rank_text.c'),
   'times': files('../../src/io/track/timestamp.c'),
 }
+
+# run.sh sets up such a build.
+fuzzing = '-DFUZZING' in get_option('c_args')
 
 foreach name, sources : fuzz_targets
   target = static_library(
     name,
     ['fuzz_' + name + '.c', sources],
     include_directories: include_directories('..'),
+    # Watching comparisons finds a parser's keywords, but only slows the engines.
+    c_args: fuzzing and name != 'engines' ? '-fsanitize-coverage=trace-cmp' : [],
     dependencies: [core_dep, check],
   )
   test(
@@ -20,8 +26,7 @@ foreach name, sources : fuzz_targets
     suite: 'unit',
     timeout: 600,
   )
-  # For run.sh, which sets up such a build.
-  if '-fsanitize=fuzzer-no-link' in get_option('c_args')
+  if fuzzing
     executable(
       'fuzz_' + name,
       link_whole: target,

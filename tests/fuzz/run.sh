@@ -33,7 +33,8 @@ fuzz() {
 install_packages check clang libclang-rt-dev meson ninja-build pkgconf
 CC=clang configure "$build" -Dprogram=disabled -Dman=disabled -Dtests=enabled -Dbuildtype=plain \
     -Db_lundef=false -Db_sanitize=address,undefined \
-    -Dc_args='-O2 -g1 -fsanitize=fuzzer-no-link -fsanitize=float-cast-overflow -fno-sanitize-recover=all'
+    -Dc_args="-O2 -g1 -DFUZZING -fsanitize=float-cast-overflow -fno-sanitize-recover=all
+        -fsanitize-coverage=inline-8bit-counters,pc-table"
 ninja -C "$build" "${targets[@]/#/tests/fuzz/fuzz_}"
 for target in "${targets[@]}"; do step "Fuzzing $target" fuzz "$target"; done
 finish
