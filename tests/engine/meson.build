@@ -1,3 +1,4 @@
 subdir('gradual')
 subdir('scales')
 subdir('track')
+subdir('api')

@@ -1,0 +1,1 @@
+library_sources += files('catalogue.c', 'extract.c', 'judge.c', 'simplifier.c', 'simplify.c')

@@ -1,0 +1,17 @@
+# The linker sends the library's allocations through this suite.
+wraps = []
+foreach name : ['malloc', 'calloc', 'realloc', 'free', 'arena_take']
+  wraps += '-Wl,--wrap=' + name
+endforeach
+test(
+  'engine/api/allocation',
+  executable(
+    'allocation',
+    files('../../support/curves.c', '../../support/main.c', 'test_allocation.c'),
+    include_directories: include_directories('../..'),
+    link_args: wraps,
+    dependencies: [core_dep, check],
+  ),
+  suite: 'unit',
+  timeout: 600,
+)
