@@ -1,5 +1,6 @@
 #include "engine/run.h"
 
+#include "engine/gradual/objectives.h"
 #include "engine/method.h"
 
 #include <string.h>
@@ -74,6 +75,7 @@ static zl_status cut_order(const Method *method, const Curve *curve, const doubl
     if (!order.vertex || !order.error)
         return ZL_NO_MEMORY;
     TRY(order_of(method, curve, worker, &order));
+    TRY(order_thresholds(&order, curve->count, curve->count - 2, &worker->arena, order.error));
     unsigned level = 0;
     for (uint32_t step = 0; step + 2 < curve->count; step++) {
         while (level < level_count && order.error[step] > tolerances[level])

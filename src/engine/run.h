@@ -21,7 +21,7 @@ zl_status run_order(const Method *method, const Curve *curve, Worker *worker, Or
 
 /*
  * For an engine with `levels` or `order`. Level k keeps vertex v if depth[v] > k. An order is cut
- * before the first removal that exceeds the tolerance.
+ * after the last removal that leaves the whole curve within the tolerance.
  */
 zl_status run_levels(const Method *method, const Curve *curve, const double *tolerances,
                      unsigned level_count, Worker *worker, uint8_t *depth);
