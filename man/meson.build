@@ -9,7 +9,7 @@ foreach source : pages.stdout().split()
     input: source,
     output: '@BASENAME@',
     command: [
-      lowdown, '-s', '-Tman', '--out-no-smarty',
+      lowdown, '-s', '-Tman', '--out-no-smarty', '--parse-no-intraemph', '--parse-no-super',
       '-m', 'source=zoomline ' + meson.project_version(),
       '-o', '@OUTPUT@', '@INPUT@',
     ],

@@ -40,7 +40,9 @@ check_suites() {
     local status=0
     meson test -C "$1" --print-errorlogs "${@:2}" || status=$?
     ((status != 125)) || return 1 # they did not build, so the log is an old one
-    awk '/%: Checks: / { sub(/.*Checks: /, ""); all += $1; bad += $3 + $5 }
+    # A test program counts as one test, unless it prints Check's own count.
+    awk '/^result: / { lost = !/exit status 0$/; all++; bad += lost }
+         /%: Checks: / { sub(/.*Checks: /, ""); all += $1 - 1; bad += $3 + $5 - lost }
          END { printf "%d passed, %d failed\n", all - bad, bad }' "$1/meson-logs/testlog.txt"
     return "$status"
 }

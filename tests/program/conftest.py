@@ -1,9 +1,10 @@
 """Every test runs in an empty folder of its own. Tests marked `slow` run only with --slow."""
+import os
 from pathlib import Path
 
 import pytest
 
-pytest.register_assert_rewrite("helpers")
+from helpers import ZOOMLINE
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -24,3 +25,9 @@ def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item
 @pytest.fixture(autouse=True)
 def in_empty_folder(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def on_path(monkeypatch: pytest.MonkeyPatch) -> None:
+    """Lets scripts find the program under test by its name."""
+    monkeypatch.setenv("PATH", str(ZOOMLINE.parent), prepend=os.pathsep)
