@@ -17,7 +17,6 @@ enum { BASE, BACKSTOP };
 typedef struct Ladder {
     double *rungs; /* the first `known` are filled in; the last of all is infinite */
     uint32_t known;
-    uint32_t current; /* the rung of the latest removal */
     double base;
     bool bounded_below, bounded_above; /* which of the first bounds hold for this gauge */
 } Ladder;
@@ -58,21 +57,19 @@ static bool fits(const Peel *peel, uint32_t v, uint32_t rung) {
     return height == INFINITY || bound_within(&peel->bound, link->before, link->after, height);
 }
 
-/* Rungs below the current one are ruled out from above, since few shortcuts get down there. */
+/* Rungs below the one reached are ruled out from above, since few shortcuts get down there. */
 static double first_rung(Peel *peel, uint32_t v) {
     Ladder *ladder = peel->context;
     const uint32_t lowest =
         ladder->bounded_below ? rung_of(ladder, distance_to_shortcut(peel, v)) : 0;
-    uint32_t rung = lowest > ladder->current ? lowest : ladder->current;
+    uint32_t rung = (uint32_t)greater(lowest, peel->reached);
     while (rung > lowest && fits(peel, v, rung - 1))
         rung--;
     return rung;
 }
 
 static double test_rung(Peel *peel, uint32_t v, double key) {
-    Ladder *ladder = peel->context;
-    ladder->current = (uint32_t)key;
-    return fits(peel, v, ladder->current) ? key : key + 1;
+    return fits(peel, v, (uint32_t)key) ? key : key + 1;
 }
 
 /* The paper's, the whole curve's error over n². Where that is zero its length stands in. */

@@ -6,17 +6,33 @@
  */
 #include "engine/gradual/peel.h"
 
+static double own_error(Peel *peel, uint32_t v) {
+    return above_noise(peel_error(peel, v), peel->noise);
+}
+
 static double added_error(Peel *peel, uint32_t v) {
     const Link *link = &peel->links[v];
-    return peel_error(peel, v) - (peel->links[link->before].drawn + link->drawn);
+    const double error = own_error(peel, v);
+    const double replaced = error > peel->noise ? peel->links[link->before].drawn + link->drawn : 0;
+    return error - replaced;
+}
+
+/* A lopsided shortcut is not measured until its turn comes. */
+static double first_difference(Peel *peel, uint32_t v) {
+    return peel_lopsided(peel, v) ? peel->reached : added_error(peel, v);
+}
+
+static double measured_difference(Peel *peel, uint32_t v, double key) {
+    return greater(key, added_error(peel, v));
 }
 
 static zl_status greedy_order(const Task *task, Order *order) {
-    return peel_run(&(Peel){.task = task, .key = peel_error}, order);
+    return peel_run(&(Peel){.task = task, .key = own_error}, order);
 }
 
 static zl_status difference_order(const Task *task, Order *order) {
-    return peel_run(&(Peel){.task = task, .key = added_error}, order);
+    Peel peel = {.task = task, .key = first_difference, .refine = measured_difference};
+    return peel_run(&peel, order);
 }
 
 const Engine greedy_engine = {

@@ -1,51 +1,212 @@
+/*
+ * One heap for a long curve would spend its time waiting for memory. So only the keys up to a bar
+ * are queued: a sorted batch, whose vertices can be fetched ahead, and a small heap for those whose
+ * keys changed since. When both run out the bar is raised. The order is the same as with one heap.
+ */
 #include "engine/gradual/peel.h"
 
 #include "base/heap.h"
+#include "base/random.h"
+
+#include <float.h>
+
+enum {
+    FEW = 2048,   /* vertices, for which there is no bar */
+    SHARE = 4,    /* one key in this many is below the bar */
+    SAMPLES = 64, /* keys, from which the bar is chosen */
+    AHEAD = 6     /* places in the batch, by which fetching leads */
+};
+
+typedef struct Queue {
+    Peel *peel;
+    HeapEntry bar;
+    Heap heap;
+
+    uint32_t *members; /* the vertices that were there when the bar was last raised */
+    uint32_t member_count;
+    Keyed *batch;
+    uint32_t batch_count, next;
+    bool *batched; /* for each vertex: whether its place in the batch still holds */
+} Queue;
 
 /* Breaking ties by span keeps the shortcuts of a straight or stationary run balanced. */
-static void rate(Peel *peel, Heap *heap, uint32_t v) {
-    Link *link = &peel->links[v];
-    link->error = -1;
-    heap_set(heap, heap_entry(peel->key(peel, v), link->after - link->before, v));
+static HeapEntry entry_of(const Link *links, uint32_t v) {
+    return heap_entry(links[v].key, links[v].after - links[v].before, v);
 }
 
-static uint32_t take_least(Peel *peel, Heap *heap) {
-    while (peel->refine) {
-        const HeapEntry top = heap_top(heap);
-        const double key = peel->refine(peel, heap_item(top), heap_key(top));
-        if (key <= heap_key(top))
-            break;
-        heap_set(heap, heap_entry(key, heap_tie(top), heap_item(top)));
+static void requeue(Queue *queue, uint32_t v, double key) {
+    Link *links = queue->peel->links;
+    links[v].key = key;
+    queue->batched[v] = false;
+    const HeapEntry entry = entry_of(links, v);
+    if (entry <= queue->bar)
+        heap_set(&queue->heap, entry);
+    else
+        heap_remove(&queue->heap, v);
+}
+
+static void rate(Queue *queue, uint32_t v) {
+    queue->peel->links[v].error = -1;
+    requeue(queue, v, queue->peel->key(queue->peel, v));
+}
+
+static HeapEntry choose_bar(const Queue *queue) {
+    HeapEntry entries[SAMPLES];
+    Heap samples = {.entries = entries};
+    Random random = {queue->member_count};
+    while (samples.count < SAMPLES) {
+        const uint32_t v = queue->members[random_below(&random, queue->member_count)];
+        heap_push(&samples, entry_of(queue->peel->links, v));
     }
-    return heap_item(heap_pop(heap));
+    for (int below = 1; below < SAMPLES / SHARE; below++)
+        heap_pop(&samples);
+    return heap_top(&samples);
+}
+
+/* The batch comes in the order of its vertices, and the sort is stable. */
+static zl_status sort_batch(Queue *queue, Arena *arena) {
+    Keyed *batch = queue->batch;
+    const Link *links = queue->peel->links;
+    TRY(sort_keyed(batch, queue->batch_count, arena));
+    for (uint32_t first = 0, end = 1; first < queue->batch_count; first = end++) {
+        while (end < queue->batch_count && batch[end].key == batch[first].key)
+            end++;
+        if (end - first == 1)
+            continue;
+        for (uint32_t k = first; k < end; k++)
+            batch[k].key = heap_tie(entry_of(links, batch[k].index));
+        TRY(sort_keyed(batch + first, end - first, arena));
+    }
+    return ZL_OK;
+}
+
+static zl_status raise_bar(Queue *queue) {
+    const Link *links = queue->peel->links;
+    uint32_t count = 0;
+    for (uint32_t k = 0; k < queue->member_count; k++) {
+        const uint32_t v = queue->members[count] = queue->members[k];
+        count += links[v].after != 0;
+    }
+    queue->member_count = count;
+    queue->bar = count > FEW ? choose_bar(queue) : ~(HeapEntry)0;
+    queue->batch_count = queue->next = 0;
+    for (uint32_t k = 0; k < count; k++) {
+        const uint32_t v = queue->members[k];
+        queue->batch[queue->batch_count] = (Keyed){key_of_double(links[v].key), v};
+        queue->batched[v] = entry_of(links, v) <= queue->bar;
+        queue->batch_count += queue->batched[v];
+    }
+    return sort_batch(queue, &queue->peel->task->worker->arena);
+}
+
+static inline __attribute__((always_inline)) void fetch_vertex(const Queue *queue, uint32_t v) {
+    const Curve *curve = &queue->peel->bound.gauge.curve;
+    __builtin_prefetch(&queue->peel->links[v]);
+    __builtin_prefetch(&queue->heap.slot[v]);
+    __builtin_prefetch(&curve->x[v]);
+    __builtin_prefetch(&curve->y[v]);
+    if (curve->xx) {
+        __builtin_prefetch(&curve->xx[v]);
+        __builtin_prefetch(&curve->xy[v]);
+        __builtin_prefetch(&curve->yy[v]);
+    }
+}
+
+/* Moves on in the batch. First a coming vertex is fetched, and a little later its neighbours. */
+static void advance(Queue *queue) {
+    if (++queue->next + 2 * AHEAD >= queue->batch_count)
+        return;
+    fetch_vertex(queue, queue->batch[queue->next + 2 * AHEAD].index);
+    const Link *soon = &queue->peel->links[queue->batch[queue->next + AHEAD].index];
+    fetch_vertex(queue, soon->before);
+    fetch_vertex(queue, soon->after);
+}
+
+/* Finds the vertex with the least entry and leaves it queued. One must be left. */
+static zl_status find_least(Queue *queue, uint32_t *least) {
+    while (queue->next < queue->batch_count && !queue->batched[queue->batch[queue->next].index])
+        advance(queue);
+    if (queue->next == queue->batch_count) {
+        if (queue->heap.count > 0) {
+            *least = heap_item(heap_top(&queue->heap));
+            return ZL_OK;
+        }
+        TRY(raise_bar(queue));
+    }
+    *least = queue->batch[queue->next].index;
+    if (queue->heap.count > 0 && heap_top(&queue->heap) < entry_of(queue->peel->links, *least))
+        *least = heap_item(heap_top(&queue->heap));
+    return ZL_OK;
+}
+
+static zl_status take_least(Queue *queue, uint32_t *least) {
+    Peel *peel = queue->peel;
+    for (;;) {
+        TRY(find_least(queue, least));
+        const double key = peel->links[*least].key;
+        const double refined = peel->refine ? peel->refine(peel, *least, key) : key;
+        if (refined <= key)
+            break;
+        requeue(queue, *least, refined);
+    }
+    queue->batched[*least] = false;
+    heap_remove(&queue->heap, *least);
+    return ZL_OK;
+}
+
+static zl_status open_queue(Queue *queue, Peel *peel) {
+    Arena *arena = &peel->task->worker->arena;
+    const uint32_t count = peel->task->gauge.curve.count;
+    *queue = (Queue){.peel = peel, .bar = ~(HeapEntry)0, .batched = TAKE(arena, bool, count)};
+    peel->links = TAKE(arena, Link, count);
+    if (!peel->links || !queue->batched || !heap_init_indexed(&queue->heap, count, arena))
+        return ZL_NO_MEMORY;
+    if (count > FEW) {
+        queue->bar = 0;
+        queue->members = TAKE(arena, uint32_t, count);
+        queue->batch = TAKE(arena, Keyed, count);
+        if (!queue->members || !queue->batch)
+            return ZL_NO_MEMORY;
+        for (uint32_t v = 1; v + 1 < count; v++)
+            queue->members[queue->member_count++] = v;
+    }
+    peel->links[0].drawn = 0;
+    for (uint32_t v = 1; v + 1 < count; v++) {
+        peel->links[v] = (Link){.before = v - 1, .after = v + 1};
+        rate(queue, v);
+    }
+    return ZL_OK;
+}
+
+/* A few units in the last place of the largest coordinate. */
+static double rounding_noise(const Curve *curve) {
+    double largest = 0;
+    for (uint32_t v = 0; v < curve->count; v++)
+        largest = greater(largest, fabs(curve->x[v]) + fabs(curve->y[v]));
+    return 2 * DBL_EPSILON * largest;
 }
 
 zl_status peel_run(Peel *peel, Order *order) {
-    Worker *worker = peel->task->worker;
     const uint32_t last = peel->task->gauge.curve.count - 1;
-    Link *links = peel->links = TAKE(&worker->arena, Link, last + 1);
-    Heap heap;
-    if (!links || !heap_init_indexed(&heap, last, &worker->arena))
-        return ZL_NO_MEMORY;
+    peel->noise = rounding_noise(&peel->task->gauge.curve);
     TRY(task_bound(peel->task, &peel->bound));
-    links[0].drawn = 0;
-    for (uint32_t v = 1; v < last; v++) {
-        links[v] = (Link){.before = v - 1, .after = v + 1};
-        rate(peel, &heap, v);
-    }
-    for (uint32_t step = 0; heap.count > 0; step++) {
-        if (worker_cancelled(worker))
-            return ZL_CANCELLED;
-        const uint32_t v = take_least(peel, &heap);
+    Queue queue;
+    TRY(open_queue(&queue, peel));
+    Link *links = peel->links;
+    for (uint32_t step = 0; step + 1 < last; step++) {
+        uint32_t v;
+        TRY(worker_cancelled(peel->task->worker) ? ZL_CANCELLED : take_least(&queue, &v));
         const uint32_t i = links[v].before, j = links[v].after;
         order->vertex[step] = v;
         order->error[step] = links[i].drawn = peel_error(peel, v);
+        peel->reached = greater(peel->reached, links[v].key);
+        links[v].after = 0;
         links[i].after = j;
         links[j].before = i;
         if (i > 0)
-            rate(peel, &heap, i);
+            rate(&queue, i);
         if (j < last)
-            rate(peel, &heap, j);
+            rate(&queue, j);
     }
     return ZL_OK;
 }

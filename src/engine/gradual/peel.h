@@ -6,7 +6,8 @@
 
 /* A vertex that is still there. */
 typedef struct Link {
-    uint32_t before, after;
+    uint32_t before, after; /* `after` becomes 0 when it goes */
+    double key;
     double error; /* of the shortcut that its removal would make; negative until it is measured */
     double drawn; /* the error of the shortcut from it to the next */
 } Link;
@@ -25,6 +26,8 @@ struct Peel {
     /* Set by peel_run(). */
     Link *links;
     Bound bound;
+    double reached; /* the highest key that went so far, or 0 */
+    double noise;   /* the distance from a straight line that rounding can put a vertex at */
 };
 
 /* The error of the shortcut past v, which is measured only once. */
@@ -33,6 +36,24 @@ static inline double peel_error(Peel *peel, uint32_t v) {
     if (link->error < 0)
         link->error = bound_error(&peel->bound, link->before, link->after);
     return link->error;
+}
+
+/*
+ * Lets all sizes above zero and within the noise tie. Told apart, they would make a straight run
+ * lose its vertices to a few shortcuts that grow and grow.
+ */
+static inline double above_noise(double size, double noise) {
+    return size > 0 ? greater(size, noise) : size;
+}
+
+/*
+ * For keys that fall as a shortcut grows. On a regular zigzag one shortcut would swallow vertex
+ * after vertex, in quadratic time. So the key of one that is very lopsided is kept from going below
+ * `reached`, like Visvalingam's effective area, and it waits for those that tie with that.
+ */
+static inline bool peel_lopsided(const Peel *peel, uint32_t v) {
+    const uint64_t ratio = 256, back = v - peel->links[v].before, ahead = peel->links[v].after - v;
+    return back > ratio * ahead || ahead > ratio * back;
 }
 
 /* The sides of the triangle that v makes with its neighbours, from v and as they measure there. */

@@ -1,3 +1,3 @@
-foreach name : ['dp', 'index', 'objectives']
+foreach name : ['dp', 'engines', 'exact', 'greedy', 'index', 'merge', 'objectives']
   library_suites += 'engine/gradual' / name
 endforeach

@@ -38,10 +38,10 @@ static inline Method method_of(const char *engine, const char *measure, const ch
     return method;
 }
 
-static inline Gauge gauge_of(const Method *method, const Curve *curve, Worker *worker) {
-    Gauge gauge;
-    EXPECT(!gauge_open(&gauge, method->measure, curve, method->steps, &worker->arena), "gauge");
-    return gauge;
+static inline Bound bound_of(const Method *method, const Curve *curve, Worker *worker) {
+    Bound bound;
+    EXPECT(!bound_open(&bound, method, curve, &worker->arena), "out of memory");
+    return bound;
 }
 
 static inline Result result_of(const Method *method, const Curve *curve, Worker *worker) {
@@ -106,12 +106,12 @@ static inline void add_step(const double *errors, uint32_t count, const bool *go
 
 /* Every shortcut's error, at i * count + j. */
 static inline double *all_errors(const Method *method, const Curve *curve, Worker *worker) {
-    const Gauge gauge = gauge_of(method, curve, worker);
+    const Bound bound = bound_of(method, curve, worker);
     double *errors = TAKE(&worker->arena, double, (size_t)curve->count * curve->count);
     EXPECT(errors, "out of memory");
     for (uint32_t i = 0; i < curve->count; i++)
         for (uint32_t j = i + 1; j < curve->count; j++)
-            errors[i * curve->count + j] = gauge_error(&gauge, i, j);
+            errors[i * curve->count + j] = bound_error(&bound, i, j);
     return errors;
 }
 

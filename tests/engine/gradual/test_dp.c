@@ -19,8 +19,7 @@ static void check_curve(const Method *method, const Curve *curve, Worker *worker
     EXPECT(!order_thresholds(&(Order){result.vertex, result.error}, curve->count, steps,
                              &worker->arena, thresholds),
            "failed");
-    Bound bound;
-    EXPECT(!bound_open(&bound, method, curve, &worker->arena), "failed");
+    const Bound bound = bound_of(method, curve, worker);
     for (unsigned level = 0; level < LENGTH(tolerances); level++) {
         bool kept[MOST] = {0};
         split(&bound, 0, curve->count - 1, tolerances[level], kept);
