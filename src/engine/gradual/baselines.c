@@ -6,12 +6,15 @@
 #include "engine/gradual/peel.h"
 #include "engine/gradual/unfold.h"
 
-static double span_key(Peel *peel, uint32_t v) {
-    return peel->links[v].after - peel->links[v].before;
+/* All keys tie, so the spans decide. */
+static double no_key(Peel *peel, uint32_t v) {
+    (void)peel;
+    (void)v;
+    return 0;
 }
 
 static zl_status hops_order(const Task *task, Order *order) {
-    return peel_run(&(Peel){.task = task, .key = span_key}, order);
+    return peel_run(&(Peel){.task = task, .key = no_key}, order);
 }
 
 static Split split_middle(const void *context, Span span) {

@@ -6,24 +6,32 @@
  */
 #include "engine/gradual/peel.h"
 
+enum { LOPSIDED = 256 }; /* times more vertices on one side than on the other */
+
 static double own_error(Peel *peel, uint32_t v) {
     return above_noise(peel_error(peel, v), peel->noise);
 }
 
+/*
+ * Growing a long shortcut by one vertex often adds nothing, so one could swallow a whole curve in
+ * quadratic time. A very lopsided shortcut therefore counts with its full error. Until its turn
+ * comes it is not measured, and the larger error that it replaces stands in.
+ */
+static bool is_lopsided(const Peel *peel, uint32_t v) {
+    const uint64_t back = v - peel->links[v].before, ahead = peel->links[v].after - v;
+    return back > LOPSIDED * ahead || ahead > LOPSIDED * back;
+}
+
 static double added_error(Peel *peel, uint32_t v) {
-    const Link *link = &peel->links[v];
+    const double left = peel->links[peel->links[v].before].drawn, right = peel->links[v].drawn;
+    if (is_lopsided(peel, v))
+        return greater(left, right);
     const double error = own_error(peel, v);
-    const double replaced = error > peel->noise ? peel->links[link->before].drawn + link->drawn : 0;
-    return error - replaced;
+    return error > peel->noise ? error - (left + right) : error;
 }
 
-/* A lopsided shortcut is not measured until its turn comes. */
-static double first_difference(Peel *peel, uint32_t v) {
-    return peel_lopsided(peel, v) ? peel->reached : added_error(peel, v);
-}
-
-static double measured_difference(Peel *peel, uint32_t v, double key) {
-    return greater(key, added_error(peel, v));
+static double measure_lopsided(Peel *peel, uint32_t v, double key) {
+    return is_lopsided(peel, v) ? own_error(peel, v) : key;
 }
 
 static zl_status greedy_order(const Task *task, Order *order) {
@@ -31,7 +39,7 @@ static zl_status greedy_order(const Task *task, Order *order) {
 }
 
 static zl_status difference_order(const Task *task, Order *order) {
-    Peel peel = {.task = task, .key = first_difference, .refine = measured_difference};
+    Peel peel = {.task = task, .key = added_error, .refine = measure_lopsided};
     return peel_run(&peel, order);
 }
 

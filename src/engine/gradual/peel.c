@@ -14,6 +14,7 @@ enum {
     FEW = 2048,   /* vertices, for which there is no bar */
     SHARE = 4,    /* one key in this many is below the bar */
     SAMPLES = 64, /* keys, from which the bar is chosen */
+    BLOCK = 32,   /* vertices, whose ties go in their own order */
     AHEAD = 6     /* places in the batch, by which fetching leads */
 };
 
@@ -29,9 +30,16 @@ typedef struct Queue {
     bool *batched; /* for each vertex: whether its place in the batch still holds */
 } Queue;
 
-/* Breaking ties by span keeps the shortcuts of a straight or stationary run balanced. */
+/*
+ * Ties go to the shorter span, which keeps the shortcuts of a straight or stationary run balanced.
+ * Above zero they then go to blocks of vertices that the golden ratio spreads over the curve: taken
+ * from one end, a regular zigzag would feed one shortcut that grows and grows, in quadratic time.
+ */
 static HeapEntry entry_of(const Link *links, uint32_t v) {
-    return heap_entry(links[v].key, links[v].after - links[v].before, v);
+    const uint32_t span = links[v].after - links[v].before, longest = 0xfff;
+    const uint32_t place = v / BLOCK * UINT32_C(2654435769);
+    const uint32_t mixed = (span < longest ? span : longest) << 20 | place >> 12;
+    return heap_entry(links[v].key, links[v].key > 0 ? mixed : span, v);
 }
 
 static void requeue(Queue *queue, uint32_t v, double key) {

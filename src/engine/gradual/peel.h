@@ -46,16 +46,6 @@ static inline double above_noise(double size, double noise) {
     return size > 0 ? greater(size, noise) : size;
 }
 
-/*
- * For keys that fall as a shortcut grows. On a regular zigzag one shortcut would swallow vertex
- * after vertex, in quadratic time. So the key of one that is very lopsided is kept from going below
- * `reached`, like Visvalingam's effective area, and it waits for those that tie with that.
- */
-static inline bool peel_lopsided(const Peel *peel, uint32_t v) {
-    const uint64_t ratio = 256, back = v - peel->links[v].before, ahead = peel->links[v].after - v;
-    return back > ratio * ahead || ahead > ratio * back;
-}
-
 /* The sides of the triangle that v makes with its neighbours, from v and as they measure there. */
 typedef struct Corner {
     Point back, ahead;

@@ -1,3 +1,8 @@
+/*
+ * One heap of all open shortcuts would jump about a long curve. But a shortcut is undone together
+ * with the family below it that has higher priorities, and only families need a heap. So they are
+ * found depth first, and then sorted by the priorities of their heads.
+ */
 #include "engine/gradual/unfold.h"
 
 #include "base/heap.h"
@@ -7,28 +12,58 @@ typedef struct Branch {
     double error;
 } Branch;
 
+typedef struct Unfolding {
+    Splitter splitter;
+    const void *context;
+    Branch *branches; /* for each vertex: the shortcut that its removal makes */
+    Heap family;
+    HeapEntry *heads; /* a stack, of the families that are still to come */
+    uint32_t head_count;
+} Unfolding;
+
+static void open_branch(Unfolding *unfolding, Span span, double head_key) {
+    const uint32_t length = span.last - span.first;
+    if (length < 2)
+        return;
+    const Split split = unfolding->splitter(unfolding->context, span);
+    unfolding->branches[split.vertex] = (Branch){span, split.error};
+    const HeapEntry entry = heap_entry(-split.priority, 0, split.vertex);
+    if (-split.priority < head_key)
+        heap_push(&unfolding->family, entry);
+    else
+        unfolding->heads[unfolding->head_count++] = entry;
+}
+
 zl_status unfold(const Task *task, Splitter splitter, const void *context, Order *order) {
-    const uint32_t count = task->gauge.curve.count;
-    Branch *branches = TAKE(&task->worker->arena, Branch, count);
-    Heap heap;
-    if (!branches || !heap_init(&heap, count / 2, &task->worker->arena))
+    Arena *arena = &task->worker->arena;
+    const uint32_t count = task->gauge.curve.count, steps = count - 2;
+    Unfolding unfolding = {.splitter = splitter,
+                           .context = context,
+                           .branches = TAKE(arena, Branch, count),
+                           .heads = TAKE(arena, HeapEntry, count / 2)};
+    Keyed *undone = TAKE(arena, Keyed, steps);
+    if (!unfolding.branches || !unfolding.heads || !undone ||
+        !heap_init(&unfolding.family, count / 2, arena))
         return ZL_NO_MEMORY;
-    Span parts[2] = {{0, count - 1}, {0, 0}};
-    for (uint32_t step = count - 2; step-- > 0;) {
+    double head_key = -INFINITY;
+    open_branch(&unfolding, (Span){0, count - 1}, head_key);
+    for (uint32_t found = 0; found < steps; found++) {
         if (worker_cancelled(task->worker))
             return ZL_CANCELLED;
-        for (const Span *part = parts; part < parts + 2; part++) {
-            const uint32_t length = part->last - part->first;
-            if (length < 2)
-                continue;
-            const Split split = splitter(context, *part);
-            branches[split.vertex] = (Branch){*part, split.error};
-            heap_push(&heap, heap_entry(-split.priority, count - length, split.vertex));
-        }
-        const uint32_t v = order->vertex[step] = heap_item(heap_pop(&heap));
-        order->error[step] = branches[v].error;
-        parts[0] = (Span){branches[v].span.first, v};
-        parts[1] = (Span){v, branches[v].span.last};
+        const bool is_head = unfolding.family.count == 0;
+        const HeapEntry entry =
+            is_head ? unfolding.heads[--unfolding.head_count] : heap_pop(&unfolding.family);
+        head_key = is_head ? heap_key(entry) : head_key;
+        const uint32_t v = heap_item(entry);
+        undone[found] = (Keyed){key_of_double(head_key), v};
+        const Span span = unfolding.branches[v].span;
+        open_branch(&unfolding, (Span){v, span.last}, head_key);
+        open_branch(&unfolding, (Span){span.first, v}, head_key);
+    }
+    TRY(sort_keyed(undone, steps, arena));
+    for (uint32_t step = 0; step < steps; step++) {
+        order->vertex[step] = undone[steps - 1 - step].index;
+        order->error[step] = unfolding.branches[order->vertex[step]].error;
     }
     return ZL_OK;
 }

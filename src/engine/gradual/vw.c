@@ -5,14 +5,13 @@
  */
 #include "engine/gradual/peel.h"
 
-static double area_key(const Peel *peel, uint32_t v, Corner corner, double factor) {
+static double area_of(const Peel *peel, Corner corner) {
     const double base = fabs(corner.ahead.x - corner.back.x) + fabs(corner.ahead.y - corner.back.y);
-    const double area = above_noise(corner_doubled_area(corner), peel->noise * base);
-    return peel_lopsided(peel, v) ? greater(area * factor, peel->reached) : area * factor;
+    return above_noise(corner_doubled_area(corner), peel->noise * base);
 }
 
 static double plain_key(Peel *peel, uint32_t v) {
-    return area_key(peel, v, peel_corner(peel, v), 1);
+    return area_of(peel, peel_corner(peel, v));
 }
 
 static double weighted_key(Peel *peel, uint32_t v) {
@@ -20,7 +19,7 @@ static double weighted_key(Peel *peel, uint32_t v) {
     const double lengths =
         sqrt(point_dot(corner.back, corner.back) * point_dot(corner.ahead, corner.ahead));
     const double cosine = lengths > 0 ? point_dot(corner.back, corner.ahead) / lengths : 0;
-    return area_key(peel, v, corner, 1 - peel->task->method->values[0] * cosine);
+    return area_of(peel, corner) * (1 - peel->task->method->values[0] * cosine);
 }
 
 static zl_status plain_order(const Task *task, Order *order) {

@@ -81,10 +81,13 @@ static double counting_error(const Gauge *gauge, uint32_t i, uint32_t j) {
 START_TEST(ties_do_not_make_the_work_quadratic) {
     enum { COUNT = 40000 };
     static const struct {
-        Point step;
-        double zigzag;
+        Point step, zigzag;
         uint64_t visits;
-    } runs[] = {{{0, 0}, 0, 60}, {{1, 2}, 0, 60}, {{0.37, 0.91}, 0, 600}, {{1, 0}, 1, 3000}};
+    } runs[] = {{{0, 0}, {0, 0}, 60},
+                {{1, 2}, {0, 0}, 60},
+                {{0.37, 0.91}, {0, 0}, 600},
+                {{1, 0}, {0, 1}, 3000},
+                {{1, 0}, {7, 0}, 3000}};
     static double x[COUNT], y[COUNT], error[COUNT];
     static uint32_t vertex[COUNT];
     Measure counting = hausdorff_measure;
@@ -93,8 +96,8 @@ START_TEST(ties_do_not_make_the_work_quadratic) {
     Worker worker = {0};
     for (size_t run = 0; run < LENGTH(runs); run++) {
         for (uint32_t v = 0; v < COUNT; v++) {
-            x[v] = 5e5 + v * runs[run].step.x;
-            y[v] = 5e6 + v * runs[run].step.y + v % 2 * runs[run].zigzag;
+            x[v] = 5e5 + v * runs[run].step.x + v % 2 * runs[run].zigzag.x;
+            y[v] = 5e6 + v * runs[run].step.y + v % 2 * runs[run].zigzag.y;
         }
         for (const Engine *const *engine = gradual_engines; *engine; engine++) {
             if ((*engine)->limit)

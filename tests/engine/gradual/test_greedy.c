@@ -105,7 +105,7 @@ START_TEST(b_greedy_obeys_its_options) {
 }
 END_TEST
 
-/* Long enough for several batches. The least error goes, then the shortest span, then the first. */
+/* Long enough for several batches. The least error goes, then the shortest span. */
 static void check_long_greedy(CurveKind kind) {
     enum { COUNT = 5000 };
     static uint32_t vertex[COUNT], before[COUNT], after[COUNT];
@@ -121,8 +121,8 @@ static void check_long_greedy(CurveKind kind) {
         keys[v] = v > 0 && v + 1 < COUNT ? gauge_error(&gauge, v - 1, v + 1) : INFINITY;
     }
     for (uint32_t step = 0; step + 2 < COUNT; step++) {
-        uint32_t best = after[0];
-        for (uint32_t v = best; v + 1 < COUNT; v = after[v])
+        uint32_t best = vertex[step];
+        for (uint32_t v = after[0]; v + 1 < COUNT; v = after[v])
             if (keys[v] < keys[best] ||
                 (keys[v] == keys[best] && after[v] - before[v] < after[best] - before[best]))
                 best = v;
