@@ -16,7 +16,9 @@ typedef struct Builder {
     Rigour rigour;
     Sweep sweep;
     Advance advance; /* NULL if no sweep applies to the measure */
-    bool two_way;
+    Advance retreat; /* NULL if one direction is enough */
+    Block *blocks;
+    Post *posts; /* those not yet in a block */
     Fan **fans;  /* for each block; NULL once it has ended */
     Fan **spare; /* a stack */
     uint32_t spare_count;
@@ -68,27 +70,45 @@ static Sweep sweep_for(const Graph *graph, double tolerance) {
                          fabs(curve->x[k] - curve->x[first]) + fabs(curve->y[k] - curve->y[first]));
     tolerance = lesser(tolerance, 4 * CURVE_MAX_VALUE);
     const double unit = greater(greater(tolerance, 1e-8 * extent), sqrt(POINTLIKE));
-    return (Sweep){curve, 1 / unit, (float)(tolerance / unit)};
+    return (Sweep){1 / unit, (float)(tolerance / unit), curve->xx != NULL};
 }
 
-static Stops stops_of(const Builder *builder, uint32_t block, bool own, bool backwards) {
+/* Makes the block and its fan. */
+static void open_block(Builder *builder, uint32_t index, Fan *fan) {
+    const Curve *curve = &builder->graph->bound->gauge.curve;
     const Candidates *nodes = &builder->graph->nodes;
-    const uint32_t first = block * LANES, left = nodes->count - first;
-    return (Stops){nodes->vertex + first, left < LANES ? (int)left : LANES, own, backwards};
-}
-
-static void fan_open(Fan *fan, const Sweep *sweep, Stops apexes) {
-    const Curve *curve = sweep->curve;
-    fan->origin = curve_point(curve, apexes.vertex[0]);
-    fan->at = apexes.vertex[0];
-    fan->open = 0;
-    for (int lane = 0; lane < LANES; lane++) {
-        const uint32_t k = apexes.vertex[lane < apexes.count ? lane : 0];
-        fan->x[lane] = (float)((curve->x[k] - fan->origin.x) * sweep->scale);
-        fan->y[lane] = (float)((curve->y[k] - fan->origin.y) * sweep->scale);
-        if (curve->t)
-            fan->t[lane] = curve->t[k];
+    const uint32_t *stops = nodes->vertex + (size_t)index * LANES;
+    const uint32_t left = nodes->count - index * LANES, count = left < LANES ? left : LANES;
+    const uint32_t first = index ? stops[-1] + 1 : stops[0];
+    Post *posts = builder->posts;
+    Block block = {posts, curve->t ? curve->t + first : NULL, stops[count - 1] + 1 - first, 0,
+                   curve_point(curve, stops[0])};
+    for (uint32_t k = 0; k < block.count; k++) {
+        const float x = (float)((curve->x[first + k] - block.origin.x) * builder->sweep.scale);
+        const float y = (float)((curve->y[first + k] - block.origin.y) * builder->sweep.scale);
+        const float extent = fabsf(x) + fabsf(y);
+        block.extent = extent > block.extent ? extent : block.extent;
+        posts[k] = (Post){x, y, .stop = LANES};
     }
+    /* Kept invertible, even at a pole. */
+    for (uint32_t k = 0; curve->xx && k < block.count; k++) {
+        posts[k].xx = (float)greater(curve->xx[first + k], SLACK);
+        posts[k].xy = (float)curve->xy[first + k];
+        posts[k].yy = (float)greater(curve->yy[first + k], SLACK);
+    }
+    memset(fan, 0, offsetof(Fan, limits));
+    for (uint32_t lane = 0; lane < count; lane++) {
+        Post *apex = &posts[stops[lane] - first];
+        apex->stop = lane;
+        fan->x[lane] = apex->x;
+        fan->y[lane] = apex->y;
+        if (curve->t)
+            fan->t[lane] = curve->t[stops[lane]];
+    }
+    builder->posts += block.count;
+    builder->blocks[index] = block;
+    fan->home = &builder->blocks[index];
+    fan->open = 0;
 }
 
 static bool tile_is_empty(const Tile *tile) {
@@ -130,28 +150,24 @@ static zl_status sweep_to(Builder *builder, uint32_t block, uint32_t *first) {
     if (!own)
         return ZL_NO_MEMORY;
     builder->fans[block] = own;
-    const Stops apexes = stops_of(builder, block, true, false);
-    fan_open(own, &builder->sweep, apexes);
+    open_block(builder, block, own);
     Fan back;
     memcpy(&back, own, offsetof(Fan, t));
-    back.origin = own->origin;
-    back.at = apexes.vertex[apexes.count - 1];
+    back.home = own->home;
     back.open = 0;
 
     for (uint32_t b = builder->oldest; b <= block; b++) {
         Fan *fan = builder->fans[b];
-        const Stops stops = stops_of(builder, block, b == block, false);
-        builder->tiles[b] = fan ? builder->advance(&builder->sweep, fan, stops) : (Tile){0};
+        builder->tiles[b] = fan ? builder->advance(&builder->sweep, fan, own->home) : (Tile){0};
         if (fan && !fan->open)
             retire(builder, b);
     }
     *first = builder->oldest;
     while (*first < block && tile_is_empty(&builder->tiles[*first]))
         ++*first;
-    for (uint32_t b = block + 1; builder->two_way && b-- > *first;)
-        keep_transposed(
-            &builder->tiles[b],
-            builder->advance(&builder->sweep, &back, stops_of(builder, b, b == block, true)));
+    for (uint32_t b = block + 1; builder->retreat && b-- > *first;)
+        keep_transposed(&builder->tiles[b],
+                        builder->retreat(&builder->sweep, &back, &builder->blocks[b]));
     return ZL_OK;
 }
 
@@ -238,7 +254,7 @@ static void choose_sweep(Builder *builder) {
             tolerance *= cos(M_PI / (2 * BEARINGS));
     } else if (measure->covers_hausdorff || measure->companion == &hausdorff_measure) {
         builder->advance = graph_kernels(graph)->wedge;
-        builder->two_way = true;
+        builder->retreat = graph_kernels(graph)->wedge_back;
     }
     builder->sweep = sweep_for(graph, tolerance);
 }
@@ -250,7 +266,10 @@ zl_status graph_build(Graph *graph, Rigour rigour, Worker *worker) {
     /* Rows are read four tiles at a time. */
     builder.tiles = TAKE(&worker->arena, Tile, blocks + 3);
     graph->rows = TAKE(&worker->arena, uint32_t, (size_t)count + 1);
-    if (!builder.fans || !builder.tiles || !graph->rows)
+    builder.blocks = TAKE(&worker->arena, Block, blocks);
+    builder.posts =
+        TAKE(&worker->arena, Post, graph->nodes.vertex[count - 1] - graph->nodes.vertex[0] + 1);
+    if (!builder.blocks || !builder.posts || !builder.fans || !builder.tiles || !graph->rows)
         return ZL_NO_MEMORY;
     builder.spare = builder.fans + blocks;
     memset(builder.tiles, 0, (blocks + 3) * sizeof(Tile));

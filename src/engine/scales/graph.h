@@ -27,9 +27,8 @@ struct Graph {
     bool vetted;    /* else it may also hold shortcuts that exceed the tolerance */
     uint32_t *rows; /* a node's intervals are from rows[node] to before rows[node + 1] */
     Interval *intervals;
-    /* For each node from its earliest source on; infinite in the gaps. NULL if all cost 1. */
-    float *costs;
-    uint32_t *cost_ends;
+    float *costs; /* NULL if all shortcuts cost 1 */
+    uint32_t *cost_rows;
 };
 
 /* The most intervals or costs in one graph. Past it an engine ends with ZL_TOO_LARGE. */
@@ -49,13 +48,17 @@ zl_status graph_build(Graph *graph, Rigour rigour, Worker *worker);
 
 const LaneKernels *graph_kernels(const Graph *graph);
 
+static inline uint32_t whole_blocks(uint32_t count) {
+    return (count + LANES - 1) / LANES * LANES;
+}
+
 static inline uint32_t graph_earliest(const Graph *graph, uint32_t node) {
     return graph->intervals[graph->rows[node]].first;
 }
 
-/* One past the cost of the shortcut from the node before. */
-static inline float *graph_costs_end(const Graph *graph, uint32_t node) {
-    return graph->costs + graph->cost_ends[node];
+/* By source, over whole blocks from the earliest source to the last; infinite for no shortcut. */
+static inline float *graph_costs(const Graph *graph, uint32_t node) {
+    return graph->costs + graph->cost_rows[node];
 }
 
 static inline bool graph_within(const Graph *graph, uint32_t source, uint32_t node) {

@@ -29,6 +29,12 @@ INLINE Floats lower(Floats a, Floats b) {
     return _mm256_min_ps(a, b);
 }
 
+INLINE float lowest(Floats floats) {
+    __m128 half = _mm_min_ps(_mm256_castps256_ps128(floats), _mm256_extractf128_ps(floats, 1));
+    half = _mm_min_ps(half, _mm_movehl_ps(half, half));
+    return _mm_min_ss(half, _mm_movehdup_ps(half))[0];
+}
+
 INLINE Floats root(Floats floats) {
     return _mm256_sqrt_ps(floats);
 }

@@ -30,6 +30,10 @@ INLINE Floats lower(Floats a, Floats b) {
     return _mm512_min_ps(a, b);
 }
 
+INLINE float lowest(Floats floats) {
+    return _mm512_reduce_min_ps(floats);
+}
+
 INLINE Floats root(Floats floats) {
     return _mm512_sqrt_ps(floats);
 }

@@ -52,6 +52,10 @@ INLINE Floats lower(Floats a, Floats b) {
     return choose(above(b, a), a, b);
 }
 
+INLINE float lowest(Floats floats) {
+    return (float)lesser(lesser(floats[0], floats[1]), lesser(floats[2], floats[3]));
+}
+
 /* From the lowest WIDTH bits. */
 INLINE Flags flags_of(uint32_t bits) {
     return ((Flags){1, 2, 4, 8} & (int32_t)bits) != 0;

@@ -7,14 +7,12 @@
 #include "engine/scales/nest.h"
 
 #include "engine/scales/path.h"
+#include "engine/scales/thin.h"
 
 #include <string.h>
 
 /* The share of the total that detours may add before an inexact search starts again. */
 #define DETOUR_ALLOWANCE 0.005
-
-/* Cancellation is checked after about this many steps of the lanes. */
-enum { STEPS_BETWEEN_CHECKS = 1 << 22 };
 
 unsigned levels_needed(const Bound *bound, uint32_t first, uint32_t last, const double *tolerances,
                        unsigned level_count) {
@@ -24,31 +22,48 @@ unsigned levels_needed(const Bound *bound, uint32_t first, uint32_t last, const 
     return level_count;
 }
 
+/* Writes whole blocks, so up to LANES places past the end as well. */
+static void fill(float *costs, uint32_t first, uint32_t end, const Costs *value) {
+    do
+        memcpy(costs + first, value, sizeof *value);
+    while ((first += LANES) < end);
+}
+
+static Costs costs_of(float cost) {
+    Costs costs;
+    for (int lane = 0; lane < LANES; lane++)
+        costs.lanes[lane] = cost;
+    return costs;
+}
+
 /* Gives every shortcut the same cost. */
 static zl_status lay_costs(Graph *graph, float cost, Arena *arena) {
     const uint32_t count = graph->nodes.count;
-    graph->cost_ends = TAKE(arena, uint32_t, count);
-    if (!graph->cost_ends)
+    graph->cost_rows = TAKE(arena, uint32_t, count);
+    if (!graph->cost_rows)
         return ZL_NO_MEMORY;
     size_t total = 0;
     for (uint32_t node = 1; node < count; node++) {
-        total += node - graph_earliest(graph, node);
-        graph->cost_ends[node] = (uint32_t)total;
+        /* Each earlier row takes a block or more, so this is not negative. */
+        graph->cost_rows[node] = (uint32_t)total - graph_earliest(graph, node) / LANES * LANES;
+        total = (size_t)graph->cost_rows[node] + whole_blocks(node);
+        if (total > GRAPH_CAPACITY)
+            return ZL_TOO_LARGE;
     }
-    if (total > GRAPH_CAPACITY)
-        return ZL_TOO_LARGE;
-    graph->costs = TAKE(arena, float, total);
+    graph->costs = TAKE(arena, float, total + LANES);
     if (!graph->costs)
         return ZL_NO_MEMORY;
-    for (size_t i = 0; i < total; i++)
-        graph->costs[i] = INFINITY;
+    const Costs present = costs_of(cost), absent = costs_of(INFINITY);
     for (uint32_t node = 1; node < count; node++) {
-        float *end = graph_costs_end(graph, node);
+        float *costs = graph_costs(graph, node);
+        uint32_t done = graph_earliest(graph, node) / LANES * LANES;
         for (uint32_t i = graph->rows[node]; i < graph->rows[node + 1]; i++) {
             const Interval interval = graph->intervals[i];
-            for (float *at = end - (node - interval.first); at < end - (node - interval.end); at++)
-                *at = cost;
+            fill(costs, done, interval.first, &absent);
+            fill(costs, interval.first, interval.end, &present);
+            done = interval.end;
         }
+        fill(costs, node, node, &absent);
     }
     return ZL_OK;
 }
@@ -65,15 +80,14 @@ static zl_status price_block(Graph *graph, const Graph *finer, const uint32_t *p
     if (!table)
         return ZL_NO_MEMORY;
     for (uint32_t row = 0; row <= last - first; row++)
-        for (int lane = 0; lane < LANES; lane++)
-            table[row].lanes[lane] = INFINITY;
+        table[row] = costs_of(INFINITY);
     for (uint32_t node = block.first; node < block.end; node++)
         table[place[node] - first].lanes[node - block.first] = 0;
     graph_kernels(graph)->relax(finer, first, last, table);
     for (uint32_t node = block.first; node < block.end; node++) {
-        float *cost = graph_costs_end(graph, node) - (node - graph_earliest(graph, node));
+        float *costs = graph_costs(graph, node);
         for (uint32_t source = graph_earliest(graph, node); source < node; source++)
-            *cost++ += table[place[source] - first].lanes[node - block.first];
+            costs[source] += table[place[source] - first].lanes[node - block.first];
     }
     return ZL_OK;
 }
@@ -114,15 +128,21 @@ static zl_status refine(Search *search, unsigned level, uint8_t *depth) {
  * A trusting attempt takes the graphs as the sweep gives them, and tells whether the detours were
  * few enough. Any other vets what can affect the result.
  */
-static zl_status attempt(const Nest *nest, bool trusting, Worker *worker, uint8_t *depth,
-                         bool *done) {
+static zl_status attempt(const Nest *nest, Candidates all, bool trusting, Worker *worker,
+                         uint8_t *depth, bool *done) {
     const unsigned top = nest->level_count - 1;
     Graph *graphs = TAKE(&worker->arena, Graph, top + 1);
     if (!graphs)
         return ZL_NO_MEMORY;
-    for (unsigned level = 0; level <= top; level++) {
+    double weight = 0;
+    for (unsigned level = 0; level <= top; weight += nest->weights[level++]) {
         Graph *graph = &graphs[level];
-        *graph = (Graph){nest->bound, nest->tolerances[level], .nodes = nest->candidates[level]};
+        const Graph *finer = level ? graph - 1 : NULL;
+        const Candidates nodes = finer ? finer->nodes : all;
+        *graph = (Graph){nest->bound, nest->tolerances[level], .nodes = nodes};
+        const Walk walk = {nest->bound, graph->tolerance, nodes.vertex, nodes.count - 1};
+        if (!nest->exact)
+            TRY(thin(&walk, finer, level ? (float)(weight / level) : 0, worker, &graph->nodes));
         const Rigour swept = trusting && !nest->exact ? CAUTIOUS : GENEROUS;
         TRY(graph_build(graph, trusting || level == top ? swept : VETTED, worker));
         if (top > 0)
@@ -142,18 +162,17 @@ static zl_status attempt(const Nest *nest, bool trusting, Worker *worker, uint8_
     return ZL_OK;
 }
 
-zl_status nest_solve(const Nest *nest, Worker *worker, uint8_t *depth) {
+zl_status nest_solve(const Nest *nest, uint32_t first, uint32_t last, Worker *worker,
+                     uint8_t *depth) {
+    Candidates all;
+    TRY(candidates_all(first, last, &worker->arena, &all));
     const ArenaMark mark = arena_mark(&worker->arena);
     bool done = false;
     if (sweep_decides(nest->bound->gauge.measure, nest->exact ? GENEROUS : CAUTIOUS))
-        TRY(attempt(nest, true, worker, depth, &done));
-    if (!done) {
-        const Candidates *all = &nest->candidates[0];
-        for (uint32_t c = 1; c + 1 < all->count; c++)
-            depth[all->vertex[c]] = 0;
-        arena_release(&worker->arena, mark);
-        TRY(attempt(nest, false, worker, depth, &done));
-    }
+        TRY(attempt(nest, all, true, worker, depth, &done));
+    if (done)
+        return ZL_OK;
+    memset(depth + first + 1, 0, last - first - 1);
     arena_release(&worker->arena, mark);
-    return ZL_OK;
+    return attempt(nest, all, false, worker, depth, &done);
 }

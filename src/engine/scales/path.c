@@ -36,7 +36,7 @@ static double range_minimum(const Search *search, uint32_t first, uint32_t end) 
 static double cost_through(const Search *search, uint32_t source, uint32_t node) {
     const Graph *graph = search->graph;
     return search->tree[(size_t)search->leaves + source] +
-           (graph->costs ? *(graph_costs_end(graph, node) - (node - source)) : 1);
+           (graph->costs ? graph_costs(graph, node)[source] : 1);
 }
 
 static Interval clipped(Interval interval, uint32_t from) {

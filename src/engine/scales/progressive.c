@@ -16,12 +16,8 @@ zl_status progressive_levels(const Task *task, const double *tolerances, unsigne
         depth[1] = (uint8_t)level_count;
         return ZL_OK;
     }
-    Candidates candidates[ZL_MAX_LEVELS];
-    TRY(candidates_all(0, last, &task->worker->arena, &candidates[0]));
-    for (unsigned level = 1; level < level_count; level++)
-        candidates[level] = candidates[0];
-    const Nest nest = {&bound, tolerances, task->method->per_level, level_count, candidates, true};
-    return nest_solve(&nest, task->worker, depth);
+    const Nest nest = {&bound, tolerances, task->method->per_level, level_count, true};
+    return nest_solve(&nest, 0, last, task->worker, depth);
 }
 
 static uint32_t optimal_limit(const Method *method, unsigned level_count) {
