@@ -7,9 +7,9 @@
 enum { ITEMS = 150 };
 
 typedef struct Member {
-    bool present;
     double key;
     uint32_t tie;
+    bool present;
 } Member;
 
 static uint32_t least_member(const Member *members) {
@@ -46,7 +46,7 @@ START_TEST(the_top_is_the_least_by_key_tie_and_item) {
             members[item].present = false;
         } else {
             members[item] =
-                (Member){true, keys[random_below(&random, 9)], random_below(&random, 3)};
+                (Member){keys[random_below(&random, 9)], random_below(&random, 3), true};
             heap_set(&heap, heap_entry(members[item].key, members[item].tie, item));
         }
     }

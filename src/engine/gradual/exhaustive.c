@@ -118,7 +118,7 @@ static void trace_best(Search *search, uint32_t set, Order *order) {
 }
 
 static zl_status search_orders(Search *search, Worker *worker, Order *order) {
-    const uint32_t all = (1U << (search->count - 2)) - 1;
+    const uint32_t all = ((1U << search->count) - 1) >> 2;
     search->starts = TAKE(&worker->arena, uint32_t, all + 1);
     if (!search->starts || !LIST_PUSH(&search->prefixes, (Prefix){0}))
         return ZL_NO_MEMORY;

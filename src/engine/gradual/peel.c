@@ -153,7 +153,7 @@ static zl_status take_least(Queue *queue, uint32_t *least) {
         TRY(find_least(queue, least));
         const double key = peel->links[*least].key;
         const double refined = peel->refine ? peel->refine(peel, *least, key) : key;
-        if (refined <= key)
+        if (!(refined > key))
             break;
         requeue(queue, *least, refined);
     }
@@ -165,22 +165,20 @@ static zl_status take_least(Queue *queue, uint32_t *least) {
 static zl_status open_queue(Queue *queue, Peel *peel) {
     Arena *arena = &peel->task->worker->arena;
     const uint32_t count = peel->task->gauge.curve.count;
-    *queue = (Queue){.peel = peel, .bar = ~(HeapEntry)0, .batched = TAKE(arena, bool, count)};
+    *queue = (Queue){.peel = peel,
+                     .bar = count > FEW ? 0 : ~(HeapEntry)0,
+                     .members = TAKE(arena, uint32_t, count),
+                     .member_count = count - 2,
+                     .batch = TAKE(arena, Keyed, count),
+                     .batched = TAKE(arena, bool, count)};
     peel->links = TAKE(arena, Link, count);
-    if (!peel->links || !queue->batched || !heap_init_indexed(&queue->heap, count, arena))
+    if (!peel->links || !queue->members || !queue->batch || !queue->batched ||
+        !heap_init_indexed(&queue->heap, count, arena))
         return ZL_NO_MEMORY;
-    if (count > FEW) {
-        queue->bar = 0;
-        queue->members = TAKE(arena, uint32_t, count);
-        queue->batch = TAKE(arena, Keyed, count);
-        if (!queue->members || !queue->batch)
-            return ZL_NO_MEMORY;
-        for (uint32_t v = 1; v + 1 < count; v++)
-            queue->members[queue->member_count++] = v;
-    }
     peel->links[0].drawn = 0;
     for (uint32_t v = 1; v + 1 < count; v++) {
         peel->links[v] = (Link){.before = v - 1, .after = v + 1};
+        queue->members[v - 1] = v;
         rate(queue, v);
     }
     return ZL_OK;
