@@ -1,0 +1,1 @@
+program_suites += ['job/check/boxes', 'job/check/judge', 'job/check/ruler']

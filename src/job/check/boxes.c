@@ -1,0 +1,99 @@
+/* The boxes are sorted along a Hilbert curve and grouped, tier upon tier, by a fixed number. */
+#include "job/check/boxes.h"
+
+#include "base/memory.h"
+#include "base/sort.h"
+
+enum { FAN = 8, GRID_BITS = 20 };
+
+static uint32_t grid_line(double value, double low, double high) {
+    const double share = (value - low) / (high - low);
+    return share > 0 && share <= 1 ? (uint32_t)(share * ((1U << GRID_BITS) - 1)) : 0;
+}
+
+static uint64_t hilbert_key(Box box, Box all) {
+    uint32_t x = grid_line(box.low.x / 2 + box.high.x / 2, all.low.x, all.high.x);
+    uint32_t y = grid_line(box.low.y / 2 + box.high.y / 2, all.low.y, all.high.y);
+    uint64_t key = 0;
+    for (int bit = GRID_BITS - 1; bit >= 0; bit--) {
+        const uint32_t right = x >> bit & 1, upper = y >> bit & 1;
+        key = key << 2 | (3 * right ^ upper);
+        const uint32_t swap = (x ^ y) & (upper - 1), mirror = -right & (upper - 1);
+        x ^= swap ^ mirror;
+        y ^= swap ^ mirror;
+    }
+    return key;
+}
+
+static size_t tier_size(const BoxTree *tree, unsigned tier) {
+    return tree->starts[tier + 1] - tree->starts[tier];
+}
+
+static zl_status lay_items(BoxTree *tree, const Box *boxes, uint32_t count, Arena *scratch) {
+    Keyed *order = TAKE(scratch, Keyed, count);
+    if (!order)
+        return ZL_NO_MEMORY;
+    Box all = EMPTY_BOX;
+    for (uint32_t i = 0; i < count; i++)
+        all = box_union(all, boxes[i]);
+    for (uint32_t i = 0; i < count; i++)
+        order[i] = (Keyed){hilbert_key(boxes[i], all), i};
+    TRY(sort_keyed(order, count, scratch));
+    for (uint32_t i = 0; i < count; i++) {
+        tree->items[i] = order[i].index;
+        tree->boxes[i] = boxes[order[i].index];
+    }
+    return ZL_OK;
+}
+
+zl_status box_tree_build(BoxTree *tree, const Box *boxes, uint32_t count, Arena *scratch) {
+    *tree = (BoxTree){.starts = {0, count}};
+    for (size_t size = count; size > 1; tree->top++) {
+        size = (size + FAN - 1) / FAN;
+        tree->starts[tree->top + 2] = tree->starts[tree->top + 1] + size;
+    }
+    tree->boxes = NEW(Box, tree->starts[tree->top + 1]);
+    tree->items = NEW(uint32_t, count);
+    if (!tree->boxes || !tree->items)
+        return ZL_NO_MEMORY;
+
+    const ArenaMark mark = arena_mark(scratch);
+    const zl_status status = lay_items(tree, boxes, count, scratch);
+    arena_release(scratch, mark);
+    for (unsigned tier = 0; status == ZL_OK && tier < tree->top; tier++) {
+        const Box *below = tree->boxes + tree->starts[tier];
+        Box *above = tree->boxes + tree->starts[tier + 1];
+        for (size_t i = 0; i < tier_size(tree, tier); i++)
+            above[i / FAN] = i % FAN ? box_union(above[i / FAN], below[i]) : below[i];
+    }
+    return status;
+}
+
+void box_tree_finish(BoxTree *tree) {
+    free(tree->boxes);
+    free(tree->items);
+    *tree = (BoxTree){0};
+}
+
+bool box_search_next(BoxSearch *search, uint32_t *item) {
+    const BoxTree *tree = search->tree;
+    unsigned tier = search->tier;
+    size_t at = search->at;
+    bool found = false;
+    while (!found && at < tier_size(tree, tier)) {
+        if (box_meets(tree->boxes[tree->starts[tier] + at], search->box)) {
+            if (tier > 0) {
+                tier--;
+                at *= FAN;
+                continue;
+            }
+            *item = tree->items[at];
+            found = true;
+        }
+        for (at++; tier < tree->top && (at % FAN == 0 || at == tier_size(tree, tier)); tier++)
+            at = (at - 1) / FAN + 1;
+    }
+    search->tier = tier;
+    search->at = at;
+    return found;
+}

@@ -1,0 +1,42 @@
+/* A packed tree of boxes. Once built it is only read, so threads may share it. */
+#ifndef JOB_CHECK_BOXES_H
+#define JOB_CHECK_BOXES_H
+
+#include "base/arena.h"
+#include "base/point.h"
+#include "base/status.h"
+
+#include <stdint.h>
+
+static inline Box box_around(Point centre, double dx, double dy) {
+    return (Box){{centre.x - dx, centre.y - dy}, {centre.x + dx, centre.y + dy}};
+}
+
+enum { BOX_TREE_TIERS = 12 };
+
+/* Starts zeroed. Tier 0 has the items' boxes; the top tier has one box. */
+typedef struct BoxTree {
+    Box *boxes;
+    uint32_t *items;
+    size_t starts[BOX_TREE_TIERS + 1];
+    unsigned top;
+} BoxTree;
+
+zl_status box_tree_build(BoxTree *tree, const Box *boxes, uint32_t count, Arena *scratch);
+void box_tree_finish(BoxTree *tree);
+
+typedef struct BoxSearch {
+    const BoxTree *tree;
+    Box box; /* may be shrunk on the way */
+    unsigned tier;
+    size_t at;
+} BoxSearch;
+
+static inline BoxSearch box_search(const BoxTree *tree, Box box) {
+    return (BoxSearch){tree, box, tree->top, 0};
+}
+
+/* The index of another box that meets the one searched for; false when there is none left. */
+bool box_search_next(BoxSearch *search, uint32_t *item);
+
+#endif

@@ -1,0 +1,223 @@
+/* The levels that one run made from one layer form a series, for which the source is read once. */
+#include "job/check/check.h"
+
+#include "io/text.h"
+#include "job/check/partners.h"
+#include "job/check/places.h"
+#include "job/check/score.h"
+
+#include <string.h>
+
+typedef struct Check {
+    Job *job;
+    FlawSet skipped;
+    Founds founds;
+    Places places;
+    Score score;
+} Check;
+
+/* A level in memory. */
+typedef struct Exhibit {
+    Side side;
+    Terms terms;
+    Traced traced;
+} Exhibit;
+
+typedef struct Series {
+    Terms terms; /* of its first level */
+    Side source;
+    Drawing drawing;
+    Ruler *ruler;
+    uint8_t *validity;
+    uint32_t *partner;
+    bool exact; /* the levels can have the source's coordinates bit for bit */
+    Exhibit exhibits[2];
+} Series;
+
+static bool same_text(const char *a, const char *b) {
+    return a && b ? strcmp(a, b) == 0 : a == b;
+}
+
+static bool same_series(const Found *a, const Found *b) {
+    static const StampKey keys[] = {STAMP_FINGERPRINT, STAMP_ENGINE, STAMP_CRS, STAMP_OPTIONS};
+    for (size_t i = 0; i < LENGTH(keys); i++)
+        if (!same_text(a->stamp.values[keys[i]], b->stamp.values[keys[i]]))
+            return false;
+    return a->source == b->source && a->level.kind == b->level.kind;
+}
+
+static bool stores_exactly(const char *driver) {
+    return has_word("GPKG FlatGeobuf SQLite PostgreSQL", driver) ||
+           strcmp(driver, "ESRI Shapefile") == 0;
+}
+
+/* Whether a sample of the level's vertices are the source's, whatever its CRS is said to be. */
+static bool has_source_points(const Shapes *level, const Shapes *source) {
+    enum { SAMPLES = 16 };
+    for (size_t s = 0; s < SAMPLES && level->points.count > 0; s++) {
+        const Point point = level->points.items[s * level->points.count / SAMPLES];
+        size_t v = 0;
+        while (v < source->points.count && !point_equal(source->points.items[v], point))
+            v++;
+        if (v == source->points.count)
+            return false;
+    }
+    return true;
+}
+
+/* Reads the source into the level's CRS, and rounds it as the level's format does. */
+static zl_status read_source(Series *series, const Job *job, const Found *found, const Side *level,
+                             Fault *fault) {
+    Side *source = &series->source;
+    Request *request = &series->terms.request;
+    const char *driver = source_driver(level->input.source), *crs = level->feed.layer->crs;
+    TRY(side_open_source(source, job, request, NULL, fault));
+    const char *own_crs = source_layer(source->input.source, found->source)->crs;
+    const bool moved = crs && own_crs && !same_crs(crs, own_crs);
+    series->exact = stores_exactly(driver) && !moved;
+    if (series->exact || moved)
+        TRY(side_read(source, found->source, fault));
+    if (series->exact ||
+        (moved && has_source_points(&level->load.batch.shapes, &source->load.batch.shapes)))
+        return ZL_OK;
+    side_close(source);
+    request->to_crs = moved ? crs : NULL;
+    TRY(side_open_source(source, job, request, driver, fault));
+    return side_read(source, found->source, fault);
+}
+
+static zl_status open_series(Series *series, Check *check, const Found *found, const Side *level,
+                             Fault *fault) {
+    const Job *job = check->job;
+    TRY(terms_init(&series->terms, job->request, found));
+    TRY(read_source(series, job, found, level, fault));
+    const Batch *source = &series->source.load.batch;
+    series->validity = NEW_ZEROED(uint8_t, source->shapes.feature_count);
+    series->partner = NEW(uint32_t, source->shapes.feature_count);
+    if (!series->validity || !series->partner)
+        return ZL_NO_MEMORY;
+    TRY(drawing_init(&series->drawing, &source->shapes, &job->worker->arena));
+    score_layer(&check->score, source);
+    return ruler_create(series->terms.request.source_units ? NULL : source->layer->crs,
+                        series->terms.plane, worker_count(job->worker), &series->ruler, fault);
+}
+
+static void exhibit_finish(Exhibit *exhibit) {
+    traced_finish(&exhibit->traced);
+    side_close(&exhibit->side);
+    terms_finish(&exhibit->terms);
+}
+
+static void series_finish(Series *series) {
+    ruler_destroy(series->ruler);
+    free(series->validity);
+    free(series->partner);
+    drawing_finish(&series->drawing);
+    side_close(&series->source);
+    terms_finish(&series->terms);
+    for (size_t i = 0; i < LENGTH(series->exhibits); i++)
+        exhibit_finish(&series->exhibits[i]);
+}
+
+/* The last digit or two of a number that was written as text, or projected by other code. */
+static double slop_of(const Series *series) {
+    Box box = {{0, 0}, {1, 1}};
+    for (uint32_t p = 0; p < series->drawing.path_count; p++)
+        box = box_union(box, series->drawing.path_boxes[p]);
+    const double size = greater(greater(box.high.x, box.high.y), -lesser(box.low.x, box.low.y));
+    return series->exact ? 0 : 1e-14 * size;
+}
+
+static zl_status judge_exhibit(Check *check, Series *series, const Found *found, Exhibit *exhibit,
+                               const Traced *finer, Verdict *verdict) {
+    const Batch *source = &series->source.load.batch, *level = &exhibit->side.load.batch;
+    const bool tracks = series->source.feed.tracks;
+    const Partners partners = {
+        .source = source,
+        .level = level,
+        .keeps_fids =
+            found->stamp.values[STAMP_VERSION] && source->layer->fid_column && series->exact,
+        .skipped = check->skipped | (tracks ? FLAW_BIT(FLAW_ATTRIBUTES) : 0),
+        .partner = series->partner,
+    };
+    Arena *scratch = &check->job->worker->arena;
+    const ArenaMark mark = arena_mark(scratch);
+    const zl_status status = pair_features(&partners, scratch, verdict);
+    arena_release(scratch, mark);
+    TRY(status);
+    const Charge charge = {
+        .source = &series->drawing,
+        .validity = series->validity,
+        .level = &level->shapes,
+        .partner = series->partner,
+        .finer = finer,
+        .ruler = series->ruler,
+        .tolerance = exhibit->terms.tolerance,
+        .factor = series->source.load.sheet.factor,
+        .allowance = exhibit->terms.request.snap,
+        .slop = slop_of(series),
+        .keeps_z = (series->exact && !tracks) || level->shapes.z.count > 0,
+        .keeps_m = !same_text(found->stamp.values[STAMP_RANK_STORE], "m") &&
+                   ((series->exact && !tracks) || level->shapes.m.count > 0),
+        .skipped = check->skipped,
+    };
+    TRY(judge_level(&charge, check->job->worker, &exhibit->traced, verdict));
+    const Entry entry = {found, &exhibit->terms, level->shapes.points.count, partners.skipped,
+                         series->source.feed.timed || exhibit->terms.request.time};
+    return score_level(&check->score, &entry, verdict);
+}
+
+static zl_status check_level(Check *check, Series *series, const Found *found, size_t position,
+                             Fault *fault) {
+    Job *job = check->job;
+    Exhibit *exhibit = &series->exhibits[position % 2];
+    job_progress(job, found->name,
+                 (double)(found - check->founds.items) / (double)check->founds.count);
+    exhibit_finish(exhibit);
+    TRY(terms_init(&exhibit->terms, job->request, found));
+    TRY(side_open_output(&exhibit->side, job, &exhibit->terms.request, found->path, fault));
+    TRY(side_read(&exhibit->side, found->index, fault));
+    if (position == 0)
+        TRY(open_series(series, check, found, &exhibit->side, fault));
+    if (isinf(exhibit->terms.tolerance) && found->level.count == 0 && !series->source.feed.copied &&
+        !found->stamp.values[STAMP_VERSION] && !(check->skipped & FLAW_BIT(FLAW_BEYOND)))
+        job_warn(job, "%s does not record its tolerance; give --tolerance to hold it to one",
+                 found->name);
+
+    const Traced *finer = position > 0 ? &series->exhibits[(position - 1) % 2].traced : NULL;
+    Verdict verdict = {0};
+    zl_status status = judge_exhibit(check, series, found, exhibit, finer, &verdict);
+    if (status == ZL_OK)
+        status =
+            places_add(&check->places, &series->source.load.batch, found->name, &verdict, fault);
+    free(verdict.flaws.items);
+    return status;
+}
+
+static zl_status check_all(Check *check, Fault *fault) {
+    const Founds *founds = &check->founds;
+    TRY(parse_skipped(check->job->request->skip, &check->skipped, fault));
+    TRY(find_levels(check->job, &check->founds, fault));
+    TRY(places_open(&check->places, check->job, founds, fault));
+    for (size_t first = 0, end = 0; first < founds->count; first = end) {
+        Series series = {0};
+        zl_status status = ZL_OK;
+        for (; status == ZL_OK && end < founds->count &&
+               same_series(&founds->items[first], &founds->items[end]);
+             end++)
+            status = check_level(check, &series, &founds->items[end], end - first, fault);
+        series_finish(&series);
+        TRY(status);
+    }
+    TRY(places_commit(&check->places, fault));
+    return score_conclude(&check->score, fault);
+}
+
+zl_status check_run(Job *job, Fault *fault) {
+    Check check = {.job = job, .score.job = job};
+    const zl_status status = check_all(&check, fault);
+    places_close(&check.places);
+    founds_finish(&check.founds);
+    table_finish(&check.score.table);
+    return status;
+}

@@ -1,0 +1,10 @@
+/* zoomline check: measures each level of an output against its source. */
+#ifndef JOB_CHECK_CHECK_H
+#define JOB_CHECK_CHECK_H
+
+#include "job/job.h"
+
+/* Prints the table or the JSON, also when it ends in ZL_FAILED for a broken promise. */
+zl_status check_run(Job *job, Fault *fault);
+
+#endif

@@ -1,0 +1,186 @@
+/*
+ * Asks GEOS whether two valid features that were apart now meet, or two polygons now overlap. Only
+ * pairs that an earlier step suspects are asked about, and only part by part, so that a feature
+ * with very many rings costs no more than as many features.
+ */
+#include "job/check/trial.h"
+
+typedef struct Inquiry {
+    Trial *trial;
+    Pairs suspects;            /* the feature with more vertices first */
+    LIST(size_t) groups;       /* where the first feature changes, and the end */
+    LIST(uint32_t) unexamined; /* source features */
+} Inquiry;
+
+typedef struct Prepared {
+    GEOSGeometry *figure;
+    const GEOSPreparedGeometry *ready;
+} Prepared;
+
+/* The parts of one feature, each prepared when it is first needed. */
+typedef struct Host {
+    GEOSContextHandle_t geos;
+    const Drawing *drawing;
+    uint32_t feature;
+    Prepared *parts; /* for each of its paths */
+} Host;
+
+static uint32_t path_count(const Drawing *drawing, uint32_t feature) {
+    return drawing->first_path[feature + 1] - drawing->first_path[feature];
+}
+
+static uint32_t vertex_count(const Drawing *drawing, uint32_t feature) {
+    const uint32_t *paths = &drawing->first_path[feature];
+    return path_last(&drawing->paths[paths[1] - 1]) + 1 - drawing->paths[paths[0]].first;
+}
+
+static zl_status host_init(Host *host, GEOSContextHandle_t geos, const Drawing *drawing,
+                           uint32_t feature) {
+    *host = (Host){geos, drawing, feature, NEW_ZEROED(Prepared, path_count(drawing, feature))};
+    return host->parts ? ZL_OK : ZL_NO_MEMORY;
+}
+
+static void host_finish(Host *host) {
+    for (uint32_t p = 0; host->parts && p < path_count(host->drawing, host->feature); p++) {
+        if (host->parts[p].ready)
+            GEOSPreparedGeom_destroy_r(host->geos, host->parts[p].ready);
+        if (host->parts[p].figure)
+            GEOSGeom_destroy_r(host->geos, host->parts[p].figure);
+    }
+    free(host->parts);
+}
+
+static const Prepared *host_part(const Host *host, uint32_t path) {
+    Prepared *part = &host->parts[path - host->drawing->first_path[host->feature]];
+    if (!part->figure)
+        part->figure = figure_of_part(host->geos, host->drawing, path);
+    if (part->figure && !part->ready)
+        part->ready = GEOSPrepare_r(host->geos, part->figure);
+    return part->ready ? part : NULL;
+}
+
+static zl_status parts_collide(const Host hosts[2], const uint32_t paths[2], bool *collide) {
+    const Drawing *drawing = hosts->drawing;
+    const Path *all = drawing->paths;
+    const Prepared *parts[2] = {host_part(&hosts[0], paths[0]), host_part(&hosts[1], paths[1])};
+    if (!parts[0] || !parts[1])
+        return ZL_NO_MEMORY;
+    const int large = all[paths[1]].count > all[paths[0]].count, small = !large;
+    *collide =
+        GEOSPreparedIntersects_r(hosts->geos, parts[large]->ready, parts[small]->figure) == 1;
+    if (!*collide || all[paths[0]].kind != PATH_SHELL || all[paths[1]].kind != PATH_SHELL)
+        return ZL_OK;
+    GEOSGeometry *near =
+        figure_near(hosts->geos, drawing, paths[large], drawing->path_boxes[paths[small]]);
+    if (!near)
+        return ZL_NO_MEMORY;
+    *collide = GEOSRelatePattern_r(hosts->geos, near, parts[small]->figure, "T********") == 1;
+    GEOSGeom_destroy_r(hosts->geos, near);
+    return ZL_OK;
+}
+
+static zl_status features_collide(const Host *host, uint32_t guest, bool *collide) {
+    const Drawing *drawing = host->drawing;
+    Host hosts[2] = {*host};
+    zl_status status = host_init(&hosts[1], host->geos, drawing, guest);
+    *collide = false;
+    for (uint32_t p = drawing->first_path[guest]; p < drawing->first_path[guest + 1]; p++) {
+        uint32_t paths[2] = {0, p};
+        BoxSearch search = box_search(&drawing->path_tree, drawing->path_boxes[p]);
+        while (status == ZL_OK && !*collide && drawing->owners[p] == p &&
+               box_search_next(&search, &paths[0]))
+            if (drawing->paths[paths[0]].feature == host->feature &&
+                drawing->owners[paths[0]] == paths[0])
+                status = parts_collide(hosts, paths, collide);
+    }
+    host_finish(&hosts[1]);
+    return status;
+}
+
+static zl_status try_pair(const Trial *trial, const Host *before, const Host *after, Pair pair,
+                          const Worker *worker) {
+    const Charge *charge = trial->charge;
+    bool collides, collided = true;
+    if (!(charge->validity[pair.first] & charge->validity[pair.second] & VALIDITY_VALID))
+        return ZL_OK;
+    TRY(features_collide(after, charge->partner[pair.second], &collides));
+    if (collides)
+        TRY(features_collide(before, pair.second, &collided));
+    pair = pair_of(pair.first, pair.second, pair.place);
+    const Flaw flaw = flaw_at(FLAW_COLLISIONS, pair.first, pair.second, pair.place);
+    return collided ? ZL_OK : note_flaw(trial, worker, flaw);
+}
+
+static zl_status try_groups(void *context, size_t first, size_t end, Worker *worker) {
+    const Inquiry *inquiry = context;
+    const Trial *trial = inquiry->trial;
+    GEOSContextHandle_t geos = trial->desks[worker->index].geos;
+    zl_status status = ZL_OK;
+    for (size_t g = first; status == ZL_OK && g < end; g++) {
+        const size_t *group = &inquiry->groups.items[g];
+        const uint32_t feature = inquiry->suspects.items[group[0]].first;
+        Host before, after = {0};
+        status = host_init(&before, geos, trial->source, feature);
+        if (status == ZL_OK)
+            status = host_init(&after, geos, trial->level, trial->charge->partner[feature]);
+        for (size_t i = group[0]; status == ZL_OK && i < group[1]; i++)
+            status = worker_cancelled(worker)
+                         ? ZL_CANCELLED
+                         : try_pair(trial, &before, &after, inquiry->suspects.items[i], worker);
+        host_finish(&before);
+        host_finish(&after);
+    }
+    return status;
+}
+
+static zl_status examine_sources(void *context, size_t first, size_t end, Worker *worker) {
+    const Inquiry *inquiry = context;
+    for (size_t i = first; i < end; i++)
+        TRY(learn_source_validity(inquiry->trial, inquiry->unexamined.items[i], worker));
+    return ZL_OK;
+}
+
+/* Keeps the suspects that are valid in the level, and groups them by their larger feature. */
+static zl_status list_suspects(Inquiry *inquiry, uint8_t *involved) {
+    Trial *trial = inquiry->trial;
+    Pairs *suspects = &inquiry->suspects;
+    const uint32_t *partner = trial->charge->partner;
+    TRY(pairs_gather(trial, true, suspects));
+    pairs_thin(suspects);
+    size_t kept = 0;
+    for (size_t i = 0; i < suspects->count; i++) {
+        const Pair pair = suspects->items[i];
+        if (!(trial->validity[partner[pair.first]] & trial->validity[partner[pair.second]] &
+              VALIDITY_VALID))
+            continue;
+        involved[pair.first] = involved[pair.second] = true;
+        const bool swap =
+            vertex_count(trial->source, pair.second) > vertex_count(trial->source, pair.first);
+        suspects->items[kept++] = swap ? (Pair){pair.second, pair.first, pair.place} : pair;
+    }
+    suspects->count = kept;
+    TRY(pairs_gather(trial, true, suspects));
+    for (size_t i = 0; i <= kept; i++)
+        if (i == 0 || i == kept || suspects->items[i].first != suspects->items[i - 1].first)
+            if (!LIST_PUSH(&inquiry->groups, i))
+                return ZL_NO_MEMORY;
+    for (uint32_t f = 0; f < trial->source->shapes->feature_count; f++)
+        if (involved[f] && !LIST_PUSH(&inquiry->unexamined, f))
+            return ZL_NO_MEMORY;
+    return ZL_OK;
+}
+
+zl_status check_collisions(Trial *trial, Worker *worker) {
+    Inquiry inquiry = {.trial = trial};
+    uint8_t *involved = NEW_ZEROED(uint8_t, trial->source->shapes->feature_count);
+    zl_status status = involved ? list_suspects(&inquiry, involved) : ZL_NO_MEMORY;
+    if (status == ZL_OK)
+        status = parallel_for(worker, inquiry.unexamined.count, 1, examine_sources, &inquiry);
+    if (status == ZL_OK)
+        status = parallel_for(worker, inquiry.groups.count - 1, 1, try_groups, &inquiry);
+    free(involved);
+    free(inquiry.suspects.items);
+    free(inquiry.groups.items);
+    free(inquiry.unexamined.items);
+    return status;
+}

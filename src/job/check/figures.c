@@ -1,0 +1,88 @@
+/* GEOS takes over the pieces that a geometry is made of. */
+#include "job/check/figures.h"
+
+typedef LIST(GEOSGeometry *) Pieces;
+
+static GEOSCoordSequence *sequence(GEOSContextHandle_t geos, const Point *points, size_t count) {
+    return GEOSCoordSeq_copyFromBuffer_r(geos, &points->x, (unsigned)count, false, false);
+}
+
+static GEOSGeometry *ring_of(GEOSContextHandle_t geos, const Point *points, size_t count) {
+    GEOSCoordSequence *coordinates = sequence(geos, points, count);
+    return coordinates ? GEOSGeom_createLinearRing_r(geos, coordinates) : NULL;
+}
+
+/* False, and the piece is gone, if it is NULL or memory is short. */
+static bool add_piece(GEOSContextHandle_t geos, Pieces *pieces, GEOSGeometry *piece) {
+    if (piece && LIST_PUSH(pieces, piece))
+        return true;
+    if (piece)
+        GEOSGeom_destroy_r(geos, piece);
+    return false;
+}
+
+static bool add_ring(GEOSContextHandle_t geos, Pieces *rings, const Drawing *drawing,
+                     uint32_t path) {
+    const Path *ring = &drawing->paths[path];
+    return add_piece(geos, rings, ring_of(geos, drawing->points + ring->first, ring->count));
+}
+
+/* Joins the pieces into one geometry of the type if they are `complete`, and ends the list. */
+static GEOSGeometry *join(GEOSContextHandle_t geos, int type, Pieces *pieces, bool complete) {
+    const unsigned count = (unsigned)pieces->count;
+    GEOSGeometry *joined = NULL;
+    if (complete && type == GEOS_POLYGON)
+        joined = GEOSGeom_createPolygon_r(geos, pieces->items[0], pieces->items + 1, count - 1);
+    else if (complete)
+        joined = GEOSGeom_createCollection_r(geos, type, pieces->items, count);
+    for (unsigned i = 0; !complete && i < count; i++)
+        GEOSGeom_destroy_r(geos, pieces->items[i]);
+    free(pieces->items);
+    return joined;
+}
+
+GEOSGeometry *figure_of_outline(GEOSContextHandle_t geos, const Point *points, size_t count) {
+    GEOSGeometry *shell = ring_of(geos, points, count);
+    return shell ? GEOSGeom_createPolygon_r(geos, shell, NULL, 0) : NULL;
+}
+
+GEOSGeometry *figure_of_part(GEOSContextHandle_t geos, const Drawing *drawing, uint32_t path) {
+    const Path *own = &drawing->paths[path];
+    const Point *points = drawing->points + own->first;
+    if (own->kind == PATH_POINT)
+        return GEOSGeom_createPointFromXY_r(geos, points->x, points->y);
+    if (own->kind == PATH_LINE) {
+        GEOSCoordSequence *coordinates = sequence(geos, points, own->count);
+        return coordinates ? GEOSGeom_createLineString_r(geos, coordinates) : NULL;
+    }
+    Pieces rings = {0};
+    bool complete = add_ring(geos, &rings, drawing, path);
+    for (uint32_t p = path + 1; complete && p < drawing->path_count && drawing->owners[p] == path;
+         p++)
+        complete = add_ring(geos, &rings, drawing, p);
+    return join(geos, GEOS_POLYGON, &rings, complete);
+}
+
+GEOSGeometry *figure_near(GEOSContextHandle_t geos, const Drawing *drawing, uint32_t path,
+                          Box box) {
+    if (drawing->paths[path].kind != PATH_SHELL)
+        return figure_of_part(geos, drawing, path);
+    Pieces rings = {0};
+    bool complete = add_ring(geos, &rings, drawing, path);
+    BoxSearch search = box_search(&drawing->path_tree, box);
+    for (uint32_t p; complete && box_search_next(&search, &p);)
+        if (p != path && drawing->owners[p] == path)
+            complete = add_ring(geos, &rings, drawing, p);
+    return join(geos, GEOS_POLYGON, &rings, complete);
+}
+
+GEOSGeometry *figure_of_feature(GEOSContextHandle_t geos, const Drawing *drawing, uint32_t feature,
+                                PathKind kind) {
+    Pieces parts = {0};
+    bool complete = true;
+    for (uint32_t p = drawing->first_path[feature]; p < drawing->first_path[feature + 1]; p++)
+        if (complete && drawing->paths[p].kind == kind)
+            complete = add_piece(geos, &parts, figure_of_part(geos, drawing, p));
+    return join(geos, kind == PATH_LINE ? GEOS_MULTILINESTRING : GEOS_MULTIPOLYGON, &parts,
+                complete);
+}

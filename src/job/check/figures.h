@@ -1,0 +1,32 @@
+/* GEOS geometries from the paths of a drawing. Each call gives NULL when memory is short. */
+#ifndef JOB_CHECK_FIGURES_H
+#define JOB_CHECK_FIGURES_H
+
+#include "job/check/drawing.h"
+
+#define GEOS_USE_ONLY_R_API
+#include <geos_c.h>
+
+/* What a predicate of GEOS returns when it cannot tell. */
+enum { FIGURE_FAILED = 2 };
+
+/* Whether GEOS can hold the path at all. */
+static inline bool path_is_whole(const Drawing *drawing, const Path *path) {
+    return path->kind >= PATH_SHELL ? path_is_ring(drawing->shapes, path)
+                                    : path->kind == PATH_POINT || path->count > 1;
+}
+
+/* A polygon within a closed outline of four points or more. */
+GEOSGeometry *figure_of_outline(GEOSContextHandle_t geos, const Point *points, size_t count);
+
+/* The point, line or polygon that starts with this path, all of whose paths are whole. */
+GEOSGeometry *figure_of_part(GEOSContextHandle_t geos, const Drawing *drawing, uint32_t path);
+
+/* The same within the box, and quicker: it leaves out the holes that lie outside it. */
+GEOSGeometry *figure_near(GEOSContextHandle_t geos, const Drawing *drawing, uint32_t path, Box box);
+
+/* All the lines, or all the polygons, of a feature whose paths are whole. */
+GEOSGeometry *figure_of_feature(GEOSContextHandle_t geos, const Drawing *drawing, uint32_t feature,
+                                PathKind kind);
+
+#endif

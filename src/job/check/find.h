@@ -1,0 +1,25 @@
+/* Finds the levels of an output and tells which layer of the source each was made from. */
+#ifndef JOB_CHECK_FIND_H
+#define JOB_CHECK_FIND_H
+
+#include "job/check/side.h"
+
+typedef struct Found {
+    char *path;
+    size_t index; /* of the layer in that dataset */
+    char *name;   /* of the layer */
+    char *label;  /* its name or, if there is a file for each level, the end of the file's name */
+    bool sibling; /* it is such a file */
+    Stamp stamp;
+    size_t source; /* the index of the source's layer */
+    Levels level;  /* one, as asked for or as the name has it; else none */
+    bool asked;
+} Found;
+
+typedef LIST(Found) Founds;
+
+/* One or more, by source layer and then from fine to coarse. Finish them whatever the status. */
+zl_status find_levels(Job *job, Founds *founds, Fault *fault);
+void founds_finish(Founds *founds);
+
+#endif

@@ -1,0 +1,58 @@
+/*
+ * Judges one level against its source, in memory. Nothing here uses the measures, engines, guard or
+ * metric that made the level, so a fault of theirs cannot hide itself.
+ */
+#ifndef JOB_CHECK_JUDGE_H
+#define JOB_CHECK_JUDGE_H
+
+#include "base/pool.h"
+#include "job/check/drawing.h"
+#include "job/check/flaw.h"
+#include "job/check/ruler.h"
+
+/* The share of the tolerance that an error may exceed it by. */
+#define TOLERANCE_SLACK 0.01
+
+/* A level with the source path that each of its paths stands for. Starts zeroed. */
+typedef struct Traced {
+    Drawing drawing;
+    uint32_t *stand_in; /* for each source path: the level's path, or NOTHING */
+} Traced;
+
+void traced_finish(Traced *traced);
+
+/* What is asked. The pointers are borrowed. */
+typedef struct Charge {
+    Drawing *source;
+    uint8_t *validity;       /* for each source feature: starts zeroed, and serves every level */
+    const Shapes *level;     /* in the source's CRS */
+    const uint32_t *partner; /* for each source feature: the level's, or NOTHING */
+    const Traced *finer;     /* may be NULL */
+    const Ruler *ruler;
+    double tolerance;      /* may be infinite */
+    const double *factor;  /* for each source feature, multiplies the tolerance; may be NULL */
+    double allowance;      /* added to the tolerance */
+    double slop;           /* coordinates that differ by no more are the same */
+    bool keeps_z, keeps_m; /* whether the level's format can store them */
+    FlawSet skipped;       /* not looked for */
+} Charge;
+
+/* Starts zeroed; ends with free(flaws.items). */
+typedef struct Verdict {
+    LIST(Flaw) flaws;
+    double max_error, error_sum;
+    uint64_t measured;   /* source vertices in the sum */
+    uint64_t unmeasured; /* outside the CRS's domain */
+} Verdict;
+
+/* Kept vertices count too. It has six digits, which do not depend on the order of the sum. */
+static inline double verdict_mean(const Verdict *verdict) {
+    const double mean = verdict->error_sum / (double)verdict->measured;
+    const double scale = pow(10, 5 - floor(log10(mean)));
+    return mean > 0 && isfinite(scale) ? round(mean * scale) / scale : 0;
+}
+
+/* Adds to the verdict and sorts it. `traced` borrows the level; finish it whatever the status. */
+zl_status judge_level(const Charge *charge, Worker *worker, Traced *traced, Verdict *verdict);
+
+#endif

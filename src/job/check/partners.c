@@ -1,0 +1,191 @@
+/* Features are paired by FID where the level has kept them, and otherwise in order. */
+#include "job/check/partners.h"
+
+#include "base/sort.h"
+#include "job/levels.h"
+
+#include <strings.h>
+#include <time.h>
+
+/* In place of a field's index. */
+enum { LOST_FIELD = -1, FID_FIELD = -2 };
+
+/* A shapefile cuts text to 254 bytes, or a character less. */
+enum { CUT_TEXT = 251 };
+
+typedef struct Pairing {
+    Partners partners;
+    int *fields; /* for each field of the source: the level's */
+} Pairing;
+
+/* A field whose name the format has changed is known by its position. */
+static void map_fields(const Layer *source, const Layer *level, int *fields) {
+    for (size_t i = 0; i < source->fields.count; i++) {
+        const char *name = source->fields.items[i].name;
+        fields[i] = layer_find_field(level, name);
+        if (fields[i] >= 0)
+            continue;
+        if (level->fid_column && strcasecmp(name, level->fid_column) == 0)
+            fields[i] = FID_FIELD;
+        else if (i < level->fields.count &&
+                 layer_find_field(source, level->fields.items[i].name) < 0)
+            fields[i] = (int)i;
+    }
+}
+
+static bool is_blank(Value value) {
+    return value.kind <= VALUE_NULL || (value.kind >= VALUE_TEXT && value.size == 0) ||
+           (value.kind == VALUE_REAL && !isfinite(value.real));
+}
+
+static bool as_number(Value value, double *number) {
+    const char *rest = value.kind == VALUE_TEXT ? scan_number(value.data, number) : NULL;
+    if (value.kind == VALUE_INTEGER || value.kind == VALUE_REAL)
+        *number = value.kind == VALUE_REAL ? value.real : (double)value.integer;
+    return value.kind == VALUE_INTEGER || value.kind == VALUE_REAL || (rest && !*rest);
+}
+
+static bool same_moment(Moment a, Moment b, OGRFieldType stored_as) {
+    if (a.zone > 1 && b.zone > 1 && a.zone != b.zone) {
+        struct tm clocks[2];
+        for (int i = 0; i < 2; i++) {
+            const Moment m = i ? b : a;
+            clocks[i] = (struct tm){.tm_year = m.year - 1900,
+                                    .tm_mon = m.month - 1,
+                                    .tm_mday = m.day,
+                                    .tm_hour = m.hour,
+                                    .tm_min = m.minute - 15 * (m.zone - 100)};
+        }
+        return timegm(&clocks[0]) == timegm(&clocks[1]) && fabsf(a.second - b.second) < 1;
+    }
+    return (stored_as == OFTTime || (a.year == b.year && a.month == b.month && a.day == b.day)) &&
+           (stored_as == OFTDate ||
+            (a.hour == b.hour && a.minute == b.minute && fabsf(a.second - b.second) < 1));
+}
+
+/* As far as the level's format could store it. One that had to change its kind is taken on trust.
+ */
+static bool same_value(Value a, Value b, const Field *stored) {
+    double x, y;
+    if (is_blank(a) || is_blank(b))
+        return is_blank(a) == is_blank(b);
+    if (a.kind == VALUE_INTEGER && b.kind == VALUE_INTEGER)
+        return a.integer == b.integer;
+    if ((a.kind != VALUE_TEXT || b.kind != VALUE_TEXT) && as_number(a, &x) && as_number(b, &y))
+        return fabs(x - y) <= (stored->subtype == OFSTFloat32 ? 1e-6 : 1e-14) * fabs(x) +
+                                  (stored->precision > 0 ? pow(10, -stored->precision) / 2 : 0);
+    if (a.kind != b.kind || a.kind == VALUE_REALS)
+        return a.kind != b.kind || a.size == b.size;
+    if (a.kind == VALUE_MOMENT)
+        return same_moment(a.moment, b.moment, stored->type);
+    const bool cut = a.size > b.size && b.size >= CUT_TEXT && stored->width > 0;
+    return (a.size == b.size || cut) && memcmp(a.data, b.data, b.size) == 0;
+}
+
+static bool same_attributes(const Pairing *pairing, uint32_t feature, uint32_t partner) {
+    const Batch *source = pairing->partners.source, *level = pairing->partners.level;
+    for (size_t i = 0; i < source->layer->fields.count; i++) {
+        const int field = pairing->fields[i];
+        const Field *stored = field >= 0 ? &level->layer->fields.items[field] : &(Field){0};
+        Value value = {.kind = VALUE_UNSET};
+        if (field >= 0)
+            value = batch_value(level, partner, (size_t)field);
+        else if (field == FID_FIELD)
+            value = (Value){VALUE_INTEGER, .integer = level->records.items[partner].fid};
+        if (!same_value(batch_value(source, feature, i), value, stored))
+            return false;
+    }
+    return true;
+}
+
+static Box feature_box(const Batch *batch, uint32_t feature) {
+    Box box = EMPTY_BOX;
+    for (uint32_t p = batch->records.items[feature].first_path; p < batch_path_end(batch, feature);
+         p++) {
+        const Path *path = &batch->shapes.paths.items[p];
+        for (uint32_t v = path->first; v <= path_last(path); v++)
+            box = box_with(box, batch->shapes.points.items[v]);
+    }
+    return box;
+}
+
+/* While the level is short of features, one that is unlike the level's next is taken as lost. */
+static void pair_in_order(const Pairing *pairing) {
+    const Partners *partners = &pairing->partners;
+    const uint32_t count = partners->source->shapes.feature_count;
+    const uint32_t level_count = partners->level->shapes.feature_count;
+    for (uint32_t f = 0, next = 0; f < count; f++) {
+        bool paired = next < level_count;
+        if (paired && count - f > level_count - next) {
+            const Box own = feature_box(partners->source, f),
+                      other = feature_box(partners->level, next);
+            paired = same_attributes(pairing, f, next) &&
+                     (other.low.x > other.high.x || box_meets(own, other));
+        }
+        partners->partner[f] = paired ? next++ : NOTHING;
+    }
+}
+
+static Keyed *sorted_fids(const Batch *batch, Arena *scratch) {
+    Keyed *fids = TAKE(scratch, Keyed, batch->shapes.feature_count);
+    for (uint32_t f = 0; fids && f < batch->shapes.feature_count; f++)
+        fids[f] = (Keyed){(uint64_t)batch->records.items[f].fid, f};
+    return fids && sort_keyed(fids, batch->shapes.feature_count, scratch) == ZL_OK ? fids : NULL;
+}
+
+/* FIDs that simply count up say no more than the order, unless they are all the source's. */
+static zl_status pair_by_fid(const Partners *partners, Arena *scratch, bool *paired) {
+    const uint32_t count = partners->source->shapes.feature_count;
+    const uint32_t level_count = partners->level->shapes.feature_count;
+    const Keyed *ours = sorted_fids(partners->source, scratch);
+    const Keyed *theirs = sorted_fids(partners->level, scratch);
+    if (!ours || !theirs)
+        return ZL_NO_MEMORY;
+    uint32_t next = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        const bool found = next < level_count && theirs[next].key == ours[i].key;
+        partners->partner[ours[i].index] = found ? theirs[next++].index : NOTHING;
+    }
+    const bool counting = level_count > 0 && theirs[0].key <= 1 &&
+                          theirs[level_count - 1].key - theirs[0].key == level_count - 1;
+    const bool numbered = partners->level->layer->fid_column && *partners->level->layer->fid_column;
+    *paired = next == level_count && (!counting || (count == level_count && numbered));
+    return ZL_OK;
+}
+
+static bool add_flaw(Verdict *verdict, FlawKind kind, const Batch *batch, uint32_t own,
+                     uint32_t feature) {
+    const uint32_t path = batch->records.items[own].first_path;
+    Flaw flaw = flaw_at(kind, feature, NOTHING, (Point){NAN, NAN});
+    if (path < batch_path_end(batch, own))
+        flaw.place = batch->shapes.points.items[batch->shapes.paths.items[path].first];
+    return LIST_PUSH(&verdict->flaws, flaw);
+}
+
+zl_status pair_features(const Partners *partners, Arena *scratch, Verdict *verdict) {
+    const Batch *source = partners->source, *level = partners->level;
+    const Pairing pairing = {*partners, TAKE(scratch, int, source->layer->fields.count)};
+    if (!pairing.fields)
+        return ZL_NO_MEMORY;
+    map_fields(source->layer, level->layer, pairing.fields);
+    bool by_fid, added = true;
+    TRY(pair_by_fid(partners, scratch, &by_fid));
+    if (!by_fid)
+        pair_in_order(&pairing);
+
+    const bool counts = !(partners->skipped & FLAW_BIT(FLAW_FEATURES));
+    const bool compares = !(partners->skipped & FLAW_BIT(FLAW_ATTRIBUTES));
+    for (uint32_t f = 0; f < source->shapes.feature_count; f++) {
+        const uint32_t partner = partners->partner[f];
+        if (partner == NOTHING && counts)
+            added &= add_flaw(verdict, FLAW_FEATURES, source, f, f);
+        if (partner != NOTHING && compares &&
+            (!same_attributes(&pairing, f, partner) ||
+             (partners->keeps_fids &&
+              source->records.items[f].fid != level->records.items[partner].fid)))
+            added &= add_flaw(verdict, FLAW_ATTRIBUTES, source, f, f);
+    }
+    for (uint32_t f = source->shapes.feature_count; counts && f < level->shapes.feature_count; f++)
+        added &= add_flaw(verdict, FLAW_FEATURES, level, f, NOTHING);
+    return added ? ZL_OK : ZL_NO_MEMORY;
+}

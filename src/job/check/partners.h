@@ -1,0 +1,18 @@
+/* Pairs the features of a level with those of its source, and compares their attributes. */
+#ifndef JOB_CHECK_PARTNERS_H
+#define JOB_CHECK_PARTNERS_H
+
+#include "io/batch.h"
+#include "job/check/judge.h"
+
+typedef struct Partners {
+    const Batch *source, *level;
+    bool keeps_fids; /* another FID counts as another attribute */
+    FlawSet skipped;
+    uint32_t *partner; /* receives, for each source feature, the level's or NOTHING */
+} Partners;
+
+/* Adds lost and gained features, and those with other attributes, to the verdict. */
+zl_status pair_features(const Partners *partners, Arena *scratch, Verdict *verdict);
+
+#endif

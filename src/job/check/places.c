@@ -1,0 +1,101 @@
+#include "job/check/places.h"
+
+#include "io/place.h"
+
+#include <string.h>
+
+static const Field fields[] = {
+    {.name = "level", .type = OFTString},
+    {.name = "fault", .type = OFTString},
+    {.name = "meaning", .type = OFTString},
+    {.name = "feature", .type = OFTInteger64},
+    {.name = "other", .type = OFTInteger64},
+    {.name = "count", .type = OFTInteger},
+    {.name = "error", .type = OFTReal},
+    {.name = "given_up", .type = OFTInteger, .subtype = OFSTBoolean},
+};
+
+zl_status places_open(Places *places, const Job *job, const Founds *founds, Fault *fault) {
+    const char *path = job->request->faults;
+    if (!path)
+        return ZL_OK;
+    bool taken = strcmp(path, "-") == 0 || same_file(path, job->input);
+    for (size_t i = 0; i < founds->count; i++)
+        taken |= same_file(path, founds->items[i].path);
+    if (taken)
+        return FAIL(fault, ZL_INVALID, "--faults needs a file of its own, such as faults.gpkg");
+    TRY(format_choose(path, NULL, NULL, NULL, &places->format, fault));
+    places->options = (OutputOptions){.format = &places->format,
+                                      .overwrite = job->request->overwrite,
+                                      .cancel = job->worker->cancel};
+    return output_open(path, &places->options, &places->output, fault);
+}
+
+static zl_status describe(Layer *layer, const char *crs, const char *to_crs, const Format *format,
+                          Fault *fault) {
+    TRY(layer_init(layer, "faults", crs, wkbPoint, fault));
+    for (size_t i = 0; i < LENGTH(fields); i++)
+        TRY(layer_add_field(layer, &fields[i]));
+    return layer_place(layer, crs ? to_crs : NULL, format, NULL, fault);
+}
+
+static Value text_value(const char *text) {
+    return (Value){VALUE_TEXT, .data = text, .size = strlen(text)};
+}
+
+static Value fid_value(const Batch *source, uint32_t feature) {
+    if (feature == NOTHING)
+        return (Value){.kind = VALUE_NULL};
+    return (Value){VALUE_INTEGER, .integer = source->records.items[feature].fid};
+}
+
+static zl_status add_row(Batch *rows, const Batch *source, const char *level, const Flaw *flaw) {
+    const Value values[LENGTH(fields)] = {
+        text_value(level),
+        text_value(flaw_names[flaw->kind].name),
+        text_value(flaw_names[flaw->kind].counts),
+        fid_value(source, flaw->feature),
+        fid_value(source, flaw->other),
+        {VALUE_INTEGER, .integer = flaw->count},
+        {flaw->kind == FLAW_BEYOND ? VALUE_REAL : VALUE_NULL, .real = flaw->error},
+        {VALUE_INTEGER, .integer = flaw->given_up},
+    };
+    TRY(batch_add_feature(rows, OGRNullFID));
+    for (size_t i = 0; i < LENGTH(values); i++)
+        TRY(batch_add_value(rows, values[i]));
+    return isnan(flaw->place.x) ? ZL_OK
+                                : batch_add_simple(rows, wkbPoint, &flaw->place, NULL, NULL, 1);
+}
+
+zl_status places_add(Places *places, const Batch *source, const char *level, const Verdict *verdict,
+                     Fault *fault) {
+    if (!places->output)
+        return ZL_OK;
+    const char *crs = source->layer->crs;
+    if (!places->written) {
+        TRY(describe(&places->layer, crs, NULL, &places->format, fault));
+        TRY(output_add_layer(places->output, &places->layer, "", STORE_NONE, &places->written,
+                             fault));
+    }
+    Layer layer = {0};
+    Batch rows = {.layer = &layer};
+    zl_status status = describe(&layer, crs, places->layer.crs, &places->format, fault);
+    for (size_t i = 0; status == ZL_OK && i < verdict->flaws.count; i++)
+        status = add_row(&rows, source, level, &verdict->flaws.items[i]);
+    if (status == ZL_OK)
+        status = batch_place(&rows, fault);
+    if (status == ZL_OK)
+        status = output_write(places->written, &rows, NULL, fault);
+    batch_finish(&rows);
+    layer_finish(&layer);
+    return status;
+}
+
+zl_status places_commit(Places *places, Fault *fault) {
+    return places->output ? output_commit(places->output, fault) : ZL_OK;
+}
+
+void places_close(Places *places) {
+    output_close(places->output);
+    layer_finish(&places->layer);
+}

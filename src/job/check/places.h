@@ -1,0 +1,27 @@
+/* The layer of points that --faults asks for. Without that option these calls do nothing. */
+#ifndef JOB_CHECK_PLACES_H
+#define JOB_CHECK_PLACES_H
+
+#include "io/output.h"
+#include "job/check/find.h"
+#include "job/check/judge.h"
+
+/* Starts zeroed and stays where it is; close it whatever the status. */
+typedef struct Places {
+    Format format;
+    OutputOptions options;
+    Output *output;
+    Layer layer; /* in the CRS of the first level */
+    OutputLayer *written;
+} Places;
+
+zl_status places_open(Places *places, const Job *job, const Founds *founds, Fault *fault);
+
+/* The flaws of one level, whose features and places are those of `source`. */
+zl_status places_add(Places *places, const Batch *source, const char *level, const Verdict *verdict,
+                     Fault *fault);
+
+zl_status places_commit(Places *places, Fault *fault);
+void places_close(Places *places);
+
+#endif

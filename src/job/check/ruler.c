@@ -1,0 +1,272 @@
+/* Lengths come from points located on the ellipsoid or in a plane; scales, from short steps. */
+#include "job/check/ruler.h"
+
+#include "base/memory.h"
+#include "job/check/boxes.h"
+
+#include <cpl_error.h>
+#include <geodesic.h>
+#include <ogr_srs_api.h>
+
+#define EARTH_RADIUS 6371e3
+#define DEGREE (M_PI / 180)
+
+typedef enum Surface { SURFACE_RAW, SURFACE_PLANE, SURFACE_GROUND } Surface;
+
+struct Ruler {
+    Surface surface;
+    struct geod_geodesic ellipsoid;
+    double unit; /* degrees or metres in a unit of located points */
+    double step; /* about a metre, in the coordinates */
+    unsigned threads;
+    OGRCoordinateTransformationH *transforms; /* NULL if the coordinates need none */
+};
+
+static zl_status add_transforms(Ruler *ruler, OGRSpatialReferenceH from, OGRSpatialReferenceH to,
+                                Fault *fault) {
+    ruler->transforms = NEW_ZEROED(OGRCoordinateTransformationH, ruler->threads);
+    if (!ruler->transforms)
+        return ZL_NO_MEMORY;
+    for (unsigned t = 0; t < ruler->threads; t++) {
+        ruler->transforms[t] = OCTNewCoordinateTransformation(from, to);
+        if (!ruler->transforms[t])
+            return FAIL(fault, ZL_FAILED,
+                        "cannot measure \"%s\" in \"%s\"; use --crs source for its own units",
+                        OSRGetName(from), OSRGetName(to));
+    }
+    return ZL_OK;
+}
+
+static zl_status aim_at_ground(Ruler *ruler, OGRSpatialReferenceH crs, Fault *fault) {
+    OGRSpatialReferenceH globe = OSRCloneGeogCS(crs);
+    if (!globe)
+        return ZL_NO_MEMORY;
+    OSRSetAxisMappingStrategy(globe, OAMS_TRADITIONAL_GIS_ORDER);
+    const double inverse_flattening = OSRGetInvFlattening(globe, NULL);
+    geod_init(&ruler->ellipsoid, OSRGetSemiMajor(globe, NULL),
+              inverse_flattening > 0 ? 1 / inverse_flattening : 0);
+    ruler->surface = SURFACE_GROUND;
+    ruler->unit = OSRGetAngularUnits(globe, NULL) / DEGREE;
+    const zl_status status =
+        OSRIsGeographic(crs) ? ZL_OK : add_transforms(ruler, crs, globe, fault);
+    OSRRelease(globe);
+    return status;
+}
+
+static zl_status aim(Ruler *ruler, OGRSpatialReferenceH crs, OGRSpatialReferenceH plane,
+                     Fault *fault) {
+    if (!crs)
+        return ZL_OK;
+    if (!OSRIsGeographic(crs) && !OSRIsProjected(crs)) {
+        ruler->unit = OSRGetLinearUnits(crs, NULL); /* a site's own grid */
+        return ZL_OK;
+    }
+    ruler->step = 1 / (OSRIsGeographic(crs) ? OSRGetAngularUnits(crs, NULL) * EARTH_RADIUS
+                                            : OSRGetLinearUnits(crs, NULL));
+    if (!plane || OSRIsGeographic(plane))
+        return aim_at_ground(ruler, crs, fault);
+    ruler->unit = OSRGetLinearUnits(plane, NULL);
+    if (OSRIsSame(crs, plane))
+        return ZL_OK;
+    ruler->surface = SURFACE_PLANE;
+    return add_transforms(ruler, crs, plane, fault);
+}
+
+/* NULL for no text, or one that cannot be read. */
+static OGRSpatialReferenceH read_crs(const char *text) {
+    OGRSpatialReferenceH crs = text ? OSRNewSpatialReference(NULL) : NULL;
+    if (crs && OSRSetFromUserInput(crs, text) != OGRERR_NONE) {
+        OSRRelease(crs);
+        return NULL;
+    }
+    if (crs)
+        OSRSetAxisMappingStrategy(crs, OAMS_TRADITIONAL_GIS_ORDER);
+    return crs;
+}
+
+static void release_both(OGRSpatialReferenceH both[2]) {
+    for (int i = 0; i < 2; i++)
+        if (both[i])
+            OSRRelease(both[i]);
+}
+
+bool same_crs(const char *a, const char *b) {
+    static const char *const options[] = {"IGNORE_DATA_AXIS_TO_SRS_AXIS_MAPPING=YES", NULL};
+    if (!a || !b)
+        return a == b;
+    OGRSpatialReferenceH both[] = {read_crs(a), read_crs(b)};
+    const bool same = both[0] && both[1] && OSRIsSameEx(both[0], both[1], options);
+    release_both(both);
+    return same;
+}
+
+zl_status ruler_create(const char *crs, const char *plane, unsigned threads, Ruler **ruler,
+                       Fault *fault) {
+    *ruler = NEW(Ruler, 1);
+    if (!*ruler)
+        return ZL_NO_MEMORY;
+    **ruler = (Ruler){.surface = SURFACE_RAW, .unit = 1, .threads = threads};
+    CPLPushErrorHandler(CPLQuietErrorHandler);
+    OGRSpatialReferenceH both[] = {read_crs(crs), read_crs(plane)};
+    const zl_status status =
+        (crs && !both[0]) || (plane && !both[1])
+            ? FAIL(fault, ZL_INVALID, "\"%.200s\" is not a CRS; try one such as EPSG:25832",
+                   crs && !both[0] ? crs : plane)
+            : aim(*ruler, both[0], both[1], fault);
+    release_both(both);
+    CPLPopErrorHandler();
+    if (status != ZL_OK) {
+        ruler_destroy(*ruler);
+        *ruler = NULL;
+    }
+    return status;
+}
+
+void ruler_destroy(Ruler *ruler) {
+    if (!ruler)
+        return;
+    for (unsigned t = 0; ruler->transforms && t < ruler->threads; t++)
+        if (ruler->transforms[t])
+            OCTDestroyCoordinateTransformation(ruler->transforms[t]);
+    free(ruler->transforms);
+    free(ruler);
+}
+
+/* Longitude and latitude in degrees, or metres in the plane; NaN outside the domain. */
+static Point locate(const Lens *lens, Point p) {
+    const Ruler *ruler = lens->ruler;
+    if (ruler->transforms) {
+        CPLPushErrorHandler(CPLQuietErrorHandler);
+        const bool done = OCTTransform(ruler->transforms[lens->thread], 1, &p.x, &p.y, NULL);
+        CPLPopErrorHandler();
+        if (!done || !isfinite(p.x + p.y))
+            return (Point){NAN, NAN};
+    }
+    p = (Point){p.x * ruler->unit, p.y * ruler->unit};
+    if (ruler->surface == SURFACE_GROUND && fabs(p.y) > 90)
+        p.y = fabs(p.y) < 90.001 ? copysign(90, p.y) : NAN;
+    return p;
+}
+
+typedef struct Vector {
+    double x, y, z;
+} Vector;
+
+static Vector in_space(const Ruler *ruler, Point located) {
+    if (ruler->surface != SURFACE_GROUND)
+        return (Vector){located.x, located.y, 0};
+    const double squared = ruler->ellipsoid.f * (2 - ruler->ellipsoid.f);
+    const double sine = sin(located.y * DEGREE);
+    const double normal = ruler->ellipsoid.a / sqrt(1 - squared * sine * sine);
+    const double axial = normal * cos(located.y * DEGREE);
+    return (Vector){axial * cos(located.x * DEGREE), axial * sin(located.x * DEGREE),
+                    normal * (1 - squared) * sine};
+}
+
+static double dot(Vector a, Vector b) {
+    return a.x * b.x + a.y * b.y + a.z * b.z;
+}
+
+/* Metres for each unit along an axis, from the shorter of the two steps: the other may jump. */
+static Vector slope(const Lens *lens, Vector origin, Point axis) {
+    Vector best = {NAN, NAN, NAN};
+    for (int sign = -1; sign <= 1; sign += 2) {
+        const double step = sign * lens->ruler->step;
+        const Point p = {lens->centre.x + step * axis.x, lens->centre.y + step * axis.y};
+        const Vector to = in_space(lens->ruler, locate(lens, p));
+        const Vector rate = {(to.x - origin.x) / step, (to.y - origin.y) / step,
+                             (to.z - origin.z) / step};
+        if (dot(rate, rate) > 0 && !(dot(rate, rate) >= dot(best, best)))
+            best = rate;
+    }
+    return isnan(best.x) ? (Vector){0, 0, 0} : best;
+}
+
+static double lens_dot(const Lens *lens, Point a, Point b) {
+    return lens->xx * a.x * b.x + lens->xy * (a.x * b.y + a.y * b.x) + lens->yy * a.y * b.y;
+}
+
+static Point minus(Point a, Point b) {
+    return (Point){a.x - b.x, a.y - b.y};
+}
+
+bool lens_focus(Lens *lens, Point point) {
+    const Ruler *ruler = lens->ruler;
+    const Point away = minus(point, lens->centre);
+    if (lens_dot(lens, away, away) < lens->reach * lens->reach)
+        return true;
+    lens->centre = point;
+    if (ruler->surface == SURFACE_RAW) {
+        lens->xx = lens->yy = ruler->unit * ruler->unit;
+        lens->reach = INFINITY;
+        return true;
+    }
+    const Point located = locate(lens, point);
+    lens->reach = 0;
+    if (isnan(located.y))
+        return false;
+    const Vector origin = in_space(ruler, located);
+    const Vector east = slope(lens, origin, (Point){1, 0});
+    const Vector north = slope(lens, origin, (Point){0, 1});
+    lens->xx = dot(east, east);
+    lens->xy = dot(east, north);
+    lens->yy = dot(north, north);
+    /* Scales change by about their own size over the distance to the pole. */
+    lens->reach = 1e-3 * (ruler->surface == SURFACE_GROUND ? hypot(origin.x, origin.y) : 3e6);
+    return true;
+}
+
+/* The share of the way from a to b that is nearest under the lens. */
+static double foot(const Lens *lens, Point point, Point a, Point b) {
+    const Point along = minus(b, a);
+    const double share = lens_dot(lens, minus(point, a), along) / lens_dot(lens, along, along);
+    return share > 0 ? lesser(share, 1) : 0;
+}
+
+static Point between(Point a, Point b, double share) {
+    return share >= 1 ? b : (Point){a.x + share * (b.x - a.x), a.y + share * (b.y - a.y)};
+}
+
+double lens_estimate(const Lens *lens, Point point, Point a, Point b) {
+    const Point offset = minus(between(a, b, foot(lens, point, a, b)), point);
+    return sqrt(greater(lens_dot(lens, offset, offset), 0));
+}
+
+static double length_to(const Lens *lens, Point located, Point point) {
+    const Point other = locate(lens, point);
+    double length = hypot(other.x - located.x, other.y - located.y);
+    if (lens->ruler->surface == SURFACE_GROUND)
+        geod_inverse(&lens->ruler->ellipsoid, located.y, located.x, other.y, other.x, &length, NULL,
+                     NULL);
+    return isnan(length) ? INFINITY : length;
+}
+
+double lens_measure(const Lens *lens, Point point, Point a, Point b) {
+    const double estimate = lens_estimate(lens, point, a, b);
+    if (lens->ruler->surface == SURFACE_RAW)
+        return estimate;
+    const Point located = locate(lens, point);
+    double share = foot(lens, point, a, b);
+    double best = length_to(lens, located, between(a, b, share));
+
+    /* Far from the lens the nearest point lies elsewhere: close in on it from both sides. */
+    const Point along = minus(b, a);
+    const double stride = lesser(0.5, estimate / sqrt(lens_dot(lens, along, along)));
+    for (int halvings = 0; !lens_is_sharp(lens, estimate) && halvings < 10; halvings++) {
+        const double from = share;
+        for (int sign = -1; sign <= 1; sign += 2) {
+            const double tried = greater(0, lesser(1, from + ldexp(sign * stride, -halvings)));
+            const double length = length_to(lens, located, between(a, b, tried));
+            share = length < best ? tried : share;
+            best = lesser(length, best);
+        }
+    }
+    return isfinite(best) ? best : estimate;
+}
+
+Box lens_box(const Lens *lens, Point point, double length) {
+    const double determinant = lens->xx * lens->yy - lens->xy * lens->xy;
+    const double dx = determinant > 0 ? length * sqrt(lens->yy / determinant) : INFINITY;
+    const double dy = determinant > 0 ? length * sqrt(lens->xx / determinant) : INFINITY;
+    return box_around(point, dx, dy);
+}

@@ -1,0 +1,122 @@
+#include "job/check/score.h"
+
+#include "io/secret.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <string.h>
+
+typedef struct Counts {
+    uint64_t all[FLAW_KINDS];
+    FlawSet broken, given_up;
+} Counts;
+
+void score_layer(Score *score, const Batch *source) {
+    Report *report = &score->job->report;
+    Json *layer = job_report_layer(score->job, source->layer->name);
+    report_count(report, layer, "features", source->shapes.feature_count);
+    report_count(report, layer, "vertices", source->shapes.points.count);
+    score->levels = report_list(report, layer, "levels");
+    if (score->table.layout)
+        return;
+    score->table.layout = "lrrrrl";
+    table_head(&score->table, "Level\tTolerance\tVertices\tLargest error\tMean error\tFaults");
+}
+
+static Counts count_flaws(const Entry *entry, Verdict *verdict) {
+    const FlawSet within = terms_given_up(entry->terms, entry->timed, false);
+    const FlawSet between = terms_given_up(entry->terms, entry->timed, true);
+    Counts counts = {.given_up = between};
+    for (size_t i = 0; i < verdict->flaws.count; i++) {
+        Flaw *flaw = &verdict->flaws.items[i];
+        const bool own = flaw->kind == FLAW_INVALID || flaw->other == flaw->feature;
+        flaw->given_up = (own ? within : between) & FLAW_BIT(flaw->kind);
+        counts.all[flaw->kind] += flaw->count;
+        counts.broken |= flaw->given_up ? 0 : FLAW_BIT(flaw->kind);
+    }
+    counts.given_up &= ~counts.broken;
+    return counts;
+}
+
+static void tabulate(Table *table, const Entry *entry, const Counts *counts,
+                     const Verdict *verdict) {
+    const bool metres = !entry->terms->request.source_units;
+    const bool measured = !(entry->skipped & FLAW_BIT(FLAW_BEYOND));
+    const char *slash = strrchr(entry->found->path, '/');
+    const char *file = slash ? slash + 1 : entry->found->path;
+    table_cell(table, "%s", entry->found->sibling ? file : entry->found->name);
+    table_length(table, entry->terms->tolerance, metres);
+    table_count(table, entry->vertices);
+    table_length(table, measured ? verdict->max_error : NAN, metres);
+    table_length(table, measured ? verdict_mean(verdict) : NAN, metres);
+
+    char text[64 * FLAW_KINDS] = "none", *end = text;
+    for (FlawKind kind = 0; kind < FLAW_KINDS; kind++)
+        if (counts->all[kind] > 0)
+            end += sprintf(end, "%s%" PRIu64 " %s%s", end > text ? ", " : "", counts->all[kind],
+                           flaw_names[kind].name,
+                           counts->given_up & FLAW_BIT(kind) ? " (given up)" : "");
+    table_cell(table, "%s", text);
+    table_end_row(table);
+}
+
+static zl_status record(const Score *score, const Entry *entry, const Counts *counts,
+                        const Verdict *verdict) {
+    Report *report = &score->job->report;
+    Json *level = report_object(report, score->levels, NULL);
+    char *path = without_secrets(entry->found->path);
+    if (!path)
+        return ZL_NO_MEMORY;
+    report_string(report, level, "path", path);
+    free(path);
+    report_string(report, level, "layer", entry->found->name);
+    report_string(report, level, "units", entry->terms->request.source_units ? "source" : "m");
+    if (isfinite(entry->terms->tolerance))
+        report_number(report, level, "tolerance", entry->terms->tolerance);
+    report_count(report, level, "vertices", entry->vertices);
+    if (!(entry->skipped & FLAW_BIT(FLAW_BEYOND))) {
+        report_number(report, level, "max_error", verdict->max_error);
+        report_number(report, level, "mean_error", verdict_mean(verdict));
+    }
+    report_flag(report, level, "ok", !counts->broken);
+    Json *faults = report_object(report, level, "faults");
+    Json *given_up = report_list(report, level, "given_up");
+    for (FlawKind kind = 0; kind < FLAW_KINDS; kind++) {
+        if (!(entry->skipped & FLAW_BIT(kind)))
+            report_count(report, faults, flaw_names[kind].name, counts->all[kind]);
+        if (counts->given_up & FLAW_BIT(kind))
+            report_string(report, given_up, NULL, flaw_names[kind].name);
+    }
+    return ZL_OK;
+}
+
+zl_status score_level(Score *score, const Entry *entry, Verdict *verdict) {
+    const Counts counts = count_flaws(entry, verdict);
+    score->level_count++;
+    score->broken_count += counts.broken != 0;
+    score->broken |= counts.broken;
+    if (verdict->unmeasured > 0)
+        job_warn(score->job, "%s: %" PRIu64 " vertices lie outside the CRS and were not measured",
+                 entry->found->name, verdict->unmeasured);
+    tabulate(&score->table, entry, &counts, verdict);
+    return record(score, entry, &counts, verdict);
+}
+
+zl_status score_conclude(Score *score, Fault *fault) {
+    Job *job = score->job;
+    const char *plural = score->level_count == 1 ? "" : "s";
+    report_flag(&job->report, job->report.root, "ok", !score->broken);
+    TRY(table_print(&score->table, job, fault));
+    TRY(print_json(job, fault));
+    if (!score->broken) {
+        job_say(job, "%zu level%s checked; no promise is broken", score->level_count, plural);
+        return ZL_OK;
+    }
+    for (FlawKind kind = 0; kind < FLAW_KINDS; kind++)
+        if (score->broken & FLAW_BIT(kind))
+            job_say(job, "%s: %s (not %s)", flaw_names[kind].name, flaw_names[kind].counts,
+                    flaw_names[kind].promise);
+    return FAIL(fault, ZL_FAILED, "a promise is broken in %zu of %zu level%s; %s the places",
+                score->broken_count, score->level_count, plural,
+                job->request->faults ? "the layer of faults has" : "--faults FILE writes");
+}

@@ -1,0 +1,35 @@
+/* Counts the flaws of each level, for the table and the report. */
+#ifndef JOB_CHECK_SCORE_H
+#define JOB_CHECK_SCORE_H
+
+#include "job/check/judge.h"
+#include "job/check/table.h"
+#include "job/check/terms.h"
+
+/* Starts zeroed but for `job`; ends with table_finish(). */
+typedef struct Score {
+    Job *job;
+    Table table;
+    Json *levels; /* of the source layer in hand */
+    size_t level_count, broken_count;
+    FlawSet broken;
+} Score;
+
+void score_layer(Score *score, const Batch *source);
+
+/* One level as it was judged. */
+typedef struct Entry {
+    const Found *found;
+    const Terms *terms;
+    uint64_t vertices;
+    FlawSet skipped;
+    bool timed;
+} Entry;
+
+/* Also marks the flaws that the level's options gave up. */
+zl_status score_level(Score *score, const Entry *entry, Verdict *verdict);
+
+/* Prints it all. ZL_FAILED if a promise is broken. */
+zl_status score_conclude(Score *score, Fault *fault);
+
+#endif

@@ -1,0 +1,79 @@
+/* Looks for borders that are no longer shared, which leave gaps or overlaps, and lost junctions. */
+#include "job/check/trial.h"
+
+/* Whether the level's segment from this vertex starts along a segment that the source shares. */
+static bool starts_shared(const Trial *trial, const Link *link, uint32_t vertex) {
+    const Path *whole = &trial->source->paths[link->path];
+    const uint32_t next = link_vertex(trial, link, trial->steps[vertex] + 1);
+    const uint32_t start = link->reversed || next == whole->first ? next : next - 1;
+    return trial->source->shares[start] & SHARES_SEGMENT;
+}
+
+static zl_status check_borders(void *context, size_t first, size_t end, Worker *worker) {
+    const Trial *trial = context;
+    const Drawing *level = trial->level;
+    for (size_t p = first; p < end; p++) {
+        const Link *link = &trial->links[p];
+        for (uint32_t v = level->paths[p].first; link->follows && v < path_last(&level->paths[p]);
+             v++) {
+            const Point a = level->points[v], b = level->points[v + 1];
+            if (level->shares[v] & SHARES_SEGMENT || point_equal(a, b) ||
+                !starts_shared(trial, link, v))
+                continue;
+            const Point middle = {a.x / 2 + b.x / 2, a.y / 2 + b.y / 2};
+            TRY(note_paths(trial, worker, FLAW_UNSHARED, link->path, NOTHING, middle));
+        }
+    }
+    return ZL_OK;
+}
+
+static bool still_passes(const Trial *trial, uint32_t path, Point point) {
+    const Box box = box_around(point, trial->charge->slop, trial->charge->slop);
+    for (Nearby near = drawing_near(trial->level, box, path); nearby_next(&near);)
+        if (box_holds(box, near.a) || box_holds(box, near.b))
+            return true;
+    return drawing_passes(trial->level, path, point) > 0;
+}
+
+/* A junction counts once, and only while two of its paths are left. */
+static zl_status check_junction(const Trial *trial, Point point, const Worker *worker) {
+    uint32_t lost = NOTHING, seen = NOTHING;
+    bool several = false;
+    for (Nearby near = drawing_near(trial->source, (Box){point, point}, NOTHING);
+         nearby_next(&near);) {
+        if (near.path == seen || trial->stand_in[near.path] == NOTHING ||
+            !(point_equal(near.a, point) || point_equal(near.b, point)))
+            continue;
+        several |= seen != NOTHING;
+        seen = near.path;
+        if (near.path < lost && !still_passes(trial, trial->stand_in[near.path], point))
+            lost = near.path;
+    }
+    return several && lost != NOTHING
+               ? note_paths(trial, worker, FLAW_DETACHED, lost, NOTHING, point)
+               : ZL_OK;
+}
+
+static zl_status check_junctions(void *context, size_t first, size_t end, Worker *worker) {
+    const Trial *trial = context;
+    for (size_t v = first; v < end; v++)
+        if (trial->source->shares[v] & SHARES_JUNCTION)
+            TRY(check_junction(trial, trial->source->points[v], worker));
+    return ZL_OK;
+}
+
+static zl_status find_shares(void *context, size_t first, size_t end, Worker *worker) {
+    (void)worker;
+    Drawing *const *drawings = context;
+    for (size_t d = first; d < end; d++)
+        TRY(drawing_find_shares(drawings[d], d == 0));
+    return ZL_OK;
+}
+
+zl_status check_sharing(Trial *trial, Worker *worker) {
+    Drawing *drawings[] = {trial->source, trial->level};
+    TRY(parallel_for(worker, LENGTH(drawings), 1, find_shares, drawings));
+    TRY(parallel_for(worker, trial->level->path_count, 256, check_borders, trial));
+    return parallel_for(worker, trial->source->shapes->points.count, 1 << 16, check_junctions,
+                        trial);
+}

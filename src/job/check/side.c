@@ -1,0 +1,77 @@
+#include "job/check/side.h"
+
+#include <sys/stat.h>
+
+/* What reading would warn of was said when the output was made. */
+static void say_nothing(void *context, bool warning, const char *line) {
+    (void)context, (void)warning, (void)line;
+}
+
+static zl_status open_side(Side *side, const Job *job, const char *path, const Format *format,
+                           Fault *fault) {
+    side->request.engine = NULL;
+    side->request.measure = NULL;
+    side->request.levels = (Levels){0};
+    side->request.locks = side->request.settings = (Texts){0};
+    side->job.request = &side->request;
+    side->job.input = path;
+    side->job.worker = job->worker;
+    side->job.listener.say = say_nothing;
+    report_init(&side->job.report);
+    return input_open(&side->input, &side->job, format, fault);
+}
+
+zl_status side_open_source(Side *side, const Job *job, const Request *request, const char *driver,
+                           Fault *fault) {
+    side->request = *request;
+    /* A format that cannot be written has not rounded anything in a way that is known. */
+    const bool known = driver && format_choose(job->output, driver, NULL, NULL, &side->format,
+                                               &(Fault){0}) == ZL_OK;
+    return open_side(side, job, job->input, known ? &side->format : NULL, fault);
+}
+
+zl_status side_open_output(Side *side, const Job *job, const Request *request, const char *path,
+                           Fault *fault) {
+    side->request = (Request){
+        .command = request->command,
+        .threads = request->threads,
+        .source_units = true,
+        .time = request->time,
+        .track_id = request->track_id,
+        .time_format = request->time_format,
+        .x = request->x,
+        .y = request->y,
+    };
+    return open_side(side, job, path, NULL, fault);
+}
+
+static void forget_layer(Side *side) {
+    load_finish(&side->load);
+    feed_close(&side->feed);
+    side->load = (Load){0};
+    side->feed = (Feed){0};
+}
+
+zl_status side_read(Side *side, size_t index, Fault *fault) {
+    forget_layer(side);
+    TRY(feed_open(&side->feed, &side->input, index, fault));
+    if (side->feed.factor_field >= 0)
+        return feed_load(&side->feed, &side->load, fault);
+    TRY(feed_start(&side->feed, fault));
+    return feed_read(&side->feed, WHOLE_LAYER, &side->load.batch, fault);
+}
+
+void side_close(Side *side) {
+    if (!side->job.request)
+        return;
+    forget_layer(side);
+    input_close(&side->input);
+    report_finish(&side->job.report);
+    *side = (Side){0};
+}
+
+bool same_file(const char *a, const char *b) {
+    struct stat one, two;
+    return stat(a, &one) == 0 && stat(b, &two) == 0 && one.st_dev == two.st_dev &&
+           one.st_ino == two.st_ino;
+}

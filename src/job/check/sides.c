@@ -1,0 +1,180 @@
+/*
+ * Looks for vertices that a path has swept over: those in the area between a stretch of the source
+ * and the segment that replaces it, for an odd number of the path's segments.
+ */
+#include "job/check/trial.h"
+
+/* The outline of a swept area, handed to GEOS once a vertex comes near it. */
+typedef struct Area {
+    const Trial *trial;
+    const Worker *worker;
+    GEOSContextHandle_t geos;
+    uint32_t path; /* of the level */
+    LIST(Point) outline;
+    GEOSGeometry *polygon;
+    const GEOSPreparedGeometry *prepared;
+} Area;
+
+static zl_status test_vertex(Area *area, uint32_t path, Point point) {
+    const Trial *trial = area->trial;
+    if (!area->polygon)
+        area->polygon = figure_of_outline(area->geos, area->outline.items, area->outline.count);
+    if (!area->prepared && area->polygon)
+        area->prepared = GEOSPrepare_r(area->geos, area->polygon);
+    GEOSGeometry *spot = GEOSGeom_createPointFromXY_r(area->geos, point.x, point.y);
+    const int meets = area->prepared && spot
+                          ? GEOSPreparedIntersects_r(area->geos, area->prepared, spot)
+                          : FIGURE_FAILED;
+    GEOSGeom_destroy_r(area->geos, spot);
+    if (meets != 1)
+        return meets == 0 ? ZL_OK : ZL_NO_MEMORY;
+
+    const Pair pair = {trial->links[area->path].path, trial->links[path].path, point};
+    TRY(note_suspects(trial, area->worker, pair));
+    if (drawing_passes(trial->source, pair.first, point) > 0 ||
+        drawing_passes(trial->level, area->path, point) > 0)
+        return ZL_OK;
+    return LIST_PUSH(&trial->desks[area->worker->index].pairs, pair) ? ZL_OK : ZL_NO_MEMORY;
+}
+
+static void forget_figure(Area *area) {
+    if (area->prepared)
+        GEOSPreparedGeom_destroy_r(area->geos, area->prepared);
+    if (area->polygon)
+        GEOSGeom_destroy_r(area->geos, area->polygon);
+    area->prepared = NULL;
+    area->polygon = NULL;
+    area->outline.count = 0;
+}
+
+static bool is_other(const Area *area, uint32_t path) {
+    return path != area->path && area->trial->links[path].path != NOTHING;
+}
+
+/* How far to the left of the line from a to b the point is, times that line's length. */
+static double offset(Point a, Point b, Point p) {
+    return (b.x - a.x) * (p.y - a.y) - (b.y - a.y) * (p.x - a.x);
+}
+
+static zl_status sweep_segment(Area *area, uint32_t vertex) {
+    const Trial *trial = area->trial;
+    const Drawing *level = trial->level;
+    const Point a = level->points[vertex], b = level->points[vertex + 1];
+    Box box = box_of(a, b);
+    double least = 0, most = 0;
+    if (!LIST_RESERVE(&area->outline, (size_t)trial->steps[vertex + 1] - trial->steps[vertex] + 2))
+        return ZL_NO_MEMORY;
+    for (uint32_t step = trial->steps[vertex]; step <= trial->steps[vertex + 1]; step++) {
+        const Point p = trial->source->points[link_vertex(trial, &trial->links[area->path], step)];
+        area->outline.items[area->outline.count++] = p;
+        box = box_with(box, p);
+        least = lesser(least, offset(a, b, p));
+        most = greater(most, offset(a, b, p));
+    }
+    area->outline.items[area->outline.count++] = area->outline.items[0];
+
+    for (Nearby near = drawing_near(level, box, NOTHING); nearby_next(&near);) {
+        const Path *path = &level->paths[near.path];
+        const bool ends = near.vertex + 1 == path_last(path) && !drawing_closes(level, path);
+        for (int e = 0; e <= ends && is_other(area, near.path); e++) {
+            const Point p = e ? near.b : near.a;
+            if (box_holds(box, p) && offset(a, b, p) >= least && offset(a, b, p) <= most &&
+                !point_equal(p, a) && !point_equal(p, b))
+                TRY(test_vertex(area, near.path, p));
+        }
+    }
+    return ZL_OK;
+}
+
+/*
+ * A path with vertices of its own sweeps one area: out along the source and back along the level.
+ * Other paths are tested at their start, which tells all of one that it does not cross.
+ */
+static zl_status sweep_whole(Area *area) {
+    const Drawing *source = area->trial->source, *level = area->trial->level;
+    const uint32_t source_path = area->trial->links[area->path].path;
+    const Path *whole = &source->paths[source_path], *path = &level->paths[area->path];
+    if (whole->count + path->count < 3)
+        return ZL_OK;
+    if (!LIST_RESERVE(&area->outline, (size_t)whole->count + path->count + 1))
+        return ZL_NO_MEMORY;
+    const bool reversed = !drawing_closes(level, path) &&
+                          point_equal(level->points[path->first], source->points[path_last(whole)]);
+    for (uint32_t v = 0; v < whole->count; v++)
+        area->outline.items[area->outline.count++] = source->points[whole->first + v];
+    for (uint32_t v = 0; v < path->count; v++)
+        area->outline.items[area->outline.count++] =
+            level->points[reversed ? path->first + v : path_last(path) - v];
+    area->outline.items[area->outline.count++] = area->outline.items[0];
+
+    const Box box = box_union(source->path_boxes[source_path], level->path_boxes[area->path]);
+    BoxSearch search = box_search(&level->path_tree, box);
+    for (uint32_t p; box_search_next(&search, &p);) {
+        const Point start = level->points[level->paths[p].first];
+        /* Only a vertex of the source is sure to have been where it is. */
+        if (is_other(area, p) && box_holds(box, start) &&
+            drawing_passes(source, area->trial->links[p].path, start) > 0)
+            TRY(test_vertex(area, p, start));
+    }
+    return ZL_OK;
+}
+
+static zl_status sweep_paths(void *context, size_t first, size_t end, Worker *worker) {
+    const Trial *trial = context;
+    Area area = {.trial = trial, .worker = worker, .geos = trial->desks[worker->index].geos};
+    zl_status status = ZL_OK;
+    for (area.path = (uint32_t)first; status == ZL_OK && area.path < end; area.path++) {
+        const Link *link = &trial->links[area.path];
+        const Path *path = &trial->level->paths[area.path];
+        if (link->path != NOTHING && !link->follows)
+            status = sweep_whole(&area);
+        for (uint32_t v = path->first; link->follows && status == ZL_OK && v < path_last(path);
+             v++) {
+            if (trial->steps[v + 1] - trial->steps[v] > 1)
+                status = sweep_segment(&area, v);
+            forget_figure(&area);
+        }
+        forget_figure(&area);
+    }
+    free(area.outline.items);
+    return status;
+}
+
+/* Keeps the vertices that were swept an odd number of times. */
+static void keep_changed(const Trial *trial, Pairs *swept) {
+    size_t kept = 0;
+    for (size_t first = 0, end = 0; first < swept->count; first = end) {
+        const Pair pair = swept->items[first];
+        while (end < swept->count && swept->items[end].first == pair.first &&
+               swept->items[end].second == pair.second &&
+               point_equal(swept->items[end].place, pair.place))
+            end++;
+        const Pair sorted = pair_of(pair.first, pair.second, pair.place);
+        if ((end - first) % 2 && !pairs_have(&trial->tangled, sorted))
+            swept->items[kept++] = sorted;
+    }
+    swept->count = kept;
+}
+
+static zl_status report_sides(Trial *trial, Worker *worker, Pairs *swept, Pairs *met) {
+    TRY(parallel_for(worker, trial->level->path_count, 64, sweep_paths, trial));
+    TRY(pairs_gather(trial, false, swept));
+    keep_changed(trial, swept);
+    TRY(pairs_gather(trial, false, swept));
+    pairs_thin(swept);
+    TRY(find_source_meetings(trial, swept, worker, met));
+    for (size_t i = 0; i < swept->count; i++) {
+        const Pair pair = swept->items[i];
+        if (!pairs_have(met, pair))
+            TRY(note_paths(trial, worker, FLAW_SIDES, pair.first, pair.second, pair.place));
+    }
+    return ZL_OK;
+}
+
+zl_status check_sides(Trial *trial, Worker *worker) {
+    Pairs swept = {0}, met = {0};
+    const zl_status status = report_sides(trial, worker, &swept, &met);
+    free(swept.items);
+    free(met.items);
+    return status;
+}

@@ -1,0 +1,130 @@
+#include "job/check/table.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { MAX_COLUMNS = 16 };
+
+void table_cell(Table *table, const char *format, ...) {
+    char *text;
+    va_list arguments;
+    va_start(arguments, format);
+    if (vasprintf(&text, format, arguments) < 0)
+        text = NULL;
+    va_end(arguments);
+    /* Names come from the data, and must not steer the terminal. */
+    for (char *at = text; at && *at; at++)
+        if ((unsigned char)*at < ' ' || *at == '\x7f')
+            *at = '?';
+    if (!text || !LIST_PUSH(&table->cells, text)) {
+        free(text);
+        table->incomplete = true;
+    }
+}
+
+void table_count(Table *table, uint64_t count) {
+    char digits[24], grouped[32], *to = grouped;
+    const int length = snprintf(digits, sizeof digits, "%" PRIu64, count);
+    for (int i = 0; i <= length; i++) {
+        if (i > 0 && i < length && (length - i) % 3 == 0)
+            *to++ = ',';
+        *to++ = digits[i];
+    }
+    table_cell(table, "%s", grouped);
+}
+
+void table_length(Table *table, double length, bool metres) {
+    if (!isfinite(length))
+        table_cell(table, "-");
+    else if (metres && length >= 1000)
+        table_cell(table, "%.4g km", length / 1000);
+    else
+        table_cell(table, "%.4g%s", length, metres ? " m" : "");
+}
+
+void table_end_row(Table *table) {
+    table->incomplete |= !LIST_PUSH(&table->cells, NULL);
+    table->rows++;
+}
+
+void table_head(Table *table, const char *titles) {
+    while (*titles) {
+        const size_t length = strcspn(titles, "\t");
+        table_cell(table, "%.*s", (int)length, titles);
+        titles += length + (titles[length] == '\t');
+    }
+    table_end_row(table);
+}
+
+static int width_of(const char *text) {
+    int width = 0;
+    for (; *text; text++)
+        width += (*text & 0xC0) != 0x80;
+    return width;
+}
+
+/* Whether the cell ends its row and needs no column of its own. */
+static bool runs_on(const Table *table, size_t cell, size_t column) {
+    return !table->cells.items[cell + 1] && table->layout[column] == 'l';
+}
+
+static void print_rows(const Table *table) {
+    int widths[MAX_COLUMNS] = {0};
+    for (size_t i = 0, column = 0; i < table->cells.count; i++) {
+        const char *cell = table->cells.items[i];
+        if (cell && !runs_on(table, i, column) && width_of(cell) > widths[column])
+            widths[column] = width_of(cell);
+        column = cell ? column + 1 : 0;
+    }
+    for (size_t i = 0, column = 0; i < table->cells.count; i++) {
+        const char *cell = table->cells.items[i];
+        if (!cell) {
+            putchar('\n');
+            column = 0;
+            continue;
+        }
+        const int gap = column > 0 ? 2 : 0;
+        const int room = runs_on(table, i, column) ? 0 : widths[column] - width_of(cell);
+        const int before = table->layout[column++] == 'r' ? room : 0;
+        printf("%*s%s%*s", gap + before, "", cell, room - before, "");
+    }
+}
+
+static zl_status flush_output(Fault *fault) {
+    if (fflush(stdout) != 0 || ferror(stdout))
+        return FAIL(fault, ZL_FAILED, "cannot write to standard output: %s", strerror(errno));
+    return ZL_OK;
+}
+
+static bool reports_to_output(const Request *request) {
+    return request->report && strcmp(request->report, "-") == 0;
+}
+
+zl_status table_print(const Table *table, const Job *job, Fault *fault) {
+    if (job->request->json || reports_to_output(job->request))
+        return ZL_OK;
+    if (table->incomplete)
+        return ZL_NO_MEMORY;
+    print_rows(table);
+    return flush_output(fault);
+}
+
+zl_status print_json(Job *job, Fault *fault) {
+    if (!job->request->json || reports_to_output(job->request))
+        return ZL_OK;
+    const char *text = report_text(&job->report);
+    if (!text)
+        return ZL_NO_MEMORY;
+    puts(text);
+    return flush_output(fault);
+}
+
+void table_finish(Table *table) {
+    for (size_t i = 0; i < table->cells.count; i++)
+        free(table->cells.items[i]);
+    free(table->cells.items);
+    *table = (Table){.layout = table->layout};
+}

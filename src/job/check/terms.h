@@ -1,0 +1,25 @@
+/* What a level was promised, from its metadata and from the command line, which comes first. */
+#ifndef JOB_CHECK_TERMS_H
+#define JOB_CHECK_TERMS_H
+
+#include "job/check/find.h"
+#include "job/check/flaw.h"
+
+/* Starts zeroed; finish it whatever the status. It borrows from the request and the level. */
+typedef struct Terms {
+    Request request;  /* a shallow copy, with the options that the level was made with */
+    char *options;    /* the text that those point into */
+    double tolerance; /* infinite if it is not known */
+    const char *plane;
+} Terms;
+
+zl_status terms_init(Terms *terms, const Request *request, const Found *found);
+void terms_finish(Terms *terms);
+
+/* The kinds that its options gave up, within one feature or between features. */
+FlawSet terms_given_up(const Terms *terms, bool timed, bool between);
+
+/* Reads the list that --skip takes: kinds of flaws and names of promises. */
+zl_status parse_skipped(const char *list, FlawSet *skipped, Fault *fault);
+
+#endif
