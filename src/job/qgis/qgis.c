@@ -1,0 +1,117 @@
+/* A level is shown from the scale that it was made for to that of the next coarser one. */
+#include "job/qgis/qgis.h"
+
+#include <cpl_conv.h>
+#include <cpl_error.h>
+#include <cpl_minixml.h>
+#include <cpl_string.h>
+#include <ogr_srs_api.h>
+#include <stdio.h>
+#include <strings.h>
+
+/* The size of a pixel by which web maps' zoom levels are given as scales. */
+#define PIXEL_METRES 0.00028
+#define METRES_PER_RADIAN 6371e3
+
+/* QGIS would give each level a random colour of its own. */
+static const char plain_style[] =
+    "<qgis version='3.22' styleCategories='Symbology|Rendering'>"
+    "<renderer-v2 type='singleSymbol'><symbols><symbol name='0' type='%s' alpha='1'>"
+    "<layer class='%s' enabled='1'><Option type='Map'>"
+    "<Option type='QString' name='color' value='%s,110'/>"
+    "<Option type='QString' name='%s' value='%s,255'/>"
+    "</Option></layer></symbol></symbols></renderer-v2></qgis>";
+
+static CPLXMLNode *own_style(const Feed *feed) {
+    static const char *const colours[] = {"20,96,143", "178,84,30", "46,125,80", "122,76,150"};
+    const char *colour = colours[feed->index % LENGTH(colours)];
+    const OGRwkbGeometryType type = OGR_GT_Flatten(feed->layer->type);
+    char text[sizeof plain_style + 64];
+    if (type == wkbPolygon || type == wkbMultiPolygon)
+        snprintf(text, sizeof text, plain_style, "fill", "SimpleFill", colour, "outline_color",
+                 colour);
+    else if (!feed->tracks && (type == wkbLineString || type == wkbMultiLineString))
+        snprintf(text, sizeof text, plain_style, "line", "SimpleLine", colour, "line_color",
+                 colour);
+    else
+        snprintf(text, sizeof text, "<qgis version='3.22' styleCategories='Rendering'/>");
+    return CPLParseXMLString(text);
+}
+
+static Value style_value(const Batch *styles, uint32_t row, const char *name) {
+    const int field = layer_find_field(styles->layer, name);
+    return field < 0 ? (Value){.kind = VALUE_UNSET} : batch_value(styles, row, (size_t)field);
+}
+
+/* NULL if the source has no default style for the layer that can be read. */
+static CPLXMLNode *source_style(const Feed *feed) {
+    const Batch *styles = source_styles(feed->input->source);
+    for (uint32_t row = 0; styles && row < styles->shapes.feature_count; row++) {
+        const Value table = style_value(styles, row, "f_table_name");
+        const Value preferred = style_value(styles, row, "useAsDefault");
+        const Value qml = style_value(styles, row, "styleQML");
+        if (table.kind != VALUE_TEXT || strcasecmp(table.data, feed->layer->name) != 0 ||
+            preferred.kind != VALUE_INTEGER || !preferred.integer || qml.kind != VALUE_TEXT)
+            continue;
+        CPLPushErrorHandler(CPLQuietErrorHandler);
+        CPLXMLNode *tree = CPLParseXMLString(qml.data);
+        CPLPopErrorHandler();
+        if (CPLGetXMLNode(tree, "=qgis"))
+            return tree;
+        CPLDestroyXMLNode(tree);
+    }
+    return NULL;
+}
+
+static double metres_per_unit(const Feed *feed) {
+    OGRSpatialReferenceH crs =
+        feed->metres || !feed->layer->crs ? NULL : OSRNewSpatialReference(feed->layer->crs);
+    if (!crs)
+        return 1;
+    const double metres = OSRIsGeographic(crs) ? OSRGetAngularUnits(crs, NULL) * METRES_PER_RADIAN
+                                               : OSRGetLinearUnits(crs, NULL);
+    OSRRelease(crs);
+    return metres;
+}
+
+/* The least denominator at which the level is shown. A zoom level's own scale is well inside. */
+static double scale_of(const Feed *feed, double tolerance) {
+    const Request *request = feed->input->job->request;
+    if (request->levels.kind == LEVELS_ZOOM)
+        return round(tolerance / request->pixels / PIXEL_METRES / M_SQRT2);
+    return round(tolerance * metres_per_unit(feed) / (request->map_mm / 1000));
+}
+
+/* In QGIS the "maximum" scale is the least denominator, and zero sets no limit. */
+static zl_status write_style(OutputLayer *level, CPLXMLNode *tree, double least, double beyond) {
+    CPLXMLNode *root = CPLGetXMLNode(tree, "=qgis");
+    const char *categories = CPLGetXMLValue(root, "styleCategories", "AllStyleCategories");
+    if (!strstr(categories, "AllStyleCategories") && !strstr(categories, "Rendering"))
+        CPLSetXMLValue(root, "#styleCategories", CPLSPrintf("%s|Rendering", categories));
+    CPLSetXMLValue(root, "#hasScaleBasedVisibilityFlag", least > 0 || beyond > 0 ? "1" : "0");
+    CPLSetXMLValue(root, "#maxScale", CPLSPrintf("%.0f", least));
+    CPLSetXMLValue(root, "#minScale", CPLSPrintf("%.0f", beyond));
+    char *qml = CPLSerializeXMLTree(tree);
+    const zl_status status = qml ? output_set_style(level, qml) : ZL_NO_MEMORY;
+    CPLFree(qml);
+    return status;
+}
+
+zl_status qgis_style_levels(const Feed *feed, OutputLayer *const *levels, const double *tolerances,
+                            unsigned count) {
+    CPLXMLNode *tree = source_style(feed);
+    if (!tree)
+        tree = own_style(feed);
+    zl_status status = tree ? ZL_OK : ZL_NO_MEMORY;
+    double least = 0;
+    for (unsigned k = 0; status == ZL_OK && k < count; k++) {
+        /* Budgets may need the same tolerance twice, or none. */
+        double beyond = k + 1 < count ? lesser(scale_of(feed, tolerances[k + 1]), 1e12) : 0;
+        if (k + 1 < count && beyond <= least)
+            beyond = 2 * least + 1;
+        status = write_style(levels[k], tree, least, beyond);
+        least = beyond;
+    }
+    CPLDestroyXMLNode(tree);
+    return status;
+}

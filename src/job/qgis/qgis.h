@@ -1,0 +1,15 @@
+/* Styles with which QGIS shows each level of a layer in a range of scales of its own. */
+#ifndef JOB_QGIS_QGIS_H
+#define JOB_QGIS_QGIS_H
+
+#include "io/output.h"
+#include "job/prepare.h"
+
+/*
+ * For the written levels of one feed, fine to coarse, with the tolerances that they have or needed.
+ * Call it before they end. The source's own default style is kept, but for its range of scales.
+ */
+zl_status qgis_style_levels(const Feed *feed, OutputLayer *const *levels, const double *tolerances,
+                            unsigned count);
+
+#endif
