@@ -89,6 +89,7 @@ void layer_finish(Layer *layer) {
     free(layer->fields.items);
     free(layer->name);
     free(layer->crs);
+    free(layer->source_crs);
     free(layer->fid_column);
     free(layer->geometry_column);
     CSLDestroy(layer->metadata);

@@ -27,7 +27,9 @@ typedef struct Placement Placement;
 typedef struct Layer {
     char *name;
     char *crs;               /* of its batches' points, as WKT; NULL if unknown */
+    char *source_crs;        /* of Batch.original if the layer is reprojected; else NULL */
     OGRwkbGeometryType type; /* linear, with Z and M; wkbNone for a plain table */
+    bool mixed;              /* of a multi-type, but some features are single geometries */
     LIST(Field) fields;
     char *fid_column, *geometry_column; /* may be NULL */
     int64_t feature_count;              /* -1 if it is not cheap to know */

@@ -6,11 +6,16 @@ program_sources += files(
   'notices.c',
   'place.c',
   'rank_text.c',
+  'scratch.c',
   'secret.c',
+  'sql.c',
   'stamp.c',
+  'suggest.c',
   'text.c',
   'wkb_read.c',
   'wkb_write.c',
 )
 
+subdir('read')
+subdir('write')
 subdir('track')

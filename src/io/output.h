@@ -44,6 +44,11 @@ bool output_is_current(Output *output);
 zl_status output_add_layer(Output *output, const Layer *layer, const char *suffix, Store store,
                            OutputLayer **added, Fault *fault);
 
+/* A file of the caller's own text, named, guarded and moved into place as a layer's file is. */
+zl_status output_add_text(Output *output, const char *layer_name, const char *suffix,
+                          OutputLayer **added, Fault *fault);
+zl_status output_write_text(OutputLayer *layer, const void *bytes, size_t size, Fault *fault);
+
 /* Where it will be, for the report. The path has no password. */
 const char *output_layer_path(const OutputLayer *layer);
 const char *output_layer_name(const OutputLayer *layer);

@@ -103,6 +103,8 @@ static zl_status link_crs(Layer *layer, OGRSpatialReferenceH from, OGRSpatialRef
                     "%s; check --source-crs and --to-crs",
                     layer->name, OSRGetName(from), OSRGetName(to));
     placement->moves_z = has_height(from) && has_height(to);
+    layer->source_crs = layer->crs;
+    layer->crs = NULL;
     return layer_set_crs(layer, to);
 }
 

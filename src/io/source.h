@@ -24,6 +24,13 @@ typedef struct SourceOptions {
     bool skip_failures;
     Notices *notices;
     const atomic_bool *cancel;
+
+    /*
+     * May be NULL. It is offered the file first, unpacked or spooled, and may hand over a dataset
+     * to be read in its place.
+     */
+    zl_status (*open)(void *context, const char *path, GDALDatasetH *dataset, Fault *fault);
+    void *open_context;
 } SourceOptions;
 
 typedef struct Source Source;
@@ -49,6 +56,9 @@ const char *const *source_files(const Source *source);
  */
 size_t source_layer_count(const Source *source);
 const Layer *source_layer(const Source *source, size_t index);
+
+/* Whether it reads this table of the PostgreSQL database that `server` is connected to. */
+bool source_reads_table(const Source *source, GDALDatasetH server, const char *table);
 
 /* QGIS's table of styles, or NULL. */
 const Batch *source_styles(const Source *source);

@@ -1,0 +1,146 @@
+/* Which of a dataset's layers are read: --layer, --sql, and those that only serve others. */
+#include "io/read/reading.h"
+
+#include "io/suggest.h"
+
+#include <cpl_string.h>
+#include <strings.h>
+
+static bool has_field(OGRLayerH handle, const char *name) {
+    return OGR_FD_GetFieldIndex(OGR_L_GetLayerDefn(handle), name) >= 0;
+}
+
+static bool is_style_table(OGRLayerH handle) {
+    return strcmp(OGR_L_GetName(handle), "layer_styles") == 0 &&
+           has_field(handle, "f_table_name") && has_field(handle, "styleQML");
+}
+
+static zl_status add_tables(Source *source, OGRLayerH handle, Fault *fault) {
+    for (size_t i = 0; i < source->tables.count; i++)
+        if (source->tables.items[i].handle == handle)
+            return ZL_OK;
+    const int columns = OGR_FD_GetGeomFieldCount(OGR_L_GetLayerDefn(handle));
+    for (int geometry = columns ? 0 : -1; geometry < columns; geometry++) {
+        if (!LIST_PUSH(&source->tables, (Table){0}))
+            return ZL_NO_MEMORY;
+        Table *table = &source->tables.items[source->tables.count - 1];
+        TRY(describe_table(source, handle, geometry, table, fault));
+    }
+    return ZL_OK;
+}
+
+static zl_status no_such_layer(const Source *source, const char *name, Fault *fault) {
+    enum { MAX_LISTED = 12 };
+    Suggestion suggestion = {.typed = name};
+    Text names = {0};
+    text_add(&names, "");
+    for (int i = 0; i < GDALDatasetGetLayerCount(source->dataset); i++) {
+        const char *known = OGR_L_GetName(GDALDatasetGetLayer(source->dataset, i));
+        suggestion_offer(&suggestion, known);
+        text_add(&names, i == 0 || i > MAX_LISTED ? "" : ", ");
+        text_add(&names, i < MAX_LISTED ? known : i == MAX_LISTED ? "..." : "");
+    }
+    if (suggestion.best)
+        fault_format(fault, "'%s' has no layer '%s'; did you mean '%s'?", source->name, name,
+                     suggestion.best);
+    else if (!names.failed)
+        fault_format(fault, "'%s' has no layer '%s'; its layers are: %s", source->name, name,
+                     names.items);
+    free(names.items);
+    return names.failed ? ZL_NO_MEMORY : ZL_INVALID;
+}
+
+static zl_status add_query(Source *source, Trap *trap, Fault *fault) {
+    const SourceOptions *options = &source->options;
+    if (options->layers && *options->layers)
+        return FAIL(fault, ZL_INVALID, "--sql names its own layers; leave out --layer");
+    trap_clear(trap);
+    source->query = GDALDatasetExecuteSQL(source->dataset, options->sql, NULL, NULL);
+    if (!source->query || trap->errors)
+        return FAIL(fault, ZL_INVALID, "--sql does not work on '%s': %s; correct the statement",
+                    source->name, trap_reason(trap, "it gives no rows"));
+    return add_tables(source, source->query, fault);
+}
+
+static zl_status add_named(Source *source, Fault *fault) {
+    for (const char *const *name = source->options.layers; *name; name++) {
+        OGRLayerH handle = GDALDatasetGetLayerByName(source->dataset, *name);
+        TRY(handle ? add_tables(source, handle, fault) : no_such_layer(source, *name, fault));
+    }
+    return ZL_OK;
+}
+
+static zl_status add_all(Source *source, Fault *fault) {
+    for (int i = 0; i < GDALDatasetGetLayerCount(source->dataset); i++) {
+        OGRLayerH handle = GDALDatasetGetLayer(source->dataset, i);
+        if (!handle)
+            return FAIL(fault, ZL_FAILED,
+                        "layer %d of '%s' cannot be opened; repair it or choose "
+                        "the others with --layer",
+                        i + 1, source->name);
+        if (!is_style_table(handle) && !(source->options.ranked && is_vertex_layer(handle)))
+            TRY(add_tables(source, handle, fault));
+    }
+    return ZL_OK;
+}
+
+/* A name in --select must be a field of at least one layer. */
+static zl_status check_selected(const Source *source, const char *name, Fault *fault) {
+    Suggestion suggestion = {.typed = name};
+    for (size_t i = 0; i < source->tables.count; i++) {
+        const Table *table = &source->tables.items[i];
+        OGRFeatureDefnH definition = OGR_L_GetLayerDefn(table->handle);
+        if (has_field(table->handle, name) || layer_find_field(&table->layer, name) >= 0 ||
+            OGR_FD_GetGeomFieldIndex(definition, name) >= 0 ||
+            strcasecmp(OGR_L_GetFIDColumn(table->handle), name) == 0)
+            return ZL_OK;
+        for (int field = 0; field < OGR_FD_GetFieldCount(definition); field++)
+            suggestion_offer(&suggestion,
+                             OGR_Fld_GetNameRef(OGR_FD_GetFieldDefn(definition, field)));
+    }
+    if (suggestion.best)
+        return FAIL(fault, ZL_INVALID, "'%s' has no field '%s' for --select; did you mean '%s'?",
+                    source->name, name, suggestion.best);
+    return FAIL(fault, ZL_INVALID,
+                "'%s' has no field '%s' for --select; 'ogrinfo -so -al' lists "
+                "its fields",
+                source->name, name);
+}
+
+static zl_status check_selection(const Source *source, Fault *fault) {
+    char **names = selected_names(&source->options);
+    zl_status status = ZL_OK;
+    for (char **name = names; name && *name && status == ZL_OK; name++)
+        status = check_selected(source, *name, fault);
+    CSLDestroy(names);
+    return status;
+}
+
+static zl_status find_styles(Source *source, Fault *fault) {
+    if (!source_is(source, "GPKG") && !source_is(source, "SQLite"))
+        return ZL_OK;
+    OGRLayerH handle = GDALDatasetGetLayerByName(source->dataset, "layer_styles");
+    if (!handle || !is_style_table(handle))
+        return ZL_OK;
+    return describe_table(source, handle, -1, &source->style_table, fault);
+}
+
+zl_status list_tables(Source *source, Trap *trap, Fault *fault) {
+    const SourceOptions *options = &source->options;
+    if (options->sql)
+        TRY(add_query(source, trap, fault));
+    else if (options->layers && *options->layers)
+        TRY(add_named(source, fault));
+    else
+        TRY(add_all(source, fault));
+    if (source->tables.count == 0)
+        return FAIL(fault, ZL_FAILED, "'%s' has no %s", source->name,
+                    options->ranked ? "ranked layer; name the file that has the lines"
+                                    : "vector layer; check that it is the right file");
+    TRY(check_selection(source, fault));
+    Trap quiet; /* a missing table is no error */
+    trap_set(&quiet, NULL);
+    const zl_status status = find_styles(source, fault);
+    trap_release(&quiet);
+    return status;
+}

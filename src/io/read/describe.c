@@ -1,0 +1,204 @@
+/* Makes a Layer of what GDAL says about one of its layers. */
+#include "io/read/reading.h"
+
+#include "io/place.h"
+#include "io/quirks.h"
+#include "io/rank_format.h"
+
+#include <cpl_string.h>
+#include <ogr_srs_api.h>
+#include <strings.h>
+
+char **selected_names(const SourceOptions *options) {
+    const int flags = CSLT_HONOURSTRINGS | CSLT_STRIPLEADSPACES | CSLT_STRIPENDSPACES;
+    return options->select ? CSLTokenizeString2(options->select, ",", flags) : NULL;
+}
+
+/* Lasts until the recoder is used again; NULL when memory is short. */
+static const char *name_in_utf8(Source *source, const char *name) {
+    size_t size = strlen(name);
+    return recode(&source->recoder, &name, &size) == ZL_OK ? name : NULL;
+}
+
+static zl_status add_field(Source *source, Table *table, int column) {
+    OGRFieldDefnH definition = OGR_FD_GetFieldDefn(OGR_L_GetLayerDefn(table->handle), column);
+    const char *domain = OGR_Fld_GetDomainName(definition);
+    const Field field = {
+        .name = (char *)name_in_utf8(source, OGR_Fld_GetNameRef(definition)),
+        .type = OGR_Fld_GetType(definition),
+        .subtype = OGR_Fld_GetSubType(definition),
+        .width = OGR_Fld_GetWidth(definition),
+        .precision = OGR_Fld_GetPrecision(definition),
+        .required = !OGR_Fld_IsNullable(definition),
+        .unique = OGR_Fld_IsUnique(definition),
+        .alias = (char *)OGR_Fld_GetAlternativeNameRef(definition),
+        .initial = OGR_Fld_IsDefaultDriverSpecific(definition)
+                       ? NULL
+                       : (char *)OGR_Fld_GetDefault(definition),
+        .domain = domain && *domain ? GDALDatasetGetFieldDomain(source->dataset, domain) : NULL};
+    if (!field.name || !LIST_PUSH(&table->columns, column))
+        return ZL_NO_MEMORY;
+    return layer_add_field(&table->layer, &field);
+}
+
+static bool is_left_out(const Source *source, const Table *table, int column, const char *name) {
+    for (size_t i = 0; i < table->columns.count; i++)
+        if (table->columns.items[i] == column)
+            return true;
+    const Format *format = source->options.format;
+    return (table->layer.store == STORE_FIELDS && has_word(RANK_FIELD " " ERROR_FIELD, name)) ||
+           (column == table->wkt_column && format && format_is(format, "CSV"));
+}
+
+/* With NULL for `wanted`, all of them. */
+static zl_status add_fields_named(Source *source, Table *table, const char *wanted) {
+    OGRFeatureDefnH definition = OGR_L_GetLayerDefn(table->handle);
+    for (int column = 0; column < OGR_FD_GetFieldCount(definition); column++) {
+        const char *name =
+            name_in_utf8(source, OGR_Fld_GetNameRef(OGR_FD_GetFieldDefn(definition, column)));
+        if (!name)
+            return ZL_NO_MEMORY;
+        if ((!wanted || strcasecmp(name, wanted) == 0) && !is_left_out(source, table, column, name))
+            TRY(add_field(source, table, column));
+    }
+    return ZL_OK;
+}
+
+static zl_status add_fields(Source *source, Table *table) {
+    if (!source->options.select || table == &source->style_table)
+        return add_fields_named(source, table, NULL);
+    char **names = selected_names(&source->options);
+    zl_status status = ZL_OK;
+    for (char **name = names; name && *name && status == ZL_OK; name++)
+        status = add_fields_named(source, table, *name);
+    CSLDestroy(names);
+    return status;
+}
+
+/* Whether the driver gives northing or latitude first. */
+static bool has_y_first(OGRSpatialReferenceH reference) {
+    OGRSpatialReferenceH usual = OSRClone(reference);
+    OSRSetAxisMappingStrategy(usual, OAMS_TRADITIONAL_GIS_ORDER);
+    int given_count, usual_count;
+    const int *given = OSRGetDataAxisToSRSAxisMapping(reference, &given_count);
+    const int *wanted = OSRGetDataAxisToSRSAxisMapping(usual, &usual_count);
+    const bool swapped = given_count >= 2 && usual_count >= 2 && given[0] == wanted[1];
+    OSRRelease(usual);
+    return swapped;
+}
+
+static zl_status set_crs(const Source *source, Table *table, OGRSpatialReferenceH own,
+                         Fault *fault) {
+    const char *stated = source->options.source_crs;
+    if (stated) {
+        OGRSpatialReferenceH reference = crs_parse(stated);
+        if (!reference)
+            return FAIL(fault, ZL_INVALID,
+                        "unknown CRS '%.200s' for --source-crs; give a code "
+                        "such as EPSG:4326, WKT or a PROJ string",
+                        stated);
+        const zl_status status = layer_set_crs(&table->layer, reference);
+        OSRRelease(reference);
+        return status;
+    }
+    /* A GeoPackage says that it has no CRS by naming one "Undefined". */
+    const char *name = own ? OSRGetName(own) : NULL;
+    if (!name || (starts_with(name, "Undefined") && ends_with(name, "SRS")))
+        return ZL_OK;
+    table->swap_axes = source_is(source, "GML") && has_y_first(own);
+    return layer_set_crs(&table->layer, own);
+}
+
+static zl_status describe_geometry(const Source *source, Table *table, Fault *fault) {
+    Layer *layer = &table->layer;
+    OGRFeatureDefnH definition = OGR_L_GetLayerDefn(table->handle);
+    OGRGeomFieldDefnH column = OGR_FD_GetGeomFieldDefn(definition, table->geometry);
+    const char *name = OGR_GFld_GetNameRef(column);
+    layer->type = OGR_GT_GetLinear(OGR_GFld_GetType(column));
+    if (hides_multiparts(source, table)) {
+        layer->type = OGR_GT_GetCollection(layer->type);
+        layer->mixed = true;
+    }
+    if (source_is(source, "CSV"))
+        table->wkt_column = OGR_FD_GetFieldIndex(definition, starts_with(name, "geom_") ? name + 5
+                                                             : *name                    ? name
+                                                                                        : "WKT");
+    else if (!copy_optional(name, &layer->geometry_column))
+        return ZL_NO_MEMORY;
+    return set_crs(source, table, OGR_GFld_GetSpatialRef(column), fault);
+}
+
+static zl_status name_layer(Source *source, Table *table) {
+    const char *name = OGR_L_GetName(table->handle);
+    if (table->handle == source->query && has_word("SELECT sql_statement", name))
+        name = "query";
+    if (!is_utf8(name, strlen(name)) && !(name = name_in_utf8(source, name)))
+        return ZL_NO_MEMORY;
+    if (table->geometry <= 0) {
+        table->layer.name = strdup(*name ? name : "layer");
+    } else {
+        OGRFeatureDefnH definition = OGR_L_GetLayerDefn(table->handle);
+        table->layer.name =
+            formatted("%s_%s", name,
+                      OGR_GFld_GetNameRef(OGR_FD_GetGeomFieldDefn(definition, table->geometry)));
+    }
+    return table->layer.name ? ZL_OK : ZL_NO_MEMORY;
+}
+
+/* An identifier must be unique in a GeoPackage, so levels cannot share one. */
+static void copy_metadata(const Source *source, Table *table) {
+    if (!source_is(source, "GPKG"))
+        return;
+    for (char **item = GDALGetMetadata(table->handle, NULL); item && *item; item++)
+        if (!starts_with(*item, "ZOOMLINE_") && !starts_with(*item, "IDENTIFIER="))
+            table->layer.metadata = CSLAddString(table->layer.metadata, *item);
+}
+
+static void mention_losses(const Source *source, const Table *table) {
+    const Layer *layer = &table->layer;
+    Notices *notices = source->options.notices;
+    if (source_is(source, "ESRI Shapefile") && !source->query &&
+        OGR_FD_GetFieldCount(OGR_L_GetLayerDefn(table->handle)) == 0)
+        notices_add(notices, 0, "layer '%s' has no attributes; its .dbf is missing or unreadable",
+                    layer->name);
+    for (size_t i = 0; i < layer->fields.count && source->options.format; i++)
+        if (table->columns.items[i] == table->wkt_column)
+            notices_add(notices, 0,
+                        "field '%s' of layer '%s' keeps the full geometry as text; "
+                        "--oo KEEP_GEOM_COLUMNS=NO leaves it out",
+                        layer->fields.items[i].name, layer->name);
+}
+
+zl_status describe_table(Source *source, OGRLayerH handle, int geometry, Table *table,
+                         Fault *fault) {
+    const SourceOptions *options = &source->options;
+    *table = (Table){.layer = {.type = wkbNone, .feature_count = -1},
+                     .handle = handle,
+                     .geometry = geometry,
+                     .wkt_column = -1};
+    Layer *layer = &table->layer;
+    TRY(name_layer(source, table));
+    if (!copy_optional(OGR_L_GetFIDColumn(handle), &layer->fid_column))
+        return ZL_NO_MEMORY;
+    if (geometry >= 0)
+        TRY(describe_geometry(source, table, fault));
+    TRY(stamp_read(&layer->stamp, handle));
+    copy_metadata(source, table);
+    if (!source_is_filtered(source) && !source->query &&
+        OGR_L_TestCapability(handle, OLCFastFeatureCount))
+        layer->feature_count = OGR_L_GetFeatureCount(handle, FALSE);
+    if (options->ranked && geometry >= 0)
+        TRY(find_store(source, table, fault));
+    TRY(add_fields(source, table));
+    TRY(add_rank_columns(table));
+    mention_losses(source, table);
+    return layer_place(layer, options->to_crs, options->format, options->notices, fault);
+}
+
+void table_finish(Table *table) {
+    layer_finish(&table->layer);
+    free(table->columns.items);
+    if (table->vertices_file)
+        GDALClose(table->vertices_file);
+    *table = (Table){0};
+}

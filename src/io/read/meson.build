@@ -1,0 +1,11 @@
+program_sources += files(
+  'catalog.c',
+  'describe.c',
+  'encoding.c',
+  'gpkg_rows.c',
+  'locate.c',
+  'multipart.c',
+  'ogr_rows.c',
+  'ranks.c',
+  'source.c',
+)

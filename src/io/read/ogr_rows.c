@@ -1,0 +1,218 @@
+/* Reads features through OGR. Each is packed into the batch and destroyed at once. */
+#include "io/read/reading.h"
+
+#include "io/sql.h"
+
+#include <cpl_string.h>
+
+Moment moment_of(const OGRField *field) {
+    return (Moment){field->Date.Year,   field->Date.Month,  field->Date.Day,   field->Date.Hour,
+                    field->Date.Minute, field->Date.TZFlag, field->Date.Second};
+}
+
+zl_status take_value(Source *source, Batch *batch, size_t column, Value value, Fault *fault) {
+    Cursor *cursor = &source->cursor;
+    const size_t fields = cursor->table->layer.fields.count;
+    if (column >= fields)
+        return take_rank_array(value, column == fields ? &cursor->errors : &cursor->ranks, fault);
+    if (value.kind == VALUE_TEXT || value.kind == VALUE_TEXTS) {
+        const char *text = value.data;
+        TRY(recode(&source->recoder, &text, &value.size));
+        cursor->recoded |= text != value.data;
+        value.data = text;
+    }
+    return batch_add_value(batch, value);
+}
+
+static Value sized(ValueKind kind, const void *data, size_t size) {
+    return (Value){.kind = kind, .data = data, .size = size};
+}
+
+static zl_status widen_integers(Cursor *cursor, const OGRField *field, Value *value) {
+    const size_t count = (size_t)field->IntegerList.nCount;
+    if (!LIST_RESERVE(&cursor->buffer, count * sizeof(int64_t)))
+        return ZL_NO_MEMORY;
+    for (size_t i = 0; i < count; i++) {
+        const int64_t integer = field->IntegerList.paList[i];
+        memcpy(cursor->buffer.items + i * sizeof integer, &integer, sizeof integer);
+    }
+    *value = sized(VALUE_INTEGERS, cursor->buffer.items, count * sizeof(int64_t));
+    return ZL_OK;
+}
+
+static zl_status join_texts(Cursor *cursor, const OGRField *field, Value *value) {
+    size_t size = 0;
+    for (int i = 0; i < field->StringList.nCount; i++) {
+        const size_t length = strlen(field->StringList.paList[i]) + 1;
+        if (!LIST_RESERVE(&cursor->buffer, size + length))
+            return ZL_NO_MEMORY;
+        memcpy(cursor->buffer.items + size, field->StringList.paList[i], length);
+        size += length;
+    }
+    *value = sized(VALUE_TEXTS, size ? (const void *)cursor->buffer.items : "", size);
+    return ZL_OK;
+}
+
+static zl_status get_value(Cursor *cursor, OGRFeatureH feature, int column, Value *value) {
+    const OGRField *field = OGR_F_GetRawFieldRef(feature, column);
+    *value = (Value){.kind = OGR_RawField_IsNull(field) ? VALUE_NULL : VALUE_UNSET};
+    if (value->kind == VALUE_NULL || OGR_RawField_IsUnset(field))
+        return ZL_OK;
+    switch (OGR_Fld_GetType(OGR_F_GetFieldDefnRef(feature, column))) {
+    case OFTInteger:
+    case OFTInteger64:
+        *value =
+            (Value){.kind = VALUE_INTEGER, .integer = OGR_F_GetFieldAsInteger64(feature, column)};
+        break;
+    case OFTReal:
+        *value = (Value){.kind = VALUE_REAL, .real = field->Real};
+        break;
+    case OFTDate:
+    case OFTTime:
+    case OFTDateTime:
+        *value = (Value){.kind = VALUE_MOMENT, .moment = moment_of(field)};
+        break;
+    case OFTBinary:
+        *value = sized(VALUE_BLOB, field->Binary.paData, (size_t)field->Binary.nCount);
+        break;
+    case OFTInteger64List:
+        *value = sized(VALUE_INTEGERS, field->Integer64List.paList,
+                       (size_t)field->Integer64List.nCount * sizeof(int64_t));
+        break;
+    case OFTRealList:
+        *value = sized(VALUE_REALS, field->RealList.paList,
+                       (size_t)field->RealList.nCount * sizeof(double));
+        break;
+    case OFTIntegerList:
+        return widen_integers(cursor, field, value);
+    case OFTStringList:
+        return join_texts(cursor, field, value);
+    default: {
+        const char *text = OGR_F_GetFieldAsString(feature, column);
+        *value = sized(VALUE_TEXT, text, strlen(text));
+    }
+    }
+    return ZL_OK;
+}
+
+static zl_status take_linear(Cursor *cursor, OGRGeometryH geometry, Batch *batch, Fault *fault) {
+    if (cursor->table->swap_axes)
+        OGR_G_SwapXY(geometry);
+    const size_t size = OGR_G_WkbSizeEx(geometry);
+    if (!LIST_RESERVE(&cursor->buffer, size))
+        return ZL_NO_MEMORY;
+    if (OGR_G_ExportToIsoWkb(geometry, (OGRwkbByteOrder)NATIVE_ORDER, cursor->buffer.items) !=
+        OGRERR_NONE)
+        return FAIL(fault, ZL_FAILED, "has a damaged geometry");
+    return wkb_read(batch, cursor->buffer.items, size, fault);
+}
+
+static zl_status take_geometry(Cursor *cursor, OGRFeatureH feature, Batch *batch, Fault *fault) {
+    const Table *table = cursor->table;
+    OGRGeometryH geometry = OGR_F_GetGeomFieldRef(feature, table->geometry);
+    if (!geometry) {
+        /* The CSV driver takes text that it cannot parse as no geometry, without a word. */
+        const char *text =
+            table->wkt_column < 0 ? "" : OGR_F_GetFieldAsString(feature, table->wkt_column);
+        return text[strspn(text, " \t")] && !has_word("NULL NA None", text)
+                   ? FAIL(fault, ZL_FAILED, "has a geometry that is not WKT, '%.40s'", text)
+                   : ZL_OK;
+    }
+    if (!OGR_G_HasCurveGeometry(geometry, FALSE))
+        return take_linear(cursor, geometry, batch, fault);
+    cursor->curved_features += OGR_G_HasCurveGeometry(geometry, TRUE) != 0;
+    OGRGeometryH linear = OGR_G_GetLinearGeometry(geometry, 0, NULL);
+    if (!linear)
+        return FAIL(fault, ZL_FAILED, "has curves that cannot be turned into lines");
+    const zl_status status = take_linear(cursor, linear, batch, fault);
+    OGR_G_DestroyGeometry(linear);
+    return status;
+}
+
+static zl_status take_parts(Source *source, OGRFeatureH feature, Batch *batch, Fault *fault) {
+    Cursor *cursor = &source->cursor;
+    const Table *table = cursor->table;
+    TRY(batch_add_feature(batch, cursor->fid));
+    for (size_t i = 0; i < table->columns.count; i++) {
+        Value value;
+        TRY(get_value(cursor, feature, table->columns.items[i], &value));
+        TRY(take_value(source, batch, i, value, fault));
+    }
+    return table->geometry < 0 ? ZL_OK : take_geometry(cursor, feature, batch, fault);
+}
+
+/* Destroys the feature. A driver that meets damage may raise an error and still return one. */
+static zl_status take_feature(Source *source, OGRFeatureH feature, Batch *batch, Trap *trap,
+                              Fault *fault) {
+    zl_status status = ZL_FAILED;
+    if (feature)
+        source->cursor.fid = OGR_F_GetFID(feature);
+    if (feature && !trap->errors)
+        status = take_parts(source, feature, batch, fault);
+    OGR_F_Destroy(feature);
+    if (feature && !trap->errors)
+        return status;
+    return FAIL(fault, trap_status(trap), "cannot be read (%s)",
+                trap_reason(trap, "it is missing"));
+}
+
+zl_status ogr_read_fid(Source *source, int64_t fid, Batch *batch, Trap *trap, Fault *fault) {
+    return take_feature(source, OGR_L_GetFeature(source->cursor.table->handle, fid), batch, trap,
+                        fault);
+}
+
+/* OSM's layers come mixed in one stream, which is read once for each. */
+static bool is_interleaved(const Source *source) {
+    return !source->query && source_is(source, "OSM");
+}
+
+zl_status ogr_start(Source *source, Trap *trap, Fault *fault) {
+    const Table *table = source->cursor.table;
+    const char *where = table == &source->style_table ? NULL : source->options.where;
+    const Box *box = source->options.bbox;
+    if (is_interleaved(source)) {
+        TRY(sql_ask(source->dataset, NULL, "SET interest_layers = %s",
+                    OGR_L_GetName(table->handle)));
+        GDALDatasetResetReading(source->dataset);
+    }
+    if (where && (OGR_L_SetAttributeFilter(table->handle, where) != OGRERR_NONE || trap->errors))
+        return FAIL(fault, ZL_INVALID,
+                    "--where does not fit layer '%s': %s; correct it or choose "
+                    "layers with --layer",
+                    table->layer.name, trap_reason(trap, "it is not valid SQL"));
+    if (box && table->geometry >= 0) {
+        const Point low = table->swap_axes ? (Point){box->low.y, box->low.x} : box->low;
+        const Point high = table->swap_axes ? (Point){box->high.y, box->high.x} : box->high;
+        OGR_L_SetSpatialFilterRectEx(table->handle, table->geometry, low.x, low.y, high.x, high.y);
+    }
+    if (!is_interleaved(source))
+        OGR_L_ResetReading(table->handle);
+    return ZL_OK;
+}
+
+static OGRFeatureH next_feature(const Source *source) {
+    OGRLayerH wanted = source->cursor.table->handle;
+    if (!is_interleaved(source))
+        return OGR_L_GetNextFeature(wanted);
+    for (;;) {
+        OGRLayerH layer;
+        OGRFeatureH feature = GDALDatasetGetNextFeature(source->dataset, &layer, NULL, NULL, NULL);
+        if (!feature || layer == wanted)
+            return feature;
+        OGR_F_Destroy(feature);
+    }
+}
+
+zl_status ogr_next(Source *source, Batch *batch, Trap *trap, Fault *fault) {
+    Cursor *cursor = &source->cursor;
+    OGRFeatureH feature = next_feature(source);
+    /* Deleted records make a shapefile's count too high, and a GeoPackage's may be stale. */
+    const bool short_of_count = (int64_t)cursor->count < cursor->table->layer.feature_count &&
+                                has_word("FlatGeobuf OpenFileGDB", source->driver);
+    if (!feature && !trap->errors && !short_of_count) {
+        cursor->ended = true;
+        return ZL_OK;
+    }
+    cursor->broken = !feature;
+    return take_feature(source, feature, batch, trap, fault);
+}

@@ -1,0 +1,112 @@
+/* What the parts of a Source share. */
+#ifndef IO_READ_READING_H
+#define IO_READ_READING_H
+
+#include "io/library.h"
+#include "io/rank_text.h"
+#include "io/read/encoding.h"
+#include "io/scratch.h"
+#include "io/source.h"
+
+#include <sqlite3.h>
+
+/* A Layer, and where GDAL has it. */
+typedef struct Table {
+    Layer layer;
+    OGRLayerH handle;
+    int geometry;      /* the index of its column, or -1 */
+    int wkt_column;    /* the text that the geometry was made from, or -1 */
+    LIST(int) columns; /* for each field; then, for STORE_FIELDS, the errors and any ranks */
+    bool swap_axes;
+    bool read_before;           /* to its end, so what there is to say of it has been said */
+    OGRLayerH vertices;         /* for STORE_POINTS */
+    GDALDatasetH vertices_file; /* if they have a file of their own */
+} Table;
+
+typedef struct RankedVertex {
+    int64_t feature;
+    uint32_t part, index, rank;
+    double error;
+} RankedVertex;
+
+/* The pass over one table. */
+typedef struct Cursor {
+    Table *table;
+    bool ended;
+    bool broken; /* the last failure leaves no way to the next feature */
+    int64_t fid; /* of the last feature */
+    uint64_t count;
+    bool recoded; /* the last feature had text that was not UTF-8 */
+    uint64_t recoded_features, curved_features;
+    sqlite3_stmt *rows; /* where they are read directly */
+    LIST(uint8_t) buffer;
+    Numbers errors, ranks; /* the last feature's */
+    LIST(RankedVertex) vertices;
+} Cursor;
+
+struct Source {
+    SourceOptions options;
+    char *name;
+    const char *driver;
+    GDALDatasetH dataset;
+    OGRLayerH query; /* the result of --sql */
+    char *server;    /* tells one PostgreSQL database from all others */
+    char *schema;    /* its current one */
+    sqlite3 *database;
+    Scratch spool;
+    char **files;
+    Recoder recoder;
+    LIST(Table) tables;
+    Table style_table;
+    Batch styles;
+    Cursor cursor;
+};
+
+static inline bool source_is(const Source *source, const char *driver) {
+    return strcmp(source->driver, driver) == 0;
+}
+
+static inline bool source_is_filtered(const Source *source) {
+    return source->options.where || source->options.bbox;
+}
+
+/* All of these run under the caller's trap. */
+
+/* locate.c: sets `dataset`, `driver` and `files`. */
+zl_status locate_dataset(Source *source, const char *path, Trap *trap, Fault *fault);
+
+/* catalog.c: fills `tables` and `style_table`. */
+zl_status list_tables(Source *source, Trap *trap, Fault *fault);
+
+/* describe.c: finish the table whatever the status. */
+zl_status describe_table(Source *source, OGRLayerH handle, int geometry, Table *table,
+                         Fault *fault);
+void table_finish(Table *table);
+char **selected_names(const SourceOptions *options); /* for CSLDestroy(); NULL selects all */
+
+/* multipart.c: whether a layer that claims single lines or polygons has multi-geometries. */
+bool hides_multiparts(const Source *source, const Table *table);
+
+/*
+ * The readers. Each `next` adds one feature to the batch or sets `ended`. On failure the feature
+ * may be half there, and the fault's text reads on after its name.
+ */
+zl_status ogr_start(Source *source, Trap *trap, Fault *fault);
+zl_status ogr_next(Source *source, Batch *batch, Trap *trap, Fault *fault);
+zl_status ogr_read_fid(Source *source, int64_t fid, Batch *batch, Trap *trap, Fault *fault);
+zl_status gpkg_start(Source *source); /* leaves `rows` NULL where it does not apply */
+zl_status gpkg_next(Source *source, Batch *batch, Trap *trap, Fault *fault);
+
+/* ogr_rows.c: where both readers put the value of one of the table's columns. */
+zl_status take_value(Source *source, Batch *batch, size_t column, Value value, Fault *fault);
+Moment moment_of(const OGRField *field);
+
+/* ranks.c */
+bool is_vertex_layer(OGRLayerH handle);
+zl_status find_store(Source *source, Table *table, Fault *fault); /* before the fields */
+zl_status add_rank_columns(Table *table);                         /* after them */
+zl_status load_vertices(Cursor *cursor, Trap *trap, Fault *fault);
+zl_status take_rank_array(Value value, Numbers *numbers, Fault *fault);
+zl_status attach_ranks(Cursor *cursor, Batch *batch, Fault *fault);
+
+#endif

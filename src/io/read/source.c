@@ -1,0 +1,293 @@
+/* Opens a source and hands out its features, leaving none out without saying so. */
+#include "io/read/reading.h"
+
+#include "io/place.h"
+#include "io/secret.h"
+#include "io/sql.h"
+
+#include <cpl_string.h>
+#include <ctype.h>
+#include <inttypes.h>
+
+/* What text that is not UTF-8 most often is, where nothing says. */
+#define ASSUMED_ENCODING "WINDOWS-1252"
+
+/* The same for every connection to one database, by whatever address. */
+#define ASK_SERVER                                                                                 \
+    "SELECT current_database() || ' ' || extract(epoch FROM pg_postmaster_start_time())"
+
+static void cursor_finish(Cursor *cursor) {
+    sqlite3_finalize(cursor->rows);
+    free(cursor->buffer.items);
+    free(cursor->errors.items);
+    free(cursor->ranks.items);
+    free(cursor->vertices.items);
+    *cursor = (Cursor){.table = cursor->table, .ended = true};
+}
+
+static zl_status start_table(Source *source, Table *table, Trap *trap, Fault *fault) {
+    cursor_finish(&source->cursor);
+    source->cursor = (Cursor){.table = table, .fid = OGRNullFID};
+    trap_clear(trap);
+    if (table->vertices)
+        TRY(load_vertices(&source->cursor, trap, fault));
+    TRY(gpkg_start(source));
+    return source->cursor.rows ? ZL_OK : ogr_start(source, trap, fault);
+}
+
+static void end_table(Source *source) {
+    Cursor *cursor = &source->cursor;
+    const char *name = cursor->table->layer.name;
+    Notices *notices = cursor->table->read_before ? NULL : source->options.notices;
+    cursor->table->read_before = true;
+    if (cursor->recoded_features && !source->options.encoding)
+        notices_add(notices, cursor->recoded_features,
+                    "layer '%s' has text that is not UTF-8; it is "
+                    "read as Windows-1252 unless --encoding names another",
+                    name);
+    if (cursor->curved_features)
+        notices_add(notices, cursor->curved_features, "curves in layer '%s' are turned into lines",
+                    name);
+    cursor_finish(cursor);
+}
+
+static zl_status read_feature(Source *source, Batch *batch, Trap *trap, Fault *fault) {
+    Cursor *cursor = &source->cursor;
+    cursor->recoded = false;
+    TRY((cursor->rows ? gpkg_next : ogr_next)(source, batch, trap, fault));
+    if (cursor->ended)
+        return ZL_OK;
+    cursor->recoded_features += cursor->recoded;
+    if (batch->layer->store != STORE_NONE)
+        TRY(attach_ranks(cursor, batch, fault));
+    return batch_place(batch, fault);
+}
+
+/* Names the feature in the fault, and fails or goes on as the options say. */
+static zl_status handle_failure(Source *source, zl_status status, const Fault *cause,
+                                Fault *fault) {
+    Cursor *cursor = &source->cursor;
+    const Layer *layer = &cursor->table->layer;
+    char feature[64];
+    if (!cursor->broken)
+        snprintf(feature, sizeof feature, "feature %" PRId64, cursor->fid);
+    else if (cursor->count)
+        snprintf(feature, sizeof feature, "what follows feature %" PRId64, cursor->fid);
+    else
+        snprintf(feature, sizeof feature, "the first feature");
+    Fault named;
+    fault_format(&named, "layer '%s' of '%s': %s %s", layer->name, source->name, feature,
+                 cause->text[0] ? cause->text : "is too large");
+    if (!source->options.skip_failures)
+        return FAIL(fault, status, "%s; %s, or leave it out with --skip-failures", named.text,
+                    layer->store != STORE_NONE ? "run 'zoomline rank' again" : "repair the source");
+    if (cursor->broken && !source_is_filtered(source) &&
+        layer->feature_count > (int64_t)cursor->count)
+        fault_format(&named, "%s; %" PRId64 " of %" PRId64 " features are lost", named.text,
+                     layer->feature_count - (int64_t)cursor->count, layer->feature_count);
+    if (!cursor->table->read_before)
+        notices_skip(source->options.notices, named.text);
+    cursor->ended = cursor->broken;
+    return ZL_OK;
+}
+
+static zl_status fill_batch(Source *source, size_t bytes, Batch *batch, Trap *trap, Fault *fault) {
+    Cursor *cursor = &source->cursor;
+    const atomic_bool *cancel = source->options.cancel;
+    while (!cursor->ended && (batch->records.count == 0 || batch_size(batch) < bytes)) {
+        if (cancel && atomic_load_explicit(cancel, memory_order_relaxed))
+            return ZL_CANCELLED;
+        const size_t before = batch->records.count;
+        Fault cause;
+        cause.text[0] = '\0';
+        const zl_status status = read_feature(source, batch, trap, &cause);
+        if (status == ZL_NO_MEMORY)
+            return status;
+        if (status != ZL_OK) {
+            if (batch->records.count > before)
+                batch_drop_last(batch);
+            TRY(handle_failure(source, status, &cause, fault));
+            trap_clear(trap);
+        }
+        cursor->count++;
+    }
+    return ZL_OK;
+}
+
+static zl_status read_batch(Source *source, size_t bytes, Batch *batch, Trap *trap, Fault *fault) {
+    Cursor *cursor = &source->cursor;
+    batch_clear(batch);
+    batch->layer = &cursor->table->layer;
+    if (cursor->ended)
+        return ZL_OK;
+    TRY(fill_batch(source, bytes, batch, trap, fault));
+    if (batch->layer->store == STORE_M) {
+        free(batch->shapes.m.items);
+        memset(&batch->shapes.m, 0, sizeof batch->shapes.m);
+    }
+    if (cursor->ended)
+        end_table(source);
+    return ZL_OK;
+}
+
+static zl_status choose_encoding(Source *source, Fault *fault) {
+    const char *encoding = source->options.encoding;
+    const zl_status status = recoder_init(&source->recoder, encoding ? encoding : ASSUMED_ENCODING);
+    if (status == ZL_INVALID)
+        return FAIL(fault, status,
+                    "unknown encoding '%s'; give --encoding a name from 'iconv -l', "
+                    "such as CP1252",
+                    encoding ? encoding : ASSUMED_ENCODING);
+    return status;
+}
+
+static zl_status open_source(Source *source, const char *path, Trap *trap, Fault *fault) {
+    const SourceOptions *options = &source->options;
+    TRY(choose_encoding(source, fault));
+    TRY(locate_dataset(source, path, trap, fault));
+    const Trap opening = *trap;
+    source->recoder.always = options->encoding && source_is(source, "CSV") && !source->spool.path;
+    if (source_is(source, "PostgreSQL")) {
+        TRY(sql_ask(source->dataset, &source->server, ASK_SERVER));
+        TRY(sql_ask(source->dataset, &source->schema, "SELECT current_schema()"));
+    }
+    TRY(list_tables(source, trap, fault));
+    const Trap *first = opening.errors ? &opening : trap;
+    if (first->errors && (first->out_of_memory || !options->skip_failures))
+        return FAIL(fault, trap_status(first),
+                    "'%s' is damaged: %s; repair it, or take what can be "
+                    "read with --skip-failures",
+                    source->name, first->first);
+    if (first->errors) {
+        Fault damage;
+        fault_format(&damage, "part of '%s' cannot be read (%s)", source->name, first->first);
+        notices_skip(options->notices, damage.text);
+    }
+    if (!source->style_table.handle)
+        return ZL_OK;
+    TRY(start_table(source, &source->style_table, trap, fault));
+    return read_batch(source, WHOLE_LAYER, &source->styles, trap, fault);
+}
+
+zl_status source_open(const char *path, const SourceOptions *options, Source **source,
+                      Fault *fault) {
+    *source = NEW_ZEROED(Source, 1);
+    if (!*source)
+        return ZL_NO_MEMORY;
+    (*source)->options = *options;
+    (*source)->name = without_secrets(strcmp(path, "-") == 0 ? "standard input" : path);
+    Trap trap;
+    trap_set(&trap, options->notices);
+    const zl_status status =
+        (*source)->name ? open_source(*source, path, &trap, fault) : ZL_NO_MEMORY;
+    trap_release(&trap);
+    if (status != ZL_OK) {
+        source_close(*source);
+        *source = NULL;
+    }
+    return tidied(status, fault);
+}
+
+void source_close(Source *source) {
+    if (!source)
+        return;
+    cursor_finish(&source->cursor);
+    sqlite3_close(source->database);
+    for (size_t i = 0; i < source->tables.count; i++)
+        table_finish(&source->tables.items[i]);
+    free(source->tables.items);
+    table_finish(&source->style_table);
+    batch_finish(&source->styles);
+    if (source->query)
+        GDALDatasetReleaseResultSet(source->dataset, source->query);
+    if (source->dataset)
+        GDALClose(source->dataset);
+    scratch_release(&source->spool, false);
+    recoder_finish(&source->recoder);
+    CSLDestroy(source->files);
+    free(source->server);
+    free(source->schema);
+    free(source->name);
+    free(source);
+}
+
+const char *source_name(const Source *source) {
+    return source->name;
+}
+
+const char *source_driver(const Source *source) {
+    return source->driver;
+}
+
+const char *const *source_files(const Source *source) {
+    static const char *const none[] = {NULL};
+    return source->files ? (const char *const *)source->files : none;
+}
+
+size_t source_layer_count(const Source *source) {
+    return source->tables.count;
+}
+
+const Layer *source_layer(const Source *source, size_t index) {
+    return &source->tables.items[index].layer;
+}
+
+const Batch *source_styles(const Source *source) {
+    return source->styles.records.count ? &source->styles : NULL;
+}
+
+static bool is_name_character(char character) {
+    return isalnum((unsigned char)character) || character == '_';
+}
+
+static bool mentions(const char *sql, const char *name) {
+    for (const char *at = strcasestr(sql, name); at; at = strcasestr(at + 1, name))
+        if ((at == sql || !is_name_character(at[-1])) && !is_name_character(at[strlen(name)]))
+            return true;
+    return false;
+}
+
+/* Whether the source has, or its query names, what the server knows by this name. */
+static bool has_table(const Source *source, const char *schema, const char *table) {
+    if (source->options.sql)
+        return mentions(source->options.sql, table);
+    const size_t length = strlen(schema);
+    for (size_t i = 0; i < source->tables.count; i++) {
+        const char *name = source->tables.items[i].layer.name;
+        const bool qualified = strncmp(name, schema, length) == 0 && name[length] == '.';
+        if (qualified ? strcmp(name + length + 1, table) == 0
+                      : strcmp(name, table) == 0 && strcmp(source->schema, schema) == 0)
+            return true;
+    }
+    return false;
+}
+
+bool source_reads_table(const Source *source, GDALDatasetH server, const char *table) {
+    if (!source->server)
+        return false;
+    char *other = NULL, *schema = NULL;
+    sql_ask(server, &other, ASK_SERVER);
+    sql_ask(server, &schema, "SELECT current_schema()");
+    /* In doubt it does. */
+    const bool reads = !other || !schema || !source->schema ||
+                       (strcmp(other, source->server) == 0 && has_table(source, schema, table));
+    free(other);
+    free(schema);
+    return reads;
+}
+
+zl_status source_start(Source *source, size_t index, Fault *fault) {
+    Trap trap;
+    trap_set(&trap, source->options.notices);
+    const zl_status status = start_table(source, &source->tables.items[index], &trap, fault);
+    trap_release(&trap);
+    return tidied(status, fault);
+}
+
+zl_status source_read(Source *source, size_t bytes, Batch *batch, Fault *fault) {
+    Trap trap;
+    trap_set(&trap, source->options.notices);
+    const zl_status status = read_batch(source, bytes, batch, &trap, fault);
+    trap_release(&trap);
+    return tidied(status, fault);
+}

@@ -1,0 +1,159 @@
+#include "io/scratch.h"
+
+#include "io/text.h"
+
+#include <cpl_conv.h>
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <ftw.h>
+#include <stdio.h>
+#include <sys/file.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define TEMPORARY_PREFIX ".zoomline-scratch-"
+
+/* Another run may remove the folder between our making and locking it. */
+enum { ATTEMPTS = 8 };
+
+zl_status errno_status(int number) {
+    return number == ENOMEM ? ZL_NO_MEMORY : number == EINTR ? ZL_CANCELLED : ZL_FAILED;
+}
+
+int write_all(int descriptor, const void *bytes, size_t size) {
+    for (const char *at = bytes; size > 0;) {
+        const ssize_t written = write(descriptor, at, size);
+        if (written < 0)
+            return errno;
+        at += written;
+        size -= (size_t)written;
+    }
+    return 0;
+}
+
+int copy_all(int from, int to) {
+    char buffer[1 << 16];
+    for (;;) {
+        const ssize_t size = read(from, buffer, sizeof buffer);
+        if (size <= 0)
+            return size < 0 ? errno : 0;
+        const int failure = write_all(to, buffer, (size_t)size);
+        if (failure)
+            return failure;
+    }
+}
+
+static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place) {
+    (void)status, (void)kind, (void)place;
+    remove(path);
+    return 0;
+}
+
+void remove_tree(const char *path) {
+    if (remove(path) != 0 && errno != ENOENT)
+        nftw(path, remove_entry, 8, FTW_DEPTH | FTW_PHYS | FTW_MOUNT);
+}
+
+/* ENOENT if the folder or its lock went away meanwhile. */
+static int take_lock(const char *path, int *lock) {
+    const int folder = open(path, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+    if (folder < 0)
+        return errno;
+    struct stat held, named;
+    int failure = 0;
+    *lock = openat(folder, "lock", O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666);
+    /* A file system without locks still gets its output. */
+    if (*lock < 0 || (flock(*lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK))
+        failure = errno;
+    else if (fstat(*lock, &held) != 0 || fstatat(folder, "lock", &named, 0) != 0 ||
+             held.st_ino != named.st_ino)
+        failure = ENOENT;
+    if (failure && *lock >= 0)
+        close(*lock);
+    close(folder);
+    return failure;
+}
+
+int scratch_claim(Scratch *scratch, const char *path) {
+    char *copy = strdup(path);
+    int failure = copy ? ENOENT : ENOMEM;
+    for (int attempt = 0; attempt < ATTEMPTS && failure == ENOENT; attempt++) {
+        const bool made = mkdir(path, 0777) == 0;
+        failure = made || errno == EEXIST ? take_lock(path, &scratch->lock) : errno;
+        if (made && failure)
+            rmdir(path);
+    }
+    if (failure)
+        free(copy);
+    else
+        scratch->path = copy;
+    return failure;
+}
+
+static void remove_leftovers(const char *folder) {
+    DIR *listing = opendir(folder);
+    for (const struct dirent *entry; listing && (entry = readdir(listing));) {
+        struct stat status;
+        if (!starts_with(entry->d_name, TEMPORARY_PREFIX) ||
+            fstatat(dirfd(listing), entry->d_name, &status, AT_SYMLINK_NOFOLLOW) != 0 ||
+            status.st_uid != geteuid())
+            continue;
+        Scratch leftover = {.path = formatted("%s/%s", folder, entry->d_name)};
+        if (leftover.path && take_lock(leftover.path, &leftover.lock) == 0)
+            scratch_release(&leftover, false);
+        free(leftover.path);
+    }
+    if (listing)
+        closedir(listing);
+}
+
+zl_status scratch_temporary(Scratch *scratch, Fault *fault) {
+    const char *folder = CPLGetConfigOption("CPL_TMPDIR", "/tmp");
+    remove_leftovers(folder);
+    int failure = ENOENT;
+    for (int attempt = 0; attempt < ATTEMPTS && (failure == ENOENT || failure == EWOULDBLOCK);
+         attempt++) {
+        char *path = formatted("%s/" TEMPORARY_PREFIX "XXXXXX", folder);
+        if (!path)
+            return ZL_NO_MEMORY;
+        failure = mkdtemp(path) ? take_lock(path, &scratch->lock) : errno;
+        if (!failure) {
+            scratch->path = path;
+            return ZL_OK;
+        }
+        free(path);
+    }
+    return FAIL(fault, errno_status(failure),
+                "cannot make a temporary folder in '%s': %s; set "
+                "TMPDIR to one that you can write to",
+                folder, strerror(failure));
+}
+
+/* The lock goes last, or a new run could move in while its files are being removed. */
+static void remove_held(const char *path) {
+    DIR *listing = opendir(path);
+    if (!listing) {
+        remove_tree(path);
+        return;
+    }
+    for (const struct dirent *entry; (entry = readdir(listing));) {
+        char inner[PATH_MAX];
+        if (!has_word(". .. lock", entry->d_name) &&
+            snprintf(inner, sizeof inner, "%s/%s", path, entry->d_name) < (int)sizeof inner)
+            remove_tree(inner);
+    }
+    unlinkat(dirfd(listing), "lock", 0);
+    closedir(listing);
+    rmdir(path);
+}
+
+void scratch_release(Scratch *scratch, bool keep) {
+    if (!scratch->path)
+        return;
+    if (!keep)
+        remove_held(scratch->path);
+    close(scratch->lock);
+    free(scratch->path);
+    scratch->path = NULL;
+}

@@ -1,0 +1,41 @@
+/*
+ * A folder for unfinished files. Its owner holds a lock inside it, which the system releases
+ * however the process ends, so a folder that can be locked is a leftover.
+ */
+#ifndef IO_SCRATCH_H
+#define IO_SCRATCH_H
+
+#include "base/status.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Starts zeroed. */
+typedef struct Scratch {
+    char *path; /* NULL unless it is held */
+    int lock;
+} Scratch;
+
+/*
+ * Makes the folder, or takes over a leftover with what is in it. Returns 0 or a value of errno:
+ * EWOULDBLOCK if another run holds it.
+ */
+int scratch_claim(Scratch *scratch, const char *path);
+
+/* A new one in the folder for temporary files, where it also removes the leftovers. */
+zl_status scratch_temporary(Scratch *scratch, Fault *fault);
+
+/* Lets go of the folder, and removes it unless `keep`. */
+void scratch_release(Scratch *scratch, bool keep);
+
+/* Removes a file or a folder with all in it, following no link. */
+void remove_tree(const char *path);
+
+/* Both return 0 or a value of errno. */
+int write_all(int descriptor, const void *bytes, size_t size);
+int copy_all(int from, int to);
+
+/* The status for a value of errno. */
+zl_status errno_status(int number);
+
+#endif

@@ -1,0 +1,35 @@
+/* Statements whose names and strings stay text, whatever is in them. */
+#ifndef IO_SQL_H
+#define IO_SQL_H
+
+#include "base/status.h"
+
+#include <gdal.h>
+#include <sqlite3.h>
+
+/*
+ * Formats are those of sqlite3_mprintf(): "%w" between double quotes for a name and %Q for a
+ * string, which suit PostgreSQL too when it has standard_conforming_strings on.
+ */
+
+/* Both return SQLite's code. */
+int sql_run(sqlite3 *database, const char *format, ...);
+int sql_prepare(sqlite3 *database, sqlite3_stmt **statement, const char *format, ...);
+
+/* Runs a statement that gives no rows and makes it ready for the next time. */
+int sql_step(sqlite3_stmt *statement);
+
+/* The cause of the last failure, with the system's where there is one. */
+const char *sql_reason(sqlite3 *database, int code);
+
+static inline zl_status sql_status(int code) {
+    return code == SQLITE_NOMEM ? ZL_NO_MEMORY : ZL_FAILED;
+}
+
+/*
+ * Through GDAL, whose errors go to the caller's trap. Unless `answer` is NULL it gets the first
+ * value of the first row, to be freed, or NULL if there is none.
+ */
+zl_status sql_ask(GDALDatasetH dataset, char **answer, const char *format, ...);
+
+#endif

@@ -1,0 +1,17 @@
+/* The known name that a mistyped one most likely meant. */
+#ifndef IO_SUGGEST_H
+#define IO_SUGGEST_H
+
+#include <stddef.h>
+
+/* Starts with only `typed` set. */
+typedef struct Suggestion {
+    const char *typed;
+    const char *best; /* NULL while no name is close */
+    size_t distance;
+} Suggestion;
+
+/* Of names that are equally close, the first stays. */
+void suggestion_offer(Suggestion *suggestion, const char *name);
+
+#endif
