@@ -1,1 +1,14 @@
-program_sources += files('timestamp.c')
+program_sources += files(
+  'decode.c',
+  'gpx.c',
+  'gpx_write.c',
+  'names.c',
+  'numeral.c',
+  'points.c',
+  'table.c',
+  'tabular.c',
+  'timestamp.c',
+  'value_text.c',
+)
+
+program_dependencies += dependency('expat', required: have_program, include_type: 'system')

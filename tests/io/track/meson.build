@@ -1,1 +1,1 @@
-program_suites += ['io/track/timestamp']
+program_suites += ['io/track/numeral', 'io/track/timestamp']

@@ -1,0 +1,20 @@
+/* Numbers as spreadsheets write them in any country. */
+#ifndef IO_TRACK_NUMERAL_H
+#define IO_TRACK_NUMERAL_H
+
+#include <stdbool.h>
+
+typedef struct Numeral {
+    char plain[48]; /* with a decimal point and without marks between thousands */
+    char mark;      /* the decimal mark that it had, or 0 */
+    bool whole;     /* an integer that fits 64 bits */
+    bool code;      /* as a number it would lose something: 007, +49170, twenty digits */
+} Numeral;
+
+/* False if the text is no number. A single comma or point is the decimal mark. */
+bool numeral_read(const char *text, Numeral *numeral);
+
+/* Also takes 2.5°W. NaN for a text without digits, such as NA; false for any other non-number. */
+bool coordinate_read(const char *text, double *value);
+
+#endif

@@ -1,0 +1,35 @@
+/* Tables become layers of points in memory, which are then read like any other source. */
+#ifndef IO_TRACK_POINTS_H
+#define IO_TRACK_POINTS_H
+
+#include "io/source.h"
+#include "io/track/table.h"
+
+/* Which columns hold the position, and how the layers are made. */
+typedef struct Locator {
+    const SourceOptions *options;
+    const char *x, *y;    /* both NULL: the usual names */
+    const char *crs;      /* from a file beside the source, or NULL */
+    GDALDatasetH dataset; /* made with the first layer; the caller's to close */
+} Locator;
+
+typedef struct Axes {
+    int x, y;
+    bool degrees; /* by their names */
+} Axes;
+
+/* False if the names hold no position, or hold a geometry that GDAL reads by itself. */
+bool locator_find(const Locator *locator, const char *const *names, size_t count, Axes *axes);
+
+/*
+ * A column whose cells are all numbers becomes a field of numbers. A row's FID is its number from
+ * 1. A position that is missing, or is in degrees and off the globe, becomes a null geometry. The
+ * axes' own columns are left out under `hide_axes`. Faults read on after the file's name.
+ */
+zl_status locator_add_table(Locator *locator, const Table *table, const char *name, Axes axes,
+                            bool hide_axes, Fault *fault);
+
+/* The same for a layer without geometry, whose fields and FIDs stay as they are. */
+zl_status locator_add_layer(Locator *locator, OGRLayerH source, Axes axes, Fault *fault);
+
+#endif

@@ -1,0 +1,19 @@
+/* Finding the fixes in tables: delimited text, spreadsheets, and any layer without geometry. */
+#ifndef IO_TRACK_TABULAR_H
+#define IO_TRACK_TABULAR_H
+
+#include "io/track/points.h"
+
+/*
+ * Both leave the locator without a dataset if they find no columns with a position. Faults read on
+ * after the file's name.
+ */
+
+/* `start` is the beginning of the file's text. */
+zl_status tabular_read_text(Locator *locator, const char *path, const char *name, const Text *start,
+                            Fault *fault);
+
+/* Whatever GDAL opens. Layers with a geometry of their own are left out. */
+zl_status tabular_read_dataset(Locator *locator, const char *path, Fault *fault);
+
+#endif

@@ -1,0 +1,149 @@
+/* Has GPX files and tables of fixes read by src/io/track, in place of GDAL's drivers. */
+#include "io/quirks.h"
+#include "io/track/tabular.h"
+#include "job/track/state.h"
+
+#include <cpl_conv.h>
+
+/* Enough for an XML prolog, or the titles above a header. */
+enum { GLANCE = 1 << 16 };
+
+bool asks_for_tracks(const Request *request) {
+    return request->time || request->track_id || request->x || request->time_format ||
+           request->lines;
+}
+
+bool writes_format(const TrackInput *input, const char *driver) {
+    return input->options->format && format_is(input->options->format, driver);
+}
+
+/* Whether --layer names it. */
+static bool is_named(const SourceOptions *options, const char *layer) {
+    for (const char *const *name = options->layers; name && *name; name++)
+        if (EQUAL(*name, layer))
+            return true;
+    return false;
+}
+
+static zl_status add_gpx_layers(TrackInput *input, Locator *locator, Fault *fault) {
+    const SourceOptions *options = input->options;
+    const bool lines = input->job->request->lines || is_named(options, "tracks");
+    const char *const names[] = {lines && !is_named(options, "track_points") ? "tracks"
+                                                                             : "track_points",
+                                 "waypoints", "route_points"};
+    const bool copied = writes_format(input, "GPX");
+    const bool has_room = options->format && options->format->many_layers;
+    for (GpxKind kind = 0; kind < GPX_KINDS; kind++) {
+        Table *table = &input->gpx.tables[kind];
+        const bool has_points = table->lines.count > 0;
+        if (kind == GPX_TRACK_POINTS ||
+            (!copied && (options->layers || options->sql || (has_room && has_points))))
+            TRY(locator_add_table(locator, table, names[kind],
+                                  (Axes){GPX_LONGITUDE, GPX_LATITUDE, true},
+                                  !writes_format(input, "CSV") || options->to_crs, fault));
+        else if (!copied && has_points && options->format)
+            notices_add(options->notices, table->lines.count,
+                        "a %s file holds one layer, so the %s are left out; --layer %s writes them",
+                        options->format->name, names[kind], names[kind]);
+        table_finish(table);
+    }
+    return ZL_OK;
+}
+
+static zl_status read_gpx(TrackInput *input, const char *path, Locator *locator, Fault *fault) {
+    const SourceOptions *options = input->options;
+    const Request *request = input->job->request;
+    if (is_named(options, "routes"))
+        return ZL_OK;
+    if (request->x || request->track_id)
+        return FAIL(fault, ZL_INVALID,
+                    "is GPX, which has positions and tracks of its own; leave out --x, --y and "
+                    "--track-id");
+    Gpx *gpx = &input->gpx;
+    TRY(text_load(path, WHOLE_FILE, options->encoding, options->notices, &gpx->text, fault));
+    TRY(gpx_parse(gpx, fault));
+    const bool copied = writes_format(input, "GPX");
+    if (copied && (options->sql || is_named(options, "waypoints")))
+        return FAIL(fault, ZL_INVALID,
+                    "goes to GPX whole, but for track points; leave out --sql and --layer");
+    if (!copied && gpx->spans.count == 0)
+        return ZL_OK; /* without tracks, GDAL's layers of routes and waypoints serve */
+    input->is_gpx = true;
+    return add_gpx_layers(input, locator, fault);
+}
+
+static zl_status read_file(TrackInput *input, const char *path, Locator *locator, Fault *fault) {
+    const SourceOptions *options = input->options;
+    char name[256];
+    snprintf(name, sizeof name, "%s", CPLGetFilename(path));
+    if (ends_with(name, ".gz"))
+        *strrchr(name, '.') = '\0';
+    char *dot = strrchr(name, '.');
+    const char *extension = dot ? dot + 1 : "";
+    if (dot && dot > name)
+        *dot = '\0';
+    const bool asked = asks_for_tracks(input->job->request);
+    const bool maybe_table = has_word("csv tsv psv txt", extension) || asked || !dot;
+    Text start = {0};
+    zl_status status = ZL_OK;
+    if (!options->open_options && (maybe_table || has_word("gpx xml", extension))) {
+        Fault cause;
+        status = text_load(path, GLANCE, options->encoding, NULL, &start, &cause);
+        if (status == ZL_OK && gpx_recognize(&start))
+            status = read_gpx(input, path, locator, fault);
+        else if (status == ZL_OK && maybe_table && !strchr("{<", *start.items))
+            status = tabular_read_text(locator, path, name, &start, fault);
+        else if (status == ZL_FAILED)
+            status = ZL_OK; /* no text file: it is GDAL's to open or to refuse */
+    }
+    free(start.items);
+    if (status == ZL_OK && !locator->dataset && (locator->x || has_word("xlsx ods xls", extension)))
+        status = tabular_read_dataset(locator, path, fault);
+    input->is_table = locator->dataset && !input->is_gpx;
+    return status;
+}
+
+static zl_status open_dataset(void *context, const char *path, GDALDatasetH *dataset,
+                              Fault *fault) {
+    TrackInput *input = context;
+    const Request *request = input->job->request;
+    Locator locator = {.options = input->options, .x = request->x, .y = request->y};
+    Fault cause = {""};
+    const zl_status status = read_file(input, path, &locator, &cause);
+    if (status == ZL_OK) {
+        *dataset = locator.dataset;
+        return ZL_OK;
+    }
+    if (locator.dataset)
+        GDALClose(locator.dataset);
+    if (status == ZL_TOO_LARGE)
+        fault_format(&cause, "has more than %d columns; remove those that you do not need",
+                     MAX_COLUMNS);
+    if (*cause.text) {
+        fault_format(fault, "%s %s", input->job->input, cause.text);
+        tidy_message(fault->text);
+    }
+    return status;
+}
+
+zl_status track_input_create(Job *job, SourceOptions *options, TrackInput **input, Fault *fault) {
+    const Request *request = job->request;
+    TimeFormat time_format;
+    TRY(time_format_read(request->time_format, &time_format, fault));
+    if (!request->x != !request->y)
+        return FAIL(fault, ZL_INVALID, "--x and --y go together; give both or neither");
+    if (request->x && EQUAL(request->x, request->y))
+        return FAIL(fault, ZL_INVALID, "--x and --y are both '%s'; name two columns", request->x);
+    if (!(*input = NEW(TrackInput, 1)))
+        return ZL_NO_MEMORY;
+    **input = (TrackInput){.job = job, .options = options, .time_format = time_format};
+    options->open = open_dataset;
+    options->open_context = *input;
+    return ZL_OK;
+}
+
+void track_input_destroy(TrackInput *input) {
+    if (input)
+        gpx_finish(&input->gpx);
+    free(input);
+}

@@ -1,0 +1,113 @@
+/* What the files of this folder share. */
+#ifndef JOB_TRACK_STATE_H
+#define JOB_TRACK_STATE_H
+
+#include "io/track/gpx.h"
+#include "io/track/timestamp.h"
+#include "job/track/tracks.h"
+
+struct TrackInput {
+    Job *job;
+    const SourceOptions *options;
+    TimeFormat time_format;
+    bool is_gpx, is_table; /* the source's layers were made here */
+    Gpx gpx;
+};
+
+enum { MAX_KEYS = 8 };
+
+/* Fields of the rows; -1 where there is none. */
+typedef struct Columns {
+    int date, time; /* `date` is put before a time of day */
+    bool time_in_m;
+    int keys[MAX_KEYS]; /* together they name the track */
+    int key_count;
+    bool key_in_doubt; /* it may as well number the rows */
+    int segment;       /* as in GPX; rows that have one are never sorted */
+    int elevation;
+    int rank, error;
+} Columns;
+
+/* A row with a position. */
+typedef struct Fix {
+    uint32_t row, track;
+    uint32_t point; /* in the rows' shapes */
+    bool starts_path;
+    double time; /* NaN if it has none */
+} Fix;
+
+/* The oddities of a log, and what they are counted against. */
+typedef enum Count {
+    COUNT_TRACKS,
+    COUNT_FIXES,
+    COUNT_WITHOUT_POSITION,
+    COUNT_OUT_OF_ORDER,
+    COUNT_ZONE_OFFSETS,
+    COUNT_WITHOUT_TIME,
+    COUNT_REPEATED_TIMES,
+    COUNT_CLOCK_STEPS,
+    COUNT_STANDING_STILL,
+    COUNT_CROSSINGS,
+    COUNTS
+} Count;
+
+typedef enum Form { FORM_ROWS, FORM_LINES, FORM_GPX_COPY, FORM_GPX } Form;
+
+struct Tracks {
+    TrackInput *input;
+    Source *source;
+    size_t index;
+    const Layer *layer; /* the source's */
+    Form form;          /* of the output */
+    bool of_rows;       /* else of lines with time in M */
+    bool timed, geographic;
+    bool started; /* a batch has been read since tracks_start() */
+
+    Columns columns;
+    Batch rows;
+    LIST(Fix) fixes; /* track after track, each in the order of travel */
+    bool has_z;
+    bool *shared; /* for each field of the rows: it is a field of the lines */
+
+    /* These two borrow from `layer` all but their lists of fields. */
+    Layer lines, written;
+
+    uint64_t row_counts[COUNTS];
+    atomic_ullong line_counts[COUNTS]; /* since tracks_start() */
+};
+
+/* input.c */
+
+/* Whether any option says that the input is tracks. */
+bool asks_for_tracks(const Request *request);
+bool writes_format(const TrackInput *input, const char *driver);
+
+/* columns.c */
+
+/* Finds the columns and whether the layer is tracks at all. */
+zl_status columns_choose(Tracks *tracks, bool *chosen, Fault *fault);
+
+/* fixes.c */
+
+/* Reads the rows, and groups and orders their fixes. */
+zl_status fixes_read(Tracks *tracks, Fault *fault);
+
+/* Where the track that starts at this fix ends. */
+size_t fixes_track_end(const Tracks *tracks, size_t first);
+
+/* The number in a field of a row, also if it is there as text; NaN if there is none. */
+double row_number(const Tracks *tracks, uint32_t row, int field);
+
+/* times.c */
+
+zl_status times_read(Tracks *tracks, Fault *fault);
+
+/* Roughly in metres for degrees, else in the CRS's units. */
+double step_length(const Tracks *tracks, Point from, Point to);
+
+/* lines.c */
+
+zl_status lines_describe(Tracks *tracks);
+zl_status lines_build(const Tracks *tracks, Batch *batch);
+
+#endif

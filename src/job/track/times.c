@@ -1,0 +1,192 @@
+/* Reading a column of times, and turning the times of a real log into ones that never decrease. */
+#include "io/track/value_text.h"
+#include "job/track/state.h"
+
+#include <stdio.h>
+
+#define METRES_PER_DEGREE 111195.0
+
+enum { WHEN_SIZE = 200 };
+
+/* The row's time, after its date if that has a column of its own. NULL if it is blank or "NA". */
+static const char *when(const Tracks *tracks, uint32_t row, char text[WHEN_SIZE]) {
+    char buffers[2][VALUE_TEXT_SIZE];
+    const Columns *columns = &tracks->columns;
+    const char *date = field_text(&tracks->rows, row, columns->date, buffers[0]);
+    const char *time = field_text(&tracks->rows, row, columns->time, buffers[1]);
+    if (!strpbrk(time, "0123456789") || (columns->date >= 0 && !*date))
+        return NULL;
+    snprintf(text, WHEN_SIZE, "%.90s%s%.100s", date, *date ? " " : "", time);
+    return text;
+}
+
+/* A column of dates counts only if the times need it, which the first of them tells. */
+static void settle_date(Tracks *tracks) {
+    char text[WHEN_SIZE];
+    Timestamp stamp;
+    size_t k = 0;
+    while (k < tracks->fixes.count && !when(tracks, tracks->fixes.items[k].row, text))
+        k++;
+    if (k == tracks->fixes.count || !timestamp_read(text, &tracks->input->time_format, &stamp))
+        tracks->columns.date = -1;
+}
+
+/* A row that shows something about the column. */
+typedef struct Witness {
+    bool found;
+    long long fid;
+    char text[WHEN_SIZE];
+} Witness;
+
+typedef struct Evidence {
+    Witness against_usual, against_other, toss_up, unreadable;
+} Evidence;
+
+static void testify(Witness *witness, const Tracks *tracks, const Fix *fix, const char *text) {
+    if (witness->found)
+        return;
+    *witness = (Witness){.found = true, .fid = tracks->rows.records.items[fix->row].fid};
+    snprintf(witness->text, sizeof witness->text, "%s", text);
+}
+
+/* Gives each fix its usual reading, or the other one. */
+static Evidence read_column(Tracks *tracks, bool other) {
+    Evidence evidence = {0};
+    tracks->row_counts[COUNT_ZONE_OFFSETS] = 0;
+    for (Fix *fix = tracks->fixes.items; fix < tracks->fixes.items + tracks->fixes.count; fix++) {
+        char text[WHEN_SIZE];
+        Timestamp stamp;
+        if (!when(tracks, fix->row, text))
+            continue;
+        if (!timestamp_read(text, &tracks->input->time_format, &stamp)) {
+            testify(&evidence.unreadable, tracks, fix, text);
+            continue;
+        }
+        if (isnan(stamp.seconds) || isnan(stamp.otherwise))
+            testify(isnan(stamp.seconds) ? &evidence.against_usual : &evidence.against_other,
+                    tracks, fix, text);
+        if (stamp.toss_up)
+            testify(&evidence.toss_up, tracks, fix, text);
+        fix->time = other ? stamp.otherwise : stamp.seconds;
+        tracks->row_counts[COUNT_ZONE_OFFSETS] += stamp.offset != 0;
+        tracks->timed = true;
+    }
+    return evidence;
+}
+
+static zl_status read_field(Tracks *tracks, Fault *fault) {
+    const Request *request = tracks->input->job->request;
+    const char *layer = tracks->layer->name;
+    const char *field = tracks->layer->fields.items[tracks->columns.time].name;
+    settle_date(tracks);
+    const Evidence seen = read_column(tracks, false);
+    if (seen.unreadable.found && !request->skip_failures)
+        return FAIL(fault, ZL_FAILED,
+                    "'%s' in field '%s' of layer '%s', feature %lld, is no time%s; mend it, %s "
+                    "--time-format, or give --skip-failures to take the fix as one without a time",
+                    seen.unreadable.text, field, layer, seen.unreadable.fid,
+                    request->time_format ? " of that format" : "",
+                    request->time_format ? "change" : "describe it with");
+    if (seen.against_usual.found && seen.against_other.found)
+        return FAIL(fault, ZL_FAILED,
+                    "field '%s' of layer '%s' has both '%s' (feature %lld) and '%s' (feature "
+                    "%lld); write all its times in one way",
+                    field, layer, seen.against_usual.text, seen.against_usual.fid,
+                    seen.against_other.text, seen.against_other.fid);
+    if (seen.against_usual.found)
+        read_column(tracks, true);
+    else if (seen.toss_up.found && !seen.against_other.found)
+        return FAIL(fault, ZL_FAILED,
+                    "day and month cannot be told apart in field '%s' of layer '%s', as in '%s'; "
+                    "give --time-format day-first or --time-format month-first",
+                    field, layer, seen.toss_up.text);
+    return ZL_OK;
+}
+
+/* A shapefile marks a missing M with a huge negative number. */
+static double m_time(const Batch *batch, uint32_t feature, uint32_t vertex) {
+    const double m = batch->records.items[feature].has_m ? batch->shapes.m.items[vertex] : NAN;
+    return fabs(m) < 1e20 ? m : NAN;
+}
+
+zl_status times_read(Tracks *tracks, Fault *fault) {
+    const Request *request = tracks->input->job->request;
+    if (request->command == COMMAND_EXTRACT && tracks->form == FORM_ROWS)
+        return ZL_OK; /* the ranks say it all */
+    if (tracks->columns.time >= 0)
+        TRY(read_field(tracks, fault));
+    for (size_t k = 0; tracks->columns.time_in_m && k < tracks->fixes.count; k++) {
+        Fix *fix = &tracks->fixes.items[k];
+        fix->time = m_time(&tracks->rows, fix->row, fix->point);
+        tracks->timed |= !isnan(fix->time);
+    }
+    if (request->time && !tracks->timed)
+        return FAIL(fault, ZL_FAILED, "no fix of layer '%s' has a time in '%s'; check --time",
+                    tracks->layer->name, request->time);
+    return ZL_OK;
+}
+
+double step_length(const Tracks *tracks, Point from, Point to) {
+    if (!tracks->geographic)
+        return hypot(to.x - from.x, to.y - from.y);
+    const double east = remainder(to.x - from.x, 360) * cos((from.y + to.y) * (M_PI / 360));
+    return METRES_PER_DEGREE * hypot(east, to.y - from.y);
+}
+
+/*
+ * Where the clock steps back, or time starts or stops being known, both fixes are locked. Each
+ * stretch is then measured alone, so its times may be shifted. Where there are none, distance
+ * stands in for them.
+ */
+static void time_path(const Tracks *tracks, const Batch *batch, Path path, Timing *timing,
+                      uint64_t *counts) {
+    const Point *points = batch->shapes.points.items;
+    double *time = timing->time.items, shift = 0;
+    double before = m_time(batch, path.feature, path.first);
+    time[path.first] = isnan(before) ? 0 : before;
+    counts[COUNT_WITHOUT_TIME] += isnan(before) != 0;
+    for (uint32_t v = path.first + 1; v < path.first + path.count; v++) {
+        const double now = m_time(batch, path.feature, v);
+        counts[COUNT_WITHOUT_TIME] += isnan(now) != 0;
+        counts[COUNT_REPEATED_TIMES] += now == before;
+        counts[COUNT_CLOCK_STEPS] += now < before;
+        counts[COUNT_STANDING_STILL] += point_equal(points[v - 1], points[v]);
+        counts[COUNT_CROSSINGS] += tracks->geographic && fabs(points[v].x - points[v - 1].x) > 180;
+        if (now >= before) {
+            time[v] = greater(time[v - 1], now + shift);
+        } else if (isnan(now) && isnan(before)) {
+            time[v] = time[v - 1] + step_length(tracks, points[v - 1], points[v]);
+        } else {
+            timing->locked.items[v - 1] = timing->locked.items[v] = 1;
+            time[v] = now > time[v - 1] ? now : time[v - 1];
+            shift = time[v] - now;
+        }
+        before = now;
+    }
+}
+
+zl_status tracks_time(Tracks *tracks, const Batch *batch, Timing *timing, Sheet *sheet) {
+    const Shapes *shapes = &batch->shapes;
+    const size_t count = shapes->points.count;
+    if (!LIST_RESERVE(&timing->time, count + 1) || !LIST_RESERVE(&timing->locked, count + 1))
+        return ZL_NO_MEMORY;
+    if (sheet->locked)
+        memmove(timing->locked.items, sheet->locked, count);
+    else
+        memset(timing->locked.items, 0, count);
+    uint64_t counts[COUNTS] = {[COUNT_TRACKS] = shapes->feature_count, [COUNT_FIXES] = count};
+    for (size_t k = 0; k < shapes->paths.count; k++)
+        time_path(tracks, batch, shapes->paths.items[k], timing, counts);
+    for (Count kind = 0; kind < COUNTS; kind++)
+        tracks->line_counts[kind] += counts[kind];
+    sheet->time = tracks->timed ? timing->time.items : NULL;
+    if (memchr(timing->locked.items, 1, count))
+        sheet->locked = timing->locked.items;
+    return ZL_OK;
+}
+
+void timing_finish(Timing *timing) {
+    free(timing->time.items);
+    free(timing->locked.items);
+    *timing = (Timing){0};
+}
