@@ -1,1 +1,19 @@
-program_sources += files('shapes.c')
+library_sources += files(
+  'arcs.c',
+  'boxtree.c',
+  'census.c',
+  'chunks.c',
+  'floors.c',
+  'lens.c',
+  'level_guard.c',
+  'network.c',
+  'order_guard.c',
+  'ruler.c',
+  'scaled.c',
+  'shapes.c',
+  'small.c',
+  'split.c',
+  'survey.c',
+  'thinning.c',
+  'twins.c',
+)

@@ -1,0 +1,44 @@
+#include "topology/boxtree.h"
+
+#include "base/memory.h"
+
+zl_status tree_init(BoxTree *tree, uint32_t leaves, Point origin) {
+    *tree = (BoxTree){.origin = origin};
+    uint32_t width = leaves ? leaves : 1;
+    do {
+        width = (width + FAN - 1) / FAN;
+        tree->start[tree->tiers + 1] = tree->start[tree->tiers] + width;
+        tree->tiers++;
+    } while (width > 1);
+    tree->nodes = NEW(BoxNode, tree->start[tree->tiers]);
+    if (!tree->nodes)
+        return ZL_NO_MEMORY;
+    for (uint32_t node = 0; node < tree->start[tree->tiers]; node++)
+        for (unsigned k = 0; k < FAN; k++)
+            node_set(&tree->nodes[node], k, EMPTY_RECT);
+    return ZL_OK;
+}
+
+/* Writes the box around a node's children into its parent. */
+static void report(BoxTree *tree, unsigned tier, uint32_t index) {
+    const BoxNode *node = &tree->nodes[tree->start[tier] + index];
+    Rect all = EMPTY_RECT;
+    for (unsigned k = 0; k < FAN; k++) {
+        all.x0 = node->x0[k] < all.x0 ? node->x0[k] : all.x0;
+        all.y0 = node->y0[k] < all.y0 ? node->y0[k] : all.y0;
+        all.x1 = node->x1[k] > all.x1 ? node->x1[k] : all.x1;
+        all.y1 = node->y1[k] > all.y1 ? node->y1[k] : all.y1;
+    }
+    node_set(&tree->nodes[tree->start[tier + 1] + index / FAN], index % FAN, all);
+}
+
+void tree_refit(BoxTree *tree) {
+    for (unsigned tier = 0; tier + 1 < tree->tiers; tier++)
+        for (uint32_t index = 0; index < tree->start[tier + 1] - tree->start[tier]; index++)
+            report(tree, tier, index);
+}
+
+void tree_raise(BoxTree *tree, uint32_t leaf) {
+    for (unsigned tier = 0; tier + 1 < tree->tiers; tier++)
+        report(tree, tier, leaf /= FAN);
+}

@@ -1,0 +1,133 @@
+/*
+ * A packed tree over a row of boxes, in which neighbours in the row should be neighbours in the
+ * plane. Its shape is fixed, but the boxes may change. They are kept in single precision; as
+ * rounding keeps the order of numbers, a search may find too much but never too little.
+ */
+#ifndef TOPOLOGY_BOXTREE_H
+#define TOPOLOGY_BOXTREE_H
+
+#include "base/point.h"
+#include "base/status.h"
+
+#include <float.h>
+#include <stdint.h>
+
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
+
+enum { FAN = 8, MAX_TIERS = 12 };
+
+typedef struct Rect {
+    float x0, y0, x1, y1;
+} Rect;
+
+#define EMPTY_RECT ((Rect){INFINITY, INFINITY, -INFINITY, -INFINITY})
+
+typedef struct BoxNode {
+    float x0[FAN], y0[FAN], x1[FAN], y1[FAN];
+} BoxNode;
+
+typedef struct BoxTree {
+    Point origin;
+    unsigned tiers;
+    uint32_t start[MAX_TIERS + 1]; /* of each tier's nodes; tier 0 holds the leaves */
+    BoxNode *nodes;                /* released with free() */
+} BoxTree;
+
+static inline float rect_coordinate(double offset) {
+    return (float)lesser(FLT_MAX, greater(-FLT_MAX, offset));
+}
+
+static inline Rect rect_of(Point origin, Box box) {
+    if (box.low.x > box.high.x)
+        return EMPTY_RECT;
+    return (Rect){rect_coordinate(box.low.x - origin.x), rect_coordinate(box.low.y - origin.y),
+                  rect_coordinate(box.high.x - origin.x), rect_coordinate(box.high.y - origin.y)};
+}
+
+static inline void node_set(BoxNode *node, unsigned k, Rect rect) {
+    node->x0[k] = rect.x0;
+    node->y0[k] = rect.y0;
+    node->x1[k] = rect.x1;
+    node->y1[k] = rect.y1;
+}
+
+static inline Rect node_get(const BoxNode *node, unsigned k) {
+    return (Rect){node->x0[k], node->y0[k], node->x1[k], node->y1[k]};
+}
+
+/* A bit for each of the node's boxes that meets the rectangle. */
+static inline unsigned node_meets(const BoxNode *node, Rect rect) {
+    unsigned mask = 0;
+#ifdef __SSE2__
+    for (unsigned k = 0; k < FAN; k += 4) {
+        const __m128 x = _mm_and_ps(_mm_cmple_ps(_mm_loadu_ps(node->x0 + k), _mm_set1_ps(rect.x1)),
+                                    _mm_cmpge_ps(_mm_loadu_ps(node->x1 + k), _mm_set1_ps(rect.x0)));
+        const __m128 y = _mm_and_ps(_mm_cmple_ps(_mm_loadu_ps(node->y0 + k), _mm_set1_ps(rect.y1)),
+                                    _mm_cmpge_ps(_mm_loadu_ps(node->y1 + k), _mm_set1_ps(rect.y0)));
+        mask |= (unsigned)_mm_movemask_ps(_mm_and_ps(x, y)) << k;
+    }
+#else
+    for (unsigned k = 0; k < FAN; k++)
+        mask |= (unsigned)((node->x0[k] <= rect.x1) & (node->x1[k] >= rect.x0) &
+                           (node->y0[k] <= rect.y1) & (node->y1[k] >= rect.y0))
+                << k;
+#endif
+    return mask;
+}
+
+/* All boxes start empty. `origin` is any point near them. */
+zl_status tree_init(BoxTree *tree, uint32_t leaves, Point origin);
+
+/* Threads may set different leaves at once. Searches see the change after a refit or a raise. */
+static inline void tree_set(BoxTree *tree, uint32_t leaf, Box box) {
+    node_set(&tree->nodes[leaf / FAN], leaf % FAN, rect_of(tree->origin, box));
+}
+
+void tree_refit(BoxTree *tree);
+
+/* Refits only the nodes above one leaf. */
+void tree_raise(BoxTree *tree, uint32_t leaf);
+
+typedef struct Search {
+    const BoxTree *tree;
+    Rect rect;
+    unsigned tier;
+    uint32_t node;            /* within its tier */
+    unsigned left[MAX_TIERS]; /* the children that are still to be visited */
+} Search;
+
+static inline void search_start(Search *search, const BoxTree *tree, Box box) {
+    search->tree = tree;
+    search->rect = rect_of(tree->origin, box);
+    search->tier = tree->tiers - 1;
+    search->node = 0;
+    search->left[search->tier] = node_meets(&tree->nodes[tree->start[search->tier]], search->rect);
+}
+
+/* The leaves that meet the box, from the last to the first. */
+static inline bool search_next(Search *search, uint32_t *leaf) {
+    const BoxTree *tree = search->tree;
+    for (unsigned tier = search->tier; tier < tree->tiers;) {
+        if (!search->left[tier]) {
+            search->node /= FAN;
+            tier++;
+            continue;
+        }
+        const unsigned k = 31 - (unsigned)__builtin_clz(search->left[tier]);
+        search->left[tier] ^= 1U << k;
+        const uint32_t child = search->node * FAN + k;
+        if (tier == 0) {
+            search->tier = 0;
+            *leaf = child;
+            return true;
+        }
+        search->node = child;
+        tier--;
+        search->left[tier] = node_meets(&tree->nodes[tree->start[tier] + child], search->rect);
+    }
+    return false;
+}
+
+#endif

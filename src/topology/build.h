@@ -1,0 +1,41 @@
+/* The steps of network_build(), in their order. */
+#ifndef TOPOLOGY_BUILD_H
+#define TOPOLOGY_BUILD_H
+
+#include "topology/network.h"
+
+/* The vertex `id` lies on the segment between two others. */
+typedef struct Touch {
+    uint32_t id, from, to;
+} Touch;
+
+/* How many times two arcs cross; a pair may be listed again. */
+typedef struct Crossing {
+    uint32_t arc, other, count;
+} Crossing;
+
+typedef struct Survey {
+    LIST(Touch) touches; /* by id */
+    LIST(Crossing) crossings;
+    bool recut; /* marks have changed, so the arcs must be cut again */
+} Survey;
+
+/* Sets `twin` and the marks for repeats, shared vertices, ends of lines and pins. */
+zl_status find_twins(Network *network, Worker *worker);
+
+/* Finds the nodes and cuts the arcs, anew if there are some. */
+zl_status cut_arcs(Network *network, Worker *worker);
+
+/* Makes the chunks and an empty tree, anew if there are some. */
+zl_status make_chunks(Network *network, Worker *worker);
+
+/* Finds where segments cross or touch, and marks what must stay or can go because of it. */
+zl_status survey_arcs(Network *network, Survey *survey, Worker *worker);
+
+/* Counts crossings, duplicates and invalid features, and lists the tangles. */
+zl_status take_census(Network *network, const Survey *survey);
+
+/* Sets how many vertices each arc must keep so that no ring collapses and no two arcs merge. */
+zl_status set_floors(Network *network, const Survey *survey);
+
+#endif

@@ -1,0 +1,78 @@
+/*
+ * The guard looks only at vertices, so it cannot see a shortcut fall exactly on another segment.
+ * That is ruled out here: a closed arc keeps a triangle, of several arcs between the same two nodes
+ * only the straightest may lose all its vertices, and none may fall on a segment that it touches.
+ */
+#include "topology/build.h"
+
+#include "base/predicates.h"
+
+static void keep_at_least(Arc *arc, uint32_t count) {
+    count = count < arc->count - 2 ? count : arc->count - 2;
+    arc->least = count > arc->least ? count : arc->least;
+}
+
+/* How far the arc strays from its chord, in a unit that arcs with the same ends share. */
+static double straying(const Network *network, const Arc *arc) {
+    if (arc->count == 2)
+        return -1;
+    const Point a = slot_point(network, arc->first), b = slot_point(network, arc_last(arc));
+    double most = 0;
+    for (uint32_t slot = arc->first + 1; slot < arc_last(arc); slot++) {
+        const Point p = slot_point(network, slot);
+        most = greater(most, fabs((b.x - a.x) * (p.y - a.y) - (b.y - a.y) * (p.x - a.x)));
+    }
+    return most;
+}
+
+/* Whether `other` lies on a segment that `id` touches. */
+static bool shares_touch(const Network *network, const Survey *survey, uint32_t id,
+                         uint32_t other) {
+    if (!(network->marks[id] & MARK_TOUCH))
+        return false;
+    const Touch *touches = survey->touches.items;
+    size_t low = 0, high = survey->touches.count;
+    while (low < high) {
+        const size_t middle = low + (high - low) / 2;
+        if (touches[middle].id < id)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    const Point *points = network->points;
+    for (; low < survey->touches.count && touches[low].id == id; low++)
+        if (on_segment(points[touches[low].from], points[touches[low].to], points[other]))
+            return true;
+    return false;
+}
+
+zl_status set_floors(Network *network, const Survey *survey) {
+    Map straightest = {0};
+    for (uint32_t index = 0; index < network->arcs.count; index++) {
+        Arc *arc = &network->arcs.items[index];
+        const uint32_t from = network->ids.items[arc->first],
+                       to = network->ids.items[arc_last(arc)];
+        if (from == to) {
+            if (arc->count > 2)
+                keep_at_least(arc, 2);
+            continue;
+        }
+        if (shares_touch(network, survey, from, to) || shares_touch(network, survey, to, from))
+            keep_at_least(arc, 1);
+        uint32_t *best = map_at(&straightest, pair_key(from, to));
+        if (!best) {
+            free(straightest.entries);
+            return ZL_NO_MEMORY;
+        }
+        Arc *rival = *best == MAP_NONE ? NULL : &network->arcs.items[*best];
+        if (rival && straying(network, rival) <= straying(network, arc)) {
+            keep_at_least(arc, 1);
+            continue;
+        }
+        if (rival)
+            keep_at_least(rival, 1);
+        *best = index;
+    }
+    free(straightest.entries);
+    return ZL_OK;
+}

@@ -1,0 +1,94 @@
+#include "topology/lens.h"
+
+enum { LONG_CHAIN = 12, BLOCKS = 128 };
+
+/* What the edge adds to the winding number: its crossing of the ray that runs east from p. */
+static int ray_crossing(Point a, Point b, Point p) {
+    if ((a.y <= p.y) == (b.y <= p.y))
+        return 0;
+    const int way = a.y <= p.y ? 1 : -1;
+    return orientation(a, b, p) == way ? way : 0;
+}
+
+static int ray_crossings(const Point *chain, uint32_t first, uint32_t last, Point p) {
+    int sum = 0;
+    for (uint32_t k = first; k < last; k++)
+        sum += ray_crossing(chain[k], chain[k + 1], p);
+    return sum;
+}
+
+int winding(const Point *chain, uint32_t count, Point p) {
+    return ray_crossings(chain, 0, count - 1, p) + ray_crossing(chain[count - 1], chain[0], p);
+}
+
+/* A long chain, with the strip along its chord that holds it and a box for each block of edges. */
+typedef struct Outline {
+    const Point *chain;
+    uint32_t last, step;
+    double low, high;
+    Box blocks[BLOCKS];
+} Outline;
+
+static double offset_of(const Outline *outline, Point p) {
+    const Point a = outline->chain[0], b = outline->chain[outline->last];
+    return (b.x - a.x) * (p.y - a.y) - (b.y - a.y) * (p.x - a.x);
+}
+
+static void open_outline(Outline *outline, const Point *chain, uint32_t count, Box box) {
+    outline->chain = chain;
+    outline->last = count - 1;
+    outline->step = count / BLOCKS + 8;
+    outline->low = outline->high = 0;
+    for (uint32_t first = 0; first < outline->last; first += outline->step) {
+        Box block = EMPTY_BOX;
+        for (uint32_t k = first; k <= first + outline->step && k < count; k++) {
+            block = box_with(block, chain[k]);
+            outline->low = lesser(outline->low, offset_of(outline, chain[k]));
+            outline->high = greater(outline->high, offset_of(outline, chain[k]));
+        }
+        outline->blocks[first / outline->step] = block;
+    }
+    const double size = box.high.x - box.low.x + box.high.y - box.low.y;
+    outline->low -= 1e-14 * size * size; /* far more than the offsets' rounding */
+    outline->high += 1e-14 * size * size;
+}
+
+static int outline_winding(const Outline *outline, Point p) {
+    const double offset = offset_of(outline, p);
+    if (offset < outline->low || offset > outline->high)
+        return 0;
+    const Point *chain = outline->chain;
+    int sum = ray_crossing(chain[outline->last], chain[0], p);
+    const Box *block = outline->blocks;
+    for (uint32_t first = 0; first < outline->last; first += outline->step, block++) {
+        const uint32_t last =
+            outline->last - first < outline->step ? outline->last : first + outline->step;
+        if (p.y < block->low.y || p.y > block->high.y || p.x > block->high.x)
+            continue;
+        /* A block that is wholly to the east crosses the ray as its own chord does. */
+        sum += p.x < block->low.x ? ray_crossing(chain[first], chain[last], p)
+                                  : ray_crossings(chain, first, last, p);
+    }
+    return sum;
+}
+
+const Point *lens_blocker(const Point *chain, uint32_t count, const Point *points,
+                          size_t point_count) {
+    const Point a = chain[0], b = chain[count - 1];
+    Box box = box_of(a, b);
+    for (uint32_t k = 1; k + 1 < count; k++)
+        box = box_with(box, chain[k]);
+    Outline outline;
+    outline.chain = NULL;
+    unsigned tried = 0;
+    for (const Point *p = points; p < points + point_count; p++) {
+        if (!box_holds(box, *p) || point_equal(*p, a) || point_equal(*p, b))
+            continue;
+        if (count > LONG_CHAIN && ++tried == 4)
+            open_outline(&outline, chain, count, box);
+        if ((outline.chain ? outline_winding(&outline, *p) : winding(chain, count, *p)) != 0 ||
+            on_segment(a, b, *p))
+            return p;
+    }
+    return NULL;
+}

@@ -1,0 +1,127 @@
+/*
+ * A scene as distinct arcs. Vertices at one place are twins, known by the index of the first: their
+ * id. Paths are cut at nodes, which never go. Each arc is a run of slots, each holding an id; what
+ * is decided for a slot holds for all twins. Arcs are indexed in chunks of a few segments.
+ */
+#ifndef TOPOLOGY_NETWORK_H
+#define TOPOLOGY_NETWORK_H
+
+#include "base/map.h"
+#include "base/pool.h"
+#include "topology/boxtree.h"
+#include "topology/scene.h"
+
+enum {
+    MARK_REPEAT = 1, /* of a vertex: it adds nothing to its neighbour. The others are of ids. */
+    MARK_ONE_SIDED = 2,
+    MARK_SHARED = 4,
+    MARK_PINNED = 8, /* a node whatever its neighbours are */
+    MARK_NODE = 16,
+    MARK_LINE_END = 32,
+    MARK_TOUCH = 64 /* lies inside a segment */
+};
+
+typedef struct Arc {
+    uint32_t first, count; /* slots; one for a point */
+    uint32_t path;         /* the first that runs along it */
+    uint32_t chunk;        /* where its chunks start in `leaf_of` */
+    uint32_t least;        /* inner vertices that it must keep */
+    bool shared;
+} Arc;
+
+enum { CHUNK = 16 };
+
+/* Up to CHUNK segments of an arc, from the slot `first`. */
+typedef struct Chunk {
+    uint32_t first, arc;
+} Chunk;
+
+typedef struct Network {
+    Scene scene;
+    const Point *points;
+    const Path *paths;
+    uint32_t *twin; /* for each vertex, its id */
+    uint8_t *marks;
+
+    LIST(uint32_t) ids; /* for each slot */
+    LIST(Arc) arcs;
+    LIST(uint32_t) uses; /* the arcs of each path, in order */
+    uint32_t *first_use; /* for each path, and one more */
+
+    /* Only where something is guarded. Chunks are in the order of the tree's leaves. */
+    bool guarded;
+    uint32_t chunk_count;
+    Chunk *chunks;
+    uint32_t *leaf_of;
+    BoxTree tree; /* whoever searches it fits it first */
+    Map tangles;  /* pairs of paths that cross so often that they are not kept apart */
+
+    Findings *findings; /* for each sheet, and one for the obstacles */
+    uint8_t *invalid;   /* for each feature */
+} Network;
+
+/* The network starts zeroed; finish it whatever the status. */
+zl_status network_build(Network *network, const Scene *scene, Worker *worker);
+void network_finish(Network *network);
+
+static inline Point slot_point(const Network *network, uint32_t slot) {
+    return network->points[network->ids.items[slot]];
+}
+
+static inline uint32_t arc_last(const Arc *arc) {
+    return arc->first + arc->count - 1;
+}
+
+/* Whether no vertex of the arc can go. */
+static inline bool arc_is_fixed(const Arc *arc) {
+    return arc->least + 2 >= arc->count;
+}
+
+static inline uint32_t arc_feature(const Network *network, const Arc *arc) {
+    return network->paths[arc->path].feature;
+}
+
+static inline Findings *path_findings(const Network *network, uint32_t path) {
+    return &network->findings[scene_sheet(&network->scene, network->paths[path].feature)];
+}
+
+/* Whether a vertex is in no arc: it can go at no cost. */
+static inline bool vertex_is_idle(const Network *network, uint32_t vertex) {
+    return (network->marks[vertex] & MARK_REPEAT) ||
+           (network->marks[network->twin[vertex]] & MARK_ONE_SIDED);
+}
+
+/* The slot at which the chunk's last segment ends. */
+static inline uint32_t chunk_last(const Network *network, Chunk chunk) {
+    const uint32_t last = arc_last(&network->arcs.items[chunk.arc]);
+    return last - chunk.first < CHUNK ? last : chunk.first + CHUNK;
+}
+
+/* The leaf whose chunk has the segment that starts at this slot. */
+static inline uint32_t slot_leaf(const Network *network, const Arc *arc, uint32_t slot) {
+    return network->leaf_of[arc->chunk + (slot - arc->first) / CHUNK];
+}
+
+/* Whether the scope keeps the two arcs sound against each other. */
+static inline bool arcs_interact(const Network *network, const Arc *a, const Arc *b) {
+    const Scene *scene = &network->scene;
+    if (scene->scope == SCOPE_ALL)
+        return true;
+    const uint32_t first = arc_feature(network, a), second = arc_feature(network, b);
+    return scene_is_obstacle(scene, first) || scene_is_obstacle(scene, second) ||
+           (scene->scope == SCOPE_FEATURE && first == second);
+}
+
+/* If so, only the ends of one stand in the way of the other. */
+static inline bool arcs_tangled(const Network *network, const Arc *a, const Arc *b) {
+    return network->tangles.count && !a->shared && !b->shared &&
+           map_get(&network->tangles, pair_key(a->path, b->path)) != MAP_NONE;
+}
+
+/* Fits the tree to all slots if `depth` is NULL, else to those whose depth is above the level. */
+zl_status network_fit(Network *network, const uint8_t *depth, unsigned level, Worker *worker);
+
+/* The same for one leaf, without the nodes above it. */
+void network_fit_leaf(Network *network, uint32_t leaf, const uint8_t *depth, unsigned level);
+
+#endif

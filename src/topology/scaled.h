@@ -1,0 +1,19 @@
+/* An arc in metres. */
+#ifndef TOPOLOGY_SCALED_H
+#define TOPOLOGY_SCALED_H
+
+#include "measure/curve.h"
+
+typedef struct Scaled {
+    Curve curve;
+    double bend; /* how fast the scale changes, as a share for each metre */
+} Scaled;
+
+/*
+ * A vertex's scale holds only near it, so an error of many kilometres is longer on the ground than
+ * on the curve. These two convert, and leave ordinary lengths as they are.
+ */
+double scaled_to_ground(const Scaled *scaled, double length);
+double scaled_from_ground(const Scaled *scaled, double length);
+
+#endif

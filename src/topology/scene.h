@@ -1,0 +1,49 @@
+/* What is simplified together, and what was met in it. */
+#ifndef TOPOLOGY_SCENE_H
+#define TOPOLOGY_SCENE_H
+
+#include "topology/shapes.h"
+
+/* What is kept sound together. */
+typedef enum Scope { SCOPE_NONE, SCOPE_FEATURE, SCOPE_ALL } Scope;
+
+/* The counts of batches add up. */
+typedef struct Findings {
+    uint64_t arcs, shared_arcs;
+    uint64_t crossings;         /* pairs of segments that cross in the source */
+    uint64_t invalid_features;  /* polygons whose own rings cross, or are open or too short */
+    uint64_t duplicate_paths;   /* lines and rings that repeat an earlier one */
+    uint64_t repeated_vertices; /* equal to the one before */
+    uint64_t one_sided;         /* vertices on a border whose other side lacks them */
+    uint64_t touches;           /* other vertices that lie inside a segment */
+    uint64_t meetings;          /* vertices at the place of an earlier one */
+    uint64_t moved_crossings;   /* made by reprojection or rounding */
+    uint64_t snapped;           /* vertices moved or added */
+    uint64_t fallback_arcs;
+    uint64_t guarded; /* vertices that the guard kept or held back */
+} Findings;
+
+/* The features of one or more sheets, followed by obstacles. The pointers are borrowed. */
+typedef struct Scene {
+    const Shapes *shapes;
+    const double *time;    /* for each vertex, or NULL */
+    const uint8_t *locked; /* for each vertex, or NULL */
+    Scope scope;
+    double half_turn; /* in x, for longitudes; else infinity */
+    uint32_t sheet_count;
+    const uint32_t *sheet_ends; /* for each sheet, the feature after its last */
+} Scene;
+
+/* sheet_count for an obstacle. */
+static inline uint32_t scene_sheet(const Scene *scene, uint32_t feature) {
+    uint32_t sheet = 0;
+    while (sheet < scene->sheet_count && feature >= scene->sheet_ends[sheet])
+        sheet++;
+    return sheet;
+}
+
+static inline bool scene_is_obstacle(const Scene *scene, uint32_t feature) {
+    return feature >= scene->sheet_ends[scene->sheet_count - 1];
+}
+
+#endif
