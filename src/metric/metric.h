@@ -6,7 +6,8 @@
 #define METRIC_METRIC_H
 
 #include "base/pool.h"
-#include "measure/curve.h"
+#include "metric/frame.h"
+#include "topology/scaled.h"
 
 typedef struct Metric Metric;
 
@@ -22,12 +23,6 @@ void metric_destroy(Metric *metric);
 /* Half a turn in x if the coordinates are longitude and latitude, else infinity. */
 double metric_half_turn(const Metric *metric);
 
-/* An arc in metres. */
-typedef struct Scaled {
-    Curve curve;
-    double bend; /* how fast the scale changes, as a share for each metre */
-} Scaled;
-
 /*
  * Scales points[vertices[k]] for k below `count`, into the worker's arena. ZL_FAILED if one of
  * them is outside the CRS's domain.
@@ -35,11 +30,7 @@ typedef struct Scaled {
 zl_status metric_scale(Metric *metric, const Point *points, const uint32_t *vertices,
                        uint32_t count, Worker *worker, Scaled *scaled);
 
-/*
- * A vertex's scale holds only near it, so an error of many kilometres is longer on the ground than
- * on the curve. These two convert, and leave ordinary lengths as they are.
- */
-double scaled_to_ground(const Scaled *scaled, double length);
-double scaled_from_ground(const Scaled *scaled, double length);
+/* The scale at one point; false outside the CRS's domain. */
+bool metric_frame(Metric *metric, Point point, const Worker *worker, Frame *frame);
 
 #endif

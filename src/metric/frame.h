@@ -1,0 +1,37 @@
+/* The scale at one place: an offset (dx, dy) is as long as (xx dx + xy dy, yy dy). */
+#ifndef METRIC_FRAME_H
+#define METRIC_FRAME_H
+
+#include "base/point.h"
+
+typedef struct Frame {
+    double xx, xy, yy;
+} Frame;
+
+/* The least and the greatest factor by which lengths change. */
+typedef struct Range {
+    double low, high;
+} Range;
+
+static inline Point frame_apply(Frame frame, Point offset) {
+    return (Point){frame.xx * offset.x + frame.xy * offset.y, frame.yy * offset.y};
+}
+
+static inline Frame frame_times(Frame frame, double factor) {
+    return (Frame){frame.xx * factor, frame.xy * factor, frame.yy * factor};
+}
+
+/* What `frame` does to offsets that `base` has already scaled. */
+static inline Frame frame_over(Frame frame, Frame base) {
+    const double xx = frame.xx / base.xx;
+    return (Frame){xx, (frame.xy - xx * base.xy) / base.yy, frame.yy / base.yy};
+}
+
+static inline Range frame_range(Frame frame) {
+    const double sum = frame.xx + frame.yy, difference = frame.xx - frame.yy;
+    const double outer = sqrt(sum * sum + frame.xy * frame.xy);
+    const double inner = sqrt(difference * difference + frame.xy * frame.xy);
+    return (Range){(outer - inner) / 2, (outer + inner) / 2};
+}
+
+#endif

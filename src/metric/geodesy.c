@@ -1,0 +1,205 @@
+#include "metric/geodesy.h"
+
+#include "base/memory.h"
+
+#include <proj.h>
+#include <string.h>
+
+struct Probe {
+    const Geodesy *geodesy;
+    PJ_CONTEXT *context;
+    PJ *transformation;
+};
+
+static PJ_CONTEXT *quiet_context(void) {
+    PJ_CONTEXT *context = proj_context_create();
+    if (context) {
+        proj_log_level(context, PJ_LOG_NONE);
+        proj_context_set_enable_network(context, 0); /* no grid changes a scale */
+    }
+    return context;
+}
+
+/* Without its heights and its link to WGS 84. */
+static PJ *horizontal_crs(PJ_CONTEXT *context, const char *text) {
+    PJ *crs = proj_create(context, text);
+    while (crs && (proj_get_type(crs) == PJ_TYPE_BOUND_CRS ||
+                   proj_get_type(crs) == PJ_TYPE_COMPOUND_CRS)) {
+        PJ *inner = proj_get_type(crs) == PJ_TYPE_BOUND_CRS ? proj_get_source_crs(context, crs)
+                                                            : proj_crs_get_sub_crs(context, crs, 0);
+        proj_destroy(crs);
+        crs = inner;
+    }
+    return crs;
+}
+
+static bool is_angular(const PJ *crs) {
+    const PJ_TYPE type = proj_get_type(crs);
+    return type == PJ_TYPE_GEOGRAPHIC_2D_CRS || type == PJ_TYPE_GEOGRAPHIC_3D_CRS;
+}
+
+/* Zero if it has none. */
+static double unit_of(PJ_CONTEXT *context, const PJ *crs) {
+    PJ *axes = crs ? proj_crs_get_coordinate_system(context, crs) : NULL;
+    double unit = 0;
+    if (axes)
+        proj_cs_get_axis_info(context, axes, 0, NULL, NULL, NULL, &unit, NULL, NULL, NULL);
+    proj_destroy(axes);
+    return unit;
+}
+
+static bool read_ellipsoid(PJ_CONTEXT *context, const PJ *crs, Geodesy *geodesy) {
+    PJ *ellipsoid = proj_get_ellipsoid(context, crs);
+    double minor = 0;
+    const bool found = ellipsoid && proj_ellipsoid_get_parameters(
+                                        context, ellipsoid, &geodesy->radius, &minor, NULL, NULL);
+    proj_destroy(ellipsoid);
+    if (found)
+        geodesy->eccentricity_squared = 1 - minor * minor / (geodesy->radius * geodesy->radius);
+    return found;
+}
+
+static char *text_of(PJ_CONTEXT *context, const PJ *crs) {
+    const char *text = proj_as_wkt(context, crs, PJ_WKT2_2019, NULL);
+    char *copy = text ? NEW(char, strlen(text) + 1) : NULL;
+    return copy ? memcpy(copy, text, strlen(text) + 1) : NULL;
+}
+
+static zl_status describe(PJ_CONTEXT *context, const PJ *crs, const PJ *other, bool targeted,
+                          Geodesy *geodesy, Fault *fault) {
+    geodesy->unit = unit_of(context, crs);
+    geodesy->other_unit = unit_of(context, other);
+    if (!(geodesy->unit > 0))
+        return FAIL(fault, ZL_FAILED, "its CRS has no usable axes; state one with --source-crs");
+    geodesy->angular = is_angular(crs);
+    if (targeted && (!(geodesy->other_unit > 0) || is_angular(other)))
+        return FAIL(fault, ZL_INVALID, "--crs must name a projected CRS, or be auto or source");
+    if (targeted)
+        geodesy->ground =
+            proj_is_equivalent_to(crs, other, PJ_COMP_EQUIVALENT) ? GROUND_PLANE : GROUND_TARGET;
+    else if (geodesy->angular && read_ellipsoid(context, crs, geodesy))
+        geodesy->ground = GROUND_GEOGRAPHIC;
+    else if (other && is_angular(other) && read_ellipsoid(context, crs, geodesy))
+        geodesy->ground = GROUND_PROJECTED;
+    if (geodesy->ground < GROUND_PROJECTED)
+        return ZL_OK;
+    geodesy->crs = text_of(context, crs);
+    geodesy->other = text_of(context, other);
+    return geodesy->crs && geodesy->other ? ZL_OK : ZL_NO_MEMORY;
+}
+
+zl_status geodesy_init(Geodesy *geodesy, const char *crs, const char *target, Fault *fault) {
+    *geodesy = (Geodesy){.ground = GROUND_PLANE, .unit = 1};
+    if (!crs)
+        return ZL_OK;
+    PJ_CONTEXT *context = quiet_context();
+    if (!context)
+        return ZL_NO_MEMORY;
+    PJ *own = horizontal_crs(context, crs), *other = NULL;
+    if (target)
+        other = horizontal_crs(context, target);
+    else if (own)
+        other = proj_crs_get_geodetic_crs(context, own);
+    const zl_status status = describe(context, own, other, target != NULL, geodesy, fault);
+    proj_destroy(other);
+    proj_destroy(own);
+    proj_context_destroy(context);
+    return status;
+}
+
+void geodesy_finish(Geodesy *geodesy) {
+    free(geodesy->crs);
+    free(geodesy->other);
+}
+
+Probe *probe_create(const Geodesy *geodesy) {
+    Probe *probe = NEW_ZEROED(Probe, 1);
+    if (!probe)
+        return NULL;
+    probe->geodesy = geodesy;
+    probe->context = quiet_context();
+    PJ *found = probe->context
+                    ? proj_create_crs_to_crs(probe->context, geodesy->crs, geodesy->other, NULL)
+                    : NULL;
+    if (found)
+        probe->transformation = proj_normalize_for_visualization(probe->context, found);
+    proj_destroy(found);
+    if (probe->transformation)
+        return probe;
+    probe_destroy(probe);
+    return NULL;
+}
+
+void probe_destroy(Probe *probe) {
+    if (!probe)
+        return;
+    proj_destroy(probe->transformation);
+    if (probe->context)
+        proj_context_destroy(probe->context);
+    free(probe);
+}
+
+typedef struct Vector {
+    double x, y, z;
+} Vector;
+
+static double dot(Vector a, Vector b) {
+    return a.x * b.x + a.y * b.y + a.z * b.z;
+}
+
+/* In metres, from the earth's centre or in the target's plane; neither has trouble at a pole. */
+static bool locate(Probe *probe, double x, double y, Vector *place) {
+    const Geodesy *geodesy = probe->geodesy;
+    const PJ_XY found = proj_trans(probe->transformation, PJ_FWD, proj_coord(x, y, 0, HUGE_VAL)).xy;
+    if (!isfinite(found.x) || !isfinite(found.y))
+        return false;
+    *place = (Vector){found.x * geodesy->other_unit, found.y * geodesy->other_unit, 0};
+    if (geodesy->ground == GROUND_PROJECTED) {
+        const double longitude = place->x, sine = sin(place->y), e2 = geodesy->eccentricity_squared;
+        const double normal = geodesy->radius / sqrt(1 - e2 * sine * sine);
+        const double across = normal * cos(place->y);
+        *place =
+            (Vector){across * cos(longitude), across * sin(longitude), normal * (1 - e2) * sine};
+    }
+    return true;
+}
+
+/* The shorter of the steps forward and back, since one of them may cross a cut in the map. */
+static bool derive(Probe *probe, Point point, Vector here, Point step, Vector *slope) {
+    double least = INFINITY;
+    for (int way = 1; way >= -1; way -= 2) {
+        Vector there;
+        if (!locate(probe, point.x + way * step.x, point.y + way * step.y, &there))
+            continue;
+        const double length = way * (step.x + step.y);
+        const Vector found = {(there.x - here.x) / length, (there.y - here.y) / length,
+                              (there.z - here.z) / length};
+        if (dot(found, found) < least) {
+            least = dot(found, found);
+            *slope = found;
+        }
+    }
+    return isfinite(least);
+}
+
+bool probe_frame(Probe *probe, Point point, double step, Frame *frame) {
+    Vector here, east, north;
+    if (!locate(probe, point.x, point.y, &here) ||
+        !derive(probe, point, here, (Point){step, 0}, &east) ||
+        !derive(probe, point, here, (Point){0, step}, &north))
+        return false;
+    frame->xx = sqrt(dot(east, east));
+    frame->xy = dot(east, north) / frame->xx;
+    frame->yy = sqrt(dot(north, north) - frame->xy * frame->xy);
+    if (!(frame->xx > 0 && frame->yy > 0))
+        return false;
+    /*
+     * Where a map does not keep angles, the point of a segment that is nearest on the map is not
+     * the nearest on the ground. This factor, 1 on a conformal map, bounds the way to either.
+     */
+    const Range range = frame_range(*frame);
+    if (probe->geodesy->ground == GROUND_PROJECTED)
+        *frame =
+            frame_times(*frame, lesser(4, (range.high / range.low + range.low / range.high) / 2));
+    return true;
+}

@@ -1,0 +1,38 @@
+/* What PROJ knows of a CRS, and the scale that it gives at one point. */
+#ifndef METRIC_GEODESY_H
+#define METRIC_GEODESY_H
+
+#include "base/status.h"
+#include "metric/frame.h"
+
+typedef enum Ground {
+    GROUND_PLANE,      /* one unit serves everywhere */
+    GROUND_GEOGRAPHIC, /* longitude and latitude, measured on their ellipsoid */
+    GROUND_PROJECTED,  /* measured on the ellipsoid, by unprojecting */
+    GROUND_TARGET      /* measured in the plane of another CRS */
+} Ground;
+
+typedef struct Geodesy {
+    Ground ground;
+    bool angular;      /* the coordinates are longitude and latitude */
+    double unit;       /* of the coordinates, in metres or radians */
+    double other_unit; /* the same for the CRS that they are taken to */
+    double radius, eccentricity_squared;
+    char *crs, *other; /* as WKT */
+} Geodesy;
+
+/* Finish it whatever the status. */
+zl_status geodesy_init(Geodesy *geodesy, const char *crs, const char *target, Fault *fault);
+void geodesy_finish(Geodesy *geodesy);
+
+/* A transformation for one thread. */
+typedef struct Probe Probe;
+
+/* NULL if PROJ finds none, or memory is short. */
+Probe *probe_create(const Geodesy *geodesy);
+void probe_destroy(Probe *probe);
+
+/* By differences over `step`; false where the transformation fails. */
+bool probe_frame(Probe *probe, Point point, double step, Frame *frame);
+
+#endif

@@ -1,0 +1,33 @@
+/*
+ * The scale of a CRS by square tiles, each small enough for one frame to serve it. They are worked
+ * out when first needed and depend on nothing but the place, so each thread may have its own.
+ */
+#ifndef METRIC_TILES_H
+#define METRIC_TILES_H
+
+#include "metric/geodesy.h"
+
+typedef struct Tile {
+    Box box;      /* without its upper edges */
+    Frame frame;  /* nowhere in the tile are lengths longer */
+    Range range;  /* of the scale within the tile */
+    double bend;  /* how fast the scale changes, as a share for each metre */
+    bool known;   /* some of it is within the CRS's domain */
+    bool settled; /* it needs no smaller tiles */
+} Tile;
+
+typedef struct Tiles Tiles;
+
+/* NULL if PROJ finds no transformation, or memory is short. */
+Tiles *tiles_create(const Geodesy *geodesy);
+void tiles_destroy(Tiles *tiles);
+
+/* Not `known` if the point is far outside the domain. */
+Tile tiles_find(Tiles *tiles, Point point);
+
+static inline bool tile_holds(const Tile *tile, Point p) {
+    return p.x >= tile->box.low.x && p.x < tile->box.high.x && p.y >= tile->box.low.y &&
+           p.y < tile->box.high.y;
+}
+
+#endif
