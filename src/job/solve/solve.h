@@ -4,10 +4,7 @@
 
 #include "engine/engine.h"
 #include "metric/metric.h"
-#include "topology/shapes.h"
-
-/* What is kept sound together, within one call. */
-typedef enum Scope { SCOPE_NONE, SCOPE_FEATURE, SCOPE_ALL } Scope;
+#include "topology/scene.h"
 
 typedef enum Goal {
     GOAL_TOLERANCE, /* in the metric's units */
@@ -25,7 +22,7 @@ typedef struct Plan {
     unsigned level_count;
     double levels[ZL_MAX_LEVELS]; /* fine to coarse */
     bool drop_small;              /* levels only */
-    double snap;                  /* in the metric's units; 0 for none */
+    double snap;                  /* in the metric's units; 0 for none; needs SCOPE_ALL */
     const Shapes *obstacles;      /* points and lines that stay as they are; may be NULL */
 
     /* May be NULL. Called from any thread with vertices done; they add up to about the input's. */
@@ -48,21 +45,6 @@ typedef struct Sheet {
     const Point *original;
 } Sheet;
 
-/* What was met in a sheet. The counts of batches add up. */
-typedef struct Findings {
-    uint64_t arcs, shared_arcs;
-    uint64_t crossings;         /* pairs of segments that cross in the source */
-    uint64_t invalid_features;  /* polygons whose own rings cross, or are open or too short */
-    uint64_t duplicate_paths;   /* lines and rings that repeat an earlier one */
-    uint64_t repeated_vertices; /* equal to the one before */
-    uint64_t one_sided;         /* vertices on a border whose other side lacks them */
-    uint64_t touches;           /* other vertices that lie inside a segment */
-    uint64_t moved_crossings;   /* made by reprojection or rounding; needs Sheet.original */
-    uint64_t snapped;           /* vertices moved or added */
-    uint64_t fallback_arcs;
-    uint64_t guarded; /* vertices that the guard kept or held back */
-} Findings;
-
 typedef struct LevelResult {
     Cut cut;
     uint64_t vertices;    /* as written, closing ones included */
@@ -79,11 +61,13 @@ typedef struct SheetResult {
     Findings findings;
     LevelResult levels[ZL_MAX_LEVELS]; /* from solve_levels() */
     Ranks ranks;                       /* from solve_ranks() */
-    /* MAX (the largest of any arc), then SUM, SMA, SMT, SSA and SST (added over arcs). */
+    /* Of the engine's orders: MAX (the largest of any arc), then the others added over arcs. */
     double objectives[OBJECTIVE_SLOTS];
 } SheetResult;
 
 typedef enum Stage { STAGE_ARCS, STAGE_ENGINE, STAGE_GUARD, STAGE_COUNT } Stage;
+
+typedef LIST(void *) Owned;
 
 /* Starts zeroed; finish it whatever the status. It borrows the sheets' shapes. */
 typedef struct Solution {
@@ -94,7 +78,7 @@ typedef struct Solution {
     bool has_culprit;
     uint32_t culprit_sheet, culprit_feature;
 
-    LIST(void *) owned;
+    Owned owned;
 } Solution;
 
 /*

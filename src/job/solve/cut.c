@@ -1,0 +1,162 @@
+/*
+ * Levels from ranks. One tolerance for everything is sound as it is. Where each group is cut at its
+ * own place, a shared arc follows the coarser side, the guard mends the rest, and the groups that
+ * this takes over their budget are cut again, higher.
+ */
+#include "job/solve/budget.h"
+
+#include "base/sort.h"
+
+typedef struct Cutter {
+    Drawing *drawing;
+    Board *board;
+    Aim *aim;
+    const double *error;
+    const uint32_t *rank; /* NULL if errors decide */
+    uint32_t *order;      /* each group's vertices that can go, the last to go first */
+    uint32_t *spare;      /* for each group, how many those are */
+    int64_t *allowance;   /* for each group and level, how many of them may stay */
+    double *bars;         /* for each group and level: what stays has a key above it */
+} Cutter;
+
+bool cut_needs_guard(const Plan *plan, uint32_t sheet_count) {
+    return plan->goal == GOAL_POINTS || (plan->goal == GOAL_SHARE && sheet_count > 1);
+}
+
+static double key_of(const Cutter *cutter, size_t v) {
+    return cutter->rank && cutter->error[v] < ZL_NEVER ? cutter->rank[v] : cutter->error[v];
+}
+
+static size_t group_vertex(const Board *board, uint32_t group) {
+    return first_vertex_of(board->stock->all.shapes, group_start(board, group));
+}
+
+static zl_status sort_group(Cutter *cutter, uint32_t group, Arena *arena) {
+    const Board *board = cutter->board;
+    const Shapes *shapes = board->stock->all.shapes;
+    const size_t first = group_vertex(board, group), total = group_vertex(board, group + 1) - first;
+    Keyed *items = TAKE(arena, Keyed, total);
+    if (!items)
+        return ZL_NO_MEMORY;
+    uint32_t count = 0;
+    for (size_t k = first_path_of(shapes, group_start(board, group));
+         k < shapes->paths.count && shapes->paths.items[k].first < first + total; k++) {
+        const Path *path = &shapes->paths.items[k];
+        const uint32_t own_end = path->first + path->count - path_is_ring(shapes, path);
+        for (uint32_t v = path->first; v < own_end; v++)
+            if (cutter->error[v] < ZL_NEVER)
+                items[count++] = (Keyed){~key_of_double(key_of(cutter, v)), v};
+    }
+    TRY(sort_keyed(items, count, arena));
+    for (uint32_t k = 0; k < count; k++)
+        cutter->order[first + k] = items[k].index;
+    cutter->spare[group] = count;
+    const Aim *aim = cutter->aim;
+    for (unsigned level = 0; level < aim->level_count; level++)
+        cutter->allowance[(size_t)group * aim->level_count + level] =
+            (int64_t)group_budget(board, group, aim->first_level + level) -
+            (int64_t)(total - count);
+    return ZL_OK;
+}
+
+static zl_status sort_groups(void *context, size_t first, size_t end, Worker *worker) {
+    for (size_t group = first; group < end; group++) {
+        const ArenaMark mark = arena_mark(&worker->arena);
+        TRY(sort_group(context, (uint32_t)group, &worker->arena));
+        arena_release(&worker->arena, mark);
+    }
+    return ZL_OK;
+}
+
+static void set_bars(Cutter *cutter) {
+    Aim *aim = cutter->aim;
+    for (uint32_t group = 0; group < aim->group_count; group++) {
+        const uint32_t *order = cutter->order + group_vertex(cutter->board, group);
+        int64_t stay = cutter->spare[group];
+        for (size_t level = 0, k = (size_t)group * aim->level_count; level < aim->level_count;
+             level++, k++) {
+            cutter->allowance[k] = cutter->allowance[k] < stay ? cutter->allowance[k] : stay;
+            stay = cutter->allowance[k] > 0 ? cutter->allowance[k] : 0;
+            const bool all = stay == cutter->spare[group];
+            cutter->bars[k] = all ? -1 : key_of(cutter, order[stay]);
+            aim->tolerances[k] = all ? 0 : cutter->error[order[stay]];
+        }
+    }
+}
+
+static zl_status cut_at_bars(const Cutter *cutter) {
+    Drawing *drawing = cutter->drawing;
+    Board *board = cutter->board;
+    const unsigned count = cutter->aim->level_count;
+    TRY(drawing_begin(drawing, board, cutter->aim));
+    size_t v = 0;
+    for (uint32_t group = 0; group < cutter->aim->group_count; group++) {
+        const double *bars = cutter->bars + (size_t)group * count;
+        for (const size_t end = group_vertex(board, group + 1); v < end; v++) {
+            const double key = key_of(cutter, v);
+            uint8_t depth = 0;
+            for (unsigned level = 0; level < count; level++)
+                depth += key > bars[level] || key >= ZL_NEVER;
+            drawing->depth[v] = depth;
+        }
+    }
+    for (; v < board->stock->all.shapes->points.count; v++)
+        drawing->depth[v] = (uint8_t)count;
+    if (board->open)
+        drawing_gather(drawing, false);
+    if (!cut_needs_guard(board->solver->plan, board->stock->sheet_count)) {
+        drawing_drop(drawing);
+        return ZL_OK;
+    }
+    double any[ZL_MAX_LEVELS];
+    for (unsigned level = 0; level < count; level++)
+        any[level] = INFINITY;
+    return drawing_settle(drawing, &(Tolerances){count, any, 0});
+}
+
+static zl_status cut_to_budget(Cutter *cutter) {
+    const Aim *aim = cutter->aim;
+    TRY(parallel_for(cutter->board->solver->worker, aim->group_count, aim->group_count / 1024 + 1,
+                     sort_groups, cutter));
+    for (unsigned trial = 0;; trial++) {
+        set_bars(cutter);
+        TRY(cut_at_bars(cutter));
+        bool again = false;
+        for (size_t k = 0; k < (size_t)aim->group_count * aim->level_count; k++) {
+            const uint32_t group = (uint32_t)(k / aim->level_count);
+            const unsigned level = k % aim->level_count;
+            const int64_t over =
+                (int64_t)group_kept(cutter->drawing, group, level) -
+                (int64_t)group_budget(cutter->board, group, aim->first_level + level);
+            if (over > 0 && cutter->allowance[k] > 0) {
+                cutter->allowance[k] -= over << (trial < 60 ? trial / 2 : 30);
+                again = true;
+            }
+        }
+        if (!again)
+            return ZL_OK;
+    }
+}
+
+zl_status draw_cut(Drawing *drawing, Board *board, Aim *aim, const double *error,
+                   const uint32_t *rank) {
+    const Goal goal = board->solver->plan->goal;
+    Cutter cutter = {.drawing = drawing, .board = board, .aim = aim, .error = error};
+    if (goal == GOAL_TOLERANCE) {
+        cutter.bars = aim->tolerances;
+        return cut_at_bars(&cutter);
+    }
+    const size_t count = (size_t)aim->group_count * aim->level_count;
+    cutter.rank = goal == GOAL_POINTS ? rank : NULL;
+    cutter.order = NEW(uint32_t, board->stock->all.shapes->points.count);
+    cutter.spare = NEW(uint32_t, aim->group_count);
+    cutter.allowance = NEW(int64_t, count);
+    cutter.bars = NEW(double, count);
+    const bool ready = cutter.order && cutter.spare && cutter.allowance && cutter.bars;
+    const zl_status status = ready ? cut_to_budget(&cutter) : ZL_NO_MEMORY;
+    free(cutter.order);
+    free(cutter.spare);
+    free(cutter.allowance);
+    free(cutter.bars);
+    return status;
+}

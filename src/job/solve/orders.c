@@ -1,0 +1,171 @@
+#include "job/solve/orders.h"
+
+#include "base/sort.h"
+#include "engine/gradual/objectives.h"
+#include "topology/guard.h"
+
+_Static_assert((int)OBJECTIVE_SLOTS == (int)OBJECTIVE_COUNT, "the solution holds every objective");
+
+typedef struct Ordering {
+    Board *board;
+    Removals removals;
+    double *objectives; /* for each arc; may be NULL */
+    double *error;
+    uint32_t *rank;
+} Ordering;
+
+static zl_status order_arc(void *context, const Method *method, uint32_t index,
+                           const Scaled *scaled, Worker *worker) {
+    const Ordering *ordering = context;
+    const Arc *arc = &ordering->board->network.arcs.items[index];
+    Order order = {ordering->removals.vertex + arc->first,
+                   TAKE(&worker->arena, double, arc->count)};
+    if (!order.error)
+        return ZL_NO_MEMORY;
+    TRY(run_order(method, &scaled->curve, worker, &order));
+    const uint32_t steps = arc_steps(arc);
+    if (ordering->objectives)
+        TRY(order_objectives(&order, arc->count, steps, &worker->arena,
+                             ordering->objectives + (size_t)index * OBJECTIVE_COUNT));
+    double *threshold = ordering->removals.threshold + arc->first;
+    TRY(order_thresholds(&order, arc->count, steps, &worker->arena, threshold));
+    const double factor = ruler_factor(&ordering->board->ruler, index);
+    for (uint32_t step = 0; step < steps; step++) {
+        ordering->removals.passing[arc->first + step] = order.error[step] > threshold[step];
+        threshold[step] = scaled_to_ground(scaled, threshold[step]) / factor;
+    }
+    return ZL_OK;
+}
+
+static void add_objectives(const Ordering *ordering) {
+    const Network *network = &ordering->board->network;
+    for (size_t index = 0; index < network->arcs.count; index++) {
+        const Arc *arc = &network->arcs.items[index];
+        if (arc_is_fixed(arc))
+            continue;
+        const uint32_t sheet = scene_sheet(&network->scene, arc_feature(network, arc));
+        double *sums = ordering->board->solver->solution->sheets[sheet].objectives;
+        const double *own = ordering->objectives + index * OBJECTIVE_COUNT;
+        sums[OBJECTIVE_MAX] = greater(sums[OBJECTIVE_MAX], own[OBJECTIVE_MAX]);
+        for (int k = OBJECTIVE_SUM; k < OBJECTIVE_COUNT; k++)
+            sums[k] += own[k];
+    }
+}
+
+/* For now `rank` gets each vertex's step in its arc, which breaks ties between equal errors. */
+static void spread(const Ordering *ordering, const double *death) {
+    const Network *network = &ordering->board->network;
+    const uint32_t *ids = network->ids.items;
+    for (size_t slot = 0; slot < network->ids.count; slot++)
+        ordering->error[ids[slot]] = death[slot];
+    for (size_t index = 0; ordering->rank && index < network->arcs.count; index++) {
+        const Arc *arc = &network->arcs.items[index];
+        for (uint32_t step = 0; step < arc_steps(arc); step++)
+            ordering->rank[ids[arc->first + ordering->removals.vertex[arc->first + step]]] =
+                step + 1;
+    }
+    const uint8_t *locked = network->scene.locked;
+    for (size_t v = 0; v < network->scene.shapes->points.count; v++) {
+        if (network->marks[v] & MARK_REPEAT) {
+            ordering->error[v] = locked && locked[v] ? ZL_NEVER : 0;
+        } else if (network->twin[v] != v) {
+            ordering->error[v] = ordering->error[network->twin[v]];
+            if (ordering->rank)
+                ordering->rank[v] = ordering->rank[network->twin[v]];
+        }
+    }
+}
+
+/* Sorts the vertices by error, and each run of equal errors by step. */
+static zl_status sort_vertices(const uint32_t *step, Keyed *items, size_t count, Arena *arena) {
+    TRY(sort_keyed(items, count, arena));
+    for (size_t first = 0, end; first < count; first = end) {
+        for (end = first + 1; end < count && items[end].key == items[first].key;)
+            end++;
+        if (end - first == 1)
+            continue;
+        for (size_t k = first; k < end; k++)
+            items[k].key = step[items[k].index];
+        TRY(sort_keyed(items + first, end - first, arena));
+    }
+    return ZL_OK;
+}
+
+static zl_status number_feature(const Ordering *ordering, const Path *first, const Path *end,
+                                Arena *arena) {
+    const Shapes *shapes = ordering->board->stock->all.shapes;
+    const uint32_t total = end[-1].first + end[-1].count - first->first;
+    Keyed *items = TAKE(arena, Keyed, total);
+    if (!items)
+        return ZL_NO_MEMORY;
+    size_t count = 0;
+    for (const Path *path = first; path < end; path++) {
+        const uint32_t own_end = path->first + path->count - path_is_ring(shapes, path);
+        for (uint32_t v = path->first; v < own_end; v++) {
+            if (ordering->error[v] < ZL_NEVER)
+                items[count++] = (Keyed){key_of_double(ordering->error[v]), v};
+            else
+                ordering->rank[v] = total;
+        }
+    }
+    TRY(sort_vertices(ordering->rank, items, count, arena));
+    for (size_t k = 0; k < count; k++)
+        ordering->rank[items[k].index] = (uint32_t)k + 1;
+    for (const Path *path = first; path < end; path++)
+        if (path_is_ring(shapes, path))
+            ordering->rank[path->first + path->count - 1] = ordering->rank[path->first];
+    return ZL_OK;
+}
+
+static zl_status number_features(void *context, size_t first, size_t end, Worker *worker) {
+    const Ordering *ordering = context;
+    const Shapes *shapes = ordering->board->stock->all.shapes;
+    const Path *path = shapes->paths.items + first_path_of(shapes, (uint32_t)first);
+    const Path *last = shapes->paths.items + first_path_of(shapes, (uint32_t)end);
+    for (const Path *next = path; path < last; path = next) {
+        while (next < last && next->feature == path->feature)
+            next++;
+        const ArenaMark mark = arena_mark(&worker->arena);
+        TRY(number_feature(ordering, path, next, &worker->arena));
+        arena_release(&worker->arena, mark);
+    }
+    return ZL_OK;
+}
+
+static zl_status order_all(Ordering *ordering, double limit, double *death) {
+    Board *board = ordering->board;
+    Solver *solver = board->solver;
+    TRY(board_run_engine(board, 1, order_arc, ordering));
+    if (ordering->objectives)
+        add_objectives(ordering);
+    TRY(guard_orders(&board->network, &board->ruler, &ordering->removals, limit, death,
+                     solver->worker));
+    board_harvest(board);
+    spread(ordering, death);
+    const uint32_t features = board->stock->all.shapes->feature_count;
+    if (ordering->rank && board->network.arcs.count)
+        TRY(parallel_for(solver->worker, features, features / 1024 + 1, number_features, ordering));
+    solver_clock(solver, STAGE_GUARD);
+    return ZL_OK;
+}
+
+zl_status board_rank(Board *board, double limit, double *error, uint32_t *rank) {
+    const size_t slots = board->network.ids.count, arcs = board->network.arcs.count;
+    const bool ranking = board->solver->ranking;
+    Ordering ordering = {board,
+                         {NEW(uint32_t, slots), NEW(double, slots), NEW(bool, slots)},
+                         ranking ? NEW(double, arcs *OBJECTIVE_COUNT) : NULL,
+                         error,
+                         rank};
+    double *death = NEW(double, slots);
+    const Removals *removals = &ordering.removals;
+    const bool ready = removals->vertex && removals->threshold && removals->passing && death &&
+                       (ordering.objectives || !ranking);
+    const zl_status status = ready ? order_all(&ordering, limit, death) : ZL_NO_MEMORY;
+    free(removals->vertex);
+    free(removals->threshold);
+    free(removals->passing);
+    free(ordering.objectives);
+    free(death);
+    return status;
+}

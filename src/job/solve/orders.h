@@ -1,0 +1,13 @@
+/* From an engine's order for each arc to gls_error and gls_rank for each vertex. */
+#ifndef JOB_SOLVE_ORDERS_H
+#define JOB_SOLVE_ORDERS_H
+
+#include "job/solve/board.h"
+
+/*
+ * Both arrays come zeroed; `rank` may be NULL. Vertices that go above `limit` may get ZL_NEVER.
+ * When the solver is ranking, the objectives go into its solution.
+ */
+zl_status board_rank(Board *board, double limit, double *error, uint32_t *rank);
+
+#endif

@@ -1,0 +1,281 @@
+/*
+ * Only borders that no neighbour shares yet take part. First vertices of different features that
+ * are within the distance move onto one of them, the nearest pairs first. Then a vertex that is
+ * that near another feature's segment is added to it. If a valid feature comes out invalid, it is
+ * all done again with that feature left as it is.
+ */
+#include "job/solve/snap.h"
+
+#include <string.h>
+
+#define END UINT32_MAX
+
+/* A vertex near the vertex or segment in another arc's `slot`. */
+typedef struct Near {
+    uint32_t id, slot, arc;
+    double distance, along;
+} Near;
+
+typedef struct Pass {
+    Solver *solver;
+    const uint8_t *frozen; /* for each feature */
+    Network network;
+    uint32_t *feature;   /* for each vertex */
+    uint32_t *next_twin; /* from each id through all the vertices at its place */
+    LIST(Near) near;
+    Reshaping reshaping;
+} Pass;
+
+static bool takes_part(const Network *network, const Arc *arc) {
+    return !arc->shared && arc->count > 1 &&
+           !scene_is_obstacle(&network->scene, arc_feature(network, arc));
+}
+
+static bool has_feature(const Pass *pass, uint32_t id, uint32_t feature) {
+    for (uint32_t v = id; v != END; v = pass->next_twin[v])
+        if (pass->feature[v] == feature)
+            return true;
+    return false;
+}
+
+/* Of what is near one vertex, which starts at `first` in the list, each feature's nearest stays. */
+static bool offer(Pass *pass, size_t first, Near near) {
+    const Network *network = &pass->network;
+    const uint32_t feature = arc_feature(network, &network->arcs.items[near.arc]);
+    for (size_t k = first; k < pass->near.count; k++) {
+        Near *rival = &pass->near.items[k];
+        if (arc_feature(network, &network->arcs.items[rival->arc]) != feature)
+            continue;
+        if (near.distance < rival->distance)
+            *rival = near;
+        return true;
+    }
+    return LIST_PUSH(&pass->near, near);
+}
+
+static Point offset_between(Frame frame, Point from, Point to) {
+    return frame_apply(frame, (Point){to.x - from.x, to.y - from.y});
+}
+
+static bool search_near(Pass *pass, uint32_t id, bool segments) {
+    const Network *network = &pass->network;
+    const Plan *plan = pass->solver->plan;
+    const Point p = network->points[id];
+    Frame frame;
+    if (!metric_frame(plan->metric, p, pass->solver->worker, &frame))
+        return true; /* reported when its arc is scaled */
+    const double dy = plan->snap / frame.yy, dx = (plan->snap + fabs(frame.xy) * dy) / frame.xx;
+    const size_t first = pass->near.count;
+    Search search;
+    search_start(&search, &network->tree, (Box){{p.x - dx, p.y - dy}, {p.x + dx, p.y + dy}});
+    for (uint32_t leaf; search_next(&search, &leaf);) {
+        const Chunk chunk = network->chunks[leaf];
+        const Arc *arc = &network->arcs.items[chunk.arc];
+        if (!takes_part(network, arc) || has_feature(pass, id, arc_feature(network, arc)))
+            continue;
+        for (uint32_t slot = chunk.first; slot + segments <= chunk_last(network, chunk); slot++) {
+            const Point a = slot_point(network, slot), v = offset_between(frame, a, p);
+            const Point d = offset_between(frame, a, slot_point(network, slot + segments));
+            const double length = d.x * d.x + d.y * d.y;
+            const double along =
+                length > 0 ? lesser(1, greater(0, (v.x * d.x + v.y * d.y) / length)) : 0;
+            const Near near = {id, slot, chunk.arc, hypot(v.x - along * d.x, v.y - along * d.y),
+                               along};
+            if (near.distance <= plan->snap && !offer(pass, first, near))
+                return false;
+        }
+    }
+    return true;
+}
+
+static zl_status open_pass(Pass *pass, const Stock *stock, bool segments) {
+    Network *network = &pass->network;
+    const Scene scene = stock_scene(stock, pass->solver->plan);
+    TRY(network_build(network, &scene, pass->solver->worker));
+    TRY(network_fit(network, NULL, 0, pass->solver->worker));
+    const size_t count = scene.shapes->points.count;
+    pass->feature = NEW(uint32_t, count);
+    pass->next_twin = NEW(uint32_t, count);
+    if (!pass->feature || !pass->next_twin)
+        return ZL_NO_MEMORY;
+    memset(pass->next_twin, 0xff, count * sizeof(uint32_t));
+    for (const Path *path = network->paths; path < network->paths + scene.shapes->paths.count;
+         path++)
+        for (uint32_t v = path->first; v < path->first + path->count; v++) {
+            pass->feature[v] = path->feature;
+            if (network->twin[v] != v) {
+                pass->next_twin[v] = pass->next_twin[network->twin[v]];
+                pass->next_twin[network->twin[v]] = v;
+            }
+        }
+    for (size_t index = 0; index < network->arcs.count; index++) {
+        const Arc *arc = &network->arcs.items[index];
+        if (worker_cancelled(pass->solver->worker))
+            return ZL_CANCELLED;
+        for (uint32_t k = 0; takes_part(network, arc) && k < arc->count; k++)
+            if (!search_near(pass, network->ids.items[arc->first + k], segments))
+                return ZL_NO_MEMORY;
+    }
+    return ZL_OK;
+}
+
+static void close_pass(Pass *pass) {
+    network_finish(&pass->network);
+    free(pass->feature);
+    free(pass->next_twin);
+    free(pass->near.items);
+    free(pass->reshaping.insertions.items);
+}
+
+static int by_distance(const void *a, const void *b) {
+    const Near *first = a, *second = b;
+    if (first->distance != second->distance)
+        return first->distance < second->distance ? -1 : 1;
+    if (first->id != second->id)
+        return first->id < second->id ? -1 : 1;
+    return (first->slot > second->slot) - (first->slot < second->slot);
+}
+
+typedef enum Role { FREE, ANCHOR, MOVED } Role;
+
+/* Moves the twins of `id` onto `target`, unless one of their features is there already. */
+static bool try_move(Pass *pass, uint32_t id, uint32_t target, uint8_t *roles, Point *moved) {
+    const Network *network = &pass->network;
+    if (roles[id] != FREE || roles[target] == MOVED)
+        return false;
+    uint32_t last = id;
+    for (uint32_t v = id; v != END; v = pass->next_twin[last = v])
+        if (pass->frozen[pass->feature[v]] || (network->scene.locked && network->scene.locked[v]) ||
+            scene_is_obstacle(&network->scene, pass->feature[v]) ||
+            has_feature(pass, target, pass->feature[v]))
+            return false;
+    for (uint32_t v = id; v != END; v = pass->next_twin[v])
+        moved[v] = network->points[target];
+    pass->next_twin[last] = pass->next_twin[target];
+    pass->next_twin[target] = id;
+    roles[id] = MOVED;
+    roles[target] = ANCHOR;
+    return true;
+}
+
+static zl_status move_vertices(Pass *pass, Stock *result, const Stock *stock) {
+    TRY(open_pass(pass, stock, false));
+    const size_t count = stock->all.shapes->points.count;
+    Point *moved = NEW(Point, count);
+    uint8_t *roles = NEW_ZEROED(uint8_t, count);
+    zl_status status = ZL_NO_MEMORY;
+    if (moved && roles) {
+        for (size_t v = 0; v < count; v++)
+            moved[v] = pass->network.points[v];
+        if (pass->near.count)
+            qsort(pass->near.items, pass->near.count, sizeof(Near), by_distance);
+        for (size_t k = 0; k < pass->near.count; k++) {
+            const uint32_t a = pass->near.items[k].id;
+            const uint32_t b = pass->network.ids.items[pass->near.items[k].slot];
+            if (!try_move(pass, a > b ? a : b, a > b ? b : a, roles, moved))
+                try_move(pass, a > b ? b : a, a > b ? a : b, roles, moved);
+        }
+        pass->reshaping.moved = moved;
+        status = stock_reshape(result, stock, &pass->reshaping);
+    }
+    free(moved);
+    free(roles);
+    return status;
+}
+
+static int by_place(const void *a, const void *b) {
+    const Insertion *first = a, *second = b;
+    if (first->after != second->after)
+        return first->after < second->after ? -1 : 1;
+    if (first->along != second->along)
+        return first->along < second->along ? -1 : 1;
+    return point_before(second->point, first->point) - point_before(first->point, second->point);
+}
+
+/* Finds the segment in its path, where it is one of the source's. */
+static bool add_insertion(Pass *pass, Near near) {
+    const Network *network = &pass->network;
+    const Path *path = &network->paths[network->arcs.items[near.arc].path];
+    const uint32_t *ends = network->ids.items + near.slot, last = path->first + path->count - 1;
+    for (uint32_t v = ends[0]; v != END; v = pass->next_twin[v]) {
+        if (v < path->first || v >= last || network->twin[v + 1] != ends[1])
+            continue;
+        return LIST_PUSH(&pass->reshaping.insertions,
+                         (Insertion){v, v, v + 1, near.along, network->points[near.id]});
+    }
+    return true;
+}
+
+static zl_status add_vertices(Pass *pass, Stock *result, const Stock *stock) {
+    TRY(open_pass(pass, stock, true));
+    const Network *network = &pass->network;
+    for (size_t k = 0; k < pass->near.count; k++) {
+        const Near near = pass->near.items[k];
+        const uint32_t feature = arc_feature(network, &network->arcs.items[near.arc]);
+        if (near.along > 0 && near.along < 1 && !pass->frozen[feature] &&
+            !add_insertion(pass, near))
+            return ZL_NO_MEMORY;
+    }
+    Insertion *items = pass->reshaping.insertions.items;
+    size_t count = 0;
+    if (items)
+        qsort(items, pass->reshaping.insertions.count, sizeof *items, by_place);
+    for (size_t k = 0; items && k < pass->reshaping.insertions.count; k++)
+        if (count == 0 || by_place(&items[count - 1], &items[k]) != 0)
+            items[count++] = items[k];
+    pass->reshaping.insertions.count = count;
+    return stock_reshape(result, stock, &pass->reshaping);
+}
+
+static void count_changes(Solver *solver, const Stock *before, const Stock *moved,
+                          const Stock *after) {
+    for (uint32_t sheet = 0; sheet < before->sheet_count; sheet++) {
+        const uint32_t start = sheet_start(before, sheet), stop = before->sheet_ends[sheet];
+        const size_t first = first_vertex_of(before->all.shapes, start);
+        const size_t end = first_vertex_of(before->all.shapes, stop);
+        uint64_t count = first_vertex_of(after->all.shapes, stop) -
+                         first_vertex_of(after->all.shapes, start) - (end - first);
+        for (size_t v = first; v < end; v++)
+            count += !point_equal(before->all.shapes->points.items[v],
+                                  moved->all.shapes->points.items[v]);
+        solver->solution->sheets[sheet].findings.snapped = count;
+    }
+}
+
+static zl_status snap_once(Stock *snapped, Solver *solver, const Stock *stock, uint8_t *frozen,
+                           bool *spoiled) {
+    Pass first = {.solver = solver, .frozen = frozen}, second = first;
+    Stock moved = {0};
+    Network outcome = {0};
+    zl_status status = move_vertices(&first, &moved, stock);
+    if (status == ZL_OK)
+        status = add_vertices(&second, snapped, &moved);
+    close_pass(&second);
+    if (status == ZL_OK) {
+        count_changes(solver, stock, &moved, snapped);
+        const Scene scene = stock_scene(snapped, solver->plan);
+        status = network_build(&outcome, &scene, solver->worker);
+    }
+    *spoiled = false;
+    for (uint32_t k = 0; status == ZL_OK && k < stock->all.shapes->feature_count; k++)
+        if (outcome.invalid[k] && !first.network.invalid[k] && !frozen[k])
+            frozen[k] = *spoiled = true;
+    network_finish(&outcome);
+    close_pass(&first);
+    owned_finish(&moved.owned);
+    return status;
+}
+
+zl_status snap_stock(Stock *snapped, Solver *solver, const Stock *stock) {
+    if (solver->plan->scope != SCOPE_ALL || stock->all.time || stock->all.error)
+        return FAIL(solver->fault, ZL_INVALID,
+                    "--snap needs --topology layer or dataset, and data without times or ranks");
+    uint8_t *frozen = NEW_ZEROED(uint8_t, stock->all.shapes->feature_count);
+    zl_status status = frozen ? ZL_OK : ZL_NO_MEMORY;
+    for (bool spoiled = true; status == ZL_OK && spoiled;) {
+        owned_finish(&snapped->owned);
+        status = snap_once(snapped, solver, stock, frozen, &spoiled);
+    }
+    free(frozen);
+    return status;
+}

@@ -1,0 +1,177 @@
+/*
+ * Levels whose vertices lie anywhere on the curve. The engine's stations are added to every path
+ * that runs along their arc, and that denser stock is then guarded like any other.
+ */
+#include "job/solve/drawing.h"
+
+#include <string.h>
+
+typedef struct Placing {
+    Drawing *drawing;
+    const Network *network;
+    Stations *stations;     /* for each arc */
+    uint8_t *wanted;        /* for each id */
+    Map segments;           /* of those with stations: the index of the first in `points` */
+    LIST(Insertion) points; /* `from` and `to` are ids */
+    uint32_t *source;
+    Reshaping reshaping;
+} Placing;
+
+static zl_status stations_of_levels(const Method *method, const Curve *curve, double tolerance,
+                                    Worker *worker, Stations *stations) {
+    uint8_t *depth = TAKE(&worker->arena, uint8_t, curve->count);
+    *stations = (Stations){TAKE(&worker->arena, Station, curve->count), 0, 1};
+    if (!depth || !stations->items)
+        return ZL_NO_MEMORY;
+    TRY(run_levels(method, curve, &tolerance, 1, worker, depth));
+    for (uint32_t v = 0; v < curve->count; v++)
+        if (depth[v])
+            stations->items[stations->count++] = (Station){v, 0};
+    return ZL_OK;
+}
+
+static zl_status place_arc(void *context, const Method *method, uint32_t arc, const Scaled *scaled,
+                           Worker *worker) {
+    const Placing *placing = context;
+    const Drawing *drawing = placing->drawing;
+    const double tolerance = scaled_from_ground(
+        scaled, arc_tolerance(&drawing->board->ruler, &drawing->tolerances, arc, 0));
+    Stations found;
+    TRY((method->engine->stations ? run_stations : stations_of_levels)(method, &scaled->curve,
+                                                                       tolerance, worker, &found));
+    Station *items = NEW(Station, found.count);
+    if (!items)
+        return ZL_NO_MEMORY;
+    found.items = memcpy(items, found.items, found.count * sizeof *items);
+    placing->stations[arc] = found;
+    return ZL_OK;
+}
+
+static bool list_points(Placing *placing, const Arc *arc, const Stations *stations) {
+    const Network *network = placing->network;
+    for (uint32_t k = 0; k < stations->count; k++) {
+        const Station station = stations->items[k];
+        const uint32_t *ids = network->ids.items + arc->first + station.vertex;
+        if (station.along == 0) {
+            placing->wanted[ids[0]] = true;
+            continue;
+        }
+        const Point a = network->points[ids[0]], b = network->points[ids[1]];
+        const Point point = {a.x + station.along * (b.x - a.x), a.y + station.along * (b.y - a.y)};
+        uint32_t *first = map_at(&placing->segments, pair_key(ids[0], ids[1]));
+        if (!first)
+            return false;
+        *first = *first == MAP_NONE ? (uint32_t)placing->points.count : *first;
+        if (!LIST_PUSH(&placing->points, (Insertion){0, ids[0], ids[1], station.along, point}))
+            return false;
+    }
+    return true;
+}
+
+/* Adds the stations between the vertices `from` and `to`, whichever way their arc runs. */
+static bool insert_between(Placing *placing, uint32_t from, uint32_t to, uint32_t after) {
+    const uint32_t *twin = placing->network->twin;
+    const uint32_t first = map_get(&placing->segments, pair_key(twin[from], twin[to]));
+    if (first == MAP_NONE)
+        return true;
+    const Insertion *points = placing->points.items + first;
+    uint32_t count = 1;
+    while (first + count < placing->points.count && points[count].from == points[0].from &&
+           points[count].to == points[0].to)
+        count++;
+    const bool forward = points[0].from == twin[from];
+    for (uint32_t k = 0; k < count; k++) {
+        const Insertion point = points[forward ? k : count - 1 - k];
+        if (!LIST_PUSH(
+                &placing->reshaping.insertions,
+                (Insertion){after, from, to, forward ? point.along : 1 - point.along, point.point}))
+            return false;
+    }
+    return true;
+}
+
+/* An idle vertex becomes a repeat of the one before it, so that it is not in a station's way. */
+static bool walk_path(Placing *placing, const Path *path) {
+    const Network *network = placing->network;
+    const uint32_t last = path->first + path->count - 1;
+    uint32_t from = path->first;
+    if (vertex_is_idle(network, from))
+        for (from = last; vertex_is_idle(network, from);)
+            from--;
+    placing->source[path->first] = from;
+    for (uint32_t v = path->first + 1; v <= last; v++) {
+        if (!vertex_is_idle(network, v)) {
+            if (!insert_between(placing, from, v, v - 1))
+                return false;
+            from = v;
+        }
+        placing->source[v] = from;
+    }
+    return true;
+}
+
+static void add_lower_bounds(const Placing *placing, uint64_t *bounds) {
+    const Network *network = placing->network;
+    for (size_t path = 0; path < network->scene.shapes->paths.count; path++) {
+        uint64_t *bound = &bounds[scene_sheet(&network->scene, network->paths[path].feature)];
+        ++*bound;
+        for (uint32_t use = network->first_use[path]; use < network->first_use[path + 1]; use++) {
+            const uint32_t arc = network->uses.items[use];
+            *bound += placing->stations[arc].items ? placing->stations[arc].lower_bound
+                                                   : network->arcs.items[arc].count - 1;
+        }
+    }
+}
+
+static zl_status densify(Placing *placing, Board *board, const Aim *aim) {
+    Drawing *drawing = placing->drawing;
+    const Network *network = placing->network;
+    const Shapes *shapes = network->scene.shapes;
+    TRY(drawing_begin(drawing, board, aim));
+    TRY(board_run_engine(board, 1, place_arc, placing));
+    add_lower_bounds(placing, drawing->lower_bounds);
+    for (size_t k = 0; k < network->arcs.count; k++)
+        if (!list_points(placing, &network->arcs.items[k], &placing->stations[k]))
+            return ZL_NO_MEMORY;
+    for (size_t k = 0; k < shapes->paths.count; k++)
+        if (!walk_path(placing, &network->paths[k]))
+            return ZL_NO_MEMORY;
+    placing->reshaping.source = placing->source;
+    TRY(stock_reshape(&drawing->dense_stock, board->stock, &placing->reshaping));
+    TRY(board_open(&drawing->dense, board->solver, &drawing->dense_stock));
+    TRY(drawing_begin(drawing, &drawing->dense, aim));
+    size_t at = 0, next = 0;
+    for (uint32_t v = 0; v < shapes->points.count; v++) {
+        drawing->depth[at++] = placing->wanted[network->twin[placing->source[v]]];
+        for (; next < placing->reshaping.insertions.count &&
+               placing->reshaping.insertions.items[next].after == v;
+             next++)
+            drawing->depth[at++] = 1;
+    }
+    drawing_gather(drawing, true);
+    TRY(drawing_floor(drawing));
+    return drawing_settle(drawing, &drawing->tolerances);
+}
+
+zl_status draw_stations(Drawing *drawing, Board *board, const Aim *aim) {
+    drawing_finish(drawing);
+    const size_t count = board->stock->all.shapes->points.count, arcs = board->network.arcs.count;
+    drawing->lower_bounds = NEW_ZEROED(uint64_t, board->stock->sheet_count + 1);
+    Placing placing = {.drawing = drawing,
+                       .network = &board->network,
+                       .stations = NEW_ZEROED(Stations, arcs),
+                       .wanted = NEW_ZEROED(uint8_t, count),
+                       .source = NEW(uint32_t, count)};
+    const bool ready =
+        drawing->lower_bounds && placing.stations && placing.wanted && placing.source;
+    const zl_status status = ready ? densify(&placing, board, aim) : ZL_NO_MEMORY;
+    for (size_t k = 0; placing.stations && k < arcs; k++)
+        free(placing.stations[k].items);
+    free(placing.stations);
+    free(placing.wanted);
+    free(placing.source);
+    free(placing.segments.entries);
+    free(placing.points.items);
+    free(placing.reshaping.insertions.items);
+    return status;
+}

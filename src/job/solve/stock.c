@@ -1,0 +1,254 @@
+#include "job/solve/stock.h"
+
+#include <string.h>
+
+void *owned_take(Owned *owned, size_t count, size_t size) {
+    void *memory = memory_take_zeroed(count, size);
+    if (memory && !LIST_PUSH(owned, memory)) {
+        free(memory);
+        return NULL;
+    }
+    return memory;
+}
+
+void owned_finish(Owned *owned) {
+    for (size_t k = 0; k < owned->count; k++)
+        free(owned->items[k]);
+    free(owned->items);
+    *owned = (Owned){0};
+}
+
+size_t first_path_of(const Shapes *shapes, uint32_t feature) {
+    size_t low = 0, high = shapes->paths.count;
+    while (low < high) {
+        const size_t middle = low + (high - low) / 2;
+        if (shapes->paths.items[middle].feature < feature)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+size_t first_vertex_of(const Shapes *shapes, uint32_t feature) {
+    const size_t path = first_path_of(shapes, feature);
+    return path < shapes->paths.count ? shapes->paths.items[path].first : shapes->points.count;
+}
+
+/* Room for so many vertices and paths, with or without z and m. */
+static Shapes *own_shapes(Owned *owned, size_t points, size_t paths, bool z, bool m) {
+    Shapes *shapes = OWN(owned, Shapes, 1);
+    if (!shapes)
+        return NULL;
+    shapes->points.items = OWN(owned, Point, shapes->points.count = points);
+    shapes->z.items = OWN(owned, double, shapes->z.count = z ? points : 0);
+    shapes->m.items = OWN(owned, double, shapes->m.count = m ? points : 0);
+    shapes->paths.items = OWN(owned, Path, shapes->paths.count = paths);
+    const bool whole =
+        shapes->points.items && shapes->z.items && shapes->m.items && shapes->paths.items;
+    return whole ? shapes : NULL;
+}
+
+static void copy(void *to, size_t at, const void *from, size_t count, size_t size) {
+    if (to && from && count)
+        memcpy((char *)to + at * size, from, count * size);
+}
+
+/* What the sheets have between them. */
+typedef struct Totals {
+    size_t points, paths, features;
+    bool z, m, time, locked, factor, error, rank, original;
+} Totals;
+
+static void add_up(Totals *totals, const Sheet *sheet) {
+    totals->points += sheet->shapes->points.count;
+    totals->paths += sheet->shapes->paths.count;
+    totals->features += sheet->shapes->feature_count;
+    totals->z |= sheet->shapes->z.count > 0;
+    totals->m |= sheet->shapes->m.count > 0;
+    totals->time |= sheet->time != NULL;
+    totals->locked |= sheet->locked != NULL;
+    totals->factor |= sheet->factor != NULL;
+    totals->error |= sheet->error != NULL;
+    totals->rank |= sheet->rank != NULL;
+    totals->original |= sheet->original != NULL;
+}
+
+typedef struct Joined {
+    Shapes *shapes;
+    double *time, *factor, *error;
+    uint8_t *locked;
+    uint32_t *rank;
+    Point *original;
+    Totals filled;
+} Joined;
+
+static void append(Joined *joined, const Sheet *sheet) {
+    const Shapes *from = sheet->shapes;
+    Shapes *to = joined->shapes;
+    const size_t at = joined->filled.points, count = from->points.count;
+    copy(to->points.items, at, from->points.items, count, sizeof(Point));
+    copy(to->z.count ? to->z.items : NULL, at, from->z.items, from->z.count, sizeof(double));
+    copy(to->m.count ? to->m.items : NULL, at, from->m.items, from->m.count, sizeof(double));
+    copy(joined->time, at, sheet->time, count, sizeof(double));
+    copy(joined->locked, at, sheet->locked, count, 1);
+    copy(joined->error, at, sheet->error, count, sizeof(double));
+    copy(joined->rank, at, sheet->rank, count, sizeof(uint32_t));
+    copy(joined->original, at, sheet->original ? sheet->original : from->points.items, count,
+         sizeof(Point));
+    for (size_t k = 0; joined->error && !sheet->error && k < count; k++)
+        joined->error[at + k] = ZL_NEVER;
+    for (uint32_t k = 0; joined->factor && k < from->feature_count; k++)
+        joined->factor[joined->filled.features + k] = sheet->factor ? sheet->factor[k] : 1;
+    for (size_t k = 0; k < from->paths.count; k++) {
+        Path path = from->paths.items[k];
+        path.first += (uint32_t)at;
+        path.feature += (uint32_t)joined->filled.features;
+        to->paths.items[joined->filled.paths + k] = path;
+    }
+    add_up(&joined->filled, sheet);
+}
+
+static void *own_if(bool wanted, Owned *owned, size_t count, size_t size, bool *fine) {
+    void *memory = wanted ? owned_take(owned, count, size) : NULL;
+    *fine &= memory || !wanted;
+    return memory;
+}
+
+static zl_status join(Stock *stock, const Sheet *sheets, const Sheet *obstacles, Totals all) {
+    Owned *owned = &stock->owned;
+    bool fine = true;
+    Joined joined = {.shapes = own_shapes(owned, all.points, all.paths, all.z, all.m)};
+    joined.time = own_if(all.time, owned, all.points, sizeof(double), &fine);
+    joined.factor = own_if(all.factor, owned, all.features, sizeof(double), &fine);
+    joined.error = own_if(all.error, owned, all.points, sizeof(double), &fine);
+    joined.locked = own_if(all.locked, owned, all.points, 1, &fine);
+    joined.rank = own_if(all.rank, owned, all.points, sizeof(uint32_t), &fine);
+    joined.original = own_if(all.original, owned, all.points, sizeof(Point), &fine);
+    if (!joined.shapes || !fine)
+        return ZL_NO_MEMORY;
+    joined.shapes->feature_count = (uint32_t)all.features;
+    for (uint32_t k = 0; k < stock->sheet_count; k++)
+        append(&joined, &sheets[k]);
+    if (obstacles)
+        append(&joined, obstacles);
+    stock->all = (Sheet){joined.shapes, joined.time, joined.locked,  joined.factor,
+                         joined.error,  joined.rank, joined.original};
+    return ZL_OK;
+}
+
+static zl_status lock_unscaled(Stock *stock) {
+    const Shapes *shapes = stock->all.shapes;
+    uint8_t *locked = NULL;
+    for (size_t k = 0; stock->all.factor && k < shapes->paths.count; k++) {
+        const Path *path = &shapes->paths.items[k];
+        if (stock->all.factor[path->feature] > 0)
+            continue;
+        if (!locked) {
+            locked = OWN(&stock->owned, uint8_t, shapes->points.count);
+            if (!locked)
+                return ZL_NO_MEMORY;
+            copy(locked, 0, stock->all.locked, shapes->points.count, 1);
+            stock->all.locked = locked;
+        }
+        memset(locked + path->first, 1, path->count);
+    }
+    return ZL_OK;
+}
+
+zl_status stock_gather(Stock *stock, const Plan *plan, const Sheet *sheets, uint32_t count,
+                       Fault *fault) {
+    uint32_t *ends = OWN(&stock->owned, uint32_t, count);
+    if (!ends)
+        return ZL_NO_MEMORY;
+    stock->all = sheets[0];
+    stock->sheet_count = count;
+    stock->sheet_ends = ends;
+    Totals totals = {0};
+    for (uint32_t k = 0; k < count; k++) {
+        add_up(&totals, &sheets[k]);
+        ends[k] = (uint32_t)totals.features;
+    }
+    const Sheet obstacles = {.shapes = plan->obstacles};
+    const bool obstructed = plan->obstacles && plan->obstacles->paths.count;
+    if (obstructed)
+        add_up(&totals, &obstacles);
+    if (totals.points > MAX_SHAPE_VERTICES || totals.features > MAX_SHAPE_VERTICES)
+        return FAIL(fault, ZL_TOO_LARGE,
+                    "more than %u vertices would have to be kept sound together; use --memory",
+                    MAX_SHAPE_VERTICES);
+    if (count > 1 || obstructed)
+        TRY(join(stock, sheets, obstructed ? &obstacles : NULL, totals));
+    return lock_unscaled(stock);
+}
+
+static void blend(Shapes *to, size_t at, const Shapes *from, Insertion vertex) {
+    to->points.items[at] = vertex.point;
+    const double *sources[] = {from->z.count ? from->z.items : NULL,
+                               from->m.count ? from->m.items : NULL};
+    double *targets[] = {to->z.items, to->m.items};
+    for (int k = 0; k < 2; k++) {
+        if (!sources[k])
+            continue;
+        const double start = sources[k][vertex.from];
+        targets[k][at] =
+            vertex.along > 0 ? start + vertex.along * (sources[k][vertex.to] - start) : start;
+    }
+}
+
+zl_status stock_reshape(Stock *copy, const Stock *stock, const Reshaping *reshaping) {
+    const Shapes *from = stock->all.shapes;
+    const size_t count = from->points.count + reshaping->insertions.count;
+    bool fine = count <= MAX_SHAPE_VERTICES;
+    Shapes *to = own_shapes(&copy->owned, count, from->paths.count, from->z.count, from->m.count);
+    uint8_t *locked = own_if(stock->all.locked, &copy->owned, count, 1, &fine);
+    if (!to || !fine)
+        return ZL_NO_MEMORY;
+    to->feature_count = from->feature_count;
+    copy->all = (Sheet){.shapes = to, .locked = locked, .factor = stock->all.factor};
+    copy->sheet_count = stock->sheet_count;
+    copy->sheet_ends = stock->sheet_ends;
+    copy->reshaped = true;
+    size_t at = 0, next = 0;
+    for (size_t k = 0; k < from->paths.count; k++) {
+        const Path path = from->paths.items[k];
+        const size_t first = at;
+        for (uint32_t v = path.first; v < path.first + path.count; v++) {
+            const uint32_t source = reshaping->source ? reshaping->source[v] : v;
+            const Point point = (reshaping->moved ? reshaping->moved : from->points.items)[source];
+            if (locked)
+                locked[at] = stock->all.locked[source];
+            blend(to, at++, from, (Insertion){v, source, source, 0, point});
+            while (next < reshaping->insertions.count &&
+                   reshaping->insertions.items[next].after == v)
+                blend(to, at++, from, reshaping->insertions.items[next++]);
+        }
+        to->paths.items[k] =
+            (Path){(uint32_t)first, (uint32_t)(at - first), path.feature, path.kind};
+    }
+    return ZL_OK;
+}
+
+const Shapes *stock_sheet(const Stock *stock, uint32_t sheet, const Shapes *source, Owned *owned) {
+    if (!stock->reshaped)
+        return source;
+    const Shapes *all = stock->all.shapes;
+    const uint32_t feature = sheet_start(stock, sheet);
+    const size_t first = first_vertex_of(all, feature), path = first_path_of(all, feature);
+    const size_t count = first_vertex_of(all, stock->sheet_ends[sheet]) - first;
+    Shapes *to = own_shapes(owned, count, source->paths.count, source->z.count, source->m.count);
+    if (!to)
+        return NULL;
+    to->feature_count = source->feature_count;
+    copy(to->points.items, 0, all->points.items + first, count, sizeof(Point));
+    if (to->z.count)
+        copy(to->z.items, 0, all->z.items + first, count, sizeof(double));
+    if (to->m.count)
+        copy(to->m.items, 0, all->m.items + first, count, sizeof(double));
+    for (size_t k = 0; k < to->paths.count; k++) {
+        to->paths.items[k] = all->paths.items[path + k];
+        to->paths.items[k].first -= (uint32_t)first;
+        to->paths.items[k].feature -= feature;
+    }
+    return to;
+}

@@ -1,0 +1,52 @@
+/* The sheets of one call and its obstacles, as one set of arrays. */
+#ifndef JOB_SOLVE_STOCK_H
+#define JOB_SOLVE_STOCK_H
+
+#include "job/solve/solve.h"
+
+/* Starts zeroed. A single sheet is only borrowed. */
+typedef struct Stock {
+    Sheet all;
+    uint32_t sheet_count;
+    const uint32_t *sheet_ends;
+    bool reshaped; /* its vertices are not the source's */
+    Owned owned;
+} Stock;
+
+/* Memory that is freed with the list; NULL when it is short. */
+void *owned_take(Owned *owned, size_t count, size_t size);
+#define OWN(owned, Type, count) ((Type *)owned_take(owned, count, sizeof(Type)))
+void owned_finish(Owned *owned);
+
+/* Vertices of a feature whose factor is zero come out locked. */
+zl_status stock_gather(Stock *stock, const Plan *plan, const Sheet *sheets, uint32_t count,
+                       Fault *fault);
+
+/* A new vertex after `after`, which is `along` the way from the vertex `from` to `to`. */
+typedef struct Insertion {
+    uint32_t after, from, to;
+    double along;
+    Point point;
+} Insertion;
+
+typedef struct Reshaping {
+    const uint32_t *source;     /* for each vertex, the one that it is to copy; NULL for itself */
+    const Point *moved;         /* for each vertex, its new place; may be NULL */
+    LIST(Insertion) insertions; /* in order */
+} Reshaping;
+
+/* The copy has no times, and borrows what is given for each feature. */
+zl_status stock_reshape(Stock *copy, const Stock *stock, const Reshaping *reshaping);
+
+/* The index of the first path of that feature or a later one, and of its first vertex. */
+size_t first_path_of(const Shapes *shapes, uint32_t feature);
+size_t first_vertex_of(const Shapes *shapes, uint32_t feature);
+
+static inline uint32_t sheet_start(const Stock *stock, uint32_t sheet) {
+    return sheet ? stock->sheet_ends[sheet - 1] : 0;
+}
+
+/* One sheet's shapes as the stock has them: `source` itself, or a copy in `owned`. */
+const Shapes *stock_sheet(const Stock *stock, uint32_t sheet, const Shapes *source, Owned *owned);
+
+#endif
