@@ -1,5 +1,6 @@
 #include "metric/metric.h"
 
+#include "base/memory.h"
 #include "metric/tiles.h"
 
 enum { PARALLELS = 1440 }; /* steps from the equator to a pole */
