@@ -4,26 +4,35 @@
 #include <stdio.h>
 #include <time.h>
 
-void job_warn(Job *job, const char *format, ...) {
+static void tell(Job *job, Tone tone, const char *format, va_list arguments) {
     Fault line;
+    vsnprintf(line.text, sizeof line.text, format, arguments);
+    Report *report = &job->report;
+    if (tone == TONE_WARNING)
+        report_string(report, report_list(report, report->root, "warnings"), NULL, line.text);
+    if (tone == TONE_ERROR || !job->request->quiet)
+        job->listener.say(job->listener.context, tone, line.text);
+}
+
+void job_complain(Job *job, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(line.text, sizeof line.text, format, arguments);
+    tell(job, TONE_ERROR, format, arguments);
     va_end(arguments);
-    Report *report = &job->report;
-    report_string(report, report_list(report, report->root, "warnings"), NULL, line.text);
-    job->listener.say(job->listener.context, true, line.text);
+}
+
+void job_warn(Job *job, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    tell(job, TONE_WARNING, format, arguments);
+    va_end(arguments);
 }
 
 void job_say(Job *job, const char *format, ...) {
-    if (job->request->quiet)
-        return;
-    Fault line;
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(line.text, sizeof line.text, format, arguments);
+    tell(job, TONE_PLAIN, format, arguments);
     va_end(arguments);
-    job->listener.say(job->listener.context, false, line.text);
 }
 
 void job_progress(Job *job, const char *label, double share) {
@@ -35,6 +44,7 @@ Json *job_report_layer(Job *job, const char *name) {
     Report *report = &job->report;
     Json *layer = report_object(report, report_list(report, report->root, "layers"), NULL);
     report_string(report, layer, "name", name);
+    report_string(report, layer, "input", job->input);
     return layer;
 }
 
@@ -42,4 +52,17 @@ double job_clock(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
     return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
+}
+
+double job_rounded_seconds(double seconds) {
+    return round(seconds * 1e6) / 1e6;
+}
+
+void explain_status(zl_status status, Fault *fault) {
+    if (fault->text[0])
+        return;
+    if (status == ZL_NO_MEMORY)
+        fault_format(fault, "out of memory; free some, or use --topology feature, which streams");
+    else
+        fault_format(fault, "%s", zl_status_text(status));
 }

@@ -5,9 +5,11 @@
 #include "job/report.h"
 #include "job/request.h"
 
+typedef enum Tone { TONE_PLAIN, TONE_WARNING, TONE_ERROR } Tone;
+
 /* Where a job's words go. Both may be called from any thread. */
 typedef struct Listener {
-    void (*say)(void *context, bool warning, const char *line);
+    void (*say)(void *context, Tone tone, const char *line);
     /* `share` runs from 0 to 1, or is negative if the end is not known. May be NULL. */
     void (*progress)(void *context, const char *label, double share);
     void *context;
@@ -28,13 +30,16 @@ typedef struct Job {
  */
 typedef zl_status (*CommandRun)(Job *job, Fault *fault);
 
-/* One line for stderr, even under --quiet, and for the report's "warnings". */
+/* One line on stderr, even under --quiet, about a failure that does not end the run. */
+void job_complain(Job *job, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* One line for the report's "warnings" and, unless --quiet, for stderr. */
 void job_warn(Job *job, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* One line of the summary on stderr, unless --quiet. */
 void job_say(Job *job, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
-/* Moves the progress bar, if there is one. Cheap. */
+/* Moves the progress bar, if there is one; a NULL label takes it away. Cheap. */
 void job_progress(Job *job, const char *label, double share);
 
 /* A new entry in the report's "layers". */
@@ -42,5 +47,11 @@ Json *job_report_layer(Job *job, const char *name);
 
 /* Seconds on a clock that never steps back. */
 double job_clock(void);
+
+/* To the microsecond, for the report. */
+double job_rounded_seconds(double seconds);
+
+/* Gives a fault that has no text one for its status. */
+void explain_status(zl_status status, Fault *fault);
 
 #endif

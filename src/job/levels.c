@@ -129,7 +129,21 @@ bool parse_size(const char *text, uint64_t *bytes) {
     return true;
 }
 
-static const char *scan_whole(const char *text, double least, double most, double *value) {
+bool parse_box(const char *text, Box *box) {
+    double *const values[] = {&box->low.x, &box->low.y, &box->high.x, &box->high.y};
+    for (size_t i = 0; i < LENGTH(values); i++) {
+        text = scan_number(text, values[i]);
+        if (!text)
+            return false;
+        const size_t gap = strspn(text, ", ");
+        if ((gap == 0) != (i + 1 == LENGTH(values)))
+            return false;
+        text += gap;
+    }
+    return !*text && box->low.x <= box->high.x && box->low.y <= box->high.y;
+}
+
+const char *scan_whole(const char *text, double least, double most, double *value) {
     const char *end = scan_number(text, value);
     return end && *value == floor(*value) && *value >= least && *value <= most ? end : NULL;
 }

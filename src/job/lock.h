@@ -14,6 +14,8 @@ void locks_destroy(Locks *locks);
 /* In the layer's CRS; NULL if there are none. */
 const Shapes *locks_obstacles(const Locks *locks);
 
+bool locks_have_areas(const Locks *locks);
+
 /* Sets locked[v] for each vertex of the batch: 1 inside or on an edge, else 0. */
 zl_status locks_mark(Locks *locks, const Batch *batch, uint8_t *locked);
 

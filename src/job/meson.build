@@ -1,4 +1,21 @@
-program_sources += files('job.c', 'levels.c', 'report.c', 'request.c')
+program_sources += files(
+  'convert.c',
+  'fingerprint.c',
+  'folder.c',
+  'job.c',
+  'levels.c',
+  'lock.c',
+  'mover.c',
+  'names.c',
+  'pipeline.c',
+  'plain_file.c',
+  'prepare.c',
+  'product.c',
+  'ranked.c',
+  'report.c',
+  'request.c',
+  'summary.c',
+)
 
 subdir('solve')
 subdir('cells')

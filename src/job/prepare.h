@@ -28,6 +28,8 @@ zl_status input_tell(Input *input);
 
 void input_close(Input *input);
 
+Scope topology_scope(Topology topology);
+
 /* One layer of the input and how it is to be simplified. */
 typedef struct Feed {
     Input *input;

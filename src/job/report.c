@@ -1,10 +1,12 @@
 #include "job/report.h"
 
+#include "io/secret.h"
+
 #include <json.h>
+#include <limits.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 void report_init(Report *report) {
     *report = (Report){.root = json_object_new_object()};
@@ -56,15 +58,16 @@ static size_t character_length(const unsigned char *text) {
 
 /* JSON is UTF-8, which a file's name need not be: stray bytes become question marks. */
 void report_string(Report *report, Json *parent, const char *key, const char *value) {
-    char *copy = strdup(value);
-    for (char *at = copy; at && *at;) {
+    char copy[2 * PATH_MAX];
+    snprintf(copy, sizeof copy, "%s", value);
+    hide_secrets(copy);
+    for (char *at = copy; *at;) {
         const size_t length = character_length((const unsigned char *)at);
         if (length == 0)
             *at = '?';
         at += length;
     }
-    put(report, parent, key, copy ? json_object_new_string(copy) : NULL, true);
-    free(copy);
+    put(report, parent, key, json_object_new_string(copy), true);
 }
 
 void report_count(Report *report, Json *parent, const char *key, uint64_t value) {

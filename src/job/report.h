@@ -24,7 +24,7 @@ void report_finish(Report *report);
 
 /*
  * Each sets `key` in the object `parent` or, with a NULL key, appends to the list `parent`. The
- * first two return what is already under the key, if anything is.
+ * first two return what is already under the key, if anything is. Strings lose their passwords.
  */
 Json *report_object(Report *report, Json *parent, const char *key);
 Json *report_list(Report *report, Json *parent, const char *key);

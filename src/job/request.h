@@ -63,6 +63,7 @@ typedef struct Request {
     Topology topology;
     bool drop_small;
     double snap;
+    bool has_unit; /* that length was typed with one */
     Texts locks;
     const char *tolerance_field;
 
@@ -89,7 +90,7 @@ typedef struct Request {
     bool json;
     const char *faults, *skip; /* check */
     const char *engines;       /* compare */
-    uint64_t max_vertices;     /* preview */
+    unsigned max_vertices;     /* preview */
 } Request;
 
 void request_finish(Request *request);

@@ -1,3 +1,5 @@
+program_suites += ['job/levels']
+
 subdir('cells')
 subdir('track')
 subdir('check')

@@ -3,8 +3,8 @@
 #include <sys/stat.h>
 
 /* What reading would warn of was said when the output was made. */
-static void say_nothing(void *context, bool warning, const char *line) {
-    (void)context, (void)warning, (void)line;
+static void say_nothing(void *context, Tone tone, const char *line) {
+    (void)context, (void)tone, (void)line;
 }
 
 static zl_status open_side(Side *side, const Job *job, const char *path, const Format *format,

@@ -1,0 +1,123 @@
+#include "job/convert.h"
+
+#include "job/fingerprint.h"
+#include "job/mover.h"
+#include "job/pipeline.h"
+#include "job/summary.h"
+
+#include <string.h>
+
+typedef struct Conversion {
+    Job *job;
+    Format format;
+    Input input;
+    char fingerprint[FINGERPRINT_SIZE];
+    OutputOptions options;
+    Output *output;
+    Product *products;
+    size_t count;
+} Conversion;
+
+static zl_status open_both(Conversion *run, Fault *fault) {
+    Job *job = run->job;
+    const Request *request = job->request;
+    TRY(format_choose(job->output, request->format, request->layer_options.items,
+                      request->dataset_options.items, &run->format, fault));
+    if (request->qgis_style && strcmp(run->format.name, "GPKG") != 0)
+        return FAIL(fault, ZL_INVALID, "--qgis-style needs a GeoPackage; end the output in .gpkg");
+    TRY(input_open(&run->input, job, &run->format, fault));
+    const bool known = fingerprint_input(&run->input, run->fingerprint);
+    if (request->if_newer && !known)
+        notices_add(&run->input.notices, 0,
+                    "--if-newer sees changes only in local files, so %s is read every time",
+                    job->input);
+    run->options = (OutputOptions){.format = &run->format,
+                                   .source = run->input.source,
+                                   .overwrite = request->overwrite || request->if_newer,
+                                   .several_layers = source_layer_count(run->input.source) > 1,
+                                   .skip_failures = request->skip_failures,
+                                   .fingerprint = known ? run->fingerprint : NULL,
+                                   .receipt = known && request->if_newer,
+                                   .notices = &run->input.notices,
+                                   .cancel = job->worker->cancel};
+    return output_open(job->output, &run->options, &run->output, fault);
+}
+
+static zl_status start_products(Conversion *run, Fault *fault) {
+    const size_t count = source_layer_count(run->input.source);
+    run->products = NEW_ZEROED(Product, count);
+    if (!run->products)
+        return ZL_NO_MEMORY;
+    run->count = count;
+    for (size_t i = 0; i < count; i++)
+        TRY(feed_open(&run->products[i].feed, &run->input, i, fault));
+    for (size_t i = 0; i < count; i++)
+        TRY(product_start(&run->products[i], run->output, fault));
+    return ZL_OK;
+}
+
+/* Under --topology dataset, the first layer with lines, whose plan serves them all; else NULL. */
+static const Feed *find_lead(const Conversion *run) {
+    for (size_t i = 0; i < run->count; i++) {
+        const Feed *feed = &run->products[i].feed;
+        if (!feed->copied)
+            return feed->topology == TOPOLOGY_DATASET && feed->plan.scope == SCOPE_ALL ? feed
+                                                                                       : NULL;
+    }
+    return NULL;
+}
+
+static zl_status check_together(const Feed *lead, const Feed *feed, Fault *fault) {
+    Mover *mover = NULL;
+    const zl_status status = mover_create(lead->layer->crs, feed->layer->crs, &mover, fault);
+    mover_destroy(mover);
+    if (status != ZL_OK || mover)
+        return FAIL(fault, ZL_FAILED,
+                    "--topology dataset needs one CRS, but layers %s and %s differ; add --to-crs",
+                    lead->layer->name, feed->layer->name);
+    if (!feed->copied && feed->timed != lead->timed)
+        return FAIL(fault, ZL_FAILED,
+                    "--topology dataset needs one measure, but only one of the layers %s and %s "
+                    "has time; choose layers with --layer",
+                    lead->layer->name, feed->layer->name);
+    return ZL_OK;
+}
+
+static zl_status make_output(Conversion *run, Fault *fault) {
+    Job *job = run->job;
+    TRY(start_products(run, fault));
+    const Feed *lead = find_lead(run);
+    for (size_t i = 0; lead && i < run->count; i++)
+        TRY(check_together(lead, &run->products[i].feed, fault));
+    TRY(pipeline_run(job, run->products, run->count, lead != NULL, fault));
+    if (worker_cancelled(job->worker))
+        return ZL_CANCELLED;
+    if (run->input.notices.incomplete || job->report.incomplete)
+        return ZL_NO_MEMORY;
+    const double started = job_clock();
+    TRY(output_commit(run->output, fault));
+    run->products[run->count - 1].write_seconds += job_clock() - started;
+
+    for (size_t i = 0; i < run->count; i++)
+        summarize(&run->products[i]);
+    /* The output is in place by now, so the run has succeeded whatever else happens. */
+    if (input_tell(&run->input) != ZL_OK)
+        job_warn(job, "memory was short, so a warning may be missing");
+    return ZL_OK;
+}
+
+zl_status convert(Job *job, bool *current, Fault *fault) {
+    Conversion run = {.job = job};
+    zl_status status = open_both(&run, fault);
+    *current = status == ZL_OK && run.options.receipt && output_is_current(run.output);
+    if (*current)
+        job_say(job, "%s is up to date", job->output);
+    else if (status == ZL_OK)
+        status = make_output(&run, fault);
+    output_close(run.output);
+    for (size_t i = 0; i < run.count; i++)
+        feed_close(&run.products[i].feed);
+    free(run.products);
+    input_close(&run.input);
+    return status;
+}

@@ -1,0 +1,149 @@
+#include "job/folder.h"
+
+#include "io/format.h"
+#include "io/text.h"
+#include "job/convert.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool is_folder(const char *path) {
+    struct stat file;
+    return stat(path, &file) == 0 && S_ISDIR(file.st_mode);
+}
+
+static bool names_format(const char *path) {
+    Format format;
+    Fault ignored;
+    return format_choose(path, NULL, NULL, NULL, &format, &ignored) == ZL_OK;
+}
+
+/* A folder such as roads.gdb is itself a dataset. */
+static bool wants_folder(const Request *request) {
+    const char *output = request->output;
+    if (request->inputs.count > 1)
+        return true;
+    return (ends_with(output, "/") || is_folder(output)) && !names_format(output);
+}
+
+/* The input's name in the folder, with the extension of -f, or else its own if that is written. */
+static zl_status place_in_folder(const Request *request, const char *input, char **place,
+                                 Fault *fault) {
+    size_t end = strlen(input);
+    while (end > 1 && input[end - 1] == '/')
+        end--;
+    const char *slash = memrchr(input, '/', end), *name = slash ? slash + 1 : input;
+    char stem[NAME_MAX + 1];
+    snprintf(stem, sizeof stem, "%.*s", (int)(input + end - name), name);
+    char *dot = strrchr(stem, '.');
+    if (dot && (strcasecmp(dot, ".zip") == 0 || strcasecmp(dot, ".gz") == 0)) {
+        *dot = '\0';
+        dot = strrchr(stem, '.');
+    }
+    const char *extension = dot && names_format(stem) ? dot + 1 : "gpkg";
+    if (request->format) {
+        Format format;
+        TRY(format_choose(request->output, request->format, NULL, NULL, &format, fault));
+        extension = format.extension;
+    }
+    const char *folder = request->output;
+    if (strcmp(input, "-") == 0 || (strchr(stem, '=') && access(input, F_OK) != 0))
+        return FAIL(fault, ZL_INVALID,
+                    "%s has no file name to take into folder %s; name the output", input, folder);
+    if (dot && dot > stem)
+        *dot = '\0';
+    *place = formatted("%s%s%s%s%s", folder, ends_with(folder, "/") ? "" : "/", stem,
+                       *extension ? "." : "", extension);
+    return *place ? ZL_OK : ZL_NO_MEMORY;
+}
+
+static zl_status place_all(const Request *request, char **places, Fault *fault) {
+    const Texts *inputs = &request->inputs;
+    if (names_format(request->output) && !is_folder(request->output))
+        return FAIL(fault, ZL_INVALID,
+                    "several inputs go to a folder, and %s is not one; end the command with a "
+                    "folder such as out/",
+                    request->output);
+    for (size_t i = 0; i < inputs->count; i++) {
+        TRY(place_in_folder(request, inputs->items[i], &places[i], fault));
+        for (size_t k = 0; k < i; k++)
+            if (strcmp(places[k], places[i]) == 0)
+                return FAIL(fault, ZL_INVALID,
+                            "%s and %s would both be written to %s; rename one or use two folders",
+                            inputs->items[k], inputs->items[i], places[i]);
+    }
+    return ZL_OK;
+}
+
+static zl_status run_one(Job *job, Fault *fault) {
+    bool current = false;
+    const zl_status status = convert(job, &current, fault);
+    Report *report = &job->report;
+    Json *entry = report_object(report, report_list(report, report->root, "inputs"), NULL);
+    report_string(report, entry, "input", job->input);
+    report_string(report, entry, "output", job->output);
+    report_string(report, entry, "status",
+                  status != ZL_OK ? "failed"
+                  : current       ? "current"
+                                  : "done");
+    if (status != ZL_OK) {
+        explain_status(status, fault);
+        report_string(report, entry, "error", fault->text);
+    }
+    return status;
+}
+
+static zl_status run_all(Job *job, char *const *places, Fault *fault) {
+    const Texts *inputs = &job->request->inputs;
+    size_t failures = 0;
+    for (size_t i = 0; i < inputs->count; i++) {
+        job->input = inputs->items[i];
+        job->output = places[i];
+        const zl_status status = run_one(job, fault);
+        if (status == ZL_OK)
+            continue;
+        if (inputs->count == 1 || worker_cancelled(job->worker))
+            return status;
+        const bool named = strstr(fault->text, job->input) != NULL;
+        job_complain(job, "%s%s%s", named ? "" : job->input, named ? "" : ": ", fault->text);
+        fault->text[0] = '\0';
+        failures++;
+    }
+    return failures
+               ? FAIL(fault, ZL_FAILED, "%zu of %zu inputs failed; their outputs are unchanged",
+                      failures, inputs->count)
+               : ZL_OK;
+}
+
+static zl_status run_into_folder(Job *job, char **places, Fault *fault) {
+    const char *folder = job->request->output;
+    TRY(place_all(job->request, places, fault));
+    const bool made = mkdir(folder, 0777) == 0;
+    if (!made && (errno != EEXIST || !is_folder(folder)))
+        return FAIL(fault, ZL_FAILED, "cannot make the folder %s: %s; choose another place", folder,
+                    strerror(errno));
+    const zl_status status = run_all(job, places, fault);
+    /* This does nothing if anything was written. */
+    if (made && status != ZL_OK)
+        rmdir(folder);
+    return status;
+}
+
+zl_status folder_run(Job *job, Fault *fault) {
+    const Request *request = job->request;
+    if (!wants_folder(request))
+        return run_one(job, fault);
+    char **places = NEW_ZEROED(char *, request->inputs.count);
+    if (!places)
+        return ZL_NO_MEMORY;
+    const zl_status status = run_into_folder(job, places, fault);
+    job->output = request->output;
+    for (size_t i = 0; i < request->inputs.count; i++)
+        free(places[i]);
+    free(places);
+    return status;
+}

@@ -1,0 +1,10 @@
+/* simplify, rank and extract for all inputs of a request: one to an output, or any to a folder. */
+#ifndef JOB_FOLDER_H
+#define JOB_FOLDER_H
+
+#include "job/job.h"
+
+/* An input that fails does not stop the others, but makes the run fail at its end. */
+zl_status folder_run(Job *job, Fault *fault);
+
+#endif

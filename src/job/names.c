@@ -1,0 +1,35 @@
+#include "job/names.h"
+
+#include "engine/registry.h"
+#include "io/suggest.h"
+
+const char *engine_name_at(size_t index) {
+    const Engine *engine = engine_at(index);
+    return engine ? engine->name : NULL;
+}
+
+const char *measure_name_at(size_t index) {
+    return measures[index] ? measures[index]->name : NULL;
+}
+
+static zl_status unknown(const char *what, const char *text, const char *(*name_at)(size_t),
+                         Fault *fault) {
+    Suggestion suggestion = {.typed = text};
+    for (size_t i = 0; name_at(i); i++)
+        suggestion_offer(&suggestion, name_at(i));
+    if (suggestion.best)
+        return FAIL(fault, ZL_INVALID, "there is no %s '%s'; did you mean '%s'?", what, text,
+                    suggestion.best);
+    return FAIL(fault, ZL_INVALID, "there is no %s '%s'; 'zoomline engines' lists them", what,
+                text);
+}
+
+zl_status engine_named(const char *name, const Engine **engine, Fault *fault) {
+    *engine = engine_find(name);
+    return *engine ? ZL_OK : unknown("engine", name, engine_name_at, fault);
+}
+
+zl_status measure_named(const char *name, const Measure **measure, Fault *fault) {
+    *measure = measure_find(name);
+    return *measure ? ZL_OK : unknown("measure", name, measure_name_at, fault);
+}

@@ -1,0 +1,14 @@
+/* Writing a text, such as the report: the file appears whole or not at all. */
+#ifndef JOB_PLAIN_FILE_H
+#define JOB_PLAIN_FILE_H
+
+#include <stdbool.h>
+
+/* Whether writing `path` would replace the dataset or one of its files. `dataset` may be NULL. */
+bool file_belongs_to(const char *path, const char *dataset);
+
+/* Both return 0 or an errno. The first only looks; the second ends the text with a newline. */
+int plain_file_check(const char *path);
+int plain_file_write(const char *path, const char *text); /* "-" is standard output */
+
+#endif

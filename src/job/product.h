@@ -1,0 +1,39 @@
+/* What one layer of the source becomes: its layers in the output, and the figures of the work. */
+#ifndef JOB_PRODUCT_H
+#define JOB_PRODUCT_H
+
+#include "io/output.h"
+#include "job/prepare.h"
+
+/* Starts zeroed, and then gets its feed. */
+typedef struct Product {
+    Feed feed;
+    unsigned output_count;
+    OutputLayer *outputs[ZL_MAX_LEVELS];
+
+    uint64_t features, vertices;
+    SheetResult total; /* of all batches; without cuts and ranks */
+    double read_seconds, solve_seconds[STAGE_COUNT], write_seconds;
+} Product;
+
+/* Adds its layers to the output. */
+zl_status product_start(Product *product, Output *output, Fault *fault);
+
+/* Appends a batch to each of them. `result` is not used if the feed is copied. */
+zl_status product_write(Product *product, const Batch *batch, const SheetResult *result,
+                        Fault *fault);
+
+/* After the last batch: records how each layer was made, and ends it. */
+zl_status product_end(Product *product, Fault *fault);
+
+/* As the report and the stamp have them; NULL for a ranked file that does not say. */
+const char *product_engine(const Product *product);
+const char *product_measure(const Product *product);
+
+/* Where errors are measured, as --crs would say it. */
+const char *product_crs(const Product *product);
+
+/* The level's, or the largest that its budget needed. */
+double product_tolerance(const Product *product, unsigned level);
+
+#endif

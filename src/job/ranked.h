@@ -1,0 +1,17 @@
+/* What extract takes from a ranked layer: its units, method and topology. */
+#ifndef JOB_RANKED_H
+#define JOB_RANKED_H
+
+#include "job/prepare.h"
+
+/* Completes the feed from the layer's stamp. Fails without ranks, or if the levels do not fit. */
+zl_status ranked_adopt(Feed *feed, Fault *fault);
+
+/*
+ * For a feed that is `rescaled`: zoom levels from errors on the ground. One cut serves the whole
+ * layer, so it is the one for the latitude at which Web Mercator magnifies most.
+ */
+zl_status ranked_rescale(const Feed *feed, const Sheet *sheets, size_t count, Plan *plan,
+                         Fault *fault);
+
+#endif
