@@ -1,0 +1,143 @@
+#include "cli/engines.h"
+
+#include "engine/method.h"
+#include "engine/registry.h"
+
+#include <stdio.h>
+
+#define INDENT "                    "
+
+/* Options of the command line that give up a promise. */
+static const struct {
+    const char *option, *gives_up;
+} waivers[] = {
+    {"--topology feature", "sound: features may cross each other, and shared borders part"},
+    {"--topology none", "sound: lines and rings may cross, and shared borders part"},
+    {"--drop-small", "faithful: parts and holes that fit within the tolerance are left out"},
+};
+
+static const char *const option_kinds[] = {[OPTION_NUMBER] = "number",
+                                           [OPTION_INTEGER] = "integer",
+                                           [OPTION_CHOICE] = "choice",
+                                           [OPTION_PER_LEVEL] = "number for each level"};
+
+/* With the engine's defaults and one level; 0 if there is no limit. */
+static uint32_t usual_limit(const Engine *engine) {
+    Method method;
+    return engine->limit && method_init(&method, engine, NULL, false, NULL) == ZL_OK
+               ? method_limit(&method, 1)
+               : 0;
+}
+
+static void print_option(const Option *option) {
+    printf(INDENT "-O %s=%s: %s\n", option->name, option->preset, option->summary);
+    if (option->kind == OPTION_CHOICE)
+        printf(INDENT "   one of %s\n", option->choices);
+}
+
+static void print_waiver(const char *gives_up) {
+    if (gives_up)
+        printf(INDENT "gives up %s\n", gives_up);
+}
+
+static void print_engine(const Engine *engine) {
+    printf("  %-17s %s\n" INDENT "%s; %s%s", engine->name, engine->summary, engine->cost,
+           engine->measure, engine->order ? "; serves rank" : "");
+    if (usual_limit(engine))
+        printf("; at most %u vertices", usual_limit(engine));
+    putchar('\n');
+    if (engine->only_measures)
+        printf(INDENT "only under %s\n", engine->only_measures);
+    for (int i = 0; i < MAX_OPTIONS && engine->options[i].name; i++)
+        print_option(&engine->options[i]);
+    print_waiver(engine->gives_up);
+}
+
+static void print_table(void) {
+    puts("Engines (--engine), each with its cost, default measure and limit for an arc:");
+    for (size_t i = 0; engine_at(i); i++)
+        print_engine(engine_at(i));
+    puts("\nMeasures (--measure):");
+    for (const Measure *const *measure = measures; *measure; measure++) {
+        printf("  %-17s %s%s\n", (*measure)->name, (*measure)->summary,
+               (*measure)->needs_time ? " (needs time)" : "");
+        if ((*measure)->takes_steps)
+            print_option(&steps_option);
+        print_waiver((*measure)->gives_up);
+    }
+    puts("\nOptions that give up a promise:");
+    for (size_t i = 0; i < LENGTH(waivers); i++)
+        printf("  %s\n" INDENT "gives up %s\n", waivers[i].option, waivers[i].gives_up);
+}
+
+static void report_option(Report *report, Json *list, const Option *option) {
+    Json *entry = report_object(report, list, NULL);
+    report_string(report, entry, "name", option->name);
+    report_string(report, entry, "summary", option->summary);
+    report_string(report, entry, "kind", option_kinds[option->kind]);
+    report_string(report, entry, "default", option->preset);
+    if (option->kind == OPTION_CHOICE) {
+        report_string(report, entry, "choices", option->choices);
+    } else {
+        report_number(report, entry, "least", option->least);
+        report_number(report, entry, "most", option->most);
+    }
+}
+
+static Json *report_entry(Report *report, const char *list, const char *name,
+                          const char *gives_up) {
+    Json *entry = report_object(report, report_list(report, report->root, list), NULL);
+    report_string(report, entry, "name", name);
+    if (gives_up)
+        report_string(report, entry, "gives_up", gives_up);
+    return entry;
+}
+
+static void report_engine(Report *report, const Engine *engine) {
+    Json *entry = report_entry(report, "engines", engine->name, engine->gives_up);
+    report_string(report, entry, "summary", engine->summary);
+    report_string(report, entry, "cost", engine->cost);
+    if (usual_limit(engine))
+        report_count(report, entry, "limit", usual_limit(engine));
+    report_flag(report, entry, "rank", engine->order != NULL);
+    report_string(report, entry, "measure", engine->measure);
+    Json *list = report_list(report, entry, "measures");
+    for (const Measure *const *measure = measures; *measure; measure++)
+        if (engine_takes_measure(engine, *measure))
+            report_string(report, list, NULL, (*measure)->name);
+    list = report_list(report, entry, "options");
+    for (int i = 0; i < MAX_OPTIONS && engine->options[i].name; i++)
+        report_option(report, list, &engine->options[i]);
+}
+
+static void report_all(Report *report) {
+    report_string(report, report->root, "version", ZL_VERSION);
+    for (size_t i = 0; engine_at(i); i++)
+        report_engine(report, engine_at(i));
+    for (const Measure *const *measure = measures; *measure; measure++) {
+        Json *entry = report_entry(report, "measures", (*measure)->name, (*measure)->gives_up);
+        report_string(report, entry, "summary", (*measure)->summary);
+        report_flag(report, entry, "needs_time", (*measure)->needs_time);
+        Json *list = report_list(report, entry, "options");
+        if ((*measure)->takes_steps)
+            report_option(report, list, &steps_option);
+    }
+    for (size_t i = 0; i < LENGTH(waivers); i++)
+        report_entry(report, "options", waivers[i].option, waivers[i].gives_up);
+}
+
+zl_status engines_run(Job *job, Fault *fault) {
+    (void)fault;
+    if (!job->request->json) {
+        print_table();
+        return ZL_OK;
+    }
+    Report report;
+    report_init(&report);
+    report_all(&report);
+    const char *text = report_text(&report);
+    if (text)
+        puts(text);
+    report_finish(&report);
+    return text ? ZL_OK : ZL_NO_MEMORY;
+}

@@ -1,0 +1,174 @@
+#include "cli/parse.h"
+
+#include "cli/commands.h"
+#include "cli/validate.h"
+#include "cli/values.h"
+#include "engine/registry.h"
+#include "io/suggest.h"
+#include "io/text.h"
+
+#include <sched.h>
+#include <stdio.h>
+#include <string.h>
+
+static zl_status unknown_command(const char *word, Fault *fault) {
+    Suggestion suggestion = {.typed = word};
+    for (int i = 0; i < COMMAND_COUNT; i++)
+        if (commands[i].run)
+            suggestion_offer(&suggestion, commands[i].name);
+    if (suggestion.best)
+        return FAIL(fault, ZL_INVALID, "there is no command '%s'; did you mean '%s'?", word,
+                    suggestion.best);
+    return FAIL(fault, ZL_INVALID, "there is no command '%s'; 'zoomline --help' lists them", word);
+}
+
+static zl_status unknown_option(const char *word, Command command, Fault *fault) {
+    char typed[80];
+    snprintf(typed, sizeof typed, "%.*s", (int)strcspn(word, "="), word);
+    Suggestion suggestion = {.typed = typed + strspn(typed, "-")};
+    for (const CliOption *option = cli_options; option->name; option++)
+        if (option_serves(option, command))
+            suggestion_offer(&suggestion, option->name);
+    if (suggestion.best)
+        return FAIL(fault, ZL_INVALID, "there is no option %s; did you mean --%s?", typed,
+                    suggestion.best);
+    return FAIL(fault, ZL_INVALID, "there is no option %s; 'zoomline %s --help' lists them", typed,
+                commands[command].name);
+}
+
+/* The option that `word` names, and the value if that is in the same word. */
+static const CliOption *recognize(const char *word, const char **value) {
+    if (word[1] == '-') {
+        const size_t length = strcspn(word + 2, "=");
+        *value = word[2 + length] ? word + 3 + length : NULL;
+        return option_find(word + 2, length);
+    }
+    const CliOption *option = option_of_letter(word[1]);
+    *value = word[2] ? word + 2 : NULL;
+    return option_find(word + 1, strlen(word + 1)) ? NULL : option;
+}
+
+static bool is_number(const char *word) {
+    double value = 0;
+    const char *end = word ? scan_number(word, &value) : NULL;
+    return end && !*end;
+}
+
+/* As GDAL's programs have them: "--config KEY VALUE", and a box as four words. */
+static zl_status join_words(Parsed *parsed, const CliOption *option, const char *const **next,
+                            const char **value) {
+    const char *const *rest = *next;
+    const bool is_pair = strcmp(option->name, "config") == 0 && !strchr(*value, '=') && rest[0] &&
+                         strncmp(rest[0], "--", 2) != 0;
+    const bool is_box = option->kind == ARG_BOX && is_number(*value) && is_number(rest[0]) &&
+                        is_number(rest[1]) && is_number(rest[2]);
+    if (!is_pair && !is_box)
+        return ZL_OK;
+    char *text = is_pair ? formatted("%s=%s", *value, rest[0])
+                         : formatted("%s,%s,%s,%s", *value, rest[0], rest[1], rest[2]);
+    if (!text || !LIST_PUSH(&parsed->joined, text)) {
+        free(text);
+        return ZL_NO_MEMORY;
+    }
+    *value = text;
+    *next += is_pair ? 1 : 3;
+    return ZL_OK;
+}
+
+/* Reads the option `word`, and moves `next` past the words that it takes. */
+static zl_status take_option(Parsed *parsed, const char *word, const char *const **next,
+                             Fault *fault) {
+    Request *request = &parsed->request;
+    const char *value = NULL, *command = commands[request->command].name;
+    const CliOption *option = recognize(word, &value);
+    if (!option)
+        return unknown_option(word, request->command, fault);
+    if (!option_serves(option, request->command))
+        return FAIL(fault, ZL_INVALID, "--%s does not apply to %s; see 'zoomline %s --help'",
+                    option->name, command, command);
+    if (option->kind == ARG_FLAG && value)
+        return FAIL(fault, ZL_INVALID, "--%s takes no value; leave '%s' out", option->name, value);
+    if (option->kind != ARG_FLAG) {
+        if (!value && **next && strncmp(**next, "--", 2) != 0)
+            value = *(*next)++;
+        if (!value || (!*value && strcmp(option->name, "select") != 0))
+            return FAIL(fault, ZL_INVALID, "--%s needs a value, as in --%s %s", option->name,
+                        option->name, option->placeholder);
+        if (option->kind != ARG_TEXTS && option->kind != ARG_PAIRS &&
+            request_has(request, option->name))
+            return FAIL(fault, ZL_INVALID, "--%s is given twice; give it once%s", option->name,
+                        option->kind == ARG_LEVELS ? ", with commas between the levels" : "");
+        TRY(join_words(parsed, option, next, &value));
+    }
+    if (!LIST_PUSH(&request->given, (Given){option->name, value, !option->incidental}))
+        return ZL_NO_MEMORY;
+    return value_read(option, value, request, fault);
+}
+
+/* All operands are among the inputs so far. */
+static zl_status sort_operands(Request *request, Fault *fault) {
+    const CommandInfo *command = &commands[request->command];
+    Texts *inputs = &request->inputs;
+    if (inputs->count < command->least_inputs + command->has_output)
+        return FAIL(fault, ZL_INVALID, "%s is missing; write 'zoomline %s %s'",
+                    inputs->count ? "the output" : "the input", command->name, command->operands);
+    if (inputs->count - command->has_output > command->most_inputs)
+        return FAIL(fault, ZL_INVALID, "'%s' is one argument too many; see 'zoomline %s --help'",
+                    inputs->items[inputs->count - 1], command->name);
+    for (size_t i = 0; i < inputs->count; i++)
+        if (!*inputs->items[i])
+            return FAIL(fault, ZL_INVALID, "an argument is empty; write 'zoomline %s %s'",
+                        command->name, command->operands);
+    if (command->has_output) {
+        request->output = inputs->items[--inputs->count];
+        inputs->items[inputs->count] = NULL;
+    }
+    return ZL_OK;
+}
+
+static unsigned processor_count(void) {
+    cpu_set_t allowed;
+    return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? (unsigned)CPU_COUNT(&allowed) : 1;
+}
+
+static bool asks_for_help(const char *const *words) {
+    for (; *words && strcmp(*words, "--") != 0; words++)
+        if (strcmp(*words, "--help") == 0 || strcmp(*words, "-h") == 0)
+            return true;
+    return false;
+}
+
+zl_status parse_command_line(const char *const *words, Parsed *parsed, Fault *fault) {
+    const CommandInfo *command = command_find(words[0]);
+    if (!command)
+        return unknown_command(words[0], fault);
+    Request *request = &parsed->request;
+    *request = (Request){.command = (Command)(command - commands),
+                         .engine = command->engine ? engine_find(command->engine) : NULL,
+                         .map_mm = 0.2,
+                         .pixels = 0.5,
+                         .threads = processor_count(),
+                         .max_vertices = 1000000};
+    parsed->wants_help = asks_for_help(words);
+    if (parsed->wants_help)
+        return ZL_OK;
+    bool options_ended = false;
+    for (const char *const *next = words + 1; *next;) {
+        const char *word = *next++;
+        if (options_ended || word[0] != '-' || !word[1])
+            TRY(texts_add(&request->inputs, word));
+        else if (strcmp(word, "--") == 0)
+            options_ended = true;
+        else
+            TRY(take_option(parsed, word, &next, fault));
+    }
+    TRY(sort_operands(request, fault));
+    return request_validate(request, fault);
+}
+
+void parsed_finish(Parsed *parsed) {
+    request_finish(&parsed->request);
+    for (size_t i = 0; i < parsed->joined.count; i++)
+        free(parsed->joined.items[i]);
+    free(parsed->joined.items);
+}

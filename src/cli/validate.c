@@ -1,0 +1,94 @@
+#include "cli/validate.h"
+
+#include "cli/commands.h"
+#include "cli/options.h"
+
+#include <string.h>
+
+static zl_status check_rules(const Request *request, Fault *fault) {
+    for (const OptionRule *rule = option_rules; rule->first; rule++) {
+        if (!request_has(request, rule->first))
+            continue;
+        const bool has_second = request_has(request, rule->second);
+        if (rule->conflict && has_second)
+            return FAIL(fault, ZL_INVALID, "--%s cannot go with --%s: %s; leave one out",
+                        rule->first, rule->second, rule->conflict);
+        if (!rule->conflict && !has_second)
+            return FAIL(fault, ZL_INVALID, "--%s needs --%s; add that or leave it out", rule->first,
+                        rule->second);
+    }
+    return ZL_OK;
+}
+
+static zl_status check_units(const Request *request, Fault *fault) {
+    const LevelKind kind = request->levels.kind;
+    if (kind == LEVELS_ZOOM &&
+        (request->source_units ||
+         (request->measure_crs && strcasecmp(request->measure_crs, request_plane(request)) != 0)))
+        return FAIL(fault, ZL_INVALID, "--zoom is measured in EPSG:3857; leave --crs out");
+    if (!request->source_units)
+        return ZL_OK;
+    if (kind == LEVELS_SCALE)
+        return FAIL(fault, ZL_INVALID,
+                    "--scale needs metres, but --crs source measures in the source's units; "
+                    "use --tolerance, or leave --crs out");
+    if (request->levels.has_unit || request->has_unit)
+        return FAIL(fault, ZL_INVALID,
+                    "--crs source measures in the source's units; give lengths without a unit, "
+                    "or leave --crs out");
+    if (request->to_crs)
+        return FAIL(fault, ZL_INVALID,
+                    "--crs source takes the coordinates as they are, but --to-crs changes them; "
+                    "leave one out");
+    return ZL_OK;
+}
+
+static zl_status check_engine(const Request *request, const Engine *engine, Fault *fault) {
+    const CommandInfo *command = &commands[request->command];
+    if (!engine)
+        return ZL_OK;
+    if (command->needs_order && !engine->order)
+        return FAIL(fault, ZL_INVALID,
+                    "%s needs a removal order, which engine %s does not give; use greedy or "
+                    "another that 'zoomline engines' marks for rank",
+                    command->name, engine->name);
+    /* Whether the data has time is not known yet, so either way may serve. */
+    Method method;
+    if (request_method(request, engine, true, &method, NULL) == ZL_OK)
+        return ZL_OK;
+    return request_method(request, engine, false, &method, fault);
+}
+
+static bool is_stream(const char *name) {
+    return name && strcmp(name, "-") == 0;
+}
+
+static zl_status check_streams(const Request *request, Fault *fault) {
+    if (is_stream(request->report) && (is_stream(request->output) || request->json))
+        return FAIL(fault, ZL_INVALID,
+                    "the report and the result would both go to standard output; "
+                    "give --report a file");
+    bool reads_stream = false;
+    for (size_t i = 0; i < request->inputs.count; i++)
+        reads_stream |= is_stream(request->inputs.items[i]);
+    const bool streams = reads_stream || is_stream(request->output);
+    if (streams && request->inputs.count > 1)
+        return FAIL(fault, ZL_INVALID,
+                    "'-' cannot go with several inputs; name files and a folder");
+    if (streams && request->if_newer)
+        return FAIL(fault, ZL_INVALID, "--if-newer cannot tell the age of '-'; name files");
+    return ZL_OK;
+}
+
+zl_status request_validate(const Request *request, Fault *fault) {
+    const CommandInfo *command = &commands[request->command];
+    if (command->needs_levels && request->levels.kind == LEVELS_NONE)
+        return FAIL(fault, ZL_INVALID,
+                    "%s needs levels; add --tolerance, --scale, --zoom, --keep or --points",
+                    command->name);
+    TRY(check_rules(request, fault));
+    TRY(check_units(request, fault));
+    TRY(check_engine(request, request->engine, fault));
+    TRY(check_engine(request, request->fallback, fault));
+    return check_streams(request, fault);
+}

@@ -1,0 +1,15 @@
+/* Reading the value of an option. */
+#ifndef CLI_VALUES_H
+#define CLI_VALUES_H
+
+#include "cli/options.h"
+
+enum { MAX_THREADS = 1024 };
+
+/* Stores the value in the request, which borrows `text`. A flag has no text. */
+zl_status value_read(const CliOption *option, const char *text, Request *request, Fault *fault);
+
+/* Appends, and keeps the NULL at the end. */
+zl_status texts_add(Texts *texts, const char *text);
+
+#endif
