@@ -8,36 +8,56 @@
 
 #define OPTIONS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
+enum {
+    SQL_TABLES = KEEPS_FID | NAMES_COLUMNS | TYPED | HOLDS_M,
+    SQLITE_FILE = SQL_TABLES | MANY_LAYERS | UPDATES | IS_SQLITE,
+    POSTGIS = SQL_TABLES | FIXED_KIND | ENFORCES_WIDTH,
+    FILE_SET = SEVERAL_FILES | NEEDS_EXTENSION | NAMED_BY_FILE | NO_EMPTY,
+};
+
 /* Where two drivers share an extension, the one in this table is chosen, and the earlier one. */
 static const Quirks table[] = {
-    {"GPKG", MANY_LAYERS | UPDATES | IS_SQLITE | KEEPS_FID | NAMES_COLUMNS | KEEPS_METADATA | TYPED,
-     .companions = NULL},
-    {"SQLite", MANY_LAYERS | UPDATES | IS_SQLITE | KEEPS_FID | NAMES_COLUMNS | TYPED,
+    {"GPKG", .habits = SQLITE_FILE | KEEPS_METADATA, .fid_column = "fid",
+     .geometry_column = "geom"},
+    {"SQLite", .habits = SQLITE_FILE, .fid_column = "ogc_fid", .geometry_column = "geometry",
      .layer_options = OPTIONS("LAUNDER=NO")},
-    {"PostgreSQL",
-     MANY_LAYERS | KEEPS_FID | NAMES_COLUMNS | KEEPS_METADATA | TYPED | ENFORCES_WIDTH,
+    {"PostgreSQL", .habits = POSTGIS | KEEPS_METADATA, .max_field_name = 63, .max_layer_name = 63,
+     .fid_column = "fid", .geometry_column = "geom",
      .layer_options =
          OPTIONS("LAUNDER=NO", "EXTRACT_SCHEMA_FROM_LAYER_NAME=NO", "FID64=YES", "OVERWRITE=YES")},
-    {"PGDUMP", KEEPS_FID | NAMES_COLUMNS | TYPED | ENFORCES_WIDTH,
+    {"PGDUMP", .habits = POSTGIS, .max_field_name = 63, .max_layer_name = 63, .fid_column = "fid",
+     .geometry_column = "geom",
      .layer_options = OPTIONS("LAUNDER=NO", "EXTRACT_SCHEMA_FROM_LAYER_NAME=NO", "FID64=YES")},
-    {"OpenFileGDB", MANY_LAYERS | UPDATES | KEEPS_FID | NAMES_COLUMNS | ROUNDS_M | FIDS_FROM_ONE,
-     WINDING_CLOCKWISE, .companions = NULL},
-    {"ESRI Shapefile", NO_EMPTY | NEEDS_EXTENSION, WINDING_CLOCKWISE, 254,
-     OPTIONS("ENCODING=UTF-8"), .companions = "shp shx dbf prj cpg qpj qix sbn sbx idm ind"},
-    {"MapInfo File", NO_EMPTY | NEEDS_EXTENSION | FIFTEEN_DIGITS | ENFORCES_WIDTH, .max_text = 254},
-    {"FlatGeobuf", TYPED | NEEDS_GEOMETRY | NEEDS_EXTENSION | LISTS_AS_TEXT,
+    {"OpenFileGDB",
+     .habits = MANY_LAYERS | UPDATES | SEVERAL_FILES | NEEDS_EXTENSION | PLAIN_NAMES | KEEPS_FID |
+               FIDS_FROM_ONE | NAMES_COLUMNS | FIXED_KIND | NO_EMPTY | HOLDS_M | ROUNDS_M |
+               LACKS_ZONES | ENFORCES_WIDTH,
+     .winding = WINDING_CLOCKWISE, .max_field_name = 64, .max_layer_name = 160,
+     .fid_column = "OBJECTID", .geometry_column = "SHAPE"},
+    {"ESRI Shapefile", .habits = FILE_SET | FIDS_FROM_ZERO | FIXED_KIND | HOLDS_M,
+     .winding = WINDING_CLOCKWISE, .max_text = 254, .max_field_name = 10,
+     .layer_options = OPTIONS("ENCODING=UTF-8"),
+     .companions = "shp shx dbf prj cpg qpj qix sbn sbx idm ind"},
+    {"MapInfo File", .habits = FILE_SET | LACKS_Z | FIFTEEN_DIGITS | LACKS_ZONES | ENFORCES_WIDTH,
+     .max_text = 254, .max_field_name = 31},
+    {"FlatGeobuf",
+     .habits = TYPED | FIXED_KIND | FIDS_FROM_ZERO | NEEDS_GEOMETRY | NEEDS_EXTENSION | HOLDS_M |
+               LISTS_AS_TEXT,
      .layer_options = OPTIONS("SPATIAL_INDEX=NO")},
-    {"GeoJSON", KEEPS_FID, .layer_options = OPTIONS("SIGNIFICANT_FIGURES=17")},
-    {"GeoJSONSeq", KEEPS_FID | LON_LAT_ONLY, WINDING_COUNTER,
+    {"GeoJSON", .habits = IS_JSON | KEEPS_FID, .layer_options = OPTIONS("SIGNIFICANT_FIGURES=17")},
+    {"GeoJSONSeq", .habits = IS_JSON | KEEPS_FID | NAMED_BY_FILE | LON_LAT_ONLY,
      .layer_options = OPTIONS("SIGNIFICANT_FIGURES=17", "COORDINATE_PRECISION=-1")},
-    {"CSV", NEEDS_EXTENSION | LISTS_AS_TEXT, .layer_options = OPTIONS("GEOMETRY=AS_WKT")},
-    {"GML", MANY_LAYERS | KEEPS_FID | NO_EMPTY | LISTS_AS_TEXT, .companions = "gfs"},
-    {"LIBKML", MANY_LAYERS | LON_LAT_ONLY | NO_EMPTY | FIFTEEN_DIGITS, .companions = NULL},
-    {"KML", LON_LAT_ONLY | NO_EMPTY, .companions = NULL},
-    {"GPX", MANY_LAYERS | LON_LAT_ONLY, .dataset_options = OPTIONS("GPX_USE_EXTENSIONS=YES")},
-    {"DXF", NEEDS_GEOMETRY | FIFTEEN_DIGITS, .companions = NULL},
-    {"XLSX", MANY_LAYERS, .companions = NULL},
-    {"ODS", MANY_LAYERS, .companions = NULL},
+    {"CSV", .habits = NEEDS_EXTENSION | NAMED_BY_FILE | HOLDS_M | LISTS_AS_TEXT,
+     .layer_options = OPTIONS("GEOMETRY=AS_WKT")},
+    {"GML", .habits = MANY_LAYERS | PLAIN_NAMES | KEEPS_FID | NO_EMPTY | LISTS_AS_TEXT,
+     .companions = "gfs"},
+    {"LIBKML", .habits = MANY_LAYERS | LON_LAT_ONLY | NO_EMPTY | FIFTEEN_DIGITS},
+    {"KML", .habits = LON_LAT_ONLY | NO_EMPTY},
+    {"GPX", .habits = MANY_LAYERS | LON_LAT_ONLY,
+     .dataset_options = OPTIONS("GPX_USE_EXTENSIONS=YES")},
+    {"DXF", .habits = NEEDS_GEOMETRY | FIDS_FROM_ZERO | FIFTEEN_DIGITS},
+    {"XLSX", .habits = MANY_LAYERS},
+    {"ODS", .habits = MANY_LAYERS},
 };
 
 static const Quirks no_quirks = {0};

@@ -154,7 +154,7 @@ static zl_status reproject(const Placement *placement, Point *points, double *z,
         }
         OCTTransformEx(placement->transformation, size, x, y, z ? z + first : NULL, worked);
         for (int i = 0; i < size; i++) {
-            if (!worked[i] || !(fabs(x[i]) <= MAX_COORDINATE && fabs(y[i]) <= MAX_COORDINATE))
+            if (!worked[i] || !(fabs(x[i]) <= CURVE_MAX_VALUE && fabs(y[i]) <= CURVE_MAX_VALUE))
                 return FAIL(fault, ZL_FAILED,
                             "has a vertex (%.10g, %.10g) with no place in the "
                             "output's CRS (see --source-crs and --to-crs)",

@@ -7,29 +7,38 @@
 typedef enum Habit {
     MANY_LAYERS = 1 << 0,
     UPDATES = 1 << 1, /* an existing dataset keeps its other layers */
-    IS_SQLITE = 1 << 2,
-    KEEPS_FID = 1 << 3,
-    NAMES_COLUMNS = 1 << 4, /* has the layer options FID and GEOMETRY_NAME */
-    KEEPS_METADATA = 1 << 5,
-    TYPED = 1 << 6, /* a layer of polygons cannot hold a multipolygon */
-    LON_LAT_ONLY = 1 << 7,
-    NEEDS_GEOMETRY = 1 << 8,   /* a feature without one is lost */
-    NO_EMPTY = 1 << 9,         /* an empty geometry becomes null */
-    NEEDS_EXTENSION = 1 << 10, /* a name without it makes a folder */
-    ROUNDS_M = 1 << 11,
-    LISTS_AS_TEXT = 1 << 12, /* whatever it declares */
-    FIFTEEN_DIGITS = 1 << 13,
-    FIDS_FROM_ONE = 1 << 14,  /* and below 2^31 */
-    ENFORCES_WIDTH = 1 << 15, /* a value wider than its field would be cut or refused */
+    SEVERAL_FILES = 1 << 2,
+    NEEDS_EXTENSION = 1 << 3, /* a name without it makes a folder */
+    NAMED_BY_FILE = 1 << 4,   /* the layer has the file's name */
+    PLAIN_NAMES = 1 << 5,     /* letters, digits and underscores for a layer */
+    IS_SQLITE = 1 << 6,
+    IS_JSON = 1 << 7,
+    KEEPS_METADATA = 1 << 8,
+    KEEPS_FID = 1 << 9,
+    FIDS_FROM_ZERO = 1 << 10, /* where it does not keep them */
+    FIDS_FROM_ONE = 1 << 11,  /* it keeps only those from 1 to below 2^31 */
+    NAMES_COLUMNS = 1 << 12,  /* has the layer options FID and GEOMETRY_NAME */
+    TYPED = 1 << 13,          /* a layer of polygons cannot hold a multipolygon */
+    FIXED_KIND = 1 << 14, /* a layer must know its kind of geometry, with Z and M, from the start */
+    LON_LAT_ONLY = 1 << 15,
+    NEEDS_GEOMETRY = 1 << 16, /* a feature without one is lost */
+    NO_EMPTY = 1 << 17,       /* an empty geometry becomes null */
+    LACKS_Z = 1 << 18,
+    HOLDS_M = 1 << 19,
+    ROUNDS_M = 1 << 20,
+    FIFTEEN_DIGITS = 1 << 21, /* in a coordinate */
+    LISTS_AS_TEXT = 1 << 22,  /* whatever it declares */
+    LACKS_ZONES = 1 << 23,
+    ENFORCES_WIDTH = 1 << 24, /* a value wider than its field would be cut or refused */
 } Habit;
 
 struct Quirks {
     const char *driver;
     unsigned habits;
     Winding winding;
-    size_t max_text;                  /* in bytes; 0 for no limit */
-    const char *const *layer_options; /* ours, unless the user gives the same key */
-    const char *const *dataset_options;
+    size_t max_text, max_field_name, max_layer_name; /* in bytes; 0 for no limit */
+    const char *fid_column, *geometry_column;        /* the usual names, under NAMES_COLUMNS */
+    const char *const *layer_options, *const *dataset_options; /* unless the user gives the key */
     const char *companions; /* extensions of the files that belong to one dataset */
 };
 

@@ -3,16 +3,21 @@
 #define IO_WKB_H
 
 #include "io/batch.h"
+#include "measure/curve.h"
 
 /* The byte that marks this machine's byte order. */
 enum { NATIVE_ORDER = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? wkbNDR : wkbXDR };
 
-/* Larger coordinates are refused, so that products of several stay finite. */
-#define MAX_COORDINATE 1e50
+/* Triangles are read as polygons, and TINs and polyhedral surfaces as multipolygons. */
+static inline unsigned plain_type(unsigned type) {
+    return type == wkbTriangle                              ? wkbPolygon
+           : type == wkbTIN || type == wkbPolyhedralSurface ? wkbMultiPolygon
+                                                            : type;
+}
 
 /* Whether a Node of this type counts paths, not members. */
 static inline bool type_has_paths(unsigned type) {
-    return type <= wkbPolygon || type == wkbTriangle;
+    return type <= wkbPolygon;
 }
 
 /*

@@ -43,11 +43,11 @@ static size_t vertex_size(const Decoder *decoder) {
 static zl_status check_points(const Decoder *decoder, const Point *points, uint32_t count) {
     for (uint32_t i = 0; i < count; i++) {
         const Point p = points[i];
-        if ((fabs(p.x) <= MAX_COORDINATE) & (fabs(p.y) <= MAX_COORDINATE))
+        if ((fabs(p.x) <= CURVE_MAX_VALUE) & (fabs(p.y) <= CURVE_MAX_VALUE))
             continue;
         const char *kind = isnan(p.x) || isnan(p.y)   ? "a NaN coordinate"
                            : isinf(p.x) || isinf(p.y) ? "an infinite coordinate"
-                                                      : "a coordinate past the limit of 1e50";
+                                                      : "a coordinate past the limit of 1e24";
         return FAIL(decoder->fault, ZL_FAILED, "has %s at vertex %zu", kind,
                     decoder->vertices + i + 1);
     }
@@ -132,10 +132,10 @@ static zl_status read_type(Decoder *decoder, uint32_t *type) {
     TRY(read_word(decoder, &code));
     const uint32_t old_z = UINT32_C(1) << 31, old_m = UINT32_C(1) << 30;
     const uint32_t iso = code & ~(old_z | old_m), thousands = iso / 1000;
-    *type = iso % 1000;
-    if (thousands > 3 || *type < wkbPoint || *type > wkbTriangle)
+    *type = plain_type(iso % 1000);
+    if (thousands > 3 || *type < wkbPoint || *type > wkbSurface)
         return damaged(decoder);
-    if (*type > wkbGeometryCollection && *type < wkbPolyhedralSurface)
+    if (*type > wkbGeometryCollection)
         return FAIL(decoder->fault, ZL_INVALID, "has curves");
     decoder->has_z = (code & old_z) || (thousands & 1);
     decoder->has_m = (code & old_m) || (thousands & 2);
@@ -146,10 +146,7 @@ static zl_status read_type(Decoder *decoder, uint32_t *type) {
 }
 
 static bool may_hold(uint32_t collection, uint32_t member) {
-    return collection == wkbGeometryCollection ||
-           member == (collection == wkbTIN                 ? wkbTriangle
-                      : collection == wkbPolyhedralSurface ? wkbPolygon
-                                                           : collection - 3);
+    return collection == wkbGeometryCollection || member + (wkbMultiPoint - wkbPoint) == collection;
 }
 
 zl_status wkb_read(Batch *batch, const uint8_t *wkb, size_t size, Fault *fault) {

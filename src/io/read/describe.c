@@ -114,11 +114,8 @@ static zl_status describe_geometry(const Source *source, Table *table, Fault *fa
     OGRFeatureDefnH definition = OGR_L_GetLayerDefn(table->handle);
     OGRGeomFieldDefnH column = OGR_FD_GetGeomFieldDefn(definition, table->geometry);
     const char *name = OGR_GFld_GetNameRef(column);
-    layer->type = OGR_GT_GetLinear(OGR_GFld_GetType(column));
-    if (hides_multiparts(source, table)) {
-        layer->type = OGR_GT_GetCollection(layer->type);
-        layer->mixed = true;
-    }
+    layer->type = linear_type(OGR_GFld_GetType(column));
+    survey_geometries(source, table);
     if (source_is(source, "CSV"))
         table->wkt_column = OGR_FD_GetFieldIndex(definition, starts_with(name, "geom_") ? name + 5
                                                              : *name                    ? name

@@ -4,8 +4,8 @@ program_sources += files(
   'encoding.c',
   'gpkg_rows.c',
   'locate.c',
-  'multipart.c',
   'ogr_rows.c',
   'ranks.c',
   'source.c',
+  'survey.c',
 )

@@ -84,8 +84,9 @@ zl_status describe_table(Source *source, OGRLayerH handle, int geometry, Table *
 void table_finish(Table *table);
 char **selected_names(const SourceOptions *options); /* for CSLDestroy(); NULL selects all */
 
-/* multipart.c: whether a layer that claims single lines or polygons has multi-geometries. */
-bool hides_multiparts(const Source *source, const Table *table);
+/* survey.c: corrects the layer's type from its features, where the output's format needs that. */
+void survey_geometries(const Source *source, Table *table);
+OGRwkbGeometryType linear_type(OGRwkbGeometryType type);
 
 /*
  * The readers. Each `next` adds one feature to the batch or sets `ended`. On failure the feature

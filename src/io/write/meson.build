@@ -1,1 +1,17 @@
-
+program_sources += files(
+  'fids.c',
+  'geojson.c',
+  'gpkg_table.c',
+  'json.c',
+  'names.c',
+  'ogr_table.c',
+  'output.c',
+  'plan.c',
+  'receipt.c',
+  'rows.c',
+  'rtree.c',
+  'seed.c',
+  'sink.c',
+  'staging.c',
+  'styles.c',
+)

@@ -1,0 +1,110 @@
+/*
+ * Finds what geometries a layer really has. A shapefile's layer of polygons may hold multipolygons,
+ * and GeoJSON may claim no type at all, while many formats must know before the first feature.
+ */
+#include "io/read/reading.h"
+
+#include "io/quirks.h"
+
+#include <cpl_conv.h>
+
+/* From the ESRI Shapefile Technical Description. */
+enum { FILE_HEADER = 100, RECORD_HEADER = 8, PART_COUNT_AT = 36 };
+
+typedef struct Survey {
+    unsigned types; /* a bit for each flat type */
+    bool has_z, has_m;
+} Survey;
+
+enum { MULTI = wkbMultiPoint - wkbPoint };
+
+OGRwkbGeometryType linear_type(OGRwkbGeometryType type) {
+    const unsigned flat = plain_type(OGR_GT_Flatten(OGR_GT_GetLinear(type)));
+    return OGR_GT_SetModifier(flat > wkbGeometryCollection ? wkbUnknown : flat, OGR_GT_HasZ(type),
+                              OGR_GT_HasM(type));
+}
+
+/* Destroys the feature. */
+static void add_feature(Survey *survey, OGRFeatureH feature, int column) {
+    OGRGeometryH geometry = feature ? OGR_F_GetGeomFieldRef(feature, column) : NULL;
+    if (geometry) {
+        const OGRwkbGeometryType type = linear_type(OGR_G_GetGeometryType(geometry));
+        survey->types |= 1U << OGR_GT_Flatten(type);
+        survey->has_z |= OGR_GT_HasZ(type) != 0;
+        survey->has_m |= OGR_GT_HasM(type) != 0;
+    }
+    OGR_F_Destroy(feature);
+}
+
+/* Stops at the first of the types in `enough`. */
+static void scan_features(Survey *survey, const Table *table, unsigned enough) {
+    for (OGRFeatureH feature;
+         !(survey->types & enough) && (feature = OGR_L_GetNextFeature(table->handle));)
+        add_feature(survey, feature, table->geometry);
+    OGR_L_ResetReading(table->handle);
+}
+
+/* Only records with several parts need to be read. */
+static void scan_records(Survey *survey, const Table *table, unsigned enough, VSILFILE *shapes,
+                         VSILFILE *index) {
+    uint32_t entry[2], parts; /* offset and length, in pairs of bytes */
+    VSIFSeekL(index, FILE_HEADER, SEEK_SET);
+    for (int64_t fid = 0;
+         !(survey->types & enough) && VSIFReadL(entry, sizeof entry, 1, index) == 1; fid++) {
+        const vsi_l_offset start = 2 * (vsi_l_offset)CPL_MSBWORD32(entry[0]) + RECORD_HEADER;
+        if (CPL_MSBWORD32(entry[1]) > PART_COUNT_AT / 2 &&
+            VSIFSeekL(shapes, start + PART_COUNT_AT, SEEK_SET) == 0 &&
+            VSIFReadL(&parts, sizeof parts, 1, shapes) == 1 && CPL_LSBWORD32(parts) > 1)
+            add_feature(survey, OGR_L_GetFeature(table->handle, fid), 0);
+    }
+}
+
+static void scan(Survey *survey, const Source *source, const Table *table, unsigned enough) {
+    const char *path = GDALGetDescription(source->dataset);
+    const bool named =
+        enough && source_is(source, "ESRI Shapefile") && ends_with(path, ".shp") && !source->query;
+    VSILFILE *shapes = named ? VSIFOpenL(path, "rb") : NULL;
+    VSILFILE *index = named ? VSIFOpenL(CPLResetExtension(path, "shx"), "rb") : NULL;
+    if (shapes && index)
+        scan_records(survey, table, enough, shapes, index);
+    else
+        scan_features(survey, table, enough);
+    if (shapes)
+        VSIFCloseL(shapes);
+    if (index)
+        VSIFCloseL(index);
+}
+
+static bool needs_survey(const Source *source, OGRwkbGeometryType flat) {
+    const Format *format = source->options.format;
+    if (!format || source_is(source, "OSM"))
+        return false;
+    if (flat == wkbUnknown)
+        return format_has(format, FIXED_KIND);
+    /* A GeoPackage takes what another holds, so that pair is spared a pass over the source. */
+    return format_has(format, TYPED) && (flat == wkbLineString || flat == wkbPolygon) &&
+           (source_is(source, "ESRI Shapefile") || source_is(source, "MapInfo File") ||
+            (source_is(source, "GPKG") && !format_is(format, "GPKG")));
+}
+
+void survey_geometries(const Source *source, Table *table) {
+    Layer *layer = &table->layer;
+    OGRwkbGeometryType flat = OGR_GT_Flatten(layer->type);
+    if (!needs_survey(source, flat))
+        return;
+    Survey survey = {flat == wkbUnknown ? 0 : 1U << flat, OGR_GT_HasZ(layer->type),
+                     OGR_GT_HasM(layer->type)};
+    Trap quiet; /* damage is reported when the features are read */
+    trap_set(&quiet, NULL);
+    scan(&survey, source, table, survey.types << MULTI);
+    trap_release(&quiet);
+    flat = wkbUnknown;
+    for (unsigned single = wkbPoint; single <= wkbPolygon; single++) {
+        const unsigned one = 1U << single, many = one << MULTI;
+        if (survey.types && !(survey.types & ~(one | many))) {
+            flat = survey.types & many ? single + MULTI : single;
+            layer->mixed = survey.types == (one | many);
+        }
+    }
+    layer->type = OGR_GT_SetModifier(flat, survey.has_z, survey.has_m);
+}

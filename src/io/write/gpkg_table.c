@@ -1,0 +1,236 @@
+/*
+ * Writes a GeoPackage's rows and spatial index through SQLite, into a table that GDAL has made.
+ * The table's triggers are set aside meanwhile, and their work is done once at the end.
+ */
+#include "io/write/writing.h"
+
+#include "io/sql.h"
+#include "io/write/json.h"
+#include "io/write/rtree.h"
+
+/* The blob's header (OGC 12-128, 2.1.3). */
+enum { BARE_HEADER = 8, FULL_HEADER = BARE_HEADER + 4 * sizeof(double) };
+enum { HAS_ENVELOPE = 1 << 1, IS_EMPTY = 1 << 4 };
+
+/* Boxes that are sorted together for the index: 64 bytes each while that is done. */
+enum { INDEX_RUN = 1 << 18 };
+
+typedef struct GpkgTable {
+    sqlite3_stmt *insert;
+    Text triggers;
+    char *index_name; /* NULL without an index */
+    Rtree index;
+    int32_t crs_number;
+    Box extent;
+    bool z_varies, m_varies;
+} GpkgTable;
+
+static zl_status create(OutputLayer *layer, Fault *fault) {
+    const Layer *plan = &layer->plan;
+    GpkgTable *table = layer->state = NEW_ZEROED(GpkgTable, 1);
+    if (!table)
+        return ZL_NO_MEMORY;
+    table->extent = EMPTY_BOX;
+    layer->encoder.margin = FULL_HEADER;
+    OGRLayerH handle;
+    TRY(create_ogr_layer(layer, &handle, fault));
+    table->index_name = formatted("rtree_%s_%s", plan->name, plan->geometry_column);
+    return table->index_name ? ZL_OK : ZL_NO_MEMORY;
+}
+
+/* The first value of the first row, or 0. Finalizes the query. */
+static int first_integer(int code, sqlite3_stmt *query, int32_t *answer) {
+    if (code == SQLITE_OK)
+        code = sqlite3_step(query);
+    *answer = code == SQLITE_ROW ? sqlite3_column_int(query, 0) : 0;
+    sqlite3_finalize(query);
+    return code == SQLITE_ROW || code == SQLITE_DONE ? SQLITE_OK : code;
+}
+
+static int set_triggers_aside(sqlite3 *database, const char *name, Text *triggers) {
+    sqlite3_stmt *query;
+    Text drops = {0};
+    text_add(&drops, "");
+    text_add(triggers, "");
+    int code = sql_prepare(
+        database, &query,
+        "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = %Q", name);
+    while ((code == SQLITE_OK || code == SQLITE_ROW) &&
+           (code = sqlite3_step(query)) == SQLITE_ROW) {
+        const char *trigger = (const char *)sqlite3_column_text(query, 0);
+        const char *sql = (const char *)sqlite3_column_text(query, 1);
+        drops.failed |= !trigger || !sql;
+        if (drops.failed)
+            break;
+        text_add(&drops, "DROP TRIGGER ");
+        text_add_quoted(&drops, trigger, '"');
+        text_add(&drops, ";");
+        text_add(triggers, sql);
+        text_add(triggers, ";");
+    }
+    sqlite3_finalize(query);
+    if (drops.failed || triggers->failed)
+        code = SQLITE_NOMEM;
+    if (code == SQLITE_DONE)
+        code = sql_run(database, "%s", drops.items);
+    free(drops.items);
+    return code;
+}
+
+/* GDAL puts the FID first, then any geometry, then the fields in their order. */
+static int prepare_insert(sqlite3 *database, const Layer *plan, sqlite3_stmt **insert) {
+    Text places = {0};
+    text_add(&places, plan->type == wkbNone ? "?" : "?,?");
+    for (size_t i = 0; i < plan->fields.count; i++)
+        text_add(&places, ",?");
+    const int code = places.failed ? SQLITE_NOMEM
+                                   : sql_prepare(database, insert, "INSERT INTO \"%w\" VALUES (%s)",
+                                                 plan->name, places.items);
+    free(places.items);
+    return code;
+}
+
+static int begin_rows(OutputLayer *layer) {
+    GpkgTable *table = layer->state;
+    sqlite3 *database = layer->sink->database;
+    const Layer *plan = &layer->plan;
+    sqlite3_stmt *query;
+    int32_t indexed = 0;
+    int code = sql_prepare(database, &query,
+                           "SELECT srs_id FROM gpkg_contents WHERE table_name = %Q", plan->name);
+    code = first_integer(code, query, &table->crs_number);
+    if (code == SQLITE_OK) {
+        code = sql_prepare(database, &query, "SELECT 1 FROM sqlite_master WHERE name = '%q_node'",
+                           table->index_name);
+        code = first_integer(code, query, &indexed);
+    }
+    if (indexed)
+        table->index = (Rtree){database, table->index_name, .run = INDEX_RUN};
+    if (code == SQLITE_OK)
+        code = set_triggers_aside(database, plan->name, &table->triggers);
+    return code == SQLITE_OK ? prepare_insert(database, plan, &table->insert) : code;
+}
+
+static zl_status take_over(OutputLayer *layer, Fault *fault) {
+    const GpkgTable *table = layer->state;
+    TRY(sink_to_sqlite(layer->sink, fault));
+    return table->insert ? ZL_OK : sink_sql_status(layer->sink, begin_rows(layer), fault);
+}
+
+/* Fills the margin before the WKB. A point needs no envelope. */
+static int bind_geometry(const GpkgTable *table, const Encoder *encoder) {
+    if (encoder->bytes.count == 0)
+        return sqlite3_bind_null(table->insert, 2);
+    const Box box = encoder->box;
+    const bool has_envelope = encoder->vertices > 1;
+    const size_t skipped = has_envelope ? 0 : FULL_HEADER - BARE_HEADER;
+    const uint8_t start[] = {'G', 'P', 0,
+                             (uint8_t)(NATIVE_ORDER | (has_envelope ? HAS_ENVELOPE : 0) |
+                                       (encoder->vertices ? 0 : IS_EMPTY))};
+    uint8_t *blob = encoder->bytes.items + skipped;
+    memcpy(mempcpy(blob, start, sizeof start), &table->crs_number, sizeof table->crs_number);
+    if (has_envelope)
+        memcpy(blob + BARE_HEADER, (double[]){box.low.x, box.high.x, box.low.y, box.high.y},
+               FULL_HEADER - BARE_HEADER);
+    return sqlite3_bind_blob64(table->insert, 2, blob, encoder->bytes.count - skipped,
+                               SQLITE_STATIC);
+}
+
+static int bind_value(sqlite3_stmt *insert, int place, Value value, const Field *field) {
+    char text[MOMENT_TEXT_SIZE];
+    switch (value.kind) {
+    case VALUE_INTEGER:
+        return sqlite3_bind_int64(insert, place, value.integer);
+    case VALUE_REAL:
+        return sqlite3_bind_double(insert, place, value.real);
+    case VALUE_MOMENT:
+        moment_text(value.moment, field->type, true, text);
+        return sqlite3_bind_text(insert, place, text, -1, SQLITE_TRANSIENT);
+    case VALUE_TEXT:
+        return sqlite3_bind_text64(insert, place, value.data, value.size, SQLITE_STATIC,
+                                   SQLITE_UTF8);
+    case VALUE_BLOB:
+        return sqlite3_bind_blob64(insert, place, value.data, value.size, SQLITE_STATIC);
+    default:
+        return sqlite3_bind_null(insert, place);
+    }
+}
+
+static zl_status put(OutputLayer *layer, const Row *row, Fault *fault) {
+    GpkgTable *table = layer->state;
+    const Layer *plan = &layer->plan;
+    TRY(take_over(layer, fault));
+    const bool spatial = plan->type != wkbNone;
+    int code = sqlite3_bind_int64(table->insert, 1, row->fid);
+    if (code == SQLITE_OK && spatial)
+        code = bind_geometry(table, row->geometry);
+    for (size_t i = 0; i < plan->fields.count && code == SQLITE_OK; i++)
+        code =
+            bind_value(table->insert, (int)i + 2 + spatial, row->values[i], &plan->fields.items[i]);
+    if (code == SQLITE_OK)
+        code = sql_step(table->insert);
+    if (code == SQLITE_CONSTRAINT || code == SQLITE_TOOBIG)
+        return FAIL(fault, ZL_INVALID, "does not fit in its table (%s)",
+                    sql_reason(layer->sink->database, code));
+    if (row->geometry->bytes.count) {
+        table->z_varies |= row->has_z != !!OGR_GT_HasZ(plan->type);
+        table->m_varies |= row->has_m != !!OGR_GT_HasM(plan->type);
+    }
+    if (code == SQLITE_OK && row->geometry->vertices) {
+        table->extent = box_union(table->extent, row->geometry->box);
+        if (table->index.name)
+            code = rtree_add(&table->index, row->fid, row->geometry->box);
+    }
+    return sink_sql_status(layer->sink, code, fault);
+}
+
+static int record_extent(sqlite3 *database, const char *name, Box extent) {
+    const double bounds[] = {extent.low.x, extent.low.y, extent.high.x, extent.high.y};
+    sqlite3_stmt *update;
+    int code = sql_prepare(
+        database, &update,
+        "UPDATE gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ? WHERE table_name = %Q",
+        name);
+    for (int i = 0; i < (int)LENGTH(bounds) && code == SQLITE_OK && isfinite(bounds[0]); i++)
+        code = sqlite3_bind_double(update, i + 1, bounds[i]);
+    if (code == SQLITE_OK)
+        code = sql_step(update);
+    sqlite3_finalize(update);
+    return code;
+}
+
+static zl_status end(OutputLayer *layer, Fault *fault) {
+    enum { OPTIONAL = 2 };
+    GpkgTable *table = layer->state;
+    const char *name = layer->plan.name;
+    TRY(take_over(layer, fault));
+    sqlite3 *database = layer->sink->database;
+    int code = table->index.name ? rtree_complete(&table->index) : SQLITE_OK;
+    if (code == SQLITE_OK)
+        code = record_extent(database, name, table->extent);
+    if (code == SQLITE_OK && table->z_varies)
+        code = sql_run(database, "UPDATE gpkg_geometry_columns SET z = %d WHERE table_name = %Q",
+                       OPTIONAL, name);
+    if (code == SQLITE_OK && table->m_varies)
+        code = sql_run(database, "UPDATE gpkg_geometry_columns SET m = %d WHERE table_name = %Q",
+                       OPTIONAL, name);
+    /* GDAL's table of counts, which a GeoPackage from elsewhere lacks. */
+    if (code == SQLITE_OK && strstr(table->triggers.items, "gpkg_ogr_contents"))
+        code = sql_run(database,
+                       "UPDATE gpkg_ogr_contents SET feature_count = %lld WHERE table_name = %Q",
+                       (long long)layer->count, name);
+    if (code == SQLITE_OK)
+        code = sql_run(database, "%s", table->triggers.items);
+    return sink_sql_status(layer->sink, code, fault);
+}
+
+static void release(OutputLayer *layer) {
+    GpkgTable *table = layer->state;
+    sqlite3_finalize(table->insert);
+    rtree_finish(&table->index);
+    free(table->triggers.items);
+    free(table->index_name);
+    free(table);
+}
+
+const Writer gpkg_writer = {create, put, end, release};

@@ -1,0 +1,150 @@
+/* Names for files, layers and fields: the source's where they can be, and never two alike. */
+#include "io/write/writing.h"
+
+#include <ctype.h>
+#include <strings.h>
+
+enum { MAX_LAYER_IN_FILE_NAME = 120 };
+
+const char *extension_of(const char *name) {
+    const char *dot =
+        ends_with(name, ".shp.zip") ? name + strlen(name) - strlen(".shp.zip") : strrchr(name, '.');
+    return dot && dot > name ? dot : name + strlen(name);
+}
+
+zl_status check_file_name(Output *output, Fault *fault) {
+    const Format *format = output->format;
+    Staging *staging = &output->staging;
+    if (staging->stream && format_has(format, SEVERAL_FILES))
+        return FAIL(fault, ZL_INVALID,
+                    "%s is several files and cannot go to a stream; name a file, "
+                    "or use -f GeoJSON, GeoJSONSeq, FlatGeobuf or CSV",
+                    format->name);
+    if (staging->stream) {
+        char *name = formatted("%s.%s", staging->name, format->extension);
+        if (!name)
+            return ZL_NO_MEMORY;
+        free(staging->name);
+        staging->name = name;
+        return ZL_OK;
+    }
+    char *extension = (char *)extension_of(staging->name);
+    if (format_has(format, NEEDS_EXTENSION) &&
+        !has_word(format_item(format, GDAL_DMD_EXTENSIONS), extension + (*extension != '\0')))
+        return FAIL(fault, ZL_INVALID, "the name of a file for %s must end in .%s", format->name,
+                    format->extension);
+    /* The driver would do this anyway. */
+    for (; format_is(format, "ESRI Shapefile") && *extension; extension++)
+        *extension = (char)tolower((unsigned char)*extension);
+    return ZL_OK;
+}
+
+typedef bool (*IsTaken)(const void *context, const char *name);
+
+/* Joins the two, cutting `start` to fit the limit and numbering it while the name is taken. */
+static char *free_name(const char *start, const char *end, size_t limit, IsTaken is_taken,
+                       const void *context) {
+    for (unsigned attempt = 1;; attempt++) {
+        char number[16] = "";
+        if (attempt > 1)
+            snprintf(number, sizeof number, "_%u", attempt);
+        const size_t fixed = strlen(number) + strlen(end);
+        const size_t length =
+            whole_characters(start, strlen(start), limit > fixed ? limit - fixed : SIZE_MAX);
+        char *name = formatted("%.*s%s%s", (int)length, start, number, end);
+        if (!name || !is_taken(context, name))
+            return name;
+        free(name);
+    }
+}
+
+static bool is_file_taken(const void *context, const char *name) {
+    const Output *output = context;
+    for (size_t i = 0; i < output->sinks.count; i++)
+        if (output->sinks.items[i]->name && strcasecmp(output->sinks.items[i]->name, name) == 0)
+            return true;
+    return false;
+}
+
+char *choose_file_name(const Output *output, const char *layer, const char *suffix) {
+    const char *name = output->staging.name, *extension = extension_of(name);
+    if (output->staging.stream)
+        return strdup(name);
+    const bool with_layer = output->options.several_layers;
+    const size_t length =
+        with_layer ? whole_characters(layer, strlen(layer), MAX_LAYER_IN_FILE_NAME) : 0;
+    char *start = formatted("%.*s%s%.*s", (int)(extension - name), name, with_layer ? "_" : "",
+                            (int)length, layer);
+    char *end = formatted("%s%s", suffix, extension);
+    for (char *at = start ? start + (extension - name) : NULL; at && *at; at++)
+        if ((unsigned char)*at < ' ' || strchr("/\\:*?\"<>|", *at))
+            *at = '_';
+    char *chosen = start && end ? free_name(start, end, 0, is_file_taken, output) : NULL;
+    free(start);
+    free(end);
+    return chosen;
+}
+
+static bool is_layer_taken(const void *context, const char *name) {
+    const Sink *sink = context;
+    const Output *output = sink->output;
+    for (size_t i = 0; i < output->layers.count; i++) {
+        const OutputLayer *other = output->layers.items[i];
+        if (other->sink == sink && other->plan.name && strcasecmp(other->plan.name, name) == 0)
+            return true;
+    }
+    return false;
+}
+
+static bool is_plain(char character) {
+    return isalnum((unsigned char)character) || character == '_' ||
+           (unsigned char)character >= 0x80;
+}
+
+/* A name that the format takes as it is. */
+static char *lawful_name(const Format *format, const char *name) {
+    const bool strict = format_has(format, PLAIN_NAMES);
+    const bool reserved = format_has(format, IS_SQLITE) &&
+                          (starts_with(name, "gpkg") || starts_with(name, "sqlite_") ||
+                           starts_with(name, "rtree_") || (!is_plain(*name) && *name != ' '));
+    char *lawful =
+        formatted("%s%s", reserved || (strict && isdigit((unsigned char)*name)) ? "_" : "", name);
+    for (char *at = lawful; strict && at && *at; at++)
+        if (!is_plain(*at))
+            *at = '_';
+    return lawful;
+}
+
+char *choose_layer_name(const Output *output, const Sink *sink, const char *layer,
+                        const char *suffix) {
+    const Format *format = output->format;
+    if (format_has(format, NAMED_BY_FILE))
+        return strndup(sink->name, (size_t)(extension_of(sink->name) - sink->name));
+    char *start = lawful_name(format, layer);
+    char *name =
+        start ? free_name(start, suffix, format->quirks->max_layer_name, is_layer_taken, sink)
+              : NULL;
+    if (name &&
+        (strncmp(name, layer, strlen(layer)) != 0 || strcmp(name + strlen(layer), suffix) != 0))
+        notices_add(output->options.notices, 0, "layer '%s%s' is written as '%s', to suit %s",
+                    layer, suffix, name, format->name);
+    free(start);
+    return name;
+}
+
+static bool is_field_taken(const void *context, const char *name) {
+    const Layer *plan = context;
+    return layer_find_field(plan, name) >= 0 ||
+           (plan->fid_column && strcasecmp(plan->fid_column, name) == 0);
+}
+
+static bool is_field_exactly_taken(const void *context, const char *name) {
+    const Layer *plan = context;
+    const int found = layer_find_field(plan, name);
+    return found >= 0 && strcmp(plan->fields.items[found].name, name) == 0;
+}
+
+char *choose_field_name(const Format *format, const Layer *plan, const char *wanted) {
+    return free_name(*wanted ? wanted : "field", "", format->quirks->max_field_name,
+                     format_has(format, IS_JSON) ? is_field_exactly_taken : is_field_taken, plan);
+}

@@ -1,0 +1,267 @@
+/* Writes a layer through GDAL's driver, with one OGR feature that is reused. */
+#include "io/write/writing.h"
+
+#include "io/sql.h"
+
+#include <cpl_string.h>
+#include <errno.h>
+#include <ogr_srs_api.h>
+
+typedef struct OgrTable {
+    OGRLayerH handle;
+    OGRFeatureH feature;
+    LIST(char *) strings;
+    uint64_t warned; /* features */
+    Trap first_warned;
+} OgrTable;
+
+static bool add_domain(Sink *sink, OGRFieldDomainH domain) {
+    for (size_t i = 0; i < sink->domains.count; i++)
+        if (sink->domains.items[i] == domain)
+            return true;
+    const char *name = OGR_FldDomain_GetName(domain);
+    Trap quiet; /* a format without domains raises an error */
+    trap_set(&quiet, NULL);
+    if (sink->seeded && format_is(sink->output->format, "GPKG"))
+        sql_ask(sink->dataset, NULL,
+                "DELETE FROM gpkg_data_column_constraints WHERE "
+                "constraint_name IN (%Q, '_%q_domain_description')",
+                name, name);
+    const bool added = GDALDatasetGetFieldDomain(sink->dataset, name)
+                           ? (GDALDatasetUpdateFieldDomain(sink->dataset, domain, NULL), true)
+                           : GDALDatasetAddFieldDomain(sink->dataset, domain, NULL);
+    trap_release(&quiet);
+    if (!added)
+        notices_add(sink->output->options.notices, 0,
+                    "%s cannot hold the field domain '%s'; it is left out",
+                    sink->output->format->name, name);
+    return added && LIST_PUSH(&sink->domains, domain);
+}
+
+OGRFieldDefnH define_field(Sink *sink, const Field *field) {
+    OGRFieldDefnH definition = OGR_Fld_Create(field->name, field->type);
+    OGR_Fld_SetSubType(definition, field->subtype);
+    OGR_Fld_SetWidth(definition, field->width);
+    OGR_Fld_SetPrecision(definition, field->precision);
+    OGR_Fld_SetNullable(definition, !field->required);
+    OGR_Fld_SetUnique(definition, field->unique);
+    OGR_Fld_SetDefault(definition, field->initial);
+    if (field->alias)
+        OGR_Fld_SetAlternativeName(definition, field->alias);
+    if (field->domain && add_domain(sink, field->domain))
+        OGR_Fld_SetDomainName(definition, OGR_FldDomain_GetName(field->domain));
+    return definition;
+}
+
+/* Takes the name that the driver gave, if it is another. */
+static zl_status adopt_name(char **name, const char *given) {
+    char *copy = strdup(given);
+    if (!copy)
+        return ZL_NO_MEMORY;
+    free(*name);
+    *name = copy;
+    return ZL_OK;
+}
+
+static zl_status create_field(OutputLayer *layer, OGRLayerH handle, size_t index, Fault *fault) {
+    Field *field = &layer->plan.fields.items[index];
+    Column *column = &layer->columns[index];
+    OGRFeatureDefnH schema = OGR_L_GetLayerDefn(handle);
+    const bool fixed = !format_item(layer->output->format, GDAL_DMD_CREATIONFIELDDATATYPES);
+    const int count = OGR_FD_GetFieldCount(schema);
+    /* Some formats come with fields of their own. */
+    column->index = fixed || count > (int)index ? OGR_FD_GetFieldIndex(schema, field->name) : -1;
+    if (column->index >= 0)
+        return ZL_OK;
+    OGRFieldDefnH definition = define_field(layer->sink, field);
+    OGR_L_CreateField(handle, definition, TRUE);
+    OGR_Fld_Destroy(definition);
+    if (OGR_FD_GetFieldCount(schema) > count) {
+        column->index = count;
+        return adopt_name(&field->name, OGR_Fld_GetNameRef(OGR_FD_GetFieldDefn(schema, count)));
+    }
+    Trap *trap = &layer->output->trap;
+    if (!fixed && trap->errors)
+        return sink_failed(layer->sink, fault);
+    if (column->from < 0)
+        return FAIL(fault, ZL_INVALID, "%s has no room for ranks; write a GeoPackage",
+                    layer->output->format->name);
+    trap_clear(trap);
+    return ZL_OK;
+}
+
+static char **layer_options(const OutputLayer *layer) {
+    const Format *format = layer->output->format;
+    const Layer *plan = &layer->plan;
+    const bool plain_csv = plan->type == wkbNone && format_is(format, "CSV");
+    char **options = merge_options(
+        format->layer_options, plain_csv ? (const char *const[]){"STRING_QUOTING=IF_NEEDED", NULL}
+                                         : format->quirks->layer_options);
+    if (plan->fid_column && !format_option(format, "FID"))
+        options = CSLSetNameValue(options, "FID", plan->fid_column);
+    if (plan->geometry_column && !format_option(format, "GEOMETRY_NAME"))
+        options = CSLSetNameValue(options, "GEOMETRY_NAME", plan->geometry_column);
+    return options;
+}
+
+zl_status create_ogr_layer(OutputLayer *layer, OGRLayerH *handle, Fault *fault) {
+    Sink *sink = layer->sink;
+    Layer *plan = &layer->plan;
+    Trap *trap = &layer->output->trap;
+    TRY(sink_to_gdal(sink, fault));
+    TRY(sink_make_room(sink, plan->name, fault));
+    /* Without this a GeoPackage would claim that the coordinates are degrees. */
+    const bool undefined =
+        !plan->crs && plan->type != wkbNone && format_is(layer->output->format, "GPKG");
+    const char *crs = undefined ? "LOCAL_CS[\"Undefined Cartesian SRS\"]" : plan->crs;
+    OGRSpatialReferenceH reference = crs ? crs_parse(crs) : NULL;
+    if (crs && !reference)
+        return ZL_NO_MEMORY;
+    char **options = layer_options(layer);
+    *handle = GDALDatasetCreateLayer(sink->dataset, plan->name, reference, plan->type, options);
+    CSLDestroy(options);
+    OSRRelease(reference);
+    if (!*handle || trap->errors)
+        return sink_failed(sink, fault);
+    TRY(adopt_name(&plan->name, OGR_L_GetName(*handle)));
+    /* Changed names and types get notices of our own. */
+    Notices *notices = trap->notices;
+    trap->notices = NULL;
+    zl_status status = ZL_OK;
+    for (size_t i = 0; i < plan->fields.count && status == ZL_OK; i++)
+        status = create_field(layer, *handle, i, fault);
+    trap->notices = notices;
+    return status;
+}
+
+static zl_status create(OutputLayer *layer, Fault *fault) {
+    OgrTable *table = layer->state = NEW_ZEROED(OgrTable, 1);
+    if (!table)
+        return ZL_NO_MEMORY;
+    TRY(create_ogr_layer(layer, &table->handle, fault));
+    table->feature = OGR_F_Create(OGR_L_GetLayerDefn(table->handle));
+    return table->feature ? ZL_OK : ZL_NO_MEMORY;
+}
+
+static zl_status set_texts(OgrTable *table, int index, Value value) {
+    table->strings.count = 0;
+    for (size_t at = 0; at < value.size; at += strlen((const char *)value.data + at) + 1)
+        if (!LIST_PUSH(&table->strings, (char *)value.data + at))
+            return ZL_NO_MEMORY;
+    if (!LIST_PUSH(&table->strings, NULL))
+        return ZL_NO_MEMORY;
+    OGR_F_SetFieldStringList(table->feature, index, table->strings.items);
+    return ZL_OK;
+}
+
+static zl_status set_value(OgrTable *table, int index, Value value) {
+    OGRFeatureH feature = table->feature;
+    const Moment *moment = &value.moment;
+    switch (value.kind) {
+    case VALUE_UNSET:
+        OGR_F_UnsetField(feature, index);
+        break;
+    case VALUE_NULL:
+        OGR_F_SetFieldNull(feature, index);
+        break;
+    case VALUE_INTEGER:
+        OGR_F_SetFieldInteger64(feature, index, value.integer);
+        break;
+    case VALUE_REAL:
+        OGR_F_SetFieldDouble(feature, index, value.real);
+        break;
+    case VALUE_MOMENT:
+        OGR_F_SetFieldDateTimeEx(feature, index, moment->year, moment->month, moment->day,
+                                 moment->hour, moment->minute, moment->second, moment->zone);
+        break;
+    case VALUE_TEXT:
+        OGR_F_SetFieldString(feature, index, value.data);
+        break;
+    case VALUE_BLOB:
+        OGR_F_SetFieldBinary(feature, index, (int)value.size, value.data);
+        break;
+    case VALUE_INTEGERS:
+        OGR_F_SetFieldInteger64List(feature, index, (int)(value.size / sizeof(int64_t)),
+                                    value.data);
+        break;
+    case VALUE_REALS:
+        OGR_F_SetFieldDoubleList(feature, index, (int)(value.size / sizeof(double)), value.data);
+        break;
+    case VALUE_TEXTS:
+        return set_texts(table, index, value);
+    }
+    return ZL_OK;
+}
+
+static zl_status fill_feature(OutputLayer *layer, const Row *row) {
+    OgrTable *table = layer->state;
+    for (size_t i = 0; i < layer->plan.fields.count; i++)
+        if (layer->columns[i].index >= 0)
+            TRY(set_value(table, layer->columns[i].index, row->values[i]));
+    /* With --lco FID=FIELD the field has the say. */
+    const Format *format = layer->output->format;
+    const char *fid_field = format_option(format, "FID");
+    const bool keeps = format_has(format, KEEPS_FID) &&
+                       !(fid_field && layer_find_field(&layer->plan, fid_field) >= 0);
+    OGR_F_SetFID(table->feature, keeps ? row->fid : OGRNullFID);
+    if (row->geometry->bytes.count == 0)
+        return ZL_OK;
+    OGRGeometryH geometry = NULL;
+    if (OGR_G_CreateFromWkbEx(row->geometry->bytes.items, NULL, &geometry,
+                              row->geometry->bytes.count) != OGRERR_NONE)
+        return ZL_NO_MEMORY;
+    OGR_F_SetGeometryDirectly(table->feature, geometry);
+    return ZL_OK;
+}
+
+static bool is_out_of_room(int number) {
+    return number == ENOSPC || number == EDQUOT || number == EFBIG || number == EIO;
+}
+
+static zl_status put(OutputLayer *layer, const Row *row, Fault *fault) {
+    OgrTable *table = layer->state;
+    Trap *trap = &layer->output->trap;
+    /* A driver may warn of every value, so those warnings are counted. */
+    Notices *notices = trap->notices;
+    trap->notices = NULL;
+    trap_clear(trap);
+    zl_status status = fill_feature(layer, row);
+    errno = 0;
+    const bool written = status == ZL_OK &&
+                         OGR_L_CreateFeature(table->handle, table->feature) == OGRERR_NONE &&
+                         !trap->errors;
+    const int number = errno;
+    OGR_F_SetGeometryDirectly(table->feature, NULL);
+    trap->notices = notices;
+    if (trap->warnings && table->warned++ == 0)
+        table->first_warned = *trap;
+    TRY(status);
+    /* Not every driver notices that a write has failed. */
+    if (is_out_of_room(number))
+        return cannot_write(layer->sink->target, number, fault);
+    if (written)
+        return ZL_OK;
+    if (trap->out_of_memory || layer->output->format->database)
+        return sink_failed(layer->sink, fault);
+    status = FAIL(fault, ZL_INVALID, "does not fit in %s (%s)", layer->output->format->name,
+                  trap_reason(trap, "the driver refuses it"));
+    trap_clear(trap);
+    return status;
+}
+
+static zl_status end(OutputLayer *layer, Fault *fault) {
+    const OgrTable *table = layer->state;
+    if (table->warned)
+        notices_add(layer->output->options.notices, table->warned, "writing layer '%s': %s",
+                    layer->plan.name, table->first_warned.warning);
+    return layer->output->trap.errors ? sink_failed(layer->sink, fault) : ZL_OK;
+}
+
+static void release(OutputLayer *layer) {
+    OgrTable *table = layer->state;
+    OGR_F_Destroy(table->feature);
+    free(table->strings.items);
+    free(table);
+}
+
+const Writer ogr_writer = {create, put, end, release};

@@ -1,0 +1,196 @@
+/* Decides how a layer is written: its type, its fields and their types, and who writes it. */
+#include "io/write/writing.h"
+
+#include "io/rank_format.h"
+
+#include <cpl_string.h>
+
+static const Field rank_fields[] = {{RANK_FIELD, .type = OFTIntegerList},
+                                    {ERROR_FIELD, .type = OFTRealList}};
+
+static bool is_list(OGRFieldType type) {
+    return type == OFTIntegerList || type == OFTInteger64List || type == OFTRealList ||
+           type == OFTStringList;
+}
+
+static bool has_options(const char *const *options, const char *except) {
+    for (; options && *options; options++)
+        if (!except || !starts_with(*options, except))
+            return true;
+    return false;
+}
+
+/* Options may change how a driver writes its rows, so then it writes them itself. */
+static const Writer *choose_writer(const Format *format) {
+    if (!io_is_direct() || has_options(format->dataset_options, NULL))
+        return &ogr_writer;
+    if (format_is(format, "GPKG") && !has_options(format->layer_options, "SPATIAL_INDEX="))
+        return &gpkg_writer;
+    if (format_has(format, IS_JSON) && !has_options(format->layer_options, "COORDINATE_PRECISION="))
+        return &geojson_writer;
+    return &ogr_writer;
+}
+
+static bool holds_type(const Format *format, OGRFieldType type) {
+    const char *types = format_item(format, GDAL_DMD_CREATIONFIELDDATATYPES);
+    if (is_list(type) && (!types || format_has(format, LISTS_AS_TEXT)))
+        return false;
+    if (type == OFTDate || type == OFTTime || type == OFTDateTime)
+        if (format_has(format, IS_JSON))
+            return true;
+    return !types || has_word(types, OGR_GetFieldTypeName(type));
+}
+
+static void fit_field(const Format *format, Field *field, Column *column) {
+    if (field->type == OFTInteger64 && !holds_type(format, field->type)) {
+        field->type = OFTReal;
+        field->width = 0;
+    } else if (!holds_type(format, field->type)) {
+        field->subtype = is_list(field->type) ? OFSTJSON : OFSTNone;
+        field->type = OFTString;
+        field->width = 0;
+        field->initial = NULL;
+        column->as_text = true;
+    }
+    if (field->subtype != OFSTNone && !format_has(format, IS_JSON) &&
+        !has_word(format_item(format, GDAL_DMD_CREATIONFIELDDATASUBTYPES),
+                  OGR_GetFieldSubTypeName(field->subtype)))
+        field->subtype = OFSTNone;
+    if (format_has(format, ENFORCES_WIDTH))
+        field->width = field->precision = 0;
+}
+
+static zl_status add_column(OutputLayer *layer, const Field *source, int from) {
+    const Format *format = layer->output->format;
+    Column *column = &layer->columns[layer->plan.fields.count];
+    *column = (Column){.source = source, .from = from};
+    Field field = *source;
+    fit_field(format, &field, column);
+    field.name = choose_field_name(format, &layer->plan, source->name);
+    const zl_status status = field.name ? layer_add_field(&layer->plan, &field) : ZL_NO_MEMORY;
+    free(field.name);
+    return status;
+}
+
+static zl_status add_columns(OutputLayer *layer) {
+    const Layer *source = layer->source;
+    const size_t most = source->fields.count + LENGTH(rank_fields);
+    layer->columns = NEW_ZEROED(Column, most);
+    layer->read = NEW(Value, most);
+    layer->written = NEW(Value, most);
+    if (!layer->columns || !layer->read || !layer->written)
+        return ZL_NO_MEMORY;
+    for (size_t i = 0; i < source->fields.count; i++) {
+        const Field *field = &source->fields.items[i];
+        /* New ranks take the place of old ones. */
+        if (layer->store == STORE_NONE || !has_word(RANK_FIELD " " ERROR_FIELD, field->name))
+            TRY(add_column(layer, field, (int)i));
+    }
+    for (size_t i = 0; i < LENGTH(rank_fields) && layer->store == STORE_FIELDS; i++)
+        TRY(add_column(layer, &rank_fields[i], -1));
+    return ZL_OK;
+}
+
+/* A field may be called "fid" or "geom"; then it is the column that gives way. */
+static zl_status name_columns(OutputLayer *layer) {
+    const Format *format = layer->output->format;
+    const Layer *source = layer->source;
+    Layer *plan = &layer->plan;
+    if (!format_has(format, NAMES_COLUMNS))
+        return ZL_OK;
+    const bool own = source->fid_column && layer_find_field(source, source->fid_column) < 0;
+    plan->fid_column =
+        choose_field_name(format, plan, own ? source->fid_column : format->quirks->fid_column);
+    /* Formats without tables give their geometry a name that means nothing outside. */
+    const char *geometry =
+        own && source->geometry_column ? source->geometry_column : format->quirks->geometry_column;
+    plan->geometry_column = choose_field_name(format, plan, geometry);
+    return plan->fid_column && plan->geometry_column ? ZL_OK : ZL_NO_MEMORY;
+}
+
+static zl_status choose_store(OutputLayer *layer, Fault *fault) {
+    const Format *format = layer->output->format;
+    const Layer *source = layer->source;
+    const bool holds_m = format_has(format, HOLDS_M);
+    if (layer->store == STORE_FIELDS && format->quirks->max_text) {
+        layer->store = holds_m && !OGR_GT_HasM(source->type) ? STORE_M : STORE_NONE;
+        if (layer->store == STORE_NONE)
+            return FAIL(fault, ZL_FAILED,
+                        "%s has no room for the ranks of layer '%s'%s; use "
+                        "--store points or write a GeoPackage",
+                        format->name, source->name, holds_m ? ", whose M values are in use" : "");
+        notices_add(layer->output->options.notices, 0,
+                    "%s cannot hold arrays, so " ERROR_FIELD " is stored in M, as with --store m",
+                    format->name);
+    }
+    if (layer->store != STORE_M)
+        return ZL_OK;
+    if (!holds_m || format_has(format, ROUNDS_M))
+        return FAIL(fault, ZL_INVALID,
+                    "%s cannot hold ranks in M; use --store fields or write a "
+                    "GeoPackage",
+                    format->name);
+    return OGR_GT_HasM(source->type) ? refuse_to_replace_m(source, fault) : ZL_OK;
+}
+
+zl_status refuse_to_replace_m(const Layer *source, Fault *fault) {
+    return FAIL(fault, ZL_FAILED,
+                "layer '%s' has M values, which --store m would replace; use "
+                "--store fields or --store points",
+                source->name);
+}
+
+static void plan_geometry(OutputLayer *layer) {
+    const Format *format = layer->output->format;
+    const OGRwkbGeometryType type = layer->source->type;
+    Encoder *encoder = &layer->encoder;
+    /* GDAL's writer turns the rings of these, and the ranks must turn with them. */
+    const bool rfc7946 = format_is_rfc7946(format) ||
+                         (format_is(format, "GeoJSONSeq") && layer->writer == &ogr_writer);
+    encoder->winding = rfc7946 ? WINDING_COUNTER : format->quirks->winding;
+    encoder->promote = layer->source->mixed && format_has(format, TYPED);
+    encoder->error_as_m = layer->store == STORE_M;
+    encoder->drop_z = format_has(format, LACKS_Z);
+    encoder->drop_m = !format_has(format, HOLDS_M);
+    layer->plan.type =
+        type == wkbNone
+            ? type
+            : OGR_GT_SetModifier(type, OGR_GT_HasZ(type) && !encoder->drop_z,
+                                 encoder->error_as_m || (OGR_GT_HasM(type) && !encoder->drop_m));
+}
+
+zl_status plan_layer(OutputLayer *layer, Fault *fault) {
+    Layer *plan = &layer->plan;
+    layer->writer = choose_writer(layer->output->format);
+    TRY(choose_store(layer, fault));
+    plan_geometry(layer);
+    if (!copy_optional(layer->source->crs, &plan->crs))
+        return ZL_NO_MEMORY;
+    TRY(add_columns(layer));
+    return name_columns(layer);
+}
+
+zl_status plan_vertex_source(OutputLayer *layer) {
+    static const Field shapes[VERTEX_FIELDS] = {
+        [VERTEX_FEATURE] = {.type = OFTInteger64},
+        [VERTEX_PART] = {.type = OFTInteger},
+        [VERTEX_INDEX] = {.type = OFTInteger},
+        [VERTEX_RANK] = {.type = OFTInteger},
+        /* Where numbers are stored as digits, 1e30 and a millionth must both fit. */
+        [VERTEX_ERROR] = {.type = OFTReal, .width = 56, .precision = 24}};
+    const Layer *source = layer->source;
+    Layer *vertices = &layer->vertex_source;
+    TRY(layer_init(vertices, source->name, NULL,
+                   OGR_GT_SetModifier(wkbPoint, OGR_GT_HasZ(source->type), FALSE), NULL));
+    if (!copy_optional(source->crs, &vertices->crs))
+        return ZL_NO_MEMORY;
+    for (int i = 0; i < VERTEX_FIELDS; i++) {
+        Field field = shapes[i];
+        field.name = (char *)vertex_field_name(i);
+        if (!format_is(layer->output->format, "ESRI Shapefile"))
+            field.width = field.precision = 0;
+        TRY(layer_add_field(vertices, &field));
+    }
+    layer->vertex_batch.layer = vertices;
+    return ZL_OK;
+}

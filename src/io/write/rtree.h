@@ -1,0 +1,37 @@
+/*
+ * Fills one of SQLite's R-trees in bulk by writing its shadow tables: boxes are sorted along a
+ * Hilbert curve and packed into full nodes (Kamel and Faloutsos, "On packing R-trees", 1993).
+ */
+#ifndef IO_WRITE_RTREE_H
+#define IO_WRITE_RTREE_H
+
+#include "base/memory.h"
+#include "base/point.h"
+
+#include <sqlite3.h>
+#include <stdint.h>
+
+typedef struct RtreeCell {
+    int64_t id;
+    float low_x, high_x, low_y, high_y;
+} RtreeCell;
+
+typedef LIST(RtreeCell) RtreeCells;
+
+/* Starts zeroed but for the settings. */
+typedef struct Rtree {
+    sqlite3 *database;
+    const char *name; /* of an empty virtual table of two dimensions */
+    size_t run;       /* how many boxes are sorted together, which bounds the memory */
+
+    RtreeCells rows, leaves; /* not yet in a node */
+    int64_t node_count;      /* without the root */
+} Rtree;
+
+/* Both return SQLite's code. */
+int rtree_add(Rtree *tree, int64_t id, Box box);
+int rtree_complete(Rtree *tree);
+
+void rtree_finish(Rtree *tree);
+
+#endif

@@ -1,0 +1,244 @@
+/* Opens, hands over and completes one dataset. Until it is complete nobody else can see it. */
+#include "io/write/writing.h"
+
+#include "io/sql.h"
+
+#include <cpl_string.h>
+#include <errno.h>
+#include <strings.h>
+
+char **merge_options(const char *const *given, const char *const *ours) {
+    return CSLMerge(CSLDuplicate((char **)ours), (char **)given);
+}
+
+zl_status sink_failed(const Sink *sink, Fault *fault) {
+    const Trap *trap = &sink->output->trap;
+    const char *reason = trap_reason(trap, "GDAL gives no reason");
+    if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG)
+        return cannot_write(sink->target, errno, fault);
+    return FAIL(fault, trap_status(trap), "cannot write '%s': %s; %s", sink->target, reason,
+                sink->name ? "check the format's options and the free space"
+                           : "check the connection string and your rights there");
+}
+
+zl_status sink_sql_status(const Sink *sink, int code, Fault *fault) {
+    if (code == SQLITE_OK)
+        return ZL_OK;
+    if (code == SQLITE_FULL)
+        return cannot_write(sink->target, ENOSPC, fault);
+    return FAIL(fault, sql_status(code), "cannot write '%s': %s; check the disk and its free space",
+                sink->target, sql_reason(sink->database, code));
+}
+
+static zl_status leave_sqlite(Sink *sink, Fault *fault) {
+    if (!sink->in_transaction || sink->dataset)
+        return ZL_OK;
+    sink->in_transaction = false;
+    return sink_sql_status(sink, sql_run(sink->database, "COMMIT"), fault);
+}
+
+static zl_status leave_gdal(Sink *sink, Fault *fault) {
+    const Trap *trap = &sink->output->trap;
+    if (!sink->dataset)
+        return ZL_OK;
+    errno = 0;
+    if (trap->errors ||
+        (sink->in_transaction && GDALDatasetCommitTransaction(sink->dataset) != OGRERR_NONE))
+        return sink_failed(sink, fault);
+    sink->in_transaction = false;
+    GDALClose(sink->dataset);
+    sink->dataset = NULL;
+    /* Not every driver notices that its last writes have failed. */
+    const bool full = errno == ENOSPC || errno == EDQUOT || errno == EFBIG;
+    return trap->errors || (full && sink->name) ? sink_failed(sink, fault) : ZL_OK;
+}
+
+static GDALDatasetH open_file(const Sink *sink, const char *path) {
+    const Format *format = sink->output->format;
+    /* The file is thrown away after any failure, and synced once at the end. */
+    CPLSetThreadLocalConfigOption("OGR_SQLITE_JOURNAL", "MEMORY");
+    CPLSetThreadLocalConfigOption("OGR_SQLITE_SYNCHRONOUS", "OFF");
+    char **options = merge_options(format->dataset_options, format->quirks->dataset_options);
+    GDALDatasetH dataset =
+        sink->exists ? GDALOpenEx(path, GDAL_OF_VECTOR | GDAL_OF_UPDATE | GDAL_OF_VERBOSE_ERROR,
+                                  (const char *const[]){format->name, NULL}, NULL, NULL)
+                     : GDALCreate(format->driver, path, 0, 0, 0, GDT_Unknown, options);
+    CSLDestroy(options);
+    CPLSetThreadLocalConfigOption("OGR_SQLITE_JOURNAL", NULL);
+    CPLSetThreadLocalConfigOption("OGR_SQLITE_SYNCHRONOUS", NULL);
+    return dataset;
+}
+
+zl_status sink_to_gdal(Sink *sink, Fault *fault) {
+    const Output *output = sink->output;
+    if (sink->dataset)
+        return ZL_OK;
+    TRY(leave_sqlite(sink, fault));
+    errno = 0;
+    if (sink->name) {
+        char *path = staging_path(&output->staging, sink->name);
+        if (!path)
+            return ZL_NO_MEMORY;
+        sink->dataset = open_file(sink, path);
+        free(path);
+    } else {
+        sink->dataset =
+            GDALOpenEx(output->path, GDAL_OF_VECTOR | GDAL_OF_UPDATE | GDAL_OF_VERBOSE_ERROR,
+                       (const char *const[]){output->format->name, NULL},
+                       output->format->dataset_options, NULL);
+    }
+    if (!sink->dataset && sink->seeded && !output->trap.out_of_memory)
+        return FAIL(fault, ZL_FAILED,
+                    "cannot keep the other layers of '%s': it is damaged or not "
+                    "in the format %s; repair or remove it",
+                    sink->target, output->format->name);
+    if (!sink->dataset)
+        return sink_failed(sink, fault);
+    sink->exists = true;
+    if (!sink->name)
+        TRY(sql_ask(sink->dataset, NULL, "SET standard_conforming_strings = on"));
+    sink->in_transaction = GDALDatasetTestCapability(sink->dataset, ODsCTransactions);
+    if (sink->in_transaction && GDALDatasetStartTransaction(sink->dataset, FALSE) != OGRERR_NONE)
+        return sink_failed(sink, fault);
+    return ZL_OK;
+}
+
+zl_status sink_to_sqlite(Sink *sink, Fault *fault) {
+    if (sink->in_transaction && !sink->dataset)
+        return ZL_OK;
+    TRY(leave_gdal(sink, fault));
+    int code = SQLITE_OK;
+    if (!sink->database) {
+        char *path = staging_path(&sink->output->staging, sink->name);
+        code = path ? sqlite3_open_v2(path, &sink->database,
+                                      SQLITE_OPEN_READWRITE | SQLITE_OPEN_NOMUTEX, NULL)
+                    : SQLITE_NOMEM;
+        free(path);
+    }
+    if (code == SQLITE_OK)
+        code =
+            sql_run(sink->database, "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; BEGIN");
+    sink->in_transaction = code == SQLITE_OK;
+    return sink_sql_status(sink, code, fault);
+}
+
+/* The answer to a question about `table` in the schema that is written to. */
+static zl_status ask_about(Sink *sink, const char *question, const char *table, bool *yes,
+                           Fault *fault) {
+    char *answer;
+    TRY(sql_ask(sink->dataset, &answer, question, table));
+    *yes = answer && strcmp(answer, "0") != 0;
+    free(answer);
+    return sink->output->trap.errors ? sink_failed(sink, fault) : ZL_OK;
+}
+
+static zl_status make_room_on_server(Sink *sink, const char *table, Fault *fault) {
+    const OutputOptions *options = &sink->output->options;
+    bool locked, exists;
+    TRY(ask_about(sink,
+                  "SELECT pg_try_advisory_xact_lock(hashtext(current_schema()), hashtext(%Q))::int",
+                  table, &locked, fault));
+    if (!locked)
+        return FAIL(fault, ZL_FAILED,
+                    "another zoomline run is writing table '%s' of '%s'; wait for "
+                    "it to end",
+                    table, sink->target);
+    TRY(ask_about(sink,
+                  "SELECT count(*) FROM pg_class WHERE relname = %Q AND relnamespace = "
+                  "(SELECT oid FROM pg_namespace WHERE nspname = current_schema())",
+                  table, &exists, fault));
+    if (!exists)
+        return ZL_OK;
+    if (options->source && source_reads_table(options->source, sink->dataset, table))
+        return FAIL(fault, ZL_FAILED,
+                    "the output table '%s' is the input; add active_schema=NAME "
+                    "to the output, or ask for several levels",
+                    table);
+    if (!options->overwrite)
+        return FAIL(fault, ZL_FAILED, "table '%s' exists in '%s'; add --overwrite to replace it",
+                    table, sink->target);
+    /* The driver would drop the views on it too. */
+    TRY(sql_ask(sink->dataset, NULL, "DROP TABLE \"%w\"", table));
+    const Trap *trap = &sink->output->trap;
+    if (trap->errors)
+        return FAIL(fault, ZL_FAILED,
+                    "cannot replace table '%s' of '%s' (%s); drop what depends on "
+                    "it, or write to another schema",
+                    table, sink->target, trap->first);
+    return ZL_OK;
+}
+
+zl_status sink_make_room(Sink *sink, const char *table, Fault *fault) {
+    if (!sink->name)
+        return make_room_on_server(sink, table, fault);
+    for (int i = 0; sink->seeded && i < GDALDatasetGetLayerCount(sink->dataset); i++)
+        if (strcasecmp(OGR_L_GetName(GDALDatasetGetLayer(sink->dataset, i)), table) == 0)
+            return GDALDatasetDeleteLayer(sink->dataset, i) == OGRERR_NONE
+                       ? ZL_OK
+                       : sink_failed(sink, fault);
+    return ZL_OK;
+}
+
+static zl_status write_metadata(Sink *sink, Fault *fault) {
+    const Output *output = sink->output;
+    TRY(sink_to_gdal(sink, fault));
+    for (size_t i = 0; i < output->layers.count; i++) {
+        const OutputLayer *layer = output->layers.items[i];
+        OGRLayerH handle = GDALDatasetGetLayerByName(sink->dataset, layer->plan.name);
+        if (!handle)
+            return sink_failed(sink, fault);
+        for (char **item = layer->source->metadata; sink->name && item && *item; item++) {
+            char *key = NULL;
+            const char *value = CPLParseNameValue(*item, &key);
+            if (key)
+                GDALSetMetadataItem(handle, key, value, NULL);
+            CPLFree(key);
+        }
+        TRY(stamp_write(&layer->plan.stamp, handle, !sink->name));
+        if (OGR_L_SyncToDisk(handle) != OGRERR_NONE)
+            return sink_failed(sink, fault);
+    }
+    return ZL_OK;
+}
+
+/* Gives back the room of the layers that were replaced, if that is much. */
+static zl_status compact(Sink *sink, Fault *fault) {
+    TRY(sink_to_sqlite(sink, fault));
+    TRY(leave_sqlite(sink, fault));
+    sqlite3_stmt *query;
+    int code = sql_prepare(
+        sink->database, &query,
+        "SELECT 4 * freelist_count > page_count FROM pragma_freelist_count, pragma_page_count");
+    const bool wasteful =
+        code == SQLITE_OK && sqlite3_step(query) == SQLITE_ROW && sqlite3_column_int(query, 0);
+    sqlite3_finalize(query);
+    if (wasteful)
+        code = sql_run(sink->database, "VACUUM");
+    return sink_sql_status(sink, code, fault);
+}
+
+zl_status sink_complete(Sink *sink, Fault *fault) {
+    const Format *format = sink->output->format;
+    if (format_has(format, KEEPS_METADATA))
+        TRY(write_metadata(sink, fault));
+    TRY(write_styles(sink, fault));
+    TRY(leave_gdal(sink, fault));
+    if (sink->seeded && format_has(format, IS_SQLITE))
+        TRY(compact(sink, fault));
+    TRY(leave_sqlite(sink, fault));
+    sqlite3_close(sink->database);
+    sink->database = NULL;
+    return ZL_OK;
+}
+
+void sink_destroy(Sink *sink) {
+    if (sink->dataset && sink->in_transaction)
+        GDALDatasetRollbackTransaction(sink->dataset);
+    if (sink->dataset)
+        GDALClose(sink->dataset);
+    sqlite3_close(sink->database);
+    free(sink->domains.items);
+    free(sink->name);
+    free(sink->target);
+    free(sink);
+}

@@ -1,0 +1,53 @@
+/*
+ * Files that appear all together or not at all. They are written in a hidden folder beside the
+ * target, synced, and renamed into place.
+ */
+#ifndef IO_WRITE_STAGING_H
+#define IO_WRITE_STAGING_H
+
+#include "io/scratch.h"
+
+/* A file whose name ends in this is ours, and is replaced without being asked for. */
+#define RECEIPT_SUFFIX ".zoomline-receipt"
+
+/* Starts zeroed but for the two settings. Close it whatever the status. */
+typedef struct Staging {
+    bool overwrite;
+    const char *const *inputs; /* files that are never replaced, ending in NULL; may be NULL */
+
+    Scratch scratch;
+    char *folder; /* the target's, ending in a slash, or "" */
+    char *name;   /* the target's, within the folder */
+    char *stream; /* "-", a pipe or a device, which gets the file's bytes at the commit; or NULL */
+    bool unfinished; /* a commit failed and could not be undone */
+} Staging;
+
+/* Takes the lock, and finishes or clears what a killed run left. */
+zl_status staging_open(Staging *staging, const char *path, Fault *fault);
+
+/* Fails if a file of this name in the target's folder may not be replaced. */
+zl_status staging_check(const Staging *staging, const char *name, Fault *fault);
+
+/* Where to write that file, and where it will be. To be freed; NULL when memory is short. */
+char *staging_path(const Staging *staging, const char *name);
+char *staging_target(const Staging *staging, const char *name);
+
+/* Appends to that file. */
+zl_status staging_write(const Staging *staging, const char *name, const void *bytes, size_t size,
+                        Fault *fault);
+
+/* The commit removes this file from the target's folder, unless it brings a new one. */
+zl_status staging_retire(const Staging *staging, const char *name, Fault *fault);
+
+/* Moves every file that was written into place. A stream gets the one called `name`. */
+zl_status staging_commit(Staging *staging, Fault *fault);
+void staging_close(Staging *staging);
+
+/* The fault for a value of errno while `path` was being written. */
+zl_status cannot_write(const char *path, int number, Fault *fault);
+
+/* All of the above for one plain file. */
+zl_status write_whole_file(const char *path, const void *bytes, size_t size, bool overwrite,
+                           const char *const *inputs, Fault *fault);
+
+#endif

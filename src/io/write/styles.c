@@ -1,0 +1,112 @@
+/* QGIS keeps styles in a GeoPackage's table layer_styles. Each level gets those of its source. */
+#include "io/write/writing.h"
+
+#include "io/sql.h"
+
+#define STYLE_TABLE "layer_styles"
+
+static const Field style_fields[] = {
+    {"f_table_catalog", .type = OFTString},
+    {"f_table_schema", .type = OFTString},
+    {"f_table_name", .type = OFTString},
+    {"f_geometry_column", .type = OFTString},
+    {"styleName", .type = OFTString},
+    {"styleQML", .type = OFTString},
+    {"styleSLD", .type = OFTString},
+    {"useAsDefault", .type = OFTInteger, .subtype = OFSTBoolean},
+    {"description", .type = OFTString},
+    {"owner", .type = OFTString},
+    {"ui", .type = OFTString},
+    {"update_time", .type = OFTDateTime, .initial = "CURRENT_TIMESTAMP"}};
+
+typedef struct Style {
+    const char *name, *qml, *sld, *description, *form; /* all but the name may be NULL */
+    bool is_default;
+} Style;
+
+static zl_status make_table(Sink *sink, Fault *fault) {
+    for (int i = 0; i < GDALDatasetGetLayerCount(sink->dataset); i++)
+        if (strcmp(OGR_L_GetName(GDALDatasetGetLayer(sink->dataset, i)), STYLE_TABLE) == 0)
+            return ZL_OK;
+    OGRLayerH table = GDALDatasetCreateLayer(sink->dataset, STYLE_TABLE, NULL, wkbNone,
+                                             (char *[]){"FID=id", NULL});
+    for (size_t i = 0; table && i < LENGTH(style_fields); i++) {
+        OGRFieldDefnH definition = define_field(sink, &style_fields[i]);
+        OGR_L_CreateField(table, definition, TRUE);
+        OGR_Fld_Destroy(definition);
+    }
+    return table && OGR_L_SyncToDisk(table) == OGRERR_NONE ? ZL_OK : sink_failed(sink, fault);
+}
+
+/* Styles of other names, which a user has saved in the output, stay. */
+static zl_status add_style(const OutputLayer *layer, const Style *style, Fault *fault) {
+    Sink *sink = layer->sink;
+    const char *table = layer->plan.name;
+    const char *column = format_option(sink->output->format, "GEOMETRY_NAME");
+    if (!column)
+        column = layer->plan.type == wkbNone ? "" : layer->plan.geometry_column;
+    TRY(make_table(sink, fault));
+    TRY(sql_ask(sink->dataset, NULL,
+                "DELETE FROM " STYLE_TABLE " WHERE f_table_name = %Q AND styleName = %Q", table,
+                style->name));
+    if (style->is_default)
+        TRY(sql_ask(sink->dataset, NULL,
+                    "UPDATE " STYLE_TABLE " SET useAsDefault = 0 WHERE f_table_name = %Q", table));
+    TRY(sql_ask(
+        sink->dataset, NULL,
+        "INSERT INTO " STYLE_TABLE " (f_table_catalog, f_table_schema, f_table_name, "
+        "f_geometry_column, styleName, styleQML, styleSLD, useAsDefault, description, owner, ui) "
+        "VALUES ('', '', %Q, %Q, %Q, %Q, %Q, %d, %Q, '', %Q)",
+        table, column, style->name, style->qml, style->sld, style->is_default, style->description,
+        style->form));
+    return sink->output->trap.errors ? sink_failed(sink, fault) : ZL_OK;
+}
+
+static Value value_of(const Batch *styles, uint32_t row, const char *name) {
+    const int field = layer_find_field(styles->layer, name);
+    return field < 0 ? (Value){.kind = VALUE_UNSET} : batch_value(styles, row, (size_t)field);
+}
+
+static const char *text_of(const Batch *styles, uint32_t row, const char *name) {
+    const Value value = value_of(styles, row, name);
+    return value.kind == VALUE_TEXT ? value.data : NULL;
+}
+
+static zl_status copy_styles(const OutputLayer *layer, const Batch *styles, Fault *fault) {
+    const Output *output = layer->output;
+    for (uint32_t row = 0; row < styles->records.count; row++) {
+        const char *table = text_of(styles, row, "f_table_name"),
+                   *name = text_of(styles, row, "styleName");
+        if (!table || strcmp(table, layer->source->name) != 0)
+            continue;
+        if (!format_is(output->format, "GPKG")) {
+            notices_add(output->options.notices, 0,
+                        "only a GeoPackage holds styles; those of layer '%s' are left out", table);
+            continue;
+        }
+        const Value is_default = value_of(styles, row, "useAsDefault");
+        const Style style = {name ? name : table,
+                             text_of(styles, row, "styleQML"),
+                             text_of(styles, row, "styleSLD"),
+                             text_of(styles, row, "description"),
+                             text_of(styles, row, "ui"),
+                             is_default.kind == VALUE_INTEGER && is_default.integer};
+        TRY(add_style(layer, &style, fault));
+    }
+    return ZL_OK;
+}
+
+zl_status write_styles(Sink *sink, Fault *fault) {
+    const Output *output = sink->output;
+    const Batch *styles = output->options.source ? source_styles(output->options.source) : NULL;
+    for (size_t i = 0; i < output->layers.count; i++) {
+        const OutputLayer *layer = output->layers.items[i];
+        if (layer->sink != sink || !layer->source || layer->is_vertex_layer)
+            continue;
+        if (layer->style && format_is(output->format, "GPKG"))
+            TRY(add_style(layer, &(Style){"zoomline", layer->style, .is_default = true}, fault));
+        else if (styles)
+            TRY(copy_styles(layer, styles, fault));
+    }
+    return ZL_OK;
+}

@@ -1,0 +1,157 @@
+/* What the parts of an Output share. */
+#ifndef IO_WRITE_WRITING_H
+#define IO_WRITE_WRITING_H
+
+#include "io/library.h"
+#include "io/output.h"
+#include "io/quirks.h"
+#include "io/text.h"
+#include "io/write/fids.h"
+#include "io/write/staging.h"
+
+#include <sqlite3.h>
+#include <sys/stat.h>
+
+/* One dataset being written: a file in the staging, or a transaction on a server. */
+typedef struct Sink {
+    Output *output;
+    char *name;   /* of the file; NULL for a server */
+    char *target; /* for messages and the report */
+
+    /* A GeoPackage changes hands between GDAL and SQLite. One has it at a time. */
+    GDALDatasetH dataset;
+    sqlite3 *database;
+    bool exists;         /* in the staging */
+    bool in_transaction; /* of whichever has it */
+
+    bool seeded;                   /* it began as a copy of the target */
+    struct stat origin;            /* the target, when it was copied */
+    LIST(OGRFieldDomainH) domains; /* that have been added */
+} Sink;
+
+/* What a format could not hold, counted in features. */
+typedef enum Loss {
+    LOST_Z,
+    LOST_M,
+    LOST_FEATURE,
+    LOST_EMPTY,
+    LOST_FID,
+    CHANGED_FID,
+    LOST_NUMBER,
+    LOST_ZONE,
+    LOSS_KINDS
+} Loss;
+
+/* How one field of a plan gets its values. */
+typedef struct Column {
+    const Field *source; /* as the batch has it */
+    int from;            /* its index there, or -1 for ranks and errors */
+    int index;           /* in GDAL's layer, or -1 if the format has no room for it */
+    bool as_text;        /* the format lacks its type */
+    uint64_t converted, cut;
+    Text text;
+} Column;
+
+/* One feature, ready for the format. */
+typedef struct Row {
+    int64_t fid;
+    const Value *values; /* for the plan's fields */
+    Encoder *geometry;
+    bool has_z, has_m;
+} Row;
+
+/* Puts rows into a Sink. It runs under the output's trap. */
+typedef struct Writer {
+    zl_status (*create)(OutputLayer *layer, Fault *fault);
+    /* ZL_INVALID if the format refuses this one feature; the text reads on after its name. */
+    zl_status (*put)(OutputLayer *layer, const Row *row, Fault *fault);
+    zl_status (*end)(OutputLayer *layer, Fault *fault);
+    void (*release)(OutputLayer *layer); /* frees `state` at any stage */
+} Writer;
+
+struct OutputLayer {
+    Output *output;
+    Sink *sink;
+    const Layer *source;
+    Layer plan;      /* the layer as it is written */
+    Column *columns; /* one for each of the plan's fields */
+    Store store;
+    OutputLayer *vertices; /* under STORE_POINTS */
+    Layer vertex_source;   /* the `source` of those */
+    Batch vertex_batch;
+    bool is_vertex_layer;
+    char *style;
+
+    const Writer *writer; /* NULL for the caller's own text */
+    void *state;          /* the writer's */
+    bool created, ended;
+
+    Encoder encoder;
+    Value *read, *written; /* for the source's fields and the plan's */
+    LIST(int64_t) ranks;
+    LIST(double) errors;
+    Fids fids;
+    int64_t fid_shift, last_fid;
+    uint64_t count;
+    uint64_t losses[LOSS_KINDS];
+};
+
+struct Output {
+    OutputOptions options;
+    const Format *format;
+    char *path;
+    Staging staging; /* for files */
+    Trap trap;       /* set during each public call */
+    LIST(Sink *) sinks;
+    LIST(OutputLayer *) layers;
+};
+
+extern const Writer ogr_writer, gpkg_writer, geojson_writer;
+
+/* names.c. The chosen names are to be freed, and NULL when memory is short. */
+const char *extension_of(const char *name); /* with its dot; the end if there is none */
+zl_status check_file_name(Output *output, Fault *fault);
+char *choose_file_name(const Output *output, const char *layer, const char *suffix);
+char *choose_layer_name(const Output *output, const Sink *sink, const char *layer,
+                        const char *suffix);
+char *choose_field_name(const Format *format, const Layer *plan, const char *wanted);
+
+/* plan.c: fills in the plan, whose name is set, with the columns and the encoder's settings. */
+zl_status plan_layer(OutputLayer *layer, Fault *fault);
+zl_status plan_vertex_source(OutputLayer *layer);
+zl_status refuse_to_replace_m(const Layer *source, Fault *fault);
+
+/* rows.c */
+zl_status write_rows(OutputLayer *layer, const Batch *batch, const Cut *cut, const Ranks *ranks,
+                     Fault *fault);
+void mention_losses(const OutputLayer *layer);
+
+/* sink.c. Each of the two handles is opened when it is asked for, within a transaction. */
+zl_status sink_to_gdal(Sink *sink, Fault *fault);
+zl_status sink_to_sqlite(Sink *sink, Fault *fault);
+zl_status sink_make_room(Sink *sink, const char *table, Fault *fault);
+zl_status sink_complete(Sink *sink, Fault *fault);
+void sink_destroy(Sink *sink);
+
+/* The faults for the trap's error and for SQLite's code. */
+zl_status sink_failed(const Sink *sink, Fault *fault);
+zl_status sink_sql_status(const Sink *sink, int code, Fault *fault);
+
+/* The user's options, and those of `ours` for other keys. For CSLDestroy(). */
+char **merge_options(const char *const *given, const char *const *ours);
+
+/* seed.c: starts from a copy of the target, so that its other layers stay. */
+zl_status seed_sink(Sink *sink, Fault *fault);
+zl_status check_seed(const Sink *sink, Fault *fault); /* that nobody has touched it since */
+
+/* ogr_table.c: creates the plan's layer and fields. */
+zl_status create_ogr_layer(OutputLayer *layer, OGRLayerH *handle, Fault *fault);
+OGRFieldDefnH define_field(Sink *sink, const Field *field);
+
+/* styles.c */
+zl_status write_styles(Sink *sink, Fault *fault);
+
+/* receipt.c: for formats without metadata. */
+zl_status write_receipt(Output *output, Fault *fault);
+
+#endif
