@@ -26,7 +26,7 @@ typedef struct Exhibit {
 typedef struct Series {
     Terms terms; /* of its first level */
     Side source;
-    Drawing drawing;
+    Atlas atlas;
     Ruler *ruler;
     uint8_t *validity;
     uint32_t *partner;
@@ -96,7 +96,7 @@ static zl_status open_series(Series *series, Check *check, const Found *found, c
     series->partner = NEW(uint32_t, source->shapes.feature_count);
     if (!series->validity || !series->partner)
         return ZL_NO_MEMORY;
-    TRY(drawing_init(&series->drawing, &source->shapes, &job->worker->arena));
+    TRY(atlas_init(&series->atlas, &source->shapes, &job->worker->arena));
     score_layer(&check->score, source);
     return ruler_create(series->terms.request.source_units ? NULL : source->layer->crs,
                         series->terms.plane, worker_count(job->worker), &series->ruler, fault);
@@ -112,7 +112,7 @@ static void series_finish(Series *series) {
     ruler_destroy(series->ruler);
     free(series->validity);
     free(series->partner);
-    drawing_finish(&series->drawing);
+    atlas_finish(&series->atlas);
     side_close(&series->source);
     terms_finish(&series->terms);
     for (size_t i = 0; i < LENGTH(series->exhibits); i++)
@@ -122,8 +122,8 @@ static void series_finish(Series *series) {
 /* The last digit or two of a number that was written as text, or projected by other code. */
 static double slop_of(const Series *series) {
     Box box = {{0, 0}, {1, 1}};
-    for (uint32_t p = 0; p < series->drawing.path_count; p++)
-        box = box_union(box, series->drawing.path_boxes[p]);
+    for (uint32_t p = 0; p < series->atlas.path_count; p++)
+        box = box_union(box, series->atlas.path_boxes[p]);
     const double size = greater(greater(box.high.x, box.high.y), -lesser(box.low.x, box.low.y));
     return series->exact ? 0 : 1e-14 * size;
 }
@@ -146,7 +146,7 @@ static zl_status judge_exhibit(Check *check, Series *series, const Found *found,
     arena_release(scratch, mark);
     TRY(status);
     const Charge charge = {
-        .source = &series->drawing,
+        .source = &series->atlas,
         .validity = series->validity,
         .level = &level->shapes,
         .partner = series->partner,
@@ -218,6 +218,6 @@ zl_status check_run(Job *job, Fault *fault) {
     const zl_status status = check_all(&check, fault);
     places_close(&check.places);
     founds_finish(&check.founds);
-    table_finish(&check.score.table);
+    listing_finish(&check.score.table);
     return status;
 }

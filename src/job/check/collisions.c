@@ -20,28 +20,28 @@ typedef struct Prepared {
 /* The parts of one feature, each prepared when it is first needed. */
 typedef struct Host {
     GEOSContextHandle_t geos;
-    const Drawing *drawing;
+    const Atlas *atlas;
     uint32_t feature;
     Prepared *parts; /* for each of its paths */
 } Host;
 
-static uint32_t path_count(const Drawing *drawing, uint32_t feature) {
-    return drawing->first_path[feature + 1] - drawing->first_path[feature];
+static uint32_t path_count(const Atlas *atlas, uint32_t feature) {
+    return atlas->first_path[feature + 1] - atlas->first_path[feature];
 }
 
-static uint32_t vertex_count(const Drawing *drawing, uint32_t feature) {
-    const uint32_t *paths = &drawing->first_path[feature];
-    return path_last(&drawing->paths[paths[1] - 1]) + 1 - drawing->paths[paths[0]].first;
+static uint32_t vertex_count(const Atlas *atlas, uint32_t feature) {
+    const uint32_t *paths = &atlas->first_path[feature];
+    return path_last(&atlas->paths[paths[1] - 1]) + 1 - atlas->paths[paths[0]].first;
 }
 
-static zl_status host_init(Host *host, GEOSContextHandle_t geos, const Drawing *drawing,
+static zl_status host_init(Host *host, GEOSContextHandle_t geos, const Atlas *atlas,
                            uint32_t feature) {
-    *host = (Host){geos, drawing, feature, NEW_ZEROED(Prepared, path_count(drawing, feature))};
+    *host = (Host){geos, atlas, feature, NEW_ZEROED(Prepared, path_count(atlas, feature))};
     return host->parts ? ZL_OK : ZL_NO_MEMORY;
 }
 
 static void host_finish(Host *host) {
-    for (uint32_t p = 0; host->parts && p < path_count(host->drawing, host->feature); p++) {
+    for (uint32_t p = 0; host->parts && p < path_count(host->atlas, host->feature); p++) {
         if (host->parts[p].ready)
             GEOSPreparedGeom_destroy_r(host->geos, host->parts[p].ready);
         if (host->parts[p].figure)
@@ -51,17 +51,17 @@ static void host_finish(Host *host) {
 }
 
 static const Prepared *host_part(const Host *host, uint32_t path) {
-    Prepared *part = &host->parts[path - host->drawing->first_path[host->feature]];
+    Prepared *part = &host->parts[path - host->atlas->first_path[host->feature]];
     if (!part->figure)
-        part->figure = figure_of_part(host->geos, host->drawing, path);
+        part->figure = figure_of_part(host->geos, host->atlas, path);
     if (part->figure && !part->ready)
         part->ready = GEOSPrepare_r(host->geos, part->figure);
     return part->ready ? part : NULL;
 }
 
 static zl_status parts_collide(const Host hosts[2], const uint32_t paths[2], bool *collide) {
-    const Drawing *drawing = hosts->drawing;
-    const Path *all = drawing->paths;
+    const Atlas *atlas = hosts->atlas;
+    const Path *all = atlas->paths;
     const Prepared *parts[2] = {host_part(&hosts[0], paths[0]), host_part(&hosts[1], paths[1])};
     if (!parts[0] || !parts[1])
         return ZL_NO_MEMORY;
@@ -71,7 +71,7 @@ static zl_status parts_collide(const Host hosts[2], const uint32_t paths[2], boo
     if (!*collide || all[paths[0]].kind != PATH_SHELL || all[paths[1]].kind != PATH_SHELL)
         return ZL_OK;
     GEOSGeometry *near =
-        figure_near(hosts->geos, drawing, paths[large], drawing->path_boxes[paths[small]]);
+        figure_near(hosts->geos, atlas, paths[large], atlas->path_boxes[paths[small]]);
     if (!near)
         return ZL_NO_MEMORY;
     *collide = GEOSRelatePattern_r(hosts->geos, near, parts[small]->figure, "T********") == 1;
@@ -80,17 +80,17 @@ static zl_status parts_collide(const Host hosts[2], const uint32_t paths[2], boo
 }
 
 static zl_status features_collide(const Host *host, uint32_t guest, bool *collide) {
-    const Drawing *drawing = host->drawing;
+    const Atlas *atlas = host->atlas;
     Host hosts[2] = {*host};
-    zl_status status = host_init(&hosts[1], host->geos, drawing, guest);
+    zl_status status = host_init(&hosts[1], host->geos, atlas, guest);
     *collide = false;
-    for (uint32_t p = drawing->first_path[guest]; p < drawing->first_path[guest + 1]; p++) {
+    for (uint32_t p = atlas->first_path[guest]; p < atlas->first_path[guest + 1]; p++) {
         uint32_t paths[2] = {0, p};
-        BoxSearch search = box_search(&drawing->path_tree, drawing->path_boxes[p]);
-        while (status == ZL_OK && !*collide && drawing->owners[p] == p &&
+        BoxSearch search = box_search(&atlas->path_tree, atlas->path_boxes[p]);
+        while (status == ZL_OK && !*collide && atlas->owners[p] == p &&
                box_search_next(&search, &paths[0]))
-            if (drawing->paths[paths[0]].feature == host->feature &&
-                drawing->owners[paths[0]] == paths[0])
+            if (atlas->paths[paths[0]].feature == host->feature &&
+                atlas->owners[paths[0]] == paths[0])
                 status = parts_collide(hosts, paths, collide);
     }
     host_finish(&hosts[1]);

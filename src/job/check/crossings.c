@@ -9,7 +9,7 @@
 /* A search for the pairs of source paths that meet, in the source or in the level. */
 typedef struct Sweep {
     Trial *trial;
-    const Drawing *drawing;
+    const Atlas *atlas;
     const uint8_t *wanted; /* in the source: for each path, whether it is of interest */
 } Sweep;
 
@@ -19,15 +19,15 @@ static bool strictly_inside(Point a, Point b, Point p) {
 
 /* Whether a vertex of the level that lies on the other path's segment lay on it in the source. */
 static bool touched_before(const Sweep *sweep, uint32_t own, uint32_t other, Point point) {
-    const Drawing *source = sweep->trial->source;
-    if (sweep->drawing == source)
+    const Atlas *source = sweep->trial->source;
+    if (sweep->atlas == source)
         return false;
     /* A path passes through its own vertex with two segments, and through its end with one. */
     const Path *path = &source->paths[own];
     const bool end =
-        !drawing_closes(source, path) && (point_equal(point, source->points[path->first]) ||
-                                          point_equal(point, source->points[path_last(path)]));
-    return drawing_passes(source, other, point) > (own != other ? 0U : end ? 1U : 2U);
+        !atlas_closes(source, path) && (point_equal(point, source->points[path->first]) ||
+                                        point_equal(point, source->points[path_last(path)]));
+    return atlas_passes(source, other, point) > (own != other ? 0U : end ? 1U : 2U);
 }
 
 static Point crossing_point(const Point ends[4]) {
@@ -59,7 +59,7 @@ static bool segments_meet(const Sweep *sweep, const Point ends[4], const uint32_
     return true;
 }
 
-/* The source path that a path of the drawing stands for; NOTHING if it is of no interest. */
+/* The source path that a path of the atlas stands for; NOTHING if it is of no interest. */
 static uint32_t path_of(const Sweep *sweep, uint32_t path) {
     if (sweep->wanted)
         return sweep->wanted[path] ? path : NOTHING;
@@ -68,15 +68,15 @@ static uint32_t path_of(const Sweep *sweep, uint32_t path) {
 
 static bool strips_meet(const Sweep *sweep, const Strip *one, Box box, const Strip *two,
                         Point *place) {
-    const Drawing *drawing = sweep->drawing;
+    const Atlas *atlas = sweep->atlas;
     const uint32_t paths[2] = {path_of(sweep, one->path), path_of(sweep, two->path)};
     for (uint32_t w = two->first; w < two->end; w++) {
-        Point ends[4] = {[2] = drawing->points[w],
-                         [3] = drawing->points[segment_end(&drawing->paths[two->path], w)]};
+        Point ends[4] = {
+            [2] = atlas->points[w], [3] = atlas->points[segment_end(&atlas->paths[two->path], w)]};
         const Box other = box_of(ends[2], ends[3]);
         for (uint32_t v = one->first; box_meets(box, other) && v < one->end && v < w; v++) {
-            ends[0] = drawing->points[v];
-            ends[1] = drawing->points[segment_end(&drawing->paths[one->path], v)];
+            ends[0] = atlas->points[v];
+            ends[1] = atlas->points[segment_end(&atlas->paths[one->path], v)];
             if (box_meets(box_of(ends[0], ends[1]), other) &&
                 segments_meet(sweep, ends, paths, place))
                 return true;
@@ -88,8 +88,8 @@ static bool strips_meet(const Sweep *sweep, const Strip *one, Box box, const Str
 /* Takes the strips in the order of the tree, which keeps successive searches close together. */
 static zl_status sweep_strips(void *context, size_t first, size_t end, Worker *worker) {
     const Sweep *sweep = context;
-    const BoxTree *tree = &sweep->drawing->strip_tree;
-    const Strip *strips = sweep->drawing->strips.items;
+    const BoxTree *tree = &sweep->atlas->strip_tree;
+    const Strip *strips = sweep->atlas->strips.items;
     Pairs *found = &sweep->trial->desks[worker->index].pairs;
     Pair latest = {NOTHING, NOTHING, {0, 0}};
     for (size_t at = first; at < end; at++) {
@@ -110,7 +110,7 @@ static zl_status sweep_strips(void *context, size_t first, size_t end, Worker *w
 }
 
 static zl_status find_meetings(Sweep sweep, Worker *worker, Pairs *pairs) {
-    TRY(parallel_for(worker, sweep.drawing->strips.count, 1024, sweep_strips, &sweep));
+    TRY(parallel_for(worker, sweep.atlas->strips.count, 1024, sweep_strips, &sweep));
     TRY(pairs_gather(sweep.trial, false, pairs));
     pairs_thin(pairs);
     return ZL_OK;

@@ -20,7 +20,7 @@ typedef struct Survey {
 } Survey;
 
 static double error_to(const Survey *survey, Point point, uint32_t segment) {
-    const Drawing *level = survey->trial->level;
+    const Atlas *level = survey->trial->level;
     const Point a = level->points[segment];
     const Point b = level->points[segment_end(&level->paths[survey->path], segment)];
     const double estimate = lens_estimate(&survey->lens, point, a, b);
@@ -32,10 +32,10 @@ static double error_to(const Survey *survey, Point point, uint32_t segment) {
 
 /* The search is the shorter, the better the guess. */
 static uint32_t nearest_segment(const Survey *survey, Point point, uint32_t guess) {
-    const Drawing *level = survey->trial->level;
+    const Atlas *level = survey->trial->level;
     const uint32_t end = segment_end(&level->paths[survey->path], guess);
     double least = lens_estimate(&survey->lens, point, level->points[guess], level->points[end]);
-    Nearby near = drawing_near(level, lens_box(&survey->lens, point, least), survey->path);
+    Nearby near = atlas_near(level, lens_box(&survey->lens, point, least), survey->path);
     while (least > 0 && nearby_next(&near)) {
         const double length = lens_estimate(&survey->lens, point, near.a, near.b);
         if (length < least) {

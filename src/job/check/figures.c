@@ -21,10 +21,9 @@ static bool add_piece(GEOSContextHandle_t geos, Pieces *pieces, GEOSGeometry *pi
     return false;
 }
 
-static bool add_ring(GEOSContextHandle_t geos, Pieces *rings, const Drawing *drawing,
-                     uint32_t path) {
-    const Path *ring = &drawing->paths[path];
-    return add_piece(geos, rings, ring_of(geos, drawing->points + ring->first, ring->count));
+static bool add_ring(GEOSContextHandle_t geos, Pieces *rings, const Atlas *atlas, uint32_t path) {
+    const Path *ring = &atlas->paths[path];
+    return add_piece(geos, rings, ring_of(geos, atlas->points + ring->first, ring->count));
 }
 
 /* Joins the pieces into one geometry of the type if they are `complete`, and ends the list. */
@@ -46,9 +45,9 @@ GEOSGeometry *figure_of_outline(GEOSContextHandle_t geos, const Point *points, s
     return shell ? GEOSGeom_createPolygon_r(geos, shell, NULL, 0) : NULL;
 }
 
-GEOSGeometry *figure_of_part(GEOSContextHandle_t geos, const Drawing *drawing, uint32_t path) {
-    const Path *own = &drawing->paths[path];
-    const Point *points = drawing->points + own->first;
+GEOSGeometry *figure_of_part(GEOSContextHandle_t geos, const Atlas *atlas, uint32_t path) {
+    const Path *own = &atlas->paths[path];
+    const Point *points = atlas->points + own->first;
     if (own->kind == PATH_POINT)
         return GEOSGeom_createPointFromXY_r(geos, points->x, points->y);
     if (own->kind == PATH_LINE) {
@@ -56,33 +55,31 @@ GEOSGeometry *figure_of_part(GEOSContextHandle_t geos, const Drawing *drawing, u
         return coordinates ? GEOSGeom_createLineString_r(geos, coordinates) : NULL;
     }
     Pieces rings = {0};
-    bool complete = add_ring(geos, &rings, drawing, path);
-    for (uint32_t p = path + 1; complete && p < drawing->path_count && drawing->owners[p] == path;
-         p++)
-        complete = add_ring(geos, &rings, drawing, p);
+    bool complete = add_ring(geos, &rings, atlas, path);
+    for (uint32_t p = path + 1; complete && p < atlas->path_count && atlas->owners[p] == path; p++)
+        complete = add_ring(geos, &rings, atlas, p);
     return join(geos, GEOS_POLYGON, &rings, complete);
 }
 
-GEOSGeometry *figure_near(GEOSContextHandle_t geos, const Drawing *drawing, uint32_t path,
-                          Box box) {
-    if (drawing->paths[path].kind != PATH_SHELL)
-        return figure_of_part(geos, drawing, path);
+GEOSGeometry *figure_near(GEOSContextHandle_t geos, const Atlas *atlas, uint32_t path, Box box) {
+    if (atlas->paths[path].kind != PATH_SHELL)
+        return figure_of_part(geos, atlas, path);
     Pieces rings = {0};
-    bool complete = add_ring(geos, &rings, drawing, path);
-    BoxSearch search = box_search(&drawing->path_tree, box);
+    bool complete = add_ring(geos, &rings, atlas, path);
+    BoxSearch search = box_search(&atlas->path_tree, box);
     for (uint32_t p; complete && box_search_next(&search, &p);)
-        if (p != path && drawing->owners[p] == path)
-            complete = add_ring(geos, &rings, drawing, p);
+        if (p != path && atlas->owners[p] == path)
+            complete = add_ring(geos, &rings, atlas, p);
     return join(geos, GEOS_POLYGON, &rings, complete);
 }
 
-GEOSGeometry *figure_of_feature(GEOSContextHandle_t geos, const Drawing *drawing, uint32_t feature,
+GEOSGeometry *figure_of_feature(GEOSContextHandle_t geos, const Atlas *atlas, uint32_t feature,
                                 PathKind kind) {
     Pieces parts = {0};
     bool complete = true;
-    for (uint32_t p = drawing->first_path[feature]; p < drawing->first_path[feature + 1]; p++)
-        if (complete && drawing->paths[p].kind == kind)
-            complete = add_piece(geos, &parts, figure_of_part(geos, drawing, p));
+    for (uint32_t p = atlas->first_path[feature]; p < atlas->first_path[feature + 1]; p++)
+        if (complete && atlas->paths[p].kind == kind)
+            complete = add_piece(geos, &parts, figure_of_part(geos, atlas, p));
     return join(geos, kind == PATH_LINE ? GEOS_MULTILINESTRING : GEOS_MULTIPOLYGON, &parts,
                 complete);
 }

@@ -75,7 +75,7 @@ zl_status note_suspects(const Trial *trial, const Worker *worker, Pair paths) {
 
 static zl_status open_trial(Trial *trial, Traced *traced, Worker *worker) {
     const Shapes *level = trial->charge->level;
-    TRY(drawing_init(&traced->drawing, level, &worker->arena));
+    TRY(atlas_init(&traced->atlas, level, &worker->arena));
     trial->stand_in = traced->stand_in = NEW(uint32_t, trial->source->path_count);
     trial->links = NEW(Link, level->paths.count);
     trial->steps = NEW(uint32_t, level->points.count);
@@ -139,7 +139,7 @@ zl_status judge_level(const Charge *charge, Worker *worker, Traced *traced, Verd
         {check_sides, FLAW_BIT(FLAW_SIDES) | FLAW_BIT(FLAW_COLLISIONS)},
         {check_collisions, FLAW_BIT(FLAW_COLLISIONS)},
     };
-    Trial trial = {.charge = charge, .source = charge->source, .level = &traced->drawing};
+    Trial trial = {.charge = charge, .source = charge->source, .level = &traced->atlas};
     zl_status status = open_trial(&trial, traced, worker);
     for (size_t s = 0; status == ZL_OK && s < LENGTH(steps); s++)
         if (steps[s].serves & ~charge->skipped)
@@ -151,7 +151,7 @@ zl_status judge_level(const Charge *charge, Worker *worker, Traced *traced, Verd
 }
 
 void traced_finish(Traced *traced) {
-    drawing_finish(&traced->drawing);
+    atlas_finish(&traced->atlas);
     free(traced->stand_in);
     traced->stand_in = NULL;
 }

@@ -6,7 +6,7 @@
 #define JOB_CHECK_JUDGE_H
 
 #include "base/pool.h"
-#include "job/check/drawing.h"
+#include "job/check/atlas.h"
 #include "job/check/flaw.h"
 #include "job/check/ruler.h"
 
@@ -15,7 +15,7 @@
 
 /* A level with the source path that each of its paths stands for. Starts zeroed. */
 typedef struct Traced {
-    Drawing drawing;
+    Atlas atlas;
     uint32_t *stand_in; /* for each source path: the level's path, or NOTHING */
 } Traced;
 
@@ -23,7 +23,7 @@ void traced_finish(Traced *traced);
 
 /* What is asked. The pointers are borrowed. */
 typedef struct Charge {
-    Drawing *source;
+    Atlas *source;
     uint8_t *validity;       /* for each source feature: starts zeroed, and serves every level */
     const Shapes *level;     /* in the source's CRS */
     const uint32_t *partner; /* for each source feature: the level's, or NOTHING */

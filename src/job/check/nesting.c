@@ -1,15 +1,15 @@
 /* Looks for vertices that the finer level does not have in the same path. */
 #include "job/check/trial.h"
 
-static bool has_vertex(const Drawing *drawing, uint32_t path, Point point) {
-    for (Nearby near = drawing_near(drawing, (Box){point, point}, path); nearby_next(&near);)
+static bool has_vertex(const Atlas *atlas, uint32_t path, Point point) {
+    for (Nearby near = atlas_near(atlas, (Box){point, point}, path); nearby_next(&near);)
         if (point_equal(near.a, point) || point_equal(near.b, point))
             return true;
     return false;
 }
 
 /* The first vertex of the path that `finer` lacks, or NOTHING. */
-static uint32_t stray_vertex(const Drawing *level, const Path *path, const Drawing *finer,
+static uint32_t stray_vertex(const Atlas *level, const Path *path, const Atlas *finer,
                              uint32_t finer_path) {
     if (finer_path == NOTHING)
         return path->first;
@@ -32,7 +32,7 @@ static zl_status nest_paths(void *context, size_t first, size_t end, Worker *wor
         const uint32_t source = trial->links[p].path;
         if (source == NOTHING)
             continue;
-        const uint32_t stray = stray_vertex(trial->level, &trial->level->paths[p], &finer->drawing,
+        const uint32_t stray = stray_vertex(trial->level, &trial->level->paths[p], &finer->atlas,
                                             finer->stand_in[source]);
         if (stray != NOTHING)
             TRY(note_paths(trial, worker, FLAW_UNNESTED, source, NOTHING,

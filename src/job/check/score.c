@@ -20,7 +20,7 @@ void score_layer(Score *score, const Batch *source) {
     if (score->table.layout)
         return;
     score->table.layout = "lrrrrl";
-    table_head(&score->table, "Level\tTolerance\tVertices\tLargest error\tMean error\tFaults");
+    listing_head(&score->table, "Level\tTolerance\tVertices\tLargest error\tMean error\tFaults");
 }
 
 static Counts count_flaws(const Entry *entry, Verdict *verdict) {
@@ -38,17 +38,17 @@ static Counts count_flaws(const Entry *entry, Verdict *verdict) {
     return counts;
 }
 
-static void tabulate(Table *table, const Entry *entry, const Counts *counts,
+static void tabulate(Listing *table, const Entry *entry, const Counts *counts,
                      const Verdict *verdict) {
     const bool metres = !entry->terms->request.source_units;
     const bool measured = !(entry->skipped & FLAW_BIT(FLAW_BEYOND));
     const char *slash = strrchr(entry->found->path, '/');
     const char *file = slash ? slash + 1 : entry->found->path;
-    table_cell(table, "%s", entry->found->sibling ? file : entry->found->name);
-    table_length(table, entry->terms->tolerance, metres);
-    table_count(table, entry->vertices);
-    table_length(table, measured ? verdict->max_error : NAN, metres);
-    table_length(table, measured ? verdict_mean(verdict) : NAN, metres);
+    listing_cell(table, "%s", entry->found->sibling ? file : entry->found->name);
+    listing_length(table, entry->terms->tolerance, metres);
+    listing_count(table, entry->vertices);
+    listing_length(table, measured ? verdict->max_error : NAN, metres);
+    listing_length(table, measured ? verdict_mean(verdict) : NAN, metres);
 
     char text[64 * FLAW_KINDS] = "none", *end = text;
     for (FlawKind kind = 0; kind < FLAW_KINDS; kind++)
@@ -56,8 +56,8 @@ static void tabulate(Table *table, const Entry *entry, const Counts *counts,
             end += sprintf(end, "%s%" PRIu64 " %s%s", end > text ? ", " : "", counts->all[kind],
                            flaw_names[kind].name,
                            counts->given_up & FLAW_BIT(kind) ? " (given up)" : "");
-    table_cell(table, "%s", text);
-    table_end_row(table);
+    listing_cell(table, "%s", text);
+    listing_end_row(table);
 }
 
 static zl_status record(const Score *score, const Entry *entry, const Counts *counts,
@@ -106,7 +106,7 @@ zl_status score_conclude(Score *score, Fault *fault) {
     Job *job = score->job;
     const char *plural = score->level_count == 1 ? "" : "s";
     report_flag(&job->report, job->report.root, "ok", !score->broken);
-    TRY(table_print(&score->table, job, fault));
+    TRY(listing_print(&score->table, job, fault));
     TRY(print_json(job, fault));
     if (!score->broken) {
         job_say(job, "%zu level%s checked; no promise is broken", score->level_count, plural);

@@ -3,13 +3,13 @@
 #define JOB_CHECK_SCORE_H
 
 #include "job/check/judge.h"
-#include "job/check/table.h"
+#include "job/check/listing.h"
 #include "job/check/terms.h"
 
-/* Starts zeroed but for `job`; ends with table_finish(). */
+/* Starts zeroed but for `job`; ends with listing_finish(). */
 typedef struct Score {
     Job *job;
-    Table table;
+    Listing table;
     Json *levels; /* of the source layer in hand */
     size_t level_count, broken_count;
     FlawSet broken;

@@ -1,5 +1,5 @@
-/* Finds the segments and junctions that the paths of a drawing have in common, by hashing. */
-#include "job/check/drawing.h"
+/* Finds the segments and junctions that the paths of an atlas have in common, by hashing. */
+#include "job/check/atlas.h"
 
 #include "base/random.h"
 #include "base/sort.h"
@@ -42,80 +42,79 @@ static Slot *find_slot(const Table *table, const Point *points, uint32_t vertex,
     }
 }
 
-static void mark_segments(Drawing *drawing, const Table *table) {
-    for (uint32_t p = 0; p < drawing->path_count; p++) {
-        for (uint32_t v = drawing->paths[p].first; v < path_last(&drawing->paths[p]); v++) {
-            if (point_equal(drawing->points[v], drawing->points[v + 1]))
+static void mark_segments(Atlas *atlas, const Table *table) {
+    for (uint32_t p = 0; p < atlas->path_count; p++) {
+        for (uint32_t v = atlas->paths[p].first; v < path_last(&atlas->paths[p]); v++) {
+            if (point_equal(atlas->points[v], atlas->points[v + 1]))
                 continue;
-            Slot *slot = find_slot(table, drawing->points, v, 1);
+            Slot *slot = find_slot(table, atlas->points, v, 1);
             if (!slot->path_plus_one) {
                 *slot = (Slot){p + 1, v};
                 continue;
             }
-            drawing->shares[v] |= SHARES_SEGMENT;
-            drawing->shares[slot->vertex] |= SHARES_SEGMENT;
+            atlas->shares[v] |= SHARES_SEGMENT;
+            atlas->shares[slot->vertex] |= SHARES_SEGMENT;
         }
     }
 }
 
 /* The next point along the path that is not the vertex's own; its own past the end of a line. */
-static Point neighbour(const Drawing *drawing, const Path *path, uint32_t vertex, bool forward) {
-    const Point own = drawing->points[vertex];
+static Point neighbour(const Atlas *atlas, const Path *path, uint32_t vertex, bool forward) {
+    const Point own = atlas->points[vertex];
     const uint32_t from = forward ? path->first : path_last(path);
     const uint32_t to = forward ? path_last(path) : path->first;
     for (uint32_t steps = 0; steps < path->count; steps++) {
-        if (vertex == to && !drawing_closes(drawing, path))
+        if (vertex == to && !atlas_closes(atlas, path))
             break;
         vertex = vertex == to ? from : forward ? vertex + 1 : vertex - 1;
-        if (!point_equal(drawing->points[vertex], own))
-            return drawing->points[vertex];
+        if (!point_equal(atlas->points[vertex], own))
+            return atlas->points[vertex];
     }
     return own;
 }
 
-static Couple neighbours(const Drawing *drawing, uint32_t path, uint32_t vertex) {
-    return couple_of(neighbour(drawing, &drawing->paths[path], vertex, false),
-                     neighbour(drawing, &drawing->paths[path], vertex, true));
+static Couple neighbours(const Atlas *atlas, uint32_t path, uint32_t vertex) {
+    return couple_of(neighbour(atlas, &atlas->paths[path], vertex, false),
+                     neighbour(atlas, &atlas->paths[path], vertex, true));
 }
 
 /* Whether an earlier vertex of the path, next to this one, is the same point. */
-static bool repeats(const Drawing *drawing, const Path *path, uint32_t vertex) {
-    if (vertex == path_last(path) && drawing_closes(drawing, path))
+static bool repeats(const Atlas *atlas, const Path *path, uint32_t vertex) {
+    if (vertex == path_last(path) && atlas_closes(atlas, path))
         return true;
-    return vertex > path->first &&
-           point_equal(drawing->points[vertex], drawing->points[vertex - 1]);
+    return vertex > path->first && point_equal(atlas->points[vertex], atlas->points[vertex - 1]);
 }
 
 /* Marks one copy of each junction. */
-static void mark_junctions(Drawing *drawing, const Table *table) {
-    for (uint32_t p = 0; p < drawing->path_count; p++) {
-        const Path *path = &drawing->paths[p];
+static void mark_junctions(Atlas *atlas, const Table *table) {
+    for (uint32_t p = 0; p < atlas->path_count; p++) {
+        const Path *path = &atlas->paths[p];
         for (uint32_t v = path->first; v <= path_last(path); v++) {
-            if (repeats(drawing, path, v))
+            if (repeats(atlas, path, v))
                 continue;
-            Slot *slot = find_slot(table, drawing->points, v, 0);
+            Slot *slot = find_slot(table, atlas->points, v, 0);
             if (!slot->path_plus_one)
                 *slot = (Slot){p + 1, v};
             else if (slot->path_plus_one != p + 1 &&
-                     !couple_equal(neighbours(drawing, p, v),
-                                   neighbours(drawing, slot->path_plus_one - 1, slot->vertex)))
-                drawing->shares[slot->vertex] |= SHARES_JUNCTION;
+                     !couple_equal(neighbours(atlas, p, v),
+                                   neighbours(atlas, slot->path_plus_one - 1, slot->vertex)))
+                atlas->shares[slot->vertex] |= SHARES_JUNCTION;
         }
     }
 }
 
-zl_status drawing_find_shares(Drawing *drawing, bool junctions) {
-    if (drawing->shares)
+zl_status atlas_find_shares(Atlas *atlas, bool junctions) {
+    if (atlas->shares)
         return ZL_OK;
-    const size_t count = drawing->shapes->points.count;
+    const size_t count = atlas->shapes->points.count;
     const Table table = {NEW_ZEROED(Slot, 2 * count + 1), 2 * count + 1};
-    drawing->shares = table.slots ? NEW_ZEROED(uint8_t, count) : NULL;
-    if (drawing->shares)
-        mark_segments(drawing, &table);
-    if (drawing->shares && junctions) {
+    atlas->shares = table.slots ? NEW_ZEROED(uint8_t, count) : NULL;
+    if (atlas->shares)
+        mark_segments(atlas, &table);
+    if (atlas->shares && junctions) {
         memset(table.slots, 0, table.size * sizeof(Slot));
-        mark_junctions(drawing, &table);
+        mark_junctions(atlas, &table);
     }
     free(table.slots);
-    return drawing->shares ? ZL_OK : ZL_NO_MEMORY;
+    return atlas->shares ? ZL_OK : ZL_NO_MEMORY;
 }

@@ -11,7 +11,7 @@ static bool starts_shared(const Trial *trial, const Link *link, uint32_t vertex)
 
 static zl_status check_borders(void *context, size_t first, size_t end, Worker *worker) {
     const Trial *trial = context;
-    const Drawing *level = trial->level;
+    const Atlas *level = trial->level;
     for (size_t p = first; p < end; p++) {
         const Link *link = &trial->links[p];
         for (uint32_t v = level->paths[p].first; link->follows && v < path_last(&level->paths[p]);
@@ -29,17 +29,17 @@ static zl_status check_borders(void *context, size_t first, size_t end, Worker *
 
 static bool still_passes(const Trial *trial, uint32_t path, Point point) {
     const Box box = box_around(point, trial->charge->slop, trial->charge->slop);
-    for (Nearby near = drawing_near(trial->level, box, path); nearby_next(&near);)
+    for (Nearby near = atlas_near(trial->level, box, path); nearby_next(&near);)
         if (box_holds(box, near.a) || box_holds(box, near.b))
             return true;
-    return drawing_passes(trial->level, path, point) > 0;
+    return atlas_passes(trial->level, path, point) > 0;
 }
 
 /* A junction counts once, and only while two of its paths are left. */
 static zl_status check_junction(const Trial *trial, Point point, const Worker *worker) {
     uint32_t lost = NOTHING, seen = NOTHING;
     bool several = false;
-    for (Nearby near = drawing_near(trial->source, (Box){point, point}, NOTHING);
+    for (Nearby near = atlas_near(trial->source, (Box){point, point}, NOTHING);
          nearby_next(&near);) {
         if (near.path == seen || trial->stand_in[near.path] == NOTHING ||
             !(point_equal(near.a, point) || point_equal(near.b, point)))
@@ -64,15 +64,15 @@ static zl_status check_junctions(void *context, size_t first, size_t end, Worker
 
 static zl_status find_shares(void *context, size_t first, size_t end, Worker *worker) {
     (void)worker;
-    Drawing *const *drawings = context;
+    Atlas *const *atlases = context;
     for (size_t d = first; d < end; d++)
-        TRY(drawing_find_shares(drawings[d], d == 0));
+        TRY(atlas_find_shares(atlases[d], d == 0));
     return ZL_OK;
 }
 
 zl_status check_sharing(Trial *trial, Worker *worker) {
-    Drawing *drawings[] = {trial->source, trial->level};
-    TRY(parallel_for(worker, LENGTH(drawings), 1, find_shares, drawings));
+    Atlas *atlases[] = {trial->source, trial->level};
+    TRY(parallel_for(worker, LENGTH(atlases), 1, find_shares, atlases));
     TRY(parallel_for(worker, trial->level->path_count, 256, check_borders, trial));
     return parallel_for(worker, trial->source->shapes->points.count, 1 << 16, check_junctions,
                         trial);

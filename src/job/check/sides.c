@@ -31,8 +31,8 @@ static zl_status test_vertex(Area *area, uint32_t path, Point point) {
 
     const Pair pair = {trial->links[area->path].path, trial->links[path].path, point};
     TRY(note_suspects(trial, area->worker, pair));
-    if (drawing_passes(trial->source, pair.first, point) > 0 ||
-        drawing_passes(trial->level, area->path, point) > 0)
+    if (atlas_passes(trial->source, pair.first, point) > 0 ||
+        atlas_passes(trial->level, area->path, point) > 0)
         return ZL_OK;
     return LIST_PUSH(&trial->desks[area->worker->index].pairs, pair) ? ZL_OK : ZL_NO_MEMORY;
 }
@@ -58,7 +58,7 @@ static double offset(Point a, Point b, Point p) {
 
 static zl_status sweep_segment(Area *area, uint32_t vertex) {
     const Trial *trial = area->trial;
-    const Drawing *level = trial->level;
+    const Atlas *level = trial->level;
     const Point a = level->points[vertex], b = level->points[vertex + 1];
     Box box = box_of(a, b);
     double least = 0, most = 0;
@@ -73,9 +73,9 @@ static zl_status sweep_segment(Area *area, uint32_t vertex) {
     }
     area->outline.items[area->outline.count++] = area->outline.items[0];
 
-    for (Nearby near = drawing_near(level, box, NOTHING); nearby_next(&near);) {
+    for (Nearby near = atlas_near(level, box, NOTHING); nearby_next(&near);) {
         const Path *path = &level->paths[near.path];
-        const bool ends = near.vertex + 1 == path_last(path) && !drawing_closes(level, path);
+        const bool ends = near.vertex + 1 == path_last(path) && !atlas_closes(level, path);
         for (int e = 0; e <= ends && is_other(area, near.path); e++) {
             const Point p = e ? near.b : near.a;
             if (box_holds(box, p) && offset(a, b, p) >= least && offset(a, b, p) <= most &&
@@ -91,14 +91,14 @@ static zl_status sweep_segment(Area *area, uint32_t vertex) {
  * Other paths are tested at their start, which tells all of one that it does not cross.
  */
 static zl_status sweep_whole(Area *area) {
-    const Drawing *source = area->trial->source, *level = area->trial->level;
+    const Atlas *source = area->trial->source, *level = area->trial->level;
     const uint32_t source_path = area->trial->links[area->path].path;
     const Path *whole = &source->paths[source_path], *path = &level->paths[area->path];
     if (whole->count + path->count < 3)
         return ZL_OK;
     if (!LIST_RESERVE(&area->outline, (size_t)whole->count + path->count + 1))
         return ZL_NO_MEMORY;
-    const bool reversed = !drawing_closes(level, path) &&
+    const bool reversed = !atlas_closes(level, path) &&
                           point_equal(level->points[path->first], source->points[path_last(whole)]);
     for (uint32_t v = 0; v < whole->count; v++)
         area->outline.items[area->outline.count++] = source->points[whole->first + v];
@@ -113,7 +113,7 @@ static zl_status sweep_whole(Area *area) {
         const Point start = level->points[level->paths[p].first];
         /* Only a vertex of the source is sure to have been where it is. */
         if (is_other(area, p) && box_holds(box, start) &&
-            drawing_passes(source, area->trial->links[p].path, start) > 0)
+            atlas_passes(source, area->trial->links[p].path, start) > 0)
             TRY(test_vertex(area, p, start));
     }
     return ZL_OK;

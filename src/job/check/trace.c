@@ -65,7 +65,7 @@ static void mark_doubts(Trial *trial, const Link *link, const Path *path, bool s
         while (!same_vertex(trial, link_vertex(trial, link, step), v, strict));
         trial->doubtful[v] = step != trial->steps[v];
     }
-    for (uint32_t step = 1; step < end && drawing_closes(trial->level, path); step++)
+    for (uint32_t step = 1; step < end && atlas_closes(trial->level, path); step++)
         if (same_vertex(trial, link_vertex(trial, link, step), path->first, strict))
             trial->doubtful[path->first] = trial->doubtful[last] = true;
 }
@@ -73,7 +73,7 @@ static void mark_doubts(Trial *trial, const Link *link, const Path *path, bool s
 /* Tries each start and direction. */
 static bool follow_somehow(Trial *trial, Link *link, const Path *path, bool strict) {
     const Path *whole = &trial->source->paths[link->path];
-    const bool closed = drawing_closes(trial->source, whole) && drawing_closes(trial->level, path);
+    const bool closed = atlas_closes(trial->source, whole) && atlas_closes(trial->level, path);
     const uint32_t last = whole->count - 1;
     for (uint32_t start = 0, tries = 0; start < (closed ? last : 1) && tries < MAX_STARTS;
          start++) {
@@ -119,7 +119,7 @@ static bool find_link(Trial *trial, uint32_t feature, uint32_t next, uint32_t le
         box_meets(trial->source->path_boxes[next], box) && try_link(trial, next, level, exact))
         return true;
     uint32_t tried = next;
-    for (Nearby near = drawing_near(trial->source, box, NOTHING); nearby_next(&near);) {
+    for (Nearby near = atlas_near(trial->source, box, NOTHING); nearby_next(&near);) {
         if (near.path == tried || !(box_holds(box, near.a) || box_holds(box, near.b)) ||
             !available(trial, near.path, feature, path))
             continue;
@@ -150,8 +150,8 @@ static uint32_t likest_path(const Trial *trial, uint32_t feature, uint32_t level
 }
 
 static zl_status note_path(const Trial *trial, const Worker *worker, FlawKind kind,
-                           uint32_t feature, const Drawing *drawing, uint32_t path) {
-    const Point place = drawing->points[drawing->paths[path].first];
+                           uint32_t feature, const Atlas *atlas, uint32_t path) {
+    const Point place = atlas->points[atlas->paths[path].first];
     return note_flaw(trial, worker, flaw_at(kind, feature, NOTHING, place));
 }
 

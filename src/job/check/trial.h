@@ -31,7 +31,7 @@ typedef struct Desk {
 
 typedef struct Trial {
     const Charge *charge;
-    Drawing *source, *level;
+    Atlas *source, *level;
     uint32_t *stand_in; /* as in Traced */
     Link *links;        /* for each path of the level */
     uint32_t *steps;    /* for each vertex of a path that follows: how far along the source it is */

@@ -2,9 +2,9 @@
 #include "job/check/trial.h"
 
 /* Takes from `validity` what the feature's parts of one kind do not have. */
-static zl_status examine_parts(GEOSContextHandle_t geos, const Drawing *drawing, uint32_t feature,
+static zl_status examine_parts(GEOSContextHandle_t geos, const Atlas *atlas, uint32_t feature,
                                PathKind kind, uint8_t *validity, Point *place) {
-    GEOSGeometry *figure = figure_of_feature(geos, drawing, feature, kind), *spot = NULL;
+    GEOSGeometry *figure = figure_of_feature(geos, atlas, feature, kind), *spot = NULL;
     if (!figure)
         return ZL_NO_MEMORY;
     char *reason = NULL;
@@ -22,20 +22,20 @@ static zl_status examine_parts(GEOSContextHandle_t geos, const Drawing *drawing,
     return ZL_OK;
 }
 
-static zl_status examine(GEOSContextHandle_t geos, const Drawing *drawing, uint32_t feature,
+static zl_status examine(GEOSContextHandle_t geos, const Atlas *atlas, uint32_t feature,
                          uint8_t *validity, Point *place) {
     bool has[PATH_HOLE + 1] = {false};
     *validity = VALIDITY_KNOWN;
-    for (uint32_t p = drawing->first_path[feature]; p < drawing->first_path[feature + 1]; p++) {
-        *place = drawing->points[drawing->paths[p].first];
-        if (!path_is_whole(drawing, &drawing->paths[p]))
+    for (uint32_t p = atlas->first_path[feature]; p < atlas->first_path[feature + 1]; p++) {
+        *place = atlas->points[atlas->paths[p].first];
+        if (!path_is_whole(atlas, &atlas->paths[p]))
             return ZL_OK;
-        has[drawing->paths[p].kind] = true;
+        has[atlas->paths[p].kind] = true;
     }
     *validity |= VALIDITY_VALID | VALIDITY_SOUND;
     for (PathKind kind = PATH_LINE; kind <= PATH_SHELL; kind++)
         if (has[kind])
-            TRY(examine_parts(geos, drawing, feature, kind, validity, place));
+            TRY(examine_parts(geos, atlas, feature, kind, validity, place));
     return ZL_OK;
 }
 

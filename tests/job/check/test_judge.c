@@ -86,7 +86,7 @@ static bool collide(GEOSContextHandle_t geos, const GEOSGeometry *a, const GEOSG
     return GEOSIntersects_r(geos, a, b);
 }
 
-static void count_slowly(const Drawing *source, const Drawing *level, uint32_t counts[FLAW_KINDS]) {
+static void count_slowly(const Atlas *source, const Atlas *level, uint32_t counts[FLAW_KINDS]) {
     GEOSContextHandle_t geos = GEOS_init_r();
     GEOSGeometry *before[FEATURES], *after[FEATURES];
     bool valid[FEATURES];
@@ -115,10 +115,10 @@ START_TEST(errors_validity_and_collisions_agree_with_brute_force) {
         partner[f] = f;
     Pool *pool;
     Ruler *ruler;
-    Drawing source;
+    Atlas source;
     ck_assert_ok(pool_create(1 + _i % 3, NULL, &pool));
     ck_assert_ok(ruler_create(NULL, NULL, 3, &ruler, NULL));
-    ck_assert_ok(drawing_init(&source, &map.source, &pool_driver(pool)->arena));
+    ck_assert_ok(atlas_init(&source, &map.source, &pool_driver(pool)->arena));
     const Charge charge = {.source = &source,
                            .validity = (uint8_t[FEATURES]){0},
                            .level = &map.level,
@@ -131,7 +131,7 @@ START_TEST(errors_validity_and_collisions_agree_with_brute_force) {
     for (size_t i = 0; i < verdict.flaws.count; i++)
         found[verdict.flaws.items[i].kind] += verdict.flaws.items[i].count;
 
-    count_slowly(&source, &traced.drawing, expected);
+    count_slowly(&source, &traced.atlas, expected);
     ck_assert_uint_gt(expected[FLAW_COLLISIONS], 0);
     ck_assert_uint_eq(found[FLAW_COLLISIONS], expected[FLAW_COLLISIONS]);
     ck_assert_uint_eq(found[FLAW_INVALID], expected[FLAW_INVALID]);
@@ -141,7 +141,7 @@ START_TEST(errors_validity_and_collisions_agree_with_brute_force) {
 
     free(verdict.flaws.items);
     traced_finish(&traced);
-    drawing_finish(&source);
+    atlas_finish(&source);
     ruler_destroy(ruler);
     pool_destroy(pool);
     shapes_finish(&map.source);

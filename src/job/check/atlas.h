@@ -1,6 +1,6 @@
 /* The shapes of one layer, indexed so that segments and paths can be found by place. */
-#ifndef JOB_CHECK_DRAWING_H
-#define JOB_CHECK_DRAWING_H
+#ifndef JOB_CHECK_ATLAS_H
+#define JOB_CHECK_ATLAS_H
 
 #include "job/check/boxes.h"
 #include "topology/shapes.h"
@@ -20,7 +20,7 @@ enum {
 };
 
 /* Starts zeroed; finish it whatever the status. */
-typedef struct Drawing {
+typedef struct Atlas {
     const Shapes *shapes; /* borrowed, as are the next two */
     const Point *points;
     const Path *paths;
@@ -30,22 +30,22 @@ typedef struct Drawing {
     Box *path_boxes;
     LIST(Strip) strips;
     BoxTree strip_tree, path_tree;
-    uint8_t *shares; /* for each vertex; NULL until drawing_find_shares() */
-} Drawing;
+    uint8_t *shares; /* for each vertex; NULL until atlas_find_shares() */
+} Atlas;
 
-zl_status drawing_init(Drawing *drawing, const Shapes *shapes, Arena *scratch);
-void drawing_finish(Drawing *drawing);
+zl_status atlas_init(Atlas *atlas, const Shapes *shapes, Arena *scratch);
+void atlas_finish(Atlas *atlas);
 
 /* Sets SHARES_SEGMENT, and SHARES_JUNCTION on request. Does nothing the second time. */
-zl_status drawing_find_shares(Drawing *drawing, bool junctions);
+zl_status atlas_find_shares(Atlas *atlas, bool junctions);
 
 static inline uint32_t path_last(const Path *path) {
     return path->first + path->count - 1;
 }
 
-static inline bool drawing_closes(const Drawing *drawing, const Path *path) {
+static inline bool atlas_closes(const Atlas *atlas, const Path *path) {
     return path->count > 2 &&
-           point_equal(drawing->points[path->first], drawing->points[path_last(path)]);
+           point_equal(atlas->points[path->first], atlas->points[path_last(path)]);
 }
 
 /* The other end of the segment that starts at `vertex`. */
@@ -56,7 +56,7 @@ static inline uint32_t segment_end(const Path *path, uint32_t vertex) {
 /* A walk over the segments whose boxes meet a box. */
 typedef struct Nearby {
     BoxSearch search;
-    const Drawing *drawing;
+    const Atlas *atlas;
     uint32_t only; /* the path to keep to, or NOTHING */
     uint32_t next, end;
     /* The current segment. */
@@ -64,14 +64,13 @@ typedef struct Nearby {
     Point a, b;
 } Nearby;
 
-static inline Nearby drawing_near(const Drawing *drawing, Box box, uint32_t only) {
-    return (Nearby){
-        .search = box_search(&drawing->strip_tree, box), .drawing = drawing, .only = only};
+static inline Nearby atlas_near(const Atlas *atlas, Box box, uint32_t only) {
+    return (Nearby){.search = box_search(&atlas->strip_tree, box), .atlas = atlas, .only = only};
 }
 
 bool nearby_next(Nearby *nearby);
 
 /* How many segments of the path pass through the point, their ends included. */
-uint32_t drawing_passes(const Drawing *drawing, uint32_t path, Point point);
+uint32_t atlas_passes(const Atlas *atlas, uint32_t path, Point point);
 
 #endif

@@ -1,4 +1,4 @@
-#include "job/check/table.h"
+#include "job/check/listing.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -8,7 +8,7 @@
 
 enum { MAX_COLUMNS = 16 };
 
-void table_cell(Table *table, const char *format, ...) {
+void listing_cell(Listing *table, const char *format, ...) {
     char *text;
     va_list arguments;
     va_start(arguments, format);
@@ -25,7 +25,7 @@ void table_cell(Table *table, const char *format, ...) {
     }
 }
 
-void table_count(Table *table, uint64_t count) {
+void listing_count(Listing *table, uint64_t count) {
     char digits[24], grouped[32], *to = grouped;
     const int length = snprintf(digits, sizeof digits, "%" PRIu64, count);
     for (int i = 0; i <= length; i++) {
@@ -33,30 +33,30 @@ void table_count(Table *table, uint64_t count) {
             *to++ = ',';
         *to++ = digits[i];
     }
-    table_cell(table, "%s", grouped);
+    listing_cell(table, "%s", grouped);
 }
 
-void table_length(Table *table, double length, bool metres) {
+void listing_length(Listing *table, double length, bool metres) {
     if (!isfinite(length))
-        table_cell(table, "-");
+        listing_cell(table, "-");
     else if (metres && length >= 1000)
-        table_cell(table, "%.4g km", length / 1000);
+        listing_cell(table, "%.4g km", length / 1000);
     else
-        table_cell(table, "%.4g%s", length, metres ? " m" : "");
+        listing_cell(table, "%.4g%s", length, metres ? " m" : "");
 }
 
-void table_end_row(Table *table) {
+void listing_end_row(Listing *table) {
     table->incomplete |= !LIST_PUSH(&table->cells, NULL);
     table->rows++;
 }
 
-void table_head(Table *table, const char *titles) {
+void listing_head(Listing *table, const char *titles) {
     while (*titles) {
         const size_t length = strcspn(titles, "\t");
-        table_cell(table, "%.*s", (int)length, titles);
+        listing_cell(table, "%.*s", (int)length, titles);
         titles += length + (titles[length] == '\t');
     }
-    table_end_row(table);
+    listing_end_row(table);
 }
 
 static int width_of(const char *text) {
@@ -67,11 +67,11 @@ static int width_of(const char *text) {
 }
 
 /* Whether the cell ends its row and needs no column of its own. */
-static bool runs_on(const Table *table, size_t cell, size_t column) {
+static bool runs_on(const Listing *table, size_t cell, size_t column) {
     return !table->cells.items[cell + 1] && table->layout[column] == 'l';
 }
 
-static void print_rows(const Table *table) {
+static void print_rows(const Listing *table) {
     int widths[MAX_COLUMNS] = {0};
     for (size_t i = 0, column = 0; i < table->cells.count; i++) {
         const char *cell = table->cells.items[i];
@@ -103,7 +103,7 @@ static bool reports_to_output(const Request *request) {
     return request->report && strcmp(request->report, "-") == 0;
 }
 
-zl_status table_print(const Table *table, const Job *job, Fault *fault) {
+zl_status listing_print(const Listing *table, const Job *job, Fault *fault) {
     if (job->request->json || reports_to_output(job->request))
         return ZL_OK;
     if (table->incomplete)
@@ -122,9 +122,9 @@ zl_status print_json(Job *job, Fault *fault) {
     return flush_output(fault);
 }
 
-void table_finish(Table *table) {
+void listing_finish(Listing *table) {
     for (size_t i = 0; i < table->cells.count; i++)
         free(table->cells.items[i]);
     free(table->cells.items);
-    *table = (Table){.layout = table->layout};
+    *table = (Listing){.layout = table->layout};
 }
