@@ -2,7 +2,9 @@
 
 #include "cli/engines.h"
 #include "job/check/check.h"
+#include "job/compare/compare.h"
 #include "job/folder.h"
+#include "job/preview/preview.h"
 
 #include <limits.h>
 #include <string.h>
@@ -72,6 +74,7 @@ const CommandInfo commands[COMMAND_COUNT] = {
             .least_inputs = 1,
             .most_inputs = 1,
             .needs_levels = true,
+            .run = compare_run,
         },
     [COMMAND_PREVIEW] =
         {
@@ -84,6 +87,7 @@ const CommandInfo commands[COMMAND_COUNT] = {
             .most_inputs = 1,
             .has_output = true,
             .needs_order = true,
+            .run = preview_run,
         },
     [COMMAND_MERGE] =
         {

@@ -1,0 +1,1 @@
+program_sources += files('compare.c', 'stopwatch.c', 'yardstick.c')

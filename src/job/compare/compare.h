@@ -1,0 +1,10 @@
+/* zoomline compare: runs the engines on the input and tabulates what each achieves. */
+#ifndef JOB_COMPARE_COMPARE_H
+#define JOB_COMPARE_COMPARE_H
+
+#include "job/job.h"
+
+/* Prints the table or the JSON. */
+zl_status compare_run(Job *job, Fault *fault);
+
+#endif

@@ -1,0 +1,25 @@
+/* Measures the levels of any engine in one way, that of `check`, whatever measure made them. */
+#ifndef JOB_COMPARE_YARDSTICK_H
+#define JOB_COMPARE_YARDSTICK_H
+
+#include "job/check/judge.h"
+#include "job/prepare.h"
+
+/* Starts zeroed; finish it whatever the status. It borrows the source's shapes. */
+typedef struct Yardstick {
+    Atlas source;
+    Ruler *ruler;
+    uint32_t *partner;
+} Yardstick;
+
+zl_status yardstick_init(Yardstick *yardstick, const Feed *feed, const Shapes *source,
+                         Worker *worker, Fault *fault);
+void yardstick_finish(Yardstick *yardstick);
+
+typedef struct Errors {
+    double largest, mean;
+} Errors;
+
+zl_status yardstick_measure(Yardstick *yardstick, const Cut *cut, Worker *worker, Errors *errors);
+
+#endif

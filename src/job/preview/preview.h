@@ -1,0 +1,9 @@
+/* zoomline preview: ranks the input and writes one page that can show any tolerance. */
+#ifndef JOB_PREVIEW_PREVIEW_H
+#define JOB_PREVIEW_PREVIEW_H
+
+#include "job/job.h"
+
+zl_status preview_run(Job *job, Fault *fault);
+
+#endif

@@ -1,0 +1,39 @@
+/* Chooses the slider's stops, and what goes into a page that cannot hold every vertex. */
+#ifndef JOB_PREVIEW_SELECTION_H
+#define JOB_PREVIEW_SELECTION_H
+
+#include "job/prepare.h"
+
+/* Round tolerances, twenty to each power of ten. The slider's stops are a run of these rungs. */
+enum { RUNGS = 400, MAX_STOPS = 240 };
+
+double rung_tolerance(unsigned rung);
+
+/* One layer on its way into the page. Starts zeroed and stays where it is. */
+typedef struct Plate {
+    Feed feed;
+    Load load;
+    Solution solution;
+    Ranks ranks; /* without errors for a layer of points */
+
+    /* From select_detail(). */
+    uint16_t *height;     /* for each vertex: it is kept at the rungs below this */
+    uint8_t *left_out;    /* for each path */
+    uint64_t kept[RUNGS]; /* of all its vertices, also those left out */
+    double error[RUNGS];  /* the largest of a vertex that has gone */
+} Plate;
+
+void plate_finish(Plate *plate);
+
+typedef struct Selection {
+    unsigned first, count; /* the rungs that are stops */
+    bool thinned;          /* vertices that are gone at the first stop are left out */
+    uint64_t vertices, packed;
+    uint64_t paths_left_out; /* the smallest */
+} Selection;
+
+/* At most `limit` vertices are packed. */
+zl_status select_detail(Plate *plates, size_t count, uint64_t limit, Arena *scratch,
+                        Selection *selection);
+
+#endif
