@@ -1,3 +1,5 @@
+library_suites += ['engine/api/api', 'engine/api/refusals']
+
 # The linker sends the library's allocations through this suite.
 wraps = []
 foreach name : ['malloc', 'calloc', 'realloc', 'free', 'arena_take']
