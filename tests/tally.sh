@@ -50,5 +50,6 @@ check_suites() {
 # program_tests BUILD [PYTEST OPTION...]: runs the tests that give the program files.
 program_tests() {
     (cd "$root" && ZOOMLINE=$1/src/zoomline "$python" -m pytest tests/program \
-        -q -rpsfE --strict-markers --color=no --numprocesses "$(nproc)" "${@:2}")
+        -q -rpsfE --strict-markers --color=no --tb=short \
+        --numprocesses "$(nproc)" "${@:2}")
 }
