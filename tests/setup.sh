@@ -12,7 +12,7 @@ declare -A packages=(
              libgdal-dev libproj-dev libgeos-dev libsqlite3-dev libjson-c-dev libexpat1-dev'
     [test]='check python3-pytest python3-pytest-xdist python3-gdal python3-numpy python3-pyproj
             gdal-bin git binutils chromium postgresql postgresql-postgis'
-    [slow]='dpkg-dev'
+    [slow]='dpkg-dev python3-qgis'
     [lint]='clang-format clang-tidy shellcheck flake8 mypy'
     [package]='dpkg-dev'
     [bench]='time gdal-bin python3-gdal python3-numpy gmt gmt-gshhg-full'
@@ -38,7 +38,7 @@ install_packages() {
     local apt=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o Acquire::Retries=3
         -o DPkg::Lock::Timeout=600 -o Dpkg::Use-Pty=0)
     as_root "${apt[@]}" update >&2 || echo "Trying with the package lists at hand" >&2
-    as_root "${apt[@]}" install --no-install-recommends "${missing[@]}" >/dev/null
+    as_root "${apt[@]}" install --no-install-recommends --no-remove "${missing[@]}" >/dev/null
 }
 
 # install_for PURPOSE...

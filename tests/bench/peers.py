@@ -71,7 +71,8 @@ def check(bench: Bench, case: Case, source: Path, run: Run) -> Any:
 
 
 def stage_table(bench: Bench) -> None:
-    stages = {case.name: zoomline(bench, case).report["stages"] for case in CASES}
+    stages = {case.name: zoomline(bench, case).report["layers"][0]["stages"]
+              for case in CASES}
     names = list({name: None for seconds in stages.values() for name in seconds})
     bench.say("Seconds in each of zoomline's stages, some of which overlap:")
     bench.table(["Layer", *names],
