@@ -60,6 +60,11 @@ static void keep_message(char *kept, size_t size, const char *message) {
     /* Passwords go before the message is cut, or half of one might stay. */
     char whole[4096];
     snprintf(whole, sizeof whole, "%s", message);
+    /* libpq quotes the part of a connection string that it cannot parse. */
+    if (strstr(whole, "PQconnectdb") && !strstr(whole, "connection to server") &&
+        !strstr(whole, "could not"))
+        snprintf(whole, sizeof whole,
+                 "the connection string is malformed (a value with spaces needs quotes)");
     tidy_message(whole);
     size_t length = whole_characters(whole, strlen(whole), size - 1);
     length -= length > 0 && whole[length - 1] == '.';

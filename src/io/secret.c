@@ -23,26 +23,44 @@ static char *value_end(char *at, const char *stops) {
     return at;
 }
 
-static void hide_keyed(char *text) {
-    static const char *const keys[] = {"password", "passwd",    "pwd",
-                                       "userpwd",  "secret",    "token",
-                                       "api_key",  "signature", "secret_access_key"};
+/* A password with a space in it that was not quoted goes on up to the next key. */
+static char *past_loose_words(char *at) {
+    while (*at == ' ' && !memchr(at + 1, '=', strcspn(at + 1, " ")))
+        at += 1 + strcspn(at + 1, " ");
+    return at;
+}
+
+/* Where the value starts if `at` is the key of a secret; else NULL. */
+static char *secret_value(char *at) {
+    static const char *const keys[] = {"password", "passwd",  "pwd",       "secret",
+                                       "token",    "api_key", "signature", "secret_access_key"};
+    for (size_t k = 0; k < LENGTH(keys); k++) {
+        const size_t length = strlen(keys[k]);
+        if (strncasecmp(at, keys[k], length) != 0)
+            continue;
+        char *sign = at + length + strspn(at + length, " \t");
+        if (*sign == '=')
+            return sign + 1 + strspn(sign + 1, " \t");
+    }
+    return NULL;
+}
+
+/* Stars that stand at the end of a quoted name in a message. */
+static bool is_hidden(const char *value) {
+    const char *end = value + strspn(value, "*");
+    return end > value && *end == '\'' && strchr(" :;,)", end[1]);
+}
+
+static void hide_keyed(char *text, bool alone) {
     for (char *at = text; *at; at++) {
-        for (size_t k = 0; k < LENGTH(keys); k++) {
-            const size_t length = strlen(keys[k]);
-            if (strncasecmp(at, keys[k], length) != 0)
-                continue;
-            char *value = at + length + strspn(at + length, " \t");
-            if (*value != '=')
-                continue;
-            value += 1 + strspn(value + 1, " \t");
-            const int before = at > text ? at[-1] : ' ';
-            const char *stops = before == '?' || before == '&' ? "& \n"
-                                : before == ';'                ? ";\n"
-                                                               : " \t\n";
-            at = blot(value, value_end(value, stops)) - 1;
-            break;
-        }
+        char *value = secret_value(at);
+        if (!value || is_hidden(value))
+            continue;
+        const int before = at > text ? at[-1] : ' ';
+        char *end = value_end(value, before == '?' || before == '&' ? "& \n"
+                                     : before == ';'                ? ";\n"
+                                                                    : " \t\n");
+        at = blot(value, alone ? past_loose_words(end) : end) - 1;
     }
 }
 
@@ -58,13 +76,15 @@ static void hide_in_urls(char *text) {
 }
 
 void hide_secrets(char *text) {
-    hide_keyed(text);
+    hide_keyed(text, false);
     hide_in_urls(text);
 }
 
 char *without_secrets(const char *text) {
     char *copy = strdup(text);
-    if (copy)
-        hide_secrets(copy);
+    if (copy) {
+        hide_keyed(copy, true);
+        hide_in_urls(copy);
+    }
     return copy;
 }

@@ -5,7 +5,7 @@
 /* Replaces the passwords of connection strings and URLs in `text` with stars. It never grows. */
 void hide_secrets(char *text);
 
-/* A copy for showing, to be freed; NULL when memory is short. */
+/* A path or connection string for showing, to be freed; NULL when memory is short. */
 char *without_secrets(const char *text);
 
 #endif
