@@ -15,7 +15,7 @@ OGRSpatialReferenceH crs_parse(const char *crs) {
     OGRSpatialReferenceH reference = OSRNewSpatialReference(NULL);
     OSRSetAxisMappingStrategy(reference, OAMS_TRADITIONAL_GIS_ORDER);
     if (OSRSetFromUserInput(reference, crs) != OGRERR_NONE) {
-        OSRRelease(reference);
+        OSRDestroySpatialReference(reference);
         reference = NULL;
     }
     trap_release(&trap);
@@ -46,7 +46,7 @@ zl_status layer_init(Layer *layer, const char *name, const char *crs, OGRwkbGeom
                     "or a PROJ string",
                     crs);
     const zl_status status = layer_set_crs(layer, reference);
-    OSRRelease(reference);
+    OSRDestroySpatialReference(reference);
     return status;
 }
 

@@ -79,7 +79,7 @@ static zl_status choose_target(const Layer *layer, const char *to_crs, const For
         return ZL_OK;
     }
     const bool fits = same_crs(*to, lon_lat);
-    OSRRelease(lon_lat);
+    OSRDestroySpatialReference(lon_lat);
     return fits ? ZL_OK
                 : FAIL(fault, ZL_INVALID,
                        "%s holds only WGS 84 longitude and latitude; leave out "
@@ -128,8 +128,8 @@ zl_status layer_place(Layer *layer, const char *to_crs, const Format *format, No
     }
     if (status == ZL_OK && format)
         placement->rounding = format_rounding(format, to ? to : from);
-    OSRRelease(from);
-    OSRRelease(to);
+    OSRDestroySpatialReference(from);
+    OSRDestroySpatialReference(to);
     const Rounding *rounding = &placement->rounding;
     if (status == ZL_OK &&
         (placement->transformation || rounding->scale > 0 || rounding->fifteen_digits))

@@ -83,7 +83,7 @@ static bool has_y_first(OGRSpatialReferenceH reference) {
     const int *given = OSRGetDataAxisToSRSAxisMapping(reference, &given_count);
     const int *wanted = OSRGetDataAxisToSRSAxisMapping(usual, &usual_count);
     const bool swapped = given_count >= 2 && usual_count >= 2 && given[0] == wanted[1];
-    OSRRelease(usual);
+    OSRDestroySpatialReference(usual);
     return swapped;
 }
 
@@ -98,7 +98,7 @@ static zl_status set_crs(const Source *source, Table *table, OGRSpatialReference
                         "such as EPSG:4326, WKT or a PROJ string",
                         stated);
         const zl_status status = layer_set_crs(&table->layer, reference);
-        OSRRelease(reference);
+        OSRDestroySpatialReference(reference);
         return status;
     }
     /* A GeoPackage says that it has no CRS by naming one "Undefined". */
@@ -192,7 +192,7 @@ zl_status describe_table(Source *source, OGRLayerH handle, int geometry, Table *
     return layer_place(layer, options->to_crs, options->format, options->notices, fault);
 }
 
-void table_finish(Table *table) {
+void table_release(Table *table) {
     layer_finish(&table->layer);
     free(table->columns.items);
     if (table->vertices_file)

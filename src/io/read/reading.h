@@ -81,7 +81,7 @@ zl_status list_tables(Source *source, Trap *trap, Fault *fault);
 /* describe.c: finish the table whatever the status. */
 zl_status describe_table(Source *source, OGRLayerH handle, int geometry, Table *table,
                          Fault *fault);
-void table_finish(Table *table);
+void table_release(Table *table);
 char **selected_names(const SourceOptions *options); /* for CSLDestroy(); NULL selects all */
 
 /* survey.c: corrects the layer's type from its features, where the output's format needs that. */

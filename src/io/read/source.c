@@ -194,9 +194,9 @@ void source_close(Source *source) {
     cursor_finish(&source->cursor);
     sqlite3_close(source->database);
     for (size_t i = 0; i < source->tables.count; i++)
-        table_finish(&source->tables.items[i]);
+        table_release(&source->tables.items[i]);
     free(source->tables.items);
-    table_finish(&source->style_table);
+    table_release(&source->style_table);
     batch_finish(&source->styles);
     if (source->query)
         GDALDatasetReleaseResultSet(source->dataset, source->query);

@@ -36,7 +36,7 @@ static zl_status add_crs(Text *text, const char *crs) {
                *code = OSRGetAuthorityCode(reference, NULL);
     char *name =
         authority && code ? formatted("urn:ogc:def:crs:%s::%s", authority, code) : strdup(crs);
-    OSRRelease(reference);
+    OSRDestroySpatialReference(reference);
     if (!name)
         return ZL_NO_MEMORY;
     if (!has_word(

@@ -120,7 +120,8 @@ zl_status create_ogr_layer(OutputLayer *layer, OGRLayerH *handle, Fault *fault) 
     char **options = layer_options(layer);
     *handle = GDALDatasetCreateLayer(sink->dataset, plan->name, reference, plan->type, options);
     CSLDestroy(options);
-    OSRRelease(reference);
+    if (reference)
+        OSRRelease(reference); /* the layer may hold on to it */
     if (!*handle || trap->errors)
         return sink_failed(sink, fault);
     TRY(adopt_name(&plan->name, OGR_L_GetName(*handle)));
