@@ -1,61 +1,111 @@
 /*
- * `auto`: the dynamic program of `progressive` on a bounded number of candidates for each link. A
- * greedy walk tells how far links reach; where that is many candidates, a level takes only a sample
- * of those of the level before. Shortcuts are still measured against every vertex. A long arc is
- * cut into pieces of many links, which threads share. O(n log n) for each level.
+ * `auto` is `progressive` on a small arc. On a larger one the same dynamic program gets a bounded
+ * number of candidates for each link (thin.c); shortcuts are still measured against every vertex. A
+ * long arc is cut into pieces of many links, which threads share. O(n log n) for each level.
  */
 #include "engine/scales/nest.h"
 #include "engine/scales/scales.h"
 #include "engine/scales/thin.h"
 
-enum {
-    EXACT_COUNT = 128, /* an arc up to this size is left to `progressive` */
-    PIECE_VERTICES = 8192,
-    PIECE_LINKS = 128,
-};
+/* Arcs of up to this many vertices are solved exactly. */
+enum { EXACT_ONE_LEVEL = 512, EXACT_LEVELS = 128 };
+
+/* A cut costs less than one vertex at each level. */
+enum { PIECE_LINKS = 128, PIECE_VERTICES = 8192 };
+
 typedef struct Pieces {
     Nest nest;
-    uint32_t *cuts;
+    uint32_t *cuts; /* one more than there are pieces */
+    uint32_t count;
     uint8_t *depth;
 } Pieces;
 
-static zl_status solve_pieces(void *context, size_t first, size_t end, Worker *worker) {
-    const Pieces *pieces = context;
-    return nest_solve(&pieces->nest, pieces->cuts[first], pieces->cuts[end], worker, pieces->depth);
+static zl_status solve(Nest nest, uint32_t first, uint32_t last, Worker *worker, uint8_t *depth);
+
+static zl_status solve_link(void *context, size_t first, size_t end, Worker *worker) {
+    const Pieces *links = context;
+    return solve(links->nest, links->cuts[first], links->cuts[end], worker, links->depth);
 }
 
-static zl_status auto_levels(const Task *task, const double *tolerances, unsigned level_count,
-                             uint8_t *depth) {
-    const uint32_t last = task->gauge.curve.count - 1;
-    if (last < EXACT_COUNT)
-        return progressive_levels(task, tolerances, level_count, depth);
-    Bound bound;
-    TRY(bound_of_task(task, &bound));
-    level_count = levels_needed(&bound, 0, last, tolerances, level_count);
-    if (level_count == 0)
-        return ZL_OK;
-    Pieces pieces = {{&bound, tolerances, task->method->per_level, level_count, false},
-                     TAKE(&task->worker->arena, uint32_t, last / PIECE_VERTICES + 2),
-                     depth};
-    if (!pieces.cuts)
+/*
+ * For levels so far apart that a piece of the coarsest is too much for the finest. The coarser half
+ * of the levels decides the coarsest, and each of its links is then solved alone. Every call that
+ * this leads to has fewer levels.
+ */
+static zl_status peel(Nest nest, uint32_t first, uint32_t last, Worker *worker, uint8_t *depth) {
+    const unsigned skipped = nest.level_count / 2;
+    Nest coarse = nest;
+    coarse.tolerances += skipped;
+    coarse.weights += skipped;
+    coarse.level_count -= skipped;
+    TRY(solve(coarse, first, last, worker, depth));
+    Pieces links = {nest, TAKE(&worker->arena, uint32_t, last - first + 1), 0, depth};
+    if (!links.cuts)
         return ZL_NO_MEMORY;
-    const Walk walk = {&bound, tolerances[level_count - 1], NULL, last};
-    uint32_t count = 0;
-    pieces.cuts[0] = 0;
-    for (uint32_t at = 0, links = 0; last - pieces.cuts[count] > 2 * PIECE_VERTICES;) {
-        if (worker_cancelled(task->worker))
+    links.nest.level_count--;
+    links.cuts[0] = first;
+    for (uint32_t v = first + 1; v < last; v++) {
+        depth[v] = depth[v] == coarse.level_count ? (uint8_t)nest.level_count : 0;
+        if (depth[v])
+            links.cuts[++links.count] = v;
+    }
+    links.cuts[++links.count] = last;
+    return parallel_for(worker, links.count, 1, solve_link, &links);
+}
+
+static zl_status solve_piece(void *context, size_t index, size_t end, Worker *worker) {
+    const Pieces *pieces = context;
+    const uint32_t first = pieces->cuts[index], last = pieces->cuts[end];
+    const ArenaMark mark = arena_mark(&worker->arena);
+    const zl_status status = nest_solve(&pieces->nest, first, last, worker, pieces->depth);
+    if (status != ZL_TOO_LARGE || pieces->nest.level_count == 1)
+        return status;
+    arena_release(&worker->arena, mark);
+    return peel(pieces->nest, first, last, worker, pieces->depth);
+}
+
+/* Cuts at ends of links of the coarsest level's greedy walk. */
+static zl_status cut(Pieces *pieces, uint32_t first, uint32_t last, Worker *worker) {
+    const Nest *nest = &pieces->nest;
+    const Walk walk = {nest->bound, nest->tolerances[nest->level_count - 1], NULL, last};
+    pieces->cuts = TAKE(&worker->arena, uint32_t, (last - first) / PIECE_VERTICES + 2);
+    if (!pieces->cuts)
+        return ZL_NO_MEMORY;
+    pieces->cuts[0] = first;
+    for (uint32_t at = first, links = 1; last - pieces->cuts[pieces->count] > 2 * PIECE_VERTICES;
+         links++) {
+        if (worker_cancelled(worker))
             return ZL_CANCELLED;
         at = walk_link(&walk, at, PIECE_VERTICES / PIECE_LINKS);
         if (last - at < PIECE_VERTICES)
             break;
-        if (++links >= PIECE_LINKS) {
-            pieces.cuts[++count] = at;
-            depth[at] = (uint8_t)level_count;
-            links = 0;
+        if (links % PIECE_LINKS == 0) {
+            pieces->cuts[++pieces->count] = at;
+            pieces->depth[at] = (uint8_t)nest->level_count;
         }
     }
-    pieces.cuts[++count] = last;
-    return parallel_for(task->worker, count, 1, solve_pieces, &pieces);
+    pieces->cuts[++pieces->count] = last;
+    return ZL_OK;
+}
+
+static zl_status solve(Nest nest, uint32_t first, uint32_t last, Worker *worker, uint8_t *depth) {
+    if (nest_trim(&nest, first, last, depth))
+        return ZL_OK;
+    const bool quick = nest.level_count == 1 && nest.bound->gauge.measure == &hausdorff_measure;
+    nest.exact = last - first < (quick ? EXACT_ONE_LEVEL : EXACT_LEVELS);
+    if (nest.exact)
+        return nest_solve(&nest, first, last, worker, depth);
+    Pieces pieces = {.nest = nest, .depth = depth};
+    TRY(cut(&pieces, first, last, worker));
+    return parallel_for(worker, pieces.count, 1, solve_piece, &pieces);
+}
+
+static zl_status auto_levels(const Task *task, const double *tolerances, unsigned level_count,
+                             uint8_t *depth) {
+    Bound bound;
+    TRY(bound_of_task(task, &bound));
+    const Nest nest = {&bound, tolerances, task->method->per_level, level_count, false};
+    return solve(nest, 0, task->gauge.curve.count - 1, task->worker, depth);
 }
 
 const Engine auto_engine = {

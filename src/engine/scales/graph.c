@@ -6,17 +6,17 @@
  */
 #include "engine/scales/graph.h"
 
-#include "base/memory.h"
+#include "engine/scales/shoelace.h"
 
 #include <string.h>
 
 typedef struct Builder {
     Graph *graph;
     Worker *worker;
-    Rigour rigour;
     Sweep sweep;
-    Advance advance; /* NULL if no sweep applies to the measure */
-    Advance retreat; /* NULL if one direction is enough */
+    Advance advance;          /* NULL if no sweep applies to the measure */
+    Advance retreat;          /* NULL if one direction is enough */
+    const Shoelace *shoelace; /* in place of a sweep, under `area` */
     Block *blocks;
     Post *posts; /* those not yet in a block */
     Fan **fans;  /* for each block; NULL once it has ended */
@@ -57,18 +57,14 @@ const LaneKernels *graph_kernels(const Graph *graph) {
     return &portable_lanes;
 }
 
-bool sweep_decides(const Measure *measure, Rigour rigour) {
-    return measure == &hausdorff_measure || (measure == &sed_measure && rigour == CAUTIOUS);
-}
-
-static Sweep sweep_for(const Graph *graph, double tolerance) {
+static Sweep sweep_for(const Graph *graph) {
     const Curve *curve = &graph->bound->gauge.curve;
     const uint32_t first = graph->nodes.vertex[0];
     double extent = 0;
     for (uint32_t k = first; k <= graph->nodes.vertex[graph->nodes.count - 1]; k++)
         extent = greater(extent,
                          fabs(curve->x[k] - curve->x[first]) + fabs(curve->y[k] - curve->y[first]));
-    tolerance = lesser(tolerance, 4 * CURVE_MAX_VALUE);
+    const double tolerance = lesser(graph->tolerance, 4 * CURVE_MAX_VALUE);
     const double unit = greater(greater(tolerance, 1e-8 * extent), sqrt(POINTLIKE));
     return (Sweep){1 / unit, (float)(tolerance / unit), curve->xx != NULL};
 }
@@ -187,6 +183,16 @@ static zl_status reserve(Builder *builder, size_t more) {
     return ZL_OK;
 }
 
+static bool passes_vetting(const Graph *graph, uint32_t source, uint32_t node) {
+    const ErrorTable *table = graph->errors;
+    if (table && source >= table->earliest[node]) {
+        const double error = *error_table_at(table, source, node);
+        if (fabs(error - graph->tolerance) > SLACK * error + table->doubt)
+            return error < graph->tolerance;
+    }
+    return graph_within(graph, source, node);
+}
+
 /* Bit s: whether node base + s is a source of the node. */
 static uint64_t sources_from(const Builder *builder, uint32_t base, uint32_t earliest,
                              uint32_t node) {
@@ -198,15 +204,17 @@ static uint64_t sources_from(const Builder *builder, uint32_t base, uint32_t ear
                (uint64_t)tiles[2].words[target] << 2 * LANES |
                (uint64_t)tiles[3].words[target] << 3 * LANES;
     }
+    if (builder->shoelace)
+        bits = shoelace_filter(builder->shoelace, base, node);
     if (earliest > base)
         bits = earliest - base < 64 ? bits >> (earliest - base) << (earliest - base) : 0;
     if (node - base <= 64) {
         const uint64_t neighbour = UINT64_C(1) << (node - 1 - base);
         bits = (bits & (neighbour - 1)) | neighbour;
     }
-    if (builder->rigour == VETTED)
+    if (builder->graph->vetted)
         for (uint64_t left = bits; left; left &= left - 1)
-            if (!graph_within(builder->graph, base + (uint32_t)__builtin_ctzll(left), node))
+            if (!passes_vetting(builder->graph, base + (uint32_t)__builtin_ctzll(left), node))
                 bits ^= left & -left;
     return bits;
 }
@@ -243,25 +251,35 @@ static zl_status add_row(Builder *builder, uint32_t first_block, uint32_t node) 
     return ZL_OK;
 }
 
-static void choose_sweep(Builder *builder) {
+/* Whether time stands still for long on much of the way, where velocities tell nothing. */
+static bool often_instant(const Graph *graph) {
+    const Candidates *nodes = &graph->nodes;
+    uint32_t instants = 0;
+    for (uint32_t c = LANES; c < nodes->count; c += LANES)
+        instants +=
+            curve_instant(&graph->bound->gauge.curve, nodes->vertex[c - LANES], nodes->vertex[c]);
+    return instants > nodes->count / LANES / 8;
+}
+
+static zl_status choose_sweep(Builder *builder) {
     const Graph *graph = builder->graph;
     const Measure *measure = graph->bound->gauge.measure;
-    double tolerance = graph->tolerance;
-    if (measure == &sed_measure || measure == &lssd_measure) {
+    if ((measure == &sed_measure || measure == &lssd_measure) && !often_instant(graph)) {
         builder->advance = graph_kernels(graph)->pace;
-        /* The polygon of velocities then lies inside their disc, not around it. */
-        if (builder->rigour == CAUTIOUS)
-            tolerance *= cos(M_PI / (2 * BEARINGS));
     } else if (measure->covers_hausdorff || measure->companion == &hausdorff_measure) {
         builder->advance = graph_kernels(graph)->wedge;
         builder->retreat = graph_kernels(graph)->wedge_back;
+    } else if (measure == &area_measure) {
+        builder->shoelace = shoelace_open(graph, &builder->worker->arena);
+        return builder->shoelace ? ZL_OK : ZL_NO_MEMORY;
     }
-    builder->sweep = sweep_for(graph, tolerance);
+    builder->sweep = sweep_for(graph);
+    return ZL_OK;
 }
 
-zl_status graph_build(Graph *graph, Rigour rigour, Worker *worker) {
+zl_status graph_build(Graph *graph, Worker *worker) {
     const uint32_t count = graph->nodes.count, blocks = (count + LANES - 1) / LANES;
-    Builder builder = {.graph = graph, .worker = worker, .rigour = rigour};
+    Builder builder = {.graph = graph, .worker = worker};
     builder.fans = TAKE(&worker->arena, Fan *, 2 * (size_t)blocks);
     /* Rows are read four tiles at a time. */
     builder.tiles = TAKE(&worker->arena, Tile, blocks + 3);
@@ -274,9 +292,8 @@ zl_status graph_build(Graph *graph, Rigour rigour, Worker *worker) {
     builder.spare = builder.fans + blocks;
     memset(builder.tiles, 0, (blocks + 3) * sizeof(Tile));
     graph->rows[0] = graph->rows[1] = 0;
-    graph->vetted = rigour == VETTED;
     graph->costs = NULL;
-    choose_sweep(&builder);
+    TRY(choose_sweep(&builder));
     TRY(reserve(&builder, count < GRAPH_CAPACITY / 2 ? 2 * (size_t)count : count));
     for (uint32_t block = 0; block < blocks; block++) {
         const uint32_t start = block * LANES;

@@ -6,6 +6,7 @@
 #define ENGINE_SCALES_GRAPH_H
 
 #include "engine/run.h"
+#include "engine/scales/errors.h"
 #include "engine/scales/lanes.h"
 
 /* Vertices in order. The shortcut between two neighbours is known to be within the tolerance. */
@@ -24,27 +25,22 @@ struct Graph {
     const Bound *bound;
     double tolerance;
     Candidates nodes;
-    bool vetted;    /* else it may also hold shortcuts that exceed the tolerance */
-    uint32_t *rows; /* a node's intervals are from rows[node] to before rows[node + 1] */
+    const ErrorTable *errors; /* optional; speeds up the vetting */
+    bool vetted;              /* else it may also hold shortcuts that exceed the tolerance */
+    uint32_t *rows;           /* a node's intervals are from rows[node] to before rows[node + 1] */
     Interval *intervals;
     float *costs; /* NULL if all shortcuts cost 1 */
     uint32_t *cost_rows;
 };
 
-/* The most intervals or costs in one graph. Past it an engine ends with ZL_TOO_LARGE. */
+/* The most intervals in one graph. Past it an engine ends with ZL_TOO_LARGE. */
 enum { GRAPH_CAPACITY = 1 << 27 };
 
-typedef enum Rigour {
-    GENEROUS, /* has every shortcut within the tolerance, and whatever the sweep cannot rule out */
-    VETTED,   /* has just those within the tolerance */
-    CAUTIOUS  /* as GENEROUS, but may lack a few so as to need no vetting */
-} Rigour;
-
-/* Whether the sweep alone nearly decides which shortcuts are within the tolerance. */
-bool sweep_decides(const Measure *measure, Rigour rigour);
-
-/* Fills in a graph that has its bound, tolerance and nodes, from the worker's arena. */
-zl_status graph_build(Graph *graph, Rigour rigour, Worker *worker);
+/*
+ * Fills in a graph that has the members up to `vetted`, from the worker's arena. It gets every
+ * shortcut within the tolerance and, unless vetted, whatever the sweep cannot rule out.
+ */
+zl_status graph_build(Graph *graph, Worker *worker);
 
 const LaneKernels *graph_kernels(const Graph *graph);
 

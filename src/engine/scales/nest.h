@@ -11,12 +11,16 @@ typedef struct Nest {
     bool exact; /* else candidates are thinned, and the total may be a little above the least */
 } Nest;
 
-/* Sets the depth of every vertex between the ends; it comes zeroed. */
+/*
+ * Both set the depth of the vertices between `first` and `last`, which comes zeroed. The first
+ * drops the levels that need none of them, and is true if that leaves nothing for the second to
+ * solve. ZL_TOO_LARGE, for want of room for the graphs, leaves the depth zeroed.
+ */
+bool nest_trim(Nest *nest, uint32_t first, uint32_t last, uint8_t *depth);
 zl_status nest_solve(const Nest *nest, uint32_t first, uint32_t last, Worker *worker,
                      uint8_t *depth);
 
-/* How many levels need more than the shortcut from `first` to `last`. */
-unsigned levels_needed(const Bound *bound, uint32_t first, uint32_t last, const double *tolerances,
-                       unsigned level_count);
+/* Keeps the fewest of the candidates that one level needs. */
+zl_status keep_fewest(const Bound *bound, double tolerance, Candidates *candidates, Worker *worker);
 
 #endif

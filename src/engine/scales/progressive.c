@@ -6,23 +6,29 @@
 #include "engine/scales/nest.h"
 #include "engine/scales/scales.h"
 
-zl_status progressive_levels(const Task *task, const double *tolerances, unsigned level_count,
-                             uint8_t *depth) {
+enum { OPTIMAL_LIMIT = 1000000, PROGRESSIVE_LIMIT = 200000 };
+
+/* No sweep ends under `area`, so every pair of vertices is looked at. */
+enum { AREA_LIMIT = 20000 };
+
+static zl_status progressive_levels(const Task *task, const double *tolerances,
+                                    unsigned level_count, uint8_t *depth) {
     const uint32_t last = task->gauge.curve.count - 1;
     Bound bound;
     TRY(bound_of_task(task, &bound));
-    level_count = levels_needed(&bound, 0, last, tolerances, level_count);
-    if (level_count == 0 || last == 2) {
-        depth[1] = (uint8_t)level_count;
-        return ZL_OK;
-    }
-    const Nest nest = {&bound, tolerances, task->method->per_level, level_count, true};
-    return nest_solve(&nest, 0, last, task->worker, depth);
+    Nest nest = {&bound, tolerances, task->method->per_level, level_count, true};
+    return nest_trim(&nest, 0, last, depth) ? ZL_OK
+                                            : nest_solve(&nest, 0, last, task->worker, depth);
 }
 
-static uint32_t optimal_limit(const Method *method, unsigned level_count) {
-    (void)method, (void)level_count;
-    return 1000000;
+uint32_t optimal_limit(const Method *method, unsigned level_count) {
+    (void)level_count;
+    return method->measure == &area_measure ? AREA_LIMIT : OPTIMAL_LIMIT;
+}
+
+static uint32_t progressive_limit(const Method *method, unsigned level_count) {
+    (void)level_count;
+    return method->measure == &area_measure ? AREA_LIMIT : PROGRESSIVE_LIMIT;
 }
 
 const Engine optimal_engine = {
@@ -42,6 +48,6 @@ const Engine progressive_engine = {
     .cost = "O(n³) for each level",
     .measure = "hausdorff",
     .options = {WEIGHTS_OPTION},
-    .limit = optimal_limit,
+    .limit = progressive_limit,
     .levels = progressive_levels,
 };

@@ -13,8 +13,7 @@ extern const Engine auto_engine, optimal_engine, progressive_engine, continuous_
         .kind = OPTION_PER_LEVEL, .preset = "1", .least = 0, .most = 1e6                           \
     }
 
-/* The levels of `progressive`. */
-zl_status progressive_levels(const Task *task, const double *tolerances, unsigned level_count,
-                             uint8_t *depth);
+/* The size limit of the engines that solve one level at a time. */
+uint32_t optimal_limit(const Method *method, unsigned level_count);
 
 #endif

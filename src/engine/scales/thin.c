@@ -111,8 +111,9 @@ static void sample(Sampler *sampler, uint32_t from, uint32_t to, uint32_t wanted
 /* Whether the sweep rules out most shortcuts that exceed the tolerance, so that few are measured.
  */
 static bool sweep_is_close(const Measure *measure) {
-    return sweep_decides(measure, CAUTIOUS) || measure == &frechet_measure ||
-           measure == &frechet_interval_measure;
+    return measure == &hausdorff_measure || measure == &sed_measure ||
+           measure == &frechet_measure || measure == &frechet_interval_measure ||
+           measure == &area_measure;
 }
 
 static uint32_t coarse_density(uint32_t vertices) {

@@ -1,0 +1,12 @@
+/* Simplifying the line through some points of a curve, in place of the curve. */
+#ifndef ENGINE_SCALES_STATIONS_H
+#define ENGINE_SCALES_STATIONS_H
+
+#include "engine/engine.h"
+
+zl_status stations_at_vertices(const Curve *curve, Arena *arena, Stations *stations);
+
+/* Keeps the fewest stations within the tolerance of the line through them all. */
+zl_status keep_fewest_stations(const Task *task, double tolerance, Stations *stations);
+
+#endif

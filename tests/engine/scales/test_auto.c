@@ -1,0 +1,108 @@
+#include "levels.h"
+
+/* A synthetic track with noise, which turns slowly enough for links to span many vertices. */
+static Curve noisy_track(unsigned seed, uint32_t count, Arena *arena) {
+    Random random = {seed};
+    double *x, *y, *t = TAKE(arena, double, count), heading = 0;
+    Curve curve = blank_curve(count, arena, &x, &y);
+    EXPECT(t, "out of memory");
+    Point at = {5e5, 53e5};
+    for (uint32_t k = 0; k < count; k++) {
+        heading += 0.5 * (random_unit(&random) - 0.5);
+        at = (Point){at.x + 5 * cos(heading), at.y + 5 * sin(heading)};
+        x[k] = at.x + 3 * random_unit(&random);
+        y[k] = at.y + 3 * random_unit(&random);
+        t[k] = 1.7e9 + k;
+    }
+    curve.t = t;
+    return curve;
+}
+
+START_TEST(one_level_is_close_to_optimal) {
+    Worker worker = {0};
+    const Measure *const tested[] = {&hausdorff_measure, &frechet_measure, &sed_measure,
+                                     &lssd_measure};
+    const Method automatic = method_for("auto", tested[_i]),
+                 optimal = method_for("optimal", tested[_i]);
+    const Curve curve = noisy_track(1, 25000, &worker.arena);
+    const double tolerances[] = {2, 40};
+    for (size_t i = 0; i < LENGTH(tolerances); i++)
+        ck_assert_double_le(solve(&automatic, &curve, &tolerances[i], 1, &worker).total,
+                            1.03 * solve(&optimal, &curve, &tolerances[i], 1, &worker).total);
+    arena_finish(&worker.arena);
+}
+END_TEST
+
+START_TEST(five_levels_are_close_to_progressive) {
+    Worker worker = {0};
+    const Method automatic = method_for("auto", NULL), exact = method_for("progressive", NULL);
+    const Curve curve = noisy_track(2, 20000, &worker.arena);
+    const double tolerances[] = {3, 6, 12, 24, 48};
+    const Levels found = solve(&automatic, &curve, tolerances, 5, &worker);
+    const Levels best = solve(&exact, &curve, tolerances, 5, &worker);
+    ck_assert_uint_ge(found.total, best.total);
+    ck_assert_double_le(found.total, 1.03 * best.total);
+    for (unsigned level = 0; level < 5; level++)
+        ck_assert_double_le(found.links[level], 1.08 * best.links[level]);
+    arena_finish(&worker.arena);
+}
+END_TEST
+
+START_TEST(awkward_curves_stay_within_the_tolerances) {
+    Worker worker = {0};
+    const double tolerances[] = {0, 1, 1, 3, 40, INFINITY};
+    for (unsigned seed = 0; seed < CURVE_KINDS; seed++) {
+        const Method method = method_for("auto", measures[_i]);
+        const Curve curve = seeded_curve(seed, 400, &worker.arena);
+        const Levels levels = solve(&method, &curve, tolerances, LENGTH(tolerances), &worker);
+        ck_assert_uint_eq(levels.links[5], 1);
+        ck_assert_uint_le(levels.links[3], levels.links[0]);
+    }
+    arena_finish(&worker.arena);
+}
+END_TEST
+
+/* Three straight, zigzag or standing runs, with corners between them. */
+START_TEST(long_plain_runs_keep_few_vertices) {
+    enum { RUN = 30000 };
+    Worker worker = {0};
+    double *x, *y;
+    const Curve curve = blank_curve(3 * RUN, &worker.arena, &x, &y);
+    for (uint32_t k = 0; k < curve.count; k++) {
+        const uint32_t run = k / RUN;
+        const double along = _i == 2 ? RUN * (run + 1) / 2.0 : k % RUN,
+                     zigzag = _i == 1 ? k % 2 * 0.5 : 0;
+        x[k] = run == 0 ? along : run == 1 ? RUN + zigzag : RUN - along;
+        y[k] = run == 0 ? zigzag : run == 1 ? along : RUN + zigzag;
+    }
+    const Method method = method_for("auto", NULL);
+    const Levels levels = solve(&method, &curve, (double[]){1, 2, 4}, 3, &worker);
+    ck_assert_uint_le(levels.links[0], 3);
+    arena_finish(&worker.arena);
+}
+END_TEST
+
+/* The second pair of tolerances is too far apart for one piece to serve both. */
+START_TEST(threads_change_nothing) {
+    Pool *pool;
+    Worker alone = {0};
+    ck_assert_ok(pool_create(3, NULL, &pool));
+    const Method method = method_for("auto", NULL);
+    const Curve curve = noisy_track(3, _i ? 400000 : 50000, &alone.arena);
+    const double tolerances[] = {_i ? 8 : 3, _i ? 4000 : 10};
+    const Levels shared = solve(&method, &curve, tolerances, 2, pool_driver(pool));
+    ck_assert_mem_eq(shared.depth, solve(&method, &curve, tolerances, 2, &alone).depth,
+                     curve.count);
+    ck_assert_double_le(shared.links[0], 1.1 * solve(&method, &curve, tolerances, 1, &alone).total);
+    pool_destroy(pool);
+    arena_finish(&alone.arena);
+}
+END_TEST
+
+void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, one_level_is_close_to_optimal, 0, 4);
+    tcase_add_test(tests, five_levels_are_close_to_progressive);
+    tcase_add_loop_test(tests, awkward_curves_stay_within_the_tolerances, 0, measure_count());
+    tcase_add_loop_test(tests, long_plain_runs_keep_few_vertices, 0, 3);
+    tcase_add_loop_test(tests, threads_change_nothing, 0, 2);
+}
