@@ -10,6 +10,7 @@ program_sources += files(
   'validate.c',
   'values.c',
 )
+main_sources += files('main.c')
 
 if have_program
   install_data(

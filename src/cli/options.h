@@ -42,11 +42,11 @@ typedef enum OptionGroup {
 typedef struct CliOption {
     const char *name;        /* without dashes */
     const char *placeholder; /* for the value; NULL for a flag */
+    size_t field;            /* its offset in a Request */
+    const char *summary;
     ArgKind kind;
-    size_t field;      /* its offset in a Request */
     unsigned commands; /* a bit for each Command that takes it */
     OptionGroup group;
-    const char *summary;
     char letter;
     bool incidental; /* it has no bearing on what is written */
 } CliOption;

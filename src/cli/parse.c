@@ -109,7 +109,7 @@ static zl_status take_option(Parsed *parsed, const char *word, const char *const
 static zl_status sort_operands(Request *request, Fault *fault) {
     const CommandInfo *command = &commands[request->command];
     Texts *inputs = &request->inputs;
-    if (inputs->count < command->least_inputs + command->has_output)
+    if (inputs->count < (size_t)command->least_inputs + command->has_output)
         return FAIL(fault, ZL_INVALID, "%s is missing; write 'zoomline %s %s'",
                     inputs->count ? "the output" : "the input", command->name, command->operands);
     if (inputs->count - command->has_output > command->most_inputs)

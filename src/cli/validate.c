@@ -2,6 +2,7 @@
 
 #include "cli/commands.h"
 #include "cli/options.h"
+#include "job/prepare.h"
 
 #include <string.h>
 
@@ -86,6 +87,9 @@ zl_status request_validate(const Request *request, Fault *fault) {
         return FAIL(fault, ZL_INVALID,
                     "%s needs levels; add --tolerance, --scale, --zoom, --keep or --points",
                     command->name);
+    if (request->snap > 0 && topology_scope(request->topology) != SCOPE_ALL)
+        return FAIL(fault, ZL_INVALID,
+                    "--snap joins neighbours, so it needs --topology layer or dataset");
     TRY(check_rules(request, fault));
     TRY(check_units(request, fault));
     TRY(check_engine(request, request->engine, fault));

@@ -1,4 +1,7 @@
-/* Writing a text, such as the report: the file appears whole or not at all. */
+/*
+ * Writing a text whole or not at all. Unlike an Output it takes no memory of its own, so a report
+ * can still be written when that has run out.
+ */
 #ifndef JOB_PLAIN_FILE_H
 #define JOB_PLAIN_FILE_H
 

@@ -4,12 +4,25 @@
 #include "job/ranked.h"
 
 #include <inttypes.h>
+#include <ogr_srs_api.h>
 #include <string.h>
 
 /* The rest of the skipped features are only in the report. */
 enum { SKIPS_SHOWN = 20 };
 
 #define MAX_FACTOR 1e12
+
+static zl_status check_measure_crs(const char *crs, Fault *fault) {
+    if (!crs)
+        return ZL_OK;
+    OGRSpatialReferenceH reference = crs_parse(crs);
+    if (!reference)
+        return FAIL(fault, ZL_INVALID,
+                    "unknown CRS '%.200s' for --crs; give auto, source or a code such as EPSG:3857",
+                    crs);
+    OSRRelease(reference);
+    return ZL_OK;
+}
 
 zl_status input_open(Input *input, Job *job, const Format *format, Fault *fault) {
     const Request *request = job->request;
@@ -28,6 +41,7 @@ zl_status input_open(Input *input, Job *job, const Format *format, Fault *fault)
                                      .skip_failures = request->skip_failures,
                                      .notices = &input->notices,
                                      .cancel = job->worker->cancel};
+    TRY(check_measure_crs(request->measure_crs, fault));
     TRY(track_input_create(job, &input->options, &input->track_input, fault));
     return source_open(job->input, &input->options, &input->source, fault);
 }
@@ -192,8 +206,11 @@ zl_status feed_plan(Feed *feed, Fault *fault) {
         feed->plan.obstacles = locks_obstacles(feed->locks);
     }
     const char *crs = feed->metres ? feed->layer->crs : NULL;
-    return metric_create(crs, crs ? feed->plane : NULL, worker_count(job->worker),
-                         &feed->plan.metric, fault);
+    const zl_status status = metric_create(crs, crs ? feed->plane : NULL, worker_count(job->worker),
+                                           &feed->plan.metric, fault);
+    if (status == ZL_FAILED)
+        fault_format(fault, "layer %s: %s", feed->layer->name, fault->text);
+    return status;
 }
 
 void feed_unplan(Feed *feed) {

@@ -44,8 +44,9 @@ typedef struct Given {
 
 typedef struct Request {
     Command command;
+    unsigned threads; /* one or more */
     Texts inputs;
-    const char *output;
+    const char *output, *report;
     LIST(Given) given;
 
     Levels levels;
@@ -55,42 +56,37 @@ typedef struct Request {
     const Engine *fallback;
     const Measure *measure; /* NULL for the engine's default */
     Texts settings;         /* KEY=VALUE */
+    Topology topology;
+    StoreChoice store;
 
-    bool source_units;       /* --crs source */
     const char *measure_crs; /* --crs, unless that is auto or source */
     const char *source_crs, *to_crs;
 
-    Topology topology;
-    bool drop_small;
     double snap;
-    bool has_unit; /* that length was typed with one */
     Texts locks;
     const char *tolerance_field;
 
     const char *time, *track_id, *x, *y, *time_format;
-    bool lines;
 
     Texts layers, open_options;
     const char *where, *sql, *select, *encoding;
-    bool has_bbox;
     Box bbox;
 
     const char *format;
     Texts layer_options, dataset_options, config; /* all KEY=VALUE */
-    StoreChoice store;
-    bool qgis_style;
 
-    bool overwrite, if_newer, skip_failures, quiet;
-    unsigned threads; /* one or more */
-    uint64_t memory;  /* bytes; 0 for no limit */
-    unsigned shard;   /* from 1 to shard_count; both 0 without --shard */
+    uint64_t memory; /* bytes; 0 for no limit */
+    unsigned shard;  /* from 1 to shard_count; both 0 without --shard */
     unsigned shard_count;
-    const char *report;
 
-    bool json;
     const char *faults, *skip; /* check */
     const char *engines;       /* compare */
     unsigned max_vertices;     /* preview */
+
+    bool source_units; /* --crs source */
+    bool has_unit;     /* --snap was typed with one */
+    bool has_bbox;
+    bool drop_small, lines, qgis_style, overwrite, if_newer, skip_failures, quiet, json;
 } Request;
 
 void request_finish(Request *request);

@@ -117,8 +117,8 @@ static void say_level(const Product *product, unsigned level) {
                  result->vertices,
                  product->vertices ? 100.0 * (double)result->vertices / (double)product->vertices
                                    : 100.0,
-                 result->max_error < 9999 ? 4 : 7, result->max_error,
-                 product->feed.metres ? " m" : "");
+                 result->max_error < 9999 ? 4 : (int)log10(result->max_error + 1) + 1,
+                 result->max_error, product->feed.metres ? " m" : "");
     else
         snprintf(figures, sizeof figures, "%s", product->feed.copied ? "copied" : "ranked");
     job_say(job_of(product), "  %s in %s: %s", output_layer_name(output), output_layer_path(output),
