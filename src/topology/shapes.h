@@ -39,9 +39,11 @@ static inline bool path_is_ring(const Shapes *shapes, const Path *path) {
 
 /*
  * One level: it has vertex v of `shapes` if depth[v] > level. A ring's closing vertex has the depth
- * of its first; if they are gone, the ring starts and ends at the first vertex that is left. A path
- * without a vertex is left out, and with a shell go its holes.
+ * of its first. A ring starts and ends at its vertex of DEPTH_START, if it has one, else at the
+ * first that is left. A path without a vertex is left out, and with a shell go its holes.
  */
+enum { DEPTH_START = UINT8_MAX };
+
 typedef struct Cut {
     const Shapes *shapes; /* the source's, or a copy with the same paths and other vertices */
     const uint8_t *depth;

@@ -87,6 +87,20 @@ static bool goes_by_order(const Plan *plan) {
            (!plan->fallback || plan->fallback->engine->order);
 }
 
+static void start_as_ranked(const Shapes *shapes, const double *error, unsigned level_count,
+                            uint8_t *depth) {
+    for (size_t k = 0; k < shapes->paths.count; k++) {
+        const Path *path = &shapes->paths.items[k];
+        if (!path_is_ring(shapes, path))
+            continue;
+        uint32_t v = path->first;
+        while (error[v] < ZL_NEVER)
+            v++;
+        if (depth[v] == level_count)
+            depth[v] = DEPTH_START;
+    }
+}
+
 static zl_status cut_ranks(Work *work, Aim *aim) {
     const Plan *plan = work->solver.plan;
     const Sheet *all = &work->board.stock->all;
@@ -100,7 +114,9 @@ static zl_status cut_ranks(Work *work, Aim *aim) {
     const double limit =
         plan->goal == GOAL_TOLERANCE ? plan->levels[plan->level_count - 1] : ZL_NEVER;
     TRY(board_rank(&work->board, limit, error, plan->goal == GOAL_POINTS ? rank : NULL));
-    return draw_cut(&work->drawing, &work->board, aim, error, rank);
+    TRY(draw_cut(&work->drawing, &work->board, aim, error, rank));
+    start_as_ranked(all->shapes, error, aim->level_count, work->drawing.depth);
+    return ZL_OK;
 }
 
 static zl_status check_fallback(const Plan *plan, Fault *fault) {
