@@ -4,11 +4,6 @@
 
 #include "engine/engine.h"
 
-/* Each ends with NULL. */
-extern const Engine *const gradual_engines[];
-extern const Engine *const scales_engines[];
-extern const Engine *const track_engines[];
-
 /* NULL past the last one. */
 const Engine *engine_at(size_t index);
 

@@ -4,12 +4,6 @@
 
 #include "engine/run.h"
 
-extern const Engine greedy_engine, b_greedy_engine, greedy_diff_engine;
-extern const Engine dp_engine, vw_engine, vw_weighted_engine;
-extern const Engine hops_engine, tree_engine, random_engine, in_order_engine;
-extern const Engine min_max_engine, min_sum_engine, min_sma_engine;
-extern const Engine smt_engine, ssa_engine, sst_engine, exhaustive_engine;
-
 /* The vertices from `first` to `last`, and the shortcut between those two. */
 typedef struct Span {
     uint32_t first, last;

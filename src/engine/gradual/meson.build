@@ -12,7 +12,6 @@ library_sources += files(
   'objectives.c',
   'peel.c',
   'sum_sum.c',
-  'table.c',
   'unfold.c',
   'vw.c',
 )

@@ -15,7 +15,6 @@ library_sources += files(
   'shoelace.c',
   'stations.c',
   'stepwise.c',
-  'table.c',
   'thin.c',
 )
 if host_machine.cpu_family() == 'x86_64'

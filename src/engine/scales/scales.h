@@ -4,9 +4,6 @@
 
 #include "engine/engine.h"
 
-extern const Engine auto_engine, optimal_engine, progressive_engine, continuous_engine,
-    bottom_up_engine, top_down_engine, cascade_engine, curve_engine;
-
 #define WEIGHTS_OPTION                                                                             \
     {                                                                                              \
         .name = "weights", .summary = "what a vertex counts at each level, fine to coarse",        \

@@ -1,1 +1,1 @@
-library_sources += files('mrpa.c', 'near_optimal.c', 'pass.c', 'table.c')
+library_sources += files('mrpa.c', 'near_optimal.c', 'pass.c')

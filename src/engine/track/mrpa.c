@@ -7,7 +7,6 @@
  */
 #include "base/sort.h"
 #include "engine/run.h"
-#include "engine/track/engines.h"
 #include "engine/track/pass.h"
 
 enum { RATIO };

@@ -3,7 +3,6 @@
  * squared errors (Chen, Xu and Fränti, IV and V). Each level is chosen from the finer one.
  * O(n² / m) edge tests for m vertices kept.
  */
-#include "engine/track/engines.h"
 #include "engine/track/pass.h"
 
 enum { WIDTH };

@@ -1,6 +1,17 @@
 /* What holds for every gradual engine, and the baselines' orders. */
 #include "orders.h"
 
+/* The first after this one, or after NULL the very first. */
+static const Engine *next_with_order(const Engine *previous) {
+    for (size_t i = 0; engine_at(i); i++) {
+        if (!previous && engine_at(i)->order)
+            return engine_at(i);
+        if (engine_at(i) == previous)
+            previous = NULL;
+    }
+    return NULL;
+}
+
 static uint32_t count_for(const Method *method, uint32_t wanted) {
     const uint32_t limit = method_limit(method, 1);
     return wanted <= limit ? wanted : limit / 2;
@@ -22,9 +33,9 @@ static void check_order(const Method *method, const Curve *curve, Worker *worker
 
 START_TEST(each_vertex_goes_once_with_its_measured_error) {
     Worker worker = {0};
-    for (const Engine *const *engine = gradual_engines; *engine; engine++)
+    for (const Engine *engine = NULL; (engine = next_with_order(engine));)
         for (const Measure *const *measure = measures; *measure; measure++) {
-            const Method method = method_of((*engine)->name, (*measure)->name, "");
+            const Method method = method_of(engine->name, (*measure)->name, "");
             for (uint32_t number = 0; number < 2 * CURVE_KINDS; number++) {
                 const Curve curve = nth_curve(
                     number, count_for(&method, 2 + number * number / 4 + number % 2 * 20), &worker);
@@ -39,8 +50,8 @@ START_TEST(threads_do_not_change_an_order) {
     Pool *pool = NULL;
     ck_assert_ok(pool_create(3, NULL, &pool));
     Worker alone = {0};
-    for (const Engine *const *engine = gradual_engines; *engine; engine++) {
-        const Method method = method_of((*engine)->name, "frechet", "");
+    for (const Engine *engine = NULL; (engine = next_with_order(engine));) {
+        const Method method = method_of(engine->name, "frechet", "");
         const Curve curve = nth_curve(CURVE_GRID, count_for(&method, 100), &alone);
         const Result one = result_of(&method, &curve, &alone);
         const Result many = result_of(&method, &curve, pool_driver(pool));
@@ -56,12 +67,12 @@ START_TEST(cancelling_and_size_limits_stop_an_engine) {
     Worker worker = {.cancel = &cancel};
     Result result;
     Order order = {result.vertex, result.error};
-    for (const Engine *const *engine = gradual_engines; *engine; engine++) {
-        const Method method = method_of((*engine)->name, "frechet", "");
+    for (const Engine *engine = NULL; (engine = next_with_order(engine));) {
+        const Method method = method_of(engine->name, "frechet", "");
         Curve curve = nth_curve(CURVE_WALK, 12, &worker);
         ck_assert_int_eq(run_order(&method, &curve, &worker, &order), ZL_CANCELLED);
         curve.count = method_limit(&method, 1) + 1;
-        if ((*engine)->limit)
+        if (engine->limit)
             ck_assert_int_eq(run_order(&method, &curve, &worker, &order), ZL_TOO_LARGE);
     }
     const Method exact = method_of("min-sum", "frechet", "");
@@ -99,17 +110,16 @@ START_TEST(ties_do_not_make_the_work_quadratic) {
             x[v] = 5e5 + v * runs[run].step.x + v % 2 * runs[run].zigzag.x;
             y[v] = 5e6 + v * runs[run].step.y + v % 2 * runs[run].zigzag.y;
         }
-        for (const Engine *const *engine = gradual_engines; *engine; engine++) {
-            if ((*engine)->limit)
+        for (const Engine *engine = NULL; (engine = next_with_order(engine));) {
+            if (engine->limit)
                 continue;
-            Method method = method_of((*engine)->name, "hausdorff", "");
+            Method method = method_of(engine->name, "hausdorff", "");
             method.measure = &counting;
             const Curve curve = {.count = COUNT, .x = x, .y = y};
             visited = 0;
             ck_assert_ok(run_order(&method, &curve, &worker, &(Order){vertex, error}));
             EXPECT(visited > COUNT && visited <= runs[run].visits * COUNT,
-                   "%s, run %zu: %g visits a vertex", (*engine)->name, run,
-                   (double)visited / COUNT);
+                   "%s, run %zu: %g visits a vertex", engine->name, run, (double)visited / COUNT);
         }
     }
     arena_finish(&worker.arena);

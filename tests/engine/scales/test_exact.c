@@ -261,11 +261,13 @@ START_TEST(every_engine_stops_when_cancelled) {
     const atomic_bool cancel = true;
     Worker worker = {.cancel = &cancel};
     const Curve curve = seeded_curve(0, 600, &worker.arena);
-    for (const Engine *const *engine = scales_engines; *engine; engine++) {
-        const Method method = method_for((*engine)->name, NULL);
+    const char *const names[] = {"auto",      "optimal",  "progressive", "continuous",
+                                 "bottom-up", "top-down", "cascade",     "curve"};
+    for (size_t i = 0; i < LENGTH(names); i++) {
+        const Method method = method_for(names[i], NULL);
         uint8_t depth[600];
         Stations stations;
-        ck_assert_int_eq((*engine)->stations
+        ck_assert_int_eq(method.engine->stations
                              ? run_stations(&method, &curve, 1, &worker, &stations)
                              : run_levels(&method, &curve, &(double){1}, 1, &worker, depth),
                          ZL_CANCELLED);
