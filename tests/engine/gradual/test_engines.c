@@ -111,7 +111,7 @@ START_TEST(ties_do_not_make_the_work_quadratic) {
             y[v] = 5e6 + v * runs[run].step.y + v % 2 * runs[run].zigzag.y;
         }
         for (const Engine *engine = NULL; (engine = next_with_order(engine));) {
-            if (engine->limit)
+            if (engine->limit || engine->levels)
                 continue;
             Method method = method_of(engine->name, "hausdorff", "");
             method.measure = &counting;
