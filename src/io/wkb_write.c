@@ -41,12 +41,12 @@ static void patch_count(Encoder *encoder, size_t header, uint32_t count) {
     memcpy(encoder->bytes.items + header + HEADER_SIZE - sizeof count, &count, sizeof count);
 }
 
-static uint32_t list_cut(const Walk *walk, const Path *path, uint32_t *order) {
-    const uint8_t *depth = walk->cut->depth;
-    const unsigned level = walk->cut->level;
-    const uint32_t end = path->first + path->count;
+/* Lists the cut's vertices from `first` to before `end`. */
+static uint32_t list_range(const Cut *cut, uint32_t first, uint32_t end, uint32_t *order) {
+    const uint8_t *depth = cut->depth;
+    const unsigned level = cut->level;
     uint32_t count = 0;
-    for (uint32_t v = path->first; v < end;) {
+    for (uint32_t v = first; v < end;) {
         uint64_t eight = 1;
         if (end - v >= sizeof eight)
             memcpy(&eight, depth + v, sizeof eight);
@@ -57,7 +57,18 @@ static uint32_t list_cut(const Walk *walk, const Path *path, uint32_t *order) {
             count += depth[v] > level;
         }
     }
-    if (count && order[0] != path->first && path_is_ring(walk->shapes, path))
+    return count;
+}
+
+static uint32_t list_cut(const Walk *walk, const Path *path, uint32_t *order) {
+    const Cut *cut = walk->cut;
+    const uint32_t first = path->first, last = first + path->count - 1;
+    const bool is_ring = path_is_ring(walk->shapes, path);
+    const uint8_t *mark = is_ring ? memchr(cut->depth + first, DEPTH_START, last - first) : NULL;
+    const uint32_t start = mark ? (uint32_t)(mark - cut->depth) : first;
+    uint32_t count = list_range(cut, start, start == first ? last + 1 : last, order);
+    count += list_range(cut, first, start, order + count);
+    if (is_ring && count && order[0] != first)
         order[count++] = order[0];
     return count;
 }

@@ -106,12 +106,36 @@ START_TEST(limits_are_named) {
 }
 END_TEST
 
-/* The source, the depth of each vertex as a digit, and what level 1 has. */
+START_TEST(coordinates_that_cannot_be_measured_are_named) {
+    static const struct {
+        double value;
+        const char *text;
+    } cases[] = {{NAN, "has a NaN coordinate at vertex 2"},
+                 {-INFINITY, "has an infinite coordinate at vertex 2"},
+                 {-2 * CURVE_MAX_VALUE, "has a coordinate past the limit of 1e24 at vertex 2"}};
+    Batch batch = {0};
+    for (size_t i = 0; i < 2 * LENGTH(cases); i++) {
+        Blob line = blob_of("LINESTRING (0 0,1 1)", (OGRwkbByteOrder)NATIVE_ORDER);
+        memcpy(line.bytes + line.size - (1 + i % 2) * sizeof(double), &cases[i / 2].value,
+               sizeof(double));
+        Fault fault;
+        ck_assert_int_eq(add(&batch, &line, line.size, &fault), ZL_FAILED);
+        ck_assert_str_eq(fault.text, cases[i / 2].text);
+    }
+    batch_finish(&batch);
+}
+END_TEST
+
+/* The source, the depth of each vertex as a digit or S for DEPTH_START, and what level 1 has. */
 static const char *const cuts[][3] = {
     {"LINESTRING Z (0 0 5,1 1 6,2 0 7,3 1 8)", "2122", "LINESTRING Z (0 0 5,2 0 7,3 1 8)"},
     {"LINESTRING (0 0,1 0,2 0,3 0,4 0,5 0,6 0,7 0,8 0,9 0,10 0,11 0,12 0,13 0,14 0,15 0,16 0,17 0)",
      "200000000000000022", "LINESTRING (0 0,16 0,17 0)"},
     {"POLYGON ((0 0,4 0,4 4,0 4,0 0))", "02220", "POLYGON ((4 0,4 4,0 4,4 0))"},
+    {"POLYGON ((0 0,2 0,4 0,4 4,0 4,0 0))", "202S22", "POLYGON ((4 4,0 4,0 0,4 0,4 4))"},
+    {"POLYGON ((0 0,4 0,4 4,0 4,0 0))", "02S20", "POLYGON ((4 4,0 4,4 0,4 4))"},
+    {"POLYGON ((0 0,4 0,4 4,0 4,0 0))", "S202S", "POLYGON ((0 0,4 0,0 4,0 0))"},
+    {"LINESTRING (0 0,4 0,4 4,0 4,0 0)", "22S22", "LINESTRING (0 0,4 0,4 4,0 4,0 0)"},
     {"POLYGON M ((0 0 1,4 0 2,4 4 3,0 4 4,0 0 5))", "22022",
      "POLYGON M ((0 0 1,4 0 2,0 4 4,0 0 5))"},
     {"POLYGON ((0 0,9 0,9 9,0 0),(5 1,8 1,8 4,5 1))", "22220000", "POLYGON ((0 0,9 0,9 9,0 0))"},
@@ -125,7 +149,7 @@ START_TEST(a_cut_keeps_its_vertices_and_closes_rings) {
     add_text(&batch, cuts[_i][0]);
     uint8_t depth[32];
     for (size_t v = 0; cuts[_i][1][v]; v++)
-        depth[v] = (uint8_t)(cuts[_i][1][v] - '0');
+        depth[v] = cuts[_i][1][v] == 'S' ? DEPTH_START : (uint8_t)(cuts[_i][1][v] - '0');
     ck_assert_ok(wkb_write(&encoder, &batch, 0, &(Cut){&batch.shapes, depth, 1}, NULL));
     expect_written(&encoder, cuts[_i][2]);
     encoder_finish(&encoder);
@@ -156,6 +180,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, geometries_of_all_kinds_share_a_batch_and_come_back_the_same, 0, 2);
     tcase_add_test(tests, a_geometry_cut_short_is_refused_and_can_be_taken_back);
     tcase_add_test(tests, limits_are_named);
+    tcase_add_test(tests, coordinates_that_cannot_be_measured_are_named);
     tcase_add_loop_test(tests, a_cut_keeps_its_vertices_and_closes_rings, 0, LENGTH(cuts));
     tcase_add_test(tests, a_ranked_ring_starts_at_a_vertex_that_never_goes);
 }
