@@ -1,6 +1,7 @@
 #include "cli/commands.h"
 
 #include "cli/engines.h"
+#include "cli/merge.h"
 #include "job/check/check.h"
 #include "job/compare/compare.h"
 #include "job/folder.h"
@@ -93,11 +94,12 @@ const CommandInfo commands[COMMAND_COUNT] = {
         {
             .name = "merge",
             .summary = "Join the shares that --shard made",
-            .operands = "SHARE... OUTPUT",
-            .examples = {"share-1 share-2 small.gpkg"},
-            .least_inputs = 1,
+            .operands = "INPUT SHARE... OUTPUT",
+            .examples = {"roads.gpkg share-1 share-2 small.gpkg"},
+            .least_inputs = 2,
             .most_inputs = UINT_MAX,
             .has_output = true,
+            .run = merge_run,
         },
     [COMMAND_ENGINES] =
         {
@@ -111,7 +113,7 @@ const CommandInfo commands[COMMAND_COUNT] = {
 
 const CommandInfo *command_find(const char *name) {
     for (int i = 0; i < COMMAND_COUNT; i++)
-        if (commands[i].run && strcmp(commands[i].name, name) == 0)
+        if (strcmp(commands[i].name, name) == 0)
             return &commands[i];
     return NULL;
 }

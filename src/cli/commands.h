@@ -12,7 +12,7 @@ typedef struct CommandInfo {
     unsigned least_inputs, most_inputs;
     bool has_output, needs_levels;
     bool needs_order; /* its engine must give a removal order */
-    CommandRun run;   /* NULL leaves the command out of the program */
+    CommandRun run;
 } CommandInfo;
 
 extern const CommandInfo commands[COMMAND_COUNT];

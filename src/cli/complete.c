@@ -49,7 +49,6 @@ void complete_word(const char *command, const char *previous, const char *word) 
             offer(word, "--", "version", strlen("version"));
     } else if (!*command) {
         for (int i = 0; i < COMMAND_COUNT; i++)
-            if (commands[i].run)
-                offer(word, "", commands[i].name, strlen(commands[i].name));
+            offer(word, "", commands[i].name, strlen(commands[i].name));
     }
 }

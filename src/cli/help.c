@@ -25,8 +25,7 @@ void help_overview(FILE *stream) {
           "Simplify lines and polygons within an error in metres, keeping their topology.\n\n",
           stream);
     for (int i = 0; i < COMMAND_COUNT; i++)
-        if (commands[i].run)
-            fprintf(stream, "  %-10s%s\n", commands[i].name, commands[i].summary);
+        fprintf(stream, "  %-10s%s\n", commands[i].name, commands[i].summary);
     fputs("\nMore: zoomline COMMAND --help, zoomline --version, man zoomline\n", stream);
 }
 

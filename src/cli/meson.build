@@ -4,6 +4,7 @@ program_sources += files(
   'console.c',
   'engines.c',
   'help.c',
+  'merge.c',
   'options.c',
   'parse.c',
   'report_file.c',

@@ -83,7 +83,7 @@ const CliOption cli_options[] = {
     OPTION("bbox", "W,S,E,N", BOX, bbox, READING, GROUP_INPUT),
     OPTION("select", "F,...", TEXT, select, READING, GROUP_INPUT),
     OPTION("encoding", "NAME", TEXT, encoding, READING, GROUP_INPUT),
-    OPTION("oo", "K=V", PAIRS, open_options, READING, GROUP_INPUT),
+    OPTION("oo", "K=V", PAIRS, open_options, WORKING, GROUP_INPUT),
     OPTION("config", "K=V", PAIRS, config, WORKING, GROUP_INPUT),
     OPTION("skip-failures", NULL, FLAG, skip_failures, READING, GROUP_INPUT),
 
@@ -95,8 +95,9 @@ const CliOption cli_options[] = {
     OPTION("if-newer", NULL, FLAG, if_newer, CONVERTING, GROUP_OUTPUT, .incidental = true),
 
     OPTION("threads", "N", THREADS, threads, WORKING, GROUP_RUN, .incidental = true),
-    OPTION("memory", "SIZE", SIZE, memory, 0, GROUP_RUN),
-    OPTION("shard", "I/N", SHARD, shard, 0, GROUP_RUN),
+    OPTION("memory", "SIZE", SIZE, memory, CONVERTING, GROUP_RUN),
+    OPTION("cell-size", "N", COUNT, cell_size, SIMPLIFY | RANK, GROUP_RUN),
+    OPTION("shard", "I/N", SHARD, shard, SIMPLIFY | RANK, GROUP_RUN),
     OPTION("quiet", NULL, FLAG, quiet, WORKING, GROUP_RUN, .letter = 'q', .incidental = true),
     OPTION("report", "FILE|-", TEXT, report, WORKING, GROUP_RUN, .incidental = true),
     {0},
@@ -110,13 +111,13 @@ const OptionRule option_rules[] = {
     {"sql", "layer", "the statement names its layers"},
     {"sql", "where", "the condition belongs in the statement"},
     {"tolerance-field", "points", "a number of vertices has no tolerance to multiply"},
+    {"shard", "if-newer", "a share does not record the age of its source"},
     {0},
 };
 
 const CliOption *option_find(const char *name, size_t length) {
     for (const CliOption *option = cli_options; option->name; option++)
-        if (option->commands && strlen(option->name) == length &&
-            strncmp(option->name, name, length) == 0)
+        if (strlen(option->name) == length && strncmp(option->name, name, length) == 0)
             return option;
     return NULL;
 }

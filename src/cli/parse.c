@@ -14,8 +14,7 @@
 static zl_status unknown_command(const char *word, Fault *fault) {
     Suggestion suggestion = {.typed = word};
     for (int i = 0; i < COMMAND_COUNT; i++)
-        if (commands[i].run)
-            suggestion_offer(&suggestion, commands[i].name);
+        suggestion_offer(&suggestion, commands[i].name);
     if (suggestion.best)
         return FAIL(fault, ZL_INVALID, "there is no command '%s'; did you mean '%s'?", word,
                     suggestion.best);

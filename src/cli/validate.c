@@ -73,7 +73,7 @@ static zl_status check_streams(const Request *request, Fault *fault) {
     for (size_t i = 0; i < request->inputs.count; i++)
         reads_stream |= is_stream(request->inputs.items[i]);
     const bool streams = reads_stream || is_stream(request->output);
-    if (streams && request->inputs.count > 1)
+    if (streams && request->inputs.count > 1 && request->command != COMMAND_MERGE)
         return FAIL(fault, ZL_INVALID,
                     "'-' cannot go with several inputs; name files and a folder");
     if (streams && request->if_newer)
@@ -90,6 +90,8 @@ zl_status request_validate(const Request *request, Fault *fault) {
     if (request->snap > 0 && topology_scope(request->topology) != SCOPE_ALL)
         return FAIL(fault, ZL_INVALID,
                     "--snap joins neighbours, so it needs --topology layer or dataset");
+    if (request->shard && request->inputs.count > 1)
+        return FAIL(fault, ZL_INVALID, "--shard makes a share of one input; run it for each");
     TRY(check_rules(request, fault));
     TRY(check_units(request, fault));
     TRY(check_engine(request, request->engine, fault));

@@ -1,8 +1,8 @@
 #include "job/convert.h"
 
+#include "job/cells/cells.h"
 #include "job/fingerprint.h"
 #include "job/mover.h"
-#include "job/pipeline.h"
 #include "job/summary.h"
 
 #include <string.h>
@@ -21,11 +21,15 @@ typedef struct Conversion {
 static zl_status open_both(Conversion *run, Fault *fault) {
     Job *job = run->job;
     const Request *request = job->request;
-    TRY(format_choose(job->output, request->format, request->layer_options.items,
+    /* A share is made for the format that merge will write. */
+    const char *driver = request->shard && !request->format ? "GPKG" : request->format;
+    TRY(format_choose(job->output, driver, request->layer_options.items,
                       request->dataset_options.items, &run->format, fault));
     if (request->qgis_style && strcmp(run->format.name, "GPKG") != 0)
         return FAIL(fault, ZL_INVALID, "--qgis-style needs a GeoPackage; end the output in .gpkg");
     TRY(input_open(&run->input, job, &run->format, fault));
+    if (request->shard)
+        return ZL_OK;
     const bool known = fingerprint_input(&run->input, run->fingerprint);
     if (request->if_newer && !known)
         notices_add(&run->input.notices, 0,
@@ -51,7 +55,7 @@ static zl_status start_products(Conversion *run, Fault *fault) {
     run->count = count;
     for (size_t i = 0; i < count; i++)
         TRY(feed_open(&run->products[i].feed, &run->input, i, fault));
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; run->output && i < count; i++)
         TRY(product_start(&run->products[i], run->output, fault));
     return ZL_OK;
 }
@@ -89,7 +93,11 @@ static zl_status make_output(Conversion *run, Fault *fault) {
     const Feed *lead = find_lead(run);
     for (size_t i = 0; lead && i < run->count; i++)
         TRY(check_together(lead, &run->products[i].feed, fault));
-    TRY(pipeline_run(job, run->products, run->count, lead != NULL, fault));
+    if (job->request->shard) {
+        TRY(cells_shard(job, run->products, run->count, lead != NULL, fault));
+        return input_tell(&run->input);
+    }
+    TRY(cells_run(job, run->products, run->count, lead != NULL, fault));
     if (worker_cancelled(job->worker))
         return ZL_CANCELLED;
     if (run->input.notices.incomplete || job->report.incomplete)

@@ -27,7 +27,8 @@ static bool wants_folder(const Request *request) {
     const char *output = request->output;
     if (request->inputs.count > 1)
         return true;
-    return (ends_with(output, "/") || is_folder(output)) && !names_format(output);
+    return !request->shard && (ends_with(output, "/") || is_folder(output)) &&
+           !names_format(output);
 }
 
 /* The input's name in the folder, with the extension of -f, or else its own if that is written. */

@@ -62,7 +62,7 @@ void explain_status(zl_status status, Fault *fault) {
     if (fault->text[0])
         return;
     if (status == ZL_NO_MEMORY)
-        fault_format(fault, "out of memory; free some, or use --topology feature, which streams");
+        fault_format(fault, "out of memory; free some, or give --memory a limit");
     else
         fault_format(fault, "%s", zl_status_text(status));
 }

@@ -15,10 +15,13 @@ typedef struct Listener {
     void *context;
 } Listener;
 
+typedef struct Shares Shares;
+
 typedef struct Job {
     const Request *request;
     const char *input, *output; /* the request's, or one of many inputs and its place */
     Worker *worker;             /* the pool's driver; worker_cancelled() after Ctrl-C */
+    const Shares *shares;       /* under merge, what stands in for solving; else NULL */
     Report report;
     Listener listener;
     atomic_ullong skipped; /* features, on request; they make the exit code 3 */

@@ -56,11 +56,6 @@ static const char *solving_verb(const Pipeline *pipeline) {
     return pipeline->job->request->command == COMMAND_RANK ? "ranking" : "simplifying";
 }
 
-static bool needs_whole_layer(const Feed *feed) {
-    return !feed->copied &&
-           (feed->plan.scope == SCOPE_ALL || feed->plan.goal == GOAL_SHARE || feed->rescaled);
-}
-
 static size_t batch_bytes(const Batch *batch) {
     return batch->shapes.points.count * sizeof(Point) + batch->records.count * sizeof(Record) +
            batch->bytes.count;
@@ -68,7 +63,7 @@ static size_t batch_bytes(const Batch *batch) {
 
 static zl_status read_parcel(Pipeline *pipeline, Parcel *parcel, Fault *fault) {
     parcel->products = pipeline->next;
-    parcel->whole = pipeline->width > 1 || needs_whole_layer(&pipeline->next->feed);
+    parcel->whole = pipeline->width > 1 || feed_needs_whole_layer(&pipeline->next->feed);
     parcel->bytes = 0;
     const size_t size =
         parcel->whole ? WHOLE_LAYER

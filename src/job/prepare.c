@@ -226,16 +226,37 @@ void feed_close(Feed *feed) {
     feed_unplan(feed);
     tracks_close(feed->tracks);
     feed->tracks = NULL;
+    batch_finish(&feed->ahead);
+}
+
+bool feed_needs_whole_layer(const Feed *feed) {
+    return !feed->copied &&
+           (feed->plan.scope == SCOPE_ALL || feed->plan.goal == GOAL_SHARE || feed->rescaled);
 }
 
 zl_status feed_start(Feed *feed, Fault *fault) {
+    if (feed->is_ahead)
+        return ZL_OK;
     return feed->tracks ? tracks_start(feed->tracks, fault)
                         : source_start(feed->input->source, feed->index, fault);
 }
 
 zl_status feed_read(Feed *feed, size_t bytes, Batch *batch, Fault *fault) {
-    return feed->tracks ? tracks_read(feed->tracks, bytes, batch, fault)
-                        : source_read(feed->input->source, bytes, batch, fault);
+    if (!feed->is_ahead)
+        return feed->tracks ? tracks_read(feed->tracks, bytes, batch, fault)
+                            : source_read(feed->input->source, bytes, batch, fault);
+    batch_finish(batch);
+    *batch = feed->ahead;
+    feed->ahead = (Batch){0};
+    feed->is_ahead = false;
+    return ZL_OK;
+}
+
+zl_status feed_read_ahead(Feed *feed, size_t bytes, Fault *fault) {
+    TRY(feed_start(feed, fault));
+    TRY(feed_read(feed, bytes, &feed->ahead, fault));
+    feed->is_ahead = true;
+    return ZL_OK;
 }
 
 /* An empty value is 1, and anything but a number is NaN. */

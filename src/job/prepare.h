@@ -46,6 +46,8 @@ typedef struct Feed {
     Locks *locks;
     Method method, fallback; /* without an engine if the request has none */
     Plan plan;               /* complete after feed_plan() */
+    Batch ahead;             /* see feed_read_ahead() */
+    bool is_ahead;
 } Feed;
 
 /* Applies the rules on CRS, engine and fields to the layer at `index`. Cheap but for tracks. */
@@ -56,6 +58,9 @@ zl_status feed_plan(Feed *feed, Fault *fault);
 void feed_unplan(Feed *feed);
 
 void feed_close(Feed *feed);
+
+/* Whether the result for a feature depends on the others. */
+bool feed_needs_whole_layer(const Feed *feed);
 
 /* Features and the sheet that describes them. It can be used again for further features. */
 typedef struct Load {
@@ -69,6 +74,9 @@ typedef struct Load {
 /* As source_start() and source_read(). */
 zl_status feed_start(Feed *feed, Fault *fault);
 zl_status feed_read(Feed *feed, size_t bytes, Batch *batch, Fault *fault);
+
+/* Does both into `ahead`. The next feed_start() does nothing, and feed_read() hands that over. */
+zl_status feed_read_ahead(Feed *feed, size_t bytes, Fault *fault);
 
 /* Fills in the sheet for the load's batch, after feed_plan(). One thread at a time for a feed. */
 zl_status feed_sheet(Feed *feed, Load *load, Fault *fault);

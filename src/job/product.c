@@ -50,9 +50,12 @@ static void add_findings(Findings *sum, const Findings *more) {
     memcpy(sum, counts, sizeof counts);
 }
 
-static void add_result(SheetResult *total, const SheetResult *result, unsigned level_count) {
+void product_count(Product *product, const SheetResult *result) {
+    if (product->feed.copied)
+        return;
+    SheetResult *total = &product->total;
     add_findings(&total->findings, &result->findings);
-    for (unsigned level = 0; level < level_count; level++) {
+    for (unsigned level = 0; level < product->feed.plan.level_count; level++) {
         LevelResult *sum = &total->levels[level];
         const LevelResult *more = &result->levels[level];
         sum->vertices += more->vertices;
@@ -85,8 +88,7 @@ zl_status product_write(Product *product, const Batch *batch, const SheetResult 
         TRY(write_layer(product, level, batch, result, fault));
     product->features += batch->shapes.feature_count;
     product->vertices += batch->shapes.points.count;
-    if (!product->feed.copied)
-        add_result(&product->total, result, product->feed.plan.level_count);
+    product_count(product, result);
     product->write_seconds += job_clock() - started;
     return ZL_OK;
 }

@@ -12,6 +12,7 @@ typedef struct Product {
     OutputLayer *outputs[ZL_MAX_LEVELS];
 
     uint64_t features, vertices;
+    size_t cells;      /* 0 unless it was solved in cells */
     SheetResult total; /* of all batches; without cuts and ranks */
     double read_seconds, solve_seconds[STAGE_COUNT], write_seconds;
 } Product;
@@ -22,6 +23,9 @@ zl_status product_start(Product *product, Output *output, Fault *fault);
 /* Appends a batch to each of them. `result` is not used if the feed is copied. */
 zl_status product_write(Product *product, const Batch *batch, const SheetResult *result,
                         Fault *fault);
+
+/* Adds a result's figures to the total, as product_write() does. */
+void product_count(Product *product, const SheetResult *result);
 
 /* After the last batch: records how each layer was made, and ends it. */
 zl_status product_end(Product *product, Fault *fault);

@@ -75,8 +75,9 @@ typedef struct Request {
     const char *format;
     Texts layer_options, dataset_options, config; /* all KEY=VALUE */
 
-    uint64_t memory; /* bytes; 0 for no limit */
-    unsigned shard;  /* from 1 to shard_count; both 0 without --shard */
+    uint64_t memory;    /* bytes; 0 for no limit */
+    unsigned cell_size; /* 0 to derive it from the memory */
+    unsigned shard;     /* from 1 to shard_count; both 0 without --shard */
     unsigned shard_count;
 
     const char *faults, *skip; /* check */

@@ -92,6 +92,8 @@ static void report_layer(const Product *product) {
     Json *layer = job_report_layer(job, feed->layer->name);
     report_count(report, layer, "features", product->features);
     report_count(report, layer, "vertices", product->vertices);
+    if (product->cells)
+        report_count(report, layer, "cells", product->cells);
     report_method(report, layer, product);
     Json *list = report_list(report, layer, "levels");
     for (unsigned level = 0; level < product->output_count; level++)

@@ -1,0 +1,15 @@
+program_sources += files(
+  'assemble.c',
+  'cells.c',
+  'digest.c',
+  'group.c',
+  'lanes.c',
+  'layout.c',
+  'pieces.c',
+  'results.c',
+  'share_read.c',
+  'share_write.c',
+  'shelf.c',
+  'spool.c',
+  'tasks.c',
+)

@@ -91,9 +91,15 @@ static zl_status sort_vertices(const uint32_t *step, Keyed *items, size_t count,
     return ZL_OK;
 }
 
-static zl_status number_feature(const Ordering *ordering, const Path *first, const Path *end,
+typedef struct Numbering {
+    const Shapes *shapes;
+    const double *error;
+    uint32_t *rank;
+} Numbering;
+
+static zl_status number_feature(const Numbering *numbering, const Path *first, const Path *end,
                                 Arena *arena) {
-    const Shapes *shapes = ordering->board->stock->all.shapes;
+    const Shapes *shapes = numbering->shapes;
     const uint32_t total = end[-1].first + end[-1].count - first->first;
     Keyed *items = TAKE(arena, Keyed, total);
     if (!items)
@@ -102,34 +108,40 @@ static zl_status number_feature(const Ordering *ordering, const Path *first, con
     for (const Path *path = first; path < end; path++) {
         const uint32_t own_end = path->first + path->count - path_is_ring(shapes, path);
         for (uint32_t v = path->first; v < own_end; v++) {
-            if (ordering->error[v] < ZL_NEVER)
-                items[count++] = (Keyed){key_of_double(ordering->error[v]), v};
+            if (numbering->error[v] < ZL_NEVER)
+                items[count++] = (Keyed){key_of_double(numbering->error[v]), v};
             else
-                ordering->rank[v] = total;
+                numbering->rank[v] = total;
         }
     }
-    TRY(sort_vertices(ordering->rank, items, count, arena));
+    TRY(sort_vertices(numbering->rank, items, count, arena));
     for (size_t k = 0; k < count; k++)
-        ordering->rank[items[k].index] = (uint32_t)k + 1;
+        numbering->rank[items[k].index] = (uint32_t)k + 1;
     for (const Path *path = first; path < end; path++)
         if (path_is_ring(shapes, path))
-            ordering->rank[path->first + path->count - 1] = ordering->rank[path->first];
+            numbering->rank[path->first + path->count - 1] = numbering->rank[path->first];
     return ZL_OK;
 }
 
 static zl_status number_features(void *context, size_t first, size_t end, Worker *worker) {
-    const Ordering *ordering = context;
-    const Shapes *shapes = ordering->board->stock->all.shapes;
+    const Numbering *numbering = context;
+    const Shapes *shapes = numbering->shapes;
     const Path *path = shapes->paths.items + first_path_of(shapes, (uint32_t)first);
     const Path *last = shapes->paths.items + first_path_of(shapes, (uint32_t)end);
     for (const Path *next = path; path < last; path = next) {
         while (next < last && next->feature == path->feature)
             next++;
         const ArenaMark mark = arena_mark(&worker->arena);
-        TRY(number_feature(ordering, path, next, &worker->arena));
+        TRY(number_feature(numbering, path, next, &worker->arena));
         arena_release(&worker->arena, mark);
     }
     return ZL_OK;
+}
+
+zl_status number_ranks(const Shapes *shapes, const double *error, uint32_t *rank, Worker *worker) {
+    const uint32_t features = shapes->paths.count ? shapes->feature_count : 0;
+    return parallel_for(worker, features, features / 1024 + 1, number_features,
+                        &(Numbering){shapes, error, rank});
 }
 
 static zl_status order_all(Ordering *ordering, double limit, double *death) {
@@ -142,9 +154,9 @@ static zl_status order_all(Ordering *ordering, double limit, double *death) {
                      solver->worker));
     board_harvest(board);
     spread(ordering, death);
-    const uint32_t features = board->stock->all.shapes->feature_count;
-    if (ordering->rank && board->network.arcs.count)
-        TRY(parallel_for(solver->worker, features, features / 1024 + 1, number_features, ordering));
+    if (ordering->rank)
+        TRY(number_ranks(board->stock->all.shapes, ordering->error, ordering->rank,
+                         solver->worker));
     solver_clock(solver, STAGE_GUARD);
     return ZL_OK;
 }

@@ -10,4 +10,7 @@
  */
 zl_status board_rank(Board *board, double limit, double *error, uint32_t *rank);
 
+/* Turns `rank` from what breaks ties between equal errors into gls_rank. */
+zl_status number_ranks(const Shapes *shapes, const double *error, uint32_t *rank, Worker *worker);
+
 #endif

@@ -1,0 +1,76 @@
+#include "cli/merge.h"
+
+#include "cli/commands.h"
+#include "cli/parse.h"
+#include "cli/values.h"
+#include "io/text.h"
+#include "job/cells/share.h"
+#include "job/folder.h"
+#include "job/plain_file.h"
+
+/* Their work is done, and what they name need not be within reach of this machine. */
+#define SPENT_OPTIONS "cell-size lock memory"
+
+typedef struct Merge {
+    Shares shares;
+    Texts words;
+    LIST(char *) made; /* the words that are not borrowed */
+    Parsed parsed;
+} Merge;
+
+static zl_status add_option(Merge *merge, const Given *given) {
+    char *word = given->value ? formatted("--%s=%s", given->name, given->value)
+                              : formatted("--%s", given->name);
+    if (!word || !LIST_PUSH(&merge->made, word)) {
+        free(word);
+        return ZL_NO_MEMORY;
+    }
+    return texts_add(&merge->words, word);
+}
+
+/* An option that merge is given replaces the shares' of that name. */
+static zl_status spell_command(Merge *merge, const Request *request) {
+    TRY(texts_add(&merge->words, commands[merge->shares.command].name));
+    for (size_t i = 0; i < merge->shares.options.count; i++) {
+        const Given *given = &merge->shares.options.items[i];
+        if (!request_has(request, given->name) && !has_word(SPENT_OPTIONS, given->name))
+            TRY(add_option(merge, given));
+    }
+    for (size_t i = 0; i < request->given.count; i++)
+        TRY(add_option(merge, &request->given.items[i]));
+    TRY(texts_add(&merge->words, "--"));
+    TRY(texts_add(&merge->words, request->inputs.items[0]));
+    return texts_add(&merge->words, request->output);
+}
+
+static zl_status merge_shares(Merge *merge, Job *job, Fault *fault) {
+    const Request *request = job->request;
+    const Texts *inputs = &request->inputs;
+    for (size_t i = 1; i < inputs->count; i++)
+        if (file_belongs_to(request->output, inputs->items[i]))
+            return FAIL(fault, ZL_INVALID, "the output %s is one of the shares; name another",
+                        request->output);
+    TRY(shares_read(&merge->shares, inputs->items + 1, inputs->count - 1, job->worker, fault));
+    TRY(spell_command(merge, request));
+    TRY(parse_command_line(merge->words.items, &merge->parsed, fault));
+    if (merge->parsed.wants_help)
+        return FAIL(fault, ZL_FAILED, "the shares name no work; make them again");
+    job->request = &merge->parsed.request;
+    job->shares = &merge->shares;
+    const zl_status status = folder_run(job, fault);
+    job->request = request;
+    job->shares = NULL;
+    return status;
+}
+
+zl_status merge_run(Job *job, Fault *fault) {
+    Merge merge = {0};
+    const zl_status status = merge_shares(&merge, job, fault);
+    parsed_finish(&merge.parsed);
+    for (size_t i = 0; i < merge.made.count; i++)
+        free(merge.made.items[i]);
+    free(merge.made.items);
+    free(merge.words.items);
+    shares_finish(&merge.shares);
+    return status;
+}

@@ -1,0 +1,27 @@
+/*
+ * Hashes that tell whether shares belong together. They are a part of the share format, guard
+ * against mistakes only, and do not depend on how the data came in batches.
+ */
+#ifndef JOB_CELLS_DIGEST_H
+#define JOB_CELLS_DIGEST_H
+
+#include "job/cells/layout.h"
+#include "job/solve/solve.h"
+
+/* Starts zeroed. */
+typedef struct Digest {
+    uint64_t source;  /* of the coordinates, paths and factors */
+    uint64_t setting; /* of what only the shares know: locks and the layout */
+    uint64_t features;
+} Digest;
+
+void digest_sheet(Digest *digest, const Sheet *sheet);
+
+/* `obstacles` may be NULL. */
+void digest_setting(Digest *digest, const Layout *layout, const Shapes *obstacles);
+
+/* FNV-1a, carried on from `sum`. */
+#define CHECKSUM_START UINT64_C(0xcbf29ce484222325)
+uint64_t checksum(uint64_t sum, const void *bytes, size_t size);
+
+#endif

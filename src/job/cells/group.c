@@ -1,0 +1,118 @@
+#include "job/cells/group.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#define MEGABYTE ((uint64_t)1 << 20)
+
+/* The libraries, their caches and the output's buffers. */
+#define PROGRAM_BYTES (128 * MEGABYTE)
+
+/* What is assumed for buffers and lanes without --memory. */
+#define DEFAULT_MEMORY (2048 * MEGABYTE)
+
+/* Larger cells would keep hardly fewer vertices, and leave threads and shares without work. */
+enum { MOST_CAPACITY = 2000000, LEAST_CAPACITY = 1000 };
+
+/* Peak bytes for a vertex: from the benchmark's layers, with a margin. */
+enum { LEVELS_BYTES = 72, ORDER_BYTES = 128, ORIGINAL_BYTES = 48, LOCKS_BYTES = 24 };
+
+static uint64_t clamp(uint64_t value, uint64_t least, uint64_t most) {
+    return value < least ? least : value > most ? most : value;
+}
+
+static uint64_t vertex_bytes(const Group *group) {
+    const Request *request = group->job->request;
+    const Layer *layer = group->lead->feed.layer;
+    const bool by_order =
+        request->command == COMMAND_RANK || !group->lead->feed.method.engine->levels;
+    const bool joined = group->count > 1 || request->locks.count > 0;
+    return (by_order ? ORDER_BYTES : LEVELS_BYTES) + (joined ? LOCKS_BYTES : 0) +
+           (layer->placement ? ORIGINAL_BYTES : 0) +
+           sizeof(double) * (OGR_GT_HasZ(layer->type) != 0) +
+           sizeof(double) * (OGR_GT_HasM(layer->type) != 0);
+}
+
+Group group_of(Job *job, Product *products, size_t count) {
+    Group group = {.job = job, .products = products, .count = count};
+    for (size_t i = count; i-- > 0;)
+        if (!products[i].feed.copied)
+            group.lead = &products[i];
+    if (!group.lead)
+        return group;
+    const Request *request = job->request;
+    const uint64_t memory = request->memory ? request->memory : DEFAULT_MEMORY;
+    const uint64_t bytes = memory - clamp(memory - memory / 4, 0, PROGRAM_BYTES);
+    const uint64_t weight = clamp(bytes / vertex_bytes(&group), LEAST_CAPACITY, MAX_SHAPE_VERTICES);
+    group.capacity =
+        request->cell_size ? request->cell_size : clamp(weight / 2, LEAST_CAPACITY, MOST_CAPACITY);
+    const uint64_t whole = request->memory && !request->cell_size ? weight : group.capacity;
+    group.whole = (size_t)clamp(whole * sizeof(Point), 0, SIZE_MAX);
+    group.batch = (size_t)clamp(group.capacity * sizeof(Point), 0, 4 * MEGABYTE);
+    group.buffers = (size_t)clamp(bytes / 4, 0, 256 * MEGABYTE);
+    group.lanes = (size_t)clamp(weight / group.capacity, 1, worker_count(job->worker));
+    return group;
+}
+
+size_t group_buffer(const Group *group, size_t count) {
+    return (size_t)clamp(group->buffers / count, 4096, MEGABYTE / 4);
+}
+
+/* NULL if nothing stands in the way. */
+static const char *find_hindrance(const Group *group) {
+    const Feed *feed = &group->lead->feed;
+    for (size_t i = 0; i < group->count; i++)
+        if (group->products[i].feed.tracks)
+            return "tracks are not divided; choose some for each run with --where";
+    if (group->job->request->command == COMMAND_EXTRACT)
+        return "these levels need all of its ranks at once; use --tolerance without reprojecting";
+    if (feed->plan.goal == GOAL_SHARE)
+        return "--keep needs all of it at once; use --tolerance";
+    if (feed->plan.goal == GOAL_POINTS && feed->plan.scope == SCOPE_ALL)
+        return "--points needs whole features; use --tolerance or --topology feature";
+    if (feed->plan.snap > 0)
+        return "--snap may move a vertex to another cell; leave it out";
+    return feed->method.engine->stations ? "this engine adds vertices; choose another" : NULL;
+}
+
+zl_status group_check_divisible(const Group *group, Fault *fault) {
+    const Request *request = group->job->request;
+    const char *name = group->lead->feed.layer->name, *hindrance = find_hindrance(group);
+    if (!hindrance)
+        return ZL_OK;
+    if (request->shard)
+        return FAIL(fault, ZL_INVALID, "--shard cannot divide layer %s: %s", name, hindrance);
+    const char *option = request->cell_size ? "--cell-size" : "--memory";
+    return FAIL(fault, ZL_FAILED,
+                "layer %s is too large for %s and needs cells, but %s, or raise %s", name, option,
+                hindrance, option);
+}
+
+void group_show(const Group *group, const char *doing, double share) {
+    Fault label;
+    fault_format(&label, "%s %s", doing,
+                 group->count > 1 ? "all layers" : group->lead->feed.layer->name);
+    job_progress(group->job, label.text, share);
+}
+
+/* Not from getrusage(), which also counts the peak of the process that started this one. */
+static uint64_t peak_bytes(void) {
+    static const char key[] = "VmHWM:";
+    FILE *file = fopen("/proc/self/status", "re");
+    uint64_t kibibytes = 0;
+    for (char line[256]; file && fgets(line, sizeof line, file);)
+        if (strncmp(line, key, strlen(key)) == 0)
+            kibibytes = strtoull(line + strlen(key), NULL, 10);
+    if (file)
+        fclose(file);
+    return kibibytes << 10;
+}
+
+void warn_of_excess(Job *job) {
+    const uint64_t peak = job->request->memory ? peak_bytes() : 0;
+    if (peak > job->request->memory)
+        job_warn(job,
+                 "the run took %.0fM, more than --memory; 'man zoomline-cells' says what cannot "
+                 "be divided",
+                 ceil((double)peak / MEGABYTE));
+}

@@ -1,0 +1,55 @@
+/*
+ * Cuts paths into pieces, one for each stay in a cell. A segment that leaves a cell is kept, and
+ * every cell that it touches sees it. So each shortcut lies within one convex cell, along with all
+ * that it could meet, and cells can be solved apart. A path that stays in one cell stays whole.
+ */
+#ifndef JOB_CELLS_PIECES_H
+#define JOB_CELLS_PIECES_H
+
+#include "job/cells/shelf.h"
+
+/* The cells of one share: every `step`th from `first` on. */
+typedef struct Choice {
+    size_t first, step;
+} Choice;
+
+typedef struct Bin {
+    Bytes waiting;
+    LIST(Extent) extents;
+} Bin;
+
+/* Starts zeroed but for the settings; finish it whatever the status. */
+typedef struct Pieces {
+    const Layout *layout; /* NULL makes each cell a run of whole features */
+    size_t cell_count;
+    Choice choice;
+
+    Spool spool;
+    size_t part_count; /* the shelf is cut in so many parts at once */
+    Bin *bins;         /* for each part and cell */
+} Pieces;
+
+zl_status pieces_cut(Pieces *pieces, const Shelf *shelf, const Group *group, Fault *fault);
+void pieces_finish(Pieces *pieces);
+
+/* Vertices of the group from `first` on, which a cell has in one of its loads from `local` on. */
+typedef struct Run {
+    uint64_t first;
+    uint32_t count, local;
+    uint32_t layer;
+} Run;
+
+/* Starts zeroed, and can be used again for another cell. */
+typedef struct Cell {
+    Load *loads; /* for each layer of the group */
+    size_t load_count;
+    LIST(Run) runs; /* its own vertices, in the order of their paths */
+    Bytes scratch;
+} Cell;
+
+/* Then its loads' sheets are ready to be solved. Any thread may call it. */
+zl_status cell_load(Cell *cell, const Pieces *pieces, const Group *group, size_t index,
+                    Fault *fault);
+void cell_finish(Cell *cell);
+
+#endif

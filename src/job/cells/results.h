@@ -1,0 +1,48 @@
+/*
+ * What was decided in a cell, as bytes. Shares hold the same, so this is a part of their format:
+ * the figures of each layer, then for each run its first vertex (8 bytes), its count (4) and its
+ * values in each column.
+ */
+#ifndef JOB_CELLS_RESULTS_H
+#define JOB_CELLS_RESULTS_H
+
+#include "job/cells/pieces.h"
+
+/* Where those of a group are. Starts zeroed and ends with free(cells). */
+typedef struct Results {
+    Spool *spool;
+    Extent *cells; /* of size 0 for one that another share has */
+    size_t cell_count;
+} Results;
+
+/* Ranks have errors and ranks; levels have depths, one column for each if they are not nested. */
+typedef struct Columns {
+    unsigned count;
+    size_t sizes[ZL_MAX_LEVELS]; /* of an item */
+    bool ranks;
+} Columns;
+
+Columns columns_of(const Group *group);
+
+/* Replaces the bytes. */
+zl_status result_encode(const Group *group, const Cell *cell, const SheetResult *sheets,
+                        Bytes *bytes);
+
+/* Goes through the runs of one cell. */
+typedef struct Reader {
+    const Spool *spool;
+    Extent rest;
+    uint8_t *buffer;
+    size_t capacity, used, filled;
+    uint64_t first; /* of the next run; UINT64_MAX after the last */
+    uint32_t count;
+} Reader;
+
+/* Adds the cell's figures to the group's products. The reader comes with its first four members. */
+zl_status reader_start(Reader *reader, const Group *group, Fault *fault);
+
+/* Puts the next run into each column's array, from the item `at` on. */
+zl_status reader_take(Reader *reader, const Columns *columns, Bytes *arrays, size_t at,
+                      Fault *fault);
+
+#endif

@@ -1,0 +1,54 @@
+/*
+ * The file that --shard writes and merge reads: a title line, the results of its cells, an index in
+ * JSON, and a footer. zoomline-cells(7) gives the format; every version of it must stay readable.
+ */
+#ifndef JOB_CELLS_SHARE_H
+#define JOB_CELLS_SHARE_H
+
+#include "io/write/staging.h"
+#include "job/cells/results.h"
+
+#define SHARE_TITLE "zoomline share "
+#define SHARE_FIRST_LINE SHARE_TITLE "1\n"
+
+typedef struct ShareFooter {
+    uint64_t index_size;
+    uint64_t checksum; /* of all that comes before it */
+} ShareFooter;
+
+enum { SHARE_CHUNK = 1 << 16 };
+
+/* Starts zeroed; close it whatever the status. */
+typedef struct ShareWriter {
+    Staging staging;
+    Report index;
+    uint64_t size, checksum;
+} ShareWriter;
+
+/* For job->output, which is never one of the source's files. */
+zl_status share_open(ShareWriter *writer, const Job *job, const Source *source, Fault *fault);
+zl_status share_add(ShareWriter *writer, const Group *group, const Results *results,
+                    const Digest *digest, Fault *fault);
+zl_status share_commit(ShareWriter *writer, Fault *fault);
+void share_close(ShareWriter *writer);
+
+typedef struct SharedGroup {
+    uint64_t source, setting;
+    Results results;
+} SharedGroup;
+
+/* All shares of one run. Starts zeroed; finish it whatever the status. */
+struct Shares {
+    Spool spool; /* a copy, so that a thousand files need not be open */
+    Json *index; /* of the first, to which the texts belong */
+    Command command;
+    LIST(Given) options; /* without those of the output's format, and without passwords */
+    LIST(SharedGroup) groups;
+};
+
+/* Fails unless they are sound, belong together, and have each number once. */
+zl_status shares_read(Shares *shares, const char *const *paths, size_t count, const Worker *worker,
+                      Fault *fault);
+void shares_finish(Shares *shares);
+
+#endif

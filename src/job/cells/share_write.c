@@ -1,0 +1,98 @@
+#include "job/cells/share.h"
+
+#include "io/secret.h"
+#include "io/text.h"
+
+#include <json.h>
+
+/* Merge takes these for itself, or they differ from share to share. */
+#define UNRECORDED "config dsco format lco shard"
+
+static zl_status put(ShareWriter *writer, const void *bytes, size_t size, Fault *fault) {
+    writer->size += size;
+    writer->checksum = checksum(writer->checksum, bytes, size);
+    return staging_write(&writer->staging, writer->staging.name, bytes, size, fault);
+}
+
+/* Not as a string of a report, which may be shortened. */
+static void record_option(Report *index, Json *options, const Given *given) {
+    Json *values = report_list(index, options, given->name);
+    char *text = given->value ? without_secrets(given->value) : NULL;
+    Json *value = text ? json_object_new_string(text) : NULL;
+    free(text);
+    if (!values || (given->value && !value) || json_object_array_add(values, value) != 0) {
+        json_object_put(value);
+        index->incomplete = true;
+    }
+}
+
+zl_status share_open(ShareWriter *writer, const Job *job, const Source *source, Fault *fault) {
+    const Request *request = job->request;
+    Report *index = &writer->index;
+    report_init(index);
+    report_string(index, index->root, "version", ZL_VERSION);
+    report_flag(index, index->root, "ranks", request->command == COMMAND_RANK);
+    report_count(index, index->root, "share", request->shard);
+    report_count(index, index->root, "shares", request->shard_count);
+    Json *options = report_object(index, index->root, "options");
+    for (size_t i = 0; i < request->given.count; i++) {
+        const Given *given = &request->given.items[i];
+        if (given->shapes_output && !has_word(UNRECORDED, given->name))
+            record_option(index, options, given);
+    }
+    report_list(index, index->root, "groups");
+
+    writer->checksum = CHECKSUM_START;
+    writer->staging = (Staging){.overwrite = request->overwrite, .inputs = source_files(source)};
+    TRY(staging_open(&writer->staging, job->output, fault));
+    TRY(staging_check(&writer->staging, writer->staging.name, fault));
+    return put(writer, SHARE_FIRST_LINE, strlen(SHARE_FIRST_LINE), fault);
+}
+
+static zl_status put_extent(ShareWriter *writer, const Spool *spool, Extent extent, Fault *fault) {
+    uint8_t chunk[SHARE_CHUNK];
+    for (uint64_t done = 0; done < extent.size; done += sizeof chunk) {
+        const size_t size = extent.size - done < sizeof chunk ? extent.size - done : sizeof chunk;
+        TRY(spool_read(spool, (Extent){extent.offset + done, size}, chunk, fault));
+        TRY(put(writer, chunk, size, fault));
+    }
+    return ZL_OK;
+}
+
+zl_status share_add(ShareWriter *writer, const Group *group, const Results *results,
+                    const Digest *digest, Fault *fault) {
+    Report *index = &writer->index;
+    Json *entry = report_object(index, report_list(index, index->root, "groups"), NULL);
+    report_string(index, entry, "layer", group->lead->feed.layer->name);
+    report_count(index, entry, "source", digest->source);
+    report_count(index, entry, "setting", digest->setting);
+    report_count(index, entry, "cell_count", results->cell_count);
+    Json *cells = report_list(index, entry, "cells");
+    for (size_t cell = 0; cell < results->cell_count; cell++) {
+        if (results->cells[cell].size == 0)
+            continue;
+        Json *place = report_object(index, cells, NULL);
+        report_count(index, place, "cell", cell);
+        report_count(index, place, "offset", writer->size);
+        report_count(index, place, "size", results->cells[cell].size);
+        TRY(put_extent(writer, results->spool, results->cells[cell], fault));
+    }
+    return ZL_OK;
+}
+
+zl_status share_commit(ShareWriter *writer, Fault *fault) {
+    const char *text = report_text(&writer->index);
+    if (!text)
+        return ZL_NO_MEMORY;
+    ShareFooter footer = {.index_size = strlen(text)};
+    TRY(put(writer, text, strlen(text), fault));
+    TRY(put(writer, &footer.index_size, sizeof footer.index_size, fault));
+    footer.checksum = writer->checksum;
+    TRY(put(writer, &footer.checksum, sizeof footer.checksum, fault));
+    return staging_commit(&writer->staging, fault);
+}
+
+void share_close(ShareWriter *writer) {
+    staging_close(&writer->staging);
+    report_finish(&writer->index);
+}
