@@ -45,6 +45,37 @@ START_TEST(numbers_read_back_the_same) {
 }
 END_TEST
 
+START_TEST(powers_of_two_and_ten_and_their_neighbours_read_back_the_same) {
+    for (int exponent = -60; exponent <= 60; exponent++) {
+        for (int i = 0; i < 6; i++) {
+            const double power = pow(i % 2 ? 2 : 10, exponent);
+            const double number = i < 2 ? power : nextafter(power, i < 4 ? 0 : INFINITY);
+            char text[NUMBER_TEXT_SIZE];
+            number_text(number, text);
+            EXPECT(strtod(text, NULL) == number, "%a as %s", number, text);
+        }
+    }
+}
+END_TEST
+
+START_TEST(decimals_are_read_as_strtod_reads_them) {
+    Random random = {8};
+    Numbers numbers = {0};
+    for (int i = 0; i < 60000; i++) {
+        const double number = random_unit(&random) * pow(10, (int)random_below(&random, 36) - 16);
+        /* Halfway between two doubles, the last digits decide. */
+        const long double halfway = ((long double)number + nextafter(number, INFINITY)) / 2;
+        char text[80];
+        snprintf(text, sizeof text, "[%.*Lf]", (int)random_below(&random, 30), halfway);
+        numbers.count = 0;
+        EXPECT(rank_text_parse(text, &numbers) == ZL_OK &&
+                   numbers.items[0] == strtod(text + 1, NULL),
+               "%s", text);
+    }
+    free(numbers.items);
+}
+END_TEST
+
 START_TEST(short_numbers_stay_short) {
     static const char *const texts[] = {
         "0", "-0", "100", "0.05", "-12.345678", "5300000.25", "0.30000000000000004", "1e+30"};
@@ -60,5 +91,7 @@ void add_tests(TCase *tests) {
     tcase_add_test(tests, both_forms_are_read);
     tcase_add_test(tests, anything_else_is_refused);
     tcase_add_test(tests, numbers_read_back_the_same);
+    tcase_add_test(tests, powers_of_two_and_ten_and_their_neighbours_read_back_the_same);
+    tcase_add_test(tests, decimals_are_read_as_strtod_reads_them);
     tcase_add_test(tests, short_numbers_stay_short);
 }
