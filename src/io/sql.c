@@ -37,6 +37,13 @@ int sql_step(sqlite3_stmt *statement) {
     return code == SQLITE_DONE ? SQLITE_OK : code;
 }
 
+int sql_bind_rowid(sqlite3_stmt *insert, int place, int64_t rowid, int64_t *largest) {
+    const bool is_next = *largest > 0 && rowid > *largest && rowid - *largest == 1;
+    if (rowid > *largest)
+        *largest = rowid;
+    return is_next ? sqlite3_bind_null(insert, place) : sqlite3_bind_int64(insert, place, rowid);
+}
+
 const char *sql_reason(sqlite3 *database, int code) {
     if (!database || sqlite3_errcode(database) != code)
         return sqlite3_errstr(code);

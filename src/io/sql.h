@@ -19,6 +19,12 @@ int sql_prepare(sqlite3 *database, sqlite3_stmt **statement, const char *format,
 /* Runs a statement that gives no rows and makes it ready for the next time. */
 int sql_step(sqlite3_stmt *statement);
 
+/*
+ * Binds the key of a new row. One that follows the table's `largest` is left for SQLite to choose,
+ * which spares it the search for the row's place. Start with 0 for an empty table.
+ */
+int sql_bind_rowid(sqlite3_stmt *insert, int place, int64_t rowid, int64_t *largest);
+
 /* The cause of the last failure, with the system's where there is one. */
 const char *sql_reason(sqlite3 *database, int code);
 

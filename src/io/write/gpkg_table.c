@@ -15,8 +15,13 @@ enum { HAS_ENVELOPE = 1 << 1, IS_EMPTY = 1 << 4 };
 /* Boxes that are sorted together for the index: 64 bytes each while that is done. */
 enum { INDEX_RUN = 1 << 18 };
 
+/* Running a statement costs more than storing a small row, so those are inserted in groups. */
+enum { GROUP_ROWS = 64, GROUP_VALUES = 2048, SMALL_ROW_BYTES = 16384 };
+
 typedef struct GpkgTable {
-    sqlite3_stmt *insert;
+    sqlite3_stmt *insert; /* the values of `group` rows, then how many of them to take */
+    int width, group, waiting;
+    int64_t largest_fid;
     Text triggers;
     char *index_name; /* NULL without an index */
     Rtree index;
@@ -77,17 +82,37 @@ static int set_triggers_aside(sqlite3 *database, const char *name, Text *trigger
     return code;
 }
 
-/* GDAL puts the FID first, then any geometry, then the fields in their order. */
-static int prepare_insert(sqlite3 *database, const Layer *plan, sqlite3_stmt **insert) {
-    Text places = {0};
-    text_add(&places, plan->type == wkbNone ? "?" : "?,?");
+/* A row that may be refused goes alone, so that the fault can name it. */
+static int group_size(const Layer *plan, int width) {
     for (size_t i = 0; i < plan->fields.count; i++)
-        text_add(&places, ",?");
-    const int code = places.failed ? SQLITE_NOMEM
-                                   : sql_prepare(database, insert, "INSERT INTO \"%w\" VALUES (%s)",
-                                                 plan->name, places.items);
+        if (plan->fields.items[i].required || plan->fields.items[i].unique)
+            return 1;
+    return width * GROUP_ROWS <= GROUP_VALUES ? GROUP_ROWS : 1 + GROUP_VALUES / width;
+}
+
+/* GDAL puts the FID first, then any geometry, then the fields in their order. */
+static int prepare_insert(sqlite3 *database, const Layer *plan, GpkgTable *table) {
+    table->width = 1 + (plan->type != wkbNone) + (int)plan->fields.count;
+    table->group = group_size(plan, table->width);
+    Text places = {0};
+    for (int i = 0; i < table->group * table->width; i++)
+        text_add(&places, i == 0 ? "?" : i % table->width ? ",?" : "),(?");
+    const int code =
+        places.failed
+            ? SQLITE_NOMEM
+            : sql_prepare(database, &table->insert,
+                          "INSERT OR FAIL INTO \"%w\" SELECT * FROM (VALUES (%s)) LIMIT 0 + ?",
+                          plan->name, places.items);
     free(places.items);
     return code;
+}
+
+static int insert_waiting(GpkgTable *table) {
+    if (table->waiting == 0)
+        return SQLITE_OK;
+    sqlite3_bind_int(table->insert, table->group * table->width + 1, table->waiting);
+    table->waiting = 0;
+    return sql_step(table->insert);
 }
 
 static int begin_rows(OutputLayer *layer) {
@@ -108,7 +133,7 @@ static int begin_rows(OutputLayer *layer) {
         table->index = (Rtree){database, table->index_name, .run = INDEX_RUN};
     if (code == SQLITE_OK)
         code = set_triggers_aside(database, plan->name, &table->triggers);
-    return code == SQLITE_OK ? prepare_insert(database, plan, &table->insert) : code;
+    return code == SQLITE_OK ? prepare_insert(database, plan, table) : code;
 }
 
 static zl_status take_over(OutputLayer *layer, Fault *fault) {
@@ -118,9 +143,10 @@ static zl_status take_over(OutputLayer *layer, Fault *fault) {
 }
 
 /* Fills the margin before the WKB. A point needs no envelope. */
-static int bind_geometry(const GpkgTable *table, const Encoder *encoder) {
+static int bind_geometry(const GpkgTable *table, int place, const Encoder *encoder,
+                         sqlite3_destructor_type keeping) {
     if (encoder->bytes.count == 0)
-        return sqlite3_bind_null(table->insert, 2);
+        return sqlite3_bind_null(table->insert, place);
     const Box box = encoder->box;
     const bool has_envelope = encoder->vertices > 1;
     const size_t skipped = has_envelope ? 0 : FULL_HEADER - BARE_HEADER;
@@ -132,11 +158,11 @@ static int bind_geometry(const GpkgTable *table, const Encoder *encoder) {
     if (has_envelope)
         memcpy(blob + BARE_HEADER, (double[]){box.low.x, box.high.x, box.low.y, box.high.y},
                FULL_HEADER - BARE_HEADER);
-    return sqlite3_bind_blob64(table->insert, 2, blob, encoder->bytes.count - skipped,
-                               SQLITE_STATIC);
+    return sqlite3_bind_blob64(table->insert, place, blob, encoder->bytes.count - skipped, keeping);
 }
 
-static int bind_value(sqlite3_stmt *insert, int place, Value value, const Field *field) {
+static int bind_value(sqlite3_stmt *insert, int place, Value value, const Field *field,
+                      sqlite3_destructor_type keeping) {
     char text[MOMENT_TEXT_SIZE];
     switch (value.kind) {
     case VALUE_INTEGER:
@@ -147,28 +173,45 @@ static int bind_value(sqlite3_stmt *insert, int place, Value value, const Field 
         moment_text(value.moment, field->type, true, text);
         return sqlite3_bind_text(insert, place, text, -1, SQLITE_TRANSIENT);
     case VALUE_TEXT:
-        return sqlite3_bind_text64(insert, place, value.data, value.size, SQLITE_STATIC,
-                                   SQLITE_UTF8);
+        return sqlite3_bind_text64(insert, place, value.data, value.size, keeping, SQLITE_UTF8);
     case VALUE_BLOB:
-        return sqlite3_bind_blob64(insert, place, value.data, value.size, SQLITE_STATIC);
+        return sqlite3_bind_blob64(insert, place, value.data, value.size, keeping);
     default:
         return sqlite3_bind_null(insert, place);
     }
+}
+
+static bool is_small(const Layer *plan, const Row *row) {
+    size_t size = row->geometry->bytes.count;
+    for (size_t i = 0; i < plan->fields.count; i++)
+        size += row->values[i].kind >= VALUE_TEXT ? row->values[i].size : 0;
+    return size <= SMALL_ROW_BYTES;
+}
+
+/* A small row is copied and waits for others. A large one ends its group. */
+static int insert_row(GpkgTable *table, const Layer *plan, const Row *row) {
+    const bool waits = table->waiting + 1 < table->group && is_small(plan, row);
+    const sqlite3_destructor_type keeping = waits ? SQLITE_TRANSIENT : SQLITE_STATIC;
+    int place = table->waiting * table->width;
+    int64_t largest_fid = table->largest_fid;
+    int code = sql_bind_rowid(table->insert, ++place, row->fid, &largest_fid);
+    if (code == SQLITE_OK && plan->type != wkbNone)
+        code = bind_geometry(table, ++place, row->geometry, keeping);
+    for (size_t i = 0; i < plan->fields.count && code == SQLITE_OK; i++)
+        code = bind_value(table->insert, ++place, row->values[i], &plan->fields.items[i], keeping);
+    table->waiting += code == SQLITE_OK;
+    if (code == SQLITE_OK && !waits)
+        code = insert_waiting(table);
+    if (code == SQLITE_OK)
+        table->largest_fid = largest_fid;
+    return code;
 }
 
 static zl_status put(OutputLayer *layer, const Row *row, Fault *fault) {
     GpkgTable *table = layer->state;
     const Layer *plan = &layer->plan;
     TRY(take_over(layer, fault));
-    const bool spatial = plan->type != wkbNone;
-    int code = sqlite3_bind_int64(table->insert, 1, row->fid);
-    if (code == SQLITE_OK && spatial)
-        code = bind_geometry(table, row->geometry);
-    for (size_t i = 0; i < plan->fields.count && code == SQLITE_OK; i++)
-        code =
-            bind_value(table->insert, (int)i + 2 + spatial, row->values[i], &plan->fields.items[i]);
-    if (code == SQLITE_OK)
-        code = sql_step(table->insert);
+    int code = insert_row(table, plan, row);
     if (code == SQLITE_CONSTRAINT || code == SQLITE_TOOBIG)
         return FAIL(fault, ZL_INVALID, "does not fit in its table (%s)",
                     sql_reason(layer->sink->database, code));
@@ -205,7 +248,9 @@ static zl_status end(OutputLayer *layer, Fault *fault) {
     const char *name = layer->plan.name;
     TRY(take_over(layer, fault));
     sqlite3 *database = layer->sink->database;
-    int code = table->index.name ? rtree_complete(&table->index) : SQLITE_OK;
+    int code = insert_waiting(table);
+    if (code == SQLITE_OK && table->index.name)
+        code = rtree_complete(&table->index);
     if (code == SQLITE_OK)
         code = record_extent(database, name, table->extent);
     if (code == SQLITE_OK && table->z_varies)

@@ -109,7 +109,7 @@ static int write_nodes(Rtree *tree, const Packing *packing, sqlite3_stmt *insert
 }
 
 /* Many rows to a statement, since running one costs more than storing a pair. */
-static int write_holders(const Rtree *tree, const Packing *packing, size_t *done, size_t at_once) {
+static int write_holders(Rtree *tree, const Packing *packing, size_t *done, size_t at_once) {
     Text pairs = {0};
     for (size_t i = 0; i < at_once; i++)
         text_add(&pairs, i ? ",(?,?)" : "(?,?)");
@@ -121,7 +121,8 @@ static int write_holders(const Rtree *tree, const Packing *packing, size_t *done
     free(pairs.items);
     for (; code == SQLITE_OK && packing->cells->count - *done >= at_once; *done += at_once) {
         for (size_t i = 0; i < at_once; i++) {
-            sqlite3_bind_int64(insert, (int)(2 * i + 1), packing->cells->items[*done + i].id);
+            sql_bind_rowid(insert, (int)(2 * i + 1), packing->cells->items[*done + i].id,
+                           packing->height ? &tree->largest_child : &tree->largest_row);
             sqlite3_bind_int64(insert, (int)(2 * i + 2), packing->holders[*done + i]);
         }
         code = sql_step(insert);

@@ -24,8 +24,9 @@ typedef struct Rtree {
     const char *name; /* of an empty virtual table of two dimensions */
     size_t run;       /* how many boxes are sorted together, which bounds the memory */
 
-    RtreeCells rows, leaves; /* not yet in a node */
-    int64_t node_count;      /* without the root */
+    RtreeCells rows, leaves;            /* not yet in a node */
+    int64_t node_count;                 /* without the root */
+    int64_t largest_row, largest_child; /* among those that have a node */
 } Rtree;
 
 /* Both return SQLite's code. */
