@@ -30,15 +30,16 @@ static const Quirks table[] = {
      .layer_options = OPTIONS("LAUNDER=NO", "EXTRACT_SCHEMA_FROM_LAYER_NAME=NO", "FID64=YES")},
     {"OpenFileGDB",
      .habits = MANY_LAYERS | UPDATES | SEVERAL_FILES | NEEDS_EXTENSION | PLAIN_NAMES | KEEPS_FID |
-               FIDS_FROM_ONE | NAMES_COLUMNS | FIXED_KIND | NO_EMPTY | HOLDS_M | ROUNDS_M |
-               LACKS_ZONES | ENFORCES_WIDTH,
+               FIDS_FROM_ONE | NAMES_COLUMNS | FIXED_KIND | ONE_KIND | NO_EMPTY | HOLDS_M |
+               ROUNDS_M | LACKS_ZONES | ENFORCES_WIDTH,
      .winding = WINDING_CLOCKWISE, .max_field_name = 64, .max_layer_name = 160,
      .fid_column = "OBJECTID", .geometry_column = "SHAPE"},
-    {"ESRI Shapefile", .habits = FILE_SET | FIDS_FROM_ZERO | FIXED_KIND | HOLDS_M,
+    {"ESRI Shapefile", .habits = FILE_SET | FIDS_FROM_ZERO | FIXED_KIND | ONE_KIND | HOLDS_M,
      .winding = WINDING_CLOCKWISE, .max_text = 254, .max_field_name = 10,
      .layer_options = OPTIONS("ENCODING=UTF-8"),
      .companions = "shp shx dbf prj cpg qpj qix sbn sbx idm ind"},
-    {"MapInfo File", .habits = FILE_SET | LACKS_Z | FIFTEEN_DIGITS | LACKS_ZONES | ENFORCES_WIDTH,
+    {"MapInfo File",
+     .habits = FILE_SET | LACKS_Z | FIFTEEN_DIGITS | LACKS_ZONES | LACKS_NULL | ENFORCES_WIDTH,
      .max_text = 254, .max_field_name = 31},
     {"FlatGeobuf",
      .habits = TYPED | FIXED_KIND | FIDS_FROM_ZERO | NEEDS_GEOMETRY | NEEDS_EXTENSION | HOLDS_M |
@@ -47,7 +48,7 @@ static const Quirks table[] = {
     {"GeoJSON", .habits = IS_JSON | KEEPS_FID, .layer_options = OPTIONS("SIGNIFICANT_FIGURES=17")},
     {"GeoJSONSeq", .habits = IS_JSON | KEEPS_FID | NAMED_BY_FILE | LON_LAT_ONLY,
      .layer_options = OPTIONS("SIGNIFICANT_FIGURES=17", "COORDINATE_PRECISION=-1")},
-    {"CSV", .habits = NEEDS_EXTENSION | NAMED_BY_FILE | HOLDS_M | LISTS_AS_TEXT,
+    {"CSV", .habits = NEEDS_EXTENSION | NAMED_BY_FILE | HOLDS_M | LISTS_AS_TEXT | LACKS_CRS,
      .layer_options = OPTIONS("GEOMETRY=AS_WKT")},
     {"GML", .habits = MANY_LAYERS | PLAIN_NAMES | KEEPS_FID | NO_EMPTY | LISTS_AS_TEXT,
      .companions = "gfs"},
@@ -55,7 +56,7 @@ static const Quirks table[] = {
     {"KML", .habits = LON_LAT_ONLY | NO_EMPTY},
     {"GPX", .habits = MANY_LAYERS | LON_LAT_ONLY,
      .dataset_options = OPTIONS("GPX_USE_EXTENSIONS=YES")},
-    {"DXF", .habits = NEEDS_GEOMETRY | FIDS_FROM_ZERO | FIFTEEN_DIGITS},
+    {"DXF", .habits = NEEDS_GEOMETRY | FIDS_FROM_ZERO | FIFTEEN_DIGITS | LACKS_CRS},
     {"XLSX", .habits = MANY_LAYERS},
     {"ODS", .habits = MANY_LAYERS},
 };
@@ -120,6 +121,7 @@ static GDALDriverH driver_for_path(const char *path) {
 
 static const char *usual_extension(const Format *format) {
     static const char *const usual[][2] = {{"GeoJSON", "geojson"},
+                                           {"LIBKML", "kml"},
                                            {"GeoJSONSeq", "geojsonl"},
                                            {"MapInfo File", "tab"},
                                            {"SQLite", "sqlite"}};

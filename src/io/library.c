@@ -18,6 +18,9 @@ static const char *const settings[][2] = {
     /* Nothing is written beside a source. */
     {"GDAL_PAM_ENABLED", "NO"},
     {"CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"},
+    /* Or plain tables would go unseen, and invalid polygons be refused. */
+    {"SQLITE_LIST_ALL_TABLES", "YES"},
+    {"LIBKML_STRICT_COMPLIANCE", "NO"},
     {"OGR_PG_SKIP_CONFLICTS", "NO"},
 };
 
@@ -74,7 +77,8 @@ static void keep_message(char *kept, size_t size, const char *message) {
 
 static void CPL_STDCALL catch_message(CPLErr kind, CPLErrorNum number, const char *message) {
     Trap *trap = CPLGetErrorHandlerUserData();
-    if (kind == CE_Warning) {
+    /* GeoPackage 1.4 changed nothing that is read, but GDAL before 3.8 does not know it. */
+    if (kind == CE_Warning && !strstr(message, "(10400, v1.4.0)")) {
         if (trap->warnings++ == 0)
             keep_message(trap->warning, sizeof trap->warning, message);
         notices_add(trap->notices, 0, "%s", message);

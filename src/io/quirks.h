@@ -30,6 +30,9 @@ typedef enum Habit {
     LISTS_AS_TEXT = 1 << 22,  /* whatever it declares */
     LACKS_ZONES = 1 << 23,
     ENFORCES_WIDTH = 1 << 24, /* a value wider than its field would be cut or refused */
+    ONE_KIND = 1 << 25,       /* a layer has points, lines or polygons, never a mix */
+    LACKS_CRS = 1 << 26,
+    LACKS_NULL = 1 << 27, /* a missing number becomes 0 */
 } Habit;
 
 struct Quirks {

@@ -78,7 +78,8 @@ static zl_status add_all(Source *source, Fault *fault) {
                         "layer %d of '%s' cannot be opened; repair it or choose "
                         "the others with --layer",
                         i + 1, source->name);
-        if (!is_style_table(handle) && !(source->options.ranked && is_vertex_layer(handle)))
+        if (!GDALDatasetIsLayerPrivate(source->dataset, i) && !is_style_table(handle) &&
+            !(source->options.ranked && is_vertex_layer(handle)))
             TRY(add_tables(source, handle, fault));
     }
     return ZL_OK;

@@ -1,6 +1,8 @@
 /* From what the user typed to an open dataset: pipes, archives and UTF-16 on the way. */
 #include "io/read/reading.h"
 
+#include "io/quirks.h"
+
 #include <cpl_string.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -222,7 +224,10 @@ static zl_status spool_if_utf16(Search *search) {
 
 /* A leading @ keeps the drivers that lack an option from warning of it. */
 static char **open_options(const SourceOptions *options) {
+    /* Times would be spelled anew and cut to milliseconds, which JSON to JSON has no need of. */
+    const bool to_json = options->format && format_has(options->format, IS_JSON);
     const char *const ours[][2] = {{"@WRITE_GFS", "NO"},
+                                   {"@DATE_AS_STRING", to_json ? "YES" : NULL},
                                    {"@ADJUST_GEOM_TYPE", "ALL_SHAPES"},
                                    {"@ENCODING", options->encoding}};
     char **list = CSLDuplicate((char **)options->open_options);

@@ -2,6 +2,7 @@ program_sources += files(
   'catalog.c',
   'describe.c',
   'encoding.c',
+  'geojson_check.c',
   'gpkg_rows.c',
   'locate.c',
   'ogr_rows.c',

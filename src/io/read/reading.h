@@ -75,6 +75,9 @@ static inline bool source_is_filtered(const Source *source) {
 /* locate.c: sets `dataset`, `driver` and `files`. */
 zl_status locate_dataset(Source *source, const char *path, Trap *trap, Fault *fault);
 
+/* geojson_check.c: finds the damage that GDAL passes over. Other formats it leaves alone. */
+zl_status check_geojson(Source *source, Fault *fault);
+
 /* catalog.c: fills `tables` and `style_table`. */
 zl_status list_tables(Source *source, Trap *trap, Fault *fault);
 

@@ -146,6 +146,7 @@ static zl_status open_source(Source *source, const char *path, Trap *trap, Fault
     TRY(choose_encoding(source, fault));
     TRY(locate_dataset(source, path, trap, fault));
     const Trap opening = *trap;
+    TRY(check_geojson(source, fault));
     source->recoder.always = options->encoding && source_is(source, "CSV") && !source->spool.path;
     if (source_is(source, "PostgreSQL")) {
         TRY(sql_ask(source->dataset, &source->server, ASK_SERVER));

@@ -96,9 +96,11 @@ void survey_geometries(const Source *source, Table *table) {
                      OGR_GT_HasM(layer->type)};
     Trap quiet; /* damage is reported when the features are read */
     trap_set(&quiet, NULL);
+    if (source->options.where && flat == wkbUnknown)
+        OGR_L_SetAttributeFilter(table->handle, source->options.where);
     scan(&survey, source, table, survey.types << MULTI);
     trap_release(&quiet);
-    flat = wkbUnknown;
+    flat = !survey.types && format_has(source->options.format, ONE_KIND) ? wkbPoint : wkbUnknown;
     for (unsigned single = wkbPoint; single <= wkbPolygon; single++) {
         const unsigned one = 1U << single, many = one << MULTI;
         if (survey.types && !(survey.types & ~(one | many))) {

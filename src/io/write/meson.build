@@ -3,6 +3,7 @@ program_sources += files(
   'geojson.c',
   'gpkg_table.c',
   'json.c',
+  'losses.c',
   'names.c',
   'ogr_table.c',
   'output.c',

@@ -101,6 +101,22 @@ static bool is_plain(char character) {
            (unsigned char)character >= 0x80;
 }
 
+/* Puts one underscore for each sign beyond ASCII that is no letter, and so breaks a name in XML. */
+static void replace_signs(char *name) {
+    char *out = name;
+    for (const char *in = name; *in;) {
+        const unsigned lead = (unsigned char)*in;
+        const size_t size = strnlen(in, lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : lead >= 0xc0 ? 2 : 1);
+        const unsigned start = size > 1 ? lead << 8 | (unsigned char)in[1] : 0;
+        const bool is_sign = lead == 0xc2 || start == 0xc397 || start == 0xc3b7 || lead == 0xe2 ||
+                             start == 0xe380 || lead >= 0xee;
+        memmove(out, is_sign ? "_" : in, is_sign ? 1 : size);
+        out += is_sign ? 1 : size;
+        in += size;
+    }
+    *out = '\0';
+}
+
 /* A name that the format takes as it is. */
 static char *lawful_name(const Format *format, const char *name) {
     const bool strict = format_has(format, PLAIN_NAMES);
@@ -112,6 +128,8 @@ static char *lawful_name(const Format *format, const char *name) {
     for (char *at = lawful; strict && at && *at; at++)
         if (!is_plain(*at))
             *at = '_';
+    if (strict && lawful)
+        replace_signs(lawful);
     return lawful;
 }
 
@@ -145,6 +163,12 @@ static bool is_field_exactly_taken(const void *context, const char *name) {
 }
 
 char *choose_field_name(const Format *format, const Layer *plan, const char *wanted) {
-    return free_name(*wanted ? wanted : "field", "", format->quirks->max_field_name,
-                     format_has(format, IS_JSON) ? is_field_exactly_taken : is_field_taken, plan);
+    if (!*wanted)
+        wanted = "field";
+    char *start = format_has(format, PLAIN_NAMES) ? lawful_name(format, wanted) : strdup(wanted);
+    const IsTaken is_taken = format_has(format, IS_JSON) ? is_field_exactly_taken : is_field_taken;
+    char *name =
+        start ? free_name(start, "", format->quirks->max_field_name, is_taken, plan) : NULL;
+    free(start);
+    return name;
 }

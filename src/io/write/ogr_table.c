@@ -97,6 +97,9 @@ static char **layer_options(const OutputLayer *layer) {
     char **options = merge_options(
         format->layer_options, plain_csv ? (const char *const[]){"STRING_QUOTING=IF_NEEDED", NULL}
                                          : format->quirks->layer_options);
+    /* Without an index, GDAL writes no header for a FlatGeobuf that has no features. */
+    if (layer->is_empty && format_is(format, "FlatGeobuf"))
+        options = CSLSetNameValue(options, "SPATIAL_INDEX", "YES");
     if (plan->fid_column && !format_option(format, "FID"))
         options = CSLSetNameValue(options, "FID", plan->fid_column);
     if (plan->geometry_column && !format_option(format, "GEOMETRY_NAME"))
@@ -234,7 +237,9 @@ static zl_status put(OutputLayer *layer, const Row *row, Fault *fault) {
     const int number = errno;
     OGR_F_SetGeometryDirectly(table->feature, NULL);
     trap->notices = notices;
-    if (trap->warnings && table->warned++ == 0)
+    /* The shapefile driver also warns when it cuts only zeros; real losses are counted before. */
+    if (trap->warnings && !strstr(trap->warning, "with respect to field width") &&
+        table->warned++ == 0)
         table->first_warned = *trap;
     TRY(status);
     /* Not every driver notices that a write has failed. */

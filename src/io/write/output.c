@@ -154,7 +154,7 @@ static zl_status place_layer(Output *output, const char *name, const char *suffi
     return layer->plan.name ? ZL_OK : ZL_NO_MEMORY;
 }
 
-static zl_status create_layer(OutputLayer *layer, Fault *fault) {
+zl_status create_layer(OutputLayer *layer, Fault *fault) {
     if (layer->created || !layer->writer)
         return ZL_OK;
     layer->created = true;
@@ -228,12 +228,7 @@ zl_status output_set_style(OutputLayer *layer, const char *qml) {
 static zl_status write_batch(OutputLayer *layer, const Batch *batch, const Cut *cut,
                              const Ranks *ranks, Fault *fault) {
     begin(layer->output);
-    zl_status status = create_layer(layer, fault);
-    if (status == ZL_OK && layer->vertices)
-        status = create_layer(layer->vertices, fault);
-    if (status == ZL_OK)
-        status = write_rows(layer, batch, cut, ranks, fault);
-    return conclude(layer->output, status, fault);
+    return conclude(layer->output, write_rows(layer, batch, cut, ranks, fault), fault);
 }
 
 zl_status output_write(OutputLayer *layer, const Batch *batch, const Cut *cut, Fault *fault) {
@@ -248,6 +243,7 @@ zl_status output_write_ranks(OutputLayer *layer, const Batch *batch, const Ranks
 static zl_status end_layer(OutputLayer *layer, Fault *fault) {
     if (layer->ended || !layer->writer)
         return ZL_OK;
+    layer->is_empty = !layer->created;
     TRY(create_layer(layer, fault));
     TRY(layer->writer->end(layer, fault));
     mention_losses(layer);

@@ -140,6 +140,20 @@ zl_status refuse_to_replace_m(const Layer *source, Fault *fault) {
                 source->name);
 }
 
+static zl_status check_kind(const OutputLayer *layer, Fault *fault) {
+    const Format *format = layer->output->format;
+    const OGRwkbGeometryType flat = OGR_GT_Flatten(layer->source->type);
+    /* A geodatabase takes a layer of collections for one of multipatches. */
+    const bool fits =
+        flat != wkbUnknown && (flat != wkbGeometryCollection || format_is(format, "OpenFileGDB"));
+    if (fits || !format_has(format, ONE_KIND) || format_option(format, "SHPT"))
+        return ZL_OK;
+    return FAIL(fault, ZL_FAILED,
+                "%s holds one kind of geometry in a layer, but layer '%s' has a mix; write a "
+                "GeoPackage, or choose with --layer or --where \"OGR_GEOMETRY LIKE '%%POLYGON'\"",
+                format->name, layer->source->name);
+}
+
 static void plan_geometry(OutputLayer *layer) {
     const Format *format = layer->output->format;
     const OGRwkbGeometryType type = layer->source->type;
@@ -162,6 +176,7 @@ static void plan_geometry(OutputLayer *layer) {
 zl_status plan_layer(OutputLayer *layer, Fault *fault) {
     Layer *plan = &layer->plan;
     layer->writer = choose_writer(layer->output->format);
+    TRY(check_kind(layer, fault));
     TRY(choose_store(layer, fault));
     plan_geometry(layer);
     if (!copy_optional(layer->source->crs, &plan->crs))

@@ -31,17 +31,32 @@ static Value rank_value(const OutputLayer *layer, const Column *column) {
                : (Value){.kind = VALUE_INTEGERS, .data = layer->ranks.items, .size = size};
 }
 
-static bool loses_digits(const Format *format, const Field *field, Value value) {
-    if (value.kind == VALUE_INTEGER)
+/* A .dbf has a number as digits cut to the field's width. Null replaces one that would be wrong. */
+static bool fit_dbf_number(const Field *field, Value *value) {
+    enum { USUAL_WIDTH = 24, USUAL_DECIMALS = 15 };
+    char digits[UINT8_MAX + 1];
+    const int width = field->width ? field->width : USUAL_WIDTH;
+    snprintf(digits, width < UINT8_MAX ? (size_t)width + 1 : sizeof digits, "%.*f",
+             field->width ? field->precision : USUAL_DECIMALS, value->real);
+    const double real = value->real, stored = strtod(digits, NULL);
+    if (!isfinite(real) || fabs(stored - real) > 1)
+        *value = (Value){.kind = VALUE_NULL};
+    else
+        value->real = stored;
+    return value->kind == VALUE_NULL || fabs(stored - real) > 1e-9 * fabs(real);
+}
+
+/* Whether the format changes the number by more than its last digits. */
+static bool fit_number(const Format *format, const Field *field, Value *value) {
+    if (value->kind == VALUE_INTEGER)
         return field->type == OFTReal &&
-               (value.integer > (INT64_C(1) << 53) || value.integer < -(INT64_C(1) << 53));
-    if (value.kind != VALUE_REAL)
+               (value->integer > (INT64_C(1) << 53) || value->integer < -(INT64_C(1) << 53));
+    if (value->kind != VALUE_REAL)
         return false;
-    if (!isfinite(value.real))
-        return format_has(format, IS_JSON) || (isnan(value.real) && format_has(format, IS_SQLITE));
-    /* Fifteen decimals are the driver's choice where the source states none. */
-    return format_is(format, "ESRI Shapefile") && field->width == 0 && value.real != 0 &&
-           fabs(value.real) < 1e-6 && fabs(rint(value.real * 1e15) / 1e15 / value.real - 1) > 1e-9;
+    if (format_is(format, "ESRI Shapefile"))
+        return fit_dbf_number(field, value);
+    return (!isfinite(value->real) && format_has(format, IS_JSON)) ||
+           (isnan(value->real) && format_has(format, IS_SQLITE));
 }
 
 static zl_status fit_value(const Format *format, Column *column, Value *value) {
@@ -67,19 +82,23 @@ static zl_status fit_value(const Format *format, Column *column, Value *value) {
 
 static zl_status fit_values(OutputLayer *layer, const Batch *batch, uint32_t feature) {
     const Format *format = layer->output->format;
-    bool lost_number = false, lost_zone = false;
+    bool lost_number = false, lost_zone = false, lost_null = false;
     batch_values(batch, feature, layer->read);
     for (size_t i = 0; i < layer->plan.fields.count; i++) {
         Column *column = &layer->columns[i];
         Value *value = &layer->written[i];
         *value = column->from < 0 ? rank_value(layer, column) : layer->read[column->from];
         TRY(fit_value(format, column, value));
-        lost_number |= loses_digits(format, &layer->plan.fields.items[i], *value);
+        const Field *field = &layer->plan.fields.items[i];
+        lost_number |= fit_number(format, field, value);
+        lost_null |= value->kind <= VALUE_NULL && format_has(format, LACKS_NULL) &&
+                     (field->type == OFTInteger || field->type == OFTReal);
         lost_zone |= value->kind == VALUE_MOMENT && value->moment.zone > 1 &&
                      format_has(format, LACKS_ZONES);
     }
     layer->losses[LOST_NUMBER] += lost_number;
     layer->losses[LOST_ZONE] += lost_zone;
+    layer->losses[LOST_NULL] += lost_null;
     return ZL_OK;
 }
 
@@ -152,8 +171,16 @@ static zl_status write_vertices(OutputLayer *layer, const Row *row, const Ranks 
     return ZL_OK;
 }
 
+static bool is_split(const Format *format, Node node) {
+    if (type_has_paths(node.type) || node.count < 2)
+        return false;
+    return format_is(format, "DXF") ||
+           (format_is(format, "MapInfo File") &&
+            (node.type == wkbMultiPoint || node.type == wkbGeometryCollection));
+}
+
 /* False if the format cannot have the feature at all. */
-static bool fit_geometry(OutputLayer *layer, const Record *record, Row *row) {
+static bool fit_geometry(OutputLayer *layer, const Batch *batch, const Record *record, Row *row) {
     const Format *format = layer->output->format;
     Encoder *encoder = &layer->encoder;
     const bool is_null = encoder->bytes.count == 0, is_empty = encoder->vertices == 0;
@@ -169,6 +196,8 @@ static bool fit_geometry(OutputLayer *layer, const Record *record, Row *row) {
     row->has_m = encoder->error_as_m || (record->has_m && !encoder->drop_m);
     layer->losses[LOST_Z] += !is_empty && record->has_z && !row->has_z;
     layer->losses[LOST_M] += !is_empty && record->has_m && !row->has_m;
+    layer->losses[SPLIT_FEATURE] +=
+        !is_empty && is_split(format, batch->nodes.items[record->first_node]);
     return true;
 }
 
@@ -193,8 +222,9 @@ static zl_status write_feature(OutputLayer *layer, const Batch *batch, uint32_t 
         return refuse_to_replace_m(layer->source, fault);
     if (layer->plan.type != wkbNone)
         TRY(wkb_write(&layer->encoder, batch, feature, cut, ranks));
-    if (!fit_geometry(layer, record, row))
+    if (!fit_geometry(layer, batch, record, row))
         return ZL_OK;
+    TRY(create_layer(layer, fault));
     if (ranks && layer->store == STORE_FIELDS)
         TRY(gather_ranks(layer, ranks));
     TRY(fit_values(layer, batch, feature));
@@ -223,56 +253,4 @@ zl_status write_rows(OutputLayer *layer, const Batch *batch, const Cut *cut, con
             TRY(write_vertices(layer, &row, ranks, fault));
     }
     return layer->vertices ? flush_vertices(layer, fault) : ZL_OK;
-}
-
-static void mention_column(const OutputLayer *layer, const Column *column, const Field *field) {
-    Notices *notices = layer->output->options.notices;
-    const char *format = layer->output->format->name, *name = layer->source->name;
-    const Field *source = column->source;
-    if (column->index < 0) {
-        notices_add(notices, 0, "%s has no room for field '%s' of layer '%s'; it is left out",
-                    format, source->name, name);
-        return;
-    }
-    if (strcmp(source->name, field->name) != 0)
-        notices_add(notices, 0,
-                    "%s cannot hold the name of field '%s' of layer '%s'; it is written as '%s'",
-                    format, source->name, name, field->name);
-    if (column->converted && column->from >= 0)
-        notices_add(notices, column->converted,
-                    "%s has no type %s; field '%s' of layer '%s' is written as text", format,
-                    OGR_GetFieldTypeName(source->type), source->name, name);
-    if (column->cut)
-        notices_add(notices, column->cut,
-                    "%s holds at most %zu bytes of text; field '%s' of layer '%s' is cut", format,
-                    layer->output->format->quirks->max_text, source->name, name);
-}
-
-void mention_losses(const OutputLayer *layer) {
-    static const char *const texts[LOSS_KINDS][2] = {
-        [LOST_Z] = {"cannot hold Z values", "they are left out of"},
-        [LOST_M] = {"cannot hold M values", "they are left out of"},
-        [LOST_FEATURE] = {"cannot hold features with a null or empty geometry",
-                          "they are left out of"},
-        [LOST_EMPTY] = {"cannot hold empty geometries", "they become null in"},
-        [LOST_FID] = {"does not keep FIDs", "features are numbered anew in"},
-        [CHANGED_FID] = {"cannot hold FIDs that repeat or are out of its range",
-                         "they are changed in"},
-        [LOST_NUMBER] = {"cannot hold some numbers", "they are rounded or null in"},
-        [LOST_ZONE] = {"cannot hold time zones", "they are left out of"},
-    };
-    const Output *output = layer->output;
-    /* Every level has the same features, which are counted once. */
-    for (size_t i = 0; i < output->layers.count; i++)
-        if (output->layers.items[i] != layer && output->layers.items[i]->source == layer->source &&
-            output->layers.items[i]->ended)
-            return;
-    for (Loss loss = 0; loss < LOSS_KINDS; loss++)
-        if (layer->losses[loss])
-            notices_add(output->options.notices,
-                        loss == LOST_FID ? layer->count : layer->losses[loss],
-                        "%s %s; %s layer '%s'", output->format->name, texts[loss][0],
-                        texts[loss][1], layer->source->name);
-    for (size_t i = 0; i < layer->plan.fields.count; i++)
-        mention_column(layer, &layer->columns[i], &layer->plan.fields.items[i]);
 }

@@ -39,6 +39,8 @@ typedef enum Loss {
     CHANGED_FID,
     LOST_NUMBER,
     LOST_ZONE,
+    LOST_NULL,
+    SPLIT_FEATURE,
     LOSS_KINDS
 } Loss;
 
@@ -85,6 +87,7 @@ struct OutputLayer {
     const Writer *writer; /* NULL for the caller's own text */
     void *state;          /* the writer's */
     bool created, ended;
+    bool is_empty; /* it is created only as it ends */
 
     Encoder encoder;
     Value *read, *written; /* for the source's fields and the plan's */
@@ -108,6 +111,9 @@ struct Output {
 
 extern const Writer ogr_writer, gpkg_writer, geojson_writer;
 
+/* output.c: has the writer create the layer, unless it has. */
+zl_status create_layer(OutputLayer *layer, Fault *fault);
+
 /* names.c. The chosen names are to be freed, and NULL when memory is short. */
 const char *extension_of(const char *name); /* with its dot; the end if there is none */
 zl_status check_file_name(Output *output, Fault *fault);
@@ -124,6 +130,8 @@ zl_status refuse_to_replace_m(const Layer *source, Fault *fault);
 /* rows.c */
 zl_status write_rows(OutputLayer *layer, const Batch *batch, const Cut *cut, const Ranks *ranks,
                      Fault *fault);
+
+/* losses.c: says what the format could not hold of a layer that has ended. */
 void mention_losses(const OutputLayer *layer);
 
 /* sink.c. Each of the two handles is opened when it is asked for, within a transaction. */

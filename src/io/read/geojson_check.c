@@ -1,0 +1,211 @@
+/*
+ * GDAL reads a malformed GeoJSON geometry as null, leaves out a malformed part, and takes a
+ * sequence that is cut short for a whole one, all without a word. So the text gets a quick look
+ * first: only at brackets, and at the members that make a geometry.
+ */
+#include "io/read/reading.h"
+
+#include <inttypes.h>
+#include <strings.h>
+
+enum { END = -1, STRING = '"', NUMBER = '0', WORD = 'w' };
+
+typedef struct Scanner {
+    VSILFILE *file;
+    size_t at, size;
+    uint64_t line;
+    char string[24]; /* the start of the last one */
+    char buffer[1 << 16];
+} Scanner;
+
+/* An object that is a feature, a geometry or a collection of either. */
+typedef struct Object {
+    char type[24];
+    bool has_coordinates, malformed, has_m;
+    int depth; /* of the numbers in its coordinates; 0 if there are none */
+    uint64_t line;
+} Object;
+
+static int peek(Scanner *scanner) {
+    if (scanner->at == scanner->size) {
+        scanner->size = VSIFReadL(scanner->buffer, 1, sizeof scanner->buffer, scanner->file);
+        scanner->at = 0;
+    }
+    return scanner->size ? (unsigned char)scanner->buffer[scanner->at] : END;
+}
+
+static int take(Scanner *scanner) {
+    const int byte = peek(scanner);
+    scanner->at += byte != END;
+    scanner->line += byte == '\n';
+    return byte;
+}
+
+static int take_string(Scanner *scanner) {
+    size_t length = 0;
+    int byte;
+    while ((byte = take(scanner)) != '"' && byte != END) {
+        if (byte == '\\')
+            take(scanner);
+        if (length + 1 < sizeof scanner->string)
+            scanner->string[length++] = (char)byte;
+    }
+    scanner->string[length] = '\0';
+    return byte;
+}
+
+static bool is_in_word(int byte) {
+    return (byte >= '-' && byte <= '9') || ((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z') ||
+           byte == '+';
+}
+
+/* A bracket, a brace or one of the kinds above. Commas and colons count as space. */
+static int next_token(Scanner *scanner) {
+    for (;;) {
+        const int byte = take(scanner);
+        if (byte == END || (byte | 0x20) == '{' || (byte | 0x20) == '}')
+            return byte;
+        if (byte == '"')
+            return take_string(scanner);
+        if (!is_in_word(byte))
+            continue;
+        while (is_in_word(peek(scanner)))
+            scanner->at++;
+        return byte >= 'a' ? WORD : NUMBER; /* NaN and Infinity are named later */
+    }
+}
+
+static void skip_value(Scanner *scanner, int token) {
+    for (int64_t depth = 0; token != END; token = next_token(scanner)) {
+        depth += (token == '[' || token == '{') - (token == ']' || token == '}');
+        if (depth <= 0)
+            return;
+    }
+}
+
+static void scan_coordinates(Scanner *scanner, int token, Object *object) {
+    object->has_coordinates = true;
+    object->malformed = token != '[' && token != WORD;
+    if (token != '[') {
+        skip_value(scanner, token);
+        return;
+    }
+    int64_t numbers = 0, deepest = 1;
+    for (int64_t depth = 1; depth > 0 && (token = next_token(scanner)) != END;) {
+        if (token == NUMBER) {
+            object->malformed |= object->depth && object->depth != depth;
+            object->depth = depth < INT_MAX ? (int)depth : INT_MAX;
+            object->has_m |= ++numbers > 3;
+        } else if (token == '[') {
+            deepest += ++depth > deepest;
+            numbers = 0;
+        } else if (token == ']') {
+            object->malformed |= numbers == 1 || (numbers == 0 && depth == object->depth);
+            numbers = 0;
+            depth--;
+        } else {
+            object->malformed = true;
+            skip_value(scanner, token);
+        }
+    }
+    object->malformed |= object->depth && deepest != object->depth;
+}
+
+/* What is wrong with it, or NULL. */
+static const char *flaw_of(const Object *object) {
+    static const char *const types_by_depth[] = {"Point", "LineString MultiPoint",
+                                                 "Polygon MultiLineString", "MultiPolygon"};
+    if (!object->has_coordinates ||
+        has_word("Feature FeatureCollection GeometryCollection", object->type))
+        return NULL;
+    for (int depth = 1; depth <= (int)LENGTH(types_by_depth); depth++)
+        if (has_word(types_by_depth[depth - 1], object->type))
+            return object->malformed || (object->depth && object->depth != depth)
+                       ? "has coordinates that are not positions nested as its type needs"
+                       : NULL;
+    return "has a geometry of no known type";
+}
+
+typedef struct Inspection {
+    Source *source;
+    Scanner scanner;
+    uint64_t features, with_m;
+} Inspection;
+
+static zl_status report(const Inspection *inspection, uint64_t line, const char *flaw,
+                        Fault *fault) {
+    const Source *source = inspection->source;
+    Fault named;
+    fault_format(&named, "layer '%s' of '%s': feature number %" PRIu64 ", in line %" PRIu64 ", %s",
+                 OGR_L_GetName(GDALDatasetGetLayer(source->dataset, 0)), source->name,
+                 inspection->features + 1, line, flaw);
+    if (!source->options.skip_failures)
+        return FAIL(fault, ZL_FAILED,
+                    "%s; repair the source, or take what can be read with --skip-failures",
+                    named.text);
+    notices_skip(source->options.notices, named.text);
+    return ZL_OK;
+}
+
+/* Reads the value for the key just read, unless it is one to look into; gives the next token. */
+static int scan_member(Scanner *scanner, Object *object) {
+    const bool is_type = strcasecmp(scanner->string, "type") == 0;
+    const bool is_coordinates = strcasecmp(scanner->string, "coordinates") == 0;
+    const bool is_inner = has_word("geometry geometries features", scanner->string);
+    const int token = next_token(scanner);
+    if (is_inner && token != STRING)
+        return token;
+    if (is_type && token == STRING)
+        memcpy(object->type, scanner->string, sizeof object->type);
+    else if (is_coordinates)
+        scan_coordinates(scanner, token, object);
+    else
+        skip_value(scanner, token);
+    return next_token(scanner);
+}
+
+static zl_status inspect(Inspection *inspection, Fault *fault) {
+    Scanner *scanner = &inspection->scanner;
+    Object open[MAX_NESTING + 3]; /* with the feature and its collection */
+    size_t depth = 0;
+    bool has_m = false;
+    for (int token = next_token(scanner); token != END;) {
+        if (token == STRING && depth > 0) {
+            token = scan_member(scanner, &open[depth - 1]);
+            continue;
+        }
+        if (token == '{' && depth == LENGTH(open)) {
+            skip_value(scanner, token); /* the reader refuses it */
+        } else if (token == '{') {
+            open[depth++] = (Object){.line = scanner->line};
+        } else if (token == '}' && depth > 0) {
+            const Object *object = &open[--depth];
+            if (flaw_of(object))
+                TRY(report(inspection, object->line, flaw_of(object), fault));
+            has_m |= object->has_m;
+            if (depth == 0 || strcasecmp(object->type, "Feature") == 0) {
+                inspection->features++;
+                inspection->with_m += has_m;
+                has_m = false;
+            }
+        }
+        token = next_token(scanner);
+    }
+    return depth ? report(inspection, open[depth - 1].line, "is cut short", fault) : ZL_OK;
+}
+
+zl_status check_geojson(Source *source, Fault *fault) {
+    if (!has_word("GeoJSON GeoJSONSeq", source->driver) || (!source->files && !source->spool.path))
+        return ZL_OK;
+    Inspection inspection = {
+        source, {.file = VSIFOpenL(GDALGetDescription(source->dataset), "rb"), .line = 1}};
+    if (!inspection.scanner.file)
+        return ZL_OK;
+    const zl_status status = inspect(&inspection, fault);
+    VSIFCloseL(inspection.scanner.file);
+    if (inspection.with_m)
+        notices_add(source->options.notices, inspection.with_m,
+                    "positions in '%s' have more than three numbers; the others are left out",
+                    source->name);
+    return status;
+}

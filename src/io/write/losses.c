@@ -1,0 +1,89 @@
+/* Says once, with a count, what a format could not hold. */
+#include "io/write/writing.h"
+
+#include <ogr_srs_api.h>
+
+/* Readers take what has no CRS for WGS 84 in some formats, and for unknown in others. */
+static void mention_crs(const OutputLayer *layer) {
+    const Format *format = layer->output->format;
+    Notices *notices = layer->output->options.notices;
+    const char *crs = layer->plan.crs, *name = layer->source->name;
+    if (layer->plan.type == wkbNone || layer->is_vertex_layer)
+        return;
+    if (!crs && format_has(format, LON_LAT_ONLY))
+        notices_add(notices, 0, "layer '%s' has no CRS, but %s is always read as WGS 84", name,
+                    format->name);
+    const bool lacks = format_has(format, LACKS_CRS) && !format_option(format, "CREATE_CSVT");
+    OGRSpatialReferenceH reference =
+        crs && (lacks || format_is(format, "GML")) ? crs_parse(crs) : NULL;
+    if (!reference)
+        return;
+    if (lacks || !OSRGetAuthorityCode(reference, NULL))
+        notices_add(notices, 0, "%s cannot hold the CRS of layer '%s', %s; it is left out",
+                    format->name, name, OSRGetName(reference));
+    OSRDestroySpatialReference(reference);
+}
+
+static void mention_grid(const OutputLayer *layer) {
+    if (ends_with(layer->sink->target, ".tab") && layer->plan.type != wkbNone)
+        notices_add(layer->output->options.notices, 0,
+                    "a .tab file rounds coordinates to a grid, so lines that nearly touch may "
+                    "cross; a .mif file keeps them");
+}
+
+static void mention_column(const OutputLayer *layer, const Column *column, const Field *field) {
+    Notices *notices = layer->output->options.notices;
+    const char *format = layer->output->format->name, *name = layer->source->name;
+    const Field *source = column->source;
+    if (column->index < 0) {
+        notices_add(notices, 0, "%s has no room for field '%s' of layer '%s'; it is left out",
+                    format, source->name, name);
+        return;
+    }
+    if (strcmp(source->name, field->name) != 0)
+        notices_add(notices, 0,
+                    "%s cannot hold the name of field '%s' of layer '%s'; it is written as '%s'",
+                    format, source->name, name, field->name);
+    if (column->converted && column->from >= 0)
+        notices_add(notices, column->converted,
+                    "%s has no type %s; field '%s' of layer '%s' is written as text", format,
+                    OGR_GetFieldTypeName(source->type), source->name, name);
+    if (column->cut)
+        notices_add(notices, column->cut,
+                    "%s holds at most %zu bytes of text; field '%s' of layer '%s' is cut", format,
+                    layer->output->format->quirks->max_text, source->name, name);
+}
+
+void mention_losses(const OutputLayer *layer) {
+    static const char *const texts[LOSS_KINDS][2] = {
+        [LOST_Z] = {"cannot hold Z values", "they are left out of"},
+        [LOST_M] = {"cannot hold M values", "they are left out of"},
+        [LOST_FEATURE] = {"cannot hold features with a null or empty geometry",
+                          "they are left out of"},
+        [LOST_EMPTY] = {"cannot hold empty geometries", "they become null in"},
+        [LOST_FID] = {"does not keep FIDs", "features are numbered anew in"},
+        [CHANGED_FID] = {"cannot hold FIDs that repeat or are out of its range",
+                         "they are changed in"},
+        [LOST_NUMBER] = {"cannot hold some numbers", "they are rounded or null in"},
+        [LOST_ZONE] = {"cannot hold time zones", "they are left out of"},
+        [LOST_NULL] = {"cannot hold null numbers", "they become 0 in"},
+        [SPLIT_FEATURE] = {"cannot hold some geometries of several parts",
+                           "each part becomes a feature of"},
+    };
+    const Output *output = layer->output;
+    /* Every level has the same features, which are counted once. */
+    for (size_t i = 0; i < output->layers.count; i++)
+        if (output->layers.items[i] != layer && output->layers.items[i]->source == layer->source &&
+            output->layers.items[i]->ended)
+            return;
+    for (Loss loss = 0; loss < LOSS_KINDS; loss++)
+        if (layer->losses[loss])
+            notices_add(output->options.notices,
+                        loss == LOST_FID ? layer->count : layer->losses[loss],
+                        "%s %s; %s layer '%s'", output->format->name, texts[loss][0],
+                        texts[loss][1], layer->source->name);
+    for (size_t i = 0; i < layer->plan.fields.count; i++)
+        mention_column(layer, &layer->columns[i], &layer->plan.fields.items[i]);
+    mention_crs(layer);
+    mention_grid(layer);
+}
