@@ -37,7 +37,5 @@ libzoomline = shared_library(
 if have_program
   program = static_library('program', program_sources, dependencies: [core_dep, program_dependencies])
   program_dep = declare_dependency(link_with: program, dependencies: [core_dep, program_dependencies])
-  if main_sources.length() > 0
-    zoomline = executable('zoomline', main_sources, dependencies: program_dep, install: true)
-  endif
+  zoomline = executable('zoomline', main_sources, dependencies: program_dep, install: true)
 endif

@@ -4,7 +4,7 @@ set -euo pipefail
 # shellcheck source=tests/setup.sh
 source "$(dirname "$0")/setup.sh"
 
-install_packages eslint node-typescript
+install_for lint
 page=$root/src/job/preview/page
 # A Node.js from outside Debian does not look where Debian keeps its modules.
 export NODE_PATH=/usr/share/nodejs:/usr/lib/nodejs

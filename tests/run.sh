@@ -9,16 +9,13 @@ source "$(dirname "$0")/setup.sh"
 source "$root/tests/tally.sh"
 
 case $* in
-'') install_for build test ;;
---slow) install_for build test slow ;;
+'') build_for_tests test ;;
+--slow) build_for_tests 'test slow' ;;
 *)
     echo "usage: $0 [--slow]" >&2
     exit 2
     ;;
 esac
-
-configure "$root/build" -Dtests=enabled -Dman=enabled
-ninja -C "$root/build"
 
 if (($# == 0)); then
     step 'Check suites' check_suites "$root/build"

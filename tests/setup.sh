@@ -10,10 +10,11 @@ python=/usr/bin/python3
 declare -A packages=(
     [build]='gcc libc6-dev meson ninja-build pkgconf lowdown
              libgdal-dev libproj-dev libgeos-dev libsqlite3-dev libjson-c-dev libexpat1-dev'
-    [test]='check python3-pytest python3-pytest-xdist python3-gdal python3-numpy python3-pyproj
+    [check]='check'
+    [test]='python3-pytest python3-pytest-xdist python3-gdal python3-numpy python3-pyproj
             gdal-bin git binutils chromium postgresql postgresql-postgis'
     [slow]='dpkg-dev python3-qgis'
-    [lint]='clang-format clang-tidy shellcheck flake8 mypy'
+    [lint]='clang-format clang-tidy shellcheck flake8 mypy eslint node-typescript'
     [package]='dpkg-dev'
     [bench]='time gdal-bin python3-gdal python3-numpy gmt gmt-gshhg-full'
 )
@@ -47,6 +48,19 @@ install_for() {
     for purpose; do list+=" ${packages[$purpose]}"; done
     # shellcheck disable=SC2086 # the list is split into names
     install_packages $list
+}
+
+# build_for_tests 'PURPOSE...' [OPTION...]: builds everything in build/ while the packages for
+# those purposes, which the compiler does not need, are being installed.
+build_for_tests() {
+    local installer status=0
+    install_for build check
+    configure "$root/build" -Dtests=enabled -Dman=enabled "${@:2}"
+    # shellcheck disable=SC2086 # the list is split into names
+    install_for $1 &
+    installer=$!
+    ninja -C "$root/build" || status=$?
+    wait "$installer" && return "$status"
 }
 
 # Node.js often comes from outside Debian, in a package that conflicts with Debian's npm.

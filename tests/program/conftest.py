@@ -5,6 +5,9 @@ from pathlib import Path
 import pytest
 
 from helpers import ZOOMLINE
+from postgis import database, server
+
+__all__ = ["database", "server"]
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:

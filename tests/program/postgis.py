@@ -1,4 +1,4 @@
-"""A PostGIS server of the tests' own, on loopback. Import both fixtures and ask for `database`."""
+"""A PostGIS server of the tests' own, on loopback. Ask for the fixture `database`."""
 import os
 import pwd
 import shutil

@@ -17,6 +17,6 @@ from helpers import execute
 def test_commands_run_as_written(page: Path, request: pytest.FixtureRequest) -> None:
     script = "".join(code_blocks(page, "sh"))
     if "PG:" in script:
-        request.getfixturevalue("postgis")
+        request.getfixturevalue("database")
     write_examples(Path.cwd())
     execute("bash", "-euxo", "pipefail", "-c", script, input="")

@@ -61,7 +61,7 @@ def test_cron_leaves_the_work_to_a_run_that_is_still_going(home: Path) -> None:
     assert os.listdir(results) == [".lock"]
 
 
-@pytest.mark.usefixtures("postgis", "on_path")
+@pytest.mark.usefixtures("database", "on_path")
 def test_postgis_cuts_the_same_level_as_the_program() -> None:
     execute(RECIPES / "postgis.sh", SAMPLE, "europe", "gis")
     gdal.VectorTranslate("cut.gpkg", "PG:dbname=gis", SQLStatement=(

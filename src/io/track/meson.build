@@ -10,5 +10,3 @@ program_sources += files(
   'timestamp.c',
   'value_text.c',
 )
-
-program_dependencies += dependency('expat', required: have_program, include_type: 'system')
