@@ -198,7 +198,8 @@ zl_status check_geojson(Source *source, Fault *fault) {
     if (!has_word("GeoJSON GeoJSONSeq", source->driver) || (!source->files && !source->spool.path))
         return ZL_OK;
     Inspection inspection = {
-        source, {.file = VSIFOpenL(GDALGetDescription(source->dataset), "rb"), .line = 1}};
+        .source = source,
+        .scanner = {.file = VSIFOpenL(GDALGetDescription(source->dataset), "rb"), .line = 1}};
     if (!inspection.scanner.file)
         return ZL_OK;
     const zl_status status = inspect(&inspection, fault);
