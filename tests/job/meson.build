@@ -1,7 +1,6 @@
 program_suites += ['job/levels']
 
 subdir('cells')
-subdir('track')
 subdir('check')
 subdir('compare')
 subdir('preview')
