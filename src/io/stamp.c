@@ -1,5 +1,6 @@
 #include "io/stamp.h"
 
+#include "io/secret.h"
 #include "io/text.h"
 
 static const char *const names[STAMP_KEYS] = {
@@ -28,7 +29,7 @@ zl_status stamp_set(Stamp *stamp, StampKey key, const char *value) {
     if (!copy_optional(value, &copy))
         return ZL_NO_MEMORY;
     if (copy && key != STAMP_SOURCE_LAYER)
-        tidy_message(copy);
+        hide_secrets(copy);
     free(stamp->values[key]);
     stamp->values[key] = copy;
     return ZL_OK;
