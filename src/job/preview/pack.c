@@ -6,6 +6,7 @@
 
 #include <cpl_string.h>
 #include <inttypes.h>
+#include <json.h>
 #include <stdio.h>
 
 enum { SCALE_ROWS = 65, MAX_SHOWN_BYTES = 200 };
@@ -120,7 +121,9 @@ zl_status pack_geometry(Report *data, Json *layer, const Plate *plate, const Sel
         status = FAIL(fault, ZL_TOO_LARGE, "no browser would open the page; lower --max-vertices");
     if (status == ZL_OK) {
         char *text = CPLBase64Encode((int)packer.bytes.count, packer.bytes.items);
-        report_string(data, layer, "geometry", text);
+        /* Not report_string(), which is for short texts and edits what looks like a password. */
+        Json *geometry = layer ? json_object_new_string(text) : NULL;
+        data->incomplete |= !geometry || json_object_object_add(layer, "geometry", geometry) != 0;
         CPLFree(text);
         put_figures(data, layer, plate, selection, &packer);
         status = put_scales(data, layer, &plate->feed, box, fault);

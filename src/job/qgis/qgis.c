@@ -65,7 +65,7 @@ static CPLXMLNode *source_style(const Feed *feed) {
 
 static double metres_per_unit(const Feed *feed) {
     OGRSpatialReferenceH crs =
-        feed->metres || !feed->layer->crs ? NULL : OSRNewSpatialReference(feed->layer->crs);
+        feed->metres || !feed->layer->crs ? NULL : crs_parse(feed->layer->crs);
     if (!crs)
         return 1;
     const double metres = OSRIsGeographic(crs) ? OSRGetAngularUnits(crs, NULL) * METRES_PER_RADIAN
@@ -82,7 +82,10 @@ static double scale_of(const Feed *feed, double tolerance) {
     return round(tolerance * metres_per_unit(feed) / (request->map_mm / 1000));
 }
 
-/* In QGIS the "maximum" scale is the least denominator, and zero sets no limit. */
+/*
+ * In QGIS the "maximum" scale is the least denominator, and zero sets no limit. A range ends a hair
+ * early, since a map at 1:250,000 may be at 1:249,999.99999999 and would then show two levels.
+ */
 static zl_status write_style(OutputLayer *level, CPLXMLNode *tree, double least, double beyond) {
     CPLXMLNode *root = CPLGetXMLNode(tree, "=qgis");
     const char *categories = CPLGetXMLValue(root, "styleCategories", "AllStyleCategories");
@@ -90,7 +93,7 @@ static zl_status write_style(OutputLayer *level, CPLXMLNode *tree, double least,
         CPLSetXMLValue(root, "#styleCategories", CPLSPrintf("%s|Rendering", categories));
     CPLSetXMLValue(root, "#hasScaleBasedVisibilityFlag", least > 0 || beyond > 0 ? "1" : "0");
     CPLSetXMLValue(root, "#maxScale", CPLSPrintf("%.0f", least));
-    CPLSetXMLValue(root, "#minScale", CPLSPrintf("%.0f", beyond));
+    CPLSetXMLValue(root, "#minScale", CPLSPrintf("%.15g", beyond * (1 - 1e-9)));
     char *qml = CPLSerializeXMLTree(tree);
     const zl_status status = qml ? output_set_style(level, qml) : ZL_NO_MEMORY;
     CPLFree(qml);
