@@ -37,7 +37,8 @@ zl_status input_open(Input *input, Job *job, const Format *format, Fault *fault)
                                      .source_crs = request->source_crs,
                                      .to_crs = request->to_crs,
                                      .format = format,
-                                     .ranked = request->command == COMMAND_EXTRACT,
+                                     .ranked = request->command == COMMAND_EXTRACT ||
+                                               request->command == COMMAND_CHECK,
                                      .skip_failures = request->skip_failures,
                                      .notices = &input->notices,
                                      .cancel = job->worker->cancel};

@@ -15,8 +15,9 @@ typedef struct Strip {
 
 /* What a vertex has in common with others. */
 enum {
-    SHARES_SEGMENT = 1, /* the segment that starts here is drawn more than once */
-    SHARES_JUNCTION = 2 /* different paths meet or part here */
+    SHARES_SEGMENT = 1,  /* the segment that starts here is drawn more than once */
+    SHARES_JUNCTION = 2, /* different paths meet or part here */
+    SHARES_BEND = 4      /* they run together here, but on segments that end at other vertices */
 };
 
 /* Starts zeroed; finish it whatever the status. */
@@ -36,7 +37,7 @@ typedef struct Atlas {
 zl_status atlas_init(Atlas *atlas, const Shapes *shapes, Arena *scratch);
 void atlas_finish(Atlas *atlas);
 
-/* Sets SHARES_SEGMENT, and SHARES_JUNCTION on request. Does nothing the second time. */
+/* Sets SHARES_SEGMENT, and the others on request. Does nothing the second time. */
 zl_status atlas_find_shares(Atlas *atlas, bool junctions);
 
 static inline uint32_t path_last(const Path *path) {

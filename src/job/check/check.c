@@ -2,6 +2,7 @@
 #include "job/check/check.h"
 
 #include "io/text.h"
+#include "job/check/cuts.h"
 #include "job/check/partners.h"
 #include "job/check/places.h"
 #include "job/check/score.h"
@@ -43,7 +44,7 @@ static bool same_series(const Found *a, const Found *b) {
     for (size_t i = 0; i < LENGTH(keys); i++)
         if (!same_text(a->stamp.values[keys[i]], b->stamp.values[keys[i]]))
             return false;
-    return a->source == b->source && a->level.kind == b->level.kind;
+    return a->source == b->source && !a->ranked && !b->ranked && a->level.kind == b->level.kind;
 }
 
 static bool stores_exactly(const char *driver) {
@@ -70,26 +71,25 @@ static zl_status read_source(Series *series, const Job *job, const Found *found,
                              Fault *fault) {
     Side *source = &series->source;
     Request *request = &series->terms.request;
-    const char *driver = source_driver(level->input.source), *crs = level->feed.layer->crs;
-    TRY(side_open_source(source, job, request, NULL, fault));
+    const char *driver = source_driver(level->input.source), *crs = level->load.batch.layer->crs;
     const char *own_crs = source_layer(source->input.source, found->source)->crs;
     const bool moved = crs && own_crs && !same_crs(crs, own_crs);
     series->exact = stores_exactly(driver) && !moved;
     if (series->exact || moved)
-        TRY(side_read(source, found->source, fault));
+        TRY(side_read(source, fault));
     if (series->exact ||
         (moved && has_source_points(&level->load.batch.shapes, &source->load.batch.shapes)))
         return ZL_OK;
     side_close(source);
     request->to_crs = moved ? crs : NULL;
     TRY(side_open_source(source, job, request, driver, fault));
-    return side_read(source, found->source, fault);
+    TRY(side_choose(source, found->source, fault));
+    return side_read(source, fault);
 }
 
 static zl_status open_series(Series *series, Check *check, const Found *found, const Side *level,
                              Fault *fault) {
     const Job *job = check->job;
-    TRY(terms_init(&series->terms, job->request, found));
     TRY(read_source(series, job, found, level, fault));
     const Batch *source = &series->source.load.batch;
     series->validity = NEW_ZEROED(uint8_t, source->shapes.feature_count);
@@ -128,15 +128,27 @@ static double slop_of(const Series *series) {
     return series->exact ? 0 : 1e-14 * size;
 }
 
-static zl_status judge_exhibit(Check *check, Series *series, const Found *found, Exhibit *exhibit,
-                               const Traced *finer, Verdict *verdict) {
-    const Batch *source = &series->source.load.batch, *level = &exhibit->side.load.batch;
-    const bool tracks = series->source.feed.tracks;
+/* What is judged at once: a level as it was written, or one cut of a ranked layer. */
+typedef struct Hearing {
+    const Found *found;
+    const Exhibit *exhibit;
+    const Shapes *shapes;
+    double tolerance;
+    const Traced *finer;
+    Traced *traced;
+} Hearing;
+
+static zl_status judge_hearing(Check *check, Series *series, const Hearing *hearing,
+                               Verdict *verdict) {
+    const Found *found = hearing->found;
+    const Terms *terms = &hearing->exhibit->terms;
+    const Batch *source = &series->source.load.batch, *level = &hearing->exhibit->side.load.batch;
+    const bool tracks = series->source.feed.tracks, timed = series->source.feed.timed;
     const Partners partners = {
         .source = source,
         .level = level,
-        .keeps_fids =
-            found->stamp.values[STAMP_VERSION] && source->layer->fid_column && series->exact,
+        .keeps_fids = found->stamp.values[STAMP_VERSION] && source->layer->fid_column &&
+                      series->exact && !tracks,
         .skipped = check->skipped | (tracks ? FLAW_BIT(FLAW_ATTRIBUTES) : 0),
         .partner = series->partner,
     };
@@ -145,26 +157,76 @@ static zl_status judge_exhibit(Check *check, Series *series, const Found *found,
     const zl_status status = pair_features(&partners, scratch, verdict);
     arena_release(scratch, mark);
     TRY(status);
+    if (hearing->shapes == &level->shapes && !(check->skipped & FLAW_BIT(FLAW_UNNESTED)))
+        TRY(check_rank_order(level, series->partner, source->shapes.feature_count, verdict));
     const Charge charge = {
         .source = &series->atlas,
         .validity = series->validity,
-        .level = &level->shapes,
+        .level = hearing->shapes,
         .partner = series->partner,
-        .finer = finer,
+        .finer = hearing->finer,
         .ruler = series->ruler,
-        .tolerance = exhibit->terms.tolerance,
+        .tolerance = hearing->tolerance,
         .factor = series->source.load.sheet.factor,
-        .allowance = exhibit->terms.request.snap,
+        .allowance = terms->request.snap,
         .slop = slop_of(series),
         .keeps_z = (series->exact && !tracks) || level->shapes.z.count > 0,
-        .keeps_m = !same_text(found->stamp.values[STAMP_RANK_STORE], "m") &&
+        .keeps_m = level->layer->store != STORE_M && source->layer->store != STORE_M &&
                    ((series->exact && !tracks) || level->shapes.m.count > 0),
+        .in_time = measures_in_time(&terms->request, timed),
         .skipped = check->skipped,
     };
-    TRY(judge_level(&charge, check->job->worker, &exhibit->traced, verdict));
-    const Entry entry = {found, &exhibit->terms, level->shapes.points.count, partners.skipped,
-                         series->source.feed.timed || exhibit->terms.request.time};
+    TRY(judge_level(&charge, check->job->worker, hearing->traced, verdict));
+    const Entry entry = {
+        found, terms, hearing->tolerance, hearing->shapes->points.count, partners.skipped, timed};
     return score_level(&check->score, &entry, verdict);
+}
+
+static zl_status hear(Check *check, Series *series, const Hearing *hearing, const char *name,
+                      Fault *fault) {
+    Verdict verdict = {0};
+    zl_status status = judge_hearing(check, series, hearing, &verdict);
+    if (status == ZL_OK)
+        status = places_add(&check->places, &series->source.load.batch, name, &verdict, fault);
+    free(verdict.flaws.items);
+    return status;
+}
+
+/* Cuts of one layer nest by their making, so none is compared with another. */
+static zl_status hear_cuts(Check *check, Series *series, const Found *found, const Exhibit *exhibit,
+                           Fault *fault) {
+    const Batch *ranked = &exhibit->side.load.batch;
+    Request request = exhibit->terms.request;
+    zl_status status = request.levels.count ? ZL_OK : choose_cuts(ranked, &request.levels);
+    for (unsigned k = 0; status == ZL_OK && k < request.levels.count; k++) {
+        Shapes shapes = {0};
+        Traced traced = {0};
+        const Hearing hearing = {found, exhibit, &shapes, request_level(&request, k),
+                                 NULL,  &traced};
+        char *name = formatted("%s at %g", found->name, hearing.tolerance);
+        status = name ? cut_ranked(ranked, hearing.tolerance, &shapes) : ZL_NO_MEMORY;
+        if (status == ZL_OK)
+            status = hear(check, series, &hearing, name, fault);
+        free(name);
+        traced_finish(&traced);
+        shapes_finish(&shapes);
+    }
+    return status;
+}
+
+/* Points are taken as fixes if the source's are, and a layer is only taken so by itself. */
+static zl_status read_exhibit(Exhibit *exhibit, const Job *job, const Found *found, bool tracks,
+                              Fault *fault) {
+    Side *side = &exhibit->side;
+    const bool fixes = tracks && found->type == wkbPoint;
+    exhibit_finish(exhibit);
+    TRY(terms_init(&exhibit->terms, job->request, found));
+    const Wanted wanted = {found->path, fixes ? found->name : NULL, found->ranked};
+    TRY(side_open_output(side, job, &exhibit->terms.request, wanted, fault));
+    if (!fixes)
+        return side_read_plain(side, found->index, fault);
+    TRY(side_choose(side, 0, fault));
+    return side_read(side, fault);
 }
 
 static zl_status check_level(Check *check, Series *series, const Found *found, size_t position,
@@ -173,10 +235,12 @@ static zl_status check_level(Check *check, Series *series, const Found *found, s
     Exhibit *exhibit = &series->exhibits[position % 2];
     job_progress(job, found->name,
                  (double)(found - check->founds.items) / (double)check->founds.count);
-    exhibit_finish(exhibit);
-    TRY(terms_init(&exhibit->terms, job->request, found));
-    TRY(side_open_output(&exhibit->side, job, &exhibit->terms.request, found->path, fault));
-    TRY(side_read(&exhibit->side, found->index, fault));
+    if (position == 0) {
+        TRY(terms_init(&series->terms, job->request, found));
+        TRY(side_open_source(&series->source, job, &series->terms.request, NULL, fault));
+        TRY(side_choose(&series->source, found->source, fault));
+    }
+    TRY(read_exhibit(exhibit, job, found, series->source.feed.tracks, fault));
     if (position == 0)
         TRY(open_series(series, check, found, &exhibit->side, fault));
     if (isinf(exhibit->terms.tolerance) && found->level.count == 0 && !series->source.feed.copied &&
@@ -184,14 +248,12 @@ static zl_status check_level(Check *check, Series *series, const Found *found, s
         job_warn(job, "%s does not record its tolerance; give --tolerance to hold it to one",
                  found->name);
 
+    const Batch *level = &exhibit->side.load.batch;
     const Traced *finer = position > 0 ? &series->exhibits[(position - 1) % 2].traced : NULL;
-    Verdict verdict = {0};
-    zl_status status = judge_exhibit(check, series, found, exhibit, finer, &verdict);
-    if (status == ZL_OK)
-        status =
-            places_add(&check->places, &series->source.load.batch, found->name, &verdict, fault);
-    free(verdict.flaws.items);
-    return status;
+    const Hearing hearing = {found, exhibit,         &level->shapes, exhibit->terms.tolerance,
+                             finer, &exhibit->traced};
+    TRY(hear(check, series, &hearing, found->name, fault));
+    return level->error.count > 0 ? hear_cuts(check, series, found, exhibit, fault) : ZL_OK;
 }
 
 static zl_status check_all(Check *check, Fault *fault) {
@@ -203,7 +265,7 @@ static zl_status check_all(Check *check, Fault *fault) {
         Series series = {0};
         zl_status status = ZL_OK;
         for (; status == ZL_OK && end < founds->count &&
-               same_series(&founds->items[first], &founds->items[end]);
+               (end == first || same_series(&founds->items[first], &founds->items[end]));
              end++)
             status = check_level(check, &series, &founds->items[end], end - first, fault);
         series_finish(&series);

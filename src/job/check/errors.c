@@ -19,15 +19,38 @@ typedef struct Survey {
     Flaw beyond; /* of the segment in hand */
 } Survey;
 
-static double error_to(const Survey *survey, Point point, uint32_t segment) {
-    const Atlas *level = survey->trial->level;
-    const Point a = level->points[segment];
-    const Point b = level->points[segment_end(&level->paths[survey->path], segment)];
+static double error_between(const Survey *survey, Point point, Point a, Point b) {
     const double estimate = lens_estimate(&survey->lens, point, a, b);
     const bool settled = lens_is_sharp(&survey->lens, estimate) &&
                          estimate <= survey->verdict->max_error * (1 - DOUBT) &&
                          fabs(estimate - survey->limit) > estimate * DOUBT;
     return settled ? estimate : lens_measure(&survey->lens, point, a, b);
+}
+
+static double error_to(const Survey *survey, Point point, uint32_t segment) {
+    const Atlas *level = survey->trial->level;
+    return error_between(survey, point, level->points[segment],
+                         level->points[segment_end(&level->paths[survey->path], segment)]);
+}
+
+/* From a source vertex to where its segment is at its time; to all of that if times do not tell. */
+static double error_of_step(const Survey *survey, uint32_t step, uint32_t segment) {
+    const Trial *trial = survey->trial;
+    const Link *link = &trial->links[survey->path];
+    const uint32_t vertex = link_vertex(trial, link, step);
+    const Point point = trial->source->points[vertex];
+    double share = NAN;
+    if (trial->charge->in_time && trial->source->shapes->m.count > 0) {
+        const double *time = trial->source->shapes->m.items;
+        const double start = time[link_vertex(trial, link, trial->steps[segment])];
+        const double end = time[link_vertex(trial, link, trial->steps[segment + 1])];
+        share = (time[vertex] - start) / (end - start);
+    }
+    if (!(share >= 0 && share <= 1))
+        return error_to(survey, point, segment);
+    const Point a = trial->level->points[segment], b = trial->level->points[segment + 1];
+    const Point then = {a.x + share * (b.x - a.x), a.y + share * (b.y - a.y)};
+    return error_between(survey, point, then, then);
 }
 
 /* The search is the shorter, the better the guess. */
@@ -83,7 +106,7 @@ static zl_status survey_followed(Survey *survey) {
             const Point point = trial->source->points[link_vertex(trial, link, step)];
             if (!focus(survey, point))
                 continue;
-            double error = error_to(survey, point, v);
+            double error = error_of_step(survey, step, v);
             if (doubtful && (error > survey->limit || isinf(survey->limit)))
                 error = error_to(survey, point, nearest_segment(survey, point, v));
             count_error(survey, point, error);

@@ -4,6 +4,7 @@
  */
 #include "job/check/find.h"
 
+#include "io/rank_format.h"
 #include "io/text.h"
 
 #include <cpl_conv.h>
@@ -27,11 +28,18 @@ void founds_finish(Founds *founds) {
     free(founds->items);
 }
 
+static bool has_ranks(const Layer *layer) {
+    return layer->store != STORE_NONE ||
+           (OGR_GT_Flatten(layer->type) == wkbPoint && layer_find_field(layer, ERROR_FIELD) >= 0);
+}
+
 static zl_status add_layer(Founds *founds, const char *path, size_t index, const Layer *layer,
                            const char *ending) {
     if (!LIST_PUSH(founds, (Found){.index = index, .sibling = ending, .source = UNPAIRED}))
         return ZL_NO_MEMORY;
     Found *found = &founds->items[founds->count - 1];
+    found->type = OGR_GT_Flatten(layer->type);
+    found->ranked = has_ranks(layer);
     found->path = strdup(path);
     found->name = strdup(layer->name);
     found->label = strdup(ending ? ending : layer->name);
@@ -44,7 +52,8 @@ static zl_status add_layer(Founds *founds, const char *path, size_t index, const
 static zl_status add_dataset(Founds *founds, const Job *job, const char *path, const char *ending,
                              Fault *fault) {
     Side side = {0};
-    zl_status status = side_open_output(&side, job, job->request, path, fault);
+    zl_status status =
+        side_open_output(&side, job, job->request, (Wanted){.path = path, .ranked = true}, fault);
     for (size_t i = 0; status == ZL_OK && i < source_layer_count(side.input.source); i++)
         status = add_layer(founds, path, i, source_layer(side.input.source, i), ending);
     side_close(&side);
@@ -179,6 +188,13 @@ static zl_status assign_levels(Founds *founds, size_t source, const Job *job, co
     const Levels *levels = &job->request->levels;
     size_t count = 0, suffixed = 0;
     for (size_t i = 0; i < founds->count; i++) {
+        if (founds->items[i].source == source && founds->items[i].ranked)
+            return levels->kind == LEVELS_TOLERANCE || levels->kind == LEVELS_SCALE
+                       ? ZL_OK
+                       : FAIL(fault, ZL_INVALID,
+                              "layer \"%s\" is ranked, so check cuts it at --tolerance or --scale; "
+                              "for --%s, check what 'zoomline extract' makes of it",
+                              name, level_kind_name(levels->kind));
         count += founds->items[i].source == source;
         suffixed += founds->items[i].source == source && founds->items[i].level.count > 0;
     }
@@ -237,6 +253,13 @@ static void keep_paired(Founds *founds, Job *job, const Source *source) {
     }
 }
 
+static void relate(Found *found, const Layer *source) {
+    /* Ranks that came along from a ranked source as plain data say nothing of this layer. */
+    found->ranked &= !has_ranks(source) || found->stamp.values[STAMP_RANK_STORE];
+    found->joins_fixes = OGR_GT_Flatten(source->type) == wkbPoint &&
+                         (found->type == wkbLineString || found->type == wkbMultiLineString);
+}
+
 static zl_status find_for(const Source *source, Job *job, Founds *founds, Fault *fault) {
     VSIStatBufL about;
     if (VSIStatL(job->output, &about) != 0 || job->request->levels.count > 1)
@@ -246,6 +269,9 @@ static zl_status find_for(const Source *source, Job *job, Founds *founds, Fault 
     for (size_t i = 0; i < founds->count; i++)
         pair_by_name(&founds->items[i], job, source);
     pair_by_default(founds, job->request, source);
+    for (size_t i = 0; i < founds->count; i++)
+        if (founds->items[i].source != UNPAIRED)
+            relate(&founds->items[i], source_layer(source, founds->items[i].source));
     for (size_t s = 0; job->request->levels.count > 0 && s < source_layer_count(source); s++)
         if (layer_may_have_lines(source_layer(source, s)) || source_layer_count(source) == 1)
             TRY(assign_levels(founds, s, job, source_layer(source, s)->name, fault));

@@ -11,9 +11,12 @@ typedef struct Found {
     char *label;  /* its name or, if there is a file for each level, the end of the file's name */
     bool sibling; /* it is such a file */
     Stamp stamp;
-    size_t source; /* the index of the source's layer */
-    Levels level;  /* one, as asked for or as the name has it; else none */
+    OGRwkbGeometryType type; /* without Z and M */
+    size_t source;           /* the index of the source's layer */
+    Levels level;            /* one, as asked for or as the name has it; else none */
     bool asked;
+    bool ranked;      /* it has every vertex, and levels are cut from it */
+    bool joins_fixes; /* it has lines where the source has points */
 } Found;
 
 typedef LIST(Found) Founds;

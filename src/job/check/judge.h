@@ -34,7 +34,8 @@ typedef struct Charge {
     double allowance;      /* added to the tolerance */
     double slop;           /* coordinates that differ by no more are the same */
     bool keeps_z, keeps_m; /* whether the level's format can store them */
-    FlawSet skipped;       /* not looked for */
+    bool in_time;    /* the source has times in M, and errors are between positions at one time */
+    FlawSet skipped; /* not looked for */
 } Charge;
 
 /* Starts zeroed; ends with free(flaws.items). */

@@ -4,6 +4,7 @@ program_sources += files(
   'check.c',
   'collisions.c',
   'crossings.c',
+  'cuts.c',
   'errors.c',
   'figures.c',
   'find.c',

@@ -2,6 +2,7 @@
 #include "job/check/ruler.h"
 
 #include "base/memory.h"
+#include "io/layer.h"
 #include "job/check/boxes.h"
 
 #include <cpl_error.h>
@@ -74,14 +75,7 @@ static zl_status aim(Ruler *ruler, OGRSpatialReferenceH crs, OGRSpatialReference
 
 /* NULL for no text, or one that cannot be read. */
 static OGRSpatialReferenceH read_crs(const char *text) {
-    OGRSpatialReferenceH crs = text ? OSRNewSpatialReference(NULL) : NULL;
-    if (crs && OSRSetFromUserInput(crs, text) != OGRERR_NONE) {
-        OSRRelease(crs);
-        return NULL;
-    }
-    if (crs)
-        OSRSetAxisMappingStrategy(crs, OAMS_TRADITIONAL_GIS_ORDER);
-    return crs;
+    return text ? crs_parse(text) : NULL;
 }
 
 static void release_both(OGRSpatialReferenceH both[2]) {

@@ -45,7 +45,7 @@ static void tabulate(Listing *table, const Entry *entry, const Counts *counts,
     const char *slash = strrchr(entry->found->path, '/');
     const char *file = slash ? slash + 1 : entry->found->path;
     listing_cell(table, "%s", entry->found->sibling ? file : entry->found->name);
-    listing_length(table, entry->terms->tolerance, metres);
+    listing_length(table, entry->tolerance, metres);
     listing_count(table, entry->vertices);
     listing_length(table, measured ? verdict->max_error : NAN, metres);
     listing_length(table, measured ? verdict_mean(verdict) : NAN, metres);
@@ -71,8 +71,8 @@ static zl_status record(const Score *score, const Entry *entry, const Counts *co
     free(path);
     report_string(report, level, "layer", entry->found->name);
     report_string(report, level, "units", entry->terms->request.source_units ? "source" : "m");
-    if (isfinite(entry->terms->tolerance))
-        report_number(report, level, "tolerance", entry->terms->tolerance);
+    if (isfinite(entry->tolerance))
+        report_number(report, level, "tolerance", entry->tolerance);
     report_count(report, level, "vertices", entry->vertices);
     if (!(entry->skipped & FLAW_BIT(FLAW_BEYOND))) {
         report_number(report, level, "max_error", verdict->max_error);

@@ -21,6 +21,7 @@ void score_layer(Score *score, const Batch *source);
 typedef struct Entry {
     const Found *found;
     const Terms *terms;
+    double tolerance;
     uint64_t vertices;
     FlawSet skipped;
     bool timed;

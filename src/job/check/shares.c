@@ -1,6 +1,7 @@
 /* Finds the segments and junctions that the paths of an atlas have in common, by hashing. */
 #include "job/check/atlas.h"
 
+#include "base/predicates.h"
 #include "base/random.h"
 #include "base/sort.h"
 
@@ -85,7 +86,22 @@ static bool repeats(const Atlas *atlas, const Path *path, uint32_t vertex) {
     return vertex > path->first && point_equal(atlas->points[vertex], atlas->points[vertex - 1]);
 }
 
-/* Marks one copy of each junction. */
+static bool same_way(Point from, Point a, Point b) {
+    if (point_equal(a, from) || point_equal(b, from))
+        return point_equal(a, b);
+    return point_before(from, a) == point_before(from, b) && orientation(from, a, b) == 0;
+}
+
+/* What two paths with these neighbours share at a common point. */
+static uint8_t meeting_at(Point point, Couple a, Couple b) {
+    if (couple_equal(a, b))
+        return 0;
+    const bool together = (same_way(point, a.low, b.low) && same_way(point, a.high, b.high)) ||
+                          (same_way(point, a.low, b.high) && same_way(point, a.high, b.low));
+    return together ? SHARES_BEND : SHARES_JUNCTION;
+}
+
+/* Marks one copy of each junction and bend. */
 static void mark_junctions(Atlas *atlas, const Table *table) {
     for (uint32_t p = 0; p < atlas->path_count; p++) {
         const Path *path = &atlas->paths[p];
@@ -95,10 +111,10 @@ static void mark_junctions(Atlas *atlas, const Table *table) {
             Slot *slot = find_slot(table, atlas->points, v, 0);
             if (!slot->path_plus_one)
                 *slot = (Slot){p + 1, v};
-            else if (slot->path_plus_one != p + 1 &&
-                     !couple_equal(neighbours(atlas, p, v),
-                                   neighbours(atlas, slot->path_plus_one - 1, slot->vertex)))
-                atlas->shares[slot->vertex] |= SHARES_JUNCTION;
+            else if (slot->path_plus_one != p + 1)
+                atlas->shares[slot->vertex] |=
+                    meeting_at(atlas->points[v], neighbours(atlas, p, v),
+                               neighbours(atlas, slot->path_plus_one - 1, slot->vertex));
         }
     }
 }

@@ -35,10 +35,11 @@ static bool still_passes(const Trial *trial, uint32_t path, Point point) {
     return atlas_passes(trial->level, path, point) > 0;
 }
 
-/* A junction counts once, and only while two of its paths are left. */
-static zl_status check_junction(const Trial *trial, Point point, const Worker *worker) {
+/* A junction counts once, and only while two of its paths are left. A bend may go from all. */
+static zl_status check_junction(const Trial *trial, size_t vertex, const Worker *worker) {
+    const Point point = trial->source->points[vertex];
     uint32_t lost = NOTHING, seen = NOTHING;
-    bool several = false;
+    bool several = false, needed = trial->source->shares[vertex] & SHARES_JUNCTION;
     for (Nearby near = atlas_near(trial->source, (Box){point, point}, NOTHING);
          nearby_next(&near);) {
         if (near.path == seen || trial->stand_in[near.path] == NOTHING ||
@@ -46,10 +47,12 @@ static zl_status check_junction(const Trial *trial, Point point, const Worker *w
             continue;
         several |= seen != NOTHING;
         seen = near.path;
-        if (near.path < lost && !still_passes(trial, trial->stand_in[near.path], point))
+        if (still_passes(trial, trial->stand_in[near.path], point))
+            needed = true;
+        else if (near.path < lost)
             lost = near.path;
     }
-    return several && lost != NOTHING
+    return several && needed && lost != NOTHING
                ? note_paths(trial, worker, FLAW_DETACHED, lost, NOTHING, point)
                : ZL_OK;
 }
@@ -57,8 +60,8 @@ static zl_status check_junction(const Trial *trial, Point point, const Worker *w
 static zl_status check_junctions(void *context, size_t first, size_t end, Worker *worker) {
     const Trial *trial = context;
     for (size_t v = first; v < end; v++)
-        if (trial->source->shares[v] & SHARES_JUNCTION)
-            TRY(check_junction(trial, trial->source->points[v], worker));
+        if (trial->source->shares[v] & (SHARES_JUNCTION | SHARES_BEND))
+            TRY(check_junction(trial, v, worker));
     return ZL_OK;
 }
 

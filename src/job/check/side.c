@@ -1,5 +1,8 @@
 #include "job/check/side.h"
 
+#include "io/text.h"
+
+#include <cpl_conv.h>
 #include <sys/stat.h>
 
 /* What reading would warn of was said when the output was made. */
@@ -30,31 +33,35 @@ zl_status side_open_source(Side *side, const Job *job, const Request *request, c
     return open_side(side, job, job->input, known ? &side->format : NULL, fault);
 }
 
-zl_status side_open_output(Side *side, const Job *job, const Request *request, const char *path,
+zl_status side_open_output(Side *side, const Job *job, const Request *request, Wanted wanted,
                            Fault *fault) {
+    /* Any other format has the positions as its geometry. */
+    const bool table = has_word("csv tsv psv txt xlsx ods", CPLGetExtension(wanted.path));
+    side->layers[0] = wanted.layer;
     side->request = (Request){
-        .command = request->command,
+        .command = wanted.ranked ? COMMAND_CHECK : COMMAND_SIMPLIFY,
+        .layers = {.items = wanted.layer ? side->layers : NULL, .count = wanted.layer ? 1 : 0},
         .threads = request->threads,
         .source_units = true,
         .time = request->time,
         .track_id = request->track_id,
         .time_format = request->time_format,
-        .x = request->x,
-        .y = request->y,
+        .x = table ? request->x : NULL,
+        .y = table ? request->y : NULL,
     };
-    return open_side(side, job, path, NULL, fault);
+    return open_side(side, job, wanted.path, NULL, fault);
 }
 
-static void forget_layer(Side *side) {
-    load_finish(&side->load);
-    feed_close(&side->feed);
-    side->load = (Load){0};
-    side->feed = (Feed){0};
+zl_status side_choose(Side *side, size_t index, Fault *fault) {
+    return feed_open(&side->feed, &side->input, index, fault);
 }
 
-zl_status side_read(Side *side, size_t index, Fault *fault) {
-    forget_layer(side);
-    TRY(feed_open(&side->feed, &side->input, index, fault));
+zl_status side_read_plain(Side *side, size_t index, Fault *fault) {
+    TRY(source_start(side->input.source, index, fault));
+    return source_read(side->input.source, WHOLE_LAYER, &side->load.batch, fault);
+}
+
+zl_status side_read(Side *side, Fault *fault) {
     if (side->feed.factor_field >= 0)
         return feed_load(&side->feed, &side->load, fault);
     TRY(feed_start(&side->feed, fault));
@@ -64,7 +71,8 @@ zl_status side_read(Side *side, size_t index, Fault *fault) {
 void side_close(Side *side) {
     if (!side->job.request)
         return;
-    forget_layer(side);
+    load_finish(&side->load);
+    feed_close(&side->feed);
     input_close(&side->input);
     report_finish(&side->job.report);
     *side = (Side){0};

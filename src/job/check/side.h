@@ -7,6 +7,7 @@
 /* Starts zeroed and stays where it is. Close it whatever the status; it may then be used again. */
 typedef struct Side {
     Request request; /* a shallow copy */
+    const char *layers[2];
     Job job;
     Format format;
     Input input;
@@ -18,12 +19,24 @@ typedef struct Side {
 zl_status side_open_source(Side *side, const Job *job, const Request *request, const char *driver,
                            Fault *fault);
 
-/* Opens an output whole, without the request's filters. */
-zl_status side_open_output(Side *side, const Job *job, const Request *request, const char *path,
+typedef struct Wanted {
+    const char *path;
+    const char *layer; /* NULL for all */
+    bool ranked;       /* ranks are taken out of the fields or M, into Batch.error */
+} Wanted;
+
+/* Opens an output without the request's filters. */
+zl_status side_open_output(Side *side, const Job *job, const Request *request, Wanted wanted,
                            Fault *fault);
 
-/* Reads a whole layer into `load`, in place of the last one. */
-zl_status side_read(Side *side, size_t index, Fault *fault);
+/* Opens a layer as `feed`, which takes it as tracks where simplify would. Once. */
+zl_status side_choose(Side *side, size_t index, Fault *fault);
+
+/* Reads the whole feed into `load`. */
+zl_status side_read(Side *side, Fault *fault);
+
+/* In place of those two: reads a layer's features as they are, never as tracks. */
+zl_status side_read_plain(Side *side, size_t index, Fault *fault);
 
 void side_close(Side *side);
 

@@ -61,7 +61,8 @@ zl_status terms_init(Terms *terms, const Request *request, const Found *found) {
     char *const *stamp = found->stamp.values;
     *terms = (Terms){.request = *request, .tolerance = INFINITY};
     Request *own = &terms->request;
-    own->levels = found->level;
+    own->levels = found->ranked ? request->levels : found->level;
+    own->lines |= found->joins_fixes;
     take_method(own, stamp);
 
     const bool budget = own->levels.kind == LEVELS_KEEP || own->levels.kind == LEVELS_POINTS;
@@ -70,8 +71,11 @@ zl_status terms_init(Terms *terms, const Request *request, const Found *found) {
         terms->tolerance = INFINITY;
     if (!recorded && own->levels.count > 0 && !budget)
         terms->tolerance = request_level(own, 0);
+    if (found->ranked)
+        terms->tolerance = 0;
 
-    if (stamp[STAMP_CRS] && !request_has(request, "crs") && !found->level.has_unit) {
+    if (stamp[STAMP_CRS] && !request_has(request, "crs") &&
+        (found->ranked || !found->level.has_unit)) {
         own->source_units = strcmp(stamp[STAMP_CRS], "source") == 0;
         if (!own->source_units && strcmp(stamp[STAMP_CRS], "auto") != 0)
             own->measure_crs = stamp[STAMP_CRS];

@@ -16,6 +16,12 @@ typedef struct Terms {
 zl_status terms_init(Terms *terms, const Request *request, const Found *found);
 void terms_finish(Terms *terms);
 
+/* Whether errors are taken between positions at one time: for tracks, unless the measure says not.
+ */
+static inline bool measures_in_time(const Request *request, bool timed) {
+    return timed && (!request->measure || request->measure->needs_time);
+}
+
 /* The kinds that its options gave up, within one feature or between features. */
 FlawSet terms_given_up(const Terms *terms, bool timed, bool between);
 

@@ -66,6 +66,7 @@ static zl_status report_levels(Contest *contest, Course *course, const Attempt *
     Report *report = &job->report;
     Listing *table = &contest->levels;
     const bool metres = course->feed.metres;
+    const char *gives_up = attempt->method.engine->gives_up;
     Json *list = report_list(report, attempt->entry, "levels");
     for (unsigned k = 0; k < course->feed.plan.level_count; k++) {
         const LevelResult *result = &attempt->levels.sheets->levels[k];
@@ -86,6 +87,8 @@ static zl_status report_levels(Contest *contest, Course *course, const Attempt *
         listing_length(table, errors.mean, metres);
         if (k == 0)
             listing_cell(table, "%.3f s", attempt->seconds);
+        if (k == 0 && gives_up)
+            listing_cell(table, "%.*s", (int)strcspn(gives_up, ":"), gives_up);
         listing_end_row(table);
     }
     return ZL_OK;
@@ -99,7 +102,10 @@ static void report_objectives(Contest *contest, const Attempt *attempt) {
     for (size_t i = 0; i < OBJECTIVE_SLOTS; i++) {
         const double value = attempt->ranks.sheets->objectives[i];
         report_number(report, objectives, objective_names[i], value);
-        listing_cell(&contest->orders, "%.6g", value);
+        if (value >= 1e4 && value < 1e15)
+            listing_count(&contest->orders, (uint64_t)llround(value));
+        else
+            listing_cell(&contest->orders, "%.5g", value);
     }
     listing_end_row(&contest->orders);
 }
@@ -208,7 +214,7 @@ static zl_status run_course(Contest *contest, Course *course, Fault *fault) {
     course->engines = report_list(&job->report, layer, "engines");
 
     listing_head(&contest->levels,
-                 "Engine\tMeasure\tTolerance\tVertices\tLargest error\tMean error\tTime");
+                 "Engine\tMeasure\tTolerance\tVertices\tLargest error\tMean error\tTime\tGives up");
     listing_head(&contest->orders, "Order\tMeasure\tMAX\tSUM\tSMA\tSMT\tSSA\tSST");
     listing_head(&contest->absent, "Left out\tReason");
     for (size_t i = 0; i < contest->engines.count; i++) {
@@ -249,8 +255,10 @@ static zl_status run_contest(Contest *contest, Fault *fault) {
 }
 
 zl_status compare_run(Job *job, Fault *fault) {
-    Contest contest = {
-        .job = job, .levels.layout = "llrrrrr", .orders.layout = "llrrrrrr", .absent.layout = "ll"};
+    Contest contest = {.job = job,
+                       .levels.layout = "llrrrrrl",
+                       .orders.layout = "llrrrrrr",
+                       .absent.layout = "ll"};
     const zl_status status = run_contest(&contest, fault);
     listing_finish(&contest.levels);
     listing_finish(&contest.orders);

@@ -10,6 +10,7 @@ typedef struct Yardstick {
     Atlas source;
     Ruler *ruler;
     uint32_t *partner;
+    bool in_time;
 } Yardstick;
 
 zl_status yardstick_init(Yardstick *yardstick, const Feed *feed, const Shapes *source,

@@ -67,8 +67,8 @@ zl_status lines_describe(Tracks *tracks) {
         .feature_count =
             tracks->fixes.count ? tracks->fixes.items[tracks->fixes.count - 1].track + 1 : 0,
         .stamp = rows->stamp,
-        .store =
-            tracks->input->job->request->command == COMMAND_EXTRACT ? STORE_FIELDS : STORE_NONE,
+        .store = tracks->input->options->ranked && tracks->columns.error >= 0 ? STORE_FIELDS
+                                                                              : STORE_NONE,
         .placement = rows->placement,
     };
     for (size_t k = 0; k < rows->fields.count; k++) {

@@ -1,0 +1,22 @@
+/* Levels made in memory: from a solver's cut, or from the errors of a ranked layer. */
+#ifndef JOB_CHECK_CUTS_H
+#define JOB_CHECK_CUTS_H
+
+#include "io/batch.h"
+#include "job/check/judge.h"
+#include "job/levels.h"
+
+/* Fills `level`, which starts zeroed and is finished whatever the status. */
+zl_status cut_apply(const Cut *cut, Shapes *level);
+
+/* The same with the vertices whose error is above the tolerance. */
+zl_status cut_ranked(const Batch *ranked, double tolerance, Shapes *level);
+
+/* A few tolerances from fine to coarse. Each is a vertex's error, so it leaves no room to spare. */
+zl_status choose_cuts(const Batch *ranked, Levels *cuts);
+
+/* Adds the features whose errors fall along their ranks, under FLAW_UNNESTED. */
+zl_status check_rank_order(const Batch *ranked, const uint32_t *partner, uint32_t source_count,
+                           Verdict *verdict);
+
+#endif
