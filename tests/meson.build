@@ -9,6 +9,7 @@ subdir('topology')
 subdir('metric')
 subdir('io')
 subdir('job')
+subdir('job/solve')
 subdir('cli')
 subdir('fuzz')
 
@@ -20,7 +21,8 @@ support = static_library(
 
 suites = [[library_suites, core_dep]]
 if have_program
-  suites += [[program_suites, program_dep]]
+  scenes = static_library('scenes', 'support/scenes.c', dependencies: [program_dep, check])
+  suites += [[program_suites, declare_dependency(link_with: scenes, dependencies: program_dep)]]
 endif
 foreach group : suites
   foreach name : group[0]
