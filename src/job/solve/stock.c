@@ -182,12 +182,13 @@ zl_status stock_gather(Stock *stock, const Plan *plan, const Sheet *sheets, uint
     return lock_unscaled(stock);
 }
 
-static void blend(Shapes *to, size_t at, const Shapes *from, Insertion vertex) {
+static void blend(Shapes *to, double *time, size_t at, const Sheet *from, Insertion vertex) {
+    const Shapes *shapes = from->shapes;
     to->points.items[at] = vertex.point;
-    const double *sources[] = {from->z.count ? from->z.items : NULL,
-                               from->m.count ? from->m.items : NULL};
-    double *targets[] = {to->z.items, to->m.items};
-    for (int k = 0; k < 2; k++) {
+    const double *sources[] = {shapes->z.count ? shapes->z.items : NULL,
+                               shapes->m.count ? shapes->m.items : NULL, from->time};
+    double *targets[] = {to->z.items, to->m.items, time};
+    for (size_t k = 0; k < LENGTH(sources); k++) {
         if (!sources[k])
             continue;
         const double start = sources[k][vertex.from];
@@ -202,10 +203,11 @@ zl_status stock_reshape(Stock *copy, const Stock *stock, const Reshaping *reshap
     bool fine = count <= MAX_SHAPE_VERTICES;
     Shapes *to = own_shapes(&copy->owned, count, from->paths.count, from->z.count, from->m.count);
     uint8_t *locked = own_if(stock->all.locked, &copy->owned, count, 1, &fine);
+    double *time = own_if(stock->all.time, &copy->owned, count, sizeof(double), &fine);
     if (!to || !fine)
         return ZL_NO_MEMORY;
     to->feature_count = from->feature_count;
-    copy->all = (Sheet){.shapes = to, .locked = locked, .factor = stock->all.factor};
+    copy->all = (Sheet){.shapes = to, .time = time, .locked = locked, .factor = stock->all.factor};
     copy->sheet_count = stock->sheet_count;
     copy->sheet_ends = stock->sheet_ends;
     copy->reshaped = true;
@@ -218,10 +220,10 @@ zl_status stock_reshape(Stock *copy, const Stock *stock, const Reshaping *reshap
             const Point point = (reshaping->moved ? reshaping->moved : from->points.items)[source];
             if (locked)
                 locked[at] = stock->all.locked[source];
-            blend(to, at++, from, (Insertion){v, source, source, 0, point});
+            blend(to, time, at++, &stock->all, (Insertion){v, source, source, 0, point});
             while (next < reshaping->insertions.count &&
                    reshaping->insertions.items[next].after == v)
-                blend(to, at++, from, reshaping->insertions.items[next++]);
+                blend(to, time, at++, &stock->all, reshaping->insertions.items[next++]);
         }
         to->paths.items[k] =
             (Path){(uint32_t)first, (uint32_t)(at - first), path.feature, path.kind};

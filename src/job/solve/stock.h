@@ -35,7 +35,7 @@ typedef struct Reshaping {
     LIST(Insertion) insertions; /* in order */
 } Reshaping;
 
-/* The copy has no times, and borrows what is given for each feature. */
+/* The copy borrows what is given for each feature. */
 zl_status stock_reshape(Stock *copy, const Stock *stock, const Reshaping *reshaping);
 
 /* The index of the first path of that feature or a later one, and of its first vertex. */
