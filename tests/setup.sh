@@ -12,7 +12,8 @@ declare -A packages=(
              libgdal-dev libproj-dev libgeos-dev libsqlite3-dev libjson-c-dev libexpat1-dev'
     [check]='check'
     [test]='python3-pytest python3-pytest-xdist python3-gdal python3-numpy python3-pyproj
-            gdal-bin git binutils chromium postgresql postgresql-postgis'
+            gdal-bin git binutils chromium postgresql postgresql-postgis postgresql-postgis-scripts
+            strace'
     [slow]='dpkg-dev python3-qgis'
     [lint]='clang-format clang-tidy shellcheck flake8 mypy eslint node-typescript'
     [package]='dpkg-dev'
