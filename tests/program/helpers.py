@@ -96,7 +96,8 @@ def write_layer(path: str | Path, rows: Iterable[Row], *, name: str | None = Non
     layer.StartTransaction()
     for index, (geometry, (_, values)) in enumerate(zip(geometries, pairs)):
         feature = ogr.Feature(layer.GetLayerDefn())
-        feature.SetGeometry(geometry)
+        if geometry:
+            feature.SetGeometry(geometry)
         for key, value in values.items():
             feature[key] = value
         if fids:
