@@ -8,7 +8,7 @@ from typing import Callable
 import pytest
 from osgeo import gdal
 
-from helpers import read_layer, run, write_layer
+from helpers import read_layer, run
 from track_logs import (START, assert_faithful, read_rows, save, simplified, stamp, table, trip)
 
 FIXES = trip()
@@ -67,6 +67,12 @@ def test_compressed_and_piped_tables(clean: list[tuple[float, ...]]) -> None:
     assert read_layer("piped.gpkg")[0].vertices == clean
 
 
+def test_a_compressed_table_that_is_cut_short_is_refused() -> None:
+    Path("in.csv.gz").write_bytes(gzip.compress(CLEAN.encode())[:-500])
+    assert "damaged" in run("simplify", "in.csv.gz", "out.csv", "--tolerance", 10, code=1).stderr
+    assert not Path("out.csv").exists()
+
+
 @pytest.mark.parametrize("title", ["", "Trip,,,\n"])
 def test_workbooks(title: str, clean: list[tuple[float, ...]]) -> None:
     gdal.VectorTranslate("in.xlsx", str(save(title + CLEAN)), format="XLSX")
@@ -98,8 +104,8 @@ def test_plane_coordinates_need_a_crs() -> None:
 
 
 def test_any_table_takes_x_and_y() -> None:
-    write_layer("in.gpkg", [(None, fix._asdict()) for fix in FIXES], crs=None, kind=100,
-                fields={"time": 2})
+    gdal.VectorTranslate("in.gpkg", gdal.OpenEx(str(save(CLEAN)),
+                                                open_options=["AUTODETECT_TYPE=YES"]))
     assert_faithful(FIXES, simplified("in.gpkg", "--x", "lon", "--y", "lat")[0])
 
 

@@ -210,7 +210,8 @@ def test_both_sides_of_180_degrees_stay() -> None:
 @pytest.mark.parametrize("options, message", [
     (["--time", "when"], "no field 'when' for --time; it has: seq, time, lon, lat"),
     (["--track-id", "who"], "no field 'who' for --track-id"),
-    (["--x", "lon"], "--x and --y go together"),
+    (["--x", "lon"], "--x needs --y"),
+    (["--y", "lat"], "--y needs --x"),
     (["--x", "a", "--y", "b"], "--x and --y"),
     (["--time", "m"], "has no M values"),
     (["--time-format", "european"], "--time-format cannot be"),

@@ -25,7 +25,8 @@ static zl_status read_bytes(const char *path, size_t limit, Text *text, Fault *f
     if (!file)
         return FAIL(fault, ZL_FAILED, "cannot be opened: %s", strerror(errno));
     zl_status status = ZL_OK;
-    for (size_t got = CHUNK; got == CHUNK && text->count < limit;) {
+    /* A compressed file knows of its end only after a read that gives nothing. */
+    for (size_t got = CHUNK; got > 0 && text->count < limit;) {
         if (!LIST_RESERVE(text, text->count + CHUNK + 1)) {
             status = ZL_NO_MEMORY;
             break;
@@ -33,7 +34,7 @@ static zl_status read_bytes(const char *path, size_t limit, Text *text, Fault *f
         got = VSIFReadL(text->items + text->count, 1, CHUNK, file);
         text->count += got;
         text->items[text->count] = '\0';
-        if (got < CHUNK && !VSIFEofL(file))
+        if (got == 0 && !VSIFEofL(file))
             status = FAIL(fault, ZL_FAILED, "cannot be read to its end; check the file");
     }
     VSIFCloseL(file);

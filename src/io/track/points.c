@@ -45,7 +45,8 @@ static zl_status filling_open(Locator *locator, const char *name, Axes axes, Fil
         char utf8[] = "ADVERTIZE_UTF8=YES", *options[] = {utf8, NULL};
         filling->layer = GDALDatasetCreateLayer(locator->dataset, name, crs, wkbPoint, options);
     }
-    OSRRelease(crs);
+    if (crs)
+        OSRRelease(crs);
     return filling->layer ? ZL_OK : ZL_NO_MEMORY;
 }
 

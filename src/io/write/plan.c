@@ -58,6 +58,12 @@ static void fit_field(const Format *format, Field *field, Column *column) {
         field->subtype = OFSTNone;
     if (format_has(format, ENFORCES_WIDTH))
         field->width = field->precision = 0;
+    /* Where numbers are stored as digits, an error of 1e30 and of a millionth must both fit. */
+    if (format_is(format, "ESRI Shapefile") && field->type == OFTReal &&
+        strcmp(field->name, ERROR_FIELD) == 0) {
+        field->width = 56;
+        field->precision = 24;
+    }
 }
 
 static zl_status add_column(OutputLayer *layer, const Field *source, int from) {
@@ -186,13 +192,11 @@ zl_status plan_layer(OutputLayer *layer, Fault *fault) {
 }
 
 zl_status plan_vertex_source(OutputLayer *layer) {
-    static const Field shapes[VERTEX_FIELDS] = {
-        [VERTEX_FEATURE] = {.type = OFTInteger64},
-        [VERTEX_PART] = {.type = OFTInteger},
-        [VERTEX_INDEX] = {.type = OFTInteger},
-        [VERTEX_RANK] = {.type = OFTInteger},
-        /* Where numbers are stored as digits, 1e30 and a millionth must both fit. */
-        [VERTEX_ERROR] = {.type = OFTReal, .width = 56, .precision = 24}};
+    static const Field shapes[VERTEX_FIELDS] = {[VERTEX_FEATURE] = {.type = OFTInteger64},
+                                                [VERTEX_PART] = {.type = OFTInteger},
+                                                [VERTEX_INDEX] = {.type = OFTInteger},
+                                                [VERTEX_RANK] = {.type = OFTInteger},
+                                                [VERTEX_ERROR] = {.type = OFTReal}};
     const Layer *source = layer->source;
     Layer *vertices = &layer->vertex_source;
     TRY(layer_init(vertices, source->name, NULL,
@@ -202,8 +206,6 @@ zl_status plan_vertex_source(OutputLayer *layer) {
     for (int i = 0; i < VERTEX_FIELDS; i++) {
         Field field = shapes[i];
         field.name = (char *)vertex_field_name(i);
-        if (!format_is(layer->output->format, "ESRI Shapefile"))
-            field.width = field.precision = 0;
         TRY(layer_add_field(vertices, &field));
     }
     layer->vertex_batch.layer = vertices;

@@ -130,8 +130,6 @@ zl_status track_input_create(Job *job, SourceOptions *options, TrackInput **inpu
     const Request *request = job->request;
     TimeFormat time_format;
     TRY(time_format_read(request->time_format, &time_format, fault));
-    if (!request->x != !request->y)
-        return FAIL(fault, ZL_INVALID, "--x and --y go together; give both or neither");
     if (request->x && EQUAL(request->x, request->y))
         return FAIL(fault, ZL_INVALID, "--x and --y are both '%s'; name two columns", request->x);
     if (!(*input = NEW(TrackInput, 1)))

@@ -42,7 +42,8 @@ static zl_status prepare(Tracks *tracks, Fault *fault) {
     TRY(check_form(tracks, fault));
     OGRSpatialReferenceH crs = tracks->layer->crs ? crs_parse(tracks->layer->crs) : NULL;
     tracks->geographic = crs && OSRIsGeographic(crs);
-    OSRRelease(crs);
+    if (crs)
+        OSRRelease(crs);
     if (!tracks->of_rows) {
         tracks->timed = true;
         return ZL_OK;
