@@ -10,7 +10,7 @@ source "$root/tests/tally.sh"
 
 case $* in
 '') build_for_tests test ;;
---slow) build_for_tests 'test slow' ;;
+--slow) build_for_tests test slow ;;
 *)
     echo "usage: $0 [--slow]" >&2
     exit 2

@@ -15,7 +15,8 @@ declare -A packages=(
             gdal-bin git binutils chromium postgresql postgresql-postgis postgresql-postgis-scripts
             strace'
     [slow]='dpkg-dev python3-qgis'
-    [lint]='clang-format clang-tidy shellcheck flake8 mypy eslint node-typescript'
+    [tidy]='clang-tidy'
+    [lint]='clang-format shellcheck flake8 mypy eslint node-typescript'
     [package]='dpkg-dev'
     [bench]='time gdal-bin python3-gdal python3-numpy gmt gmt-gshhg-full'
 )
@@ -51,14 +52,13 @@ install_for() {
     install_packages $list
 }
 
-# build_for_tests 'PURPOSE...' [OPTION...]: builds everything in build/ while the packages for
+# build_for_tests PURPOSE...: builds everything in build/ while the packages for
 # those purposes, which the compiler does not need, are being installed.
 build_for_tests() {
     local installer status=0
     install_for build check
-    configure "$root/build" -Dtests=enabled -Dman=enabled "${@:2}"
-    # shellcheck disable=SC2086 # the list is split into names
-    install_for $1 &
+    configure "$root/build" -Dtests=enabled -Dman=enabled
+    install_for "$@" &
     installer=$!
     ninja -C "$root/build" || status=$?
     wait "$installer" && return "$status"
