@@ -238,6 +238,7 @@ static zl_status write_feature(OutputLayer *layer, const Batch *batch, uint32_t 
         return refused(layer, record->fid, &cause, fault);
     }
     layer->count++;
+    sink_write_back(layer->sink, layer->encoder.bytes.count);
     return status == ZL_OK ? status : FAIL(fault, status, "%s", cause.text);
 }
 

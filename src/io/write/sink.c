@@ -5,7 +5,11 @@
 
 #include <cpl_string.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <strings.h>
+#include <unistd.h>
+
+enum { LARGE_SOURCE_BYTES = 16 << 20, WRITE_BACK_BYTES = 4 << 20 };
 
 char **merge_options(const char *const *given, const char *const *ours) {
     return CSLMerge(CSLDuplicate((char **)ours), (char **)given);
@@ -53,19 +57,37 @@ static zl_status leave_gdal(Sink *sink, Fault *fault) {
     return trap->errors || (full && sink->name) ? sink_failed(sink, fault) : ZL_OK;
 }
 
+static bool has_large_source(const Output *output) {
+    const Source *source = output->options.source;
+    struct stat file;
+    for (const char *const *path = source ? source_files(source) : NULL; path && *path; path++)
+        if (stat(*path, &file) == 0 && file.st_size >= LARGE_SOURCE_BYTES)
+            return true;
+    return false;
+}
+
 static GDALDatasetH open_file(const Sink *sink, const char *path) {
     const Format *format = sink->output->format;
-    /* The file is thrown away after any failure, and synced once at the end. */
-    CPLSetThreadLocalConfigOption("OGR_SQLITE_JOURNAL", "MEMORY");
-    CPLSetThreadLocalConfigOption("OGR_SQLITE_SYNCHRONOUS", "OFF");
+    const bool large_pages =
+        has_large_source(sink->output) && !CPLGetConfigOption("OGR_SQLITE_PRAGMA", NULL);
+    const char *const settings[][2] = {
+        /* The file is thrown away after any failure, and synced once at the end. */
+        {"OGR_SQLITE_JOURNAL", "MEMORY"},
+        {"OGR_SQLITE_SYNCHRONOUS", "OFF"},
+        /* Large pages are written faster, but each of a dozen empty tables takes one. */
+        {"OGR_SQLITE_PRAGMA", large_pages ? "page_size=16384" : NULL},
+        /* SpatiaLite opens PROJ's database, and a GeoPackage's triggers need none of it. */
+        {"SPATIALITE_LOAD", format_is(format, "GPKG") ? "NO" : NULL}};
+    for (size_t i = 0; i < LENGTH(settings); i++)
+        CPLSetThreadLocalConfigOption(settings[i][0], settings[i][1]);
     char **options = merge_options(format->dataset_options, format->quirks->dataset_options);
     GDALDatasetH dataset =
         sink->exists ? GDALOpenEx(path, GDAL_OF_VECTOR | GDAL_OF_UPDATE | GDAL_OF_VERBOSE_ERROR,
                                   (const char *const[]){format->name, NULL}, NULL, NULL)
                      : GDALCreate(format->driver, path, 0, 0, 0, GDT_Unknown, options);
     CSLDestroy(options);
-    CPLSetThreadLocalConfigOption("OGR_SQLITE_JOURNAL", NULL);
-    CPLSetThreadLocalConfigOption("OGR_SQLITE_SYNCHRONOUS", NULL);
+    for (size_t i = 0; i < LENGTH(settings); i++)
+        CPLSetThreadLocalConfigOption(settings[i][0], NULL);
     return dataset;
 }
 
@@ -120,6 +142,20 @@ zl_status sink_to_sqlite(Sink *sink, Fault *fault) {
             sql_run(sink->database, "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; BEGIN");
     sink->in_transaction = code == SQLITE_OK;
     return sink_sql_status(sink, code, fault);
+}
+
+void sink_write_back(Sink *sink, size_t bytes) {
+    sink->unsent_bytes += bytes;
+    if (sink->unsent_bytes < WRITE_BACK_BYTES || !sink->name || sink->output->staging.stream)
+        return;
+    sink->unsent_bytes = 0;
+    char *path = staging_path(&sink->output->staging, sink->name);
+    const int descriptor = path ? open(path, O_RDONLY | O_CLOEXEC) : -1;
+    free(path);
+    if (descriptor < 0)
+        return;
+    sync_file_range(descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
+    close(descriptor);
 }
 
 /* The answer to a question about `table` in the schema that is written to. */

@@ -23,6 +23,7 @@ typedef struct Sink {
     sqlite3 *database;
     bool exists;         /* in the staging */
     bool in_transaction; /* of whichever has it */
+    size_t unsent_bytes;
 
     bool seeded;                   /* it began as a copy of the target */
     struct stat origin;            /* the target, when it was copied */
@@ -140,6 +141,9 @@ zl_status sink_to_sqlite(Sink *sink, Fault *fault);
 zl_status sink_make_room(Sink *sink, const char *table, Fault *fault);
 zl_status sink_complete(Sink *sink, Fault *fault);
 void sink_destroy(Sink *sink);
+
+/* Counts bytes written. Now and then it starts the disk on them, so that the commit waits less. */
+void sink_write_back(Sink *sink, size_t bytes);
 
 /* The faults for the trap's error and for SQLite's code. */
 zl_status sink_failed(const Sink *sink, Fault *fault);
