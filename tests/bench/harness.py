@@ -16,6 +16,8 @@ import layers
 # A command is repeated, and its fastest run counts, while both of these allow.
 MOST_RUNS = 5
 REPEAT_SECONDS = 4.0
+# A command that takes longer than this fails its part, and the others go on.
+TIME_LIMIT = ["timeout", "--foreground", "--verbose", "--kill-after=10", "600"]
 
 
 @dataclass
@@ -49,6 +51,7 @@ class Bench:
     data: Path  # kept from run to run
     scratch: Path  # removed at the end
     tracks: list[Path]  # real GPS logs, if any were given
+    blocks: dict[str, str] = field(default_factory=dict)  # finished Markdown, by its mark's name
     text: list[str] = field(default_factory=list)
     targets: list[list[object]] = field(default_factory=list)
     runs: dict[tuple[str, ...], list[Run]] = field(default_factory=dict)
@@ -106,12 +109,12 @@ class Bench:
         bound = f"at least {at_least:,}" if at_most is None else f"at most {at_most:,}"
         self.targets.append([what, value, bound, "yes" if met else "**no**"])
 
-    def finish_part(self) -> str:
+    def close(self, mark: str) -> None:
+        """Makes a block of what was said since the last one. A part's last block has its name."""
         if self.targets:
             self.table(["Figure", "Measured", "Target", "Met"], self.targets)
-        markdown = "\n".join(self.text)
+        self.blocks[mark] = "\n".join(self.text)
         self.text, self.targets = [], []
-        return markdown
 
 
 def time_once(command: list[str], output: Path) -> Run:
@@ -121,8 +124,9 @@ def time_once(command: list[str], output: Path) -> Run:
     os.sync()
     usage = output.with_name("usage")
     start = monotonic()
-    done = subprocess.run(["/usr/bin/time", "-o", str(usage), "-f", "%U %S %M", *command],
-                          capture_output=True, text=True, errors="replace")
+    timed = ["/usr/bin/time", "-o", str(usage), "-f", "%U %S %M", *TIME_LIMIT, *command]
+    done = subprocess.run(timed, stdin=subprocess.DEVNULL, capture_output=True, text=True,
+                          errors="replace")
     seconds = monotonic() - start
     if done.returncode != 0:
         raise RuntimeError(f"{' '.join(command)} failed:\n{done.stderr[-2000:]}")

@@ -9,30 +9,48 @@ import re
 import sys
 import tempfile
 import traceback
-from collections.abc import Callable
 from pathlib import Path
+from time import monotonic
 
 from harness import Bench
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
-Part = Callable[[Bench], None]
+FIRST_PARTS = ["machine", "peers", "speed"]
 
 
-def find_parts() -> dict[str, Part]:
-    modules = (importlib.import_module(path.stem) for path in sorted(HERE.glob("*.py")))
-    return {module.__name__: module.measure for module in modules if hasattr(module, "measure")}
+def find_parts() -> list[str]:
+    found = {path.stem for path in HERE.glob("*.py") if "\ndef measure(" in path.read_text()}
+    return FIRST_PARTS + sorted(found - set(FIRST_PARTS))
 
 
-def update_manual(part: str, markdown: str) -> None:
-    """Replaces what stands between the part's two marks, in whichever page has them."""
-    marks = re.compile(rf"(<!-- benchmark {part} -->\n).*?(<!-- end -->)", re.DOTALL)
-    for page in (ROOT / "man").glob("*.md"):
+def update_manual(mark: str, markdown: str) -> None:
+    """Replaces what stands between the two marks, in whichever page has them."""
+    marks = re.compile(rf"(<!-- benchmark {mark} -->\n).*?(<!-- end -->)", re.DOTALL)
+    for page in [ROOT / "README.md", *ROOT.glob("man/*.md")]:
         text, found = marks.subn(lambda old: f"{old[1]}\n{markdown}\n{old[2]}", page.read_text())
         if found:
             page.write_text(text)
             return
-    print(f"no page of the manual has the mark <!-- benchmark {part} -->", file=sys.stderr)
+    print(f"no page of the manual has the mark <!-- benchmark {mark} -->", file=sys.stderr)
+
+
+def run_part(bench: Bench, name: str, update: bool) -> bool:
+    """Prints what the part measured. One that fails leaves the manual as it is."""
+    start, complete = monotonic(), True
+    try:
+        importlib.import_module(name).measure(bench)
+    except Exception:
+        traceback.print_exc()
+        complete = False
+    bench.close(name)
+    for mark, markdown in bench.blocks.items():
+        print(f"## {mark}{'' if complete else ' (incomplete)'}\n\n{markdown}", flush=True)
+        if update and complete:
+            update_manual(mark, markdown)
+    bench.blocks.clear()
+    print(f"the part {name} took {monotonic() - start:.0f} s", file=sys.stderr)
+    return complete
 
 
 def parse_arguments(parts: list[str]) -> argparse.Namespace:
@@ -52,27 +70,18 @@ def parse_arguments(parts: list[str]) -> argparse.Namespace:
 
 def main() -> int:
     parts = find_parts()
-    arguments = parse_arguments(list(parts))
+    arguments = parse_arguments(parts)
     data = arguments.data.resolve()
     data.mkdir(parents=True, exist_ok=True)
     program = Path(os.environ.get("ZOOMLINE", ROOT / "build/src/zoomline")).resolve()
     tracks = sorted(arguments.tracks.resolve().iterdir()) if arguments.tracks else []
-    failed = False
     with tempfile.TemporaryDirectory(dir=data) as scratch:
         bench = Bench(program, data, Path(scratch), tracks)
-        for name in arguments.parts or parts:
-            try:
-                parts[name](bench)
-            except RuntimeError:
-                traceback.print_exc()
-                failed = True
-                print(f"## {name} (incomplete)\n\n{bench.finish_part()}", flush=True)
-                continue
-            markdown = bench.finish_part()
-            print(f"## {name}\n\n{markdown}", flush=True)
-            if arguments.update:
-                update_manual(name, markdown)
-    return int(failed)
+        failed = [name for name in arguments.parts or parts
+                  if not run_part(bench, name, arguments.update)]
+    if failed:
+        print(f"these parts failed, and can be run alone: {' '.join(failed)}", file=sys.stderr)
+    return int(bool(failed))
 
 
 if __name__ == "__main__":
