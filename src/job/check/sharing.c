@@ -27,15 +27,18 @@ static zl_status check_borders(void *context, size_t first, size_t end, Worker *
     return ZL_OK;
 }
 
-static bool still_passes(const Trial *trial, uint32_t path, Point point) {
+static bool still_has(const Trial *trial, uint32_t path, Point point) {
     const Box box = box_around(point, trial->charge->slop, trial->charge->slop);
     for (Nearby near = atlas_near(trial->level, box, path); nearby_next(&near);)
         if (box_holds(box, near.a) || box_holds(box, near.b))
             return true;
-    return atlas_passes(trial->level, path, point) > 0;
+    return false;
 }
 
-/* A junction counts once, and only while two of its paths are left. A bend may go from all. */
+/*
+ * A junction counts once, and only while two of its paths are left. A bend may go from all, and
+ * another stretch of one of them may then run through its place.
+ */
 static zl_status check_junction(const Trial *trial, size_t vertex, const Worker *worker) {
     const Point point = trial->source->points[vertex];
     uint32_t lost = NOTHING, seen = NOTHING;
@@ -47,9 +50,10 @@ static zl_status check_junction(const Trial *trial, size_t vertex, const Worker 
             continue;
         several |= seen != NOTHING;
         seen = near.path;
-        if (still_passes(trial, trial->stand_in[near.path], point))
+        const uint32_t stand_in = trial->stand_in[near.path];
+        if (still_has(trial, stand_in, point))
             needed = true;
-        else if (near.path < lost)
+        else if (near.path < lost && atlas_passes(trial->level, stand_in, point) == 0)
             lost = near.path;
     }
     return several && needed && lost != NOTHING
