@@ -1,6 +1,7 @@
 """zoomline with its defaults beside ogr2ogr and mapshaper, on four layers."""
 import json
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 from osgeo import gdal
 
 import layers
-from harness import Bench, Run
+from harness import TIME_LIMIT, Bench, Run
 
 MAPSHAPER_VERSION = "0.8.14"
 DEGREES_PER_METRE = 9e-6
@@ -64,7 +65,7 @@ def mapshaper(bench: Bench, case: Case) -> Run:
 def check(bench: Bench, case: Case, source: Path, run: Run) -> Any:
     """What `zoomline check` says of a run's output."""
     command = [bench.program, "check", source, run.output, "--tolerance", case.metres, "--json"]
-    done = subprocess.run([str(word) for word in command], capture_output=True, text=True)
+    done = subprocess.run([*TIME_LIMIT, *map(str, command)], capture_output=True, text=True)
     if not done.stdout:
         raise RuntimeError(f"{run.output} cannot be checked:\n{done.stderr}")
     return json.loads(done.stdout)["layers"][0]["levels"][0]
@@ -80,15 +81,37 @@ def stage_table(bench: Bench) -> None:
                  for layer, seconds in stages.items()])
 
 
+def race(bench: Bench, case: Case) -> dict[str, Run]:
+    return {"zoomline": zoomline(bench, case), "ogr2ogr": ogr2ogr_simplify(bench, case),
+            "mapshaper": mapshaper(bench, case)}
+
+
+def headline(bench: Bench) -> None:
+    """The README's table."""
+    rows = []
+    for case in CASES:
+        ours, ogr, shaper = race(bench, case).values()
+        rows.append([case, *(f"{ratio:.1f}" for ratio in (
+            ogr.seconds / ours.seconds, shaper.seconds / ours.seconds)),
+            f"{100 * ours.megabytes / shaper.megabytes:.0f} %"])
+    bench.table(["Layer", "Times as fast as ogr2ogr", "Times as fast as mapshaper",
+                 "Memory, of mapshaper's"], rows)
+    bench.close("headline")
+
+
 def measure(bench: Bench) -> None:
+    headline(bench)
     costs: list[list[object]] = []
     faults: list[list[object]] = []
     for case in CASES:
-        runs = {"zoomline": zoomline(bench, case), "ogr2ogr": ogr2ogr_simplify(bench, case),
-                "mapshaper": mapshaper(bench, case)}
+        runs = race(bench, case)
         sources = {"mapshaper": mapshaper_source(bench, case)}
+        with ThreadPoolExecutor() as pool:
+            checks = {tool: pool.submit(check, bench, case,
+                                        sources.get(tool, bench.layer(case.name)), run)
+                      for tool, run in runs.items()}
         for tool, run in runs.items():
-            level = check(bench, case, sources.get(tool, bench.layer(case.name)), run)
+            level = checks[tool].result()
             label = [case if tool == "zoomline" else "", tool]
             costs.append([*label, run.seconds, run.cpu, round(run.megabytes), level["vertices"]])
             faults.append([*label, level["max_error"], *(level["faults"][key] for key in FAULTS)])

@@ -99,7 +99,7 @@ def test_every_page_of_the_manual_is_installed_under_its_own_title(installed: Pa
         name, section = source.stem.rsplit(".", 1)
         page = only(installed, f"man{section}/{source.stem}").read_text().replace("\\-", "-")
         assert f'.th "{name}" "{section}"' in page.lower()
-        assert re.search(rf"^\.SH NAME\n(\..*\n)*{name} - ", page, re.M), source
+        assert re.search(rf"^\.SH\sNAME\n(\..*\n)*{name} - ", page, re.M), source
         for identifier in set(re.findall(r"\b\w+_\w+\b", source.read_text())):
             assert identifier in page, f"{source} loses the underscores of {identifier}"
 

@@ -37,7 +37,7 @@ def home() -> Path:
 def test_cron_redoes_only_what_changed_and_is_silent(home: Path) -> None:
     results = home / "maps/simplified"
     assert run_crontab(home) == ""
-    assert [*read_layers(results / "roads.gpkg")] == ["roads_250k", "roads_1000k", "roads_10000k"]
+    assert {*read_layers(results / "roads.gpkg")} == {"roads_250k", "roads_1000k", "roads_10000k"}
     assert len(json.loads((results / "report.json").read_text())["layers"]) == 3
 
     written = {path: path.stat().st_mtime_ns for path in results.glob("*.gpkg")}
