@@ -202,6 +202,20 @@ static Point station_point(const Curve *curve, Station station) {
                    from.y + station.along * (to.y - from.y)};
 }
 
+/* No split into lobes gives less than their signed sum, at the least scale on the way. */
+static void check_area(const Trial *trial, const Curve *curve, uint32_t i, uint32_t j) {
+    const double *x = curve->x, *y = curve->y, tolerance = trial->tolerances[0];
+    double area = 0, length = 0, scale = 1;
+    for (uint32_t k = i; k < j; k++) {
+        area += ((x[k] - x[i]) * (y[k + 1] - y[i]) - (y[k] - y[i]) * (x[k + 1] - x[i])) / 2;
+        length += hypot(x[k + 1] - x[k], y[k + 1] - y[k]);
+    }
+    for (uint32_t k = i; curve->xx && k <= j; k++)
+        scale = lesser(scale, fabs(curve->xx[k] * curve->yy[k]));
+    DEMAND_OF(trial, fabs(area) * scale <= tolerance * tolerance + trial->slack * length,
+              "the link %u-%u encloses %.17g at %.17g", i, j, area, tolerance);
+}
+
 /* The link's ends stand in for the vertices around those that it skips. */
 static void check_link(Trial *trial, Station from, Station to, double *x, double *y) {
     Curve curve = trial->curve;
@@ -215,6 +229,10 @@ static void check_link(Trial *trial, Station from, Station to, double *x, double
     y[j] = end.y;
     curve.x = x;
     curve.y = y;
+    if (trial->method.measure == &area_measure) {
+        check_area(trial, &curve, i, j);
+        return;
+    }
     const double distance = slow_largest(&curve, i, j, slow_nearest);
     DEMAND_OF(trial, distance <= trial->tolerances[0] + trial->slack,
               "the link %u-%u is %.17g at %.17g", i, j, distance, trial->tolerances[0]);

@@ -118,6 +118,16 @@ def test_dates_in_doubt_ask_for_a_format(pattern: str, option: str) -> None:
     assert lines_of("in.csv", "--time-format", option)[0][2] == AMBIGUOUS[0].time
 
 
+def test_a_spreadsheets_days_are_not_taken_for_seconds(clean: list[tuple[float, ...]]) -> None:
+    save(table(FIXES, lambda seconds: f"{25569 + seconds / 86400:.10f}"))
+    refusal = run("simplify", "in.csv", "a.csv", "--tolerance", 1, code=1).stderr
+    assert "--time-format spreadsheet" in refusal
+    times = [vertex[2] for vertex in lines_of("in.csv", "--time-format", "spreadsheet")]
+    assert times == pytest.approx([vertex[2] for vertex in clean], abs=1e-4)
+    save(table(FIXES, lambda seconds: seconds % 86400 + 0.125))
+    assert lines_of("in.csv")[0][2] == START % 86400 + 0.125
+
+
 def test_one_late_date_settles_the_whole_column() -> None:
     fixes = [*AMBIGUOUS, AMBIGUOUS[-1]._replace(time=START + 20 * 86400)]
     assert lines_of(save(table(fixes, dated("%m/%d/%Y %H:%M:%S"))))[0][2] == fixes[0].time
@@ -126,6 +136,8 @@ def test_one_late_date_settles_the_whole_column() -> None:
 @pytest.mark.parametrize("row, message", [
     ("1,2024-01-31 25:00,11.5,48.1", "'2024-01-31 25:00' in field 'time'"),
     ("1,2024-01-31 20:00,11.5.1,48.1", "'11.5.1' for a coordinate in line 242"),
+    ("1,2024-01-31 20:00,１１．５,48.1", "'１１．５' for a coordinate in line 242"),
+    ("1,２０２４,11.5,48.1", "'２０２４' in field 'time'"),
     ("1,2024-01-31 20:00,11,5,48,1", "more cells on line 242"),
     ('1,"2024', "quote on line 242"),
     ("1,\0\0\0", "zero byte on line 242"),

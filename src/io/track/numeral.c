@@ -6,6 +6,7 @@
 
 #define DIGITS "0123456789"
 #define MINUS_SIGN "\xe2\x88\x92"
+#define FULL_WIDTH "\xef\xbc" /* how UTF-8 starts the full-width forms of ASCII */
 #define DEGREE_SIGN "\xc2\xb0"
 
 /* The length of a mark between thousands, or 0. Points and commas need a decimal mark after. */
@@ -63,10 +64,17 @@ bool numeral_read(const char *text, Numeral *numeral) {
     return digits > 0 && !*at;
 }
 
+bool has_digit(const char *text) {
+    for (const char *at = text; (at = strstr(at, FULL_WIDTH)); at++)
+        if ((unsigned char)at[2] >= 0x90 && (unsigned char)at[2] <= 0x99)
+            return true;
+    return strpbrk(text, DIGITS);
+}
+
 bool coordinate_read(const char *text, double *value) {
     *value = NAN;
     if (!strpbrk(text, DIGITS))
-        return true;
+        return !has_digit(text);
     Numeral numeral;
     char bare[sizeof numeral.plain];
     text += strspn(text, " ");

@@ -14,6 +14,9 @@ typedef struct Numeral {
 /* False if the text is no number. A single comma or point is the decimal mark. */
 bool numeral_read(const char *text, Numeral *numeral);
 
+/* Whether it has a digit, be it of full width. A cell without one, such as NA, is missing. */
+bool has_digit(const char *text);
+
 /* Also takes 2.5°W. NaN for a text without digits, such as NA; false for any other non-number. */
 bool coordinate_read(const char *text, double *value);
 

@@ -1,4 +1,5 @@
 /* Reading a column of times, and turning the times of a real log into ones that never decrease. */
+#include "io/track/numeral.h"
 #include "io/track/value_text.h"
 #include "job/track/state.h"
 
@@ -14,7 +15,7 @@ static const char *when(const Tracks *tracks, uint32_t row, char text[WHEN_SIZE]
     const Columns *columns = &tracks->columns;
     const char *date = field_text(&tracks->rows, row, columns->date, buffers[0]);
     const char *time = field_text(&tracks->rows, row, columns->time, buffers[1]);
-    if (!strpbrk(time, "0123456789") || (columns->date >= 0 && !*date))
+    if (!has_digit(time) || (columns->date >= 0 && !*date))
         return NULL;
     snprintf(text, WHEN_SIZE, "%.90s%s%.100s", date, *date ? " " : "", time);
     return text;
@@ -40,7 +41,18 @@ typedef struct Witness {
 
 typedef struct Evidence {
     Witness against_usual, against_other, toss_up, unreadable;
+    Witness serial, no_serial;
 } Evidence;
+
+/* A bare number that, as a spreadsheet's count of days, is a date from 1982 to 2091. */
+static bool may_count_days(Timestamp stamp) {
+    return isnan(stamp.seconds) && stamp.otherwise >= 30000 && stamp.otherwise < 70000;
+}
+
+/* Seconds seldom have more than three decimals, and days hardly ever so few. */
+static bool is_finer_than_thousandths(double number) {
+    return fabs(remainder(1000 * number, 1)) > 1e-4;
+}
 
 static void testify(Witness *witness, const Tracks *tracks, const Fix *fix, const char *text) {
     if (witness->found)
@@ -67,6 +79,10 @@ static Evidence read_column(Tracks *tracks, bool other) {
                     tracks, fix, text);
         if (stamp.toss_up)
             testify(&evidence.toss_up, tracks, fix, text);
+        if (!may_count_days(stamp))
+            testify(&evidence.no_serial, tracks, fix, text);
+        else if (is_finer_than_thousandths(stamp.otherwise))
+            testify(&evidence.serial, tracks, fix, text);
         fix->time = other ? stamp.otherwise : stamp.seconds;
         tracks->row_counts[COUNT_ZONE_OFFSETS] += stamp.offset != 0;
         tracks->timed = true;
@@ -93,6 +109,11 @@ static zl_status read_field(Tracks *tracks, Fault *fault) {
                     "%lld); write all its times in one way",
                     field, layer, seen.against_usual.text, seen.against_usual.fid,
                     seen.against_other.text, seen.against_other.fid);
+    if (seen.serial.found && !seen.no_serial.found)
+        return FAIL(fault, ZL_FAILED,
+                    "'%s' in field '%s' of layer '%s' may count a spreadsheet's days or seconds; "
+                    "give --time-format spreadsheet or --time-format seconds",
+                    seen.serial.text, field, layer);
     if (seen.against_usual.found)
         read_column(tracks, true);
     else if (seen.toss_up.found && !seen.against_other.found)

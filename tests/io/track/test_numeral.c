@@ -31,8 +31,9 @@ START_TEST(reads_coordinates_of_any_country) {
 }
 
 START_TEST(tells_missing_from_damaged) {
-    static const char *const missing[] = {"", "NA", "-", "null"};
-    static const char *const damaged[] = {"53.444.510", "1,2,3", "1 23", "12 m", "0x10", "1e+"};
+    static const char *const missing[] = {"", "NA", "-", "null", "－"};
+    static const char *const damaged[] = {"53.444.510", "1,2,3", "1 23",    "12 m",
+                                          "0x10",       "1e+",   "５３．４"};
     double value;
     for (size_t k = 0; k < LENGTH(missing); k++)
         ck_assert(coordinate_read(missing[k], &value) && isnan(value));
