@@ -1,6 +1,7 @@
 #include "cli/merge.h"
 
 #include "cli/commands.h"
+#include "cli/options.h"
 #include "cli/parse.h"
 #include "cli/values.h"
 #include "io/text.h"
@@ -28,11 +29,21 @@ static zl_status add_option(Merge *merge, const Given *given) {
     return texts_add(&merge->words, word);
 }
 
+static bool may_be_recorded(const char *name) {
+    const CliOption *option = option_find(name, strlen(name));
+    return option && !option->incidental && !has_word(SHARE_UNRECORDED, name);
+}
+
 /* An option that merge is given replaces the shares' of that name. */
-static zl_status spell_command(Merge *merge, const Request *request) {
+static zl_status spell_command(Merge *merge, const Request *request, Fault *fault) {
     TRY(texts_add(&merge->words, commands[merge->shares.command].name));
     for (size_t i = 0; i < merge->shares.options.count; i++) {
         const Given *given = &merge->shares.options.items[i];
+        if (!may_be_recorded(given->name))
+            return FAIL(fault, ZL_FAILED,
+                        "the shares have the option --%s, which this zoomline does not take from "
+                        "a share; merge them with the one that made them",
+                        given->name);
         if (!request_has(request, given->name) && !has_word(SPENT_OPTIONS, given->name))
             TRY(add_option(merge, given));
     }
@@ -51,10 +62,8 @@ static zl_status merge_shares(Merge *merge, Job *job, Fault *fault) {
             return FAIL(fault, ZL_INVALID, "the output %s is one of the shares; name another",
                         request->output);
     TRY(shares_read(&merge->shares, inputs->items + 1, inputs->count - 1, job->worker, fault));
-    TRY(spell_command(merge, request));
+    TRY(spell_command(merge, request, fault));
     TRY(parse_command_line(merge->words.items, &merge->parsed, fault));
-    if (merge->parsed.wants_help)
-        return FAIL(fault, ZL_FAILED, "the shares name no work; make them again");
     job->request = &merge->parsed.request;
     job->shares = &merge->shares;
     const zl_status status = folder_run(job, fault);

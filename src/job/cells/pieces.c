@@ -116,6 +116,15 @@ static zl_status add_passages(Knife *knife, const Point *points) {
     return ZL_OK;
 }
 
+/* A ring has three segments or more, not counting those without length. */
+static bool is_proper_ring(const Shapes *shapes, const Path *path) {
+    const Point *points = shapes->points.items + path->first;
+    unsigned segments = 0;
+    for (uint32_t k = 1; k < path->count && segments < 3; k++)
+        segments += !point_equal(points[k], points[k - 1]);
+    return segments == 3 && path_is_ring(shapes, path);
+}
+
 static zl_status cut_path(Knife *knife) {
     const Layout *layout = knife->pieces->layout;
     const Shapes *shapes = &knife->load.batch.shapes;
@@ -125,7 +134,7 @@ static zl_status cut_path(Knife *knife) {
     const uint32_t at_home = 1 + stay(&layout->cells.items[home], points, 1, piece->count - 1);
     if (at_home == piece->count)
         return add_piece(knife, home);
-    piece->closed = path_is_ring(shapes, knife->path);
+    piece->closed = is_proper_ring(shapes, knife->path);
     piece->period -= piece->closed;
     piece->start = piece->closed ? at_home : 0;
     for (uint32_t left = piece->period; left > 0;) {
@@ -220,7 +229,7 @@ void pieces_finish(Pieces *pieces) {
     *pieces = (Pieces){0};
 }
 
-/* The ends of what is the piece's own stay. A ring that is not closed stays as it is. */
+/* The ends of what is the piece's own stay. A ring that is not proper stays as it is. */
 static void lock_ends(const Piece *piece, const Point *points, uint8_t *locked) {
     if (piece->kind >= PATH_SHELL && !piece->closed) {
         memset(locked, 1, piece_size(piece));

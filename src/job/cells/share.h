@@ -11,6 +11,9 @@
 #define SHARE_TITLE "zoomline share "
 #define SHARE_FIRST_LINE SHARE_TITLE "1\n"
 
+/* Options that a share leaves out: merge takes them for itself, or they differ among shares. */
+#define SHARE_UNRECORDED "config dsco format lco shard"
+
 typedef struct ShareFooter {
     uint64_t index_size;
     uint64_t checksum; /* of all that comes before it */

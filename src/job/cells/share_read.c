@@ -128,6 +128,7 @@ static zl_status adopt(Reading *reading, const Json *index) {
     Shares *shares = reading->shares;
     const bool ranks = json_object_get_boolean(member(reading, index, "ranks", json_type_boolean));
     shares->command = ranks ? COMMAND_RANK : COMMAND_SIMPLIFY;
+    const uint64_t total = number(reading, index, "shares");
     const Json *groups = member(reading, index, "groups", json_type_array);
     for (size_t k = 0; k < length(groups); k++) {
         const Json *entry = json_object_array_get_idx(groups, k);
@@ -135,7 +136,8 @@ static zl_status adopt(Reading *reading, const Json *index) {
         const SharedGroup group = {number(reading, entry, "source"),
                                    number(reading, entry, "setting"),
                                    .results = {&shares->spool, .cell_count = (size_t)count}};
-        if (reading->malformed || count == 0 || count > UINT32_MAX)
+        const size_t own = length(member(reading, entry, "cells", json_type_array));
+        if (reading->malformed || count == 0 || total == 0 || count / total > own)
             return refuse_damaged(reading);
         if (!LIST_PUSH(&shares->groups, group))
             return ZL_NO_MEMORY;
@@ -215,6 +217,8 @@ static zl_status take_share(Reading *reading, const Json *index) {
         TRY(adopt(reading, index));
     TRY(compare_runs(reading, index));
     const uint64_t own = reading->numbers[reading->current] = number(reading, index, "share");
+    if (own == 0 || own > number(reading, index, "shares"))
+        return refuse_damaged(reading);
     size_t earlier;
     if (has_number(reading, own, &earlier))
         return FAIL(reading->fault, ZL_FAILED,

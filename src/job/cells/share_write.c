@@ -5,9 +5,6 @@
 
 #include <json.h>
 
-/* Merge takes these for itself, or they differ from share to share. */
-#define UNRECORDED "config dsco format lco shard"
-
 static zl_status put(ShareWriter *writer, const void *bytes, size_t size, Fault *fault) {
     writer->size += size;
     writer->checksum = checksum(writer->checksum, bytes, size);
@@ -37,7 +34,7 @@ zl_status share_open(ShareWriter *writer, const Job *job, const Source *source, 
     Json *options = report_object(index, index->root, "options");
     for (size_t i = 0; i < request->given.count; i++) {
         const Given *given = &request->given.items[i];
-        if (given->shapes_output && !has_word(UNRECORDED, given->name))
+        if (given->shapes_output && !has_word(SHARE_UNRECORDED, given->name))
             record_option(index, options, given);
     }
     report_list(index, index->root, "groups");
