@@ -14,7 +14,7 @@ declare -A packages=(
     [test]='python3-pytest python3-pytest-xdist python3-gdal python3-numpy python3-pyproj
             gdal-bin git binutils chromium postgresql postgresql-postgis postgresql-postgis-scripts
             strace'
-    [slow]='dpkg-dev python3-qgis'
+    [slow]='dpkg-dev python3-qgis time slurmctld slurmd slurm-client munge iproute2 parallel'
     [tidy]='clang-tidy'
     [lint]='clang-format shellcheck flake8 mypy eslint node-typescript'
     [package]='dpkg-dev'
