@@ -1,0 +1,1 @@
+program_suites += ['job/cells/layout']
