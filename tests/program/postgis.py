@@ -1,4 +1,5 @@
 """A PostGIS server of the tests' own, on loopback. Ask for the fixture `database`."""
+import glob
 import os
 import pwd
 import shutil
@@ -17,9 +18,9 @@ PASSWORD = "correct horse"
 
 def tool(name: str) -> Path:
     """Debian keeps the server's programs off the PATH."""
-    found = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}")) or [shutil.which(name)]
-    assert found[-1], "PostgreSQL and PostGIS are needed; tests/run.sh installs them"
-    return Path(found[-1])
+    found = max(glob.glob(f"/usr/lib/postgresql/*/bin/{name}"), default=shutil.which(name) or "")
+    assert found, "PostgreSQL and PostGIS are needed; tests/run.sh installs them"
+    return Path(found)
 
 
 def sql(statement: str, name: str = "gis") -> list[str]:

@@ -69,7 +69,7 @@ def test_postgis_cuts_the_same_level_as_the_program() -> None:
     run("simplify", SAMPLE, "level.gpkg", "--tolerance", "5km", "--engine", "greedy")
     cut, level = read_layer("cut.gpkg"), read_layer("level.gpkg")
     assert [set(country.vertices) for country in cut] == [set(f.vertices) for f in level]
-    assert all(country.geometry.IsValid() for country in cut)
+    assert all(country.geometry and country.geometry.IsValid() for country in cut)
 
 
 @pytest.mark.usefixtures("on_path")
