@@ -100,6 +100,9 @@ zl_status batch_add_simple(Batch *batch, OGRwkbGeometryType type, const Point *p
  */
 zl_status batch_add_path(Batch *batch, PathKind kind, uint32_t count);
 
+/* Adds the features of another batch of the same layer. After a failure it can only be finished. */
+zl_status batch_append(Batch *batch, const Batch *more);
+
 /* About the memory that its features take. */
 size_t batch_size(const Batch *batch);
 

@@ -1,5 +1,6 @@
 #include "io/library.h"
 
+#include "base/pages.h"
 #include "io/text.h"
 
 #include <cpl_conv.h>
@@ -29,9 +30,25 @@ static void set_default(const char *key, const char *value) {
         CPLSetConfigOption(key, value);
 }
 
-zl_status io_start(const char *const *config, Fault *fault) {
+static sqlite3_mem_methods sqlite_memory;
+
+static void *take_for_sqlite(int size) {
+    return in_huge_pages(sqlite_memory.xMalloc(size), (size_t)size);
+}
+
+static void tune_sqlite(void) {
     /* SQLite's statistics put a lock shared by reader and writer around every allocation. */
     sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
+    /* It copies each large geometry into fresh memory. */
+    if (sqlite_memory.xMalloc || sqlite3_config(SQLITE_CONFIG_GETMALLOC, &sqlite_memory))
+        return;
+    sqlite3_mem_methods methods = sqlite_memory;
+    methods.xMalloc = take_for_sqlite;
+    sqlite3_config(SQLITE_CONFIG_MALLOC, &methods);
+}
+
+zl_status io_start(const char *const *config, Fault *fault) {
+    tune_sqlite();
     CPLSetErrorHandler(CPLQuietErrorHandler);
     for (; config && *config; config++) {
         const char *sign = strchr(*config, '=');

@@ -2,6 +2,7 @@ program_sources += files(
   'convert.c',
   'fingerprint.c',
   'folder.c',
+  'gather.c',
   'job.c',
   'levels.c',
   'lock.c',

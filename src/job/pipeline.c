@@ -1,5 +1,6 @@
 #include "job/pipeline.h"
 
+#include "job/gather.h"
 #include "job/ranked.h"
 
 #include <stdio.h>
@@ -26,11 +27,11 @@ typedef struct Parcel {
 
 typedef struct Pipeline {
     Job *job;
-    size_t width;         /* products in a parcel */
-    Product *next, *end;  /* the reader's */
-    bool reading;         /* `next` has been started */
-    atomic_size_t solved; /* vertices of the parcel, for the progress bar */
-    size_t solving;       /* how many it has */
+    size_t width;                /* products in a parcel */
+    Product *first, *next, *end; /* the reader's */
+    bool reading;                /* `next` has been started */
+    atomic_size_t solved;        /* vertices of the parcel, for the progress bar */
+    size_t solving;              /* how many it has */
     Fault solving_label;
 
     pthread_mutex_t lock; /* over all that follows; a parcel belongs to the step that has it */
@@ -56,27 +57,31 @@ static const char *solving_verb(const Pipeline *pipeline) {
     return pipeline->job->request->command == COMMAND_RANK ? "ranking" : "simplifying";
 }
 
-static size_t batch_bytes(const Batch *batch) {
-    return batch->shapes.points.count * sizeof(Point) + batch->records.count * sizeof(Record) +
-           batch->bytes.count;
+static zl_status read_load(Pipeline *pipeline, Feed *feed, bool whole, Batch *batch, Fault *fault) {
+    Job *job = pipeline->job;
+    /* Later layers are read while the bar shows the work on earlier ones. */
+    const bool shown = !pipeline->reading && pipeline->next == pipeline->first;
+    Fault label;
+    fault_format(&label, "reading %s", feed->layer->name);
+    if (shown)
+        job_progress(job, label.text, -1);
+    if (!pipeline->reading)
+        TRY(feed_start(feed, fault));
+    if (whole)
+        return gather_layer(feed, shown ? label.text : NULL, batch, fault);
+    const size_t size = BATCH_BYTES_FOR_THREAD * (1 + (size_t)worker_count(job->worker));
+    return feed_read(feed, size, batch, fault);
 }
 
 static zl_status read_parcel(Pipeline *pipeline, Parcel *parcel, Fault *fault) {
     parcel->products = pipeline->next;
     parcel->whole = pipeline->width > 1 || feed_needs_whole_layer(&pipeline->next->feed);
     parcel->bytes = 0;
-    const size_t size =
-        parcel->whole ? WHOLE_LAYER
-                      : BATCH_BYTES_FOR_THREAD * (1 + (size_t)worker_count(pipeline->job->worker));
     for (size_t i = 0; i < pipeline->width; i++) {
         Product *product = &parcel->products[i];
         const double started = job_clock();
-        if (!pipeline->reading) {
-            show(pipeline, "reading", product, -1);
-            TRY(feed_start(&product->feed, fault));
-        }
-        TRY(feed_read(&product->feed, size, &parcel->loads[i].batch, fault));
-        parcel->bytes += batch_bytes(&parcel->loads[i].batch);
+        TRY(read_load(pipeline, &product->feed, parcel->whole, &parcel->loads[i].batch, fault));
+        parcel->bytes += batch_size(&parcel->loads[i].batch);
         product->read_seconds += job_clock() - started;
     }
     parcel->ends_layer = parcel->whole || parcel->loads->batch.shapes.feature_count == 0;
@@ -250,6 +255,7 @@ static void run_threads(Pipeline *pipeline, Feed *first) {
 zl_status pipeline_run(Job *job, Product *products, size_t count, bool together, Fault *fault) {
     Pipeline pipeline = {.job = job,
                          .width = together ? count : 1,
+                         .first = products,
                          .next = products,
                          .end = products + count,
                          .lock = PTHREAD_MUTEX_INITIALIZER,

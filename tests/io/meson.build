@@ -1,3 +1,3 @@
-program_suites += ['io/encoding', 'io/fids', 'io/rank_text', 'io/rtree', 'io/secret', 'io/wkb']
+program_suites += ['io/batch', 'io/encoding', 'io/fids', 'io/rank_text', 'io/rtree', 'io/secret', 'io/wkb']
 
 subdir('track')

@@ -161,3 +161,13 @@ def test_streaming_takes_constant_memory() -> None:
 
     # The larger has 48 MB more of coordinates.
     assert peak_megabytes(2000) - peak_megabytes(500) < 12
+
+
+@pytest.mark.threads
+def test_a_layer_read_in_pieces_equals_one_read_at_once() -> None:
+    write_copies("in.gpkg", 220)
+    for threads in (1, 2):
+        run("simplify", "in.gpkg", f"{threads}.gpkg", "--keep", "1%", "--topology", "none",
+            "--engine", "vw", "--threads", threads)
+    roads = read_layer("2.gpkg")
+    assert [row.fields["n"] for row in roads] == list(range(220)) and roads == read_layer("1.gpkg")
