@@ -11,7 +11,7 @@
 enum {
     SQL_TABLES = KEEPS_FID | NAMES_COLUMNS | TYPED | HOLDS_M,
     SQLITE_FILE = SQL_TABLES | MANY_LAYERS | UPDATES | IS_SQLITE,
-    POSTGIS = SQL_TABLES | FIXED_KIND | ENFORCES_WIDTH,
+    POSTGIS = SQL_TABLES | FIXED_KIND | ENFORCES_WIDTH | SHORT_REALS,
     FILE_SET = SEVERAL_FILES | NEEDS_EXTENSION | NAMED_BY_FILE | NO_EMPTY,
 };
 
@@ -48,17 +48,18 @@ static const Quirks table[] = {
     {"GeoJSON", .habits = IS_JSON | KEEPS_FID, .layer_options = OPTIONS("SIGNIFICANT_FIGURES=17")},
     {"GeoJSONSeq", .habits = IS_JSON | KEEPS_FID | NAMED_BY_FILE | LON_LAT_ONLY,
      .layer_options = OPTIONS("SIGNIFICANT_FIGURES=17", "COORDINATE_PRECISION=-1")},
-    {"CSV", .habits = NEEDS_EXTENSION | NAMED_BY_FILE | HOLDS_M | LISTS_AS_TEXT | LACKS_CRS,
+    {"CSV",
+     .habits = NEEDS_EXTENSION | NAMED_BY_FILE | HOLDS_M | LISTS_AS_TEXT | LACKS_CRS | WKT_DIGITS,
      .layer_options = OPTIONS("GEOMETRY=AS_WKT")},
-    {"GML", .habits = MANY_LAYERS | PLAIN_NAMES | KEEPS_FID | NO_EMPTY | LISTS_AS_TEXT,
+    {"GML",
+     .habits =
+         MANY_LAYERS | TYPED | PLAIN_NAMES | KEEPS_FID | NO_EMPTY | LISTS_AS_TEXT | WKT_DIGITS,
      .companions = "gfs"},
     {"LIBKML", .habits = MANY_LAYERS | LON_LAT_ONLY | NO_EMPTY | FIFTEEN_DIGITS},
-    {"KML", .habits = LON_LAT_ONLY | NO_EMPTY},
+    {"KML", .habits = LON_LAT_ONLY | NO_EMPTY | WKT_DIGITS},
     {"GPX", .habits = MANY_LAYERS | LON_LAT_ONLY,
      .dataset_options = OPTIONS("GPX_USE_EXTENSIONS=YES")},
     {"DXF", .habits = NEEDS_GEOMETRY | FIDS_FROM_ZERO | FIFTEEN_DIGITS | LACKS_CRS},
-    {"XLSX", .habits = MANY_LAYERS},
-    {"ODS", .habits = MANY_LAYERS},
 };
 
 static const Quirks no_quirks = {0};
@@ -168,6 +169,9 @@ zl_status format_choose(const char *path, const char *driver, const char *const 
     format->extension = usual_extension(format);
     format->database = format_item(format, GDAL_DMD_CONNECTION_PREFIX) != NULL;
     format->many_layers = format->database || format_has(format, MANY_LAYERS);
+    if (has_word("XLSX ODS", format->name))
+        return FAIL(fault, ZL_INVALID, "%s holds no geometry; write a CSV file or a GeoPackage",
+                    format->name);
     if (format->database && !format_is(format, "PostgreSQL"))
         return FAIL(fault, ZL_INVALID,
                     "%s cannot be written all or nothing; write a GeoPackage "

@@ -4,15 +4,17 @@
 #include "io/quirks.h"
 
 #include <cpl_conv.h>
+#include <float.h>
 #include <ogr_srs_api.h>
 #include <stdio.h>
 #include <string.h>
 
-/* A format stores origin + k / scale for whole k, or fifteen digits, or else every double. */
+/* A format stores origin + k / scale for whole k, or so many digits, or else every double. */
 typedef struct Rounding {
     Point origin;
     double scale;
-    bool fifteen_digits;
+    int digits;
+    bool decimals_below_one; /* there the zeros after the point count as digits */
 } Rounding;
 
 struct Placement {
@@ -26,6 +28,10 @@ static double number_option(const Format *format, const char *key, double otherw
     return value ? CPLAtof(value) : otherwise;
 }
 
+static int short_of_exact(double digits) {
+    return digits >= 1 && digits < DBL_DECIMAL_DIG ? (int)digits : 0;
+}
+
 static Rounding format_rounding(const Format *format, OGRSpatialReferenceH crs) {
     if (format_is(format, "OpenFileGDB")) {
         const bool degrees = crs && OSRIsGeographic(crs);
@@ -36,14 +42,26 @@ static Rounding format_rounding(const Format *format, OGRSpatialReferenceH crs) 
     }
     const double decimals =
         number_option(format, "COORDINATE_PRECISION", format_is_rfc7946(format) ? 7 : -1);
-    return (Rounding){.scale = decimals >= 0 && decimals < 17 ? pow(10, floor(decimals)) : 0,
-                      .fifteen_digits = format_has(format, FIFTEEN_DIGITS)};
+    if (decimals >= 0)
+        return (Rounding){.scale = decimals < DBL_DECIMAL_DIG ? pow(10, floor(decimals)) : 0};
+    if (format_has(format, WKT_DIGITS))
+        return (Rounding){.digits =
+                              short_of_exact(CPLAtof(CPLGetConfigOption("OGR_WKT_PRECISION", ""))),
+                          .decimals_below_one = true};
+    return (Rounding){.digits = short_of_exact(number_option(
+                          format, "SIGNIFICANT_FIGURES", 15 * format_has(format, FIFTEEN_DIGITS)))};
+}
+
+static bool is_exact(const Rounding *rounding) {
+    return !(rounding->scale > 0) && rounding->digits == 0;
 }
 
 static double rounded(const Rounding *rounding, double value, double origin) {
-    if (rounding->fifteen_digits) {
+    if (rounding->digits) {
         char text[32];
-        snprintf(text, sizeof text, "%.15g", value);
+        snprintf(text, sizeof text,
+                 rounding->decimals_below_one && fabs(value) < 1 ? "%.*f" : "%.*g",
+                 rounding->digits, value);
         return strtod(text, NULL);
     }
     const double steps = (value - origin) * rounding->scale;
@@ -130,9 +148,7 @@ zl_status layer_place(Layer *layer, const char *to_crs, const Format *format, No
         placement->rounding = format_rounding(format, to ? to : from);
     OSRDestroySpatialReference(from);
     OSRDestroySpatialReference(to);
-    const Rounding *rounding = &placement->rounding;
-    if (status == ZL_OK &&
-        (placement->transformation || rounding->scale > 0 || rounding->fifteen_digits))
+    if (status == ZL_OK && (placement->transformation || !is_exact(&placement->rounding)))
         layer->placement = placement;
     else
         placement_destroy(placement);
@@ -185,7 +201,7 @@ zl_status batch_place(Batch *batch, Fault *fault) {
         TRY(status);
     }
     const Rounding *rounding = &placement->rounding;
-    for (size_t i = 0; i < count && (rounding->scale > 0 || rounding->fifteen_digits); i++)
+    for (size_t i = 0; i < count && !is_exact(rounding); i++)
         points[i] = (Point){rounded(rounding, points[i].x, rounding->origin.x),
                             rounded(rounding, points[i].y, rounding->origin.y)};
     return ZL_OK;

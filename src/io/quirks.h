@@ -32,7 +32,9 @@ typedef enum Habit {
     ENFORCES_WIDTH = 1 << 24, /* a value wider than its field would be cut or refused */
     ONE_KIND = 1 << 25,       /* a layer has points, lines or polygons, never a mix */
     LACKS_CRS = 1 << 26,
-    LACKS_NULL = 1 << 27, /* a missing number becomes 0 */
+    LACKS_NULL = 1 << 27,  /* a missing number becomes 0 */
+    WKT_DIGITS = 1 << 28,  /* a coordinate has as many as OGR_WKT_PRECISION says */
+    SHORT_REALS = 1 << 29, /* the driver would cut them, but takes text for a column of any type */
 } Habit;
 
 struct Quirks {

@@ -22,7 +22,8 @@ Row = str | None | tuple[str | None, Mapping[str, Any]]
 
 DRIVERS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".geojson": "GeoJSON", ".csv": "CSV",
            ".geojsonl": "GeoJSONSeq", ".fgb": "FlatGeobuf", ".sqlite": "SQLite", ".gml": "GML",
-           ".kml": "KML", ".gpx": "GPX", ".gdb": "OpenFileGDB", ".tab": "MapInfo File"}
+           ".kml": "KML", ".gpx": "GPX", ".gdb": "OpenFileGDB", ".tab": "MapInfo File",
+           ".mif": "MapInfo File"}
 FIELD_TYPES = {int: ogr.OFTInteger64, float: ogr.OFTReal, str: ogr.OFTString}
 
 

@@ -122,7 +122,11 @@ static zl_status describe_geometry(const Source *source, Table *table, Fault *fa
                                                                                         : "WKT");
     else if (!copy_optional(name, &layer->geometry_column))
         return ZL_NO_MEMORY;
-    return set_crs(source, table, OGR_GFld_GetSpatialRef(column), fault);
+    /* Some drivers, such as that for .mif files, give a CRS to the layer and not to its column. */
+    OGRSpatialReferenceH reference = OGR_GFld_GetSpatialRef(column);
+    if (!reference && table->geometry == 0)
+        reference = OGR_L_GetSpatialRef(table->handle);
+    return set_crs(source, table, reference, fault);
 }
 
 static zl_status name_layer(Source *source, Table *table) {

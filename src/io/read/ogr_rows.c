@@ -171,8 +171,10 @@ zl_status ogr_start(Source *source, Trap *trap, Fault *fault) {
     const char *where = table == &source->style_table ? NULL : source->options.where;
     const Box *box = source->options.bbox;
     if (is_interleaved(source)) {
-        TRY(sql_ask(source->dataset, NULL, "SET interest_layers = %s",
-                    OGR_L_GetName(table->handle)));
+        /* Asked for points or lines alone, the driver turns off for good what the others need. */
+        TRY(sql_ask(source->dataset, NULL, "SET interest_layers = %s%s",
+                    OGR_L_GetName(table->handle),
+                    source->tables.count > 1 ? ",other_relations" : ""));
         GDALDatasetResetReading(source->dataset);
     }
     if (where && (OGR_L_SetAttributeFilter(table->handle, where) != OGRERR_NONE || trap->errors))

@@ -24,7 +24,14 @@ static void mention_crs(const OutputLayer *layer) {
     OSRDestroySpatialReference(reference);
 }
 
+/* Rounding that place.c cannot foresee. */
 static void mention_grid(const OutputLayer *layer) {
+    const Format *format = layer->output->format;
+    if (!format->quirks->driver)
+        notices_add(layer->output->options.notices, 0,
+                    "%s may round coordinates or leave values out unnoticed; measure the output "
+                    "with 'zoomline check'",
+                    format->name);
     if (ends_with(layer->sink->target, ".tab") && layer->plan.type != wkbNone)
         notices_add(layer->output->options.notices, 0,
                     "a .tab file rounds coordinates to a grid, so lines that nearly touch may "

@@ -1,6 +1,7 @@
 /* Writes a layer through GDAL's driver, with one OGR feature that is reused. */
 #include "io/write/writing.h"
 
+#include "io/rank_text.h"
 #include "io/sql.h"
 
 #include <cpl_string.h>
@@ -63,6 +64,28 @@ static zl_status adopt_name(char **name, const char *given) {
     return ZL_OK;
 }
 
+/* Such a field is text to the driver, and a number to the database. */
+static bool goes_as_digits(const Format *format, const Field *field) {
+    return field->type == OFTReal && format_has(format, SHORT_REALS) &&
+           !strpbrk(field->name, ",=:()") && !format_option(format, "COLUMN_TYPES");
+}
+
+static zl_status add_column_types(const OutputLayer *layer, char ***options) {
+    Text types = {0};
+    for (size_t i = 0; i < layer->plan.fields.count; i++) {
+        const Field *field = &layer->plan.fields.items[i];
+        if (!goes_as_digits(layer->output->format, field))
+            continue;
+        text_add(&types, types.count ? "," : "");
+        text_add(&types, field->name);
+        text_add(&types, field->subtype == OFSTFloat32 ? "=float4" : "=float8");
+    }
+    if (types.count && !types.failed)
+        *options = CSLSetNameValue(*options, "COLUMN_TYPES", types.items);
+    free(types.items);
+    return types.failed ? ZL_NO_MEMORY : ZL_OK;
+}
+
 static zl_status create_field(OutputLayer *layer, OGRLayerH handle, size_t index, Fault *fault) {
     Field *field = &layer->plan.fields.items[index];
     Column *column = &layer->columns[index];
@@ -74,6 +97,11 @@ static zl_status create_field(OutputLayer *layer, OGRLayerH handle, size_t index
     if (column->index >= 0)
         return ZL_OK;
     OGRFieldDefnH definition = define_field(layer->sink, field);
+    column->as_digits = goes_as_digits(layer->output->format, field);
+    if (column->as_digits) {
+        OGR_Fld_SetSubType(definition, OFSTNone);
+        OGR_Fld_SetType(definition, OFTString);
+    }
     OGR_L_CreateField(handle, definition, TRUE);
     OGR_Fld_Destroy(definition);
     if (OGR_FD_GetFieldCount(schema) > count) {
@@ -121,21 +149,28 @@ zl_status create_ogr_layer(OutputLayer *layer, OGRLayerH *handle, Fault *fault) 
     if (crs && !reference)
         return ZL_NO_MEMORY;
     char **options = layer_options(layer);
-    *handle = GDALDatasetCreateLayer(sink->dataset, plan->name, reference, plan->type, options);
+    zl_status status = add_column_types(layer, &options);
+    if (status == ZL_OK)
+        *handle = GDALDatasetCreateLayer(sink->dataset, plan->name, reference, plan->type, options);
     CSLDestroy(options);
     if (reference)
         OSRRelease(reference); /* the layer may hold on to it */
+    TRY(status);
     if (!*handle || trap->errors)
         return sink_failed(sink, fault);
     TRY(adopt_name(&plan->name, OGR_L_GetName(*handle)));
     /* Changed names and types get notices of our own. */
     Notices *notices = trap->notices;
     trap->notices = NULL;
-    zl_status status = ZL_OK;
     for (size_t i = 0; i < plan->fields.count && status == ZL_OK; i++)
         status = create_field(layer, *handle, i, fault);
     trap->notices = notices;
     return status;
+}
+
+/* A MapInfo table must have a field. */
+static bool numbers_its_rows(const OutputLayer *layer) {
+    return layer->plan.fields.count == 0 && format_is(layer->output->format, "MapInfo File");
 }
 
 static zl_status create(OutputLayer *layer, Fault *fault) {
@@ -143,6 +178,11 @@ static zl_status create(OutputLayer *layer, Fault *fault) {
     if (!table)
         return ZL_NO_MEMORY;
     TRY(create_ogr_layer(layer, &table->handle, fault));
+    if (numbers_its_rows(layer)) {
+        OGRFieldDefnH number = OGR_Fld_Create("FID", OFTInteger);
+        OGR_L_CreateField(table->handle, number, TRUE);
+        OGR_Fld_Destroy(number);
+    }
     table->feature = OGR_F_Create(OGR_L_GetLayerDefn(table->handle));
     return table->feature ? ZL_OK : ZL_NO_MEMORY;
 }
@@ -158,8 +198,19 @@ static zl_status set_texts(OgrTable *table, int index, Value value) {
     return ZL_OK;
 }
 
-static zl_status set_value(OgrTable *table, int index, Value value) {
+static void set_real(OGRFeatureH feature, const Column *column, double real) {
+    char digits[NUMBER_TEXT_SIZE];
+    if (column->as_digits && isfinite(real)) {
+        number_text(real, digits);
+        OGR_F_SetFieldString(feature, column->index, digits);
+    } else {
+        OGR_F_SetFieldDouble(feature, column->index, real);
+    }
+}
+
+static zl_status set_value(OgrTable *table, const Column *column, Value value) {
     OGRFeatureH feature = table->feature;
+    const int index = column->index;
     const Moment *moment = &value.moment;
     switch (value.kind) {
     case VALUE_UNSET:
@@ -172,7 +223,7 @@ static zl_status set_value(OgrTable *table, int index, Value value) {
         OGR_F_SetFieldInteger64(feature, index, value.integer);
         break;
     case VALUE_REAL:
-        OGR_F_SetFieldDouble(feature, index, value.real);
+        set_real(feature, column, value.real);
         break;
     case VALUE_MOMENT:
         OGR_F_SetFieldDateTimeEx(feature, index, moment->year, moment->month, moment->day,
@@ -201,7 +252,9 @@ static zl_status fill_feature(OutputLayer *layer, const Row *row) {
     OgrTable *table = layer->state;
     for (size_t i = 0; i < layer->plan.fields.count; i++)
         if (layer->columns[i].index >= 0)
-            TRY(set_value(table, layer->columns[i].index, row->values[i]));
+            TRY(set_value(table, &layer->columns[i], row->values[i]));
+    if (numbers_its_rows(layer))
+        OGR_F_SetFieldInteger64(table->feature, 0, row->fid);
     /* With --lco FID=FIELD the field has the say. */
     const Format *format = layer->output->format;
     const char *fid_field = format_option(format, "FID");

@@ -149,9 +149,9 @@ zl_status refuse_to_replace_m(const Layer *source, Fault *fault) {
 static zl_status check_kind(const OutputLayer *layer, Fault *fault) {
     const Format *format = layer->output->format;
     const OGRwkbGeometryType flat = OGR_GT_Flatten(layer->source->type);
-    /* A geodatabase takes a layer of collections for one of multipatches. */
-    const bool fits =
-        flat != wkbUnknown && (flat != wkbGeometryCollection || format_is(format, "OpenFileGDB"));
+    /* A geodatabase takes a layer of collections with Z for one of multipatches. */
+    const bool patches = format_is(format, "OpenFileGDB") && OGR_GT_HasZ(layer->source->type);
+    const bool fits = flat != wkbUnknown && (flat != wkbGeometryCollection || patches);
     if (fits || !format_has(format, ONE_KIND) || format_option(format, "SHPT"))
         return ZL_OK;
     return FAIL(fault, ZL_FAILED,

@@ -21,7 +21,7 @@ zl_status sink_failed(const Sink *sink, Fault *fault) {
     if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG)
         return cannot_write(sink->target, errno, fault);
     return FAIL(fault, trap_status(trap), "cannot write '%s': %s; %s", sink->target, reason,
-                sink->name ? "check the format's options and the free space"
+                sink->name ? "check the options and the free space, or write a GeoPackage"
                            : "check the connection string and your rights there");
 }
 
@@ -218,6 +218,9 @@ zl_status sink_make_room(Sink *sink, const char *table, Fault *fault) {
 static zl_status write_metadata(Sink *sink, Fault *fault) {
     const Output *output = sink->output;
     TRY(sink_to_gdal(sink, fault));
+    /* The driver would send a comment in the middle of the last table's COPY. */
+    if (!sink->name)
+        GDALFlushCache(sink->dataset);
     for (size_t i = 0; i < output->layers.count; i++) {
         const OutputLayer *layer = output->layers.items[i];
         OGRLayerH handle = GDALDatasetGetLayerByName(sink->dataset, layer->plan.name);

@@ -51,6 +51,7 @@ typedef struct Column {
     int from;            /* its index there, or -1 for ranks and errors */
     int index;           /* in GDAL's layer, or -1 if the format has no room for it */
     bool as_text;        /* the format lacks its type */
+    bool as_digits;      /* see SHORT_REALS */
     uint64_t converted, cut;
     Text text;
 } Column;
