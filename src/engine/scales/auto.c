@@ -8,7 +8,7 @@
 #include "engine/scales/thin.h"
 
 /* Arcs of up to this many vertices are solved exactly. */
-enum { EXACT_ONE_LEVEL = 512, EXACT_LEVELS = 128 };
+enum { EXACT_ONE_LEVEL = 256, EXACT_LEVELS = 64 };
 
 /* A cut costs less than one vertex at each level. */
 enum { PIECE_LINKS = 128, PIECE_VERTICES = 8192 };

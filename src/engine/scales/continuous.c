@@ -7,7 +7,7 @@
  */
 #include "base/sort.h"
 #include "engine/run.h"
-#include "engine/scales/graph.h"
+#include "engine/scales/level.h"
 #include "engine/scales/scales.h"
 
 enum { CONTINUOUS_LIMIT = 1000 };

@@ -37,7 +37,8 @@ typedef struct Block {
 typedef struct Fan {
     _Alignas(64) float x[LANES], y[LANES]; /* of the apexes, from the origin */
     double t[LANES];
-    /* The two rays of a wedge, or the least and greatest velocity along each bearing. */
+    /* A wedge's two rays and farthest vertex, or the least and greatest velocity along each
+     * bearing. */
     float limits[2 * BEARINGS][LANES];
     const Block *home; /* the first that it passes */
     uint32_t open;     /* a bit for each apex that has been passed and can go on */
@@ -56,26 +57,65 @@ typedef struct Costs {
     _Alignas(64) float lanes[LANES];
 } Costs;
 
-typedef struct Graph Graph;
+/* The shortcuts that lead to one block of nodes. */
+typedef struct Strip {
+    uint32_t first, start; /* the first node of the sources' blocks, and of its own */
+    uint32_t count;        /* of its own nodes */
+    const Tile *tiles;     /* one for each block of sources, its own included */
+    float *costs; /* a row for each of sixteen targets, by source; infinite for no shortcut */
+} Strip;
+
+/* The cheapest ways to the last node. The arrays are by node, over whole blocks. */
+typedef struct Ways {
+    float *after;        /* what each costs; infinite until one is found */
+    float *next;         /* the node that it goes to first; NULL if that is not wanted */
+    const float *floors; /* with `next`, for each node the first that may lead to it */
+} Ways;
+
+/* Bit l of each: whether a way through node l of a block is as cheap as any, or nearly. */
+typedef struct Grades {
+    uint16_t best, fair;
+} Grades;
 
 typedef struct LaneKernels {
     const Kernels *set;
     /* A ray from the apex must come near each vertex passed. */
     Advance wedge, wedge_back;
+    /* The same; in place of a sweep back, the farthest vertex must not lie far past the stop. */
+    Advance wedge_alone;
     /* A steady traveller from the apex must be near each vertex at its time. */
     Advance pace;
+    /* Gives every shortcut in the strip's tiles this cost. */
+    void (*lay)(const Strip *strip, float cost);
+    /* Makes the costs infinite. */
+    void (*clear)(Costs *costs, size_t count);
+    /* Adds table[places[k] - floor] to target k's costs from a block of sources, for k < count. */
+    void (*charge)(const Strip *strip, uint32_t source, const Costs *table, const uint32_t *places,
+                   uint32_t floor, uint32_t count);
     /*
-     * For the nodes from `last` down to `first`, each lane of table[node - first] becomes the least
-     * cost of a path to any node plus what the table held for that node.
+     * table[node - floor] holds the costs of sixteen ways to each node from `floor` on, which
+     * starts a block. Lowers those of the strip's nodes by its shortcuts.
      */
-    void (*relax)(const Graph *graph, uint32_t first, uint32_t last, Costs *table);
-    /*
-     * The least cost from the first node to each, and from each to the last. Both arrays come
-     * filled with infinity up to a whole number of blocks.
-     */
-    void (*distances)(const Graph *graph, float *before, float *after);
+    void (*relax)(const Strip *strip, uint32_t floor, Costs *table);
+    /* Offers the strip's shortcuts to their sources. All later strips have been offered. */
+    void (*offer)(const Strip *strip, const Ways *ways);
+    /* Grades the strip's block after the earlier ones. A fair way costs up to `unit` more. */
+    void (*grade)(const Strip *strip, const float *after, float unit, Grades *grades);
 } LaneKernels;
 
 extern const LaneKernels portable_lanes, avx2_lanes, avx512_lanes;
+
+static inline uint32_t block_count(uint32_t nodes) {
+    return (nodes + LANES - 1) / LANES;
+}
+
+static inline size_t strip_width(const Strip *strip) {
+    return strip->start + LANES - strip->first;
+}
+
+/* Where the cost from a source to one of the strip's sixteen targets is. */
+static inline float *strip_cost(const Strip *strip, uint32_t source, uint32_t target) {
+    return strip->costs + target * strip_width(strip) + (source - strip->first);
+}
 
 #endif

@@ -29,10 +29,8 @@ INLINE Floats lower(Floats a, Floats b) {
     return _mm256_min_ps(a, b);
 }
 
-INLINE float lowest(Floats floats) {
-    __m128 half = _mm_min_ps(_mm256_castps256_ps128(floats), _mm256_extractf128_ps(floats, 1));
-    half = _mm_min_ps(half, _mm_movehl_ps(half, half));
-    return _mm_min_ss(half, _mm_movehdup_ps(half))[0];
+INLINE Floats lane_of(Floats floats, uint32_t lane) {
+    return _mm256_permutevar8x32_ps(floats, _mm256_set1_epi32((int)lane));
 }
 
 INLINE Floats root(Floats floats) {
@@ -56,7 +54,7 @@ INLINE Flags unless(Flags a, Flags b) {
 }
 
 INLINE Floats choose(Flags flags, Floats then, Floats otherwise) {
-    return either(both(flags, then), unless(otherwise, flags));
+    return _mm256_blendv_ps(otherwise, then, flags);
 }
 
 INLINE Flags flags_of(uint32_t bits) {

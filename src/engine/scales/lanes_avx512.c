@@ -30,8 +30,8 @@ INLINE Floats lower(Floats a, Floats b) {
     return _mm512_min_ps(a, b);
 }
 
-INLINE float lowest(Floats floats) {
-    return _mm512_reduce_min_ps(floats);
+INLINE Floats lane_of(Floats floats, uint32_t lane) {
+    return _mm512_permutexvar_ps(_mm512_set1_epi32((int)lane), floats);
 }
 
 INLINE Floats root(Floats floats) {

@@ -1,8 +1,11 @@
 /* The loops of lanes.h, written once over `Floats` and compiled by each lanes_*.c for its width. */
 
-#include "engine/scales/graph.h"
+#include "engine/scales/lanes.h"
 
 #include <string.h>
+
+/* How many targets share the reading of their sources. */
+enum { BATCH = 4 };
 
 typedef struct Pair {
     Floats x, y;
@@ -21,7 +24,7 @@ typedef struct Wedge {
 
 /* Known at compile time, so that each case gets a loop of its own. */
 typedef struct Pass {
-    bool backwards, stretched, home;
+    bool backwards, alone, stretched, home;
 } Pass;
 
 INLINE Floats get(const float *values) {
@@ -59,13 +62,19 @@ INLINE Pair unstretched(const Post *post, Pair direction) {
     return (Pair){post->yy * direction.x - post->xy * direction.y, post->xx * direction.y};
 }
 
+INLINE Pair stretched_by(const Post *post, Pair v, bool stretched) {
+    return stretched ? (Pair){post->xx * v.x + post->xy * v.y, post->yy * v.y} : v;
+}
+
+INLINE Floats dot(Pair a, Pair b) {
+    return a.x * b.x + a.y * b.y;
+}
+
 /* Cuts the wedges down to the rays that meet the post's disc or ellipse. Gives the empty ones. */
 INLINE Flags narrow(Wedge *wedge, Flags *bounded, Flags open, Apexes apexes, const Post *post,
                     bool stretched) {
-    Pair v = offset_of(post, apexes);
-    if (stretched)
-        v = (Pair){post->xx * v.x + post->xy * v.y, post->yy * v.y};
-    const Floats square = v.x * v.x + v.y * v.y, least = apexes.radius * apexes.radius;
+    const Pair v = stretched_by(post, offset_of(post, apexes), stretched);
+    const Floats square = dot(v, v), least = apexes.radius * apexes.radius;
     const Flags outside = both(open, above(square, least));
     const Floats tangent = root(square - least); /* not a number inside, where it is not used */
     const Pair along = {tangent * v.x, tangent * v.y};
@@ -87,6 +96,25 @@ INLINE Flags narrow(Wedge *wedge, Flags *bounded, Flags open, Apexes apexes, con
 INLINE Flags wedge_holds(Wedge wedge, Flags bounded, Flags open, Pair offset) {
     const Flags inside = both(turns_left(wedge.right, offset), turns_left(offset, wedge.left));
     return unless(open, unless(bounded, inside));
+}
+
+/* Of the vertices passed, the one farthest from the apex. */
+typedef struct Outpost {
+    Pair offset;
+    Floats square;
+} Outpost;
+
+/* Whether the outpost is too far past the post for a shortcut to end there. Then moves it on. */
+INLINE Flags overshoots(Outpost *outpost, Flags open, Apexes apexes, const Post *post,
+                        bool stretched) {
+    const Pair offset = offset_of(post, apexes), v = stretched_by(post, offset, stretched);
+    const Pair past = stretched_by(
+        post, (Pair){outpost->offset.x - offset.x, outpost->offset.y - offset.y}, stretched);
+    const Flags farther = both(open, above(dot(v, v), outpost->square));
+    outpost->offset = choose_pair(farther, offset, outpost->offset);
+    outpost->square = choose(farther, dot(v, v), outpost->square);
+    return both(above(dot(past, v), spread(0)),
+                above(dot(past, past), apexes.radius * apexes.radius));
 }
 
 /* Lanes come in order, so the first ones start the word. */
@@ -111,11 +139,18 @@ INLINE void wedge_lanes(const Sweep *sweep, Fan *fan, const Block *block, int la
     if (!pass.home)
         wedge = (Wedge){{get(fan->limits[0] + lane), get(fan->limits[1] + lane)},
                         {get(fan->limits[2] + lane), get(fan->limits[3] + lane)}};
+    Outpost outpost = {0};
+    if (pass.alone && !pass.home)
+        outpost = (Outpost){{get(fan->limits[4] + lane), get(fan->limits[5] + lane)},
+                            get(fan->limits[6] + lane)};
     Flags open = flags_of(fan->open >> lane);
-    Flags bounded = above(wedge.left.x * wedge.left.x + wedge.left.y * wedge.left.y, spread(0));
+    Flags bounded = above(dot(wedge.left, wedge.left), spread(0));
     for (uint32_t k = 0; k < block->count && (pass.home || bits_of(open)); k++) {
         const Post *post = &block->posts[pass.backwards ? block->count - 1 - k : k];
-        note(words, post, lane, wedge_holds(wedge, bounded, open, offset_of(post, apexes)));
+        Flags held = wedge_holds(wedge, bounded, open, offset_of(post, apexes));
+        if (pass.alone)
+            held = unless(held, overshoots(&outpost, open, apexes, post, pass.stretched));
+        note(words, post, lane, held);
         open = unless(open, narrow(&wedge, &bounded, open, apexes, post, pass.stretched));
         if (pass.home)
             open = either(open, flags_of(1U << post->stop >> lane));
@@ -124,29 +159,41 @@ INLINE void wedge_lanes(const Sweep *sweep, Fan *fan, const Block *block, int la
     put(fan->limits[1] + lane, wedge.right.y);
     put(fan->limits[2] + lane, wedge.left.x);
     put(fan->limits[3] + lane, wedge.left.y);
+    if (pass.alone) {
+        put(fan->limits[4] + lane, outpost.offset.x);
+        put(fan->limits[5] + lane, outpost.offset.y);
+        put(fan->limits[6] + lane, outpost.square);
+    }
     close_lanes(fan, lane, open);
 }
 
 INLINE Tile wedge_pass(const Sweep *sweep, Fan *fan, const Block *block, bool backwards,
-                       bool stretched) {
+                       bool alone) {
     uint16_t words[LANES + 1] = {0};
+    const bool home = block == fan->home;
     for (int lane = 0; lane < LANES; lane += WIDTH) {
-        if (block == fan->home)
-            wedge_lanes(sweep, fan, block, lane, (Pass){backwards, stretched, true}, words);
+        if (sweep->stretched && home)
+            wedge_lanes(sweep, fan, block, lane, (Pass){backwards, alone, true, true}, words);
+        else if (sweep->stretched)
+            wedge_lanes(sweep, fan, block, lane, (Pass){backwards, alone, true, false}, words);
+        else if (home)
+            wedge_lanes(sweep, fan, block, lane, (Pass){backwards, alone, false, true}, words);
         else
-            wedge_lanes(sweep, fan, block, lane, (Pass){backwards, stretched, false}, words);
+            wedge_lanes(sweep, fan, block, lane, (Pass){backwards, alone, false, false}, words);
     }
     return tile_of(words);
 }
 
 static TARGET Tile wedge_forth(const Sweep *sweep, Fan *fan, const Block *block) {
-    return sweep->stretched ? wedge_pass(sweep, fan, block, false, true)
-                            : wedge_pass(sweep, fan, block, false, false);
+    return wedge_pass(sweep, fan, block, false, false);
 }
 
 static TARGET Tile wedge_back(const Sweep *sweep, Fan *fan, const Block *block) {
-    return sweep->stretched ? wedge_pass(sweep, fan, block, true, true)
-                            : wedge_pass(sweep, fan, block, true, false);
+    return wedge_pass(sweep, fan, block, true, false);
+}
+
+static TARGET Tile wedge_alone(const Sweep *sweep, Fan *fan, const Block *block) {
+    return wedge_pass(sweep, fan, block, false, true);
 }
 
 /* Unit vectors over half a turn. */
@@ -209,40 +256,143 @@ static TARGET Tile pace(const Sweep *sweep, Fan *fan, const Block *block) {
     return tile_of(words);
 }
 
-static TARGET void relax(const Graph *graph, uint32_t first, uint32_t last, Costs *table) {
-    for (uint32_t node = last; node > first; node--) {
-        Floats onward[LANES / WIDTH];
-        memcpy(onward, &table[node - first], sizeof onward);
-        const uint32_t earliest = graph_earliest(graph, node);
-        const float *costs = graph_costs(graph, node) + first;
-        for (size_t row = earliest > first ? earliest - first : 0; row < node - first; row++) {
-            const float cost = costs[row];
-            for (size_t part = 0; part < LANES / WIDTH; part++) {
-                float *lanes = table[row].lanes + part * WIDTH;
-                put(lanes, lower(get(lanes), onward[part] + cost));
-            }
+static TARGET void lay(const Strip *given, float cost) {
+    const Strip strip = *given;
+    const uint32_t targets = (strip.count + BATCH - 1) / BATCH * BATCH;
+    for (uint32_t source = strip.first; source < strip.start + LANES; source += WIDTH) {
+        const uint16_t *words = strip.tiles[(source - strip.first) / LANES].words;
+        for (uint32_t target = 0; target < targets; target++)
+            put(strip_cost(&strip, source, target),
+                choose(flags_of(words[target] >> source % LANES), spread(cost), spread(INFINITY)));
+    }
+}
+
+static TARGET void clear(Costs *costs, size_t count) {
+    for (size_t k = 0; k < count; k++)
+        for (int lane = 0; lane < LANES; lane += WIDTH)
+            put(costs[k].lanes + lane, spread(INFINITY));
+}
+
+static TARGET void charge(const Strip *given, uint32_t source, const Costs *table,
+                          const uint32_t *places, uint32_t floor, uint32_t count) {
+    const Strip strip = *given;
+    for (uint32_t target = 0; target < count; target++) {
+        for (uint32_t lane = 0; lane < LANES; lane += WIDTH) {
+            float *costs = strip_cost(&strip, source + lane, target);
+            put(costs, get(costs) + get(table[places[target] - floor].lanes + lane));
         }
     }
 }
 
-static TARGET void distances(const Graph *graph, float *before, float *after) {
-    const uint32_t last = graph->nodes.count - 1;
-    before[0] = after[last] = 0;
-    /* Two independent chains, so that one hides the other's latency. */
-    for (uint32_t node = 1, mirror = last; node <= last; node++, mirror--) {
-        Floats least = spread(INFINITY);
-        const float *costs = graph_costs(graph, node);
-        for (uint32_t s = graph_earliest(graph, node) / WIDTH * WIDTH; s < node; s += WIDTH)
-            least = lower(least, get(before + s) + get(costs + s));
-        const uint32_t lane = node % WIDTH;
-        float *own = before + (node - lane);
-        put(own, choose(flags_of(1U << lane), spread(lowest(least)), get(own)));
+/* The first source of a batch of targets from `floor` on, or else its first target. */
+INLINE uint32_t batch_source(const Strip *strip, uint32_t target, uint32_t floor) {
+    for (uint32_t source = floor > strip->first ? floor : strip->first; source <= strip->start;
+         source += LANES) {
+        const uint16_t *words = strip->tiles[(source - strip->first) / LANES].words + target;
+        const uint32_t any = words[0] | words[1] | words[2] | words[3];
+        if (any)
+            return source + (uint32_t)__builtin_ctz(any);
+    }
+    return strip->start + target;
+}
 
-        const float onward = after[mirror];
-        costs = graph_costs(graph, mirror);
-        for (uint32_t s = graph_earliest(graph, mirror) / WIDTH * WIDTH; s < mirror; s += WIDTH)
-            put(after + s, lower(get(after + s), get(costs + s) + onward));
+INLINE void relax_batch(const Strip *strip, uint32_t target, uint32_t floor, Costs *table,
+                        int lane) {
+    const uint32_t node = strip->start + target;
+    Floats least[BATCH];
+    for (uint32_t k = 0; k < BATCH; k++)
+        least[k] = get(table[node + k - floor].lanes + lane);
+    for (size_t source = batch_source(strip, target, floor); source < node; source++) {
+        const float *costs = strip_cost(strip, strip->first, target) + (source - strip->first);
+        const Floats before = get(table[source - floor].lanes + lane);
+        for (uint32_t k = 0; k < BATCH; k++)
+            least[k] = lower(least[k], before + costs[k * strip_width(strip)]);
+    }
+#pragma GCC unroll 4
+    for (uint32_t k = 0; k < BATCH; k++) {
+        for (uint32_t source = 0; source < k; source++)
+            least[k] =
+                lower(least[k], least[source] + *strip_cost(strip, node + source, target + k));
+        put(table[node + k - floor].lanes + lane, least[k]);
     }
 }
 
-const LaneKernels LANE_KERNELS = {&SET, wedge_forth, wedge_back, pace, relax, distances};
+static TARGET void relax(const Strip *given, uint32_t floor, Costs *table) {
+    const Strip strip = *given;
+    for (uint32_t target = 0; target < strip.count; target += BATCH)
+        for (int lane = 0; lane < LANES; lane += WIDTH)
+            relax_batch(&strip, target, floor, table, lane);
+}
+
+static const float lane_numbers[LANES] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+
+/* From the targets of the vector at `group` to that at `source`; the farthest wins among equals. */
+INLINE void offer_lanes(const Strip *strip, Ways ways, uint32_t group, uint32_t source, bool own,
+                        bool traced) {
+    const uint32_t skipped = group - strip->start, left = strip->count - skipped;
+    const Floats numbers = get(lane_numbers) + (float)source;
+    Floats after = get(ways.after + source), next = traced ? get(ways.next + source) : after;
+    for (uint32_t lane = left < WIDTH ? left : WIDTH; lane-- > 0;) {
+        Floats cost = get(strip_cost(strip, source, skipped + lane));
+        if (traced)
+            cost =
+                choose(above(spread(ways.floors[group + lane]), numbers), spread(INFINITY), cost);
+        cost += own ? lane_of(after, lane) : spread(ways.after[group + lane]);
+        if (traced)
+            next = choose(above(after, cost), spread((float)(int32_t)(group + lane)), next);
+        after = lower(after, cost);
+    }
+    put(ways.after + source, after);
+    if (traced)
+        put(ways.next + source, next);
+}
+
+INLINE void offer_strip(Strip strip, Ways ways, bool traced) {
+    for (uint32_t group = strip.start + (strip.count - 1) / WIDTH * WIDTH;; group -= WIDTH) {
+        offer_lanes(&strip, ways, group, group, true, traced);
+        for (uint32_t source = group; source > strip.first; source -= WIDTH)
+            offer_lanes(&strip, ways, group, source - WIDTH, false, traced);
+        if (group == strip.start)
+            return;
+    }
+}
+
+static TARGET void offer(const Strip *strip, const Ways *ways) {
+    if (ways->next)
+        offer_strip(*strip, *ways, true);
+    else
+        offer_strip(*strip, *ways, false);
+}
+
+/* The sources in a block whose ways cost at most so much more through this target. */
+INLINE uint32_t sources_within(const Strip *strip, const float *after, uint32_t source,
+                               uint32_t target, float more) {
+    uint32_t beyond = 0;
+    for (uint32_t lane = 0; lane < LANES; lane += WIDTH)
+        beyond |= bits_of(above(get(strip_cost(strip, source + lane, target)) +
+                                    after[strip->start + target],
+                                get(after + source + lane) + more))
+                  << lane;
+    return ~beyond;
+}
+
+static TARGET void grade(const Strip *given, const float *after, float unit, Grades *grades) {
+    const Strip strip = *given;
+    uint32_t best = strip.start == 0, fair = best;
+    for (uint32_t source = strip.first; source <= strip.start; source += LANES) {
+        const bool own = source == strip.start;
+        const Grades earlier = own ? (Grades){0} : grades[source / LANES];
+        for (uint32_t target = 0; target < strip.count; target++) {
+            const uint32_t even = sources_within(&strip, after, source, target, 0.1F * unit);
+            const uint32_t near = sources_within(&strip, after, source, target, 1.1F * unit);
+            const uint32_t from_best = own ? best : earlier.best;
+            fair |= (uint32_t)((((own ? fair : earlier.fair) & even) | (from_best & near)) != 0)
+                    << target;
+            best |= (uint32_t)((from_best & even) != 0) << target;
+        }
+    }
+    grades[strip.start / LANES] = (Grades){(uint16_t)best, (uint16_t)fair};
+}
+
+const LaneKernels LANE_KERNELS = {&SET,  wedge_forth, wedge_back, wedge_alone, pace, lay,
+                                  clear, charge,      relax,      offer,       grade};

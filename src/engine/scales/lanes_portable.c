@@ -52,8 +52,8 @@ INLINE Floats lower(Floats a, Floats b) {
     return choose(above(b, a), a, b);
 }
 
-INLINE float lowest(Floats floats) {
-    return (float)lesser(lesser(floats[0], floats[1]), lesser(floats[2], floats[3]));
+INLINE Floats lane_of(Floats floats, uint32_t lane) {
+    return spread(floats[lane]);
 }
 
 /* From the lowest WIDTH bits. */

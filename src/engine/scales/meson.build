@@ -2,12 +2,13 @@ library_sources += files(
   'auto.c',
   'chain.c',
   'continuous.c',
-  'costs.c',
   'curve.c',
   'errors.c',
   'graph.c',
   'hull.c',
   'lanes_portable.c',
+  'lattice.c',
+  'level.c',
   'link.c',
   'nest.c',
   'path.c',
@@ -15,6 +16,7 @@ library_sources += files(
   'shoelace.c',
   'stations.c',
   'stepwise.c',
+  'sweep.c',
   'thin.c',
 )
 if host_machine.cpu_family() == 'x86_64'

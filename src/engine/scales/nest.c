@@ -5,21 +5,24 @@
  * candidates.
  *
  * Under `hausdorff` a first attempt trusts the sweep and measures only the shortcuts that it
- * chooses. If too many of them fail, and under other measures, all are measured that can matter.
+ * chooses. If too many of them fail, and under other measures, all are measured.
  */
 #include "engine/scales/nest.h"
 
-#include "engine/scales/costs.h"
+#include "engine/scales/graph.h"
 #include "engine/scales/path.h"
 #include "engine/scales/thin.h"
 
 #include <string.h>
 
 /* The share of the total that detours may add to an inexact result. */
-#define DETOUR_ALLOWANCE 0.005
+#define DETOUR_ALLOWANCE 0.015
 
-/* The most costs, of four bytes each, in the graphs of all levels. */
-enum { EXACT_ROOM = 1 << 28, THINNED_ROOM = 1 << 24 };
+/* The most costs, of four bytes each, in the lattices of all levels. */
+enum { EXACT_ROOM = (1 << 28) - 1, THINNED_ROOM = 1 << 24 };
+
+/* An arc that is soon solved again if the first attempt fails. */
+enum { SHORT_ARC = 512 };
 
 /* One error from the hulls takes as long as measuring this many vertices directly. */
 enum { HULL_PRICE = 1000 };
@@ -27,9 +30,9 @@ enum { HULL_PRICE = 1000 };
 typedef struct Attempt {
     const Nest *nest;
     Candidates all;
-    bool trusting;
+    bool trusting, hasty;
     const ErrorTable *errors;
-    double total, detours;
+    Trace whole;
 } Attempt;
 
 bool nest_trim(Nest *nest, uint32_t first, uint32_t last, uint8_t *depth) {
@@ -41,58 +44,55 @@ bool nest_trim(Nest *nest, uint32_t first, uint32_t last, uint8_t *depth) {
     return nest->level_count == 0 || last == first + 2;
 }
 
-static zl_status build_graphs(const Attempt *attempt, Graph *graphs, Worker *worker) {
-    const Nest *nest = attempt->nest;
-    const unsigned top = nest->level_count - 1;
-    size_t room = nest->exact ? EXACT_ROOM : THINNED_ROOM;
-    double finer_weights = 0;
-    for (unsigned level = 0; level <= top; finer_weights += nest->weights[level++]) {
-        Graph *graph = &graphs[level];
-        const Graph *finer = level ? graph - 1 : NULL;
-        const Candidates nodes = finer ? finer->nodes : attempt->all;
-        *graph = (Graph){nest->bound, nest->tolerances[level], .nodes = nodes};
-        const Walk walk = {nest->bound, graph->tolerance, nodes.vertex, nodes.count - 1};
-        if (!nest->exact)
-            TRY(thin(&walk, finer, finer ? (float)(finer_weights / level) : 0, worker,
-                     &graph->nodes));
-        if (top > 0 && graph->nodes.count > room / LANES)
-            return ZL_TOO_LARGE;
-        /* The coarsest level is searched once, and that search can do the vetting. */
-        graph->vetted = !attempt->trusting && level < top;
-        graph->errors = attempt->errors;
-        TRY(graph_build(graph, worker));
-        if (top > 0)
-            TRY(costs_lay(graph, (float)nest->weights[level], &room, &worker->arena));
-        if (finer)
-            TRY(costs_add_finer(graph, finer, worker));
-    }
-    return ZL_OK;
+/* What a vertex is worth at the levels from this one up. */
+static float greatest_weight(const Nest *nest, unsigned level) {
+    double weight = 0;
+    for (; level < nest->level_count; level++)
+        weight = greater(weight, nest->weights[level]);
+    return (float)weight;
 }
 
-/* Finds a level's path between each two vertices of the coarser levels. */
-static zl_status refine(Search *search, unsigned level, uint8_t *depth) {
-    const Candidates *nodes = &search->graph->nodes;
-    for (uint32_t from = 0, to = 1; to < nodes->count; to++) {
-        if (to + 1 < nodes->count && !depth[nodes->vertex[to]])
-            continue;
-        TRY(search_path(search, from, to, (uint8_t)(level + 1), depth));
-        from = to;
+/* A coarse level has few candidates, so it can afford more of those that cost a little. */
+static uint32_t fair_space(unsigned level) {
+    return level == 1 ? 3 : level == 2 ? 2 : 1;
+}
+
+static zl_status build_lattices(const Attempt *attempt, Lattice *lattices, Worker *worker) {
+    const Nest *nest = attempt->nest;
+    size_t room = nest->exact ? EXACT_ROOM : THINNED_ROOM;
+    Sweeper sweeper;
+    TRY(sweeper_open(&sweeper, nest->bound, &attempt->all, worker));
+    for (unsigned index = 0; index < nest->level_count; index++) {
+        const Lattice *finer = index ? &lattices[index - 1] : NULL;
+        Level *level = &lattices[index].level;
+        *level = (Level){.bound = nest->bound,
+                         .tolerance = nest->tolerances[index],
+                         .nodes = finer ? finer->level.nodes : attempt->all,
+                         .errors = attempt->errors,
+                         .vetted = !attempt->trusting,
+                         .hasty = attempt->hasty};
+        lattices[index].weight = nest->level_count > 1 ? (float)nest->weights[index] : 1;
+        if (!nest->exact && finer)
+            TRY(sift(level, finer, greatest_weight(nest, index), fair_space(index)));
+        if (!nest->exact)
+            TRY(thin(level, worker));
+        TRY(lattice_build(&lattices[index], finer, &sweeper, &room));
     }
     return ZL_OK;
 }
 
 static zl_status run_attempt(Attempt *attempt, Worker *worker, uint8_t *depth) {
     const ArenaMark mark = arena_mark(&worker->arena);
-    Graph *graphs = TAKE(&worker->arena, Graph, attempt->nest->level_count);
-    if (!graphs)
+    const unsigned count = attempt->nest->level_count;
+    Lattice *lattices = TAKE(&worker->arena, Lattice, count);
+    if (!lattices)
         return ZL_NO_MEMORY;
-    TRY(build_graphs(attempt, graphs, worker));
-    for (unsigned level = attempt->nest->level_count; level-- > 0;) {
-        Search search;
-        TRY(search_open(&search, &graphs[level], !attempt->trusting, worker));
-        TRY(refine(&search, level, depth));
-        attempt->total = greater(attempt->total, search.cost);
-        attempt->detours += search.detours;
+    TRY(build_lattices(attempt, lattices, worker));
+    for (unsigned level = count; level-- > 0 && !isinf(attempt->whole.detours);) {
+        Trace trace;
+        TRY(lattice_trace(&lattices[level], (uint8_t)(level + 1), depth, &trace));
+        attempt->whole.cost = level + 1 == count ? trace.cost : attempt->whole.cost;
+        attempt->whole.detours += trace.detours;
     }
     arena_release(&worker->arena, mark);
     return ZL_OK;
@@ -103,18 +103,18 @@ static zl_status tabulate(Attempt *attempt, ErrorTable *table, Worker *worker) {
     const Nest *nest = attempt->nest;
     const Gauge *gauge = &nest->bound->gauge;
     const uint32_t count = gauge->curve.count;
-    const unsigned vetted = nest->level_count - 1;
     if (!nest->exact || gauge->measure != &hausdorff_measure || gauge->curve.xx ||
-        attempt->all.count != count || (uint64_t)count * vetted < HULL_PRICE || vetted == 0)
+        attempt->all.count != count || (uint64_t)count * nest->level_count < HULL_PRICE)
         return ZL_OK;
     uint32_t *earliest = TAKE(&worker->arena, uint32_t, count);
     if (!earliest)
         return ZL_NO_MEMORY;
     double direct = 0, shortcuts = 0;
-    for (unsigned level = 0; level < vetted; level++) {
+    for (unsigned level = 0; level < nest->level_count; level++) {
         const ArenaMark mark = arena_mark(&worker->arena);
-        Graph graph = {nest->bound, nest->tolerances[level], .nodes = attempt->all};
-        TRY(graph_build(&graph, worker));
+        const Level swept = {nest->bound, nest->tolerances[level], .nodes = attempt->all};
+        Graph graph;
+        TRY(graph_build(&graph, &swept, worker));
         shortcuts = 0;
         for (uint32_t node = count - 1, least = node; node > 0; node--) {
             least = graph_earliest(&graph, node) < least ? graph_earliest(&graph, node) : least;
@@ -134,45 +134,45 @@ static zl_status tabulate(Attempt *attempt, ErrorTable *table, Worker *worker) {
     return error_table_fill(table, &gauge->curve, worker);
 }
 
-static zl_status solve_among(const Nest *nest, Candidates all, Worker *worker, uint8_t *depth) {
-    Attempt attempt = {nest, all, .trusting = true};
-    if (nest->bound->gauge.measure == &hausdorff_measure) {
-        TRY(run_attempt(&attempt, worker, depth));
-        if (attempt.detours <= (nest->exact ? 0 : DETOUR_ALLOWANCE * attempt.total))
-            return ZL_OK;
-        memset(depth + all.vertex[0] + 1, 0, all.vertex[all.count - 1] - all.vertex[0] - 1);
-    }
-    ErrorTable table;
-    attempt.trusting = false;
-    TRY(tabulate(&attempt, &table, worker));
-    return run_attempt(&attempt, worker, depth);
+/* One level needs no costs, and few of its shortcuts have to be measured. */
+static zl_status solve_level(const Nest *nest, Candidates all, Worker *worker, uint8_t *depth) {
+    Level level = {nest->bound, nest->tolerances[0], all, .vetted = true};
+    if (!nest->exact)
+        TRY(thin(&level, worker));
+    TRY(keep_fewest(nest->bound, level.tolerance, &level.nodes, worker));
+    for (uint32_t c = 1; c + 1 < level.nodes.count; c++)
+        depth[level.nodes.vertex[c]] = 1;
+    return ZL_OK;
+}
+
+/* Leaves the depth zeroed unless the result is good enough. */
+static zl_status try_trusting(const Nest *nest, Candidates all, Worker *worker, uint8_t *depth,
+                              bool *solved) {
+    /* With a stretch, one sweep may also rule out a shortcut that is within the tolerance. */
+    const bool hasty = !nest->exact || (all.count <= SHORT_ARC && !nest->bound->gauge.curve.xx);
+    Attempt attempt = {nest, all, .trusting = true, .hasty = hasty};
+    const zl_status status = run_attempt(&attempt, worker, depth);
+    const double allowed = nest->exact ? 0 : DETOUR_ALLOWANCE * attempt.whole.cost;
+    *solved = status == ZL_OK && attempt.whole.detours <= allowed && !isinf(allowed);
+    if (!*solved)
+        memset(depth + all.vertex[0] + 1, 0, all.count - 2);
+    return status == ZL_TOO_LARGE && nest->level_count == 1 ? ZL_OK : status;
 }
 
 zl_status nest_solve(const Nest *nest, uint32_t first, uint32_t last, Worker *worker,
                      uint8_t *depth) {
-    Candidates all;
-    TRY(candidates_all(first, last, &worker->arena, &all));
-    return solve_among(nest, all, worker, depth);
-}
-
-zl_status keep_fewest(const Bound *bound, double tolerance, Candidates *candidates,
-                      Worker *worker) {
-    uint32_t *vertex = candidates->vertex, kept = 1;
-    const uint32_t first = vertex[0], last = vertex[candidates->count - 1];
-    if (candidates->count > 2 && !bound_within(bound, first, last, tolerance)) {
-        const ArenaMark mark = arena_mark(&worker->arena);
-        uint8_t *depth = TAKE(&worker->arena, uint8_t, last);
-        if (!depth)
-            return ZL_NO_MEMORY;
-        memset(depth + first, 0, last - first);
-        const Nest nest = {bound, &tolerance, &(double){1}, 1, true};
-        TRY(solve_among(&nest, *candidates, worker, depth));
-        for (uint32_t c = 1; c + 1 < candidates->count; c++)
-            if (depth[vertex[c]])
-                vertex[kept++] = vertex[c];
-        arena_release(&worker->arena, mark);
-    }
-    vertex[kept++] = last;
-    candidates->count = kept;
-    return ZL_OK;
+    Attempt attempt = {.nest = nest};
+    TRY(candidates_all(first, last, &worker->arena, &attempt.all));
+    const bool single = nest->level_count == 1;
+    bool solved = false;
+    if (nest->bound->gauge.measure == &hausdorff_measure &&
+        !(single && nest->exact && attempt.all.count > SHORT_ARC))
+        TRY(try_trusting(nest, attempt.all, worker, depth, &solved));
+    if (solved)
+        return ZL_OK;
+    if (single)
+        return solve_level(nest, attempt.all, worker, depth);
+    ErrorTable table;
+    TRY(tabulate(&attempt, &table, worker));
+    return run_attempt(&attempt, worker, depth);
 }

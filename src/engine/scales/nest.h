@@ -2,7 +2,7 @@
 #ifndef ENGINE_SCALES_NEST_H
 #define ENGINE_SCALES_NEST_H
 
-#include "engine/scales/graph.h"
+#include "engine/scales/level.h"
 
 typedef struct Nest {
     const Bound *bound;
@@ -14,13 +14,10 @@ typedef struct Nest {
 /*
  * Both set the depth of the vertices between `first` and `last`, which comes zeroed. The first
  * drops the levels that need none of them, and is true if that leaves nothing for the second to
- * solve. ZL_TOO_LARGE, for want of room for the graphs, leaves the depth zeroed.
+ * solve. ZL_TOO_LARGE, for want of room for the costs, leaves the depth zeroed.
  */
 bool nest_trim(Nest *nest, uint32_t first, uint32_t last, uint8_t *depth);
 zl_status nest_solve(const Nest *nest, uint32_t first, uint32_t last, Worker *worker,
                      uint8_t *depth);
-
-/* Keeps the fewest of the candidates that one level needs. */
-zl_status keep_fewest(const Bound *bound, double tolerance, Candidates *candidates, Worker *worker);
 
 #endif

@@ -1,113 +1,124 @@
 /*
- * Shortcuts only lead forwards, so one pass finds the least cost to each node. Where all cost the
- * same, that takes one range minimum for each interval (Buchin, Konzack and Reddingius, 4).
+ * Shortcuts only lead forwards, so one pass finds the fewest links to each node. That takes one
+ * range minimum for each interval (Buchin, Konzack and Reddingius, 4).
  */
 #include "engine/scales/path.h"
+
+#include "engine/scales/graph.h"
+
+#include <string.h>
 
 /* An interval up to this long is scanned. */
 enum { SHORT_INTERVAL = 8 };
 
-zl_status search_open(Search *search, const Graph *graph, bool wary, Worker *worker) {
-    const uint32_t leaves = graph->nodes.count;
-    *search = (Search){.graph = graph, .worker = worker, .wary = wary && !graph->vetted};
-    search->leaves = leaves;
-    search->tree = TAKE(&worker->arena, double, 2 * (size_t)leaves);
-    return search->tree ? ZL_OK : ZL_NO_MEMORY;
+typedef struct Search {
+    Graph graph;
+    Worker *worker;
+    uint32_t *tree; /* the fewest links to each node, under a binary tree of their minima */
+    uint32_t leaves;
+} Search;
+
+static uint32_t fewer(uint32_t a, uint32_t b) {
+    return a < b ? a : b;
 }
 
-static void settle(Search *search, uint32_t from, uint32_t node, double cost) {
+static void settle(Search *search, uint32_t node, uint32_t links) {
     size_t place = (size_t)search->leaves + node;
-    search->tree[place] = cost;
+    search->tree[place] = links;
     /* A parent is complete with its right child, and only read if all its leaves are settled. */
-    for (uint32_t span = 2; place % 2 && span <= node - from + 1; place /= 2, span *= 2)
-        search->tree[place / 2] = lesser(search->tree[place - 1], search->tree[place]);
+    for (uint32_t span = 2; place % 2 && span <= node + 1; place /= 2, span *= 2)
+        search->tree[place / 2] = fewer(search->tree[place - 1], search->tree[place]);
 }
 
-static double range_minimum(const Search *search, uint32_t first, uint32_t end) {
-    size_t low = (size_t)search->leaves + first, high = (size_t)search->leaves + end;
-    double least = INFINITY;
+static uint32_t range_minimum(const Search *search, Interval interval) {
+    size_t low = (size_t)search->leaves + interval.first;
+    size_t high = (size_t)search->leaves + interval.end;
+    uint32_t least = UINT32_MAX;
     for (; low + SHORT_INTERVAL < high; low = (low + 1) / 2, high /= 2)
-        least = lesser(least, lesser(search->tree[low], search->tree[high - 1]));
+        least = fewer(least, fewer(search->tree[low], search->tree[high - 1]));
     for (; low < high; low++)
-        least = lesser(least, search->tree[low]);
+        least = fewer(least, search->tree[low]);
     return least;
 }
 
-static double cost_through(const Search *search, uint32_t source, uint32_t node) {
-    const Graph *graph = search->graph;
-    return search->tree[(size_t)search->leaves + source] +
-           (graph->costs ? graph_costs(graph, node)[source] : 1);
-}
-
-static Interval clipped(Interval interval, uint32_t from) {
-    return (Interval){interval.first > from ? interval.first : from, interval.end};
-}
-
-static double least_cost(const Search *search, uint32_t from, uint32_t node) {
-    const Graph *graph = search->graph;
-    double least = INFINITY;
-    if (graph->costs) {
-        const Interval all = clipped((Interval){graph_earliest(graph, node), node}, from);
-        for (uint32_t source = all.first; source < all.end; source++)
-            least = lesser(least, cost_through(search, source, node));
-        return least;
-    }
+/* The earliest source with so many links that is within the tolerance; else the node. */
+static uint32_t source_at(const Search *search, uint32_t node, uint32_t links, uint32_t *more) {
+    const Graph *graph = &search->graph;
+    const uint32_t *reached = search->tree + search->leaves;
+    *more = UINT32_MAX;
     for (uint32_t i = graph->rows[node]; i < graph->rows[node + 1]; i++) {
-        const Interval interval = clipped(graph->intervals[i], from);
-        least = lesser(least, range_minimum(search, interval.first, interval.end));
-    }
-    return least + 1;
-}
-
-/* The earliest source that is within the tolerance and gives the node this cost; else the node. */
-static uint32_t source_at(const Search *search, uint32_t from, uint32_t node, double cost,
-                          double *next_cost) {
-    const Graph *graph = search->graph;
-    *next_cost = INFINITY;
-    for (uint32_t i = graph->rows[node]; i < graph->rows[node + 1]; i++) {
-        const Interval interval = clipped(graph->intervals[i], from);
+        const Interval interval = graph->intervals[i];
         for (uint32_t source = interval.first; source < interval.end; source++) {
-            const double through = cost_through(search, source, node);
-            if (through > cost)
-                *next_cost = lesser(*next_cost, through);
-            else if (through == cost && (graph->vetted || graph_within(graph, source, node)))
+            if (reached[source] > links)
+                *more = fewer(*more, reached[source]);
+            else if (reached[source] == links &&
+                     (source + 1 == node || worker_cancelled(search->worker) ||
+                      level_within(graph->level, source, node)))
                 return source;
         }
     }
     return node;
 }
 
-/* Raises the cost until a source serves, as the node before always does in the end. */
-static uint32_t vetted_source(const Search *search, uint32_t from, uint32_t node, double *cost) {
-    for (double next_cost;; *cost = next_cost) {
-        const uint32_t source = source_at(search, from, node, *cost, &next_cost);
-        if (source != node)
-            return source;
+/* A wary search measures a shortcut to every node, so that it holds in any graph. */
+static zl_status count_links(Search *search, bool wary) {
+    const Graph *graph = &search->graph;
+    settle(search, 0, 0);
+    for (uint32_t node = 1; node < search->leaves; node++) {
+        uint32_t links = UINT32_MAX;
+        for (uint32_t i = graph->rows[node]; i < graph->rows[node + 1]; i++)
+            links = fewer(links, range_minimum(search, graph->intervals[i]));
+        /* The node before always serves in the end. */
+        for (uint32_t more; wary && source_at(search, node, links, &more) == node;)
+            links = more;
+        if (worker_cancelled(search->worker))
+            return ZL_CANCELLED;
+        settle(search, node, links + 1);
     }
+    return ZL_OK;
 }
 
-zl_status search_path(Search *search, uint32_t from, uint32_t to, uint8_t mark, uint8_t *depth) {
-    const double *reached = search->tree + search->leaves;
-    settle(search, from, from, 0);
-    for (uint32_t node = from + 1; node <= to; node++) {
-        if (worker_cancelled(search->worker))
-            return ZL_CANCELLED;
-        double cost = least_cost(search, from, node);
-        if (search->wary)
-            vetted_source(search, from, node, &cost);
-        settle(search, from, node, cost);
-    }
-    search->cost += reached[to];
-    for (uint32_t node = to; node != from;) {
-        if (worker_cancelled(search->worker))
-            return ZL_CANCELLED;
-        double cost = reached[node];
-        const uint32_t source = vetted_source(search, from, node, &cost);
-        search->detours += cost - reached[node];
-        search->cost += cost - reached[node];
+/* Lists the vertices of a path with the links counted. False if that relied on a bad shortcut. */
+static bool trace(const Search *search, uint32_t *path) {
+    const uint32_t *vertex = search->graph.level->nodes.vertex;
+    uint32_t node = search->leaves - 1, more;
+    for (uint32_t links = search->tree[(size_t)search->leaves + node]; links > 0; links--) {
+        path[links] = vertex[node];
+        const uint32_t source = source_at(search, node, links - 1, &more);
+        if (source == node)
+            return false;
         node = source;
-        if (node != from)
-            depth[search->graph->nodes.vertex[node]] = mark;
     }
+    path[0] = vertex[0];
+    return true;
+}
+
+zl_status keep_fewest(const Bound *bound, double tolerance, Candidates *candidates,
+                      Worker *worker) {
+    const uint32_t count = candidates->count;
+    const Level level = {bound, tolerance, .nodes = *candidates};
+    if (count == 2 || level_within(&level, 0, count - 1)) {
+        candidates->vertex[1] = candidates->vertex[count - 1];
+        candidates->count = 2;
+        return ZL_OK;
+    }
+    const ArenaMark mark = arena_mark(&worker->arena);
+    Search search = {.worker = worker, .leaves = count};
+    search.tree = TAKE(&worker->arena, uint32_t, 2 * (size_t)count);
+    uint32_t *path = TAKE(&worker->arena, uint32_t, count);
+    if (!search.tree || !path)
+        return ZL_NO_MEMORY;
+    TRY(graph_build(&search.graph, &level, worker));
+    /* Under `hausdorff` the sweep is wrong only by rounding. */
+    bool wary = bound->gauge.measure != &hausdorff_measure;
+    do {
+        TRY(count_links(&search, wary));
+        wary = true;
+    } while (!trace(&search, path));
+    if (worker_cancelled(worker))
+        return ZL_CANCELLED;
+    candidates->count = search.tree[2 * (size_t)count - 1] + 1;
+    memcpy(candidates->vertex, path, candidates->count * sizeof *path);
+    arena_release(&worker->arena, mark);
     return ZL_OK;
 }

@@ -1,6 +1,8 @@
 /* The lobes of a shortcut add up to no less than its signed area, a difference of running sums. */
 #include "engine/scales/shoelace.h"
 
+#include "engine/scales/lanes.h"
+
 #include <float.h>
 
 /* Areas are doubled. */
@@ -10,16 +12,16 @@ struct Shoelace {
     double allowed; /* in a shortcut to this node, with room for rounding */
 };
 
-const Shoelace *shoelace_open(const Graph *graph, Arena *arena) {
-    const Curve *curve = &graph->bound->gauge.curve;
-    const uint32_t *vertex = graph->nodes.vertex;
-    Shoelace *sums = TAKE(arena, Shoelace, graph->nodes.count);
+const Shoelace *shoelace_open(const Level *level, Arena *arena) {
+    const Curve *curve = &level->bound->gauge.curve;
+    const uint32_t *vertex = level->nodes.vertex;
+    Shoelace *sums = TAKE(arena, Shoelace, level->nodes.count);
     if (!sums)
         return NULL;
     const Point origin = curve_point(curve, vertex[0]);
     Point last = {0, 0};
     double sum = 0, doubt = 0;
-    for (uint32_t k = vertex[0], node = 0; node < graph->nodes.count; k++) {
+    for (uint32_t k = vertex[0], node = 0; node < level->nodes.count; k++) {
         const Point next = {curve->x[k] - origin.x, curve->y[k] - origin.y};
         sum += last.x * next.y - last.y * next.x;
         doubt += 16 * DBL_EPSILON * (fabs(sum) + next.x * next.x + next.y * next.y);
@@ -27,7 +29,7 @@ const Shoelace *shoelace_open(const Graph *graph, Arena *arena) {
         if (k != vertex[node])
             continue;
         const double scale = curve->xx ? fabs(curve->xx[k] * curve->yy[k]) : 1;
-        const double area = 2 * graph->tolerance * graph->tolerance * (1 + SLACK);
+        const double area = 2 * level->tolerance * level->tolerance * (1 + SLACK);
         sums[node++] = (Shoelace){next, sum, scale > 0 ? area / scale + doubt : INFINITY};
     }
     return sums;

@@ -2,12 +2,12 @@
 #ifndef ENGINE_SCALES_SHOELACE_H
 #define ENGINE_SCALES_SHOELACE_H
 
-#include "engine/scales/graph.h"
+#include "engine/scales/level.h"
 
 typedef struct Shoelace Shoelace;
 
-/* One for each of the graph's nodes; NULL when memory is short. */
-const Shoelace *shoelace_open(const Graph *graph, Arena *arena);
+/* One for each of the level's nodes; NULL when memory is short. */
+const Shoelace *shoelace_open(const Level *level, Arena *arena);
 
 /* Bit s: whether the shortcut from base + s to the node may be within the tolerance. */
 uint64_t shoelace_filter(const Shoelace *sums, uint32_t base, uint32_t node);

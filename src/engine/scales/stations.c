@@ -1,7 +1,7 @@
 #include "engine/scales/stations.h"
 
 #include "base/memory.h"
-#include "engine/scales/nest.h"
+#include "engine/scales/path.h"
 
 zl_status stations_at_vertices(const Curve *curve, Arena *arena, Stations *stations) {
     *stations = (Stations){TAKE(arena, Station, curve->count), curve->count, 1};

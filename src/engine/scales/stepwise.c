@@ -4,7 +4,7 @@
  * to those of the coarser, and `cascade` (Cao, Wolfson and Trajcevski) simplifies the finer level
  * as if it were the source. O(n²) for each level if shortcuts span the arc.
  */
-#include "engine/scales/nest.h"
+#include "engine/scales/path.h"
 #include "engine/scales/scales.h"
 #include "engine/scales/stations.h"
 

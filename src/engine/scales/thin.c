@@ -1,17 +1,17 @@
 /*
- * A greedy walk tells how far links reach. Where one spans many candidates, only some are taken:
- * at the finest level evenly, and at the others mostly those that cost the finer levels nothing
- * because they already lie on one of their cheapest paths. O(n log n).
+ * A coarser level looks mostly at vertices that cost the finer ones nothing, because they already
+ * lie on one of their cheapest paths. A greedy walk then tells how far links reach, and where one
+ * still spans many candidates only some are taken. O(n log n).
  */
 #include "engine/scales/thin.h"
 
-/* Candidates for each link of the walk. A link of many vertices can afford more of them. */
-enum { FINEST_DENSITY = 32, LEAST_DENSITY = 12, MOST_DENSITY = 36, VERTICES_PER_CANDIDATE = 10 };
+#include <string.h>
+
+/* Candidates for each link of the walk. */
+enum { DENSITY = 32 };
 
 /* How many candidates, and without a close sweep how many links of the walk, a shortcut spans. */
 enum { MOST_SPANNED = 256, LINKS_SPANNED = 4 };
-
-enum { GRADES = 8 };
 
 static bool walk_within(const Walk *walk, uint32_t from, uint32_t to) {
     return to == from + 1 || bound_within(walk->bound, walk->vertex ? walk->vertex[from] : from,
@@ -47,64 +47,50 @@ static void take_through(const Walk *walk, uint32_t from, uint32_t to, Candidate
     }
 }
 
-/* Grades each node by what it would add to the finer levels if their paths had to pass it. */
-static uint8_t *grade(const Graph *finer, float unit, Arena *arena) {
-    const uint32_t count = finer->nodes.count, padded = whole_blocks(count);
-    uint8_t *grades = TAKE(arena, uint8_t, count);
-    const ArenaMark mark = arena_mark(arena);
-    float *before = TAKE(arena, float, 2 * (size_t)padded);
-    if (!grades || !before)
-        return NULL;
-    float *after = before + padded;
-    for (size_t i = 0; i < 2 * (size_t)padded; i++)
-        before[i] = INFINITY;
-    graph_kernels(finer)->distances(finer, before, after);
-    const float least = after[0], scale = unit > 0 ? 1 / unit : 0;
-    for (uint32_t node = 0; node < count; node++) {
-        const float slack = (before[node] + after[node] - least) * scale + 0.9F;
-        grades[node] = slack < 1 ? 0 : slack < GRADES - 1 ? (uint8_t)slack : GRADES - 1;
-    }
-    arena_release(arena, mark);
-    return grades;
+static Walk walk_of(const Level *level) {
+    return (Walk){level->bound, level->tolerance, level->nodes.vertex, level->nodes.count - 1};
 }
 
-typedef struct Sampler {
-    const Walk *walk;
-    const uint8_t *grades; /* NULL if all are equally good */
-    Candidates *taken;
-    uint32_t at; /* the last candidate taken */
-} Sampler;
+zl_status sift(Level *level, const Lattice *finer, float unit, uint32_t space) {
+    const Walk walk = walk_of(level);
+    Grades *grades;
+    TRY(lattice_grade(finer, unit, &grades));
+    Candidates taken = {TAKE(&finer->worker->arena, uint32_t, walk.last + 1), 1, NULL};
+    if (!taken.vertex)
+        return ZL_NO_MEMORY;
+    taken.vertex[0] = walk.vertex[0];
+    const bool vetted = level->vetted;
+    for (uint32_t c = 1, at = 0; c <= walk.last; c++) {
+        const Grades own = grades[c / LANES];
+        const uint32_t wanted = c - at >= space ? own.fair : own.best;
+        const uint32_t due = (wanted >> c % LANES & 1) | (c == walk.last);
+        if (!vetted) {
+            taken.vertex[taken.count] = walk.vertex[c];
+            taken.count += due;
+        } else if (due) {
+            take_through(&walk, at, c, &taken);
+        }
+        at += (c - at) * due;
+    }
+    level->nodes = taken;
+    return ZL_OK;
+}
 
-/* Takes the best of the candidates after `from` up to `to`, and equals at even spaces. */
-static void sample(Sampler *sampler, uint32_t from, uint32_t to, uint32_t wanted) {
-    if (to - from <= wanted && sampler->at == from) {
-        while (sampler->at < to)
-            sampler->taken->vertex[sampler->taken->count++] = sampler->walk->vertex[++sampler->at];
+/* Takes candidates after `from` up to `to`, at even spaces. */
+static void sample(const Walk *walk, uint32_t from, uint32_t to, bool vetted, Candidates *taken) {
+    const uint64_t span = to - from;
+    if (span <= DENSITY) {
+        memcpy(taken->vertex + taken->count, walk->vertex + from + 1, span * sizeof(uint32_t));
+        taken->count += (uint32_t)span;
         return;
     }
-    const uint8_t *grades = sampler->grades;
-    uint32_t counts[GRADES] = {grades ? 0 : to - from};
-    for (uint32_t c = from + 1; grades && c <= to; c++)
-        counts[grades[c]]++;
-    uint32_t quotas[GRADES], shares[GRADES] = {0}, left = to - from;
-    for (unsigned g = 0; g < GRADES; g++) {
-        left -= counts[g];
-        /* Some room is left for the next grade: the finer levels should not always win. */
-        uint32_t quota = wanted - wanted / 8;
-        if (wanted > left && wanted - left > quota)
-            quota = wanted - left;
-        quotas[g] = quota < counts[g] ? quota : counts[g];
-        wanted -= quotas[g];
-    }
-    for (uint32_t c = from + 1; c <= to; c++) {
-        const unsigned g = grades ? grades[c] : 0;
-        shares[g] += quotas[g];
-        const bool due = shares[g] >= counts[g];
-        shares[g] -= due ? counts[g] : 0;
-        if (due || c == sampler->walk->last) {
-            take_through(sampler->walk, sampler->at, c, sampler->taken);
-            sampler->at = c;
-        }
+    for (uint32_t k = 1, at = from; k <= DENSITY; k++) {
+        const uint32_t next = from + (uint32_t)(k * span / DENSITY);
+        if (vetted)
+            take_through(walk, at, next, taken);
+        else
+            taken->vertex[taken->count++] = walk->vertex[next];
+        at = next;
     }
 }
 
@@ -116,36 +102,29 @@ static bool sweep_is_close(const Measure *measure) {
            measure == &area_measure;
 }
 
-static uint32_t coarse_density(uint32_t vertices) {
-    const uint32_t density = vertices / VERTICES_PER_CANDIDATE;
-    return density < LEAST_DENSITY  ? LEAST_DENSITY
-           : density > MOST_DENSITY ? MOST_DENSITY
-                                    : density;
-}
-
-zl_status thin(const Walk *walk, const Graph *finer, float unit, Worker *worker,
-               Candidates *taken) {
-    const bool close = sweep_is_close(walk->bound->gauge.measure);
-    *taken = (Candidates){TAKE(&worker->arena, uint32_t, walk->last + 1), 1,
-                          TAKE(&worker->arena, uint32_t, walk->last + 1)};
-    Sampler sampler = {walk, finer ? grade(finer, unit, &worker->arena) : NULL, taken, 0};
-    if (!taken->vertex || !taken->earliest || (finer && !sampler.grades))
+zl_status thin(Level *level, Worker *worker) {
+    const Walk walk = walk_of(level);
+    const bool close = sweep_is_close(level->bound->gauge.measure);
+    if (close && walk.last <= DENSITY)
+        return ZL_OK;
+    Candidates taken = {TAKE(&worker->arena, uint32_t, walk.last + 1), 1,
+                        TAKE(&worker->arena, uint32_t, walk.last + 1)};
+    if (!taken.vertex || !taken.earliest)
         return ZL_NO_MEMORY;
-    taken->vertex[0] = walk->vertex[0];
-    taken->earliest[0] = 0;
+    taken.vertex[0] = walk.vertex[0];
+    taken.earliest[0] = 0;
     uint32_t starts[LINKS_SPANNED] = {0};
-    for (uint32_t from = 0, link = 0; from < walk->last; link++) {
+    for (uint32_t from = 0, link = 0; from < walk.last; link++) {
         if (worker_cancelled(worker))
             return ZL_CANCELLED;
-        const uint32_t least = !close ? 2 : finer ? LEAST_DENSITY : FINEST_DENSITY;
-        const uint32_t to = walk_link(walk, from, least), start = taken->count;
-        sample(&sampler, from, to,
-               finer ? coarse_density(walk->vertex[to] - walk->vertex[from]) : FINEST_DENSITY);
+        const uint32_t to = walk_link(&walk, from, close ? DENSITY : 2), start = taken.count;
+        sample(&walk, from, to, level->vetted, &taken);
         starts[link % LINKS_SPANNED] = start - 1;
         const uint32_t floor = close ? 0 : starts[(link + 1) % LINKS_SPANNED];
-        for (uint32_t c = start; c < taken->count; c++)
-            taken->earliest[c] = c - floor > MOST_SPANNED ? c - MOST_SPANNED : floor;
+        for (uint32_t c = start; c < taken.count; c++)
+            taken.earliest[c] = c - floor > MOST_SPANNED ? c - MOST_SPANNED : floor;
         from = to;
     }
+    level->nodes = taken;
     return ZL_OK;
 }

@@ -2,7 +2,7 @@
 #ifndef ENGINE_SCALES_THIN_H
 #define ENGINE_SCALES_THIN_H
 
-#include "engine/scales/graph.h"
+#include "engine/scales/lattice.h"
 
 /* A greedy walk over candidates that are numbered from 0 to `last`. */
 typedef struct Walk {
@@ -16,9 +16,12 @@ typedef struct Walk {
 uint32_t walk_link(const Walk *walk, uint32_t from, uint32_t least);
 
 /*
- * Takes some of the walk's candidates. `finer` is the graph over them at the level before, with
- * its costs, or NULL at the finest level. `unit` is what a vertex of the finer levels costs.
+ * Both replace the level's nodes by some of them. If the level is vetted and each node is within
+ * the tolerance of the next, that stays so. The first takes those that cost `finer` nothing, and,
+ * at least `space` nodes from the one before, those that cost it up to `unit`. The second takes
+ * them evenly.
  */
-zl_status thin(const Walk *walk, const Graph *finer, float unit, Worker *worker, Candidates *taken);
+zl_status sift(Level *level, const Lattice *finer, float unit, uint32_t space);
+zl_status thin(Level *level, Worker *worker);
 
 #endif

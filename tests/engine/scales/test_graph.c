@@ -8,10 +8,13 @@ static bool has_shortcut(const Graph *graph, uint32_t source, uint32_t node) {
     return false;
 }
 
-static Graph graph_of(const Bound *bound, double tolerance, bool vetted, Worker *worker) {
-    Graph graph = {.bound = bound, .tolerance = tolerance, .vetted = vetted};
-    EXPECT(!candidates_all(0, bound->gauge.curve.count - 1, &worker->arena, &graph.nodes) &&
-               !graph_build(&graph, worker),
+static Graph graph_of(Level given, Worker *worker) {
+    Level *level = TAKE(&worker->arena, Level, 1);
+    Graph graph;
+    EXPECT(level, "out of memory");
+    *level = given;
+    EXPECT(!candidates_all(0, level->bound->gauge.curve.count - 1, &worker->arena, &level->nodes) &&
+               !graph_build(&graph, level, worker),
            "no graph");
     return graph;
 }
@@ -32,13 +35,16 @@ START_TEST(graphs_hold_the_shortcuts_within_the_tolerance) {
         const Curve curve = seeded_curve(seed, 50 + 2 * seed, &worker.arena);
         const Bound bound = bound_for(measures[_i], &curve, &worker);
         const double tolerance = tolerances[seed / CURVE_KINDS];
-        const Graph generous = graph_of(&bound, tolerance, false, &worker);
-        const Graph vetted = graph_of(&bound, tolerance, true, &worker);
+        const Graph generous = graph_of((Level){&bound, tolerance, .vetted = false}, &worker);
+        const Graph hasty = graph_of((Level){&bound, tolerance, .hasty = true}, &worker);
+        const Graph vetted = graph_of((Level){&bound, tolerance, .vetted = true}, &worker);
         for (uint32_t j = 1; j < curve.count; j++) {
             for (uint32_t i = 0; i < j; i++) {
                 const double error = bound_error(&bound, i, j);
                 EXPECT(has_shortcut(&vetted, i, j) == (error <= tolerance), "%s, seed %u: %u to %u",
                        measures[_i]->name, seed, i, j);
+                if (error <= tolerance && !curve.xx)
+                    EXPECT(has_shortcut(&hasty, i, j), "seed %u: %u to %u is lost", seed, i, j);
                 if (measures[_i] == &hausdorff_measure && error > tolerance + 1e-3)
                     EXPECT(!has_shortcut(&generous, i, j), "seed %u: %u to %u is kept", seed, i, j);
             }

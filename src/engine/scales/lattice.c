@@ -1,0 +1,258 @@
+/*
+ * A row of costs is dense, so that sixteen can be handled at once. The cheapest finer ways are
+ * found for sixteen sources at a time, forwards from them to all their targets.
+ */
+#include "engine/scales/lattice.h"
+
+#include <string.h>
+
+/* Sums of costs are kept below this, so that single precision counts whole weights exactly. */
+#define LARGE_SUM 65536.0F
+
+static zl_status vet_tiles(const Sweeper *sweeper, const Strip *strip, Tile *tiles) {
+    memset(tiles, 0, strip_width(strip) / LANES * sizeof *tiles);
+    for (uint32_t target = 0; target < strip->count; target++) {
+        const uint32_t node = strip->start + target;
+        for (uint32_t base = strip->first; base < node; base += 64) {
+            if (worker_cancelled(sweeper->worker))
+                return ZL_CANCELLED;
+            Tile *tile = &tiles[(base - strip->first) / LANES];
+            for (uint64_t bits = sweeper_sources(sweeper, base, node); bits; bits >>= LANES)
+                tile++->words[target] = (uint16_t)bits;
+        }
+    }
+    return ZL_OK;
+}
+
+static zl_status add_strip(Lattice *lattice, Sweeper *sweeper, uint32_t block, size_t *room) {
+    uint32_t first;
+    TRY(sweeper_advance(sweeper, &first));
+    const uint32_t left = lattice->level.nodes.count - block * LANES, width = block + 1 - first;
+    if ((size_t)width * LANES * LANES > *room)
+        return ZL_TOO_LARGE;
+    *room -= (size_t)width * LANES * LANES;
+    Tile *tiles = TAKE(&lattice->worker->arena, Tile, width);
+    if (!tiles)
+        return ZL_NO_MEMORY;
+    Strip *strip = &lattice->strips[block];
+    *strip = (Strip){first * LANES, block * LANES, left < LANES ? left : LANES, tiles, NULL};
+    for (uint32_t source = first; source <= block; source++) {
+        lattice->reach[source] = block;
+        tiles[source - first] = sweeper->tiles[source];
+    }
+    return lattice->level.vetted ? vet_tiles(sweeper, strip, tiles) : ZL_OK;
+}
+
+/* The strip with its costs, which last until the next call if they are not priced. */
+static const Strip *laid_strip(const Lattice *lattice, uint32_t block) {
+    const Strip *strip = &lattice->strips[block];
+    if (!lattice->priced)
+        lattice->kernels->lay(strip, lattice->weight);
+    return strip;
+}
+
+static zl_status share_costs(Lattice *lattice) {
+    const uint32_t blocks = block_count(lattice->level.nodes.count);
+    size_t widest = 0;
+    for (const Strip *strip = lattice->strips; strip < lattice->strips + blocks; strip++)
+        widest = strip_width(strip) > widest ? strip_width(strip) : widest;
+    float *costs = TAKE(&lattice->worker->arena, float, widest *LANES);
+    for (uint32_t block = 0; block < blocks; block++)
+        lattice->strips[block].costs = costs;
+    return costs ? ZL_OK : ZL_NO_MEMORY;
+}
+
+/* The last node that a block has a shortcut to, or its own first. */
+static uint32_t last_target(const Lattice *lattice, uint32_t source) {
+    for (uint32_t block = lattice->reach[source] + 1; block-- > source;) {
+        const Strip *strip = &lattice->strips[block];
+        if (strip->first > source * LANES)
+            continue;
+        const Tile *tile = &strip->tiles[source - strip->first / LANES];
+        for (uint32_t target = strip->count; target-- > 0;)
+            if (tile->words[target])
+                return strip->start + target;
+    }
+    return source * LANES;
+}
+
+/* Adds to the costs of the shortcuts from a block. `place` has each node's number in `finer`. */
+static zl_status price_block(Lattice *lattice, const Lattice *finer, const uint32_t *place,
+                             uint32_t block) {
+    const uint32_t start = block * LANES, last = last_target(lattice, block);
+    const uint32_t floor = place[start] / LANES * LANES, end = block_count(place[last] + 1) * LANES;
+    const ArenaMark mark = arena_mark(&lattice->worker->arena);
+    Costs *table = TAKE(&lattice->worker->arena, Costs, end - floor);
+    if (!table)
+        return ZL_NO_MEMORY;
+    lattice->kernels->clear(table, end - floor);
+    for (uint32_t lane = 0; lane < LANES && start + lane < last; lane++)
+        table[place[start + lane] - floor].lanes[lane] = 0;
+    for (uint32_t fine = floor / LANES; fine < end / LANES; fine++) {
+        if (worker_cancelled(lattice->worker))
+            return ZL_CANCELLED;
+        lattice->kernels->relax(laid_strip(finer, fine), floor, table);
+    }
+    for (uint32_t node = start; node <= last; node += LANES) {
+        const Strip *strip = &lattice->strips[node / LANES];
+        if (strip->first <= start)
+            lattice->kernels->charge(strip, start, table, place + node, floor,
+                                     last - node < LANES ? last - node + 1 : LANES);
+    }
+    arena_release(&lattice->worker->arena, mark);
+    return ZL_OK;
+}
+
+/* The number of each of `some` among `all`; NULL when memory is short. */
+static uint32_t *places_in(const Candidates *all, const Candidates *some, Arena *arena) {
+    const uint32_t first = all->vertex[0], count = all->count, wanted = some->count;
+    uint32_t *place = TAKE(arena, uint32_t, all->vertex[count - 1] - first + 1);
+    if (!place)
+        return NULL;
+    for (uint32_t c = 0; c < count; c++)
+        place[all->vertex[c] - first] = c;
+    for (uint32_t c = 0; c < wanted; c++)
+        place[c] = place[some->vertex[c] - first];
+    return place;
+}
+
+static zl_status price(Lattice *lattice, const Lattice *finer) {
+    Arena *arena = &lattice->worker->arena;
+    const Candidates *nodes = &lattice->level.nodes;
+    const uint32_t blocks = block_count(nodes->count);
+    for (Strip *strip = lattice->strips; strip < lattice->strips + blocks; strip++) {
+        strip->costs = TAKE(arena, float, strip_width(strip) * LANES);
+        if (!strip->costs)
+            return ZL_NO_MEMORY;
+        lattice->kernels->lay(strip, lattice->weight);
+    }
+    const ArenaMark mark = arena_mark(arena);
+    const uint32_t *place = places_in(&finer->level.nodes, nodes, arena);
+    if (!place)
+        return ZL_NO_MEMORY;
+    for (uint32_t block = 0; block < blocks; block++)
+        TRY(price_block(lattice, finer, place, block));
+    arena_release(arena, mark);
+    return ZL_OK;
+}
+
+zl_status lattice_build(Lattice *lattice, const Lattice *finer, Sweeper *sweeper, size_t *room) {
+    const uint32_t blocks = block_count(lattice->level.nodes.count);
+    if (blocks > *room / LANES / LANES)
+        return ZL_TOO_LARGE;
+    lattice->worker = sweeper->worker;
+    lattice->kernels = sweeper->kernels;
+    lattice->priced = finer != NULL;
+    lattice->strips = TAKE(&sweeper->worker->arena, Strip, blocks);
+    lattice->reach = TAKE(&sweeper->worker->arena, uint32_t, blocks);
+    if (!lattice->strips || !lattice->reach)
+        return ZL_NO_MEMORY;
+    TRY(sweeper_start(sweeper, &lattice->level));
+    for (uint32_t block = 0; block < blocks; block++)
+        TRY(add_strip(lattice, sweeper, block, room));
+    return finer ? price(lattice, finer) : share_costs(lattice);
+}
+
+/* Unless `bases` is NULL, it gets for each block what its ways cost on top of `after`. */
+static zl_status find_ways(const Lattice *lattice, const Ways *ways, double *bases) {
+    const uint32_t count = lattice->level.nodes.count, blocks = block_count(count);
+    lattice->kernels->clear((Costs *)ways->after, blocks);
+    ways->after[count - 1] = 0;
+    double base = 0;
+    for (uint32_t block = blocks, touched = count; block-- > 0;) {
+        if (worker_cancelled(lattice->worker))
+            return ZL_CANCELLED;
+        const Strip *strip = laid_strip(lattice, block);
+        lattice->kernels->offer(strip, ways);
+        if (!bases)
+            continue;
+        bases[block] = base;
+        touched = strip->first < touched ? strip->first : touched;
+        const float sum = ways->after[strip->start];
+        if (sum < LARGE_SUM || isinf(sum))
+            continue;
+        base += sum;
+        for (uint32_t node = touched; node < strip->start; node++)
+            ways->after[node] -= sum;
+    }
+    return ZL_OK;
+}
+
+zl_status lattice_grade(const Lattice *lattice, float unit, Grades **grades) {
+    const uint32_t blocks = block_count(lattice->level.nodes.count);
+    const Ways ways = {.after = TAKE(&lattice->worker->arena, float, (size_t)blocks *LANES)};
+    *grades = TAKE(&lattice->worker->arena, Grades, blocks);
+    if (!ways.after || !*grades)
+        return ZL_NO_MEMORY;
+    TRY(find_ways(lattice, &ways, NULL));
+    for (uint32_t block = 0; block < blocks; block++)
+        lattice->kernels->grade(laid_strip(lattice, block), ways.after, unit, *grades);
+    return ZL_OK;
+}
+
+typedef struct Tracer {
+    const Lattice *lattice;
+    Ways ways;
+    double *bases;
+} Tracer;
+
+static double cost_after(const Tracer *tracer, uint32_t node) {
+    return tracer->bases[node / LANES] + tracer->ways.after[node];
+}
+
+static double cost_through(const Tracer *tracer, uint32_t source, uint32_t node) {
+    const Lattice *lattice = tracer->lattice;
+    const Strip *strip = &lattice->strips[node / LANES];
+    if (strip->first > source || tracer->ways.floors[node] > (float)source ||
+        !(strip->tiles[(source - strip->first) / LANES].words[node % LANES] >> source % LANES & 1))
+        return INFINITY;
+    return cost_after(tracer, node) +
+           (lattice->priced ? *strip_cost(strip, source, node % LANES) : lattice->weight);
+}
+
+/* The best target that is within the tolerance, and what the way through it costs. */
+static double detour(const Tracer *tracer, uint32_t source, uint32_t *target) {
+    const Lattice *lattice = tracer->lattice;
+    const Strip *farthest = &lattice->strips[lattice->reach[source / LANES]];
+    double least = INFINITY;
+    for (uint32_t node = farthest->start + farthest->count - 1; node > source; node--) {
+        const double cost = cost_through(tracer, source, node);
+        if (cost < least && level_within(&lattice->level, source, node)) {
+            least = cost;
+            *target = node;
+        }
+    }
+    return least;
+}
+
+zl_status lattice_trace(const Lattice *lattice, uint8_t mark, uint8_t *depth, Trace *trace) {
+    const Level *level = &lattice->level;
+    const uint32_t last = level->nodes.count - 1, blocks = block_count(last + 1);
+    const size_t padded = (size_t)blocks * LANES;
+    float *columns = TAKE(&lattice->worker->arena, float, 3 * padded);
+    double *bases = TAKE(&lattice->worker->arena, double, blocks);
+    if (!columns || !bases)
+        return ZL_NO_MEMORY;
+    float *floors = columns + 2 * padded;
+    const Tracer tracer = {lattice, {columns, columns + padded, floors}, bases};
+    floors[0] = floors[1] = 0;
+    for (uint32_t node = 1, floor = 0; node < last; node++) {
+        floor = depth[level->nodes.vertex[node]] ? node : floor;
+        floors[node + 1] = (float)floor;
+    }
+    TRY(find_ways(lattice, &tracer.ways, bases));
+    *trace = (Trace){cost_after(&tracer, 0), isinf(columns[0]) ? INFINITY : 0};
+    for (uint32_t node = 0; node < last && !isinf(trace->detours);) {
+        if (worker_cancelled(lattice->worker))
+            return ZL_CANCELLED;
+        uint32_t next = (uint32_t)tracer.ways.next[node];
+        if (!level->vetted && !level_within(level, node, next))
+            trace->detours += fabs(detour(&tracer, node, &next) - cost_after(&tracer, node));
+        node = next;
+        if (node < last) {
+            uint8_t *own = &depth[level->nodes.vertex[node]];
+            *own = *own > mark ? *own : mark;
+        }
+    }
+    return ZL_OK;
+}

@@ -1,0 +1,43 @@
+/* Finds the shortcuts of a level, for one block of sixteen nodes after another. */
+#ifndef ENGINE_SCALES_SWEEP_H
+#define ENGINE_SCALES_SWEEP_H
+
+#include "engine/scales/lanes.h"
+#include "engine/scales/shoelace.h"
+
+typedef struct Sweeper {
+    const Level *level;
+    Worker *worker;
+    const LaneKernels *kernels;
+    double extent; /* of the vertices */
+    Sweep sweep;
+    Advance advance;          /* NULL if no sweep applies to the measure */
+    Advance retreat;          /* NULL if one direction is enough */
+    const Shoelace *shoelace; /* in place of a sweep, under `area` */
+    Block *blocks;
+    Post *posts; /* for each vertex */
+    Fan **fans;  /* for each block; NULL once it has ended */
+    Fan **spare; /* a stack */
+    uint32_t spare_count;
+    Tile *tiles;          /* from each block to the latest, with a word for each target */
+    uint32_t oldest, end; /* of the blocks that may have a fan */
+} Sweeper;
+
+/* For levels whose nodes are among `all`, and include its ends. Takes from the worker's arena. */
+zl_status sweeper_open(Sweeper *sweeper, const Bound *bound, const Candidates *all, Worker *worker);
+
+zl_status sweeper_start(Sweeper *sweeper, const Level *level);
+
+/*
+ * Goes on to the next block, and gives the first with a source for it; that is an earlier one if
+ * there is any. The tiles between then have whatever the sweep cannot rule out, if there is one.
+ */
+zl_status sweeper_advance(Sweeper *sweeper, uint32_t *first);
+
+/*
+ * Bit s: whether base + s is a source of this node of the latest block. `base` starts a block. The
+ * node before counts as one without being measured.
+ */
+uint64_t sweeper_sources(const Sweeper *sweeper, uint32_t base, uint32_t node);
+
+#endif
