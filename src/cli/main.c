@@ -8,11 +8,13 @@
 #include "io/library.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <gdal.h>
 #include <geos_c.h>
 #include <proj.h>
 #include <signal.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { EXIT_DONE, EXIT_FAILED, EXIT_USAGE, EXIT_SKIPPED };
 
@@ -37,6 +39,13 @@ static void catch_signals(void) {
     }
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
+}
+
+/* A file must not get the number of a stream that the caller closed. Using one still fails. */
+static void hold_closed_streams(void) {
+    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
+        if (fcntl(stream, F_GETFD) < 0)
+            (void)!open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
 }
 
 static zl_status run_command(Job *job, Fault *fault) {
@@ -101,8 +110,11 @@ static int run_job(const Request *request, Console *console) {
         report_string(report, report->root, "error", fault.text);
     }
     report_count(report, report->root, "exit_code", (uint64_t)code);
-    if (request->report && write_report(&job, started, &fault) != ZL_OK)
+    if (request->report && write_report(&job, started, &fault) != ZL_OK) {
+        if (status == ZL_OK)
+            fault_format(&fault, "the work is done, but: %s", fault.text);
         code = fail(console, ZL_FAILED, &fault);
+    }
     report_finish(report);
     return code;
 }
@@ -133,7 +145,7 @@ static int dispatch(int count, const char *const *words, Console *console) {
         return run_words((const char *const[]){words[1], "--help", NULL}, console);
     if (help)
         help_overview(stdout);
-    else if (strcmp(words[0], "--version") == 0)
+    else if (!strcmp(words[0], "--version") || !strcmp(words[0], "-V"))
         printf("zoomline %s\nGDAL %s, PROJ %s, GEOS %s\n", ZL_VERSION,
                GDALVersionInfo("RELEASE_NAME"), proj_info().version, GEOSversion());
     else if (strcmp(words[0], "--complete") == 0 && count == 4)
@@ -144,6 +156,7 @@ static int dispatch(int count, const char *const *words, Console *console) {
 }
 
 int main(int argc, char **argv) {
+    hold_closed_streams();
     Console console = NEW_CONSOLE;
     const int code = dispatch(argc - 1, (const char *const *)argv + 1, &console);
     if ((fflush(stdout) == 0 && !ferror(stdout)) || code != EXIT_DONE)

@@ -10,6 +10,7 @@
 #include <sched.h>
 #include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 static zl_status unknown_command(const char *word, Fault *fault) {
     Suggestion suggestion = {.typed = word};
@@ -18,19 +19,37 @@ static zl_status unknown_command(const char *word, Fault *fault) {
     if (suggestion.best)
         return FAIL(fault, ZL_INVALID, "there is no command '%s'; did you mean '%s'?", word,
                     suggestion.best);
-    return FAIL(fault, ZL_INVALID, "there is no command '%s'; 'zoomline --help' lists them", word);
+    return FAIL(fault, ZL_INVALID,
+                "there is no command '%s'; start with one from 'zoomline --help', such as simplify",
+                word);
+}
+
+/* What ogr2ogr and mapshaper call our options. */
+static const char *const foreign_names[][2] = {
+    {"t_srs", "to-crs"},       {"s_srs", "source-crs"},   {"a_srs", "source-crs"}, {"spat", "bbox"},
+    {"simplify", "tolerance"}, {"interval", "tolerance"}, {"percentage", "keep"},  {"of", "format"},
+    {"algorithm", "engine"},   {"force", "overwrite"},    {"jobs", "threads"}};
+
+static const char *suggest_option(const char *typed, Command command) {
+    for (size_t i = 0; i < LENGTH(foreign_names); i++) {
+        const char *ours = foreign_names[i][1];
+        if (!strcmp(typed, foreign_names[i][0]) &&
+            option_serves(option_find(ours, strlen(ours)), command))
+            return ours;
+    }
+    Suggestion suggestion = {.typed = typed};
+    for (const CliOption *option = cli_options; option->name; option++)
+        if (option_serves(option, command))
+            suggestion_offer(&suggestion, option->name);
+    return suggestion.best;
 }
 
 static zl_status unknown_option(const char *word, Command command, Fault *fault) {
     char typed[80];
     snprintf(typed, sizeof typed, "%.*s", (int)strcspn(word, "="), word);
-    Suggestion suggestion = {.typed = typed + strspn(typed, "-")};
-    for (const CliOption *option = cli_options; option->name; option++)
-        if (option_serves(option, command))
-            suggestion_offer(&suggestion, option->name);
-    if (suggestion.best)
-        return FAIL(fault, ZL_INVALID, "there is no option %s; did you mean --%s?", typed,
-                    suggestion.best);
+    const char *meant = suggest_option(typed + strspn(typed, "-"), command);
+    if (meant)
+        return FAIL(fault, ZL_INVALID, "there is no option %s; did you mean --%s?", typed, meant);
     return FAIL(fault, ZL_INVALID, "there is no option %s; 'zoomline %s --help' lists them", typed,
                 commands[command].name);
 }
@@ -74,6 +93,22 @@ static zl_status join_words(Parsed *parsed, const CliOption *option, const char 
     return ZL_OK;
 }
 
+/* In "--tolerance 10 100" or "--tolerance 2 km", the last word would pass for an output folder. */
+static zl_status refuse_stray_level(const char *value, const char *word, LevelKind kind,
+                                    Fault *fault) {
+    static const char *const joints[] = {",", ""};
+    for (size_t i = 0; word && *word && *word != '-' && i < LENGTH(joints); i++) {
+        Fault joined, ignored;
+        Levels levels;
+        fault_format(&joined, "%s%s%s", value, joints[i], word);
+        if (levels_parse(kind, joined.text, &levels, &ignored) == ZL_OK && access(word, F_OK) != 0)
+            return FAIL(fault, ZL_INVALID,
+                        "levels are one word; write --%s %s, or ./%s if that is a folder",
+                        level_kind_name(kind), joined.text, word);
+    }
+    return ZL_OK;
+}
+
 /* Reads the option `word`, and moves `next` past the words that it takes. */
 static zl_status take_option(Parsed *parsed, const char *word, const char *const **next,
                              Fault *fault) {
@@ -101,7 +136,10 @@ static zl_status take_option(Parsed *parsed, const char *word, const char *const
     }
     if (!LIST_PUSH(&request->given, (Given){option->name, value, !option->incidental}))
         return ZL_NO_MEMORY;
-    return value_read(option, value, request, fault);
+    TRY(value_read(option, value, request, fault));
+    return option->kind == ARG_LEVELS
+               ? refuse_stray_level(value, **next, request->levels.kind, fault)
+               : ZL_OK;
 }
 
 /* All operands are among the inputs so far. */

@@ -72,7 +72,9 @@ static const char *read_plain(const CliOption *option, const char *text, Request
     case ARG_THREADS:
         return read_count(text, MAX_THREADS, field) ? NULL : "a whole number from 1 to 1024";
     case ARG_SIZE:
-        return parse_size(text, field) ? NULL : "a size such as 500M or 2G";
+        return parse_size(text, field) && *(uint64_t *)field >= 1 << 20
+                   ? NULL
+                   : "a size of 1M or more, such as 500M or 2G";
     case ARG_CHOICE:
         return read_choice(option->placeholder, text, field) ? NULL : option->placeholder;
     case ARG_BOX:

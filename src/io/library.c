@@ -16,6 +16,8 @@ static const char *const settings[][2] = {
     {"OGR_WKT_ROUND", "NO"},
     /* Rings come to the driver turned already; its own way takes quadratic time. */
     {"SHAPE_REWIND_ON_WRITE", "NO"},
+    /* Or ~/.gdal/gdalrc would make a run from cron differ from one by hand. */
+    {"GDAL_CONFIG_FILE", "/dev/null"},
     /* Nothing is written beside a source. */
     {"GDAL_PAM_ENABLED", "NO"},
     {"CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"},
@@ -64,6 +66,9 @@ zl_status io_start(const char *const *config, Fault *fault) {
         set_default(settings[i][0], settings[i][1]);
     const char *folder = getenv("TMPDIR");
     set_default("CPL_TMPDIR", folder && *folder ? folder : "/tmp");
+    /* That folder is under HOME unless it is named. */
+    if (!getenv("PROJ_USER_WRITABLE_DIRECTORY"))
+        setenv("PROJ_SKIP_READ_USER_WRITABLE_DIRECTORY", "YES", 0);
     GDALAllRegister();
     return ZL_OK;
 }

@@ -6,9 +6,11 @@
 #include "job/summary.h"
 
 #include <string.h>
+#include <sys/stat.h>
 
 typedef struct Conversion {
     Job *job;
+    Written *written;
     Format format;
     Input input;
     char fingerprint[FINGERPRINT_SIZE];
@@ -47,6 +49,36 @@ static zl_status open_both(Conversion *run, Fault *fault) {
     return output_open(job->output, &run->options, &run->output, fault);
 }
 
+/* Names are compared first, since a command may have thousands of inputs. */
+static bool is_among(const char *path, const char *const *others, size_t count) {
+    struct stat file, other;
+    if (stat(path, &file) != 0 || !S_ISREG(file.st_mode))
+        return false;
+    for (size_t i = 0; i < count; i++)
+        if (strcmp(basename(path), basename(others[i])) == 0 && stat(others[i], &other) == 0 &&
+            other.st_dev == file.st_dev && other.st_ino == file.st_ino)
+            return true;
+    return false;
+}
+
+/* The output itself knows only its own source's files. */
+static zl_status claim_path(Conversion *run, size_t earlier, const char *path, Fault *fault) {
+    const Request *request = run->job->request;
+    Written *written = run->written;
+    if (is_among(path, request->inputs.items, request->inputs.count) ||
+        is_among(path, request->locks.items, request->locks.count))
+        return FAIL(fault, ZL_FAILED,
+                    "the output '%s' is also read by this command; choose another name", path);
+    if (is_among(path, (const char *const *)written->items, earlier))
+        return FAIL(fault, ZL_FAILED,
+                    "'%s' was just written for another input; rename one or use two folders", path);
+    char *copy = strdup(path);
+    if (copy && LIST_PUSH(written, copy))
+        return ZL_OK;
+    free(copy);
+    return ZL_NO_MEMORY;
+}
+
 static zl_status start_products(Conversion *run, Fault *fault) {
     const size_t count = source_layer_count(run->input.source);
     run->products = NEW_ZEROED(Product, count);
@@ -55,8 +87,13 @@ static zl_status start_products(Conversion *run, Fault *fault) {
     run->count = count;
     for (size_t i = 0; i < count; i++)
         TRY(feed_open(&run->products[i].feed, &run->input, i, fault));
-    for (size_t i = 0; run->output && i < count; i++)
-        TRY(product_start(&run->products[i], run->output, fault));
+    const size_t earlier = run->written->count;
+    for (size_t i = 0; run->output && i < count; i++) {
+        Product *product = &run->products[i];
+        TRY(product_start(product, run->output, fault));
+        for (unsigned level = 0; level < product->output_count; level++)
+            TRY(claim_path(run, earlier, output_layer_path(product->outputs[level]), fault));
+    }
     return ZL_OK;
 }
 
@@ -114,14 +151,17 @@ static zl_status make_output(Conversion *run, Fault *fault) {
     return ZL_OK;
 }
 
-zl_status convert(Job *job, bool *current, Fault *fault) {
-    Conversion run = {.job = job};
+zl_status convert(Job *job, Written *written, bool *current, Fault *fault) {
+    Conversion run = {.job = job, .written = written};
+    const size_t earlier = written->count;
     zl_status status = open_both(&run, fault);
     *current = status == ZL_OK && run.options.receipt && output_is_current(run.output);
     if (*current)
         job_say(job, "%s is up to date", job->output);
     else if (status == ZL_OK)
         status = make_output(&run, fault);
+    while (status != ZL_OK && written->count > earlier)
+        free(written->items[--written->count]);
     output_close(run.output);
     for (size_t i = 0; i < run.count; i++)
         feed_close(&run.products[i].feed);

@@ -4,7 +4,10 @@
 
 #include "job/job.h"
 
+/* The paths that one command has written, to be freed. A later input must not replace them. */
+typedef LIST(char *) Written;
+
 /* `current` tells whether --if-newer found nothing to do. */
-zl_status convert(Job *job, bool *current, Fault *fault);
+zl_status convert(Job *job, Written *written, bool *current, Fault *fault);
 
 #endif

@@ -80,9 +80,9 @@ static zl_status place_all(const Request *request, char **places, Fault *fault) 
     return ZL_OK;
 }
 
-static zl_status run_one(Job *job, Fault *fault) {
+static zl_status run_one(Job *job, Written *written, Fault *fault) {
     bool current = false;
-    const zl_status status = convert(job, &current, fault);
+    const zl_status status = convert(job, written, &current, fault);
     Report *report = &job->report;
     Json *entry = report_object(report, report_list(report, report->root, "inputs"), NULL);
     report_string(report, entry, "input", job->input);
@@ -98,13 +98,13 @@ static zl_status run_one(Job *job, Fault *fault) {
     return status;
 }
 
-static zl_status run_all(Job *job, char *const *places, Fault *fault) {
+static zl_status run_all(Job *job, char *const *places, Written *written, Fault *fault) {
     const Texts *inputs = &job->request->inputs;
     size_t failures = 0;
     for (size_t i = 0; i < inputs->count; i++) {
         job->input = inputs->items[i];
         job->output = places[i];
-        const zl_status status = run_one(job, fault);
+        const zl_status status = run_one(job, written, fault);
         if (status == ZL_OK)
             continue;
         if (inputs->count == 1 || worker_cancelled(job->worker))
@@ -120,31 +120,40 @@ static zl_status run_all(Job *job, char *const *places, Fault *fault) {
                : ZL_OK;
 }
 
-static zl_status run_into_folder(Job *job, char **places, Fault *fault) {
+static zl_status run_into_folder(Job *job, char **places, Written *written, Fault *fault) {
     const char *folder = job->request->output;
     TRY(place_all(job->request, places, fault));
     const bool made = mkdir(folder, 0777) == 0;
     if (!made && (errno != EEXIST || !is_folder(folder)))
         return FAIL(fault, ZL_FAILED, "cannot make the folder %s: %s; choose another place", folder,
                     strerror(errno));
-    const zl_status status = run_all(job, places, fault);
+    const zl_status status = run_all(job, places, written, fault);
     /* This does nothing if anything was written. */
     if (made && status != ZL_OK)
         rmdir(folder);
     return status;
 }
 
-zl_status folder_run(Job *job, Fault *fault) {
+static zl_status run_inputs(Job *job, Written *written, Fault *fault) {
     const Request *request = job->request;
     if (!wants_folder(request))
-        return run_one(job, fault);
+        return run_one(job, written, fault);
     char **places = NEW_ZEROED(char *, request->inputs.count);
     if (!places)
         return ZL_NO_MEMORY;
-    const zl_status status = run_into_folder(job, places, fault);
+    const zl_status status = run_into_folder(job, places, written, fault);
     job->output = request->output;
     for (size_t i = 0; i < request->inputs.count; i++)
         free(places[i]);
     free(places);
+    return status;
+}
+
+zl_status folder_run(Job *job, Fault *fault) {
+    Written written = {0};
+    const zl_status status = run_inputs(job, &written, fault);
+    for (size_t i = 0; i < written.count; i++)
+        free(written.items[i]);
+    free(written.items);
     return status;
 }

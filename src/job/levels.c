@@ -224,6 +224,10 @@ zl_status levels_parse(LevelKind kind, const char *text, Levels *levels, Fault *
         if (!*end)
             return ZL_OK;
         text = end + 1;
+        if (*text == '0' && strspn(text, DIGITS) == 3)
+            return FAIL(fault, ZL_INVALID,
+                        "--%s cannot take '%.3s' as a level; write thousands without a comma",
+                        kinds[kind].name, text);
     }
 }
 

@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <stdio.h>
+#include <string.h>
 
 static const char *const objective_names[OBJECTIVE_SLOTS] = {"max", "sum", "sma",
                                                              "smt", "ssa", "sst"};
@@ -123,8 +124,11 @@ static void say_level(const Product *product, unsigned level) {
                  result->max_error, product->feed.metres ? " m" : "");
     else
         snprintf(figures, sizeof figures, "%s", product->feed.copied ? "copied" : "ranked");
-    job_say(job_of(product), "  %s in %s: %s", output_layer_name(output), output_layer_path(output),
-            figures);
+    const char *path = output_layer_path(output);
+    if (strcmp(path, "-") == 0)
+        job_say(job_of(product), "  standard output: %s", figures);
+    else
+        job_say(job_of(product), "  %s in %s: %s", output_layer_name(output), path, figures);
 }
 
 static void say_layer(const Product *product) {

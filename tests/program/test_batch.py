@@ -38,6 +38,39 @@ def test_a_folder_takes_one_input_too_and_refuses_two_of_one_name() -> None:
     assert not list(Path().glob("two*"))
 
 
+def test_no_output_replaces_what_the_command_reads_or_has_written() -> None:
+    write_walks("a.gpkg")
+    write_walks("a.gpkg", name="rails")
+    before = write_walks("a_rails.shp", features=1).read_bytes()
+    options = (*LEVEL, "--overwrite", "-f", "ESRI Shapefile")
+    done = run("simplify", "a.gpkg", "a.shp", *options, "--lock", "./a_rails.shp", code=1)
+    assert "also read" in done.stderr
+    run("simplify", "a.gpkg", "a_rails.shp", ".", *options, code=1)
+    assert Path("a_rails.shp").read_bytes() == before
+    done = run("simplify", "a.gpkg", "a_rails.shp", "out", *options, code=1)
+    assert "just written" in done.stderr and len(read_layer("out/a_rails.shp")) == 3
+
+
+def test_closed_streams_are_not_taken_for_files() -> None:
+    write_walks()
+    command = (ZOOMLINE, "simplify", "roads.gpkg")
+    execute("sh", "-c", '"$@" <&- >&- 2>&-', "sh", *command, "out.geojson", *LEVEL)
+    assert len(read_layer("out.geojson")) == 3
+    execute("sh", "-c", '"$@" <&- >&- 2>&-', "sh", *command, "-", *LEVEL, code=1)
+
+
+def test_settings_under_home_are_not_read() -> None:
+    write_walks()
+    for name, text in {".gdal/gdalrc": "[configoptions]\nOGR_WKT_PRECISION=3\n",
+                       ".local/share/proj/proj.db": "damaged"}.items():
+        Path(name).parent.mkdir(parents=True)
+        Path(name).write_text(text)
+    for name, home in {"a.csv": Path.cwd(), "b.csv": Path("/nonexistent")}.items():
+        run("simplify", "roads.gpkg", name, *LEVEL, "--to-crs", "EPSG:4326",
+            env={**os.environ, "HOME": str(home)})
+    assert Path("a.csv").read_text() == Path("b.csv").read_text()
+
+
 def test_a_pipe_gives_what_files_give() -> None:
     source = write_walks("in.geojson")
     run("simplify", source, "out.geojson", *LEVEL)

@@ -1,4 +1,6 @@
 """--lock, --tolerance-field and --topology dataset, as far as they concern files and CRSs."""
+from typing import Sequence
+
 import pyproj
 import pytest
 
@@ -8,6 +10,10 @@ from shapes import ORIGIN, plane_error, walk
 X, Y = ORIGIN
 PEAK = [(X, Y), (X + 500, Y + 50), (X + 1000, Y)]
 TO_DEGREES = pyproj.Transformer.from_crs(UTM, "EPSG:4326", always_xy=True)
+
+
+def in_degrees(points: Sequence[Vertex]) -> list[Vertex]:
+    return [tuple(point) for point in TO_DEGREES.itransform(points)]
 
 
 def simplified(*options: object) -> list[Vertex]:
@@ -36,7 +42,7 @@ def test_polygons_keep_the_vertices_inside_them_but_not_in_their_holes(crs: str 
     x = [(source[n][0] + source[n - 1][0]) / 2 for n in (20, 50, 70, 100, 150, 160)]
     shapes = [[strip(x[0], x[3]), strip(x[1], x[2], 2500)], [strip(x[4], x[5])]]
     if crs == "EPSG:4326":
-        shapes = [[list(TO_DEGREES.itransform(ring)) for ring in rings] for rings in shapes]
+        shapes = [[in_degrees(ring) for ring in rings] for rings in shapes]
     write_layer("lock.shp", [polygon(*rings) for rings in shapes], crs=crs)
     inside = [*source[20:50], *source[70:100], *source[150:160]]
     result = simplified("--lock", "lock.shp", "--topology", "none")
@@ -47,7 +53,7 @@ def test_polygons_keep_the_vertices_inside_them_but_not_in_their_holes(crs: str 
 def test_points_and_lines_in_another_crs_are_obstacles(kind: str) -> None:
     write_layer("in.gpkg", [line(PEAK)])
     places = [(X + 500, Y + 20)] if kind == "POINT" else [(X + 500, Y + 20), (X + 500, Y - 90)]
-    write_layer("lock.gpkg", [line(TO_DEGREES.itransform(places), kind)], crs="EPSG:4326")
+    write_layer("lock.gpkg", [line(in_degrees(places), kind)], crs="EPSG:4326")
     assert len(simplified()) == 2
     assert simplified("--lock", "lock.gpkg") == PEAK
 

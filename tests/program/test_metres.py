@@ -12,7 +12,8 @@ GEOD = pyproj.Geod(ellps="WGS84")
 
 
 def moved(points: Sequence[Vertex], source: str, target: str) -> list[Vertex]:
-    return list(pyproj.Transformer.from_crs(source, target, always_xy=True).itransform(points))
+    transformer = pyproj.Transformer.from_crs(source, target, always_xy=True)
+    return [tuple(point) for point in transformer.itransform(points)]
 
 
 def walk_at(lon: float, lat: float, crs: str, step: float = 60) -> list[Vertex]:
