@@ -25,7 +25,7 @@ static inline double greater(double a, double b) {
 }
 
 static inline bool point_equal(Point a, Point b) {
-    return a.x == b.x && a.y == b.y;
+    return (a.x == b.x) & (a.y == b.y);
 }
 
 /* By x, then by y. */

@@ -1,6 +1,8 @@
 #include "base/sort.h"
 
-enum { DIGIT_BITS = 8, DIGITS = 1 << DIGIT_BITS, FEW = 48 };
+#include "base/memory.h"
+
+enum { DIGIT_BITS = 8, DIGITS = 1 << DIGIT_BITS, FEW = 48, MANY = 1 << 14 };
 
 static void insertion_sort(Keyed *items, size_t count) {
     for (size_t i = 1; i < count; i++) {
@@ -12,31 +14,35 @@ static void insertion_sort(Keyed *items, size_t count) {
     }
 }
 
-/* Splits on the highest bits in which the keys differ; at most eight calls deep. */
-static void sort_range(Keyed *items, Keyed *spare, size_t count) {
-    if (count <= FEW) {
-        insertion_sort(items, count);
-        return;
-    }
+/* Splits on the highest bits in which the keys differ; false if there are none. */
+static bool split(Keyed *items, Keyed *spare, size_t count, size_t *starts) {
     uint64_t differing = 0;
     for (size_t i = 1; i < count; i++)
         differing |= items[i].key ^ items[0].key;
     if (!differing)
-        return;
+        return false;
     const int width = 64 - __builtin_clzll(differing);
     const int shift = width > DIGIT_BITS ? width - DIGIT_BITS : 0;
-    size_t next[DIGITS + 1] = {0};
+    memset(starts, 0, (DIGITS + 2) * sizeof *starts);
     for (size_t i = 0; i < count; i++)
-        next[(items[i].key >> shift) % DIGITS + 1]++;
-    for (int digit = 1; digit < DIGITS; digit++)
-        next[digit] += next[digit - 1];
+        starts[(items[i].key >> shift) % DIGITS + 2]++;
+    for (int digit = 2; digit <= DIGITS; digit++)
+        starts[digit] += starts[digit - 1];
     for (size_t i = 0; i < count; i++)
-        spare[next[(items[i].key >> shift) % DIGITS]++] = items[i];
+        spare[starts[(items[i].key >> shift) % DIGITS + 1]++] = items[i];
     memcpy(items, spare, count * sizeof *items);
-    size_t start = 0;
-    for (int digit = 0; digit < DIGITS; start = next[digit++])
-        if (next[digit] - start > 1)
-            sort_range(items + start, spare, next[digit] - start);
+    return true;
+}
+
+/* At most eight calls deep. */
+static void sort_range(Keyed *items, Keyed *spare, size_t count) {
+    size_t starts[DIGITS + 2];
+    if (count <= FEW)
+        insertion_sort(items, count);
+    else if (split(items, spare, count, starts))
+        for (int digit = 0; digit < DIGITS; digit++)
+            if (starts[digit + 1] - starts[digit] > 1)
+                sort_range(items + starts[digit], spare, starts[digit + 1] - starts[digit]);
 }
 
 zl_status sort_keyed(Keyed *items, size_t count, Arena *scratch) {
@@ -47,4 +53,28 @@ zl_status sort_keyed(Keyed *items, size_t count, Arena *scratch) {
     sort_range(items, spare, count);
     arena_release(scratch, mark);
     return ZL_OK;
+}
+
+typedef struct Buckets {
+    Keyed *items, *spare;
+    size_t starts[DIGITS + 2];
+} Buckets;
+
+static zl_status sort_bucket(void *context, size_t digit, size_t next, Worker *worker) {
+    (void)worker;
+    const Buckets *buckets = context;
+    const size_t first = buckets->starts[digit];
+    sort_range(buckets->items + first, buckets->spare + first, buckets->starts[next] - first);
+    return ZL_OK;
+}
+
+zl_status sort_keyed_together(Keyed *items, size_t count, Worker *worker) {
+    if (count < MANY)
+        return sort_keyed(items, count, &worker->arena);
+    Buckets buckets = {.items = items, .spare = NEW(Keyed, count)};
+    zl_status status = buckets.spare ? ZL_OK : ZL_NO_MEMORY;
+    if (buckets.spare && split(items, buckets.spare, count, buckets.starts))
+        status = parallel_for(worker, DIGITS, 1, sort_bucket, &buckets);
+    free(buckets.spare);
+    return status;
 }

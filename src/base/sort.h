@@ -2,7 +2,7 @@
 #ifndef BASE_SORT_H
 #define BASE_SORT_H
 
-#include "base/arena.h"
+#include "base/pool.h"
 #include "base/status.h"
 
 #include <stdint.h>
@@ -23,5 +23,8 @@ static inline uint64_t key_of_double(double value) {
 
 /* Ascending; equal keys keep their order. */
 zl_status sort_keyed(Keyed *items, size_t count, Arena *scratch);
+
+/* The same by all threads, for many items. */
+zl_status sort_keyed_together(Keyed *items, size_t count, Worker *worker);
 
 #endif

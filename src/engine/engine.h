@@ -72,6 +72,7 @@ struct Engine {
     Option options[MAX_OPTIONS];         /* unused ones have no name */
     bool unnested;                       /* it is given one level at a time */
     bool unbounded;                      /* its errors may exceed the tolerance */
+    bool blind; /* its order ignores the shape, so a layer's straight stretches are thinned first */
 
     /* The most vertices in an arc; NULL if the engine is near-linear. */
     uint32_t (*limit)(const Method *method, unsigned level_count);

@@ -72,6 +72,21 @@ static size_t close_ring(Cutter *cutter) {
     return start;
 }
 
+/* The new arc's slots are still to be filled. */
+static bool add_arc(Network *network, uint32_t path, uint32_t count) {
+    const size_t first = network->ids.count;
+    network->ids.count += count;
+    return first + count <= UINT32_MAX && LIST_RESERVE(&network->ids, first + count) &&
+           LIST_PUSH(&network->arcs, (Arc){.first = (uint32_t)first, .count = count, .path = path});
+}
+
+static bool add_use(Network *network, uint32_t path, uint32_t index) {
+    Arc *arc = &network->arcs.items[index];
+    if (arc->count > 2 && scene_is_obstacle(&network->scene, network->paths[path].feature))
+        arc->least = arc->count - 2;
+    return LIST_PUSH(&network->uses, index);
+}
+
 static bool use_arc(Cutter *cutter, uint32_t path, const uint32_t *ids, uint32_t count) {
     Network *network = cutter->network;
     uint32_t index = (uint32_t)network->arcs.count;
@@ -84,20 +99,13 @@ static bool use_arc(Cutter *cutter, uint32_t path, const uint32_t *ids, uint32_t
             return false;
         index = *known = *known == MAP_NONE ? index : *known;
     }
-    if (index < network->arcs.count) {
+    if (index < network->arcs.count)
         network->arcs.items[index].shared = true;
-    } else {
-        const size_t first = network->ids.count;
-        if (first + count > UINT32_MAX || !LIST_RESERVE(&network->ids, first + count) ||
-            !LIST_PUSH(&network->arcs,
-                       (Arc){.first = (uint32_t)first, .count = count, .path = path}))
-            return false;
-        memcpy(network->ids.items + first, ids, count * sizeof *ids);
-        network->ids.count += count;
-    }
-    if (count > 2 && scene_is_obstacle(&network->scene, network->paths[path].feature))
-        network->arcs.items[index].least = count - 2;
-    return LIST_PUSH(&network->uses, index);
+    else if (add_arc(network, path, count))
+        memcpy(network->ids.items + network->arcs.items[index].first, ids, count * sizeof *ids);
+    else
+        return false;
+    return add_use(network, path, index);
 }
 
 static bool cut_path(Cutter *cutter, uint32_t path, bool ring) {
@@ -115,51 +123,90 @@ static bool cut_path(Cutter *cutter, uint32_t path, bool ring) {
     return true;
 }
 
-/* Without twins in a path, its nodes are its pins. */
-static bool has_shared(const Network *network, const Path *path) {
-    unsigned any = 0;
-    for (uint32_t v = path->first; v < path->first + path->count; v++)
-        any |= network->marks[network->twin[v]];
-    return any & MARK_SHARED;
+/* Tells plain paths from the others, and finds the nodes of those. */
+static bool sort_out(Cutter *cutter, uint32_t index) {
+    Network *network = cutter->network;
+    const Path *path = &network->paths[index];
+    const bool ring = path_closes(network, index);
+    const uint8_t marks = path->count > 3
+                              ? marks_within(network, path->first + !ring, path->count - 1 - !ring)
+                              : MARK_SHARED;
+    network->traits[index] = (network->traits[index] & ~TRAIT_PLAIN) | (marks ? 0 : TRAIT_PLAIN);
+    /* Without twins in a path, its nodes are its pins. */
+    if (!(marks & MARK_SHARED) || network->scene.scope == SCOPE_NONE)
+        return true;
+    if (!cutter->neighbours)
+        cutter->neighbours =
+            memory_take_sparse(network->scene.shapes->points.count, sizeof(uint64_t));
+    if (!cutter->neighbours || !list_walk(cutter, path, ring))
+        return false;
+    find_nodes(cutter, ring);
+    return true;
 }
 
-static zl_status cut_paths(Cutter *cutter, const Worker *worker) {
+static bool cut_paths(Cutter *cutter) {
     Network *network = cutter->network;
-    const Shapes *shapes = network->scene.shapes;
-    for (uint32_t index = 0; network->scene.scope != SCOPE_NONE && index < shapes->paths.count;
-         index++) {
-        const Path *path = &network->paths[index];
-        if (!has_shared(network, path))
-            continue;
-        const bool ring = path_is_ring(shapes, path);
-        if (!cutter->neighbours)
-            cutter->neighbours = NEW_ZEROED(uint64_t, shapes->points.count);
-        if (!cutter->neighbours || !list_walk(cutter, path, ring))
-            return ZL_NO_MEMORY;
-        find_nodes(cutter, ring);
-    }
+    const size_t count = network->scene.shapes->paths.count;
+    for (uint32_t index = 0; index < count; index++)
+        if (!sort_out(cutter, index))
+            return false;
     free(cutter->neighbours);
     cutter->neighbours = NULL;
-    for (uint32_t index = 0; index < shapes->paths.count; index++) {
-        const bool ring = path_is_ring(shapes, &network->paths[index]);
+    for (uint32_t index = 0; index < count; index++) {
+        const Path *path = &network->paths[index];
+        const bool ring = path_closes(network, index);
         network->first_use[index] = (uint32_t)network->uses.count;
-        if (!list_walk(cutter, &network->paths[index], ring) || !cut_path(cutter, index, ring))
-            return ZL_NO_MEMORY;
+        const bool fine = network->traits[index] & TRAIT_PLAIN
+                              ? add_arc(network, index, path->count) &&
+                                    add_use(network, index, (uint32_t)network->arcs.count - 1)
+                              : list_walk(cutter, path, ring) && cut_path(cutter, index, ring);
+        if (!fine)
+            return false;
     }
-    network->first_use[shapes->paths.count] = (uint32_t)network->uses.count;
-    return worker_cancelled(worker) ? ZL_CANCELLED : ZL_OK;
+    network->first_use[count] = (uint32_t)network->uses.count;
+    return true;
+}
+
+static void fill_plain(Network *network, const Arc *arc) {
+    const uint32_t first = network->paths[arc->path].first, own = arc->count - 1;
+    uint32_t *ids = network->ids.items + arc->first;
+    if (!path_closes(network, arc->path)) {
+        memcpy(ids, network->twin + first, arc->count * sizeof *ids);
+        return;
+    }
+    const Point *points = network->points + first;
+    double least = INFINITY;
+    for (uint32_t k = 0; k < own; k++)
+        least = lesser(least, points[k].x);
+    uint32_t west = own;
+    for (uint32_t k = 0; k < own; k++)
+        if (points[k].x == least && (west == own || points[k].y < points[west].y))
+            west = k;
+    for (uint32_t k = 0; k <= own; k++)
+        ids[k] = first + (west + k < own ? west + k : west + k - own);
+}
+
+static zl_status fill_arcs(void *context, size_t first, size_t end, Worker *worker) {
+    (void)worker;
+    Network *network = context;
+    for (const Arc *arc = network->arcs.items + first; arc < network->arcs.items + end; arc++)
+        if (network->traits[arc->path] & TRAIT_PLAIN)
+            fill_plain(network, arc);
+    return ZL_OK;
 }
 
 zl_status cut_arcs(Network *network, Worker *worker) {
-    const size_t count = network->scene.shapes->points.count;
-    for (size_t v = 0; network->arcs.count && v < count; v++)
-        network->marks[v] &= (uint8_t)~MARK_NODE;
+    const Shapes *shapes = network->scene.shapes;
+    const size_t count = shapes->points.count, stale = network->arcs.count ? count : 0;
+    uint8_t *marks = network->marks;
+    for (size_t v = 0; v < stale; v++)
+        marks[v] &= (uint8_t)~MARK_NODE;
     network->ids.count = network->arcs.count = network->uses.count = 0;
     Cutter cutter = {.network = network};
-    const zl_status status =
-        LIST_RESERVE(&network->ids, count) ? cut_paths(&cutter, worker) : ZL_NO_MEMORY;
+    const bool fine = LIST_RESERVE(&network->ids, count) &&
+                      LIST_RESERVE(&network->arcs, shapes->paths.count) && cut_paths(&cutter);
     free(cutter.walk.items);
     free(cutter.neighbours);
     free(cutter.known.entries);
-    return status;
+    return fine ? parallel_for(worker, network->arcs.count, 64, fill_arcs, network) : ZL_NO_MEMORY;
 }

@@ -21,14 +21,7 @@ zl_status tree_init(BoxTree *tree, uint32_t leaves, Point origin) {
 
 /* Writes the box around a node's children into its parent. */
 static void report(BoxTree *tree, unsigned tier, uint32_t index) {
-    const BoxNode *node = &tree->nodes[tree->start[tier] + index];
-    Rect all = EMPTY_RECT;
-    for (unsigned k = 0; k < FAN; k++) {
-        all.x0 = node->x0[k] < all.x0 ? node->x0[k] : all.x0;
-        all.y0 = node->y0[k] < all.y0 ? node->y0[k] : all.y0;
-        all.x1 = node->x1[k] > all.x1 ? node->x1[k] : all.x1;
-        all.y1 = node->y1[k] > all.y1 ? node->y1[k] : all.y1;
-    }
+    const Rect all = node_bounds(&tree->nodes[tree->start[tier] + index]);
     node_set(&tree->nodes[tree->start[tier + 1] + index / FAN], index % FAN, all);
 }
 

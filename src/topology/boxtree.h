@@ -36,7 +36,7 @@ typedef struct BoxTree {
 } BoxTree;
 
 static inline float rect_coordinate(double offset) {
-    return (float)lesser(FLT_MAX, greater(-FLT_MAX, offset));
+    return (float)lesser(greater(offset, -FLT_MAX), FLT_MAX);
 }
 
 static inline Rect rect_of(Point origin, Box box) {
@@ -55,6 +55,29 @@ static inline void node_set(BoxNode *node, unsigned k, Rect rect) {
 
 static inline Rect node_get(const BoxNode *node, unsigned k) {
     return (Rect){node->x0[k], node->y0[k], node->x1[k], node->y1[k]};
+}
+
+/* The boxes of the FAN segments between one more points. */
+static inline void node_from_path(BoxNode *restrict node, const float *x, const float *y) {
+#pragma GCC unroll 1 /* which leaves the loop to be vectorized */
+    for (unsigned k = 0; k < FAN; k++) {
+        node->x0[k] = x[k] < x[k + 1] ? x[k] : x[k + 1];
+        node->y0[k] = y[k] < y[k + 1] ? y[k] : y[k + 1];
+        node->x1[k] = x[k] > x[k + 1] ? x[k] : x[k + 1];
+        node->y1[k] = y[k] > y[k + 1] ? y[k] : y[k + 1];
+    }
+}
+
+/* The rectangle around all of the node's. */
+static inline Rect node_bounds(const BoxNode *node) {
+    Rect all = EMPTY_RECT;
+    for (unsigned k = 0; k < FAN; k++) {
+        all.x0 = node->x0[k] < all.x0 ? node->x0[k] : all.x0;
+        all.y0 = node->y0[k] < all.y0 ? node->y0[k] : all.y0;
+        all.x1 = node->x1[k] > all.x1 ? node->x1[k] : all.x1;
+        all.y1 = node->y1[k] > all.y1 ? node->y1[k] : all.y1;
+    }
+    return all;
 }
 
 /* A bit for each of the node's boxes that meets the rectangle. */
@@ -77,12 +100,20 @@ static inline unsigned node_meets(const BoxNode *node, Rect rect) {
     return mask;
 }
 
+static inline uint32_t leaf_nodes(uint32_t leaves) {
+    return (leaves + FAN - 1) / FAN;
+}
+
 /* All boxes start empty. `origin` is any point near them. */
 zl_status tree_init(BoxTree *tree, uint32_t leaves, Point origin);
 
 /* Threads may set different leaves at once. Searches see the change after a refit or a raise. */
 static inline void tree_set(BoxTree *tree, uint32_t leaf, Box box) {
     node_set(&tree->nodes[leaf / FAN], leaf % FAN, rect_of(tree->origin, box));
+}
+
+static inline Rect tree_get(const BoxTree *tree, uint32_t leaf) {
+    return node_get(&tree->nodes[leaf / FAN], leaf % FAN);
 }
 
 void tree_refit(BoxTree *tree);
@@ -98,12 +129,16 @@ typedef struct Search {
     unsigned left[MAX_TIERS]; /* the children that are still to be visited */
 } Search;
 
-static inline void search_start(Search *search, const BoxTree *tree, Box box) {
+static inline void search_rect(Search *search, const BoxTree *tree, Rect rect) {
     search->tree = tree;
-    search->rect = rect_of(tree->origin, box);
+    search->rect = rect;
     search->tier = tree->tiers - 1;
     search->node = 0;
     search->left[search->tier] = node_meets(&tree->nodes[tree->start[search->tier]], search->rect);
+}
+
+static inline void search_start(Search *search, const BoxTree *tree, Box box) {
+    search_rect(search, tree, rect_of(tree->origin, box));
 }
 
 /* The leaves that meet the box, from the last to the first. */

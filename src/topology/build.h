@@ -20,11 +20,34 @@ typedef struct Survey {
     bool recut; /* marks have changed, so the arcs must be cut again */
 } Survey;
 
-/* Sets `twin` and the marks for repeats, shared vertices, ends of lines and pins. */
+/* Whether the path ends in a closing vertex, which does not stand for itself. */
+static inline bool path_closes(const Network *network, uint32_t path) {
+    return network->traits[path] & TRAIT_RING;
+}
+
+/* The marks that any of so many vertices has. */
+static inline uint8_t marks_within(const Network *network, uint32_t first, uint32_t count) {
+    const uint8_t *marks = network->marks + first;
+    uint8_t any = 0;
+    for (size_t k = 0; k < count; k++)
+        any |= marks[k];
+    return any;
+}
+
+/* Sets the traits, marks the repeats and makes each vertex its own id. */
+zl_status open_paths(Network *network, Worker *worker);
+
+/* Gives twins one id and marks them, but for repeats and closing vertices. */
 zl_status find_twins(Network *network, Worker *worker);
+
+/* Gives those their ids too, and marks the ends of lines and the pins. */
+zl_status close_paths(Network *network, Worker *worker);
 
 /* Finds the nodes and cuts the arcs, anew if there are some. */
 zl_status cut_arcs(Network *network, Worker *worker);
+
+/* Marks the vertices in the arcs' straight stretches; the arcs must then be cut again. */
+void mark_straights(Network *network);
 
 /* Makes the chunks and an empty tree, anew if there are some. */
 zl_status make_chunks(Network *network, Worker *worker);

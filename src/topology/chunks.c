@@ -2,22 +2,18 @@
 #include "topology/build.h"
 
 #include "base/sort.h"
+#include "topology/grid.h"
 
 enum { CURVE_BITS = 20 };
 
 typedef struct Ordering {
-    const Network *network;
-    Keyed *keys; /* the key holds a slot at first */
-    Box extent;
+    Network *network;
+    Keyed *keys;
+    Grid grid;
 } Ordering;
 
 static uint32_t chunks_of(const Arc *arc) {
     return arc->count < 2 ? 1 : (arc->count - 2) / CHUNK + 1;
-}
-
-static uint32_t grid_step(double value, double low, double span) {
-    const double share = (value / 2 - low / 2) / span; /* halves do not overflow */
-    return share > 0 ? (uint32_t)(lesser(share, 1) * ((1 << CURVE_BITS) - 1)) : 0;
 }
 
 static uint64_t hilbert_distance(uint32_t x, uint32_t y) {
@@ -35,35 +31,44 @@ static uint64_t hilbert_distance(uint32_t x, uint32_t y) {
 static zl_status make_keys(void *context, size_t first, size_t end, Worker *worker) {
     (void)worker;
     const Ordering *ordering = context;
-    const Box box = ordering->extent;
-    const double span = greater(box.high.x / 2 - box.low.x / 2, box.high.y / 2 - box.low.y / 2);
-    for (Keyed *item = ordering->keys + first; item < ordering->keys + end; item++) {
-        const Point p = slot_point(ordering->network, (uint32_t)item->key);
-        item->key =
-            hilbert_distance(grid_step(p.x, box.low.x, span), grid_step(p.y, box.low.y, span));
+    const Network *network = ordering->network;
+    for (const Arc *arc = network->arcs.items + first; arc < network->arcs.items + end; arc++)
+        for (uint32_t k = 0; k < chunks_of(arc); k++) {
+            const Point p = slot_point(network, arc->first + k * CHUNK +
+                                                    (arc->count > CHUNK * (k + 1) ? CHUNK / 2 : 0));
+            const uint64_t key =
+                hilbert_distance(grid_column(&ordering->grid, p), grid_row(&ordering->grid, p));
+            ordering->keys[arc->chunk + k] = (Keyed){key, arc->chunk + k};
+        }
+    return ZL_OK;
+}
+
+static zl_status number_leaves(void *context, size_t first, size_t end, Worker *worker) {
+    (void)worker;
+    const Ordering *ordering = context;
+    for (size_t leaf = first; leaf < end; leaf++)
+        ordering->network->leaf_of[ordering->keys[leaf].index] = (uint32_t)leaf;
+    return ZL_OK;
+}
+
+static zl_status place_chunks(void *context, size_t first, size_t end, Worker *worker) {
+    (void)worker;
+    Network *network = context;
+    for (size_t index = first; index < end; index++) {
+        const Arc *arc = &network->arcs.items[index];
+        for (uint32_t k = 0; k < chunks_of(arc); k++)
+            network->chunks[network->leaf_of[arc->chunk + k]] =
+                (Chunk){arc->first + k * CHUNK, (uint32_t)index};
     }
     return ZL_OK;
 }
 
 static zl_status order_chunks(Network *network, Keyed *keys, Worker *worker) {
-    Ordering ordering = {network, keys, EMPTY_BOX};
-    for (uint32_t index = 0; index < network->arcs.count; index++) {
-        const Arc *arc = &network->arcs.items[index];
-        for (uint32_t k = 0; k < chunks_of(arc); k++) {
-            const uint32_t first = arc->first + k * CHUNK;
-            const uint32_t middle =
-                first + (chunk_last(network, (Chunk){first, index}) - first) / 2;
-            ordering.extent = box_with(ordering.extent, slot_point(network, middle));
-            keys[arc->chunk + k] = (Keyed){middle, arc->chunk + k};
-        }
-    }
-    TRY(parallel_for(worker, network->chunk_count, 4096, make_keys, &ordering));
-    Arena scratch = {0};
-    const zl_status status = sort_keyed(keys, network->chunk_count, &scratch);
-    arena_finish(&scratch);
-    for (uint32_t leaf = 0; leaf < network->chunk_count; leaf++)
-        network->leaf_of[keys[leaf].index] = leaf;
-    return status;
+    Ordering ordering = {network, keys, grid_over(network->scene.shapes, 1 << CURVE_BITS)};
+    TRY(parallel_for(worker, network->arcs.count, 256, make_keys, &ordering));
+    TRY(sort_keyed_together(keys, network->chunk_count, worker));
+    TRY(parallel_for(worker, network->chunk_count, 1 << 14, number_leaves, &ordering));
+    return parallel_for(worker, network->arcs.count, 1024, place_chunks, network);
 }
 
 zl_status make_chunks(Network *network, Worker *worker) {
@@ -84,25 +89,24 @@ zl_status make_chunks(Network *network, Worker *worker) {
                                  : ZL_NO_MEMORY;
     free(keys);
     TRY(status);
-    for (uint32_t index = 0; index < network->arcs.count; index++) {
-        const Arc *arc = &network->arcs.items[index];
-        for (uint32_t k = 0; k < chunks_of(arc); k++)
-            network->chunks[network->leaf_of[arc->chunk + k]] =
-                (Chunk){arc->first + k * CHUNK, index};
-    }
     const uint32_t count = network->chunk_count;
     const Point origin = count ? slot_point(network, network->chunks[count / 2].first) : (Point){0};
     return tree_init(&network->tree, count, origin);
 }
 
-void network_fit_leaf(Network *network, uint32_t leaf, const uint8_t *depth, unsigned level) {
-    const Chunk chunk = network->chunks[leaf];
+static void fit_chunk(Network *network, Chunk chunk, uint32_t leaf, const uint8_t *depth,
+                      unsigned level) {
     const uint32_t last = chunk_last(network, chunk);
     Box box = EMPTY_BOX;
-    for (uint32_t slot = chunk.first; slot <= last; slot++)
-        if (!depth || depth[slot] > level)
-            box = box_with(box, slot_point(network, slot));
+    for (unsigned kept = depth ? chunk_kept(chunk, last, depth, level)
+                               : (2U << (last - chunk.first)) - 1;
+         kept; kept &= kept - 1)
+        box = box_with(box, slot_point(network, chunk.first + (uint32_t)__builtin_ctz(kept)));
     tree_set(&network->tree, leaf, box);
+}
+
+void network_fit_leaf(Network *network, uint32_t leaf, const uint8_t *depth, unsigned level) {
+    fit_chunk(network, network->chunks[leaf], leaf, depth, level);
 }
 
 typedef struct Fitting {
@@ -116,14 +120,30 @@ static zl_status fit_leaves(void *context, size_t first, size_t end, Worker *wor
     (void)worker;
     const Fitting *fitting = context;
     Network *network = fitting->network;
-    for (size_t k = first; k < end; k++)
-        network_fit_leaf(network, network->leaf_of[k], fitting->depth, fitting->level);
+    for (size_t index = first; index < end; index++) {
+        const Arc *arc = &network->arcs.items[index];
+        for (uint32_t k = 0; k < chunks_of(arc); k++)
+            fit_chunk(network, (Chunk){arc->first + k * CHUNK, (uint32_t)index},
+                      network->leaf_of[arc->chunk + k], fitting->depth, fitting->level);
+    }
     return ZL_OK;
 }
 
 zl_status network_fit(Network *network, const uint8_t *depth, unsigned level, Worker *worker) {
     Fitting fitting = {network, depth, level};
-    TRY(parallel_for(worker, network->chunk_count, 4096, fit_leaves, &fitting));
+    TRY(parallel_for(worker, network->arcs.count, 256, fit_leaves, &fitting));
     tree_refit(&network->tree);
     return ZL_OK;
+}
+
+void network_prefetch(const Network *network, uint32_t node, const uint8_t *depth) {
+    const uint32_t next = (node + 1) * FAN;
+    for (uint32_t leaf = next; leaf < next + FAN && leaf + FAN < network->chunk_count; leaf++) {
+        const Chunk later = network->chunks[leaf + FAN];
+        __builtin_prefetch(&network->arcs.items[later.arc]);
+        __builtin_prefetch(&network->ids.items[later.first]);
+        if (depth)
+            __builtin_prefetch(&depth[later.first]);
+        prefetch_points(network, network->ids.items[network->chunks[leaf].first]);
+    }
 }

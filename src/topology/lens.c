@@ -82,7 +82,8 @@ const Point *lens_blocker(const Point *chain, uint32_t count, const Point *point
     outline.chain = NULL;
     unsigned tried = 0;
     for (const Point *p = points; p < points + point_count; p++) {
-        if (!box_holds(box, *p) || point_equal(*p, a) || point_equal(*p, b))
+        const bool is_end = (int)point_equal(*p, a) | (int)point_equal(*p, b);
+        if ((int)is_end | (int)!box_holds(box, *p))
             continue;
         if (count > LONG_CHAIN && ++tried == 4)
             open_outline(&outline, chain, count, box);

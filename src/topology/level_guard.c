@@ -14,10 +14,18 @@ typedef struct Place {
     uint32_t slot, arc;
 } Place;
 
+/* The shortcuts that start in one chunk. */
+typedef struct Trial {
+    uint32_t arc;
+    LIST(Point) chain;    /* the finer level's vertices along them */
+    LIST(uint32_t) slots; /* of the chain */
+    Box reach;            /* around their lenses */
+    LIST(Point) points;   /* the level's vertices in there */
+} Trial;
+
 /* One worker's. */
 typedef struct Desk {
-    LIST(Point) chain, points;
-    LIST(uint32_t) slots; /* of the chain */
+    Trial trials[FAN];
     LIST(Place) returned;
     char apart[64];
 } Desk;
@@ -28,73 +36,75 @@ typedef struct LevelGuard {
     const Tolerances *tolerances;
     uint8_t *depth;
     unsigned level;
-    BoxTree reach;         /* for each chunk, the lenses of its shortcuts */
-    const uint32_t *round; /* the leaves to test */
-    LIST(uint32_t) next;
-    uint8_t *listed; /* for each leaf: it is in `next` */
+    BoxTree reach;       /* for each chunk, the lenses of its shortcuts */
+    LIST(uint32_t) next; /* the leaves to test again */
+    uint8_t *listed;     /* for each leaf: it is in `next` */
     Desk *desks;
 } LevelGuard;
 
-/* Lists the finer level's vertices along the shortcuts that start in the chunk. */
-static bool list_chain(const LevelGuard *guard, Chunk chunk, Desk *desk) {
+/* Lists the chain and sets the reach. Shortcuts that the finer level has too need no test. */
+static bool open_trial(const LevelGuard *guard, Chunk chunk, Trial *trial) {
     const Network *network = guard->network;
     const uint8_t *depth = guard->depth;
-    uint32_t first = chunk.first, last = chunk_last(network, chunk);
-    desk->chain.count = 0;
-    while (first < last && depth[first] <= guard->level)
-        first++;
-    if (first == last)
+    const unsigned level = guard->level;
+    uint32_t last = chunk_last(network, chunk);
+    const unsigned starts =
+        chunk_kept(chunk, last, depth, level) & ((1U << (last - chunk.first)) - 1);
+    trial->arc = chunk.arc;
+    trial->chain.count = trial->points.count = 0;
+    trial->reach = EMPTY_BOX;
+    if (!starts)
         return true;
-    while (depth[last] <= guard->level)
+    const uint32_t first = chunk.first + (uint32_t)__builtin_ctz(starts);
+    while (depth[last] <= level)
         last++;
-    if (!LIST_RESERVE(&desk->chain, last - first + 2) ||
-        !LIST_RESERVE(&desk->slots, last - first + 2))
+    if (!LIST_RESERVE(&trial->chain, last - first + 2) ||
+        !LIST_RESERVE(&trial->slots, last - first + 2))
         return false;
-    size_t count = 0;
+    uint32_t *slots = trial->slots.items, count = 0, leaving = 0;
     for (uint32_t slot = first; slot <= last; slot++) {
-        desk->slots.items[count] = slot;
-        count += depth[slot] >= guard->level;
+        slots[count] = slot;
+        count += depth[slot] >= level;
+        leaving += depth[slot] == level;
     }
-    for (size_t k = 0; k < count; k++)
-        desk->chain.items[k] = slot_point(network, desk->slots.items[k]);
-    desk->chain.count = count;
+    if (!leaving)
+        return true;
+    /* Long straight segments at either end would only widen the reach. */
+    uint32_t from = 0;
+    while (depth[slots[from + 1]] > level)
+        from++;
+    while (depth[slots[count - 2]] > level)
+        count--;
+    Box reach = EMPTY_BOX;
+    for (uint32_t k = from; k < count; k++) {
+        slots[k - from] = slots[k];
+        reach = box_with(reach, trial->chain.items[k - from] = slot_point(network, slots[k]));
+    }
+    trial->chain.count = count - from;
+    trial->reach = reach;
     return true;
 }
 
-/* The box around the lenses; shortcuts that the finer level has too need no test. */
-static Box reach_of(const LevelGuard *guard, const Desk *desk) {
-    Box box = EMPTY_BOX;
-    const Point *chain = desk->chain.items;
-    for (size_t k = 1; k + 1 < desk->chain.count; k++)
-        if (guard->depth[desk->slots.items[k]] == guard->level)
-            box = box_union(box, box_with(box_of(chain[k - 1], chain[k + 1]), chain[k]));
-    return box;
-}
-
-/* Lists the level's vertices in the box that the arc has to mind. */
-static bool list_points(const LevelGuard *guard, const Arc *arc, Box box, Desk *desk) {
+/* Adds those of the chunk's vertices in the reach that the trial's arc has to mind. */
+static bool list_points(const LevelGuard *guard, Chunk chunk, Trial *trial) {
     const Network *network = guard->network;
-    desk->points.count = 0;
-    Search search;
-    search_start(&search, &network->tree, box);
-    for (uint32_t leaf; search_next(&search, &leaf);) {
-        const Chunk chunk = network->chunks[leaf];
-        const Arc *other = &network->arcs.items[chunk.arc];
-        if (!arcs_interact(network, arc, other))
-            continue;
-        if (!LIST_RESERVE(&desk->points, desk->points.count + CHUNK + 2))
-            return false;
-        const bool tangled = arcs_tangled(network, arc, other);
-        const uint32_t last = chunk_last(network, chunk);
-        for (uint32_t slot = chunk.first; slot <= last; slot++) {
-            if (guard->depth[slot] <= guard->level ||
-                (tangled && slot != other->first && slot != arc_last(other)))
-                continue;
-            const Point p = slot_point(network, slot);
-            desk->points.items[desk->points.count] = p;
-            desk->points.count += box_holds(box, p);
-        }
+    const Arc *arc = &network->arcs.items[trial->arc], *other = &network->arcs.items[chunk.arc];
+    if (!arcs_interact(network, arc, other))
+        return true;
+    if (!LIST_RESERVE(&trial->points, trial->points.count + CHUNK + 2))
+        return false;
+    const uint32_t last = chunk_last(network, chunk);
+    unsigned kept = chunk_kept(chunk, last, guard->depth, guard->level);
+    if (arcs_tangled(network, arc, other))
+        kept &= (chunk.first == other->first) | (unsigned)(last == arc_last(other))
+                                                    << (last - chunk.first);
+    const Box reach = trial->reach;
+    Point *next = trial->points.items + trial->points.count;
+    for (; kept; kept &= kept - 1) {
+        const Point p = *next = slot_point(network, chunk.first + (uint32_t)__builtin_ctz(kept));
+        next += box_holds(reach, p);
     }
+    trial->points.count = (size_t)(next - trial->points.items);
     return true;
 }
 
@@ -119,40 +129,65 @@ static zl_status settle(const LevelGuard *guard, uint32_t arc, const Conflict *c
     return ZL_OK;
 }
 
-static zl_status test_chunk(LevelGuard *guard, uint32_t leaf, Worker *worker) {
-    const Chunk chunk = guard->network->chunks[leaf];
-    Desk *desk = &guard->desks[worker->index];
-    if (!list_chain(guard, chunk, desk))
-        return ZL_NO_MEMORY;
-    const Box reach = reach_of(guard, desk);
-    tree_set(&guard->reach, leaf, reach);
-    if (reach.low.x > reach.high.x)
-        return ZL_OK;
-    if (!list_points(guard, &guard->network->arcs.items[chunk.arc], reach, desk))
-        return ZL_NO_MEMORY;
-    const uint32_t *slots = desk->slots.items;
-    for (uint32_t i = 0, j = 1; j < desk->chain.count; i = j++) {
+static zl_status judge(const LevelGuard *guard, const Trial *trial, Worker *worker) {
+    const uint32_t *slots = trial->slots.items;
+    for (uint32_t i = 0, j = 1; j < trial->chain.count; i = j++) {
         while (guard->depth[slots[j]] <= guard->level)
             j++;
         if (j == i + 1)
             continue;
-        Conflict conflict = {desk->chain.items + i, slots + i, j - i + 1,         slots[i],
-                             desk->points.items,    NULL,      desk->points.count};
-        conflict.blocker =
-            lens_blocker(conflict.chain, conflict.count, conflict.points, conflict.point_count);
-        if (!conflict.blocker)
+        const Point *chain = trial->chain.items + i, *points = trial->points.items;
+        const Point *blocker = lens_blocker(chain, j - i + 1, points, trial->points.count);
+        if (!blocker)
             continue;
+        const Conflict conflict = {chain,  slots + i, j - i + 1,          slots[i],
+                                   points, blocker,   trial->points.count};
         const ArenaMark mark = arena_mark(&worker->arena);
-        TRY(settle(guard, chunk.arc, &conflict, worker));
+        TRY(settle(guard, trial->arc, &conflict, worker));
         arena_release(&worker->arena, mark);
     }
     return ZL_OK;
 }
 
-static zl_status test_chunks(void *context, size_t first, size_t end, Worker *worker) {
+/* Tests up to FAN leaves that follow each other. They are neighbours, so one search serves. */
+static zl_status test_leaves(LevelGuard *guard, uint32_t first, uint32_t count, Worker *worker) {
+    const Network *network = guard->network;
+    Trial *trials = guard->desks[worker->index].trials;
+    BoxNode reaches;
+    for (uint32_t k = 0; k < FAN; k++)
+        node_set(&reaches, k, EMPTY_RECT);
+    for (uint32_t k = 0; k < count; k++) {
+        if (!open_trial(guard, network->chunks[first + k], &trials[k]))
+            return ZL_NO_MEMORY;
+        tree_set(&guard->reach, first + k, trials[k].reach);
+        node_set(&reaches, k, tree_get(&guard->reach, first + k));
+    }
+    Search search;
+    search_rect(&search, &network->tree, node_bounds(&reaches));
+    for (uint32_t leaf; search_next(&search, &leaf);)
+        for (unsigned near = node_meets(&reaches, tree_get(&network->tree, leaf)); near;
+             near &= near - 1)
+            if (!list_points(guard, network->chunks[leaf], &trials[__builtin_ctz(near)]))
+                return ZL_NO_MEMORY;
+    for (uint32_t k = 0; k < count; k++)
+        TRY(judge(guard, &trials[k], worker));
+    return ZL_OK;
+}
+
+static zl_status test_nodes(void *context, size_t first, size_t end, Worker *worker) {
+    LevelGuard *guard = context;
+    for (uint32_t node = (uint32_t)first; node < end; node++) {
+        const uint32_t left = guard->network->chunk_count - node * FAN;
+        network_prefetch(guard->network, node, guard->depth);
+        TRY(test_leaves(guard, node * FAN, left < FAN ? left : FAN, worker));
+    }
+    return ZL_OK;
+}
+
+static zl_status test_again(void *context, size_t first, size_t end, Worker *worker) {
     LevelGuard *guard = context;
     for (size_t k = first; k < end; k++)
-        TRY(test_chunk(guard, guard->round[k], worker));
+        TRY(test_leaves(guard, guard->next.items[k], 1, worker));
     return ZL_OK;
 }
 
@@ -184,8 +219,7 @@ static bool give_back(LevelGuard *guard, Place place) {
 static zl_status guard_level(LevelGuard *guard, Worker *worker) {
     Network *network = guard->network;
     TRY(network_fit(network, guard->depth, guard->level, worker));
-    guard->round = network->leaf_of;
-    TRY(parallel_for(worker, network->chunk_count, 256, test_chunks, guard));
+    TRY(parallel_for(worker, leaf_nodes(network->chunk_count), 32, test_nodes, guard));
     tree_refit(&guard->reach);
     for (;;) {
         guard->next.count = 0;
@@ -197,11 +231,10 @@ static zl_status guard_level(LevelGuard *guard, Worker *worker) {
         }
         if (guard->next.count == 0)
             return ZL_OK;
-        guard->round = guard->next.items;
-        TRY(parallel_for(worker, guard->next.count, 32, test_chunks, guard));
+        TRY(parallel_for(worker, guard->next.count, 32, test_again, guard));
         for (size_t k = 0; k < guard->next.count; k++) {
-            guard->listed[guard->round[k]] = false;
-            tree_raise(&guard->reach, guard->round[k]);
+            guard->listed[guard->next.items[k]] = false;
+            tree_raise(&guard->reach, guard->next.items[k]);
         }
     }
 }
@@ -224,9 +257,11 @@ zl_status guard_levels(Network *network, const Ruler *ruler, const Tolerances *t
     for (; status == ZL_OK && guard.level < tolerances->count; guard.level++)
         status = guard_level(&guard, worker);
     for (unsigned k = 0; guard.desks && k < worker_count(worker); k++) {
-        free(guard.desks[k].chain.items);
-        free(guard.desks[k].points.items);
-        free(guard.desks[k].slots.items);
+        for (Trial *trial = guard.desks[k].trials; trial < guard.desks[k].trials + FAN; trial++) {
+            free(trial->chain.items);
+            free(trial->points.items);
+            free(trial->slots.items);
+        }
         free(guard.desks[k].returned.items);
     }
     free(guard.desks);

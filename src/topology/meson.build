@@ -6,6 +6,7 @@ library_sources += files(
   'floors.c',
   'lens.c',
   'level_guard.c',
+  'marks.c',
   'network.c',
   'order_guard.c',
   'ruler.c',

@@ -7,8 +7,14 @@ static bool has_obstacles(const Scene *scene) {
 }
 
 static zl_status build(Network *network, Survey *survey, Worker *worker) {
+    TRY(open_paths(network, worker));
     TRY(find_twins(network, worker));
+    TRY(close_paths(network, worker));
     TRY(cut_arcs(network, worker));
+    if (network->scene.straighten) {
+        mark_straights(network);
+        TRY(cut_arcs(network, worker));
+    }
     if (network->guarded) {
         TRY(make_chunks(network, worker));
         TRY(survey_arcs(network, survey, worker));
@@ -35,13 +41,14 @@ zl_status network_build(Network *network, const Scene *scene, Worker *worker) {
         .paths = shapes->paths.items,
         .twin = NEW(uint32_t, shapes->points.count),
         .marks = NEW_ZEROED(uint8_t, shapes->points.count),
+        .traits = NEW(uint8_t, shapes->paths.count),
         .first_use = NEW(uint32_t, shapes->paths.count + 1),
         .guarded = scene->scope != SCOPE_NONE || has_obstacles(scene),
         .findings = NEW_ZEROED(Findings, scene->sheet_count + 1),
         .invalid = NEW_ZEROED(uint8_t, shapes->feature_count),
     };
-    if (!network->twin || !network->marks || !network->first_use || !network->findings ||
-        !network->invalid)
+    if (!network->twin || !network->marks || !network->traits || !network->first_use ||
+        !network->findings || !network->invalid)
         return ZL_NO_MEMORY;
     const ArenaMark mark = arena_mark(&worker->arena);
     Survey survey = {0};
@@ -55,6 +62,7 @@ zl_status network_build(Network *network, const Scene *scene, Worker *worker) {
 void network_finish(Network *network) {
     free(network->twin);
     free(network->marks);
+    free(network->traits);
     free(network->ids.items);
     free(network->arcs.items);
     free(network->uses.items);

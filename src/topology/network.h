@@ -11,14 +11,24 @@
 #include "topology/boxtree.h"
 #include "topology/scene.h"
 
+#include <endian.h>
+#include <string.h>
+
 enum {
-    MARK_REPEAT = 1, /* of a vertex: it adds nothing to its neighbour. The others are of ids. */
-    MARK_ONE_SIDED = 2,
-    MARK_SHARED = 4,
-    MARK_PINNED = 8, /* a node whatever its neighbours are */
+    MARK_REPEAT = 1,   /* of a vertex: it adds nothing to its neighbour. The others are of ids. */
+    MARK_STRAIGHT = 2, /* left out, being on the segment between its neighbours */
+    MARK_SHARED = 4,   /* on its twins too */
+    MARK_PINNED = 8,   /* a node whatever its neighbours are */
     MARK_NODE = 16,
     MARK_LINE_END = 32,
     MARK_TOUCH = 64 /* lies inside a segment */
+};
+
+enum {
+    TRAIT_RING = 1,
+    TRAIT_BROKEN = 2, /* a polygon's path that is no proper ring, and is left as it is */
+    TRAIT_SEAM = 4,   /* it may meet 180 degrees */
+    TRAIT_PLAIN = 8   /* it is one arc, of all its vertices, which no other path runs along */
 };
 
 typedef struct Arc {
@@ -42,6 +52,7 @@ typedef struct Network {
     const Path *paths;
     uint32_t *twin; /* for each vertex, its id */
     uint8_t *marks;
+    uint8_t *traits; /* for each path */
 
     LIST(uint32_t) ids; /* for each slot */
     LIST(Arc) arcs;
@@ -68,6 +79,11 @@ static inline Point slot_point(const Network *network, uint32_t slot) {
     return network->points[network->ids.items[slot]];
 }
 
+static inline void prefetch_points(const Network *network, uint32_t vertex) {
+    for (size_t line = 0; line < 4; line++)
+        __builtin_prefetch((const char *)(network->points + vertex) + 64 * line);
+}
+
 static inline uint32_t arc_last(const Arc *arc) {
     return arc->first + arc->count - 1;
 }
@@ -88,13 +104,33 @@ static inline Findings *path_findings(const Network *network, uint32_t path) {
 /* Whether a vertex is in no arc: it can go at no cost. */
 static inline bool vertex_is_idle(const Network *network, uint32_t vertex) {
     return (network->marks[vertex] & MARK_REPEAT) ||
-           (network->marks[network->twin[vertex]] & MARK_ONE_SIDED);
+           (network->marks[network->twin[vertex]] & MARK_STRAIGHT);
 }
 
 /* The slot at which the chunk's last segment ends. */
 static inline uint32_t chunk_last(const Network *network, Chunk chunk) {
     const uint32_t last = arc_last(&network->arcs.items[chunk.arc]);
     return last - chunk.first < CHUNK ? last : chunk.first + CHUNK;
+}
+
+/* A bit for each of the chunk's slots that the level has. */
+static inline unsigned chunk_kept(Chunk chunk, uint32_t last, const uint8_t *depth,
+                                  unsigned level) {
+    unsigned kept = 0;
+    if (last - chunk.first < CHUNK) {
+        for (uint32_t k = 0; k <= last - chunk.first; k++)
+            kept |= (unsigned)(depth[chunk.first + k] > level) << k;
+        return kept;
+    }
+    /* Depths are below 128, so the sums carry nothing, and the product gathers their top bits. */
+    const uint64_t ones = UINT64_C(0x0101010101010101);
+    for (unsigned k = 0; k < CHUNK; k += 8) {
+        uint64_t word;
+        memcpy(&word, depth + chunk.first + k, sizeof word);
+        const uint64_t above = (le64toh(word) + ones * (127 - level)) >> 7 & ones;
+        kept |= (unsigned)(above * UINT64_C(0x0102040810204080) >> 56) << k;
+    }
+    return kept | (unsigned)(depth[last] > level) << CHUNK;
 }
 
 /* The leaf whose chunk has the segment that starts at this slot. */
@@ -123,5 +159,8 @@ zl_status network_fit(Network *network, const uint8_t *depth, unsigned level, Wo
 
 /* The same for one leaf, without the nodes above it. */
 void network_fit_leaf(Network *network, uint32_t leaf, const uint8_t *depth, unsigned level);
+
+/* For a walk through the leaves in order, FAN at a time: asks for what comes after this node. */
+void network_prefetch(const Network *network, uint32_t node, const uint8_t *depth);
 
 #endif

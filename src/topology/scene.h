@@ -32,6 +32,7 @@ typedef struct Scene {
     double half_turn; /* in x, for longitudes; else infinity */
     uint32_t sheet_count;
     const uint32_t *sheet_ends; /* for each sheet, the feature after its last */
+    bool straighten;            /* vertices on the segment between their neighbours go at once */
 } Scene;
 
 /* sheet_count for an obstacle. */

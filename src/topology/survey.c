@@ -36,11 +36,6 @@ typedef struct Segment {
     Point point[2];
 } Segment;
 
-static Segment segment_at(const Network *network, uint32_t arc, uint32_t slot, uint32_t last) {
-    const uint32_t next = slot < last ? slot + 1 : slot;
-    return (Segment){arc, {slot, next}, {slot_point(network, slot), slot_point(network, next)}};
-}
-
 static bool nearly_on(Point a, Point b, Point p) {
     const Point d = {b.x - a.x, b.y - a.y}, v = {p.x - a.x, p.y - a.y};
     const double slack = ROUNDING * (fabs(p.x) + fabs(p.y));
@@ -72,71 +67,86 @@ static int try_ends(const Network *network, Surveyor *surveyor, const Segment *s
     return product;
 }
 
-/* Whether `second` follows `first` in their arc and leads away from it. */
+/* Whether the way from a over b to c is so far from folding back that no end can be on it. */
+static bool turns_clear(Point a, Point b, Point c) {
+    const Point in = {b.x - a.x, b.y - a.y}, out = {c.x - b.x, c.y - b.y};
+    const double size = fabs(in.x) + fabs(in.y) + fabs(out.x) + fabs(out.y);
+    const double doubt = 4 * ROUNDING * (fabs(b.x) + fabs(b.y) + size) * size;
+    return fabs(in.x * out.y - in.y * out.x) > doubt || in.x * out.x + in.y * out.y > 0;
+}
+
 static bool leads_on(const Segment *first, const Segment *second) {
-    const Point a = first->point[0], b = first->point[1], c = second->point[1];
     return first->slot[1] == second->slot[0] &&
-           (b.x - a.x) * (c.x - b.x) + (b.y - a.y) * (c.y - b.y) > 0;
+           turns_clear(first->point[0], first->point[1], second->point[1]);
 }
 
-static bool cross(const Network *network, Surveyor *surveyor, const Segment *a, const Segment *b) {
-    if (leads_on(a, b) || leads_on(b, a))
+static bool cross(const Network *network, Surveyor *surveyor, Segment a, Segment b) {
+    if (leads_on(&a, &b) || leads_on(&b, &a))
         return false;
-    const int first = try_ends(network, surveyor, a, b);
-    return try_ends(network, surveyor, b, a) < 0 && first < 0;
+    const int first = try_ends(network, surveyor, &a, &b);
+    return try_ends(network, surveyor, &b, &a) < 0 && first < 0;
 }
 
-/* One chunk, made ready to be met by others. */
-typedef struct Home {
-    Segment segments[CHUNK];
-    BoxNode nodes[CHUNK / FAN];
-    uint32_t count;
-    Box box;
-} Home;
+/* One chunk, made ready to be met by others. Its last point fills the places beyond it. */
+typedef struct Strip {
+    Point points[CHUNK + 1];
+    BoxNode boxes[CHUNK / FAN];
+    Rect rect;
+    Chunk chunk;
+    uint32_t last, count; /* its last slot, and its segments */
+    uint32_t own;         /* crossings with its own arc */
+} Strip;
 
-static void open_home(const Network *network, Chunk chunk, Home *home) {
+static void open_strip(const Network *network, uint32_t leaf, Strip *strip) {
+    const Chunk chunk = network->chunks[leaf];
     const uint32_t last = chunk_last(network, chunk);
-    home->count = last > chunk.first ? last - chunk.first : 1;
-    home->box = EMPTY_BOX;
-    for (uint32_t k = 0; k < CHUNK; k++) {
-        Box box = EMPTY_BOX;
-        if (k < home->count) {
-            home->segments[k] = segment_at(network, chunk.arc, chunk.first + k, last);
-            box = box_of(home->segments[k].point[0], home->segments[k].point[1]);
-            home->box = box_union(home->box, box);
-        }
-        node_set(&home->nodes[k / FAN], k % FAN, rect_of(network->tree.origin, box));
+    const Point origin = network->tree.origin;
+    strip->chunk = chunk;
+    strip->last = last;
+    strip->count = last > chunk.first ? last - chunk.first : 1;
+    strip->rect = tree_get(&network->tree, leaf);
+    strip->own = 0;
+    float x[CHUNK + 1], y[CHUNK + 1];
+    for (uint32_t k = 0; k <= CHUNK; k++) {
+        const uint32_t slot = chunk.first + k;
+        const Point p = strip->points[k] = slot_point(network, slot < last ? slot : last);
+        x[k] = rect_coordinate(p.x - origin.x);
+        y[k] = rect_coordinate(p.y - origin.y);
     }
+    for (size_t half = 0; half < CHUNK / FAN; half++)
+        node_from_path(&strip->boxes[half], x + half * FAN, y + half * FAN);
 }
 
-/* How many of the home's segments among `wanted` the visitor crosses. */
-static uint32_t visit(const Network *network, Surveyor *surveyor, const Home *home,
-                      const Segment *visitor, Rect rect, unsigned wanted) {
+static Segment segment_at(const Strip *strip, uint32_t k) {
+    const uint32_t slot = strip->chunk.first + k;
+    return (Segment){strip->chunk.arc,
+                     {slot, slot + (slot < strip->last)},
+                     {strip->points[k], strip->points[k + 1]}};
+}
+
+/* A bit for each of the first `count` segments whose box meets the rectangle. */
+static unsigned strip_meets(const Strip *strip, uint32_t count, Rect rect) {
+    const unsigned rest = count > FAN ? node_meets(&strip->boxes[1], rect) << FAN : 0;
+    return (node_meets(&strip->boxes[0], rect) | rest) & ((1U << count) - 1);
+}
+
+/* How many of the home's first `count` segments are crossed by the visitor's segment k. */
+static inline uint32_t visit(const Network *network, Surveyor *surveyor, const Strip *home,
+                             uint32_t count, const Strip *visitor, uint32_t k) {
     uint32_t crossings = 0;
-    wanted &= node_meets(&home->nodes[0], rect) | node_meets(&home->nodes[1], rect) << FAN;
-    for (; wanted; wanted &= wanted - 1)
-        crossings += cross(network, surveyor, &home->segments[__builtin_ctz(wanted)], visitor);
+    for (unsigned near = strip_meets(home, count, node_get(&visitor->boxes[k / FAN], k % FAN));
+         near; near &= near - 1)
+        crossings += cross(network, surveyor, segment_at(home, (uint32_t)__builtin_ctz(near)),
+                           segment_at(visitor, k));
     return crossings;
 }
 
-static uint32_t meet_itself(const Network *network, Surveyor *surveyor, const Home *home) {
+static uint32_t meet_itself(const Network *network, Surveyor *surveyor, const Strip *strip) {
+    const Point *points = strip->points;
     uint32_t crossings = 0;
-    for (uint32_t k = 1; k < home->count; k++)
-        crossings += visit(network, surveyor, home, &home->segments[k],
-                           node_get(&home->nodes[k / FAN], k % FAN), (1U << k) - 1);
-    return crossings;
-}
-
-static uint32_t meet(const Network *network, Surveyor *surveyor, const Home *home, Chunk other) {
-    const uint32_t last = chunk_last(network, other);
-    uint32_t crossings = 0, slot = other.first;
-    do {
-        const Segment visitor = segment_at(network, other.arc, slot, last);
-        const Box box = box_of(visitor.point[0], visitor.point[1]);
-        if (box_meets(box, home->box))
-            crossings +=
-                visit(network, surveyor, home, &visitor, rect_of(network->tree.origin, box), ~0U);
-    } while (++slot < last);
+    for (uint32_t k = 1; k < strip->count; k++)
+        crossings += visit(network, surveyor, strip,
+                           k - turns_clear(points[k - 1], points[k], points[k + 1]), strip, k);
     return crossings;
 }
 
@@ -149,33 +159,58 @@ static void note_crossings(Surveyor *surveyor, uint32_t arc, uint32_t other, uin
         surveyor->failed = true;
 }
 
-static zl_status survey_leaves(void *context, size_t first, size_t end, Worker *worker) {
+/* The visitor is opened when it is first needed, until when it has no segments. */
+static void meet(const Network *network, Surveyor *surveyor, Strip *home, uint32_t leaf,
+                 Strip *visitor) {
+    const uint32_t arc = home->chunk.arc, other = network->chunks[leaf].arc;
+    if ((other == arc && home->own >= ENOUGH_CROSSINGS) ||
+        !arcs_interact(network, &network->arcs.items[arc], &network->arcs.items[other]))
+        return;
+    if (!visitor->count)
+        open_strip(network, leaf, visitor);
+    uint32_t crossings = 0;
+    for (unsigned near = strip_meets(visitor, visitor->count, home->rect); near; near &= near - 1)
+        crossings +=
+            visit(network, surveyor, home, home->count, visitor, (uint32_t)__builtin_ctz(near));
+    if (other == arc)
+        home->own += crossings;
+    else
+        note_crossings(surveyor, arc, other, crossings);
+}
+
+/* The leaves of one node are neighbours, so one search serves them all. */
+static void survey_node(const Network *network, Surveyor *surveyor, uint32_t node) {
+    const uint32_t first = node * FAN, left = network->chunk_count - first;
+    const uint32_t count = left < FAN ? left : FAN;
+    Strip homes[FAN], stranger;
+    for (uint32_t k = 0; k < count; k++) {
+        open_strip(network, first + k, &homes[k]);
+        const Arc *arc = &network->arcs.items[homes[k].chunk.arc];
+        if (arcs_interact(network, arc, arc))
+            homes[k].own = meet_itself(network, surveyor, &homes[k]);
+    }
+    const BoxNode *boxes = &network->tree.nodes[node];
+    Search search;
+    search_rect(&search, &network->tree, node_bounds(boxes));
+    for (uint32_t leaf; search_next(&search, &leaf) && leaf > first;) {
+        const bool inside = leaf - first < count;
+        const unsigned before = (1U << (inside ? leaf - first : count)) - 1;
+        stranger.count = 0;
+        for (unsigned near = node_meets(boxes, tree_get(&network->tree, leaf)) & before; near;
+             near &= near - 1)
+            meet(network, surveyor, &homes[__builtin_ctz(near)], leaf,
+                 inside ? &homes[leaf - first] : &stranger);
+    }
+    for (uint32_t k = 0; k < count; k++)
+        note_crossings(surveyor, homes[k].chunk.arc, homes[k].chunk.arc, homes[k].own);
+}
+
+static zl_status survey_nodes(void *context, size_t first, size_t end, Worker *worker) {
     const Surveying *surveying = context;
-    const Network *network = surveying->network;
     Surveyor *surveyor = &surveying->surveyors[worker->index];
-    const Arc *arcs = network->arcs.items;
-    for (size_t k = first; k < end; k++) {
-        const uint32_t leaf = network->leaf_of[k];
-        const Chunk chunk = network->chunks[leaf];
-        Home home;
-        open_home(network, chunk, &home);
-        uint32_t own = 0;
-        if (arcs_interact(network, &arcs[chunk.arc], &arcs[chunk.arc]))
-            own = meet_itself(network, surveyor, &home);
-        Search search;
-        search_start(&search, &network->tree, home.box);
-        for (uint32_t found; search_next(&search, &found) && found > leaf;) {
-            const Chunk other = network->chunks[found];
-            if ((other.arc == chunk.arc && own >= ENOUGH_CROSSINGS) ||
-                !arcs_interact(network, &arcs[chunk.arc], &arcs[other.arc]))
-                continue;
-            const uint32_t count = meet(network, surveyor, &home, other);
-            if (other.arc == chunk.arc)
-                own += count;
-            else
-                note_crossings(surveyor, chunk.arc, other.arc, count);
-        }
-        note_crossings(surveyor, chunk.arc, chunk.arc, own);
+    for (uint32_t node = (uint32_t)first; node < end; node++) {
+        network_prefetch(surveying->network, node, NULL);
+        survey_node(surveying->network, surveyor, node);
     }
     return surveyor->failed ? ZL_NO_MEMORY : ZL_OK;
 }
@@ -191,10 +226,10 @@ static void mark_one_sided(Network *network, Contact contact) {
     const Point before = slot_point(network, contact.slot - 1);
     const Point after = slot_point(network, contact.slot + 1);
     uint8_t *marks = &network->marks[network->ids.items[contact.slot]];
-    if (!(*marks & MARK_ONE_SIDED) && orientation(a, b, before) == 0 &&
+    if (!(*marks & MARK_STRAIGHT) && orientation(a, b, before) == 0 &&
         orientation(a, b, after) == 0 &&
         on_segment(before, after, slot_point(network, contact.slot))) {
-        *marks |= MARK_ONE_SIDED;
+        *marks |= MARK_STRAIGHT;
         path_findings(network, arc->path)->one_sided++;
     }
 }
@@ -203,13 +238,13 @@ static bool pin_touch(Network *network, Survey *survey, Contact contact) {
     const uint32_t *ids = network->ids.items;
     uint8_t *marks = network->marks;
     const uint32_t id = ids[contact.slot];
-    if (marks[id] & MARK_ONE_SIDED)
+    if (marks[id] & MARK_STRAIGHT)
         return true;
     uint32_t from = contact.segment,
              to = from + (network->arcs.items[contact.segment_arc].count > 1);
-    while (marks[ids[from]] & MARK_ONE_SIDED)
+    while (marks[ids[from]] & MARK_STRAIGHT)
         from--;
-    while (marks[ids[to]] & MARK_ONE_SIDED)
+    while (marks[ids[to]] & MARK_STRAIGHT)
         to++;
     if (!(marks[id] & MARK_TOUCH))
         path_findings(network, network->arcs.items[contact.arc].path)->touches++;
@@ -250,7 +285,8 @@ zl_status survey_arcs(Network *network, Survey *survey, Worker *worker) {
     Surveying surveying = {network, NEW_ZEROED(Surveyor, count)};
     if (!surveying.surveyors)
         return ZL_NO_MEMORY;
-    zl_status status = parallel_for(worker, network->chunk_count, 512, survey_leaves, &surveying);
+    zl_status status =
+        parallel_for(worker, leaf_nodes(network->chunk_count), 64, survey_nodes, &surveying);
     if (status == ZL_OK)
         status = gather(network, surveying.surveyors, count, survey);
     for (unsigned k = 0; k < count; k++) {

@@ -54,6 +54,7 @@ const Engine hops_engine = {
     .summary = "baseline: removes the vertex whose shortcut skips the fewest",
     .cost = "O(n log n)",
     .measure = "frechet",
+    .blind = true,
     .order = hops_order,
 };
 
@@ -62,6 +63,7 @@ const Engine tree_engine = {
     .summary = "baseline: keeps the middle vertex longest, then the middles of the halves",
     .cost = "O(n log n)",
     .measure = "frechet",
+    .blind = true,
     .order = tree_order,
 };
 
@@ -70,6 +72,7 @@ const Engine random_engine = {
     .summary = "baseline: removes vertices in a random order",
     .cost = "O(n log n)",
     .measure = "frechet",
+    .blind = true,
     .options = {{
         .name = "seed",
         .summary = "the same seed gives the same order",
@@ -85,6 +88,7 @@ const Engine in_order_engine = {
     .summary = "baseline: removes vertices from one end to the other",
     .cost = "O(n^2)",
     .measure = "frechet",
+    .blind = true,
     .limit = in_order_limit,
     .order = in_order,
 };

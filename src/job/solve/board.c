@@ -25,7 +25,8 @@ Scene stock_scene(const Stock *stock, const Plan *plan) {
                    plan->scope,
                    metric_half_turn(plan->metric),
                    stock->sheet_count,
-                   stock->sheet_ends};
+                   stock->sheet_ends,
+                   false};
 }
 
 static zl_status scale(void *metric, const Point *points, const uint32_t *vertices, uint32_t count,
@@ -64,7 +65,8 @@ zl_status board_open(Board *board, Solver *solver, const Stock *stock) {
     board->open = true;
     board->ruler = (Ruler){&board->network, stock->all.error ? &plain : plan->method, NULL, scale,
                            plan->metric};
-    const Scene scene = stock_scene(stock, plan);
+    Scene scene = stock_scene(stock, plan);
+    scene.straighten = !stock->all.time && !stock->all.error && plan->method->engine->blind;
     TRY(network_build(&board->network, &scene, solver->worker));
     if (stock->all.factor)
         TRY(spread_factors(board));

@@ -132,21 +132,49 @@ static zl_status draw_arc(void *context, const Method *method, uint32_t index, c
     return floor_arc(drawing, index, scaled, worker);
 }
 
-static void spread_depths(Drawing *drawing) {
+/* An inner vertex has one slot, and a node one for each end of an arc. */
+static zl_status spread_inner(void *context, size_t first, size_t end, Worker *worker) {
+    (void)worker;
+    const Drawing *drawing = context;
     const Network *network = &drawing->board->network;
-    const size_t count = network->scene.shapes->points.count;
-    const uint8_t *locked = network->scene.locked, *slots = drawing->slots, *marks = network->marks;
-    const uint32_t *ids = network->ids.items, *twin = network->twin;
+    const uint32_t *ids = network->ids.items;
+    const uint8_t *slots = drawing->slots;
     uint8_t *depth = drawing->depth;
-    memset(depth, 0, count);
-    for (size_t slot = 0, end = network->ids.count; slot < end; slot++)
-        depth[ids[slot]] = slots[slot] > depth[ids[slot]] ? slots[slot] : depth[ids[slot]];
-    for (size_t v = 0; v < count; v++) {
+    for (const Arc *arc = network->arcs.items + first; arc < network->arcs.items + end; arc++)
+        for (uint32_t slot = arc->first + 1, last = arc_last(arc); slot < last; slot++)
+            depth[ids[slot]] = slots[slot];
+    return ZL_OK;
+}
+
+static zl_status spread_to_twins(void *context, size_t first, size_t end, Worker *worker) {
+    (void)worker;
+    const Drawing *drawing = context;
+    const Network *network = &drawing->board->network;
+    const uint8_t *locked = network->scene.locked, *marks = network->marks;
+    const uint32_t *twin = network->twin;
+    uint8_t *depth = drawing->depth;
+    for (size_t v = first; v < end; v++) {
         if (marks[v] & MARK_REPEAT)
             depth[v] = locked && locked[v] ? (uint8_t)drawing->level_count : 0;
-        else
+        else if (twin[v] != v)
             depth[v] = depth[twin[v]];
     }
+    return ZL_OK;
+}
+
+static zl_status spread_depths(Drawing *drawing) {
+    const Network *network = &drawing->board->network;
+    Worker *worker = drawing->board->solver->worker;
+    const size_t count = network->scene.shapes->points.count;
+    memset(drawing->depth, 0, count);
+    TRY(parallel_for(worker, network->arcs.count, 1024, spread_inner, drawing));
+    for (size_t k = 0; k < 2 * network->arcs.count; k++) {
+        const Arc *arc = &network->arcs.items[k / 2];
+        const uint32_t slot = k % 2 ? arc_last(arc) : arc->first;
+        uint8_t *depth = &drawing->depth[network->ids.items[slot]];
+        *depth = drawing->slots[slot] > *depth ? drawing->slots[slot] : *depth;
+    }
+    return parallel_for(worker, count, 1 << 16, spread_to_twins, drawing);
 }
 
 static void cap(uint8_t *depth, uint32_t count, uint8_t most) {
@@ -170,7 +198,7 @@ zl_status drawing_settle(Drawing *drawing, const Tolerances *tolerances) {
     }
     TRY(guard_levels(&board->network, &board->ruler, tolerances, drawing->slots,
                      board->solver->worker));
-    spread_depths(drawing);
+    TRY(spread_depths(drawing));
     drawing_drop(drawing);
     solver_clock(board->solver, STAGE_GUARD);
     return ZL_OK;

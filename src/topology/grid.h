@@ -1,0 +1,34 @@
+/* A square grid over most of the vertices, for keeping neighbours together in memory. */
+#ifndef TOPOLOGY_GRID_H
+#define TOPOLOGY_GRID_H
+
+#include "topology/shapes.h"
+
+typedef struct Grid {
+    Point low;
+    double scale, last; /* cells in two units, so that no difference overflows; the last cell */
+} Grid;
+
+/* Its extent comes from a sample. What lies outside belongs to the cells at the edge. */
+static inline Grid grid_over(const Shapes *shapes, uint32_t cells) {
+    const size_t count = shapes->points.count, stride = count < 1 << 16 ? 1 : 127;
+    Box box = EMPTY_BOX;
+    for (size_t v = 0; v < count; v += stride)
+        box = box_with(box, shapes->points.items[v]);
+    const double span = greater(box.high.x / 2 - box.low.x / 2, box.high.y / 2 - box.low.y / 2);
+    return (Grid){box.low, cells / greater(span, 1e-280), cells - 1};
+}
+
+static inline uint32_t grid_step(const Grid *grid, double value, double low) {
+    return (uint32_t)lesser(greater((value / 2 - low / 2) * grid->scale, 0), grid->last);
+}
+
+static inline uint32_t grid_column(const Grid *grid, Point p) {
+    return grid_step(grid, p.x, grid->low.x);
+}
+
+static inline uint32_t grid_row(const Grid *grid, Point p) {
+    return grid_step(grid, p.y, grid->low.y);
+}
+
+#endif
