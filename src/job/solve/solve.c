@@ -87,6 +87,13 @@ static bool goes_by_order(const Plan *plan) {
            (!plan->fallback || plan->fallback->engine->order);
 }
 
+static bool has_rings(const Shapes *shapes) {
+    for (size_t k = 0; k < shapes->paths.count; k++)
+        if (shapes->paths.items[k].kind >= PATH_SHELL)
+            return true;
+    return false;
+}
+
 static void start_as_ranked(const Shapes *shapes, const double *error, unsigned level_count,
                             uint8_t *depth) {
     for (size_t k = 0; k < shapes->paths.count; k++) {
@@ -111,8 +118,9 @@ static zl_status cut_ranks(Work *work, Aim *aim) {
     uint32_t *rank = OWN(&work->scratch, uint32_t, plan->goal == GOAL_POINTS ? count : 0);
     if (!error || !rank)
         return ZL_NO_MEMORY;
-    const double limit =
-        plan->goal == GOAL_TOLERANCE ? plan->levels[plan->level_count - 1] : ZL_NEVER;
+    /* Where a ring starts is known only once all its ranks are. */
+    const bool whole = plan->goal != GOAL_TOLERANCE || has_rings(all->shapes);
+    const double limit = whole ? ZL_NEVER : plan->levels[plan->level_count - 1];
     TRY(board_rank(&work->board, limit, error, plan->goal == GOAL_POINTS ? rank : NULL));
     TRY(draw_cut(&work->drawing, &work->board, aim, error, rank));
     start_as_ranked(all->shapes, error, aim->level_count, work->drawing.depth);
