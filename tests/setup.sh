@@ -11,7 +11,7 @@ declare -A packages=(
     [build]='gcc libc6-dev meson ninja-build pkgconf lowdown
              libgdal-dev libproj-dev libgeos-dev libsqlite3-dev libjson-c-dev libexpat1-dev'
     [check]='check'
-    [test]='python3-pytest python3-pytest-xdist python3-gdal python3-numpy python3-pyproj
+    [test]='python3-pytest python3-pytest-xdist python3-gdal python3-numpy python3-pyproj python3-shapely
             gdal-bin git binutils chromium postgresql postgresql-postgis postgresql-postgis-scripts
             strace'
     [slow]='dpkg-dev python3-qgis time slurmctld slurmd slurm-client munge iproute2 parallel'
