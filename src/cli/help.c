@@ -80,5 +80,7 @@ void help_command(Command command) {
     putchar('\n');
     for (int group = GROUP_MAIN; group < GROUP_COUNT; group++)
         print_group(command, (OptionGroup)group);
-    puts("\nMore: man zoomline");
+    const bool own_page =
+        command == COMMAND_CHECK || command == COMMAND_COMPARE || command == COMMAND_PREVIEW;
+    printf("\nMore: man zoomline%s%s\n", own_page ? "-" : "", own_page ? info->name : "");
 }
