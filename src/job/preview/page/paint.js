@@ -178,6 +178,27 @@ function* strokePaths(pen, tracer, colour, width) {
 }
 
 /**
+ * A dot covers its cell of the screen, so one in each is enough.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {Tracer} tracer
+ * @returns {Steps}
+ */
+function* markVertices(pen, tracer) {
+  const CELL = 2;
+  const columns = Math.ceil(tracer.camera.width / CELL);
+  const marked = new Uint8Array(columns * Math.ceil(tracer.camera.height / CELL));
+  yield* eachPiece(tracer, (_, positions, first, end) => {
+    for (let at = first; at < end; at += 2) {
+      const column = Math.floor(positions[at] / CELL);
+      const cell = column + columns * Math.floor(positions[at + 1] / CELL);
+      if (column < 0 || column >= columns || marked[cell] !== 0) continue;
+      marked[cell] = 1;
+      drawDot(pen, positions[at], positions[at + 1], 2.2);
+    }
+  });
+}
+
+/**
  * @param {CanvasRenderingContext2D} pen
  * @param {Scene} scene
  * @returns {Steps}
@@ -205,9 +226,5 @@ function* paintScene(pen, { camera, layers, tolerances, stop, source, dots, pick
     const width = level.stop > whole.stop + 10 ? 1.5 : 1;
     yield* strokePaths(pen, level, ink, (feature) => (feature === chosen ? 3 : width));
   }
-  for (const layer of dots ? layers : []) {
-    yield* eachPiece(new Tracer(camera, layer, stop), (_, positions, first, end) => {
-      for (let at = first; at < end; at += 2) drawDot(pen, positions[at], positions[at + 1], 2.2);
-    });
-  }
+  for (const layer of dots ? layers : []) yield* markVertices(pen, new Tracer(camera, layer, stop));
 }
