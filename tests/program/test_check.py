@@ -47,7 +47,7 @@ CASES: dict[str, tuple[list[Row], list[Row], dict[str, int]]] = {
     "a lost hole": ([polygon(SQUARE, ISLET)], [polygon(SQUARE)], {"parts": 1}),
     "a gained hole": ([polygon(SQUARE)], [polygon(SQUARE, ISLET)], {"parts": 1}),
     "a lost feature": ([line([(0, 90), (9, 90)]), line(BUMP)], [line(FLAT)], {"features": 1}),
-    "a gained feature": ([line(BUMP)], [line(FLAT), line([(0, 90), (9, 90)])], {"features": 1}),
+    "a gained feature": ([line(BUMP)], [line([(0, 90), (9, 90)]), line(FLAT)], {"features": 1}),
     "another value": ([(line(BUMP), {"a": 1})], [(line(FLAT), {"a": 2})], {"attributes": 1}),
     "a lost field": ([(line(BUMP), {"a": "x"})], [line(FLAT)], {"attributes": 1}),
     "a new vertex": ([line(BUMP)], [line([(0, 0), (50, 4), (100, 0)])], {"moved": 1}),
@@ -97,11 +97,13 @@ CASES: dict[str, tuple[list[Row], list[Row], dict[str, int]]] = {
 }
 
 
-@pytest.mark.unsanitized
-@pytest.mark.parametrize("case", CASES)
-def test_each_fault_is_counted(case: str) -> None:
-    source, result, expected = CASES[case]
-    assert faults(judge(source, result, code=int(bool(expected)))) == expected
+def test_each_fault_is_counted() -> None:
+    for case, (source, result, _) in CASES.items():
+        write_layer("in.gpkg", source, name=case)
+        write_layer("out.gpkg", result, name=case)
+    found = levels("in.gpkg", "out.gpkg", "--crs", "source", "--tolerance", 10, code=1)
+    assert {level["layer"]: (faults(level), level["ok"]) for level in found} == {
+        case: (expected, not expected) for case, (_, _, expected) in CASES.items()}
 
 
 def test_largest_and_mean_error() -> None:
@@ -188,9 +190,19 @@ def benelux() -> Path:
     return Path("in.gpkg")
 
 
+@pytest.mark.threads
+def test_threads_do_not_change_the_verdict(benelux: Path) -> None:
+    gdal.VectorTranslate("ogr.gpkg", str(benelux), options="-simplify 0.05 -nlt GEOMETRY")
+    one, three = (levels(benelux, "ogr.gpkg", "--tolerance", "2km", "--threads", count, code=1)[0]
+                  for count in (1, 3))
+    assert faults(one) == faults(three) and {"beyond", "collisions"} <= set(faults(one))
+
+
+@pytest.mark.unsanitized
 @pytest.mark.parametrize("output, options, count", [
-    pytest.param("out.gpkg", "--tolerance 2km,10km --threads 3", 2, marks=pytest.mark.threads),
+    ("out.gpkg", "--tolerance 2km,10km", 2),
     ("out.shp", "--scale 10M,50M", 2), ("out.geojson", "--zoom 3-4", 2),
+    ("out.tab", "--tolerance 2km,5km", 2), ("out.tab", "--scale 9M,20M --to-crs EPSG:32631", 2),
     ("out.geojsonl", "--tolerance 2km,5km", 2), ("out.gpkg", "--keep 50%,20%", 2),
     ("out.gpkg", "--tolerance 5km --to-crs EPSG:3035", 1),
     ("out.gpkg", "--tolerance 0.02,0.1 --crs source", 2),
@@ -210,6 +222,13 @@ def test_a_stricter_tolerance_overrides_the_recorded_one(benelux: Path) -> None:
     run("simplify", benelux, "out.gpkg", "--tolerance", "5km")
     level, = levels(benelux, "out.gpkg", "--tolerance", "2km", code=1)
     assert list(faults(level)) == ["beyond"]
+
+
+def test_a_recorded_query_is_asked_for_and_not_run(benelux: Path) -> None:
+    query = ["--sql", "SELECT * FROM europe WHERE name = 'Belgium'"]
+    run("simplify", benelux, "out.gpkg", "--tolerance", "5km", *query)
+    assert "made with --sql" in run("check", benelux, "out.gpkg", code=1).stderr
+    assert "--sql" not in run("check", benelux, "out.gpkg", *query).stderr
 
 
 def test_the_gaps_and_overlaps_of_ogr2ogr_are_found() -> None:

@@ -7,6 +7,7 @@
 #include "job/check/places.h"
 #include "job/check/score.h"
 
+#include <ogr_srs_api.h>
 #include <string.h>
 
 typedef struct Check {
@@ -31,7 +32,8 @@ typedef struct Series {
     Ruler *ruler;
     uint8_t *validity;
     uint32_t *partner;
-    bool exact; /* the levels can have the source's coordinates bit for bit */
+    bool exact;  /* the levels can have the source's coordinates bit for bit */
+    double grid; /* that their format rounds to in a way of its own, or zero */
     Exhibit exhibits[2];
 } Series;
 
@@ -50,6 +52,16 @@ static bool same_series(const Found *a, const Found *b) {
 static bool stores_exactly(const char *driver) {
     return has_word("GPKG FlatGeobuf SQLite PostgreSQL", driver) ||
            strcmp(driver, "ESRI Shapefile") == 0;
+}
+
+/* MapInfo's grid has 2e9 steps between bounds that depend on the CRS; these are the widest. */
+static double grid_of(const Found *found, const char *crs) {
+    if (!ends_with(found->path, ".tab"))
+        return 0;
+    OGRSpatialReferenceH reference = crs ? crs_parse(crs) : NULL;
+    const bool degrees = reference && OSRIsGeographic(reference);
+    OSRDestroySpatialReference(reference);
+    return degrees ? 1e-6 : 0.03;
 }
 
 /* Whether a sample of the level's vertices are the source's, whatever its CRS is said to be. */
@@ -75,6 +87,7 @@ static zl_status read_source(Series *series, const Job *job, const Found *found,
     const char *own_crs = source_layer(source->input.source, found->source)->crs;
     const bool moved = crs && own_crs && !same_crs(crs, own_crs);
     series->exact = stores_exactly(driver) && !moved;
+    series->grid = grid_of(found, crs);
     if (series->exact || moved)
         TRY(side_read(source, fault));
     if (series->exact ||
@@ -125,7 +138,7 @@ static double slop_of(const Series *series) {
     for (uint32_t p = 0; p < series->atlas.path_count; p++)
         box = box_union(box, series->atlas.path_boxes[p]);
     const double size = greater(greater(box.high.x, box.high.y), -lesser(box.low.x, box.low.y));
-    return series->exact ? 0 : 1e-14 * size;
+    return series->exact ? 0 : 1e-14 * size + series->grid / 2;
 }
 
 /* What is judged at once: a level as it was written, or one cut of a ranked layer. */
@@ -237,6 +250,9 @@ static zl_status check_level(Check *check, Series *series, const Found *found, s
                  (double)(found - check->founds.items) / (double)check->founds.count);
     if (position == 0) {
         TRY(terms_init(&series->terms, job->request, found));
+        if (series->terms.lacks_sql)
+            job_warn(job, "%s was made with --sql; give that again, unless the input is its result",
+                     found->name);
         TRY(side_open_source(&series->source, job, &series->terms.request, NULL, fault));
         TRY(side_choose(&series->source, found->source, fault));
     }

@@ -73,8 +73,7 @@ zl_status choose_cuts(const Batch *ranked, Levels *cuts) {
     return status;
 }
 
-/* A vertex with less error than one of an earlier rank, or NOTHING. `most` has room for each rank.
- */
+/* A vertex with less error than one of an earlier rank, or NOTHING. `most` holds each rank. */
 static uint32_t early_vertex(const Batch *ranked, uint32_t first, uint32_t count, double *most) {
     const uint32_t *rank = ranked->rank.items + first;
     const double *error = ranked->error.items + first;

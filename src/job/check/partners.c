@@ -63,8 +63,7 @@ static bool same_moment(Moment a, Moment b, OGRFieldType stored_as) {
             (a.hour == b.hour && a.minute == b.minute && fabsf(a.second - b.second) < 1));
 }
 
-/* As far as the level's format could store it. One that had to change its kind is taken on trust.
- */
+/* As far as the level's format could store it. One that changed its kind is taken on trust. */
 static bool same_value(Value a, Value b, const Field *stored) {
     double x, y;
     if (is_blank(a) || is_blank(b))
@@ -109,19 +108,29 @@ static Box feature_box(const Batch *batch, uint32_t feature) {
     return box;
 }
 
-/* While the level is short of features, one that is unlike the level's next is taken as lost. */
+static bool has_paths(const Batch *batch, uint32_t feature) {
+    return batch->records.items[feature].first_path < batch_path_end(batch, feature);
+}
+
+/* Whether both have vertices, in different places. */
+static bool lie_apart(const Partners *partners, uint32_t feature, uint32_t partner) {
+    return has_paths(partners->source, feature) && has_paths(partners->level, partner) &&
+           !box_meets(feature_box(partners->source, feature),
+                      feature_box(partners->level, partner));
+}
+
+/* While one side has more features left, one that is unlike the other side's next is passed. */
 static void pair_in_order(const Pairing *pairing) {
     const Partners *partners = &pairing->partners;
     const uint32_t count = partners->source->shapes.feature_count;
     const uint32_t level_count = partners->level->shapes.feature_count;
     for (uint32_t f = 0, next = 0; f < count; f++) {
+        while (level_count - next > count - f && lie_apart(partners, f, next))
+            next++;
         bool paired = next < level_count;
-        if (paired && count - f > level_count - next) {
-            const Box own = feature_box(partners->source, f),
-                      other = feature_box(partners->level, next);
-            paired = same_attributes(pairing, f, next) &&
-                     (other.low.x > other.high.x || box_meets(own, other));
-        }
+        if (paired && count - f > level_count - next)
+            paired = same_attributes(pairing, f, next) && !lie_apart(partners, f, next) &&
+                     (has_paths(partners->source, f) || !has_paths(partners->level, next));
         partners->partner[f] = paired ? next++ : NOTHING;
     }
 }
@@ -157,7 +166,7 @@ static bool add_flaw(Verdict *verdict, FlawKind kind, const Batch *batch, uint32
                      uint32_t feature) {
     const uint32_t path = batch->records.items[own].first_path;
     Flaw flaw = flaw_at(kind, feature, NOTHING, (Point){NAN, NAN});
-    if (path < batch_path_end(batch, own))
+    if (has_paths(batch, own))
         flaw.place = batch->shapes.points.items[batch->shapes.paths.items[path].first];
     return LIST_PUSH(&verdict->flaws, flaw);
 }
@@ -165,8 +174,10 @@ static bool add_flaw(Verdict *verdict, FlawKind kind, const Batch *batch, uint32
 zl_status pair_features(const Partners *partners, Arena *scratch, Verdict *verdict) {
     const Batch *source = partners->source, *level = partners->level;
     const Pairing pairing = {*partners, TAKE(scratch, int, source->layer->fields.count)};
-    if (!pairing.fields)
+    uint8_t *taken = TAKE(scratch, uint8_t, level->shapes.feature_count);
+    if (!pairing.fields || !taken)
         return ZL_NO_MEMORY;
+    memset(taken, 0, level->shapes.feature_count);
     map_fields(source->layer, level->layer, pairing.fields);
     bool by_fid, added = true;
     TRY(pair_by_fid(partners, scratch, &by_fid));
@@ -177,7 +188,9 @@ zl_status pair_features(const Partners *partners, Arena *scratch, Verdict *verdi
     const bool compares = !(partners->skipped & FLAW_BIT(FLAW_ATTRIBUTES));
     for (uint32_t f = 0; f < source->shapes.feature_count; f++) {
         const uint32_t partner = partners->partner[f];
-        if (partner == NOTHING && counts)
+        if (partner != NOTHING)
+            taken[partner] = true;
+        else if (counts)
             added &= add_flaw(verdict, FLAW_FEATURES, source, f, f);
         if (partner != NOTHING && compares &&
             (!same_attributes(&pairing, f, partner) ||
@@ -185,7 +198,8 @@ zl_status pair_features(const Partners *partners, Arena *scratch, Verdict *verdi
               source->records.items[f].fid != level->records.items[partner].fid)))
             added &= add_flaw(verdict, FLAW_ATTRIBUTES, source, f, f);
     }
-    for (uint32_t f = source->shapes.feature_count; counts && f < level->shapes.feature_count; f++)
-        added &= add_flaw(verdict, FLAW_FEATURES, level, f, NOTHING);
+    for (uint32_t f = 0; counts && f < level->shapes.feature_count; f++)
+        if (!taken[f])
+            added &= add_flaw(verdict, FLAW_FEATURES, level, f, NOTHING);
     return added ? ZL_OK : ZL_NO_MEMORY;
 }

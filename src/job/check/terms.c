@@ -42,6 +42,7 @@ static zl_status take_options(Terms *terms, const char *recorded) {
     for (char *line; (line = strsep(&rest, "\n"));) {
         const char *name = strsep(&line, "=");
         take_option(&terms->request, name, line);
+        terms->lacks_sql |= strcmp(name, "sql") == 0 && !request_has(&terms->request, name);
     }
     return ZL_OK;
 }

@@ -11,13 +11,13 @@ typedef struct Terms {
     char *options;    /* the text that those point into */
     double tolerance; /* infinite if it is not known */
     const char *plane;
+    bool lacks_sql; /* it was made from a query, which is never run on the word of a file */
 } Terms;
 
 zl_status terms_init(Terms *terms, const Request *request, const Found *found);
 void terms_finish(Terms *terms);
 
-/* Whether errors are taken between positions at one time: for tracks, unless the measure says not.
- */
+/* Whether errors are between positions at one time: for tracks, unless the measure says not. */
 static inline bool measures_in_time(const Request *request, bool timed) {
     return timed && (!request->measure || request->measure->needs_time);
 }
