@@ -6,7 +6,7 @@ import select
 import shutil
 import subprocess
 from pathlib import Path
-from typing import Any
+from typing import Any, Sequence
 
 FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
          "--disable-background-networking", "--disable-component-update",
@@ -75,8 +75,8 @@ class Browser:
         return [event["params"] for event in self.events if event["method"] == method]
 
     def complaints(self) -> list[Any]:
-        return self.reported("Runtime.exceptionThrown") + [
-            entry for entry in self.reported("Log.entryAdded") if entry["entry"]["level"] == "error"]
+        bad = [log for log in self.reported("Log.entryAdded") if log["entry"]["level"] == "error"]
+        return self.reported("Runtime.exceptionThrown") + bad
 
     def settle(self) -> None:
         """Waits until the map is drawn."""
@@ -100,10 +100,10 @@ class Browser:
         self.mouse("mouseMoved", x + right, y + down, button="left")
         self.mouse("mouseReleased", x + right, y + down, button="left", clickCount=1)
 
-    def touch(self, *moments: list[tuple[float, float]]) -> None:
+    def touch(self, *moments: Sequence[tuple[float, float]]) -> None:
         """Puts fingers down, moves them through the later positions and lifts them."""
         kinds = ["touchStart", *["touchMove"] * (len(moments) - 1), "touchEnd"]
-        for kind, fingers in zip(kinds, [*moments, []]):
+        for kind, fingers in zip(kinds, (*moments, ())):
             self.call("Input.dispatchTouchEvent", type=kind, touchPoints=[
                 {"id": index, "x": x, "y": y} for index, (x, y) in enumerate(fingers)])
 

@@ -49,7 +49,7 @@ def test_a_page_says_what_it_left_out() -> None:
     data = page_data()
     layer, = data["layers"]
     assert 400 < layer["pointCount"] <= 500 < layer["kept"][0]
-    assert f"holds {layer['pointCount']} of 3200 vertices" in data["notes"][0]
+    assert f"holds {layer['pointCount']} of 3,200 vertices" in data["notes"][0]
     assert f"smallest {201 - layer['pathCount']} parts" in data["notes"][1]
     assert data["notes"][0] in done.stderr
 

@@ -25,15 +25,20 @@ void listing_cell(Listing *table, const char *format, ...) {
     }
 }
 
-void listing_count(Listing *table, uint64_t count) {
-    char digits[24], grouped[32], *to = grouped;
+Grouped grouped(uint64_t count) {
+    Grouped number;
+    char digits[24], *to = number.text;
     const int length = snprintf(digits, sizeof digits, "%" PRIu64, count);
     for (int i = 0; i <= length; i++) {
         if (i > 0 && i < length && (length - i) % 3 == 0)
             *to++ = ',';
         *to++ = digits[i];
     }
-    listing_cell(table, "%s", grouped);
+    return number;
+}
+
+void listing_count(Listing *table, uint64_t count) {
+    listing_cell(table, "%s", grouped(count).text);
 }
 
 void listing_length(Listing *table, double length, bool metres) {

@@ -13,6 +13,13 @@ typedef struct Listing {
     bool incomplete; /* memory was short */
 } Listing;
 
+typedef struct Grouped {
+    char text[32];
+} Grouped;
+
+/* With commas between the thousands. */
+Grouped grouped(uint64_t count);
+
 void listing_cell(Listing *table, const char *format, ...) __attribute__((format(printf, 2, 3)));
 void listing_count(Listing *table, uint64_t count);
 

@@ -155,9 +155,10 @@ static zl_status try_engine(Contest *contest, Course *course, const Engine *engi
 
     Fault why = {0};
     zl_status status = request_method(request, engine, course->feed.timed, &attempt->method, &why);
+    const bool unsuitable = status == ZL_INVALID;
     if (status == ZL_OK)
         status = run_engine(contest, course, attempt, allowed, &why);
-    if (status == ZL_INVALID) {
+    if (unsuitable) {
         report_absence(contest, attempt, engine, "unsuitable", why.text);
     } else if (status == ZL_TOO_LARGE && engine->limit) {
         fault_format(&why, "past its limit of %u vertices in an arc",
@@ -188,9 +189,10 @@ static zl_status try_engine(Contest *contest, Course *course, const Engine *engi
 
 /* Prints a layer's tables as soon as they are full, and empties them for the next. */
 static zl_status print_tables(Contest *contest, const Course *course, Fault *fault) {
+    const Shapes *shapes = &course->load.batch.shapes;
     Listing title = {.layout = "l"};
-    listing_cell(&title, "Layer %s: %u features, %zu vertices", course->feed.layer->name,
-                 course->load.batch.shapes.feature_count, course->load.batch.shapes.points.count);
+    listing_cell(&title, "Layer %s: %s features, %s vertices", course->feed.layer->name,
+                 grouped(shapes->feature_count).text, grouped(shapes->points.count).text);
     listing_end_row(&title);
     Listing *const tables[] = {&title, &contest->levels, &contest->orders, &contest->absent};
     zl_status status = ZL_OK;

@@ -2,12 +2,12 @@
 
 #include "io/secret.h"
 #include "io/text.h"
+#include "job/check/listing.h"
 #include "job/check/ruler.h"
 #include "job/preview/pack.h"
 #include "job/preview/page.h"
 
 #include <cpl_conv.h>
-#include <inttypes.h>
 #include <string.h>
 
 /* Bytes of attributes in a page. */
@@ -112,21 +112,20 @@ static void add_notes(Preview *preview, uint64_t bare_features) {
     if (selection->thinned) {
         fault_format(
             &note,
-            "The page holds %" PRIu64 " of %" PRIu64 " vertices: its finest level, which "
-            "also stands in for the source, is at %g%s. Raise --max-vertices or use --bbox "
-            "to see more.",
-            selection->packed, selection->vertices, rung_tolerance(selection->first),
-            request->source_units ? "" : " m");
+            "The page holds %s of %s vertices: its finest level, which also stands in for the "
+            "source, is at %g%s. Raise --max-vertices or use --bbox to see more.",
+            grouped(selection->packed).text, grouped(selection->vertices).text,
+            rung_tolerance(selection->first), request->source_units ? "" : " m");
         add_note(preview, true, &note);
     }
     if (selection->paths_left_out > 0) {
-        fault_format(&note, "The smallest %" PRIu64 " parts are counted but not drawn.",
-                     selection->paths_left_out);
+        fault_format(&note, "The smallest %s parts are counted but not drawn.",
+                     grouped(selection->paths_left_out).text);
         add_note(preview, true, &note);
     }
     if (bare_features > 0) {
-        fault_format(&note, "The attributes of %" PRIu64 " features are left out for size.",
-                     bare_features);
+        fault_format(&note, "The attributes of %s features are left out for size.",
+                     grouped(bare_features).text);
         add_note(preview, false, &note);
     }
     fault_format(&note, "Drawn from the ranks of the %s engine. %s", request->engine->name,
@@ -185,8 +184,8 @@ static zl_status make_page(Preview *preview, Fault *fault) {
     TRY(input_tell(&preview->input));
     TRY(page_write(job, data, fault));
     report_count(&job->report, job->report.root, "page_vertices", selection->packed);
-    job_say(job, "%s has %" PRIu64 " vertices; open it in a browser", job->output,
-            selection->packed);
+    job_say(job, "%s has %s vertices; open it in a browser", job->output,
+            grouped(selection->packed).text);
     return ZL_OK;
 }
 
