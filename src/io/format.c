@@ -60,6 +60,8 @@ static const Quirks table[] = {
     {"GPX", .habits = MANY_LAYERS | LON_LAT_ONLY,
      .dataset_options = OPTIONS("GPX_USE_EXTENSIONS=YES")},
     {"DXF", .habits = NEEDS_GEOMETRY | FIDS_FROM_ZERO | FIFTEEN_DIGITS | LACKS_CRS},
+    {"XLSX", .habits = MANY_LAYERS | LACKS_GEOMETRY},
+    {"ODS", .habits = MANY_LAYERS | LACKS_GEOMETRY},
 };
 
 static const Quirks no_quirks = {0};
@@ -169,9 +171,6 @@ zl_status format_choose(const char *path, const char *driver, const char *const 
     format->extension = usual_extension(format);
     format->database = format_item(format, GDAL_DMD_CONNECTION_PREFIX) != NULL;
     format->many_layers = format->database || format_has(format, MANY_LAYERS);
-    if (has_word("XLSX ODS", format->name))
-        return FAIL(fault, ZL_INVALID, "%s holds no geometry; write a CSV file or a GeoPackage",
-                    format->name);
     if (format->database && !format_is(format, "PostgreSQL"))
         return FAIL(fault, ZL_INVALID,
                     "%s cannot be written all or nothing; write a GeoPackage "

@@ -107,6 +107,7 @@ static void CPL_STDCALL catch_message(CPLErr kind, CPLErrorNum number, const cha
     } else if (kind >= CE_Failure) {
         if (trap->errors++ == 0)
             keep_message(trap->first, sizeof trap->first, message);
+        trap->crs_errors += starts_with(message, "PROJ:");
         trap->out_of_memory |= number == CPLE_OutOfMemory;
     }
 }
@@ -124,7 +125,7 @@ void trap_release(Trap *trap) {
 }
 
 void trap_clear(Trap *trap) {
-    trap->errors = trap->warnings = 0;
+    trap->errors = trap->crs_errors = trap->warnings = 0;
     trap->out_of_memory = false;
     trap->first[0] = trap->warning[0] = '\0';
 }

@@ -15,6 +15,7 @@ void io_stop(void);
 typedef struct Trap {
     Notices *notices; /* gets the warnings; NULL drops them */
     unsigned errors, warnings;
+    unsigned crs_errors; /* those among `errors` that came from PROJ */
     bool out_of_memory;
     char first[512];   /* the first error, on one line and without passwords */
     char warning[256]; /* the first warning */

@@ -35,6 +35,7 @@ typedef enum Habit {
     LACKS_NULL = 1 << 27,  /* a missing number becomes 0 */
     WKT_DIGITS = 1 << 28,  /* a coordinate has as many as OGR_WKT_PRECISION says */
     SHORT_REALS = 1 << 29, /* the driver would cut them, but takes text for a column of any type */
+    LACKS_GEOMETRY = 1 << 30,
 } Habit;
 
 struct Quirks {

@@ -16,7 +16,7 @@ PLANAR = ("out.gpkg", "--tolerance", 10, "--crs", "source")
 
 def refusal(source: str | Path) -> str:
     [message] = run("simplify", source, *PLANAR, code=1).stderr.splitlines()
-    assert not list(Path().glob("*out.gpkg*"))
+    assert not list(Path().glob("*out?gpkg*"))
     return message
 
 
@@ -37,7 +37,8 @@ def test_a_source_cut_short_names_the_layer_and_feature(source: str, part: str) 
 
 @pytest.mark.parametrize("source, share, words", [
     ("a.gpkg", 0.9, "whole and undamaged"), ("a.geojson", 0.9, "whole and undamaged"),
-    ("a.kml", 0.9, "whole and undamaged"), ("a.gpkg", 0, "is empty")])
+    ("a.kml", 0.9, "whole and undamaged"), ("a.gpkg", 0, "is empty"),
+    ("a.sqlite", 0.9999, "is cut short")])
 def test_a_source_that_cannot_be_opened_says_why(source: str, share: float, words: str) -> None:
     os.truncate(write_walks(source), int(os.path.getsize(source) * share))
     assert words in refusal(source)
@@ -49,6 +50,23 @@ def test_a_shapefile_that_lacks_a_part() -> None:
     assert ".dbf is missing" in run("simplify", "a.shp", "b.gpkg", "--tolerance", 10).stderr
     os.remove("a.shx")
     assert "a.shx" in refusal("a.shp") and not os.path.exists("a.shx")
+
+
+def test_a_crs_that_cannot_be_read_is_named() -> None:
+    source = write_walks("a.geojson")
+    source.write_text(source.read_text().replace("32632", "999999"))
+    assert "--source-crs" in refusal(source)
+    run("simplify", source, *PLANAR, "--source-crs", "EPSG:32632")
+    write_walks("a.shp")
+    Path("a.prj").write_text(Path("a.prj").read_text(), "utf-16")
+    assert ".prj file" in run("simplify", "a.shp", *PLANAR, "--overwrite").stderr
+
+
+def test_a_table_without_its_header_or_the_end_of_a_row() -> None:
+    Path("a.csv").write_text('Roads of 2024,,\nWKT,a,b\n"LINESTRING (0 0,1 1)",1,\n')
+    assert "first line must be a header" in refusal("a.csv")
+    Path("a.csv").write_text('WKT,a,b\n"LINESTRING (0 0,1 1)",1,\n"LINESTRING (5 0,6 1)",2')
+    assert "may be cut short (1 feature)" in run("simplify", "a.csv", *PLANAR).stderr
 
 
 def write_geojson(*geometries: object) -> str:
@@ -76,6 +94,18 @@ SOUND = [None, {"coordinates": [[0, 0], [-1e-7, 1, 5]], "type": "LineString", "b
 def test_malformed_geojson_is_not_taken_for_null(kind: str, coordinates: object) -> None:
     source = write_geojson(*SOUND, {"type": kind, "coordinates": coordinates})
     assert "feature number 6, in line 7, has " in refusal(source)
+
+
+def test_no_feature_of_geojson_is_passed_over() -> None:
+    source = Path(write_geojson(*SOUND))
+    text = source.read_text()
+    source.write_text(text.replace(', "type": "Feature"', ""))
+    assert 'feature number 1, in line 2, lacks "type"' in refusal(source)
+    source.write_text(text + "\n" + text)
+    assert "a.geojson" in refusal(source)
+    collection = json.loads(text)
+    source.write_text("\n".join(map(json.dumps, [*collection["features"][:2], collection])))
+    assert "only 2 of the 7 features" in refusal(source)
 
 
 def test_a_fourth_number_in_a_position_is_mentioned() -> None:

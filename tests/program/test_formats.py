@@ -111,8 +111,17 @@ def test_rounding_makes_no_crossing_unnoticed(output: str, options: list[str], u
     assert len([text for text in warnings if "rounding its coordinates" in text]) == bool(unit)
 
 
-def test_a_format_that_holds_no_geometry_is_refused() -> None:
+def test_a_spreadsheet_takes_no_lines() -> None:
     assert "no geometry" in run("simplify", write_walks(), "out.xlsx", *LEVEL, code=2).stderr
+    write_layer("a.gpkg", [("POINT (1 2)", {"name": "town", "n": 4})])
+    assert "only its fields" in warnings_of("out.xlsx")[0]
+    assert read_layer("out.xlsx")[0].fields == {"name": "town", "n": 4}
+
+
+@pytest.mark.parametrize("output", ["out.shp.zip", "out.kmz"])
+def test_an_output_may_be_an_archive(output: str) -> None:
+    run("simplify", write_walks(), output, *LEVEL)
+    assert len(read_layer(output)) == 3 and sorted(os.listdir()) == [output, "roads.gpkg"]
 
 
 def test_a_shapefile_gets_short_names_and_no_wrong_number() -> None:

@@ -2,6 +2,7 @@
 import gzip
 import json
 import os
+import re
 import shutil
 import sqlite3
 import zipfile
@@ -78,11 +79,41 @@ def test_code_pages(name: str, stored: str, declared: str | None, options: list[
 
 @pytest.mark.parametrize("extension, encoding, options", [
     ("geojson", "utf-16", []), ("geojson", "utf-8-sig", []), ("geojson", "cp1252", []),
-    ("geojsonl", "utf-8-sig", []), ("csv", "utf-16", []), ("csv", "cp850", ["--encoding=CP850"])])
+    ("csv", "utf-16", []), ("csv", "cp850", ["--encoding=CP850"]), ("gml", "utf-16", []),
+    ("gml", "cp850", ["--encoding=CP850"]), ("kml", "cp1252", []), ("kml", "utf-16", [])])
 def test_text_as_windows_saves_it(extension: str, encoding: str, options: list[str]) -> None:
     source = write_road(f"a.{extension}")
-    source.write_text(source.read_text(), encoding=encoding, newline="\r\n")
+    text = source.read_text()
+    if not options:
+        text = re.sub('"utf-8"', f'"{encoding}"', text, flags=re.I)
+    source.write_text(text, encoding=encoding, newline="\r\n")
     assert_is_the_road(simplified(source, "--source-crs", LONLAT, *options))
+
+
+@pytest.mark.parametrize("start, between", [("\ufeff", "\n"), ("", "\r"), ("", "\n  \n"), ("", "")])
+def test_a_sequence_of_features_may_have_any_line_ends(start: str, between: str) -> None:
+    names = ['}"\\', "{\n", "é"]
+    Path("a.json").write_text(start + between.join(json.dumps(
+        {"type": "Feature", "properties": {"Name": name},
+         "geometry": {"type": "LineString", "coordinates": ROAD}}) for name in names))
+    assert [(row.fields["Name"], row.vertices) for row in simplified("a.json")] == [
+        (name, SIMPLE) for name in names]
+
+
+def test_a_table_may_call_its_column_geometry() -> None:
+    Path("a.csv").write_text(f'Name,geometry\nStraße,"{line(ROAD)}"\n')
+    assert_is_the_road(simplified("a.csv", "--source-crs", LONLAT))
+
+
+def test_heights_that_a_schema_hides_are_mentioned() -> None:
+    write_walks("a.gpkg", name="flat")
+    write_layer("a.gpkg", ["MULTILINESTRING Z ((500000 0 7,500900 0 8))"], name="high")
+    gdal.VectorTranslate("a.gml", "a.gpkg", layers=["flat", "high"])
+    source = Path("a.gml")  # its envelope comes first and would give the heights away
+    source.write_text(re.sub("<gml:boundedBy>.*</gml:boundedBy>", "", source.read_text()))
+    [warning] = report("simplify", source, "flat.gpkg", *LEVEL)["warnings"]
+    assert "--oo XSD=none" in warning
+    assert simplified(source, "--oo=XSD=none", "--layer=high")[0].vertices[0] == (500000, 0, 7)
 
 
 @pytest.mark.parametrize("crs, options", [
@@ -278,5 +309,6 @@ def test_features_and_fields_can_be_chosen(options: list[str], expected: list[ob
 def test_a_geopackage_is_read_with_what_its_log_holds() -> None:
     write_walks()
     with closing(sqlite3.connect("roads.gpkg")) as editor:
-        editor.executescript("PRAGMA journal_mode = WAL; DELETE FROM roads WHERE n = 1")
-        assert [row.fields["n"] for row in simplified("roads.gpkg")] == [0, 2]
+        for gone, left in (1, [0, 2]), (2, [0]):
+            editor.executescript(f"PRAGMA journal_mode = WAL; DELETE FROM roads WHERE n = {gone}")
+            assert [row.fields["n"] for row in simplified("roads.gpkg", "--if-newer")] == left

@@ -138,6 +138,12 @@ zl_status list_tables(Source *source, Trap *trap, Fault *fault) {
         return FAIL(fault, ZL_FAILED, "'%s' has no %s", source->name,
                     options->ranked ? "ranked layer; name the file that has the lines"
                                     : "vector layer; check that it is the right file");
+    if (source_is(source, "CSV") && source->tables.count == 1 && !source->query &&
+        source->tables.items[0].geometry < 0)
+        return FAIL(fault, ZL_FAILED,
+                    "'%s' has no column of geometry; its first line must be a header that names "
+                    "one WKT, or give --oo GEOM_POSSIBLE_NAMES=COLUMN, or --x and --y for fixes",
+                    source->name);
     TRY(check_selection(source, fault));
     Trap quiet; /* a missing table is no error */
     trap_set(&quiet, NULL);

@@ -162,6 +162,11 @@ static void mention_losses(const Source *source, const Table *table) {
         OGR_FD_GetFieldCount(OGR_L_GetLayerDefn(table->handle)) == 0)
         notices_add(notices, 0, "layer '%s' has no attributes; its .dbf is missing or unreadable",
                     layer->name);
+    VSIStatBufL status;
+    if (source_is(source, "ESRI Shapefile") && table->geometry == 0 && !layer->crs &&
+        VSIStatL(CPLResetExtension(GDALGetDescription(source->dataset), "prj"), &status) == 0)
+        notices_add(notices, 0, "the .prj file of layer '%s' is not WKT in ASCII; it is ignored",
+                    layer->name);
     for (size_t i = 0; i < layer->fields.count && source->options.format; i++)
         if (table->columns.items[i] == table->wkt_column)
             notices_add(notices, 0,

@@ -21,7 +21,7 @@ typedef struct Scanner {
 /* An object that is a feature, a geometry or a collection of either. */
 typedef struct Object {
     char type[24];
-    bool has_coordinates, malformed, has_m;
+    bool has_coordinates, has_properties, has_features, malformed, has_m;
     int depth; /* of the numbers in its coordinates; 0 if there are none */
     uint64_t line;
 } Object;
@@ -115,6 +115,9 @@ static void scan_coordinates(Scanner *scanner, int token, Object *object) {
 static const char *flaw_of(const Object *object) {
     static const char *const types_by_depth[] = {"Point", "LineString MultiPoint",
                                                  "Polygon MultiLineString", "MultiPolygon"};
+    if (object->has_properties && !object->has_features && !object->has_coordinates &&
+        strcmp(object->type, "Feature") != 0 && !has_word("GeometryCollection", object->type))
+        return "lacks \"type\": \"Feature\"";
     if (!object->has_coordinates ||
         has_word("Feature FeatureCollection GeometryCollection", object->type))
         return NULL;
@@ -129,22 +132,18 @@ static const char *flaw_of(const Object *object) {
 typedef struct Inspection {
     Source *source;
     Scanner scanner;
-    uint64_t features, with_m;
+    uint64_t features, with_m, flaws;
+    uint64_t documents; /* objects that are in no other */
 } Inspection;
 
-static zl_status report(const Inspection *inspection, uint64_t line, const char *flaw,
-                        Fault *fault) {
+static zl_status report(Inspection *inspection, uint64_t line, const char *flaw, Fault *fault) {
     const Source *source = inspection->source;
+    inspection->flaws++;
     Fault named;
     fault_format(&named, "layer '%s' of '%s': feature number %" PRIu64 ", in line %" PRIu64 ", %s",
                  OGR_L_GetName(GDALDatasetGetLayer(source->dataset, 0)), source->name,
                  inspection->features + 1, line, flaw);
-    if (!source->options.skip_failures)
-        return FAIL(fault, ZL_FAILED,
-                    "%s; repair the source, or take what can be read with --skip-failures",
-                    named.text);
-    notices_skip(source->options.notices, named.text);
-    return ZL_OK;
+    return damage_found(source, named.text, fault);
 }
 
 /* Reads the value for the key just read, unless it is one to look into; gives the next token. */
@@ -152,6 +151,8 @@ static int scan_member(Scanner *scanner, Object *object) {
     const bool is_type = strcasecmp(scanner->string, "type") == 0;
     const bool is_coordinates = strcasecmp(scanner->string, "coordinates") == 0;
     const bool is_inner = has_word("geometry geometries features", scanner->string);
+    object->has_properties |= strcasecmp(scanner->string, "properties") == 0;
+    object->has_features |= strcasecmp(scanner->string, "features") == 0;
     const int token = next_token(scanner);
     if (is_inner && token != STRING)
         return token;
@@ -183,7 +184,8 @@ static zl_status inspect(Inspection *inspection, Fault *fault) {
             if (flaw_of(object))
                 TRY(report(inspection, object->line, flaw_of(object), fault));
             has_m |= object->has_m;
-            if (depth == 0 || strcasecmp(object->type, "Feature") == 0) {
+            inspection->documents += depth == 0;
+            if (!object->has_features && (depth == 0 || open[depth - 1].has_features)) {
                 inspection->features++;
                 inspection->with_m += has_m;
                 has_m = false;
@@ -194,19 +196,30 @@ static zl_status inspect(Inspection *inspection, Fault *fault) {
     return depth ? report(inspection, open[depth - 1].line, "is cut short", fault) : ZL_OK;
 }
 
-zl_status check_geojson(Source *source, Fault *fault) {
-    if (!has_word("GeoJSON GeoJSONSeq", source->driver) || (!source->files && !source->spool.path))
+static zl_status check_count(const Inspection *inspection, Fault *fault) {
+    const Source *source = inspection->source;
+    if (inspection->flaws || GDALDatasetGetLayerCount(source->dataset) != 1)
         return ZL_OK;
-    Inspection inspection = {
-        .source = source,
-        .scanner = {.file = VSIFOpenL(GDALGetDescription(source->dataset), "rb"), .line = 1}};
-    if (!inspection.scanner.file)
+    const int64_t count = OGR_L_GetFeatureCount(GDALDatasetGetLayer(source->dataset, 0), TRUE);
+    if (count >= (int64_t)inspection->features)
         return ZL_OK;
-    const zl_status status = inspect(&inspection, fault);
-    VSIFCloseL(inspection.scanner.file);
+    Fault named;
+    fault_format(&named,
+                 "only %" PRId64 " of the %" PRIu64 " features of '%s' can be read, as it is "
+                 "neither one FeatureCollection nor a sequence of features",
+                 count, inspection->features, source->name);
+    return damage_found(source, named.text, fault);
+}
+
+zl_status check_geojson(Source *source, VSILFILE *file, Trap *trap, Fault *fault) {
+    Inspection inspection = {.source = source, .scanner = {.file = file, .line = 1}};
+    TRY(inspect(&inspection, fault));
     if (inspection.with_m)
         notices_add(source->options.notices, inspection.with_m,
                     "positions in '%s' have more than three numbers; the others are left out",
                     source->name);
-    return status;
+    /* A byte-order mark or odd line ends make GDAL miss all but the first. */
+    if (inspection.documents > 1 && (source_is(source, "GeoJSON") || trap->errors))
+        TRY(reopen_as_sequence(source, file, trap, fault));
+    return check_count(&inspection, fault);
 }

@@ -1,5 +1,6 @@
 program_sources += files(
   'catalog.c',
+  'damage.c',
   'describe.c',
   'encoding.c',
   'geojson_check.c',
@@ -8,5 +9,6 @@ program_sources += files(
   'ogr_rows.c',
   'ranks.c',
   'source.c',
+  'spool.c',
   'survey.c',
 )

@@ -133,6 +133,9 @@ static zl_status take_parts(Source *source, OGRFeatureH feature, Batch *batch, F
     Cursor *cursor = &source->cursor;
     const Table *table = cursor->table;
     TRY(batch_add_feature(batch, cursor->fid));
+    const int last = OGR_F_GetFieldCount(feature) - 1;
+    if (table->wkt_column >= 0 && !OGR_F_IsFieldSet(feature, last))
+        cursor->short_rows += OGR_Fld_GetType(OGR_F_GetFieldDefnRef(feature, last)) == OFTString;
     for (size_t i = 0; i < table->columns.count; i++) {
         Value value;
         TRY(get_value(cursor, feature, table->columns.items[i], &value));

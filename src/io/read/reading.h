@@ -8,6 +8,7 @@
 #include "io/scratch.h"
 #include "io/source.h"
 
+#include <cpl_vsi.h>
 #include <sqlite3.h>
 
 /* A Layer, and where GDAL has it. */
@@ -37,7 +38,7 @@ typedef struct Cursor {
     int64_t fid; /* of the last feature */
     uint64_t count;
     bool recoded; /* the last feature had text that was not UTF-8 */
-    uint64_t recoded_features, curved_features;
+    uint64_t recoded_features, curved_features, short_rows;
     sqlite3_stmt *rows; /* where they are read directly */
     LIST(uint8_t) buffer;
     Numbers errors, ranks; /* the last feature's */
@@ -75,8 +76,13 @@ static inline bool source_is_filtered(const Source *source) {
 /* locate.c: sets `dataset`, `driver` and `files`. */
 zl_status locate_dataset(Source *source, const char *path, Trap *trap, Fault *fault);
 
-/* geojson_check.c: finds the damage that GDAL passes over. Other formats it leaves alone. */
-zl_status check_geojson(Source *source, Fault *fault);
+/* Opens a copy of the file with each JSON object on a line, which is all that GDAL reads well. */
+zl_status reopen_as_sequence(Source *source, VSILFILE *file, Trap *trap, Fault *fault);
+
+/* damage.c, with geojson_check.c */
+zl_status look_for_damage(Source *source, Trap *trap, Fault *fault);
+zl_status check_geojson(Source *source, VSILFILE *file, Trap *trap, Fault *fault);
+zl_status damage_found(const Source *source, const char *text, Fault *fault); /* or skipped */
 
 /* catalog.c: fills `tables` and `style_table`. */
 zl_status list_tables(Source *source, Trap *trap, Fault *fault);

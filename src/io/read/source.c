@@ -48,6 +48,10 @@ static void end_table(Source *source) {
     if (cursor->curved_features)
         notices_add(notices, cursor->curved_features, "curves in layer '%s' are turned into lines",
                     name);
+    if (cursor->short_rows)
+        notices_add(notices, cursor->short_rows,
+                    "layer '%s' has rows with fewer values than its header; it may be cut short",
+                    name);
     cursor_finish(cursor);
 }
 
@@ -141,29 +145,34 @@ static zl_status choose_encoding(Source *source, Fault *fault) {
     return status;
 }
 
+/* Those that GDAL raised on the way to a dataset that it opened all the same. */
+static zl_status judge_errors(const Source *source, const Trap *trap, Fault *fault) {
+    if (trap->out_of_memory)
+        return ZL_NO_MEMORY;
+    if (trap->errors == 0 || (trap->errors == trap->crs_errors && source->options.source_crs))
+        return ZL_OK;
+    if (trap->errors == trap->crs_errors)
+        return FAIL(fault, ZL_FAILED,
+                    "the CRS of '%s' is not known (%s); state it with --source-crs", source->name,
+                    trap->first);
+    Fault named;
+    fault_format(&named, "'%s' is damaged (%s)", source->name, trap->first);
+    return damage_found(source, named.text, fault);
+}
+
 static zl_status open_source(Source *source, const char *path, Trap *trap, Fault *fault) {
     const SourceOptions *options = &source->options;
     TRY(choose_encoding(source, fault));
     TRY(locate_dataset(source, path, trap, fault));
+    TRY(look_for_damage(source, trap, fault));
     const Trap opening = *trap;
-    TRY(check_geojson(source, fault));
     source->recoder.always = options->encoding && source_is(source, "CSV") && !source->spool.path;
     if (source_is(source, "PostgreSQL")) {
         TRY(sql_ask(source->dataset, &source->server, ASK_SERVER));
         TRY(sql_ask(source->dataset, &source->schema, "SELECT current_schema()"));
     }
     TRY(list_tables(source, trap, fault));
-    const Trap *first = opening.errors ? &opening : trap;
-    if (first->errors && (first->out_of_memory || !options->skip_failures))
-        return FAIL(fault, trap_status(first),
-                    "'%s' is damaged: %s; repair it, or take what can be "
-                    "read with --skip-failures",
-                    source->name, first->first);
-    if (first->errors) {
-        Fault damage;
-        fault_format(&damage, "part of '%s' cannot be read (%s)", source->name, first->first);
-        notices_skip(options->notices, damage.text);
-    }
+    TRY(judge_errors(source, opening.errors ? &opening : trap, fault));
     if (!source->style_table.handle)
         return ZL_OK;
     TRY(start_table(source, &source->style_table, trap, fault));

@@ -10,6 +10,9 @@ static void mention_crs(const OutputLayer *layer) {
     const char *crs = layer->plan.crs, *name = layer->source->name;
     if (layer->plan.type == wkbNone || layer->is_vertex_layer)
         return;
+    if (format_has(format, LACKS_GEOMETRY))
+        notices_add(notices, 0, "%s holds no geometry; layer '%s' keeps only its fields",
+                    format->name, name);
     if (!crs && format_has(format, LON_LAT_ONLY))
         notices_add(notices, 0, "layer '%s' has no CRS, but %s is always read as WGS 84", name,
                     format->name);

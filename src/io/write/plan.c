@@ -149,6 +149,9 @@ zl_status refuse_to_replace_m(const Layer *source, Fault *fault) {
 static zl_status check_kind(const OutputLayer *layer, Fault *fault) {
     const Format *format = layer->output->format;
     const OGRwkbGeometryType flat = OGR_GT_Flatten(layer->source->type);
+    if (format_has(format, LACKS_GEOMETRY) && layer_may_have_lines(layer->source))
+        return FAIL(fault, ZL_INVALID, "%s holds no geometry; write a CSV file or a GeoPackage",
+                    format->name);
     /* A geodatabase takes a layer of collections with Z for one of multipatches. */
     const bool patches = format_is(format, "OpenFileGDB") && OGR_GT_HasZ(layer->source->type);
     const bool fits = flat != wkbUnknown && (flat != wkbGeometryCollection || patches);

@@ -181,6 +181,10 @@ static zl_status claim_beside(Staging *staging, const char *path, Fault *fault) 
     const size_t length =
         whole_characters(staging->name, strlen(staging->name), NAME_MAX - sizeof STAGING_SUFFIX);
     char *hidden = formatted("%s.%.*s" STAGING_SUFFIX, staging->folder, (int)length, staging->name);
+    /* GDAL would take a folder with ".zip" or ".xlsx" anywhere in its name for an archive. */
+    for (size_t i = 0; hidden && i < length; i++)
+        if (staging->name[i] == '.')
+            hidden[strlen(staging->folder) + 1 + i] = '-';
     int failure = hidden ? scratch_claim(&staging->scratch, hidden) : ENOMEM;
     free(hidden);
     if (failure == EWOULDBLOCK)

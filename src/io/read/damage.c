@@ -1,0 +1,70 @@
+/* Looks at the file itself for what its driver would pass over without a word. */
+#include "io/read/reading.h"
+
+#include <cpl_conv.h>
+
+/* SQLite reads zeros for the end of a page that is not there. */
+static zl_status check_pages(const Source *source, VSILFILE *file, Fault *fault) {
+    enum { PAGE_SIZE_AT = 16 };
+    uint8_t header[PAGE_SIZE_AT + 2];
+    if (VSIFReadL(header, sizeof header, 1, file) != 1 || memcmp(header, "SQLite", 6) != 0 ||
+        VSIFSeekL(file, 0, SEEK_END) != 0)
+        return ZL_OK;
+    const unsigned page = (unsigned)header[PAGE_SIZE_AT] << 8 | header[PAGE_SIZE_AT + 1] << 16;
+    if (page == 0 || VSIFTellL(file) % page == 0)
+        return ZL_OK;
+    Fault named;
+    fault_format(&named, "'%s' is cut short", source->name);
+    return damage_found(source, named.text, fault);
+}
+
+static bool contains(VSILFILE *file, const char *words) {
+    char buffer[1 << 16];
+    const size_t length = strlen(words);
+    memset(buffer, 0, length);
+    for (size_t got; (got = VSIFReadL(buffer + length, 1, sizeof buffer - length, file)) > 0;) {
+        if (memmem(buffer, length + got, words, length))
+            return true;
+        memmove(buffer, buffer + got, length);
+    }
+    return false;
+}
+
+/* With a schema, the driver keeps Z only if the file's first lines mention it. */
+static void check_heights(const Source *source, VSILFILE *file) {
+    for (int i = 0; i < GDALDatasetGetLayerCount(source->dataset); i++)
+        if (OGR_GT_HasZ(OGR_L_GetGeomType(GDALDatasetGetLayer(source->dataset, i))))
+            return;
+    if (contains(file, "srsDimension=\"3\""))
+        notices_add(source->options.notices, 0,
+                    "'%s' has Z values that its schema does not declare, which may be left out; "
+                    "--oo XSD=none reads it without the schema",
+                    source->name);
+}
+
+zl_status damage_found(const Source *source, const char *text, Fault *fault) {
+    if (!source->options.skip_failures)
+        return FAIL(fault, ZL_FAILED,
+                    "%s; repair the source, or take what can be read with --skip-failures", text);
+    notices_skip(source->options.notices, text);
+    return ZL_OK;
+}
+
+zl_status look_for_damage(Source *source, Trap *trap, Fault *fault) {
+    const bool json = has_word("GeoJSON GeoJSONSeq", source->driver);
+    if ((!json && !has_word("GPKG SQLite GML", source->driver)) ||
+        (!source->files && !source->spool.path))
+        return ZL_OK;
+    VSILFILE *file = VSIFOpenL(GDALGetDescription(source->dataset), "rb");
+    if (!file)
+        return ZL_OK;
+    zl_status status = ZL_OK;
+    if (json)
+        status = check_geojson(source, file, trap, fault);
+    else if (source_is(source, "GML"))
+        check_heights(source, file);
+    else
+        status = check_pages(source, file, fault);
+    VSIFCloseL(file);
+    return status;
+}
