@@ -10,6 +10,9 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+/* Ends the name of one that stands beside an output. */
+#define STAGING_SUFFIX ".zoomline-tmp"
+
 /* Starts zeroed. */
 typedef struct Scratch {
     char *path; /* NULL unless it is held */

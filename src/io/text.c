@@ -1,5 +1,6 @@
 #include "io/text.h"
 
+#include "io/scratch.h"
 #include "io/secret.h"
 
 #include <stdarg.h>
@@ -67,8 +68,19 @@ size_t whole_characters(const char *string, size_t size, size_t limit) {
     return limit;
 }
 
+/* GDAL knows a file by its place in the hidden folder, whose name has no dot but the first. */
+static void hide_staging(char *message) {
+    static const char inner[] = STAGING_SUFFIX "/new/";
+    for (char *at = strstr(message, inner); at; at = strstr(at, inner)) {
+        char *start = memrchr(message, '.', (size_t)(at - message));
+        const char *rest = at + strlen(inner);
+        at = memmove(start ? start : at, rest, strlen(rest) + 1);
+    }
+}
+
 void tidy_message(char *message) {
     hide_secrets(message);
+    hide_staging(message);
     char *out = message;
     for (const char *in = message; *in; in++) {
         if ((unsigned char)*in > ' ')

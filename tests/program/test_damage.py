@@ -104,8 +104,8 @@ def test_no_feature_of_geojson_is_passed_over() -> None:
     source.write_text(text + "\n" + text)
     assert "a.geojson" in refusal(source)
     collection = json.loads(text)
-    source.write_text("\n".join(map(json.dumps, [*collection["features"][:2], collection])))
-    assert "only 2 of the 7 features" in refusal(source)
+    source.write_text("\n".join(map(json.dumps, [*collection["features"] * 20, collection])))
+    assert "only 100 of the 105 features" in refusal(source)
 
 
 def test_a_fourth_number_in_a_position_is_mentioned() -> None:

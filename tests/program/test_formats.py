@@ -111,6 +111,12 @@ def test_rounding_makes_no_crossing_unnoticed(output: str, options: list[str], u
     assert len([text for text in warnings if "rounding its coordinates" in text]) == bool(unit)
 
 
+def test_a_warning_of_gdal_names_the_output_and_not_its_hidden_copy() -> None:
+    os.mkdir("v1.2")
+    [warning] = warnings_of("v1.2/out.gpkg", *LEVEL, "--lco", "FOO=1", source=str(write_walks()))
+    assert " v1.2/out.gpkg " in warning and "FOO" in warning
+
+
 def test_a_spreadsheet_takes_no_lines() -> None:
     assert "no geometry" in run("simplify", write_walks(), "out.xlsx", *LEVEL, code=2).stderr
     write_layer("a.gpkg", [("POINT (1 2)", {"name": "town", "n": 4})])

@@ -16,8 +16,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define STAGING_SUFFIX ".zoomline-tmp"
-
 /* On the stack, so that nothing can run out of memory while files are being moved. */
 typedef struct Place {
     char path[PATH_MAX + NAME_MAX];
