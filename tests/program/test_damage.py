@@ -105,7 +105,7 @@ def test_no_feature_of_geojson_is_passed_over() -> None:
     assert "a.geojson" in refusal(source)
     collection = json.loads(text)
     source.write_text("\n".join(map(json.dumps, [*collection["features"] * 20, collection])))
-    assert "only 100 of the 105 features" in refusal(source)
+    assert "of the 105 features of 'a.geojson' can be read" in refusal(source)
 
 
 def test_a_fourth_number_in_a_position_is_mentioned() -> None:
