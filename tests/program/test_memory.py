@@ -24,9 +24,10 @@ def write_sources() -> None:
     run("rank", "in.gpkg", "ranked.gpkg", "--crs", "source", "--store", "points")
 
 
-@pytest.mark.parametrize("command", [
-    f"{SIMPLIFY} --threads 1",
-    *(pytest.param(command, marks=pytest.mark.slow) for command in [
+@pytest.mark.parametrize("command, step", [
+    (f"{SIMPLIFY} --threads 1", 11),
+    *(pytest.param(command, 1, marks=pytest.mark.slow) for command in [
+        f"{SIMPLIFY} --threads 1",
         f"{RANK} --threads 2 --report report.json",
         f"{RANK} --threads 1 --store points --if-newer",
         "extract ranked.gpkg out.gpkg --points 5 --threads 1",
@@ -34,7 +35,7 @@ def write_sources() -> None:
         "--drop-small --lock lock.geojson --tolerance-field detail --threads 1",
     ]),
 ])
-def test_each_allocation_can_fail(command: str) -> None:
+def test_each_allocation_can_fail(command: str, step: int) -> None:
     write_sources()
     words = [*command.split(), "--overwrite", "--quiet"]
     output = Path("out.gpkg")
@@ -48,7 +49,7 @@ def test_each_allocation_can_fail(command: str) -> None:
                           stderr=subprocess.STDOUT, text=True, bufsize=1) as program:
         assert program.stdin and program.stdout
         while True:
-            nth += 1
+            nth += step
             print(nth, file=program.stdin)
             said = [program.stdout.readline()]
             while said[-1] and not said[-1].strip().replace(" ", "").lstrip("-").isdigit():
@@ -65,4 +66,4 @@ def test_each_allocation_can_fail(command: str) -> None:
                 failures += 1
             if not was_reached:
                 break
-    assert code == 0 and failures > 50
+    assert code == 0 and failures * step > 50
