@@ -3,7 +3,8 @@
 
 #include <string.h>
 
-enum { HEADER_SIZE = 9 }; /* byte order, type and count */
+enum { HEADER_SIZE = 9 };  /* byte order, type and count */
+enum { FETCH_STEPS = 48 }; /* a vertex is asked for this many before it is copied */
 
 typedef struct Walk {
     Encoder *encoder;
@@ -19,7 +20,7 @@ static bool reserve(Encoder *encoder, size_t more) {
     return LIST_RESERVE(&encoder->bytes, encoder->bytes.count + more);
 }
 
-static void put(Encoder *encoder, const void *data, size_t size) {
+static inline void put(Encoder *encoder, const void *data, size_t size) {
     memcpy(encoder->bytes.items + encoder->bytes.count, data, size);
     encoder->bytes.count += size;
 }
@@ -104,28 +105,45 @@ static void wind(const Walk *walk, PathKind kind, uint32_t *order, uint32_t coun
     }
 }
 
+static size_t vertex_size(const Walk *walk) {
+    return (2U + walk->has_z + walk->has_m) * sizeof(double);
+}
+
+static void put_ordinates(const double *values, const uint32_t *order, uint32_t count, uint8_t *at,
+                          size_t step) {
+    for (uint32_t i = 0; i < count; i++)
+        memcpy(at + i * step, &values[order[i]], sizeof *values);
+}
+
 static void put_vertices(const Walk *walk, const uint32_t *order, uint32_t count) {
     Encoder *encoder = walk->encoder;
     const Point *points = walk->shapes->points.items;
-    const double *z = walk->has_z ? walk->z : NULL, *m = walk->has_m ? walk->m : NULL;
+    const size_t step = vertex_size(walk);
     uint8_t *at = encoder->bytes.items + encoder->bytes.count;
     Box box = encoder->box;
     for (uint32_t i = 0; i < count; i++) {
-        const Point point = points[order[i]];
-        box = box_with(box, point);
-        at = mempcpy(at, &point, sizeof point);
-        if (z)
-            at = mempcpy(at, &z[order[i]], sizeof *z);
-        if (m)
-            at = mempcpy(at, &m[order[i]], sizeof *m);
+        if (count - i > FETCH_STEPS)
+            __builtin_prefetch(&points[order[i + FETCH_STEPS]]);
+        const Point *point = &points[order[i]];
+        box = box_with(box, *point);
+        memcpy(at + i * step, point, sizeof *point);
     }
+    if (walk->has_z)
+        put_ordinates(walk->z, order, count, at + sizeof(Point), step);
+    if (walk->has_m)
+        put_ordinates(walk->m, order, count, at + step - sizeof(double), step);
     encoder->box = box;
-    encoder->bytes.count = (size_t)(at - encoder->bytes.items);
+    encoder->bytes.count += count * step;
     encoder->vertices += count;
 }
 
-static size_t vertex_size(const Walk *walk) {
-    return (2U + walk->has_z + walk->has_m) * sizeof(double);
+/* Short paths give the processor no time to see that their points will be read in order. */
+static void fetch_ahead(const Shapes *shapes, const Path *path) {
+    enum { AHEAD = 128, POINTS_IN_LINE = 64 / sizeof(Point) };
+    const size_t first = (size_t)path->first + (path->count > AHEAD ? path->count : AHEAD);
+    const size_t end = (size_t)path->first + path->count + AHEAD;
+    for (size_t v = first; v < end && v < shapes->points.count; v += POINTS_IN_LINE)
+        __builtin_prefetch(&shapes->points.items[v]);
 }
 
 /* Adds one to `written` unless the cut leaves the path out. */
@@ -133,6 +151,7 @@ static zl_status put_path(const Walk *walk, const Path *path, uint32_t *written)
     Encoder *encoder = walk->encoder;
     if (!LIST_RESERVE(&encoder->order, encoder->order.count + path->count + 1))
         return ZL_NO_MEMORY;
+    fetch_ahead(walk->shapes, path);
     uint32_t *order = encoder->order.items + encoder->order.count;
     const uint32_t count = walk->cut ? list_cut(walk, path, order) : list_whole(walk, path, order);
     if (count == 0)

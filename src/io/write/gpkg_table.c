@@ -131,6 +131,11 @@ static int begin_rows(OutputLayer *layer) {
     }
     if (indexed)
         table->index = (Rtree){database, table->index_name, .run = INDEX_RUN};
+    /* Growing step by step would copy the boxes into fresh memory again and again. */
+    const int64_t expected = indexed ? layer->source->feature_count : 0;
+    if (expected > 0 &&
+        !LIST_RESERVE(&table->index.rows, (size_t)(expected < INDEX_RUN ? expected : INDEX_RUN)))
+        code = SQLITE_NOMEM;
     if (code == SQLITE_OK)
         code = set_triggers_aside(database, plan->name, &table->triggers);
     return code == SQLITE_OK ? prepare_insert(database, plan, table) : code;
