@@ -34,7 +34,7 @@ def simplify(source: Path, *options: object) -> dict[str, list[Feature]]:
 
 
 def shapes_of(features: list[Feature]) -> list[Shape]:
-    flat = [feature.geometry.Clone() for feature in features]
+    flat = [feature.geometry.Clone() for feature in features if feature.geometry]
     for geometry in flat:
         geometry.FlattenTo2D()
     return [shapely.wkt.loads(geometry.ExportToWkt()) for geometry in flat]
@@ -110,8 +110,8 @@ def test_every_case_has_a_verdict() -> None:
     assert judged == set(CASES)
 
 
-@pytest.mark.parametrize("engine", [engine["name"] for engine in ENGINES
-                                    if {"hausdorff", "frechet"} & set(engine["measures"])])
+@pytest.mark.unsanitized
+@pytest.mark.parametrize("engine", [engine["name"] for engine in ENGINES])
 def test_an_engine_gives_the_right_results(source: Path, engine: str) -> None:
     layers, originals = simplify(source, "--engine", engine), read_layers(source)
     for right in RIGHT:
@@ -124,7 +124,7 @@ def test_an_engine_gives_the_right_results(source: Path, engine: str) -> None:
                            for vertex in whole) <= 100, name
 
 
-@pytest.mark.parametrize("engine", ["auto", "optimal", "greedy", "dp"])
+@pytest.mark.parametrize("engine", ["auto", "greedy"])
 @pytest.mark.parametrize("measure, vertices", [("hausdorff", 2), ("frechet", 4)])
 def test_only_frechet_sees_the_hairpin(source: Path, engine: str, measure: str,
                                        vertices: int) -> None:

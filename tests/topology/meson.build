@@ -1,0 +1,1 @@
+library_suites += ['topology/search', 'topology/network']
