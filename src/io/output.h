@@ -52,6 +52,7 @@ zl_status output_write_text(OutputLayer *layer, const void *bytes, size_t size, 
 /* Where it will be, for the report. The path has no password. */
 const char *output_layer_path(const OutputLayer *layer);
 const char *output_layer_name(const OutputLayer *layer);
+OGRwkbGeometryType output_layer_type(const OutputLayer *layer);
 
 /* Fill it at any time before the layer ends. */
 Stamp *output_layer_stamp(OutputLayer *layer);

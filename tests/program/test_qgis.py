@@ -79,6 +79,14 @@ def test_budgets_that_need_the_same_tolerance_get_ranges_of_their_own() -> None:
     assert 0 == fine[0] < fine[1] == middle[0] < middle[1] == coarse[0]
 
 
+@pytest.mark.parametrize("options, symbol", [([], "marker"), (["--lines"], "line")])
+def test_the_symbol_suits_the_form_of_a_track(options: list[str], symbol: str) -> None:
+    write_layer("a.gpkg", [(f"POINT ({x} {y})", {"time": i}) for i, (x, y) in enumerate(POINTS)])
+    run("simplify", "a.gpkg", "out.gpkg", "--tolerance", "10,100", "--qgis-style", *options)
+    assert [found.get("type") for root in styles().values()
+            for found in root.iter("symbol")] == [symbol] * 2
+
+
 def test_the_style_of_the_source_is_kept() -> None:
     write_layer("a.gpkg", [line(POINTS)])
     qml = ("<!DOCTYPE qgis PUBLIC 'http://mrcc.com/qgis.dtd' 'SYSTEM'>"

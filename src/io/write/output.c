@@ -212,6 +212,10 @@ const char *output_layer_path(const OutputLayer *layer) {
     return layer->sink->target;
 }
 
+OGRwkbGeometryType output_layer_type(const OutputLayer *layer) {
+    return layer->plan.type;
+}
+
 const char *output_layer_name(const OutputLayer *layer) {
     return layer->plan.name;
 }

@@ -22,16 +22,19 @@ static const char plain_style[] =
     "<Option type='QString' name='%s' value='%s,255'/>"
     "</Option></layer></symbol></symbols></renderer-v2></qgis>";
 
-static CPLXMLNode *own_style(const Feed *feed) {
+static CPLXMLNode *own_style(const Feed *feed, const OutputLayer *level) {
     static const char *const colours[] = {"20,96,143", "178,84,30", "46,125,80", "122,76,150"};
     const char *colour = colours[feed->index % LENGTH(colours)];
-    const OGRwkbGeometryType type = OGR_GT_Flatten(feed->layer->type);
+    const OGRwkbGeometryType type = OGR_GT_Flatten(output_layer_type(level));
     char text[sizeof plain_style + 64];
     if (type == wkbPolygon || type == wkbMultiPolygon)
         snprintf(text, sizeof text, plain_style, "fill", "SimpleFill", colour, "outline_color",
                  colour);
-    else if (!feed->tracks && (type == wkbLineString || type == wkbMultiLineString))
+    else if (type == wkbLineString || type == wkbMultiLineString)
         snprintf(text, sizeof text, plain_style, "line", "SimpleLine", colour, "line_color",
+                 colour);
+    else if (type == wkbPoint || type == wkbMultiPoint)
+        snprintf(text, sizeof text, plain_style, "marker", "SimpleMarker", colour, "outline_color",
                  colour);
     else
         snprintf(text, sizeof text, "<qgis version='3.22' styleCategories='Rendering'/>");
@@ -104,7 +107,7 @@ zl_status qgis_style_levels(const Feed *feed, OutputLayer *const *levels, const 
                             unsigned count) {
     CPLXMLNode *tree = source_style(feed);
     if (!tree)
-        tree = own_style(feed);
+        tree = own_style(feed, levels[0]);
     zl_status status = tree ? ZL_OK : ZL_NO_MEMORY;
     double least = 0;
     for (unsigned k = 0; status == ZL_OK && k < count; k++) {
