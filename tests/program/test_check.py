@@ -218,6 +218,14 @@ def test_own_output_passes_without_options(benelux: Path, output: str, options: 
     assert all(0.3 < level["max_error"] / level["tolerance"] <= 1.01 for level in found)
 
 
+@pytest.mark.unsanitized
+def test_levels_in_postgis_record_their_terms(benelux: Path, database: str) -> None:
+    run("simplify", benelux, database, "--keep", "50%,20%", "--topology", "feature")
+    fine, coarse = levels(benelux, database)
+    assert fine["tolerance"] < coarse["tolerance"] == pytest.approx(coarse["max_error"], rel=0.01)
+    assert "unshared" in coarse["given_up"]
+
+
 def test_a_stricter_tolerance_overrides_the_recorded_one(benelux: Path) -> None:
     run("simplify", benelux, "out.gpkg", "--tolerance", "5km")
     level, = levels(benelux, "out.gpkg", "--tolerance", "2km", code=1)

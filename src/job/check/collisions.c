@@ -81,7 +81,8 @@ static zl_status parts_collide(const Host hosts[2], const uint32_t paths[2], boo
 
 static zl_status features_collide(const Host *host, uint32_t guest, bool *collide) {
     const Atlas *atlas = host->atlas;
-    Host hosts[2] = {*host};
+    Host hosts[2];
+    hosts[0] = *host;
     zl_status status = host_init(&hosts[1], host->geos, atlas, guest);
     *collide = false;
     for (uint32_t p = atlas->first_path[guest]; p < atlas->first_path[guest + 1]; p++) {

@@ -15,6 +15,14 @@ typedef struct Area {
     const GEOSPreparedGeometry *prepared;
 } Area;
 
+static zl_status add_corner(Area *area, Point point) {
+    return LIST_PUSH(&area->outline, point) ? ZL_OK : ZL_NO_MEMORY;
+}
+
+static zl_status close_outline(Area *area) {
+    return area->outline.count > 0 ? add_corner(area, area->outline.items[0]) : ZL_OK;
+}
+
 static zl_status test_vertex(Area *area, uint32_t path, Point point) {
     const Trial *trial = area->trial;
     if (!area->polygon)
@@ -62,16 +70,14 @@ static zl_status sweep_segment(Area *area, uint32_t vertex) {
     const Point a = level->points[vertex], b = level->points[vertex + 1];
     Box box = box_of(a, b);
     double least = 0, most = 0;
-    if (!LIST_RESERVE(&area->outline, (size_t)trial->steps[vertex + 1] - trial->steps[vertex] + 2))
-        return ZL_NO_MEMORY;
     for (uint32_t step = trial->steps[vertex]; step <= trial->steps[vertex + 1]; step++) {
         const Point p = trial->source->points[link_vertex(trial, &trial->links[area->path], step)];
-        area->outline.items[area->outline.count++] = p;
+        TRY(add_corner(area, p));
         box = box_with(box, p);
         least = lesser(least, offset(a, b, p));
         most = greater(most, offset(a, b, p));
     }
-    area->outline.items[area->outline.count++] = area->outline.items[0];
+    TRY(close_outline(area));
 
     for (Nearby near = atlas_near(level, box, NOTHING); nearby_next(&near);) {
         const Path *path = &level->paths[near.path];
@@ -96,16 +102,13 @@ static zl_status sweep_whole(Area *area) {
     const Path *whole = &source->paths[source_path], *path = &level->paths[area->path];
     if (whole->count + path->count < 3)
         return ZL_OK;
-    if (!LIST_RESERVE(&area->outline, (size_t)whole->count + path->count + 1))
-        return ZL_NO_MEMORY;
     const bool reversed = !atlas_closes(level, path) &&
                           point_equal(level->points[path->first], source->points[path_last(whole)]);
     for (uint32_t v = 0; v < whole->count; v++)
-        area->outline.items[area->outline.count++] = source->points[whole->first + v];
+        TRY(add_corner(area, source->points[whole->first + v]));
     for (uint32_t v = 0; v < path->count; v++)
-        area->outline.items[area->outline.count++] =
-            level->points[reversed ? path->first + v : path_last(path) - v];
-    area->outline.items[area->outline.count++] = area->outline.items[0];
+        TRY(add_corner(area, level->points[reversed ? path->first + v : path_last(path) - v]));
+    TRY(close_outline(area));
 
     const Box box = box_union(source->path_boxes[source_path], level->path_boxes[area->path]);
     BoxSearch search = box_search(&level->path_tree, box);

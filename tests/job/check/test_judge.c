@@ -48,7 +48,8 @@ static void add_feature(Map *map, PathKind kind, const Point *points, uint32_t c
         }
         kept[kept_count++] = points[last = v];
     }
-    const bool reversed = random_below(&map->random, 2), ring = kind == PATH_SHELL;
+    const bool reversed = random_below(&map->random, 2),
+               ring = kind == PATH_SHELL && kept_count > 1;
     const uint32_t turn = ring ? random_below(&map->random, kept_count) : 0;
     for (uint32_t v = 0; v < kept_count; v++)
         turned[reversed ? kept_count - 1 - v : v] = kept[ring ? (v + turn) % (kept_count - 1) : v];
