@@ -7,6 +7,7 @@
 #include "cli/parse.h"
 #include "cli/report_file.h"
 #include "io/library.h"
+#include "job/cells/group.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -69,7 +70,7 @@ static zl_status run_command(Job *job, Fault *fault) {
     tune_allocator();
     TRY(io_start(request->config.items, fault));
     Pool *pool = NULL;
-    zl_status status = pool_create(request->threads, &cancelled, &pool);
+    zl_status status = pool_create(affordable_threads(request), &cancelled, &pool);
     if (status == ZL_OK) {
         job->worker = pool_driver(pool);
         status = command->run(job, fault);

@@ -1,11 +1,12 @@
 """Seeded synthetic layers whose features are close together, with many vertices on cells' edges."""
+import math
 import random
 from pathlib import Path
 
 import numpy as np
 from osgeo import gdal, ogr
 
-from helpers import UTM, Row, line, spatial_reference, write_layer
+from helpers import UTM, Row, line, polygon, spatial_reference, write_layer
 from shapes import ORIGIN
 
 STEP = 10
@@ -47,3 +48,27 @@ def strands(seed: int = 1, count: int = 16, length: int = 80) -> list[Row]:
 
 def write_strands(path: str, seed: int = 1) -> Path:
     return write_layer(path, [*strands(seed), None, "LINESTRING ZM EMPTY"])
+
+
+def scribble(dice: random.Random, west: int, south: int) -> str:
+    """A line or a star on a small lattice."""
+    x, y = west + dice.randrange(12), south + dice.randrange(12)
+    places = []
+    if is_line := dice.random() < 0.6:
+        for _ in range(dice.randint(2, 14)):
+            reach = dice.choice([1, 1, 2, 5])
+            x, y = x + dice.randint(-reach, reach), y + dice.randint(-reach, reach)
+            places.append((x, y))
+    else:
+        for angle in sorted(dice.uniform(0, math.tau) for _ in range(dice.randint(5, 12))):
+            ray = dice.uniform(2, 7)
+            places.append((round(x + ray * math.cos(angle)), round(y + ray * math.sin(angle))))
+    points = [(ORIGIN[0] + STEP * x, ORIGIN[1] + STEP * y) for x, y in places]
+    return line(points) if is_line else polygon(points)
+
+
+def write_scribbles(path: str, seed: int = 1) -> Path:
+    """Clusters of features that cross, touch and double back in every way."""
+    dice = random.Random(seed)
+    return write_layer(path, [scribble(dice, 50 * column, 50 * row)
+                              for column in range(6) for row in range(6) for _ in range(4)])

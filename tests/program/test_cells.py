@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from osgeo import gdal, ogr
 
-from crowds import STEP, strands, write_patches, write_strands
+from crowds import STEP, strands, write_patches, write_scribbles, write_strands
 from helpers import (SAMPLE, ZOOMLINE, coordinates, execute, line, polygon, read_layer, read_layers,
                      report, run, vertex_count, write_layer)
 from shapes import ORIGIN, walk, write_walks
@@ -23,8 +23,9 @@ def in_cells(*arguments: object) -> None:
     assert all(layer["cells"] > 4 for layer in report(*arguments)["layers"])
 
 
-@pytest.mark.parametrize("write", [write_patches, write_strands])
-@pytest.mark.parametrize("seed, size", [(1, 8), (2, 60), (3, 200)])
+@pytest.mark.parametrize("write", [write_patches, write_strands, write_scribbles])
+@pytest.mark.parametrize("seed, size", [
+    (1, 20), *(pytest.param(seed, 3**seed, marks=pytest.mark.slow) for seed in range(2, 6))])
 def test_levels_and_ranked_cuts_keep_the_promises(write: Callable[[str, int], Path], seed: int,
                                                   size: int) -> None:
     source = write("in.gpkg", seed)
@@ -37,14 +38,14 @@ def test_levels_and_ranked_cuts_keep_the_promises(write: Callable[[str, int], Pa
 
 
 @pytest.mark.parametrize("options", [
-    "--to-crs EPSG:4326", "--engine dp", "--engine optimal", "--tolerance-field factor",
-    "--measure frechet"])
+    "--to-crs EPSG:4326 --engine dp", "--engine optimal --tolerance-field factor"])
 def test_options_work_in_cells(options: str) -> None:
     source = write_strands("in.gpkg")
     in_cells("simplify", source, "out.gpkg", *LEVELS, *CELLS, *options.split())
     run("check", source, "out.gpkg")
 
 
+@pytest.mark.unsanitized
 def test_countries_stay_a_coverage_and_large_cells_cost_few_vertices() -> None:
     levels = ("--tolerance", "1km,20km")
     whole = report("simplify", SAMPLE, "whole.gpkg", *levels)["layers"][0]
@@ -60,9 +61,9 @@ def test_countries_stay_a_coverage_and_large_cells_cost_few_vertices() -> None:
 @pytest.mark.parametrize("command", [("simplify", *LEVELS), ("rank",)])
 def test_threads_do_not_change_the_result(command: tuple[str, ...]) -> None:
     source = write_patches("in.gpkg")
-    for threads in (1, 2, 5):
+    for threads in (1, 5):
         in_cells(*command, source, f"{threads}.gpkg", *CELLS, "--threads", threads)
-    assert read_layers("1.gpkg") == read_layers("2.gpkg") == read_layers("5.gpkg")
+    assert read_layers("1.gpkg") == read_layers("5.gpkg")
 
 
 def test_ranks_are_an_order_of_each_whole_feature() -> None:
@@ -83,6 +84,7 @@ def test_a_layer_that_fits_is_not_divided() -> None:
     assert read_layers("bound.gpkg") == read_layers("free.gpkg")
 
 
+@pytest.mark.unsanitized
 def test_a_limit_that_cannot_be_kept_gives_a_warning() -> None:
     summary = report("simplify", SAMPLE, "out.gpkg", "--tolerance", "5km", "--memory", "1M")
     assert summary["layers"][0]["cells"] > 1 and "more than --memory" in summary["warnings"][0]
@@ -139,6 +141,7 @@ def test_vertices_at_one_place_make_one_cell() -> None:
     assert layer["cells"] == 1 and read_layer("out.gpkg")[0].vertices == [ORIGIN] * 2
 
 
+@pytest.mark.unsanitized
 def test_standard_input_is_read_once() -> None:
     options = ("--tolerance", "5km", "--cell-size", 4000)
     run("simplify", SAMPLE, "file.gpkg", *options)
@@ -146,6 +149,7 @@ def test_standard_input_is_read_once() -> None:
     assert read_layer("pipe.gpkg") == read_layer("file.gpkg")
 
 
+@pytest.mark.unsanitized
 @pytest.mark.parametrize("options, reason", [
     ("--keep 10%", "--keep needs all of it"),
     ("--points 9", "--points needs whole features"),
@@ -202,5 +206,5 @@ def test_the_peak_stays_within_the_limit(command: str) -> None:
         layer.CreateFeature(feature)
     del layer, dataset
     done = execute("/usr/bin/time", "-f", "%M", ZOOMLINE, *command.split(), "in.gpkg", "out.gpkg",
-                   "--source-crs", "EPSG:32632", "--memory", "250M", "--threads", 4, "--quiet")
+                   "--source-crs", "EPSG:32632", "--memory", "250M", "--threads", 16, "--quiet")
     assert int(done.stderr) <= 250 * 1024

@@ -22,6 +22,7 @@ def write_sources() -> None:
     write_layer("lock.geojson", [polygon([(8, 47), (9.001, 47), (9.001, 48)]), "POINT (9 47.87)"],
                 crs="EPSG:4326")
     run("rank", "in.gpkg", "ranked.gpkg", "--crs", "source", "--store", "points")
+    run("rank", "in.gpkg", "in.share", "--crs", "source", "--cell-size", 30, "--shard", "1/1")
 
 
 @pytest.mark.parametrize("command, step", [
@@ -30,6 +31,9 @@ def write_sources() -> None:
         f"{SIMPLIFY} --threads 1",
         f"{RANK} --threads 2 --report report.json",
         f"{RANK} --threads 1 --store points --if-newer",
+        f"{SIMPLIFY} --cell-size 30 --threads 1",
+        f"{RANK.replace('feature', 'layer')} --cell-size 30 --threads 2",
+        "merge in.gpkg in.share out.gpkg --threads 1",
         "extract ranked.gpkg out.gpkg --points 5 --threads 1",
         "simplify in.gpkg out.gpkg --source-crs EPSG:32632 --to-crs EPSG:4326 --keep 50% --snap 1 "
         "--drop-small --lock lock.geojson --tolerance-field detail --threads 1",

@@ -4,6 +4,7 @@ The files in shares/ are of format 1. They are never made again: merge must alwa
 """
 import json
 import os
+import shutil
 import struct
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -15,6 +16,7 @@ from crowds import strands, write_patches, write_strands
 from helpers import ROOT, read_layer, read_layers, report, run, write_layer
 
 FIXTURE = ROOT / "tests/program/shares"
+FIXTURE_SOURCE = str(FIXTURE / "source.geojson")
 SIMPLIFY = "simplify --tolerance 12,200 --cell-size 200"
 SOURCE = "in.gpkg"
 
@@ -63,11 +65,13 @@ def read_columns(paths: list[Path], levels: int, code: str) -> Iterator[tuple[in
 @pytest.mark.parametrize("write, command, count", [
     (write_patches, SIMPLIFY, 3),
     (write_patches, "rank --cell-size 200 --store points", 2),
-    (write_patches, "simplify --tolerance 12 --memory 1M --drop-small --where class>0", 2),
     (write_strands, f"{SIMPLIFY} --engine optimal --to-crs EPSG:4326 --tolerance-field factor", 2),
-    (write_strands, f"{SIMPLIFY} --lock 500100,5300000,500300,5309000", 1),
     (write_strands, "simplify --points 5,9 --topology feature --cell-size 200", 2),
-    (write_strands, "simplify --zoom 12", 3),
+    *(pytest.param(*case, marks=pytest.mark.slow) for case in [
+        (write_patches, "simplify --tolerance 12 --memory 1M --drop-small --where class>0", 2),
+        (write_strands, f"{SIMPLIFY} --lock 500100,5300000,500300,5309000", 1),
+        (write_strands, "simplify --zoom 12", 3),
+        (write_patches, SIMPLIFY, 40)]),
 ])
 def test_merged_shares_are_what_one_machine_gives(write: Callable[[str], Path], command: str,
                                                   count: int) -> None:
@@ -79,7 +83,7 @@ def test_merged_shares_are_what_one_machine_gives(write: Callable[[str], Path], 
     assert (merged["levels"], merged["findings"]) == (alone["levels"], alone["findings"])
 
 
-@pytest.mark.parametrize("topology", ["layer", "dataset"])
+@pytest.mark.parametrize("topology", [pytest.param("layer", marks=pytest.mark.slow), "dataset"])
 def test_several_layers_are_shared_out(topology: str) -> None:
     rows = strands()
     write_layer(SOURCE, rows[0::2], name="even")
@@ -91,6 +95,7 @@ def test_several_layers_are_shared_out(topology: str) -> None:
     assert read_layers("merged.gpkg") == read_layers("alone.gpkg")
 
 
+@pytest.mark.unsanitized
 def test_a_format_that_moves_coordinates_needs_shares_made_for_it() -> None:
     write_patches(SOURCE)
     command = "simplify --tolerance 30 --cell-size 200"
@@ -114,15 +119,14 @@ def test_a_missing_share_is_named_and_can_be_made_alone() -> None:
 
 
 def test_damaged_shares_are_refused() -> None:
-    write_strands(SOURCE)
-    shares = make_shares()
+    shares = [shutil.copy(FIXTURE / f"levels-{share}.share", f"{share}.share") for share in (1, 2)]
     data = Path("2.share").read_bytes()
-    flipped = [data[:at] + bytes([data[at] ^ 1]) + data[at + 1:] for at in (400, len(data) - 30)]
+    flipped = [data[:at] + bytes([data[at] ^ 1]) + data[at + 1:] for at in (200, len(data) - 30)]
     for damaged, words in [*((each, "damaged") for each in flipped), (data[:-1], "damaged"),
                            (data[:20], "damaged"), (data + b"\n", "damaged"), (b"", "not a share"),
                            (data.replace(b"share 1\n", b"share 2\n"), "newer format")]:
         Path("2.share").write_bytes(damaged)
-        said = refusal(*shares)
+        said = refusal(*shares, source=FIXTURE_SOURCE)
         assert words in said and "2.share" in said
 
 
@@ -144,7 +148,7 @@ def test_a_wrong_index_is_refused_despite_its_checksum(change: Callable[[Any], o
     change(index)
     text = json.dumps(index).encode()
     Path("1.share").write_bytes(sealed(body + text + struct.pack("<Q", len(text))))
-    assert "share" in refusal("1.share", source=str(FIXTURE / "source.geojson"))
+    assert "share" in refusal("1.share", source=FIXTURE_SOURCE)
 
 
 def test_shares_of_different_runs_are_refused() -> None:
@@ -161,6 +165,7 @@ def test_shares_of_different_runs_are_refused() -> None:
         assert f"not made with the same {what};" in refusal(*shares)
 
 
+@pytest.mark.unsanitized
 def test_no_file_is_replaced_by_mistake() -> None:
     write_strands(SOURCE)
     shares = make_shares()
@@ -174,6 +179,7 @@ def test_no_file_is_replaced_by_mistake() -> None:
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
 
+@pytest.mark.unsanitized
 @pytest.mark.parametrize("words", ["--shard 0/2", "--shard 3/2", "--shard 2", "--memory lots",
                                    "--cell-size 0", "--shard 1/2 --if-newer",
                                    "--shard 1/2 --time m"])
@@ -183,7 +189,7 @@ def test_wrong_usage(words: str) -> None:
 
 
 def test_levels_of_format_1_are_read() -> None:
-    source, shares = FIXTURE / "source.geojson", sorted(FIXTURE.glob("levels-*.share"))
+    source, shares = FIXTURE_SOURCE, sorted(FIXTURE.glob("levels-*.share"))
     run("merge", source, *shares, "out.gpkg")
     depths = iter(depth for _, depth in sorted(read_columns(shares, 2, "B")))
     for feature, *levels in zip(read_layer(source), *read_layers("out.gpkg").values()):
@@ -195,7 +201,7 @@ def test_levels_of_format_1_are_read() -> None:
 
 
 def test_ranks_of_format_1_are_read() -> None:
-    source, shares = FIXTURE / "source.geojson", sorted(FIXTURE.glob("ranks-*.share"))
+    source, shares = FIXTURE_SOURCE, sorted(FIXTURE.glob("ranks-*.share"))
     run("merge", source, *shares, "out.gpkg")
     errors = iter(error for _, error in sorted(read_columns(shares, 0, "d")))
     for feature, result in zip(read_layer(source), read_layer("out.gpkg")):

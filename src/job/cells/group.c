@@ -8,6 +8,9 @@
 /* The libraries, their caches and the output's buffers. */
 #define PROGRAM_BYTES (128 * MEGABYTE)
 
+/* For each thread, whose scratch on a long arc fits into the plan's margin. */
+#define THREAD_BYTES (128 * MEGABYTE)
+
 /* What is assumed for buffers and lanes without --memory. */
 #define DEFAULT_MEMORY (2048 * MEGABYTE)
 
@@ -15,10 +18,15 @@
 enum { MOST_CAPACITY = 2000000, LEAST_CAPACITY = 1000 };
 
 /* Peak bytes for a vertex: from the benchmark's layers, with a margin. */
-enum { LEVELS_BYTES = 72, ORDER_BYTES = 128, ORIGINAL_BYTES = 48, LOCKS_BYTES = 24 };
+enum { LEVELS_BYTES = 72, ORDER_BYTES = 192, ORIGINAL_BYTES = 48, LOCKS_BYTES = 24 };
 
 static uint64_t clamp(uint64_t value, uint64_t least, uint64_t most) {
     return value < least ? least : value > most ? most : value;
+}
+
+unsigned affordable_threads(const Request *request) {
+    const uint64_t most = request->memory ? request->memory / THREAD_BYTES : UINT64_MAX;
+    return (unsigned)clamp(request->threads, 1, most > 2 ? most : 2);
 }
 
 static uint64_t vertex_bytes(const Group *group) {

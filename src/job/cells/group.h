@@ -20,6 +20,9 @@ typedef struct Group {
     size_t lanes;   /* cells that are solved at the same time */
 } Group;
 
+/* The request's threads, or fewer if --memory has no room for them. */
+unsigned affordable_threads(const Request *request);
+
 Group group_of(Job *job, Product *products, size_t count);
 
 /* Bytes for each of so many buffers. */
