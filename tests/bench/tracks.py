@@ -11,7 +11,7 @@ import layers
 from harness import Bench
 from layers import Array
 
-TOLERANCES = (5, 20, 100)
+TOLERANCES = (5, 10, 20, 100)
 METRES_PER_DEGREE = 111_195
 
 

@@ -1,7 +1,8 @@
 /*
  * Multiresolution polygonal approximation (Chen, Xu and Fränti, VI). It climbs a ladder of
  * tolerances, each of which leaves about one vertex in `ratio` of those below it, and steps off to
- * each level that was asked for. O(n) edge tests in all.
+ * each level that was asked for. Beyond the paper, a level is then searched once more, with some of
+ * the vertices that the ladder dropped. O(n) edge tests in all.
  *
  * The whole ladder is a removal order: on each rung the shortcuts are made from the least error up.
  */
@@ -16,7 +17,8 @@ enum {
     REACH_IN_RATIOS = 16 /* bounds the work for each vertex where the estimate is far off */
 };
 
-enum { FINAL_WIDTH = 2 }; /* of Algorithm II, on the way to a level */
+enum { FINAL_WIDTH = 2 }; /* of Algorithm II, in the last search for a level */
+enum { SPARES = 3 };      /* dropped vertices that get a second chance, in each link of a level */
 
 /*
  * A level is made from the last rung that is this many times finer. The paper takes the last one
@@ -75,16 +77,79 @@ static zl_status climb(Ladder *ladder) {
     return pass_run(ladder->task, &pass, &ladder->chain);
 }
 
+/* Puts a vertex into the chain's last link, if both parts are within the tolerance. */
+static void split_last_link(const Gauge *gauge, double tolerance, uint32_t v, Chain *chain) {
+    const uint32_t last = chain->count - 1, end = chain->vertex[last];
+    const double before = gauge_error(gauge, chain->vertex[last - 1], v);
+    if (before > tolerance)
+        return;
+    const double after = gauge_error(gauge, v, end);
+    if (after > tolerance)
+        return;
+    chain->vertex[last] = v;
+    chain->error[last] = before;
+    chain->vertex[chain->count] = end;
+    chain->error[chain->count++] = after;
+}
+
+/* A copy of the chain with evenly spread vertices of `finer` in its links. */
+static zl_status add_spares(const Task *task, double tolerance, const Chain *chain,
+                            const uint32_t *finer, Chain *copy) {
+    Arena *arena = &task->worker->arena;
+    const size_t room = (size_t)chain->count * (SPARES + 1);
+    *copy = (Chain){TAKE(arena, uint32_t, room), TAKE(arena, double, room), 0};
+    if (!copy->vertex || !copy->error)
+        return ZL_NO_MEMORY;
+    for (uint32_t k = 0, first = 0, last = 0; k < chain->count; k++, first = last) {
+        while (finer[last] != chain->vertex[k])
+            last++;
+        copy->vertex[copy->count] = chain->vertex[k];
+        copy->error[copy->count++] = chain->error[k];
+        const uint64_t links = last - first, parts = links <= SPARES ? links : SPARES + 1;
+        for (uint64_t part = 1; part < parts; part++)
+            split_last_link(&task->gauge, tolerance, finer[first + part * links / parts], copy);
+    }
+    return ZL_OK;
+}
+
+/*
+ * Low rungs keep the extremes of a track's noise, which are poor ends for long shortcuts. On a log
+ * with ten fixes for each timestamp, they alone cost a third more vertices than the optimum.
+ */
+static zl_status search_again(Ladder *ladder, double tolerance, const uint32_t *finer) {
+    Arena *arena = &ladder->task->worker->arena;
+    const ArenaMark mark = arena_mark(arena);
+    const Pass pass = pass_at(ladder, tolerance, FINAL_WIDTH);
+    Chain *chain = &ladder->chain, other;
+    TRY(add_spares(ladder->task, tolerance, chain, finer, &other));
+    TRY(pass_run(ladder->task, &pass, &other));
+    if (other.count <= chain->count) {
+        chain->count = other.count;
+        memcpy(chain->vertex, other.vertex, other.count * sizeof *other.vertex);
+        memcpy(chain->error, other.error, other.count * sizeof *other.error);
+    }
+    arena_release(arena, mark);
+    return ZL_OK;
+}
+
 static zl_status mrpa_levels(const Task *task, const double *tolerances, unsigned level_count,
                              uint8_t *depth) {
     Ladder ladder;
     TRY(ladder_open(task, &ladder));
+    uint32_t *finer = TAKE(&task->worker->arena, uint32_t, ladder.chain.count);
+    if (!finer)
+        return ZL_NO_MEMORY;
     for (unsigned level = 0; level < level_count; level++) {
+        const uint32_t finer_count = ladder.chain.count;
+        memcpy(finer, ladder.chain.vertex, finer_count * sizeof *finer);
         for (; ladder.rung * MARGIN < tolerances[level]; next_rung(&ladder))
             if (level == 0 || ladder.rung > tolerances[level - 1])
                 TRY(climb(&ladder));
-        const Pass pass = pass_at(&ladder, tolerances[level], FINAL_WIDTH);
+        const bool dropped = ladder.chain.count < finer_count;
+        const Pass pass = pass_at(&ladder, tolerances[level], dropped ? 0 : FINAL_WIDTH);
         TRY(pass_settle(task, &pass, &ladder.chain));
+        if (dropped)
+            TRY(search_again(&ladder, tolerances[level], finer));
         chain_mark(&ladder.chain, level, depth);
     }
     return ZL_OK;

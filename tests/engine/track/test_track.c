@@ -133,6 +133,32 @@ START_TEST(mrpa_comes_closer_with_a_larger_ratio) {
     ck_assert_double_gt(efficiency("mrpa", "lssd", "ratio=8"), usual);
 }
 
+/* A steady drive, logged ten times a second by a clock that shows whole seconds. */
+static Curve coarsely_timed_curve(Arena *arena) {
+    double *x = TAKE(arena, double, LARGE), *y = TAKE(arena, double, LARGE);
+    double *t = TAKE(arena, double, LARGE);
+    ck_assert(x && y && t);
+    for (uint32_t k = 0; k < LARGE; k++) {
+        x[k] = k;
+        y[k] = 5 * sin(k / 50.0);
+        t[k] = floor(k / 10.0);
+    }
+    return (Curve){.count = LARGE, .x = x, .y = y, .t = t};
+}
+
+/* At coarser tolerances so few vertices are left that two more are a fifth. */
+START_TEST(mrpa_stays_efficient_where_times_repeat) {
+    Trial trial = {0};
+    set_method(&trial, "mrpa", "lssd", NULL);
+    set_curve(&trial, coarsely_timed_curve(&trial.worker.arena));
+    for (int tolerance = 5; tolerance <= 20; tolerance += 5) {
+        const uint32_t fewest = fewest_links(&trial, tolerance);
+        const uint32_t links = simplify(&trial, tolerance).links;
+        EXPECT(fewest + 1 >= 0.8 * (links + 1), "%u links for %u at %d", links, fewest, tolerance);
+    }
+    arena_finish(&trial.worker.arena);
+}
+
 START_TEST(every_level_is_within_its_tolerance) {
     static const double tolerances[] = {0, 0.3, 0.3, 1, 4, 30, INFINITY};
     enum { LEVELS = LENGTH(tolerances) };
@@ -240,6 +266,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, near_optimal_matches_exhaustive_search, 0, 3);
     tcase_add_test(tests, the_corridor_brings_near_optimal_close_to_the_fewest);
     tcase_add_test(tests, mrpa_comes_closer_with_a_larger_ratio);
+    tcase_add_test(tests, mrpa_stays_efficient_where_times_repeat);
     tcase_add_loop_test(tests, every_level_is_within_its_tolerance, 0, 2);
     tcase_add_test(tests, mrpa_removes_each_vertex_once_at_its_measured_error);
     tcase_add_test(tests, mrpa_tests_edges_in_step_with_the_track);
