@@ -156,7 +156,7 @@ typedef enum zl_topic {
     ZL_TOPIC_COST,     /* of an engine, such as "O(n log n)" */
     ZL_TOPIC_GIVES_UP, /* the promise that an engine or measure does not keep */
     ZL_TOPIC_DEFAULT,  /* an engine's measure without times, or an option's value */
-    ZL_TOPIC_CHOICES   /* "first|second": the only measures of an engine, or values of an option */
+    ZL_TOPIC_CHOICES   /* "first|second": the values of an option */
 } zl_topic;
 
 /* About an engine or measure, or about its option unless that is NULL. NULL if there is nothing. */

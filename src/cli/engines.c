@@ -46,8 +46,6 @@ static void print_engine(const Engine *engine) {
     if (usual_limit(engine))
         printf("; at most %u vertices", usual_limit(engine));
     putchar('\n');
-    if (engine->only_measures)
-        printf(INDENT "only under %s\n", engine->only_measures);
     for (int i = 0; i < MAX_OPTIONS && engine->options[i].name; i++)
         print_option(&engine->options[i]);
     print_waiver(engine->gives_up);
@@ -103,8 +101,7 @@ static void report_engine(Report *report, const Engine *engine) {
     report_string(report, entry, "measure", engine->measure);
     Json *list = report_list(report, entry, "measures");
     for (const Measure *const *measure = measures; *measure; measure++)
-        if (engine_takes_measure(engine, *measure))
-            report_string(report, list, NULL, (*measure)->name);
+        report_string(report, list, NULL, (*measure)->name);
     list = report_list(report, entry, "options");
     for (int i = 0; i < MAX_OPTIONS && engine->options[i].name; i++)
         report_option(report, list, &engine->options[i]);

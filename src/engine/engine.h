@@ -68,7 +68,6 @@ struct Engine {
     const char *cost;                    /* such as "O(n log n)" */
     const char *gives_up;                /* the promise that it does not keep, or NULL */
     const char *measure, *timed_measure; /* the defaults; with time "sed" if NULL */
-    const char *only_measures;           /* "first|second", or NULL for all */
     Option options[MAX_OPTIONS];         /* unused ones have no name */
     bool unnested;                       /* it is given one level at a time */
     bool unbounded;                      /* its errors may exceed the tolerance */

@@ -77,10 +77,6 @@ static zl_status read_steps(Method *method, const char *text, Fault *fault) {
     return ZL_OK;
 }
 
-bool engine_takes_measure(const Engine *engine, const Measure *measure) {
-    return !engine->only_measures || choice_index(engine->only_measures, measure->name) >= 0;
-}
-
 zl_status method_init(Method *method, const Engine *engine, const Measure *measure, bool timed,
                       Fault *fault) {
     if (!measure && timed)
@@ -89,9 +85,6 @@ zl_status method_init(Method *method, const Engine *engine, const Measure *measu
         measure = measure_find(engine->measure);
     if (!measure)
         return FAIL(fault, ZL_INVALID, "engine %s has no default measure; name one", engine->name);
-    if (!engine_takes_measure(engine, measure))
-        return FAIL(fault, ZL_INVALID, "engine %s is not defined for measure %s; use %s",
-                    engine->name, measure->name, engine->only_measures);
     *method = (Method){.engine = engine, .measure = measure};
     for (int i = 0; i < MAX_OPTIONS && engine->options[i].name; i++) {
         const Option *option = &engine->options[i];

@@ -17,8 +17,6 @@ zl_status method_set(Method *method, const char *setting, Fault *fault);
 /* Fails if a list of values does not have one for each level. */
 zl_status method_check_levels(const Method *method, unsigned level_count, Fault *fault);
 
-bool engine_takes_measure(const Engine *engine, const Measure *measure);
-
 /* The most vertices that an arc may have; UINT32_MAX if there is no limit. */
 uint32_t method_limit(const Method *method, unsigned level_count);
 

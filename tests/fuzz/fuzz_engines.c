@@ -71,9 +71,8 @@ static void choose_method(Method *method, const Engine *engine, const Header *he
     while (measures[count])
         count++;
     const Measure *measure = measures[header->measure % count];
-    DEMAND(method_init(method, engine, engine_takes_measure(engine, measure) ? measure : NULL,
-                       false, NULL) == ZL_OK,
-           "%s does not start", engine->name);
+    DEMAND(method_init(method, engine, measure, false, NULL) == ZL_OK, "%s does not start",
+           engine->name);
     for (int k = 0; k < MAX_OPTIONS && engine->options[k].name; k++) {
         const Option *option = &engine->options[k];
         for (int level = 0; option->kind == OPTION_PER_LEVEL && level < LEVELS; level++)

@@ -1,10 +1,11 @@
 """The engines for scales, through the program."""
 import json
 import math
+import random
 import signal
 import subprocess
 import time
-from itertools import combinations, product
+from itertools import accumulate, combinations, product
 from pathlib import Path
 from typing import Any, Sequence
 
@@ -71,7 +72,7 @@ def test_levels_keep_the_promises_of_their_engine(engine: str, measure: str) -> 
     layer, levels = simplify("--tolerance", listed(TOLERANCES), "--engine", engine,
                              "--measure", measure, *timed)
     assert (layer["engine"], layer["measure"]) == (engine, measure)
-    bounds = np.cumsum(TOLERANCES) if engine == "cascade" else TOLERANCES
+    bounds = list(accumulate(TOLERANCES)) if engine == "cascade" else TOLERANCES
     error = area_error if measure == "area" else plane_error
     for [kept], level, bound in zip(levels, layer["levels"], bounds):
         assert level["vertices"] == len(kept)
@@ -250,3 +251,18 @@ def test_curve_keeps_a_shared_border_shared() -> None:
     for upper, lower in read_layers("out.gpkg").values():
         assert upper.geometry and lower.geometry and upper.geometry.Touches(lower.geometry)
         assert upper.geometry.IsValid() and lower.geometry.IsValid()
+
+
+def test_curve_stays_above_its_bound_where_borders_overlap() -> None:
+    """Rectangles along one line, each with vertices of its own on it."""
+    dice = random.Random(1)
+    rings = []
+    for index in range(120):
+        xs = sorted(dice.sample(range(12), 7))
+        base, height = ORIGIN[1] + 1000 * (index // 4), 100 + 50 * (index % 4)
+        bottom = [(ORIGIN[0] + 100 * x, base) for x in xs]
+        rings.append([*bottom, (bottom[-1][0], base + height), (bottom[0][0], base + height)])
+    write_layer("in.gpkg", [polygon(ring) for ring in rings])
+    [level] = simplify("--tolerance", 5, "--engine", "curve")[0]["levels"]
+    [best] = simplify("--tolerance", 5, "--engine", "optimal")[0]["levels"]
+    assert level["lower_bound"] <= level["vertices"] <= best["vertices"]

@@ -57,8 +57,7 @@ static Texts owner_texts(const char *owner) {
         return (Texts){{[ZL_TOPIC_SUMMARY] = engine->summary,
                         [ZL_TOPIC_COST] = engine->cost,
                         [ZL_TOPIC_GIVES_UP] = engine->gives_up,
-                        [ZL_TOPIC_DEFAULT] = engine->measure,
-                        [ZL_TOPIC_CHOICES] = engine->only_measures}};
+                        [ZL_TOPIC_DEFAULT] = engine->measure}};
     const Measure *measure = measure_find(owner);
     if (measure)
         return (Texts){

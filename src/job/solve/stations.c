@@ -49,6 +49,9 @@ static zl_status place_arc(void *context, const Method *method, uint32_t arc, co
 
 static bool list_points(Placing *placing, const Arc *arc, const Stations *stations) {
     const Network *network = placing->network;
+    /* The engine has not seen a fixed arc, and the denser stock may no longer hold it in place. */
+    for (uint32_t k = 0; arc_is_fixed(arc) && k < arc->count; k++)
+        placing->wanted[network->ids.items[arc->first + k]] = true;
     for (uint32_t k = 0; k < stations->count; k++) {
         const Station station = stations->items[k];
         const uint32_t *ids = network->ids.items + arc->first + station.vertex;
