@@ -7,6 +7,7 @@
 #include <strings.h>
 
 #define OPTIONS(...) ((const char *const[]){__VA_ARGS__, NULL})
+#define SYSTEM_COLUMNS "tableoid xmin cmin xmax cmax ctid"
 
 enum {
     SQL_TABLES = KEEPS_FID | NAMES_COLUMNS | TYPED | HOLDS_M,
@@ -23,11 +24,14 @@ static const Quirks table[] = {
      .layer_options = OPTIONS("LAUNDER=NO")},
     {"PostgreSQL", .habits = POSTGIS | KEEPS_METADATA, .max_field_name = 63, .max_layer_name = 63,
      .fid_column = "fid", .geometry_column = "geom",
-     .layer_options =
-         OPTIONS("LAUNDER=NO", "EXTRACT_SCHEMA_FROM_LAYER_NAME=NO", "FID64=YES", "OVERWRITE=YES")},
+     .layer_options = OPTIONS("LAUNDER=NO", "EXTRACT_SCHEMA_FROM_LAYER_NAME=NO", "FID64=YES",
+                              "SPATIAL_INDEX=NONE"),
+     /* Or the driver lists all tables, and still knows those that are dropped later. */
+     .dataset_options = OPTIONS("TABLES=zoomline_no_table"), .reserved = SYSTEM_COLUMNS},
     {"PGDUMP", .habits = POSTGIS, .max_field_name = 63, .max_layer_name = 63, .fid_column = "fid",
      .geometry_column = "geom",
-     .layer_options = OPTIONS("LAUNDER=NO", "EXTRACT_SCHEMA_FROM_LAYER_NAME=NO", "FID64=YES")},
+     .layer_options = OPTIONS("LAUNDER=NO", "EXTRACT_SCHEMA_FROM_LAYER_NAME=NO", "FID64=YES"),
+     .reserved = SYSTEM_COLUMNS},
     {"OpenFileGDB",
      .habits = MANY_LAYERS | UPDATES | SEVERAL_FILES | NEEDS_EXTENSION | PLAIN_NAMES | KEEPS_FID |
                FIDS_FROM_ONE | NAMES_COLUMNS | FIXED_KIND | ONE_KIND | NO_EMPTY | HOLDS_M |

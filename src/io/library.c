@@ -2,6 +2,7 @@
 
 #include "base/pages.h"
 #include "io/text.h"
+#include "io/write/watch.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>
@@ -70,6 +71,7 @@ zl_status io_start(const char *const *config, Fault *fault) {
     if (!getenv("PROJ_USER_WRITABLE_DIRECTORY"))
         setenv("PROJ_SKIP_READ_USER_WRITABLE_DIRECTORY", "YES", 0);
     GDALAllRegister();
+    watch_start();
     return ZL_OK;
 }
 

@@ -45,6 +45,7 @@ struct Quirks {
     size_t max_text, max_field_name, max_layer_name; /* in bytes; 0 for no limit */
     const char *fid_column, *geometry_column;        /* the usual names, under NAMES_COLUMNS */
     const char *const *layer_options, *const *dataset_options; /* unless the user gives the key */
+    const char *reserved;                                      /* names that no field may have */
     const char *companions; /* extensions of the files that belong to one dataset */
 };
 

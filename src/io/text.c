@@ -2,6 +2,7 @@
 
 #include "io/scratch.h"
 #include "io/secret.h"
+#include "io/write/watch.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -71,6 +72,8 @@ size_t whole_characters(const char *string, size_t size, size_t limit) {
 /* GDAL knows a file by its place in the hidden folder, whose name has no dot but the first. */
 static void hide_staging(char *message) {
     static const char inner[] = STAGING_SUFFIX "/new/";
+    for (char *at; (at = strstr(message, WATCH_PREFIX));)
+        memmove(at, at + strlen(WATCH_PREFIX), strlen(at) - strlen(WATCH_PREFIX) + 1);
     for (char *at = strstr(message, inner); at; at = strstr(at, inner)) {
         char *start = memrchr(message, '.', (size_t)(at - message));
         const char *rest = at + strlen(inner);

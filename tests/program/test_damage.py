@@ -52,6 +52,12 @@ def test_a_shapefile_that_lacks_a_part() -> None:
     assert "a.shx" in refusal("a.shp") and not os.path.exists("a.shx")
 
 
+def test_a_mif_file_that_lacks_its_attributes() -> None:
+    write_layer("a.mif", [(line(walk(1)), {"name": "road"})])
+    os.remove("a.mid")
+    assert ".mid file" in refusal("a.mif")
+
+
 def test_a_crs_that_cannot_be_read_is_named() -> None:
     source = write_walks("a.geojson")
     source.write_text(source.read_text().replace("32632", "999999"))

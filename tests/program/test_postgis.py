@@ -40,6 +40,20 @@ def test_a_table_can_be_added_to_afterwards(database: str) -> None:
     assert len(sql("SELECT 1 FROM pg_indexes WHERE tablename = 'roads' AND indexdef ~ 'gist'")) == 1
 
 
+def test_long_and_reserved_names_are_changed(database: str) -> None:
+    write_layer("a.gpkg", [(line(walk(1)), {"xmin": 1, "XMAX": 2})], name="n" * 70)
+    assert len(report("simplify", "a.gpkg", database, "--tolerance", "10,20")["warnings"]) == 3
+    assert tables() == ["n" * 59 + "_10m", "n" * 59 + "_20m"]
+    assert sql(f'SELECT xmin_, "XMAX" FROM {tables()[0]}') == ["1|2"]
+
+
+def test_a_missing_schema_or_postgis_is_named(database: str) -> None:
+    done = run("simplify", write_walks(), f"{database} active_schema=absent", *LEVEL, code=1)
+    assert "CREATE SCHEMA" in done.stderr and not tables()
+    done = run("simplify", "roads.gpkg", "PG:dbname=postgres", *LEVEL, code=1)
+    assert "CREATE EXTENSION postgis" in done.stderr
+
+
 @pytest.mark.parametrize("store", ["m", "fields", "points"])
 def test_ranks_are_cut_as_simplify_cuts(database: str, store: str) -> None:
     x, y = ORIGIN
@@ -69,9 +83,17 @@ def test_overwrite_and_if_newer_spare_other_tables(database: str) -> None:
     assert "--overwrite" in run(*command, code=1).stderr and tables() == ["mine"]
     assert [status(), status()] == ["done", "current"]
     assert tables() == ["mine", "roads_10m", "roads_50m"]
+    run(*command, "--overwrite")
     sql("CREATE VIEW sight AS SELECT n FROM roads_50m")
     assert "depends" in run(*command, "--overwrite", code=1).stderr
     assert sql("SELECT count(*) FROM sight, roads_10m") == ["9"]
+
+
+def test_a_table_whose_name_differs_in_case_is_spared(database: str) -> None:
+    sql('CREATE TABLE "Roads" (geom geometry); CREATE TABLE rails (geom geometry)')
+    run("simplify", write_walks(), f"{database} active_schema=public", *LEVEL, "--overwrite")
+    done = run("simplify", write_walks("Rails.gpkg"), database, *LEVEL, "--overwrite", code=1)
+    assert "lower case" in done.stderr and tables() == ["Roads", "rails", "roads"]
 
 
 def test_a_table_is_never_its_own_output(database: str) -> None:

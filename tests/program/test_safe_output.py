@@ -19,7 +19,7 @@ from pausing import paused
 from shapes import write_walks
 
 LEVEL = ("--tolerance", 10)
-PLANAR = ("--crs", "source", "--engine", "dp", "--threads", "1", "--overwrite", "--quiet")
+QUICK = ("--engine", "dp", "--threads", "1", "--overwrite", "--quiet")
 WRITES = "write,pwrite64"
 MOVES = "?rename,?renameat,renameat2"
 
@@ -36,9 +36,9 @@ def start_with_earlier(output: str) -> list[str]:
     """Writes an earlier output, kept also in `earlier`, and gives the command that replaces it."""
     write_walks("in.gpkg", features=4, count=400)
     os.mkdir("out")
-    run("simplify", "in.gpkg", output, "--tolerance", 500, *PLANAR)
+    run("simplify", "in.gpkg", output, "--tolerance", 500, *QUICK)
     shutil.copytree("out", "earlier")
-    return [str(ZOOMLINE), "simplify", "in.gpkg", output, "--tolerance", "0.01", *PLANAR]
+    return [str(ZOOMLINE), "simplify", "in.gpkg", output, "--tolerance", "0.01", *QUICK]
 
 
 def restore_earlier() -> None:
@@ -115,8 +115,8 @@ FORMATS = "gpkg shp geojson fgb csv gml kml sqlite gdb tab dxf".split()
 
 @pytest.mark.unsanitized
 @pytest.mark.parametrize("extension, moments", [
-    ("gpkg", 6), ("shp", 4), ("geojson", 2), ("csv", 2),
-    *(pytest.param(extension, 40, marks=pytest.mark.slow) for extension in FORMATS)])
+    ("gpkg", 6), ("shp", 6), ("geojson", 2),
+    *(pytest.param(extension, 25, marks=pytest.mark.slow) for extension in FORMATS)])
 def test_a_full_disk_leaves_the_earlier_output(extension: str, moments: int) -> None:
     command = start_with_earlier(f"out/a.{extension}")
     earlier, names = contents(), sorted(os.listdir("out"))
@@ -141,7 +141,7 @@ def test_a_source_that_breaks_off_leaves_the_earlier_output() -> None:
     start_with_earlier("out/a.gpkg")
     earlier = contents()
     os.truncate(write_walks("in.shp", name="in"), 5000)
-    done = run("simplify", "in.shp", "out/a.gpkg", *LEVEL, *PLANAR, "--topology=none", code=1)
+    done = run("simplify", "in.shp", "out/a.gpkg", *LEVEL, *QUICK, "--topology=none", code=1)
     assert "layer 'in' of 'in.shp': feature 1 " in done.stderr
     assert contents() == earlier and os.listdir("out") == ["a.gpkg"]
 

@@ -80,7 +80,8 @@ def test_code_pages(name: str, stored: str, declared: str | None, options: list[
 @pytest.mark.parametrize("extension, encoding, options", [
     ("geojson", "utf-16", []), ("geojson", "utf-8-sig", []), ("geojson", "cp1252", []),
     ("csv", "utf-16", []), ("csv", "cp850", ["--encoding=CP850"]), ("gml", "utf-16", []),
-    ("gml", "cp850", ["--encoding=CP850"]), ("kml", "cp1252", []), ("kml", "utf-16", [])])
+    ("gml", "cp850", ["--encoding=CP850"]), ("kml", "cp1252", []), ("kml", "utf-16", []),
+    ("mif", "utf-16", [])])
 def test_text_as_windows_saves_it(extension: str, encoding: str, options: list[str]) -> None:
     source = write_road(f"a.{extension}")
     text = source.read_text()

@@ -163,6 +163,16 @@ static const char *foreign_encoding(const Search *search, Head *head) {
     return starts_with(name, "UTF") ? NULL : name;
 }
 
+/* Lets the driver find the files that belong to the original beside its copy. */
+static void link_companions(const char *original, const char *copy) {
+    static const char *const extensions[] = {"mid", "MID", "csvt", "prj", "xsd"};
+    for (size_t i = 0; i < LENGTH(extensions); i++) {
+        char real[PATH_MAX];
+        if (realpath(CPLResetExtension(original, extensions[i]), real))
+            (void)!symlink(real, CPLResetExtension(copy, extensions[i]));
+    }
+}
+
 zl_status spool_if_foreign(Search *search) {
     Head head = read_head(search->path);
     const char *encoding = foreign_encoding(search, &head);
@@ -187,6 +197,8 @@ zl_status spool_if_foreign(Search *search) {
     const int failure = status == ZL_OK ? transcode(from, &recoder, to) : 0;
     if (to >= 0)
         close(to);
+    if (status == ZL_OK && search->source->files)
+        link_companions(search->source->files[0], search->path);
     recoder_finish(&recoder);
     VSIFCloseL(from);
     return failure ? cannot_read(search, failure) : status;

@@ -12,7 +12,9 @@ program_sources += files(
   'rows.c',
   'rtree.c',
   'seed.c',
+  'server.c',
   'sink.c',
   'staging.c',
   'styles.c',
+  'watch.c',
 )

@@ -165,7 +165,11 @@ static bool is_field_exactly_taken(const void *context, const char *name) {
 char *choose_field_name(const Format *format, const Layer *plan, const char *wanted) {
     if (!*wanted)
         wanted = "field";
-    char *start = format_has(format, PLAIN_NAMES) ? lawful_name(format, wanted) : strdup(wanted);
+    /* Reserved names are in lower case, and only that is refused. */
+    const char *reserved = format->quirks->reserved;
+    const bool refused = has_word(reserved, wanted) && strstr(reserved, wanted);
+    char *start = format_has(format, PLAIN_NAMES) ? lawful_name(format, wanted)
+                                                  : formatted("%s%s", wanted, refused ? "_" : "");
     const IsTaken is_taken = format_has(format, IS_JSON) ? is_field_exactly_taken : is_field_taken;
     char *name =
         start ? free_name(start, "", format->quirks->max_field_name, is_taken, plan) : NULL;

@@ -271,10 +271,6 @@ static zl_status fill_feature(OutputLayer *layer, const Row *row) {
     return ZL_OK;
 }
 
-static bool is_out_of_room(int number) {
-    return number == ENOSPC || number == EDQUOT || number == EFBIG || number == EIO;
-}
-
 static zl_status put(OutputLayer *layer, const Row *row, Fault *fault) {
     OgrTable *table = layer->state;
     Trap *trap = &layer->output->trap;
@@ -296,7 +292,7 @@ static zl_status put(OutputLayer *layer, const Row *row, Fault *fault) {
         table->first_warned = *trap;
     TRY(status);
     /* Not every driver notices that a write has failed. */
-    if (is_out_of_room(number))
+    if (is_write_failure(number))
         return cannot_write(layer->sink->target, number, fault);
     if (written)
         return ZL_OK;

@@ -13,6 +13,9 @@ static void begin(Output *output) {
 
 static zl_status conclude(Output *output, zl_status status, Fault *fault) {
     trap_release(&output->trap);
+    const int watched = watch_take();
+    if (watched && status == ZL_OK)
+        status = cannot_write(output->path, watched, fault);
     return tidied(status, fault);
 }
 
@@ -122,6 +125,7 @@ void output_close(Output *output) {
     }
     for (size_t i = 0; i < output->sinks.count; i++)
         sink_destroy(output->sinks.items[i]);
+    watch_take();
     trap_release(&output->trap);
     staging_close(&output->staging);
     free(output->layers.items);

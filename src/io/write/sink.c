@@ -18,8 +18,9 @@ char **merge_options(const char *const *given, const char *const *ours) {
 zl_status sink_failed(const Sink *sink, Fault *fault) {
     const Trap *trap = &sink->output->trap;
     const char *reason = trap_reason(trap, "GDAL gives no reason");
-    if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG)
-        return cannot_write(sink->target, errno, fault);
+    const int watched = watch_take();
+    if (watched || is_write_failure(errno))
+        return cannot_write(sink->target, watched ? watched : errno, fault);
     return FAIL(fault, trap_status(trap), "cannot write '%s': %s; %s", sink->target, reason,
                 sink->name ? "check the options and the free space, or write a GeoPackage"
                            : "check the connection string and your rights there");
@@ -53,8 +54,10 @@ static zl_status leave_gdal(Sink *sink, Fault *fault) {
     GDALClose(sink->dataset);
     sink->dataset = NULL;
     /* Not every driver notices that its last writes have failed. */
-    const bool full = errno == ENOSPC || errno == EDQUOT || errno == EFBIG;
-    return trap->errors || (full && sink->name) ? sink_failed(sink, fault) : ZL_OK;
+    if (trap->errors || (is_write_failure(errno) && sink->name))
+        return sink_failed(sink, fault);
+    const int watched = watch_take();
+    return watched ? cannot_write(sink->target, watched, fault) : ZL_OK;
 }
 
 static bool has_large_source(const Output *output) {
@@ -68,6 +71,11 @@ static bool has_large_source(const Output *output) {
 
 static GDALDatasetH open_file(const Sink *sink, const char *path) {
     const Format *format = sink->output->format;
+    /* SQLite looks after its writes, and a driver that is not known may need a real name. */
+    char watched[sizeof WATCH_PREFIX + PATH_MAX + NAME_MAX];
+    snprintf(watched, sizeof watched, WATCH_PREFIX "%s", path);
+    if (format->quirks->driver && !format_has(format, IS_SQLITE))
+        path = watched;
     const bool large_pages =
         has_large_source(sink->output) && !CPLGetConfigOption("OGR_SQLITE_PRAGMA", NULL);
     const char *const settings[][2] = {
@@ -104,10 +112,12 @@ zl_status sink_to_gdal(Sink *sink, Fault *fault) {
         sink->dataset = open_file(sink, path);
         free(path);
     } else {
-        sink->dataset =
-            GDALOpenEx(output->path, GDAL_OF_VECTOR | GDAL_OF_UPDATE | GDAL_OF_VERBOSE_ERROR,
-                       (const char *const[]){output->format->name, NULL},
-                       output->format->dataset_options, NULL);
+        char **options =
+            merge_options(output->format->dataset_options, output->format->quirks->dataset_options);
+        sink->dataset = GDALOpenEx(
+            output->path, GDAL_OF_VECTOR | GDAL_OF_UPDATE | GDAL_OF_VERBOSE_ERROR,
+            (const char *const[]){output->format->name, NULL}, (const char *const *)options, NULL);
+        CSLDestroy(options);
     }
     if (!sink->dataset && sink->seeded && !output->trap.out_of_memory)
         return FAIL(fault, ZL_FAILED,
@@ -118,7 +128,7 @@ zl_status sink_to_gdal(Sink *sink, Fault *fault) {
         return sink_failed(sink, fault);
     sink->exists = true;
     if (!sink->name)
-        TRY(sql_ask(sink->dataset, NULL, "SET standard_conforming_strings = on"));
+        TRY(server_prepare(sink, fault));
     sink->in_transaction = GDALDatasetTestCapability(sink->dataset, ODsCTransactions);
     if (sink->in_transaction && GDALDatasetStartTransaction(sink->dataset, FALSE) != OGRERR_NONE)
         return sink_failed(sink, fault);
@@ -158,55 +168,9 @@ void sink_write_back(Sink *sink, size_t bytes) {
     close(descriptor);
 }
 
-/* The answer to a question about `table` in the schema that is written to. */
-static zl_status ask_about(Sink *sink, const char *question, const char *table, bool *yes,
-                           Fault *fault) {
-    char *answer;
-    TRY(sql_ask(sink->dataset, &answer, question, table));
-    *yes = answer && strcmp(answer, "0") != 0;
-    free(answer);
-    return sink->output->trap.errors ? sink_failed(sink, fault) : ZL_OK;
-}
-
-static zl_status make_room_on_server(Sink *sink, const char *table, Fault *fault) {
-    const OutputOptions *options = &sink->output->options;
-    bool locked, exists;
-    TRY(ask_about(sink,
-                  "SELECT pg_try_advisory_xact_lock(hashtext(current_schema()), hashtext(%Q))::int",
-                  table, &locked, fault));
-    if (!locked)
-        return FAIL(fault, ZL_FAILED,
-                    "another zoomline run is writing table '%s' of '%s'; wait for "
-                    "it to end",
-                    table, sink->target);
-    TRY(ask_about(sink,
-                  "SELECT count(*) FROM pg_class WHERE relname = %Q AND relnamespace = "
-                  "(SELECT oid FROM pg_namespace WHERE nspname = current_schema())",
-                  table, &exists, fault));
-    if (!exists)
-        return ZL_OK;
-    if (options->source && source_reads_table(options->source, sink->dataset, table))
-        return FAIL(fault, ZL_FAILED,
-                    "the output table '%s' is the input; add active_schema=NAME "
-                    "to the output, or ask for several levels",
-                    table);
-    if (!options->overwrite)
-        return FAIL(fault, ZL_FAILED, "table '%s' exists in '%s'; add --overwrite to replace it",
-                    table, sink->target);
-    /* The driver would drop the views on it too. */
-    TRY(sql_ask(sink->dataset, NULL, "DROP TABLE \"%w\"", table));
-    const Trap *trap = &sink->output->trap;
-    if (trap->errors)
-        return FAIL(fault, ZL_FAILED,
-                    "cannot replace table '%s' of '%s' (%s); drop what depends on "
-                    "it, or write to another schema",
-                    table, sink->target, trap->first);
-    return ZL_OK;
-}
-
 zl_status sink_make_room(Sink *sink, const char *table, Fault *fault) {
     if (!sink->name)
-        return make_room_on_server(sink, table, fault);
+        return server_make_room(sink, table, fault);
     for (int i = 0; sink->seeded && i < GDALDatasetGetLayerCount(sink->dataset); i++)
         if (strcasecmp(OGR_L_GetName(GDALDatasetGetLayer(sink->dataset, i)), table) == 0)
             return GDALDatasetDeleteLayer(sink->dataset, i) == OGRERR_NONE
@@ -236,6 +200,8 @@ static zl_status write_metadata(Sink *sink, Fault *fault) {
         TRY(stamp_write(&layer->plan.stamp, handle, !sink->name));
         if (OGR_L_SyncToDisk(handle) != OGRERR_NONE)
             return sink_failed(sink, fault);
+        if (!sink->name)
+            TRY(server_add_index(sink, handle, fault));
     }
     return ZL_OK;
 }

@@ -8,6 +8,7 @@
 #include "io/text.h"
 #include "io/write/fids.h"
 #include "io/write/staging.h"
+#include "io/write/watch.h"
 
 #include <sqlite3.h>
 #include <sys/stat.h>
@@ -152,6 +153,11 @@ zl_status sink_sql_status(const Sink *sink, int code, Fault *fault);
 
 /* The user's options, and those of `ours` for other keys. For CSLDestroy(). */
 char **merge_options(const char *const *given, const char *const *ours);
+
+/* server.c */
+zl_status server_prepare(Sink *sink, Fault *fault);
+zl_status server_make_room(Sink *sink, const char *table, Fault *fault);
+zl_status server_add_index(Sink *sink, OGRLayerH table, Fault *fault);
 
 /* seed.c: starts from a copy of the target, so that its other layers stay. */
 zl_status seed_sink(Sink *sink, Fault *fault);
