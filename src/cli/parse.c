@@ -149,7 +149,9 @@ static zl_status sort_operands(Request *request, Fault *fault) {
     if (inputs->count < (size_t)command->least_inputs + command->has_output)
         return FAIL(fault, ZL_INVALID, "%s is missing; write 'zoomline %s %s'",
                     inputs->count ? "the output" : "the input", command->name, command->operands);
-    if (inputs->count - command->has_output > command->most_inputs)
+    if (!inputs->items)
+        return ZL_OK;
+    if (inputs->count > (uint64_t)command->most_inputs + command->has_output)
         return FAIL(fault, ZL_INVALID, "'%s' is one argument too many; see 'zoomline %s --help'",
                     inputs->items[inputs->count - 1], command->name);
     for (size_t i = 0; i < inputs->count; i++)

@@ -11,7 +11,7 @@ typedef struct Walk {
     const Shapes *shapes;
     const Cut *cut;
     const Ranks *ranks;
-    const Path *path; /* the next one */
+    size_t path; /* the next one */
     const double *z, *m;
     bool has_z, has_m;
 } Walk;
@@ -189,9 +189,8 @@ static zl_status put_simple(Walk *walk, Node node, bool is_member, uint32_t *mem
     TRY(put_header(walk, node.type, 0));
     uint32_t written = 0;
     for (uint32_t i = 0; i < node.count && (i == 0 || written); i++)
-        TRY(put_path(walk, walk->path + i, &written));
-    if (node.count)
-        walk->path += node.count;
+        TRY(put_path(walk, &walk->shapes->paths.items[walk->path + i], &written));
+    walk->path += node.count;
     if (is_member && node.count && !written) {
         encoder->bytes.count = header;
         return ZL_OK;
@@ -257,7 +256,7 @@ zl_status wkb_write(Encoder *encoder, const Batch *batch, uint32_t feature, cons
                  .shapes = shapes,
                  .cut = cut,
                  .ranks = ranks,
-                 .path = shapes->paths.count ? shapes->paths.items + record->first_path : NULL,
+                 .path = record->first_path,
                  .z = shapes->z.items,
                  .m = error_as_m ? ranks->error : shapes->m.items,
                  .has_z = record->has_z && !encoder->drop_z,

@@ -59,6 +59,7 @@ def test_closed_streams_are_not_taken_for_files() -> None:
     execute("sh", "-c", '"$@" <&- >&- 2>&-', "sh", *command, "-", *LEVEL, code=1)
 
 
+@pytest.mark.unsanitized
 def test_settings_under_home_are_not_read() -> None:
     write_walks()
     for name, text in {".gdal/gdalrc": "[configoptions]\nOGR_WKT_PRECISION=3\n",
@@ -79,7 +80,8 @@ def test_a_pipe_gives_what_files_give() -> None:
     assert read_layer("piped.geojson") == read_layer("out.geojson")
 
 
-@pytest.mark.parametrize("output", ["out.gpkg", "out.geojson"])
+@pytest.mark.parametrize("output", [
+    "out.geojson", pytest.param("out.gpkg", marks=pytest.mark.unsanitized)])
 def test_if_newer_runs_only_after_a_change(output: str) -> None:
     def status(*options: object) -> str:
         result = report("simplify", "in.shp", output, "--if-newer", "--lock=lock.gpkg", *options)

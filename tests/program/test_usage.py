@@ -88,6 +88,7 @@ def test_an_engine_past_its_limit_names_the_feature() -> None:
     assert "took 1 arc " in run(*words, "--fallback", "greedy").stderr
 
 
+@pytest.mark.unsanitized
 def test_help_fits_a_screen_and_the_manual_has_every_option() -> None:
     manual = "".join(page.read_text() for page in (ROOT / "man").glob("*.md"))
     commands = re.findall(r"^  (\w+)  +[A-Z]", run("--help").stdout, re.MULTILINE)
