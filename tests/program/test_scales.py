@@ -1,7 +1,6 @@
 """The engines for scales, through the program."""
 import json
 import math
-import random
 import signal
 import subprocess
 import time
@@ -92,6 +91,7 @@ def subsets_within(source: Sequence[Vertex], tolerance: float) -> list[set[Verte
     return [set(path) for path in paths if allowed.issuperset(zip(path, path[1:]))]
 
 
+@pytest.mark.unsanitized
 def test_the_exact_engines_equal_exhaustive_search() -> None:
     lines = [walk(seed, 11, start=(ORIGIN[0], ORIGIN[1] + 500 * seed)) for seed in range(40)]
     write_layer("in.gpkg", [line(points) for points in lines])
@@ -119,6 +119,7 @@ def test_weights_need_one_value_for_each_level() -> None:
     assert "weights has 2 values for 3 levels" in message
 
 
+@pytest.mark.threads
 def test_the_default_is_close_to_optimal_and_well_below_douglas_peucker() -> None:
     write_line(walk(2, 20_000))
 
@@ -164,6 +165,7 @@ def write_short_and_long(count: int) -> list[list[Vertex]]:
     return lines
 
 
+@pytest.mark.unsanitized
 @pytest.mark.parametrize("engine, measure, limit", [
     ("continuous", "hausdorff", 1000), ("curve", "area", 2500), ("progressive", "area", 20_000)])
 def test_an_arc_past_the_limit_stops_the_run_or_goes_to_the_fallback(engine: str, measure: str,
@@ -254,15 +256,24 @@ def test_curve_keeps_a_shared_border_shared() -> None:
 
 
 def test_curve_stays_above_its_bound_where_borders_overlap() -> None:
-    """Rectangles along one line, each with vertices of its own on it."""
-    dice = random.Random(1)
+    """Rectangles along one line, each with vertices of its own on it and a few in common."""
+    west, south = ORIGIN
     rings = []
-    for index in range(120):
-        xs = sorted(dice.sample(range(12), 7))
-        base, height = ORIGIN[1] + 1000 * (index // 4), 100 + 50 * (index % 4)
-        bottom = [(ORIGIN[0] + 100 * x, base) for x in xs]
-        rings.append([*bottom, (bottom[-1][0], base + height), (bottom[0][0], base + height)])
+    for index, (first, last) in enumerate([(0, 60), (5, 50), (10, 70)]):
+        xs = [west + 100 * k + (index if k % 7 or index == 2 else 0) for k in range(first, last)]
+        north = south + 500 + 100 * index
+        rings.append([*((x, south) for x in xs), (xs[-1], north), (xs[0], north)])
     write_layer("in.gpkg", [polygon(ring) for ring in rings])
     [level] = simplify("--tolerance", 5, "--engine", "curve")[0]["levels"]
     [best] = simplify("--tolerance", 5, "--engine", "optimal")[0]["levels"]
     assert level["lower_bound"] <= level["vertices"] <= best["vertices"]
+
+
+def test_the_bound_of_curve_leaves_out_what_is_dropped() -> None:
+    x, y = ORIGIN
+    squares = [polygon([(x, y - south), (x + side, y - south), (x + side, y - south + side),
+                        (x, y - south + side)]).removeprefix("POLYGON ")
+               for south, side in [(0, 900), (1000, 1), (2000, 1), (3000, 1)]]
+    write_layer("in.gpkg", [f"MULTIPOLYGON ({listed(squares)})"])
+    [level] = simplify("--tolerance", 50, "--engine", "curve", "--drop-small")[0]["levels"]
+    assert 3 <= level["lower_bound"] <= level["vertices"] == 5

@@ -113,15 +113,44 @@ static bool walk_path(Placing *placing, const Path *path) {
     return true;
 }
 
-static void add_lower_bounds(const Placing *placing, uint64_t *bounds) {
+static uint64_t *bound_of(const Placing *placing, const Path *path) {
+    return &placing->drawing->lower_bounds[scene_sheet(&placing->network->scene, path->feature)];
+}
+
+static void add_lower_bounds(const Placing *placing) {
+    const Drawing *drawing = placing->drawing;
     const Network *network = placing->network;
     for (size_t path = 0; path < network->scene.shapes->paths.count; path++) {
-        uint64_t *bound = &bounds[scene_sheet(&network->scene, network->paths[path].feature)];
+        if (drawing->lives && !drawing->lives[path])
+            continue;
+        uint64_t *bound = bound_of(placing, &network->paths[path]);
         ++*bound;
         for (uint32_t use = network->first_use[path]; use < network->first_use[path + 1]; use++) {
             const uint32_t arc = network->uses.items[use];
             *bound += placing->stations[arc].items ? placing->stations[arc].lower_bound
                                                    : network->arcs.items[arc].count - 1;
+        }
+    }
+}
+
+/* Sets the depths in the denser stock. */
+static void mark_stations(const Placing *placing) {
+    Drawing *drawing = placing->drawing;
+    const Network *network = placing->network;
+    const Reshaping *reshaping = &placing->reshaping;
+    uint32_t at = 0;
+    for (size_t k = 0, next = 0; k < network->scene.shapes->paths.count; k++) {
+        const Path *path = &network->paths[k];
+        for (uint32_t v = path->first; v < path->first + path->count; v++) {
+            drawing->depth[at] = placing->wanted[network->twin[placing->source[v]]];
+            /* A junction on a straight stretch may be none once the idle vertices are gone. */
+            if (drawing->depth[at] && !vertex_is_idle(network, v) &&
+                vertex_is_idle(&drawing->dense.network, at) && *bound_of(placing, path) > 0)
+                --*bound_of(placing, path);
+            for (at++;
+                 next < reshaping->insertions.count && reshaping->insertions.items[next].after == v;
+                 next++)
+                drawing->depth[at++] = 1;
         }
     }
 }
@@ -132,7 +161,7 @@ static zl_status densify(Placing *placing, Board *board, const Aim *aim) {
     const Shapes *shapes = network->scene.shapes;
     TRY(drawing_begin(drawing, board, aim));
     TRY(board_run_engine(board, 1, place_arc, placing));
-    add_lower_bounds(placing, drawing->lower_bounds);
+    add_lower_bounds(placing);
     for (size_t k = 0; k < network->arcs.count; k++)
         if (!list_points(placing, &network->arcs.items[k], &placing->stations[k]))
             return ZL_NO_MEMORY;
@@ -143,14 +172,7 @@ static zl_status densify(Placing *placing, Board *board, const Aim *aim) {
     TRY(stock_reshape(&drawing->dense_stock, board->stock, &placing->reshaping));
     TRY(board_open(&drawing->dense, board->solver, &drawing->dense_stock));
     TRY(drawing_begin(drawing, &drawing->dense, aim));
-    size_t at = 0, next = 0;
-    for (uint32_t v = 0; v < shapes->points.count; v++) {
-        drawing->depth[at++] = placing->wanted[network->twin[placing->source[v]]];
-        for (; next < placing->reshaping.insertions.count &&
-               placing->reshaping.insertions.items[next].after == v;
-             next++)
-            drawing->depth[at++] = 1;
-    }
+    mark_stations(placing);
     drawing_gather(drawing, true);
     TRY(drawing_floor(drawing));
     return drawing_settle(drawing, &drawing->tolerances);

@@ -48,6 +48,42 @@ START_TEST(five_levels_are_close_to_progressive) {
 }
 END_TEST
 
+START_TEST(short_arcs_are_solved_exactly) {
+    Worker worker = {0};
+    const Method automatic = method_for("auto", NULL), exact = method_for("progressive", NULL);
+    const Method stepwise = method_for("bottom-up", NULL);
+    const double tolerances[] = {1, 2, 4, 8};
+    for (unsigned seed = 0; seed < 200; seed++) {
+        const Curve few = seeded_curve(seed, 64, &worker.arena);
+        ck_assert_uint_eq(solve(&automatic, &few, tolerances, 4, &worker).total,
+                          solve(&exact, &few, tolerances, 4, &worker).total);
+        const Curve more = seeded_curve(seed, 256, &worker.arena);
+        ck_assert_uint_eq(solve(&automatic, &more, &tolerances[seed % 4], 1, &worker).total,
+                          solve(&stepwise, &more, &tolerances[seed % 4], 1, &worker).total);
+    }
+    arena_finish(&worker.arena);
+}
+END_TEST
+
+/* The second weight makes a total that single precision cannot count. Both put one level first. */
+START_TEST(heavy_weights_lose_no_vertex_of_a_light_level) {
+    Worker worker = {0};
+    Method exact = method_for("progressive", NULL), automatic = method_for("auto", NULL);
+    const Curve curve = noisy_track(4, 20000, &worker.arena);
+    const double tolerances[] = {2, 4};
+    exact.per_level[0] = 100;
+    const Levels light = solve(&exact, &curve, tolerances, 2, &worker);
+    exact.per_level[0] = 50000;
+    const Levels heavy = solve(&exact, &curve, tolerances, 2, &worker);
+    ck_assert_uint_eq(heavy.links[0], solve(&exact, &curve, tolerances, 1, &worker).total);
+    ck_assert_uint_eq(heavy.links[1], light.links[1]);
+    automatic.per_level[1] = 100;
+    ck_assert_double_le(solve(&automatic, &curve, tolerances, 2, &worker).links[1],
+                        1.01 * solve(&exact, &curve, &tolerances[1], 1, &worker).total);
+    arena_finish(&worker.arena);
+}
+END_TEST
+
 START_TEST(awkward_curves_stay_within_the_tolerances) {
     Worker worker = {0};
     const double tolerances[] = {0, 1, 1, 3, 40, INFINITY};
@@ -102,6 +138,8 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, one_level_is_close_to_optimal, 0, 4);
     tcase_add_test(tests, five_levels_are_close_to_progressive);
+    tcase_add_test(tests, short_arcs_are_solved_exactly);
+    tcase_add_test(tests, heavy_weights_lose_no_vertex_of_a_light_level);
     tcase_add_loop_test(tests, awkward_curves_stay_within_the_tolerances, 0, measure_count());
     tcase_add_loop_test(tests, long_plain_runs_keep_few_vertices, 0, 3);
     tcase_add_loop_test(tests, threads_change_nothing, 0, 2);
