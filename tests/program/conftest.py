@@ -12,6 +12,8 @@ __all__ = ["database", "server"]
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     parser.addoption("--slow", action="store_true", help="run the tests marked slow, and no others")
+    parser.addoption("--one-case", action="store_true",
+                     help="run each test with only the first set of its parameters")
 
 
 def pytest_configure(config: pytest.Config) -> None:
@@ -20,9 +22,15 @@ def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "unsanitized: not repeated with a sanitized program")
 
 
+@pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
     slow = config.getoption("--slow")
     items[:] = [item for item in items if bool(item.get_closest_marker("slow")) == slow]
+    if config.getoption("--one-case"):
+        first: dict[str, pytest.Item] = {}
+        for item in items:
+            first.setdefault(item.nodeid.partition("[")[0], item)
+        items[:] = first.values()
 
 
 @pytest.fixture(autouse=True)
