@@ -153,14 +153,10 @@ static zl_status try_engine(Contest *contest, Course *course, const Engine *engi
     attempt->entry = report_object(report, course->engines, NULL);
     report_string(report, attempt->entry, "engine", engine->name);
 
+    TRY(request_method(request, engine, course->feed.timed, &attempt->method, fault));
     Fault why = {0};
-    zl_status status = request_method(request, engine, course->feed.timed, &attempt->method, &why);
-    const bool unsuitable = status == ZL_INVALID;
-    if (status == ZL_OK)
-        status = run_engine(contest, course, attempt, allowed, &why);
-    if (unsuitable) {
-        report_absence(contest, attempt, engine, "unsuitable", why.text);
-    } else if (status == ZL_TOO_LARGE && engine->limit) {
+    const zl_status status = run_engine(contest, course, attempt, allowed, &why);
+    if (status == ZL_TOO_LARGE && engine->limit) {
         fault_format(&why, "past its limit of %u vertices in an arc",
                      method_limit(&attempt->method, request->levels.count));
         report_absence(contest, attempt, engine, "too_large", why.text);

@@ -66,6 +66,20 @@ START_TEST(lengths_are_those_of_the_shortest_geodesic) {
 }
 END_TEST
 
+START_TEST(a_segment_that_ends_at_the_pole_is_followed) {
+    const Point point = {44, -89.8}, a = {44, -89.6}, b = {-10, -90};
+    PJ *locate = proj_create(NULL, "+proj=noop");
+    Ruler *ruler;
+    ck_assert_ok(ruler_create("EPSG:4326", NULL, 1, &ruler, NULL));
+    Lens lens = ruler_lens(ruler, 0);
+    ck_assert(lens_focus(&lens, point));
+    ck_assert_double_eq_tol(lens_measure(&lens, point, a, b),
+                            walked_distance(locate, false, point, a, b), 1);
+    ruler_destroy(ruler);
+    proj_destroy(locate);
+}
+END_TEST
+
 START_TEST(a_point_beyond_the_pole_cannot_be_measured) {
     Ruler *ruler;
     ck_assert_ok(ruler_create("EPSG:4326", NULL, 1, &ruler, NULL));
@@ -78,5 +92,6 @@ END_TEST
 
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, lengths_are_those_of_the_shortest_geodesic, 0, LENGTH(places));
+    tcase_add_test(tests, a_segment_that_ends_at_the_pole_is_followed);
     tcase_add_test(tests, a_point_beyond_the_pole_cannot_be_measured);
 }
