@@ -28,10 +28,6 @@ void *memory_take_zeroed(size_t count, size_t size) {
     return fits(count, size) ? in_huge_pages(calloc(bytes, 1), bytes) : NULL;
 }
 
-void *memory_take_sparse(size_t count, size_t size) {
-    return fits(count, size) ? calloc(count ? count : 1, size) : NULL;
-}
-
 bool memory_grow(void *array, size_t *capacity, size_t needed, size_t size) {
     if (needed <= *capacity)
         return true;

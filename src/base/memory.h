@@ -12,9 +12,6 @@
 void *memory_take(size_t count, size_t size);
 void *memory_take_zeroed(size_t count, size_t size);
 
-/* Zeroed too, for an array of which little is used: only that becomes resident. */
-void *memory_take_sparse(size_t count, size_t size);
-
 #define NEW(Type, count) ((Type *)memory_take(count, sizeof(Type)))
 #define NEW_ZEROED(Type, count) ((Type *)memory_take_zeroed(count, sizeof(Type)))
 

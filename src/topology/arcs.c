@@ -8,15 +8,15 @@
 
 typedef struct Cutter {
     Network *network;
-    LIST(uint32_t) walk;  /* the ids along one path */
-    uint64_t *neighbours; /* for each shared id, those of the twin that was met first */
-    Map known;            /* arcs that may be met again, by their first or last segment */
+    LIST(uint32_t) walk;       /* the ids along one path */
+    LIST(uint64_t) neighbours; /* for each shared id, those of the twin that was met first */
+    Map known;                 /* arcs that may be met again, by their first or last segment */
 } Cutter;
 
 /* Lists the path's ids, without idle vertices or a ring's closing one. */
 static bool list_walk(Cutter *cutter, const Path *path, bool ring) {
     const Network *network = cutter->network;
-    if (!LIST_RESERVE(&cutter->walk, 2 * (size_t)path->count))
+    if (!LIST_RESERVE(&cutter->walk, 2 * (size_t)path->count) || !cutter->walk.items)
         return false;
     uint32_t *walk = cutter->walk.items, count = 0;
     for (uint32_t v = path->first; v < path->first + path->count - ring; v++) {
@@ -27,7 +27,12 @@ static bool list_walk(Cutter *cutter, const Path *path, bool ring) {
     return true;
 }
 
-static void find_nodes(Cutter *cutter, bool ring) {
+/* Until the slots are filled, their memory tells where an id is in the list of neighbours. */
+static bool find_nodes(Cutter *cutter, bool ring) {
+    if (!LIST_RESERVE(&cutter->neighbours, cutter->neighbours.count + cutter->walk.count))
+        return false;
+    uint64_t *neighbours = cutter->neighbours.items;
+    uint32_t *place = cutter->network->ids.items;
     uint8_t *marks = cutter->network->marks;
     const uint32_t *walk = cutter->walk.items;
     const size_t count = cutter->walk.count;
@@ -39,13 +44,16 @@ static void find_nodes(Cutter *cutter, bool ring) {
             marks[id] |= MARK_NODE;
             if (ring) /* or a ring that is all spike would shrink to two points */
                 marks[before] |= MARK_NODE;
-        } else if (marks[id] & MARK_SHARED) {
-            const uint64_t pair = pair_key(before, after);
-            if (cutter->neighbours[id] && cutter->neighbours[id] != pair)
+        } else if (marks[id] & MARK_MET) {
+            if (neighbours[place[id]] != pair_key(before, after))
                 marks[id] |= MARK_NODE;
-            cutter->neighbours[id] = pair;
+        } else if (marks[id] & MARK_SHARED) {
+            marks[id] |= MARK_MET;
+            place[id] = (uint32_t)cutter->neighbours.count++;
+            neighbours[place[id]] = pair_key(before, after);
         }
     }
+    return true;
 }
 
 static bool is_node(const Network *network, uint32_t id) {
@@ -135,13 +143,7 @@ static bool sort_out(Cutter *cutter, uint32_t index) {
     /* Without twins in a path, its nodes are its pins. */
     if (!(marks & MARK_SHARED) || network->scene.scope == SCOPE_NONE)
         return true;
-    if (!cutter->neighbours)
-        cutter->neighbours =
-            memory_take_sparse(network->scene.shapes->points.count, sizeof(uint64_t));
-    if (!cutter->neighbours || !list_walk(cutter, path, ring))
-        return false;
-    find_nodes(cutter, ring);
-    return true;
+    return list_walk(cutter, path, ring) && find_nodes(cutter, ring);
 }
 
 static bool cut_paths(Cutter *cutter) {
@@ -150,8 +152,6 @@ static bool cut_paths(Cutter *cutter) {
     for (uint32_t index = 0; index < count; index++)
         if (!sort_out(cutter, index))
             return false;
-    free(cutter->neighbours);
-    cutter->neighbours = NULL;
     for (uint32_t index = 0; index < count; index++) {
         const Path *path = &network->paths[index];
         const bool ring = path_closes(network, index);
@@ -200,13 +200,13 @@ zl_status cut_arcs(Network *network, Worker *worker) {
     const size_t count = shapes->points.count, stale = network->arcs.count ? count : 0;
     uint8_t *marks = network->marks;
     for (size_t v = 0; v < stale; v++)
-        marks[v] &= (uint8_t)~MARK_NODE;
+        marks[v] &= (uint8_t) ~(MARK_NODE | MARK_MET);
     network->ids.count = network->arcs.count = network->uses.count = 0;
     Cutter cutter = {.network = network};
     const bool fine = LIST_RESERVE(&network->ids, count) &&
                       LIST_RESERVE(&network->arcs, shapes->paths.count) && cut_paths(&cutter);
     free(cutter.walk.items);
-    free(cutter.neighbours);
+    free(cutter.neighbours.items);
     free(cutter.known.entries);
     return fine ? parallel_for(worker, network->arcs.count, 64, fill_arcs, network) : ZL_NO_MEMORY;
 }

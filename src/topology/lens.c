@@ -39,6 +39,7 @@ static void open_outline(Outline *outline, const Point *chain, uint32_t count, B
     outline->last = count - 1;
     outline->step = count / BLOCKS + 8;
     outline->low = outline->high = 0;
+    Box *next = outline->blocks;
     for (uint32_t first = 0; first < outline->last; first += outline->step) {
         Box block = EMPTY_BOX;
         for (uint32_t k = first; k <= first + outline->step && k < count; k++) {
@@ -46,7 +47,7 @@ static void open_outline(Outline *outline, const Point *chain, uint32_t count, B
             outline->low = lesser(outline->low, offset_of(outline, chain[k]));
             outline->high = greater(outline->high, offset_of(outline, chain[k]));
         }
-        outline->blocks[first / outline->step] = block;
+        *next++ = block;
     }
     const double size = box.high.x - box.low.x + box.high.y - box.low.y;
     outline->low -= 1e-14 * size * size; /* far more than the offsets' rounding */

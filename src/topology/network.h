@@ -21,7 +21,8 @@ enum {
     MARK_PINNED = 8,   /* a node whatever its neighbours are */
     MARK_NODE = 16,
     MARK_LINE_END = 32,
-    MARK_TOUCH = 64 /* lies inside a segment */
+    MARK_TOUCH = 64, /* lies inside a segment */
+    MARK_MET = 128   /* while nodes are sought */
 };
 
 enum {

@@ -222,7 +222,7 @@ static zl_status run(Visit *visit) {
         const double due = visit->heap.count ? heap_key(heap_top(&visit->heap)) : INFINITY;
         if (lesser(step_time, due) > visit->until)
             return ZL_OK;
-        if (step_time <= due) {
+        if (step_time <= due || !visit->heap.count) {
             progress->now = greater(progress->now, step_time);
             TRY(take_step(visit));
             continue;

@@ -56,7 +56,8 @@ static zl_status open_work(Work *work, uint32_t sheet_count) {
     if (plan->snap > 0)
         TRY(snap_stock(&work->snapped, solver, &work->source));
     const Stock *stock = plan->snap > 0 ? &work->snapped : &work->source;
-    work->board = (Board){.solver = solver, .stock = stock};
+    work->board.solver = solver;
+    work->board.stock = stock;
     if (stock->all.error && !plan->drop_small && !cut_needs_guard(plan, sheet_count))
         return ZL_OK;
     TRY(board_open(&work->board, solver, stock));
