@@ -94,6 +94,7 @@ def test_the_report_has_the_objectives_of_the_written_ranks() -> None:
     assert reported == pytest.approx(wanted, rel=1e-7)
 
 
+@pytest.mark.unsanitized
 @pytest.mark.parametrize("engine, objective", [
     ("min-max", "max"), ("min-sum", "sum"), ("min-sma", "sma"), ("smt", "smt"), ("ssa", "ssa"),
     ("sst", "sst")])
@@ -103,6 +104,14 @@ def test_an_engine_is_best_at_its_own_objective(engine: str, objective: str) -> 
     slack = 1e-9 if engine.startswith("min-") else 0.005
     assert best * (1 - 1e-9) <= objectives(engine)[objective] <= best * (1 + slack)
     assert best < objectives("in-order")[objective] or objective == "max"
+
+
+@pytest.mark.threads
+def test_threads_that_share_one_arc_give_the_same_ranks() -> None:
+    write_layer("in.gpkg", [line(wander(0, 150))])
+    for threads in (1, 4):
+        run("rank", "in.gpkg", f"{threads}.gpkg", "--engine", "min-sum", "--threads", threads)
+    assert read_layer("1.gpkg") == read_layer("4.gpkg")
 
 
 def test_a_long_arc_is_refused_or_goes_to_the_fallback() -> None:

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from osgeo import ogr
 
-from helpers import line, read_layer, read_layers, report, run, write_layer
+from helpers import Vertex, line, read_layer, read_layers, report, run, write_layer
 from track_logs import (START, Fix, assert_faithful, largest_sed, read_rows, save, simplified,
                         stamp, table, trip)
 
@@ -99,9 +99,10 @@ def test_a_lone_fix_is_kept() -> None:
     assert read_layer("out.gpkg")[0].vertices == [(11.5, 48.1, START)] * 2
 
 
+@pytest.mark.threads
 def test_lines_take_their_time_from_m() -> None:
     later = [fix._replace(time=fix.time - 3600) for fix in FIXES[110:]]
-    vertices = [(fix.lon, fix.lat, fix.time) for fix in FIXES[:110] + later]
+    vertices: list[Vertex] = [(fix.lon, fix.lat, fix.time) for fix in FIXES[:110] + later]
     write_layer("in.gpkg", [line(vertices, "LINESTRING M")], crs=LONLAT)
     found = report("simplify", "in.gpkg", "out.gpkg", "--tolerance", 10, "--time", "m")
     assert found["layers"][0]["tracks"]["clock_steps"] == 1

@@ -159,7 +159,7 @@ static uint32_t exhaustive_limit(const Method *method, unsigned level_count) {
 const Engine exhaustive_engine = {
     .name = "exhaustive",
     .summary = "the best of all orders under any objective, for tiny arcs",
-    .cost = "O(n 2^n)",
+    .cost = "O(n 2ⁿ)",
     .measure = "frechet",
     .options = {{
         .name = "objective",

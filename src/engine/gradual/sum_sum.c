@@ -179,7 +179,7 @@ static uint32_t sum_sum_limit(const Method *method, unsigned level_count) {
 const Engine ssa_engine = {
     .name = "ssa",
     .summary = "nearly the least SSA: every drawn error, added over all cuts",
-    .cost = "O(n^4); O(n^3) with estimate=mean",
+    .cost = "O(n⁴); O(n³) with estimate=mean",
     .measure = "frechet",
     .options = {[MERGE] = MERGE_OPTION, [ESTIMATE] = ESTIMATE_OPTION},
     .limit = sum_sum_limit,
@@ -189,7 +189,7 @@ const Engine ssa_engine = {
 const Engine sst_engine = {
     .name = "sst",
     .summary = "nearly the least SST: every error so far, added over all cuts",
-    .cost = "O(n^4); O(n^3) with estimate=mean",
+    .cost = "O(n⁴); O(n³) with estimate=mean",
     .measure = "frechet",
     .options = {[MERGE] = MERGE_OPTION, [ESTIMATE] = ESTIMATE_OPTION},
     .limit = sum_sum_limit,
