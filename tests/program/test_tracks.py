@@ -213,7 +213,7 @@ def test_both_sides_of_180_degrees_stay() -> None:
     (["--track-id", "who"], "no field 'who' for --track-id"),
     (["--x", "lon"], "--x needs --y"),
     (["--y", "lat"], "--y needs --x"),
-    (["--x", "a", "--y", "b"], "--x and --y"),
+    (["--x", "a", "--y", "b"], "no header with the columns 'a' and 'b'; check --x and --y"),
     (["--time", "m"], "has no M values"),
     (["--time-format", "european"], "--time-format cannot be"),
     (["--select", "seq"], "--select"),

@@ -99,6 +99,10 @@ static zl_status read_file(TrackInput *input, const char *path, Locator *locator
     free(start.items);
     if (status == ZL_OK && !locator->dataset && (locator->x || has_word("xlsx ods xls", extension)))
         status = tabular_read_dataset(locator, path, fault);
+    if (status == ZL_OK && !locator->dataset && locator->x && has_word("csv tsv psv", extension))
+        return FAIL(fault, ZL_INVALID,
+                    "has no header with the columns '%s' and '%s'; check --x and --y", locator->x,
+                    locator->y);
     input->is_table = locator->dataset && !input->is_gpx;
     return status;
 }
