@@ -72,11 +72,11 @@ def test_levels_keep_the_promises_of_their_engine(engine: str, measure: str) -> 
                              "--measure", measure, *timed)
     assert (layer["engine"], layer["measure"]) == (engine, measure)
     bounds = list(accumulate(TOLERANCES)) if engine == "cascade" else TOLERANCES
-    error = area_error if measure == "area" else plane_error
     for [kept], level, bound in zip(levels, layer["levels"], bounds):
         assert level["vertices"] == len(kept)
         if (engine, measure) != ("cascade", "area"):
-            found = error(with_points_of(source, kept) if engine == "curve" else source, kept)
+            dense = with_points_of(source, kept) if engine == "curve" else source
+            found = area_error(dense, kept) if measure == "area" else plane_error(dense, kept)
             assert found - 1e-6 <= level["max_error"] <= bound * (1 + 1e-9)
     [fine], [middle], [coarse] = levels
     assert len(source) >= len(fine) >= len(middle) > len(coarse)
