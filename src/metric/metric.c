@@ -9,8 +9,13 @@ enum { PARALLELS = 1440 }; /* steps from the equator to a pole */
 static const double UNIFORM = 0.015;
 /* A CRS's own unit serves where it is true to this share. */
 static const double TRUE_SCALE = 0.005;
-/* The bend of longitude and latitude at 85 degrees. Nearer a pole it grows without bound. */
+/* Web Mercator's bend at its edge. More is taken for a break in the map, such as its rim. */
 static const double MOST_BEND = 1.8e-6;
+/*
+ * Near a pole the bend of longitude and latitude has no bound. But an offset, taken at the scale of
+ * its start, is never longer on the ground by more than this share.
+ */
+static const double POLAR_EXCESS = 0.27;
 
 struct Metric {
     Geodesy geodesy;
@@ -106,7 +111,7 @@ typedef struct Draft {
     uint32_t count;
     double *x, *y, *xx, *xy, *yy;
     Frame base;
-    double bend;
+    double bend, most;
 } Draft;
 
 static bool add_stretch(Draft *draft, Arena *arena) {
@@ -122,19 +127,29 @@ static void set_stretch(Draft *draft, uint32_t k, Frame stretch) {
     draft->yy[k] = stretch.yy;
 }
 
+/* The tangent of the latitude over the radius. */
+static double bend_at(const Metric *metric, double y) {
+    const Frame frame = parallel_frame(metric, y);
+    const double cosine = frame.xx / frame.yy, sine = sqrt(greater(0, 1 - cosine * cosine));
+    return sine / (cosine * metric->geodesy.radius);
+}
+
 static zl_status frame_by_parallels(const Metric *metric, Draft *draft, Arena *arena) {
-    double low = INFINITY, high = 0;
-    for (uint32_t k = 0; k < draft->count; k++) {
+    const double start = fabs(draft->y[0]), end = fabs(draft->y[draft->count - 1]);
+    const double pole = M_PI_2 / metric->geodesy.unit * (1 - 1e-12);
+    /* The bend is that of the vertices that can go. From a pole itself the scale is true. */
+    double low = lesser(start, end), high = greater(start, end), bent = 0;
+    for (uint32_t k = 1; k + 1 < draft->count; k++) {
         low = lesser(low, fabs(draft->y[k]));
         high = greater(high, fabs(draft->y[k]));
+        bent = greater(bent, fabs(draft->y[k]) < pole ? fabs(draft->y[k]) : 0);
     }
     if (!is_latitude(metric, high))
         return ZL_FAILED;
     const Frame inner = parallel_frame(metric, low), outer = parallel_frame(metric, high);
     draft->base = (Frame){inner.xx, 0, outer.yy};
-    /* The tangent of the latitude over the radius. */
-    const double cosine = outer.xx / outer.yy, sine = sqrt(greater(0, 1 - cosine * cosine));
-    draft->bend = lesser(MOST_BEND, sine / (cosine * metric->geodesy.radius));
+    draft->bend = bend_at(metric, bent);
+    draft->most = POLAR_EXCESS;
     if (inner.xx <= outer.xx * (1 + UNIFORM))
         return ZL_OK;
     if (!add_stretch(draft, arena))
@@ -213,6 +228,7 @@ zl_status metric_scale(Metric *metric, const Point *points, const uint32_t *vert
             draft.y[k] = p.y;
         }
     }
-    *scaled = (Scaled){{count, draft.x, draft.y, NULL, draft.xx, draft.xy, draft.yy}, draft.bend};
+    *scaled = (Scaled){
+        {count, draft.x, draft.y, NULL, draft.xx, draft.xy, draft.yy}, draft.bend, draft.most};
     return ZL_OK;
 }

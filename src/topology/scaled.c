@@ -5,6 +5,8 @@ static const double SLACK = 0.005;
 
 double scaled_to_ground(const Scaled *scaled, double length) {
     const double drift = scaled->bend > 0 ? scaled->bend * length / 2 : 0;
+    if (scaled->most > 0 && drift > SLACK + scaled->most)
+        return length * (1 + scaled->most);
     return drift > SLACK ? length * (1 - SLACK + drift) : length;
 }
 
@@ -12,5 +14,7 @@ double scaled_from_ground(const Scaled *scaled, double length) {
     if (isinf(length) || scaled->bend * length / 2 <= SLACK)
         return length;
     const double base = 1 - SLACK, root = sqrt(base * base + 2 * scaled->bend * length);
-    return 2 * length / (base + root) * (1 - 1e-12); /* so that the way back is not above it */
+    const double least = scaled->most > 0 ? length / (1 + scaled->most) : 0;
+    /* A little less, so that the way back is not above it. */
+    return greater(2 * length / (base + root), least) * (1 - 1e-12);
 }

@@ -7,6 +7,7 @@
 typedef struct Scaled {
     Curve curve;
     double bend; /* how fast the scale changes, as a share for each metre */
+    double most; /* the largest share that this can add to a length; 0 if none is known */
 } Scaled;
 
 /*

@@ -72,6 +72,36 @@ START_TEST(short_steps_are_as_long_as_on_the_ground) {
     proj_context_destroy(context);
 }
 
+START_TEST(long_offsets_near_a_pole_are_not_understated) {
+    struct geod_geodesic earth;
+    geod_init(&earth, 6378137, 1 / 298.257223563);
+    Metric *metric = NULL;
+    ck_assert_ok(metric_create("EPSG:4326", NULL, 1, &metric, NULL));
+    Worker worker = {0};
+    Random random = {1};
+    for (int turn = 0; turn < 20000; turn++) {
+        const double from_pole = turn % 50 ? 30 * pow(1e-5, random_unit(&random)) : 0;
+        const double reach = pow(1e-3, random_unit(&random));
+        const Point from = {0, from_pole - 90};
+        const Point to = {180 * reach * random_unit(&random),
+                          from.y + greater(from_pole, 1e-4) * reach * 4 * random_unit(&random)};
+        const ArenaMark mark = arena_mark(&worker.arena);
+        Scaled scaled;
+        ck_assert_ok(metric_scale(metric, (const Point[]){to, from}, (const uint32_t[]){0, 1, 0}, 3,
+                                  &worker, &scaled));
+        const Curve *curve = &scaled.curve;
+        const Point offset =
+            curve_stretch(curve, 1, (Point){curve->x[0] - curve->x[1], curve->y[0] - curve->y[1]});
+        double truth;
+        geod_inverse(&earth, from.y, from.x, to.y, to.x, &truth, NULL, NULL);
+        EXPECT(scaled_to_ground(&scaled, hypot(offset.x, offset.y)) * 1.01 >= truth,
+               "from %g to %g %g", from.y, to.x, to.y);
+        arena_release(&worker.arena, mark);
+    }
+    arena_finish(&worker.arena);
+    metric_destroy(metric);
+}
+
 START_TEST(a_target_is_measured_in_its_own_plane) {
     Metric *metric = NULL;
     ck_assert_ok(metric_create("EPSG:4326", "EPSG:3857", 1, &metric, NULL));
@@ -99,7 +129,7 @@ START_TEST(metres_taken_for_degrees_are_refused) {
 }
 
 START_TEST(long_errors_convert_both_ways) {
-    const Scaled scaled = {.bend = 1e-6};
+    const Scaled scaled = {.bend = 1e-6, .most = _i * 0.27};
     ck_assert_double_eq(scaled_from_ground(&scaled, 1000), 1000);
     ck_assert(isinf(scaled_from_ground(&scaled, INFINITY)));
     for (int power = 0; power < 12; power++) {
@@ -112,7 +142,8 @@ START_TEST(long_errors_convert_both_ways) {
 
 void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, short_steps_are_as_long_as_on_the_ground, 0, LENGTH(cases));
+    tcase_add_test(tests, long_offsets_near_a_pole_are_not_understated);
     tcase_add_test(tests, a_target_is_measured_in_its_own_plane);
     tcase_add_test(tests, metres_taken_for_degrees_are_refused);
-    tcase_add_test(tests, long_errors_convert_both_ways);
+    tcase_add_loop_test(tests, long_errors_convert_both_ways, 0, 2);
 }
