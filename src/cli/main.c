@@ -1,5 +1,4 @@
 /* The zoomline program: parses, runs one command, writes the report and picks the exit code. */
-#include "base/pages.h"
 #include "cli/commands.h"
 #include "cli/complete.h"
 #include "cli/console.h"
@@ -7,13 +6,13 @@
 #include "cli/parse.h"
 #include "cli/report_file.h"
 #include "io/library.h"
+#include "job/allocator.h"
 #include "job/cells/group.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <gdal.h>
 #include <geos_c.h>
-#include <malloc.h>
 #include <proj.h>
 #include <signal.h>
 #include <string.h>
@@ -51,23 +50,13 @@ static void hold_closed_streams(void) {
             (void)!open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
 }
 
-/* Large blocks go back to the system when they are freed, and the heap of small ones seldom does.
- */
-static void tune_allocator(void) {
-#ifdef M_MMAP_THRESHOLD
-    mallopt(M_MMAP_THRESHOLD, HUGE_PAGE);
-    mallopt(M_TRIM_THRESHOLD, 4 * HUGE_PAGE);
-    mallopt(M_TOP_PAD, HUGE_PAGE / 2);
-#endif
-}
-
 static zl_status run_command(Job *job, Fault *fault) {
     const Request *request = job->request;
     const CommandInfo *command = &commands[request->command];
     if (command->least_inputs == 0)
         return command->run(job, fault);
     catch_signals();
-    tune_allocator();
+    allocator_give_back();
     TRY(io_start(request->config.items, fault));
     Pool *pool = NULL;
     zl_status status = pool_create(affordable_threads(request), &cancelled, &pool);

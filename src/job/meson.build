@@ -1,4 +1,5 @@
 program_sources += files(
+  'allocator.c',
   'convert.c',
   'fingerprint.c',
   'folder.c',

@@ -5,8 +5,6 @@
 #include "job/cells/share.h"
 #include "job/pipeline.h"
 
-#include <malloc.h>
-
 /* A group on its way through cells. Starts zeroed. */
 typedef struct Division {
     Shelf shelf;
@@ -43,10 +41,6 @@ static zl_status divide(Division *division, const Group *group, bool fits, Choic
     if (status == ZL_OK)
         status = lanes_solve(group, &pieces, &division->results, fault);
     pieces_finish(&pieces);
-#ifdef __GLIBC__
-    /* Or the heap of each thread stays as large as a cell made it, while writing takes more. */
-    malloc_trim(0);
-#endif
     return status;
 }
 

@@ -1,5 +1,6 @@
 #include "job/cells/lanes.h"
 
+#include "job/allocator.h"
 #include "job/cells/tasks.h"
 
 typedef struct Lanes {
@@ -65,7 +66,9 @@ zl_status lanes_solve(const Group *group, const Pieces *pieces, Results *results
         return ZL_NO_MEMORY;
     results->cell_count = pieces->cell_count;
     Lanes lanes = {group, pieces, results, pieces->choice.first, PTHREAD_MUTEX_INITIALIZER};
+    allocator_hold();
     const zl_status status = tasks_run(group->job->worker, group->lanes, run_lane, &lanes, fault);
+    allocator_give_back();
     pthread_mutex_destroy(&lanes.lock);
     return status;
 }

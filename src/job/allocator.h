@@ -1,0 +1,11 @@
+/* What the C library does with memory that is freed. Only advice, for the whole process. */
+#ifndef JOB_ALLOCATOR_H
+#define JOB_ALLOCATOR_H
+
+/* Large blocks go back to the system, and the heap of small ones seldom does. */
+void allocator_give_back(void);
+
+/* It stays for the next use, which is faster when the same work is done again and again. */
+void allocator_hold(void);
+
+#endif
