@@ -105,7 +105,7 @@ static void CPL_STDCALL catch_message(CPLErr kind, CPLErrorNum number, const cha
     if (kind == CE_Warning && !strstr(message, "(10400, v1.4.0)")) {
         if (trap->warnings++ == 0)
             keep_message(trap->warning, sizeof trap->warning, message);
-        notices_add(trap->notices, 0, "%s", message);
+        notices_relay(trap->notices, message);
     } else if (kind >= CE_Failure) {
         if (trap->errors++ == 0)
             keep_message(trap->first, sizeof trap->first, message);

@@ -7,36 +7,44 @@
 #include <stdio.h>
 
 /* A damaged source can raise a different warning for every feature. */
-enum { MAX_WARNINGS = 500 };
+enum { MAX_RELAYED = 20, TEXT_SIZE = 1024 };
 
-void notices_add(Notices *notices, uint64_t count, const char *format, ...) {
-    if (!notices)
-        return;
-    char text[1024];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
+static void add_warning(Notices *notices, uint64_t count, char *text, bool relayed) {
     tidy_message(text);
-
     pthread_mutex_lock(&notices->lock);
     size_t at = 0;
     while (at < notices->warnings.count && strcmp(notices->warnings.items[at].text, text) != 0)
         at++;
     if (at < notices->warnings.count) {
         notices->warnings.items[at].count += count;
-    } else if (at <= MAX_WARNINGS) {
-        Notice notice = {strdup(text), count};
-        if (at == MAX_WARNINGS) {
-            free(notice.text);
-            notice = (Notice){strdup("further warnings are left out"), 0};
-        }
+    } else if (!relayed || notices->relayed <= MAX_RELAYED) {
+        const bool last = relayed && notices->relayed++ == MAX_RELAYED;
+        const Notice notice = {strdup(last ? "GDAL's further warnings are left out" : text), count};
         if (!notice.text || !LIST_PUSH(&notices->warnings, notice)) {
             free(notice.text);
             notices->incomplete = true;
         }
     }
     pthread_mutex_unlock(&notices->lock);
+}
+
+void notices_add(Notices *notices, uint64_t count, const char *format, ...) {
+    if (!notices)
+        return;
+    char text[TEXT_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    add_warning(notices, count, text, false);
+}
+
+void notices_relay(Notices *notices, const char *message) {
+    if (!notices)
+        return;
+    char text[TEXT_SIZE];
+    snprintf(text, sizeof text, "%s", message);
+    add_warning(notices, 0, text, true);
 }
 
 void notices_skip(Notices *notices, const char *text) {

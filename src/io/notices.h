@@ -18,6 +18,7 @@ typedef struct Notices {
     LIST(Notice) warnings;
     LIST(Notice) skipped;   /* the first MAX_LISTED_SKIPS, each with layer, feature and cause */
     uint64_t skipped_count; /* all of them */
+    unsigned relayed;       /* how many of the warnings are GDAL's */
     bool incomplete;        /* memory was short for one; treat the run as ZL_NO_MEMORY */
 } Notices;
 
@@ -29,6 +30,9 @@ enum { MAX_LISTED_SKIPS = 1000 };
 void notices_add(Notices *notices, uint64_t count, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 void notices_skip(Notices *notices, const char *text);
+
+/* One of GDAL's warnings. Only the first few are kept, so that they bury none of ours. */
+void notices_relay(Notices *notices, const char *message);
 
 /* The line to show: "TEXT (3 features)". */
 void notice_format(const Notice *notice, char *line, size_t size);

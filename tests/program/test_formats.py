@@ -117,6 +117,12 @@ def test_a_warning_of_gdal_names_the_output_and_not_its_hidden_copy() -> None:
     assert " v1.2/out.gpkg " in warning and "FOO" in warning
 
 
+def test_a_flood_of_warnings_from_gdal_buries_no_loss() -> None:
+    write_layer("a.gpkg", ["LINESTRING M (0 0 1,9 9 2)"])
+    warnings = warnings_of("out.gml", *LEVEL, *(f"--lco=FOO{n}=1" for n in range(600)))
+    assert len(warnings) == 22 and "cannot hold M" in warnings[-1]
+
+
 def test_a_spreadsheet_takes_no_lines() -> None:
     assert "no geometry" in run("simplify", write_walks(), "out.xlsx", *LEVEL, code=2).stderr
     write_layer("a.gpkg", [("POINT (1 2)", {"name": "town", "n": 4})])

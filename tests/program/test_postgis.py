@@ -54,7 +54,8 @@ def test_a_missing_schema_or_postgis_is_named(database: str) -> None:
     assert "CREATE EXTENSION postgis" in done.stderr
 
 
-@pytest.mark.parametrize("store", ["m", "fields", "points"])
+@pytest.mark.unsanitized
+@pytest.mark.parametrize("store", ["m", "fields", pytest.param("points", marks=pytest.mark.slow)])
 def test_ranks_are_cut_as_simplify_cuts(database: str, store: str) -> None:
     x, y = ORIGIN
     border = walk(1, 60)
@@ -74,6 +75,7 @@ def test_ranks_are_cut_as_simplify_cuts(database: str, store: str) -> None:
         assert sql("SELECT DISTINCT cardinality(gls_error), gls_error[1] FROM land") == ["62|1e+30"]
 
 
+@pytest.mark.unsanitized
 def test_overwrite_and_if_newer_spare_other_tables(database: str) -> None:
     def status() -> str:
         return str(report(*command, "--if-newer")["inputs"][0]["status"])
@@ -89,6 +91,7 @@ def test_overwrite_and_if_newer_spare_other_tables(database: str) -> None:
     assert sql("SELECT count(*) FROM sight, roads_10m") == ["9"]
 
 
+@pytest.mark.unsanitized
 def test_a_table_whose_name_differs_in_case_is_spared(database: str) -> None:
     sql('CREATE TABLE "Roads" (geom geometry); CREATE TABLE rails (geom geometry)')
     run("simplify", write_walks(), f"{database} active_schema=public", *LEVEL, "--overwrite")
@@ -96,6 +99,7 @@ def test_a_table_whose_name_differs_in_case_is_spared(database: str) -> None:
     assert "lower case" in done.stderr and tables() == ["Roads", "rails", "roads"]
 
 
+@pytest.mark.unsanitized
 def test_a_table_is_never_its_own_output(database: str) -> None:
     run("simplify", write_walks(), database, "--tolerance", 1)
     done = run("simplify", database, f"{database} host=127.0.0.1", *LEVEL, "--overwrite", code=1)
@@ -142,6 +146,7 @@ def test_schemas_views_and_several_geometry_columns_are_read(database: str) -> N
 
 @pytest.mark.parametrize("form", ["PG:dbname={name} password='{password}'",
                                   "postgresql://{user}:{escaped}@{address}/{name}"])
+@pytest.mark.unsanitized
 def test_a_password_is_never_shown(database: str, form: str) -> None:
     def connection(name: str) -> str:
         return form.format(name=name, user=USER, password=PASSWORD,
@@ -151,9 +156,10 @@ def test_a_password_is_never_shown(database: str, form: str) -> None:
     environment = {key: value for key, value in os.environ.items() if key != "PGPASSWORD"}
     good, bad = connection("gis"), connection("absent")
     shown = ""
-    for code, *words in [(0, write_walks(), good), (1, "roads.gpkg", good), (1, "roads.gpkg", bad),
-                         (0, good, "out.gpkg", "--if-newer", "--lock", good), (1, bad, "b.gpkg"),
-                         (2, good, "b.gpkg", "--layer=none")]:
+    source = str(write_walks())
+    for code, words in [(0, [source, good]), (1, [source, good]), (1, [source, bad]),
+                        (0, [good, "out.gpkg", "--if-newer", "--lock", good]), (1, [bad, "b.gpkg"]),
+                        (2, [good, "b.gpkg", "--layer=none"])]:
         done = run("simplify", *words, *LEVEL, "--report=-", code=code, env=environment)
         assert json.loads(done.stdout)["exit_code"] == code
         shown += done.stdout + done.stderr

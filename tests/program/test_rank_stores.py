@@ -79,11 +79,11 @@ def test_rank_then_extract_equals_simplify(store: str, dimensions: str) -> None:
 
 @pytest.mark.unsanitized
 @pytest.mark.parametrize("extension, store", [
-    ("shp", "fields"), ("shp", "points"), ("geojson", "fields"), ("geojson", "points"),
-    ("fgb", "fields"), ("fgb", "m"), ("csv", "fields"), ("csv", "points"), ("sqlite", "fields"),
-    ("gml", "fields"), ("gml", "points"), ("gdb", "fields"), ("gdb", "points"), ("kml", "fields"),
-    ("geojsonl", "fields"), ("geojsonl", "points"), ("tab", "points"), ("csv", "m"),
-    ("kml", "points")])
+    ("shp", "fields"), ("geojson", "fields"), ("csv", "points"),
+    *(pytest.param(*pair.split(":"), marks=pytest.mark.slow) for pair in """
+        shp:points geojson:points fgb:fields fgb:m csv:fields csv:m sqlite:fields gml:fields
+        gml:points gdb:fields gdb:points kml:fields kml:points geojsonl:fields geojsonl:points
+        tab:points""".split())])
 def test_ranks_pass_through_other_formats(extension: str, store: str) -> None:
     source = write_source()
     run("rank", source, f"ranked.{extension}", "--store", store)

@@ -68,8 +68,10 @@ def disturb(command: list[str], call: Call, effect: str, code: int) -> str:
 
 
 @pytest.mark.unsanitized
-@pytest.mark.parametrize("output, moments", [("out/a.gpkg", 10), ("out/a.geojson", 3),
-                                             ("out/a.shp", 4), ("out/a.gdb", 3)])
+@pytest.mark.parametrize("output, moments", [
+    ("out/a.gpkg", 8), ("out/a.shp", 3),
+    *(pytest.param(f"out/a.{extension}", 20, marks=pytest.mark.slow)
+      for extension in ("gpkg", "shp", "geojson", "gdb"))])
 def test_a_kill_while_writing_leaves_the_earlier_output(output: str, moments: int) -> None:
     command = start_with_earlier(output)
     earlier, names = contents(), sorted(os.listdir("out"))
@@ -115,7 +117,7 @@ FORMATS = "gpkg shp geojson fgb csv gml kml sqlite gdb tab dxf".split()
 
 @pytest.mark.unsanitized
 @pytest.mark.parametrize("extension, moments", [
-    ("gpkg", 6), ("shp", 6), ("geojson", 2),
+    ("gpkg", 4), ("shp", 7), ("geojson", 2),
     *(pytest.param(extension, 25, marks=pytest.mark.slow) for extension in FORMATS)])
 def test_a_full_disk_leaves_the_earlier_output(extension: str, moments: int) -> None:
     command = start_with_earlier(f"out/a.{extension}")

@@ -104,6 +104,25 @@ def test_a_sequence_of_features_may_have_any_line_ends(start: str, between: str)
 def test_a_table_may_call_its_column_geometry() -> None:
     Path("a.csv").write_text(f'Name,geometry\nStraße,"{line(ROAD)}"\n')
     assert_is_the_road(simplified("a.csv", "--source-crs", LONLAT))
+    assert list(read_layer("out.gpkg")[0].fields) == ["Name"]
+
+
+def test_a_multitrack_of_kml_becomes_lines() -> None:
+    track = "".join(f"<when>2024-05-01T08:00:0{n}Z</when><gx:coord>{x} {y} 7</gx:coord>"
+                    for n, (x, y) in enumerate(ROAD))
+    Path("a.kml").write_text(
+        '<kml xmlns="http://www.opengis.net/kml/2.2" xmlns:gx="http://www.google.com/kml/ext/2.2">'
+        "<Document><name>\n1/5/2024\n</name><Placemark><name>Straße</name><gx:MultiTrack>"
+        f"<gx:Track>{track}</gx:Track></gx:MultiTrack></Placemark></Document></kml>")
+    assert_is_the_road(simplified("a.kml"))
+
+
+def test_surfaces_become_polygons() -> None:
+    write_layer("a.csv", [("TIN Z (((0 0 1,0 90 2,90 0 3,0 0 1)))", {"n": 1})],
+                options=["GEOMETRY=AS_WKT"])
+    [row] = simplified("a.csv", "--crs=source")
+    assert row.geometry and row.geometry.GetGeometryType() == ogr.wkbMultiPolygon25D
+    assert set(row.vertices) == {(0, 0, 1), (0, 90, 2), (90, 0, 3)}
 
 
 def test_heights_that_a_schema_hides_are_mentioned() -> None:
@@ -265,7 +284,7 @@ def test_domains_defaults_and_styles_reach_each_level() -> None:
         assert (field.GetDomainName(), field.GetDefault()) == ("kinds", "1")
     styles = read_layer("out.gpkg", "layer_styles")
     assert [{key: row.fields[key] for key in style} for row in styles] == [
-        {**style, "f_table_name": name} for name in ("roads_10m", "roads_50m")]
+        dict(style, f_table_name=name) for name in ("roads_10m", "roads_50m")]
 
 
 @pytest.mark.parametrize("extension", ["shp", "gdb"])

@@ -41,13 +41,13 @@ static zl_status add_field(Source *source, Table *table, int column) {
     return layer_add_field(&table->layer, &field);
 }
 
-static bool is_left_out(const Source *source, const Table *table, int column, const char *name) {
+static bool is_left_out(const Table *table, int column, const char *name) {
     for (size_t i = 0; i < table->columns.count; i++)
         if (table->columns.items[i] == column)
             return true;
-    const Format *format = source->options.format;
-    return (table->layer.store == STORE_FIELDS && has_word(RANK_FIELD " " ERROR_FIELD, name)) ||
-           (column == table->wkt_column && format && format_is(format, "CSV"));
+    /* The text of the full geometry would make the output as large as the source. */
+    return column == table->wkt_column ||
+           (table->layer.store == STORE_FIELDS && has_word(RANK_FIELD " " ERROR_FIELD, name));
 }
 
 /* With NULL for `wanted`, all of them. */
@@ -58,7 +58,7 @@ static zl_status add_fields_named(Source *source, Table *table, const char *want
             name_in_utf8(source, OGR_Fld_GetNameRef(OGR_FD_GetFieldDefn(definition, column)));
         if (!name)
             return ZL_NO_MEMORY;
-        if ((!wanted || strcasecmp(name, wanted) == 0) && !is_left_out(source, table, column, name))
+        if ((!wanted || strcasecmp(name, wanted) == 0) && !is_left_out(table, column, name))
             TRY(add_field(source, table, column));
     }
     return ZL_OK;
@@ -167,12 +167,6 @@ static void mention_losses(const Source *source, const Table *table) {
         VSIStatL(CPLResetExtension(GDALGetDescription(source->dataset), "prj"), &status) == 0)
         notices_add(notices, 0, "the .prj file of layer '%s' is not WKT in ASCII; it is ignored",
                     layer->name);
-    for (size_t i = 0; i < layer->fields.count && source->options.format; i++)
-        if (table->columns.items[i] == table->wkt_column)
-            notices_add(notices, 0,
-                        "field '%s' of layer '%s' keeps the full geometry as text; "
-                        "--oo KEEP_GEOM_COLUMNS=NO leaves it out",
-                        layer->fields.items[i].name, layer->name);
 }
 
 zl_status describe_table(Source *source, OGRLayerH handle, int geometry, Table *table,

@@ -67,8 +67,9 @@ static int list(const Staging *staging, const char *part, Listing *listing) {
         scandir(inside(staging, part, "").path, &listing->entries, is_real_entry, alphasort);
     if (listing->count >= 0)
         return 0;
+    const int failure = errno;
     *listing = (Listing){0};
-    return errno;
+    return failure ? failure : EIO;
 }
 
 static void listing_finish(Listing *listing) {
@@ -117,10 +118,11 @@ static int move_in(const Staging *staging, const char *name) {
 
 /* Counts the files that are in place in `moved`. */
 static int move_all(const Staging *staging, const Listing *ready, const Listing *gone, int *moved) {
-    for (*moved = 0; *moved < ready->count; ++*moved) {
-        const int failure = move_in(staging, ready->entries[*moved]->d_name);
+    for (int i = 0; i < ready->count; i++) {
+        const int failure = move_in(staging, ready->entries[i]->d_name);
         if (failure)
             return failure;
+        *moved = i + 1;
     }
     for (int i = 0; i < gone->count; i++)
         unlink(target_of(staging, gone->entries[i]->d_name).path);
@@ -130,7 +132,7 @@ static int move_all(const Staging *staging, const Listing *ready, const Listing 
 
 static int finish_killed_commit(const Staging *staging) {
     Listing ready, gone = {0};
-    int moved, failure = list(staging, "ready", &ready);
+    int moved = 0, failure = list(staging, "ready", &ready);
     if (failure == ENOENT)
         return 0;
     if (!failure && ready.count)
