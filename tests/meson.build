@@ -19,6 +19,9 @@ support = static_library(
   dependencies: [core_dep, check],
 )
 
+# Built here so that the compiler's warnings and clang-tidy reach it.
+executable('levels', '../samples/levels.c', dependencies: [zoomline_dep, core_dependencies])
+
 suites = [[library_suites, core_dep]]
 if have_program
   scenes = static_library('scenes', 'support/scenes.c', dependencies: [program_dep, check])

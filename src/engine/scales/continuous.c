@@ -86,8 +86,9 @@ static zl_status unwind(Program *program, const Keyed *list, uint32_t listed, Wo
     uint32_t *before = TAKE(&worker->arena, uint32_t, count), step = count - 2;
     if (!before)
         return ZL_NO_MEMORY;
-    for (uint32_t v = 0; v < count; v++)
-        before[v] = v + 1 < count ? v : 0;
+    for (uint32_t v = 0; v + 1 < count; v++)
+        before[v] = v;
+    before[count - 1] = 0;
     while (listed-- > 0) {
         const uint32_t shortcut = list[listed].index, i = shortcut % count, j = shortcut / count;
         program->costs[shortcut] = INFINITY;
