@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 
-enum { DIGIT_BITS = 8, DIGITS = 1 << DIGIT_BITS, FEW = 48, MANY = 1 << 14 };
+enum { DIGIT_BITS = 8, DIGITS = 1 << DIGIT_BITS, FEW = 48, MANY = 1 << 14, STRIPES = 8 };
 
 static void insertion_sort(Keyed *items, size_t count) {
     for (size_t i = 1; i < count; i++) {
@@ -14,35 +14,41 @@ static void insertion_sort(Keyed *items, size_t count) {
     }
 }
 
-/* Splits on the highest bits in which the keys differ; false if there are none. */
-static bool split(Keyed *items, Keyed *spare, size_t count, size_t *starts) {
+static uint64_t differing_bits(const Keyed *items, size_t count) {
     uint64_t differing = 0;
     for (size_t i = 1; i < count; i++)
         differing |= items[i].key ^ items[0].key;
-    if (!differing)
-        return false;
-    const int width = 64 - __builtin_clzll(differing);
-    const int shift = width > DIGIT_BITS ? width - DIGIT_BITS : 0;
-    memset(starts, 0, (DIGITS + 2) * sizeof *starts);
-    for (size_t i = 0; i < count; i++)
-        starts[(items[i].key >> shift) % DIGITS + 2]++;
-    for (int digit = 2; digit <= DIGITS; digit++)
-        starts[digit] += starts[digit - 1];
-    for (size_t i = 0; i < count; i++)
-        spare[starts[(items[i].key >> shift) % DIGITS + 1]++] = items[i];
-    memcpy(items, spare, count * sizeof *items);
-    return true;
+    return differing;
 }
 
-/* At most eight calls deep. */
+/* Where the digit is that has the highest of these bits. */
+static int shift_for(uint64_t bits) {
+    const int width = 64 - __builtin_clzll(bits);
+    return width > DIGIT_BITS ? width - DIGIT_BITS : 0;
+}
+
+/* Splits on the highest bits in which the keys differ; at most eight calls deep. */
 static void sort_range(Keyed *items, Keyed *spare, size_t count) {
-    size_t starts[DIGITS + 2];
-    if (count <= FEW)
+    if (count <= FEW) {
         insertion_sort(items, count);
-    else if (split(items, spare, count, starts))
-        for (int digit = 0; digit < DIGITS; digit++)
-            if (starts[digit + 1] - starts[digit] > 1)
-                sort_range(items + starts[digit], spare, starts[digit + 1] - starts[digit]);
+        return;
+    }
+    const uint64_t differing = differing_bits(items, count);
+    if (!differing)
+        return;
+    const int shift = shift_for(differing);
+    size_t next[DIGITS + 1] = {0};
+    for (size_t i = 0; i < count; i++)
+        next[(items[i].key >> shift) % DIGITS + 1]++;
+    for (int digit = 1; digit < DIGITS; digit++)
+        next[digit] += next[digit - 1];
+    for (size_t i = 0; i < count; i++)
+        spare[next[(items[i].key >> shift) % DIGITS]++] = items[i];
+    memcpy(items, spare, count * sizeof *items);
+    size_t start = 0;
+    for (int digit = 0; digit < DIGITS; start = next[digit++])
+        if (next[digit] - start > 1)
+            sort_range(items + start, spare, next[digit] - start);
 }
 
 zl_status sort_keyed(Keyed *items, size_t count, Arena *scratch) {
@@ -55,10 +61,33 @@ zl_status sort_keyed(Keyed *items, size_t count, Arena *scratch) {
     return ZL_OK;
 }
 
+/* The first split is made by stripes of the items, each into its own places in the buckets. */
 typedef struct Buckets {
     Keyed *items, *spare;
-    size_t starts[DIGITS + 2];
+    size_t stripe;
+    int shift;
+    size_t next[STRIPES][DIGITS], starts[DIGITS + 1];
 } Buckets;
+
+static zl_status count_stripe(void *context, size_t first, size_t end, Worker *worker) {
+    (void)worker;
+    Buckets *buckets = context;
+    size_t *next = buckets->next[first / buckets->stripe];
+    for (size_t i = first; i < end; i++)
+        next[(buckets->items[i].key >> buckets->shift) % DIGITS]++;
+    memcpy(buckets->spare + first, buckets->items + first, (end - first) * sizeof(Keyed));
+    return ZL_OK;
+}
+
+static zl_status deal_stripe(void *context, size_t first, size_t end, Worker *worker) {
+    (void)worker;
+    Buckets *buckets = context;
+    size_t *next = buckets->next[first / buckets->stripe];
+    for (size_t i = first; i < end; i++)
+        buckets->items[next[(buckets->spare[i].key >> buckets->shift) % DIGITS]++] =
+            buckets->spare[i];
+    return ZL_OK;
+}
 
 static zl_status sort_bucket(void *context, size_t digit, size_t next, Worker *worker) {
     (void)worker;
@@ -68,13 +97,27 @@ static zl_status sort_bucket(void *context, size_t digit, size_t next, Worker *w
     return ZL_OK;
 }
 
+static zl_status sort_buckets(Buckets *buckets, size_t count, Worker *worker) {
+    TRY(parallel_for(worker, count, buckets->stripe, count_stripe, buckets));
+    size_t at = 0;
+    for (int digit = 0; digit < DIGITS; buckets->starts[++digit] = at)
+        for (int stripe = 0; stripe < STRIPES; stripe++) {
+            const size_t size = buckets->next[stripe][digit];
+            buckets->next[stripe][digit] = at;
+            at += size;
+        }
+    TRY(parallel_for(worker, count, buckets->stripe, deal_stripe, buckets));
+    return parallel_for(worker, DIGITS, 1, sort_bucket, buckets);
+}
+
 zl_status sort_keyed_together(Keyed *items, size_t count, Worker *worker) {
     if (count < MANY)
         return sort_keyed(items, count, &worker->arena);
-    Buckets buckets = {.items = items, .spare = NEW(Keyed, count)};
-    zl_status status = buckets.spare ? ZL_OK : ZL_NO_MEMORY;
-    if (buckets.spare && split(items, buckets.spare, count, buckets.starts))
-        status = parallel_for(worker, DIGITS, 1, sort_bucket, &buckets);
+    Buckets buckets = {.items = items,
+                       .spare = NEW(Keyed, count),
+                       .stripe = count / STRIPES + 1,
+                       .shift = shift_for(differing_bits(items, count) | 1)};
+    const zl_status status = buckets.spare ? sort_buckets(&buckets, count, worker) : ZL_NO_MEMORY;
     free(buckets.spare);
     return status;
 }

@@ -8,8 +8,10 @@
 
 typedef struct Cutter {
     Network *network;
+    bool seeking;              /* the nodes are not known */
     LIST(uint32_t) walk;       /* the ids along one path */
     LIST(uint64_t) neighbours; /* for each shared id, those of the twin that was met first */
+    LIST(uint32_t) anchors;    /* nodes only for as long as their rings have no other */
     Map known;                 /* arcs that may be met again, by their first or last segment */
 } Cutter;
 
@@ -72,6 +74,7 @@ static size_t close_ring(Cutter *cutter) {
     if (start == count) {
         start = west;
         network->marks[walk[start]] |= MARK_NODE;
+        cutter->anchors.items[cutter->anchors.count++] = walk[start];
     }
     if (count > 1) {
         memcpy(walk + count, walk, (start + 1) * sizeof *walk);
@@ -117,6 +120,8 @@ static bool use_arc(Cutter *cutter, uint32_t path, const uint32_t *ids, uint32_t
 }
 
 static bool cut_path(Cutter *cutter, uint32_t path, bool ring) {
+    if (!LIST_RESERVE(&cutter->anchors, cutter->anchors.count + 1))
+        return false;
     size_t start = ring ? close_ring(cutter) : 0;
     const uint32_t *walk = cutter->walk.items;
     if (cutter->walk.count == 1)
@@ -141,7 +146,7 @@ static bool sort_out(Cutter *cutter, uint32_t index) {
                               : MARK_SHARED;
     network->traits[index] = (network->traits[index] & ~TRAIT_PLAIN) | (marks ? 0 : TRAIT_PLAIN);
     /* Without twins in a path, its nodes are its pins. */
-    if (!(marks & MARK_SHARED) || network->scene.scope == SCOPE_NONE)
+    if (!(marks & MARK_SHARED) || !cutter->seeking)
         return true;
     return list_walk(cutter, path, ring) && find_nodes(cutter, ring);
 }
@@ -164,6 +169,8 @@ static bool cut_paths(Cutter *cutter) {
             return false;
     }
     network->first_use[count] = (uint32_t)network->uses.count;
+    for (size_t k = 0; k < cutter->anchors.count; k++)
+        network->marks[cutter->anchors.items[k]] &= (uint8_t)~MARK_NODE;
     return true;
 }
 
@@ -195,18 +202,19 @@ static zl_status fill_arcs(void *context, size_t first, size_t end, Worker *work
     return ZL_OK;
 }
 
-zl_status cut_arcs(Network *network, Worker *worker) {
+zl_status cut_arcs(Network *network, bool seeking, Worker *worker) {
     const Shapes *shapes = network->scene.shapes;
-    const size_t count = shapes->points.count, stale = network->arcs.count ? count : 0;
+    const size_t count = shapes->points.count, stale = seeking && network->arcs.count ? count : 0;
     uint8_t *marks = network->marks;
     for (size_t v = 0; v < stale; v++)
         marks[v] &= (uint8_t) ~(MARK_NODE | MARK_MET);
     network->ids.count = network->arcs.count = network->uses.count = 0;
-    Cutter cutter = {.network = network};
+    Cutter cutter = {.network = network, .seeking = seeking && network->scene.scope != SCOPE_NONE};
     const bool fine = LIST_RESERVE(&network->ids, count) &&
                       LIST_RESERVE(&network->arcs, shapes->paths.count) && cut_paths(&cutter);
     free(cutter.walk.items);
     free(cutter.neighbours.items);
+    free(cutter.anchors.items);
     free(cutter.known.entries);
     return fine ? parallel_for(worker, network->arcs.count, 64, fill_arcs, network) : ZL_NO_MEMORY;
 }

@@ -13,7 +13,7 @@ zl_status tree_init(BoxTree *tree, uint32_t leaves, Point origin) {
     tree->nodes = NEW(BoxNode, tree->start[tree->tiers]);
     if (!tree->nodes)
         return ZL_NO_MEMORY;
-    for (uint32_t node = 0; node < tree->start[tree->tiers]; node++)
+    for (uint32_t node = leaves / FAN; node < tree->start[tree->tiers]; node++)
         for (unsigned k = 0; k < FAN; k++)
             node_set(&tree->nodes[node], k, EMPTY_RECT);
     return ZL_OK;

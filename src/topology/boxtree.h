@@ -104,7 +104,7 @@ static inline uint32_t leaf_nodes(uint32_t leaves) {
     return (leaves + FAN - 1) / FAN;
 }
 
-/* All boxes start empty. `origin` is any point near them. */
+/* Every leaf must be set before the first refit. `origin` is any point near them. */
 zl_status tree_init(BoxTree *tree, uint32_t leaves, Point origin);
 
 /* Threads may set different leaves at once. Searches see the change after a refit or a raise. */

@@ -17,7 +17,8 @@ typedef struct Crossing {
 typedef struct Survey {
     LIST(Touch) touches; /* by id */
     LIST(Crossing) crossings;
-    bool recut; /* marks have changed, so the arcs must be cut again */
+    bool recut;        /* marks have changed, so the arcs must be cut again */
+    bool straightened; /* so have the neighbours of some vertices */
 } Survey;
 
 /* Whether the path ends in a closing vertex, which does not stand for itself. */
@@ -43,8 +44,8 @@ zl_status find_twins(Network *network, Worker *worker);
 /* Gives those their ids too, and marks the ends of lines and the pins. */
 zl_status close_paths(Network *network, Worker *worker);
 
-/* Finds the nodes and cuts the arcs, anew if there are some. */
-zl_status cut_arcs(Network *network, Worker *worker);
+/* Cuts the arcs, anew if there are some. The nodes must be sought unless only pins are new. */
+zl_status cut_arcs(Network *network, bool seeking, Worker *worker);
 
 /* Marks the vertices in the arcs' straight stretches; the arcs must then be cut again. */
 void mark_straights(Network *network);

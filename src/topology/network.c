@@ -10,10 +10,10 @@ static zl_status build(Network *network, Survey *survey, Worker *worker) {
     TRY(open_paths(network, worker));
     TRY(find_twins(network, worker));
     TRY(close_paths(network, worker));
-    TRY(cut_arcs(network, worker));
+    TRY(cut_arcs(network, true, worker));
     if (network->scene.straighten) {
         mark_straights(network);
-        TRY(cut_arcs(network, worker));
+        TRY(cut_arcs(network, true, worker));
     }
     if (network->guarded) {
         TRY(make_chunks(network, worker));
@@ -21,7 +21,7 @@ static zl_status build(Network *network, Survey *survey, Worker *worker) {
         TRY(take_census(network, survey));
     }
     if (survey->recut) {
-        TRY(cut_arcs(network, worker));
+        TRY(cut_arcs(network, survey->straightened, worker));
         TRY(make_chunks(network, worker));
     }
     for (size_t k = 0; k < network->arcs.count; k++) {

@@ -215,7 +215,7 @@ static zl_status survey_nodes(void *context, size_t first, size_t end, Worker *w
     return surveyor->failed ? ZL_NO_MEMORY : ZL_OK;
 }
 
-static void mark_one_sided(Network *network, Contact contact) {
+static void mark_one_sided(Network *network, Survey *survey, Contact contact) {
     const Arc *arc = &network->arcs.items[contact.arc];
     const Arc *other = &network->arcs.items[contact.segment_arc];
     if (network->scene.time || contact.slot == arc->first || contact.slot == arc_last(arc) ||
@@ -230,6 +230,7 @@ static void mark_one_sided(Network *network, Contact contact) {
         orientation(a, b, after) == 0 &&
         on_segment(before, after, slot_point(network, contact.slot))) {
         *marks |= MARK_STRAIGHT;
+        survey->straightened = true;
         path_findings(network, arc->path)->one_sided++;
     }
 }
@@ -263,7 +264,7 @@ static zl_status gather(Network *network, const Surveyor *surveyors, unsigned co
                         Survey *survey) {
     for (const Surveyor *each = surveyors; each < surveyors + count; each++)
         for (size_t k = 0; k < each->contacts.count; k++) {
-            mark_one_sided(network, each->contacts.items[k]);
+            mark_one_sided(network, survey, each->contacts.items[k]);
             survey->recut = true;
         }
     for (const Surveyor *each = surveyors; each < surveyors + count; each++) {

@@ -37,7 +37,10 @@ START_TEST(sorting_is_ordered_and_stable) {
         values[i] = (random_below(&random, 2000) - 1000.0) / 7;
         items[i] = (Keyed){key_of_double(values[i]), i};
     }
-    ck_assert_ok(sort_keyed(items, count, &arena));
+    Pool *pool;
+    ck_assert_ok(pool_create(3, NULL, &pool));
+    ck_assert_ok(sort_keyed_together(items, count, pool_driver(pool)));
+    pool_destroy(pool);
     ck_assert_uint_lt(items[0].index, count);
     for (uint32_t i = 1; i < count; i++) {
         const uint32_t a = items[i - 1].index, b = items[i].index;

@@ -85,8 +85,7 @@ static zl_status describe(const Assembly *assembly, Slot *slot, Worker *worker) 
     for (unsigned level = 0; level < assembly->group->lead->feed.plan.level_count; level++) {
         const Cut cut = {shapes, slot->arrays[nested ? 0 : level].items, nested ? level : 0};
         slot->result.levels[level].cut = cut;
-        slot->result.levels[level].vertices =
-            count_kept(shapes, cut.depth, cut.level, 0, shapes->feature_count);
+        slot->result.levels[level].vertices = count_kept(&cut, 0, shapes->paths.count);
     }
     return ZL_OK;
 }

@@ -40,8 +40,10 @@ uint64_t group_budget(const Board *board, uint32_t group, unsigned level) {
 
 uint64_t group_kept(const Drawing *drawing, uint32_t group, unsigned level) {
     const Board *board = drawing->board;
-    return count_kept(board->stock->all.shapes, drawing->depth, level, group_start(board, group),
-                      group_start(board, group + 1));
+    const Shapes *shapes = board->stock->all.shapes;
+    return count_kept(&(Cut){shapes, drawing->depth, level},
+                      first_path_of(shapes, group_start(board, group)),
+                      first_path_of(shapes, group_start(board, group + 1)));
 }
 
 static zl_status measure_arc(void *context, uint32_t arc, const Scaled *scaled, Worker *worker) {

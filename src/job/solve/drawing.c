@@ -132,6 +132,12 @@ static zl_status draw_arc(void *context, const Method *method, uint32_t index, c
     return floor_arc(drawing, index, scaled, worker);
 }
 
+static zl_status clear_range(void *depth, size_t first, size_t end, Worker *worker) {
+    (void)worker;
+    memset((uint8_t *)depth + first, 0, end - first);
+    return ZL_OK;
+}
+
 /* An inner vertex has one slot, and a node one for each end of an arc. */
 static zl_status spread_inner(void *context, size_t first, size_t end, Worker *worker) {
     (void)worker;
@@ -166,7 +172,7 @@ static zl_status spread_depths(Drawing *drawing) {
     const Network *network = &drawing->board->network;
     Worker *worker = drawing->board->solver->worker;
     const size_t count = network->scene.shapes->points.count;
-    memset(drawing->depth, 0, count);
+    TRY(parallel_for(worker, count, 1 << 21, clear_range, drawing->depth));
     TRY(parallel_for(worker, network->arcs.count, 1024, spread_inner, drawing));
     for (size_t k = 0; k < 2 * network->arcs.count; k++) {
         const Arc *arc = &network->arcs.items[k / 2];
@@ -212,18 +218,16 @@ zl_status draw_levels(Drawing *drawing, Board *board, const Aim *aim) {
     return drawing_settle(drawing, &drawing->tolerances);
 }
 
-uint64_t count_kept(const Shapes *shapes, const uint8_t *depth, unsigned level, uint32_t first,
-                    uint32_t end) {
+uint64_t count_kept(const Cut *cut, size_t first, size_t end) {
     uint64_t total = 0;
-    for (size_t k = first_path_of(shapes, first);
-         k < shapes->paths.count && shapes->paths.items[k].feature < end; k++) {
-        const Path *path = &shapes->paths.items[k];
-        const uint8_t *own = depth + path->first, above = (uint8_t)level;
+    for (size_t k = first; k < end; k++) {
+        const Path *path = &cut->shapes->paths.items[k];
+        const uint8_t *own = cut->depth + path->first, above = (uint8_t)cut->level;
         uint32_t kept = 0;
         for (uint32_t v = 0; v < path->count; v++)
             kept += own[v] > above;
         /* A ring whose start has gone is closed anew. */
-        total += kept + (kept && own[0] <= above && path_is_ring(shapes, path));
+        total += kept + (kept && own[0] <= above && path_is_ring(cut->shapes, path));
     }
     return total;
 }

@@ -51,8 +51,7 @@ void drawing_drop(Drawing *drawing);
 /* For an engine with stations, and one level. */
 zl_status draw_stations(Drawing *drawing, Board *board, const Aim *aim);
 
-/* The vertices that a level writes for the features from `first` to before `end`. */
-uint64_t count_kept(const Shapes *shapes, const uint8_t *depth, unsigned level, uint32_t first,
-                    uint32_t end);
+/* The vertices that a level writes for the paths from `first` to before `end`. */
+uint64_t count_kept(const Cut *cut, size_t first, size_t end);
 
 #endif

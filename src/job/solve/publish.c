@@ -85,6 +85,13 @@ static void judge_budgets(const Drawing *drawing, const Aim *aim, uint32_t sheet
     }
 }
 
+static zl_status count_range(void *context, size_t first, size_t end, Worker *worker) {
+    (void)worker;
+    LevelResult *result = context;
+    __atomic_fetch_add(&result->vertices, count_kept(&result->cut, first, end), __ATOMIC_RELAXED);
+    return ZL_OK;
+}
+
 static zl_status publish_sheet(const Drawing *drawing, const Aim *aim, uint32_t sheet) {
     const Stock *stock = drawing->board->stock;
     const Solver *solver = drawing->board->solver;
@@ -98,7 +105,7 @@ static zl_status publish_sheet(const Drawing *drawing, const Aim *aim, uint32_t 
     for (unsigned level = 0; level < aim->level_count; level++) {
         LevelResult *result = &solver->solution->sheets[sheet].levels[aim->first_level + level];
         result->cut = (Cut){shapes, drawing->depth + first, level};
-        result->vertices = count_kept(shapes, result->cut.depth, level, 0, shapes->feature_count);
+        TRY(parallel_for(solver->worker, shapes->paths.count, 4096, count_range, result));
         result->lower_bound = drawing->lower_bounds ? drawing->lower_bounds[sheet] : 0;
         for (size_t k = 0; drawing->lives && k < shapes->paths.count; k++)
             result->dropped_paths += drawing->lives[first_path + k] <= level;
