@@ -43,8 +43,9 @@ static zl_status make_room(Fids *fids) {
 }
 
 zl_status fids_claim(Fids *fids, int64_t *fid) {
-    FidRun *top = fids->runs.count ? &fids->runs.items[fids->runs.count - 1] : NULL;
-    if (*fid != NO_FID && top && *fid <= top->last) {
+    const size_t runs = fids->runs.count;
+    const int64_t top = runs ? fids->runs.items[runs - 1].last : 0;
+    if (*fid != NO_FID && runs && *fid <= top) {
         TRY(make_room(fids));
         int64_t *slot = slot_of(fids->others, fids->slot_count, *fid);
         if (*slot == NO_FID && !in_runs(fids, *fid)) {
@@ -54,12 +55,12 @@ zl_status fids_claim(Fids *fids, int64_t *fid) {
         }
         *fid = NO_FID;
     }
-    if (*fid == NO_FID && top && top->last == INT64_MAX)
+    if (*fid == NO_FID && top == INT64_MAX)
         return ZL_TOO_LARGE;
     if (*fid == NO_FID)
-        *fid = top && top->last >= 0 ? top->last + 1 : 1;
-    if (top && *fid - 1 == top->last)
-        top->last = *fid;
+        *fid = top >= 0 ? top + 1 : 1;
+    if (runs && *fid - 1 == top)
+        fids->runs.items[runs - 1].last = *fid;
     else if (!LIST_PUSH(&fids->runs, (FidRun){*fid, *fid}))
         return ZL_NO_MEMORY;
     return ZL_OK;

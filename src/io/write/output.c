@@ -204,8 +204,10 @@ zl_status output_add_layer(Output *output, const Layer *layer, const char *suffi
 zl_status output_add_text(Output *output, const char *layer_name, const char *suffix,
                           OutputLayer **added, Fault *fault) {
     begin(output);
-    TRY(conclude(output, place_layer(output, layer_name, suffix, false, added, fault), fault));
-    return output_write_text(*added, "", 0, fault);
+    zl_status status = place_layer(output, layer_name, suffix, false, added, fault);
+    if (status == ZL_OK)
+        status = output_write_text(*added, "", 0, fault);
+    return conclude(output, status, fault);
 }
 
 zl_status output_write_text(OutputLayer *layer, const void *bytes, size_t size, Fault *fault) {

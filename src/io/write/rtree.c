@@ -141,6 +141,8 @@ static int measure_nodes(const Rtree *tree, Packing *packing) {
         code = packing->capacity >= 2 && packing->node_size <= NODE_HEADER + MAX_CELLS * CELL_SIZE
                    ? SQLITE_OK
                    : SQLITE_CORRUPT;
+    } else if (code == SQLITE_OK || code == SQLITE_DONE) {
+        code = SQLITE_CORRUPT;
     }
     sqlite3_finalize(query);
     return code;
