@@ -6,8 +6,8 @@
 
 #include "io/source.h"
 #include "job/mover.h"
+#include "job/solve/validity.h"
 
-#include <geos_c.h>
 #include <string.h>
 
 enum { RUN = 64, TREE_FANOUT = 10 };
@@ -33,27 +33,6 @@ struct Locks {
     const Worker *worker;
     const char *input_crs, *layer_crs;
 };
-
-static GEOSGeometry *make_ring(GEOSContextHandle_t geos, const Shapes *shapes, const Path *path) {
-    GEOSCoordSequence *points = GEOSCoordSeq_copyFromBuffer_r(
-        geos, &shapes->points.items[path->first].x, path->count, false, false);
-    return points ? GEOSGeom_createLinearRing_r(geos, points) : NULL;
-}
-
-static GEOSGeometry *make_polygon(GEOSContextHandle_t geos, const Shapes *shapes, const Path *shell,
-                                  unsigned ring_count) {
-    GEOSGeometry **rings = NEW(GEOSGeometry *, ring_count), *polygon = NULL;
-    unsigned made = 0;
-    while (rings && made < ring_count && (rings[made] = make_ring(geos, shapes, shell + made)))
-        made++;
-    if (rings && made == ring_count)
-        polygon = GEOSGeom_createPolygon_r(geos, rings[0], rings + 1, ring_count - 1);
-    else
-        while (made > 0)
-            GEOSGeom_destroy_r(geos, rings[--made]);
-    free(rings);
-    return polygon;
-}
 
 static zl_status add_area(Locks *locks, Region *region, const Batch *batch, const Path *shell,
                           Fault *fault) {

@@ -27,6 +27,7 @@ static void report_findings(Report *report, Json *layer, const Findings *found) 
     report_count(report, entry, "touches", found->touches);
     report_count(report, entry, "moved_crossings", found->moved_crossings);
     report_count(report, entry, "snapped_vertices", found->snapped);
+    report_count(report, entry, "unsnapped_features", found->unsnapped);
     report_count(report, entry, "fallback_arcs", found->fallback_arcs);
     report_count(report, entry, "guarded_vertices", found->guarded);
 }
@@ -155,6 +156,12 @@ static void warn_of_layer(const Product *product) {
                  " crossing%s that the source does not have; keep the source's CRS and use a "
                  "format that stores coordinates exactly, such as GeoPackage",
                  feed->layer->name, found->moved_crossings, plural(found->moved_crossings));
+    if (found->unsnapped)
+        job_warn(job,
+                 "layer %s: --snap would have made %" PRIu64
+                 " feature%s invalid, so gaps or overlaps "
+                 "may remain there; try a smaller distance",
+                 feed->layer->name, found->unsnapped, plural(found->unsnapped));
     if (found->fallback_arcs)
         job_warn(job, "layer %s: engine %s took %" PRIu64 " arc%s past the size limit of %s",
                  feed->layer->name, feed->fallback.engine->name, found->fallback_arcs,

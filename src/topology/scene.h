@@ -19,6 +19,7 @@ typedef struct Findings {
     uint64_t meetings;          /* vertices at the place of an earlier one */
     uint64_t moved_crossings;   /* made by reprojection or rounding */
     uint64_t snapped;           /* vertices moved or added */
+    uint64_t unsnapped;         /* features held back, in part or whole, to stay valid */
     uint64_t fallback_arcs;
     uint64_t guarded; /* vertices that the guard kept or held back */
 } Findings;

@@ -103,6 +103,21 @@ def test_snapping_leaves_what_is_farther_apart() -> None:
     assert layer["findings"]["snapped_vertices"] == 0 and south.Disjoint(north)
 
 
+def test_snapping_holds_back_only_where_it_would_spoil_a_feature() -> None:
+    # The hole touches its shell in the west. Snapped to the wedge, it would cut the field in two.
+    wedge, strip = [(10, 5), (20, 0), (20, 9)], [(0, 10.2), (10, 10.2), (5, 20)]
+    field = polygon(square(0, 0, 10), [(0, 5), (5, 4), (9.8, 5)])
+    layer = simplify([polygon(wedge), polygon(strip), field], 0.001, "--snap", 0.5)
+    _, north, south = geometries()
+    assert south.IsValid() and south.Intersection(north).Length() == 10
+    assert layer["findings"]["unsnapped_features"] == 1
+
+
+def test_snapping_keeps_a_line_simple() -> None:
+    simplify(["LINESTRING (5 0,5 -9)", "LINESTRING (0 0,9 0,9 9,5 0.2)"], 0.001, "--snap", 0.5)
+    assert geometries()[1].IsSimple()
+
+
 def test_small_parts_go_with_the_holes_that_they_fill() -> None:
     exclave, enclave, lake = square(100, 100, 20), square(200, 100, 20), square(300, 100, 5)
     rows = [polygon(square(0, 0, 1000), exclave, enclave, lake),
@@ -115,10 +130,12 @@ def test_small_parts_go_with_the_holes_that_they_fill() -> None:
     assert [level["dropped_parts"] for level in layer["levels"]] == [0, 1, 3, 4]
 
 
-def test_reprojection_that_makes_a_crossing_is_reported() -> None:
+@pytest.mark.parametrize("options", [[], ["--snap", "1"]])
+def test_reprojection_that_makes_a_crossing_is_reported(options: list[str]) -> None:
     # The parallel is bent in UTM, and the short line just north of it ends up across its chord.
     write_layer("in.gpkg", ["LINESTRING (6 50,12 50)", "LINESTRING (9 50.001,9 51)"],
                 crs="EPSG:4326")
-    result = report("simplify", "in.gpkg", "out.gpkg", "--tolerance", 10, "--to-crs", "EPSG:32632")
+    result = report("simplify", "in.gpkg", "out.gpkg", "--tolerance", 10, "--to-crs", "EPSG:32632",
+                    *options)
     assert result["layers"][0]["findings"]["moved_crossings"] == 1
     assert any("1 crossing" in warning for warning in result["warnings"])

@@ -9,4 +9,5 @@ program_sources += files(
   'solve.c',
   'stations.c',
   'stock.c',
+  'validity.c',
 )

@@ -2,9 +2,11 @@
  * Only borders that no neighbour shares yet take part. First vertices of different features that
  * are within the distance move onto one of them, the nearest pairs first. Then a vertex that is
  * that near another feature's segment is added to it. If a valid feature comes out invalid, it is
- * all done again with that feature left as it is.
+ * all done again with that feature held: around the fault, or as a whole if that does not help.
  */
 #include "job/solve/snap.h"
+
+#include "job/solve/validity.h"
 
 #include <string.h>
 
@@ -16,15 +18,36 @@ typedef struct Near {
     double distance, along;
 } Near;
 
+/* Each spot costs a round. It reaches so many times the distance. */
+enum { MOST_SPOTS = 8, SPOT_REACH = 2 };
+
+/* Where one feature is to stay as it is. */
+typedef struct Hold {
+    LIST(Box) spots;
+    bool whole;
+} Hold;
+
 typedef struct Pass {
     Solver *solver;
-    const uint8_t *frozen; /* for each feature */
+    const Hold *holds; /* for each feature */
     Network network;
     uint32_t *feature;   /* for each vertex */
     uint32_t *next_twin; /* from each id through all the vertices at its place */
     LIST(Near) near;
     Reshaping reshaping;
 } Pass;
+
+static bool is_held(const Hold *hold, Point p) {
+    for (size_t k = 0; k < hold->spots.count; k++)
+        if (box_holds(hold->spots.items[k], p))
+            return true;
+    return hold->whole;
+}
+
+static Box box_around(Frame frame, Point p, double distance) {
+    const double dy = distance / frame.yy, dx = (distance + fabs(frame.xy) * dy) / frame.xx;
+    return (Box){{p.x - dx, p.y - dy}, {p.x + dx, p.y + dy}};
+}
 
 static bool takes_part(const Network *network, const Arc *arc) {
     return !arc->shared && arc->count > 1 &&
@@ -64,10 +87,9 @@ static bool search_near(Pass *pass, uint32_t id, bool segments) {
     Frame frame;
     if (!metric_frame(plan->metric, p, pass->solver->worker, &frame))
         return true; /* reported when its arc is scaled */
-    const double dy = plan->snap / frame.yy, dx = (plan->snap + fabs(frame.xy) * dy) / frame.xx;
     const size_t first = pass->near.count;
     Search search;
-    search_start(&search, &network->tree, (Box){{p.x - dx, p.y - dy}, {p.x + dx, p.y + dy}});
+    search_start(&search, &network->tree, box_around(frame, p, plan->snap));
     for (uint32_t leaf; search_next(&search, &leaf);) {
         const Chunk chunk = network->chunks[leaf];
         const Arc *arc = &network->arcs.items[chunk.arc];
@@ -145,7 +167,8 @@ static bool try_move(Pass *pass, uint32_t id, uint32_t target, uint8_t *roles, P
         return false;
     uint32_t last = id;
     for (uint32_t v = id; v != END; v = pass->next_twin[last = v])
-        if (pass->frozen[pass->feature[v]] || (network->scene.locked && network->scene.locked[v]) ||
+        if (is_held(&pass->holds[pass->feature[v]], network->points[id]) ||
+            (network->scene.locked && network->scene.locked[v]) ||
             scene_is_obstacle(&network->scene, pass->feature[v]) ||
             has_feature(pass, target, pass->feature[v]))
             return false;
@@ -212,8 +235,8 @@ static zl_status add_vertices(Pass *pass, Stock *result, const Stock *stock) {
     for (size_t k = 0; k < pass->near.count; k++) {
         const Near near = pass->near.items[k];
         const uint32_t feature = arc_feature(network, &network->arcs.items[near.arc]);
-        if (near.along > 0 && near.along < 1 && !pass->frozen[feature] &&
-            !add_insertion(pass, near))
+        if (near.along > 0 && near.along < 1 &&
+            !is_held(&pass->holds[feature], network->points[near.id]) && !add_insertion(pass, near))
             return ZL_NO_MEMORY;
     }
     Insertion *items = pass->reshaping.insertions.items;
@@ -228,7 +251,7 @@ static zl_status add_vertices(Pass *pass, Stock *result, const Stock *stock) {
 }
 
 static void count_changes(Solver *solver, const Stock *before, const Stock *moved,
-                          const Stock *after) {
+                          const Stock *after, const Hold *holds) {
     for (uint32_t sheet = 0; sheet < before->sheet_count; sheet++) {
         const uint32_t start = sheet_start(before, sheet), stop = before->sheet_ends[sheet];
         const size_t first = first_vertex_of(before->all.shapes, start);
@@ -238,44 +261,104 @@ static void count_changes(Solver *solver, const Stock *before, const Stock *move
         for (size_t v = first; v < end; v++)
             count += !point_equal(before->all.shapes->points.items[v],
                                   moved->all.shapes->points.items[v]);
-        solver->solution->sheets[sheet].findings.snapped = count;
+        Findings *findings = &solver->solution->sheets[sheet].findings;
+        *findings = (Findings){.snapped = count};
+        for (uint32_t feature = start; feature < stop; feature++)
+            findings->unsnapped += holds[feature].whole || holds[feature].spots.count;
     }
 }
 
-static zl_status snap_once(Stock *snapped, Solver *solver, const Stock *stock, uint8_t *frozen,
-                           bool *spoiled) {
-    Pass first = {.solver = solver, .frozen = frozen}, second = first;
+static bool differs(const Shapes *before, const Shapes *after, uint32_t feature) {
+    const size_t old = first_vertex_of(before, feature), new = first_vertex_of(after, feature);
+    const size_t count = first_vertex_of(before, feature + 1) - old;
+    bool same = first_vertex_of(after, feature + 1) - new == count;
+    for (size_t k = 0; same && k < count; k++)
+        same = point_equal(before->points.items[old + k], after->points.items[new + k]);
+    return !same;
+}
+
+static bool widen_hold(Hold *hold, const Solver *solver, Point fault) {
+    Frame frame;
+    hold->whole = isnan(fault.x) || hold->spots.count == MOST_SPOTS || is_held(hold, fault) ||
+                  !metric_frame(solver->plan->metric, fault, solver->worker, &frame);
+    return hold->whole ||
+           LIST_PUSH(&hold->spots, box_around(frame, fault, SPOT_REACH * solver->plan->snap));
+}
+
+typedef struct Review {
+    const Solver *solver;
+    const Shapes *before, *after;
+    Hold *holds;
+    bool spoiled;
+} Review;
+
+static zl_status review_feature(Review *review, GEOSContextHandle_t geos, uint32_t feature) {
+    for (PathKind kind = PATH_LINE; kind <= PATH_SHELL; kind++) {
+        Validity now, then;
+        TRY(feature_validity(geos, review->after, feature, kind, &now));
+        if (now.sound)
+            continue;
+        TRY(feature_validity(geos, review->before, feature, kind, &then));
+        if (!then.sound)
+            continue;
+        review->spoiled = true;
+        return widen_hold(&review->holds[feature], review->solver, now.place) ? ZL_OK
+                                                                              : ZL_NO_MEMORY;
+    }
+    return ZL_OK;
+}
+
+static zl_status review_features(Review *review) {
+    GEOSContextHandle_t geos = GEOS_init_r();
+    if (!geos)
+        return ZL_NO_MEMORY;
+    zl_status status = ZL_OK;
+    for (uint32_t feature = 0; status == ZL_OK && feature < review->before->feature_count;
+         feature++)
+        if (worker_cancelled(review->solver->worker))
+            status = ZL_CANCELLED;
+        else if (differs(review->before, review->after, feature))
+            status = review_feature(review, geos, feature);
+    GEOS_finish_r(geos);
+    return status;
+}
+
+static zl_status snap_once(Stock *snapped, Solver *solver, const Stock *stock, const Hold *holds) {
+    Pass first = {.solver = solver, .holds = holds}, second = first;
     Stock moved = {0};
-    Network outcome = {0};
     zl_status status = move_vertices(&first, &moved, stock);
+    close_pass(&first);
     if (status == ZL_OK)
         status = add_vertices(&second, snapped, &moved);
     close_pass(&second);
-    if (status == ZL_OK) {
-        count_changes(solver, stock, &moved, snapped);
-        const Scene scene = stock_scene(snapped, solver->plan);
-        status = network_build(&outcome, &scene, solver->worker);
-    }
-    *spoiled = false;
-    for (uint32_t k = 0; status == ZL_OK && k < stock->all.shapes->feature_count; k++)
-        if (outcome.invalid[k] && !first.network.invalid[k] && !frozen[k])
-            frozen[k] = *spoiled = true;
-    network_finish(&outcome);
-    close_pass(&first);
+    if (status == ZL_OK)
+        count_changes(solver, stock, &moved, snapped, holds);
     owned_finish(&moved.owned);
     return status;
+}
+
+static zl_status snap_and_review(Stock *snapped, Solver *solver, const Stock *stock, Hold *holds) {
+    for (;;) {
+        owned_finish(&snapped->owned);
+        TRY(snap_once(snapped, solver, stock, holds));
+        Review review = {solver, stock->all.shapes, snapped->all.shapes, holds, false};
+        TRY(review_features(&review));
+        if (!review.spoiled)
+            return ZL_OK;
+    }
 }
 
 zl_status snap_stock(Stock *snapped, Solver *solver, const Stock *stock) {
     if (solver->plan->scope != SCOPE_ALL || stock->all.time || stock->all.error)
         return FAIL(solver->fault, ZL_INVALID,
                     "--snap needs --topology layer or dataset, and data without times or ranks");
-    uint8_t *frozen = NEW_ZEROED(uint8_t, stock->all.shapes->feature_count);
-    zl_status status = frozen ? ZL_OK : ZL_NO_MEMORY;
-    for (bool spoiled = true; status == ZL_OK && spoiled;) {
-        owned_finish(&snapped->owned);
-        status = snap_once(snapped, solver, stock, frozen, &spoiled);
-    }
-    free(frozen);
+    const uint32_t count = stock->all.shapes->feature_count;
+    Hold *holds = NEW_ZEROED(Hold, count);
+    if (!holds)
+        return ZL_NO_MEMORY;
+    const zl_status status = snap_and_review(snapped, solver, stock, holds);
+    for (uint32_t feature = 0; feature < count; feature++)
+        free(holds[feature].spots.items);
+    free(holds);
     return status;
 }

@@ -20,26 +20,33 @@ static uint64_t excess(uint64_t now, uint64_t before) {
     return now > before ? now - before : 0;
 }
 
+static uint64_t made_by_moving(const Findings *now, const Findings *then) {
+    const uint64_t contacts = now->touches + now->one_sided;
+    const uint64_t former = then->touches + then->one_sided;
+    return excess(now->crossings, then->crossings) +
+           excess(now->invalid_features, then->invalid_features) +
+           excess(now->meetings, then->meetings) + excess(contacts, former) +
+           excess(former, contacts);
+}
+
 /* Compares what the source's own coordinates give with what was found after they were moved. */
 static zl_status count_moved(Work *work) {
     const Stock *stock = &work->source;
+    Scene scene = stock_scene(stock, work->solver.plan);
+    Network before = {0}, unsnapped = {0};
+    const bool snapped = work->board.stock != stock;
+    zl_status status = snapped ? network_build(&unsnapped, &scene, work->solver.worker) : ZL_OK;
+    const Network *after = snapped ? &unsnapped : &work->board.network;
     Shapes shapes = *stock->all.shapes;
     shapes.points.items = (Point *)stock->all.original;
-    Scene scene = stock_scene(stock, work->solver.plan);
     scene.shapes = &shapes;
     scene.half_turn = INFINITY;
-    Network before = {0};
-    const zl_status status = network_build(&before, &scene, work->solver.worker);
-    for (uint32_t sheet = 0; status == ZL_OK && sheet < stock->sheet_count; sheet++) {
-        Findings *now = &work->solver.solution->sheets[sheet].findings;
-        const Findings *then = &before.findings[sheet];
-        const uint64_t contacts = now->touches + now->one_sided;
-        const uint64_t former = then->touches + then->one_sided;
-        now->moved_crossings = excess(now->crossings, then->crossings) +
-                               excess(now->invalid_features, then->invalid_features) +
-                               excess(now->meetings, then->meetings) + excess(contacts, former) +
-                               excess(former, contacts);
-    }
+    if (status == ZL_OK)
+        status = network_build(&before, &scene, work->solver.worker);
+    for (uint32_t sheet = 0; status == ZL_OK && sheet < stock->sheet_count; sheet++)
+        work->solver.solution->sheets[sheet].findings.moved_crossings =
+            made_by_moving(&after->findings[sheet], &before.findings[sheet]);
+    network_finish(&unsnapped);
     network_finish(&before);
     return status;
 }
@@ -62,11 +69,12 @@ static zl_status open_work(Work *work, uint32_t sheet_count) {
         return ZL_OK;
     TRY(board_open(&work->board, solver, stock));
     for (uint32_t sheet = 0; sheet < sheet_count; sheet++) {
-        const uint64_t snapped = results[sheet].findings.snapped;
+        const Findings snapping = results[sheet].findings;
         results[sheet].findings = work->board.network.findings[sheet];
-        results[sheet].findings.snapped = snapped;
+        results[sheet].findings.snapped = snapping.snapped;
+        results[sheet].findings.unsnapped = snapping.unsnapped;
     }
-    if (stock->all.original && plan->scope != SCOPE_NONE)
+    if (work->source.all.original && plan->scope != SCOPE_NONE)
         TRY(count_moved(work));
     solver_clock(solver, STAGE_ARCS);
     return ZL_OK;
