@@ -14,7 +14,7 @@ START_TEST(both_forms_are_read) {
         Numbers numbers = {0};
         ck_assert_ok(rank_text_parse(texts[i], &numbers));
         ck_assert_uint_eq(numbers.count, 3);
-        ck_assert_mem_eq(numbers.items, ((double[]){1, 2.5, 1e30}), 3 * sizeof(double));
+        ck_assert(numbers.items[0] == 1 && numbers.items[1] == 2.5 && numbers.items[2] == 1e30);
         free(numbers.items);
     }
 }

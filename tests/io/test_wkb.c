@@ -48,8 +48,8 @@ static const char *const geometries[] = {
     "POLYGON Z ((0 0 1,9 0 2,9 9 3,0 0 1),(5 1 1,8 1 1,8 4 1,5 1 1))",
     "MULTIPOINT ((1 2),(3 4))",
     "MULTIPOLYGON (((0 0,1 0,1 1,0 0)),((5 5,6 5,6 6,5 5)))",
-    "GEOMETRYCOLLECTION (GEOMETRYCOLLECTION (POINT (1 2),GEOMETRYCOLLECTION EMPTY),LINESTRING "
-    "EMPTY,MULTILINESTRING ((0 0,1 1)))",
+    ("GEOMETRYCOLLECTION (GEOMETRYCOLLECTION (POINT (1 2),GEOMETRYCOLLECTION EMPTY),LINESTRING "
+     "EMPTY,MULTILINESTRING ((0 0,1 1)))"),
 };
 
 START_TEST(geometries_of_all_kinds_share_a_batch_and_come_back_the_same) {
