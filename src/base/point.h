@@ -33,6 +33,19 @@ static inline bool point_before(Point a, Point b) {
     return a.x < b.x || (a.x == b.x && a.y < b.y);
 }
 
+static inline Point point_minus(Point a, Point b) {
+    return (Point){a.x - b.x, a.y - b.y};
+}
+
+static inline double point_dot(Point a, Point b) {
+    return a.x * b.x + a.y * b.y;
+}
+
+/* Rounded, so not for telling sides; base/predicates.h does that. */
+static inline double point_cross(Point a, Point b) {
+    return a.x * b.y - a.y * b.x;
+}
+
 static inline Box box_with(Box box, Point p) {
     return (Box){{lesser(box.low.x, p.x), lesser(box.low.y, p.y)},
                  {greater(box.high.x, p.x), greater(box.high.y, p.y)}};

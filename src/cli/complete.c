@@ -2,10 +2,10 @@
 
 #include "cli/commands.h"
 #include "cli/options.h"
-#include "job/names.h"
 
 #include <stdio.h>
 #include <string.h>
+#include <zoomline/zoomline.h>
 
 static void offer(const char *word, const char *dashes, const char *name, size_t length) {
     char candidate[80];
@@ -21,9 +21,9 @@ static void offer_names(const char *word, const char *(*name_at)(size_t)) {
 
 static void offer_values(const CliOption *option, const char *word) {
     if (option->kind == ARG_ENGINE)
-        offer_names(word, engine_name_at);
+        offer_names(word, zl_engine_name);
     if (option->kind == ARG_MEASURE)
-        offer_names(word, measure_name_at);
+        offer_names(word, zl_measure_name);
     if (option->kind != ARG_CHOICE && option->kind != ARG_CRS)
         return;
     /* In a placeholder, the words in lower case stand for themselves. */

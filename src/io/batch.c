@@ -70,6 +70,11 @@ Value batch_value(const Batch *batch, uint32_t feature, size_t field) {
     return unpack(batch, &at, end);
 }
 
+Value batch_value_named(const Batch *batch, uint32_t feature, const char *name) {
+    const int field = layer_find_field(batch->layer, name);
+    return field < 0 ? (Value){.kind = VALUE_UNSET} : batch_value(batch, feature, (size_t)field);
+}
+
 void batch_values(const Batch *batch, uint32_t feature, Value *values) {
     size_t at = batch->records.items[feature].values;
     const size_t end = values_end(batch, feature);

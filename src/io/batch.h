@@ -79,6 +79,9 @@ void batch_finish(Batch *batch);
 Value batch_value(const Batch *batch, uint32_t feature, size_t field);
 void batch_values(const Batch *batch, uint32_t feature, Value *values);
 
+/* VALUE_UNSET if the layer has no such field. */
+Value batch_value_named(const Batch *batch, uint32_t feature, const char *name);
+
 /* The feature's paths and nodes run from those in its record to before these. */
 uint32_t batch_path_end(const Batch *batch, uint32_t feature);
 uint32_t batch_node_end(const Batch *batch, uint32_t feature);

@@ -66,7 +66,7 @@ void notices_skip(Notices *notices, const char *text) {
 void notice_format(const Notice *notice, char *line, size_t size) {
     if (notice->count)
         snprintf(line, size, "%s (%" PRIu64 " feature%s)", notice->text, notice->count,
-                 notice->count == 1 ? "" : "s");
+                 plural(notice->count));
     else
         snprintf(line, size, "%s", notice->text);
 }

@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 
+#include <stdint.h>
 #include <string.h>
 
 /* A growing string. It starts zeroed and stays short once memory has failed it. */
@@ -27,6 +28,11 @@ char *formatted(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
 /* Sets `*copy` to a copy, or to NULL if `string` is NULL or empty. False when memory is short. */
 bool copy_optional(const char *string, char **copy);
+
+/* The ending of a regular noun after this count. */
+static inline const char *plural(uint64_t count) {
+    return count == 1 ? "" : "s";
+}
 
 /* In any letter case. */
 bool starts_with(const char *string, const char *start);

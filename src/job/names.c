@@ -3,14 +3,7 @@
 #include "engine/registry.h"
 #include "io/suggest.h"
 
-const char *engine_name_at(size_t index) {
-    const Engine *engine = engine_at(index);
-    return engine ? engine->name : NULL;
-}
-
-const char *measure_name_at(size_t index) {
-    return measures[index] ? measures[index]->name : NULL;
-}
+#include <zoomline/zoomline.h>
 
 static zl_status unknown(const char *what, const char *text, const char *(*name_at)(size_t),
                          Fault *fault) {
@@ -26,10 +19,10 @@ static zl_status unknown(const char *what, const char *text, const char *(*name_
 
 zl_status engine_named(const char *name, const Engine **engine, Fault *fault) {
     *engine = engine_find(name);
-    return *engine ? ZL_OK : unknown("engine", name, engine_name_at, fault);
+    return *engine ? ZL_OK : unknown("engine", name, zl_engine_name, fault);
 }
 
 zl_status measure_named(const char *name, const Measure **measure, Fault *fault) {
     *measure = measure_find(name);
-    return *measure ? ZL_OK : unknown("measure", name, measure_name_at, fault);
+    return *measure ? ZL_OK : unknown("measure", name, zl_measure_name, fault);
 }

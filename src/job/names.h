@@ -4,10 +4,6 @@
 
 #include "engine/engine.h"
 
-/* The name of the engine or measure at `index`; NULL past the last. */
-const char *engine_name_at(size_t index);
-const char *measure_name_at(size_t index);
-
 /* ZL_INVALID if there is none, with a suggestion if a name is close. */
 zl_status engine_named(const char *name, const Engine **engine, Fault *fault);
 zl_status measure_named(const char *name, const Measure **measure, Fault *fault);

@@ -66,7 +66,7 @@ void product_count(Product *product, const SheetResult *result) {
         sum->lower_bound += more->lower_bound;
     }
     total->objectives[0] = greater(total->objectives[0], result->objectives[0]);
-    for (int slot = 1; slot < OBJECTIVE_SLOTS; slot++)
+    for (int slot = 1; slot < OBJECTIVE_COUNT; slot++)
         total->objectives[slot] += result->objectives[slot];
 }
 

@@ -1,18 +1,13 @@
 #include "job/summary.h"
 
+#include "io/text.h"
+
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
-static const char *const objective_names[OBJECTIVE_SLOTS] = {"max", "sum", "sma",
-                                                             "smt", "ssa", "sst"};
-
 static Job *job_of(const Product *product) {
     return product->feed.input->job;
-}
-
-static const char *plural(uint64_t count) {
-    return count == 1 ? "" : "s";
 }
 
 static void report_findings(Report *report, Json *layer, const Findings *found) {
@@ -102,7 +97,7 @@ static void report_layer(const Product *product) {
         report_level(report, list, product, level);
     if (!feed->copied && job->request->command == COMMAND_RANK) {
         Json *entry = report_object(report, layer, "objectives");
-        for (int slot = 0; slot < OBJECTIVE_SLOTS; slot++)
+        for (int slot = 0; slot < OBJECTIVE_COUNT; slot++)
             report_number(report, entry, objective_names[slot], product->total.objectives[slot]);
     }
     if (!feed->copied)

@@ -5,10 +5,6 @@
  */
 #include "measure/measure.h"
 
-static double cross(Point a, Point b) {
-    return a.x * b.y - a.y * b.x;
-}
-
 /* The most that the stretch leaves of an area at any of the vertices. */
 static double area_scale(const Curve *curve, uint32_t i, uint32_t j) {
     if (!curve->xx)
@@ -28,7 +24,7 @@ static double area_error(const Gauge *gauge, uint32_t i, uint32_t j) {
     double from_side = 0, lobe = 0, lobes = 0;
     for (uint32_t k = i + 1; k <= j; k++) {
         const Point to = {curve->x[k] - start.x, curve->y[k] - start.y};
-        const double to_side = cross(step, to), triangle = cross(from, to);
+        const double to_side = point_cross(step, to), triangle = point_cross(from, to);
         if (from_side == 0 || (from_side > 0 ? to_side > 0 : to_side < 0)) {
             lobe += triangle;
         } else {

@@ -16,18 +16,6 @@ static uint32_t chunks_of(const Arc *arc) {
     return arc->count < 2 ? 1 : (arc->count - 2) / CHUNK + 1;
 }
 
-static uint64_t hilbert_distance(uint32_t x, uint32_t y) {
-    uint64_t distance = 0;
-    for (int bit = CURVE_BITS - 1; bit >= 0; bit--) {
-        const uint32_t right = x >> bit & 1, up = y >> bit & 1;
-        distance = distance << 2 | ((3 * right) ^ up);
-        const uint32_t lower = up - 1, mirror = lower & (0 - right), swap = (x ^ y) & lower;
-        x ^= swap ^ mirror;
-        y ^= swap ^ mirror;
-    }
-    return distance;
-}
-
 static zl_status make_keys(void *context, size_t first, size_t end, Worker *worker) {
     (void)worker;
     const Ordering *ordering = context;
@@ -36,8 +24,8 @@ static zl_status make_keys(void *context, size_t first, size_t end, Worker *work
         for (uint32_t k = 0; k < chunks_of(arc); k++) {
             const Point p = slot_point(network, arc->first + k * CHUNK +
                                                     (arc->count > CHUNK * (k + 1) ? CHUNK / 2 : 0));
-            const uint64_t key =
-                hilbert_distance(grid_column(&ordering->grid, p), grid_row(&ordering->grid, p));
+            const uint64_t key = key_of_cell(grid_column(&ordering->grid, p),
+                                             grid_row(&ordering->grid, p), CURVE_BITS);
             ordering->keys[arc->chunk + k] = (Keyed){key, arc->chunk + k};
         }
     return ZL_OK;

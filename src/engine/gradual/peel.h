@@ -60,11 +60,7 @@ static inline Corner peel_corner(const Peel *peel, uint32_t v) {
 }
 
 static inline double corner_doubled_area(Corner corner) {
-    return fabs(corner.back.x * corner.ahead.y - corner.back.y * corner.ahead.x);
-}
-
-static inline double point_dot(Point a, Point b) {
-    return a.x * b.x + a.y * b.y;
+    return fabs(point_cross(corner.back, corner.ahead));
 }
 
 zl_status peel_run(Peel *peel, Order *order);

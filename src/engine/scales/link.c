@@ -12,28 +12,16 @@ typedef struct Attempt {
     Link best;
 } Attempt;
 
-static Point minus(Point a, Point b) {
-    return (Point){a.x - b.x, a.y - b.y};
-}
-
-static double dot(Point a, Point b) {
-    return a.x * b.x + a.y * b.y;
-}
-
-static double cross(Point a, Point b) {
-    return a.x * b.y - a.y * b.x;
-}
-
 static Point point_at(const Rail *rail, double share) {
     return (Point){rail->start.x + share * rail->step.x, rail->start.y + share * rail->step.y};
 }
 
 static double square_to_segment(Point p, Point a, Point b) {
-    const Point d = minus(b, a), v = minus(p, a);
-    const double length = dot(d, d);
-    const double share = length > 0 ? lesser(1, greater(0, dot(v, d) / length)) : 0;
+    const Point d = point_minus(b, a), v = point_minus(p, a);
+    const double length = point_dot(d, d);
+    const double share = length > 0 ? lesser(1, greater(0, point_dot(v, d) / length)) : 0;
     const Point away = {v.x - share * d.x, v.y - share * d.y};
-    return dot(away, away);
+    return point_dot(away, away);
 }
 
 static bool on_rail(const Rail *rail, double *share) {
@@ -58,12 +46,13 @@ static void try_link(Attempt *attempt, Link link) {
 
 /* Where a line meets the rail; not finite if they are parallel. */
 static double crossing(const Rail *rail, Point through, Point direction) {
-    return cross(minus(through, rail->start), direction) / cross(rail->step, direction);
+    return point_cross(point_minus(through, rail->start), direction) /
+           point_cross(rail->step, direction);
 }
 
 /* The direction of a line that passes at a signed distance from the offset, if there is one. */
 static bool tangent(Point offset, double distance, Point *direction) {
-    const double excess = dot(offset, offset) - distance * distance;
+    const double excess = point_dot(offset, offset) - distance * distance;
     if (excess < 0)
         return false;
     const double along = sqrt(excess);
@@ -78,12 +67,12 @@ static bool pin_at(const Gap *gap, const Rail *rail, uint32_t pin, double *share
         *share = pin ? rail->high : rail->low;
         return true;
     }
-    const Point v = minus(gap->corners[pin / 2 - 1], rail->start);
-    const double length = dot(rail->step, rail->step), aside = cross(rail->step, v);
+    const Point v = point_minus(gap->corners[pin / 2 - 1], rail->start);
+    const double length = point_dot(rail->step, rail->step), aside = point_cross(rail->step, v);
     const double excess = gap->radius * gap->radius * length - aside * aside;
     if (!(excess >= 0 && length > 0))
         return false;
-    *share = (dot(v, rail->step) + (pin % 2 ? sqrt(excess) : -sqrt(excess))) / length;
+    *share = (point_dot(v, rail->step) + (pin % 2 ? sqrt(excess) : -sqrt(excess))) / length;
     return *share > rail->low && *share < rail->high;
 }
 
@@ -92,7 +81,7 @@ static void try_pinned(Attempt *attempt, bool at_start, double share) {
     const Point pin = point_at(at_start ? &gap->from : &gap->to, share);
     for (uint32_t k = 0; k < 2 * gap->count; k++) {
         Point direction;
-        if (!tangent(minus(gap->corners[k / 2], pin), k % 2 ? gap->radius : -gap->radius,
+        if (!tangent(point_minus(gap->corners[k / 2], pin), k % 2 ? gap->radius : -gap->radius,
                      &direction))
             continue;
         const double other = crossing(at_start ? &gap->to : &gap->from, pin, direction);
@@ -107,7 +96,7 @@ static void try_pinned(Attempt *attempt, bool at_start, double share) {
 /* The line in this direction that has the corner at a signed distance. */
 static void try_beside(Attempt *attempt, Point corner, Point direction, double distance) {
     const Gap *gap = attempt->gap;
-    const double shift = distance / sqrt(dot(direction, direction));
+    const double shift = distance / sqrt(point_dot(direction, direction));
     const Point through = {corner.x - shift * direction.y, corner.y + shift * direction.x};
     try_link(attempt, (Link){crossing(&gap->from, through, direction),
                              crossing(&gap->to, through, direction)});
@@ -118,12 +107,12 @@ static void try_common_tangents(Attempt *attempt) {
     const Point *corners = gap->corners;
     for (uint32_t a = 0; a < gap->count; a++) {
         /* With both discs on one side, along an edge of the hull and inside it. */
-        try_beside(attempt, corners[a], minus(corners[(a + 1) % gap->count], corners[a]),
+        try_beside(attempt, corners[a], point_minus(corners[(a + 1) % gap->count], corners[a]),
                    -gap->radius);
         for (uint32_t b = 0; b < 2 * a; b++) {
             const double distance = b % 2 ? gap->radius : -gap->radius;
             Point direction;
-            if (tangent(minus(corners[b / 2], corners[a]), 2 * distance, &direction))
+            if (tangent(point_minus(corners[b / 2], corners[a]), 2 * distance, &direction))
                 try_beside(attempt, corners[a], direction, -distance);
         }
     }
@@ -131,14 +120,15 @@ static void try_common_tangents(Attempt *attempt) {
 
 /* Whether three points are too far from straight for one line to pass near them all. */
 static bool bent(Point a, Point b, Point c, double allowed) {
-    const Point ab = minus(b, a), ac = minus(c, a), bc = minus(c, b);
-    const double longest = greater(dot(ab, ab), greater(dot(ac, ac), dot(bc, bc)));
-    return cross(ab, ac) * cross(ab, ac) > 4 * allowed * longest;
+    const Point ab = point_minus(b, a), ac = point_minus(c, a), bc = point_minus(c, b);
+    const double longest =
+        greater(point_dot(ab, ab), greater(point_dot(ac, ac), point_dot(bc, bc)));
+    return point_cross(ab, ac) * point_cross(ab, ac) > 4 * allowed * longest;
 }
 
 /* Half the length between the rail's ends. */
 static double leeway(const Rail *rail) {
-    return sqrt(dot(rail->step, rail->step)) * (rail->high - rail->low) / 2;
+    return sqrt(point_dot(rail->step, rail->step)) * (rail->high - rail->low) / 2;
 }
 
 Outlook first_link(const Gap *gap, Link *link) {
@@ -146,7 +136,8 @@ Outlook first_link(const Gap *gap, Link *link) {
     const Point a = point_at(from, (from->low + from->high) / 2);
     const Point b = point_at(to, (to->low + to->high) / 2);
     Point farthest = a;
-    double worst = 0, size = sqrt(dot(from->step, from->step)) + sqrt(dot(to->step, to->step));
+    double worst = 0,
+           size = sqrt(point_dot(from->step, from->step)) + sqrt(point_dot(to->step, to->step));
     for (uint32_t k = 0; k < gap->count; k++) {
         const double square = square_to_segment(gap->corners[k], a, b);
         if (square >= worst) {
@@ -154,7 +145,7 @@ Outlook first_link(const Gap *gap, Link *link) {
             farthest = gap->corners[k];
         }
     }
-    size += sqrt(dot(minus(a, b), minus(a, b)));
+    size += sqrt(point_dot(point_minus(a, b), point_minus(a, b)));
     const double allowed = gap->radius * (1 + 1e-8) + 1e-13 * size;
     Attempt attempt = {gap, allowed * allowed, {0, INFINITY}};
     if (bent(point_at(from, 1), farthest, to->start, attempt.allowed))

@@ -24,7 +24,7 @@ static void moment_text(Moment moment, OGRFieldType type, char *text) {
                  minutes / 60, minutes % 60);
 }
 
-const char *value_text(Value value, const Field *field, char buffer[VALUE_TEXT_SIZE]) {
+static const char *value_text(Value value, const Field *field, char buffer[VALUE_TEXT_SIZE]) {
     buffer[0] = '\0';
     if (value.kind == VALUE_INTEGER)
         snprintf(buffer, VALUE_TEXT_SIZE, "%" PRId64, value.integer);

@@ -6,10 +6,10 @@
 
 enum { VALUE_TEXT_SIZE = 64 };
 
-/* The value's own text or `buffer`. Dates are ISO 8601; null, lists and blobs are empty. */
-const char *value_text(Value value, const Field *field, char buffer[VALUE_TEXT_SIZE]);
-
-/* The same for a field of a feature, and empty for a field of -1. */
+/*
+ * The value's own text or `buffer`. Dates are ISO 8601. Null, lists, blobs and a field of -1 are
+ * empty.
+ */
 const char *field_text(const Batch *batch, uint32_t feature, int field,
                        char buffer[VALUE_TEXT_SIZE]);
 

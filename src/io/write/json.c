@@ -61,7 +61,8 @@ void json_add_integer(Text *text, int64_t integer) {
     text_add_bytes(text, at, (size_t)(digits + sizeof digits - at));
 }
 
-void json_add_real(Text *text, double real) {
+/* Reads back the same, and as a real. JSON has no NaN or infinity, so those are null. */
+static void json_add_real(Text *text, double real) {
     char digits[NUMBER_TEXT_SIZE];
     if (!isfinite(real)) {
         text_add(text, "null");

@@ -13,9 +13,6 @@ size_t moment_text(Moment moment, OGRFieldType type, bool milliseconds, char *te
 void json_add_string(Text *text, const char *string, size_t size);
 void json_add_integer(Text *text, int64_t integer);
 
-/* Reads back the same, and as a real. JSON has no NaN or infinity, so those are null. */
-void json_add_real(Text *text, double real);
-
 void json_add_value(Text *text, Value value, const Field *field);
 
 /* For a field of text: lists as JSON, blobs in hexadecimal, times as ISO 8601. */

@@ -34,18 +34,6 @@ static Point centre(const RtreeCell *cell) {
     return isfinite(middle.x + middle.y) ? middle : (Point){0, 0};
 }
 
-static uint64_t hilbert_key(uint32_t x, uint32_t y) {
-    uint64_t key = 0;
-    for (int bit = 15; bit >= 0; bit--) {
-        const uint32_t right = (x >> bit) & 1, up = (y >> bit) & 1;
-        key = key << 2 | ((3 * right) ^ up);
-        const uint32_t turn = up - 1, flip = turn & (0 - right), difference = (x ^ y) & turn;
-        x ^= flip ^ difference;
-        y ^= flip ^ difference;
-    }
-    return key;
-}
-
 static bool sort_cells(const RtreeCells *cells, Keyed *order) {
     Box all = EMPTY_BOX;
     for (size_t i = 0; i < cells->count; i++)
@@ -54,8 +42,8 @@ static bool sort_cells(const RtreeCells *cells, Keyed *order) {
     const double scale = span > 0 ? UINT16_MAX / span : 0;
     for (size_t i = 0; i < cells->count; i++) {
         const Point p = centre(&cells->items[i]);
-        order[i] = (Keyed){hilbert_key((uint32_t)((p.x - all.low.x) * scale),
-                                       (uint32_t)((p.y - all.low.y) * scale)),
+        order[i] = (Keyed){key_of_cell((uint32_t)((p.x - all.low.x) * scale),
+                                       (uint32_t)((p.y - all.low.y) * scale), 16),
                            (uint32_t)i};
     }
     Arena scratch = {0};

@@ -369,15 +369,3 @@ zl_status staging_write(const Staging *staging, const char *name, const void *by
                                   failure, fault)
                    : ZL_OK;
 }
-
-zl_status write_whole_file(const char *path, const void *bytes, size_t size, bool overwrite,
-                           const char *const *inputs, Fault *fault) {
-    Staging staging = {.overwrite = overwrite, .inputs = inputs};
-    zl_status status = staging_open(&staging, path, fault);
-    if (status == ZL_OK)
-        status = staging_write(&staging, staging.name, bytes, size, fault);
-    if (status == ZL_OK)
-        status = staging_commit(&staging, fault);
-    staging_close(&staging);
-    return status;
-}

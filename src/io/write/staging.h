@@ -46,8 +46,4 @@ void staging_close(Staging *staging);
 /* The fault for a value of errno while `path` was being written. */
 zl_status cannot_write(const char *path, int number, Fault *fault);
 
-/* All of the above for one plain file. */
-zl_status write_whole_file(const char *path, const void *bytes, size_t size, bool overwrite,
-                           const char *const *inputs, Fault *fault);
-
 #endif

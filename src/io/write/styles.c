@@ -62,13 +62,8 @@ static zl_status add_style(const OutputLayer *layer, const Style *style, Fault *
     return sink->output->trap.errors ? sink_failed(sink, fault) : ZL_OK;
 }
 
-static Value value_of(const Batch *styles, uint32_t row, const char *name) {
-    const int field = layer_find_field(styles->layer, name);
-    return field < 0 ? (Value){.kind = VALUE_UNSET} : batch_value(styles, row, (size_t)field);
-}
-
 static const char *text_of(const Batch *styles, uint32_t row, const char *name) {
-    const Value value = value_of(styles, row, name);
+    const Value value = batch_value_named(styles, row, name);
     return value.kind == VALUE_TEXT ? value.data : NULL;
 }
 
@@ -84,7 +79,7 @@ static zl_status copy_styles(const OutputLayer *layer, const Batch *styles, Faul
                         "only a GeoPackage holds styles; those of layer '%s' are left out", table);
             continue;
         }
-        const Value is_default = value_of(styles, row, "useAsDefault");
+        const Value is_default = batch_value_named(styles, row, "useAsDefault");
         const Style style = {name ? name : table,
                              text_of(styles, row, "styleQML"),
                              text_of(styles, row, "styleSLD"),

@@ -1,5 +1,6 @@
 #include "job/cells/cells.h"
 
+#include "io/text.h"
 #include "job/cells/assemble.h"
 #include "job/cells/lanes.h"
 #include "job/cells/share.h"
@@ -119,8 +120,7 @@ static void tell_of_share(const Group *group, const Division *division) {
         own += results->cells[cell].size > 0;
     const char *name = group->lead->feed.layer->name;
     job_say(job, "%s: share %u of %u has %zu of %zu cell%s", name, job->request->shard,
-            job->request->shard_count, own, results->cell_count,
-            results->cell_count == 1 ? "" : "s");
+            job->request->shard_count, own, results->cell_count, plural(results->cell_count));
     Json *layer = job_report_layer(job, name);
     report_count(&job->report, layer, "features", division->shelf.features);
     report_count(&job->report, layer, "vertices", division->shelf.vertices);

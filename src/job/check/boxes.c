@@ -12,17 +12,8 @@ static uint32_t grid_line(double value, double low, double high) {
 }
 
 static uint64_t hilbert_key(Box box, Box all) {
-    uint32_t x = grid_line(box.low.x / 2 + box.high.x / 2, all.low.x, all.high.x);
-    uint32_t y = grid_line(box.low.y / 2 + box.high.y / 2, all.low.y, all.high.y);
-    uint64_t key = 0;
-    for (int bit = GRID_BITS - 1; bit >= 0; bit--) {
-        const uint32_t right = x >> bit & 1, upper = y >> bit & 1;
-        key = key << 2 | (3 * right ^ upper);
-        const uint32_t swap = (x ^ y) & (upper - 1), mirror = -right & (upper - 1);
-        x ^= swap ^ mirror;
-        y ^= swap ^ mirror;
-    }
-    return key;
+    return key_of_cell(grid_line(box.low.x / 2 + box.high.x / 2, all.low.x, all.high.x),
+                       grid_line(box.low.y / 2 + box.high.y / 2, all.low.y, all.high.y), GRID_BITS);
 }
 
 static size_t tier_size(const BoxTree *tree, unsigned tier) {

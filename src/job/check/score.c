@@ -1,6 +1,7 @@
 #include "job/check/score.h"
 
 #include "io/secret.h"
+#include "io/text.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -104,12 +105,12 @@ zl_status score_level(Score *score, const Entry *entry, Verdict *verdict) {
 
 zl_status score_conclude(Score *score, Fault *fault) {
     Job *job = score->job;
-    const char *plural = score->level_count == 1 ? "" : "s";
     report_flag(&job->report, job->report.root, "ok", !score->broken);
     TRY(listing_print(&score->table, job, fault));
     TRY(print_json(job, fault));
     if (!score->broken) {
-        job_say(job, "%zu level%s checked; no promise is broken", score->level_count, plural);
+        job_say(job, "%zu level%s checked; no promise is broken", score->level_count,
+                plural(score->level_count));
         return ZL_OK;
     }
     for (FlawKind kind = 0; kind < FLAW_KINDS; kind++)
@@ -117,6 +118,6 @@ zl_status score_conclude(Score *score, Fault *fault) {
             job_say(job, "%s: %s (not %s)", flaw_names[kind].name, flaw_names[kind].counts,
                     flaw_names[kind].promise);
     return FAIL(fault, ZL_FAILED, "a promise is broken in %zu of %zu level%s; %s the places",
-                score->broken_count, score->level_count, plural,
+                score->broken_count, score->level_count, plural(score->level_count),
                 job->request->faults ? "the layer of faults has" : "--faults FILE writes");
 }

@@ -3,6 +3,7 @@
 
 #include "engine/method.h"
 #include "engine/registry.h"
+#include "io/text.h"
 #include "job/check/listing.h"
 #include "job/compare/stopwatch.h"
 #include "job/compare/yardstick.h"
@@ -12,9 +13,6 @@
 
 /* Unless it was named, an engine that is not near-linear gets a second and this for each vertex. */
 #define SECONDS_PER_VERTEX 5e-6
-
-static const char *const objective_names[OBJECTIVE_SLOTS] = {"max", "sum", "sma",
-                                                             "smt", "ssa", "sst"};
 
 typedef struct Contest {
     Job *job;
@@ -99,7 +97,7 @@ static void report_objectives(Contest *contest, const Attempt *attempt) {
     Json *objectives = report_object(report, attempt->entry, "objectives");
     listing_cell(&contest->orders, "%s", attempt->method.engine->name);
     listing_cell(&contest->orders, "%s", attempt->method.measure->name);
-    for (size_t i = 0; i < OBJECTIVE_SLOTS; i++) {
+    for (size_t i = 0; i < OBJECTIVE_COUNT; i++) {
         const double value = attempt->ranks.sheets->objectives[i];
         report_number(report, objectives, objective_names[i], value);
         if (value >= 1e4 && value < 1e15)
@@ -187,8 +185,9 @@ static zl_status try_engine(Contest *contest, Course *course, const Engine *engi
 static zl_status print_tables(Contest *contest, const Course *course, Fault *fault) {
     const Shapes *shapes = &course->load.batch.shapes;
     Listing title = {.layout = "l"};
-    listing_cell(&title, "Layer %s: %s features, %s vertices", course->feed.layer->name,
-                 grouped(shapes->feature_count).text, grouped(shapes->points.count).text);
+    listing_cell(&title, "Layer %s: %s feature%s, %s vertices", course->feed.layer->name,
+                 grouped(shapes->feature_count).text, plural(shapes->feature_count),
+                 grouped(shapes->points.count).text);
     listing_end_row(&title);
     Listing *const tables[] = {&title, &contest->levels, &contest->orders, &contest->absent};
     zl_status status = ZL_OK;

@@ -41,18 +41,13 @@ static CPLXMLNode *own_style(const Feed *feed, const OutputLayer *level) {
     return CPLParseXMLString(text);
 }
 
-static Value style_value(const Batch *styles, uint32_t row, const char *name) {
-    const int field = layer_find_field(styles->layer, name);
-    return field < 0 ? (Value){.kind = VALUE_UNSET} : batch_value(styles, row, (size_t)field);
-}
-
 /* NULL if the source has no default style for the layer that can be read. */
 static CPLXMLNode *source_style(const Feed *feed) {
     const Batch *styles = source_styles(feed->input->source);
     for (uint32_t row = 0; styles && row < styles->shapes.feature_count; row++) {
-        const Value table = style_value(styles, row, "f_table_name");
-        const Value preferred = style_value(styles, row, "useAsDefault");
-        const Value qml = style_value(styles, row, "styleQML");
+        const Value table = batch_value_named(styles, row, "f_table_name");
+        const Value preferred = batch_value_named(styles, row, "useAsDefault");
+        const Value qml = batch_value_named(styles, row, "styleQML");
         if (table.kind != VALUE_TEXT || strcasecmp(table.data, feed->layer->name) != 0 ||
             preferred.kind != VALUE_INTEGER || !preferred.integer || qml.kind != VALUE_TEXT)
             continue;

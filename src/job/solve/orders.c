@@ -4,8 +4,6 @@
 #include "engine/gradual/objectives.h"
 #include "topology/guard.h"
 
-_Static_assert((int)OBJECTIVE_SLOTS == (int)OBJECTIVE_COUNT, "the solution holds every objective");
-
 typedef struct Ordering {
     Board *board;
     Removals removals;

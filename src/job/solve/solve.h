@@ -3,6 +3,7 @@
 #define JOB_SOLVE_SOLVE_H
 
 #include "engine/engine.h"
+#include "engine/gradual/objectives.h"
 #include "metric/metric.h"
 #include "topology/scene.h"
 
@@ -55,14 +56,12 @@ typedef struct LevelResult {
     uint64_t lower_bound; /* on the vertices, from an engine with stations; else 0 */
 } LevelResult;
 
-enum { OBJECTIVE_SLOTS = 6 };
-
 typedef struct SheetResult {
     Findings findings;
     LevelResult levels[ZL_MAX_LEVELS]; /* from solve_levels() */
     Ranks ranks;                       /* from solve_ranks() */
     /* Of the engine's orders: MAX (the largest of any arc), then the others added over arcs. */
-    double objectives[OBJECTIVE_SLOTS];
+    double objectives[OBJECTIVE_COUNT];
 } SheetResult;
 
 typedef enum Stage { STAGE_ARCS, STAGE_ENGINE, STAGE_GUARD, STAGE_COUNT } Stage;

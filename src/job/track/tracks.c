@@ -143,7 +143,7 @@ static void report_columns(const Tracks *tracks, Json *entry) {
         report_string(&job->report, entry, "track_id", id.items);
     const unsigned long long count = tracks->line_counts[COUNT_TRACKS];
     if (tracks->of_rows && !tracks->input->is_gpx)
-        job_say(job, "%s: %llu track%s%s%s%s%s", tracks->layer->name, count, count == 1 ? "" : "s",
+        job_say(job, "%s: %llu track%s%s%s%s%s", tracks->layer->name, count, plural(count),
                 id.items ? " by " : "", id.items ? id.items : "", time.items ? ", time in " : "",
                 time.items ? time.items : "");
     free(time.items);
