@@ -33,6 +33,9 @@ typedef struct Pass {
     Network network;
     uint32_t *feature;   /* for each vertex */
     uint32_t *next_twin; /* from each id through all the vertices at its place */
+    uint8_t *searched;   /* for each id */
+    uint32_t *present;   /* for each feature, 1 + the latest id searched from that it has */
+    size_t *nearest;     /* for each feature, 1 + its latest place in `near` */
     LIST(Near) near;
     Reshaping reshaping;
 } Pass;
@@ -65,15 +68,14 @@ static bool has_feature(const Pass *pass, uint32_t id, uint32_t feature) {
 static bool offer(Pass *pass, size_t first, Near near) {
     const Network *network = &pass->network;
     const uint32_t feature = arc_feature(network, &network->arcs.items[near.arc]);
-    for (size_t k = first; k < pass->near.count; k++) {
-        Near *rival = &pass->near.items[k];
-        if (arc_feature(network, &network->arcs.items[rival->arc]) != feature)
-            continue;
-        if (near.distance < rival->distance)
-            *rival = near;
-        return true;
+    if (pass->nearest[feature] <= first) {
+        pass->nearest[feature] = pass->near.count + 1;
+        return LIST_PUSH(&pass->near, near);
     }
-    return LIST_PUSH(&pass->near, near);
+    Near *rival = &pass->near.items[pass->nearest[feature] - 1];
+    if (near.distance < rival->distance)
+        *rival = near;
+    return true;
 }
 
 static Point offset_between(Frame frame, Point from, Point to) {
@@ -84,6 +86,11 @@ static bool search_near(Pass *pass, uint32_t id, bool segments) {
     const Network *network = &pass->network;
     const Plan *plan = pass->solver->plan;
     const Point p = network->points[id];
+    if (pass->searched[id])
+        return true;
+    pass->searched[id] = true;
+    for (uint32_t v = id; v != END; v = pass->next_twin[v])
+        pass->present[pass->feature[v]] = id + 1;
     Frame frame;
     if (!metric_frame(plan->metric, p, pass->solver->worker, &frame))
         return true; /* reported when its arc is scaled */
@@ -93,7 +100,7 @@ static bool search_near(Pass *pass, uint32_t id, bool segments) {
     for (uint32_t leaf; search_next(&search, &leaf);) {
         const Chunk chunk = network->chunks[leaf];
         const Arc *arc = &network->arcs.items[chunk.arc];
-        if (!takes_part(network, arc) || has_feature(pass, id, arc_feature(network, arc)))
+        if (!takes_part(network, arc) || pass->present[arc_feature(network, arc)] == id + 1)
             continue;
         for (uint32_t slot = chunk.first; slot + segments <= chunk_last(network, chunk); slot++) {
             const Point a = slot_point(network, slot), v = offset_between(frame, a, p);
@@ -118,7 +125,10 @@ static zl_status open_pass(Pass *pass, const Stock *stock, bool segments) {
     const size_t count = scene.shapes->points.count;
     pass->feature = NEW(uint32_t, count);
     pass->next_twin = NEW(uint32_t, count);
-    if (!pass->feature || !pass->next_twin)
+    pass->searched = NEW_ZEROED(uint8_t, count);
+    pass->present = NEW_ZEROED(uint32_t, scene.shapes->feature_count);
+    pass->nearest = NEW_ZEROED(size_t, scene.shapes->feature_count);
+    if (!pass->feature || !pass->next_twin || !pass->searched || !pass->present || !pass->nearest)
         return ZL_NO_MEMORY;
     memset(pass->next_twin, 0xff, count * sizeof(uint32_t));
     for (const Path *path = network->paths; path < network->paths + scene.shapes->paths.count;
@@ -145,6 +155,9 @@ static void close_pass(Pass *pass) {
     network_finish(&pass->network);
     free(pass->feature);
     free(pass->next_twin);
+    free(pass->searched);
+    free(pass->present);
+    free(pass->nearest);
     free(pass->near.items);
     free(pass->reshaping.insertions.items);
 }
