@@ -6,6 +6,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from checks import levels
 from helpers import line, read_layer, read_layers, report, run, write_layer
 from track_logs import Fix, assert_faithful, read_rows, save, simplified, stamp, table, trip
 
@@ -146,3 +147,10 @@ def test_a_file_that_is_cut_short_is_refused() -> None:
                code=1)
     assert re.search(r"in.gpx is damaged or cut short on line \d+", done.stderr)
     assert not Path("out.gpx").exists()
+
+
+def test_a_file_of_routes_says_how_to_simplify_them_and_can_be_checked() -> None:
+    save(document(""), "in.gpx")
+    assert "--layer routes" in run("simplify", "in.gpx", "out.gpx", "--tolerance", 10).stderr
+    counts = {level["layer"]: level["vertices"] for level in levels("in.gpx", "out.gpx")}
+    assert counts["routes"] == 3

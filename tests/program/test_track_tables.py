@@ -8,6 +8,7 @@ from typing import Callable
 import pytest
 from osgeo import gdal
 
+from checks import levels
 from helpers import read_layer, run
 from track_logs import (START, assert_faithful, read_rows, save, simplified, stamp, table, trip)
 
@@ -51,6 +52,8 @@ SAVED = {
     "dotted dates": table(FIXES, dated("%d.%m.%Y %H:%M:%S")).encode(),
     "month first": table(FIXES, dated("%m/%d/%y %I:%M:%S %p")).encode(),
     "date and time apart": table(FIXES, dated("%Y-%m-%d,%H:%M:%S"), "n,Date,Time,lon,lat").encode(),
+    "date at midnight": table(FIXES, dated("%F 00:00:00,%T"), "n,Date,Time,lon,lat").encode(),
+    "empty timestamp": table(FIXES, dated(",%F %T"), "n,timestamp,time,lon,lat").encode(),
 }
 
 
@@ -126,6 +129,19 @@ def test_a_spreadsheets_days_are_not_taken_for_seconds(clean: list[tuple[float, 
     assert times == pytest.approx([vertex[2] for vertex in clean], abs=1e-4)
     save(table(FIXES, lambda seconds: seconds % 86400 + 0.125))
     assert lines_of("in.csv")[0][2] == START % 86400 + 0.125
+
+
+def test_a_date_is_not_left_out_in_silence(clean: list[tuple[float, ...]]) -> None:
+    save(table(FIXES, dated("%y%m%d,%H%M%S"), "n,date,time,lon,lat"))
+    command = ("simplify", "in.csv", "a.csv", "--tolerance", 10, "--overwrite")
+    assert "field 'date' is not used" in run(*command).stderr
+    assert "--time-format" in run(*command, "--time", "date,time", code=1).stderr
+    assert lines_of("in.csv", "--time-format", "%y%m%d %H%M%S") == clean
+
+
+def test_check_takes_points_in_kml_as_fixes() -> None:
+    run("simplify", save(CLEAN), "out.kml", "--tolerance", 10)
+    assert 9 < levels("in.csv", "out.kml", "--tolerance", 10)[0]["max_error"] < 10.1
 
 
 def test_one_late_date_settles_the_whole_column() -> None:

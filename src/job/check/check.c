@@ -227,17 +227,30 @@ static zl_status hear_cuts(Check *check, Series *series, const Found *found, con
     return status;
 }
 
+static bool starts_with_point(const Shapes *shapes) {
+    return shapes->paths.count > 0 && shapes->paths.items[0].kind == PATH_POINT;
+}
+
 /* Points are taken as fixes if the source's are, and a layer is only taken so by itself. */
-static zl_status read_exhibit(Exhibit *exhibit, const Job *job, const Found *found, bool tracks,
-                              Fault *fault) {
+static zl_status read_exhibit(Exhibit *exhibit, const Job *job, const Found *found,
+                              const Side *source, Fault *fault) {
     Side *side = &exhibit->side;
-    const bool fixes = tracks && found->type == wkbPoint;
+    const Layer *rows = source_layer(source->input.source, found->source);
+    const bool of_fixes =
+        source->feed.tracks && (found->type == wkbPoint || OGR_GT_Flatten(rows->type) == wkbPoint);
     exhibit_finish(exhibit);
     TRY(terms_init(&exhibit->terms, job->request, found));
-    const Wanted wanted = {found->path, fixes ? found->name : NULL, found->ranked};
+    Wanted wanted = {.path = found->path, .ranked = found->ranked};
+    if (!of_fixes || found->type != wkbPoint) {
+        TRY(side_open_output(side, job, &exhibit->terms.request, wanted, fault));
+        TRY(side_read_plain(side, found->index, fault));
+        wanted.fixes = of_fixes && starts_with_point(&side->load.batch.shapes);
+        if (!wanted.fixes)
+            return ZL_OK;
+        side_close(side);
+    }
+    wanted.layer = found->name;
     TRY(side_open_output(side, job, &exhibit->terms.request, wanted, fault));
-    if (!fixes)
-        return side_read_plain(side, found->index, fault);
     TRY(side_choose(side, 0, fault));
     return side_read(side, fault);
 }
@@ -256,7 +269,7 @@ static zl_status check_level(Check *check, Series *series, const Found *found, s
         TRY(side_open_source(&series->source, job, &series->terms.request, NULL, fault));
         TRY(side_choose(&series->source, found->source, fault));
     }
-    TRY(read_exhibit(exhibit, job, found, series->source.feed.tracks, fault));
+    TRY(read_exhibit(exhibit, job, found, &series->source, fault));
     if (position == 0)
         TRY(open_series(series, check, found, &exhibit->side, fault));
     if (isinf(exhibit->terms.tolerance) && found->level.count == 0 && !series->source.feed.copied &&

@@ -45,7 +45,8 @@ zl_status side_open_output(Side *side, const Job *job, const Request *request, W
         .source_units = true,
         .time = request->time,
         .track_id = request->track_id,
-        .time_format = request->time_format,
+        /* Any option for tracks has such points taken as fixes. */
+        .time_format = wanted.fixes && !request->time_format ? "auto" : request->time_format,
         .x = table ? request->x : NULL,
         .y = table ? request->y : NULL,
     };

@@ -23,6 +23,7 @@ typedef struct Wanted {
     const char *path;
     const char *layer; /* NULL for all */
     bool ranked;       /* ranks are taken out of the fields or M, into Batch.error */
+    bool fixes;        /* it holds points that are fixes, though its type does not say points */
 } Wanted;
 
 /* Opens an output without the request's filters. */

@@ -76,7 +76,8 @@ static bool find_columns(const Request *request, const Layer *layer, const Names
         if (count == 0)
             return false;
         columns->time = fields[count - 1];
-        columns->date = count == 2 ? fields[0] : columns->date;
+        columns->date_named = count == 2;
+        columns->date = columns->date_named ? fields[0] : columns->date;
     }
     if (request->track_id) {
         columns->key_count = find_fields(layer, request->track_id, columns->keys, MAX_KEYS);
@@ -190,4 +191,18 @@ zl_status columns_choose(Tracks *tracks, bool *chosen, Fault *fault) {
         if (is_tracks(tracks, source_layer(tracks->source, k), &(Columns){0}))
             return ZL_OK;
     return explain(tracks, fault);
+}
+
+bool columns_next_time(Tracks *tracks) {
+    Names names;
+    list_names(tracks->layer, &names);
+    for (int field; (field = find_role(&names, ROLE_TIME)) >= 0;) {
+        names.items[field] = "";
+        if (field == tracks->columns.time)
+            break;
+    }
+    const int next = find_role(&names, ROLE_TIME);
+    if (next >= 0)
+        tracks->columns.time = next;
+    return next >= 0;
 }

@@ -43,7 +43,7 @@ static zl_status add_gpx_layers(TrackInput *input, Locator *locator, Fault *faul
                                   !writes_format(input, "CSV") || options->to_crs, fault));
         else if (!copied && has_points && options->format)
             notices_add(options->notices, table->lines.count,
-                        "a %s file holds one layer, so the %s are left out; --layer %s writes them",
+                        "%s holds one layer, so the %s are left out; --layer %s writes them",
                         options->format->name, names[kind], names[kind]);
         table_finish(table);
     }
@@ -66,8 +66,12 @@ static zl_status read_gpx(TrackInput *input, const char *path, Locator *locator,
     if (copied && (options->sql || is_named(options, "waypoints")))
         return FAIL(fault, ZL_INVALID,
                     "goes to GPX whole, but for track points; leave out --sql and --layer");
-    if (!copied && gpx->spans.count == 0)
+    if (gpx->spans.count == 0 && (!copied || request->command == COMMAND_CHECK))
         return ZL_OK; /* without tracks, GDAL's layers of routes and waypoints serve */
+    if (gpx->spans.count == 0 && gpx->tables[GPX_ROUTE_POINTS].lines.count > 0)
+        notices_add(options->notices, 0,
+                    "the file has routes but no tracks, so it is copied as it is; --layer routes "
+                    "simplifies the routes");
     input->is_gpx = true;
     return add_gpx_layers(input, locator, fault);
 }

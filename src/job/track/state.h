@@ -18,7 +18,8 @@ enum { MAX_KEYS = 8 };
 
 /* Fields of the rows; -1 where there is none. */
 typedef struct Columns {
-    int date, time; /* `date` is put before a time of day */
+    int date, time;  /* `date` is put before a time of day */
+    bool date_named; /* by --time */
     bool time_in_m;
     int keys[MAX_KEYS]; /* together they name the track */
     int key_count;
@@ -86,6 +87,9 @@ bool writes_format(const TrackInput *input, const char *driver);
 
 /* Finds the columns and whether the layer is tracks at all. */
 zl_status columns_choose(Tracks *tracks, bool *chosen, Fault *fault);
+
+/* Takes the field with the next best name as the time; false if there is none. */
+bool columns_next_time(Tracks *tracks);
 
 /* fixes.c */
 

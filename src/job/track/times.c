@@ -17,19 +17,47 @@ static const char *when(const Tracks *tracks, uint32_t row, char text[WHEN_SIZE]
     const char *time = field_text(&tracks->rows, row, columns->time, buffers[1]);
     if (!has_digit(time) || (columns->date >= 0 && !*date))
         return NULL;
-    snprintf(text, WHEN_SIZE, "%.90s%s%.100s", date, *date ? " " : "", time);
+    /* Spreadsheets and databases give a date a time of day of its own. */
+    const char *midnight = *date ? strstr(date + 1, "00:00:00") : NULL;
+    const size_t length = midnight ? (size_t)(midnight - 1 - date) : strlen(date);
+    snprintf(text, WHEN_SIZE, "%.*s%s%.100s", length < 90 ? (int)length : 90, date,
+             *date ? " " : "", time);
     return text;
 }
 
-/* A column of dates counts only if the times need it, which the first of them tells. */
+static bool has_times(const Tracks *tracks) {
+    char buffer[VALUE_TEXT_SIZE];
+    for (size_t k = 0; k < tracks->fixes.count; k++)
+        if (has_digit(field_text(&tracks->rows, tracks->fixes.items[k].row, tracks->columns.time,
+                                 buffer)))
+            return true;
+    return false;
+}
+
+/* Unless it was named, a column of dates counts only if the first time can be read after it. */
 static void settle_date(Tracks *tracks) {
-    char text[WHEN_SIZE];
+    enum { DATED_SECONDS = 1000000 }; /* above any time of day, even one written as 235959 */
+    Columns *columns = &tracks->columns;
+    const TimeFormat *format = &tracks->input->time_format;
+    const int date = columns->date;
+    char joined[WHEN_SIZE], alone[WHEN_SIZE];
     Timestamp stamp;
     size_t k = 0;
-    while (k < tracks->fixes.count && !when(tracks, tracks->fixes.items[k].row, text))
+    while (k < tracks->fixes.count && !when(tracks, tracks->fixes.items[k].row, joined))
         k++;
-    if (k == tracks->fixes.count || !timestamp_read(text, &tracks->input->time_format, &stamp))
-        tracks->columns.date = -1;
+    const bool found = k < tracks->fixes.count;
+    if (date < 0 || columns->date_named || (found && timestamp_read(joined, format, &stamp)))
+        return;
+    columns->date = -1;
+    if (found && date != columns->time && format->style != TIME_NUMBER &&
+        when(tracks, tracks->fixes.items[k].row, alone) && timestamp_read(alone, format, &stamp) &&
+        fmin(stamp.seconds, stamp.otherwise) < DATED_SECONDS)
+        job_warn(
+            tracks->input->job,
+            "layer '%s': '%s' is no known form of date and time, so field '%s' is not used and "
+            "'%s' counts as %g seconds; if that is wrong, give a pattern with --time-format",
+            tracks->layer->name, joined, tracks->layer->fields.items[date].name, alone,
+            fmin(stamp.seconds, stamp.otherwise));
 }
 
 /* A row that shows something about the column. */
@@ -134,6 +162,9 @@ zl_status times_read(Tracks *tracks, Fault *fault) {
     const Request *request = tracks->input->job->request;
     if (request->command == COMMAND_EXTRACT && tracks->form == FORM_ROWS)
         return ZL_OK; /* the ranks say it all */
+    while (!request->time && tracks->columns.time >= 0 && !has_times(tracks))
+        if (!columns_next_time(tracks))
+            break;
     if (tracks->columns.time >= 0)
         TRY(read_field(tracks, fault));
     for (size_t k = 0; tracks->columns.time_in_m && k < tracks->fixes.count; k++) {

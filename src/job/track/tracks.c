@@ -114,7 +114,8 @@ zl_status tracks_read(Tracks *tracks, size_t bytes, Batch *batch, Fault *fault) 
         TRY(source_read(tracks->source, tracks->form == FORM_GPX ? WHOLE_LAYER : bytes, batch,
                         fault));
     }
-    if (first && tracks->form == FORM_GPX && batch->shapes.feature_count == 0)
+    if (first && tracks->form == FORM_GPX && batch->shapes.feature_count == 0 &&
+        tracks->input->job->request->command != COMMAND_CHECK)
         return FAIL(fault, ZL_FAILED, "layer '%s' has no track to write as GPX; check the filters",
                     tracks->layer->name);
     return ZL_OK;
