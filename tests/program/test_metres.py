@@ -53,6 +53,17 @@ def test_the_tolerance_is_used_and_not_exceeded(lon: float, lat: float, crs: str
     assert result["layers"][0]["levels"][0]["max_error"] == pytest.approx(error, rel=0.02)
 
 
+def test_the_reported_error_is_within_the_tolerance_where_the_guard_steps_in() -> None:
+    # The scale changes fast at each line's polar end, but not where the others are in its way.
+    lines = [[*walk(n, 60, 2, (0, 1.5 * n - 20)), (150 - n / 9, 70), (150 - n / 9, 85),
+              (170, 85 + n / 9)] for n in range(20)]
+    write_layer("in.gpkg", [line(points) for points in lines], crs="EPSG:4326")
+    result = report("simplify", "in.gpkg", "out.gpkg", "--tolerance", "200km,400km")
+    assert result["layers"][0]["findings"]["guarded_vertices"] > 0
+    for level in result["layers"][0]["levels"]:
+        assert level["max_error"] <= 1.01 * level["tolerance"]
+
+
 def test_the_bound_holds_in_the_crs_of_the_output() -> None:
     source = walk_at(10, 70, "EPSG:4326", 3000)
     write_layer("in.gpkg", [line(source)], crs="EPSG:4326")

@@ -9,23 +9,41 @@ typedef struct Measuring {
     double *worst; /* in each row, the largest error at each level */
 } Measuring;
 
+/* The guard measures a shortcut at its own scale, which can be tighter than its whole arc's. */
+static zl_status measure_alone(const Ruler *ruler, uint32_t first, uint32_t last, Worker *worker,
+                               double *error) {
+    const ArenaMark mark = arena_mark(&worker->arena);
+    Span span;
+    TRY(span_open(&span, ruler, first, last, worker));
+    const double own = scaled_to_ground(&span.scaled, bound_error(&span.bound, 0, last - first));
+    *error = lesser(*error, own);
+    arena_release(&worker->arena, mark);
+    return ZL_OK;
+}
+
 static zl_status measure_arc(void *context, uint32_t index, const Scaled *scaled, Worker *worker) {
     const Measuring *measuring = context;
     const Drawing *drawing = measuring->drawing;
     const Arc *arc = &drawing->board->network.arcs.items[index];
     const uint8_t *depth = drawing->slots + arc->first;
     double *worst = measuring->worst + measuring->row * (measuring->by_arc ? index : worker->index);
+    const Ruler *ruler = &drawing->board->ruler;
+    const bool given = drawing->board->solver->plan->goal == GOAL_TOLERANCE;
     Bound bound;
-    TRY(bound_open(&bound, drawing->board->ruler.method, &scaled->curve, &worker->arena));
+    TRY(bound_open(&bound, ruler->method, &scaled->curve, &worker->arena));
     for (unsigned level = 0; level < depth[0]; level++) {
+        const double limit =
+            given ? arc_tolerance(ruler, &drawing->tolerances, index, level) : INFINITY;
         double most = 0;
         for (uint32_t i = 0, j = 1; j < arc->count; i = j++) {
             while (depth[j] <= level)
                 j++;
-            if (j > i + 1)
-                most = greater(most, bound_error(&bound, i, j));
+            double error = j > i + 1 ? scaled_to_ground(scaled, bound_error(&bound, i, j)) : 0;
+            if (error > limit)
+                TRY(measure_alone(ruler, arc->first + i, arc->first + j, worker, &error));
+            most = greater(most, error);
         }
-        worst[level] = greater(worst[level], scaled_to_ground(scaled, most));
+        worst[level] = greater(worst[level], most);
     }
     return ZL_OK;
 }
