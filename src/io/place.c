@@ -207,6 +207,10 @@ zl_status batch_place(Batch *batch, Fault *fault) {
     return ZL_OK;
 }
 
+bool placement_is_coarse(const Placement *placement) {
+    return placement && !is_exact(&placement->rounding) && placement->rounding.digits < DBL_DIG;
+}
+
 void placement_destroy(Placement *placement) {
     if (placement && placement->transformation)
         OCTDestroyCoordinateTransformation(placement->transformation);

@@ -22,6 +22,9 @@ zl_status layer_place(Layer *layer, const char *to_crs, const Format *format, No
  */
 zl_status batch_place(Batch *batch, Fault *fault);
 
+/* Whether the format keeps clearly less than a double of each coordinate. May be given NULL. */
+bool placement_is_coarse(const Placement *placement);
+
 void placement_destroy(Placement *placement);
 
 #endif

@@ -1,5 +1,6 @@
 #include "job/summary.h"
 
+#include "io/place.h"
 #include "io/text.h"
 
 #include <inttypes.h>
@@ -151,16 +152,23 @@ static void warn_of_layer(const Product *product) {
                  " crossing%s that the source does not have; keep the source's CRS and use a "
                  "format that stores coordinates exactly, such as GeoPackage",
                  feed->layer->name, found->moved_crossings, plural(found->moved_crossings));
+    const Engine *engine = feed->method.engine;
+    if (engine && engine->stations && feed->plan.scope != SCOPE_NONE &&
+        placement_is_coarse(feed->layer->placement))
+        job_warn(job,
+                 "layer %s: the output may round the new vertices of engine %s, which can make "
+                 "crossings; use a format that stores coordinates exactly, such as GeoPackage",
+                 feed->layer->name, engine->name);
     if (found->unsnapped)
         job_warn(job,
                  "layer %s: --snap would have made %" PRIu64
                  " feature%s invalid, so gaps or overlaps "
                  "may remain there; try a smaller distance",
                  feed->layer->name, found->unsnapped, plural(found->unsnapped));
-    if (found->fallback_arcs)
+    if (engine && found->fallback_arcs)
         job_warn(job, "layer %s: engine %s took %" PRIu64 " arc%s past the size limit of %s",
                  feed->layer->name, feed->fallback.engine->name, found->fallback_arcs,
-                 plural(found->fallback_arcs), feed->method.engine->name);
+                 plural(found->fallback_arcs), engine->name);
     for (unsigned level = 0; level < product->output_count; level++) {
         const uint64_t excess = product->total.levels[level].over_budget;
         const bool share = feed->plan.goal == GOAL_SHARE;
