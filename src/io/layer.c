@@ -22,6 +22,18 @@ OGRSpatialReferenceH crs_parse(const char *crs) {
     return reference;
 }
 
+bool crs_is_same(const char *first, const char *second) {
+    if (!first || !second)
+        return first == second;
+    if (strcmp(first, second) == 0)
+        return true;
+    OGRSpatialReferenceH a = crs_parse(first), b = crs_parse(second);
+    const bool same = a && b && OSRIsSame(a, b);
+    OSRDestroySpatialReference(a);
+    OSRDestroySpatialReference(b);
+    return same;
+}
+
 zl_status layer_set_crs(Layer *layer, OGRSpatialReferenceH reference) {
     char *wkt = NULL;
     if (reference)

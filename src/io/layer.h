@@ -52,6 +52,9 @@ int layer_find_field(const Layer *layer, const char *name);
 /* With x east and y north; NULL if GDAL cannot read it. Release it with OSRRelease(). */
 OGRSpatialReferenceH crs_parse(const char *crs);
 
+/* Whether they mean the same, however they are written. NULL is the same only as NULL. */
+bool crs_is_same(const char *first, const char *second);
+
 /* Replaces the layer's CRS. `reference` may be NULL. */
 zl_status layer_set_crs(Layer *layer, OGRSpatialReferenceH reference);
 

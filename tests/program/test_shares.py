@@ -165,6 +165,15 @@ def test_shares_of_different_runs_are_refused() -> None:
         assert f"not made with the same {what};" in refusal(*shares)
 
 
+def test_a_source_in_another_crs_is_refused() -> None:
+    write_layer(SOURCE, strands())
+    write_layer("other.gpkg", strands(), name="in", crs="EPSG:2263")
+    shares = make_shares()
+    assert "not in the CRS" in refusal(*shares, source="other.gpkg")
+    run(*SIMPLIFY.split(), "other.gpkg", "2.share", "--shard", "2/2", "--overwrite")
+    assert "not made with the same source" in refusal(*shares)
+
+
 @pytest.mark.unsanitized
 def test_no_file_is_replaced_by_mistake() -> None:
     write_strands(SOURCE)

@@ -92,6 +92,12 @@ static zl_status merge_groups(Job *job, Product *products, size_t count, size_t 
         if (merged == shares->groups.count)
             return refuse_layers(products, fault);
         const SharedGroup *shared = &shares->groups.items[merged++];
+        const Feed *feed = &group.lead->feed;
+        if (!shared_in_crs(shared, feed->layer->crs))
+            return FAIL(fault, ZL_FAILED,
+                        "layer %s of %s is not in the CRS that the shares were made in; make them "
+                        "again, with merge's -f and --lco if that format reprojects",
+                        feed->layer->name, source_name(feed->input->source));
         TRY(group_check_divisible(&group, fault));
         TRY(assemble_source(&group, &shared->results, shared->source, fault));
     }

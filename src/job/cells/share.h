@@ -37,6 +37,7 @@ void share_close(ShareWriter *writer);
 
 typedef struct SharedGroup {
     uint64_t source, setting;
+    const char *crs; /* empty for none; NULL if the shares do not say */
     Results results;
 } SharedGroup;
 
@@ -52,6 +53,9 @@ struct Shares {
 /* Fails unless they are sound, belong together, and have each number once. */
 zl_status shares_read(Shares *shares, const char *const *paths, size_t count, const Worker *worker,
                       Fault *fault);
+
+/* `crs` is NULL for none. */
+bool shared_in_crs(const SharedGroup *group, const char *crs);
 void shares_finish(Shares *shares);
 
 #endif

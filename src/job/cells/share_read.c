@@ -106,6 +106,14 @@ static uint64_t number(Reading *reading, const Json *object, const char *key) {
     return json_object_get_uint64(member(reading, object, key, json_type_int));
 }
 
+static const char *crs_of(const Json *entry) {
+    return json_object_get_string(json_object_object_get(entry, "crs"));
+}
+
+bool shared_in_crs(const SharedGroup *group, const char *crs) {
+    return !group->crs || crs_is_same(*group->crs ? group->crs : NULL, crs && *crs ? crs : NULL);
+}
+
 static size_t length(const Json *list) {
     return list ? json_object_array_length(list) : 0;
 }
@@ -134,7 +142,7 @@ static zl_status adopt(Reading *reading, const Json *index) {
         const Json *entry = json_object_array_get_idx(groups, k);
         const uint64_t count = number(reading, entry, "cell_count");
         const SharedGroup group = {number(reading, entry, "source"),
-                                   number(reading, entry, "setting"),
+                                   number(reading, entry, "setting"), crs_of(entry),
                                    .results = {&shares->spool, .cell_count = (size_t)count}};
         const size_t own = length(member(reading, entry, "cells", json_type_array));
         if (reading->malformed || count == 0 || total == 0 || count / total > own)
@@ -186,7 +194,7 @@ static zl_status compare_runs(Reading *reading, const Json *index) {
 }
 
 static zl_status place_cells(Reading *reading, const Json *entry, SharedGroup *group) {
-    if (number(reading, entry, "source") != group->source)
+    if (number(reading, entry, "source") != group->source || !shared_in_crs(group, crs_of(entry)))
         return refuse_mismatch(reading, "source");
     if (number(reading, entry, "setting") != group->setting ||
         number(reading, entry, "cell_count") != group->results.cell_count)

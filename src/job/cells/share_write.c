@@ -23,6 +23,15 @@ static void record_option(Report *index, Json *options, const Given *given) {
     }
 }
 
+/* In full, as above. */
+static void record_crs(Report *index, Json *entry, const char *crs) {
+    Json *value = json_object_new_string(crs ? crs : "");
+    if (!entry || !value || json_object_object_add(entry, "crs", value) != 0) {
+        json_object_put(value);
+        index->incomplete = true;
+    }
+}
+
 zl_status share_open(ShareWriter *writer, const Job *job, const Source *source, Fault *fault) {
     const Request *request = job->request;
     Report *index = &writer->index;
@@ -61,6 +70,7 @@ zl_status share_add(ShareWriter *writer, const Group *group, const Results *resu
     Report *index = &writer->index;
     Json *entry = report_object(index, report_list(index, index->root, "groups"), NULL);
     report_string(index, entry, "layer", group->lead->feed.layer->name);
+    record_crs(index, entry, group->lead->feed.layer->crs);
     report_count(index, entry, "source", digest->source);
     report_count(index, entry, "setting", digest->setting);
     report_count(index, entry, "cell_count", results->cell_count);
