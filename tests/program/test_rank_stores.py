@@ -79,7 +79,7 @@ def test_rank_then_extract_equals_simplify(store: str, dimensions: str) -> None:
 
 @pytest.mark.unsanitized
 @pytest.mark.parametrize("extension, store", [
-    ("shp", "fields"), ("geojson", "fields"), ("csv", "points"),
+    ("shp", "fields"), ("geojson", "fields"), ("csv", "points"), ("sqlite", "m"),
     *(pytest.param(*pair.split(":"), marks=pytest.mark.slow) for pair in """
         shp:points geojson:points fgb:fields fgb:m csv:fields csv:m sqlite:fields gml:fields
         gml:points gdb:fields gdb:points kml:fields kml:points geojsonl:fields geojsonl:points
@@ -106,6 +106,13 @@ def test_the_layer_of_vertices_names_each_vertex() -> None:
     points = read_layer("points.gpkg", "land_vertices")
     assert list(points[0].fields) == ["feature", "part", "index", "gls_rank", "gls_error"]
     assert [(row.vertices, list(row.fields.values())) for row in points] == expected
+
+
+@pytest.mark.parametrize("kind, values", [("M", "3"), ("ZM", "3 4")])
+def test_m_in_a_sqlite_file_is_not_taken_for_z(kind: str, values: str) -> None:
+    source = write_layer("a.sqlite", [f"LINESTRING {kind} (0 0 {values},9 9 {values})"])
+    run("simplify", source, "out.shp", "--tolerance", 1)
+    assert read_layer("out.shp")[0].paths == read_layer(source)[0].paths
 
 
 def test_m_is_used_only_where_it_is_free() -> None:

@@ -87,8 +87,21 @@ static bool needs_survey(const Source *source, OGRwkbGeometryType flat) {
             (source_is(source, "GPKG") && !format_is(format, "GPKG")));
 }
 
+/* A plain SQLite file says only that a layer has more than x and y, which GDAL takes for Z. */
+static void survey_dimensions(Table *table) {
+    Survey survey = {0};
+    Trap quiet; /* damage is reported when the features are read */
+    trap_set(&quiet, NULL);
+    scan_features(&survey, table, 0);
+    trap_release(&quiet);
+    if (survey.has_m)
+        table->layer.type = OGR_GT_SetModifier(table->layer.type, survey.has_z, TRUE);
+}
+
 void survey_geometries(const Source *source, Table *table) {
     Layer *layer = &table->layer;
+    if (source_is(source, "SQLite") && OGR_GT_HasZ(layer->type) && !OGR_GT_HasM(layer->type))
+        survey_dimensions(table);
     OGRwkbGeometryType flat = OGR_GT_Flatten(layer->type);
     if (!needs_survey(source, flat))
         return;
