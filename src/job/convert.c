@@ -1,5 +1,6 @@
 #include "job/convert.h"
 
+#include "job/allocator.h"
 #include "job/cells/cells.h"
 #include "job/fingerprint.h"
 #include "job/mover.h"
@@ -124,6 +125,16 @@ static zl_status check_together(const Feed *lead, const Feed *feed, Fault *fault
     return ZL_OK;
 }
 
+/* LIBKML copies its whole text for each geometry, which is far slower into fresh pages. */
+static zl_status commit(Conversion *run, Fault *fault) {
+    if (strcmp(run->format.name, "LIBKML") != 0)
+        return output_commit(run->output, fault);
+    allocator_hold();
+    const zl_status status = output_commit(run->output, fault);
+    allocator_give_back();
+    return status;
+}
+
 static zl_status make_output(Conversion *run, Fault *fault) {
     Job *job = run->job;
     TRY(start_products(run, fault));
@@ -140,7 +151,7 @@ static zl_status make_output(Conversion *run, Fault *fault) {
     if (run->input.notices.incomplete || job->report.incomplete)
         return ZL_NO_MEMORY;
     const double started = job_clock();
-    TRY(output_commit(run->output, fault));
+    TRY(commit(run, fault));
     run->products[run->count - 1].write_seconds += job_clock() - started;
 
     for (size_t i = 0; i < run->count; i++)

@@ -70,6 +70,7 @@ def test_geojson_keeps_its_properties_to_the_letter() -> None:
     ("out.mif", "MULTIPOINT (1 2,3 4)", "each part becomes a feature"),
     ("out.mif", (ROAD, {"flag": None}), "they become 0"),
     ("out.gdb", (ROAD, {"moment": VALUES["moment"]}), "cannot hold time zones"),
+    ("out.gdb", (ROAD, {"moment": "2020/02/29 12:34:56.5"}), "fractions of a second"),
 ])
 def test_a_loss_is_said_once_with_a_count(output: str, row: Row, words: str) -> None:
     fields = {key: TYPES[key] for key in row[1] if key in TYPES} if isinstance(row, tuple) else {}

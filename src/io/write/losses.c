@@ -76,6 +76,7 @@ void mention_losses(const OutputLayer *layer) {
                          "they are changed in"},
         [LOST_NUMBER] = {"cannot hold some numbers", "they are rounded or null in"},
         [LOST_ZONE] = {"cannot hold time zones", "they are left out of"},
+        [LOST_FRACTION] = {"cannot hold fractions of a second", "times are rounded in"},
         [LOST_NULL] = {"cannot hold null numbers", "they become 0 in"},
         [SPLIT_FEATURE] = {"cannot hold some geometries of several parts",
                            "each part becomes a feature of"},

@@ -82,7 +82,7 @@ static zl_status fit_value(const Format *format, Column *column, Value *value) {
 
 static zl_status fit_values(OutputLayer *layer, const Batch *batch, uint32_t feature) {
     const Format *format = layer->output->format;
-    bool lost_number = false, lost_zone = false, lost_null = false;
+    bool lost_number = false, lost_zone = false, lost_fraction = false, lost_null = false;
     batch_values(batch, feature, layer->read);
     for (size_t i = 0; i < layer->plan.fields.count; i++) {
         Column *column = &layer->columns[i];
@@ -95,9 +95,13 @@ static zl_status fit_values(OutputLayer *layer, const Batch *batch, uint32_t fea
                      (field->type == OFTInteger || field->type == OFTReal);
         lost_zone |= value->kind == VALUE_MOMENT && value->moment.zone > 1 &&
                      format_has(format, LACKS_ZONES);
+        lost_fraction |= value->kind == VALUE_MOMENT && field->type != OFTDate &&
+                         value->moment.second != floorf(value->moment.second) &&
+                         format_is(format, "OpenFileGDB");
     }
     layer->losses[LOST_NUMBER] += lost_number;
     layer->losses[LOST_ZONE] += lost_zone;
+    layer->losses[LOST_FRACTION] += lost_fraction;
     layer->losses[LOST_NULL] += lost_null;
     return ZL_OK;
 }

@@ -41,6 +41,7 @@ typedef enum Loss {
     CHANGED_FID,
     LOST_NUMBER,
     LOST_ZONE,
+    LOST_FRACTION,
     LOST_NULL,
     SPLIT_FEATURE,
     LOSS_KINDS
