@@ -76,11 +76,9 @@ void help_command(Command command) {
     printf("\nUsage: zoomline %s %s%s[OPTIONS]\n%s.%s\n", info->name, info->operands,
            *info->operands ? " " : "", info->summary,
            strstr(info->operands, "LEVELS") ? " LEVELS is one of:" : "");
-    print_group(command, GROUP_LEVELS);
-    putchar('\n');
-    for (int group = GROUP_MAIN; group < GROUP_COUNT; group++)
+    for (int group = 0; group < GROUP_COUNT; group++)
         print_group(command, (OptionGroup)group);
     const bool own_page =
         command == COMMAND_CHECK || command == COMMAND_COMPARE || command == COMMAND_PREVIEW;
-    printf("\nMore: man zoomline%s%s\n", own_page ? "-" : "", own_page ? info->name : "");
+    printf("More: man zoomline%s%s\n", own_page ? "-" : "", own_page ? info->name : "");
 }

@@ -51,8 +51,6 @@ const CliOption cli_options[] = {
            .summary = "the engines to run"),
     OPTION("max-vertices", "N", COUNT, max_vertices, PREVIEW, GROUP_MAIN,
            .summary = "the most that the page holds (1000000)"),
-    OPTION("json", NULL, FLAG, json, CHECK | COMPARE | ENGINES, GROUP_MAIN,
-           .summary = "print JSON in place of the table"),
 
     OPTION("option", "KEY=VALUE", PAIRS, settings, SOLVING & ~COMPARE, GROUP_METHOD, .letter = 'O'),
     OPTION("measure", "NAME", MEASURE, measure, SOLVING | CHECK, GROUP_METHOD),
@@ -82,6 +80,7 @@ const CliOption cli_options[] = {
     OPTION("sql", "SQL", TEXT, sql, READING, GROUP_INPUT),
     OPTION("bbox", "W,S,E,N", BOX, bbox, READING, GROUP_INPUT),
     OPTION("select", "F,...", TEXT, select, READING, GROUP_INPUT),
+    OPTION("dialect", "NAME", TEXT, dialect, READING, GROUP_INPUT),
     OPTION("encoding", "NAME", TEXT, encoding, READING, GROUP_INPUT),
     OPTION("oo", "K=V", PAIRS, open_options, WORKING, GROUP_INPUT),
     OPTION("config", "K=V", PAIRS, config, WORKING, GROUP_INPUT),
@@ -93,19 +92,21 @@ const CliOption cli_options[] = {
     OPTION("overwrite", NULL, FLAG, overwrite, WRITING | CHECK | PREVIEW, GROUP_OUTPUT,
            .incidental = true),
     OPTION("if-newer", NULL, FLAG, if_newer, CONVERTING, GROUP_OUTPUT, .incidental = true),
+    OPTION("json", NULL, FLAG, json, CHECK | COMPARE | ENGINES, GROUP_OUTPUT),
+    OPTION("report", "FILE", TEXT, report, WORKING, GROUP_OUTPUT, .incidental = true),
 
     OPTION("threads", "N", THREADS, threads, WORKING, GROUP_RUN, .incidental = true),
     OPTION("memory", "SIZE", SIZE, memory, CONVERTING, GROUP_RUN),
     OPTION("cell-size", "N", COUNT, cell_size, SIMPLIFY | RANK, GROUP_RUN),
     OPTION("shard", "I/N", SHARD, shard, SIMPLIFY | RANK, GROUP_RUN),
     OPTION("quiet", NULL, FLAG, quiet, WORKING, GROUP_RUN, .letter = 'q', .incidental = true),
-    OPTION("report", "FILE|-", TEXT, report, WORKING, GROUP_RUN, .incidental = true),
     {0},
 };
 
 const OptionRule option_rules[] = {
     {"map-mm", "scale", NULL},
     {"pixels", "zoom", NULL},
+    {"dialect", "sql", NULL},
     {"x", "y", NULL},
     {"y", "x", NULL},
     {"sql", "layer", "the statement names its layers"},

@@ -13,7 +13,7 @@
 /* Zero is the default for each. All is borrowed until the source is closed; lists end in NULL. */
 typedef struct SourceOptions {
     const char *const *layers;
-    const char *where, *sql;
+    const char *where, *sql, *dialect;
     const char *select; /* names with commas between */
     const Box *bbox;    /* in the source's CRS; features that meet it are read whole */
     const char *const *open_options;

@@ -30,6 +30,7 @@ zl_status input_open(Input *input, Job *job, const Format *format, Fault *fault)
     input->options = (SourceOptions){.layers = request->layers.items,
                                      .where = request->where,
                                      .sql = request->sql,
+                                     .dialect = request->dialect,
                                      .select = request->select,
                                      .bbox = request->has_bbox ? &request->bbox : NULL,
                                      .open_options = request->open_options.items,

@@ -69,7 +69,7 @@ typedef struct Request {
     const char *time, *track_id, *x, *y, *time_format;
 
     Texts layers, open_options;
-    const char *where, *sql, *select, *encoding;
+    const char *where, *sql, *dialect, *select, *encoding;
     Box bbox;
 
     const char *format;

@@ -318,12 +318,21 @@ def test_pipes_take_other_formats_and_leave_nothing(extension: str, driver: str)
     (["--layer=roads", "--where=n > 0"], [{"n": 1}, {"n": 2}]),
     (["--layer=roads", f"--bbox=0,0,{ORIGIN[0] + 50},{ORIGIN[1] + 500}"], [{"n": 0}]),
     (["--sql=SELECT geom, 2 * n AS twice FROM roads WHERE n = 2"], [{"twice": 4}]),
+    (["--dialect=ogrsql", "--sql=SELECT OGR_GEOMETRY AS g FROM rails"], [{"g": "LINESTRING"}]),
     (["--layer=rails", "--select=b,a"], [{"b": 2, "a": 1}]),
 ])
 def test_features_and_fields_can_be_chosen(options: list[str], expected: list[object]) -> None:
     write_walks()
     write_layer("roads.gpkg", [(line(walk(9)), {"a": 1, "b": 2, "c": 3})], name="rails")
     assert [row.fields for row in simplified("roads.gpkg", *options)] == expected
+
+
+@pytest.mark.parametrize("source", ["a.gpkg", "a.sqlite"])
+def test_a_wrong_condition_is_not_taken_for_damage(source: str) -> None:
+    write_layer(source, [(line(walk(9)), {"n": 1})])
+    said = run("simplify", source, "out.gpkg", "--tolerance=1", "--where=m = 1", "--skip-failures",
+               code=2).stderr
+    assert "--where does not fit" in said and not Path("out.gpkg").exists()
 
 
 def test_a_geopackage_is_read_with_what_its_log_holds() -> None:

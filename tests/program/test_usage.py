@@ -97,7 +97,7 @@ def test_help_fits_a_screen_and_the_manual_has_every_option() -> None:
         text = run(command, "--help").stdout
         lines = text.splitlines()
         assert lines[0] == "Examples:" and lines[1].startswith(f"  zoomline {command}")
-        assert len(lines) <= 32 and max(map(len, lines)) <= 80
+        assert len(lines) <= 24 and max(map(len, lines)) <= 80
         assert [option for option in re.findall(r"--[a-z-]+", text) if option not in manual] == []
 
 

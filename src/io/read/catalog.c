@@ -54,8 +54,10 @@ static zl_status add_query(Source *source, Trap *trap, Fault *fault) {
     const SourceOptions *options = &source->options;
     if (options->layers && *options->layers)
         return FAIL(fault, ZL_INVALID, "--sql names its own layers; leave out --layer");
+    if (options->dialect && !has_word("OGRSQL SQLITE INDIRECT_SQLITE", options->dialect))
+        return FAIL(fault, ZL_INVALID, "--dialect takes OGRSQL, SQLITE or INDIRECT_SQLITE");
     trap_clear(trap);
-    source->query = GDALDatasetExecuteSQL(source->dataset, options->sql, NULL, NULL);
+    source->query = GDALDatasetExecuteSQL(source->dataset, options->sql, NULL, options->dialect);
     if (!source->query || trap->errors)
         return FAIL(fault, ZL_INVALID, "--sql does not work on '%s': %s; correct the statement",
                     source->name, trap_reason(trap, "it gives no rows"));

@@ -169,6 +169,22 @@ static bool is_interleaved(const Source *source) {
     return !source->query && source_is(source, "OSM");
 }
 
+/* A database looks at a condition only when it is asked for a row, so it is asked for none. */
+static zl_status set_condition(const Source *source, const char *where, const Trap *trap) {
+    OGRLayerH handle = source->cursor.table->handle;
+    if (has_word("GPKG SQLite PostgreSQL", source->driver)) {
+        char *trial = formatted("1 = 0 AND %s", where);
+        if (!trial)
+            return ZL_NO_MEMORY;
+        if (*where && OGR_L_SetAttributeFilter(handle, trial) == OGRERR_NONE)
+            OGR_F_Destroy(OGR_L_GetNextFeature(handle));
+        free(trial);
+    }
+    if (!trap->errors && OGR_L_SetAttributeFilter(handle, where) == OGRERR_NONE && !trap->errors)
+        return ZL_OK;
+    return trap->out_of_memory ? ZL_NO_MEMORY : ZL_INVALID;
+}
+
 zl_status ogr_start(Source *source, Trap *trap, Fault *fault) {
     const Table *table = source->cursor.table;
     const char *where = table == &source->style_table ? NULL : source->options.where;
@@ -180,8 +196,9 @@ zl_status ogr_start(Source *source, Trap *trap, Fault *fault) {
                     source->tables.count > 1 ? ",other_relations" : ""));
         GDALDatasetResetReading(source->dataset);
     }
-    if (where && (OGR_L_SetAttributeFilter(table->handle, where) != OGRERR_NONE || trap->errors))
-        return FAIL(fault, ZL_INVALID,
+    const zl_status status = where ? set_condition(source, where, trap) : ZL_OK;
+    if (status != ZL_OK)
+        return FAIL(fault, status,
                     "--where does not fit layer '%s': %s; correct it or choose "
                     "layers with --layer",
                     table->layer.name, trap_reason(trap, "it is not valid SQL"));
