@@ -85,6 +85,8 @@ static void choose_method(Method *method, const Engine *engine, const Header *he
 /* The slower the engine, the shorter its curve. */
 static size_t most_vertices(const Method *method) {
     const uint32_t limit = method_limit(method, LEVELS);
+    if (method->engine->stations && method->values[0] > 7) /* its samples count as vertices */
+        return (size_t)(48 * 8 / (method->values[0] + 1));
     return limit == UINT32_MAX ? 1500 : limit > 1000 ? 48 : limit > 20 ? 16 : 7;
 }
 

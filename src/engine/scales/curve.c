@@ -13,7 +13,8 @@ enum { SAMPLES };
 /* Samples are no closer than the tolerance over this. */
 enum { SAMPLES_PER_TOLERANCE = 4 };
 
-enum { CURVE_LIMIT = 50000, CURVE_AREA_LIMIT = 2500 };
+/* The limits hold for up to so many points on each edge, and shrink with more. */
+enum { CURVE_LIMIT = 50000, CURVE_AREA_LIMIT = 2500, USUAL_POINTS = 8 };
 
 static void append(Stations *stations, Station station) {
     const Station last = stations->items[stations->count - 1];
@@ -76,7 +77,8 @@ static zl_status curve_stations(const Task *task, double tolerance, Stations *st
 
 static uint32_t curve_limit(const Method *method, unsigned level_count) {
     (void)level_count;
-    return method->measure == &area_measure ? CURVE_AREA_LIMIT : CURVE_LIMIT;
+    const double limit = method->measure == &area_measure ? CURVE_AREA_LIMIT : CURVE_LIMIT;
+    return (uint32_t)(limit * lesser(1, USUAL_POINTS / (method->values[SAMPLES] + 1)));
 }
 
 const Engine curve_engine = {
