@@ -1,6 +1,7 @@
 #include "engine/method.h"
 
 #include <locale.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -99,6 +100,19 @@ static bool names(const char *setting, size_t length, const Option *option) {
     return strlen(option->name) == length && strncmp(setting, option->name, length) == 0;
 }
 
+static zl_status refuse_option(const Method *method, const char *setting, size_t length,
+                               Fault *fault) {
+    char known[128];
+    size_t used = (size_t)snprintf(known, sizeof known, "%s",
+                                   method->measure->takes_steps ? steps_option.name : "");
+    for (int i = 0; i < MAX_OPTIONS && method->engine->options[i].name && used < sizeof known; i++)
+        used += (size_t)snprintf(known + used, sizeof known - used, "%s%s", used ? ", " : "",
+                                 method->engine->options[i].name);
+    return FAIL(fault, ZL_INVALID, "engine %s with measure %s has no option '%.*s'; %s%s",
+                method->engine->name, method->measure->name, (int)length, setting,
+                used ? "it has: " : "it takes none", known);
+}
+
 zl_status method_set(Method *method, const char *setting, Fault *fault) {
     const size_t length = strcspn(setting, "=");
     if (!setting[length])
@@ -113,9 +127,7 @@ zl_status method_set(Method *method, const char *setting, Fault *fault) {
                        ? read_per_level(method, option, text, fault)
                        : read_value(option, text, &method->values[i], fault);
     }
-    return FAIL(fault, ZL_INVALID,
-                "engine %s with measure %s has no option '%.*s'; 'zoomline engines' lists them",
-                method->engine->name, method->measure->name, (int)length, setting);
+    return refuse_option(method, setting, length, fault);
 }
 
 zl_status method_check_levels(const Method *method, unsigned level_count, Fault *fault) {

@@ -127,3 +127,9 @@ def test_the_engines_with_a_size_limit_say_so() -> None:
               for engine in json.loads(run("engines", "--json").stdout)["engines"]}
     assert all(listed[name]["rank"] for name in ENGINES)
     assert [name for name in ENGINES if "limit" in listed[name]] == LIMITED
+
+
+def test_a_mistyped_option_is_answered_with_the_right_ones() -> None:
+    write_layer("in.gpkg", [line(wander(0, 5))])
+    said = run("rank", "in.gpkg", "out.gpkg", "--engine", "ssa", "-O", "merg=exact", code=2).stderr
+    assert "no option 'merg'; it has: merge, estimate" in said
