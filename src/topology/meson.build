@@ -1,4 +1,4 @@
-library_sources += files(
+program_sources += files(
   'arcs.c',
   'boxtree.c',
   'census.c',

@@ -1,1 +1,1 @@
-library_suites += ['topology/search', 'topology/network']
+program_suites += ['topology/search', 'topology/network']
