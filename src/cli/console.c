@@ -77,7 +77,7 @@ static void progress(void *context, const char *label, double share) {
     }
     if (pthread_mutex_trylock(&console->lock) != 0)
         return;
-    const double now = job_clock();
+    const double now = clock_seconds();
     if (!console->bar_shown || share < 0 || share >= 1 ||
         now >= console->drawn_at + REDRAW_SECONDS) {
         draw_bar(label, share);

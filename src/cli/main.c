@@ -80,7 +80,7 @@ static int fail(Console *console, zl_status status, Fault *fault) {
 
 static zl_status write_report(Job *job, double started, Fault *fault) {
     Report *report = &job->report;
-    report_number(report, report->root, "seconds", job_rounded_seconds(job_clock() - started));
+    report_number(report, report->root, "seconds", job_rounded_seconds(clock_seconds() - started));
     const char *text = report_text(report);
     if (!text)
         return FAIL(fault, ZL_NO_MEMORY, "out of memory for the report; run again with more");
@@ -88,7 +88,7 @@ static zl_status write_report(Job *job, double started, Fault *fault) {
 }
 
 static int run_job(const Request *request, Console *console) {
-    const double started = job_clock();
+    const double started = clock_seconds();
     Fault fault = {""};
     zl_status status = report_file_check(request, &fault);
     if (status != ZL_OK)

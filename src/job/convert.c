@@ -150,9 +150,9 @@ static zl_status make_output(Conversion *run, Fault *fault) {
         return ZL_CANCELLED;
     if (run->input.notices.incomplete || job->report.incomplete)
         return ZL_NO_MEMORY;
-    const double started = job_clock();
+    const double started = clock_seconds();
     TRY(commit(run, fault));
-    run->products[run->count - 1].write_seconds += job_clock() - started;
+    run->products[run->count - 1].write_seconds += clock_seconds() - started;
 
     for (size_t i = 0; i < run->count; i++)
         summarize(&run->products[i]);

@@ -2,7 +2,6 @@
 
 #include <stdarg.h>
 #include <stdio.h>
-#include <time.h>
 
 static void tell(Job *job, Tone tone, const char *format, va_list arguments) {
     Fault line;
@@ -46,12 +45,6 @@ Json *job_report_layer(Job *job, const char *name) {
     report_string(report, layer, "name", name);
     report_string(report, layer, "input", job->input);
     return layer;
-}
-
-double job_clock(void) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
 }
 
 double job_rounded_seconds(double seconds) {

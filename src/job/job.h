@@ -2,6 +2,7 @@
 #ifndef JOB_JOB_H
 #define JOB_JOB_H
 
+#include "base/clock.h"
 #include "job/report.h"
 #include "job/request.h"
 
@@ -47,9 +48,6 @@ void job_progress(Job *job, const char *label, double share);
 
 /* A new entry in the report's "layers". */
 Json *job_report_layer(Job *job, const char *name);
-
-/* Seconds on a clock that never steps back. */
-double job_clock(void);
 
 /* To the microsecond, for the report. */
 double job_rounded_seconds(double seconds);

@@ -79,10 +79,10 @@ static zl_status read_parcel(Pipeline *pipeline, Parcel *parcel, Fault *fault) {
     parcel->bytes = 0;
     for (size_t i = 0; i < pipeline->width; i++) {
         Product *product = &parcel->products[i];
-        const double started = job_clock();
+        const double started = clock_seconds();
         TRY(read_load(pipeline, &product->feed, parcel->whole, &parcel->loads[i].batch, fault));
         parcel->bytes += batch_size(&parcel->loads[i].batch);
-        product->read_seconds += job_clock() - started;
+        product->read_seconds += clock_seconds() - started;
     }
     parcel->ends_layer = parcel->whole || parcel->loads->batch.shapes.feature_count == 0;
     pipeline->reading = !parcel->ends_layer;

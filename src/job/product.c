@@ -83,13 +83,13 @@ static zl_status write_layer(Product *product, unsigned level, const Batch *batc
 
 zl_status product_write(Product *product, const Batch *batch, const SheetResult *result,
                         Fault *fault) {
-    const double started = job_clock();
+    const double started = clock_seconds();
     for (unsigned level = 0; level < product->output_count; level++)
         TRY(write_layer(product, level, batch, result, fault));
     product->features += batch->shapes.feature_count;
     product->vertices += batch->shapes.points.count;
     product_count(product, result);
-    product->write_seconds += job_clock() - started;
+    product->write_seconds += clock_seconds() - started;
     return ZL_OK;
 }
 
@@ -190,13 +190,13 @@ static zl_status style_levels(const Product *product) {
 }
 
 zl_status product_end(Product *product, Fault *fault) {
-    const double started = job_clock();
+    const double started = clock_seconds();
     if (request_of(product)->qgis_style && !product->feed.copied)
         TRY(style_levels(product));
     for (unsigned level = 0; level < product->output_count; level++) {
         TRY(stamp_layer(product, level));
         TRY(output_end_layer(product->outputs[level], fault));
     }
-    product->write_seconds += job_clock() - started;
+    product->write_seconds += clock_seconds() - started;
     return ZL_OK;
 }

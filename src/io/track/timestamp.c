@@ -213,8 +213,8 @@ static DateKind take_date(const char **at, Civil *civil, bool order_given) {
 static void read_calendar(const char *at, TimeStyle style, Timestamp *stamp) {
     Civil civil = midnight_1970;
     DateKind kind = PLAIN_DATE;
-    stamp->clock_only = at[strspn(at, "0123456789")] == ':';
-    if (!stamp->clock_only) {
+    const bool clock_only = at[strspn(at, "0123456789")] == ':';
+    if (!clock_only) {
         kind = take_date(&at, &civil, style != TIME_AUTO);
         take_one_of(&at, "Tt,_");
         take_spaces(&at);

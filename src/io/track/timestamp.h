@@ -28,7 +28,6 @@ typedef struct TimeFormat {
 typedef struct Timestamp {
     double seconds, otherwise; /* since 1970 in UTC; equal where there is only one reading */
     bool toss_up;              /* both are possible, they differ, and neither is the usual one */
-    bool clock_only;           /* a time of day without a date */
     int offset;                /* of the zone, in seconds; none is taken as UTC */
 } Timestamp;
 

@@ -43,11 +43,11 @@ static zl_status next_load(Assembly *assembly, Load *load, Fault *fault) {
         return more ? shelf_take(shelf, assembly->group, assembly->shelved++, load, fault) : ZL_OK;
     }
     Product *product = &assembly->group->products[assembly->layer];
-    const double started = job_clock();
+    const double started = clock_seconds();
     TRY(feed_read(&product->feed, assembly->group->batch, &load->batch, fault));
     TRY(feed_sheet(&product->feed, load, fault));
     digest_sheet(&assembly->digest, &load->sheet);
-    product->read_seconds += job_clock() - started;
+    product->read_seconds += clock_seconds() - started;
     return ZL_OK;
 }
 

@@ -34,11 +34,11 @@ zl_status group_read_ahead(const Group *group, bool *fits, Fault *fault) {
     size_t used = 0;
     for (size_t i = 0; i < group->count && used < group->whole; i++) {
         Product *product = &group->products[i];
-        const double started = job_clock();
+        const double started = clock_seconds();
         group_show(group, "reading", -1);
         TRY(feed_read_ahead(&product->feed, group->whole - used, fault));
         used += batch_size(&product->feed.ahead);
-        product->read_seconds += job_clock() - started;
+        product->read_seconds += clock_seconds() - started;
     }
     *fits = used < group->whole;
     return ZL_OK;
@@ -57,13 +57,13 @@ static zl_status read_load(void *context, size_t slot, bool *filled, Worker *wor
     Filling *filling = context;
     Product *product = &filling->group->products[filling->layer];
     Load *load = &filling->loads[slot];
-    const double started = job_clock();
+    const double started = clock_seconds();
     *filled = false;
     if (!filling->continues && !product->feed.is_ahead)
         return ZL_OK;
     TRY(feed_read(&product->feed, filling->group->batch, &load->batch, fault));
     *filled = load->batch.shapes.feature_count > 0;
-    product->read_seconds += job_clock() - started;
+    product->read_seconds += clock_seconds() - started;
     return ZL_OK;
 }
 

@@ -117,9 +117,9 @@ static zl_status run_engine(Contest *contest, const Course *course, Attempt *att
     plan.fallback = NULL;
     plan.progress = NULL;
     TRY(stopwatch_start(&contest->stopwatch, allowed));
-    const double start = job_clock();
+    const double start = clock_seconds();
     zl_status status = solve_levels(&plan, &course->load.sheet, 1, worker, &attempt->levels, fault);
-    attempt->seconds = job_clock() - start;
+    attempt->seconds = clock_seconds() - start;
     stopwatch_stop(&contest->stopwatch);
     if (status != ZL_OK || !attempt->method.engine->order)
         return status;

@@ -17,7 +17,7 @@ void stopwatch_finish(Stopwatch *stopwatch) {
 static void *watch(void *context) {
     Stopwatch *stopwatch = context;
     while (!stopwatch->stopped) {
-        if (worker_cancelled(stopwatch->parent) || job_clock() > stopwatch->deadline)
+        if (worker_cancelled(stopwatch->parent) || clock_seconds() > stopwatch->deadline)
             stopwatch->cancel = true;
         nanosleep(&(struct timespec){.tv_nsec = 5000000}, NULL);
     }
@@ -25,7 +25,7 @@ static void *watch(void *context) {
 }
 
 zl_status stopwatch_start(Stopwatch *stopwatch, double seconds) {
-    stopwatch->deadline = job_clock() + seconds;
+    stopwatch->deadline = clock_seconds() + seconds;
     stopwatch->cancel = stopwatch->stopped = false;
     return pthread_create(&stopwatch->watcher, NULL, watch, stopwatch) == 0 ? ZL_OK : ZL_NO_MEMORY;
 }

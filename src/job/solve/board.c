@@ -1,18 +1,16 @@
 #include "job/solve/board.h"
 
+#include "base/clock.h"
 #include "base/sort.h"
 #include "engine/method.h"
 #include "engine/registry.h"
 
 #include <stdio.h>
-#include <time.h>
 
 enum { LONG_ARC = 2048, ARC_BATCH = 64 };
 
 void solver_clock(Solver *solver, Stage stage) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    const double seconds = (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+    const double seconds = clock_seconds();
     if (solver->clock > 0)
         solver->solution->seconds[stage] += seconds - solver->clock;
     solver->clock = seconds;
