@@ -97,6 +97,8 @@ def test_if_newer_runs_only_after_a_change(output: str) -> None:
     for changed in ("in.dbf", "lock.gpkg"):
         os.utime(changed, (1e9, 1e9))
         assert status(*LEVEL) == "done"
+    Path("in.cpg").write_text("1251")
+    assert status(*LEVEL) == "done"
     assert status(*LEVEL) == "current"
     os.remove(output)
     assert status(*LEVEL) == "done"

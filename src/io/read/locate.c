@@ -181,6 +181,12 @@ zl_status locate_dataset(Source *source, const char *path, Trap *trap, Fault *fa
     if (source->files && source_is(source, "CSV")) {
         add_local_file(source, CPLResetExtension(name, "csvt"));
         add_local_file(source, CPLResetExtension(name, "prj"));
+    } else if (source->files && source_is(source, "ESRI Shapefile")) {
+        for (int i = CSLCount(source->files); i-- > 0;)
+            if (ends_with(source->files[i], ".dbf")) {
+                add_local_file(source, CPLResetExtension(source->files[i], "cpg"));
+                add_local_file(source, CPLResetExtension(source->files[i], "CPG"));
+            }
     } else if (source->files && stat(CPLSPrintf("%.4096s-wal", name), &log) == 0 && log.st_size) {
         add_local_file(source, CPLSPrintf("%.4096s-wal", name));
     }
