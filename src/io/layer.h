@@ -21,6 +21,9 @@ typedef struct Field {
 /* Where a layer has its ranks. */
 typedef enum Store { STORE_NONE, STORE_FIELDS, STORE_M, STORE_POINTS } Store;
 
+/* Whether the field "id" has the ids of GeoJSON's features, and if it was a property as well. */
+typedef enum TextIds { TEXT_IDS_NONE, TEXT_IDS_ALONE, TEXT_IDS_REPEATED } TextIds;
+
 typedef struct Placement Placement;
 
 /* Starts zeroed and owns its strings. */
@@ -31,6 +34,7 @@ typedef struct Layer {
     OGRwkbGeometryType type; /* linear, with Z and M; wkbNone for a plain table */
     bool mixed;              /* of a multi-type, but some features are single geometries */
     LIST(Field) fields;
+    TextIds text_ids;
     char *fid_column, *geometry_column; /* may be NULL */
     int64_t feature_count;              /* -1 if it is not cheap to know */
     Stamp stamp;                        /* what an earlier run recorded */

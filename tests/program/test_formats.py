@@ -48,6 +48,19 @@ def test_attributes_arrive(extension: str) -> None:
         VALUES | day, dict.fromkeys(VALUES)]
 
 
+@pytest.mark.parametrize("properties, options, expected", [
+    ({"n": {"id": 1}}, [], "USA"), ({"id": "USA"}, [], "USA"), ({"id": "other"}, [], 0),
+    ({"n": 1}, ["--lco", "RFC7946=YES"], "USA")])
+def test_geojson_keeps_ids_that_are_text(properties: dict[str, Any], options: list[str],
+                                         expected: object) -> None:
+    feature = {"type": "Feature", "id": "USA", "properties": properties,
+               "geometry": {"type": "LineString", "coordinates": [[0, 0], [1, 1]]}}
+    text = json.dumps({"type": "FeatureCollection", "features": [feature]})
+    done = run("simplify", "-", "-", *LEVEL, *options, input=text)
+    assert json.loads(done.stdout)["features"] == [feature | {"id": expected}]
+    assert ("only the property is kept" in done.stderr) == (expected == 0)
+
+
 def test_geojson_keeps_its_properties_to_the_letter() -> None:
     properties = {"time": "2020-01-01T10:00:00.123456+00:00", "yes": True, "one": 1.0, "none": None,
                   "list": [1, 2], "names": ["a", "b"], "nested": {"a": [1, {"b": "/"}]}}
@@ -165,19 +178,22 @@ def test_a_shapefile_is_read_with_m_and_parts_that_its_first_shape_lacks() -> No
     assert [vertex[2] for vertex in rows[1].vertices] == [1, 2, 3, 4]
 
 
-@pytest.mark.parametrize("output", ["out.gml", "out.fgb", "out.sqlite"])
-def test_the_islands_of_a_shapefile_stay_islands(output: str) -> None:
+@pytest.mark.parametrize("source, output", [
+    ("a.shp", "out.gml"), ("a.shp", "out.fgb"), ("a.shp", "out.sqlite"), ("a.vrt", "out.gml")])
+def test_the_islands_of_a_shapefile_stay_islands(source: str, output: str) -> None:
     write_layer("a.shp", ["POLYGON ((0 0,0 9,9 9,0 0))",
                           "MULTIPOLYGON (((20 0,20 9,29 9,20 0)),((40 0,40 9,49 9,40 0)))"])
-    run("simplify", "a.shp", output, "--tolerance", 1, "--crs", "source")
+    Path("a.vrt").write_text('<OGRVRTDataSource><OGRVRTLayer name="a"><SrcDataSource>a.shp'
+                             "</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>")
+    run("simplify", source, output, "--tolerance", 1, "--crs", "source")
     assert [row.geometry and row.geometry.Area() for row in read_layer(output)] == [40.5, 81]
 
 
-@pytest.mark.parametrize("output", ["out.shp", "out.gdb"])
-def test_a_mix_of_kinds_needs_a_choice(output: str) -> None:
-    write_layer("a.geojson", [ROAD, "POLYGON ((500000 0,500000 900,500900 0,500000 0))"])
-    advice = run("simplify", "a.geojson", output, *LEVEL, code=1).stderr
-    run("simplify", "a.geojson", output, *LEVEL, "--where", advice.split('"')[1])
+@pytest.mark.parametrize("source, output", [("a.geojson", "out.shp"), ("a.gpkg", "out.gdb")])
+def test_a_mix_of_kinds_needs_a_choice(source: str, output: str) -> None:
+    write_layer(source, [ROAD, "POLYGON ((500000 0,500000 900,500900 0,500000 0))"])
+    advice = run("simplify", source, output, *LEVEL, code=1).stderr
+    run("simplify", source, output, *LEVEL, "--where", advice.split('"')[1])
     assert [len(row.vertices) for row in read_layer(output)] == [4]
 
 

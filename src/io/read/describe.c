@@ -190,6 +190,7 @@ zl_status describe_table(Source *source, OGRLayerH handle, int geometry, Table *
     if (options->ranked && geometry >= 0)
         TRY(find_store(source, table, fault));
     TRY(add_fields(source, table));
+    layer->text_ids = source->query ? TEXT_IDS_NONE : source->text_ids;
     TRY(add_rank_columns(table));
     mention_losses(source, table);
     return layer_place(layer, options->to_crs, options->format, options->notices, fault);

@@ -1,7 +1,7 @@
 /*
  * GDAL reads a malformed GeoJSON geometry as null, leaves out a malformed part, and takes a
  * sequence that is cut short for a whole one, all without a word. So the text gets a quick look
- * first: only at brackets, and at the members that make a geometry.
+ * first: only at brackets, at the members that make a geometry, and at ids.
  */
 #include "io/read/reading.h"
 
@@ -15,6 +15,7 @@ typedef struct Scanner {
     size_t at, size;
     uint64_t line;
     char string[24]; /* the start of the last one */
+    uint64_t hash;   /* of all of it; never 0 */
     char buffer[1 << 16];
 } Scanner;
 
@@ -24,6 +25,7 @@ typedef struct Object {
     bool has_coordinates, has_properties, has_features, malformed, has_m;
     int depth; /* of the numbers in its coordinates; 0 if there are none */
     uint64_t line;
+    uint64_t id, property; /* hashes of a text id and of the property "id", or 0 */
 } Object;
 
 static int peek(Scanner *scanner) {
@@ -44,7 +46,9 @@ static int take(Scanner *scanner) {
 static int take_string(Scanner *scanner) {
     size_t length = 0;
     int byte;
+    scanner->hash = 1;
     while ((byte = take(scanner)) != '"' && byte != END) {
+        scanner->hash = (scanner->hash * 1000003 + 2 * (uint64_t)byte) | 1;
         if (byte == '\\')
             take(scanner);
         if (length + 1 < sizeof scanner->string)
@@ -111,6 +115,17 @@ static void scan_coordinates(Scanner *scanner, int token, Object *object) {
     object->malformed |= object->depth && deepest != object->depth;
 }
 
+static void scan_properties(Scanner *scanner, Object *object) {
+    enum { NOT_TEXT = 2 };
+    while (next_token(scanner) == STRING) {
+        const bool is_id = strcmp(scanner->string, "id") == 0;
+        const int token = next_token(scanner);
+        if (is_id)
+            object->property = token == STRING ? scanner->hash : NOT_TEXT;
+        skip_value(scanner, token);
+    }
+}
+
 /* What is wrong with it, or NULL. */
 static const char *flaw_of(const Object *object) {
     static const char *const types_by_depth[] = {"Point", "LineString MultiPoint",
@@ -133,7 +148,8 @@ typedef struct Inspection {
     Source *source;
     Scanner scanner;
     uint64_t features, with_m, flaws;
-    uint64_t documents; /* objects that are in no other */
+    uint64_t with_id, with_property, with_same, with_other; /* see Object.id */
+    uint64_t documents;                                     /* objects that are in no other */
 } Inspection;
 
 static zl_status report(Inspection *inspection, uint64_t line, const char *flaw, Fault *fault) {
@@ -151,18 +167,45 @@ static int scan_member(Scanner *scanner, Object *object) {
     const bool is_type = strcasecmp(scanner->string, "type") == 0;
     const bool is_coordinates = strcasecmp(scanner->string, "coordinates") == 0;
     const bool is_inner = has_word("geometry geometries features", scanner->string);
-    object->has_properties |= strcasecmp(scanner->string, "properties") == 0;
+    const bool is_id = strcmp(scanner->string, "id") == 0;
+    const bool is_properties = strcasecmp(scanner->string, "properties") == 0;
+    object->has_properties |= is_properties;
     object->has_features |= strcasecmp(scanner->string, "features") == 0;
     const int token = next_token(scanner);
     if (is_inner && token != STRING)
         return token;
     if (is_type && token == STRING)
         memcpy(object->type, scanner->string, sizeof object->type);
+    else if (is_id && token == STRING)
+        object->id = scanner->hash;
+    else if (is_properties && token == '{')
+        scan_properties(scanner, object);
     else if (is_coordinates)
         scan_coordinates(scanner, token, object);
     else
         skip_value(scanner, token);
     return next_token(scanner);
+}
+
+static void count_id(Inspection *inspection, const Object *feature) {
+    inspection->with_id += feature->id != 0;
+    inspection->with_property += feature->property != 0;
+    if (feature->id && feature->property)
+        ++*(feature->id == feature->property ? &inspection->with_same : &inspection->with_other);
+}
+
+/* GDAL puts an id that is text in the field "id", unless a property takes its place there. */
+static void judge_ids(const Inspection *inspection) {
+    Source *source = inspection->source;
+    if (inspection->with_other)
+        notices_add(source->options.notices, inspection->with_other,
+                    "features of '%s' have both an id and a property 'id'; only the property is "
+                    "kept",
+                    source->name);
+    else if (inspection->with_id && !inspection->with_property)
+        source->text_ids = TEXT_IDS_ALONE;
+    else if (inspection->with_same == inspection->features)
+        source->text_ids = TEXT_IDS_REPEATED;
 }
 
 static zl_status inspect(Inspection *inspection, Fault *fault) {
@@ -187,6 +230,7 @@ static zl_status inspect(Inspection *inspection, Fault *fault) {
             inspection->documents += depth == 0;
             if (!object->has_features && (depth == 0 || open[depth - 1].has_features)) {
                 inspection->features++;
+                count_id(inspection, object);
                 inspection->with_m += has_m;
                 has_m = false;
             }
@@ -214,6 +258,7 @@ static zl_status check_count(const Inspection *inspection, Fault *fault) {
 zl_status check_geojson(Source *source, VSILFILE *file, Trap *trap, Fault *fault) {
     Inspection inspection = {.source = source, .scanner = {.file = file, .line = 1}};
     TRY(inspect(&inspection, fault));
+    judge_ids(&inspection);
     if (inspection.with_m)
         notices_add(source->options.notices, inspection.with_m,
                     "positions in '%s' have more than three numbers; the others are left out",

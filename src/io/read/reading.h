@@ -56,6 +56,7 @@ struct Source {
     sqlite3 *database;
     Scratch spool;
     char **files;
+    TextIds text_ids;
     Recoder recoder;
     LIST(Table) tables;
     Table style_table;

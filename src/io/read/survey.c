@@ -84,6 +84,7 @@ static bool needs_survey(const Source *source, OGRwkbGeometryType flat) {
     /* A GeoPackage takes what another holds, so that pair is spared a pass over the source. */
     return format_has(format, TYPED) && (flat == wkbLineString || flat == wkbPolygon) &&
            (source_is(source, "ESRI Shapefile") || source_is(source, "MapInfo File") ||
+            has_word("OGR_VRT SQLite", source->driver) ||
             (source_is(source, "GPKG") && !format_is(format, "GPKG")));
 }
 

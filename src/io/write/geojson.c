@@ -165,11 +165,25 @@ static zl_status add_geometry(Printer *printer) {
     return ZL_OK;
 }
 
-static void add_properties(Text *text, const Layer *plan, const Value *values) {
+static void add_id(Text *text, const OutputLayer *layer, const Row *row) {
+    const Value *id = layer->id_field < 0 ? NULL : &row->values[layer->id_field];
+    if (id && id->kind != VALUE_TEXT)
+        return;
+    text_add(text, "\"id\":");
+    if (id)
+        json_add_string(text, id->data, id->size);
+    else
+        json_add_integer(text, row->fid);
+    text_add(text, ",");
+}
+
+static void add_properties(Text *text, const OutputLayer *layer, const Value *values) {
+    const Layer *plan = &layer->plan;
+    const int left_out = layer->source->text_ids == TEXT_IDS_ALONE ? layer->id_field : -1;
     const char *comma = "";
     for (size_t i = 0; i < plan->fields.count; i++) {
         const Field *field = &plan->fields.items[i];
-        if (values[i].kind == VALUE_UNSET)
+        if (values[i].kind == VALUE_UNSET || (int)i == left_out)
             continue;
         text_add(text, comma);
         json_add_string(text, field->name, strlen(field->name));
@@ -192,10 +206,10 @@ static zl_status put(OutputLayer *layer, const Row *row, Fault *fault) {
         text_add(text, layer->count ? ",\n" : "\n");
     else if (ends_with(layer->sink->name, ".geojsons"))
         text_add(text, "\x1e"); /* RFC 8142 */
-    text_add(text, "{\"type\":\"Feature\",\"id\":");
-    json_add_integer(text, row->fid);
-    text_add(text, ",\"properties\":{");
-    add_properties(text, &layer->plan, row->values);
+    text_add(text, "{\"type\":\"Feature\",");
+    add_id(text, layer, row);
+    text_add(text, "\"properties\":{");
+    add_properties(text, layer, row->values);
     text_add(text, "},\"geometry\":");
     if (encoder->bytes.count == 0 || is_empty_point(encoder)) {
         layer->losses[LOST_EMPTY] += encoder->bytes.count > 0;

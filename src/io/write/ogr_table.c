@@ -128,6 +128,9 @@ static char **layer_options(const OutputLayer *layer) {
     /* Without an index, GDAL writes no header for a FlatGeobuf that has no features. */
     if (layer->is_empty && format_is(format, "FlatGeobuf"))
         options = CSLSetNameValue(options, "SPATIAL_INDEX", "YES");
+    if (layer->id_field >= 0 && layer->source->text_ids == TEXT_IDS_ALONE &&
+        !format_option(format, "ID_FIELD"))
+        options = CSLSetNameValue(options, "ID_FIELD", plan->fields.items[layer->id_field].name);
     if (plan->fid_column && !format_option(format, "FID"))
         options = CSLSetNameValue(options, "FID", plan->fid_column);
     if (plan->geometry_column && !format_option(format, "GEOMETRY_NAME"))

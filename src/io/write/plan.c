@@ -157,10 +157,21 @@ static zl_status check_kind(const OutputLayer *layer, Fault *fault) {
     const bool fits = flat != wkbUnknown && (flat != wkbGeometryCollection || patches);
     if (fits || !format_has(format, ONE_KIND) || format_option(format, "SHPT"))
         return ZL_OK;
+    if (flat == wkbGeometryCollection)
+        return FAIL(fault, ZL_FAILED,
+                    "%s cannot hold the geometry collections of layer '%s'; write a GeoPackage",
+                    format->name, layer->source->name);
+    /* A database reads the condition as its own SQL. */
+    const Source *source = layer->output->options.source;
+    const char *driver = source ? source_driver(source) : "";
+    const char *column = layer->source->geometry_column;
+    const char *kind = column && has_word("GPKG PostgreSQL", driver)
+                           ? CPLSPrintf("upper(ST_GeometryType(%.200s))", column)
+                           : "OGR_GEOMETRY";
     return FAIL(fault, ZL_FAILED,
                 "%s holds one kind of geometry in a layer, but layer '%s' has a mix; write a "
-                "GeoPackage, or choose with --layer or --where \"OGR_GEOMETRY LIKE '%%POLYGON'\"",
-                format->name, layer->source->name);
+                "GeoPackage, or choose with --layer or --where \"%s LIKE '%%POLYGON'\"",
+                format->name, layer->source->name, kind);
 }
 
 static void plan_geometry(OutputLayer *layer) {
@@ -182,6 +193,19 @@ static void plan_geometry(OutputLayer *layer) {
                                  encoder->error_as_m || (OGR_GT_HasM(type) && !encoder->drop_m));
 }
 
+/* The layer of vertices names its features by number. */
+static int find_id_field(const OutputLayer *layer) {
+    if (layer->source->text_ids == TEXT_IDS_NONE || layer->store == STORE_POINTS ||
+        !format_has(layer->output->format, IS_JSON))
+        return -1;
+    for (size_t i = 0; i < layer->plan.fields.count; i++) {
+        const Field *field = layer->columns[i].source;
+        if (strcmp(field->name, "id") == 0 && field->type == OFTString)
+            return (int)i;
+    }
+    return -1;
+}
+
 zl_status plan_layer(OutputLayer *layer, Fault *fault) {
     Layer *plan = &layer->plan;
     layer->writer = choose_writer(layer->output->format);
@@ -191,6 +215,7 @@ zl_status plan_layer(OutputLayer *layer, Fault *fault) {
     if (!copy_optional(layer->source->crs, &plan->crs))
         return ZL_NO_MEMORY;
     TRY(add_columns(layer));
+    layer->id_field = find_id_field(layer);
     return name_columns(layer);
 }
 

@@ -81,6 +81,7 @@ struct OutputLayer {
     const Layer *source;
     Layer plan;      /* the layer as it is written */
     Column *columns; /* one for each of the plan's fields */
+    int id_field;    /* of the plan, which GeoJSON gets in place of the FID; or -1 */
     Store store;
     OutputLayer *vertices; /* under STORE_POINTS */
     Layer vertex_source;   /* the `source` of those */
