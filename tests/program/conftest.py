@@ -1,5 +1,6 @@
 """Every test runs in an empty folder of its own. Tests marked `slow` run only with --slow."""
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -17,6 +18,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 
 def pytest_configure(config: pytest.Config) -> None:
+    # A run in the background starts with Ctrl-C ignored, and the program would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     config.addinivalue_line("markers", "slow: needs minutes or large packages; run with --slow")
     config.addinivalue_line("markers", "threads: also run under ThreadSanitizer")
     config.addinivalue_line("markers", "unsanitized: not repeated with a sanitized program")
