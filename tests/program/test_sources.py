@@ -219,6 +219,13 @@ def test_each_geometry_column_and_plain_table_becomes_a_layer() -> None:
         "plain": ([], {"n": 4})}
 
 
+def test_the_tables_that_serve_spatialite_are_no_layers() -> None:
+    run("simplify", write_walks(), "a.sqlite", *LEVEL, "--dsco", "SPATIALITE=YES")
+    write_layer("a.sqlite", [(None, {"n": 4})], name="idx_prices", kind=ogr.wkbNone)
+    run("simplify", "a.sqlite", "out.gpkg", *LEVEL)
+    assert set(read_layers("out.gpkg")) == {"roads", "idx_prices"}
+
+
 def test_each_layer_keeps_its_crs() -> None:
     write_road("a.gpkg")
     write_layer("a.gpkg", ["LINESTRING (900000 900000,901000 900300,902000 900000)"], name="feet",

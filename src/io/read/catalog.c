@@ -15,6 +15,21 @@ static bool is_style_table(OGRLayerH handle) {
            has_field(handle, "f_table_name") && has_field(handle, "styleQML");
 }
 
+/* SpatiaLite's own tables that GDAL does not call private. An index is four of them. */
+static bool serves_spatialite(const Source *source, OGRLayerH handle) {
+    const char *name = OGR_L_GetName(handle);
+    if (!source_is(source, "SQLite") || OGR_L_GetGeomType(handle) != wkbNone)
+        return false;
+    if (starts_with(name, "idx_"))
+        return (has_field(handle, "pkid") && has_field(handle, "xmin")) ||
+               has_field(handle, "nodeno") || strcmp(OGR_L_GetFIDColumn(handle), "nodeno") == 0;
+    if (has_word("KNN KNN2", name))
+        return has_field(handle, "f_table_name");
+    return has_word("views_geometry_columns virts_geometry_columns", name) ||
+           (strcmp(name, "data_licenses") == 0 &&
+            GDALDatasetGetLayerByName(source->dataset, "spatialite_history"));
+}
+
 static zl_status add_tables(Source *source, OGRLayerH handle, Fault *fault) {
     for (size_t i = 0; i < source->tables.count; i++)
         if (source->tables.items[i].handle == handle)
@@ -81,6 +96,7 @@ static zl_status add_all(Source *source, Fault *fault) {
                         "the others with --layer",
                         i + 1, source->name);
         if (!GDALDatasetIsLayerPrivate(source->dataset, i) && !is_style_table(handle) &&
+            !serves_spatialite(source, handle) &&
             !(source->options.ranked && is_vertex_layer(handle)))
             TRY(add_tables(source, handle, fault));
     }
