@@ -166,3 +166,11 @@ def test_a_password_is_never_shown(database: str, form: str) -> None:
     shown += Path("out.gpkg").read_text("latin-1")
     shown += execute("ogrinfo", "-so", "-al", database).stdout
     assert "***" in shown and not any(word in shown for word in PASSWORD.split()[1:])
+
+
+@pytest.mark.unsanitized
+def test_a_condition_is_tried_before_it_is_used(database: str) -> None:
+    run("simplify", write_walks(), database, *LEVEL)
+    command = ("simplify", database, "out.gpkg", *LEVEL, "--skip-failures", "--where")
+    assert "--where does not fit" in run(*command, "m = 1", code=2).stderr
+    assert report(*command, "n = 0 OR n = 2")["layers"][0]["features"] == 2

@@ -119,6 +119,7 @@ def test_m_is_used_only_where_it_is_free() -> None:
     assert "stored in M" in run("rank", write_source(), "ranked.shp").stderr
     assert read_layer("ranked.shp")[0].vertices[0][3] == NEVER
     assert "--store fields" in run("rank", "land.gpkg", "a.geojson", "--store=m", code=2).stderr
+    assert "--store points" in run("rank", "land.gpkg", "a.mif", "--store=m", code=2).stderr
     write_layer("m.gpkg", ["LINESTRING M (0 0 1,1 1 2)"])
     assert "has M values" in run("rank", "m.gpkg", "a.gpkg", "--store=m", code=1).stderr
     assert "--store points" in run("rank", "m.gpkg", "a.shp", code=1).stderr

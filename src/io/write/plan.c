@@ -133,9 +133,8 @@ static zl_status choose_store(OutputLayer *layer, Fault *fault) {
         return ZL_OK;
     if (!holds_m || format_has(format, ROUNDS_M))
         return FAIL(fault, ZL_INVALID,
-                    "%s cannot hold ranks in M; use --store fields or write a "
-                    "GeoPackage",
-                    format->name);
+                    "%s cannot hold ranks in M; use --store %s or write a GeoPackage", format->name,
+                    format->quirks->max_text ? "points" : "fields");
     return OGR_GT_HasM(source->type) ? refuse_to_replace_m(source, fault) : ZL_OK;
 }
 
