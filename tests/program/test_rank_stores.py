@@ -158,3 +158,9 @@ def edit(name: str, statement: str) -> str:
 def test_ranks_that_were_edited_are_refused(name: str, statement: str, words: str) -> None:
     done = run("extract", edit(name, statement), "cut.gpkg", "--tolerance", 1, code=1)
     assert words in done.stderr and "zoomline rank" in done.stderr
+
+
+def test_simplifying_a_ranked_layer_warns_of_its_stale_arrays() -> None:
+    run("rank", write_source(), "ranked.gpkg")
+    assert "use extract" in run("simplify", "ranked.gpkg", "a.gpkg", *TOLERANCES).stderr
+    assert "use extract" not in run("extract", "ranked.gpkg", "b.gpkg", *TOLERANCES).stderr

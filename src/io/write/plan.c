@@ -88,6 +88,12 @@ static zl_status add_columns(OutputLayer *layer) {
         return ZL_NO_MEMORY;
     for (size_t i = 0; i < source->fields.count; i++) {
         const Field *field = &source->fields.items[i];
+        if (layer->store == STORE_NONE && field->type != OFTReal &&
+            strcmp(field->name, ERROR_FIELD) == 0)
+            notices_add(layer->output->options.notices, 0,
+                        "layer '%s' is ranked, and its rank arrays do not fit a simplified "
+                        "geometry; use extract, or leave them out with --select",
+                        source->name);
         /* New ranks take the place of old ones. */
         if (layer->store == STORE_NONE || !has_word(RANK_FIELD " " ERROR_FIELD, field->name))
             TRY(add_column(layer, field, (int)i));
