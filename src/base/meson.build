@@ -1,1 +1,1 @@
-library_sources += files('arena.c', 'map.c', 'memory.c', 'pages.c', 'pool.c', 'predicates.c', 'sort.c', 'status.c')
+library_sources += files('arena.c', 'hilbert.c', 'map.c', 'memory.c', 'pages.c', 'pool.c', 'predicates.c', 'sort.c', 'status.c')

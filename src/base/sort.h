@@ -21,18 +21,8 @@ static inline uint64_t key_of_double(double value) {
     return bits >> 63 ? ~bits : bits | (UINT64_C(1) << 63);
 }
 
-/* A key that sorts the cells of a grid, 2^bits on a side, along a Hilbert curve. */
-static inline uint64_t key_of_cell(uint32_t x, uint32_t y, int bits) {
-    uint64_t key = 0;
-    for (int bit = bits - 1; bit >= 0; bit--) {
-        const uint32_t right = x >> bit & 1, up = y >> bit & 1;
-        key = key << 2 | ((3 * right) ^ up);
-        const uint32_t lower = up - 1, mirror = lower & (0 - right), swap = (x ^ y) & lower;
-        x ^= swap ^ mirror;
-        y ^= swap ^ mirror;
-    }
-    return key;
-}
+/* A key that sorts the cells of a grid, 2^bits on a side, along a Hilbert curve; 4 divides bits. */
+uint64_t key_of_cell(uint32_t x, uint32_t y, int bits);
 
 /* Ascending; equal keys keep their order. */
 zl_status sort_keyed(Keyed *items, size_t count, Arena *scratch);

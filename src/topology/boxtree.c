@@ -19,10 +19,13 @@ zl_status tree_init(BoxTree *tree, uint32_t leaves, Point origin) {
     return ZL_OK;
 }
 
-/* Writes the box around a node's children into its parent. */
-static void report(BoxTree *tree, unsigned tier, uint32_t index) {
+/* Writes the box around a node's children into its parent; false if it was there already. */
+static bool report(BoxTree *tree, unsigned tier, uint32_t index) {
     const Rect all = node_bounds(&tree->nodes[tree->start[tier] + index]);
-    node_set(&tree->nodes[tree->start[tier + 1] + index / FAN], index % FAN, all);
+    BoxNode *parent = &tree->nodes[tree->start[tier + 1] + index / FAN];
+    const Rect old = node_get(parent, index % FAN);
+    node_set(parent, index % FAN, all);
+    return old.x0 != all.x0 || old.y0 != all.y0 || old.x1 != all.x1 || old.y1 != all.y1;
 }
 
 void tree_refit(BoxTree *tree) {
@@ -33,5 +36,6 @@ void tree_refit(BoxTree *tree) {
 
 void tree_raise(BoxTree *tree, uint32_t leaf) {
     for (unsigned tier = 0; tier + 1 < tree->tiers; tier++)
-        report(tree, tier, leaf /= FAN);
+        if (!report(tree, tier, leaf /= FAN))
+            return;
 }

@@ -12,10 +12,6 @@ typedef struct Ordering {
     Grid grid;
 } Ordering;
 
-static uint32_t chunks_of(const Arc *arc) {
-    return arc->count < 2 ? 1 : (arc->count - 2) / CHUNK + 1;
-}
-
 static zl_status make_keys(void *context, size_t first, size_t end, Worker *worker) {
     (void)worker;
     const Ordering *ordering = context;
@@ -82,25 +78,16 @@ zl_status make_chunks(Network *network, Worker *worker) {
     return tree_init(&network->tree, count, origin);
 }
 
-static void fit_chunk(Network *network, Chunk chunk, uint32_t leaf, const uint8_t *depth,
-                      unsigned level) {
-    const uint32_t last = chunk_last(network, chunk);
+void network_fit_leaf(Network *network, uint32_t leaf, uint32_t first, unsigned kept) {
     Box box = EMPTY_BOX;
-    for (unsigned kept = depth ? chunk_kept(chunk, last, depth, level)
-                               : (2U << (last - chunk.first)) - 1;
-         kept; kept &= kept - 1)
-        box = box_with(box, slot_point(network, chunk.first + (uint32_t)__builtin_ctz(kept)));
+    for (; kept; kept &= kept - 1)
+        box = box_with(box, slot_point(network, first + (uint32_t)__builtin_ctz(kept)));
     tree_set(&network->tree, leaf, box);
-}
-
-void network_fit_leaf(Network *network, uint32_t leaf, const uint8_t *depth, unsigned level) {
-    fit_chunk(network, network->chunks[leaf], leaf, depth, level);
 }
 
 typedef struct Fitting {
     Network *network;
-    const uint8_t *depth;
-    unsigned level;
+    const uint8_t *alive;
 } Fitting;
 
 /* Goes through the chunks as the arcs have them, which reads the points in order. */
@@ -110,28 +97,35 @@ static zl_status fit_leaves(void *context, size_t first, size_t end, Worker *wor
     Network *network = fitting->network;
     for (size_t index = first; index < end; index++) {
         const Arc *arc = &network->arcs.items[index];
-        for (uint32_t k = 0; k < chunks_of(arc); k++)
-            fit_chunk(network, (Chunk){arc->first + k * CHUNK, (uint32_t)index},
-                      network->leaf_of[arc->chunk + k], fitting->depth, fitting->level);
+        for (uint32_t k = 0; k < chunks_of(arc); k++) {
+            const Chunk chunk = {arc->first + k * CHUNK, (uint32_t)index};
+            const uint32_t last = chunk_last(network, chunk);
+            network_fit_leaf(network, network->leaf_of[arc->chunk + k], chunk.first,
+                             fitting->alive ? chunk_kept(chunk, last, fitting->alive, 0)
+                                            : chunk_slots(chunk, last));
+        }
     }
     return ZL_OK;
 }
 
-zl_status network_fit(Network *network, const uint8_t *depth, unsigned level, Worker *worker) {
-    Fitting fitting = {network, depth, level};
-    TRY(parallel_for(worker, network->arcs.count, 256, fit_leaves, &fitting));
+zl_status network_fit(Network *network, const uint8_t *alive, Worker *worker) {
+    TRY(parallel_for(worker, network->arcs.count, 256, fit_leaves, &(Fitting){network, alive}));
     tree_refit(&network->tree);
     return ZL_OK;
 }
 
-void network_prefetch(const Network *network, uint32_t node, const uint8_t *depth) {
+void network_prefetch(const Network *network, uint32_t node, const uint8_t *wanted,
+                      const uint8_t *depth) {
     const uint32_t next = (node + 1) * FAN;
     for (uint32_t leaf = next; leaf < next + FAN && leaf + FAN < network->chunk_count; leaf++) {
+        if (!wanted || wanted[leaf])
+            prefetch_points(network, network->ids.items[network->chunks[leaf].first]);
+        if (wanted && !wanted[leaf + FAN])
+            continue;
         const Chunk later = network->chunks[leaf + FAN];
         __builtin_prefetch(&network->arcs.items[later.arc]);
         __builtin_prefetch(&network->ids.items[later.first]);
         if (depth)
             __builtin_prefetch(&depth[later.first]);
-        prefetch_points(network, network->ids.items[network->chunks[leaf].first]);
     }
 }

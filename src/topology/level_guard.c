@@ -38,7 +38,7 @@ typedef struct LevelGuard {
     unsigned level;
     BoxTree reach;       /* for each chunk, the lenses of its shortcuts */
     LIST(uint32_t) next; /* the leaves to test again */
-    uint8_t *listed;     /* for each leaf: it is in `next` */
+    uint8_t *listed;     /* for each leaf: it is to be tested in this round */
     Desk *desks;
 } LevelGuard;
 
@@ -51,8 +51,6 @@ static bool open_trial(const LevelGuard *guard, Chunk chunk, Trial *trial) {
     const unsigned starts =
         chunk_kept(chunk, last, depth, level) & ((1U << (last - chunk.first)) - 1);
     trial->arc = chunk.arc;
-    trial->chain.count = trial->points.count = 0;
-    trial->reach = EMPTY_BOX;
     if (!starts)
         return true;
     const uint32_t first = chunk.first + (uint32_t)__builtin_ctz(starts);
@@ -157,7 +155,9 @@ static zl_status test_leaves(LevelGuard *guard, uint32_t first, uint32_t count, 
     for (uint32_t k = 0; k < FAN; k++)
         node_set(&reaches, k, EMPTY_RECT);
     for (uint32_t k = 0; k < count; k++) {
-        if (!open_trial(guard, network->chunks[first + k], &trials[k]))
+        trials[k].chain.count = trials[k].points.count = 0;
+        trials[k].reach = EMPTY_BOX;
+        if (guard->listed[first + k] && !open_trial(guard, network->chunks[first + k], &trials[k]))
             return ZL_NO_MEMORY;
         tree_set(&guard->reach, first + k, trials[k].reach);
         node_set(&reaches, k, tree_get(&guard->reach, first + k));
@@ -178,7 +178,7 @@ static zl_status test_nodes(void *context, size_t first, size_t end, Worker *wor
     LevelGuard *guard = context;
     for (uint32_t node = (uint32_t)first; node < end; node++) {
         const uint32_t left = guard->network->chunk_count - node * FAN;
-        network_prefetch(guard->network, node, guard->depth);
+        network_prefetch(guard->network, node, guard->listed, guard->depth);
         TRY(test_leaves(guard, node * FAN, left < FAN ? left : FAN, worker));
     }
     return ZL_OK;
@@ -205,7 +205,9 @@ static bool give_back(LevelGuard *guard, Place place) {
     const uint32_t home = slot_leaf(network, arc, place.slot);
     guard->depth[place.slot] = (uint8_t)(guard->level + 1);
     path_findings(network, arc->path)->guarded++;
-    network_fit_leaf(network, home, guard->depth, guard->level);
+    const Chunk chunk = network->chunks[home];
+    network_fit_leaf(network, home, chunk.first,
+                     chunk_kept(chunk, chunk_last(network, chunk), guard->depth, guard->level));
     tree_raise(&network->tree, home);
     const Point p = slot_point(network, place.slot);
     Search search;
@@ -216,10 +218,41 @@ static bool give_back(LevelGuard *guard, Place place) {
     return list_leaf(guard, home);
 }
 
+/* Refits the chunks that lose vertices, and lists those in which the new shortcuts start. */
+static zl_status open_level(void *context, size_t first, size_t end, Worker *worker) {
+    (void)worker;
+    LevelGuard *guard = context;
+    Network *network = guard->network;
+    const unsigned level = guard->level;
+    for (size_t index = first; index < end; index++) {
+        const Arc *arc = &network->arcs.items[index];
+        const uint32_t *leaves = network->leaf_of + arc->chunk;
+        for (uint32_t k = 0, owner = 0; k < chunks_of(arc); k++) {
+            const Chunk chunk = {arc->first + k * CHUNK, (uint32_t)index};
+            const uint32_t last = chunk_last(network, chunk);
+            const unsigned kept = chunk_kept(chunk, last, guard->depth, level);
+            const unsigned leaving =
+                ~kept & (level ? chunk_kept(chunk, last, guard->depth, level - 1)
+                               : chunk_slots(chunk, last));
+            if (leaving || !level)
+                network_fit_leaf(network, leaves[k], chunk.first, kept);
+            const unsigned before = ~kept & (kept - 1); /* the first slot that stays */
+            if (leaving & before)
+                guard->listed[leaves[owner]] = true;
+            if (leaving & ~before)
+                guard->listed[leaves[k]] = true;
+            owner = kept ? k : owner;
+        }
+    }
+    return ZL_OK;
+}
+
 static zl_status guard_level(LevelGuard *guard, Worker *worker) {
     Network *network = guard->network;
-    TRY(network_fit(network, guard->depth, guard->level, worker));
+    TRY(parallel_for(worker, network->arcs.count, 256, open_level, guard));
+    tree_refit(&network->tree);
     TRY(parallel_for(worker, leaf_nodes(network->chunk_count), 32, test_nodes, guard));
+    memset(guard->listed, 0, network->chunk_count);
     tree_refit(&guard->reach);
     for (;;) {
         guard->next.count = 0;

@@ -114,7 +114,16 @@ static inline uint32_t chunk_last(const Network *network, Chunk chunk) {
     return last - chunk.first < CHUNK ? last : chunk.first + CHUNK;
 }
 
-/* A bit for each of the chunk's slots that the level has. */
+static inline uint32_t chunks_of(const Arc *arc) {
+    return arc->count < 2 ? 1 : (arc->count - 2) / CHUNK + 1;
+}
+
+/* A bit for each of the chunk's slots. */
+static inline unsigned chunk_slots(Chunk chunk, uint32_t last) {
+    return (2U << (last - chunk.first)) - 1;
+}
+
+/* The same for those that the level has. */
 static inline unsigned chunk_kept(Chunk chunk, uint32_t last, const uint8_t *depth,
                                   unsigned level) {
     unsigned kept = 0;
@@ -155,13 +164,17 @@ static inline bool arcs_tangled(const Network *network, const Arc *a, const Arc 
            map_get(&network->tangles, pair_key(a->path, b->path)) != MAP_NONE;
 }
 
-/* Fits the tree to all slots if `depth` is NULL, else to those whose depth is above the level. */
-zl_status network_fit(Network *network, const uint8_t *depth, unsigned level, Worker *worker);
+/* Fits the tree to the slots that are alive, or to all if that is NULL. */
+zl_status network_fit(Network *network, const uint8_t *alive, Worker *worker);
 
-/* The same for one leaf, without the nodes above it. */
-void network_fit_leaf(Network *network, uint32_t leaf, const uint8_t *depth, unsigned level);
+/* Fits one leaf, without the nodes above it, to those slots from `first` on that have a bit. */
+void network_fit_leaf(Network *network, uint32_t leaf, uint32_t first, unsigned kept);
 
-/* For a walk through the leaves in order, FAN at a time: asks for what comes after this node. */
-void network_prefetch(const Network *network, uint32_t node, const uint8_t *depth);
+/*
+ * For a walk through the leaves in order, FAN at a time: asks for those after this node that are
+ * wanted, with their depths. Either array may be NULL.
+ */
+void network_prefetch(const Network *network, uint32_t node, const uint8_t *wanted,
+                      const uint8_t *depth);
 
 #endif

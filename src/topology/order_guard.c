@@ -134,7 +134,7 @@ static zl_status run_band(OrderGuard *guard, size_t band, Worker *worker) {
     /* Only between bands: within one, a vertex that has gone may still be there at earlier times.
      */
     if (2 * guard->dead > guard->fitted) {
-        TRY(network_fit(guard->network, guard->alive, 0, worker));
+        TRY(network_fit(guard->network, guard->alive, worker));
         guard->fitted -= guard->dead;
         guard->dead = 0;
     }
@@ -165,7 +165,7 @@ static zl_status run_bands(OrderGuard *guard, double limit, Worker *worker) {
             return ZL_NO_MEMORY;
     }
     guard->fitted = network->ids.count;
-    TRY(network_fit(network, NULL, 0, worker));
+    TRY(network_fit(network, NULL, worker));
     for (size_t band = 0; band <= band_of(lesser(limit, ZL_NEVER)); band++)
         if (guard->bands[band].count)
             TRY(run_band(guard, band, worker));

@@ -140,7 +140,7 @@ zl_status smalls_find(Smalls *smalls, Network *network, const Ruler *ruler, doub
     join_clusters(network, smalls->cluster);
     if (!network->guarded)
         return ZL_OK;
-    TRY(network_fit(network, NULL, 0, worker));
+    TRY(network_fit(network, NULL, worker));
     for (uint32_t index = 0; index < count; index++) {
         const uint32_t arc = network->uses.items[network->first_use[index]];
         if (smalls->size[index] > largest * ruler_factor(ruler, arc))

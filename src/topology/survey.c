@@ -209,7 +209,7 @@ static zl_status survey_nodes(void *context, size_t first, size_t end, Worker *w
     const Surveying *surveying = context;
     Surveyor *surveyor = &surveying->surveyors[worker->index];
     for (uint32_t node = (uint32_t)first; node < end; node++) {
-        network_prefetch(surveying->network, node, NULL);
+        network_prefetch(surveying->network, node, NULL, NULL);
         survey_node(surveying->network, surveyor, node);
     }
     return surveyor->failed ? ZL_NO_MEMORY : ZL_OK;
@@ -281,7 +281,7 @@ static zl_status gather(Network *network, const Surveyor *surveyors, unsigned co
 }
 
 zl_status survey_arcs(Network *network, Survey *survey, Worker *worker) {
-    TRY(network_fit(network, NULL, 0, worker));
+    TRY(network_fit(network, NULL, worker));
     const unsigned count = worker_count(worker);
     Surveying surveying = {network, NEW_ZEROED(Surveyor, count)};
     if (!surveying.surveyors)

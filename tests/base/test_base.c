@@ -50,6 +50,18 @@ START_TEST(sorting_is_ordered_and_stable) {
 }
 END_TEST
 
+START_TEST(cells_with_consecutive_keys_are_neighbours) {
+    enum { SIDE = 256 };
+    static int cells[SIDE * SIDE];
+    for (int cell = 0; cell < SIDE * SIDE; cell++)
+        cells[key_of_cell((uint32_t)cell / SIDE, (uint32_t)cell % SIDE, 8)] = cell;
+    for (int key = 1; key < SIDE * SIDE; key++) {
+        const int a = cells[key - 1], b = cells[key];
+        EXPECT(abs(a / SIDE - b / SIDE) + abs(a % SIDE - b % SIDE) == 1, "at %d", key);
+    }
+}
+END_TEST
+
 START_TEST(an_arena_reuses_what_was_released) {
     Arena arena = {0};
     const ArenaMark mark = arena_mark(&arena);
@@ -93,6 +105,7 @@ END_TEST
 void add_tests(TCase *tests) {
     tcase_add_test(tests, orientation_agrees_with_integer_arithmetic);
     tcase_add_loop_test(tests, sorting_is_ordered_and_stable, 0, 6);
+    tcase_add_test(tests, cells_with_consecutive_keys_are_neighbours);
     tcase_add_test(tests, an_arena_reuses_what_was_released);
     tcase_add_loop_test(tests, nested_loops_visit_each_item_once_and_stop_on_failure, 1, 5);
 }

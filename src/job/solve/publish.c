@@ -31,17 +31,31 @@ static zl_status measure_arc(void *context, uint32_t index, const Scaled *scaled
     const bool given = drawing->board->solver->plan->goal == GOAL_TOLERANCE;
     Bound bound;
     TRY(bound_open(&bound, ruler->method, &scaled->curve, &worker->arena));
+    /* The segment from each vertex, which is measured again only when it grows. */
+    uint32_t *after = TAKE(&worker->arena, uint32_t, arc->count);
+    double *errors = TAKE(&worker->arena, double, arc->count);
+    if (!after || !errors)
+        return ZL_NO_MEMORY;
+    for (uint32_t i = 0; i < arc->count; i++) {
+        after[i] = i + 1;
+        errors[i] = 0;
+    }
     for (unsigned level = 0; level < depth[0]; level++) {
         const double limit =
             given ? arc_tolerance(ruler, &drawing->tolerances, index, level) : INFINITY;
         double most = 0;
-        for (uint32_t i = 0, j = 1; j < arc->count; i = j++) {
-            while (depth[j] <= level)
-                j++;
-            double error = j > i + 1 ? scaled_to_ground(scaled, bound_error(&bound, i, j)) : 0;
-            if (error > limit)
-                TRY(measure_alone(ruler, arc->first + i, arc->first + j, worker, &error));
-            most = greater(most, error);
+        for (uint32_t i = 0; i + 1 < arc->count; i = after[i]) {
+            if (depth[after[i]] <= level) {
+                uint32_t j = after[i];
+                while (depth[j] <= level)
+                    j = level ? after[j] : j + 1;
+                after[i] = j;
+                errors[i] = scaled_to_ground(scaled, bound_error(&bound, i, after[i]));
+                if (errors[i] > limit)
+                    TRY(measure_alone(ruler, arc->first + i, arc->first + after[i], worker,
+                                      &errors[i]));
+            }
+            most = greater(most, errors[i]);
         }
         worst[level] = greater(worst[level], most);
     }

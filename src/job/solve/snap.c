@@ -121,7 +121,7 @@ static zl_status open_pass(Pass *pass, const Stock *stock, bool segments) {
     Network *network = &pass->network;
     const Scene scene = stock_scene(stock, pass->solver->plan);
     TRY(network_build(network, &scene, pass->solver->worker));
-    TRY(network_fit(network, NULL, 0, pass->solver->worker));
+    TRY(network_fit(network, NULL, pass->solver->worker));
     const size_t count = scene.shapes->points.count;
     pass->feature = NEW(uint32_t, count);
     pass->next_twin = NEW(uint32_t, count);
