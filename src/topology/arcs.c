@@ -4,7 +4,11 @@
  */
 #include "topology/build.h"
 
+#include "base/pages.h"
+
 #include <string.h>
+
+enum { PAGE = 4096 };
 
 typedef struct Cutter {
     Network *network;
@@ -21,10 +25,10 @@ static bool list_walk(Cutter *cutter, const Path *path, bool ring) {
     if (!LIST_RESERVE(&cutter->walk, 2 * (size_t)path->count) || !cutter->walk.items)
         return false;
     uint32_t *walk = cutter->walk.items, count = 0;
-    for (uint32_t v = path->first; v < path->first + path->count - ring; v++) {
-        walk[count] = network->twin[v];
-        count += !vertex_is_idle(network, v) && (count == 0 || walk[count] != walk[count - 1]);
-    }
+    uint32_t previous = UINT32_MAX;
+    for (uint32_t v = path->first, end = v + path->count - ring; v < end; v++)
+        if (network->twin[v] != previous && !vertex_is_idle(network, v))
+            walk[count++] = previous = network->twin[v];
     cutter->walk.count = count - (ring && count > 1 && walk[0] == walk[count - 1]);
     return true;
 }
@@ -202,16 +206,34 @@ static zl_status fill_arcs(void *context, size_t first, size_t end, Worker *work
     return ZL_OK;
 }
 
+/* The first use of fresh memory costs more than the cutting, which only one thread can do. */
+static zl_status touch_pages(void *memory, size_t first, size_t end, Worker *worker) {
+    (void)worker;
+    for (size_t at = first; at < end; at += PAGE)
+        ((char *)memory)[at] = 0;
+    return ZL_OK;
+}
+
+static zl_status make_room(Network *network, Worker *worker) {
+    const Shapes *shapes = network->scene.shapes;
+    const size_t slots = shapes->points.count, arcs = shapes->paths.count;
+    if (!LIST_RESERVE(&network->ids, slots) || !LIST_RESERVE(&network->arcs, arcs))
+        return ZL_NO_MEMORY;
+    TRY(parallel_for(worker, slots * sizeof(uint32_t), HUGE_PAGE, touch_pages, network->ids.items));
+    return parallel_for(worker, arcs * sizeof(Arc), HUGE_PAGE, touch_pages, network->arcs.items);
+}
+
 zl_status cut_arcs(Network *network, bool seeking, Worker *worker) {
     const Shapes *shapes = network->scene.shapes;
     const size_t count = shapes->points.count, stale = seeking && network->arcs.count ? count : 0;
     uint8_t *marks = network->marks;
     for (size_t v = 0; v < stale; v++)
         marks[v] &= (uint8_t) ~(MARK_NODE | MARK_MET);
+    if (!network->arcs.count)
+        TRY(make_room(network, worker));
     network->ids.count = network->arcs.count = network->uses.count = 0;
     Cutter cutter = {.network = network, .seeking = seeking && network->scene.scope != SCOPE_NONE};
-    const bool fine = LIST_RESERVE(&network->ids, count) &&
-                      LIST_RESERVE(&network->arcs, shapes->paths.count) && cut_paths(&cutter);
+    const bool fine = cut_paths(&cutter);
     free(cutter.walk.items);
     free(cutter.neighbours.items);
     free(cutter.anchors.items);

@@ -102,8 +102,9 @@ static zl_status count_all(Census *census) {
     const uint32_t count = (uint32_t)network->scene.shapes->paths.count;
     for (uint32_t first = 0, index = 0; index < count; index++) {
         const Path *path = &network->paths[index];
-        if (!count_duplicate(census, index) ||
-            (path->kind >= PATH_SHELL && !check_ring(census, index)))
+        if (!(network->traits[index] & TRAIT_PLAIN) &&
+            (!count_duplicate(census, index) ||
+             (path->kind >= PATH_SHELL && !check_ring(census, index))))
             return ZL_NO_MEMORY;
         if (index + 1 < count && path[1].feature == path->feature)
             continue;
