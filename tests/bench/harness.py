@@ -19,6 +19,8 @@ REPEAT_SECONDS = 4.0
 # A command that takes longer than this fails its part, and the others go on.
 TIME_LIMIT = ["timeout", "--foreground", "--verbose", "--kill-after=10", "600"]
 
+Command = Callable[[Path], Sequence[object]]
+
 
 @dataclass
 class Run:
@@ -70,8 +72,7 @@ class Bench:
     def layer(self, name: str) -> Path:
         return self.kept(f"{name}.gpkg", layers.MAKERS[name])
 
-    def time(self, command: Callable[[Path], Sequence[object]], output: str = "out.gpkg",
-             once: bool = False) -> Run:
+    def time(self, command: Command, output: str = "out.gpkg", once: bool = False) -> Run:
         """Times `command(path of a new output)`. A command that was timed before is not rerun."""
         key = tuple(str(word) for word in command(Path(output)))
         runs = self.runs.setdefault(key, [])
@@ -84,12 +85,23 @@ class Bench:
             runs.append(time_once([str(word) for word in command(path)], path))
         return min(runs, key=lambda run: run.seconds)
 
+    def command(self, command: str, source: Path, *options: object) -> Command:
+        """A run of zoomline with two threads, unless the options give another number."""
+        threads = [] if "--threads" in options else ["--threads", 2]
+        return lambda path: [self.program, command, source, path, *options, *threads,
+                             "--quiet", "--report", "-"]
+
     def zoomline(self, command: str, source: Path, *options: object,
                  output: str = "out.gpkg", once: bool = False) -> Run:
-        """Runs with two threads, unless the options give another number."""
-        threads = [] if "--threads" in options else ["--threads", 2]
-        return self.time(lambda path: [self.program, command, source, path, *options, *threads,
-                                       "--quiet", "--report", "-"], output, once)
+        return self.time(self.command(command, source, *options), output, once)
+
+    def in_turns(self, rounds: int, *commands: Command) -> list[Run]:
+        """The median run of each. They take turns, so a machine that drifts slows all alike."""
+        path = Path(tempfile.mkdtemp(dir=self.scratch), "out.gpkg")
+        times = [[time_once([str(word) for word in command(path)], path) for command in commands]
+                 for _ in range(rounds)]
+        columns: list[list[Run]] = [list(runs) for runs in zip(*times)]
+        return [sorted(runs, key=lambda run: run.seconds)[rounds // 2] for runs in columns]
 
     def say(self, paragraph: str) -> None:
         self.text.append(paragraph + "\n")

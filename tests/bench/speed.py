@@ -40,11 +40,13 @@ def plain(bench: Bench) -> None:
 def variations(bench: Bench) -> None:
     rows = []
     for case in peers.CASES:
-        default = peers.zoomline(bench, case)
-        loose = peers.zoomline(bench, case, *NO_TOPOLOGY)
+        plain_job = ("simplify", bench.layer(case.name), "--tolerance")
         tolerances = ",".join(str(case.metres << doublings) for doublings in range(5))
-        five = bench.zoomline("simplify", bench.layer(case.name), "--tolerance", tolerances)
-        alone = peers.zoomline(bench, case, "--threads", 1)
+        default, loose, five, alone = bench.in_turns(
+            5, bench.command(*plain_job, case.metres),
+            bench.command(*plain_job, case.metres, *NO_TOPOLOGY),
+            bench.command(*plain_job, tolerances),
+            bench.command(*plain_job, case.metres, "--threads", 1))
         rows.append([case, default.seconds, loose.seconds, five.seconds, alone.seconds])
 
         bench.target(f"`{case.name}`: topology over none", default.seconds / loose.seconds,

@@ -23,9 +23,10 @@ def measure(bench: Bench) -> None:
     source = bench.kept("tenfold.gpkg",
                         lambda path: layers.write_lines(path, copies(coast), layers.LONLAT))
     tolerance = ("--tolerance", peers.COAST.metres // SHRINK)
-    once = peers.zoomline(bench, peers.COAST)
-    whole = bench.zoomline("simplify", source, *tolerance)
-    cells = bench.zoomline("simplify", source, *tolerance, "--memory", "1G")
+    once, whole, cells = bench.in_turns(
+        3, bench.command("simplify", coast, "--tolerance", peers.COAST.metres),
+        bench.command("simplify", source, *tolerance),
+        bench.command("simplify", source, *tolerance, "--memory", "1G"))
 
     runs = {"`coast`": once, "ten times": whole, "ten times, `--memory 1G`": cells}
     bench.table(["Input", "Seconds", "CPU", "MB", "Vertices"],
