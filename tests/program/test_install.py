@@ -15,7 +15,7 @@ C_SAMPLE = ROOT / "samples/levels.c"
 PARENT_PROJECT = """\
 project('parent', 'c')
 needs = [dependency('zoomline'), meson.get_compiler('c').find_library('m')]
-executable('levels', 'subprojects/zoomline/samples/levels.c', dependencies: needs)
+executable('levels', 'levels.c', dependencies: needs)
 """
 
 
@@ -125,6 +125,7 @@ def test_debian_package_holds_a_working_program_and_library() -> None:
 def test_subproject_builds_without_gdal() -> None:
     clone(Path("subprojects/zoomline"))
     Path("meson.build").write_text(PARENT_PROJECT)
+    Path("levels.c").write_bytes(C_SAMPLE.read_bytes())
     execute("meson", "setup", "build", env={**os.environ, "PKG_CONFIG_LIBDIR": os.devnull})
     execute("ninja", "-C", "build")
     assert_fewer_at_each_level(execute("build/levels").stdout)
