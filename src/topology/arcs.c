@@ -186,12 +186,9 @@ static void fill_plain(Network *network, const Arc *arc) {
         return;
     }
     const Point *points = network->points + first;
-    double least = INFINITY;
-    for (uint32_t k = 0; k < own; k++)
-        least = lesser(least, points[k].x);
-    uint32_t west = own;
-    for (uint32_t k = 0; k < own; k++)
-        if (points[k].x == least && (west == own || points[k].y < points[west].y))
+    uint32_t west = 0;
+    for (uint32_t k = 1; k < own; k++)
+        if (point_before(points[k], points[west]))
             west = k;
     for (uint32_t k = 0; k <= own; k++)
         ids[k] = first + (west + k < own ? west + k : west + k - own);

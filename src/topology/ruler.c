@@ -20,3 +20,13 @@ zl_status span_open(Span *span, const Ruler *ruler, uint32_t first, uint32_t las
     TRY(ruler_scale(ruler, first, last, worker, &span->scaled));
     return bound_open(&span->bound, ruler->method, &span->scaled.curve, &worker->arena);
 }
+
+zl_status ruler_measure(const Ruler *ruler, uint32_t first, uint32_t last, Worker *worker,
+                        double *error) {
+    const ArenaMark mark = arena_mark(&worker->arena);
+    Span span;
+    TRY(span_open(&span, ruler, first, last, worker));
+    *error = scaled_to_ground(&span.scaled, bound_error(&span.bound, 0, last - first));
+    arena_release(&worker->arena, mark);
+    return ZL_OK;
+}

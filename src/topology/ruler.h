@@ -33,6 +33,10 @@ typedef struct Span {
 
 zl_status span_open(Span *span, const Ruler *ruler, uint32_t first, uint32_t last, Worker *worker);
 
+/* The error on the ground of the shortcut between two slots, at the scale of that span alone. */
+zl_status ruler_measure(const Ruler *ruler, uint32_t first, uint32_t last, Worker *worker,
+                        double *error);
+
 /* For each arc, a tolerance for each level, fine to coarse, before the ruler's factor. */
 typedef struct Tolerances {
     unsigned count;

@@ -69,10 +69,10 @@ static int try_ends(const Network *network, Surveyor *surveyor, const Segment *s
 
 /* Whether the way from a over b to c is so far from folding back that no end can be on it. */
 static bool turns_clear(Point a, Point b, Point c) {
-    const Point in = {b.x - a.x, b.y - a.y}, out = {c.x - b.x, c.y - b.y};
+    const Point in = point_minus(b, a), out = point_minus(c, b);
     const double size = fabs(in.x) + fabs(in.y) + fabs(out.x) + fabs(out.y);
     const double doubt = 4 * ROUNDING * (fabs(b.x) + fabs(b.y) + size) * size;
-    return fabs(in.x * out.y - in.y * out.x) > doubt || in.x * out.x + in.y * out.y > 0;
+    return fabs(point_cross(in, out)) > doubt || point_dot(in, out) > 0;
 }
 
 static bool leads_on(const Segment *first, const Segment *second) {

@@ -39,12 +39,8 @@ static zl_status schedule(Visit *visit, uint32_t slot, double time) {
 
 static zl_status measure(const Visit *visit, uint32_t from, uint32_t to, double *error) {
     const Ruler *ruler = visit->thinning->ruler;
-    const ArenaMark mark = arena_mark(&visit->worker->arena);
-    Span span;
-    TRY(span_open(&span, ruler, from, to, visit->worker));
-    *error = scaled_to_ground(&span.scaled, bound_error(&span.bound, 0, to - from)) /
-             ruler_factor(ruler, visit->index);
-    arena_release(&visit->worker->arena, mark);
+    TRY(ruler_measure(ruler, from, to, visit->worker, error));
+    *error /= ruler_factor(ruler, visit->index);
     return ZL_OK;
 }
 

@@ -12,12 +12,9 @@ typedef struct Measuring {
 /* The guard measures a shortcut at its own scale, which can be tighter than its whole arc's. */
 static zl_status measure_alone(const Ruler *ruler, uint32_t first, uint32_t last, Worker *worker,
                                double *error) {
-    const ArenaMark mark = arena_mark(&worker->arena);
-    Span span;
-    TRY(span_open(&span, ruler, first, last, worker));
-    const double own = scaled_to_ground(&span.scaled, bound_error(&span.bound, 0, last - first));
+    double own;
+    TRY(ruler_measure(ruler, first, last, worker, &own));
     *error = lesser(*error, own);
-    arena_release(&worker->arena, mark);
     return ZL_OK;
 }
 
