@@ -115,6 +115,15 @@ def test_skipped_features_are_listed_with_code_3() -> None:
     assert result["skipped"][0] in done.stderr and len(read_layer("out.gpkg")) == 2
 
 
+def test_if_newer_takes_an_incomplete_output_only_with_skip_failures() -> None:
+    source = write_walks("in.shp")
+    source.write_bytes(source.read_bytes()[:-100])
+    command = ("simplify", source, "out.gpkg", *LEVEL, "--if-newer")
+    run(*command, "--skip-failures", code=3)
+    assert report(*command, "--skip-failures")["inputs"][0]["status"] == "current"
+    run(*command, code=1)
+
+
 @pytest.mark.parametrize("name", ["in.shp", "./in.dbf", "link.json", "out.gpkg"])
 def test_the_report_never_replaces_data(name: str) -> None:
     write_walks("in.shp")
