@@ -136,10 +136,9 @@ static void say_layer(const Product *product) {
     for (unsigned level = 0; level < product->output_count; level++)
         say_level(product, level);
     if (found->crossings || found->invalid_features)
-        job_say(job,
-                "  already in the source: %" PRIu64 " crossing%s, %" PRIu64 " invalid feature%s",
-                found->crossings, plural(found->crossings), found->invalid_features,
-                plural(found->invalid_features));
+        job_say(job, "  %s: %" PRIu64 " crossing%s, %" PRIu64 " invalid feature%s",
+                found->snapped ? "after snapping" : "already in the source", found->crossings,
+                plural(found->crossings), found->invalid_features, plural(found->invalid_features));
 }
 
 static void warn_of_layer(const Product *product) {
@@ -165,6 +164,11 @@ static void warn_of_layer(const Product *product) {
                  " feature%s invalid, so gaps or overlaps "
                  "may remain there; try a smaller distance",
                  feed->layer->name, found->unsnapped, plural(found->unsnapped));
+    if (found->snapped && found->crossings)
+        job_warn(job,
+                 "layer %s: %" PRIu64 " crossing%s after --snap, which can make some where "
+                 "details are smaller than its distance; compare a run without it",
+                 feed->layer->name, found->crossings, plural(found->crossings));
     if (engine && found->fallback_arcs)
         job_warn(job, "layer %s: engine %s took %" PRIu64 " arc%s past the size limit of %s",
                  feed->layer->name, feed->fallback.engine->name, found->fallback_arcs,

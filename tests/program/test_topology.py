@@ -5,7 +5,7 @@ from typing import Any, Sequence
 import pytest
 from osgeo import ogr
 
-from helpers import Vertex, line, polygon, read_layer, report, write_layer
+from helpers import Vertex, line, polygon, read_layer, report, run, write_layer
 from shapes import walk
 
 
@@ -111,6 +111,14 @@ def test_snapping_holds_back_only_where_it_would_spoil_a_feature() -> None:
     _, north, south = geometries()
     assert south.IsValid() and south.Intersection(north).Length() == 10
     assert layer["findings"]["unsnapped_features"] == 1
+
+
+@pytest.mark.parametrize("others, warned", [([], False), (["LINESTRING (2 -1,2 1)"], True)])
+def test_crossings_after_snapping_give_a_warning(others: list[str], warned: bool) -> None:
+    write_layer("in.gpkg", ["LINESTRING (0 0,9 0)", "LINESTRING (9.2 0,20 0)", *others], crs=None)
+    done = run("simplify", "in.gpkg", "out.gpkg", "--crs=source", "--tolerance=1", "--snap=0.5")
+    assert ("1 crossing after --snap" in done.stderr) == warned
+    assert "already in the source" not in done.stderr
 
 
 def test_snapping_keeps_a_line_simple() -> None:
