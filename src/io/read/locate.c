@@ -122,6 +122,17 @@ static zl_status open_path(Search *search, const char *driver, const char *geome
     return ZL_OK;
 }
 
+/* The driver for .mif files makes a null of a date or time that spaces follow. */
+static bool may_lose_dates(const Search *search) {
+    if (!source_is(search->source, "MapInfo File") || !ends_with(search->path, ".mif"))
+        return false;
+    OGRFeatureDefnH fields = OGR_L_GetLayerDefn(GDALDatasetGetLayer(search->source->dataset, 0));
+    const int count = OGR_FD_GetFieldCount(fields);
+    const OGRFieldType last =
+        count ? OGR_Fld_GetType(OGR_FD_GetFieldDefn(fields, count - 1)) : OFTString;
+    return last == OFTDate || last == OFTTime || last == OFTDateTime;
+}
+
 static zl_status open_dataset(Search *search) {
     Source *source = search->source;
     const SourceOptions *options = &source->options;
@@ -141,7 +152,10 @@ static zl_status open_dataset(Search *search) {
     if (source_is(source, "CSV") && GDALDatasetGetLayerCount(source->dataset) == 1 &&
         OGR_L_GetGeomType(GDALDatasetGetLayer(source->dataset, 0)) == wkbNone)
         return open_path(search, NULL, "geometry,geom,the_geom,wkt_geom,wkb_geometry");
-    return ZL_OK;
+    bool copied = false;
+    if (may_lose_dates(search))
+        TRY(spool_if_padded(search, &copied));
+    return copied ? open_path(search, "MapInfo File", NULL) : ZL_OK;
 }
 
 zl_status reopen_as_sequence(Source *source, VSILFILE *file, Trap *trap, Fault *fault) {
@@ -175,12 +189,18 @@ zl_status locate_dataset(Source *source, const char *path, Trap *trap, Fault *fa
     for (char **file = files; file && *file; file++)
         add_local_file(source, *file);
     CSLDestroy(files);
-    /* The drivers do not list these, but they are read too. */
-    const char *name = GDALGetDescription(source->dataset);
+    /* The drivers do not list these, or list only their copies, but they are read too. */
+    const char *name = source->files && source->spool.path ? source->files[0]
+                                                           : GDALGetDescription(source->dataset);
     struct stat log;
     if (source->files && source_is(source, "CSV")) {
         add_local_file(source, CPLResetExtension(name, "csvt"));
         add_local_file(source, CPLResetExtension(name, "prj"));
+    } else if (source->files && ends_with(name, ".mif")) {
+        add_local_file(source, CPLResetExtension(name, "mid"));
+        add_local_file(source, CPLResetExtension(name, "MID"));
+    } else if (source->files && source->spool.path && source_is(source, "GML")) {
+        add_local_file(source, CPLResetExtension(name, "xsd"));
     } else if (source->files && source_is(source, "ESRI Shapefile")) {
         for (int i = CSLCount(source->files); i-- > 0;)
             if (ends_with(source->files[i], ".dbf")) {

@@ -233,3 +233,48 @@ zl_status spool_on_lines(Search *search, VSILFILE *from) {
     close(to);
     return failure ? cannot_read(search, failure) : ZL_OK;
 }
+
+/* Takes the spaces off the ends of lines, outside quotes. With `to` < 0 it only looks for some. */
+static int trim_lines(VSILFILE *from, int to, bool *padded) {
+    bool quoted = false;
+    int failure = VSIFSeekL(from, 0, SEEK_SET) == 0 ? 0 : EIO;
+    for (const char *line; !failure && (line = CPLReadLineL(from));) {
+        size_t size = 0;
+        for (; line[size]; size++)
+            quoted ^= line[size] == '"';
+        for (; !quoted && size && line[size - 1] == ' '; size--)
+            *padded = true;
+        failure = to < 0 ? 0 : write_all(to, line, size);
+        if (to >= 0 && !failure)
+            failure = write_all(to, "\n", 1);
+    }
+    CPLReadLineL(NULL);
+    return failure;
+}
+
+static zl_status spool_trimmed(Search *search, VSILFILE *from, const char *extension) {
+    int to;
+    bool padded;
+    TRY(start_spool(search, CPLSPrintf("%.200s.%s", CPLGetBasename(search->path), extension), &to));
+    const int failure = trim_lines(from, to, &padded);
+    close(to);
+    return failure ? cannot_read(search, failure) : ZL_OK;
+}
+
+zl_status spool_if_padded(Search *search, bool *copied) {
+    VSILFILE *mif = VSIFOpenL(search->path, "rb");
+    VSILFILE *mid = VSIFOpenL(CPLResetExtension(search->path, "mid"), "rb");
+    if (!mid)
+        mid = VSIFOpenL(CPLResetExtension(search->path, "MID"), "rb");
+    *copied = false;
+    if (mif && mid)
+        trim_lines(mid, -1, copied);
+    zl_status status = *copied ? spool_trimmed(search, mid, "mid") : ZL_OK;
+    if (*copied && status == ZL_OK)
+        status = spool_trimmed(search, mif, "mif");
+    if (mif)
+        VSIFCloseL(mif);
+    if (mid)
+        VSIFCloseL(mid);
+    return status;
+}
