@@ -54,11 +54,11 @@ static const Quirks table[] = {
      .layer_options = OPTIONS("SIGNIFICANT_FIGURES=17", "COORDINATE_PRECISION=-1")},
     {"CSV",
      .habits = NEEDS_EXTENSION | NAMED_BY_FILE | HOLDS_M | LISTS_AS_TEXT | LACKS_CRS | WKT_DIGITS,
-     .layer_options = OPTIONS("GEOMETRY=AS_WKT")},
+     .layer_options = OPTIONS("GEOMETRY=AS_WKT"), .sidecars = "csvt prj"},
     {"GML",
      .habits =
          MANY_LAYERS | TYPED | PLAIN_NAMES | KEEPS_FID | NO_EMPTY | LISTS_AS_TEXT | WKT_DIGITS,
-     .companions = "gfs"},
+     .companions = "gfs", .sidecars = "xsd"},
     {"LIBKML", .habits = MANY_LAYERS | LON_LAT_ONLY | NO_EMPTY | FIFTEEN_DIGITS},
     {"KML", .habits = LON_LAT_ONLY | NO_EMPTY | WKT_DIGITS},
     {"GPX", .habits = MANY_LAYERS | LON_LAT_ONLY,

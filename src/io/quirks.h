@@ -47,6 +47,7 @@ struct Quirks {
     const char *const *layer_options, *const *dataset_options; /* unless the user gives the key */
     const char *reserved;                                      /* names that no field may have */
     const char *companions; /* extensions of the files that belong to one dataset */
+    const char *sidecars;   /* of those that readers heed, but that may serve something else */
 };
 
 static inline bool format_has(const Format *format, Habit habit) {

@@ -194,6 +194,21 @@ def test_overwrite_keeps_links_and_modes_and_drops_stale_indexes() -> None:
     assert not os.path.exists("real/out.qix") and os.path.exists("real/out.txt")
 
 
+@pytest.mark.parametrize("output, writing, omitting, sidecars", [
+    ("out.csv", "--lco=CREATE_CSVT=YES", "--lco=CREATE_CSVT=NO", ["out.csvt", "out.prj"]),
+    ("out.gml", "--dsco=XSISCHEMA=EXTERNAL", "--dsco=XSISCHEMA=OFF", ["out.xsd"])])
+def test_a_sidecar_that_is_not_rewritten_stays_with_a_warning(output: str, writing: str,
+                                                              omitting: str,
+                                                              sidecars: list[str]) -> None:
+    def mentioned(option: str) -> list[str]:
+        done = run("simplify", "roads.gpkg", output, *LEVEL, "--overwrite", option)
+        return [name for name in sidecars if f"'{name}' was already beside" in done.stderr]
+
+    write_walks()
+    assert [mentioned(option) for option in (omitting, writing, writing)] == [[], [], []]
+    assert mentioned(omitting) == sidecars and all(map(os.path.exists, sidecars))
+
+
 def test_a_geopackage_that_another_program_is_writing_is_left_alone() -> None:
     write_walks()
     write_layer("out.gpkg", ["POINT (1 2)"], name="other")

@@ -19,23 +19,42 @@ static zl_status conclude(Output *output, zl_status status, Fault *fault) {
     return tidied(status, fault);
 }
 
+enum { SIBLING_SIZE = 2 * NAME_MAX };
+
+/* The name with the next of these extensions, which it takes off the list; false at its end. */
+static bool next_sibling(const char *name, const char **extensions, char sibling[SIBLING_SIZE]) {
+    const char *at = *extensions;
+    if (!at || !*at)
+        return false;
+    const int length = (int)strcspn(at, " ");
+    snprintf(sibling, SIBLING_SIZE, "%.*s.%.*s", (int)(extension_of(name) - name), name, length,
+             at);
+    *extensions = at + length + strspn(at + length, " ");
+    return true;
+}
+
 /* Old indexes and the like would not fit the new files. */
 static zl_status retire_companions(const Output *output, const char *name, Fault *fault) {
-    const char *words = output->format->quirks->companions;
-    const int stem = (int)(extension_of(name) - name);
     if (ends_with(name, ".zip") || ends_with(name, ".shz"))
         return ZL_OK;
-    for (const char *at = words; at && *at; at += strspn(at, " ")) {
-        const int length = (int)strcspn(at, " ");
-        char companion[2 * NAME_MAX];
-        snprintf(companion, sizeof companion, "%.*s.%.*s", stem, name, length, at);
+    char companion[SIBLING_SIZE];
+    for (const char *at = output->format->quirks->companions; next_sibling(name, &at, companion);) {
         TRY(staging_retire(&output->staging, companion, fault));
         for (char *letter = strrchr(companion, '.'); *letter; letter++)
             *letter = (char)toupper((unsigned char)*letter);
         TRY(staging_retire(&output->staging, companion, fault));
-        at += length;
     }
     return ZL_OK;
+}
+
+static void mention_sidecars(const Output *output, const Sink *sink) {
+    char sidecar[SIBLING_SIZE];
+    for (const char *at = output->format->quirks->sidecars; next_sibling(sink->name, &at, sidecar);)
+        if (staging_leaves(&output->staging, sidecar))
+            notices_add(output->options.notices, 0,
+                        "'%s' was already beside '%s', and readers will apply it; remove it if "
+                        "it no longer fits",
+                        sidecar, sink->target);
 }
 
 /* Takes over `name`, which is NULL for a server. */
@@ -292,6 +311,8 @@ static zl_status commit(Output *output, Fault *fault) {
     }
     if (output->format->database)
         return ZL_OK;
+    for (size_t i = 0; i < output->sinks.count; i++)
+        mention_sidecars(output, output->sinks.items[i]);
     TRY(write_receipt(output, fault));
     return staging_commit(&output->staging, fault);
 }

@@ -260,6 +260,11 @@ zl_status staging_retire(const Staging *staging, const char *name, Fault *fault)
     return ZL_OK;
 }
 
+bool staging_leaves(const Staging *staging, const char *name) {
+    return !staging->stream && access(target_of(staging, name).path, F_OK) == 0 &&
+           access(inside(staging, "new", name).path, F_OK) != 0;
+}
+
 /* Gives the new file the old one's owner and mode, and keeps the old one for a way back. */
 static int prepare(const Staging *staging, const char *name) {
     const Place fresh = inside(staging, "new", name), target = target_of(staging, name);

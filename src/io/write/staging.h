@@ -39,6 +39,9 @@ zl_status staging_write(const Staging *staging, const char *name, const void *by
 /* The commit removes this file from the target's folder, unless it brings a new one. */
 zl_status staging_retire(const Staging *staging, const char *name, Fault *fault);
 
+/* Whether the target's folder has a file of this name for which no new one has been written. */
+bool staging_leaves(const Staging *staging, const char *name);
+
 /* Moves every file that was written into place. A stream gets the one called `name`. */
 zl_status staging_commit(Staging *staging, Fault *fault);
 void staging_close(Staging *staging);
