@@ -59,7 +59,7 @@ static const Quirks table[] = {
      .habits =
          MANY_LAYERS | TYPED | PLAIN_NAMES | KEEPS_FID | NO_EMPTY | LISTS_AS_TEXT | WKT_DIGITS,
      .companions = "gfs", .sidecars = "xsd"},
-    {"LIBKML", .habits = MANY_LAYERS | LON_LAT_ONLY | NO_EMPTY | FIFTEEN_DIGITS},
+    {"LIBKML", .habits = MANY_LAYERS | LON_LAT_ONLY | NO_EMPTY | FIFTEEN_DIGITS, .recopies = true},
     {"KML", .habits = LON_LAT_ONLY | NO_EMPTY | WKT_DIGITS},
     {"GPX", .habits = MANY_LAYERS | LON_LAT_ONLY,
      .dataset_options = OPTIONS("GPX_USE_EXTENSIONS=YES")},

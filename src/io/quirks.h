@@ -42,6 +42,7 @@ struct Quirks {
     const char *driver;
     unsigned habits;
     Winding winding;
+    bool recopies; /* on closing, it copies its whole text for each geometry */
     size_t max_text, max_field_name, max_layer_name; /* in bytes; 0 for no limit */
     const char *fid_column, *geometry_column;        /* the usual names, under NAMES_COLUMNS */
     const char *const *layer_options, *const *dataset_options; /* unless the user gives the key */

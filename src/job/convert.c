@@ -1,5 +1,6 @@
 #include "job/convert.h"
 
+#include "io/quirks.h"
 #include "job/allocator.h"
 #include "job/cells/cells.h"
 #include "job/fingerprint.h"
@@ -125,9 +126,9 @@ static zl_status check_together(const Feed *lead, const Feed *feed, Fault *fault
     return ZL_OK;
 }
 
-/* LIBKML copies its whole text for each geometry, which is far slower into fresh pages. */
+/* Copying the same text again and again is far slower into fresh pages. */
 static zl_status commit(Conversion *run, Fault *fault) {
-    if (strcmp(run->format.name, "LIBKML") != 0)
+    if (!run->format.quirks->recopies)
         return output_commit(run->output, fault);
     allocator_hold();
     const zl_status status = output_commit(run->output, fault);
