@@ -132,6 +132,10 @@ INLINE void close_lanes(Fan *fan, int lane, Flags open) {
     fan->open = (fan->open & ~(((1U << WIDTH) - 1) << lane)) | bits_of(open) << lane;
 }
 
+INLINE const Post *post_at(const Block *block, uint32_t k, Pass pass) {
+    return &block->posts[pass.backwards ? block->count - 1 - k : k];
+}
+
 INLINE void wedge_lanes(const Sweep *sweep, Fan *fan, const Block *block, int lane, Pass pass,
                         uint16_t *words) {
     const Apexes apexes = apexes_of(sweep, fan, block, lane);
@@ -145,15 +149,21 @@ INLINE void wedge_lanes(const Sweep *sweep, Fan *fan, const Block *block, int la
                             get(fan->limits[6] + lane)};
     Flags open = flags_of(fan->open >> lane);
     Flags bounded = above(dot(wedge.left, wedge.left), spread(0));
-    for (uint32_t k = 0; k < block->count && (pass.home || bits_of(open)); k++) {
-        const Post *post = &block->posts[pass.backwards ? block->count - 1 - k : k];
+    /* At home nothing is open before the first of these apexes, and none opens after the last. */
+    uint32_t k = 0, coming = pass.home ? WIDTH : 0;
+    while (pass.home && k < block->count && post_at(block, k, pass)->stop - lane >= WIDTH)
+        k++;
+    for (; k < block->count && (coming | bits_of(open)); k++) {
+        const Post *post = post_at(block, k, pass);
         Flags held = wedge_holds(wedge, bounded, open, offset_of(post, apexes));
         if (pass.alone)
             held = unless(held, overshoots(&outpost, open, apexes, post, pass.stretched));
         note(words, post, lane, held);
         open = unless(open, narrow(&wedge, &bounded, open, apexes, post, pass.stretched));
-        if (pass.home)
+        if (pass.home) {
             open = either(open, flags_of(1U << post->stop >> lane));
+            coming -= post->stop - lane < WIDTH;
+        }
     }
     put(fan->limits[0] + lane, wedge.right.x);
     put(fan->limits[1] + lane, wedge.right.y);
@@ -296,31 +306,39 @@ INLINE uint32_t batch_source(const Strip *strip, uint32_t target, uint32_t floor
     return strip->start + target;
 }
 
+/* As many vectors of a row as leave a batch in the registers. */
+enum { ABREAST = LANES / WIDTH > 1 ? 2 : 1 };
+
 INLINE void relax_batch(const Strip *strip, uint32_t target, uint32_t floor, Costs *table,
-                        int lane) {
+                        size_t lane) {
     const uint32_t node = strip->start + target;
-    Floats least[BATCH];
+    Floats least[BATCH][ABREAST];
     for (uint32_t k = 0; k < BATCH; k++)
-        least[k] = get(table[node + k - floor].lanes + lane);
+        for (size_t v = 0; v < ABREAST; v++)
+            least[k][v] = get(table[node + k - floor].lanes + lane + v * WIDTH);
     for (size_t source = batch_source(strip, target, floor); source < node; source++) {
         const float *costs = strip_cost(strip, strip->first, target) + (source - strip->first);
-        const Floats before = get(table[source - floor].lanes + lane);
-        for (uint32_t k = 0; k < BATCH; k++)
-            least[k] = lower(least[k], before + costs[k * strip_width(strip)]);
+        for (size_t v = 0; v < ABREAST; v++) {
+            const Floats before = get(table[source - floor].lanes + lane + v * WIDTH);
+            for (uint32_t k = 0; k < BATCH; k++)
+                least[k][v] = lower(least[k][v], before + costs[k * strip_width(strip)]);
+        }
     }
 #pragma GCC unroll 4
     for (uint32_t k = 0; k < BATCH; k++) {
-        for (uint32_t source = 0; source < k; source++)
-            least[k] =
-                lower(least[k], least[source] + *strip_cost(strip, node + source, target + k));
-        put(table[node + k - floor].lanes + lane, least[k]);
+        for (size_t v = 0; v < ABREAST; v++) {
+            for (uint32_t source = 0; source < k; source++)
+                least[k][v] = lower(least[k][v], least[source][v] +
+                                                     *strip_cost(strip, node + source, target + k));
+            put(table[node + k - floor].lanes + lane + v * WIDTH, least[k][v]);
+        }
     }
 }
 
 static TARGET void relax(const Strip *given, uint32_t floor, Costs *table) {
     const Strip strip = *given;
     for (uint32_t target = 0; target < strip.count; target += BATCH)
-        for (int lane = 0; lane < LANES; lane += WIDTH)
+        for (int lane = 0; lane < LANES; lane += ABREAST * WIDTH)
             relax_batch(&strip, target, floor, table, lane);
 }
 
