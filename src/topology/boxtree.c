@@ -39,3 +39,16 @@ void tree_raise(BoxTree *tree, uint32_t leaf) {
         if (!report(tree, tier, leaf /= FAN))
             return;
 }
+
+void tree_widen(BoxTree *tree, uint32_t leaf, Point point) {
+    const Rect spot = rect_of(tree->origin, (Box){point, point});
+    for (unsigned tier = 0; tier < tree->tiers; tier++, leaf /= FAN) {
+        BoxNode *node = &tree->nodes[tree->start[tier] + leaf / FAN];
+        const Rect old = node_get(node, leaf % FAN);
+        if (old.x0 <= spot.x0 && old.y0 <= spot.y0 && old.x1 >= spot.x1 && old.y1 >= spot.y1)
+            return;
+        node_set(node, leaf % FAN,
+                 (Rect){(float)lesser(old.x0, spot.x0), (float)lesser(old.y0, spot.y0),
+                        (float)greater(old.x1, spot.x1), (float)greater(old.y1, spot.y1)});
+    }
+}

@@ -121,6 +121,9 @@ void tree_refit(BoxTree *tree);
 /* Refits only the nodes above one leaf. */
 void tree_raise(BoxTree *tree, uint32_t leaf);
 
+/* Makes a leaf and the nodes above it hold one more point. */
+void tree_widen(BoxTree *tree, uint32_t leaf, Point point);
+
 typedef struct Search {
     const BoxTree *tree;
     Rect rect;

@@ -5,12 +5,16 @@
  */
 #include "topology/guard.h"
 
+#include "base/sort.h"
 #include "topology/lens.h"
 #include "topology/split.h"
 
 #include <string.h>
 
+enum { MOST_HITS = 64 };
+
 typedef struct Place {
+    Point point;
     uint32_t slot, arc;
 } Place;
 
@@ -36,9 +40,9 @@ typedef struct LevelGuard {
     const Tolerances *tolerances;
     uint8_t *depth;
     unsigned level;
-    BoxTree reach;       /* for each chunk, the lenses of its shortcuts */
-    LIST(uint32_t) next; /* the leaves to test again */
-    uint8_t *listed;     /* for each leaf: it is to be tested in this round */
+    BoxTree reach;    /* for each chunk, the lenses of its shortcuts */
+    LIST(Keyed) next; /* the nodes with leaves to test again */
+    uint8_t *listed;  /* for each leaf: it is to be tested in this round */
     Desk *desks;
 } LevelGuard;
 
@@ -83,16 +87,14 @@ static bool open_trial(const LevelGuard *guard, Chunk chunk, Trial *trial) {
     return true;
 }
 
-/* Adds those of the chunk's vertices in the reach that the trial's arc has to mind. */
-static bool list_points(const LevelGuard *guard, Chunk chunk, Trial *trial) {
-    const Network *network = guard->network;
+/* Adds those of the chunk's kept vertices in the reach that the trial's arc has to mind. */
+static bool list_points(const Network *network, Chunk chunk, unsigned kept, Trial *trial) {
     const Arc *arc = &network->arcs.items[trial->arc], *other = &network->arcs.items[chunk.arc];
     if (!arcs_interact(network, arc, other))
         return true;
     if (!LIST_RESERVE(&trial->points, trial->points.count + CHUNK + 2))
         return false;
     const uint32_t last = chunk_last(network, chunk);
-    unsigned kept = chunk_kept(chunk, last, guard->depth, guard->level);
     if (arcs_tangled(network, arc, other))
         kept &= (chunk.first == other->first) | (unsigned)(last == arc_last(other))
                                                     << (last - chunk.first);
@@ -122,7 +124,7 @@ static zl_status settle(const LevelGuard *guard, uint32_t arc, const Conflict *c
     Desk *desk = &guard->desks[worker->index];
     for (uint32_t k = 1; k + 1 < conflict->count; k++)
         if (splitter.depth[conflict->vertex[k] - first] > guard->level &&
-            !LIST_PUSH(&desk->returned, (Place){conflict->vertex[k], arc}))
+            !LIST_PUSH(&desk->returned, (Place){conflict->chain[k], conflict->vertex[k], arc}))
             return ZL_NO_MEMORY;
     return ZL_OK;
 }
@@ -147,29 +149,72 @@ static zl_status judge(const LevelGuard *guard, const Trial *trial, Worker *work
     return ZL_OK;
 }
 
-/* Tests up to FAN leaves that follow each other. They are neighbours, so one search serves. */
-static zl_status test_leaves(LevelGuard *guard, uint32_t first, uint32_t count, Worker *worker) {
+/* Leaves that trials reach. They lie all over memory, so each step asks for what the next reads. */
+typedef struct Hits {
+    uint32_t leaves[MOST_HITS], near[MOST_HITS], count;
+} Hits;
+
+static bool take_hits(const LevelGuard *guard, Hits *hits, Trial *trials) {
     const Network *network = guard->network;
+    const uint32_t count = hits->count;
+    unsigned kept[MOST_HITS];
+    hits->count = 0;
+    for (uint32_t k = 0; k < count; k++) {
+        const Chunk chunk = network->chunks[hits->leaves[k]];
+        __builtin_prefetch(&network->arcs.items[chunk.arc]);
+        __builtin_prefetch(&network->ids.items[chunk.first]);
+        __builtin_prefetch(&guard->depth[chunk.first]);
+    }
+    for (uint32_t k = 0; k < count; k++) {
+        const Chunk chunk = network->chunks[hits->leaves[k]];
+        kept[k] = chunk_kept(chunk, chunk_last(network, chunk), guard->depth, guard->level);
+        const uint32_t first = chunk.first + (kept[k] ? (uint32_t)__builtin_ctz(kept[k]) : 0);
+        __builtin_prefetch(&network->points[network->ids.items[first]]);
+    }
+    for (uint32_t k = 0; k < count; k++)
+        for (unsigned near = hits->near[k]; near; near &= near - 1)
+            if (!list_points(network, network->chunks[hits->leaves[k]], kept[k],
+                             &trials[__builtin_ctz(near)]))
+                return false;
+    return true;
+}
+
+static bool gather_points(const LevelGuard *guard, const BoxNode *reaches, Trial *trials) {
+    const Network *network = guard->network;
+    Hits hits;
+    hits.count = 0;
+    Search search;
+    search_rect(&search, &network->tree, node_bounds(reaches));
+    for (uint32_t leaf; search_next(&search, &leaf);) {
+        __builtin_prefetch(&network->chunks[leaf]);
+        hits.leaves[hits.count] = leaf;
+        hits.near[hits.count] = node_meets(reaches, tree_get(&network->tree, leaf));
+        hits.count += hits.near[hits.count] != 0;
+        if (hits.count == MOST_HITS && !take_hits(guard, &hits, trials))
+            return false;
+    }
+    return take_hits(guard, &hits, trials);
+}
+
+/* Tests a node's listed leaves and takes them off. They are neighbours, so one search serves. */
+static zl_status test_node(LevelGuard *guard, uint32_t node, Worker *worker) {
     Trial *trials = guard->desks[worker->index].trials;
     BoxNode reaches;
-    for (uint32_t k = 0; k < FAN; k++)
-        node_set(&reaches, k, EMPTY_RECT);
-    for (uint32_t k = 0; k < count; k++) {
+    for (uint32_t k = 0, leaf = node * FAN; k < FAN; k++, leaf++) {
         trials[k].chain.count = trials[k].points.count = 0;
         trials[k].reach = EMPTY_BOX;
-        if (guard->listed[first + k] && !open_trial(guard, network->chunks[first + k], &trials[k]))
+        node_set(&reaches, k, EMPTY_RECT);
+        if (!guard->listed[leaf])
+            continue;
+        guard->listed[leaf] = false;
+        if (!open_trial(guard, guard->network->chunks[leaf], &trials[k]))
             return ZL_NO_MEMORY;
-        tree_set(&guard->reach, first + k, trials[k].reach);
-        node_set(&reaches, k, tree_get(&guard->reach, first + k));
+        tree_set(&guard->reach, leaf, trials[k].reach);
+        node_set(&reaches, k, tree_get(&guard->reach, leaf));
     }
-    Search search;
-    search_rect(&search, &network->tree, node_bounds(&reaches));
-    for (uint32_t leaf; search_next(&search, &leaf);)
-        for (unsigned near = node_meets(&reaches, tree_get(&network->tree, leaf)); near;
-             near &= near - 1)
-            if (!list_points(guard, network->chunks[leaf], &trials[__builtin_ctz(near)]))
-                return ZL_NO_MEMORY;
-    for (uint32_t k = 0; k < count; k++)
+    if (!gather_points(guard, &reaches, trials))
+        return ZL_NO_MEMORY;
+    for (uint32_t k = 0; k < FAN; k++)
         TRY(judge(guard, &trials[k], worker));
     return ZL_OK;
 }
@@ -177,9 +222,10 @@ static zl_status test_leaves(LevelGuard *guard, uint32_t first, uint32_t count, 
 static zl_status test_nodes(void *context, size_t first, size_t end, Worker *worker) {
     LevelGuard *guard = context;
     for (uint32_t node = (uint32_t)first; node < end; node++) {
-        const uint32_t left = guard->network->chunk_count - node * FAN;
         network_prefetch(guard->network, node, guard->listed, guard->depth);
-        TRY(test_leaves(guard, node * FAN, left < FAN ? left : FAN, worker));
+        for (unsigned k = 0; k < FAN; k++)
+            node_set(&guard->reach.nodes[node], k, EMPTY_RECT);
+        TRY(test_node(guard, node, worker));
     }
     return ZL_OK;
 }
@@ -187,15 +233,15 @@ static zl_status test_nodes(void *context, size_t first, size_t end, Worker *wor
 static zl_status test_again(void *context, size_t first, size_t end, Worker *worker) {
     LevelGuard *guard = context;
     for (size_t k = first; k < end; k++)
-        TRY(test_leaves(guard, guard->next.items[k], 1, worker));
+        TRY(test_node(guard, guard->next.items[k].index, worker));
     return ZL_OK;
 }
 
 static bool list_leaf(LevelGuard *guard, uint32_t leaf) {
-    if (guard->listed[leaf])
-        return true;
+    const uint32_t node = leaf / FAN;
+    const bool known = memcmp(guard->listed + (size_t)node * FAN, (uint8_t[FAN]){0}, FAN) != 0;
     guard->listed[leaf] = true;
-    return LIST_PUSH(&guard->next, leaf);
+    return known || LIST_PUSH(&guard->next, (Keyed){node, node});
 }
 
 /* Its old shortcut's chunk is among those whose reach holds it. */
@@ -205,13 +251,9 @@ static bool give_back(LevelGuard *guard, Place place) {
     const uint32_t home = slot_leaf(network, arc, place.slot);
     guard->depth[place.slot] = (uint8_t)(guard->level + 1);
     path_findings(network, arc->path)->guarded++;
-    const Chunk chunk = network->chunks[home];
-    network_fit_leaf(network, home, chunk.first,
-                     chunk_kept(chunk, chunk_last(network, chunk), guard->depth, guard->level));
-    tree_raise(&network->tree, home);
-    const Point p = slot_point(network, place.slot);
+    tree_widen(&network->tree, home, place.point);
     Search search;
-    search_start(&search, &guard->reach, (Box){p, p});
+    search_start(&search, &guard->reach, (Box){place.point, place.point});
     for (uint32_t leaf; search_next(&search, &leaf);)
         if (!list_leaf(guard, leaf))
             return false;
@@ -252,7 +294,6 @@ static zl_status guard_level(LevelGuard *guard, Worker *worker) {
     TRY(parallel_for(worker, network->arcs.count, 256, open_level, guard));
     tree_refit(&network->tree);
     TRY(parallel_for(worker, leaf_nodes(network->chunk_count), 32, test_nodes, guard));
-    memset(guard->listed, 0, network->chunk_count);
     tree_refit(&guard->reach);
     for (;;) {
         guard->next.count = 0;
@@ -264,11 +305,10 @@ static zl_status guard_level(LevelGuard *guard, Worker *worker) {
         }
         if (guard->next.count == 0)
             return ZL_OK;
-        TRY(parallel_for(worker, guard->next.count, 32, test_again, guard));
-        for (size_t k = 0; k < guard->next.count; k++) {
-            guard->listed[guard->next.items[k]] = false;
-            tree_raise(&guard->reach, guard->next.items[k]);
-        }
+        TRY(sort_keyed_together(guard->next.items, guard->next.count, worker));
+        TRY(parallel_for(worker, guard->next.count, 16, test_again, guard));
+        for (size_t k = 0; k < guard->next.count; k++)
+            tree_raise(&guard->reach, guard->next.items[k].index * FAN);
     }
 }
 
@@ -281,7 +321,7 @@ zl_status guard_levels(Network *network, const Ruler *ruler, const Tolerances *t
         .ruler = ruler,
         .tolerances = tolerances,
         .depth = depth,
-        .listed = NEW_ZEROED(uint8_t, network->chunk_count),
+        .listed = NEW_ZEROED(uint8_t, (size_t)network->chunk_count + FAN),
         .desks = NEW_ZEROED(Desk, worker_count(worker)),
     };
     zl_status status = guard.listed && guard.desks

@@ -33,6 +33,10 @@ START_TEST(a_search_finds_the_boxes_that_meet) {
             const uint32_t moved = random_below(&random, count);
             tree_set(&tree, moved, boxes[moved] = random_box(&random));
             tree_raise(&tree, moved);
+            const uint32_t grown = random_below(&random, count);
+            const Point point = random_point(&random, 140);
+            boxes[grown] = box_with(boxes[grown], point);
+            tree_widen(&tree, grown, point);
         }
         const Box wanted = random_box(&random);
         Search search;
