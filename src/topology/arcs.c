@@ -140,27 +140,33 @@ static bool cut_path(Cutter *cutter, uint32_t path, bool ring) {
     return true;
 }
 
-/* Tells plain paths from the others, and finds the nodes of those. */
-static bool sort_out(Cutter *cutter, uint32_t index) {
-    Network *network = cutter->network;
-    const Path *path = &network->paths[index];
-    const bool ring = path_closes(network, index);
-    const uint8_t marks = path->count > 3
-                              ? marks_within(network, path->first + !ring, path->count - 1 - !ring)
-                              : MARK_SHARED;
-    network->traits[index] = (network->traits[index] & ~TRAIT_PLAIN) | (marks ? 0 : TRAIT_PLAIN);
-    /* Without twins in a path, its nodes are its pins. */
-    if (!(marks & MARK_SHARED) || !cutter->seeking)
-        return true;
-    return list_walk(cutter, path, ring) && find_nodes(cutter, ring);
+/* Tells plain paths and those with twins from the others. */
+static zl_status sort_out(void *context, size_t first, size_t end, Worker *worker) {
+    (void)worker;
+    Network *network = context;
+    for (uint32_t index = (uint32_t)first; index < end; index++) {
+        const Path *path = &network->paths[index];
+        const bool ring = path_closes(network, index);
+        const uint8_t marks =
+            path->count > 3 ? marks_within(network, path->first + !ring, path->count - 1 - !ring)
+                            : MARK_SHARED;
+        network->traits[index] = (network->traits[index] & ~(TRAIT_PLAIN | TRAIT_TWINS)) |
+                                 (marks ? 0 : TRAIT_PLAIN) |
+                                 (marks & MARK_SHARED ? TRAIT_TWINS : 0);
+    }
+    return ZL_OK;
 }
 
 static bool cut_paths(Cutter *cutter) {
     Network *network = cutter->network;
     const size_t count = network->scene.shapes->paths.count;
-    for (uint32_t index = 0; index < count; index++)
-        if (!sort_out(cutter, index))
+    /* Without twins in a path, its nodes are its pins. */
+    for (uint32_t index = 0; cutter->seeking && index < count; index++) {
+        const bool ring = path_closes(network, index);
+        if ((network->traits[index] & TRAIT_TWINS) &&
+            !(list_walk(cutter, &network->paths[index], ring) && find_nodes(cutter, ring)))
             return false;
+    }
     for (uint32_t index = 0; index < count; index++) {
         const Path *path = &network->paths[index];
         const bool ring = path_closes(network, index);
@@ -228,6 +234,7 @@ zl_status cut_arcs(Network *network, bool seeking, Worker *worker) {
         marks[v] &= (uint8_t) ~(MARK_NODE | MARK_MET);
     if (!network->arcs.count)
         TRY(make_room(network, worker));
+    TRY(parallel_for(worker, shapes->paths.count, 4096, sort_out, network));
     network->ids.count = network->arcs.count = network->uses.count = 0;
     Cutter cutter = {.network = network, .seeking = seeking && network->scene.scope != SCOPE_NONE};
     const bool fine = cut_paths(&cutter);

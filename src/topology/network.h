@@ -29,7 +29,8 @@ enum {
     TRAIT_RING = 1,
     TRAIT_BROKEN = 2, /* a polygon's path that is no proper ring, and is left as it is */
     TRAIT_SEAM = 4,   /* it may meet 180 degrees */
-    TRAIT_PLAIN = 8   /* it is one arc, of all its vertices, which no other path runs along */
+    TRAIT_PLAIN = 8,  /* it is one arc, of all its vertices, which no other path runs along */
+    TRAIT_TWINS = 16  /* vertices other than the ends of a line may have some */
 };
 
 typedef struct Arc {
