@@ -14,6 +14,7 @@ typedef struct OutputOptions {
     bool overwrite;
     bool several_layers;     /* where each layer is a file, its name goes into the file's */
     bool skip_failures;      /* for features that the format refuses */
+    bool threaded;           /* it may use a thread of its own */
     const char *fingerprint; /* of the source and the options; one word */
     bool receipt; /* a format without metadata gets the fingerprint in a hidden file beside it */
     Notices *notices;

@@ -50,6 +50,13 @@ typedef struct Encoder {
 /* Under a cut, under ranks, or with NULL for both as it is. */
 zl_status wkb_write(Encoder *encoder, const Batch *batch, uint32_t feature, const Cut *cut,
                     const Ranks *ranks);
+
+/* The same, after the bytes that the encoder already has. */
+zl_status wkb_append(Encoder *encoder, const Batch *batch, uint32_t feature, const Cut *cut,
+                     const Ranks *ranks);
+
+/* A new encoder with the same settings. */
+Encoder encoder_like(const Encoder *other);
 void encoder_finish(Encoder *encoder);
 
 #endif

@@ -238,17 +238,17 @@ static zl_status put_nodes(Walk *walk, const Node *node) {
     return ZL_OK;
 }
 
-zl_status wkb_write(Encoder *encoder, const Batch *batch, uint32_t feature, const Cut *cut,
-                    const Ranks *ranks) {
+zl_status wkb_append(Encoder *encoder, const Batch *batch, uint32_t feature, const Cut *cut,
+                     const Ranks *ranks) {
     const Record *record = &batch->records.items[feature];
-    encoder->bytes.count = encoder->order.count = encoder->sizes.count = 0;
+    encoder->order.count = encoder->sizes.count = 0;
     encoder->box = EMPTY_BOX;
     encoder->vertices = 0;
     if (record->first_node == batch_node_end(batch, feature))
         return ZL_OK;
     if (!reserve(encoder, encoder->margin))
         return ZL_NO_MEMORY;
-    encoder->bytes.count = encoder->margin;
+    encoder->bytes.count += encoder->margin;
 
     const Shapes *shapes = cut ? cut->shapes : ranks ? ranks->shapes : &batch->shapes;
     const bool error_as_m = ranks && encoder->error_as_m;
@@ -264,6 +264,17 @@ zl_status wkb_write(Encoder *encoder, const Batch *batch, uint32_t feature, cons
     const Node *node = &batch->nodes.items[record->first_node];
     return encoder->promote && node->type <= wkbPolygon ? put_promoted(&walk, *node)
                                                         : put_nodes(&walk, node);
+}
+
+zl_status wkb_write(Encoder *encoder, const Batch *batch, uint32_t feature, const Cut *cut,
+                    const Ranks *ranks) {
+    encoder->bytes.count = 0;
+    return wkb_append(encoder, batch, feature, cut, ranks);
+}
+
+Encoder encoder_like(const Encoder *other) {
+    return (Encoder){other->margin, other->winding, other->promote,
+                     other->drop_z, other->drop_m,  .error_as_m = other->error_as_m};
 }
 
 void encoder_finish(Encoder *encoder) {

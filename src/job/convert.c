@@ -44,6 +44,7 @@ static zl_status open_both(Conversion *run, Fault *fault) {
                                    .overwrite = request->overwrite || request->if_newer,
                                    .several_layers = source_layer_count(run->input.source) > 1,
                                    .skip_failures = request->skip_failures,
+                                   .threaded = worker_count(job->worker) > 1,
                                    .fingerprint = known ? run->fingerprint : NULL,
                                    .receipt = known && request->if_newer,
                                    .notices = &run->input.notices,

@@ -1,6 +1,8 @@
 """Unattended runs: many inputs, pipes, --if-newer, the report's file, and repeatability."""
 import json
 import os
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -217,3 +219,17 @@ def test_a_layer_read_in_pieces_equals_one_read_at_once() -> None:
             "--engine", "vw", "--threads", threads)
     roads = read_layer("2.gpkg")
     assert [row.fields["n"] for row in roads] == list(range(220)) and roads == read_layer("1.gpkg")
+
+
+@pytest.mark.threads
+def test_geometries_encoded_ahead_equal_those_encoded_in_turn() -> None:
+    write_copies("in.gpkg", 350)
+    execute("ogrinfo", "-q", "in.gpkg", "-sql", "UPDATE roads SET geom = NULL WHERE n % 7 = 0")
+    written = []
+    for threads in (1, 2):
+        run("simplify", "in.gpkg", f"{threads}.gpkg", "--keep", "60%", "--topology", "none",
+            "--engine", "vw", "--threads", threads)
+        with closing(sqlite3.connect(f"{threads}.gpkg")) as database:
+            written.append([database.execute(f"SELECT * FROM {table}").fetchall()
+                            for table in ("roads", "rtree_roads_geom")])
+    assert written[0] == written[1] and list(map(len, written[0])) == [350, 300]

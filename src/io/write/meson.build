@@ -1,4 +1,5 @@
 program_sources += files(
+  'ahead.c',
   'fids.c',
   'geojson.c',
   'gpkg_table.c',

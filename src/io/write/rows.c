@@ -2,6 +2,7 @@
 #include "io/write/writing.h"
 
 #include "io/rank_format.h"
+#include "io/write/ahead.h"
 #include "io/write/json.h"
 
 #include <inttypes.h>
@@ -184,9 +185,9 @@ static bool is_split(const Format *format, Node node) {
 }
 
 /* False if the format cannot have the feature at all. */
-static bool fit_geometry(OutputLayer *layer, const Batch *batch, const Record *record, Row *row) {
+static bool fit_geometry(OutputLayer *layer, const Batch *batch, const Record *record,
+                         Encoder *encoder, Row *row) {
     const Format *format = layer->output->format;
-    Encoder *encoder = &layer->encoder;
     const bool is_null = encoder->bytes.count == 0, is_empty = encoder->vertices == 0;
     if (is_empty && format_has(format, NEEDS_GEOMETRY)) {
         layer->losses[LOST_FEATURE]++;
@@ -218,22 +219,20 @@ static zl_status refused(OutputLayer *layer, int64_t fid, const Fault *cause, Fa
 }
 
 /* Leaves `row->geometry` NULL if the feature was left out. */
-static zl_status write_feature(OutputLayer *layer, const Batch *batch, uint32_t feature,
-                               const Cut *cut, const Ranks *ranks, Row *row, Fault *fault) {
+static zl_status write_encoded(OutputLayer *layer, const Batch *batch, uint32_t feature,
+                               Encoder *geometry, const Ranks *ranks, Row *row, Fault *fault) {
     const Record *record = &batch->records.items[feature];
     *row = (Row){.values = layer->written};
     if (layer->store == STORE_M && record->has_m)
         return refuse_to_replace_m(layer->source, fault);
-    if (layer->plan.type != wkbNone)
-        TRY(wkb_write(&layer->encoder, batch, feature, cut, ranks));
-    if (!fit_geometry(layer, batch, record, row))
+    if (!fit_geometry(layer, batch, record, geometry, row))
         return ZL_OK;
     TRY(create_layer(layer, fault));
     if (ranks && layer->store == STORE_FIELDS)
         TRY(gather_ranks(layer, ranks));
     TRY(fit_values(layer, batch, feature));
     TRY(choose_fid(layer, record->fid, &row->fid));
-    row->geometry = &layer->encoder;
+    row->geometry = geometry;
     Fault cause;
     cause.text[0] = '\0';
     const zl_status status = layer->writer->put(layer, row, &cause);
@@ -242,15 +241,44 @@ static zl_status write_feature(OutputLayer *layer, const Batch *batch, uint32_t 
         return refused(layer, record->fid, &cause, fault);
     }
     layer->count++;
-    sink_write_back(layer->sink, layer->encoder.bytes.count);
+    sink_write_back(layer->sink, geometry->bytes.count);
     return status == ZL_OK ? status : FAIL(fault, status, "%s", cause.text);
+}
+
+static zl_status write_feature(OutputLayer *layer, const Batch *batch, uint32_t feature,
+                               const Cut *cut, const Ranks *ranks, Row *row, Fault *fault) {
+    if (layer->plan.type != wkbNone)
+        TRY(wkb_write(&layer->encoder, batch, feature, cut, ranks));
+    return write_encoded(layer, batch, feature, &layer->encoder, ranks, row, fault);
+}
+
+static bool is_cancelled(const OutputLayer *layer) {
+    const atomic_bool *cancel = layer->output->options.cancel;
+    return cancel && atomic_load_explicit(cancel, memory_order_relaxed);
+}
+
+static zl_status write_ahead(OutputLayer *layer, const Batch *batch, const Cut *cut, Fault *fault) {
+    Ahead ahead;
+    ahead_start(&ahead, &layer->encoder, batch, cut);
+    zl_status status = ZL_OK;
+    for (uint32_t feature = 0; status == ZL_OK && feature < batch->records.count; feature++) {
+        Encoder geometry;
+        Row row;
+        status = is_cancelled(layer) ? ZL_CANCELLED : ahead_take(&ahead, feature, &geometry);
+        if (status == ZL_OK)
+            status = write_encoded(layer, batch, feature, &geometry, NULL, &row, fault);
+    }
+    ahead_finish(&ahead);
+    return status;
 }
 
 zl_status write_rows(OutputLayer *layer, const Batch *batch, const Cut *cut, const Ranks *ranks,
                      Fault *fault) {
-    const atomic_bool *cancel = layer->output->options.cancel;
+    if (layer->output->options.threaded && !ranks && layer->plan.type != wkbNone &&
+        ahead_pays(batch))
+        return write_ahead(layer, batch, cut, fault);
     for (uint32_t feature = 0; feature < batch->records.count; feature++) {
-        if (cancel && atomic_load_explicit(cancel, memory_order_relaxed))
+        if (is_cancelled(layer))
             return ZL_CANCELLED;
         Row row;
         TRY(write_feature(layer, batch, feature, cut, ranks, &row, fault));

@@ -1,0 +1,77 @@
+#include "io/write/ahead.h"
+
+/* A piece ends with the feature that brings it to this size. */
+enum { PIECE_BYTES = 1 << 20, LARGE_BATCH_BYTES = 8 << 20 };
+
+bool ahead_pays(const Batch *batch) {
+    return batch_size(batch) > LARGE_BATCH_BYTES;
+}
+
+static zl_status encode_piece(Piece *piece) {
+    Encoder *encoder = &piece->encoder;
+    encoder->bytes.count = piece->features.count = 0;
+    for (; piece->end < piece->batch->records.count &&
+           encoder->bytes.count + piece->features.count * sizeof(Encoded) < PIECE_BYTES;
+         piece->end++) {
+        const size_t start = encoder->bytes.count;
+        TRY(wkb_append(encoder, piece->batch, piece->end, piece->cut, NULL));
+        const Encoded encoded = {start, encoder->bytes.count - start, encoder->box,
+                                 encoder->vertices};
+        if (!LIST_PUSH(&piece->features, encoded))
+            return ZL_NO_MEMORY;
+    }
+    return ZL_OK;
+}
+
+static void *encode(void *context) {
+    Piece *piece = context;
+    piece->status = encode_piece(piece);
+    return NULL;
+}
+
+static void start_next(Ahead *ahead) {
+    Piece *piece = ahead->coming;
+    piece->first = piece->end = ahead->ready->end;
+    ahead->running = pthread_create(&ahead->thread, NULL, encode, piece) == 0;
+    if (!ahead->running)
+        encode(piece);
+}
+
+static void await_next(Ahead *ahead) {
+    if (ahead->running)
+        pthread_join(ahead->thread, NULL);
+    ahead->running = false;
+}
+
+void ahead_start(Ahead *ahead, const Encoder *settings, const Batch *batch, const Cut *cut) {
+    const Piece empty = {batch, cut, .encoder = encoder_like(settings)};
+    *ahead = (Ahead){{empty, empty}, .ready = &ahead->pieces[0], .coming = &ahead->pieces[1]};
+    start_next(ahead);
+}
+
+zl_status ahead_take(Ahead *ahead, uint32_t feature, Encoder *geometry) {
+    if (feature == ahead->ready->end) {
+        await_next(ahead);
+        Piece *spent = ahead->ready;
+        ahead->ready = ahead->coming;
+        ahead->coming = spent;
+        TRY(ahead->ready->status);
+        start_next(ahead);
+    }
+    const Piece *piece = ahead->ready;
+    const Encoded *encoded = &piece->features.items[feature - piece->first];
+    *geometry = piece->encoder;
+    geometry->bytes.items = encoded->size ? piece->encoder.bytes.items + encoded->start : NULL;
+    geometry->bytes.count = encoded->size;
+    geometry->box = encoded->box;
+    geometry->vertices = encoded->vertices;
+    return ZL_OK;
+}
+
+void ahead_finish(Ahead *ahead) {
+    await_next(ahead);
+    for (size_t i = 0; i < LENGTH(ahead->pieces); i++) {
+        encoder_finish(&ahead->pieces[i].encoder);
+        free(ahead->pieces[i].features.items);
+    }
+}
