@@ -15,7 +15,7 @@ enum { MOST_HITS = 64 };
 
 typedef struct Place {
     Point point;
-    uint32_t slot, arc;
+    uint32_t slot, leaf, path;
 } Place;
 
 /* The shortcuts that start in one chunk. */
@@ -31,6 +31,7 @@ typedef struct Trial {
 typedef struct Desk {
     Trial trials[FAN];
     LIST(Place) returned;
+    LIST(uint32_t) disturbed; /* nodes */
     char apart[64];
 } Desk;
 
@@ -43,6 +44,7 @@ typedef struct LevelGuard {
     BoxTree reach;    /* for each chunk, the lenses of its shortcuts */
     LIST(Keyed) next; /* the nodes with leaves to test again */
     uint8_t *listed;  /* for each leaf: it is to be tested in this round */
+    uint8_t *queued;  /* for each node: a desk has it as disturbed */
     Desk *desks;
 } LevelGuard;
 
@@ -122,10 +124,14 @@ static zl_status settle(const LevelGuard *guard, uint32_t arc, const Conflict *c
     memcpy(splitter.depth, guard->depth + first, count);
     split_conflict(&splitter, conflict);
     Desk *desk = &guard->desks[worker->index];
-    for (uint32_t k = 1; k + 1 < conflict->count; k++)
-        if (splitter.depth[conflict->vertex[k] - first] > guard->level &&
-            !LIST_PUSH(&desk->returned, (Place){conflict->chain[k], conflict->vertex[k], arc}))
+    const Arc *own = &guard->network->arcs.items[arc];
+    for (uint32_t k = 1; k + 1 < conflict->count; k++) {
+        const uint32_t slot = conflict->vertex[k];
+        if (splitter.depth[slot - first] > guard->level &&
+            !LIST_PUSH(&desk->returned, (Place){conflict->chain[k], slot,
+                                                slot_leaf(guard->network, own, slot), own->path}))
             return ZL_NO_MEMORY;
+    }
     return ZL_OK;
 }
 
@@ -222,7 +228,8 @@ static zl_status test_node(LevelGuard *guard, uint32_t node, Worker *worker) {
 static zl_status test_nodes(void *context, size_t first, size_t end, Worker *worker) {
     LevelGuard *guard = context;
     for (uint32_t node = (uint32_t)first; node < end; node++) {
-        network_prefetch(guard->network, node, guard->listed, guard->depth);
+        if (end - node > 2) /* another thread may be clearing what is listed past the end */
+            network_prefetch(guard->network, node, guard->listed, guard->depth);
         for (unsigned k = 0; k < FAN; k++)
             node_set(&guard->reach.nodes[node], k, EMPTY_RECT);
         TRY(test_node(guard, node, worker));
@@ -237,27 +244,63 @@ static zl_status test_again(void *context, size_t first, size_t end, Worker *wor
     return ZL_OK;
 }
 
-static bool list_leaf(LevelGuard *guard, uint32_t leaf) {
+static bool list_leaf(LevelGuard *guard, Desk *desk, uint32_t leaf) {
     const uint32_t node = leaf / FAN;
-    const bool known = memcmp(guard->listed + (size_t)node * FAN, (uint8_t[FAN]){0}, FAN) != 0;
-    guard->listed[leaf] = true;
-    return known || LIST_PUSH(&guard->next, (Keyed){node, node});
+    if (__atomic_load_n(&guard->listed[leaf], __ATOMIC_RELAXED))
+        return true;
+    __atomic_store_n(&guard->listed[leaf], true, __ATOMIC_RELAXED);
+    return __atomic_exchange_n(&guard->queued[node], true, __ATOMIC_RELAXED) ||
+           LIST_PUSH(&desk->disturbed, node);
 }
 
-/* Its old shortcut's chunk is among those whose reach holds it. */
-static bool give_back(LevelGuard *guard, Place place) {
+typedef struct Giving {
+    LevelGuard *guard;
+    const Place *places;
+} Giving;
+
+/* A vertex's old shortcut starts in one of the chunks whose reach holds it. */
+static zl_status list_disturbed(void *context, size_t first, size_t end, Worker *worker) {
+    const Giving *giving = context;
+    LevelGuard *guard = giving->guard;
+    Desk *desk = &guard->desks[worker->index];
+    for (const Place *place = giving->places + first; place < giving->places + end; place++) {
+        guard->depth[place->slot] = (uint8_t)(guard->level + 1);
+        bool fine = list_leaf(guard, desk, place->leaf);
+        Search search;
+        search_start(&search, &guard->reach, (Box){place->point, place->point});
+        for (uint32_t leaf; fine && search_next(&search, &leaf);)
+            fine = list_leaf(guard, desk, leaf);
+        if (!fine)
+            return ZL_NO_MEMORY;
+    }
+    return ZL_OK;
+}
+
+/* Puts the round's vertices back into the level, and lists the nodes for the next round. */
+static zl_status give_back(LevelGuard *guard, Worker *worker) {
     Network *network = guard->network;
-    const Arc *arc = &network->arcs.items[place.arc];
-    const uint32_t home = slot_leaf(network, arc, place.slot);
-    guard->depth[place.slot] = (uint8_t)(guard->level + 1);
-    path_findings(network, arc->path)->guarded++;
-    tree_widen(&network->tree, home, place.point);
-    Search search;
-    search_start(&search, &guard->reach, (Box){place.point, place.point});
-    for (uint32_t leaf; search_next(&search, &leaf);)
-        if (!list_leaf(guard, leaf))
-            return false;
-    return list_leaf(guard, home);
+    Desk *const end = guard->desks + worker_count(worker);
+    for (Desk *desk = guard->desks; desk < end; desk++) {
+        const Place *places = desk->returned.items;
+        TRY(parallel_for(worker, desk->returned.count, 128, list_disturbed,
+                         &(Giving){guard, places}));
+        for (size_t k = 0; k < desk->returned.count; k++) {
+            path_findings(network, places[k].path)->guarded++;
+            tree_widen(&network->tree, places[k].leaf, places[k].point);
+        }
+        desk->returned.count = 0;
+    }
+    guard->next.count = 0;
+    for (Desk *desk = guard->desks; desk < end; desk++) {
+        for (size_t k = 0; k < desk->disturbed.count; k++) {
+            const uint32_t node = desk->disturbed.items[k];
+            guard->queued[node] = false;
+            if (!LIST_PUSH(&guard->next, (Keyed){node, node}))
+                return ZL_NO_MEMORY;
+        }
+        desk->disturbed.count = 0;
+    }
+    return sort_keyed_together(guard->next.items, guard->next.count, worker);
 }
 
 /* Refits the chunks that lose vertices, and lists those in which the new shortcuts start. */
@@ -296,16 +339,9 @@ static zl_status guard_level(LevelGuard *guard, Worker *worker) {
     TRY(parallel_for(worker, leaf_nodes(network->chunk_count), 32, test_nodes, guard));
     tree_refit(&guard->reach);
     for (;;) {
-        guard->next.count = 0;
-        for (Desk *desk = guard->desks; desk < guard->desks + worker_count(worker); desk++) {
-            for (size_t k = 0; k < desk->returned.count; k++)
-                if (!give_back(guard, desk->returned.items[k]))
-                    return ZL_NO_MEMORY;
-            desk->returned.count = 0;
-        }
+        TRY(give_back(guard, worker));
         if (guard->next.count == 0)
             return ZL_OK;
-        TRY(sort_keyed_together(guard->next.items, guard->next.count, worker));
         TRY(parallel_for(worker, guard->next.count, 16, test_again, guard));
         for (size_t k = 0; k < guard->next.count; k++)
             tree_raise(&guard->reach, guard->next.items[k].index * FAN);
@@ -322,9 +358,10 @@ zl_status guard_levels(Network *network, const Ruler *ruler, const Tolerances *t
         .tolerances = tolerances,
         .depth = depth,
         .listed = NEW_ZEROED(uint8_t, (size_t)network->chunk_count + FAN),
+        .queued = NEW_ZEROED(uint8_t, leaf_nodes(network->chunk_count)),
         .desks = NEW_ZEROED(Desk, worker_count(worker)),
     };
-    zl_status status = guard.listed && guard.desks
+    zl_status status = guard.listed && guard.queued && guard.desks
                            ? tree_init(&guard.reach, network->chunk_count, network->tree.origin)
                            : ZL_NO_MEMORY;
     for (; status == ZL_OK && guard.level < tolerances->count; guard.level++)
@@ -336,9 +373,11 @@ zl_status guard_levels(Network *network, const Ruler *ruler, const Tolerances *t
             free(trial->slots.items);
         }
         free(guard.desks[k].returned.items);
+        free(guard.desks[k].disturbed.items);
     }
     free(guard.desks);
     free(guard.listed);
+    free(guard.queued);
     free(guard.next.items);
     free(guard.reach.nodes);
     return status;

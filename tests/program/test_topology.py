@@ -5,7 +5,7 @@ from typing import Any, Sequence
 import pytest
 from osgeo import ogr
 
-from helpers import Vertex, line, polygon, read_layer, report, run, write_layer
+from helpers import Vertex, line, polygon, read_layer, read_layers, report, run, write_layer
 from shapes import walk
 
 
@@ -154,3 +154,15 @@ def test_reprojection_that_makes_a_crossing_is_reported(options: list[str]) -> N
                     *options)
     assert result["layers"][0]["findings"]["moved_crossings"] == 1
     assert any("1 crossing" in warning for warning in result["warnings"])
+
+
+@pytest.mark.threads
+def test_threads_that_share_a_crowded_guard_give_the_same_levels() -> None:
+    road, dice = walk(1, 1000, start=(0, 0)), random.Random(1)
+    write_layer("in.gpkg", [line([(x, y + 5 * n + dice.uniform(-2, 2)) for x, y in road])
+                            for n in range(40)], crs=None)
+    for threads in (1, 4):
+        result = report("simplify", "in.gpkg", f"{threads}.gpkg", "--crs", "source",
+                        "--tolerance", "15,60", "--threads", threads)
+        assert result["layers"][0]["findings"]["guarded_vertices"] > 1000
+    assert read_layers("1.gpkg") == read_layers("4.gpkg")
