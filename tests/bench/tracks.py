@@ -115,14 +115,12 @@ def measure_quality(bench: Bench) -> None:
 def measure(bench: Bench) -> None:
     measure_quality(bench)
 
-    def cpu(path: Path, engine: str) -> float:
-        return bench.zoomline("simplify", path, "--time", "m", "--tolerance", 10, "--engine",
-                              engine, "--threads", 1).cpu
-
     walk = bench.layer("walk")
     longer = bench.kept("long_walk.gpkg", lambda path: layers.write_lines(
         path, [(1, layers.track(10 * layers.WALK_VERTICES))], measured=True))
-    bench.target("CPU time of mrpa, ten times walk / walk",
-                 cpu(longer, "mrpa") / cpu(walk, "mrpa"), at_most=12)
-    bench.target("CPU time on walk at 10 m, mrpa / greedy",
-                 cpu(walk, "mrpa") / cpu(walk, "greedy"), at_most=1)
+    mrpa, greedy, tenfold = bench.in_turns(5, *(
+        bench.command("simplify", path, "--time", "m", "--tolerance", 10, "--engine", engine,
+                      "--threads", 1)
+        for path, engine in ((walk, "mrpa"), (walk, "greedy"), (longer, "mrpa"))))
+    bench.target("CPU time of mrpa, ten times walk / walk", tenfold.cpu / mrpa.cpu, at_most=12)
+    bench.target("CPU time on walk at 10 m, mrpa / greedy", mrpa.cpu / greedy.cpu, at_most=1)
