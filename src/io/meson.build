@@ -3,6 +3,7 @@ program_sources += files(
   'format.c',
   'layer.c',
   'library.c',
+  'local.c',
   'notices.c',
   'place.c',
   'rank_text.c',

@@ -1,6 +1,7 @@
 #include "job/plain_file.h"
 
 #include "base/memory.h"
+#include "io/local.h"
 
 #include <errno.h>
 #include <limits.h>
@@ -43,7 +44,9 @@ static bool is_direct(const char *path) {
 
 bool file_belongs_to(const char *path, const char *dataset) {
     Place file, data;
-    if (!dataset || is_direct(path) || !locate(path, &file) || !locate(dataset, &data))
+    char local[PATH_MAX];
+    if (!dataset || is_direct(path) || !locate(path, &file) ||
+        !locate(local_file(dataset, local) ? local : dataset, &data))
         return false;
     if (strcmp(file.path, data.path) == 0)
         return true;

@@ -2,6 +2,7 @@
 import json
 import os
 import sqlite3
+import zipfile
 from contextlib import closing
 from pathlib import Path
 
@@ -133,6 +134,18 @@ def test_the_report_never_replaces_data(name: str) -> None:
     before = {path: path.read_bytes() for path in Path().iterdir()}
     run("simplify", "in.shp", "out.gpkg", *LEVEL, "--report", name, code=2)
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+@pytest.mark.parametrize("source, name", [
+    ("/vsizip/in.zip/in.gpkg", "in.zip"), ("/vsizip/{in.zip}/in.gpkg", "./in.zip"),
+    ("GPKG:in.gpkg:in", "in.gpkg")])
+def test_the_report_spares_the_file_behind_a_name(source: str, name: str) -> None:
+    with zipfile.ZipFile("in.zip", "w") as archive:
+        archive.write(write_walks("in.gpkg"))
+    before = Path(name).read_bytes()
+    run("simplify", source, "out.gpkg", *LEVEL, "--report", name, code=2)
+    assert Path(name).read_bytes() == before
+    run("simplify", source, "out.gpkg", *LEVEL, "--report", "report.json")
 
 
 def test_a_report_that_cannot_be_written_stops_the_run_at_its_start() -> None:

@@ -1,0 +1,39 @@
+#include "io/local.h"
+
+#include "io/text.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+
+/* Past a driver's name and any virtual file systems. */
+static const char *unwrapped(const char *name) {
+    const size_t driver = strcspn(name, ":/.");
+    if (name[driver] == ':')
+        name += driver + 1;
+    for (;;) {
+        name += strspn(name, "{\"");
+        const char *prefix = name + (name[0] == '/');
+        if (!starts_with(prefix, "vsi") || !strchr(prefix, '/'))
+            return name;
+        name = strchr(prefix, '/') + 1;
+    }
+}
+
+bool local_file(const char *name, char path[PATH_MAX]) {
+    struct stat file;
+    const bool plain = stat(name, &file) == 0;
+    const char *inner = plain ? name : unwrapped(name);
+    snprintf(path, PATH_MAX, "%s", inner);
+    if (inner == name)
+        return plain;
+    /* What follows the file names something in it. */
+    for (size_t end = strlen(path); end > 0; end--) {
+        if (!strchr("/:}\"", path[end]))
+            continue;
+        path[end] = '\0';
+        if (stat(path, &file) == 0)
+            return S_ISREG(file.st_mode);
+    }
+    return false;
+}
