@@ -58,6 +58,39 @@ def test_a_mif_file_that_lacks_its_attributes() -> None:
     assert ".mid file" in refusal("a.mif")
 
 
+def write_mif(rows: str, delimiter: str = ",", names: str = "a.mif a.mid") -> None:
+    os.makedirs("in", exist_ok=True)
+    mif, mid = (Path("in", name) for name in names.split())
+    mif.write_text(f'Version 900\nDelimiter "{delimiter}"\nColumns 4\n Day Date\n Name Char(9)\n'
+                   " Hour Time\n Seen DateTime\nData\n" + "Line 0 0 9 9\n" * 2)
+    mid.write_text(rows)
+
+
+@pytest.mark.parametrize("source, row", [
+    ("in/a.mif", '20240229 ,"b",,'), ("in/a.mid", ',"b",,20240229123456000 '),
+    ("in", ',"b", 123456000,'), ("in/a.mif", '"2024-02-29","b",,'),
+    ("in/a.mif", ' 20240229,"b",,')])
+def test_a_date_that_a_mid_file_would_lose(source: str, row: str) -> None:
+    write_mif(f'20240228,"a, b",,\n{row}\n')
+    message = refusal(source)
+    assert "1 date or time value " in message and "line 2" in message
+    run("simplify", source, *PLANAR, "--skip-failures", code=3)
+    kept, spoiled = ([value for value in row.fields.values() if value]
+                     for row in read_layer("out.gpkg"))
+    assert (kept, spoiled) == (["2024/02/28", "a, b"], ["b"])
+
+
+@pytest.mark.parametrize("rows, delimiter, names", [
+    ('20240229,"1,""2",123456000,\r\n0,"b", ,\r\n', ",", "a.mif a.mid"),
+    ('20240229;"a";;\n"20240301";"b";;', ";", "A.Mif A.Mid"),
+    ('20240229 "a" 123456000 \n20240301 "b" 123456000 \n', " ", "Roads.mif ROADS.MID")])
+def test_sound_dates_in_a_mid_file(rows: str, delimiter: str, names: str) -> None:
+    write_mif(rows, delimiter, names)
+    run("simplify", f"in/{names.split()[0]}", *PLANAR)
+    first, _ = read_layer("out.gpkg")
+    assert first.fields["Day"] == "2024/02/29"
+
+
 def test_a_crs_that_cannot_be_read_is_named() -> None:
     source = write_walks("a.geojson")
     source.write_text(source.read_text().replace("32632", "999999"))

@@ -91,18 +91,6 @@ def test_text_as_windows_saves_it(extension: str, encoding: str, options: list[s
     assert_is_the_road(simplified(source, "--source-crs", LONLAT, *options))
 
 
-@pytest.mark.parametrize("kind, stored, value, encoding", [
-    ("Date", "20240229", "2024/02/29", "ascii"), ("Time", "123456000", "12:34:56", "utf-16"),
-    ("DateTime", "20240229123456000", "2024/02/29 12:34:56", "ascii")])
-def test_spaces_after_a_date_in_a_mid_file(kind: str, stored: str, value: str,
-                                           encoding: str) -> None:
-    Path("a.mif").write_text(f'Version 900\nDelimiter ","\nColumns 2\n Name Char(9)\n At {kind}\n'
-                             "Data\n" + "Line 0 0 9 9\n" * 2, encoding)
-    Path("a.mid").write_text(f'"a ",{stored}  \r\n"b",{stored} ')
-    assert [row.fields for row in simplified("a.mif", "--crs", "source")] in (
-        [{"Name": name, "At": value + zone} for name in ("a ", "b")] for zone in ("", "+00"))
-
-
 @pytest.mark.parametrize("extension, companion", [("mif", "mid"), ("csv", "csvt"), ("gml", "xsd")])
 def test_the_companion_of_a_recoded_file_counts_as_input(extension: str, companion: str) -> None:
     source = write_road(f"a.{extension}")

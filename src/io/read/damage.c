@@ -1,8 +1,6 @@
 /* Looks at the file itself for what its driver would pass over without a word. */
 #include "io/read/reading.h"
 
-#include <cpl_conv.h>
-
 /* SQLite reads zeros for the end of a page that is not there. */
 static zl_status check_pages(const Source *source, VSILFILE *file, Fault *fault) {
     enum { PAGE_SIZE_AT = 16 };
@@ -42,19 +40,6 @@ static void check_heights(const Source *source, VSILFILE *file) {
                     source->name);
 }
 
-/* Without it every attribute would be null. */
-static zl_status check_mid(const Source *source, Fault *fault) {
-    const char *path = GDALGetDescription(source->dataset);
-    VSIStatBufL status;
-    if (!ends_with(path, ".mif") || VSIStatL(CPLResetExtension(path, "mid"), &status) == 0 ||
-        VSIStatL(CPLResetExtension(path, "MID"), &status) == 0 ||
-        OGR_FD_GetFieldCount(OGR_L_GetLayerDefn(GDALDatasetGetLayer(source->dataset, 0))) == 0)
-        return ZL_OK;
-    Fault named;
-    fault_format(&named, "'%s' lacks its .mid file, which has the attributes", source->name);
-    return damage_found(source, named.text, fault);
-}
-
 zl_status damage_found(const Source *source, const char *text, Fault *fault) {
     if (!source->options.skip_failures)
         return FAIL(fault, ZL_FAILED,
@@ -65,7 +50,7 @@ zl_status damage_found(const Source *source, const char *text, Fault *fault) {
 
 zl_status look_for_damage(Source *source, Trap *trap, Fault *fault) {
     if (source_is(source, "MapInfo File"))
-        return check_mid(source, fault);
+        return check_mif(source, fault);
     const bool json = has_word("GeoJSON GeoJSONSeq", source->driver);
     if ((!json && !has_word("GPKG SQLite GML", source->driver)) ||
         (!source->files && !source->spool.path))

@@ -1,6 +1,7 @@
 /* From what the user typed to an open dataset: pipes, archives and encodings on the way. */
 #include "io/read/spool.h"
 
+#include "io/local.h"
 #include "io/quirks.h"
 
 #include <cpl_string.h>
@@ -122,17 +123,6 @@ static zl_status open_path(Search *search, const char *driver, const char *geome
     return ZL_OK;
 }
 
-/* The driver for .mif files makes a null of a date or time that spaces follow. */
-static bool may_lose_dates(const Search *search) {
-    if (!source_is(search->source, "MapInfo File") || !ends_with(search->path, ".mif"))
-        return false;
-    OGRFeatureDefnH fields = OGR_L_GetLayerDefn(GDALDatasetGetLayer(search->source->dataset, 0));
-    const int count = OGR_FD_GetFieldCount(fields);
-    const OGRFieldType last =
-        count ? OGR_Fld_GetType(OGR_FD_GetFieldDefn(fields, count - 1)) : OFTString;
-    return last == OFTDate || last == OFTTime || last == OFTDateTime;
-}
-
 static zl_status open_dataset(Search *search) {
     Source *source = search->source;
     const SourceOptions *options = &source->options;
@@ -152,10 +142,7 @@ static zl_status open_dataset(Search *search) {
     if (source_is(source, "CSV") && GDALDatasetGetLayerCount(source->dataset) == 1 &&
         OGR_L_GetGeomType(GDALDatasetGetLayer(source->dataset, 0)) == wkbNone)
         return open_path(search, NULL, "geometry,geom,the_geom,wkt_geom,wkb_geometry");
-    bool copied = false;
-    if (may_lose_dates(search))
-        TRY(spool_if_padded(search, &copied));
-    return copied ? open_path(search, "MapInfo File", NULL) : ZL_OK;
+    return ZL_OK;
 }
 
 zl_status reopen_as_sequence(Source *source, VSILFILE *file, Trap *trap, Fault *fault) {
@@ -167,16 +154,11 @@ zl_status reopen_as_sequence(Source *source, VSILFILE *file, Trap *trap, Fault *
     return status;
 }
 
-/* The file on disk behind one of GDAL's virtual paths, such as /vsizip/a.zip/b.shp. */
 static void add_local_file(Source *source, const char *path) {
     if (source->spool.path && strstr(path, source->spool.path))
         return;
-    const bool packed = starts_with(path, "/vsi") && strchr(path + 1, '/');
     char local[PATH_MAX];
-    snprintf(local, sizeof local, "%s", packed ? strchr(path + 1, '/') + 1 : path);
-    while (packed && access(local, F_OK) != 0 && strrchr(local, '/'))
-        *strrchr(local, '/') = '\0';
-    if (access(local, F_OK) == 0 && CSLFindStringCaseSensitive(source->files, local) < 0)
+    if (local_file(path, local) && CSLFindStringCaseSensitive(source->files, local) < 0)
         source->files = CSLAddString(source->files, local);
 }
 

@@ -6,6 +6,7 @@ program_sources += files(
   'geojson_check.c',
   'gpkg_rows.c',
   'locate.c',
+  'mif_check.c',
   'ogr_rows.c',
   'ranks.c',
   'source.c',

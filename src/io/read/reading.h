@@ -80,9 +80,10 @@ zl_status locate_dataset(Source *source, const char *path, Trap *trap, Fault *fa
 /* Opens a copy of the file with each JSON object on a line, which is all that GDAL reads well. */
 zl_status reopen_as_sequence(Source *source, VSILFILE *file, Trap *trap, Fault *fault);
 
-/* damage.c, with geojson_check.c */
+/* damage.c, with geojson_check.c and mif_check.c */
 zl_status look_for_damage(Source *source, Trap *trap, Fault *fault);
 zl_status check_geojson(Source *source, VSILFILE *file, Trap *trap, Fault *fault);
+zl_status check_mif(const Source *source, Fault *fault);
 zl_status damage_found(const Source *source, const char *text, Fault *fault); /* or skipped */
 
 /* catalog.c: fills `tables` and `style_table`. */

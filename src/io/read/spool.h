@@ -23,7 +23,4 @@ zl_status spool_if_stream(Search *search);
 zl_status spool_if_foreign(Search *search);
 zl_status spool_on_lines(Search *search, VSILFILE *from);
 
-/* Goes to a copy of a .mif file if lines of its .mid file end in spaces, which the copy lacks. */
-zl_status spool_if_padded(Search *search, bool *copied);
-
 #endif
