@@ -12,7 +12,7 @@ static VSILFILE *open_companion(const char *path, const char *lower, const char 
     VSILFILE *file = VSIFOpenL(CPLResetExtension(path, capitals ? upper : lower), "rb");
     char **names = file ? NULL : VSIReadDir(CPLGetDirname(path));
     const int found = CSLFindString(names, CPLResetExtension(CPLGetFilename(path), lower));
-    if (found >= 0)
+    if (names && found >= 0)
         file = VSIFOpenL(CPLFormFilename(CPLGetDirname(path), names[found], NULL), "rb");
     CSLDestroy(names);
     return file;
