@@ -1,13 +1,14 @@
 /* While one piece is read, another thread appends the piece before it to the layer. */
 #include "job/gather.h"
 
+#include "base/errand.h"
+
 enum { PIECE_BYTES = 2 << 20 };
 
 typedef struct Appending {
     Batch *whole;
     const Batch *piece;
-    pthread_t thread;
-    bool running;
+    Errand errand;
     zl_status status;
 } Appending;
 
@@ -17,17 +18,8 @@ static void *append(void *context) {
     return NULL;
 }
 
-static void start(Appending *appending, const Batch *piece) {
-    appending->piece = piece;
-    appending->running = pthread_create(&appending->thread, NULL, append, appending) == 0;
-    if (!appending->running)
-        append(appending);
-}
-
 static zl_status await(Appending *appending, Fault *fault) {
-    if (appending->running)
-        pthread_join(appending->thread, NULL);
-    appending->running = false;
+    errand_await(&appending->errand);
     if (appending->status != ZL_TOO_LARGE)
         return appending->status;
     return FAIL(fault, ZL_TOO_LARGE,
@@ -48,7 +40,8 @@ static zl_status read_pieces(Feed *feed, const char *label, Batch *whole, Batch 
             return status;
         if (label && expected > 0)
             job_progress(feed->input->job, label, (double)whole->records.count / (double)expected);
-        start(&appending, piece);
+        appending.piece = piece;
+        errand_start(&appending.errand, append, &appending);
     }
 }
 

@@ -32,15 +32,7 @@ static void *encode(void *context) {
 static void start_next(Ahead *ahead) {
     Piece *piece = ahead->coming;
     piece->first = piece->end = ahead->ready->end;
-    ahead->running = pthread_create(&ahead->thread, NULL, encode, piece) == 0;
-    if (!ahead->running)
-        encode(piece);
-}
-
-static void await_next(Ahead *ahead) {
-    if (ahead->running)
-        pthread_join(ahead->thread, NULL);
-    ahead->running = false;
+    errand_start(&ahead->errand, encode, piece);
 }
 
 void ahead_start(Ahead *ahead, const Encoder *settings, const Batch *batch, const Cut *cut) {
@@ -51,7 +43,7 @@ void ahead_start(Ahead *ahead, const Encoder *settings, const Batch *batch, cons
 
 zl_status ahead_take(Ahead *ahead, uint32_t feature, Encoder *geometry) {
     if (feature == ahead->ready->end) {
-        await_next(ahead);
+        errand_await(&ahead->errand);
         Piece *spent = ahead->ready;
         ahead->ready = ahead->coming;
         ahead->coming = spent;
@@ -69,7 +61,7 @@ zl_status ahead_take(Ahead *ahead, uint32_t feature, Encoder *geometry) {
 }
 
 void ahead_finish(Ahead *ahead) {
-    await_next(ahead);
+    errand_await(&ahead->errand);
     for (size_t i = 0; i < LENGTH(ahead->pieces); i++) {
         encoder_finish(&ahead->pieces[i].encoder);
         free(ahead->pieces[i].features.items);

@@ -2,9 +2,8 @@
 #ifndef IO_WRITE_AHEAD_H
 #define IO_WRITE_AHEAD_H
 
+#include "base/errand.h"
 #include "io/wkb.h"
-
-#include <pthread.h>
 
 typedef struct Encoded {
     size_t start, size; /* in the piece's bytes */
@@ -26,8 +25,7 @@ typedef struct Piece {
 typedef struct Ahead {
     Piece pieces[2];
     Piece *ready, *coming;
-    pthread_t thread;
-    bool running;
+    Errand errand;
 } Ahead;
 
 /* Whether the batch is large enough to repay the threads. */

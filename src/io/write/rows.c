@@ -252,38 +252,35 @@ static zl_status write_feature(OutputLayer *layer, const Batch *batch, uint32_t 
     return write_encoded(layer, batch, feature, &layer->encoder, ranks, row, fault);
 }
 
-static bool is_cancelled(const OutputLayer *layer) {
+/* The geometries come from `ahead` unless that is NULL. */
+static zl_status write_each(OutputLayer *layer, const Batch *batch, const Cut *cut,
+                            const Ranks *ranks, Ahead *ahead, Fault *fault) {
     const atomic_bool *cancel = layer->output->options.cancel;
-    return cancel && atomic_load_explicit(cancel, memory_order_relaxed);
-}
-
-static zl_status write_ahead(OutputLayer *layer, const Batch *batch, const Cut *cut, Fault *fault) {
-    Ahead ahead;
-    ahead_start(&ahead, &layer->encoder, batch, cut);
-    zl_status status = ZL_OK;
-    for (uint32_t feature = 0; status == ZL_OK && feature < batch->records.count; feature++) {
-        Encoder geometry;
-        Row row;
-        status = is_cancelled(layer) ? ZL_CANCELLED : ahead_take(&ahead, feature, &geometry);
-        if (status == ZL_OK)
-            status = write_encoded(layer, batch, feature, &geometry, NULL, &row, fault);
-    }
-    ahead_finish(&ahead);
-    return status;
-}
-
-zl_status write_rows(OutputLayer *layer, const Batch *batch, const Cut *cut, const Ranks *ranks,
-                     Fault *fault) {
-    if (layer->output->options.threaded && !ranks && layer->plan.type != wkbNone &&
-        ahead_pays(batch))
-        return write_ahead(layer, batch, cut, fault);
     for (uint32_t feature = 0; feature < batch->records.count; feature++) {
-        if (is_cancelled(layer))
+        if (cancel && atomic_load_explicit(cancel, memory_order_relaxed))
             return ZL_CANCELLED;
         Row row;
-        TRY(write_feature(layer, batch, feature, cut, ranks, &row, fault));
+        Encoder geometry;
+        if (ahead) {
+            TRY(ahead_take(ahead, feature, &geometry));
+            TRY(write_encoded(layer, batch, feature, &geometry, ranks, &row, fault));
+        } else {
+            TRY(write_feature(layer, batch, feature, cut, ranks, &row, fault));
+        }
         if (ranks && layer->vertices && row.geometry)
             TRY(write_vertices(layer, &row, ranks, fault));
     }
     return layer->vertices ? flush_vertices(layer, fault) : ZL_OK;
+}
+
+zl_status write_rows(OutputLayer *layer, const Batch *batch, const Cut *cut, const Ranks *ranks,
+                     Fault *fault) {
+    if (!layer->output->options.threaded || ranks || layer->plan.type == wkbNone ||
+        !ahead_pays(batch))
+        return write_each(layer, batch, cut, ranks, NULL, fault);
+    Ahead ahead;
+    ahead_start(&ahead, &layer->encoder, batch, cut);
+    const zl_status status = write_each(layer, batch, cut, NULL, &ahead, fault);
+    ahead_finish(&ahead);
+    return status;
 }
