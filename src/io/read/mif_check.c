@@ -96,7 +96,8 @@ static zl_status check_layer(const Source *source, const char *path, OGRLayerH l
     bool timed = false;
     for (int column = 0; column < count; column++)
         timed |= fixed_length(scan.fields, column) > 0;
-    scan.delimiter = read_delimiter(path);
+    if (timed)
+        scan.delimiter = read_delimiter(path);
     for (const char *line; timed && (line = CPLReadLineL(mid));)
         scan_line(&scan, line);
     CPLReadLineL(NULL);
