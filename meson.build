@@ -25,7 +25,6 @@ add_project_arguments(
 )
 
 public_include = include_directories('include')
-includes = [public_include, include_directories('src')]
 core_dependencies = [cc.find_library('m', required: false), dependency('threads')]
 
 # As a subproject, only the library is built unless more is asked for.

@@ -1,27 +1,25 @@
-# Each folder adds its files to one of these lists and uses only the folders before it.
+# Each folder adds its files to one of these lists.
 library_sources = []
 program_sources = []
 main_sources = []
 
-subdir('base')
-subdir('measure')
-subdir('engine')
-subdir('topology')
-subdir('metric')
-subdir('io')
-subdir('job')
-subdir('cli')
+subdir('lib')
+subdir('program')
+
+# Each wing is an include directory of its own, so the library cannot reach the program.
+library_includes = [public_include, include_directories('lib')]
+program_includes = include_directories('program')
 
 core = static_library(
   'core',
   library_sources,
-  include_directories: includes,
+  include_directories: library_includes,
   dependencies: core_dependencies,
   pic: true,
 )
 core_dep = declare_dependency(
   link_with: core,
-  include_directories: includes,
+  include_directories: library_includes,
   dependencies: core_dependencies,
 )
 
@@ -35,7 +33,16 @@ libzoomline = shared_library(
 )
 
 if have_program
-  program = static_library('program', program_sources, dependencies: [core_dep, program_dependencies])
-  program_dep = declare_dependency(link_with: program, dependencies: [core_dep, program_dependencies])
+  program = static_library(
+    'program',
+    program_sources,
+    include_directories: program_includes,
+    dependencies: [core_dep, program_dependencies],
+  )
+  program_dep = declare_dependency(
+    link_with: program,
+    include_directories: program_includes,
+    dependencies: [core_dep, program_dependencies],
+  )
   zoomline = executable('zoomline', main_sources, dependencies: program_dep, install: true)
 endif

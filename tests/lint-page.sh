@@ -5,7 +5,7 @@ set -euo pipefail
 source "$(dirname "$0")/setup.sh"
 
 install_for lint
-page=$root/src/job/preview/page
+page=$root/src/program/commands/preview/page
 # A Node.js from outside Debian does not look where Debian keeps its modules.
 export NODE_PATH=/usr/share/nodejs:/usr/lib/nodejs
 eslint --format unix "$page"

@@ -1,4 +1,4 @@
-library_suites += ['engine/api/api', 'engine/api/refusals']
+library_suites += ['api/api', 'api/refusals']
 
 # The linker sends the library's allocations through this suite.
 wraps = []
@@ -6,11 +6,11 @@ foreach name : ['malloc', 'calloc', 'realloc', 'free', 'arena_take']
   wraps += '-Wl,--wrap=' + name
 endforeach
 test(
-  'engine/api/allocation',
+  'api/allocation',
   executable(
     'allocation',
-    files('../../support/curves.c', '../../support/main.c', 'test_allocation.c'),
-    include_directories: include_directories('../..'),
+    files('../support/curves.c', '../support/main.c', 'test_allocation.c'),
+    include_directories: include_directories('..'),
     link_args: wraps,
     dependencies: [core_dep, check],
   ),

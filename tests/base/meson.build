@@ -1,2 +1,4 @@
-library_suites += ['base/base']
-library_suites += ['base/heap']
+library_suites += [
+  'base/base',
+  'base/heap',
+]

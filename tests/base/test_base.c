@@ -1,8 +1,8 @@
 #include "base/memory.h"
 #include "base/pool.h"
-#include "base/predicates.h"
 #include "base/random.h"
 #include "base/sort.h"
+#include "geom/predicates.h"
 #include "support/suite.h"
 
 START_TEST(orientation_agrees_with_integer_arithmetic) {

@@ -1,6 +1,6 @@
 /* Lists of levels, lengths and sizes: what is accepted is usable, and the rest gets a message. */
 #include "fuzz.h"
-#include "job/levels.h"
+#include "job/level_spec.h"
 
 #include <math.h>
 

@@ -2,9 +2,9 @@
 # so fuzzing needs no GDAL.
 fuzz_targets = {
   'engines': files('../support/curves.c'),
-  'levels': files('../../src/job/levels.c'),
-  'ranks': files('../../src/io/rank_text.c'),
-  'times': files('../../src/io/track/timestamp.c'),
+  'levels': files('../../src/program/job/level_spec.c'),
+  'ranks': files('../../src/program/io/rank_text.c'),
+  'times': files('../../src/program/io/track/timestamp.c'),
 }
 
 # run.sh sets up such a build.
@@ -14,7 +14,7 @@ foreach name, sources : fuzz_targets
   target = static_library(
     name,
     ['fuzz_' + name + '.c', sources],
-    include_directories: include_directories('..'),
+    include_directories: [include_directories('..'), program_includes],
     # Watching comparisons finds a parser's keywords, but only slows the engines.
     c_args: fuzzing and name != 'engines' ? '-fsanitize-coverage=trace-cmp' : [],
     dependencies: [core_dep, check],

@@ -1,10 +1,10 @@
 /* The tree and the lens against plain scans. */
-#include "../support/suite.h"
+#include "support/suite.h"
 
 #include "base/memory.h"
 #include "base/random.h"
-#include "topology/boxtree.h"
-#include "topology/lens.h"
+#include "geom/rtree.h"
+#include "guard/lens.h"
 
 enum { MOST_BOXES = 700, MOST_CHAIN = 60, POINTS = 30 };
 

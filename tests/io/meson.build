@@ -1,3 +1,10 @@
-program_suites += ['io/batch', 'io/encoding', 'io/fids', 'io/rank_text', 'io/rtree', 'io/secret', 'io/wkb']
-
-subdir('track')
+program_suites += [
+  'io/batch',
+  'io/encoding',
+  'io/fids',
+  'io/gpkg_rtree',
+  'io/rank_text',
+  'io/track/numeral',
+  'io/track/timestamp',
+  'io/wkb',
+]

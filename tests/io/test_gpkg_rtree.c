@@ -1,4 +1,4 @@
-#include "io/write/rtree.h"
+#include "io/write/gpkg_rtree.h"
 
 #include "base/random.h"
 #include "io/sql.h"

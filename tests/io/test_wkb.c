@@ -1,8 +1,8 @@
 /* OGR's own WKB is the oracle. */
 #include "io/wkb.h"
 
-#include "io/text.h"
 #include "support/suite.h"
+#include "text/strings.h"
 
 #include <cpl_conv.h>
 

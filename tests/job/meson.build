@@ -1,4 +1,3 @@
-program_suites += ['job/levels']
-
-subdir('cells')
-subdir('check')
+program_suites += [
+  'job/level_spec',
+]

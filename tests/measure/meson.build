@@ -1,1 +1,5 @@
-library_suites += ['measure/kernel', 'measure/measure', 'measure/squares']
+library_suites += [
+  'measure/kernel',
+  'measure/measure',
+  'measure/squares',
+]

@@ -1,1 +1,3 @@
-program_suites += ['metric/metric']
+program_suites += [
+  'metric/metric',
+]

@@ -1,5 +1,5 @@
 /* Scaled lengths against geodesics. */
-#include "../support/suite.h"
+#include "support/suite.h"
 
 #include "base/memory.h"
 #include "base/random.h"

@@ -129,7 +129,7 @@ def test_engines_lists_options_limits_and_promises_given_up() -> None:
     ("simplify --crs ''", ["auto", "source"]),
 ])
 def test_bash_completion(words: str, offers: list[str]) -> None:
-    script = f"""source {shlex.quote(str(ROOT / 'src/cli/zoomline.bash'))}
+    script = f"""source {shlex.quote(str(ROOT / 'src/program/cli/zoomline.bash'))}
         COMP_WORDS=(zoomline {words}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))
         _zoomline {shlex.quote(str(ZOOMLINE))}; echo "${{COMPREPLY[@]}}" """
     assert execute("bash", "-c", script).stdout.split() == offers

@@ -1,6 +1,6 @@
 /* Random coverages and networks, with GEOS as the judge of what is valid and what meets what. */
-#include "../../support/scenes.h"
-#include "../../support/suite.h"
+#include "support/scenes.h"
+#include "support/suite.h"
 
 #include "engine/method.h"
 #include "engine/registry.h"

@@ -3,7 +3,7 @@
 #define TESTS_SUPPORT_SCENES_H
 
 #include "base/random.h"
-#include "job/solve/solve.h"
+#include "solve/solve.h"
 
 #define GEOS_USE_ONLY_R_API
 #include <geos_c.h>

@@ -1,1 +1,3 @@
-program_suites += ['topology/search', 'topology/network']
+library_suites += [
+  'topology/arc_graph',
+]

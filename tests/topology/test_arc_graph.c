@@ -1,9 +1,9 @@
 /* Twins, arcs and the survey against comparisons of every pair. */
-#include "../support/suite.h"
+#include "support/suite.h"
 
-#include "base/predicates.h"
 #include "base/random.h"
-#include "topology/network.h"
+#include "geom/predicates.h"
+#include "topology/arc_graph.h"
 
 /* Walks on a grid, each a feature, whose steps are at most `reach` long. */
 static Shapes random_walks(Random *random, uint32_t lines, uint32_t steps, uint32_t size,

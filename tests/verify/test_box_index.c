@@ -1,6 +1,6 @@
 #include "base/random.h"
-#include "job/check/boxes.h"
 #include "support/suite.h"
+#include "verify/box_index.h"
 
 enum { MOST = 700 };
 

@@ -1,8 +1,8 @@
 /* The oracle walks along the segment and takes the shortest geodesic to the point. */
 #include "base/memory.h"
 #include "base/random.h"
-#include "job/check/ruler.h"
 #include "support/suite.h"
+#include "verify/distance.h"
 
 #include <geodesic.h>
 #include <proj.h>

@@ -3,9 +3,9 @@
  * and every pair of features whole.
  */
 #include "base/random.h"
-#include "job/check/figures.h"
-#include "job/check/judge.h"
 #include "support/suite.h"
+#include "verify/geos_shapes.h"
+#include "verify/verify.h"
 
 enum { SIDE = 4, CELLS = SIDE * SIDE, FEATURES = 3 * CELLS, EDGE = 4, MOST = 4 * EDGE + 1 };
 

@@ -1,5 +1,5 @@
 /* The public view of the tables of engines, measures and options. */
-#include "engine/api/simplifier.h"
+#include "api/simplifier.h"
 
 #include "engine/method.h"
 #include "engine/registry.h"

@@ -1,5 +1,5 @@
 /* The public index of ranks, which checks what the engines' own takes on trust. */
-#include "engine/api/simplifier.h"
+#include "api/simplifier.h"
 
 #include "base/memory.h"
 #include "engine/gradual/index.h"

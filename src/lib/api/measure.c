@@ -1,7 +1,7 @@
 /* The public calls that measure shortcuts and removal orders. */
-#include "engine/api/simplifier.h"
+#include "api/simplifier.h"
 
-#include "engine/gradual/objectives.h"
+#include "engine/objectives.h"
 #include "engine/run.h"
 #include "measure/frechet.h"
 

@@ -1,5 +1,5 @@
 /* The public simplifier: its settings and its line. */
-#include "engine/api/simplifier.h"
+#include "api/simplifier.h"
 
 #include "base/memory.h"
 #include "engine/method.h"

@@ -1,6 +1,6 @@
 /* What the files of the public API share. */
-#ifndef ENGINE_API_SIMPLIFIER_H
-#define ENGINE_API_SIMPLIFIER_H
+#ifndef API_SIMPLIFIER_H
+#define API_SIMPLIFIER_H
 
 #include "engine/engine.h"
 

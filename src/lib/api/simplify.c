@@ -1,8 +1,8 @@
 /* The public calls that run an engine. */
-#include "engine/api/simplifier.h"
+#include "api/simplifier.h"
 
-#include "engine/gradual/objectives.h"
 #include "engine/method.h"
+#include "engine/objectives.h"
 #include "engine/run.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 /* One call that runs beside its caller, or at once if the system grants no thread. */
-#ifndef BASE_ERRAND_H
-#define BASE_ERRAND_H
+#ifndef BASE_ASYNC_H
+#define BASE_ASYNC_H
 
 #include <pthread.h>
 #include <stdbool.h>

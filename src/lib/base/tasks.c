@@ -1,4 +1,4 @@
-#include "job/cells/tasks.h"
+#include "base/tasks.h"
 
 typedef struct Tasks {
     NumberedTask task;

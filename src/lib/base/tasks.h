@@ -1,6 +1,6 @@
 /* A few long tasks on the pool's threads, each of which may fail with a message. */
-#ifndef JOB_CELLS_TASKS_H
-#define JOB_CELLS_TASKS_H
+#ifndef BASE_TASKS_H
+#define BASE_TASKS_H
 
 #include "base/pool.h"
 

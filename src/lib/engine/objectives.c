@@ -1,4 +1,4 @@
-#include "engine/gradual/objectives.h"
+#include "engine/objectives.h"
 
 const char *const objective_names[OBJECTIVE_COUNT] = {"max", "sum", "sma", "smt", "ssa", "sst"};
 

@@ -2,8 +2,8 @@
  * How good a removal order is (thesis, 4 and 5). After each step some shortcuts are active, that
  * is, drawn; the total ones are all that were made so far.
  */
-#ifndef ENGINE_GRADUAL_OBJECTIVES_H
-#define ENGINE_GRADUAL_OBJECTIVES_H
+#ifndef ENGINE_OBJECTIVES_H
+#define ENGINE_OBJECTIVES_H
 
 #include "engine/engine.h"
 

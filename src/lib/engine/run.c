@@ -1,7 +1,7 @@
 #include "engine/run.h"
 
-#include "engine/gradual/objectives.h"
 #include "engine/method.h"
+#include "engine/objectives.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
-#include "topology/small.h"
+#include "generalize/drop_small.h"
 
-#include "topology/lens.h"
+#include "guard/lens.h"
 
 #include <string.h>
 

@@ -3,10 +3,10 @@
  * Paths that share an arc go together, a ring stays while anything inside it stays, and each
  * feature keeps its largest part.
  */
-#ifndef TOPOLOGY_SMALL_H
-#define TOPOLOGY_SMALL_H
+#ifndef GENERALIZE_DROP_SMALL_H
+#define GENERALIZE_DROP_SMALL_H
 
-#include "topology/ruler.h"
+#include "guard/arc_metric.h"
 
 /* The path `inner` has a vertex or a segment inside the ring `outer`. */
 typedef struct Enclosure {

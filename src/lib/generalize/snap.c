@@ -4,9 +4,9 @@
  * that near another feature's segment is added to it. If a valid feature comes out invalid, it is
  * all done again with that feature held: around the fault, or as a whole if that does not help.
  */
-#include "job/solve/snap.h"
+#include "generalize/snap.h"
 
-#include "job/solve/validity.h"
+#include "pipeline/validity.h"
 
 #include <string.h>
 

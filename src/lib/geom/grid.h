@@ -1,8 +1,8 @@
 /* A square grid over most of the vertices, for keeping neighbours together in memory. */
-#ifndef TOPOLOGY_GRID_H
-#define TOPOLOGY_GRID_H
+#ifndef GEOM_GRID_H
+#define GEOM_GRID_H
 
-#include "topology/shapes.h"
+#include "geom/shapes.h"
 
 typedef struct Grid {
     Point low;

@@ -1,8 +1,8 @@
 /* The scale at one place: an offset (dx, dy) is as long as (xx dx + xy dy, yy dy). */
-#ifndef METRIC_FRAME_H
-#define METRIC_FRAME_H
+#ifndef GEOM_LOCAL_SCALE_H
+#define GEOM_LOCAL_SCALE_H
 
-#include "base/point.h"
+#include "geom/point.h"
 
 typedef struct Frame {
     double xx, xy, yy;

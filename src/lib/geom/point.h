@@ -1,6 +1,6 @@
 /* Points and boxes in the plane. */
-#ifndef BASE_POINT_H
-#define BASE_POINT_H
+#ifndef GEOM_POINT_H
+#define GEOM_POINT_H
 
 #include <math.h>
 #include <stdbool.h>
@@ -41,7 +41,7 @@ static inline double point_dot(Point a, Point b) {
     return a.x * b.x + a.y * b.y;
 }
 
-/* Rounded, so not for telling sides; base/predicates.h does that. */
+/* Rounded, so not for telling sides; geom/predicates.h does that. */
 static inline double point_cross(Point a, Point b) {
     return a.x * b.y - a.y * b.x;
 }

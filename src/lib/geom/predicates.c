@@ -1,4 +1,4 @@
-#include "base/predicates.h"
+#include "geom/predicates.h"
 
 /* A sum of doubles without rounding: its terms do not overlap and grow in magnitude. */
 typedef struct Expansion {

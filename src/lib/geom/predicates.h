@@ -1,8 +1,8 @@
 /* Geometric tests that are exact for all doubles whose products neither overflow nor underflow. */
-#ifndef BASE_PREDICATES_H
-#define BASE_PREDICATES_H
+#ifndef GEOM_PREDICATES_H
+#define GEOM_PREDICATES_H
 
-#include "base/point.h"
+#include "geom/point.h"
 
 int orientation_exact(Point a, Point b, Point c);
 

@@ -1,4 +1,4 @@
-#include "topology/boxtree.h"
+#include "geom/rtree.h"
 
 #include "base/memory.h"
 

@@ -3,11 +3,11 @@
  * plane. Its shape is fixed, but the boxes may change. They are kept in single precision; as
  * rounding keeps the order of numbers, a search may find too much but never too little.
  */
-#ifndef TOPOLOGY_BOXTREE_H
-#define TOPOLOGY_BOXTREE_H
+#ifndef GEOM_RTREE_H
+#define GEOM_RTREE_H
 
-#include "base/point.h"
 #include "base/status.h"
+#include "geom/point.h"
 
 #include <float.h>
 #include <stdint.h>

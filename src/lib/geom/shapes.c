@@ -1,4 +1,4 @@
-#include "topology/shapes.h"
+#include "geom/shapes.h"
 
 void shapes_finish(Shapes *shapes) {
     free(shapes->points.items);

@@ -1,10 +1,10 @@
 /* The geometry of many features as flat arrays. */
-#ifndef TOPOLOGY_SHAPES_H
-#define TOPOLOGY_SHAPES_H
+#ifndef GEOM_SHAPES_H
+#define GEOM_SHAPES_H
 
 #include "base/memory.h"
-#include "base/point.h"
 #include "base/status.h"
+#include "geom/point.h"
 
 #include <stdint.h>
 

@@ -1,4 +1,4 @@
-#include "topology/ruler.h"
+#include "guard/arc_metric.h"
 
 zl_status ruler_scale(const Ruler *ruler, uint32_t first, uint32_t last, Worker *worker,
                       Scaled *scaled) {

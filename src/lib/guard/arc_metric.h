@@ -1,10 +1,10 @@
 /* How the guard measures: in the lengths that the engine saw, without knowing the CRS. */
-#ifndef TOPOLOGY_RULER_H
-#define TOPOLOGY_RULER_H
+#ifndef GUARD_ARC_METRIC_H
+#define GUARD_ARC_METRIC_H
 
 #include "engine/run.h"
-#include "topology/network.h"
-#include "topology/scaled.h"
+#include "measure/scaled_curve.h"
+#include "topology/arc_graph.h"
 
 typedef struct Ruler {
     const Network *network;

@@ -1,8 +1,8 @@
 /* Makes what the engines chose for each arc sound for all arcs together. */
-#ifndef TOPOLOGY_GUARD_H
-#define TOPOLOGY_GUARD_H
+#ifndef GUARD_GUARD_H
+#define GUARD_GUARD_H
 
-#include "topology/ruler.h"
+#include "guard/arc_metric.h"
 
 /*
  * Level k keeps a slot if depth[slot] > k; an arc whose ends it lacks is not in it at all. Raises

@@ -1,4 +1,4 @@
-#include "topology/lens.h"
+#include "guard/lens.h"
 
 enum { LONG_CHAIN = 12, BLOCKS = 128 };
 

@@ -3,10 +3,10 @@
  * vertex that stays, two shortcuts cross only if their chains cross an odd number of times, and
  * nothing changes sides. So the guard never has to intersect segments.
  */
-#ifndef TOPOLOGY_LENS_H
-#define TOPOLOGY_LENS_H
+#ifndef GUARD_LENS_H
+#define GUARD_LENS_H
 
-#include "base/predicates.h"
+#include "geom/predicates.h"
 
 #include <stddef.h>
 #include <stdint.h>

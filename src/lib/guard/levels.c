@@ -3,11 +3,11 @@
  * in them against the vertices that the level had when the round began, so threads cannot change
  * the outcome. The next round takes only the chunks that a vertex given back may have disturbed.
  */
-#include "topology/guard.h"
+#include "guard/guard.h"
 
 #include "base/sort.h"
-#include "topology/lens.h"
-#include "topology/split.h"
+#include "guard/lens.h"
+#include "guard/split.h"
 
 #include <string.h>
 

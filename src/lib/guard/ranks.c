@@ -4,7 +4,7 @@
  * they were when the round began. A vertex whose lens is not empty waits for its blocker to go and
  * is tried again in the next round. So neither the threads nor the limit change the outcome.
  */
-#include "topology/thinning.h"
+#include "guard/ranks_arc.h"
 
 enum { BAND_SHIFT = 50, BANDS = (1 << (63 - BAND_SHIFT)) + 1 };
 

@@ -1,6 +1,6 @@
-#include "topology/thinning.h"
+#include "guard/ranks_arc.h"
 
-#include "topology/lens.h"
+#include "guard/lens.h"
 
 #define NO_BLOCKER UINT32_MAX
 

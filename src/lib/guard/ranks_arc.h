@@ -1,8 +1,8 @@
 /* The guard for orders, as one arc sees it: a visit makes the arc's removals up to some time. */
-#ifndef TOPOLOGY_THINNING_H
-#define TOPOLOGY_THINNING_H
+#ifndef GUARD_RANKS_ARC_H
+#define GUARD_RANKS_ARC_H
 
-#include "topology/guard.h"
+#include "guard/guard.h"
 
 #include "base/heap.h"
 

@@ -1,6 +1,6 @@
-#include "topology/split.h"
+#include "guard/split.h"
 
-#include "topology/lens.h"
+#include "guard/lens.h"
 
 /* Past these sizes a single vertex rarely settles a conflict, so none is sought. */
 enum { MOST_TRIES = 12, LONGEST_CHAIN = 256, MOST_POINTS = 256 };

@@ -2,10 +2,10 @@
  * Giving vertices back to a level. They are taken from the next finer level, which keeps the levels
  * nested and always ends well, since that level is sound and within a smaller tolerance.
  */
-#ifndef TOPOLOGY_SPLIT_H
-#define TOPOLOGY_SPLIT_H
+#ifndef GUARD_SPLIT_H
+#define GUARD_SPLIT_H
 
-#include "topology/ruler.h"
+#include "guard/arc_metric.h"
 
 /* One level of a span. Vertex k is in it if depth[k] > level, and on offer if they are equal. */
 typedef struct Splitter {

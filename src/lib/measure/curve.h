@@ -2,7 +2,7 @@
 #ifndef MEASURE_CURVE_H
 #define MEASURE_CURVE_H
 
-#include "base/point.h"
+#include "geom/point.h"
 
 #include <stdint.h>
 

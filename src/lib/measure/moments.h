@@ -3,8 +3,8 @@
 #define MEASURE_MOMENTS_H
 
 #include "base/arena.h"
-#include "base/point.h"
 #include "base/status.h"
+#include "geom/point.h"
 
 #include <stdint.h>
 

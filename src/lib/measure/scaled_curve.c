@@ -1,4 +1,4 @@
-#include "topology/scaled.h"
+#include "measure/scaled_curve.h"
 
 /* The scale may drift by this share, unnoticed, before a length is corrected for it. */
 static const double SLACK = 0.005;

@@ -1,6 +1,6 @@
 /* An arc in metres. */
-#ifndef TOPOLOGY_SCALED_H
-#define TOPOLOGY_SCALED_H
+#ifndef MEASURE_SCALED_CURVE_H
+#define MEASURE_SCALED_CURVE_H
 
 #include "measure/curve.h"
 

@@ -1,4 +1,4 @@
-#include "job/solve/board.h"
+#include "solve/arc_runner.h"
 
 #include "base/clock.h"
 #include "base/sort.h"

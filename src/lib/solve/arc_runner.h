@@ -1,9 +1,9 @@
 /* A stock made ready for the engines: its arcs, and the means to measure them. */
-#ifndef JOB_SOLVE_BOARD_H
-#define JOB_SOLVE_BOARD_H
+#ifndef SOLVE_ARC_RUNNER_H
+#define SOLVE_ARC_RUNNER_H
 
-#include "job/solve/stock.h"
-#include "topology/small.h"
+#include "generalize/drop_small.h"
+#include "solve/layer_set.h"
 
 /* One call of solve_levels() or solve_ranks(). */
 typedef struct Solver {

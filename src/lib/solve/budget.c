@@ -3,7 +3,7 @@
  * on its budget by secants on a log-log scale. All search at once, since each trial draws it all.
  * They disturb each other through nesting and shared arcs; one that is pushed over searches again.
  */
-#include "job/solve/budget.h"
+#include "solve/budget.h"
 
 /* After so many trials a tolerance that meets its budget is taken as it is. */
 enum { PATIENCE = 48, FEW_VERTICES = 20000 };

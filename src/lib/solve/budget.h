@@ -1,8 +1,8 @@
 /* Drawing levels that are asked for by a number of vertices, or cut from ranks. */
-#ifndef JOB_SOLVE_BUDGET_H
-#define JOB_SOLVE_BUDGET_H
+#ifndef SOLVE_BUDGET_H
+#define SOLVE_BUDGET_H
 
-#include "job/solve/drawing.h"
+#include "solve/levels.h"
 
 /* The most vertices that a group may write at one of the plan's levels. */
 uint64_t group_budget(const Board *board, uint32_t group, unsigned level);

@@ -2,7 +2,7 @@
  * Levels whose vertices lie anywhere on the curve. The engine's stations are added to every path
  * that runs along their arc, and that denser stock is then guarded like any other.
  */
-#include "job/solve/drawing.h"
+#include "solve/levels.h"
 
 #include <string.h>
 

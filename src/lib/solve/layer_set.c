@@ -1,4 +1,4 @@
-#include "job/solve/stock.h"
+#include "solve/layer_set.h"
 
 #include <string.h>
 

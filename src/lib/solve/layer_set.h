@@ -1,8 +1,8 @@
 /* The sheets of one call and its obstacles, as one set of arrays. */
-#ifndef JOB_SOLVE_STOCK_H
-#define JOB_SOLVE_STOCK_H
+#ifndef SOLVE_LAYER_SET_H
+#define SOLVE_LAYER_SET_H
 
-#include "job/solve/solve.h"
+#include "solve/solve.h"
 
 /* Starts zeroed. A single sheet is only borrowed. */
 typedef struct Stock {

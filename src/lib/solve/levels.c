@@ -1,7 +1,7 @@
-#include "job/solve/drawing.h"
+#include "solve/levels.h"
 
-#include "topology/guard.h"
-#include "topology/split.h"
+#include "guard/guard.h"
+#include "guard/split.h"
 
 #include <string.h>
 

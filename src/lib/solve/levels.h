@@ -1,8 +1,8 @@
 /* A set of nested levels, from what the engine chose to what is written. */
-#ifndef JOB_SOLVE_DRAWING_H
-#define JOB_SOLVE_DRAWING_H
+#ifndef SOLVE_LEVELS_H
+#define SOLVE_LEVELS_H
 
-#include "job/solve/board.h"
+#include "solve/arc_runner.h"
 
 /*
  * Some of the plan's levels, and a tolerance for each group and level. A group is what a budget is

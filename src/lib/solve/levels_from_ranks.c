@@ -3,7 +3,7 @@
  * own place, a shared arc follows the coarser side, the guard mends the rest, and the groups that
  * this takes over their budget are cut again, higher.
  */
-#include "job/solve/budget.h"
+#include "solve/budget.h"
 
 #include "base/sort.h"
 

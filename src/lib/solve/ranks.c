@@ -1,8 +1,8 @@
-#include "job/solve/orders.h"
+#include "solve/ranks.h"
 
 #include "base/sort.h"
-#include "engine/gradual/objectives.h"
-#include "topology/guard.h"
+#include "engine/objectives.h"
+#include "guard/guard.h"
 
 typedef struct Ordering {
     Board *board;

@@ -1,8 +1,8 @@
 /* From an engine's order for each arc to gls_error and gls_rank for each vertex. */
-#ifndef JOB_SOLVE_ORDERS_H
-#define JOB_SOLVE_ORDERS_H
+#ifndef SOLVE_RANKS_H
+#define SOLVE_RANKS_H
 
-#include "job/solve/board.h"
+#include "solve/arc_runner.h"
 
 /*
  * Both arrays come zeroed; `rank` may be NULL. Vertices that go above `limit` may get ZL_NEVER.

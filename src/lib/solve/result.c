@@ -1,6 +1,6 @@
-#include "job/solve/publish.h"
+#include "solve/result.h"
 
-#include "job/solve/budget.h"
+#include "solve/budget.h"
 
 typedef struct Measuring {
     const Drawing *drawing;

@@ -1,8 +1,8 @@
 /* From a finished drawing to the solution's levels, with their counts and measured errors. */
-#ifndef JOB_SOLVE_PUBLISH_H
-#define JOB_SOLVE_PUBLISH_H
+#ifndef SOLVE_RESULT_H
+#define SOLVE_RESULT_H
 
-#include "job/solve/drawing.h"
+#include "solve/levels.h"
 
 /* The solution takes the drawing's depths. */
 zl_status publish_levels(Drawing *drawing, const Aim *aim);

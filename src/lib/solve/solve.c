@@ -1,9 +1,9 @@
-#include "job/solve/solve.h"
+#include "solve/solve.h"
 
-#include "job/solve/budget.h"
-#include "job/solve/orders.h"
-#include "job/solve/publish.h"
-#include "job/solve/snap.h"
+#include "generalize/snap.h"
+#include "solve/budget.h"
+#include "solve/ranks.h"
+#include "solve/result.h"
 
 #include <string.h>
 

@@ -1,11 +1,11 @@
 /* From shapes in memory to levels or ranks: arcs, metric, engine and guard. It touches no file. */
-#ifndef JOB_SOLVE_SOLVE_H
-#define JOB_SOLVE_SOLVE_H
+#ifndef SOLVE_SOLVE_H
+#define SOLVE_SOLVE_H
 
 #include "engine/engine.h"
-#include "engine/gradual/objectives.h"
+#include "engine/objectives.h"
 #include "metric/metric.h"
-#include "topology/scene.h"
+#include "topology/input.h"
 
 typedef enum Goal {
     GOAL_TOLERANCE, /* in the metric's units */

@@ -3,13 +3,13 @@
  * id. Paths are cut at nodes, which never go. Each arc is a run of slots, each holding an id; what
  * is decided for a slot holds for all twins. Arcs are indexed in chunks of a few segments.
  */
-#ifndef TOPOLOGY_NETWORK_H
-#define TOPOLOGY_NETWORK_H
+#ifndef TOPOLOGY_ARC_GRAPH_H
+#define TOPOLOGY_ARC_GRAPH_H
 
 #include "base/map.h"
 #include "base/pool.h"
-#include "topology/boxtree.h"
-#include "topology/scene.h"
+#include "geom/rtree.h"
+#include "topology/input.h"
 
 #include <endian.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef TOPOLOGY_BUILD_H
 #define TOPOLOGY_BUILD_H
 
-#include "topology/network.h"
+#include "topology/arc_graph.h"
 
 /* The vertex `id` lies on the segment between two others. */
 typedef struct Touch {

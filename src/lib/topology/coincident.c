@@ -6,7 +6,7 @@
 
 #include "base/random.h"
 #include "base/sort.h"
-#include "topology/grid.h"
+#include "geom/grid.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 /* What is simplified together, and what was met in it. */
-#ifndef TOPOLOGY_SCENE_H
-#define TOPOLOGY_SCENE_H
+#ifndef TOPOLOGY_INPUT_H
+#define TOPOLOGY_INPUT_H
 
-#include "topology/shapes.h"
+#include "geom/shapes.h"
 
 /* What is kept sound together. */
 typedef enum Scope { SCOPE_NONE, SCOPE_FEATURE, SCOPE_ALL } Scope;

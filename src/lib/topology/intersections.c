@@ -5,7 +5,7 @@
  */
 #include "topology/build.h"
 
-#include "base/predicates.h"
+#include "geom/predicates.h"
 
 /* After so many crossings with its own arc a chunk looks for no more, so scribbles stay fast. */
 enum { ENOUGH_CROSSINGS = 64 };

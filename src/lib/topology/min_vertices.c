@@ -5,7 +5,7 @@
  */
 #include "topology/build.h"
 
-#include "base/predicates.h"
+#include "geom/predicates.h"
 
 static void keep_at_least(Arc *arc, uint32_t count) {
     count = count < arc->count - 2 ? count : arc->count - 2;

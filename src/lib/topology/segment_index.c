@@ -2,7 +2,7 @@
 #include "topology/build.h"
 
 #include "base/sort.h"
-#include "topology/grid.h"
+#include "geom/grid.h"
 
 enum { CURVE_BITS = 20 };
 

@@ -1,7 +1,7 @@
 /* What each path says of its own vertices: which repeat another, and which must stay. */
 #include "topology/build.h"
 
-#include "base/predicates.h"
+#include "geom/predicates.h"
 
 #include <string.h>
 

@@ -1,11 +1,11 @@
 #include "cli/commands.h"
 
-#include "cli/engines.h"
 #include "cli/merge.h"
-#include "job/check/check.h"
-#include "job/compare/compare.h"
-#include "job/folder.h"
-#include "job/preview/preview.h"
+#include "commands/batch.h"
+#include "commands/check/check.h"
+#include "commands/compare/compare.h"
+#include "commands/engines.h"
+#include "commands/preview/preview.h"
 
 #include <limits.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 #include "cli/console.h"
 
-#include "io/secret.h"
-#include "io/text.h"
+#include "text/redact.h"
+#include "text/strings.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -5,9 +5,9 @@
 #include "cli/help.h"
 #include "cli/parse.h"
 #include "cli/report_file.h"
-#include "io/library.h"
-#include "job/allocator.h"
-#include "job/cells/group.h"
+#include "io/gdal.h"
+#include "pipeline/cells/memory_plan.h"
+#include "pipeline/malloc_tuning.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -4,10 +4,10 @@
 #include "cli/options.h"
 #include "cli/parse.h"
 #include "cli/values.h"
-#include "io/text.h"
-#include "job/cells/share.h"
-#include "job/folder.h"
-#include "job/plain_file.h"
+#include "commands/batch.h"
+#include "fs/atomic_file.h"
+#include "pipeline/cells/share.h"
+#include "text/strings.h"
 
 /* Their work is done, and what they name need not be within reach of this machine. */
 #define SPENT_OPTIONS "cell-size lock memory"

@@ -4,8 +4,8 @@
 #include "cli/validate.h"
 #include "cli/values.h"
 #include "engine/registry.h"
-#include "io/suggest.h"
-#include "io/text.h"
+#include "text/strings.h"
+#include "text/suggest.h"
 
 #include <sched.h>
 #include <stdio.h>

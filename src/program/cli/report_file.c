@@ -1,6 +1,6 @@
 #include "cli/report_file.h"
 
-#include "job/plain_file.h"
+#include "fs/atomic_file.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 
 #include "cli/commands.h"
 #include "cli/options.h"
-#include "job/prepare.h"
+#include "pipeline/layer_reader.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 #include "cli/values.h"
 
-#include "job/names.h"
+#include "job/lookup.h"
 
 #include <string.h>
 #include <strings.h>

@@ -1,8 +1,8 @@
-#include "job/folder.h"
+#include "commands/batch.h"
 
+#include "commands/convert.h"
 #include "io/format.h"
-#include "io/text.h"
-#include "job/convert.h"
+#include "text/strings.h"
 
 #include <errno.h>
 #include <limits.h>

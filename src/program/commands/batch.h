@@ -1,6 +1,6 @@
 /* simplify, rank and extract for all inputs of a request: one to an output, or any to a folder. */
-#ifndef JOB_FOLDER_H
-#define JOB_FOLDER_H
+#ifndef COMMANDS_BATCH_H
+#define COMMANDS_BATCH_H
 
 #include "job/job.h"
 

@@ -1,11 +1,11 @@
-#include "job/convert.h"
+#include "commands/convert.h"
 
+#include "commands/fingerprint.h"
+#include "io/crs.h"
 #include "io/quirks.h"
-#include "job/allocator.h"
-#include "job/cells/cells.h"
-#include "job/fingerprint.h"
-#include "job/mover.h"
-#include "job/summary.h"
+#include "pipeline/cells/cells.h"
+#include "pipeline/malloc_tuning.h"
+#include "pipeline/summary.h"
 
 #include <string.h>
 #include <sys/stat.h>

@@ -1,6 +1,6 @@
 /* simplify, rank and extract, from one input to one output. */
-#ifndef JOB_CONVERT_H
-#define JOB_CONVERT_H
+#ifndef COMMANDS_CONVERT_H
+#define COMMANDS_CONVERT_H
 
 #include "job/job.h"
 

@@ -1,4 +1,4 @@
-#include "cli/engines.h"
+#include "commands/engines.h"
 
 #include "engine/method.h"
 #include "engine/registry.h"

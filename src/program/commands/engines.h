@@ -1,6 +1,6 @@
 /* The engines command. */
-#ifndef CLI_ENGINES_H
-#define CLI_ENGINES_H
+#ifndef COMMANDS_ENGINES_H
+#define COMMANDS_ENGINES_H
 
 #include "job/job.h"
 

@@ -1,4 +1,4 @@
-#include "job/fingerprint.h"
+#include "commands/fingerprint.h"
 
 #include "base/random.h"
 

@@ -1,8 +1,8 @@
 /* One word that changes when the program, the options or a file that is read does. */
-#ifndef JOB_FINGERPRINT_H
-#define JOB_FINGERPRINT_H
+#ifndef COMMANDS_FINGERPRINT_H
+#define COMMANDS_FINGERPRINT_H
 
-#include "job/prepare.h"
+#include "pipeline/layer_reader.h"
 
 enum { FINGERPRINT_SIZE = 17 };
 

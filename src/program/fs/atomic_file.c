@@ -1,4 +1,4 @@
-#include "job/plain_file.h"
+#include "fs/atomic_file.h"
 
 #include "base/memory.h"
 #include "io/local.h"

@@ -2,8 +2,8 @@
  * Writing a text whole or not at all. Unlike an Output it takes no memory of its own, so a report
  * can still be written when that has run out.
  */
-#ifndef JOB_PLAIN_FILE_H
-#define JOB_PLAIN_FILE_H
+#ifndef FS_ATOMIC_FILE_H
+#define FS_ATOMIC_FILE_H
 
 #include <stdbool.h>
 

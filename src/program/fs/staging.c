@@ -3,9 +3,9 @@
  * `old` for the files that they replace. Renaming `new` to `ready` is the point of no return for
  * a set of files: a run that finds `ready` finishes the moves.
  */
-#include "io/write/staging.h"
+#include "fs/staging.h"
 
-#include "io/text.h"
+#include "text/strings.h"
 
 #include <dirent.h>
 #include <errno.h>

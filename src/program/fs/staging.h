@@ -2,10 +2,10 @@
  * Files that appear all together or not at all. They are written in a hidden folder beside the
  * target, synced, and renamed into place.
  */
-#ifndef IO_WRITE_STAGING_H
-#define IO_WRITE_STAGING_H
+#ifndef FS_STAGING_H
+#define FS_STAGING_H
 
-#include "io/scratch.h"
+#include "fs/temp_dir.h"
 
 /* A file whose name ends in this is ours, and is replaced without being asked for. */
 #define RECEIPT_SUFFIX ".zoomline-receipt"

@@ -1,6 +1,6 @@
-#include "io/scratch.h"
+#include "fs/temp_dir.h"
 
-#include "io/text.h"
+#include "text/strings.h"
 
 #include <cpl_conv.h>
 #include <dirent.h>

@@ -2,8 +2,8 @@
  * A folder for unfinished files. Its owner holds a lock inside it, which the system releases
  * however the process ends, so a folder that can be locked is a leftover.
  */
-#ifndef IO_SCRATCH_H
-#define IO_SCRATCH_H
+#ifndef FS_TEMP_DIR_H
+#define FS_TEMP_DIR_H
 
 #include "base/status.h"
 

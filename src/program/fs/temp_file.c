@@ -1,7 +1,7 @@
-#include "job/cells/spool.h"
+#include "fs/temp_file.h"
 
-#include "io/scratch.h"
-#include "io/text.h"
+#include "fs/temp_dir.h"
+#include "text/strings.h"
 
 #include <cpl_conv.h>
 #include <errno.h>

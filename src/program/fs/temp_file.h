@@ -1,6 +1,6 @@
 /* A temporary file without a name, so that nothing is left however the process ends. */
-#ifndef JOB_CELLS_SPOOL_H
-#define JOB_CELLS_SPOOL_H
+#ifndef FS_TEMP_FILE_H
+#define FS_TEMP_FILE_H
 
 #include "base/memory.h"
 #include "base/status.h"

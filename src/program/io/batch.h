@@ -2,8 +2,8 @@
 #ifndef IO_BATCH_H
 #define IO_BATCH_H
 
+#include "geom/shapes.h"
 #include "io/layer.h"
-#include "topology/shapes.h"
 
 /* Stated limits for one feature. */
 enum { MAX_FEATURE_VERTICES = 50000000, MAX_NESTING = 30 };

@@ -1,7 +1,7 @@
-#include "job/mover.h"
+#include "io/crs.h"
 
+#include "io/gdal.h"
 #include "io/layer.h"
-#include "io/library.h"
 
 #include <ogr_srs_api.h>
 #include <string.h>

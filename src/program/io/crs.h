@@ -1,9 +1,9 @@
 /* Copies of points in another CRS, for deciding things about them. One thread at a time. */
-#ifndef JOB_MOVER_H
-#define JOB_MOVER_H
+#ifndef IO_CRS_H
+#define IO_CRS_H
 
-#include "base/point.h"
 #include "base/status.h"
+#include "geom/point.h"
 
 #include <stddef.h>
 

@@ -1,7 +1,7 @@
 #include "io/quirks.h"
 
-#include "io/library.h"
-#include "io/text.h"
+#include "io/gdal.h"
+#include "text/strings.h"
 
 #include <cpl_string.h>
 #include <strings.h>

@@ -1,8 +1,8 @@
-#include "io/library.h"
+#include "io/gdal.h"
 
 #include "base/pages.h"
-#include "io/text.h"
-#include "io/write/watch.h"
+#include "io/vsi_checked.h"
+#include "text/strings.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

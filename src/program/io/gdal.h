@@ -1,6 +1,6 @@
 /* Starting GDAL, and catching the errors that its return codes miss. */
-#ifndef IO_LIBRARY_H
-#define IO_LIBRARY_H
+#ifndef IO_GDAL_H
+#define IO_GDAL_H
 
 #include "base/status.h"
 #include "io/notices.h"

@@ -1,8 +1,8 @@
 #include "io/layer.h"
 
-#include "io/library.h"
-#include "io/place.h"
-#include "io/text.h"
+#include "io/gdal.h"
+#include "io/reproject.h"
+#include "text/strings.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

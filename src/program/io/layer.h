@@ -3,7 +3,7 @@
 #define IO_LAYER_H
 
 #include "base/memory.h"
-#include "io/stamp.h"
+#include "io/metadata.h"
 
 #include <ogr_api.h>
 #include <stdint.h>

@@ -1,6 +1,6 @@
 #include "io/local.h"
 
-#include "io/text.h"
+#include "text/strings.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,7 +1,7 @@
-#include "io/stamp.h"
+#include "io/metadata.h"
 
-#include "io/secret.h"
-#include "io/text.h"
+#include "text/redact.h"
+#include "text/strings.h"
 
 static const char *const names[STAMP_KEYS] = {
     [STAMP_SOURCE_LAYER] = "ZOOMLINE_SOURCE_LAYER",

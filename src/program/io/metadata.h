@@ -1,6 +1,6 @@
 /* What is recorded with a written layer, where the format has room (GeoPackage, PostGIS). */
-#ifndef IO_STAMP_H
-#define IO_STAMP_H
+#ifndef IO_METADATA_H
+#define IO_METADATA_H
 
 #include "base/status.h"
 

@@ -1,6 +1,6 @@
 #include "io/notices.h"
 
-#include "io/text.h"
+#include "text/strings.h"
 
 #include <inttypes.h>
 #include <stdarg.h>

@@ -1,6 +1,6 @@
-#include "io/place.h"
+#include "io/reproject.h"
 
-#include "io/library.h"
+#include "io/gdal.h"
 #include "io/quirks.h"
 
 #include <cpl_conv.h>

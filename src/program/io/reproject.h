@@ -2,8 +2,8 @@
  * Moving points to where the output will have them, before they are simplified: to its CRS, and
  * onto the values that its format can store. A Source does this by itself.
  */
-#ifndef IO_PLACE_H
-#define IO_PLACE_H
+#ifndef IO_REPROJECT_H
+#define IO_REPROJECT_H
 
 #include "io/format.h"
 #include "io/notices.h"

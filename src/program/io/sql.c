@@ -1,6 +1,6 @@
 #include "io/sql.h"
 
-#include "io/text.h"
+#include "text/strings.h"
 
 #include <ogr_api.h>
 #include <stdarg.h>

@@ -1,4 +1,4 @@
-#include "io/write/json.h"
+#include "io/value_text.h"
 
 #include "io/rank_text.h"
 

@@ -1,9 +1,9 @@
 /* Values as text: JSON, and ISO 8601 for times. */
-#ifndef IO_WRITE_JSON_H
-#define IO_WRITE_JSON_H
+#ifndef IO_VALUE_TEXT_H
+#define IO_VALUE_TEXT_H
 
 #include "io/batch.h"
-#include "io/text.h"
+#include "text/strings.h"
 
 enum { MOMENT_TEXT_SIZE = 48 };
 

@@ -1,4 +1,4 @@
-#include "io/write/watch.h"
+#include "io/vsi_checked.h"
 
 #include <cpl_vsi.h>
 #include <errno.h>

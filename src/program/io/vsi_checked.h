@@ -2,8 +2,8 @@
  * Several of GDAL's drivers do not look whether a write worked. Files under this prefix are the
  * real ones, but a write that fails is noted.
  */
-#ifndef IO_WRITE_WATCH_H
-#define IO_WRITE_WATCH_H
+#ifndef IO_VSI_CHECKED_H
+#define IO_VSI_CHECKED_H
 
 #include <stdbool.h>
 

@@ -1,4 +1,4 @@
-#include "job/levels.h"
+#include "job/level_spec.h"
 
 #include "base/memory.h"
 

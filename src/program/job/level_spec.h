@@ -1,9 +1,9 @@
 /* Lists of levels, lengths and sizes as they are typed. Nothing here depends on the locale. */
-#ifndef JOB_LEVELS_H
-#define JOB_LEVELS_H
+#ifndef JOB_LEVEL_SPEC_H
+#define JOB_LEVEL_SPEC_H
 
-#include "base/point.h"
 #include "base/status.h"
+#include "geom/point.h"
 
 #include <stdbool.h>
 #include <stdint.h>

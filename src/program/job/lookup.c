@@ -1,7 +1,7 @@
-#include "job/names.h"
+#include "job/lookup.h"
 
 #include "engine/registry.h"
-#include "io/suggest.h"
+#include "text/suggest.h"
 
 #include <zoomline/zoomline.h>
 

@@ -1,6 +1,6 @@
 /* Engines and measures by the names that users type. */
-#ifndef JOB_NAMES_H
-#define JOB_NAMES_H
+#ifndef JOB_LOOKUP_H
+#define JOB_LOOKUP_H
 
 #include "engine/engine.h"
 

@@ -1,6 +1,6 @@
 #include "job/report.h"
 
-#include "io/secret.h"
+#include "text/redact.h"
 
 #include <json.h>
 #include <limits.h>

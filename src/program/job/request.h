@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "engine/engine.h"
-#include "job/levels.h"
+#include "job/level_spec.h"
 
 typedef enum Command {
     COMMAND_SIMPLIFY,

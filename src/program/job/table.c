@@ -1,4 +1,4 @@
-#include "job/check/listing.h"
+#include "job/table.h"
 
 #include <errno.h>
 #include <inttypes.h>

@@ -1,6 +1,6 @@
 /* A table for the terminal, with its columns lined up. */
-#ifndef JOB_CHECK_LISTING_H
-#define JOB_CHECK_LISTING_H
+#ifndef JOB_TABLE_H
+#define JOB_TABLE_H
 
 #include "base/memory.h"
 #include "job/job.h"

@@ -3,7 +3,7 @@
 #define METRIC_GEODESY_H
 
 #include "base/status.h"
-#include "metric/frame.h"
+#include "geom/local_scale.h"
 
 typedef enum Ground {
     GROUND_PLANE,      /* one unit serves everywhere */

@@ -6,8 +6,8 @@
 #define METRIC_METRIC_H
 
 #include "base/pool.h"
-#include "metric/frame.h"
-#include "topology/scaled.h"
+#include "geom/local_scale.h"
+#include "measure/scaled_curve.h"
 
 typedef struct Metric Metric;
 

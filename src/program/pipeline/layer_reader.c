@@ -1,7 +1,7 @@
-#include "job/prepare.h"
+#include "pipeline/layer_reader.h"
 
-#include "io/suggest.h"
-#include "job/ranked.h"
+#include "pipeline/ranked_input.h"
+#include "text/suggest.h"
 
 #include <inttypes.h>
 #include <ogr_srs_api.h>

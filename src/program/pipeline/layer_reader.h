@@ -3,14 +3,14 @@
  * and Sheets of their features. All three types start zeroed, stay where they are once in use, and
  * are closed or finished whatever the status.
  */
-#ifndef JOB_PREPARE_H
-#define JOB_PREPARE_H
+#ifndef PIPELINE_LAYER_READER_H
+#define PIPELINE_LAYER_READER_H
 
 #include "io/source.h"
 #include "job/job.h"
-#include "job/lock.h"
-#include "job/solve/solve.h"
-#include "job/track/tracks.h"
+#include "pipeline/locked_areas.h"
+#include "solve/solve.h"
+#include "track/tracks.h"
 
 typedef struct Input {
     Job *job;

@@ -1,8 +1,8 @@
-#include "job/product.h"
+#include "pipeline/layer_writer.h"
 
 #include "io/rank_text.h"
-#include "io/text.h"
-#include "job/qgis/qgis.h"
+#include "pipeline/qgis_style.h"
+#include "text/strings.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,9 +1,9 @@
 /* What one layer of the source becomes: its layers in the output, and the figures of the work. */
-#ifndef JOB_PRODUCT_H
-#define JOB_PRODUCT_H
+#ifndef PIPELINE_LAYER_WRITER_H
+#define PIPELINE_LAYER_WRITER_H
 
 #include "io/output.h"
-#include "job/prepare.h"
+#include "pipeline/layer_reader.h"
 
 /* Starts zeroed, and then gets its feed. */
 typedef struct Product {

@@ -2,11 +2,11 @@
  * Vertices are taken to the CRS of each lock, where its edges are straight. A run of vertices is
  * tested only against the polygons whose boxes it meets.
  */
-#include "job/lock.h"
+#include "pipeline/locked_areas.h"
 
+#include "io/crs.h"
 #include "io/source.h"
-#include "job/mover.h"
-#include "job/solve/validity.h"
+#include "pipeline/validity.h"
 
 #include <string.h>
 

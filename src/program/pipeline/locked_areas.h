@@ -1,6 +1,6 @@
 /* --lock: polygons and boxes inside which every vertex stays, and points and lines in the way. */
-#ifndef JOB_LOCK_H
-#define JOB_LOCK_H
+#ifndef PIPELINE_LOCKED_AREAS_H
+#define PIPELINE_LOCKED_AREAS_H
 
 #include "io/batch.h"
 #include "job/job.h"

@@ -1,4 +1,4 @@
-#include "job/allocator.h"
+#include "pipeline/malloc_tuning.h"
 
 #include "base/pages.h"
 

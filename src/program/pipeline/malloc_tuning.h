@@ -1,6 +1,6 @@
 /* What the C library does with memory that is freed. Only advice, for the whole process. */
-#ifndef JOB_ALLOCATOR_H
-#define JOB_ALLOCATOR_H
+#ifndef PIPELINE_MALLOC_TUNING_H
+#define PIPELINE_MALLOC_TUNING_H
 
 /* Large blocks go back to the system, and the heap of small ones seldom does. */
 void allocator_give_back(void);

@@ -1,5 +1,5 @@
 /* A level is shown from the scale that it was made for to that of the next coarser one. */
-#include "job/qgis/qgis.h"
+#include "pipeline/qgis_style.h"
 
 #include <cpl_conv.h>
 #include <cpl_error.h>

@@ -1,9 +1,9 @@
 /* Styles with which QGIS shows each level of a layer in a range of scales of its own. */
-#ifndef JOB_QGIS_QGIS_H
-#define JOB_QGIS_QGIS_H
+#ifndef PIPELINE_QGIS_STYLE_H
+#define PIPELINE_QGIS_STYLE_H
 
 #include "io/output.h"
-#include "job/prepare.h"
+#include "pipeline/layer_reader.h"
 
 /*
  * For the written levels of one feed, fine to coarse, with the tolerances that they have or needed.

@@ -1,8 +1,8 @@
-#include "job/ranked.h"
+#include "pipeline/ranked_input.h"
 
 #include "engine/method.h"
 #include "engine/registry.h"
-#include "job/mover.h"
+#include "io/crs.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 /* What extract takes from a ranked layer: its units, method and topology. */
-#ifndef JOB_RANKED_H
-#define JOB_RANKED_H
+#ifndef PIPELINE_RANKED_INPUT_H
+#define PIPELINE_RANKED_INPUT_H
 
-#include "job/prepare.h"
+#include "pipeline/layer_reader.h"
 
 /* Completes the feed from the layer's stamp. Fails without ranks, or if the levels do not fit. */
 zl_status ranked_adopt(Feed *feed, Fault *fault);

@@ -1,7 +1,7 @@
 /* While one piece is read, another thread appends the piece before it to the layer. */
-#include "job/gather.h"
+#include "pipeline/read_layer.h"
 
-#include "base/errand.h"
+#include "base/async.h"
 
 enum { PIECE_BYTES = 2 << 20 };
 

@@ -1,8 +1,8 @@
 /* Reads a whole layer with two threads, since filling fresh memory costs as much as decoding. */
-#ifndef JOB_GATHER_H
-#define JOB_GATHER_H
+#ifndef PIPELINE_READ_LAYER_H
+#define PIPELINE_READ_LAYER_H
 
-#include "job/prepare.h"
+#include "pipeline/layer_reader.h"
 
 /* As feed_read() with WHOLE_LAYER. Unless `label` is NULL, it moves the progress bar. */
 zl_status gather_layer(Feed *feed, const char *label, Batch *batch, Fault *fault);

@@ -1,7 +1,7 @@
-#include "job/pipeline.h"
+#include "pipeline/runner.h"
 
-#include "job/gather.h"
-#include "job/ranked.h"
+#include "pipeline/ranked_input.h"
+#include "pipeline/read_layer.h"
 
 #include <stdio.h>
 

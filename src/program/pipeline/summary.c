@@ -1,7 +1,7 @@
-#include "job/summary.h"
+#include "pipeline/summary.h"
 
-#include "io/place.h"
-#include "io/text.h"
+#include "io/reproject.h"
+#include "text/strings.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -1,8 +1,8 @@
 /* What is said about a layer once it is written: its entry in the report, warnings and summary. */
-#ifndef JOB_SUMMARY_H
-#define JOB_SUMMARY_H
+#ifndef PIPELINE_SUMMARY_H
+#define PIPELINE_SUMMARY_H
 
-#include "job/product.h"
+#include "pipeline/layer_writer.h"
 
 void summarize(const Product *product);
 

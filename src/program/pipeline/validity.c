@@ -1,6 +1,6 @@
-#include "job/solve/validity.h"
+#include "pipeline/validity.h"
 
-#include "job/solve/stock.h"
+#include "solve/layer_set.h"
 
 static GEOSGeometry *make_path(GEOSContextHandle_t geos, const Shapes *shapes, const Path *path) {
     GEOSCoordSequence *points = GEOSCoordSeq_copyFromBuffer_r(

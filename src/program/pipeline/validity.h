@@ -1,8 +1,8 @@
 /* What GEOS makes of the polygons and lines of Shapes. */
-#ifndef JOB_SOLVE_VALIDITY_H
-#define JOB_SOLVE_VALIDITY_H
+#ifndef PIPELINE_VALIDITY_H
+#define PIPELINE_VALIDITY_H
 
-#include "topology/shapes.h"
+#include "geom/shapes.h"
 
 #include <geos_c.h>
 

@@ -1,4 +1,4 @@
-#include "io/secret.h"
+#include "text/redact.h"
 
 #include "base/memory.h"
 

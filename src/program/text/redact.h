@@ -1,6 +1,6 @@
 /* Keeping passwords out of messages, reports and metadata. */
-#ifndef IO_SECRET_H
-#define IO_SECRET_H
+#ifndef TEXT_REDACT_H
+#define TEXT_REDACT_H
 
 /* Replaces the passwords of connection strings and URLs in `text` with stars. It never grows. */
 void hide_secrets(char *text);

@@ -1,8 +1,8 @@
-#include "io/text.h"
+#include "text/strings.h"
 
-#include "io/scratch.h"
-#include "io/secret.h"
-#include "io/write/watch.h"
+#include "fs/temp_dir.h"
+#include "io/vsi_checked.h"
+#include "text/redact.h"
 
 #include <stdarg.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
 /* Small things that readers and writers do with strings. */
-#ifndef IO_TEXT_H
-#define IO_TEXT_H
+#ifndef TEXT_STRINGS_H
+#define TEXT_STRINGS_H
 
 #include "base/memory.h"
 

@@ -1,4 +1,4 @@
-#include "io/suggest.h"
+#include "text/suggest.h"
 
 #include <ctype.h>
 #include <stdbool.h>

@@ -1,6 +1,6 @@
 /* The known name that a mistyped one most likely meant. */
-#ifndef IO_SUGGEST_H
-#define IO_SUGGEST_H
+#ifndef TEXT_SUGGEST_H
+#define TEXT_SUGGEST_H
 
 #include <stddef.h>
 

@@ -1,7 +1,7 @@
 /* Which layers are tracks, and which of their fields give the time and name the track. */
 #include "io/rank_format.h"
 #include "io/track/names.h"
-#include "job/track/state.h"
+#include "track/state.h"
 
 #include <stdio.h>
 

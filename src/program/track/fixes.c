@@ -3,7 +3,7 @@
 #include "io/rank_format.h"
 #include "io/track/numeral.h"
 #include "io/track/value_text.h"
-#include "job/track/state.h"
+#include "track/state.h"
 
 #include <search.h>
 

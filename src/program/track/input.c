@@ -1,7 +1,7 @@
 /* Has GPX files and tables of fixes read by src/io/track, in place of GDAL's drivers. */
 #include "io/quirks.h"
 #include "io/track/tabular.h"
-#include "job/track/state.h"
+#include "track/state.h"
 
 #include <cpl_conv.h>
 

@@ -1,6 +1,6 @@
 /* The fixes as one line for each track, with time in M and the fields that never change along it.
  */
-#include "job/track/state.h"
+#include "track/state.h"
 
 #define GPX_PREFIX "track_"
 

@@ -1,10 +1,10 @@
 /* What the files of this folder share. */
-#ifndef JOB_TRACK_STATE_H
-#define JOB_TRACK_STATE_H
+#ifndef TRACK_STATE_H
+#define TRACK_STATE_H
 
 #include "io/track/gpx.h"
 #include "io/track/timestamp.h"
-#include "job/track/tracks.h"
+#include "track/tracks.h"
 
 struct TrackInput {
     Job *job;

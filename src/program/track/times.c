@@ -1,7 +1,7 @@
 /* Reading a column of times, and turning the times of a real log into ones that never decrease. */
 #include "io/track/numeral.h"
 #include "io/track/value_text.h"
-#include "job/track/state.h"
+#include "track/state.h"
 
 #include <stdio.h>
 

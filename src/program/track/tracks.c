@@ -1,5 +1,5 @@
 /* Opening a layer as tracks, reading its lines, and telling what was odd about them. */
-#include "job/track/state.h"
+#include "track/state.h"
 
 #include <ogr_srs_api.h>
 

@@ -3,12 +3,12 @@
  * of those lines is written as rows, lines or GPX. Every call but tracks_open() stands in for the
  * one in src/io that it is named after.
  */
-#ifndef JOB_TRACK_TRACKS_H
-#define JOB_TRACK_TRACKS_H
+#ifndef TRACK_TRACKS_H
+#define TRACK_TRACKS_H
 
 #include "io/output.h"
 #include "job/job.h"
-#include "job/solve/solve.h"
+#include "solve/solve.h"
 
 typedef struct TrackInput TrackInput;
 typedef struct Tracks Tracks;

@@ -5,7 +5,7 @@
 #include "io/rank_format.h"
 #include "io/track/gpx_write.h"
 #include "io/track/names.h"
-#include "job/track/state.h"
+#include "track/state.h"
 
 enum { ROWS_AT_ONCE = 4096 };
 

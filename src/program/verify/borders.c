@@ -1,5 +1,5 @@
 /* Looks for borders that are no longer shared, which leave gaps or overlaps, and lost junctions. */
-#include "job/check/trial.h"
+#include "verify/steps.h"
 
 /* Whether the level's segment from this vertex starts along a segment that the source shares. */
 static bool starts_shared(const Trial *trial, const Link *link, uint32_t vertex) {

@@ -1,5 +1,5 @@
 /* The boxes are sorted along a Hilbert curve and grouped, tier upon tier, by a fixed number. */
-#include "job/check/boxes.h"
+#include "verify/box_index.h"
 
 #include "base/memory.h"
 #include "base/sort.h"

@@ -1,10 +1,10 @@
 /* A packed tree of boxes. Once built it is only read, so threads may share it. */
-#ifndef JOB_CHECK_BOXES_H
-#define JOB_CHECK_BOXES_H
+#ifndef VERIFY_BOX_INDEX_H
+#define VERIFY_BOX_INDEX_H
 
 #include "base/arena.h"
-#include "base/point.h"
 #include "base/status.h"
+#include "geom/point.h"
 
 #include <stdint.h>
 

@@ -3,7 +3,7 @@
  * pairs that an earlier step suspects are asked about, and only part by part, so that a feature
  * with very many rings costs no more than as many features.
  */
-#include "job/check/trial.h"
+#include "verify/steps.h"
 
 typedef struct Inquiry {
     Trial *trial;

@@ -2,9 +2,9 @@
  * Looks for paths that cross or touch where they did not. Two paths that do so in the source other
  * than at a common vertex are not held to this, nor is a path that does so with itself.
  */
-#include "job/check/trial.h"
+#include "verify/steps.h"
 
-#include "base/predicates.h"
+#include "geom/predicates.h"
 
 /* A search for the pairs of source paths that meet, in the source or in the level. */
 typedef struct Sweep {

@@ -1,9 +1,9 @@
 /* Lengths come from points located on the ellipsoid or in a plane; scales, from short steps. */
-#include "job/check/ruler.h"
+#include "verify/distance.h"
 
 #include "base/memory.h"
 #include "io/layer.h"
-#include "job/check/boxes.h"
+#include "verify/box_index.h"
 
 #include <cpl_error.h>
 #include <geodesic.h>

@@ -1,9 +1,9 @@
 /* Distances from points to segments that are straight in the coordinates, by PROJ's geodesics. */
-#ifndef JOB_CHECK_RULER_H
-#define JOB_CHECK_RULER_H
+#ifndef VERIFY_DISTANCE_H
+#define VERIFY_DISTANCE_H
 
-#include "base/point.h"
 #include "base/status.h"
+#include "geom/point.h"
 
 typedef struct Ruler Ruler;
 

@@ -3,7 +3,7 @@
  * because the level has other vertices or a point is repeated, the nearest segment of its path
  * counts. Estimates serve the mean; the largest error and every close call are measured exactly.
  */
-#include "job/check/trial.h"
+#include "verify/steps.h"
 
 /* More than any error of a sharp estimate. */
 #define DOUBT 0.02

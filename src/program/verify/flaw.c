@@ -1,5 +1,5 @@
 /* The names of flaws, as tables, JSON and the layer of places give them. */
-#include "job/check/flaw.h"
+#include "verify/flaw.h"
 
 const FlawName flaw_names[FLAW_KINDS] = {
     [FLAW_FEATURES] = {"features", "faithful", "features lost or gained"},

@@ -1,8 +1,8 @@
 /* The ways in which a level can break a promise. */
-#ifndef JOB_CHECK_FLAW_H
-#define JOB_CHECK_FLAW_H
+#ifndef VERIFY_FLAW_H
+#define VERIFY_FLAW_H
 
-#include "base/point.h"
+#include "geom/point.h"
 
 #include <stdint.h>
 

@@ -1,5 +1,5 @@
 /* GEOS takes over the pieces that a geometry is made of. */
-#include "job/check/figures.h"
+#include "verify/geos_shapes.h"
 
 typedef LIST(GEOSGeometry *) Pieces;
 

@@ -1,8 +1,8 @@
 /* GEOS geometries from the paths of an atlas. Each call gives NULL when memory is short. */
-#ifndef JOB_CHECK_FIGURES_H
-#define JOB_CHECK_FIGURES_H
+#ifndef VERIFY_GEOS_SHAPES_H
+#define VERIFY_GEOS_SHAPES_H
 
-#include "job/check/atlas.h"
+#include "verify/shape_index.h"
 
 #define GEOS_USE_ONLY_R_API
 #include <geos_c.h>

@@ -1,8 +1,8 @@
 /* Features are paired by FID where the level has kept them, and otherwise in order. */
-#include "job/check/partners.h"
+#include "verify/match_features.h"
 
 #include "base/sort.h"
-#include "job/levels.h"
+#include "job/level_spec.h"
 
 #include <strings.h>
 #include <time.h>

@@ -1,9 +1,9 @@
 /* Pairs the features of a level with those of its source, and compares their attributes. */
-#ifndef JOB_CHECK_PARTNERS_H
-#define JOB_CHECK_PARTNERS_H
+#ifndef VERIFY_MATCH_FEATURES_H
+#define VERIFY_MATCH_FEATURES_H
 
 #include "io/batch.h"
-#include "job/check/judge.h"
+#include "verify/verify.h"
 
 typedef struct Partners {
     const Batch *source, *level;

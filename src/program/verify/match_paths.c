@@ -2,7 +2,7 @@
  * Finds the source path that each path of the level stands for, and which of its vertices were
  * kept. Paths may be dropped, reordered and reversed, and closed ones may start anywhere.
  */
-#include "job/check/trial.h"
+#include "verify/steps.h"
 
 /* Bounds the work on a path that returns to one point again and again. */
 enum { MAX_STARTS = 16 };

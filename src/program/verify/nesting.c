@@ -1,5 +1,5 @@
 /* Looks for vertices that the finer level does not have in the same path. */
-#include "job/check/trial.h"
+#include "verify/steps.h"
 
 static bool has_vertex(const Atlas *atlas, uint32_t path, Point point) {
     for (Nearby near = atlas_near(atlas, (Box){point, point}, path); nearby_next(&near);)

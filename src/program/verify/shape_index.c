@@ -1,7 +1,7 @@
 /* Builds and searches the indexes of an atlas. */
-#include "job/check/atlas.h"
+#include "verify/shape_index.h"
 
-#include "base/predicates.h"
+#include "geom/predicates.h"
 
 enum { STRIP_SEGMENTS = 8 };
 

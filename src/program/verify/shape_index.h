@@ -1,9 +1,9 @@
 /* The shapes of one layer, indexed so that segments and paths can be found by place. */
-#ifndef JOB_CHECK_ATLAS_H
-#define JOB_CHECK_ATLAS_H
+#ifndef VERIFY_SHAPE_INDEX_H
+#define VERIFY_SHAPE_INDEX_H
 
-#include "job/check/boxes.h"
-#include "topology/shapes.h"
+#include "geom/shapes.h"
+#include "verify/box_index.h"
 
 /* In place of the index of a vertex, path or feature. */
 #define NOTHING UINT32_MAX

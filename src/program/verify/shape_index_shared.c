@@ -1,9 +1,9 @@
 /* Finds the segments and junctions that the paths of an atlas have in common, by hashing. */
-#include "job/check/atlas.h"
+#include "verify/shape_index.h"
 
-#include "base/predicates.h"
 #include "base/random.h"
 #include "base/sort.h"
+#include "geom/predicates.h"
 
 /* A vertex that stands for all later ones with its key. A free slot is zero. */
 typedef struct Slot {

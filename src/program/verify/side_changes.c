@@ -2,7 +2,7 @@
  * Looks for vertices that a path has swept over: those in the area between a stretch of the source
  * and the segment that replaces it, for an odd number of the path's segments.
  */
-#include "job/check/trial.h"
+#include "verify/steps.h"
 
 /* The outline of a swept area, handed to GEOS once a vertex comes near it. */
 typedef struct Area {

@@ -1,9 +1,9 @@
 /* What the steps of judge_level() have in common. */
-#ifndef JOB_CHECK_TRIAL_H
-#define JOB_CHECK_TRIAL_H
+#ifndef VERIFY_STEPS_H
+#define VERIFY_STEPS_H
 
-#include "job/check/figures.h"
-#include "job/check/judge.h"
+#include "verify/geos_shapes.h"
+#include "verify/verify.h"
 
 /* How a path of the level relates to the source. */
 typedef struct Link {

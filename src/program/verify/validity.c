@@ -1,5 +1,5 @@
 /* Asks GEOS which features are no longer valid. The source is only asked about when it matters. */
-#include "job/check/trial.h"
+#include "verify/steps.h"
 
 /* Takes from `validity` what the feature's parts of one kind do not have. */
 static zl_status examine_parts(GEOSContextHandle_t geos, const Atlas *atlas, uint32_t feature,

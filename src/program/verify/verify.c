@@ -1,5 +1,5 @@
 /* Runs the steps of a trial and gathers what the threads found, in an order of its own. */
-#include "job/check/trial.h"
+#include "verify/steps.h"
 
 #define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
 

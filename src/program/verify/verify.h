@@ -2,13 +2,13 @@
  * Judges one level against its source, in memory. Nothing here uses the measures, engines, guard or
  * metric that made the level, so a fault of theirs cannot hide itself.
  */
-#ifndef JOB_CHECK_JUDGE_H
-#define JOB_CHECK_JUDGE_H
+#ifndef VERIFY_VERIFY_H
+#define VERIFY_VERIFY_H
 
 #include "base/pool.h"
-#include "job/check/atlas.h"
-#include "job/check/flaw.h"
-#include "job/check/ruler.h"
+#include "verify/distance.h"
+#include "verify/flaw.h"
+#include "verify/shape_index.h"
 
 /* The share of the tolerance that an error may exceed it by. */
 #define TOLERANCE_SLACK 0.01

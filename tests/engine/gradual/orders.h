@@ -3,8 +3,8 @@
 #define TESTS_ENGINE_GRADUAL_ORDERS_H
 
 #include "base/memory.h"
-#include "engine/gradual/objectives.h"
 #include "engine/method.h"
+#include "engine/objectives.h"
 #include "engine/registry.h"
 #include "engine/run.h"
 #include "support/curves.h"

@@ -1,5 +1,5 @@
 /* The exact engines against all orders, and the bounds of the others. */
-#include "engine/gradual/cheapest.h"
+#include "engine/gradual/best_split.h"
 #include "orders.h"
 
 #include <stdio.h>

@@ -1,6 +1,6 @@
 /* The merges, and the divide and conquer on top of them, against the thesis's algorithms on levels.
  */
-#include "engine/gradual/merge.h"
+#include "engine/gradual/interleave.h"
 #include "orders.h"
 
 #include <stdio.h>

@@ -1,5 +1,5 @@
 #include "base/random.h"
-#include "job/cells/layout.h"
+#include "pipeline/cells/partition.h"
 #include "support/suite.h"
 
 enum { PATHS = 300, LENGTH_OF_PATH = 7, VERTICES = PATHS * LENGTH_OF_PATH, CAPACITY = 100 };

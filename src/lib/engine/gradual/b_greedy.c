@@ -8,7 +8,7 @@
  * replaces. And bounds are refined on demand: a key is the lowest rung not yet ruled out, and is
  * tested only when it is the least. O(n log n) calls at worst, typically under n.
  */
-#include "engine/gradual/peel.h"
+#include "engine/gradual/removal_queue.h"
 
 #include <float.h>
 

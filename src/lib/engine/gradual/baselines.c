@@ -3,8 +3,8 @@
  * measuring their shortcuts: O(n log n), but O(n²) for `in-order`.
  */
 #include "base/random.h"
-#include "engine/gradual/peel.h"
-#include "engine/gradual/unfold.h"
+#include "engine/gradual/removal_queue.h"
+#include "engine/gradual/tree_to_order.h"
 
 /* All keys tie, so the spans decide. */
 static double no_key(Peel *peel, uint32_t v) {

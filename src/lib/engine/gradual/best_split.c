@@ -1,4 +1,4 @@
-#include "engine/gradual/cheapest.h"
+#include "engine/gradual/best_split.h"
 
 /* Each caller gets a copy of the loops, with the tariff and the instruction set fixed. */
 #define SPECIALIZED static inline __attribute__((always_inline))

@@ -1,6 +1,6 @@
 /* The inner loop of the dynamic program: the cheapest way to split a span. */
-#ifndef ENGINE_GRADUAL_CHEAPEST_H
-#define ENGINE_GRADUAL_CHEAPEST_H
+#ifndef ENGINE_GRADUAL_BEST_SPLIT_H
+#define ENGINE_GRADUAL_BEST_SPLIT_H
 
 #include "engine/gradual/intervals.h"
 

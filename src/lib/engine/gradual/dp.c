@@ -2,7 +2,7 @@
  * Douglas and Peucker: splits a shortcut at its farthest vertex (gradual paper, 1.1); under a
  * measure with time that is TD-TR. O(n log n) while the splits are balanced, O(n²) at worst.
  */
-#include "engine/gradual/unfold.h"
+#include "engine/gradual/tree_to_order.h"
 
 static Split split_farthest(const void *context, Span span) {
     const Bound *bound = context;

@@ -2,7 +2,7 @@
  * The least MAX, SUM and SMA (gradual paper, 3; thesis, 5.2.2), and the thesis's divide and conquer
  * for SMT (5.3), which is not always the least. O(n³) time and O(n²) space.
  */
-#include "engine/gradual/cheapest.h"
+#include "engine/gradual/best_split.h"
 
 static Cell cell_of(const Splits *splits, Choice choice, double value, double extra) {
     return (Cell){value, extra, splits->span.first + 1 + choice.entry};

@@ -4,8 +4,8 @@
  * and largest error so far. That covers all (n - 2)! orders in about n 2ⁿ steps.
  */
 #include "base/memory.h"
-#include "engine/gradual/objectives.h"
-#include "engine/gradual/unfold.h"
+#include "engine/gradual/tree_to_order.h"
+#include "engine/objectives.h"
 
 enum { MOST_VERTICES = 20 };
 

@@ -4,7 +4,7 @@
  * the two shortcuts that the new one replaces, which aims at SSA (thesis, 5.4). Both measure 3n
  * shortcuts: O(n log n) while their spans stay balanced, O(n²) at worst.
  */
-#include "engine/gradual/peel.h"
+#include "engine/gradual/removal_queue.h"
 
 enum { LOPSIDED = 256 }; /* times more vertices on one side than on the other */
 

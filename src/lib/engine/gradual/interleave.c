@@ -1,4 +1,4 @@
-#include "engine/gradual/merge.h"
+#include "engine/gradual/interleave.h"
 
 /* The choices are as good as random, so both loops select by arithmetic instead of branching. */
 

@@ -2,8 +2,8 @@
  * Interleaving the removals of two parts of a curve (thesis, 5.2). Each removal adds its weight to
  * its part's level, and the cost is the sum of both levels after every step.
  */
-#ifndef ENGINE_GRADUAL_MERGE_H
-#define ENGINE_GRADUAL_MERGE_H
+#ifndef ENGINE_GRADUAL_INTERLEAVE_H
+#define ENGINE_GRADUAL_INTERLEAVE_H
 
 #include <stdbool.h>
 #include <stdint.h>

@@ -5,7 +5,7 @@
 #ifndef ENGINE_GRADUAL_INTERVALS_H
 #define ENGINE_GRADUAL_INTERVALS_H
 
-#include "engine/gradual/unfold.h"
+#include "engine/gradual/tree_to_order.h"
 
 /* A cell for two neighbouring vertices is all zero. */
 typedef struct Cell {

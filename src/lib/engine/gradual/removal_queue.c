@@ -3,7 +3,7 @@
  * are queued: a sorted batch, whose vertices can be fetched ahead, and a small heap for those whose
  * keys changed since. When both run out the bar is raised. The order is the same as with one heap.
  */
-#include "engine/gradual/peel.h"
+#include "engine/gradual/removal_queue.h"
 
 #include "base/heap.h"
 #include "base/random.h"

@@ -1,6 +1,6 @@
 /* The loop of the greedy engines: the vertex with the least key goes, again and again. */
-#ifndef ENGINE_GRADUAL_PEEL_H
-#define ENGINE_GRADUAL_PEEL_H
+#ifndef ENGINE_GRADUAL_REMOVAL_QUEUE_H
+#define ENGINE_GRADUAL_REMOVAL_QUEUE_H
 
 #include "engine/gradual/gradual.h"
 

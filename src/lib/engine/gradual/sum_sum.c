@@ -5,8 +5,8 @@
  * merge is linear, so the time is O(n⁴), or O(n³) with the mean estimate; the cells' orders take
  * O(n³) space.
  */
-#include "engine/gradual/cheapest.h"
-#include "engine/gradual/merge.h"
+#include "engine/gradual/best_split.h"
+#include "engine/gradual/interleave.h"
 
 #include <string.h>
 

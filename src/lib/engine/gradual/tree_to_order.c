@@ -3,7 +3,7 @@
  * with the family below it that has higher priorities, and only families need a heap. So they are
  * found depth first, and then sorted by the priorities of their heads.
  */
-#include "engine/gradual/unfold.h"
+#include "engine/gradual/tree_to_order.h"
 
 #include "base/heap.h"
 

@@ -3,8 +3,8 @@
  * highest priority is undone first. With the errors as priorities, every tolerance is met with as
  * few vertices as the tree allows, and SMA equals SUM (thesis, 5.2.2).
  */
-#ifndef ENGINE_GRADUAL_UNFOLD_H
-#define ENGINE_GRADUAL_UNFOLD_H
+#ifndef ENGINE_GRADUAL_TREE_TO_ORDER_H
+#define ENGINE_GRADUAL_TREE_TO_ORDER_H
 
 #include "engine/gradual/gradual.h"
 

@@ -3,7 +3,7 @@
  * (AREA in the gradual paper, 6). The weighted form shrinks sharp triangles, so spikes go sooner.
  * O(n log n) for the order; its n shortcuts are measured too.
  */
-#include "engine/gradual/peel.h"
+#include "engine/gradual/removal_queue.h"
 
 static double area_of(const Peel *peel, Corner corner) {
     const double base = fabs(corner.ahead.x - corner.back.x) + fabs(corner.ahead.y - corner.back.y);

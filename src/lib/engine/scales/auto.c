@@ -3,9 +3,9 @@
  * number of candidates for each link (thin.c); shortcuts are still measured against every vertex. A
  * long arc is cut into pieces of many links, which threads share. O(n log n) for each level.
  */
-#include "engine/scales/nest.h"
+#include "engine/scales/candidates.h"
+#include "engine/scales/nested_dp.h"
 #include "engine/scales/scales.h"
-#include "engine/scales/thin.h"
 
 /* Arcs of up to this many vertices are solved exactly. */
 enum { EXACT_ONE_LEVEL = 256, EXACT_LEVELS = 64 };

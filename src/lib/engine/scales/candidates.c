@@ -3,7 +3,7 @@
  * lie on one of their cheapest paths. A greedy walk then tells how far links reach, and where one
  * still spans many candidates only some are taken. O(n log n).
  */
-#include "engine/scales/thin.h"
+#include "engine/scales/candidates.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 /* Choosing a bounded number of candidates for each link of a level. */
-#ifndef ENGINE_SCALES_THIN_H
-#define ENGINE_SCALES_THIN_H
+#ifndef ENGINE_SCALES_CANDIDATES_H
+#define ENGINE_SCALES_CANDIDATES_H
 
-#include "engine/scales/lattice.h"
+#include "engine/scales/cost_graph.h"
 
 /* A greedy walk over candidates that are numbered from 0 to `last`. */
 typedef struct Walk {

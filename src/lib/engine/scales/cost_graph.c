@@ -2,7 +2,7 @@
  * A row of costs is dense, so that sixteen can be handled at once. The cheapest finer ways are
  * found for sixteen sources at a time, forwards from them to all their targets.
  */
-#include "engine/scales/lattice.h"
+#include "engine/scales/cost_graph.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* A level whose shortcuts have costs, and the cheapest ways through it. */
-#ifndef ENGINE_SCALES_LATTICE_H
-#define ENGINE_SCALES_LATTICE_H
+#ifndef ENGINE_SCALES_COST_GRAPH_H
+#define ENGINE_SCALES_COST_GRAPH_H
 
 #include "engine/scales/sweep.h"
 

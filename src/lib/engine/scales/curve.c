@@ -5,8 +5,8 @@
  * is never longer than the joined chain or the path over vertices alone.
  */
 #include "engine/scales/chain.h"
+#include "engine/scales/resample.h"
 #include "engine/scales/scales.h"
-#include "engine/scales/stations.h"
 
 enum { SAMPLES };
 

@@ -1,7 +1,7 @@
 /* Each half is a sorted array, searched by bisection. */
 #include "engine/scales/hull.h"
 
-#include "base/predicates.h"
+#include "geom/predicates.h"
 
 #include <string.h>
 

@@ -3,8 +3,8 @@
 #define ENGINE_SCALES_HULL_H
 
 #include "base/arena.h"
-#include "base/point.h"
 #include "base/status.h"
+#include "geom/point.h"
 
 #include <stdint.h>
 

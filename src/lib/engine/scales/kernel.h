@@ -2,8 +2,8 @@
  * The inner loops that work on sixteen vertices at once, for each instruction set. They compute in
  * single precision and err towards admitting a shortcut. All sets give the same bits.
  */
-#ifndef ENGINE_SCALES_LANES_H
-#define ENGINE_SCALES_LANES_H
+#ifndef ENGINE_SCALES_KERNEL_H
+#define ENGINE_SCALES_KERNEL_H
 
 #include "measure/measure.h"
 

@@ -1,5 +1,5 @@
 /* The loops of lanes.h eight lanes at a time. */
-#include "engine/scales/lanes.h"
+#include "engine/scales/kernel.h"
 
 #include <immintrin.h>
 
@@ -66,4 +66,4 @@ INLINE uint32_t bits_of(Flags flags) {
     return (uint32_t)_mm256_movemask_ps(flags);
 }
 
-#include "engine/scales/lanes_body.h"
+#include "engine/scales/kernel_body.h"

@@ -1,5 +1,5 @@
 /* The loops of lanes.h sixteen lanes at a time. */
-#include "engine/scales/lanes.h"
+#include "engine/scales/kernel.h"
 
 #include <immintrin.h>
 
@@ -66,4 +66,4 @@ INLINE uint32_t bits_of(Flags flags) {
     return flags;
 }
 
-#include "engine/scales/lanes_body.h"
+#include "engine/scales/kernel_body.h"

@@ -1,6 +1,6 @@
 /* The loops of lanes.h, written once over `Floats` and compiled by each lanes_*.c for its width. */
 
-#include "engine/scales/lanes.h"
+#include "engine/scales/kernel.h"
 
 #include <string.h>
 

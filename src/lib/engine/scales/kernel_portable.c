@@ -1,5 +1,5 @@
 /* The loops of lanes.h four lanes at a time, in the compiler's own vectors, for any processor. */
-#include "engine/scales/lanes.h"
+#include "engine/scales/kernel.h"
 
 #define LANE_KERNELS portable_lanes
 #define SET portable_kernels
@@ -66,4 +66,4 @@ INLINE uint32_t bits_of(Flags flags) {
     return (uint32_t)(flags[0] | flags[1] | flags[2] | flags[3]);
 }
 
-#include "engine/scales/lanes_body.h"
+#include "engine/scales/kernel_body.h"

@@ -2,7 +2,7 @@
 #ifndef ENGINE_SCALES_LINK_H
 #define ENGINE_SCALES_LINK_H
 
-#include "base/point.h"
+#include "geom/point.h"
 
 #include <stdint.h>
 

@@ -7,11 +7,11 @@
  * Under `hausdorff` a first attempt trusts the sweep and measures only the shortcuts that it
  * chooses. If too many of them fail, and under other measures, all are measured.
  */
-#include "engine/scales/nest.h"
+#include "engine/scales/nested_dp.h"
 
+#include "engine/scales/candidates.h"
 #include "engine/scales/graph.h"
 #include "engine/scales/path.h"
-#include "engine/scales/thin.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* Nested levels with the least weighted number of vertices. */
-#ifndef ENGINE_SCALES_NEST_H
-#define ENGINE_SCALES_NEST_H
+#ifndef ENGINE_SCALES_NESTED_DP_H
+#define ENGINE_SCALES_NESTED_DP_H
 
 #include "engine/scales/level.h"
 

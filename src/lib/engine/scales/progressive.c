@@ -3,7 +3,7 @@
  * vertices of one level (Imai and Iri), which is the same with one level. Every vertex is a
  * candidate. O(n³) for each level and O(n²) for a single one, if shortcuts span the arc.
  */
-#include "engine/scales/nest.h"
+#include "engine/scales/nested_dp.h"
 #include "engine/scales/scales.h"
 
 enum { OPTIMAL_LIMIT = 1000000, PROGRESSIVE_LIMIT = 200000 };

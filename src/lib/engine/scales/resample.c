@@ -1,4 +1,4 @@
-#include "engine/scales/stations.h"
+#include "engine/scales/resample.h"
 
 #include "base/memory.h"
 #include "engine/scales/path.h"

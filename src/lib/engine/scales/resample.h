@@ -1,6 +1,6 @@
 /* Simplifying the line through some points of a curve, in place of the curve. */
-#ifndef ENGINE_SCALES_STATIONS_H
-#define ENGINE_SCALES_STATIONS_H
+#ifndef ENGINE_SCALES_RESAMPLE_H
+#define ENGINE_SCALES_RESAMPLE_H
 
 #include "engine/engine.h"
 

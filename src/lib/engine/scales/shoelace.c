@@ -1,7 +1,7 @@
 /* The lobes of a shortcut add up to no less than its signed area, a difference of running sums. */
 #include "engine/scales/shoelace.h"
 
-#include "engine/scales/lanes.h"
+#include "engine/scales/kernel.h"
 
 #include <float.h>
 

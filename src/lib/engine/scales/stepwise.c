@@ -5,8 +5,8 @@
  * as if it were the source. O(n²) for each level if shortcuts span the arc.
  */
 #include "engine/scales/path.h"
+#include "engine/scales/resample.h"
 #include "engine/scales/scales.h"
-#include "engine/scales/stations.h"
 
 static void mark(const Candidates *kept, unsigned level, uint8_t *depth) {
     for (uint32_t c = 1; c + 1 < kept->count; c++)

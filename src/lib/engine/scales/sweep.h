@@ -2,7 +2,7 @@
 #ifndef ENGINE_SCALES_SWEEP_H
 #define ENGINE_SCALES_SWEEP_H
 
-#include "engine/scales/lanes.h"
+#include "engine/scales/kernel.h"
 #include "engine/scales/shoelace.h"
 
 typedef struct Sweeper {

@@ -1,11 +1,11 @@
 /* The levels that one run made from one layer form a series, for which the source is read once. */
-#include "job/check/check.h"
+#include "commands/check/check.h"
 
-#include "io/text.h"
-#include "job/check/cuts.h"
-#include "job/check/partners.h"
-#include "job/check/places.h"
-#include "job/check/score.h"
+#include "commands/check/fault_layer.h"
+#include "commands/check/rank_cuts.h"
+#include "commands/check/tally.h"
+#include "text/strings.h"
+#include "verify/match_features.h"
 
 #include <ogr_srs_api.h>
 #include <string.h>

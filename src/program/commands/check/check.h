@@ -1,6 +1,6 @@
 /* zoomline check: measures each level of an output against its source. */
-#ifndef JOB_CHECK_CHECK_H
-#define JOB_CHECK_CHECK_H
+#ifndef COMMANDS_CHECK_CHECK_H
+#define COMMANDS_CHECK_CHECK_H
 
 #include "job/job.h"
 

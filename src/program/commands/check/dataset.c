@@ -1,6 +1,6 @@
-#include "job/check/side.h"
+#include "commands/check/dataset.h"
 
-#include "io/text.h"
+#include "text/strings.h"
 
 #include <cpl_conv.h>
 #include <sys/stat.h>

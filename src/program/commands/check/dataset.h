@@ -1,8 +1,8 @@
 /* One of the two datasets of a check, read under options of its own. */
-#ifndef JOB_CHECK_SIDE_H
-#define JOB_CHECK_SIDE_H
+#ifndef COMMANDS_CHECK_DATASET_H
+#define COMMANDS_CHECK_DATASET_H
 
-#include "job/prepare.h"
+#include "pipeline/layer_reader.h"
 
 /* Starts zeroed and stays where it is. Close it whatever the status; it may then be used again. */
 typedef struct Side {

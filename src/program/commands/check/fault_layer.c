@@ -1,6 +1,6 @@
-#include "job/check/places.h"
+#include "commands/check/fault_layer.h"
 
-#include "io/place.h"
+#include "io/reproject.h"
 
 #include <string.h>
 

@@ -1,10 +1,10 @@
 /* The layer of points that --faults asks for. Without that option these calls do nothing. */
-#ifndef JOB_CHECK_PLACES_H
-#define JOB_CHECK_PLACES_H
+#ifndef COMMANDS_CHECK_FAULT_LAYER_H
+#define COMMANDS_CHECK_FAULT_LAYER_H
 
+#include "commands/check/find_levels.h"
 #include "io/output.h"
-#include "job/check/find.h"
-#include "job/check/judge.h"
+#include "verify/verify.h"
 
 /* Starts zeroed and stays where it is; close it whatever the status. */
 typedef struct Places {

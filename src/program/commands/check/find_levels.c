@@ -2,10 +2,10 @@
  * The evidence, best first: the layer's metadata, its name, and that there is only one layer on
  * either side. Where the output itself does not exist, it stands for the files OUT_*.EXT.
  */
-#include "job/check/find.h"
+#include "commands/check/find_levels.h"
 
 #include "io/rank_format.h"
-#include "io/text.h"
+#include "text/strings.h"
 
 #include <cpl_conv.h>
 #include <cpl_string.h>

@@ -1,8 +1,8 @@
 /* Finds the levels of an output and tells which layer of the source each was made from. */
-#ifndef JOB_CHECK_FIND_H
-#define JOB_CHECK_FIND_H
+#ifndef COMMANDS_CHECK_FIND_LEVELS_H
+#define COMMANDS_CHECK_FIND_LEVELS_H
 
-#include "job/check/side.h"
+#include "commands/check/dataset.h"
 
 typedef struct Found {
     char *path;

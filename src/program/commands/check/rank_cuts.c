@@ -1,4 +1,4 @@
-#include "job/check/cuts.h"
+#include "commands/check/rank_cuts.h"
 
 #include "base/sort.h"
 

@@ -1,10 +1,10 @@
 /* Levels made in memory: from a solver's cut, or from the errors of a ranked layer. */
-#ifndef JOB_CHECK_CUTS_H
-#define JOB_CHECK_CUTS_H
+#ifndef COMMANDS_CHECK_RANK_CUTS_H
+#define COMMANDS_CHECK_RANK_CUTS_H
 
 #include "io/batch.h"
-#include "job/check/judge.h"
-#include "job/levels.h"
+#include "job/level_spec.h"
+#include "verify/verify.h"
 
 /* Fills `level`, which starts zeroed and is finished whatever the status. */
 zl_status cut_apply(const Cut *cut, Shapes *level);

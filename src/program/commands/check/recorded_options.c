@@ -1,4 +1,4 @@
-#include "job/check/terms.h"
+#include "commands/check/recorded_options.h"
 
 #include "engine/registry.h"
 

@@ -1,9 +1,9 @@
 /* What a level was promised, from its metadata and from the command line, which comes first. */
-#ifndef JOB_CHECK_TERMS_H
-#define JOB_CHECK_TERMS_H
+#ifndef COMMANDS_CHECK_RECORDED_OPTIONS_H
+#define COMMANDS_CHECK_RECORDED_OPTIONS_H
 
-#include "job/check/find.h"
-#include "job/check/flaw.h"
+#include "commands/check/find_levels.h"
+#include "verify/flaw.h"
 
 /* Starts zeroed; finish it whatever the status. It borrows from the request and the level. */
 typedef struct Terms {

@@ -1,7 +1,7 @@
-#include "job/check/score.h"
+#include "commands/check/tally.h"
 
-#include "io/secret.h"
-#include "io/text.h"
+#include "text/redact.h"
+#include "text/strings.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -1,10 +1,10 @@
 /* Counts the flaws of each level, for the table and the report. */
-#ifndef JOB_CHECK_SCORE_H
-#define JOB_CHECK_SCORE_H
+#ifndef COMMANDS_CHECK_TALLY_H
+#define COMMANDS_CHECK_TALLY_H
 
-#include "job/check/judge.h"
-#include "job/check/listing.h"
-#include "job/check/terms.h"
+#include "commands/check/recorded_options.h"
+#include "job/table.h"
+#include "verify/verify.h"
 
 /* Starts zeroed but for `job`; ends with listing_finish(). */
 typedef struct Score {

@@ -1,13 +1,13 @@
 /* Every engine gets the same layer, plan and threads. Nothing is written. */
-#include "job/compare/compare.h"
+#include "commands/compare/compare.h"
 
+#include "commands/compare/errors.h"
+#include "commands/compare/time_limit.h"
 #include "engine/method.h"
 #include "engine/registry.h"
-#include "io/text.h"
-#include "job/check/listing.h"
-#include "job/compare/stopwatch.h"
-#include "job/compare/yardstick.h"
-#include "job/names.h"
+#include "job/lookup.h"
+#include "job/table.h"
+#include "text/strings.h"
 
 #include <string.h>
 

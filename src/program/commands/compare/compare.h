@@ -1,6 +1,6 @@
 /* zoomline compare: runs the engines on the input and tabulates what each achieves. */
-#ifndef JOB_COMPARE_COMPARE_H
-#define JOB_COMPARE_COMPARE_H
+#ifndef COMMANDS_COMPARE_COMPARE_H
+#define COMMANDS_COMPARE_COMPARE_H
 
 #include "job/job.h"
 

@@ -1,7 +1,7 @@
-#include "job/compare/yardstick.h"
+#include "commands/compare/errors.h"
 
-#include "job/check/cuts.h"
-#include "job/check/terms.h"
+#include "commands/check/rank_cuts.h"
+#include "commands/check/recorded_options.h"
 
 zl_status yardstick_init(Yardstick *yardstick, const Feed *feed, const Shapes *source,
                          Worker *worker, Fault *fault) {

@@ -1,9 +1,9 @@
 /* Measures the levels of any engine in one way, that of `check`, whatever measure made them. */
-#ifndef JOB_COMPARE_YARDSTICK_H
-#define JOB_COMPARE_YARDSTICK_H
+#ifndef COMMANDS_COMPARE_ERRORS_H
+#define COMMANDS_COMPARE_ERRORS_H
 
-#include "job/check/judge.h"
-#include "job/prepare.h"
+#include "pipeline/layer_reader.h"
+#include "verify/verify.h"
 
 /* Starts zeroed; finish it whatever the status. It borrows the source's shapes. */
 typedef struct Yardstick {

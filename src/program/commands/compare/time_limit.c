@@ -1,4 +1,4 @@
-#include "job/compare/stopwatch.h"
+#include "commands/compare/time_limit.h"
 
 #include "job/job.h"
 

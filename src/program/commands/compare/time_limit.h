@@ -1,6 +1,6 @@
 /* Threads whose work is cancelled when its time is up, or when that of the job is. */
-#ifndef JOB_COMPARE_STOPWATCH_H
-#define JOB_COMPARE_STOPWATCH_H
+#ifndef COMMANDS_COMPARE_TIME_LIMIT_H
+#define COMMANDS_COMPARE_TIME_LIMIT_H
 
 #include "base/pool.h"
 

@@ -1,8 +1,8 @@
-#include "job/preview/pack.h"
+#include "commands/preview/pack.h"
 
-#include "io/text.h"
-#include "job/check/atlas.h"
-#include "job/check/ruler.h"
+#include "text/strings.h"
+#include "verify/distance.h"
+#include "verify/shape_index.h"
 
 #include <cpl_string.h>
 #include <inttypes.h>

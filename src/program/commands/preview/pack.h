@@ -4,10 +4,10 @@
  * count of vertices, and for each of them the steps in x and y from the last vertex (doubled, and
  * odd if negative) and the number of stops that keep it.
  */
-#ifndef JOB_PREVIEW_PACK_H
-#define JOB_PREVIEW_PACK_H
+#ifndef COMMANDS_PREVIEW_PACK_H
+#define COMMANDS_PREVIEW_PACK_H
 
-#include "job/preview/selection.h"
+#include "commands/preview/selection.h"
 
 zl_status pack_geometry(Report *data, Json *layer, const Plate *plate, const Selection *selection,
                         Fault *fault);

@@ -1,7 +1,7 @@
-#include "job/preview/page.h"
+#include "commands/preview/page.h"
 
-#include "io/text.h"
-#include "job/plain_file.h"
+#include "fs/atomic_file.h"
+#include "text/strings.h"
 
 #include <json.h>
 #include <sys/stat.h>

@@ -1,6 +1,6 @@
 /* Writes the page, all or nothing. */
-#ifndef JOB_PREVIEW_PAGE_H
-#define JOB_PREVIEW_PAGE_H
+#ifndef COMMANDS_PREVIEW_PAGE_H
+#define COMMANDS_PREVIEW_PAGE_H
 
 #include "io/source.h"
 #include "job/job.h"

@@ -1,11 +1,11 @@
-#include "job/preview/preview.h"
+#include "commands/preview/preview.h"
 
-#include "io/secret.h"
-#include "io/text.h"
-#include "job/check/listing.h"
-#include "job/check/ruler.h"
-#include "job/preview/pack.h"
-#include "job/preview/page.h"
+#include "commands/preview/pack.h"
+#include "commands/preview/page.h"
+#include "job/table.h"
+#include "text/redact.h"
+#include "text/strings.h"
+#include "verify/distance.h"
 
 #include <cpl_conv.h>
 #include <string.h>

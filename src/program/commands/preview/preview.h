@@ -1,6 +1,6 @@
 /* zoomline preview: ranks the input and writes one page that can show any tolerance. */
-#ifndef JOB_PREVIEW_PREVIEW_H
-#define JOB_PREVIEW_PREVIEW_H
+#ifndef COMMANDS_PREVIEW_PREVIEW_H
+#define COMMANDS_PREVIEW_PREVIEW_H
 
 #include "job/job.h"
 

@@ -1,7 +1,7 @@
-#include "job/preview/selection.h"
+#include "commands/preview/selection.h"
 
 #include "base/sort.h"
-#include "job/check/atlas.h"
+#include "verify/shape_index.h"
 
 enum { DECADE = 20, LEAST_POWER = -13, RUNG_OF_ONE = -(LEAST_POWER + 1) * DECADE };
 

@@ -1,8 +1,8 @@
 /* Chooses the slider's stops, and what goes into a page that cannot hold every vertex. */
-#ifndef JOB_PREVIEW_SELECTION_H
-#define JOB_PREVIEW_SELECTION_H
+#ifndef COMMANDS_PREVIEW_SELECTION_H
+#define COMMANDS_PREVIEW_SELECTION_H
 
-#include "job/prepare.h"
+#include "pipeline/layer_reader.h"
 
 /* Round tolerances, twenty to each power of ten. The slider's stops are a run of these rungs. */
 enum { RUNGS = 400, MAX_STOPS = 240 };

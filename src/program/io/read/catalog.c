@@ -1,7 +1,7 @@
 /* Which of a dataset's layers are read: --layer, --sql, and those that only serve others. */
 #include "io/read/reading.h"
 
-#include "io/suggest.h"
+#include "text/suggest.h"
 
 #include <cpl_string.h>
 #include <strings.h>

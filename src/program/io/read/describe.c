@@ -1,9 +1,9 @@
 /* Makes a Layer of what GDAL says about one of its layers. */
 #include "io/read/reading.h"
 
-#include "io/place.h"
 #include "io/quirks.h"
 #include "io/rank_format.h"
+#include "io/reproject.h"
 
 #include <cpl_string.h>
 #include <ogr_srs_api.h>

@@ -3,7 +3,7 @@
 #define IO_READ_ENCODING_H
 
 #include "base/status.h"
-#include "io/text.h"
+#include "text/strings.h"
 
 #include <iconv.h>
 

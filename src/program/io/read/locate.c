@@ -1,5 +1,5 @@
 /* From what the user typed to an open dataset: pipes, archives and encodings on the way. */
-#include "io/read/spool.h"
+#include "io/read/temp_copy.h"
 
 #include "io/local.h"
 #include "io/quirks.h"

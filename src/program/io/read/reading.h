@@ -2,10 +2,10 @@
 #ifndef IO_READ_READING_H
 #define IO_READ_READING_H
 
-#include "io/library.h"
+#include "fs/temp_dir.h"
+#include "io/gdal.h"
 #include "io/rank_text.h"
 #include "io/read/encoding.h"
-#include "io/scratch.h"
 #include "io/source.h"
 
 #include <cpl_vsi.h>

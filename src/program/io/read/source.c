@@ -1,9 +1,9 @@
 /* Opens a source and hands out its features, leaving none out without saying so. */
 #include "io/read/reading.h"
 
-#include "io/place.h"
-#include "io/secret.h"
+#include "io/reproject.h"
 #include "io/sql.h"
+#include "text/redact.h"
 
 #include <cpl_string.h>
 #include <ctype.h>

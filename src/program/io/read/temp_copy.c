@@ -1,4 +1,4 @@
-#include "io/read/spool.h"
+#include "io/read/temp_copy.h"
 
 #include <cpl_string.h>
 #include <errno.h>

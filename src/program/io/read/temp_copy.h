@@ -1,6 +1,6 @@
 /* Temporary copies of sources that GDAL cannot read as they are. */
-#ifndef IO_READ_SPOOL_H
-#define IO_READ_SPOOL_H
+#ifndef IO_READ_TEMP_COPY_H
+#define IO_READ_TEMP_COPY_H
 
 #include "io/read/reading.h"
 

@@ -4,7 +4,7 @@
 
 #include "base/status.h"
 #include "io/notices.h"
-#include "io/text.h"
+#include "text/strings.h"
 
 static inline bool text_append(Text *text, const char *bytes, size_t size) {
     text_add_bytes(text, bytes, size);

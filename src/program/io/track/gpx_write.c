@@ -1,10 +1,10 @@
 #include "io/track/gpx_write.h"
 
 #include "io/rank_text.h"
-#include "io/text.h"
 #include "io/track/numeral.h"
 #include "io/track/timestamp.h"
 #include "io/track/value_text.h"
+#include "text/strings.h"
 
 #include <stdio.h>
 

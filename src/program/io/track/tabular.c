@@ -1,6 +1,6 @@
 #include "io/track/tabular.h"
 
-#include "io/library.h"
+#include "io/gdal.h"
 
 #include <cpl_conv.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 #include "io/track/value_text.h"
 
 #include "io/rank_text.h"
-#include "io/write/json.h"
+#include "io/value_text.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -1,4 +1,4 @@
-#include "io/write/ahead.h"
+#include "io/write/encode_ahead.h"
 
 /* A piece ends with the feature that brings it to this size. */
 enum { PIECE_BYTES = 1 << 20, LARGE_BATCH_BYTES = 8 << 20 };

@@ -1,8 +1,8 @@
 /* While one piece of a large batch is written, another thread encodes the next one's geometries. */
-#ifndef IO_WRITE_AHEAD_H
-#define IO_WRITE_AHEAD_H
+#ifndef IO_WRITE_ENCODE_AHEAD_H
+#define IO_WRITE_ENCODE_AHEAD_H
 
-#include "base/errand.h"
+#include "base/async.h"
 #include "io/wkb.h"
 
 typedef struct Encoded {

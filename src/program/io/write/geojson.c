@@ -5,7 +5,7 @@
 #include "io/write/writing.h"
 
 #include "io/rank_text.h"
-#include "io/write/json.h"
+#include "io/value_text.h"
 
 #include <ogr_srs_api.h>
 

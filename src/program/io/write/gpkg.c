@@ -5,8 +5,8 @@
 #include "io/write/writing.h"
 
 #include "io/sql.h"
-#include "io/write/json.h"
-#include "io/write/rtree.h"
+#include "io/value_text.h"
+#include "io/write/gpkg_rtree.h"
 
 /* The blob's header (OGC 12-128, 2.1.3). */
 enum { BARE_HEADER = 8, FULL_HEADER = BARE_HEADER + 4 * sizeof(double) };

@@ -3,11 +3,11 @@
  * then the cells, all big-endian. NAME_rowid has each row's leaf and NAME_parent each node's
  * parent.
  */
-#include "io/write/rtree.h"
+#include "io/write/gpkg_rtree.h"
 
 #include "base/sort.h"
 #include "io/sql.h"
-#include "io/text.h"
+#include "text/strings.h"
 
 #include <endian.h>
 #include <float.h>

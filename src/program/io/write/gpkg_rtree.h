@@ -2,11 +2,11 @@
  * Fills one of SQLite's R-trees in bulk by writing its shadow tables: boxes are sorted along a
  * Hilbert curve and packed into full nodes (Kamel and Faloutsos, "On packing R-trees", 1993).
  */
-#ifndef IO_WRITE_RTREE_H
-#define IO_WRITE_RTREE_H
+#ifndef IO_WRITE_GPKG_RTREE_H
+#define IO_WRITE_GPKG_RTREE_H
 
 #include "base/memory.h"
-#include "base/point.h"
+#include "geom/point.h"
 
 #include <sqlite3.h>
 #include <stdint.h>

@@ -2,7 +2,7 @@
 #include "io/write/writing.h"
 
 #include "io/rank_format.h"
-#include "io/secret.h"
+#include "text/redact.h"
 
 #include <cpl_string.h>
 #include <ctype.h>

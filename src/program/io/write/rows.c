@@ -2,8 +2,8 @@
 #include "io/write/writing.h"
 
 #include "io/rank_format.h"
-#include "io/write/ahead.h"
-#include "io/write/json.h"
+#include "io/value_text.h"
+#include "io/write/encode_ahead.h"
 
 #include <inttypes.h>
 

@@ -2,13 +2,13 @@
 #ifndef IO_WRITE_WRITING_H
 #define IO_WRITE_WRITING_H
 
-#include "io/library.h"
+#include "fs/staging.h"
+#include "io/gdal.h"
 #include "io/output.h"
 #include "io/quirks.h"
-#include "io/text.h"
+#include "io/vsi_checked.h"
 #include "io/write/fids.h"
-#include "io/write/staging.h"
-#include "io/write/watch.h"
+#include "text/strings.h"
 
 #include <sqlite3.h>
 #include <sys/stat.h>

@@ -1,8 +1,8 @@
-#include "job/cells/assemble.h"
+#include "pipeline/cells/assemble.h"
 
-#include "job/cells/tasks.h"
-#include "job/solve/drawing.h"
-#include "job/solve/orders.h"
+#include "base/tasks.h"
+#include "solve/levels.h"
+#include "solve/ranks.h"
 
 #include <string.h>
 

@@ -1,8 +1,8 @@
 /* Writes a group's layers batch by batch, each vertex as the cell that holds it decided. */
-#ifndef JOB_CELLS_ASSEMBLE_H
-#define JOB_CELLS_ASSEMBLE_H
+#ifndef PIPELINE_CELLS_ASSEMBLE_H
+#define PIPELINE_CELLS_ASSEMBLE_H
 
-#include "job/cells/results.h"
+#include "pipeline/cells/results.h"
 
 /* With the features from the shelf. Takes the products to their end, as the next one does. */
 zl_status assemble_shelved(const Group *group, const Results *results, const Shelf *shelf,

@@ -1,10 +1,10 @@
-#include "job/cells/cells.h"
+#include "pipeline/cells/cells.h"
 
-#include "io/text.h"
-#include "job/cells/assemble.h"
-#include "job/cells/lanes.h"
-#include "job/cells/share.h"
-#include "job/pipeline.h"
+#include "pipeline/cells/assemble.h"
+#include "pipeline/cells/share.h"
+#include "pipeline/cells/solve_cells.h"
+#include "pipeline/runner.h"
+#include "text/strings.h"
 
 /* A group on its way through cells. Starts zeroed. */
 typedef struct Division {

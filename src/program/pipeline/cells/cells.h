@@ -5,10 +5,10 @@
  *
  * --shard stops at the results of some cells, and merge starts from those of all.
  */
-#ifndef JOB_CELLS_CELLS_H
-#define JOB_CELLS_CELLS_H
+#ifndef PIPELINE_CELLS_CELLS_H
+#define PIPELINE_CELLS_CELLS_H
 
-#include "job/product.h"
+#include "pipeline/layer_writer.h"
 
 /* As pipeline_run(), but within --memory and --cell-size, or from the job's shares. */
 zl_status cells_run(Job *job, Product *products, size_t count, bool together, Fault *fault);

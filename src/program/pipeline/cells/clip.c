@@ -1,6 +1,6 @@
-#include "job/cells/pieces.h"
+#include "pipeline/cells/clip.h"
 
-#include "job/cells/tasks.h"
+#include "base/tasks.h"
 
 #include <string.h>
 

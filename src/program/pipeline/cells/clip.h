@@ -3,10 +3,10 @@
  * every cell that it touches sees it. So each shortcut lies within one convex cell, along with all
  * that it could meet, and cells can be solved apart. A path that stays in one cell stays whole.
  */
-#ifndef JOB_CELLS_PIECES_H
-#define JOB_CELLS_PIECES_H
+#ifndef PIPELINE_CELLS_CLIP_H
+#define PIPELINE_CELLS_CLIP_H
 
-#include "job/cells/shelf.h"
+#include "pipeline/cells/feature_cache.h"
 
 /* The cells of one share: every `step`th from `first` on. */
 typedef struct Choice {

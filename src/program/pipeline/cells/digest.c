@@ -1,4 +1,4 @@
-#include "job/cells/digest.h"
+#include "pipeline/cells/digest.h"
 
 #include "base/random.h"
 #include "base/sort.h"

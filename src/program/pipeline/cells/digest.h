@@ -2,11 +2,11 @@
  * Hashes that tell whether shares belong together. They are a part of the share format, guard
  * against mistakes only, and do not depend on how the data came in batches.
  */
-#ifndef JOB_CELLS_DIGEST_H
-#define JOB_CELLS_DIGEST_H
+#ifndef PIPELINE_CELLS_DIGEST_H
+#define PIPELINE_CELLS_DIGEST_H
 
-#include "job/cells/layout.h"
-#include "job/solve/solve.h"
+#include "pipeline/cells/partition.h"
+#include "solve/solve.h"
 
 /* Starts zeroed. */
 typedef struct Digest {

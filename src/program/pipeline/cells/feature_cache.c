@@ -1,6 +1,6 @@
-#include "job/cells/shelf.h"
+#include "pipeline/cells/feature_cache.h"
 
-#include "job/cells/tasks.h"
+#include "base/tasks.h"
 
 /* Any LIST. */
 typedef struct Array {

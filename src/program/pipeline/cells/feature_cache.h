@@ -1,10 +1,10 @@
 /* A group's features in a temporary file, so that the source is read only once. */
-#ifndef JOB_CELLS_SHELF_H
-#define JOB_CELLS_SHELF_H
+#ifndef PIPELINE_CELLS_FEATURE_CACHE_H
+#define PIPELINE_CELLS_FEATURE_CACHE_H
 
-#include "job/cells/digest.h"
-#include "job/cells/group.h"
-#include "job/cells/spool.h"
+#include "fs/temp_file.h"
+#include "pipeline/cells/digest.h"
+#include "pipeline/cells/memory_plan.h"
 
 enum { LOAD_ARRAYS = 10 };
 

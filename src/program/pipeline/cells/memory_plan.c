@@ -1,4 +1,4 @@
-#include "job/cells/group.h"
+#include "pipeline/cells/memory_plan.h"
 
 #include <stdio.h>
 #include <string.h>

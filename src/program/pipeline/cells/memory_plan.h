@@ -1,8 +1,8 @@
 /* Layers that are solved together, and how the memory that they may use is spent. */
-#ifndef JOB_CELLS_GROUP_H
-#define JOB_CELLS_GROUP_H
+#ifndef PIPELINE_CELLS_MEMORY_PLAN_H
+#define PIPELINE_CELLS_MEMORY_PLAN_H
 
-#include "job/product.h"
+#include "pipeline/layer_writer.h"
 
 /* Vertices and features are numbered through all of its layers. */
 typedef struct Group {

@@ -1,7 +1,7 @@
-#include "job/cells/layout.h"
+#include "pipeline/cells/partition.h"
 
-#include "base/predicates.h"
 #include "base/random.h"
+#include "geom/predicates.h"
 
 enum { MOST_SAMPLES = 1 << 19 };
 

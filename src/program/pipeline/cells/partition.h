@@ -2,10 +2,10 @@
  * Cells: boxes that tile the plane and hold about equal weights, from a k-d tree over a sample.
  * They depend on the paths and their order, but not on how those came in batches.
  */
-#ifndef JOB_CELLS_LAYOUT_H
-#define JOB_CELLS_LAYOUT_H
+#ifndef PIPELINE_CELLS_PARTITION_H
+#define PIPELINE_CELLS_PARTITION_H
 
-#include "topology/shapes.h"
+#include "geom/shapes.h"
 
 /* A vertex weighs 1, and a path this much more. */
 enum { PATH_WEIGHT = 3 };

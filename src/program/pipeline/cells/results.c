@@ -1,4 +1,4 @@
-#include "job/cells/results.h"
+#include "pipeline/cells/results.h"
 
 #include <stddef.h>
 #include <string.h>

@@ -3,10 +3,10 @@
  * the figures of each layer, then for each run its first vertex (8 bytes), its count (4) and its
  * values in each column.
  */
-#ifndef JOB_CELLS_RESULTS_H
-#define JOB_CELLS_RESULTS_H
+#ifndef PIPELINE_CELLS_RESULTS_H
+#define PIPELINE_CELLS_RESULTS_H
 
-#include "job/cells/pieces.h"
+#include "pipeline/cells/clip.h"
 
 /* Where those of a group are. Starts zeroed and ends with free(cells). */
 typedef struct Results {

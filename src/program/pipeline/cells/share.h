@@ -2,11 +2,11 @@
  * The file that --shard writes and merge reads: a title line, the results of its cells, an index in
  * JSON, and a footer. zoomline-cells(7) gives the format; every version of it must stay readable.
  */
-#ifndef JOB_CELLS_SHARE_H
-#define JOB_CELLS_SHARE_H
+#ifndef PIPELINE_CELLS_SHARE_H
+#define PIPELINE_CELLS_SHARE_H
 
-#include "io/write/staging.h"
-#include "job/cells/results.h"
+#include "fs/staging.h"
+#include "pipeline/cells/results.h"
 
 #define SHARE_TITLE "zoomline share "
 #define SHARE_FIRST_LINE SHARE_TITLE "1\n"

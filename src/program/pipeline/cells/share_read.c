@@ -1,6 +1,6 @@
-#include "job/cells/share.h"
+#include "pipeline/cells/share.h"
 
-#include "io/text.h"
+#include "text/strings.h"
 
 #include <errno.h>
 #include <inttypes.h>

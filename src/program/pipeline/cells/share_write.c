@@ -1,7 +1,7 @@
-#include "job/cells/share.h"
+#include "pipeline/cells/share.h"
 
-#include "io/secret.h"
-#include "io/text.h"
+#include "text/redact.h"
+#include "text/strings.h"
 
 #include <json.h>
 

@@ -1,7 +1,7 @@
-#include "job/cells/lanes.h"
+#include "pipeline/cells/solve_cells.h"
 
-#include "job/allocator.h"
-#include "job/cells/tasks.h"
+#include "base/tasks.h"
+#include "pipeline/malloc_tuning.h"
 
 typedef struct Lanes {
     const Group *group;

@@ -1,8 +1,8 @@
 /* Solves cells, as many at a time as the memory allows. Idle threads help within them. */
-#ifndef JOB_CELLS_LANES_H
-#define JOB_CELLS_LANES_H
+#ifndef PIPELINE_CELLS_SOLVE_CELLS_H
+#define PIPELINE_CELLS_SOLVE_CELLS_H
 
-#include "job/cells/results.h"
+#include "pipeline/cells/results.h"
 
 /* `results` comes with its spool, and gets the cells of the pieces' choice. */
 zl_status lanes_solve(const Group *group, const Pieces *pieces, Results *results, Fault *fault);

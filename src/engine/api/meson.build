@@ -1,1 +1,0 @@
-library_sources += files('catalogue.c', 'extract.c', 'judge.c', 'simplifier.c', 'simplify.c')

@@ -1,1 +1,0 @@
-library_sources += files('mrpa.c', 'near_optimal.c', 'pass.c')

@@ -1,1 +1,0 @@
-program_sources += files('compare.c', 'stopwatch.c', 'yardstick.c')

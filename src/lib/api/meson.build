@@ -1,0 +1,7 @@
+library_sources += files(
+  'catalogue.c',
+  'extract.c',
+  'measure.c',
+  'simplifier.c',
+  'simplify.c',
+)

@@ -1,0 +1,16 @@
+library_sources += files(
+  'b_greedy.c',
+  'baselines.c',
+  'best_split.c',
+  'dp.c',
+  'exact.c',
+  'exhaustive.c',
+  'greedy.c',
+  'index.c',
+  'interleave.c',
+  'intervals.c',
+  'removal_queue.c',
+  'sum_sum.c',
+  'tree_to_order.c',
+  'vw.c',
+)

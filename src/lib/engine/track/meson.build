@@ -1,0 +1,5 @@
+library_sources += files(
+  'mrpa.c',
+  'near_optimal.c',
+  'pass.c',
+)

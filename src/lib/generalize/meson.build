@@ -1,0 +1,4 @@
+library_sources += files(
+  'drop_small.c',
+  'snap.c',
+)

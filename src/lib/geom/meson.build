@@ -1,0 +1,5 @@
+library_sources += files(
+  'predicates.c',
+  'rtree.c',
+  'shapes.c',
+)

@@ -1,0 +1,14 @@
+# A folder includes only from those before it.
+foreach folder : [
+  'base',
+  'geom',
+  'measure',
+  'engine',
+  'topology',
+  'guard',
+  'generalize',
+  'solve',
+  'api',
+]
+  subdir(folder)
+endforeach

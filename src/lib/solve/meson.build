@@ -1,0 +1,11 @@
+library_sources += files(
+  'arc_runner.c',
+  'budget.c',
+  'densify.c',
+  'layer_set.c',
+  'levels.c',
+  'levels_from_ranks.c',
+  'ranks.c',
+  'result.c',
+  'solve.c',
+)

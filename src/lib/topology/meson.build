@@ -1,0 +1,10 @@
+library_sources += files(
+  'arc_graph.c',
+  'arcs.c',
+  'coincident.c',
+  'intersections.c',
+  'min_vertices.c',
+  'segment_index.c',
+  'source_faults.c',
+  'vertex_flags.c',
+)

@@ -1,1 +1,0 @@
-program_sources += files('geodesy.c', 'metric.c', 'tiles.c')

@@ -1,0 +1,9 @@
+program_sources += files(
+  'check.c',
+  'dataset.c',
+  'fault_layer.c',
+  'find_levels.c',
+  'rank_cuts.c',
+  'recorded_options.c',
+  'tally.c',
+)

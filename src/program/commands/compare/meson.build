@@ -1,0 +1,5 @@
+program_sources += files(
+  'compare.c',
+  'errors.c',
+  'time_limit.c',
+)

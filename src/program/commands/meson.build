@@ -1,0 +1,10 @@
+program_sources += files(
+  'batch.c',
+  'convert.c',
+  'engines.c',
+  'fingerprint.c',
+)
+
+subdir('check')
+subdir('compare')
+subdir('preview')

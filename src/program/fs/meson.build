@@ -1,0 +1,6 @@
+program_sources += files(
+  'atomic_file.c',
+  'staging.c',
+  'temp_dir.c',
+  'temp_file.c',
+)

@@ -1,0 +1,21 @@
+program_sources += files(
+  'batch.c',
+  'crs.c',
+  'format.c',
+  'gdal.c',
+  'layer.c',
+  'local.c',
+  'metadata.c',
+  'notices.c',
+  'rank_text.c',
+  'reproject.c',
+  'sql.c',
+  'value_text.c',
+  'vsi_checked.c',
+  'wkb_read.c',
+  'wkb_write.c',
+)
+
+subdir('read')
+subdir('track')
+subdir('write')

@@ -1,0 +1,15 @@
+program_sources += files(
+  'catalog.c',
+  'damage.c',
+  'describe.c',
+  'encoding.c',
+  'geojson_check.c',
+  'geometry_type.c',
+  'gpkg_rows.c',
+  'locate.c',
+  'mif_check.c',
+  'ogr_rows.c',
+  'ranks.c',
+  'source.c',
+  'temp_copy.c',
+)

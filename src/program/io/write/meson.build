@@ -1,0 +1,18 @@
+program_sources += files(
+  'copy_existing.c',
+  'dataset.c',
+  'encode_ahead.c',
+  'fids.c',
+  'geojson.c',
+  'gpkg.c',
+  'gpkg_rtree.c',
+  'gpkg_styles.c',
+  'losses.c',
+  'names.c',
+  'ogr.c',
+  'output.c',
+  'postgis.c',
+  'rows.c',
+  'schema.c',
+  'up_to_date.c',
+)

@@ -1,0 +1,8 @@
+program_sources += files(
+  'job.c',
+  'level_spec.c',
+  'lookup.c',
+  'report.c',
+  'request.c',
+  'table.c',
+)

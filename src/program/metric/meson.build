@@ -1,0 +1,5 @@
+program_sources += files(
+  'geodesy.c',
+  'metric.c',
+  'tiles.c',
+)

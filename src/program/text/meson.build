@@ -1,0 +1,5 @@
+program_sources += files(
+  'redact.c',
+  'strings.c',
+  'suggest.c',
+)

@@ -1,0 +1,18 @@
+program_sources += files(
+  'borders.c',
+  'box_index.c',
+  'collisions.c',
+  'crossings.c',
+  'distance.c',
+  'errors.c',
+  'flaw.c',
+  'geos_shapes.c',
+  'match_features.c',
+  'match_paths.c',
+  'nesting.c',
+  'shape_index.c',
+  'shape_index_shared.c',
+  'side_changes.c',
+  'validity.c',
+  'verify.c',
+)

@@ -1,3 +1,0 @@
-foreach name : ['auto', 'curve', 'exact', 'graph']
-  library_suites += 'engine/scales' / name
-endforeach

@@ -1,1 +1,0 @@
-library_suites += ['engine/track/track']

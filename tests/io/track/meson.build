@@ -1,1 +1,0 @@
-program_suites += ['io/track/numeral', 'io/track/timestamp']

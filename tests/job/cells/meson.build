@@ -1,1 +1,0 @@
-program_suites += ['job/cells/layout']

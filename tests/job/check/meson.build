@@ -1,1 +1,0 @@
-program_suites += ['job/check/boxes', 'job/check/judge', 'job/check/ruler']

@@ -1,0 +1,3 @@
+program_suites += [
+  'pipeline/cells/partition',
+]

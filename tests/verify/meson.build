@@ -1,0 +1,5 @@
+program_suites += [
+  'verify/box_index',
+  'verify/distance',
+  'verify/verify',
+]
