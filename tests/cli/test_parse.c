@@ -17,11 +17,12 @@ START_TEST(options_and_operands_come_in_any_order) {
     ck_assert_uint_eq(request->inputs.count, 2);
     ck_assert_str_eq(request->inputs.items[1], "--b");
     ck_assert_str_eq(request->output, "out");
-    ck_assert_str_eq(request->format, "GPKG");
-    ck_assert_str_eq(request->layers.items[1], "y");
-    ck_assert_ptr_null(request->layers.items[2]);
-    ck_assert(request->quiet && request->topology == TOPOLOGY_DATASET && request->snap == 0.02);
-    ck_assert_str_eq(request->engine->name, "auto");
+    ck_assert_str_eq(request->write.format, "GPKG");
+    ck_assert_str_eq(request->read.layers.items[1], "y");
+    ck_assert_ptr_null(request->read.layers.items[2]);
+    ck_assert(request->quiet && request->solve.topology == TOPOLOGY_DATASET &&
+              request->solve.snap == 0.02);
+    ck_assert_str_eq(request->solve.engine->name, "auto");
     parsed_finish(&parsed);
 }
 
@@ -33,9 +34,10 @@ START_TEST(gdal_spellings_of_config_and_box_are_understood) {
     const Request *request = &parsed.request;
     ck_assert_str_eq(request->config.items[0], "A=1");
     ck_assert_str_eq(request->config.items[1], "B=2");
-    ck_assert(request->has_bbox && request->bbox.low.x == -4 && request->bbox.high.y == -1);
+    ck_assert(request->read.has_bbox && request->read.bbox.low.x == -4 &&
+              request->read.bbox.high.y == -1);
     ck_assert_str_eq(request->output, "-");
-    ck_assert_str_eq(request->engine->name, "greedy");
+    ck_assert_str_eq(request->solve.engine->name, "greedy");
     parsed_finish(&parsed);
 }
 
@@ -45,8 +47,8 @@ START_TEST(choices_are_listed_in_the_order_of_their_enums) {
         ck_assert_ok(parse_command_line(
             WORDS("rank", "in", "out", "--store", "m", "--topology", topology_name(topology)),
             &parsed, NULL));
-        ck_assert_int_eq(parsed.request.topology, topology);
-        ck_assert_int_eq(parsed.request.store, STORE_CHOICE_M);
+        ck_assert_int_eq(parsed.request.solve.topology, topology);
+        ck_assert_int_eq(parsed.request.write.store, STORE_CHOICE_M);
         parsed_finish(&parsed);
     }
 }

@@ -27,11 +27,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     char *text = input_text(data, size);
     for (LevelKind kind = LEVELS_TOLERANCE; kind <= LEVELS_POINTS; kind++) {
         Levels levels;
-        Fault fault = {""};
-        if (levels_parse(kind, text, &levels, &fault) == ZL_OK)
+        Error err = {""};
+        if (levels_parse(kind, text, &levels, &err) == ZL_OK)
             check_levels(&levels, size % 2);
         else
-            DEMAND(fault.text[0], "a refusal without a message");
+            DEMAND(err.text[0], "a refusal without a message");
     }
     double length = 0;
     bool has_unit = false;

@@ -23,23 +23,23 @@ START_TEST(a_search_finds_the_boxes_that_meet) {
     Random random = {(uint64_t)_i};
     const uint32_t count = _i < 10 ? (uint32_t)_i : random_below(&random, MOST_BOXES);
     Box boxes[MOST_BOXES];
-    BoxTree tree;
-    ck_assert_ok(tree_init(&tree, count, (Point){50, 50}));
+    RTree tree;
+    ck_assert_ok(rtree_init(&tree, count, (Point){50, 50}));
     for (uint32_t leaf = 0; leaf < count; leaf++)
-        tree_set(&tree, leaf, boxes[leaf] = leaf % 7 == 6 ? EMPTY_BOX : random_box(&random));
-    tree_refit(&tree);
+        rtree_set(&tree, leaf, boxes[leaf] = leaf % 7 == 6 ? EMPTY_BOX : random_box(&random));
+    rtree_refit(&tree);
     for (int turn = 0; turn < 50; turn++) {
         if (count) {
             const uint32_t moved = random_below(&random, count);
-            tree_set(&tree, moved, boxes[moved] = random_box(&random));
-            tree_raise(&tree, moved);
+            rtree_set(&tree, moved, boxes[moved] = random_box(&random));
+            rtree_raise(&tree, moved);
             const uint32_t grown = random_below(&random, count);
             const Point point = random_point(&random, 140);
             boxes[grown] = box_with(boxes[grown], point);
-            tree_widen(&tree, grown, point);
+            rtree_widen(&tree, grown, point);
         }
         const Box wanted = random_box(&random);
-        Search search;
+        RTreeSearch search;
         search_start(&search, &tree, wanted);
         uint32_t found;
         for (uint32_t leaf = count; leaf-- > 0;)

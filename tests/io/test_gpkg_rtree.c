@@ -54,13 +54,13 @@ START_TEST(a_packed_tree_is_sound_finds_every_box_and_can_be_edited) {
         SQLITE_OK);
     Random random = {count};
     Box *boxes = NEW(Box, count);
-    Rtree tree = {database, "a \"b", .run = sizes[_i][1]};
+    GpkgRtree tree = {database, "a \"b", .run = sizes[_i][1]};
     for (size_t i = 0; i < count; i++) {
         boxes[i] = random_box(&random);
-        EXPECT(rtree_add(&tree, (int64_t)i, boxes[i]) == SQLITE_OK, "box %zu", i);
+        EXPECT(gpkg_rtree_add(&tree, (int64_t)i, boxes[i]) == SQLITE_OK, "box %zu", i);
     }
-    ck_assert_int_eq(rtree_complete(&tree), SQLITE_OK);
-    rtree_finish(&tree);
+    ck_assert_int_eq(gpkg_rtree_complete(&tree), SQLITE_OK);
+    gpkg_rtree_finish(&tree);
     expect_sound(database);
     expect_found(database, boxes, count);
 

@@ -21,9 +21,9 @@ static Blob blob_of(const char *wkt, OGRwkbByteOrder order) {
     return blob;
 }
 
-static zl_status add(Batch *batch, const Blob *blob, size_t size, Fault *fault) {
+static zl_status add(Batch *batch, const Blob *blob, size_t size, Error *err) {
     ck_assert_ok(batch_add_feature(batch, 1));
-    return wkb_read(batch, blob->bytes, size, fault);
+    return wkb_read(batch, blob->bytes, size, err);
 }
 
 static void add_text(Batch *batch, const char *wkt) {
@@ -87,11 +87,11 @@ END_TEST
 
 START_TEST(limits_are_named) {
     Batch batch = {0};
-    Fault fault;
+    Error err;
     Blob line = blob_of("LINESTRING (0 0,1 1)", (OGRwkbByteOrder)NATIVE_ORDER);
     memcpy(line.bytes + 5, &(uint32_t){MAX_FEATURE_VERTICES + 1}, sizeof(uint32_t));
-    ck_assert_int_eq(add(&batch, &line, line.size, &fault), ZL_TOO_LARGE);
-    ck_assert_str_eq(fault.text, "has more than the limit of 50000000 vertices");
+    ck_assert_int_eq(add(&batch, &line, line.size, &err), ZL_TOO_LARGE);
+    ck_assert_str_eq(err.text, "has more than the limit of 50000000 vertices");
 
     const Blob one = blob_of("GEOMETRYCOLLECTION (GEOMETRYCOLLECTION EMPTY)", wkbNDR);
     const size_t header = one.size / 2;
@@ -99,7 +99,7 @@ START_TEST(limits_are_named) {
         Blob nested = {.size = depth * header};
         for (size_t i = 0; i < depth; i++)
             memcpy(nested.bytes + i * header, one.bytes + (i + 1 == depth ? header : 0), header);
-        ck_assert_int_eq(add(&batch, &nested, nested.size, &fault),
+        ck_assert_int_eq(add(&batch, &nested, nested.size, &err),
                          depth > MAX_NESTING ? ZL_TOO_LARGE : ZL_OK);
     }
     batch_finish(&batch);
@@ -118,9 +118,9 @@ START_TEST(coordinates_that_cannot_be_measured_are_named) {
         Blob line = blob_of("LINESTRING (0 0,1 1)", (OGRwkbByteOrder)NATIVE_ORDER);
         memcpy(line.bytes + line.size - (1 + i % 2) * sizeof(double), &cases[i / 2].value,
                sizeof(double));
-        Fault fault;
-        ck_assert_int_eq(add(&batch, &line, line.size, &fault), ZL_FAILED);
-        ck_assert_str_eq(fault.text, cases[i / 2].text);
+        Error err;
+        ck_assert_int_eq(add(&batch, &line, line.size, &err), ZL_FAILED);
+        ck_assert_str_eq(err.text, cases[i / 2].text);
     }
     batch_finish(&batch);
 }
@@ -150,7 +150,7 @@ START_TEST(a_cut_keeps_its_vertices_and_closes_rings) {
     uint8_t depth[32];
     for (size_t v = 0; cuts[_i][1][v]; v++)
         depth[v] = cuts[_i][1][v] == 'S' ? DEPTH_START : (uint8_t)(cuts[_i][1][v] - '0');
-    ck_assert_ok(wkb_write(&encoder, &batch, 0, &(Cut){&batch.shapes, depth, 1}, NULL));
+    ck_assert_ok(wkb_write(&encoder, &batch, 0, &(LevelView){&batch.shapes, depth, 1}, NULL));
     expect_written(&encoder, cuts[_i][2]);
     encoder_finish(&encoder);
     batch_finish(&batch);

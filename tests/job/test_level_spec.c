@@ -62,10 +62,9 @@ static const struct {
 
 START_TEST(a_mistake_is_named) {
     Levels levels;
-    Fault fault;
-    ck_assert_int_eq(levels_parse(mistakes[_i].kind, mistakes[_i].text, &levels, &fault),
-                     ZL_INVALID);
-    ck_assert_ptr_nonnull(strstr(fault.text, mistakes[_i].culprit));
+    Error err;
+    ck_assert_int_eq(levels_parse(mistakes[_i].kind, mistakes[_i].text, &levels, &err), ZL_INVALID);
+    ck_assert_ptr_nonnull(strstr(err.text, mistakes[_i].culprit));
 }
 
 START_TEST(the_number_of_levels_is_limited) {
@@ -97,10 +96,10 @@ START_TEST(a_suffix_spells_its_tolerance) {
 }
 
 START_TEST(scales_and_zooms_come_down_to_tolerances) {
-    Request request = {.map_mm = 0.2, .pixels = 0.5};
-    ck_assert_ok(levels_parse(LEVELS_SCALE, "25k", &request.levels, NULL));
+    Request request = {.solve.map_mm = 0.2, .solve.pixels = 0.5};
+    ck_assert_ok(levels_parse(LEVELS_SCALE, "25k", &request.solve.levels, NULL));
     ck_assert_double_eq(request_level(&request, 0), 5);
-    ck_assert_ok(levels_parse(LEVELS_ZOOM, "0,10", &request.levels, NULL));
+    ck_assert_ok(levels_parse(LEVELS_ZOOM, "0,10", &request.solve.levels, NULL));
     ck_assert_double_eq_tol(request_level(&request, 0), 152.8740565703525 / 2, 1e-9);
     ck_assert_double_eq_tol(request_level(&request, 1), 156543.03392804097 / 2, 1e-6);
 }

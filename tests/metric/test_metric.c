@@ -55,9 +55,9 @@ START_TEST(short_steps_are_as_long_as_on_the_ground) {
                     &places[1].x, NULL);
         for (int k = 0; k < 3; k++)
             points[k] = transform(forward, PJ_FWD, places[turn % 2 ? k : k % 2]);
-        Scaled scaled;
-        ck_assert_ok(
-            metric_scale(metric, points, (const uint32_t[]){0, 1, 2}, 3, &worker, &scaled));
+        ScaledCurve scaled;
+        ck_assert_ok(ground_curve(metric_ground(metric), points, (const uint32_t[]){0, 1, 2}, 3,
+                                  &worker, &scaled));
         const Curve *curve = &scaled.curve;
         const Point step =
             curve_stretch(curve, 0, (Point){curve->x[1] - curve->x[0], curve->y[1] - curve->y[0]});
@@ -86,9 +86,9 @@ START_TEST(long_offsets_near_a_pole_are_not_understated) {
         const Point to = {180 * reach * random_unit(&random),
                           from.y + greater(from_pole, 1e-4) * reach * 4 * random_unit(&random)};
         const ArenaMark mark = arena_mark(&worker.arena);
-        Scaled scaled;
-        ck_assert_ok(metric_scale(metric, (const Point[]){to, from}, (const uint32_t[]){0, 1, 0}, 3,
-                                  &worker, &scaled));
+        ScaledCurve scaled;
+        ck_assert_ok(ground_curve(metric_ground(metric), (const Point[]){to, from},
+                                  (const uint32_t[]){0, 1, 0}, 3, &worker, &scaled));
         const Curve *curve = &scaled.curve;
         const Point offset =
             curve_stretch(curve, 1, (Point){curve->x[0] - curve->x[1], curve->y[0] - curve->y[1]});
@@ -105,13 +105,13 @@ START_TEST(long_offsets_near_a_pole_are_not_understated) {
 START_TEST(a_target_is_measured_in_its_own_plane) {
     Metric *metric = NULL;
     ck_assert_ok(metric_create("EPSG:4326", "EPSG:3857", 1, &metric, NULL));
-    Frame frame;
-    ck_assert(metric_frame(metric, (Point){180, 60}, &(Worker){0}, &frame));
+    LocalScale frame;
+    ck_assert(ground_local_scale(metric_ground(metric), (Point){180, 60}, &(Worker){0}, &frame));
     /* A frame is an upper bound, and within one per cent. */
     ck_assert_double_eq_tol(frame.xx / 111319.49, 1.005, 0.005);
     ck_assert_double_eq_tol(frame.yy / 111319.49, 2.01, 0.01);
-    ck_assert(metric_frame(metric, (Point){0, -90}, &(Worker){0}, &frame));
-    ck_assert_double_eq(metric_half_turn(metric), 180);
+    ck_assert(ground_local_scale(metric_ground(metric), (Point){0, -90}, &(Worker){0}, &frame));
+    ck_assert_double_eq(ground_half_turn(metric_ground(metric)), 180);
     metric_destroy(metric);
     ck_assert_int_eq(metric_create("EPSG:3857", "EPSG:4326", 1, &metric, NULL), ZL_INVALID);
 }
@@ -120,16 +120,17 @@ START_TEST(metres_taken_for_degrees_are_refused) {
     Metric *metric = NULL;
     ck_assert_ok(metric_create("EPSG:4326", NULL, 1, &metric, NULL));
     Worker worker = {0};
-    Scaled scaled;
+    ScaledCurve scaled;
     const Point points[] = {{500000, 5300000}, {500100, 5300000}};
-    ck_assert_int_eq(metric_scale(metric, points, (const uint32_t[]){0, 1}, 2, &worker, &scaled),
-                     ZL_FAILED);
+    ck_assert_int_eq(
+        ground_curve(metric_ground(metric), points, (const uint32_t[]){0, 1}, 2, &worker, &scaled),
+        ZL_FAILED);
     arena_finish(&worker.arena);
     metric_destroy(metric);
 }
 
 START_TEST(long_errors_convert_both_ways) {
-    const Scaled scaled = {.bend = 1e-6, .most = _i * 0.27};
+    const ScaledCurve scaled = {.bend = 1e-6, .most = _i * 0.27};
     ck_assert_double_eq(scaled_from_ground(&scaled, 1000), 1000);
     ck_assert(isinf(scaled_from_ground(&scaled, INFINITY)));
     for (int power = 0; power < 12; power++) {

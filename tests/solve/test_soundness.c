@@ -52,14 +52,14 @@ static void check_no_gaps(const Trial *trial, GEOSGeometry *all) {
     GEOSGeom_destroy_r(geos, united);
 }
 
-static void check_sound(const Trial *trial, const Cut *cut) {
+static void check_sound(const Trial *trial, const LevelView *cut) {
     GEOSContextHandle_t geos = trial->rig.geos;
     const uint32_t count = trial->shapes.feature_count;
     GEOSGeometry **before = memory_take(count, sizeof(void *));
     GEOSGeometry **after = memory_take(count, sizeof(void *));
     EXPECT(before && after, "no memory");
     for (uint32_t a = 0; a < count; a++) {
-        before[a] = geometry_of(geos, &(Cut){.shapes = &trial->shapes}, a);
+        before[a] = geometry_of(geos, &(LevelView){.shapes = &trial->shapes}, a);
         after[a] = geometry_of(geos, cut, a);
         EXPECT(GEOSisValid_r(geos, after[a]) >= GEOSisValid_r(geos, before[a]) &&
                    GEOSisSimple_r(geos, after[a]) >= GEOSisSimple_r(geos, before[a]) &&
@@ -87,7 +87,7 @@ static double distance_to(Point a, Point b, Point p) {
 }
 
 /* From each vertex to the segment between the kept ones before and after it. */
-static double largest_error(const Cut *cut) {
+static double largest_error(const LevelView *cut) {
     const Shapes *shapes = cut->shapes;
     double largest = 0;
     for (const Path *path = shapes->paths.items; path < shapes->paths.items + shapes->paths.count;
@@ -123,7 +123,7 @@ static void close_trial(Trial *trial) {
 }
 
 static void check_levels(Trial *trial) {
-    const SheetResult *result = rig_solve(&trial->rig, (Sheet){.shapes = &trial->shapes});
+    const LayerResult *result = rig_solve(&trial->rig, (LayerGeometry){.shapes = &trial->shapes});
     for (unsigned k = 0; k < trial->rig.plan.level_count; k++) {
         const LevelResult *level = &result->levels[k];
         check_sound(trial, &level->cut);
@@ -177,7 +177,7 @@ START_TEST(budgets_are_sound_and_met_or_reported) {
         RIG_LEVELS(&trial.rig, share ? 0.8 : 60, share ? 0.5 : 12);
         check_levels(&trial);
         for (unsigned k = 0; share && k < 2; k++) {
-            const LevelResult *level = &trial.rig.solution.sheets->levels[k];
+            const LevelResult *level = &trial.rig.solution.layers->levels[k];
             const uint64_t budget =
                 (uint64_t)(trial.rig.plan.levels[k] * (double)trial.shapes.points.count + 1e-9);
             ck_assert_uint_eq(level->over_budget,
@@ -192,7 +192,7 @@ START_TEST(every_cut_of_the_ranks_is_sound_and_bounded) {
     for (uint64_t seed = 0; seed < seed_count() * LENGTH(engines); seed++) {
         Trial trial;
         open_trial(&trial, engines[seed % LENGTH(engines)], _i, seed);
-        const Ranks ranks = rig_rank(&trial.rig, (Sheet){.shapes = &trial.shapes})->ranks;
+        const Ranks ranks = rig_rank(&trial.rig, (LayerGeometry){.shapes = &trial.shapes})->ranks;
         const uint32_t count = (uint32_t)trial.shapes.points.count;
         uint8_t *depth = NEW(uint8_t, count);
         ck_assert_ptr_nonnull(depth);
@@ -201,7 +201,7 @@ START_TEST(every_cut_of_the_ranks_is_sound_and_bounded) {
             const double tolerance = lesser(1e9, ranks.error[random_below(&random, count)]);
             for (uint32_t v = 0; v < count; v++)
                 depth[v] = ranks.error[v] > tolerance;
-            const Cut cut = {&trial.shapes, depth, 0};
+            const LevelView cut = {&trial.shapes, depth, 0};
             check_sound(&trial, &cut);
             EXPECT(largest_error(&cut) <= tolerance + 1e-9, "kind %d, seed %d", _i, (int)seed);
         }
@@ -215,7 +215,7 @@ START_TEST(threads_change_nothing) {
     rig_init(&one, "greedy", 1);
     rig_init(&many, "greedy", 4);
     Shapes shapes = random_scene(one.geos, &(Random){7}, _i ? SCENE_BARE : SCENE_ISLANDS, 72);
-    const Sheet sheet = {.shapes = &shapes};
+    const LayerGeometry sheet = {.shapes = &shapes};
     const size_t count = shapes.points.count;
     const Ranks first = rig_rank(&one, sheet)->ranks, second = rig_rank(&many, sheet)->ranks;
     for (size_t v = 0; v < count; v++)
@@ -228,7 +228,7 @@ START_TEST(threads_change_nothing) {
         depths[k] = rig_solve(rigs[k], sheet)->levels[0].cut.depth;
     }
     ck_assert_mem_eq(depths[0], depths[1], count);
-    ck_assert_uint_gt(one.solution.sheets->findings.guarded, 0);
+    ck_assert_uint_gt(one.solution.layers->findings.guarded, 0);
     shapes_finish(&shapes);
     rig_finish(&one);
     rig_finish(&many);

@@ -167,7 +167,8 @@ Shapes random_scene(GEOSContextHandle_t geos, Random *random, SceneKind kind, in
 }
 
 /* NULL if the level leaves it out. */
-static GEOSGeometry *path_geometry(GEOSContextHandle_t geos, const Cut *cut, const Path *path) {
+static GEOSGeometry *path_geometry(GEOSContextHandle_t geos, const LevelView *cut,
+                                   const Path *path) {
     LIST(Point) kept = {0};
     for (uint32_t v = path->first; v < path->first + path->count; v++)
         if (!cut->depth || cut->depth[v] > cut->level)
@@ -186,7 +187,7 @@ static GEOSGeometry *path_geometry(GEOSContextHandle_t geos, const Cut *cut, con
                                     : GEOSGeom_createLinearRing_r)(geos, sequence);
 }
 
-GEOSGeometry *geometry_of(GEOSContextHandle_t geos, const Cut *cut, uint32_t feature) {
+GEOSGeometry *geometry_of(GEOSContextHandle_t geos, const LevelView *cut, uint32_t feature) {
     static const int types[] = {GEOS_MULTIPOINT, GEOS_MULTILINESTRING, GEOS_MULTIPOLYGON};
     const Path *paths = cut->shapes->paths.items, *end = paths + cut->shapes->paths.count;
     Geometries parts = {0};
@@ -214,12 +215,10 @@ void rig_init(Rig *rig, const char *engine, unsigned threads) {
     ck_assert_ptr_nonnull(engine_find(engine));
     ck_assert_ok(method_init(&rig->method, engine_find(engine), NULL, false, NULL));
     ck_assert_ok(pool_create(threads, NULL, &rig->pool));
-    ck_assert_ok(metric_create(NULL, NULL, threads, &rig->plan.metric, NULL));
 }
 
 void rig_finish(Rig *rig) {
     solution_finish(&rig->solution);
-    metric_destroy(rig->plan.metric);
     pool_destroy(rig->pool);
     GEOS_finish_r(rig->geos);
 }
@@ -229,16 +228,16 @@ void rig_levels(Rig *rig, const double *levels, unsigned count) {
     rig->plan.level_count = count;
 }
 
-const SheetResult *rig_solve(Rig *rig, Sheet sheet) {
+const LayerResult *rig_solve(Rig *rig, LayerGeometry sheet) {
     solution_finish(&rig->solution);
     ck_assert_ok(
-        solve_levels(&rig->plan, &sheet, 1, pool_driver(rig->pool), &rig->solution, &rig->fault));
-    return rig->solution.sheets;
+        solve_levels(&rig->plan, &sheet, 1, pool_driver(rig->pool), &rig->solution, &rig->err));
+    return rig->solution.layers;
 }
 
-const SheetResult *rig_rank(Rig *rig, Sheet sheet) {
+const LayerResult *rig_rank(Rig *rig, LayerGeometry sheet) {
     solution_finish(&rig->solution);
     ck_assert_ok(
-        solve_ranks(&rig->plan, &sheet, 1, pool_driver(rig->pool), &rig->solution, &rig->fault));
-    return rig->solution.sheets;
+        solve_ranks(&rig->plan, &sheet, 1, pool_driver(rig->pool), &rig->solution, &rig->err));
+    return rig->solution.layers;
 }

@@ -29,7 +29,7 @@ void add_geometry(GEOSContextHandle_t geos, Shapes *shapes, const GEOSGeometry *
 Shapes shapes_of(GEOSContextHandle_t geos, const char *const *texts);
 
 /* One feature at a level, or whole if the cut has no depths. */
-GEOSGeometry *geometry_of(GEOSContextHandle_t geos, const Cut *cut, uint32_t feature);
+GEOSGeometry *geometry_of(GEOSContextHandle_t geos, const LevelView *cut, uint32_t feature);
 
 /* A plan in the coordinates' own units, with a pool; free it with rig_finish(). */
 typedef struct Rig {
@@ -38,7 +38,7 @@ typedef struct Rig {
     Plan plan;
     Pool *pool;
     Solution solution;
-    Fault fault;
+    Error err;
 } Rig;
 
 void rig_init(Rig *rig, const char *engine, unsigned threads);
@@ -50,7 +50,7 @@ void rig_finish(Rig *rig);
 void rig_levels(Rig *rig, const double *levels, unsigned count);
 
 /* Both must succeed. The result lasts until the next call. */
-const SheetResult *rig_solve(Rig *rig, Sheet sheet);
-const SheetResult *rig_rank(Rig *rig, Sheet sheet);
+const LayerResult *rig_solve(Rig *rig, LayerGeometry sheet);
+const LayerResult *rig_rank(Rig *rig, LayerGeometry sheet);
 
 #endif

@@ -26,15 +26,15 @@ static Shapes random_walks(Random *random, uint32_t lines, uint32_t steps, uint3
     return shapes;
 }
 
-static void build(Network *network, const Shapes *shapes, unsigned threads) {
-    const Scene scene = {.shapes = shapes,
-                         .scope = SCOPE_ALL,
-                         .half_turn = INFINITY,
-                         .sheet_count = 1,
-                         .sheet_ends = &shapes->feature_count};
+static void build(ArcGraph *graph, const Shapes *shapes, unsigned threads) {
+    const TopologyInput scene = {.shapes = shapes,
+                                 .scope = SCOPE_ALL,
+                                 .half_turn = INFINITY,
+                                 .layer_count = 1,
+                                 .layer_ends = &shapes->feature_count};
     Pool *pool;
     ck_assert_ok(pool_create(threads, NULL, &pool));
-    ck_assert_ok(network_build(network, &scene, pool_driver(pool)));
+    ck_assert_ok(arc_graph_build(graph, &scene, pool_driver(pool)));
     pool_destroy(pool);
 }
 
@@ -44,19 +44,19 @@ enum { SIDE = 400, MARGIN = 100, WIDTH = SIDE + 2 * MARGIN };
 START_TEST(vertices_are_twins_just_if_they_are_at_one_place) {
     Random random = {(uint64_t)_i};
     Shapes shapes = random_walks(&random, 3000, 30, SIDE, 3, true);
-    Network network = {0};
-    build(&network, &shapes, 1 + 2 * (unsigned)_i);
+    ArcGraph graph = {0};
+    build(&graph, &shapes, 1 + 2 * (unsigned)_i);
     uint32_t *ids = NEW_ZEROED(uint32_t, (size_t)WIDTH * WIDTH);
     EXPECT(ids, "no memory");
     for (uint32_t v = 0; v < shapes.points.count; v++) {
         const Point p = shapes.points.items[v];
         uint32_t *id = &ids[(size_t)(p.x + MARGIN) * WIDTH + (size_t)(p.y + MARGIN)];
-        *id = *id ? *id : network.twin[v] + 1;
-        EXPECT(network.twin[v] == *id - 1 && point_equal(shapes.points.items[*id - 1], p),
+        *id = *id ? *id : graph.twin[v] + 1;
+        EXPECT(graph.twin[v] == *id - 1 && point_equal(shapes.points.items[*id - 1], p),
                "vertex %u", v);
     }
     free(ids);
-    network_finish(&network);
+    arc_graph_finish(&graph);
     shapes_finish(&shapes);
 }
 END_TEST
@@ -69,8 +69,8 @@ static bool segments_cross(const Point *a, const Point *b) {
 START_TEST(every_crossing_is_found_once) {
     Random random = {(uint64_t)_i};
     Shapes shapes = random_walks(&random, 1 + 6 * (uint32_t)_i, 70, 60, 4, false);
-    Network network = {0};
-    build(&network, &shapes, 2);
+    ArcGraph graph = {0};
+    build(&graph, &shapes, 2);
     const Path *paths = shapes.paths.items;
     uint64_t crossings = 0;
     for (const Path *a = paths; a < paths + shapes.paths.count; a++)
@@ -78,9 +78,9 @@ START_TEST(every_crossing_is_found_once) {
             for (uint32_t i = a->first; i + 1 < a->first + a->count; i++)
                 for (uint32_t j = b->first; j + 1 < b->first + b->count; j++)
                     crossings += segments_cross(shapes.points.items + i, shapes.points.items + j);
-    ck_assert_uint_eq(network.findings->crossings, crossings);
-    ck_assert_uint_eq(network.findings->arcs, shapes.paths.count);
-    network_finish(&network);
+    ck_assert_uint_eq(graph.findings->crossings, crossings);
+    ck_assert_uint_eq(graph.findings->arcs, shapes.paths.count);
+    arc_graph_finish(&graph);
     shapes_finish(&shapes);
 }
 END_TEST

@@ -18,8 +18,8 @@ START_TEST(a_search_finds_each_box_that_meets_it_once) {
     for (uint32_t i = 0; i < counts[_i]; i++)
         boxes[i] = random_box(&random);
     Arena scratch = {0};
-    BoxTree tree;
-    ck_assert_ok(box_tree_build(&tree, boxes, counts[_i], &scratch));
+    BoxIndex tree;
+    ck_assert_ok(box_index_build(&tree, boxes, counts[_i], &scratch));
     for (int round = 0; round < 200; round++) {
         unsigned found[MOST] = {0};
         BoxSearch search = box_search(&tree, random_box(&random));
@@ -28,7 +28,7 @@ START_TEST(a_search_finds_each_box_that_meets_it_once) {
         for (uint32_t i = 0; i < counts[_i]; i++)
             EXPECT(found[i] == box_meets(boxes[i], search.box), "box %u: %u times", i, found[i]);
     }
-    box_tree_finish(&tree);
+    box_index_finish(&tree);
     arena_finish(&scratch);
 }
 END_TEST

@@ -44,9 +44,9 @@ START_TEST(lengths_are_those_of_the_shortest_geodesic) {
     const char *plane = places[_i].plane;
     PJ *official = proj_create_crs_to_crs(NULL, places[_i].crs, plane ? plane : "EPSG:4326", NULL);
     PJ *locate = proj_normalize_for_visualization(NULL, official);
-    Ruler *ruler;
-    ck_assert_ok(ruler_create(places[_i].crs, plane, 1, &ruler, NULL));
-    Lens lens = ruler_lens(ruler, 0);
+    DistanceMeter *distance_meter;
+    ck_assert_ok(distance_meter_create(places[_i].crs, plane, 1, &distance_meter, NULL));
+    Lens lens = distance_meter_local(distance_meter, 0);
     Random random = {_i};
     for (int round = 0; round < 40; round++) {
         Point p[3];
@@ -60,7 +60,7 @@ START_TEST(lengths_are_those_of_the_shortest_geodesic) {
         if (lens_is_sharp(&lens, estimate))
             ck_assert_double_eq_tol(estimate, truth, 0.01 * truth);
     }
-    ruler_destroy(ruler);
+    distance_meter_destroy(distance_meter);
     proj_destroy(locate);
     proj_destroy(official);
 }
@@ -69,24 +69,24 @@ END_TEST
 START_TEST(a_segment_that_ends_at_the_pole_is_followed) {
     const Point point = {44, -89.8}, a = {44, -89.6}, b = {-10, -90};
     PJ *locate = proj_create(NULL, "+proj=noop");
-    Ruler *ruler;
-    ck_assert_ok(ruler_create("EPSG:4326", NULL, 1, &ruler, NULL));
-    Lens lens = ruler_lens(ruler, 0);
+    DistanceMeter *distance_meter;
+    ck_assert_ok(distance_meter_create("EPSG:4326", NULL, 1, &distance_meter, NULL));
+    Lens lens = distance_meter_local(distance_meter, 0);
     ck_assert(lens_focus(&lens, point));
     ck_assert_double_eq_tol(lens_measure(&lens, point, a, b),
                             walked_distance(locate, false, point, a, b), 1);
-    ruler_destroy(ruler);
+    distance_meter_destroy(distance_meter);
     proj_destroy(locate);
 }
 END_TEST
 
 START_TEST(a_point_beyond_the_pole_cannot_be_measured) {
-    Ruler *ruler;
-    ck_assert_ok(ruler_create("EPSG:4326", NULL, 1, &ruler, NULL));
-    Lens lens = ruler_lens(ruler, 0);
+    DistanceMeter *distance_meter;
+    ck_assert_ok(distance_meter_create("EPSG:4326", NULL, 1, &distance_meter, NULL));
+    Lens lens = distance_meter_local(distance_meter, 0);
     ck_assert(lens_focus(&lens, (Point){0, 90}));
     ck_assert(!lens_focus(&lens, (Point){0, 91}));
-    ruler_destroy(ruler);
+    distance_meter_destroy(distance_meter);
 }
 END_TEST
 

@@ -87,7 +87,8 @@ static bool collide(GEOSContextHandle_t geos, const GEOSGeometry *a, const GEOSG
     return GEOSIntersects_r(geos, a, b);
 }
 
-static void count_slowly(const Atlas *source, const Atlas *level, uint32_t counts[FLAW_KINDS]) {
+static void count_slowly(const ShapeIndex *source, const ShapeIndex *level,
+                         uint32_t counts[FLAW_KINDS]) {
     GEOSContextHandle_t geos = GEOS_init_r();
     GEOSGeometry *before[FEATURES], *after[FEATURES];
     bool valid[FEATURES];
@@ -115,35 +116,35 @@ START_TEST(errors_validity_and_collisions_agree_with_brute_force) {
     for (uint32_t f = 0; f < FEATURES; f++)
         partner[f] = f;
     Pool *pool;
-    Ruler *ruler;
-    Atlas source;
+    DistanceMeter *distance_meter;
+    ShapeIndex source;
     ck_assert_ok(pool_create(1 + _i % 3, NULL, &pool));
-    ck_assert_ok(ruler_create(NULL, NULL, 3, &ruler, NULL));
-    ck_assert_ok(atlas_init(&source, &map.source, &pool_driver(pool)->arena));
-    const Charge charge = {.source = &source,
-                           .validity = (uint8_t[FEATURES]){0},
-                           .level = &map.level,
-                           .partner = partner,
-                           .ruler = ruler,
-                           .tolerance = TOLERANCE};
+    ck_assert_ok(distance_meter_create(NULL, NULL, 3, &distance_meter, NULL));
+    ck_assert_ok(shape_index_init(&source, &map.source, &pool_driver(pool)->arena));
+    const VerifyInput input = {.source = &source,
+                               .validity = (uint8_t[FEATURES]){0},
+                               .level = &map.level,
+                               .partner = partner,
+                               .distance_meter = distance_meter,
+                               .tolerance = TOLERANCE};
     Traced traced = {0};
-    Verdict verdict = {0};
-    ck_assert_ok(judge_level(&charge, pool_driver(pool), &traced, &verdict));
-    for (size_t i = 0; i < verdict.flaws.count; i++)
-        found[verdict.flaws.items[i].kind] += verdict.flaws.items[i].count;
+    VerifyResult result = {0};
+    ck_assert_ok(verify_level(&input, pool_driver(pool), &traced, &result));
+    for (size_t i = 0; i < result.flaws.count; i++)
+        found[result.flaws.items[i].kind] += result.flaws.items[i].count;
 
-    count_slowly(&source, &traced.atlas, expected);
+    count_slowly(&source, &traced.shape_index, expected);
     ck_assert_uint_gt(expected[FLAW_COLLISIONS], 0);
     ck_assert_uint_eq(found[FLAW_COLLISIONS], expected[FLAW_COLLISIONS]);
     ck_assert_uint_eq(found[FLAW_INVALID], expected[FLAW_INVALID]);
     ck_assert_uint_eq(found[FLAW_BEYOND], map.beyond);
     ck_assert_uint_eq(found[FLAW_MOVED] + found[FLAW_PARTS], 0);
-    ck_assert_double_eq_tol(verdict.max_error, map.max_error, 1e-9);
+    ck_assert_double_eq_tol(result.max_error, map.max_error, 1e-9);
 
-    free(verdict.flaws.items);
+    free(result.flaws.items);
     traced_finish(&traced);
-    atlas_finish(&source);
-    ruler_destroy(ruler);
+    shape_index_finish(&source);
+    distance_meter_destroy(distance_meter);
     pool_destroy(pool);
     shapes_finish(&map.source);
     shapes_finish(&map.level);

@@ -37,38 +37,38 @@ const char *zl_option_name(const char *owner, size_t index) {
     return option ? option->name : NULL;
 }
 
-typedef struct Texts {
+typedef struct CatalogueTexts {
     const char *about[ZL_TOPIC_CHOICES + 1];
-} Texts;
+} CatalogueTexts;
 
-static Texts option_texts(const char *owner, const char *name) {
+static CatalogueTexts option_texts(const char *owner, const char *name) {
     const Option *option;
     for (size_t index = 0; (option = option_at(owner, index)); index++)
         if (strcmp(option->name, name) == 0)
-            return (Texts){{[ZL_TOPIC_SUMMARY] = option->summary,
-                            [ZL_TOPIC_DEFAULT] = option->preset,
-                            [ZL_TOPIC_CHOICES] = option->choices}};
-    return (Texts){0};
+            return (CatalogueTexts){{[ZL_TOPIC_SUMMARY] = option->summary,
+                                     [ZL_TOPIC_DEFAULT] = option->preset,
+                                     [ZL_TOPIC_CHOICES] = option->choices}};
+    return (CatalogueTexts){0};
 }
 
-static Texts owner_texts(const char *owner) {
+static CatalogueTexts owner_texts(const char *owner) {
     const Engine *engine = engine_find(owner);
     if (engine)
-        return (Texts){{[ZL_TOPIC_SUMMARY] = engine->summary,
-                        [ZL_TOPIC_COST] = engine->cost,
-                        [ZL_TOPIC_GIVES_UP] = engine->gives_up,
-                        [ZL_TOPIC_DEFAULT] = engine->measure}};
+        return (CatalogueTexts){{[ZL_TOPIC_SUMMARY] = engine->summary,
+                                 [ZL_TOPIC_COST] = engine->cost,
+                                 [ZL_TOPIC_GIVES_UP] = engine->gives_up,
+                                 [ZL_TOPIC_DEFAULT] = engine->measure}};
     const Measure *measure = measure_find(owner);
     if (measure)
-        return (Texts){
+        return (CatalogueTexts){
             {[ZL_TOPIC_SUMMARY] = measure->summary, [ZL_TOPIC_GIVES_UP] = measure->gives_up}};
-    return (Texts){0};
+    return (CatalogueTexts){0};
 }
 
 const char *zl_describe(const char *owner, const char *option, zl_topic topic) {
     if (!owner || (unsigned)topic > ZL_TOPIC_CHOICES)
         return NULL;
-    const Texts texts = option ? option_texts(owner, option) : owner_texts(owner);
+    const CatalogueTexts texts = option ? option_texts(owner, option) : owner_texts(owner);
     return texts.about[topic];
 }
 

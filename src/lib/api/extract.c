@@ -11,13 +11,12 @@ struct zl_index {
     IndexNode *nodes;
 };
 
-zl_status vertices_by_rank(const uint32_t *ranks, uint32_t count, uint32_t *vertices,
-                           Fault *fault) {
+zl_status vertices_by_rank(const uint32_t *ranks, uint32_t count, uint32_t *vertices, Error *err) {
     const uint32_t inner = count - 2;
     memset(vertices, 0, inner * sizeof *vertices);
     for (uint32_t v = 1; v <= inner; v++) {
         if (ranks[v] < 1 || ranks[v] > inner || vertices[ranks[v] - 1] != 0)
-            return FAIL(fault, ZL_INVALID,
+            return FAIL(err, ZL_INVALID,
                         "vertex %u cannot have rank %u; give the inner vertices 1 to %u, each once",
                         v, ranks[v], inner);
         vertices[ranks[v] - 1] = v;

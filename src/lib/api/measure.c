@@ -28,7 +28,7 @@ static zl_status begin(zl_simplifier *simplifier) {
 static zl_status begin_shortcut(zl_simplifier *simplifier, size_t i, size_t j) {
     TRY(begin(simplifier));
     if (i >= j || j >= simplifier->curve.count)
-        return FAIL(&simplifier->fault, ZL_INVALID,
+        return FAIL(&simplifier->err, ZL_INVALID,
                     "there is no shortcut from vertex %zu to %zu; give i < j < %u", i, j,
                     simplifier->curve.count);
     return ZL_OK;
@@ -48,7 +48,7 @@ zl_status zl_shortcut_error(zl_simplifier *simplifier, size_t i, size_t j, doubl
 static zl_status decide(zl_simplifier *simplifier, size_t i, size_t j, double tolerance,
                         bool *within) {
     TRY(begin_shortcut(simplifier, i, j));
-    TRY(check_tolerance(tolerance, &simplifier->fault));
+    TRY(check_tolerance(tolerance, &simplifier->err));
     REQUIRE(simplifier, within);
     *within = frechet_within(&simplifier->gauge, i, j, tolerance);
     return ZL_OK;
@@ -65,14 +65,14 @@ static zl_status find_objectives(zl_simplifier *simplifier, const uint32_t *rank
     REQUIRE(simplifier, ranks);
     REQUIRE(simplifier, values);
     if (value_count > OBJECTIVE_COUNT)
-        return FAIL(&simplifier->fault, ZL_INVALID, "there are %d objectives, not %zu",
+        return FAIL(&simplifier->err, ZL_INVALID, "there are %d objectives, not %zu",
                     OBJECTIVE_COUNT, value_count);
     Worker *worker = simplifier_worker(simplifier);
     const uint32_t count = simplifier->curve.count;
     Order order = {TAKE(&worker->arena, uint32_t, count), TAKE(&worker->arena, double, count)};
     if (!order.vertex || !order.error)
         return ZL_NO_MEMORY;
-    TRY(vertices_by_rank(ranks, count, order.vertex, &simplifier->fault));
+    TRY(vertices_by_rank(ranks, count, order.vertex, &simplifier->err));
     TRY(order_measure(&simplifier->gauge, worker, &order));
     double objectives[OBJECTIVE_COUNT];
     TRY(order_objectives(&order, count, count - 2, &worker->arena, objectives));

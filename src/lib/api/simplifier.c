@@ -29,16 +29,16 @@ void zl_simplifier_destroy(zl_simplifier *simplifier) {
 }
 
 const char *zl_message(const zl_simplifier *simplifier) {
-    return simplifier->fault.text;
+    return simplifier->err.text;
 }
 
 static void clear_message(zl_simplifier *simplifier) {
-    simplifier->fault.text[0] = '\0';
+    simplifier->err.text[0] = '\0';
 }
 
 static zl_status with_message(zl_simplifier *simplifier, zl_status status) {
-    if (status != ZL_OK && !simplifier->fault.text[0])
-        fault_format(&simplifier->fault, "%s", zl_status_text(status));
+    if (status != ZL_OK && !simplifier->err.text[0])
+        error_format(&simplifier->err, "%s", zl_status_text(status));
     return status;
 }
 
@@ -50,17 +50,17 @@ static void close_gauge(zl_simplifier *simplifier) {
 zl_status zl_set_engine(zl_simplifier *simplifier, const char *engine, const char *measure) {
     clear_message(simplifier);
     REQUIRE(simplifier, engine);
-    Fault *fault = &simplifier->fault;
+    Error *err = &simplifier->err;
     const Engine *found = engine_find(engine);
     if (!found)
-        return FAIL(fault, ZL_INVALID, "there is no engine '%s'; zl_engine_name() lists them",
+        return FAIL(err, ZL_INVALID, "there is no engine '%s'; zl_engine_name() lists them",
                     engine);
     const Measure *named = measure ? measure_find(measure) : NULL;
     if (measure && !named)
-        return FAIL(fault, ZL_INVALID, "there is no measure '%s'; zl_measure_name() lists them",
+        return FAIL(err, ZL_INVALID, "there is no measure '%s'; zl_measure_name() lists them",
                     measure);
     Method plain;
-    TRY(method_init(&plain, found, named, false, fault));
+    TRY(method_init(&plain, found, named, false, err));
     simplifier->plain = plain;
     if (method_init(&simplifier->timed, found, named, true, NULL) != ZL_OK)
         simplifier->timed.engine = NULL;
@@ -72,9 +72,9 @@ zl_status zl_set_option(zl_simplifier *simplifier, const char *setting) {
     clear_message(simplifier);
     REQUIRE(simplifier, setting);
     Method plain = simplifier->plain, timed = simplifier->timed;
-    TRY(method_set(&plain, setting, &simplifier->fault));
+    TRY(method_set(&plain, setting, &simplifier->err));
     if (timed.engine)
-        TRY(method_set(&timed, setting, &simplifier->fault));
+        TRY(method_set(&timed, setting, &simplifier->err));
     simplifier->plain = plain;
     simplifier->timed = timed;
     close_gauge(simplifier);
@@ -84,7 +84,7 @@ zl_status zl_set_option(zl_simplifier *simplifier, const char *setting) {
 zl_status zl_set_threads(zl_simplifier *simplifier, unsigned threads) {
     clear_message(simplifier);
     if (threads < 1 || threads > MOST_THREADS)
-        return FAIL(&simplifier->fault, ZL_INVALID, "cannot use %u threads; give 1 to %d", threads,
+        return FAIL(&simplifier->err, ZL_INVALID, "cannot use %u threads; give 1 to %d", threads,
                     MOST_THREADS);
     Pool *pool = NULL;
     TRY(with_message(simplifier, pool_create(threads, &simplifier->cancelled, &pool)));
@@ -105,7 +105,7 @@ static zl_status copy_column(zl_simplifier *simplifier, const char *name, const 
     for (size_t k = 0; k < count; k++) {
         copy[k] = values[k * stride];
         if (!(fabs(copy[k]) <= CURVE_MAX_VALUE))
-            return FAIL(&simplifier->fault, ZL_INVALID,
+            return FAIL(&simplifier->err, ZL_INVALID,
                         "vertex %zu has %s = %g; give finite numbers of size up to %g", k, name,
                         copy[k], CURVE_MAX_VALUE);
     }
@@ -113,14 +113,14 @@ static zl_status copy_column(zl_simplifier *simplifier, const char *name, const 
     return ZL_OK;
 }
 
-static zl_status check_shape(size_t count, size_t stride, Fault *fault) {
+static zl_status check_shape(size_t count, size_t stride, Error *err) {
     if (count < 2)
-        return FAIL(fault, ZL_INVALID, "a line needs two or more vertices, not %zu", count);
+        return FAIL(err, ZL_INVALID, "a line needs two or more vertices, not %zu", count);
     if (count > MOST_VERTICES)
-        return FAIL(fault, ZL_TOO_LARGE, "a line may have %zu vertices, not %zu; cut it in parts",
+        return FAIL(err, ZL_TOO_LARGE, "a line may have %zu vertices, not %zu; cut it in parts",
                     MOST_VERTICES, count);
     if (stride == 0 || stride > PTRDIFF_MAX / sizeof(double) / count)
-        return FAIL(fault, ZL_INVALID, "the stride cannot be %zu; it is 1 for separate arrays",
+        return FAIL(err, ZL_INVALID, "the stride cannot be %zu; it is 1 for separate arrays",
                     stride);
     return ZL_OK;
 }
@@ -133,7 +133,7 @@ zl_status zl_set_line(zl_simplifier *simplifier, const double *x, const double *
     close_gauge(simplifier);
     REQUIRE(simplifier, x);
     REQUIRE(simplifier, y);
-    TRY(check_shape(count, stride, &simplifier->fault));
+    TRY(check_shape(count, stride, &simplifier->err));
     Curve curve = {.count = (uint32_t)count};
     TRY(copy_column(simplifier, "x", x, count, stride, &curve.x));
     TRY(copy_column(simplifier, "y", y, count, stride, &curve.y));
@@ -141,7 +141,7 @@ zl_status zl_set_line(zl_simplifier *simplifier, const double *x, const double *
         TRY(copy_column(simplifier, "t", t, count, stride, &curve.t));
     for (size_t k = 1; t && k < count; k++)
         if (curve.t[k] < curve.t[k - 1])
-            return FAIL(&simplifier->fault, ZL_INVALID,
+            return FAIL(&simplifier->err, ZL_INVALID,
                         "time goes back at vertex %zu; sort the vertices by time", k);
     simplifier->curve = curve;
     simplifier->after_line = arena_mark(&simplifier->line_arena);
@@ -163,16 +163,16 @@ size_t zl_vertex_limit(const zl_simplifier *simplifier, size_t level_count) {
 
 zl_status simplifier_begin(zl_simplifier *simplifier, const Method **method) {
     clear_message(simplifier);
-    Fault *fault = &simplifier->fault;
+    Error *err = &simplifier->err;
     *method = method_of(simplifier);
     if (simplifier->curve.count == 0)
-        return FAIL(fault, ZL_INVALID, "there is no line; give one with zl_set_line()");
+        return FAIL(err, ZL_INVALID, "there is no line; give one with zl_set_line()");
     if (simplifier->curve.t && !simplifier->timed.engine)
-        return FAIL(fault, ZL_INVALID,
+        return FAIL(err, ZL_INVALID,
                     "engine %s has no default measure for a line with times; name one",
                     (*method)->engine->name);
     if (!simplifier->curve.t && (*method)->measure->needs_time)
-        return FAIL(fault, ZL_INVALID, "measure %s needs times; give them to zl_set_line()",
+        return FAIL(err, ZL_INVALID, "measure %s needs times; give them to zl_set_line()",
                     (*method)->measure->name);
     return ZL_OK;
 }
@@ -182,8 +182,8 @@ zl_status simplifier_end(zl_simplifier *simplifier, zl_status status) {
     return with_message(simplifier, status);
 }
 
-zl_status check_tolerance(double tolerance, Fault *fault) {
+zl_status check_tolerance(double tolerance, Error *err) {
     return tolerance >= 0
                ? ZL_OK
-               : FAIL(fault, ZL_INVALID, "a tolerance cannot be %g; give zero or more", tolerance);
+               : FAIL(err, ZL_INVALID, "a tolerance cannot be %g; give zero or more", tolerance);
 }

@@ -13,7 +13,7 @@ struct zl_simplifier {
     Method plain, timed;
     Pool *pool;
     atomic_bool cancelled;
-    Fault fault;
+    Error err;
 
     Arena line_arena; /* the line's columns, then the gauge's state */
     ArenaMark after_line;
@@ -33,14 +33,14 @@ static inline Worker *simplifier_worker(zl_simplifier *simplifier) {
 
 /* Refuses a NULL argument by name. */
 #define REQUIRE(simplifier, pointer)                                                               \
-    TRY((pointer) ? ZL_OK : FAIL(&(simplifier)->fault, ZL_INVALID, #pointer " must not be NULL"))
+    TRY((pointer) ? ZL_OK : FAIL(&(simplifier)->err, ZL_INVALID, #pointer " must not be NULL"))
 
-zl_status check_tolerance(double tolerance, Fault *fault);
+zl_status check_tolerance(double tolerance, Error *err);
 
 /* As zl_traits(). */
 unsigned engine_traits(const Engine *engine);
 
 /* Lists the inner vertices by rank; fails unless those ranks are 1 to count - 2, each once. */
-zl_status vertices_by_rank(const uint32_t *ranks, uint32_t count, uint32_t *vertices, Fault *fault);
+zl_status vertices_by_rank(const uint32_t *ranks, uint32_t count, uint32_t *vertices, Error *err);
 
 #endif

@@ -20,17 +20,17 @@ static const Service stations_service = {ZL_TRAIT_STATIONS, "stations", "curve"}
 static zl_status begin(zl_simplifier *simplifier, const Service *service, size_t level_count,
                        const Method **method) {
     TRY(simplifier_begin(simplifier, method));
-    Fault *fault = &simplifier->fault;
+    Error *err = &simplifier->err;
     const Engine *engine = (*method)->engine;
     if (!(engine_traits(engine) & service->trait))
-        return FAIL(fault, ZL_INVALID, "engine %s gives no %s; use one that does, such as %s",
+        return FAIL(err, ZL_INVALID, "engine %s gives no %s; use one that does, such as %s",
                     engine->name, service->result, service->example);
     if (level_count < 1 || level_count > ZL_MAX_LEVELS)
-        return FAIL(fault, ZL_INVALID, "cannot make %zu levels; ask for 1 to %d", level_count,
+        return FAIL(err, ZL_INVALID, "cannot make %zu levels; ask for 1 to %d", level_count,
                     ZL_MAX_LEVELS);
     const size_t limit = zl_vertex_limit(simplifier, level_count);
     if (simplifier->curve.count > limit)
-        return FAIL(fault, ZL_TOO_LARGE,
+        return FAIL(err, ZL_TOO_LARGE,
                     "the line has %u vertices and engine %s takes %zu; use auto or greedy",
                     simplifier->curve.count, engine->name, limit);
     return worker_cancelled(simplifier_worker(simplifier)) ? ZL_CANCELLED : ZL_OK;
@@ -68,9 +68,9 @@ static zl_status begin_levels(zl_simplifier *simplifier, const double *tolerance
                               size_t level_count, const Method **method, uint8_t **depth) {
     TRY(begin(simplifier, &levels_service, level_count, method));
     REQUIRE(simplifier, tolerances);
-    TRY(method_check_levels(*method, level_count, &simplifier->fault));
+    TRY(method_check_levels(*method, level_count, &simplifier->err));
     for (size_t level = 0; level < level_count; level++)
-        TRY(check_tolerance(tolerances[level], &simplifier->fault));
+        TRY(check_tolerance(tolerances[level], &simplifier->err));
     *depth = TAKE(&simplifier_worker(simplifier)->arena, uint8_t, simplifier->curve.count);
     return *depth ? ZL_OK : ZL_NO_MEMORY;
 }
@@ -157,7 +157,7 @@ static zl_status find_stations(zl_simplifier *simplifier, double tolerance, zl_s
                                size_t *station_count, size_t *least_links) {
     const Method *method;
     TRY(begin(simplifier, &stations_service, 1, &method));
-    TRY(check_tolerance(tolerance, &simplifier->fault));
+    TRY(check_tolerance(tolerance, &simplifier->err));
     REQUIRE(simplifier, stations);
     REQUIRE(simplifier, station_count);
     const Curve *curve = &simplifier->curve;

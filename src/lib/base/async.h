@@ -6,22 +6,22 @@
 #include <stdbool.h>
 
 /* Starts zeroed. */
-typedef struct Errand {
+typedef struct AsyncCall {
     pthread_t thread;
     bool running;
-} Errand;
+} AsyncCall;
 
-static inline void errand_start(Errand *errand, void *(*run)(void *), void *context) {
-    errand->running = pthread_create(&errand->thread, NULL, run, context) == 0;
-    if (!errand->running)
+static inline void async_start(AsyncCall *async, void *(*run)(void *), void *context) {
+    async->running = pthread_create(&async->thread, NULL, run, context) == 0;
+    if (!async->running)
         run(context);
 }
 
 /* Returns at once if none is running. */
-static inline void errand_await(Errand *errand) {
-    if (errand->running)
-        pthread_join(errand->thread, NULL);
-    errand->running = false;
+static inline void async_wait(AsyncCall *async) {
+    if (async->running)
+        pthread_join(async->thread, NULL);
+    async->running = false;
 }
 
 #endif

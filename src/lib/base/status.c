@@ -21,14 +21,14 @@ const char *zl_status_text(zl_status status) {
     return "failed";
 }
 
-void fault_format(Fault *fault, const char *format, ...) {
-    if (!fault)
+void error_format(Error *err, const char *format, ...) {
+    if (!err)
         return;
     /* Formatted apart, so that a message may quote the one it replaces. */
-    Fault next;
+    Error next;
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(next.text, sizeof next.text, format, arguments);
     va_end(arguments);
-    *fault = next;
+    *err = next;
 }

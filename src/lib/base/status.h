@@ -5,14 +5,14 @@
 #include <zoomline/status.h>
 
 /* One line that names the cause and the remedy. Empty when the status says it all. */
-typedef struct Fault {
+typedef struct Error {
     char text[1024];
-} Fault;
+} Error;
 
-void fault_format(Fault *fault, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void error_format(Error *err, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* Writes the message, unless `fault` is NULL, and has the value `status`. */
-#define FAIL(fault, status, ...) (fault_format(fault, __VA_ARGS__), (status))
+#define FAIL(err, status, ...) (error_format(err, __VA_ARGS__), (status))
 
 /* Returns from the calling function if `call` fails. Only where nothing needs releasing. */
 #define TRY(call)                                                                                  \

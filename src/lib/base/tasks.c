@@ -4,22 +4,22 @@ typedef struct Tasks {
     NumberedTask task;
     void *context;
     atomic_int status;
-    Fault *fault;
+    Error *err;
 } Tasks;
 
 static zl_status run_task(void *context, size_t number, size_t end, Worker *worker) {
     (void)end;
     Tasks *tasks = context;
-    Fault fault = {""};
-    const zl_status status = tasks->task(tasks->context, number, worker, &fault);
+    Error err = {""};
+    const zl_status status = tasks->task(tasks->context, number, worker, &err);
     int fine = ZL_OK;
     if (status != ZL_OK && atomic_compare_exchange_strong(&tasks->status, &fine, (int)status))
-        *tasks->fault = fault;
+        *tasks->err = err;
     return status;
 }
 
-zl_status tasks_run(Worker *worker, size_t count, NumberedTask task, void *context, Fault *fault) {
-    Tasks tasks = {task, context, ZL_OK, fault};
+zl_status tasks_run(Worker *worker, size_t count, NumberedTask task, void *context, Error *err) {
+    Tasks tasks = {task, context, ZL_OK, err};
     const zl_status status = parallel_for(worker, count, 1, run_task, &tasks);
     const zl_status first = (zl_status)atomic_load(&tasks.status);
     return first != ZL_OK ? first : status;
@@ -31,17 +31,17 @@ typedef struct Turn {
     bool filled;
 } Turn;
 
-static zl_status take_turn(void *context, size_t number, Worker *worker, Fault *fault) {
+static zl_status take_turn(void *context, size_t number, Worker *worker, Error *err) {
     Turn *turn = context;
     const Relay *relay = turn->relay;
-    return number ? relay->use(relay->context, !turn->empty, fault)
-                  : relay->fill(relay->context, turn->empty, &turn->filled, worker, fault);
+    return number ? relay->use(relay->context, !turn->empty, err)
+                  : relay->fill(relay->context, turn->empty, &turn->filled, worker, err);
 }
 
-zl_status relay_run(const Relay *relay, Worker *worker, Fault *fault) {
+zl_status relay_run(const Relay *relay, Worker *worker, Error *err) {
     Turn turn = {.relay = relay};
     do {
-        TRY(tasks_run(worker, turn.filled ? 2 : 1, take_turn, &turn, fault));
+        TRY(tasks_run(worker, turn.filled ? 2 : 1, take_turn, &turn, err));
         turn.empty = !turn.empty;
     } while (turn.filled);
     return ZL_OK;

@@ -9,13 +9,13 @@ extern const Option steps_option;
 
 /* A NULL measure picks the engine's default, which depends on whether the data has time. */
 zl_status method_init(Method *method, const Engine *engine, const Measure *measure, bool timed,
-                      Fault *fault);
+                      Error *err);
 
 /* Applies one KEY=VALUE. */
-zl_status method_set(Method *method, const char *setting, Fault *fault);
+zl_status method_set(Method *method, const char *setting, Error *err);
 
 /* Fails if a list of values does not have one for each level. */
-zl_status method_check_levels(const Method *method, unsigned level_count, Fault *fault);
+zl_status method_check_levels(const Method *method, unsigned level_count, Error *err);
 
 /* The most vertices that an arc may have; UINT32_MAX if there is no limit. */
 uint32_t method_limit(const Method *method, unsigned level_count);

@@ -3,25 +3,25 @@
 const char *const objective_names[OBJECTIVE_COUNT] = {"max", "sum", "sma", "smt", "ssa", "sst"};
 
 /* The ends of a run of removed vertices know each other, and the step that made its shortcut. */
-typedef struct Run {
+typedef struct RemovedRun {
     uint32_t length, step;
-} Run;
+} RemovedRun;
 
 /* For each step, the step that replaces its shortcut, or `steps` if none does. */
 static uint32_t *find_expiries(const Order *order, uint32_t count, uint32_t steps, Arena *arena) {
     uint32_t *expiry = TAKE(arena, uint32_t, steps + 1);
-    Run *runs = TAKE(arena, Run, count);
+    RemovedRun *runs = TAKE(arena, RemovedRun, count);
     if (!expiry || !runs)
         return NULL;
     for (uint32_t v = 0; v < count; v++)
-        runs[v] = (Run){0, steps}; /* the spare entry takes the writes for source segments */
+        runs[v] = (RemovedRun){0, steps}; /* the spare entry takes the writes for source segments */
     for (uint32_t step = 0; step < steps; step++) {
         const uint32_t v = order->vertex[step];
-        const Run left = runs[v - 1], right = runs[v + 1];
+        const RemovedRun left = runs[v - 1], right = runs[v + 1];
         expiry[left.step] = expiry[right.step] = step;
         expiry[step] = steps;
         runs[v - left.length] = runs[v + right.length] =
-            (Run){left.length + 1 + right.length, step};
+            (RemovedRun){left.length + 1 + right.length, step};
     }
     return expiry;
 }

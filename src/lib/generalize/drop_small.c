@@ -7,9 +7,9 @@
 enum { DIRECTIONS = 8 };
 
 typedef struct Finder {
-    Smalls *smalls;
-    Network *network;
-    const Ruler *ruler;
+    SmallPaths *small_paths;
+    ArcGraph *graph;
+    const ArcMetric *metric;
 } Finder;
 
 /* The greatest of its widths in a few directions, raised to a bound on its diameter. */
@@ -30,45 +30,45 @@ static double diameter_of(const Curve *curve) {
 }
 
 /* A closed line that other lines meet holds a network together. */
-static bool may_go(const Network *network, uint32_t index) {
-    const Path *path = &network->paths[index];
-    const Scene *scene = &network->scene;
-    for (uint32_t k = 0; scene->locked && k < path->count; k++)
-        if (scene->locked[path->first + k])
+static bool may_go(const ArcGraph *graph, uint32_t index) {
+    const Path *path = &graph->paths[index];
+    const TopologyInput *input = &graph->input;
+    for (uint32_t k = 0; input->locked && k < path->count; k++)
+        if (input->locked[path->first + k])
             return false;
-    const uint32_t id = network->twin[path->first];
-    const bool attached = network->first_use[index + 1] - network->first_use[index] > 1 ||
-                          (network->marks[id] & MARK_TOUCH);
-    return !scene->time && !scene_is_obstacle(scene, path->feature) && path->count > 3 &&
-           id == network->twin[path->first + path->count - 1] &&
+    const uint32_t id = graph->twin[path->first];
+    const bool attached = graph->first_use[index + 1] - graph->first_use[index] > 1 ||
+                          (graph->marks[id] & MARK_TOUCH);
+    return !input->time && !feature_is_obstacle(input, path->feature) && path->count > 3 &&
+           id == graph->twin[path->first + path->count - 1] &&
            (path->kind >= PATH_SHELL || !attached);
 }
 
 static zl_status measure_paths(void *context, size_t first, size_t end, Worker *worker) {
     const Finder *finder = context;
-    const Network *network = finder->network;
+    const ArcGraph *graph = finder->graph;
     for (size_t index = first; index < end; index++) {
-        const Path *path = &network->paths[index];
-        finder->smalls->size[index] = INFINITY;
-        if (!may_go(network, (uint32_t)index))
+        const Path *path = &graph->paths[index];
+        finder->small_paths->size[index] = INFINITY;
+        if (!may_go(graph, (uint32_t)index))
             continue;
         const ArenaMark mark = arena_mark(&worker->arena);
-        Scaled scaled;
-        TRY(finder->ruler->scale(finder->ruler->context, network->points,
-                                 network->twin + path->first, path->count, worker, &scaled));
-        finder->smalls->size[index] = scaled_to_ground(&scaled, diameter_of(&scaled.curve));
+        ScaledCurve scaled;
+        TRY(ground_curve(finder->metric->ground, graph->points, graph->twin + path->first,
+                         path->count, worker, &scaled));
+        finder->small_paths->size[index] = scaled_to_ground(&scaled, diameter_of(&scaled.curve));
         arena_release(&worker->arena, mark);
     }
     return ZL_OK;
 }
 
-static void keep_largest_parts(const Network *network, double *size) {
-    const size_t count = network->scene.shapes->paths.count;
+static void keep_largest_parts(const ArcGraph *graph, double *size) {
+    const size_t count = graph->input.shapes->paths.count;
     for (size_t largest = 0, index = 1; index <= count; index++) {
-        if (index == count || network->paths[index].feature != network->paths[largest].feature) {
+        if (index == count || graph->paths[index].feature != graph->paths[largest].feature) {
             size[largest] = INFINITY;
             largest = index;
-        } else if (network->paths[index].kind != PATH_HOLE && size[index] > size[largest]) {
+        } else if (graph->paths[index].kind != PATH_HOLE && size[index] > size[largest]) {
             largest = index;
         }
     }
@@ -80,14 +80,13 @@ static uint32_t cluster_of(uint32_t *cluster, uint32_t path) {
     return path;
 }
 
-static void join_clusters(const Network *network, uint32_t *cluster) {
-    const uint32_t count = (uint32_t)network->scene.shapes->paths.count;
+static void join_clusters(const ArcGraph *graph, uint32_t *cluster) {
+    const uint32_t count = (uint32_t)graph->input.shapes->paths.count;
     for (uint32_t path = 0; path < count; path++) {
         cluster[path] = path;
-        for (uint32_t use = network->first_use[path]; use < network->first_use[path + 1]; use++) {
+        for (uint32_t use = graph->first_use[path]; use < graph->first_use[path + 1]; use++) {
             const uint32_t a = cluster_of(cluster, path);
-            const uint32_t b =
-                cluster_of(cluster, network->arcs.items[network->uses.items[use]].path);
+            const uint32_t b = cluster_of(cluster, graph->arcs.items[graph->uses.items[use]].path);
             cluster[a > b ? a : b] = a < b ? a : b;
         }
     }
@@ -95,68 +94,68 @@ static void join_clusters(const Network *network, uint32_t *cluster) {
         cluster[path] = cluster[cluster[path]];
 }
 
-static bool encloses(const Network *network, const Path *ring, Box box, Chunk chunk) {
-    const uint32_t last = chunk_last(network, chunk);
+static bool encloses(const ArcGraph *graph, const Path *ring, Box box, Chunk chunk) {
+    const uint32_t last = chunk_last(graph, chunk);
     uint32_t slot = chunk.first;
     do {
-        const Point a = slot_point(network, slot), b = slot_point(network, slot + (slot < last));
+        const Point a = slot_point(graph, slot), b = slot_point(graph, slot + (slot < last));
         const Point middle = {a.x + (b.x - a.x) / 2, a.y + (b.y - a.y) / 2};
-        if (box_holds(box, middle) && winding(network->points + ring->first, ring->count, middle))
+        if (box_holds(box, middle) && winding(graph->points + ring->first, ring->count, middle))
             return true;
     } while (++slot < last);
     return false;
 }
 
-static bool list_enclosures(Smalls *smalls, const Network *network, uint32_t index) {
-    const Path *ring = &network->paths[index];
+static bool list_enclosures(SmallPaths *small_paths, const ArcGraph *graph, uint32_t index) {
+    const Path *ring = &graph->paths[index];
     const Arc own = {.path = index};
     Box box = EMPTY_BOX;
     for (uint32_t k = 0; k < ring->count; k++)
-        box = box_with(box, network->points[ring->first + k]);
-    Search search;
-    search_start(&search, &network->tree, box);
+        box = box_with(box, graph->points[ring->first + k]);
+    RTreeSearch search;
+    search_start(&search, &graph->tree, box);
     for (uint32_t leaf, latest = index; search_next(&search, &leaf);) {
-        const Arc *other = &network->arcs.items[network->chunks[leaf].arc];
-        if (other->path == latest || smalls->cluster[other->path] == smalls->cluster[index] ||
-            !arcs_interact(network, &own, other) ||
-            !encloses(network, ring, box, network->chunks[leaf]))
+        const Arc *other = &graph->arcs.items[graph->chunks[leaf].arc];
+        if (other->path == latest ||
+            small_paths->cluster[other->path] == small_paths->cluster[index] ||
+            !arcs_interact(graph, &own, other) || !encloses(graph, ring, box, graph->chunks[leaf]))
             continue;
         latest = other->path;
-        if (!LIST_PUSH(&smalls->enclosures, (Enclosure){index, latest}))
+        if (!LIST_PUSH(&small_paths->enclosures, (Enclosure){index, latest}))
             return false;
     }
     return true;
 }
 
-zl_status smalls_find(Smalls *smalls, Network *network, const Ruler *ruler, double largest,
-                      Worker *worker) {
-    const size_t count = network->scene.shapes->paths.count;
-    smalls->size = NEW(double, count);
-    smalls->cluster = NEW(uint32_t, count);
-    if (!smalls->size || !smalls->cluster)
+zl_status small_paths_find(SmallPaths *small_paths, ArcGraph *graph, const ArcMetric *metric,
+                           double largest, Worker *worker) {
+    const size_t count = graph->input.shapes->paths.count;
+    small_paths->size = NEW(double, count);
+    small_paths->cluster = NEW(uint32_t, count);
+    if (!small_paths->size || !small_paths->cluster)
         return ZL_NO_MEMORY;
-    TRY(parallel_for(worker, count, 64, measure_paths, &(Finder){smalls, network, ruler}));
-    keep_largest_parts(network, smalls->size);
-    join_clusters(network, smalls->cluster);
-    if (!network->guarded)
+    TRY(parallel_for(worker, count, 64, measure_paths, &(Finder){small_paths, graph, metric}));
+    keep_largest_parts(graph, small_paths->size);
+    join_clusters(graph, small_paths->cluster);
+    if (!graph->guarded)
         return ZL_OK;
-    TRY(network_fit(network, NULL, worker));
+    TRY(arc_graph_fit(graph, NULL, worker));
     for (uint32_t index = 0; index < count; index++) {
-        const uint32_t arc = network->uses.items[network->first_use[index]];
-        if (smalls->size[index] > largest * ruler_factor(ruler, arc))
-            smalls->size[index] = INFINITY;
-        if (isfinite(smalls->size[index]) && network->paths[index].kind >= PATH_SHELL &&
-            !list_enclosures(smalls, network, index))
+        const uint32_t arc = graph->uses.items[graph->first_use[index]];
+        if (small_paths->size[index] > largest * arc_factor(metric, arc))
+            small_paths->size[index] = INFINITY;
+        if (isfinite(small_paths->size[index]) && graph->paths[index].kind >= PATH_SHELL &&
+            !list_enclosures(small_paths, graph, index))
             return ZL_NO_MEMORY;
     }
     return ZL_OK;
 }
 
-void smalls_finish(Smalls *smalls) {
-    free(smalls->size);
-    free(smalls->cluster);
-    free(smalls->enclosures.items);
-    *smalls = (Smalls){0};
+void small_paths_finish(SmallPaths *small_paths) {
+    free(small_paths->size);
+    free(small_paths->cluster);
+    free(small_paths->enclosures.items);
+    *small_paths = (SmallPaths){0};
 }
 
 static bool prolong(uint8_t *life, unsigned least) {
@@ -166,33 +165,34 @@ static bool prolong(uint8_t *life, unsigned least) {
     return true;
 }
 
-void smalls_lives(const Smalls *smalls, const Ruler *ruler, const Tolerances *tolerances,
-                  uint8_t *lives) {
-    const Network *network = ruler->network;
-    const uint32_t count = (uint32_t)network->scene.shapes->paths.count;
-    memset(lives, 0, count);
+void small_paths_depths(const SmallPaths *small_paths, const ArcMetric *metric,
+                        const Tolerances *tolerances, uint8_t *path_depth) {
+    const ArcGraph *graph = metric->graph;
+    const uint32_t count = (uint32_t)graph->input.shapes->paths.count;
+    memset(path_depth, 0, count);
     for (uint32_t path = 0; path < count; path++) {
-        const double size = smalls->size[path];
-        for (uint32_t use = network->first_use[path]; use < network->first_use[path + 1]; use++) {
+        const double size = small_paths->size[path];
+        for (uint32_t use = graph->first_use[path]; use < graph->first_use[path + 1]; use++) {
             unsigned life = isinf(size) ? tolerances->count : 0;
             while (life < tolerances->count &&
-                   size > arc_tolerance(ruler, tolerances, network->uses.items[use], life))
+                   size > arc_tolerance(metric, tolerances, graph->uses.items[use], life))
                 life++;
-            prolong(&lives[smalls->cluster[path]], life);
+            prolong(&path_depth[small_paths->cluster[path]], life);
         }
     }
     for (bool changed = true; changed;) {
         changed = false;
-        for (size_t k = 0; k < smalls->enclosures.count; k++) {
-            const Enclosure enclosure = smalls->enclosures.items[k];
-            changed |= prolong(&lives[smalls->cluster[enclosure.outer]],
-                               lives[smalls->cluster[enclosure.inner]]);
+        for (size_t k = 0; k < small_paths->enclosures.count; k++) {
+            const Enclosure enclosure = small_paths->enclosures.items[k];
+            changed |= prolong(&path_depth[small_paths->cluster[enclosure.outer]],
+                               path_depth[small_paths->cluster[enclosure.inner]]);
         }
         for (uint32_t path = 0, shell = 0; path < count; path++) {
-            shell = network->paths[path].kind == PATH_HOLE ? shell : path;
-            changed |= prolong(&lives[smalls->cluster[shell]], lives[smalls->cluster[path]]);
+            shell = graph->paths[path].kind == PATH_HOLE ? shell : path;
+            changed |= prolong(&path_depth[small_paths->cluster[shell]],
+                               path_depth[small_paths->cluster[path]]);
         }
     }
     for (uint32_t path = 0; path < count; path++)
-        lives[path] = lives[smalls->cluster[path]];
+        path_depth[path] = path_depth[small_paths->cluster[path]];
 }

@@ -14,19 +14,19 @@ typedef struct Enclosure {
 } Enclosure;
 
 /* Starts zeroed. */
-typedef struct Smalls {
+typedef struct SmallPaths {
     double *size;      /* for each path; infinite if it must stay */
     uint32_t *cluster; /* for each path, the first that it is joined to */
     LIST(Enclosure) enclosures;
-} Smalls;
+} SmallPaths;
 
 /* Paths larger than `largest` are taken to stay. */
-zl_status smalls_find(Smalls *smalls, Network *network, const Ruler *ruler, double largest,
-                      Worker *worker);
-void smalls_finish(Smalls *smalls);
+zl_status small_paths_find(SmallPaths *small_paths, ArcGraph *graph, const ArcMetric *metric,
+                           double largest, Worker *worker);
+void small_paths_finish(SmallPaths *small_paths);
 
 /* Sets how many of the levels have each path. */
-void smalls_lives(const Smalls *smalls, const Ruler *ruler, const Tolerances *tolerances,
-                  uint8_t *lives);
+void small_paths_depths(const SmallPaths *small_paths, const ArcMetric *metric,
+                        const Tolerances *tolerances, uint8_t *path_depth);
 
 #endif

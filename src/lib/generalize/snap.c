@@ -6,8 +6,6 @@
  */
 #include "generalize/snap.h"
 
-#include "pipeline/validity.h"
-
 #include <string.h>
 
 #define END UINT32_MAX
@@ -27,10 +25,10 @@ typedef struct Hold {
     bool whole;
 } Hold;
 
-typedef struct Pass {
+typedef struct SnapPass {
     Solver *solver;
     const Hold *holds; /* for each feature */
-    Network network;
+    ArcGraph graph;
     uint32_t *feature;   /* for each vertex */
     uint32_t *next_twin; /* from each id through all the vertices at its place */
     uint8_t *searched;   /* for each id */
@@ -38,7 +36,7 @@ typedef struct Pass {
     size_t *nearest;     /* for each feature, 1 + its latest place in `near` */
     LIST(Near) near;
     Reshaping reshaping;
-} Pass;
+} SnapPass;
 
 static bool is_held(const Hold *hold, Point p) {
     for (size_t k = 0; k < hold->spots.count; k++)
@@ -47,17 +45,17 @@ static bool is_held(const Hold *hold, Point p) {
     return hold->whole;
 }
 
-static Box box_around(Frame frame, Point p, double distance) {
+static Box box_around(LocalScale frame, Point p, double distance) {
     const double dy = distance / frame.yy, dx = (distance + fabs(frame.xy) * dy) / frame.xx;
     return (Box){{p.x - dx, p.y - dy}, {p.x + dx, p.y + dy}};
 }
 
-static bool takes_part(const Network *network, const Arc *arc) {
+static bool takes_part(const ArcGraph *graph, const Arc *arc) {
     return !arc->shared && arc->count > 1 &&
-           !scene_is_obstacle(&network->scene, arc_feature(network, arc));
+           !feature_is_obstacle(&graph->input, arc_feature(graph, arc));
 }
 
-static bool has_feature(const Pass *pass, uint32_t id, uint32_t feature) {
+static bool has_feature(const SnapPass *pass, uint32_t id, uint32_t feature) {
     for (uint32_t v = id; v != END; v = pass->next_twin[v])
         if (pass->feature[v] == feature)
             return true;
@@ -65,9 +63,9 @@ static bool has_feature(const Pass *pass, uint32_t id, uint32_t feature) {
 }
 
 /* Of what is near one vertex, which starts at `first` in the list, each feature's nearest stays. */
-static bool offer(Pass *pass, size_t first, Near near) {
-    const Network *network = &pass->network;
-    const uint32_t feature = arc_feature(network, &network->arcs.items[near.arc]);
+static bool offer(SnapPass *pass, size_t first, Near near) {
+    const ArcGraph *graph = &pass->graph;
+    const uint32_t feature = arc_feature(graph, &graph->arcs.items[near.arc]);
     if (pass->nearest[feature] <= first) {
         pass->nearest[feature] = pass->near.count + 1;
         return LIST_PUSH(&pass->near, near);
@@ -78,33 +76,33 @@ static bool offer(Pass *pass, size_t first, Near near) {
     return true;
 }
 
-static Point offset_between(Frame frame, Point from, Point to) {
-    return frame_apply(frame, (Point){to.x - from.x, to.y - from.y});
+static Point offset_between(LocalScale frame, Point from, Point to) {
+    return local_scale_apply(frame, (Point){to.x - from.x, to.y - from.y});
 }
 
-static bool search_near(Pass *pass, uint32_t id, bool segments) {
-    const Network *network = &pass->network;
+static bool search_near(SnapPass *pass, uint32_t id, bool segments) {
+    const ArcGraph *graph = &pass->graph;
     const Plan *plan = pass->solver->plan;
-    const Point p = network->points[id];
+    const Point p = graph->points[id];
     if (pass->searched[id])
         return true;
     pass->searched[id] = true;
     for (uint32_t v = id; v != END; v = pass->next_twin[v])
         pass->present[pass->feature[v]] = id + 1;
-    Frame frame;
-    if (!metric_frame(plan->metric, p, pass->solver->worker, &frame))
+    LocalScale frame;
+    if (!ground_local_scale(plan->ground, p, pass->solver->worker, &frame))
         return true; /* reported when its arc is scaled */
     const size_t first = pass->near.count;
-    Search search;
-    search_start(&search, &network->tree, box_around(frame, p, plan->snap));
+    RTreeSearch search;
+    search_start(&search, &graph->tree, box_around(frame, p, plan->snap));
     for (uint32_t leaf; search_next(&search, &leaf);) {
-        const Chunk chunk = network->chunks[leaf];
-        const Arc *arc = &network->arcs.items[chunk.arc];
-        if (!takes_part(network, arc) || pass->present[arc_feature(network, arc)] == id + 1)
+        const Chunk chunk = graph->chunks[leaf];
+        const Arc *arc = &graph->arcs.items[chunk.arc];
+        if (!takes_part(graph, arc) || pass->present[arc_feature(graph, arc)] == id + 1)
             continue;
-        for (uint32_t slot = chunk.first; slot + segments <= chunk_last(network, chunk); slot++) {
-            const Point a = slot_point(network, slot), v = offset_between(frame, a, p);
-            const Point d = offset_between(frame, a, slot_point(network, slot + segments));
+        for (uint32_t slot = chunk.first; slot + segments <= chunk_last(graph, chunk); slot++) {
+            const Point a = slot_point(graph, slot), v = offset_between(frame, a, p);
+            const Point d = offset_between(frame, a, slot_point(graph, slot + segments));
             const double length = d.x * d.x + d.y * d.y;
             const double along =
                 length > 0 ? lesser(1, greater(0, (v.x * d.x + v.y * d.y) / length)) : 0;
@@ -117,42 +115,41 @@ static bool search_near(Pass *pass, uint32_t id, bool segments) {
     return true;
 }
 
-static zl_status open_pass(Pass *pass, const Stock *stock, bool segments) {
-    Network *network = &pass->network;
-    const Scene scene = stock_scene(stock, pass->solver->plan);
-    TRY(network_build(network, &scene, pass->solver->worker));
-    TRY(network_fit(network, NULL, pass->solver->worker));
-    const size_t count = scene.shapes->points.count;
+static zl_status open_pass(SnapPass *pass, const LayerSet *set, bool segments) {
+    ArcGraph *graph = &pass->graph;
+    const TopologyInput input = layer_set_topology(set, pass->solver->plan);
+    TRY(arc_graph_build(graph, &input, pass->solver->worker));
+    TRY(arc_graph_fit(graph, NULL, pass->solver->worker));
+    const size_t count = input.shapes->points.count;
     pass->feature = NEW(uint32_t, count);
     pass->next_twin = NEW(uint32_t, count);
     pass->searched = NEW_ZEROED(uint8_t, count);
-    pass->present = NEW_ZEROED(uint32_t, scene.shapes->feature_count);
-    pass->nearest = NEW_ZEROED(size_t, scene.shapes->feature_count);
+    pass->present = NEW_ZEROED(uint32_t, input.shapes->feature_count);
+    pass->nearest = NEW_ZEROED(size_t, input.shapes->feature_count);
     if (!pass->feature || !pass->next_twin || !pass->searched || !pass->present || !pass->nearest)
         return ZL_NO_MEMORY;
     memset(pass->next_twin, 0xff, count * sizeof(uint32_t));
-    for (const Path *path = network->paths; path < network->paths + scene.shapes->paths.count;
-         path++)
+    for (const Path *path = graph->paths; path < graph->paths + input.shapes->paths.count; path++)
         for (uint32_t v = path->first; v < path->first + path->count; v++) {
             pass->feature[v] = path->feature;
-            if (network->twin[v] != v) {
-                pass->next_twin[v] = pass->next_twin[network->twin[v]];
-                pass->next_twin[network->twin[v]] = v;
+            if (graph->twin[v] != v) {
+                pass->next_twin[v] = pass->next_twin[graph->twin[v]];
+                pass->next_twin[graph->twin[v]] = v;
             }
         }
-    for (size_t index = 0; index < network->arcs.count; index++) {
-        const Arc *arc = &network->arcs.items[index];
+    for (size_t index = 0; index < graph->arcs.count; index++) {
+        const Arc *arc = &graph->arcs.items[index];
         if (worker_cancelled(pass->solver->worker))
             return ZL_CANCELLED;
-        for (uint32_t k = 0; takes_part(network, arc) && k < arc->count; k++)
-            if (!search_near(pass, network->ids.items[arc->first + k], segments))
+        for (uint32_t k = 0; takes_part(graph, arc) && k < arc->count; k++)
+            if (!search_near(pass, graph->ids.items[arc->first + k], segments))
                 return ZL_NO_MEMORY;
     }
     return ZL_OK;
 }
 
-static void close_pass(Pass *pass) {
-    network_finish(&pass->network);
+static void close_pass(SnapPass *pass) {
+    arc_graph_finish(&pass->graph);
     free(pass->feature);
     free(pass->next_twin);
     free(pass->searched);
@@ -171,22 +168,22 @@ static int by_distance(const void *a, const void *b) {
     return (first->slot > second->slot) - (first->slot < second->slot);
 }
 
-typedef enum Role { FREE, ANCHOR, MOVED } Role;
+typedef enum SnapRole { FREE, ANCHOR, MOVED } SnapRole;
 
 /* Moves the twins of `id` onto `target`, unless one of their features is there already. */
-static bool try_move(Pass *pass, uint32_t id, uint32_t target, uint8_t *roles, Point *moved) {
-    const Network *network = &pass->network;
+static bool try_move(SnapPass *pass, uint32_t id, uint32_t target, uint8_t *roles, Point *moved) {
+    const ArcGraph *graph = &pass->graph;
     if (roles[id] != FREE || roles[target] == MOVED)
         return false;
     uint32_t last = id;
     for (uint32_t v = id; v != END; v = pass->next_twin[last = v])
-        if (is_held(&pass->holds[pass->feature[v]], network->points[id]) ||
-            (network->scene.locked && network->scene.locked[v]) ||
-            scene_is_obstacle(&network->scene, pass->feature[v]) ||
+        if (is_held(&pass->holds[pass->feature[v]], graph->points[id]) ||
+            (graph->input.locked && graph->input.locked[v]) ||
+            feature_is_obstacle(&graph->input, pass->feature[v]) ||
             has_feature(pass, target, pass->feature[v]))
             return false;
     for (uint32_t v = id; v != END; v = pass->next_twin[v])
-        moved[v] = network->points[target];
+        moved[v] = graph->points[target];
     pass->next_twin[last] = pass->next_twin[target];
     pass->next_twin[target] = id;
     roles[id] = MOVED;
@@ -194,25 +191,25 @@ static bool try_move(Pass *pass, uint32_t id, uint32_t target, uint8_t *roles, P
     return true;
 }
 
-static zl_status move_vertices(Pass *pass, Stock *result, const Stock *stock) {
-    TRY(open_pass(pass, stock, false));
-    const size_t count = stock->all.shapes->points.count;
+static zl_status move_vertices(SnapPass *pass, LayerSet *result, const LayerSet *set) {
+    TRY(open_pass(pass, set, false));
+    const size_t count = set->all.shapes->points.count;
     Point *moved = NEW(Point, count);
     uint8_t *roles = NEW_ZEROED(uint8_t, count);
     zl_status status = ZL_NO_MEMORY;
     if (moved && roles) {
         for (size_t v = 0; v < count; v++)
-            moved[v] = pass->network.points[v];
+            moved[v] = pass->graph.points[v];
         if (pass->near.count)
             qsort(pass->near.items, pass->near.count, sizeof(Near), by_distance);
         for (size_t k = 0; k < pass->near.count; k++) {
             const uint32_t a = pass->near.items[k].id;
-            const uint32_t b = pass->network.ids.items[pass->near.items[k].slot];
+            const uint32_t b = pass->graph.ids.items[pass->near.items[k].slot];
             if (!try_move(pass, a > b ? a : b, a > b ? b : a, roles, moved))
                 try_move(pass, a > b ? b : a, a > b ? a : b, roles, moved);
         }
         pass->reshaping.moved = moved;
-        status = stock_reshape(result, stock, &pass->reshaping);
+        status = layer_set_reshape(result, set, &pass->reshaping);
     }
     free(moved);
     free(roles);
@@ -229,27 +226,27 @@ static int by_place(const void *a, const void *b) {
 }
 
 /* Finds the segment in its path, where it is one of the source's. */
-static bool add_insertion(Pass *pass, Near near) {
-    const Network *network = &pass->network;
-    const Path *path = &network->paths[network->arcs.items[near.arc].path];
-    const uint32_t *ends = network->ids.items + near.slot, last = path->first + path->count - 1;
+static bool add_insertion(SnapPass *pass, Near near) {
+    const ArcGraph *graph = &pass->graph;
+    const Path *path = &graph->paths[graph->arcs.items[near.arc].path];
+    const uint32_t *ends = graph->ids.items + near.slot, last = path->first + path->count - 1;
     for (uint32_t v = ends[0]; v != END; v = pass->next_twin[v]) {
-        if (v < path->first || v >= last || network->twin[v + 1] != ends[1])
+        if (v < path->first || v >= last || graph->twin[v + 1] != ends[1])
             continue;
         return LIST_PUSH(&pass->reshaping.insertions,
-                         (Insertion){v, v, v + 1, near.along, network->points[near.id]});
+                         (Insertion){v, v, v + 1, near.along, graph->points[near.id]});
     }
     return true;
 }
 
-static zl_status add_vertices(Pass *pass, Stock *result, const Stock *stock) {
-    TRY(open_pass(pass, stock, true));
-    const Network *network = &pass->network;
+static zl_status add_vertices(SnapPass *pass, LayerSet *result, const LayerSet *set) {
+    TRY(open_pass(pass, set, true));
+    const ArcGraph *graph = &pass->graph;
     for (size_t k = 0; k < pass->near.count; k++) {
         const Near near = pass->near.items[k];
-        const uint32_t feature = arc_feature(network, &network->arcs.items[near.arc]);
+        const uint32_t feature = arc_feature(graph, &graph->arcs.items[near.arc]);
         if (near.along > 0 && near.along < 1 &&
-            !is_held(&pass->holds[feature], network->points[near.id]) && !add_insertion(pass, near))
+            !is_held(&pass->holds[feature], graph->points[near.id]) && !add_insertion(pass, near))
             return ZL_NO_MEMORY;
     }
     Insertion *items = pass->reshaping.insertions.items;
@@ -260,13 +257,13 @@ static zl_status add_vertices(Pass *pass, Stock *result, const Stock *stock) {
         if (count == 0 || by_place(&items[count - 1], &items[k]) != 0)
             items[count++] = items[k];
     pass->reshaping.insertions.count = count;
-    return stock_reshape(result, stock, &pass->reshaping);
+    return layer_set_reshape(result, set, &pass->reshaping);
 }
 
-static void count_changes(Solver *solver, const Stock *before, const Stock *moved,
-                          const Stock *after, const Hold *holds) {
-    for (uint32_t sheet = 0; sheet < before->sheet_count; sheet++) {
-        const uint32_t start = sheet_start(before, sheet), stop = before->sheet_ends[sheet];
+static void count_changes(Solver *solver, const LayerSet *before, const LayerSet *moved,
+                          const LayerSet *after, const Hold *holds) {
+    for (uint32_t layer = 0; layer < before->layer_count; layer++) {
+        const uint32_t start = layer_start(before, layer), stop = before->layer_ends[layer];
         const size_t first = first_vertex_of(before->all.shapes, start);
         const size_t end = first_vertex_of(before->all.shapes, stop);
         uint64_t count = first_vertex_of(after->all.shapes, stop) -
@@ -274,7 +271,7 @@ static void count_changes(Solver *solver, const Stock *before, const Stock *move
         for (size_t v = first; v < end; v++)
             count += !point_equal(before->all.shapes->points.items[v],
                                   moved->all.shapes->points.items[v]);
-        Findings *findings = &solver->solution->sheets[sheet].findings;
+        Findings *findings = &solver->solution->layers[layer].findings;
         *findings = (Findings){.snapped = count};
         for (uint32_t feature = start; feature < stop; feature++)
             findings->unsnapped += holds[feature].whole || holds[feature].spots.count;
@@ -291,9 +288,9 @@ static bool differs(const Shapes *before, const Shapes *after, uint32_t feature)
 }
 
 static bool widen_hold(Hold *hold, const Solver *solver, Point fault) {
-    Frame frame;
+    LocalScale frame;
     hold->whole = isnan(fault.x) || hold->spots.count == MOST_SPOTS || is_held(hold, fault) ||
-                  !metric_frame(solver->plan->metric, fault, solver->worker, &frame);
+                  !ground_local_scale(solver->plan->ground, fault, solver->worker, &frame);
     return hold->whole ||
            LIST_PUSH(&hold->spots, box_around(frame, fault, SPOT_REACH * solver->plan->snap));
 }
@@ -305,13 +302,14 @@ typedef struct Review {
     bool spoiled;
 } Review;
 
-static zl_status review_feature(Review *review, GEOSContextHandle_t geos, uint32_t feature) {
+static zl_status review_feature(Review *review, uint32_t feature) {
+    const ValidityTest test = review->solver->plan->validity;
     for (PathKind kind = PATH_LINE; kind <= PATH_SHELL; kind++) {
         Validity now, then;
-        TRY(feature_validity(geos, review->after, feature, kind, &now));
+        TRY(test(review->after, feature, kind, &now));
         if (now.sound)
             continue;
-        TRY(feature_validity(geos, review->before, feature, kind, &then));
+        TRY(test(review->before, feature, kind, &then));
         if (!then.sound)
             continue;
         review->spoiled = true;
@@ -322,54 +320,52 @@ static zl_status review_feature(Review *review, GEOSContextHandle_t geos, uint32
 }
 
 static zl_status review_features(Review *review) {
-    GEOSContextHandle_t geos = GEOS_init_r();
-    if (!geos)
-        return ZL_NO_MEMORY;
     zl_status status = ZL_OK;
     for (uint32_t feature = 0; status == ZL_OK && feature < review->before->feature_count;
          feature++)
         if (worker_cancelled(review->solver->worker))
             status = ZL_CANCELLED;
         else if (differs(review->before, review->after, feature))
-            status = review_feature(review, geos, feature);
-    GEOS_finish_r(geos);
+            status = review_feature(review, feature);
     return status;
 }
 
-static zl_status snap_once(Stock *snapped, Solver *solver, const Stock *stock, const Hold *holds) {
-    Pass first = {.solver = solver, .holds = holds}, second = first;
-    Stock moved = {0};
-    zl_status status = move_vertices(&first, &moved, stock);
+static zl_status snap_once(LayerSet *snapped, Solver *solver, const LayerSet *set,
+                           const Hold *holds) {
+    SnapPass first = {.solver = solver, .holds = holds}, second = first;
+    LayerSet moved = {0};
+    zl_status status = move_vertices(&first, &moved, set);
     close_pass(&first);
     if (status == ZL_OK)
         status = add_vertices(&second, snapped, &moved);
     close_pass(&second);
     if (status == ZL_OK)
-        count_changes(solver, stock, &moved, snapped, holds);
+        count_changes(solver, set, &moved, snapped, holds);
     owned_finish(&moved.owned);
     return status;
 }
 
-static zl_status snap_and_review(Stock *snapped, Solver *solver, const Stock *stock, Hold *holds) {
+static zl_status snap_and_review(LayerSet *snapped, Solver *solver, const LayerSet *set,
+                                 Hold *holds) {
     for (;;) {
         owned_finish(&snapped->owned);
-        TRY(snap_once(snapped, solver, stock, holds));
-        Review review = {solver, stock->all.shapes, snapped->all.shapes, holds, false};
+        TRY(snap_once(snapped, solver, set, holds));
+        Review review = {solver, set->all.shapes, snapped->all.shapes, holds, false};
         TRY(review_features(&review));
         if (!review.spoiled)
             return ZL_OK;
     }
 }
 
-zl_status snap_stock(Stock *snapped, Solver *solver, const Stock *stock) {
-    if (solver->plan->scope != SCOPE_ALL || stock->all.time || stock->all.error)
-        return FAIL(solver->fault, ZL_INVALID,
+zl_status snap_layers(LayerSet *snapped, Solver *solver, const LayerSet *set) {
+    if (solver->plan->scope != SCOPE_ALL || set->all.time || set->all.error)
+        return FAIL(solver->err, ZL_INVALID,
                     "--snap needs --topology layer or dataset, and data without times or ranks");
-    const uint32_t count = stock->all.shapes->feature_count;
+    const uint32_t count = set->all.shapes->feature_count;
     Hold *holds = NEW_ZEROED(Hold, count);
     if (!holds)
         return ZL_NO_MEMORY;
-    const zl_status status = snap_and_review(snapped, solver, stock, holds);
+    const zl_status status = snap_and_review(snapped, solver, set, holds);
     for (uint32_t feature = 0; feature < count; feature++)
         free(holds[feature].spots.items);
     free(holds);

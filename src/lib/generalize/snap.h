@@ -5,6 +5,6 @@
 #include "solve/arc_runner.h"
 
 /* Makes `snapped`, which starts zeroed, and counts the changes in the solution. */
-zl_status snap_stock(Stock *snapped, Solver *solver, const Stock *stock);
+zl_status snap_layers(LayerSet *snapped, Solver *solver, const LayerSet *set);
 
 #endif

@@ -23,9 +23,9 @@ static void add(Expansion *sum, double value) {
 }
 
 static void add_product(Expansion *sum, double a, double b) {
-    const double product = a * b;
-    add(sum, fma(a, b, -product));
-    add(sum, product);
+    const double writer = a * b;
+    add(sum, fma(a, b, -writer));
+    add(sum, writer);
 }
 
 int orientation_exact(Point a, Point b, Point c) {

@@ -24,16 +24,16 @@ typedef struct Rect {
 
 #define EMPTY_RECT ((Rect){INFINITY, INFINITY, -INFINITY, -INFINITY})
 
-typedef struct BoxNode {
+typedef struct RTreeNode {
     float x0[FAN], y0[FAN], x1[FAN], y1[FAN];
-} BoxNode;
+} RTreeNode;
 
-typedef struct BoxTree {
+typedef struct RTree {
     Point origin;
     unsigned tiers;
     uint32_t start[MAX_TIERS + 1]; /* of each tier's nodes; tier 0 holds the leaves */
-    BoxNode *nodes;                /* released with free() */
-} BoxTree;
+    RTreeNode *nodes;              /* released with free() */
+} RTree;
 
 static inline float rect_coordinate(double offset) {
     return (float)lesser(greater(offset, -FLT_MAX), FLT_MAX);
@@ -46,19 +46,19 @@ static inline Rect rect_of(Point origin, Box box) {
                   rect_coordinate(box.high.x - origin.x), rect_coordinate(box.high.y - origin.y)};
 }
 
-static inline void node_set(BoxNode *node, unsigned k, Rect rect) {
+static inline void node_set(RTreeNode *node, unsigned k, Rect rect) {
     node->x0[k] = rect.x0;
     node->y0[k] = rect.y0;
     node->x1[k] = rect.x1;
     node->y1[k] = rect.y1;
 }
 
-static inline Rect node_get(const BoxNode *node, unsigned k) {
+static inline Rect node_get(const RTreeNode *node, unsigned k) {
     return (Rect){node->x0[k], node->y0[k], node->x1[k], node->y1[k]};
 }
 
 /* The boxes of the FAN segments between one more points. */
-static inline void node_from_path(BoxNode *restrict node, const float *x, const float *y) {
+static inline void node_from_path(RTreeNode *restrict node, const float *x, const float *y) {
 #pragma GCC unroll 1 /* which leaves the loop to be vectorized */
     for (unsigned k = 0; k < FAN; k++) {
         node->x0[k] = x[k] < x[k + 1] ? x[k] : x[k + 1];
@@ -69,7 +69,7 @@ static inline void node_from_path(BoxNode *restrict node, const float *x, const 
 }
 
 /* The rectangle around all of the node's. */
-static inline Rect node_bounds(const BoxNode *node) {
+static inline Rect node_bounds(const RTreeNode *node) {
     Rect all = EMPTY_RECT;
     for (unsigned k = 0; k < FAN; k++) {
         all.x0 = node->x0[k] < all.x0 ? node->x0[k] : all.x0;
@@ -81,7 +81,7 @@ static inline Rect node_bounds(const BoxNode *node) {
 }
 
 /* A bit for each of the node's boxes that meets the rectangle. */
-static inline unsigned node_meets(const BoxNode *node, Rect rect) {
+static inline unsigned node_meets(const RTreeNode *node, Rect rect) {
     unsigned mask = 0;
 #ifdef __SSE2__
     for (unsigned k = 0; k < FAN; k += 4) {
@@ -105,34 +105,34 @@ static inline uint32_t leaf_nodes(uint32_t leaves) {
 }
 
 /* Every leaf must be set before the first refit. `origin` is any point near them. */
-zl_status tree_init(BoxTree *tree, uint32_t leaves, Point origin);
+zl_status rtree_init(RTree *tree, uint32_t leaves, Point origin);
 
 /* Threads may set different leaves at once. Searches see the change after a refit or a raise. */
-static inline void tree_set(BoxTree *tree, uint32_t leaf, Box box) {
+static inline void rtree_set(RTree *tree, uint32_t leaf, Box box) {
     node_set(&tree->nodes[leaf / FAN], leaf % FAN, rect_of(tree->origin, box));
 }
 
-static inline Rect tree_get(const BoxTree *tree, uint32_t leaf) {
+static inline Rect rtree_get(const RTree *tree, uint32_t leaf) {
     return node_get(&tree->nodes[leaf / FAN], leaf % FAN);
 }
 
-void tree_refit(BoxTree *tree);
+void rtree_refit(RTree *tree);
 
 /* Refits only the nodes above one leaf. */
-void tree_raise(BoxTree *tree, uint32_t leaf);
+void rtree_raise(RTree *tree, uint32_t leaf);
 
 /* Makes a leaf and the nodes above it hold one more point. */
-void tree_widen(BoxTree *tree, uint32_t leaf, Point point);
+void rtree_widen(RTree *tree, uint32_t leaf, Point point);
 
-typedef struct Search {
-    const BoxTree *tree;
+typedef struct RTreeSearch {
+    const RTree *tree;
     Rect rect;
     unsigned tier;
     uint32_t node;            /* within its tier */
     unsigned left[MAX_TIERS]; /* the children that are still to be visited */
-} Search;
+} RTreeSearch;
 
-static inline void search_rect(Search *search, const BoxTree *tree, Rect rect) {
+static inline void search_rect(RTreeSearch *search, const RTree *tree, Rect rect) {
     search->tree = tree;
     search->rect = rect;
     search->tier = tree->tiers - 1;
@@ -140,13 +140,13 @@ static inline void search_rect(Search *search, const BoxTree *tree, Rect rect) {
     search->left[search->tier] = node_meets(&tree->nodes[tree->start[search->tier]], search->rect);
 }
 
-static inline void search_start(Search *search, const BoxTree *tree, Box box) {
+static inline void search_start(RTreeSearch *search, const RTree *tree, Box box) {
     search_rect(search, tree, rect_of(tree->origin, box));
 }
 
 /* The leaves that meet the box, from the last to the first. */
-static inline bool search_next(Search *search, uint32_t *leaf) {
-    const BoxTree *tree = search->tree;
+static inline bool search_next(RTreeSearch *search, uint32_t *leaf) {
+    const RTree *tree = search->tree;
     for (unsigned tier = search->tier; tier < tree->tiers;) {
         if (!search->left[tier]) {
             search->node /= FAN;

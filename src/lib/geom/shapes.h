@@ -44,11 +44,11 @@ static inline bool path_is_ring(const Shapes *shapes, const Path *path) {
  */
 enum { DEPTH_START = UINT8_MAX };
 
-typedef struct Cut {
+typedef struct LevelView {
     const Shapes *shapes; /* the source's, or a copy with the same paths and other vertices */
     const uint8_t *depth;
     unsigned level;
-} Cut;
+} LevelView;
 
 /*
  * gls_error and gls_rank for each vertex of `shapes`. Every ring has a vertex whose error is
@@ -56,7 +56,7 @@ typedef struct Cut {
  * first, and the turned ring has that vertex once; the ranks allow for this.
  */
 typedef struct Ranks {
-    const Shapes *shapes; /* as in a Cut */
+    const Shapes *shapes; /* as in a LevelView */
     const double *error;
     const uint32_t *rank;
 } Ranks;

@@ -9,7 +9,7 @@
  * depths until every level is sound, and keeps them nested and within the tolerances. Adds the
  * vertices that it gave back to the network's findings.
  */
-zl_status guard_levels(Network *network, const Ruler *ruler, const Tolerances *tolerances,
+zl_status guard_levels(ArcGraph *graph, const ArcMetric *metric, const Tolerances *tolerances,
                        uint8_t *depth, Worker *worker);
 
 /* The steps of each arc's order, from the index of its first slot on, down to the arc's floor. */
@@ -27,7 +27,7 @@ static inline uint32_t arc_steps(const Arc *arc) {
  * Sets, for each slot, the tolerance from which it is gone, or ZL_NEVER. The cut at any tolerance
  * is sound and within it. Slots that go above `limit` may get ZL_NEVER; those below are the same.
  */
-zl_status guard_orders(Network *network, const Ruler *ruler, const Removals *removals, double limit,
-                       double *death, Worker *worker);
+zl_status guard_ranks(ArcGraph *graph, const ArcMetric *metric, const Removals *removals,
+                      double limit, double *removed_at, Worker *worker);
 
 #endif

@@ -14,10 +14,10 @@ typedef struct Waiter {
     uint32_t slot, arc, next; /* index + 1, or 0 */
 } Waiter;
 
-typedef struct OrderGuard {
-    Network *network;
-    Thinning thinning;
-    double *death;
+typedef struct RankGuard {
+    ArcGraph *graph;
+    RankState thinning;
+    double *removed_at;
     uint8_t *alive; /* for each slot, as the tree is to see it */
     size_t fitted, dead;
     uint32_t *first_waiter; /* for each slot */
@@ -25,8 +25,8 @@ typedef struct OrderGuard {
     Events *bands, round;
     LIST(size_t) starts; /* of each arc's events in the round, and their end */
     double until;
-    Outbox *outboxes;
-} OrderGuard;
+    RankScratch *outboxes;
+} RankGuard;
 
 static size_t band_of(double time) {
     uint64_t bits;
@@ -41,24 +41,24 @@ static double band_end(size_t band) {
     return time;
 }
 
-static bool post(OrderGuard *guard, Event event) {
+static bool post(RankGuard *guard, Event event) {
     return event.time >= ZL_NEVER || LIST_PUSH(&guard->bands[band_of(event.time)], event);
 }
 
-static bool wake(OrderGuard *guard, Wait wait) {
-    const Thinning *thinning = &guard->thinning;
+static bool wake(RankGuard *guard, Wait wait) {
+    const RankState *thinning = &guard->thinning;
     if (thinning->standing[wait.slot] == GONE || thinning->due[wait.slot] >= 0 ||
         thinning->blocker[wait.slot] != wait.blocker)
         return true;
-    const double time = greater(guard->death[wait.blocker], thinning->progress[wait.arc].now);
+    const double time = greater(guard->removed_at[wait.blocker], thinning->progress[wait.arc].now);
     thinning->due[wait.slot] = time;
     return post(guard, (Event){time, wait.slot, wait.arc});
 }
 
-static bool publish_deaths(OrderGuard *guard, const Outbox *outbox) {
+static bool publish_deaths(RankGuard *guard, const RankScratch *outbox) {
     for (size_t k = 0; k < outbox->deaths.count; k++) {
         const Event event = outbox->deaths.items[k];
-        guard->death[event.slot] = event.time;
+        guard->removed_at[event.slot] = event.time;
         guard->alive[event.slot] = false;
         for (uint32_t at = guard->first_waiter[event.slot]; at;) {
             const Waiter waiter = guard->waiters.items[at - 1];
@@ -71,7 +71,7 @@ static bool publish_deaths(OrderGuard *guard, const Outbox *outbox) {
     return true;
 }
 
-static bool publish_waits(OrderGuard *guard, const Outbox *outbox) {
+static bool publish_waits(RankGuard *guard, const RankScratch *outbox) {
     for (size_t k = 0; k < outbox->waits.count; k++) {
         const Wait wait = outbox->waits.items[k];
         uint32_t *first = &guard->first_waiter[wait.blocker];
@@ -87,19 +87,19 @@ static bool publish_waits(OrderGuard *guard, const Outbox *outbox) {
     return true;
 }
 
-static bool publish(OrderGuard *guard, Outbox *outbox) {
+static bool publish(RankGuard *guard, RankScratch *outbox) {
     bool fine = publish_deaths(guard, outbox) && publish_waits(guard, outbox);
     for (size_t k = 0; fine && k < outbox->events.count; k++)
         fine = post(guard, outbox->events.items[k]);
     for (size_t k = 0; k < outbox->held.count; k++)
-        path_findings(guard->network, guard->network->arcs.items[outbox->held.items[k]].path)
+        path_findings(guard->graph, guard->graph->arcs.items[outbox->held.items[k]].path)
             ->guarded++;
     outbox->deaths.count = outbox->waits.count = outbox->events.count = outbox->held.count = 0;
     return fine;
 }
 
 /* Moves the band's events into the round, sorted by arc. */
-static zl_status open_round(OrderGuard *guard, Events *band, Arena *arena) {
+static zl_status open_round(RankGuard *guard, Events *band, Arena *arena) {
     const size_t count = band->count;
     const ArenaMark mark = arena_mark(arena);
     Keyed *keys = TAKE(arena, Keyed, count);
@@ -122,7 +122,7 @@ static zl_status open_round(OrderGuard *guard, Events *band, Arena *arena) {
 }
 
 static zl_status visit_arcs(void *context, size_t first, size_t end, Worker *worker) {
-    const OrderGuard *guard = context;
+    const RankGuard *guard = context;
     const size_t *starts = guard->starts.items;
     for (size_t k = first; k < end; k++)
         TRY(visit_arc(&guard->thinning, guard->round.items + starts[k], starts[k + 1] - starts[k],
@@ -130,11 +130,11 @@ static zl_status visit_arcs(void *context, size_t first, size_t end, Worker *wor
     return ZL_OK;
 }
 
-static zl_status run_band(OrderGuard *guard, size_t band, Worker *worker) {
+static zl_status run_band(RankGuard *guard, size_t band, Worker *worker) {
     /* Only between bands: within one, a vertex that has gone may still be there at earlier times.
      */
     if (2 * guard->dead > guard->fitted) {
-        TRY(network_fit(guard->network, guard->alive, worker));
+        TRY(arc_graph_fit(guard->graph, guard->alive, worker));
         guard->fitted -= guard->dead;
         guard->dead = 0;
     }
@@ -150,31 +150,31 @@ static zl_status run_band(OrderGuard *guard, size_t band, Worker *worker) {
     return ZL_OK;
 }
 
-static zl_status run_bands(OrderGuard *guard, double limit, Worker *worker) {
-    Network *network = guard->network;
-    const Thinning *thinning = &guard->thinning;
-    for (uint32_t slot = 0; slot < network->ids.count; slot++) {
-        thinning->links[slot] = (Link){slot - 1, slot + 1};
+static zl_status run_bands(RankGuard *guard, double limit, Worker *worker) {
+    ArcGraph *graph = guard->graph;
+    const RankState *thinning = &guard->thinning;
+    for (uint32_t slot = 0; slot < graph->ids.count; slot++) {
+        thinning->links[slot] = (SlotLink){slot - 1, slot + 1};
         guard->alive[slot] = true;
     }
-    for (uint32_t index = 0; index < network->arcs.count; index++) {
-        const Arc *arc = &network->arcs.items[index];
+    for (uint32_t index = 0; index < graph->arcs.count; index++) {
+        const Arc *arc = &graph->arcs.items[index];
         thinning->progress[index].booked = true;
         if (arc_steps(arc) &&
             !post(guard, (Event){thinning->removals->threshold[arc->first], arc->first, index}))
             return ZL_NO_MEMORY;
     }
-    guard->fitted = network->ids.count;
-    TRY(network_fit(network, NULL, worker));
+    guard->fitted = graph->ids.count;
+    TRY(arc_graph_fit(graph, NULL, worker));
     for (size_t band = 0; band <= band_of(lesser(limit, ZL_NEVER)); band++)
         if (guard->bands[band].count)
             TRY(run_band(guard, band, worker));
     return ZL_OK;
 }
 
-static void finish(OrderGuard *guard, unsigned workers) {
+static void finish(RankGuard *guard, unsigned workers) {
     for (unsigned k = 0; guard->outboxes && k < workers; k++) {
-        Outbox *outbox = &guard->outboxes[k];
+        RankScratch *outbox = &guard->outboxes[k];
         void *lists[] = {outbox->deaths.items, outbox->events.items, outbox->waits.items,
                          outbox->held.items,   outbox->heap.items,   outbox->chain.items,
                          outbox->points.items, outbox->slots.items};
@@ -183,7 +183,7 @@ static void finish(OrderGuard *guard, unsigned workers) {
     }
     for (size_t band = 0; guard->bands && band < BANDS; band++)
         free(guard->bands[band].items);
-    const Thinning *thinning = &guard->thinning;
+    const RankState *thinning = &guard->thinning;
     void *arrays[] = {thinning->links,    thinning->standing,  thinning->due,
                       thinning->blocker,  thinning->progress,  guard->alive,
                       guard->bands,       guard->first_waiter, guard->waiters.items,
@@ -192,36 +192,36 @@ static void finish(OrderGuard *guard, unsigned workers) {
         free(arrays[k]);
 }
 
-static void follow_orders(const Network *network, const Removals *removals, double *death) {
-    for (size_t index = 0; index < network->arcs.count; index++) {
-        const Arc *arc = &network->arcs.items[index];
+static void follow_orders(const ArcGraph *graph, const Removals *removals, double *removed_at) {
+    for (size_t index = 0; index < graph->arcs.count; index++) {
+        const Arc *arc = &graph->arcs.items[index];
         for (uint32_t step = arc->first; step < arc->first + arc_steps(arc); step++)
-            death[arc->first + removals->vertex[step]] =
+            removed_at[arc->first + removals->vertex[step]] =
                 lesser(removals->threshold[step], ZL_NEVER);
     }
 }
 
-zl_status guard_orders(Network *network, const Ruler *ruler, const Removals *removals, double limit,
-                       double *death, Worker *worker) {
-    const size_t slots = network->ids.count;
+zl_status guard_ranks(ArcGraph *graph, const ArcMetric *metric, const Removals *removals,
+                      double limit, double *removed_at, Worker *worker) {
+    const size_t slots = graph->ids.count;
     for (size_t slot = 0; slot < slots; slot++)
-        death[slot] = ZL_NEVER;
-    if (!network->guarded) {
-        follow_orders(network, removals, death);
+        removed_at[slot] = ZL_NEVER;
+    if (!graph->guarded) {
+        follow_orders(graph, removals, removed_at);
         return ZL_OK;
     }
-    OrderGuard guard = {
-        .network = network,
-        .thinning = {network, ruler, removals, death, NEW(Link, slots), NEW_ZEROED(uint8_t, slots),
-                     NEW(double, slots), NEW(uint32_t, slots),
-                     NEW_ZEROED(Progress, network->arcs.count)},
-        .death = death,
+    RankGuard guard = {
+        .graph = graph,
+        .thinning = {graph, metric, removals, removed_at, NEW(SlotLink, slots),
+                     NEW_ZEROED(uint8_t, slots), NEW(double, slots), NEW(uint32_t, slots),
+                     NEW_ZEROED(Progress, graph->arcs.count)},
+        .removed_at = removed_at,
         .alive = NEW(uint8_t, slots),
         .first_waiter = NEW_ZEROED(uint32_t, slots),
         .bands = NEW_ZEROED(Events, BANDS),
-        .outboxes = NEW_ZEROED(Outbox, worker_count(worker)),
+        .outboxes = NEW_ZEROED(RankScratch, worker_count(worker)),
     };
-    const Thinning *thinning = &guard.thinning;
+    const RankState *thinning = &guard.thinning;
     const bool ready = thinning->links && thinning->standing && thinning->due &&
                        thinning->blocker && thinning->progress && guard.alive &&
                        guard.first_waiter && guard.bands && guard.outboxes;

@@ -5,17 +5,17 @@
 #define NO_BLOCKER UINT32_MAX
 
 typedef struct Visit {
-    const Thinning *thinning;
+    const RankState *thinning;
     const Arc *arc;
     uint32_t index;
     Progress *progress;
     double until;
-    Outbox *outbox;
+    RankScratch *outbox;
     Heap heap; /* the vertices that are due in this visit, in the outbox's memory */
     Worker *worker;
 } Visit;
 
-static bool is_loose(const Thinning *thinning, uint32_t slot) {
+static bool is_loose(const RankState *thinning, uint32_t slot) {
     return thinning->standing[slot] >= DUE;
 }
 
@@ -38,43 +38,43 @@ static zl_status schedule(Visit *visit, uint32_t slot, double time) {
 }
 
 static zl_status measure(const Visit *visit, uint32_t from, uint32_t to, double *error) {
-    const Ruler *ruler = visit->thinning->ruler;
-    TRY(ruler_measure(ruler, from, to, visit->worker, error));
-    *error /= ruler_factor(ruler, visit->index);
+    const ArcMetric *metric = visit->thinning->metric;
+    TRY(arc_metric_error(metric, from, to, visit->worker, error));
+    *error /= arc_factor(metric, visit->index);
     return ZL_OK;
 }
 
 static zl_status measure_and_schedule(Visit *visit, uint32_t slot) {
-    const Link link = visit->thinning->links[slot];
+    const SlotLink link = visit->thinning->links[slot];
     double error;
     TRY(measure(visit, link.before, link.after, &error));
     return schedule(visit, slot, error);
 }
 
 /* Lists the chunk's vertices in the box that are there now, but for those of the chain itself. */
-static void list_points(const Visit *visit, Chunk chunk, Box box, Link span) {
-    const Thinning *thinning = visit->thinning;
-    const Network *network = thinning->network;
-    const Arc *other = &network->arcs.items[chunk.arc];
-    if (!arcs_interact(network, visit->arc, other))
+static void list_points(const Visit *visit, Chunk chunk, Box box, SlotLink span) {
+    const RankState *thinning = visit->thinning;
+    const ArcGraph *graph = thinning->graph;
+    const Arc *other = &graph->arcs.items[chunk.arc];
+    if (!arcs_interact(graph, visit->arc, other))
         return;
-    Outbox *outbox = visit->outbox;
-    const bool own = other == visit->arc, tangled = arcs_tangled(network, visit->arc, other);
-    const uint32_t last = chunk_last(network, chunk);
+    RankScratch *outbox = visit->outbox;
+    const bool own = other == visit->arc, tangled = arcs_tangled(graph, visit->arc, other);
+    const uint32_t last = chunk_last(graph, chunk);
     for (uint32_t slot = chunk.first; slot <= last; slot++) {
         if (tangled && slot != other->first && slot != arc_last(other))
             continue;
         if (own ? thinning->standing[slot] == GONE || (slot >= span.before && slot <= span.after)
-                : thinning->death[slot] <= visit->progress->now)
+                : thinning->removed_at[slot] <= visit->progress->now)
             continue;
-        const Point p = slot_point(network, slot);
+        const Point p = slot_point(graph, slot);
         outbox->slots.items[outbox->points.count] = slot;
         outbox->points.items[outbox->points.count] = p;
         outbox->points.count += box_holds(box, p);
     }
 }
 
-static uint32_t test_points(Outbox *outbox) {
+static uint32_t test_points(RankScratch *outbox) {
     const size_t count = outbox->points.count;
     outbox->points.count = 0;
     const Point *found = count ? lens_blocker(outbox->chain.items, (uint32_t)outbox->chain.count,
@@ -84,14 +84,14 @@ static uint32_t test_points(Outbox *outbox) {
 }
 
 /* Finds a vertex in the lens of the shortcut over `span`. */
-static zl_status find_blocker(const Visit *visit, Link span, uint32_t *blocker) {
-    const Network *network = visit->thinning->network;
-    Outbox *outbox = visit->outbox;
+static zl_status find_blocker(const Visit *visit, SlotLink span, uint32_t *blocker) {
+    const ArcGraph *graph = visit->thinning->graph;
+    RankScratch *outbox = visit->outbox;
     Box box = EMPTY_BOX;
     outbox->chain.count = outbox->points.count = 0;
     for (uint32_t slot = span.before;; slot = visit->thinning->links[slot].after) {
-        box = box_with(box, slot_point(network, slot));
-        if (!LIST_PUSH(&outbox->chain, slot_point(network, slot)))
+        box = box_with(box, slot_point(graph, slot));
+        if (!LIST_PUSH(&outbox->chain, slot_point(graph, slot)))
             return ZL_NO_MEMORY;
         if (slot == span.after)
             break;
@@ -100,11 +100,11 @@ static zl_status find_blocker(const Visit *visit, Link span, uint32_t *blocker) 
     if (!LIST_RESERVE(&outbox->points, enough + CHUNK + 2) ||
         !LIST_RESERVE(&outbox->slots, enough + CHUNK + 2))
         return ZL_NO_MEMORY;
-    Search search;
-    search_start(&search, &network->tree, box);
+    RTreeSearch search;
+    search_start(&search, &graph->tree, box);
     *blocker = NO_BLOCKER;
     for (uint32_t leaf; *blocker == NO_BLOCKER && search_next(&search, &leaf);) {
-        list_points(visit, network->chunks[leaf], box, span);
+        list_points(visit, graph->chunks[leaf], box, span);
         if (outbox->points.count >= enough)
             *blocker = test_points(outbox);
     }
@@ -115,15 +115,15 @@ static zl_status find_blocker(const Visit *visit, Link span, uint32_t *blocker) 
 
 /* A loose vertex has a new neighbour. While its blocker is still in the way, it waits on. */
 static zl_status reconsider(Visit *visit, uint32_t slot) {
-    const Thinning *thinning = visit->thinning;
-    const Network *network = thinning->network;
+    const RankState *thinning = visit->thinning;
+    const ArcGraph *graph = thinning->graph;
     if (!is_loose(thinning, slot))
         return ZL_OK;
     if (thinning->due[slot] < 0) {
-        const Link link = thinning->links[slot];
-        const Point chain[] = {slot_point(network, link.before), slot_point(network, slot),
-                               slot_point(network, link.after)};
-        const Point blocker = slot_point(network, thinning->blocker[slot]);
+        const SlotLink link = thinning->links[slot];
+        const Point chain[] = {slot_point(graph, link.before), slot_point(graph, slot),
+                               slot_point(graph, link.after)};
+        const Point blocker = slot_point(graph, thinning->blocker[slot]);
         if (lens_blocker(chain, 3, &blocker, 1)) {
             thinning->standing[slot] = UNMEASURED;
             return ZL_OK;
@@ -132,9 +132,9 @@ static zl_status reconsider(Visit *visit, uint32_t slot) {
     return measure_and_schedule(visit, slot);
 }
 
-static zl_status remove_within(Visit *visit, Link span) {
-    const Thinning *thinning = visit->thinning;
-    Link *links = thinning->links;
+static zl_status remove_within(Visit *visit, SlotLink span) {
+    const RankState *thinning = visit->thinning;
+    SlotLink *links = thinning->links;
     for (uint32_t slot = links[span.before].after; slot != span.after; slot = links[slot].after) {
         thinning->standing[slot] = GONE;
         if (!LIST_PUSH(&visit->outbox->deaths, (Event){visit->progress->now, slot, visit->index}))
@@ -147,7 +147,7 @@ static zl_status remove_within(Visit *visit, Link span) {
 }
 
 static zl_status wait_for(Visit *visit, uint32_t slot, uint32_t blocker) {
-    const Thinning *thinning = visit->thinning;
+    const RankState *thinning = visit->thinning;
     thinning->standing[slot] = WAITING;
     thinning->due[slot] = -1;
     thinning->blocker[slot] = blocker;
@@ -156,22 +156,22 @@ static zl_status wait_for(Visit *visit, uint32_t slot, uint32_t blocker) {
 }
 
 /* The vertices that were to go together are each on their own from here on. */
-static zl_status set_loose(Visit *visit, Link span) {
-    const Link *links = visit->thinning->links;
+static zl_status set_loose(Visit *visit, SlotLink span) {
+    const SlotLink *links = visit->thinning->links;
     for (uint32_t slot = links[span.before].after; slot != span.after; slot = links[slot].after)
         TRY(measure_and_schedule(visit, slot));
     return ZL_OK;
 }
 
 static zl_status take_step(Visit *visit) {
-    const Thinning *thinning = visit->thinning;
+    const RankState *thinning = visit->thinning;
     const uint32_t step = visit->arc->first + visit->progress->step++;
     const uint32_t slot = visit->arc->first + thinning->removals->vertex[step];
     if (thinning->removals->passing[step]) {
         thinning->standing[slot] = PASSED;
         return ZL_OK;
     }
-    Link span = thinning->links[slot];
+    SlotLink span = thinning->links[slot];
     while (thinning->standing[span.before] == PASSED)
         span.before = thinning->links[span.before].before;
     while (thinning->standing[span.after] == PASSED)
@@ -193,7 +193,7 @@ static zl_status take_step(Visit *visit) {
 }
 
 static zl_status retry(Visit *visit, uint32_t slot) {
-    const Thinning *thinning = visit->thinning;
+    const RankState *thinning = visit->thinning;
     if (thinning->standing[slot] == UNMEASURED)
         return measure_and_schedule(visit, slot);
     uint32_t blocker;
@@ -211,7 +211,7 @@ static double next_step_time(const Visit *visit) {
 
 /* Steps come first among equal times, so that those with one threshold are never parted. */
 static zl_status run(Visit *visit) {
-    const Thinning *thinning = visit->thinning;
+    const RankState *thinning = visit->thinning;
     Progress *progress = visit->progress;
     while (!worker_cancelled(visit->worker)) {
         const double step_time = next_step_time(visit);
@@ -232,11 +232,11 @@ static zl_status run(Visit *visit) {
     return ZL_CANCELLED;
 }
 
-zl_status visit_arc(const Thinning *thinning, const Event *events, size_t count, double until,
-                    Outbox *outbox, Worker *worker) {
+zl_status visit_arc(const RankState *thinning, const Event *events, size_t count, double until,
+                    RankScratch *outbox, Worker *worker) {
     const uint32_t index = events[0].arc;
     Visit visit = {.thinning = thinning,
-                   .arc = &thinning->network->arcs.items[index],
+                   .arc = &thinning->graph->arcs.items[index],
                    .index = index,
                    .progress = &thinning->progress[index],
                    .until = until,

@@ -26,9 +26,9 @@ typedef enum Standing {
     GONE
 } Standing;
 
-typedef struct Link {
+typedef struct SlotLink {
     uint32_t before, after;
-} Link;
+} SlotLink;
 
 typedef struct Progress {
     double now;
@@ -37,7 +37,7 @@ typedef struct Progress {
 } Progress;
 
 /* What one worker's visits leave to be published when the round ends, and their scratch. */
-typedef struct Outbox {
+typedef struct RankScratch {
     LIST(Event) deaths, events;
     LIST(Wait) waits;
     LIST(uint32_t) held; /* an arc for each vertex that was blocked at its step */
@@ -45,23 +45,23 @@ typedef struct Outbox {
     LIST(Point) chain, points;
     LIST(uint32_t) slots; /* of the points */
     char apart[64];
-} Outbox;
+} RankScratch;
 
 /* A visit changes only its own arc's slots, and sees other arcs through `death` alone. */
-typedef struct Thinning {
-    const Network *network;
-    const Ruler *ruler;
+typedef struct RankState {
+    const ArcGraph *graph;
+    const ArcMetric *metric;
     const Removals *removals;
-    const double *death;
-    Link *links;
+    const double *removed_at;
+    SlotLink *links;
     uint8_t *standing;
     double *due; /* negative while it waits */
     uint32_t *blocker;
     Progress *progress; /* for each arc */
-} Thinning;
+} RankState;
 
 /* The events are one arc's, and none is after `until`. */
-zl_status visit_arc(const Thinning *thinning, const Event *events, size_t count, double until,
-                    Outbox *outbox, Worker *worker);
+zl_status visit_arc(const RankState *thinning, const Event *events, size_t count, double until,
+                    RankScratch *outbox, Worker *worker);
 
 #endif

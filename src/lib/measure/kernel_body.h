@@ -10,23 +10,23 @@
 #include <stddef.h>
 
 /* Known at compile time, so that each case gets a loop of its own. */
-typedef struct Scan {
+typedef struct ScanCase {
     bool timed, stretched;
-} Scan;
+} ScanCase;
 
 #define SCAN(loop, timed, curve, i, j, ...)                                                        \
-    ((curve)->xx ? loop(shortcut_of((Scan){timed, true}, curve, i, j), __VA_ARGS__)                \
-                 : loop(shortcut_of((Scan){timed, false}, curve, i, j), __VA_ARGS__))
+    ((curve)->xx ? loop(shortcut_of((ScanCase){timed, true}, curve, i, j), __VA_ARGS__)            \
+                 : loop(shortcut_of((ScanCase){timed, false}, curve, i, j), __VA_ARGS__))
 
-typedef struct Shortcut {
-    Scan scan;
+typedef struct ShortcutLanes {
+    ScanCase scan;
     const Curve *curve;
     uint32_t i, j;
     Point start, step;
     bool pointlike; /* it has no length, or in a timed scan no duration */
     double end;     /* the place of vertex j, where vertex i is at 0 */
     double scale;   /* what squared distances are multiplied by */
-} Shortcut;
+} ShortcutLanes;
 
 typedef struct Offsets {
     Lanes x, y;
@@ -37,8 +37,9 @@ typedef struct Feet {
     Lanes along, aside, weight;
 } Feet;
 
-INLINE Shortcut shortcut_of(Scan scan, const Curve *curve, uint32_t i, uint32_t j) {
-    Shortcut cut = {.scan = scan, .curve = curve, .i = i, .j = j, .start = curve_point(curve, i)};
+INLINE ShortcutLanes shortcut_of(ScanCase scan, const Curve *curve, uint32_t i, uint32_t j) {
+    ShortcutLanes cut = {
+        .scan = scan, .curve = curve, .i = i, .j = j, .start = curve_point(curve, i)};
     cut.step = (Point){curve->x[j] - cut.start.x, curve->y[j] - cut.start.y};
     if (scan.timed) {
         cut.pointlike = curve_instant(curve, i, j);
@@ -67,18 +68,18 @@ INLINE Lanes dot(Offsets a, Offsets b) {
     return a.x * b.x + a.y * b.y;
 }
 
-INLINE Offsets offsets_at(Shortcut cut, size_t k, Mask mask) {
+INLINE Offsets offsets_at(ShortcutLanes cut, size_t k, Mask mask) {
     return (Offsets){load(mask, cut.curve->x + k) - cut.start.x,
                      load(mask, cut.curve->y + k) - cut.start.y};
 }
 
-INLINE Offsets stretch_at(Shortcut cut, size_t k, Mask mask, Offsets v) {
+INLINE Offsets stretch_at(ShortcutLanes cut, size_t k, Mask mask, Offsets v) {
     const Curve *curve = cut.curve;
     return (Offsets){load(mask, curve->xx + k) * v.x + load(mask, curve->xy + k) * v.y,
                      load(mask, curve->yy + k) * v.y};
 }
 
-INLINE Feet feet_at(Shortcut cut, size_t k, Mask mask) {
+INLINE Feet feet_at(ShortcutLanes cut, size_t k, Mask mask) {
     Offsets v = offsets_at(cut, k, mask), step = {spread(cut.step.x), spread(cut.step.y)};
     Lanes cross = v.x * step.y - v.y * step.x;
     if (!cut.scan.stretched)
@@ -95,7 +96,7 @@ INLINE Feet feet_at(Shortcut cut, size_t k, Mask mask) {
                   if_above(length, least, length, zero)};
 }
 
-INLINE Lanes nearest_places(Shortcut cut, Feet feet) {
+INLINE Lanes nearest_places(ShortcutLanes cut, Feet feet) {
     return lower(higher(feet.along, spread(0)), spread(cut.end));
 }
 
@@ -103,7 +104,7 @@ INLINE Lanes squares_to(Feet feet, Lanes places) {
     return feet.weight * ((places - feet.along) * (places - feet.along)) + feet.aside;
 }
 
-INLINE Lanes squares_in_time(Shortcut cut, size_t k, Mask mask) {
+INLINE Lanes squares_in_time(ShortcutLanes cut, size_t k, Mask mask) {
     const double *t = cut.curve->t;
     const Lanes places = cut.pointlike ? vertex_numbers(k - cut.i) : load(mask, t + k) - t[cut.i];
     Offsets v = offsets_at(cut, k, mask);
@@ -114,7 +115,7 @@ INLINE Lanes squares_in_time(Shortcut cut, size_t k, Mask mask) {
 }
 
 /* Squared distances from vertex k on; zero from vertex j on. */
-INLINE Lanes squares_at(Shortcut cut, size_t k) {
+INLINE Lanes squares_at(ShortcutLanes cut, size_t k) {
     const Mask mask = first_lanes(cut.j - k);
     if (cut.scan.timed)
         return only(mask, squares_in_time(cut, k, mask));
@@ -122,16 +123,16 @@ INLINE Lanes squares_at(Shortcut cut, size_t k) {
     return only(mask, squares_to(feet, nearest_places(cut, feet)));
 }
 
-INLINE double length_of(Shortcut cut, double square) {
+INLINE double length_of(ShortcutLanes cut, double square) {
     return sqrt(square / cut.scale);
 }
 
 /* A square above this is above the limit however it rounds. */
-INLINE Lanes bar_of(Shortcut cut, double limit) {
+INLINE Lanes bar_of(ShortcutLanes cut, double limit) {
     return spread((limit * limit * (1 + 1e-12) + POINTLIKE) * cut.scale);
 }
 
-INLINE double largest_loop(Shortcut cut, double limit) {
+INLINE double largest_loop(ShortcutLanes cut, double limit) {
     const Lanes bar = bar_of(cut, limit);
     Lanes worst = spread(0);
     for (size_t k = cut.i + 1; k < cut.j; k += WIDTH) {
@@ -150,7 +151,7 @@ static TARGET double sed(const Curve *curve, uint32_t i, uint32_t j, double limi
     return SCAN(largest_loop, true, curve, i, j, limit);
 }
 
-INLINE Farthest farthest_loop(Shortcut cut, uint32_t middle) {
+INLINE Farthest farthest_loop(ShortcutLanes cut, uint32_t middle) {
     /* Quarter steps from just past the middle, so that no two vertices are equally near it. */
     Lanes steps = 4 * (vertex_numbers(cut.i + 1) - (double)middle) - 1;
     Lanes worst = spread(-1), nearness = spread(-INFINITY);
@@ -182,7 +183,7 @@ INLINE Lanes running_highest(Lanes lanes, Lanes *before) {
     return running;
 }
 
-INLINE Bracket bracket_loop(Shortcut cut, double limit) {
+INLINE Bracket bracket_loop(ShortcutLanes cut, double limit) {
     const Lanes bar = bar_of(cut, limit);
     Lanes low = spread(0), high = low, walked = low;
     for (size_t k = cut.i + 1; k < cut.j; k += WIDTH) {
@@ -204,7 +205,7 @@ static TARGET Bracket bracket(const Curve *curve, uint32_t i, uint32_t j, double
 }
 
 /* How far to either side of its foot each vertex reaches. */
-INLINE Lanes reaches_of(Shortcut cut, Feet feet, double leash) {
+INLINE Lanes reaches_of(ShortcutLanes cut, Feet feet, double leash) {
     const Lanes room = higher(leash * leash * cut.scale - feet.aside, spread(0));
     if (!cut.scan.stretched)
         return root(room);
@@ -212,13 +213,14 @@ INLINE Lanes reaches_of(Shortcut cut, Feet feet, double leash) {
                     spread(INFINITY));
 }
 
-INLINE Foot foot_of(Shortcut cut, Feet feet) {
+INLINE Foot foot_of(ShortcutLanes cut, Feet feet) {
     return (Foot){first_lane(feet.along), first_lane(feet.aside) / cut.scale,
                   first_lane(feet.weight) / cut.scale};
 }
 
 /* The last vertex before `later` whose interval starts `gap` or more after `stop`. */
-INLINE uint32_t last_ahead(Shortcut cut, double leash, uint32_t later, double stop, double gap) {
+INLINE uint32_t last_ahead(ShortcutLanes cut, double leash, uint32_t later, double stop,
+                           double gap) {
     for (uint32_t end = later; end > cut.i + 1;) {
         const uint32_t k = end - cut.i > WIDTH ? end - WIDTH : cut.i + 1;
         const Mask mask = first_lanes(end - k);
@@ -232,7 +234,7 @@ INLINE uint32_t last_ahead(Shortcut cut, double leash, uint32_t later, double st
     return later;
 }
 
-INLINE bool conflict_loop(Shortcut cut, double leash, Foot pair[2]) {
+INLINE bool conflict_loop(ShortcutLanes cut, double leash, Foot pair[2]) {
     Lanes start = spread(-INFINITY), widest = spread(0), widest_at = widest;
     for (size_t k = cut.i + 1; k < cut.j; k += WIDTH) {
         const Mask mask = first_lanes(cut.j - k);
@@ -259,7 +261,7 @@ static TARGET bool conflict(const Curve *curve, uint32_t i, uint32_t j, double l
     return SCAN(conflict_loop, false, curve, i, j, leash, pair);
 }
 
-INLINE Lanes summands_at(Shortcut cut, size_t k, Mask mask) {
+INLINE Lanes summands_at(ShortcutLanes cut, size_t k, Mask mask) {
     if (cut.scan.timed)
         return squares_in_time(cut, k, mask);
     const Feet feet = feet_at(cut, k, mask);
@@ -267,7 +269,7 @@ INLINE Lanes summands_at(Shortcut cut, size_t k, Mask mask) {
 }
 
 /* Every width keeps eight partial sums and folds them in halves. */
-INLINE double squares_loop(Shortcut cut, uint32_t first, uint32_t end) {
+INLINE double squares_loop(ShortcutLanes cut, uint32_t first, uint32_t end) {
     enum { PARTS = 8 / WIDTH };
     Lanes sums[PARTS];
     for (unsigned part = 0; part < PARTS; part++)
@@ -285,8 +287,8 @@ INLINE double squares_loop(Shortcut cut, uint32_t first, uint32_t end) {
 
 static TARGET double squares(const Curve *curve, uint32_t i, uint32_t j, uint32_t first,
                              uint32_t end, bool timed) {
-    return timed ? squares_loop(shortcut_of((Scan){true, false}, curve, i, j), first, end)
-                 : squares_loop(shortcut_of((Scan){false, false}, curve, i, j), first, end);
+    return timed ? squares_loop(shortcut_of((ScanCase){true, false}, curve, i, j), first, end)
+                 : squares_loop(shortcut_of((ScanCase){false, false}, curve, i, j), first, end);
 }
 
 const Kernels KERNELS = {KERNELS_NAME, hausdorff, sed, farthest, bracket, conflict, squares};

@@ -2,6 +2,7 @@ library_sources += files(
   'area.c',
   'discrete.c',
   'frechet.c',
+  'ground_scale.c',
   'hausdorff.c',
   'kernel.c',
   'kernel_portable.c',

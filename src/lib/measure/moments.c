@@ -26,9 +26,9 @@ static inline Wide halves(double value) {
 
 static inline Wide exact_product(double a, double b) {
     const Wide u = halves(a), v = halves(b);
-    const double product = a * b;
-    return (Wide){product,
-                  ((u.high * v.high - product) + u.high * v.low + u.low * v.high) + u.low * v.low};
+    const double writer = a * b;
+    return (Wide){writer,
+                  ((u.high * v.high - writer) + u.high * v.low + u.low * v.high) + u.low * v.low};
 }
 
 /* The low part may grow over a few steps; tidy() brings it back. */
@@ -46,8 +46,8 @@ static inline Wide minus(Wide a, Wide b) {
 }
 
 static inline Wide times(Wide a, double factor) {
-    const Wide product = exact_product(a.high, factor);
-    return (Wide){product.high, product.low + a.low * factor};
+    const Wide writer = exact_product(a.high, factor);
+    return (Wide){writer.high, writer.low + a.low * factor};
 }
 
 static MomentSums block_sums(const Moments *moments, size_t first) {

@@ -3,14 +3,14 @@
 /* The scale may drift by this share, unnoticed, before a length is corrected for it. */
 static const double SLACK = 0.005;
 
-double scaled_to_ground(const Scaled *scaled, double length) {
+double scaled_to_ground(const ScaledCurve *scaled, double length) {
     const double drift = scaled->bend > 0 ? scaled->bend * length / 2 : 0;
     if (scaled->most > 0 && drift > SLACK + scaled->most)
         return length * (1 + scaled->most);
     return drift > SLACK ? length * (1 - SLACK + drift) : length;
 }
 
-double scaled_from_ground(const Scaled *scaled, double length) {
+double scaled_from_ground(const ScaledCurve *scaled, double length) {
     if (isinf(length) || scaled->bend * length / 2 <= SLACK)
         return length;
     const double base = 1 - SLACK, root = sqrt(base * base + 2 * scaled->bend * length);

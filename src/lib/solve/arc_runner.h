@@ -8,10 +8,10 @@
 /* One call of solve_levels() or solve_ranks(). */
 typedef struct Solver {
     const Plan *plan;
-    const Sheet *sheets;
+    const LayerGeometry *layers;
     Worker *worker;
     Solution *solution;
-    Fault *fault;
+    Error *err;
     bool ranking;
     bool progressed; /* the vertices have been reported once */
     double clock;
@@ -21,34 +21,36 @@ typedef struct Solver {
 void solver_clock(Solver *solver, Stage stage);
 
 /* Starts zeroed, and stays where it is once open. */
-typedef struct Board {
+typedef struct ArcContext {
     Solver *solver;
-    const Stock *stock;
+    const LayerSet *set;
     bool open;
-    Network network;
-    Ruler ruler;
+    ArcGraph graph;
+    ArcMetric metric;
     double *factor;
-    Smalls smalls;
-} Board;
+    SmallPaths small_paths;
+} ArcContext;
 
-Scene stock_scene(const Stock *stock, const Plan *plan);
+TopologyInput layer_set_topology(const LayerSet *set, const Plan *plan);
 
 /* Finish it whatever the status. */
-zl_status board_open(Board *board, Solver *solver, const Stock *stock);
-void board_finish(Board *board);
+zl_status arc_context_open(ArcContext *arc_context, Solver *solver, const LayerSet *set);
+void arc_context_finish(ArcContext *arc_context);
 
 /* What is done for one arc, whose scratch is released afterwards. */
-typedef zl_status (*ArcTask)(void *context, uint32_t arc, const Scaled *scaled, Worker *worker);
+typedef zl_status (*ArcTask)(void *context, uint32_t arc, const ScaledCurve *scaled,
+                             Worker *worker);
 
 /* Does a task for each arc that can lose a vertex, in parallel, the long ones first. */
-zl_status board_each_arc(Board *board, ArcTask task, void *context);
+zl_status for_each_arc(ArcContext *arc_context, ArcTask task, void *context);
 
 /* The same with an engine, which is the fallback for an arc that is too much for the plan's own. */
 typedef zl_status (*EngineTask)(void *context, const Method *method, uint32_t arc,
-                                const Scaled *scaled, Worker *worker);
-zl_status board_run_engine(Board *board, unsigned level_count, EngineTask task, void *context);
+                                const ScaledCurve *scaled, Worker *worker);
+zl_status run_engine_on_arcs(ArcContext *arc_context, unsigned level_count, EngineTask task,
+                             void *context);
 
 /* Moves what the guard and the fallback have counted into the solution. */
-void board_harvest(Board *board);
+void collect_findings(ArcContext *arc_context);
 
 #endif

@@ -8,97 +8,100 @@
 /* After so many trials a tolerance that meets its budget is taken as it is. */
 enum { PATIENCE = 48, FEW_VERTICES = 20000 };
 
-typedef struct Probe {
+typedef struct BudgetTrial {
     double tolerance, count;
-} Probe;
+} BudgetTrial;
 
-typedef struct Hunt {
-    Probe over, under; /* the count is 0 until there is one */
+typedef struct BudgetBracket {
+    BudgetTrial over, under; /* the count is 0 until there is one */
     double budget, stride, next;
     bool done;
-} Hunt;
+} BudgetBracket;
 
 /* What bounds a group's search. */
-typedef struct Extent {
+typedef struct GroupExtent {
     double length, segments, top;
-} Extent;
+} GroupExtent;
 
-typedef struct Seeker {
-    Board *board;
-    Aim *aim;
-    Hunt *hunts;
-    Extent *arcs, *groups;
-} Seeker;
+typedef struct BudgetSearch {
+    ArcContext *arc_context;
+    LevelTargets *targets;
+    BudgetBracket *brackets;
+    GroupExtent *arcs, *groups;
+} BudgetSearch;
 
-uint64_t group_budget(const Board *board, uint32_t group, unsigned level) {
-    const Solver *solver = board->solver;
+uint64_t group_budget(const ArcContext *arc_context, uint32_t group, unsigned level) {
+    const Solver *solver = arc_context->solver;
     const double value = solver->plan->levels[level];
     if (solver->plan->goal == GOAL_POINTS)
         return (uint64_t)value;
-    return (uint64_t)(value * (double)solver->sheets[group].shapes->points.count * (1 + 1e-15));
+    return (uint64_t)(value * (double)solver->layers[group].shapes->points.count * (1 + 1e-15));
 }
 
-uint64_t group_kept(const Drawing *drawing, uint32_t group, unsigned level) {
-    const Board *board = drawing->board;
-    const Shapes *shapes = board->stock->all.shapes;
-    return count_kept(&(Cut){shapes, drawing->depth, level},
-                      first_path_of(shapes, group_start(board, group)),
-                      first_path_of(shapes, group_start(board, group + 1)));
+uint64_t group_kept(const LevelSet *level_set, uint32_t group, unsigned level) {
+    const ArcContext *arc_context = level_set->arc_context;
+    const Shapes *shapes = arc_context->set->all.shapes;
+    return count_kept(&(LevelView){shapes, level_set->depth, level},
+                      first_path_of(shapes, group_start(arc_context, group)),
+                      first_path_of(shapes, group_start(arc_context, group + 1)));
 }
 
-static zl_status measure_arc(void *context, uint32_t arc, const Scaled *scaled, Worker *worker) {
+static zl_status measure_arc(void *context, uint32_t arc, const ScaledCurve *scaled,
+                             Worker *worker) {
     (void)worker;
-    const Seeker *seeker = context;
+    const BudgetSearch *search = context;
     const Curve *curve = &scaled->curve;
     double length = 0;
     for (uint32_t k = 1; k < curve->count; k++)
         length += fabs(curve->x[k] - curve->x[k - 1]) + fabs(curve->y[k] - curve->y[k - 1]);
-    const double factor = ruler_factor(&seeker->board->ruler, arc);
+    const double factor = arc_factor(&search->arc_context->metric, arc);
     const double top = scaled_to_ground(scaled, length * sqrt(curve->count));
-    seeker->arcs[arc] = (Extent){length / factor, curve->count - 1, top / factor};
+    search->arcs[arc] = (GroupExtent){length / factor, curve->count - 1, top / factor};
     return ZL_OK;
 }
 
-static void open_hunts(Seeker *seeker, uint32_t group) {
-    const Board *board = seeker->board;
-    const Network *network = &board->network;
-    const Shapes *shapes = network->scene.shapes;
-    const uint32_t first = group_start(board, group), end = group_start(board, group + 1);
-    Extent *extent = &seeker->groups[group];
-    for (uint32_t use = network->first_use[first_path_of(shapes, first)],
-                  last = network->first_use[first_path_of(shapes, end)];
+static void open_brackets(BudgetSearch *search, uint32_t group) {
+    const ArcContext *arc_context = search->arc_context;
+    const ArcGraph *graph = &arc_context->graph;
+    const Shapes *shapes = graph->input.shapes;
+    const uint32_t first = group_start(arc_context, group),
+                   end = group_start(arc_context, group + 1);
+    GroupExtent *extent = &search->groups[group];
+    for (uint32_t use = graph->first_use[first_path_of(shapes, first)],
+                  last = graph->first_use[first_path_of(shapes, end)];
          use < last; use++) {
-        const Extent arc = seeker->arcs[network->uses.items[use]];
-        *extent = (Extent){extent->length + arc.length, extent->segments + arc.segments,
-                           greater(extent->top, arc.top)};
+        const GroupExtent arc = search->arcs[graph->uses.items[use]];
+        *extent = (GroupExtent){extent->length + arc.length, extent->segments + arc.segments,
+                                greater(extent->top, arc.top)};
     }
     const double count = (double)(first_vertex_of(shapes, end) - first_vertex_of(shapes, first));
-    for (unsigned level = 0; level < seeker->aim->level_count; level++) {
-        const double budget = (double)group_budget(board, group, seeker->aim->first_level + level);
+    for (unsigned level = 0; level < search->targets->level_count; level++) {
+        const double budget =
+            (double)group_budget(arc_context, group, search->targets->first_level + level);
         const bool idle = count <= budget || !(extent->length > 0);
-        seeker->hunts[(size_t)group * seeker->aim->level_count + level] =
-            (Hunt){.budget = budget,
-                   .stride = 1.5,
-                   .next = idle ? 0 : extent->length / extent->segments * count / (8 * budget + 8),
-                   .done = idle};
+        search->brackets[(size_t)group * search->targets->level_count + level] = (BudgetBracket){
+            .budget = budget,
+            .stride = 1.5,
+            .next = idle ? 0 : extent->length / extent->segments * count / (8 * budget + 8),
+            .done = idle};
     }
 }
 
 /* Trials are cheap for a small group, so it gets the least tolerance to more digits. */
-static bool is_closed(const Hunt *hunt, Extent extent) {
+static bool is_closed(const BudgetBracket *bracket, GroupExtent extent) {
     const double precision = extent.segments <= FEW_VERTICES ? 1e-5 : 1e-2;
-    const Probe over = hunt->over, under = hunt->under;
-    return under.tolerance == 0 || (under.count > 2000 && under.count >= 0.997 * hunt->budget) ||
+    const BudgetTrial over = bracket->over, under = bracket->under;
+    return under.tolerance == 0 || (under.count > 2000 && under.count >= 0.997 * bracket->budget) ||
            (over.count > 0 && under.tolerance <= over.tolerance * (1 + precision));
 }
 
 /* Beyond the only side that is known, by ever longer strides. */
-static double step_out(Hunt *hunt, Extent extent) {
-    const bool up = hunt->under.count == 0;
-    const Probe from = up ? hunt->over : hunt->under;
-    const double ratio = pow(from.count / (hunt->budget + 0.5), up ? 1.3 : -1.3);
-    const double stride = greater(hunt->stride, lesser(ratio, 16));
-    hunt->stride *= hunt->stride;
+static double step_out(BudgetBracket *bracket, GroupExtent extent) {
+    const bool up = bracket->under.count == 0;
+    const BudgetTrial from = up ? bracket->over : bracket->under;
+    const double ratio = pow(from.count / (bracket->budget + 0.5), up ? 1.3 : -1.3);
+    const double stride = greater(bracket->stride, lesser(ratio, 16));
+    bracket->stride *= bracket->stride;
     if (!up)
         return from.tolerance / stride < extent.top * 1e-18 ? 0 : from.tolerance / stride;
     if (from.tolerance >= extent.top)
@@ -106,71 +109,76 @@ static double step_out(Hunt *hunt, Extent extent) {
     return lesser(extent.top, greater(from.tolerance * stride, extent.top * 1e-18));
 }
 
-static double step_in(const Hunt *hunt, unsigned trial) {
-    const Probe over = hunt->over, under = hunt->under;
+static double step_in(const BudgetBracket *bracket, unsigned trial) {
+    const BudgetTrial over = bracket->over, under = bracket->under;
     const double low = greater(over.tolerance, under.tolerance * 1e-6);
-    const double goal = 0.999 * hunt->budget + 0.5;
+    const double goal = 0.999 * bracket->budget + 0.5;
     const bool smooth = under.count > 200 && (trial < 6 || trial % 2);
     const double share = smooth ? log(over.count / goal) / log(over.count / under.count) : 0.5;
     return low * pow(under.tolerance / low, lesser(0.98, greater(0.02, share)));
 }
 
 /* Takes in what a trial gave. True if the hunt is content with that trial. */
-static bool update(Hunt *hunt, Extent extent, Probe probe, unsigned trial) {
-    const bool over = probe.count > hunt->budget;
-    if (isinf(probe.tolerance) || (hunt->done && !over) || !(extent.length > 0)) {
-        hunt->done = true;
+static bool update(BudgetBracket *bracket, GroupExtent extent, BudgetTrial probe, unsigned trial) {
+    const bool over = probe.count > bracket->budget;
+    if (isinf(probe.tolerance) || (bracket->done && !over) || !(extent.length > 0)) {
+        bracket->done = true;
         return true;
     }
-    if (over && (hunt->done || probe.tolerance >= hunt->under.tolerance)) {
-        hunt->stride = hunt->under.count > 0 ? 1.004 : hunt->stride;
-        hunt->under = (Probe){0};
+    if (over && (bracket->done || probe.tolerance >= bracket->under.tolerance)) {
+        bracket->stride = bracket->under.count > 0 ? 1.004 : bracket->stride;
+        bracket->under = (BudgetTrial){0};
     }
-    if (!over && probe.tolerance <= hunt->over.tolerance)
-        hunt->over = (Probe){0};
-    *(over ? &hunt->over : &hunt->under) = probe;
-    const bool met = hunt->under.count > 0;
+    if (!over && probe.tolerance <= bracket->over.tolerance)
+        bracket->over = (BudgetTrial){0};
+    *(over ? &bracket->over : &bracket->under) = probe;
+    const bool met = bracket->under.count > 0;
     /* A level that is held up by a finer one cannot go lower. */
-    hunt->done = met && (trial >= PATIENCE || is_closed(hunt, extent) ||
-                         (!over && probe.tolerance > hunt->next && hunt[-1].done));
-    if (hunt->done)
-        hunt->next = hunt->under.tolerance;
+    bracket->done = met && (trial >= PATIENCE || is_closed(bracket, extent) ||
+                            (!over && probe.tolerance > bracket->next && bracket[-1].done));
+    if (bracket->done)
+        bracket->next = bracket->under.tolerance;
     else
-        hunt->next = met && hunt->over.count > 0 ? step_in(hunt, trial) : step_out(hunt, extent);
-    return hunt->done && !over;
+        bracket->next =
+            met && bracket->over.count > 0 ? step_in(bracket, trial) : step_out(bracket, extent);
+    return bracket->done && !over;
 }
 
-static zl_status seek(Seeker *seeker, Drawing *drawing) {
-    Aim *aim = seeker->aim;
-    TRY(board_each_arc(seeker->board, measure_arc, seeker));
-    for (uint32_t group = 0; group < aim->group_count; group++)
-        open_hunts(seeker, group);
-    const size_t count = (size_t)aim->group_count * aim->level_count;
+static zl_status seek(BudgetSearch *search, LevelSet *level_set) {
+    LevelTargets *targets = search->targets;
+    TRY(for_each_arc(search->arc_context, measure_arc, search));
+    for (uint32_t group = 0; group < targets->group_count; group++)
+        open_brackets(search, group);
+    const size_t count = (size_t)targets->group_count * targets->level_count;
     bool content = false;
     for (unsigned trial = 0; !content; trial++) {
         for (size_t k = 0; k < count; k++)
-            aim->tolerances[k] =
-                greater(seeker->hunts[k].next, k % aim->level_count ? aim->tolerances[k - 1] : 0);
-        TRY(draw_levels(drawing, seeker->board, aim));
+            targets->tolerances[k] =
+                greater(search->brackets[k].next,
+                        k % targets->level_count ? targets->tolerances[k - 1] : 0);
+        TRY(level_set_solve(level_set, search->arc_context, targets));
         content = true;
         for (size_t k = 0; k < count; k++) {
-            const uint32_t group = (uint32_t)(k / aim->level_count);
-            const Probe probe = {aim->tolerances[k],
-                                 (double)group_kept(drawing, group, k % aim->level_count)};
-            content &= update(&seeker->hunts[k], seeker->groups[group], probe, trial);
+            const uint32_t group = (uint32_t)(k / targets->level_count);
+            const BudgetTrial probe = {
+                targets->tolerances[k],
+                (double)group_kept(level_set, group, k % targets->level_count)};
+            content &= update(&search->brackets[k], search->groups[group], probe, trial);
         }
     }
     return ZL_OK;
 }
 
-zl_status draw_to_budget(Drawing *drawing, Board *board, Aim *aim) {
-    Seeker seeker = {board, aim, NEW(Hunt, (size_t)aim->group_count * aim->level_count),
-                     NEW_ZEROED(Extent, board->network.arcs.count),
-                     NEW_ZEROED(Extent, aim->group_count)};
+zl_status level_set_meet_budgets(LevelSet *level_set, ArcContext *arc_context,
+                                 LevelTargets *targets) {
+    BudgetSearch search = {arc_context, targets,
+                           NEW(BudgetBracket, (size_t)targets->group_count * targets->level_count),
+                           NEW_ZEROED(GroupExtent, arc_context->graph.arcs.count),
+                           NEW_ZEROED(GroupExtent, targets->group_count)};
     const zl_status status =
-        seeker.hunts && seeker.arcs && seeker.groups ? seek(&seeker, drawing) : ZL_NO_MEMORY;
-    free(seeker.hunts);
-    free(seeker.arcs);
-    free(seeker.groups);
+        search.brackets && search.arcs && search.groups ? seek(&search, level_set) : ZL_NO_MEMORY;
+    free(search.brackets);
+    free(search.arcs);
+    free(search.groups);
     return status;
 }

@@ -60,18 +60,18 @@ typedef struct Totals {
     bool z, m, time, locked, factor, error, rank, original;
 } Totals;
 
-static void add_up(Totals *totals, const Sheet *sheet) {
-    totals->points += sheet->shapes->points.count;
-    totals->paths += sheet->shapes->paths.count;
-    totals->features += sheet->shapes->feature_count;
-    totals->z |= sheet->shapes->z.count > 0;
-    totals->m |= sheet->shapes->m.count > 0;
-    totals->time |= sheet->time != NULL;
-    totals->locked |= sheet->locked != NULL;
-    totals->factor |= sheet->factor != NULL;
-    totals->error |= sheet->error != NULL;
-    totals->rank |= sheet->rank != NULL;
-    totals->original |= sheet->original != NULL;
+static void add_up(Totals *totals, const LayerGeometry *layer) {
+    totals->points += layer->shapes->points.count;
+    totals->paths += layer->shapes->paths.count;
+    totals->features += layer->shapes->feature_count;
+    totals->z |= layer->shapes->z.count > 0;
+    totals->m |= layer->shapes->m.count > 0;
+    totals->time |= layer->time != NULL;
+    totals->locked |= layer->locked != NULL;
+    totals->factor |= layer->factor != NULL;
+    totals->error |= layer->error != NULL;
+    totals->rank |= layer->rank != NULL;
+    totals->original |= layer->original != NULL;
 }
 
 typedef struct Joined {
@@ -83,30 +83,30 @@ typedef struct Joined {
     Totals filled;
 } Joined;
 
-static void append(Joined *joined, const Sheet *sheet) {
-    const Shapes *from = sheet->shapes;
+static void append(Joined *joined, const LayerGeometry *layer) {
+    const Shapes *from = layer->shapes;
     Shapes *to = joined->shapes;
     const size_t at = joined->filled.points, count = from->points.count;
     copy(to->points.items, at, from->points.items, count, sizeof(Point));
     copy(to->z.count ? to->z.items : NULL, at, from->z.items, from->z.count, sizeof(double));
     copy(to->m.count ? to->m.items : NULL, at, from->m.items, from->m.count, sizeof(double));
-    copy(joined->time, at, sheet->time, count, sizeof(double));
-    copy(joined->locked, at, sheet->locked, count, 1);
-    copy(joined->error, at, sheet->error, count, sizeof(double));
-    copy(joined->rank, at, sheet->rank, count, sizeof(uint32_t));
-    copy(joined->original, at, sheet->original ? sheet->original : from->points.items, count,
+    copy(joined->time, at, layer->time, count, sizeof(double));
+    copy(joined->locked, at, layer->locked, count, 1);
+    copy(joined->error, at, layer->error, count, sizeof(double));
+    copy(joined->rank, at, layer->rank, count, sizeof(uint32_t));
+    copy(joined->original, at, layer->original ? layer->original : from->points.items, count,
          sizeof(Point));
-    for (size_t k = 0; joined->error && !sheet->error && k < count; k++)
+    for (size_t k = 0; joined->error && !layer->error && k < count; k++)
         joined->error[at + k] = ZL_NEVER;
     for (uint32_t k = 0; joined->factor && k < from->feature_count; k++)
-        joined->factor[joined->filled.features + k] = sheet->factor ? sheet->factor[k] : 1;
+        joined->factor[joined->filled.features + k] = layer->factor ? layer->factor[k] : 1;
     for (size_t k = 0; k < from->paths.count; k++) {
         Path path = from->paths.items[k];
         path.first += (uint32_t)at;
         path.feature += (uint32_t)joined->filled.features;
         to->paths.items[joined->filled.paths + k] = path;
     }
-    add_up(&joined->filled, sheet);
+    add_up(&joined->filled, layer);
 }
 
 static void *own_if(bool wanted, Owned *owned, size_t count, size_t size, bool *fine) {
@@ -115,8 +115,9 @@ static void *own_if(bool wanted, Owned *owned, size_t count, size_t size, bool *
     return memory;
 }
 
-static zl_status join(Stock *stock, const Sheet *sheets, const Sheet *obstacles, Totals all) {
-    Owned *owned = &stock->owned;
+static zl_status join(LayerSet *set, const LayerGeometry *layers, const LayerGeometry *obstacles,
+                      Totals all) {
+    Owned *owned = &set->owned;
     bool fine = true;
     Joined joined = {.shapes = own_shapes(owned, all.points, all.paths, all.z, all.m)};
     joined.time = own_if(all.time, owned, all.points, sizeof(double), &fine);
@@ -128,61 +129,62 @@ static zl_status join(Stock *stock, const Sheet *sheets, const Sheet *obstacles,
     if (!joined.shapes || !fine)
         return ZL_NO_MEMORY;
     joined.shapes->feature_count = (uint32_t)all.features;
-    for (uint32_t k = 0; k < stock->sheet_count; k++)
-        append(&joined, &sheets[k]);
+    for (uint32_t k = 0; k < set->layer_count; k++)
+        append(&joined, &layers[k]);
     if (obstacles)
         append(&joined, obstacles);
-    stock->all = (Sheet){joined.shapes, joined.time, joined.locked,  joined.factor,
-                         joined.error,  joined.rank, joined.original};
+    set->all = (LayerGeometry){joined.shapes, joined.time, joined.locked,  joined.factor,
+                               joined.error,  joined.rank, joined.original};
     return ZL_OK;
 }
 
-static zl_status lock_unscaled(Stock *stock) {
-    const Shapes *shapes = stock->all.shapes;
+static zl_status lock_unscaled(LayerSet *set) {
+    const Shapes *shapes = set->all.shapes;
     uint8_t *locked = NULL;
-    for (size_t k = 0; stock->all.factor && k < shapes->paths.count; k++) {
+    for (size_t k = 0; set->all.factor && k < shapes->paths.count; k++) {
         const Path *path = &shapes->paths.items[k];
-        if (stock->all.factor[path->feature] > 0)
+        if (set->all.factor[path->feature] > 0)
             continue;
         if (!locked) {
-            locked = OWN(&stock->owned, uint8_t, shapes->points.count);
+            locked = OWN(&set->owned, uint8_t, shapes->points.count);
             if (!locked)
                 return ZL_NO_MEMORY;
-            copy(locked, 0, stock->all.locked, shapes->points.count, 1);
-            stock->all.locked = locked;
+            copy(locked, 0, set->all.locked, shapes->points.count, 1);
+            set->all.locked = locked;
         }
         memset(locked + path->first, 1, path->count);
     }
     return ZL_OK;
 }
 
-zl_status stock_gather(Stock *stock, const Plan *plan, const Sheet *sheets, uint32_t count,
-                       Fault *fault) {
-    uint32_t *ends = OWN(&stock->owned, uint32_t, count);
+zl_status layer_set_gather(LayerSet *set, const Plan *plan, const LayerGeometry *layers,
+                           uint32_t count, Error *err) {
+    uint32_t *ends = OWN(&set->owned, uint32_t, count);
     if (!ends)
         return ZL_NO_MEMORY;
-    stock->all = sheets[0];
-    stock->sheet_count = count;
-    stock->sheet_ends = ends;
+    set->all = layers[0];
+    set->layer_count = count;
+    set->layer_ends = ends;
     Totals totals = {0};
     for (uint32_t k = 0; k < count; k++) {
-        add_up(&totals, &sheets[k]);
+        add_up(&totals, &layers[k]);
         ends[k] = (uint32_t)totals.features;
     }
-    const Sheet obstacles = {.shapes = plan->obstacles};
+    const LayerGeometry obstacles = {.shapes = plan->obstacles};
     const bool obstructed = plan->obstacles && plan->obstacles->paths.count;
     if (obstructed)
         add_up(&totals, &obstacles);
     if (totals.points > MAX_SHAPE_VERTICES || totals.features > MAX_SHAPE_VERTICES)
-        return FAIL(fault, ZL_TOO_LARGE,
+        return FAIL(err, ZL_TOO_LARGE,
                     "more than %u vertices would have to be kept sound together; use --memory",
                     MAX_SHAPE_VERTICES);
     if (count > 1 || obstructed)
-        TRY(join(stock, sheets, obstructed ? &obstacles : NULL, totals));
-    return lock_unscaled(stock);
+        TRY(join(set, layers, obstructed ? &obstacles : NULL, totals));
+    return lock_unscaled(set);
 }
 
-static void blend(Shapes *to, double *time, size_t at, const Sheet *from, Insertion vertex) {
+static void blend(Shapes *to, double *time, size_t at, const LayerGeometry *from,
+                  Insertion vertex) {
     const Shapes *shapes = from->shapes;
     to->points.items[at] = vertex.point;
     const double *sources[] = {shapes->z.count ? shapes->z.items : NULL,
@@ -197,19 +199,20 @@ static void blend(Shapes *to, double *time, size_t at, const Sheet *from, Insert
     }
 }
 
-zl_status stock_reshape(Stock *copy, const Stock *stock, const Reshaping *reshaping) {
-    const Shapes *from = stock->all.shapes;
+zl_status layer_set_reshape(LayerSet *copy, const LayerSet *set, const Reshaping *reshaping) {
+    const Shapes *from = set->all.shapes;
     const size_t count = from->points.count + reshaping->insertions.count;
     bool fine = count <= MAX_SHAPE_VERTICES;
     Shapes *to = own_shapes(&copy->owned, count, from->paths.count, from->z.count, from->m.count);
-    uint8_t *locked = own_if(stock->all.locked, &copy->owned, count, 1, &fine);
-    double *time = own_if(stock->all.time, &copy->owned, count, sizeof(double), &fine);
+    uint8_t *locked = own_if(set->all.locked, &copy->owned, count, 1, &fine);
+    double *time = own_if(set->all.time, &copy->owned, count, sizeof(double), &fine);
     if (!to || !fine)
         return ZL_NO_MEMORY;
     to->feature_count = from->feature_count;
-    copy->all = (Sheet){.shapes = to, .time = time, .locked = locked, .factor = stock->all.factor};
-    copy->sheet_count = stock->sheet_count;
-    copy->sheet_ends = stock->sheet_ends;
+    copy->all =
+        (LayerGeometry){.shapes = to, .time = time, .locked = locked, .factor = set->all.factor};
+    copy->layer_count = set->layer_count;
+    copy->layer_ends = set->layer_ends;
     copy->reshaped = true;
     size_t at = 0, next = 0;
     for (size_t k = 0; k < from->paths.count; k++) {
@@ -219,11 +222,11 @@ zl_status stock_reshape(Stock *copy, const Stock *stock, const Reshaping *reshap
             const uint32_t source = reshaping->source ? reshaping->source[v] : v;
             const Point point = (reshaping->moved ? reshaping->moved : from->points.items)[source];
             if (locked)
-                locked[at] = stock->all.locked[source];
-            blend(to, time, at++, &stock->all, (Insertion){v, source, source, 0, point});
+                locked[at] = set->all.locked[source];
+            blend(to, time, at++, &set->all, (Insertion){v, source, source, 0, point});
             while (next < reshaping->insertions.count &&
                    reshaping->insertions.items[next].after == v)
-                blend(to, time, at++, &stock->all, reshaping->insertions.items[next++]);
+                blend(to, time, at++, &set->all, reshaping->insertions.items[next++]);
         }
         to->paths.items[k] =
             (Path){(uint32_t)first, (uint32_t)(at - first), path.feature, path.kind};
@@ -231,13 +234,14 @@ zl_status stock_reshape(Stock *copy, const Stock *stock, const Reshaping *reshap
     return ZL_OK;
 }
 
-const Shapes *stock_sheet(const Stock *stock, uint32_t sheet, const Shapes *source, Owned *owned) {
-    if (!stock->reshaped)
+const Shapes *layer_set_shapes(const LayerSet *set, uint32_t layer, const Shapes *source,
+                               Owned *owned) {
+    if (!set->reshaped)
         return source;
-    const Shapes *all = stock->all.shapes;
-    const uint32_t feature = sheet_start(stock, sheet);
+    const Shapes *all = set->all.shapes;
+    const uint32_t feature = layer_start(set, layer);
     const size_t first = first_vertex_of(all, feature), path = first_path_of(all, feature);
-    const size_t count = first_vertex_of(all, stock->sheet_ends[sheet]) - first;
+    const size_t count = first_vertex_of(all, set->layer_ends[layer]) - first;
     Shapes *to = own_shapes(owned, count, source->paths.count, source->z.count, source->m.count);
     if (!to)
         return NULL;

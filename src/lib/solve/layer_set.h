@@ -5,13 +5,13 @@
 #include "solve/solve.h"
 
 /* Starts zeroed. A single sheet is only borrowed. */
-typedef struct Stock {
-    Sheet all;
-    uint32_t sheet_count;
-    const uint32_t *sheet_ends;
+typedef struct LayerSet {
+    LayerGeometry all;
+    uint32_t layer_count;
+    const uint32_t *layer_ends;
     bool reshaped; /* its vertices are not the source's */
     Owned owned;
-} Stock;
+} LayerSet;
 
 /* Memory that is freed with the list; NULL when it is short. */
 void *owned_take(Owned *owned, size_t count, size_t size);
@@ -19,8 +19,8 @@ void *owned_take(Owned *owned, size_t count, size_t size);
 void owned_finish(Owned *owned);
 
 /* Vertices of a feature whose factor is zero come out locked. */
-zl_status stock_gather(Stock *stock, const Plan *plan, const Sheet *sheets, uint32_t count,
-                       Fault *fault);
+zl_status layer_set_gather(LayerSet *set, const Plan *plan, const LayerGeometry *layers,
+                           uint32_t count, Error *err);
 
 /* A new vertex after `after`, which is `along` the way from the vertex `from` to `to`. */
 typedef struct Insertion {
@@ -36,17 +36,18 @@ typedef struct Reshaping {
 } Reshaping;
 
 /* The copy borrows what is given for each feature. */
-zl_status stock_reshape(Stock *copy, const Stock *stock, const Reshaping *reshaping);
+zl_status layer_set_reshape(LayerSet *copy, const LayerSet *set, const Reshaping *reshaping);
 
 /* The index of the first path of that feature or a later one, and of its first vertex. */
 size_t first_path_of(const Shapes *shapes, uint32_t feature);
 size_t first_vertex_of(const Shapes *shapes, uint32_t feature);
 
-static inline uint32_t sheet_start(const Stock *stock, uint32_t sheet) {
-    return sheet ? stock->sheet_ends[sheet - 1] : 0;
+static inline uint32_t layer_start(const LayerSet *set, uint32_t layer) {
+    return layer ? set->layer_ends[layer - 1] : 0;
 }
 
 /* One sheet's shapes as the stock has them: `source` itself, or a copy in `owned`. */
-const Shapes *stock_sheet(const Stock *stock, uint32_t sheet, const Shapes *source, Owned *owned);
+const Shapes *layer_set_shapes(const LayerSet *set, uint32_t layer, const Shapes *source,
+                               Owned *owned);
 
 #endif

@@ -5,131 +5,135 @@
 
 #include <string.h>
 
-uint32_t group_start(const Board *board, uint32_t group) {
-    const Stock *stock = board->stock;
-    switch (board->solver->plan->goal) {
+uint32_t group_start(const ArcContext *arc_context, uint32_t group) {
+    const LayerSet *set = arc_context->set;
+    switch (arc_context->solver->plan->goal) {
     case GOAL_POINTS:
         return group;
     case GOAL_SHARE:
-        return sheet_start(stock, group);
+        return layer_start(set, group);
     default:
-        return group ? stock->sheet_ends[stock->sheet_count - 1] : 0;
+        return group ? set->layer_ends[set->layer_count - 1] : 0;
     }
 }
 
-void drawing_finish(Drawing *drawing) {
-    free(drawing->slots);
-    free(drawing->depth);
-    free(drawing->lives);
-    free(drawing->by_arc);
-    free(drawing->lower_bounds);
-    board_finish(&drawing->dense);
-    owned_finish(&drawing->dense_stock.owned);
-    *drawing = (Drawing){0};
+void level_set_finish(LevelSet *level_set) {
+    free(level_set->slots);
+    free(level_set->depth);
+    free(level_set->path_depth);
+    free(level_set->by_arc);
+    free(level_set->lower_bounds);
+    arc_context_finish(&level_set->dense);
+    owned_finish(&level_set->dense_set.owned);
+    *level_set = (LevelSet){0};
 }
 
 /* A shared arc takes the larger tolerance, or the neighbour's budget could not be met. */
-static zl_status spread_tolerances(Drawing *drawing, const Aim *aim) {
-    const Board *board = drawing->board;
-    const Network *network = &board->network;
-    const unsigned count = aim->level_count;
-    drawing->tolerances = (Tolerances){count, aim->tolerances, 0};
-    if (aim->group_count == 1)
+static zl_status spread_tolerances(LevelSet *level_set, const LevelTargets *targets) {
+    const ArcContext *arc_context = level_set->arc_context;
+    const ArcGraph *graph = &arc_context->graph;
+    const unsigned count = targets->level_count;
+    level_set->tolerances = (Tolerances){count, targets->tolerances, 0};
+    if (targets->group_count == 1)
         return ZL_OK;
-    drawing->by_arc = NEW_ZEROED(double, network->arcs.count *count);
-    if (!drawing->by_arc)
+    level_set->by_arc = NEW_ZEROED(double, graph->arcs.count *count);
+    if (!level_set->by_arc)
         return ZL_NO_MEMORY;
-    drawing->tolerances = (Tolerances){count, drawing->by_arc, count};
+    level_set->tolerances = (Tolerances){count, level_set->by_arc, count};
     size_t use = 0;
-    for (uint32_t group = 0; group < aim->group_count; group++) {
-        const size_t end = first_path_of(network->scene.shapes, group_start(board, group + 1));
-        for (; use < network->first_use[end]; use++) {
-            double *own = drawing->by_arc + (size_t)network->uses.items[use] * count;
+    for (uint32_t group = 0; group < targets->group_count; group++) {
+        const size_t end = first_path_of(graph->input.shapes, group_start(arc_context, group + 1));
+        for (; use < graph->first_use[end]; use++) {
+            double *own = level_set->by_arc + (size_t)graph->uses.items[use] * count;
             for (unsigned level = 0; level < count; level++)
-                own[level] = greater(own[level], aim->tolerances[(size_t)group * count + level]);
+                own[level] =
+                    greater(own[level], targets->tolerances[(size_t)group * count + level]);
         }
     }
     return ZL_OK;
 }
 
-zl_status drawing_begin(Drawing *drawing, Board *board, const Aim *aim) {
-    Network *network = &board->network;
-    const Shapes *shapes = board->stock->all.shapes;
-    free(drawing->slots);
-    free(drawing->depth);
-    free(drawing->lives);
-    free(drawing->by_arc);
-    drawing->lives = NULL;
-    drawing->by_arc = NULL;
-    drawing->board = board;
-    drawing->level_count = aim->level_count;
-    drawing->slots = NEW(uint8_t, network->ids.count);
-    drawing->depth = NEW_ZEROED(uint8_t, shapes->points.count);
-    if (!drawing->slots || !drawing->depth)
+zl_status level_set_begin(LevelSet *level_set, ArcContext *arc_context,
+                          const LevelTargets *targets) {
+    ArcGraph *graph = &arc_context->graph;
+    const Shapes *shapes = arc_context->set->all.shapes;
+    free(level_set->slots);
+    free(level_set->depth);
+    free(level_set->path_depth);
+    free(level_set->by_arc);
+    level_set->path_depth = NULL;
+    level_set->by_arc = NULL;
+    level_set->arc_context = arc_context;
+    level_set->level_count = targets->level_count;
+    level_set->slots = NEW(uint8_t, graph->ids.count);
+    level_set->depth = NEW_ZEROED(uint8_t, shapes->points.count);
+    if (!level_set->slots || !level_set->depth)
         return ZL_NO_MEMORY;
-    if (!board->open)
+    if (!arc_context->open)
         return ZL_OK;
-    memset(drawing->slots, (int)aim->level_count, network->ids.count);
-    for (uint32_t sheet = 0; sheet < board->stock->sheet_count; sheet++)
-        network->findings[sheet].guarded = 0;
-    TRY(spread_tolerances(drawing, aim));
-    if (!board->solver->plan->drop_small)
+    memset(level_set->slots, (int)targets->level_count, graph->ids.count);
+    for (uint32_t layer = 0; layer < arc_context->set->layer_count; layer++)
+        graph->findings[layer].guarded = 0;
+    TRY(spread_tolerances(level_set, targets));
+    if (!arc_context->solver->plan->drop_small)
         return ZL_OK;
-    drawing->lives = NEW(uint8_t, shapes->paths.count);
-    if (!drawing->lives)
+    level_set->path_depth = NEW(uint8_t, shapes->paths.count);
+    if (!level_set->path_depth)
         return ZL_NO_MEMORY;
-    smalls_lives(&board->smalls, &board->ruler, &drawing->tolerances, drawing->lives);
+    small_paths_depths(&arc_context->small_paths, &arc_context->metric, &level_set->tolerances,
+                       level_set->path_depth);
     return ZL_OK;
 }
 
-void drawing_gather(Drawing *drawing, bool most) {
-    const Network *network = &drawing->board->network;
-    uint8_t *depth = drawing->depth;
-    for (size_t v = 0; v < network->scene.shapes->points.count; v++) {
-        uint8_t *shared = &depth[network->twin[v]];
-        if (most ? depth[v] > *shared : depth[v] < *shared && !(network->marks[v] & MARK_REPEAT))
+void level_set_gather(LevelSet *level_set, bool most) {
+    const ArcGraph *graph = &level_set->arc_context->graph;
+    uint8_t *depth = level_set->depth;
+    for (size_t v = 0; v < graph->input.shapes->points.count; v++) {
+        uint8_t *shared = &depth[graph->twin[v]];
+        if (most ? depth[v] > *shared : depth[v] < *shared && !(graph->marks[v] & MARK_REPEAT))
             *shared = depth[v];
     }
-    for (size_t index = 0; index < network->arcs.count; index++) {
-        const Arc *arc = &network->arcs.items[index];
+    for (size_t index = 0; index < graph->arcs.count; index++) {
+        const Arc *arc = &graph->arcs.items[index];
         for (uint32_t slot = arc->first + 1; !arc_is_fixed(arc) && slot < arc_last(arc); slot++)
-            drawing->slots[slot] = depth[network->ids.items[slot]];
+            level_set->slots[slot] = depth[graph->ids.items[slot]];
     }
 }
 
-static double tolerance_on(const Drawing *drawing, uint32_t arc, const Scaled *scaled,
+static double tolerance_on(const LevelSet *level_set, uint32_t arc, const ScaledCurve *scaled,
                            unsigned level) {
     return scaled_from_ground(
-        scaled, arc_tolerance(&drawing->board->ruler, &drawing->tolerances, arc, level));
+        scaled, arc_tolerance(&level_set->arc_context->metric, &level_set->tolerances, arc, level));
 }
 
-static zl_status floor_arc(void *context, uint32_t index, const Scaled *scaled, Worker *worker) {
-    const Drawing *drawing = context;
-    const Arc *arc = &drawing->board->network.arcs.items[index];
+static zl_status floor_arc(void *context, uint32_t index, const ScaledCurve *scaled,
+                           Worker *worker) {
+    const LevelSet *level_set = context;
+    const Arc *arc = &level_set->arc_context->graph.arcs.items[index];
     if (!arc->least)
         return ZL_OK;
     Bound bound;
-    TRY(bound_open(&bound, drawing->board->ruler.method, &scaled->curve, &worker->arena));
-    for (unsigned level = 0; level < drawing->level_count; level++)
-        split_to_floor(&(Splitter){&bound, drawing->slots + arc->first, level,
-                                   tolerance_on(drawing, index, scaled, level)},
+    TRY(bound_open(&bound, level_set->arc_context->metric.method, &scaled->curve, &worker->arena));
+    for (unsigned level = 0; level < level_set->level_count; level++)
+        split_to_floor(&(Splitter){&bound, level_set->slots + arc->first, level,
+                                   tolerance_on(level_set, index, scaled, level)},
                        arc->least);
     return ZL_OK;
 }
 
-zl_status drawing_floor(Drawing *drawing) {
-    return board_each_arc(drawing->board, floor_arc, drawing);
+zl_status level_set_keep_minimum(LevelSet *level_set) {
+    return for_each_arc(level_set->arc_context, floor_arc, level_set);
 }
 
-static zl_status draw_arc(void *context, const Method *method, uint32_t index, const Scaled *scaled,
-                          Worker *worker) {
-    Drawing *drawing = context;
+static zl_status solve_arc(void *context, const Method *method, uint32_t index,
+                           const ScaledCurve *scaled, Worker *worker) {
+    LevelSet *level_set = context;
     double tolerances[ZL_MAX_LEVELS];
-    for (unsigned level = 0; level < drawing->level_count; level++)
-        tolerances[level] = tolerance_on(drawing, index, scaled, level);
-    TRY(run_levels(method, &scaled->curve, tolerances, drawing->level_count, worker,
-                   drawing->slots + drawing->board->network.arcs.items[index].first));
-    return floor_arc(drawing, index, scaled, worker);
+    for (unsigned level = 0; level < level_set->level_count; level++)
+        tolerances[level] = tolerance_on(level_set, index, scaled, level);
+    TRY(run_levels(method, &scaled->curve, tolerances, level_set->level_count, worker,
+                   level_set->slots + level_set->arc_context->graph.arcs.items[index].first));
+    return floor_arc(level_set, index, scaled, worker);
 }
 
 static zl_status clear_range(void *depth, size_t first, size_t end, Worker *worker) {
@@ -141,12 +145,12 @@ static zl_status clear_range(void *depth, size_t first, size_t end, Worker *work
 /* An inner vertex has one slot, and a node one for each end of an arc. */
 static zl_status spread_inner(void *context, size_t first, size_t end, Worker *worker) {
     (void)worker;
-    const Drawing *drawing = context;
-    const Network *network = &drawing->board->network;
-    const uint32_t *ids = network->ids.items;
-    const uint8_t *slots = drawing->slots;
-    uint8_t *depth = drawing->depth;
-    for (const Arc *arc = network->arcs.items + first; arc < network->arcs.items + end; arc++)
+    const LevelSet *level_set = context;
+    const ArcGraph *graph = &level_set->arc_context->graph;
+    const uint32_t *ids = graph->ids.items;
+    const uint8_t *slots = level_set->slots;
+    uint8_t *depth = level_set->depth;
+    for (const Arc *arc = graph->arcs.items + first; arc < graph->arcs.items + end; arc++)
         for (uint32_t slot = arc->first + 1, last = arc_last(arc); slot < last; slot++)
             depth[ids[slot]] = slots[slot];
     return ZL_OK;
@@ -154,33 +158,33 @@ static zl_status spread_inner(void *context, size_t first, size_t end, Worker *w
 
 static zl_status spread_to_twins(void *context, size_t first, size_t end, Worker *worker) {
     (void)worker;
-    const Drawing *drawing = context;
-    const Network *network = &drawing->board->network;
-    const uint8_t *locked = network->scene.locked, *marks = network->marks;
-    const uint32_t *twin = network->twin;
-    uint8_t *depth = drawing->depth;
+    const LevelSet *level_set = context;
+    const ArcGraph *graph = &level_set->arc_context->graph;
+    const uint8_t *locked = graph->input.locked, *marks = graph->marks;
+    const uint32_t *twin = graph->twin;
+    uint8_t *depth = level_set->depth;
     for (size_t v = first; v < end; v++) {
         if (marks[v] & MARK_REPEAT)
-            depth[v] = locked && locked[v] ? (uint8_t)drawing->level_count : 0;
+            depth[v] = locked && locked[v] ? (uint8_t)level_set->level_count : 0;
         else if (twin[v] != v)
             depth[v] = depth[twin[v]];
     }
     return ZL_OK;
 }
 
-static zl_status spread_depths(Drawing *drawing) {
-    const Network *network = &drawing->board->network;
-    Worker *worker = drawing->board->solver->worker;
-    const size_t count = network->scene.shapes->points.count;
-    TRY(parallel_for(worker, count, 1 << 21, clear_range, drawing->depth));
-    TRY(parallel_for(worker, network->arcs.count, 1024, spread_inner, drawing));
-    for (size_t k = 0; k < 2 * network->arcs.count; k++) {
-        const Arc *arc = &network->arcs.items[k / 2];
+static zl_status spread_depths(LevelSet *level_set) {
+    const ArcGraph *graph = &level_set->arc_context->graph;
+    Worker *worker = level_set->arc_context->solver->worker;
+    const size_t count = graph->input.shapes->points.count;
+    TRY(parallel_for(worker, count, 1 << 21, clear_range, level_set->depth));
+    TRY(parallel_for(worker, graph->arcs.count, 1024, spread_inner, level_set));
+    for (size_t k = 0; k < 2 * graph->arcs.count; k++) {
+        const Arc *arc = &graph->arcs.items[k / 2];
         const uint32_t slot = k % 2 ? arc_last(arc) : arc->first;
-        uint8_t *depth = &drawing->depth[network->ids.items[slot]];
-        *depth = drawing->slots[slot] > *depth ? drawing->slots[slot] : *depth;
+        uint8_t *depth = &level_set->depth[graph->ids.items[slot]];
+        *depth = level_set->slots[slot] > *depth ? level_set->slots[slot] : *depth;
     }
-    return parallel_for(worker, count, 1 << 16, spread_to_twins, drawing);
+    return parallel_for(worker, count, 1 << 16, spread_to_twins, level_set);
 }
 
 static void cap(uint8_t *depth, uint32_t count, uint8_t most) {
@@ -188,37 +192,38 @@ static void cap(uint8_t *depth, uint32_t count, uint8_t most) {
         depth[k] = depth[k] < most ? depth[k] : most;
 }
 
-void drawing_drop(Drawing *drawing) {
-    const Shapes *shapes = drawing->board->stock->all.shapes;
-    for (size_t k = 0; drawing->lives && k < shapes->paths.count; k++)
-        if (drawing->lives[k] < drawing->level_count)
-            cap(drawing->depth + shapes->paths.items[k].first, shapes->paths.items[k].count,
-                drawing->lives[k]);
+void level_set_drop_paths(LevelSet *level_set) {
+    const Shapes *shapes = level_set->arc_context->set->all.shapes;
+    for (size_t k = 0; level_set->path_depth && k < shapes->paths.count; k++)
+        if (level_set->path_depth[k] < level_set->level_count)
+            cap(level_set->depth + shapes->paths.items[k].first, shapes->paths.items[k].count,
+                level_set->path_depth[k]);
 }
 
-zl_status drawing_settle(Drawing *drawing, const Tolerances *tolerances) {
-    Board *board = drawing->board;
-    for (size_t k = 0; drawing->lives && k < board->network.arcs.count; k++) {
-        const Arc *arc = &board->network.arcs.items[k];
-        cap(drawing->slots + arc->first, arc->count, drawing->lives[arc->path]);
+zl_status level_set_guard(LevelSet *level_set, const Tolerances *tolerances) {
+    ArcContext *arc_context = level_set->arc_context;
+    for (size_t k = 0; level_set->path_depth && k < arc_context->graph.arcs.count; k++) {
+        const Arc *arc = &arc_context->graph.arcs.items[k];
+        cap(level_set->slots + arc->first, arc->count, level_set->path_depth[arc->path]);
     }
-    TRY(guard_levels(&board->network, &board->ruler, tolerances, drawing->slots,
-                     board->solver->worker));
-    TRY(spread_depths(drawing));
-    drawing_drop(drawing);
-    solver_clock(board->solver, STAGE_GUARD);
+    TRY(guard_levels(&arc_context->graph, &arc_context->metric, tolerances, level_set->slots,
+                     arc_context->solver->worker));
+    TRY(spread_depths(level_set));
+    level_set_drop_paths(level_set);
+    solver_clock(arc_context->solver, STAGE_GUARD);
     return ZL_OK;
 }
 
-zl_status draw_levels(Drawing *drawing, Board *board, const Aim *aim) {
-    if (board->solver->plan->method->engine->stations)
-        return draw_stations(drawing, board, aim);
-    TRY(drawing_begin(drawing, board, aim));
-    TRY(board_run_engine(board, aim->level_count, draw_arc, drawing));
-    return drawing_settle(drawing, &drawing->tolerances);
+zl_status level_set_solve(LevelSet *level_set, ArcContext *arc_context,
+                          const LevelTargets *targets) {
+    if (arc_context->solver->plan->method->engine->stations)
+        return level_set_resample(level_set, arc_context, targets);
+    TRY(level_set_begin(level_set, arc_context, targets));
+    TRY(run_engine_on_arcs(arc_context, targets->level_count, solve_arc, level_set));
+    return level_set_guard(level_set, &level_set->tolerances);
 }
 
-uint64_t count_kept(const Cut *cut, size_t first, size_t end) {
+uint64_t count_kept(const LevelView *cut, size_t first, size_t end) {
     uint64_t total = 0;
     for (size_t k = first; k < end; k++) {
         const Path *path = &cut->shapes->paths.items[k];

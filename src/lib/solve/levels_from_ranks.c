@@ -7,39 +7,40 @@
 
 #include "base/sort.h"
 
-typedef struct Cutter {
-    Drawing *drawing;
-    Board *board;
-    Aim *aim;
+typedef struct RankCutter {
+    LevelSet *level_set;
+    ArcContext *arc_context;
+    LevelTargets *targets;
     const double *error;
     const uint32_t *rank; /* NULL if errors decide */
     uint32_t *order;      /* each group's vertices that can go, the last to go first */
     uint32_t *spare;      /* for each group, how many those are */
     int64_t *allowance;   /* for each group and level, how many of them may stay */
     double *bars;         /* for each group and level: what stays has a key above it */
-} Cutter;
+} RankCutter;
 
-bool cut_needs_guard(const Plan *plan, uint32_t sheet_count) {
-    return plan->goal == GOAL_POINTS || (plan->goal == GOAL_SHARE && sheet_count > 1);
+bool cut_needs_guard(const Plan *plan, uint32_t layer_count) {
+    return plan->goal == GOAL_POINTS || (plan->goal == GOAL_SHARE && layer_count > 1);
 }
 
-static double key_of(const Cutter *cutter, size_t v) {
+static double key_of(const RankCutter *cutter, size_t v) {
     return cutter->rank && cutter->error[v] < ZL_NEVER ? cutter->rank[v] : cutter->error[v];
 }
 
-static size_t group_vertex(const Board *board, uint32_t group) {
-    return first_vertex_of(board->stock->all.shapes, group_start(board, group));
+static size_t group_vertex(const ArcContext *arc_context, uint32_t group) {
+    return first_vertex_of(arc_context->set->all.shapes, group_start(arc_context, group));
 }
 
-static zl_status sort_group(Cutter *cutter, uint32_t group, Arena *arena) {
-    const Board *board = cutter->board;
-    const Shapes *shapes = board->stock->all.shapes;
-    const size_t first = group_vertex(board, group), total = group_vertex(board, group + 1) - first;
+static zl_status sort_group(RankCutter *cutter, uint32_t group, Arena *arena) {
+    const ArcContext *arc_context = cutter->arc_context;
+    const Shapes *shapes = arc_context->set->all.shapes;
+    const size_t first = group_vertex(arc_context, group),
+                 total = group_vertex(arc_context, group + 1) - first;
     Keyed *items = TAKE(arena, Keyed, total);
     if (!items)
         return ZL_NO_MEMORY;
     uint32_t count = 0;
-    for (size_t k = first_path_of(shapes, group_start(board, group));
+    for (size_t k = first_path_of(shapes, group_start(arc_context, group));
          k < shapes->paths.count && shapes->paths.items[k].first < first + total; k++) {
         const Path *path = &shapes->paths.items[k];
         const uint32_t own_end = path->first + path->count - path_is_ring(shapes, path);
@@ -51,10 +52,10 @@ static zl_status sort_group(Cutter *cutter, uint32_t group, Arena *arena) {
     for (uint32_t k = 0; k < count; k++)
         cutter->order[first + k] = items[k].index;
     cutter->spare[group] = count;
-    const Aim *aim = cutter->aim;
-    for (unsigned level = 0; level < aim->level_count; level++)
-        cutter->allowance[(size_t)group * aim->level_count + level] =
-            (int64_t)group_budget(board, group, aim->first_level + level) -
+    const LevelTargets *targets = cutter->targets;
+    for (unsigned level = 0; level < targets->level_count; level++)
+        cutter->allowance[(size_t)group * targets->level_count + level] =
+            (int64_t)group_budget(arc_context, group, targets->first_level + level) -
             (int64_t)(total - count);
     return ZL_OK;
 }
@@ -68,66 +69,66 @@ static zl_status sort_groups(void *context, size_t first, size_t end, Worker *wo
     return ZL_OK;
 }
 
-static void set_bars(Cutter *cutter) {
-    Aim *aim = cutter->aim;
-    for (uint32_t group = 0; group < aim->group_count; group++) {
-        const uint32_t *order = cutter->order + group_vertex(cutter->board, group);
+static void set_bars(RankCutter *cutter) {
+    LevelTargets *targets = cutter->targets;
+    for (uint32_t group = 0; group < targets->group_count; group++) {
+        const uint32_t *order = cutter->order + group_vertex(cutter->arc_context, group);
         int64_t stay = cutter->spare[group];
-        for (size_t level = 0, k = (size_t)group * aim->level_count; level < aim->level_count;
-             level++, k++) {
+        for (size_t level = 0, k = (size_t)group * targets->level_count;
+             level < targets->level_count; level++, k++) {
             cutter->allowance[k] = cutter->allowance[k] < stay ? cutter->allowance[k] : stay;
             stay = cutter->allowance[k] > 0 ? cutter->allowance[k] : 0;
             const bool all = stay == cutter->spare[group];
             cutter->bars[k] = all ? -1 : key_of(cutter, order[stay]);
-            aim->tolerances[k] = all ? 0 : cutter->error[order[stay]];
+            targets->tolerances[k] = all ? 0 : cutter->error[order[stay]];
         }
     }
 }
 
-static zl_status cut_at_bars(const Cutter *cutter) {
-    Drawing *drawing = cutter->drawing;
-    Board *board = cutter->board;
-    const unsigned count = cutter->aim->level_count;
-    TRY(drawing_begin(drawing, board, cutter->aim));
+static zl_status cut_at_bars(const RankCutter *cutter) {
+    LevelSet *level_set = cutter->level_set;
+    ArcContext *arc_context = cutter->arc_context;
+    const unsigned count = cutter->targets->level_count;
+    TRY(level_set_begin(level_set, arc_context, cutter->targets));
     size_t v = 0;
-    for (uint32_t group = 0; group < cutter->aim->group_count; group++) {
+    for (uint32_t group = 0; group < cutter->targets->group_count; group++) {
         const double *bars = cutter->bars + (size_t)group * count;
-        for (const size_t end = group_vertex(board, group + 1); v < end; v++) {
+        for (const size_t end = group_vertex(arc_context, group + 1); v < end; v++) {
             const double key = key_of(cutter, v);
             uint8_t depth = 0;
             for (unsigned level = 0; level < count; level++)
                 depth += key > bars[level] || key >= ZL_NEVER;
-            drawing->depth[v] = depth;
+            level_set->depth[v] = depth;
         }
     }
-    for (; v < board->stock->all.shapes->points.count; v++)
-        drawing->depth[v] = (uint8_t)count;
-    if (board->open)
-        drawing_gather(drawing, false);
-    if (!cut_needs_guard(board->solver->plan, board->stock->sheet_count)) {
-        drawing_drop(drawing);
+    for (; v < arc_context->set->all.shapes->points.count; v++)
+        level_set->depth[v] = (uint8_t)count;
+    if (arc_context->open)
+        level_set_gather(level_set, false);
+    if (!cut_needs_guard(arc_context->solver->plan, arc_context->set->layer_count)) {
+        level_set_drop_paths(level_set);
         return ZL_OK;
     }
     double any[ZL_MAX_LEVELS];
     for (unsigned level = 0; level < count; level++)
         any[level] = INFINITY;
-    return drawing_settle(drawing, &(Tolerances){count, any, 0});
+    return level_set_guard(level_set, &(Tolerances){count, any, 0});
 }
 
-static zl_status cut_to_budget(Cutter *cutter) {
-    const Aim *aim = cutter->aim;
-    TRY(parallel_for(cutter->board->solver->worker, aim->group_count, aim->group_count / 1024 + 1,
-                     sort_groups, cutter));
+static zl_status cut_to_budget(RankCutter *cutter) {
+    const LevelTargets *targets = cutter->targets;
+    TRY(parallel_for(cutter->arc_context->solver->worker, targets->group_count,
+                     targets->group_count / 1024 + 1, sort_groups, cutter));
     for (unsigned trial = 0;; trial++) {
         set_bars(cutter);
         TRY(cut_at_bars(cutter));
         bool again = false;
-        for (size_t k = 0; k < (size_t)aim->group_count * aim->level_count; k++) {
-            const uint32_t group = (uint32_t)(k / aim->level_count);
-            const unsigned level = k % aim->level_count;
+        for (size_t k = 0; k < (size_t)targets->group_count * targets->level_count; k++) {
+            const uint32_t group = (uint32_t)(k / targets->level_count);
+            const unsigned level = k % targets->level_count;
             const int64_t over =
-                (int64_t)group_kept(cutter->drawing, group, level) -
-                (int64_t)group_budget(cutter->board, group, aim->first_level + level);
+                (int64_t)group_kept(cutter->level_set, group, level) -
+                (int64_t)group_budget(cutter->arc_context, group, targets->first_level + level);
             if (over > 0 && cutter->allowance[k] > 0) {
                 cutter->allowance[k] -= over << (trial < 60 ? trial / 2 : 30);
                 again = true;
@@ -138,18 +139,19 @@ static zl_status cut_to_budget(Cutter *cutter) {
     }
 }
 
-zl_status draw_cut(Drawing *drawing, Board *board, Aim *aim, const double *error,
-                   const uint32_t *rank) {
-    const Goal goal = board->solver->plan->goal;
-    Cutter cutter = {.drawing = drawing, .board = board, .aim = aim, .error = error};
+zl_status level_set_from_ranks(LevelSet *level_set, ArcContext *arc_context, LevelTargets *targets,
+                               const double *error, const uint32_t *rank) {
+    const Goal goal = arc_context->solver->plan->goal;
+    RankCutter cutter = {
+        .level_set = level_set, .arc_context = arc_context, .targets = targets, .error = error};
     if (goal == GOAL_TOLERANCE) {
-        cutter.bars = aim->tolerances;
+        cutter.bars = targets->tolerances;
         return cut_at_bars(&cutter);
     }
-    const size_t count = (size_t)aim->group_count * aim->level_count;
+    const size_t count = (size_t)targets->group_count * targets->level_count;
     cutter.rank = goal == GOAL_POINTS ? rank : NULL;
-    cutter.order = NEW(uint32_t, board->stock->all.shapes->points.count);
-    cutter.spare = NEW(uint32_t, aim->group_count);
+    cutter.order = NEW(uint32_t, arc_context->set->all.shapes->points.count);
+    cutter.spare = NEW(uint32_t, targets->group_count);
     cutter.allowance = NEW(int64_t, count);
     cutter.bars = NEW(double, count);
     const bool ready = cutter.order && cutter.spare && cutter.allowance && cutter.bars;

@@ -4,18 +4,18 @@
 #include "engine/objectives.h"
 #include "guard/guard.h"
 
-typedef struct Ordering {
-    Board *board;
+typedef struct ArcOrders {
+    ArcContext *arc_context;
     Removals removals;
     double *objectives; /* for each arc; may be NULL */
     double *error;
     uint32_t *rank;
-} Ordering;
+} ArcOrders;
 
 static zl_status order_arc(void *context, const Method *method, uint32_t index,
-                           const Scaled *scaled, Worker *worker) {
-    const Ordering *ordering = context;
-    const Arc *arc = &ordering->board->network.arcs.items[index];
+                           const ScaledCurve *scaled, Worker *worker) {
+    const ArcOrders *ordering = context;
+    const Arc *arc = &ordering->arc_context->graph.arcs.items[index];
     Order order = {ordering->removals.vertex + arc->first,
                    TAKE(&worker->arena, double, arc->count)};
     if (!order.error)
@@ -27,7 +27,7 @@ static zl_status order_arc(void *context, const Method *method, uint32_t index,
                              ordering->objectives + (size_t)index * OBJECTIVE_COUNT));
     double *threshold = ordering->removals.threshold + arc->first;
     TRY(order_thresholds(&order, arc->count, steps, &worker->arena, threshold));
-    const double factor = ruler_factor(&ordering->board->ruler, index);
+    const double factor = arc_factor(&ordering->arc_context->metric, index);
     for (uint32_t step = 0; step < steps; step++) {
         ordering->removals.passing[arc->first + step] = order.error[step] > threshold[step];
         threshold[step] = scaled_to_ground(scaled, threshold[step]) / factor;
@@ -35,14 +35,14 @@ static zl_status order_arc(void *context, const Method *method, uint32_t index,
     return ZL_OK;
 }
 
-static void add_objectives(const Ordering *ordering) {
-    const Network *network = &ordering->board->network;
-    for (size_t index = 0; index < network->arcs.count; index++) {
-        const Arc *arc = &network->arcs.items[index];
+static void add_objectives(const ArcOrders *ordering) {
+    const ArcGraph *graph = &ordering->arc_context->graph;
+    for (size_t index = 0; index < graph->arcs.count; index++) {
+        const Arc *arc = &graph->arcs.items[index];
         if (arc_is_fixed(arc))
             continue;
-        const uint32_t sheet = scene_sheet(&network->scene, arc_feature(network, arc));
-        double *sums = ordering->board->solver->solution->sheets[sheet].objectives;
+        const uint32_t layer = feature_layer(&graph->input, arc_feature(graph, arc));
+        double *sums = ordering->arc_context->solver->solution->layers[layer].objectives;
         const double *own = ordering->objectives + index * OBJECTIVE_COUNT;
         sums[OBJECTIVE_MAX] = greater(sums[OBJECTIVE_MAX], own[OBJECTIVE_MAX]);
         for (int k = OBJECTIVE_SUM; k < OBJECTIVE_COUNT; k++)
@@ -51,25 +51,25 @@ static void add_objectives(const Ordering *ordering) {
 }
 
 /* For now `rank` gets each vertex's step in its arc, which breaks ties between equal errors. */
-static void spread(const Ordering *ordering, const double *death) {
-    const Network *network = &ordering->board->network;
-    const uint32_t *ids = network->ids.items;
-    for (size_t slot = 0; slot < network->ids.count; slot++)
-        ordering->error[ids[slot]] = death[slot];
-    for (size_t index = 0; ordering->rank && index < network->arcs.count; index++) {
-        const Arc *arc = &network->arcs.items[index];
+static void spread(const ArcOrders *ordering, const double *removed_at) {
+    const ArcGraph *graph = &ordering->arc_context->graph;
+    const uint32_t *ids = graph->ids.items;
+    for (size_t slot = 0; slot < graph->ids.count; slot++)
+        ordering->error[ids[slot]] = removed_at[slot];
+    for (size_t index = 0; ordering->rank && index < graph->arcs.count; index++) {
+        const Arc *arc = &graph->arcs.items[index];
         for (uint32_t step = 0; step < arc_steps(arc); step++)
             ordering->rank[ids[arc->first + ordering->removals.vertex[arc->first + step]]] =
                 step + 1;
     }
-    const uint8_t *locked = network->scene.locked;
-    for (size_t v = 0; v < network->scene.shapes->points.count; v++) {
-        if (network->marks[v] & MARK_REPEAT) {
+    const uint8_t *locked = graph->input.locked;
+    for (size_t v = 0; v < graph->input.shapes->points.count; v++) {
+        if (graph->marks[v] & MARK_REPEAT) {
             ordering->error[v] = locked && locked[v] ? ZL_NEVER : 0;
-        } else if (network->twin[v] != v) {
-            ordering->error[v] = ordering->error[network->twin[v]];
+        } else if (graph->twin[v] != v) {
+            ordering->error[v] = ordering->error[graph->twin[v]];
             if (ordering->rank)
-                ordering->rank[v] = ordering->rank[network->twin[v]];
+                ordering->rank[v] = ordering->rank[graph->twin[v]];
         }
     }
 }
@@ -142,40 +142,40 @@ zl_status number_ranks(const Shapes *shapes, const double *error, uint32_t *rank
                         &(Numbering){shapes, error, rank});
 }
 
-static zl_status order_all(Ordering *ordering, double limit, double *death) {
-    Board *board = ordering->board;
-    Solver *solver = board->solver;
-    TRY(board_run_engine(board, 1, order_arc, ordering));
+static zl_status order_all(ArcOrders *ordering, double limit, double *removed_at) {
+    ArcContext *arc_context = ordering->arc_context;
+    Solver *solver = arc_context->solver;
+    TRY(run_engine_on_arcs(arc_context, 1, order_arc, ordering));
     if (ordering->objectives)
         add_objectives(ordering);
-    TRY(guard_orders(&board->network, &board->ruler, &ordering->removals, limit, death,
-                     solver->worker));
-    board_harvest(board);
-    spread(ordering, death);
+    TRY(guard_ranks(&arc_context->graph, &arc_context->metric, &ordering->removals, limit,
+                    removed_at, solver->worker));
+    collect_findings(arc_context);
+    spread(ordering, removed_at);
     if (ordering->rank)
-        TRY(number_ranks(board->stock->all.shapes, ordering->error, ordering->rank,
+        TRY(number_ranks(arc_context->set->all.shapes, ordering->error, ordering->rank,
                          solver->worker));
     solver_clock(solver, STAGE_GUARD);
     return ZL_OK;
 }
 
-zl_status board_rank(Board *board, double limit, double *error, uint32_t *rank) {
-    const size_t slots = board->network.ids.count, arcs = board->network.arcs.count;
-    const bool ranking = board->solver->ranking;
-    Ordering ordering = {board,
-                         {NEW(uint32_t, slots), NEW(double, slots), NEW(bool, slots)},
-                         ranking ? NEW(double, arcs *OBJECTIVE_COUNT) : NULL,
-                         error,
-                         rank};
-    double *death = NEW(double, slots);
+zl_status rank_arcs(ArcContext *arc_context, double limit, double *error, uint32_t *rank) {
+    const size_t slots = arc_context->graph.ids.count, arcs = arc_context->graph.arcs.count;
+    const bool ranking = arc_context->solver->ranking;
+    ArcOrders ordering = {arc_context,
+                          {NEW(uint32_t, slots), NEW(double, slots), NEW(bool, slots)},
+                          ranking ? NEW(double, arcs *OBJECTIVE_COUNT) : NULL,
+                          error,
+                          rank};
+    double *removed_at = NEW(double, slots);
     const Removals *removals = &ordering.removals;
-    const bool ready = removals->vertex && removals->threshold && removals->passing && death &&
+    const bool ready = removals->vertex && removals->threshold && removals->passing && removed_at &&
                        (ordering.objectives || !ranking);
-    const zl_status status = ready ? order_all(&ordering, limit, death) : ZL_NO_MEMORY;
+    const zl_status status = ready ? order_all(&ordering, limit, removed_at) : ZL_NO_MEMORY;
     free(removals->vertex);
     free(removals->threshold);
     free(removals->passing);
     free(ordering.objectives);
-    free(death);
+    free(removed_at);
     return status;
 }

@@ -3,31 +3,32 @@
 #include "solve/budget.h"
 
 typedef struct Measuring {
-    const Drawing *drawing;
+    const LevelSet *level_set;
     bool by_arc; /* sheets may share arcs, so each arc needs a row; else each worker has one */
     size_t row;
     double *worst; /* in each row, the largest error at each level */
 } Measuring;
 
 /* The guard measures a shortcut at its own scale, which can be tighter than its whole arc's. */
-static zl_status measure_alone(const Ruler *ruler, uint32_t first, uint32_t last, Worker *worker,
-                               double *error) {
+static zl_status measure_alone(const ArcMetric *metric, uint32_t first, uint32_t last,
+                               Worker *worker, double *error) {
     double own;
-    TRY(ruler_measure(ruler, first, last, worker, &own));
+    TRY(arc_metric_error(metric, first, last, worker, &own));
     *error = lesser(*error, own);
     return ZL_OK;
 }
 
-static zl_status measure_arc(void *context, uint32_t index, const Scaled *scaled, Worker *worker) {
+static zl_status measure_arc(void *context, uint32_t index, const ScaledCurve *scaled,
+                             Worker *worker) {
     const Measuring *measuring = context;
-    const Drawing *drawing = measuring->drawing;
-    const Arc *arc = &drawing->board->network.arcs.items[index];
-    const uint8_t *depth = drawing->slots + arc->first;
+    const LevelSet *level_set = measuring->level_set;
+    const Arc *arc = &level_set->arc_context->graph.arcs.items[index];
+    const uint8_t *depth = level_set->slots + arc->first;
     double *worst = measuring->worst + measuring->row * (measuring->by_arc ? index : worker->index);
-    const Ruler *ruler = &drawing->board->ruler;
-    const bool given = drawing->board->solver->plan->goal == GOAL_TOLERANCE;
+    const ArcMetric *metric = &level_set->arc_context->metric;
+    const bool given = level_set->arc_context->solver->plan->goal == GOAL_TOLERANCE;
     Bound bound;
-    TRY(bound_open(&bound, ruler->method, &scaled->curve, &worker->arena));
+    TRY(bound_open(&bound, metric->method, &scaled->curve, &worker->arena));
     /* The segment from each vertex, which is measured again only when it grows. */
     uint32_t *after = TAKE(&worker->arena, uint32_t, arc->count);
     double *errors = TAKE(&worker->arena, double, arc->count);
@@ -39,7 +40,7 @@ static zl_status measure_arc(void *context, uint32_t index, const Scaled *scaled
     }
     for (unsigned level = 0; level < depth[0]; level++) {
         const double limit =
-            given ? arc_tolerance(ruler, &drawing->tolerances, index, level) : INFINITY;
+            given ? arc_tolerance(metric, &level_set->tolerances, index, level) : INFINITY;
         double most = 0;
         for (uint32_t i = 0; i + 1 < arc->count; i = after[i]) {
             if (depth[after[i]] <= level) {
@@ -49,7 +50,7 @@ static zl_status measure_arc(void *context, uint32_t index, const Scaled *scaled
                 after[i] = j;
                 errors[i] = scaled_to_ground(scaled, bound_error(&bound, i, after[i]));
                 if (errors[i] > limit)
-                    TRY(measure_alone(ruler, arc->first + i, arc->first + after[i], worker,
+                    TRY(measure_alone(metric, arc->first + i, arc->first + after[i], worker,
                                       &errors[i]));
             }
             most = greater(most, errors[i]);
@@ -64,30 +65,29 @@ static void raise_errors(LevelResult *levels, unsigned count, const double *erro
         levels[level].max_error = greater(levels[level].max_error, errors[level]);
 }
 
-static zl_status measure_levels(const Drawing *drawing, unsigned first_level) {
-    Board *board = drawing->board;
-    const Network *network = &board->network;
-    const bool by_arc = board->stock->sheet_count > 1;
-    const size_t rows = by_arc ? network->arcs.count : worker_count(board->solver->worker);
-    Measuring measuring = {drawing, by_arc, by_arc ? drawing->level_count : 2 * ZL_MAX_LEVELS,
+static zl_status measure_levels(const LevelSet *level_set, unsigned first_level) {
+    ArcContext *arc_context = level_set->arc_context;
+    const ArcGraph *graph = &arc_context->graph;
+    const bool by_arc = arc_context->set->layer_count > 1;
+    const size_t rows = by_arc ? graph->arcs.count : worker_count(arc_context->solver->worker);
+    Measuring measuring = {level_set, by_arc, by_arc ? level_set->level_count : 2 * ZL_MAX_LEVELS,
                            NULL};
     measuring.worst = NEW_ZEROED(double, rows *measuring.row);
     const zl_status status =
-        measuring.worst ? board_each_arc(board, measure_arc, &measuring) : ZL_NO_MEMORY;
-    for (uint32_t sheet = 0, use = 0; status == ZL_OK && sheet < board->stock->sheet_count;
-         sheet++) {
-        LevelResult *levels = board->solver->solution->sheets[sheet].levels + first_level;
-        const size_t end = first_path_of(network->scene.shapes, board->stock->sheet_ends[sheet]);
-        for (; use < (by_arc ? network->first_use[end] : rows); use++)
-            raise_errors(levels, drawing->level_count,
-                         measuring.worst +
-                             measuring.row * (by_arc ? network->uses.items[use] : use));
+        measuring.worst ? for_each_arc(arc_context, measure_arc, &measuring) : ZL_NO_MEMORY;
+    for (uint32_t layer = 0, use = 0; status == ZL_OK && layer < arc_context->set->layer_count;
+         layer++) {
+        LevelResult *levels = arc_context->solver->solution->layers[layer].levels + first_level;
+        const size_t end = first_path_of(graph->input.shapes, arc_context->set->layer_ends[layer]);
+        for (; use < (by_arc ? graph->first_use[end] : rows); use++)
+            raise_errors(levels, level_set->level_count,
+                         measuring.worst + measuring.row * (by_arc ? graph->uses.items[use] : use));
     }
     free(measuring.worst);
     return status;
 }
 
-static double largest_left_out(const Cut *cut, const double *error) {
+static double largest_left_out(const LevelView *cut, const double *error) {
     double largest = 0;
     for (size_t v = 0; v < cut->shapes->points.count; v++)
         if (cut->depth[v] <= cut->level && error[v] < ZL_NEVER)
@@ -95,21 +95,21 @@ static double largest_left_out(const Cut *cut, const double *error) {
     return largest;
 }
 
-static void judge_budgets(const Drawing *drawing, const Aim *aim, uint32_t sheet, unsigned level,
-                          LevelResult *result) {
-    const Board *board = drawing->board;
-    const bool by_feature = board->solver->plan->goal == GOAL_POINTS;
-    const uint32_t end = by_feature ? board->stock->sheet_ends[sheet] : sheet + 1;
+static void judge_budgets(const LevelSet *level_set, const LevelTargets *targets, uint32_t layer,
+                          unsigned level, LevelResult *result) {
+    const ArcContext *arc_context = level_set->arc_context;
+    const bool by_feature = arc_context->solver->plan->goal == GOAL_POINTS;
+    const uint32_t end = by_feature ? arc_context->set->layer_ends[layer] : layer + 1;
     result->tolerance = result->max_error;
-    for (uint32_t group = by_feature ? sheet_start(board->stock, sheet) : sheet; group < end;
+    for (uint32_t group = by_feature ? layer_start(arc_context->set, layer) : layer; group < end;
          group++) {
-        const uint64_t kept = group_kept(drawing, group, level);
-        const uint64_t budget = group_budget(board, group, aim->first_level + level);
+        const uint64_t kept = group_kept(level_set, group, level);
+        const uint64_t budget = group_budget(arc_context, group, targets->first_level + level);
         if (kept > budget)
             result->over_budget += by_feature ? 1 : kept - budget;
         /* What was dropped has no error, but it may be as large as the tolerance. */
-        const double tolerance = aim->tolerances[(size_t)group * aim->level_count + level];
-        if (drawing->lives && isfinite(tolerance))
+        const double tolerance = targets->tolerances[(size_t)group * targets->level_count + level];
+        if (level_set->path_depth && isfinite(tolerance))
             result->tolerance = greater(result->tolerance, tolerance);
     }
 }
@@ -121,44 +121,45 @@ static zl_status count_range(void *context, size_t first, size_t end, Worker *wo
     return ZL_OK;
 }
 
-static zl_status publish_sheet(const Drawing *drawing, const Aim *aim, uint32_t sheet) {
-    const Stock *stock = drawing->board->stock;
-    const Solver *solver = drawing->board->solver;
-    const Shapes *all = stock->all.shapes;
+static zl_status store_layer(const LevelSet *level_set, const LevelTargets *targets,
+                             uint32_t layer) {
+    const LayerSet *set = level_set->arc_context->set;
+    const Solver *solver = level_set->arc_context->solver;
+    const Shapes *all = set->all.shapes;
     const Shapes *shapes =
-        stock_sheet(stock, sheet, solver->sheets[sheet].shapes, &solver->solution->owned);
+        layer_set_shapes(set, layer, solver->layers[layer].shapes, &solver->solution->owned);
     if (!shapes)
         return ZL_NO_MEMORY;
-    const size_t first = first_vertex_of(all, sheet_start(stock, sheet));
-    const size_t first_path = first_path_of(all, sheet_start(stock, sheet));
-    for (unsigned level = 0; level < aim->level_count; level++) {
-        LevelResult *result = &solver->solution->sheets[sheet].levels[aim->first_level + level];
-        result->cut = (Cut){shapes, drawing->depth + first, level};
+    const size_t first = first_vertex_of(all, layer_start(set, layer));
+    const size_t first_path = first_path_of(all, layer_start(set, layer));
+    for (unsigned level = 0; level < targets->level_count; level++) {
+        LevelResult *result = &solver->solution->layers[layer].levels[targets->first_level + level];
+        result->cut = (LevelView){shapes, level_set->depth + first, level};
         TRY(parallel_for(solver->worker, shapes->paths.count, 4096, count_range, result));
-        result->lower_bound = drawing->lower_bounds ? drawing->lower_bounds[sheet] : 0;
-        for (size_t k = 0; drawing->lives && k < shapes->paths.count; k++)
-            result->dropped_paths += drawing->lives[first_path + k] <= level;
-        if (stock->all.error)
-            result->max_error = largest_left_out(&result->cut, stock->all.error + first);
+        result->lower_bound = level_set->lower_bounds ? level_set->lower_bounds[layer] : 0;
+        for (size_t k = 0; level_set->path_depth && k < shapes->paths.count; k++)
+            result->dropped_paths += level_set->path_depth[first_path + k] <= level;
+        if (set->all.error)
+            result->max_error = largest_left_out(&result->cut, set->all.error + first);
         if (solver->plan->goal == GOAL_TOLERANCE)
-            result->tolerance = aim->tolerances[level];
+            result->tolerance = targets->tolerances[level];
         else
-            judge_budgets(drawing, aim, sheet, level, result);
+            judge_budgets(level_set, targets, layer, level, result);
     }
     return ZL_OK;
 }
 
-zl_status publish_levels(Drawing *drawing, const Aim *aim) {
-    Board *board = drawing->board;
-    if (!board->stock->all.error)
-        TRY(measure_levels(drawing, aim->first_level));
-    if (board->open)
-        board_harvest(board);
-    for (uint32_t sheet = 0; sheet < board->stock->sheet_count; sheet++)
-        TRY(publish_sheet(drawing, aim, sheet));
-    if (!LIST_PUSH(&board->solver->solution->owned, drawing->depth))
+zl_status store_levels(LevelSet *level_set, const LevelTargets *targets) {
+    ArcContext *arc_context = level_set->arc_context;
+    if (!arc_context->set->all.error)
+        TRY(measure_levels(level_set, targets->first_level));
+    if (arc_context->open)
+        collect_findings(arc_context);
+    for (uint32_t layer = 0; layer < arc_context->set->layer_count; layer++)
+        TRY(store_layer(level_set, targets, layer));
+    if (!LIST_PUSH(&arc_context->solver->solution->owned, level_set->depth))
         return ZL_NO_MEMORY;
-    drawing->depth = NULL;
-    solver_clock(board->solver, STAGE_GUARD);
+    level_set->depth = NULL;
+    solver_clock(arc_context->solver, STAGE_GUARD);
     return ZL_OK;
 }

@@ -5,6 +5,6 @@
 #include "solve/levels.h"
 
 /* The solution takes the drawing's depths. */
-zl_status publish_levels(Drawing *drawing, const Aim *aim);
+zl_status store_levels(LevelSet *level_set, const LevelTargets *targets);
 
 #endif

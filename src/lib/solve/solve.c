@@ -10,9 +10,9 @@
 /* All that one call holds. */
 typedef struct Work {
     Solver solver;
-    Stock source, snapped;
-    Board board;
-    Drawing drawing;
+    LayerSet source, snapped;
+    ArcContext arc_context;
+    LevelSet level_set;
     Owned scratch;
 } Work;
 
@@ -31,48 +31,48 @@ static uint64_t made_by_moving(const Findings *now, const Findings *then) {
 
 /* Compares what the source's own coordinates give with what was found after they were moved. */
 static zl_status count_moved(Work *work) {
-    const Stock *stock = &work->source;
-    Scene scene = stock_scene(stock, work->solver.plan);
-    Network before = {0}, unsnapped = {0};
-    const bool snapped = work->board.stock != stock;
-    zl_status status = snapped ? network_build(&unsnapped, &scene, work->solver.worker) : ZL_OK;
-    const Network *after = snapped ? &unsnapped : &work->board.network;
-    Shapes shapes = *stock->all.shapes;
-    shapes.points.items = (Point *)stock->all.original;
-    scene.shapes = &shapes;
-    scene.half_turn = INFINITY;
+    const LayerSet *set = &work->source;
+    TopologyInput input = layer_set_topology(set, work->solver.plan);
+    ArcGraph before = {0}, unsnapped = {0};
+    const bool snapped = work->arc_context.set != set;
+    zl_status status = snapped ? arc_graph_build(&unsnapped, &input, work->solver.worker) : ZL_OK;
+    const ArcGraph *after = snapped ? &unsnapped : &work->arc_context.graph;
+    Shapes shapes = *set->all.shapes;
+    shapes.points.items = (Point *)set->all.original;
+    input.shapes = &shapes;
+    input.half_turn = INFINITY;
     if (status == ZL_OK)
-        status = network_build(&before, &scene, work->solver.worker);
-    for (uint32_t sheet = 0; status == ZL_OK && sheet < stock->sheet_count; sheet++)
-        work->solver.solution->sheets[sheet].findings.moved_crossings =
-            made_by_moving(&after->findings[sheet], &before.findings[sheet]);
-    network_finish(&unsnapped);
-    network_finish(&before);
+        status = arc_graph_build(&before, &input, work->solver.worker);
+    for (uint32_t layer = 0; status == ZL_OK && layer < set->layer_count; layer++)
+        work->solver.solution->layers[layer].findings.moved_crossings =
+            made_by_moving(&after->findings[layer], &before.findings[layer]);
+    arc_graph_finish(&unsnapped);
+    arc_graph_finish(&before);
     return status;
 }
 
-static zl_status open_work(Work *work, uint32_t sheet_count) {
+static zl_status open_work(Work *work, uint32_t layer_count) {
     Solver *solver = &work->solver;
     const Plan *plan = solver->plan;
     solver_clock(solver, STAGE_ARCS);
-    SheetResult *results = OWN(&solver->solution->owned, SheetResult, sheet_count);
-    solver->solution->sheets = results;
+    LayerResult *results = OWN(&solver->solution->owned, LayerResult, layer_count);
+    solver->solution->layers = results;
     if (!results)
         return ZL_NO_MEMORY;
-    TRY(stock_gather(&work->source, plan, solver->sheets, sheet_count, solver->fault));
+    TRY(layer_set_gather(&work->source, plan, solver->layers, layer_count, solver->err));
     if (plan->snap > 0)
-        TRY(snap_stock(&work->snapped, solver, &work->source));
-    const Stock *stock = plan->snap > 0 ? &work->snapped : &work->source;
-    work->board.solver = solver;
-    work->board.stock = stock;
-    if (stock->all.error && !plan->drop_small && !cut_needs_guard(plan, sheet_count))
+        TRY(snap_layers(&work->snapped, solver, &work->source));
+    const LayerSet *set = plan->snap > 0 ? &work->snapped : &work->source;
+    work->arc_context.solver = solver;
+    work->arc_context.set = set;
+    if (set->all.error && !plan->drop_small && !cut_needs_guard(plan, layer_count))
         return ZL_OK;
-    TRY(board_open(&work->board, solver, stock));
-    for (uint32_t sheet = 0; sheet < sheet_count; sheet++) {
-        const Findings snapping = results[sheet].findings;
-        results[sheet].findings = work->board.network.findings[sheet];
-        results[sheet].findings.snapped = snapping.snapped;
-        results[sheet].findings.unsnapped = snapping.unsnapped;
+    TRY(arc_context_open(&work->arc_context, solver, set));
+    for (uint32_t layer = 0; layer < layer_count; layer++) {
+        const Findings snapping = results[layer].findings;
+        results[layer].findings = work->arc_context.graph.findings[layer];
+        results[layer].findings.snapped = snapping.snapped;
+        results[layer].findings.unsnapped = snapping.unsnapped;
     }
     if (work->source.all.original && plan->scope != SCOPE_NONE)
         TRY(count_moved(work));
@@ -81,8 +81,8 @@ static zl_status open_work(Work *work, uint32_t sheet_count) {
 }
 
 static void finish_work(Work *work) {
-    drawing_finish(&work->drawing);
-    board_finish(&work->board);
+    level_set_finish(&work->level_set);
+    arc_context_finish(&work->arc_context);
     owned_finish(&work->snapped.owned);
     owned_finish(&work->source.owned);
     owned_finish(&work->scratch);
@@ -117,11 +117,12 @@ static void start_as_ranked(const Shapes *shapes, const double *error, unsigned 
     }
 }
 
-static zl_status cut_ranks(Work *work, Aim *aim) {
+static zl_status cut_ranks(Work *work, LevelTargets *targets) {
     const Plan *plan = work->solver.plan;
-    const Sheet *all = &work->board.stock->all;
+    const LayerGeometry *all = &work->arc_context.set->all;
     if (all->error)
-        return draw_cut(&work->drawing, &work->board, aim, all->error, all->rank);
+        return level_set_from_ranks(&work->level_set, &work->arc_context, targets, all->error,
+                                    all->rank);
     const size_t count = all->shapes->points.count;
     double *error = OWN(&work->scratch, double, count);
     uint32_t *rank = OWN(&work->scratch, uint32_t, plan->goal == GOAL_POINTS ? count : 0);
@@ -130,92 +131,93 @@ static zl_status cut_ranks(Work *work, Aim *aim) {
     /* Where a ring starts is known only once all its ranks are. */
     const bool whole = plan->goal != GOAL_TOLERANCE || has_rings(all->shapes);
     const double limit = whole ? ZL_NEVER : plan->levels[plan->level_count - 1];
-    TRY(board_rank(&work->board, limit, error, plan->goal == GOAL_POINTS ? rank : NULL));
-    TRY(draw_cut(&work->drawing, &work->board, aim, error, rank));
-    start_as_ranked(all->shapes, error, aim->level_count, work->drawing.depth);
+    TRY(rank_arcs(&work->arc_context, limit, error, plan->goal == GOAL_POINTS ? rank : NULL));
+    TRY(level_set_from_ranks(&work->level_set, &work->arc_context, targets, error, rank));
+    start_as_ranked(all->shapes, error, targets->level_count, work->level_set.depth);
     return ZL_OK;
 }
 
-static zl_status check_fallback(const Plan *plan, Fault *fault) {
+static zl_status check_fallback(const Plan *plan, Error *err) {
     const Engine *own = plan->method->engine,
                  *other = plan->fallback ? plan->fallback->engine : NULL;
     if (other && ((other->stations && !own->stations) ||
                   (other->unnested && !own->unnested && plan->level_count > 1)))
-        return FAIL(fault, ZL_INVALID,
+        return FAIL(err, ZL_INVALID,
                     "%s cannot stand in for %s, which keeps more promises; use --fallback auto",
                     other->name, own->name);
     return ZL_OK;
 }
 
-static zl_status make_levels(Work *work, uint32_t sheet_count) {
+static zl_status make_levels(Work *work, uint32_t layer_count) {
     const Plan *plan = work->solver.plan;
-    TRY(open_work(work, sheet_count));
-    const Stock *stock = work->board.stock;
-    const bool ranked = stock->all.error || goes_by_order(plan);
+    TRY(open_work(work, layer_count));
+    const LayerSet *set = work->arc_context.set;
+    const bool ranked = set->all.error || goes_by_order(plan);
     if (!ranked)
-        TRY(check_fallback(plan, work->solver.fault));
+        TRY(check_fallback(plan, work->solver.err));
     const bool singly =
         !ranked && (plan->method->engine->unnested || plan->method->engine->stations);
-    Aim aim = {.level_count = singly ? 1 : plan->level_count, .group_count = 1};
+    LevelTargets targets = {.level_count = singly ? 1 : plan->level_count, .group_count = 1};
     if (plan->goal != GOAL_TOLERANCE)
-        aim.group_count =
-            plan->goal == GOAL_SHARE ? sheet_count : stock->sheet_ends[sheet_count - 1];
-    aim.tolerances = OWN(&work->scratch, double, (size_t)aim.group_count *aim.level_count);
-    if (!aim.tolerances)
+        targets.group_count =
+            plan->goal == GOAL_SHARE ? layer_count : set->layer_ends[layer_count - 1];
+    targets.tolerances =
+        OWN(&work->scratch, double, (size_t)targets.group_count *targets.level_count);
+    if (!targets.tolerances)
         return ZL_NO_MEMORY;
-    for (; aim.first_level < plan->level_count; aim.first_level += aim.level_count) {
+    for (; targets.first_level < plan->level_count; targets.first_level += targets.level_count) {
         if (plan->goal == GOAL_TOLERANCE)
-            memcpy(aim.tolerances, plan->levels + aim.first_level,
-                   aim.level_count * sizeof(double));
+            memcpy(targets.tolerances, plan->levels + targets.first_level,
+                   targets.level_count * sizeof(double));
         if (ranked)
-            TRY(cut_ranks(work, &aim));
+            TRY(cut_ranks(work, &targets));
         else if (plan->goal == GOAL_TOLERANCE)
-            TRY(draw_levels(&work->drawing, &work->board, &aim));
+            TRY(level_set_solve(&work->level_set, &work->arc_context, &targets));
         else
-            TRY(draw_to_budget(&work->drawing, &work->board, &aim));
-        if (work->board.open)
-            board_harvest(&work->board);
-        TRY(publish_levels(&work->drawing, &aim));
+            TRY(level_set_meet_budgets(&work->level_set, &work->arc_context, &targets));
+        if (work->arc_context.open)
+            collect_findings(&work->arc_context);
+        TRY(store_levels(&work->level_set, &targets));
     }
     return ZL_OK;
 }
 
-zl_status solve_levels(const Plan *plan, const Sheet *sheets, uint32_t sheet_count, Worker *worker,
-                       Solution *solution, Fault *fault) {
-    Work work = {.solver = {plan, sheets, worker, solution, fault, false, false, 0}};
-    const zl_status status = make_levels(&work, sheet_count);
+zl_status solve_levels(const Plan *plan, const LayerGeometry *layers, uint32_t layer_count,
+                       Worker *worker, Solution *solution, Error *err) {
+    Work work = {.solver = {plan, layers, worker, solution, err, false, false, 0}};
+    const zl_status status = make_levels(&work, layer_count);
     finish_work(&work);
     return status;
 }
 
-static zl_status make_ranks(Work *work, uint32_t sheet_count) {
-    TRY(open_work(work, sheet_count));
+static zl_status make_ranks(Work *work, uint32_t layer_count) {
+    TRY(open_work(work, layer_count));
     Solution *solution = work->solver.solution;
-    const Stock *stock = work->board.stock;
-    const Shapes *all = stock->all.shapes;
+    const LayerSet *set = work->arc_context.set;
+    const Shapes *all = set->all.shapes;
     double *error = OWN(&solution->owned, double, all->points.count);
     uint32_t *rank = OWN(&solution->owned, uint32_t, all->points.count);
     if (!error || !rank)
         return ZL_NO_MEMORY;
-    TRY(board_rank(&work->board, ZL_NEVER, error, rank));
-    for (uint32_t sheet = 0; sheet < sheet_count; sheet++) {
-        const size_t first = first_vertex_of(all, sheet_start(stock, sheet));
+    TRY(rank_arcs(&work->arc_context, ZL_NEVER, error, rank));
+    for (uint32_t layer = 0; layer < layer_count; layer++) {
+        const size_t first = first_vertex_of(all, layer_start(set, layer));
         const Shapes *shapes =
-            stock_sheet(stock, sheet, work->solver.sheets[sheet].shapes, &solution->owned);
+            layer_set_shapes(set, layer, work->solver.layers[layer].shapes, &solution->owned);
         if (!shapes)
             return ZL_NO_MEMORY;
-        solution->sheets[sheet].ranks = (Ranks){shapes, error + first, rank + first};
+        solution->layers[layer].ranks = (Ranks){shapes, error + first, rank + first};
     }
     return ZL_OK;
 }
 
-zl_status solve_ranks(const Plan *plan, const Sheet *sheets, uint32_t sheet_count, Worker *worker,
-                      Solution *solution, Fault *fault) {
+zl_status solve_ranks(const Plan *plan, const LayerGeometry *layers, uint32_t layer_count,
+                      Worker *worker, Solution *solution, Error *err) {
     Plan whole = *plan;
     whole.drop_small = false;
     whole.level_count = 1;
-    Work work = {.solver = {&whole, sheets, worker, solution, fault, true, false, 0}};
-    const zl_status status = make_ranks(&work, sheet_count);
+    Work work = {.solver = {&whole, layers, worker, solution, err, true, false, 0}};
+    const zl_status status = make_ranks(&work, layer_count);
     finish_work(&work);
     return status;
 }

@@ -4,11 +4,12 @@
 
 #include "engine/engine.h"
 #include "engine/objectives.h"
-#include "metric/metric.h"
+#include "geom/validity.h"
+#include "measure/ground_scale.h"
 #include "topology/input.h"
 
 typedef enum Goal {
-    GOAL_TOLERANCE, /* in the metric's units */
+    GOAL_TOLERANCE, /* in ground units */
     GOAL_SHARE,     /* of each sheet's vertices, from 0 to 1 */
     GOAL_POINTS     /* for each feature */
 } Goal;
@@ -16,14 +17,15 @@ typedef enum Goal {
 /* How to simplify. The pointers are borrowed. */
 typedef struct Plan {
     const Method *method;
-    const Method *fallback; /* for arcs past the method's limit; NULL refuses them */
-    Metric *metric;
+    const Method *fallback;    /* for arcs past the method's limit; NULL refuses them */
+    const GroundScale *ground; /* NULL measures in the plane of the coordinates */
+    ValidityTest validity;     /* needed only with `snap` */
     Scope scope;
     Goal goal;
     unsigned level_count;
     double levels[ZL_MAX_LEVELS]; /* fine to coarse */
     bool drop_small;              /* levels only */
-    double snap;                  /* in the metric's units; 0 for none; needs SCOPE_ALL */
+    double snap;                  /* in ground units; 0 for none; needs SCOPE_ALL */
     const Shapes *obstacles;      /* points and lines that stay as they are; may be NULL */
 
     /* May be NULL. Called from any thread with vertices done; they add up to about the input's. */
@@ -32,7 +34,7 @@ typedef struct Plan {
 } Plan;
 
 /* One layer, or a batch of its features, in the output's CRS. Only `shapes` is required. */
-typedef struct Sheet {
+typedef struct LayerGeometry {
     const Shapes *shapes;
     const double *time;    /* for each vertex; never decreasing along a path */
     const uint8_t *locked; /* for each vertex: not zero if it must stay */
@@ -44,10 +46,10 @@ typedef struct Sheet {
 
     /* For each vertex, where it was before it was reprojected or rounded for the output. */
     const Point *original;
-} Sheet;
+} LayerGeometry;
 
 typedef struct LevelResult {
-    Cut cut;
+    LevelView cut;
     uint64_t vertices;    /* as written, closing ones included */
     double tolerance;     /* the plan's, or the largest that a budget needed */
     double max_error;     /* measured; from a ranked file, the largest gls_error left out */
@@ -56,13 +58,13 @@ typedef struct LevelResult {
     uint64_t lower_bound; /* on the vertices, from an engine with stations; else 0 */
 } LevelResult;
 
-typedef struct SheetResult {
+typedef struct LayerResult {
     Findings findings;
     LevelResult levels[ZL_MAX_LEVELS]; /* from solve_levels() */
     Ranks ranks;                       /* from solve_ranks() */
     /* Of the engine's orders: MAX (the largest of any arc), then the others added over arcs. */
     double objectives[OBJECTIVE_COUNT];
-} SheetResult;
+} LayerResult;
 
 typedef enum Stage { STAGE_ARCS, STAGE_ENGINE, STAGE_GUARD, STAGE_COUNT } Stage;
 
@@ -70,12 +72,12 @@ typedef LIST(void *) Owned;
 
 /* Starts zeroed; finish it whatever the status. It borrows the sheets' shapes. */
 typedef struct Solution {
-    SheetResult *sheets;
+    LayerResult *layers;
     double seconds[STAGE_COUNT];
 
     /* If a failure is one feature's, the fault's text reads on after that feature's name. */
-    bool has_culprit;
-    uint32_t culprit_sheet, culprit_feature;
+    bool has_failed_feature;
+    uint32_t failed_layer, failed_feature;
 
     Owned owned;
 } Solution;
@@ -84,12 +86,12 @@ typedef struct Solution {
  * The sheets are solved together. A plan with SCOPE_ALL or GOAL_SHARE needs whole layers; under
  * any other the result for a feature does not depend on what else is in the call.
  */
-zl_status solve_levels(const Plan *plan, const Sheet *sheets, uint32_t sheet_count, Worker *worker,
-                       Solution *solution, Fault *fault);
+zl_status solve_levels(const Plan *plan, const LayerGeometry *layers, uint32_t layer_count,
+                       Worker *worker, Solution *solution, Error *err);
 
 /* For an engine with `order`. The plan's goal and levels are not used. */
-zl_status solve_ranks(const Plan *plan, const Sheet *sheets, uint32_t sheet_count, Worker *worker,
-                      Solution *solution, Fault *fault);
+zl_status solve_ranks(const Plan *plan, const LayerGeometry *layers, uint32_t layer_count,
+                      Worker *worker, Solution *solution, Error *err);
 
 void solution_finish(Solution *solution);
 

@@ -48,8 +48,8 @@ typedef struct Chunk {
     uint32_t first, arc;
 } Chunk;
 
-typedef struct Network {
-    Scene scene;
+typedef struct ArcGraph {
+    TopologyInput input;
     const Point *points;
     const Path *paths;
     uint32_t *twin; /* for each vertex, its id */
@@ -66,24 +66,24 @@ typedef struct Network {
     uint32_t chunk_count;
     Chunk *chunks;
     uint32_t *leaf_of;
-    BoxTree tree; /* whoever searches it fits it first */
-    Map tangles;  /* pairs of paths that cross so often that they are not kept apart */
+    RTree tree;  /* whoever searches it fits it first */
+    Map tangles; /* pairs of paths that cross so often that they are not kept apart */
 
     Findings *findings; /* for each sheet, and one for the obstacles */
     uint8_t *invalid;   /* for each feature */
-} Network;
+} ArcGraph;
 
 /* The network starts zeroed; finish it whatever the status. */
-zl_status network_build(Network *network, const Scene *scene, Worker *worker);
-void network_finish(Network *network);
+zl_status arc_graph_build(ArcGraph *graph, const TopologyInput *input, Worker *worker);
+void arc_graph_finish(ArcGraph *graph);
 
-static inline Point slot_point(const Network *network, uint32_t slot) {
-    return network->points[network->ids.items[slot]];
+static inline Point slot_point(const ArcGraph *graph, uint32_t slot) {
+    return graph->points[graph->ids.items[slot]];
 }
 
-static inline void prefetch_points(const Network *network, uint32_t vertex) {
+static inline void prefetch_points(const ArcGraph *graph, uint32_t vertex) {
     for (size_t line = 0; line < 4; line++)
-        __builtin_prefetch((const char *)(network->points + vertex) + 64 * line);
+        __builtin_prefetch((const char *)(graph->points + vertex) + 64 * line);
 }
 
 static inline uint32_t arc_last(const Arc *arc) {
@@ -95,23 +95,23 @@ static inline bool arc_is_fixed(const Arc *arc) {
     return arc->least + 2 >= arc->count;
 }
 
-static inline uint32_t arc_feature(const Network *network, const Arc *arc) {
-    return network->paths[arc->path].feature;
+static inline uint32_t arc_feature(const ArcGraph *graph, const Arc *arc) {
+    return graph->paths[arc->path].feature;
 }
 
-static inline Findings *path_findings(const Network *network, uint32_t path) {
-    return &network->findings[scene_sheet(&network->scene, network->paths[path].feature)];
+static inline Findings *path_findings(const ArcGraph *graph, uint32_t path) {
+    return &graph->findings[feature_layer(&graph->input, graph->paths[path].feature)];
 }
 
 /* Whether a vertex is in no arc: it can go at no cost. */
-static inline bool vertex_is_idle(const Network *network, uint32_t vertex) {
-    return (network->marks[vertex] & MARK_REPEAT) ||
-           (network->marks[network->twin[vertex]] & MARK_STRAIGHT);
+static inline bool vertex_is_idle(const ArcGraph *graph, uint32_t vertex) {
+    return (graph->marks[vertex] & MARK_REPEAT) ||
+           (graph->marks[graph->twin[vertex]] & MARK_STRAIGHT);
 }
 
 /* The slot at which the chunk's last segment ends. */
-static inline uint32_t chunk_last(const Network *network, Chunk chunk) {
-    const uint32_t last = arc_last(&network->arcs.items[chunk.arc]);
+static inline uint32_t chunk_last(const ArcGraph *graph, Chunk chunk) {
+    const uint32_t last = arc_last(&graph->arcs.items[chunk.arc]);
     return last - chunk.first < CHUNK ? last : chunk.first + CHUNK;
 }
 
@@ -145,37 +145,37 @@ static inline unsigned chunk_kept(Chunk chunk, uint32_t last, const uint8_t *dep
 }
 
 /* The leaf whose chunk has the segment that starts at this slot. */
-static inline uint32_t slot_leaf(const Network *network, const Arc *arc, uint32_t slot) {
-    return network->leaf_of[arc->chunk + (slot - arc->first) / CHUNK];
+static inline uint32_t slot_leaf(const ArcGraph *graph, const Arc *arc, uint32_t slot) {
+    return graph->leaf_of[arc->chunk + (slot - arc->first) / CHUNK];
 }
 
 /* Whether the scope keeps the two arcs sound against each other. */
-static inline bool arcs_interact(const Network *network, const Arc *a, const Arc *b) {
-    const Scene *scene = &network->scene;
-    if (scene->scope == SCOPE_ALL)
+static inline bool arcs_interact(const ArcGraph *graph, const Arc *a, const Arc *b) {
+    const TopologyInput *input = &graph->input;
+    if (input->scope == SCOPE_ALL)
         return true;
-    const uint32_t first = arc_feature(network, a), second = arc_feature(network, b);
-    return scene_is_obstacle(scene, first) || scene_is_obstacle(scene, second) ||
-           (scene->scope == SCOPE_FEATURE && first == second);
+    const uint32_t first = arc_feature(graph, a), second = arc_feature(graph, b);
+    return feature_is_obstacle(input, first) || feature_is_obstacle(input, second) ||
+           (input->scope == SCOPE_FEATURE && first == second);
 }
 
 /* If so, only the ends of one stand in the way of the other. */
-static inline bool arcs_tangled(const Network *network, const Arc *a, const Arc *b) {
-    return network->tangles.count && !a->shared && !b->shared &&
-           map_get(&network->tangles, pair_key(a->path, b->path)) != MAP_NONE;
+static inline bool arcs_tangled(const ArcGraph *graph, const Arc *a, const Arc *b) {
+    return graph->tangles.count && !a->shared && !b->shared &&
+           map_get(&graph->tangles, pair_key(a->path, b->path)) != MAP_NONE;
 }
 
 /* Fits the tree to the slots that are alive, or to all if that is NULL. */
-zl_status network_fit(Network *network, const uint8_t *alive, Worker *worker);
+zl_status arc_graph_fit(ArcGraph *graph, const uint8_t *alive, Worker *worker);
 
 /* Fits one leaf, without the nodes above it, to those slots from `first` on that have a bit. */
-void network_fit_leaf(Network *network, uint32_t leaf, uint32_t first, unsigned kept);
+void arc_graph_fit_leaf(ArcGraph *graph, uint32_t leaf, uint32_t first, unsigned kept);
 
 /*
  * For a walk through the leaves in order, FAN at a time: asks for those after this node that are
  * wanted, with their depths. Either array may be NULL.
  */
-void network_prefetch(const Network *network, uint32_t node, const uint8_t *wanted,
-                      const uint8_t *depth);
+void arc_graph_prefetch(const ArcGraph *graph, uint32_t node, const uint8_t *wanted,
+                        const uint8_t *depth);
 
 #endif

@@ -10,36 +10,36 @@
 
 enum { PAGE = 4096 };
 
-typedef struct Cutter {
-    Network *network;
+typedef struct ArcCutter {
+    ArcGraph *graph;
     bool seeking;              /* the nodes are not known */
     LIST(uint32_t) walk;       /* the ids along one path */
     LIST(uint64_t) neighbours; /* for each shared id, those of the twin that was met first */
     LIST(uint32_t) anchors;    /* nodes only for as long as their rings have no other */
     Map known;                 /* arcs that may be met again, by their first or last segment */
-} Cutter;
+} ArcCutter;
 
 /* Lists the path's ids, without idle vertices or a ring's closing one. */
-static bool list_walk(Cutter *cutter, const Path *path, bool ring) {
-    const Network *network = cutter->network;
+static bool list_walk(ArcCutter *cutter, const Path *path, bool ring) {
+    const ArcGraph *graph = cutter->graph;
     if (!LIST_RESERVE(&cutter->walk, 2 * (size_t)path->count) || !cutter->walk.items)
         return false;
     uint32_t *walk = cutter->walk.items, count = 0;
     uint32_t previous = UINT32_MAX;
     for (uint32_t v = path->first, end = v + path->count - ring; v < end; v++)
-        if (network->twin[v] != previous && !vertex_is_idle(network, v))
-            walk[count++] = previous = network->twin[v];
+        if (graph->twin[v] != previous && !vertex_is_idle(graph, v))
+            walk[count++] = previous = graph->twin[v];
     cutter->walk.count = count - (ring && count > 1 && walk[0] == walk[count - 1]);
     return true;
 }
 
 /* Until the slots are filled, their memory tells where an id is in the list of neighbours. */
-static bool find_nodes(Cutter *cutter, bool ring) {
+static bool find_nodes(ArcCutter *cutter, bool ring) {
     if (!LIST_RESERVE(&cutter->neighbours, cutter->neighbours.count + cutter->walk.count))
         return false;
     uint64_t *neighbours = cutter->neighbours.items;
-    uint32_t *place = cutter->network->ids.items;
-    uint8_t *marks = cutter->network->marks;
+    uint32_t *place = cutter->graph->ids.items;
+    uint8_t *marks = cutter->graph->marks;
     const uint32_t *walk = cutter->walk.items;
     const size_t count = cutter->walk.count;
     for (size_t k = !ring; k + !ring < count; k++) {
@@ -62,22 +62,22 @@ static bool find_nodes(Cutter *cutter, bool ring) {
     return true;
 }
 
-static bool is_node(const Network *network, uint32_t id) {
-    return network->marks[id] & (MARK_NODE | MARK_PINNED);
+static bool is_node(const ArcGraph *graph, uint32_t id) {
+    return graph->marks[id] & (MARK_NODE | MARK_PINNED);
 }
 
 /* Returns where in the walk the ring starts, and carries the walk on round to there. */
-static size_t close_ring(Cutter *cutter) {
-    Network *network = cutter->network;
+static size_t close_ring(ArcCutter *cutter) {
+    ArcGraph *graph = cutter->graph;
     uint32_t *walk = cutter->walk.items;
     const size_t count = cutter->walk.count;
     size_t start = 0, west = 0;
-    for (; start < count && !is_node(network, walk[start]); start++)
-        if (point_before(network->points[walk[start]], network->points[walk[west]]))
+    for (; start < count && !is_node(graph, walk[start]); start++)
+        if (point_before(graph->points[walk[start]], graph->points[walk[west]]))
             west = start;
     if (start == count) {
         start = west;
-        network->marks[walk[start]] |= MARK_NODE;
+        graph->marks[walk[start]] |= MARK_NODE;
         cutter->anchors.items[cutter->anchors.count++] = walk[start];
     }
     if (count > 1) {
@@ -88,25 +88,25 @@ static size_t close_ring(Cutter *cutter) {
 }
 
 /* The new arc's slots are still to be filled. */
-static bool add_arc(Network *network, uint32_t path, uint32_t count) {
-    const size_t first = network->ids.count;
-    network->ids.count += count;
-    return first + count <= UINT32_MAX && LIST_RESERVE(&network->ids, first + count) &&
-           LIST_PUSH(&network->arcs, (Arc){.first = (uint32_t)first, .count = count, .path = path});
+static bool add_arc(ArcGraph *graph, uint32_t path, uint32_t count) {
+    const size_t first = graph->ids.count;
+    graph->ids.count += count;
+    return first + count <= UINT32_MAX && LIST_RESERVE(&graph->ids, first + count) &&
+           LIST_PUSH(&graph->arcs, (Arc){.first = (uint32_t)first, .count = count, .path = path});
 }
 
-static bool add_use(Network *network, uint32_t path, uint32_t index) {
-    Arc *arc = &network->arcs.items[index];
-    if (arc->count > 2 && scene_is_obstacle(&network->scene, network->paths[path].feature))
+static bool add_use(ArcGraph *graph, uint32_t path, uint32_t index) {
+    Arc *arc = &graph->arcs.items[index];
+    if (arc->count > 2 && feature_is_obstacle(&graph->input, graph->paths[path].feature))
         arc->least = arc->count - 2;
-    return LIST_PUSH(&network->uses, index);
+    return LIST_PUSH(&graph->uses, index);
 }
 
-static bool use_arc(Cutter *cutter, uint32_t path, const uint32_t *ids, uint32_t count) {
-    Network *network = cutter->network;
-    uint32_t index = (uint32_t)network->arcs.count;
+static bool use_arc(ArcCutter *cutter, uint32_t path, const uint32_t *ids, uint32_t count) {
+    ArcGraph *graph = cutter->graph;
+    uint32_t index = (uint32_t)graph->arcs.count;
     /* An arc that is run twice has twins all along, but for the tip of a spike. */
-    if (count > 1 && ((network->marks[ids[1]] | network->marks[ids[count - 2]]) & MARK_SHARED)) {
+    if (count > 1 && ((graph->marks[ids[1]] | graph->marks[ids[count - 2]]) & MARK_SHARED)) {
         const uint64_t head = pair_key(ids[0], ids[1]);
         const uint64_t tail = pair_key(ids[count - 1], ids[count - 2]);
         uint32_t *known = map_at(&cutter->known, head < tail ? head : tail);
@@ -114,16 +114,16 @@ static bool use_arc(Cutter *cutter, uint32_t path, const uint32_t *ids, uint32_t
             return false;
         index = *known = *known == MAP_NONE ? index : *known;
     }
-    if (index < network->arcs.count)
-        network->arcs.items[index].shared = true;
-    else if (add_arc(network, path, count))
-        memcpy(network->ids.items + network->arcs.items[index].first, ids, count * sizeof *ids);
+    if (index < graph->arcs.count)
+        graph->arcs.items[index].shared = true;
+    else if (add_arc(graph, path, count))
+        memcpy(graph->ids.items + graph->arcs.items[index].first, ids, count * sizeof *ids);
     else
         return false;
-    return add_use(network, path, index);
+    return add_use(graph, path, index);
 }
 
-static bool cut_path(Cutter *cutter, uint32_t path, bool ring) {
+static bool cut_path(ArcCutter *cutter, uint32_t path, bool ring) {
     if (!LIST_RESERVE(&cutter->anchors, cutter->anchors.count + 1))
         return false;
     size_t start = ring ? close_ring(cutter) : 0;
@@ -131,7 +131,7 @@ static bool cut_path(Cutter *cutter, uint32_t path, bool ring) {
     if (cutter->walk.count == 1)
         return use_arc(cutter, path, walk, 1);
     for (size_t k = start + 1; k < cutter->walk.count; k++) {
-        if (!is_node(cutter->network, walk[k]))
+        if (!is_node(cutter->graph, walk[k]))
             continue;
         if (!use_arc(cutter, path, walk + start, (uint32_t)(k - start + 1)))
             return false;
@@ -143,55 +143,54 @@ static bool cut_path(Cutter *cutter, uint32_t path, bool ring) {
 /* Tells plain paths and those with twins from the others. */
 static zl_status sort_out(void *context, size_t first, size_t end, Worker *worker) {
     (void)worker;
-    Network *network = context;
+    ArcGraph *graph = context;
     for (uint32_t index = (uint32_t)first; index < end; index++) {
-        const Path *path = &network->paths[index];
-        const bool ring = path_closes(network, index);
+        const Path *path = &graph->paths[index];
+        const bool ring = path_closes(graph, index);
         const uint8_t marks =
-            path->count > 3 ? marks_within(network, path->first + !ring, path->count - 1 - !ring)
+            path->count > 3 ? marks_within(graph, path->first + !ring, path->count - 1 - !ring)
                             : MARK_SHARED;
-        network->traits[index] = (network->traits[index] & ~(TRAIT_PLAIN | TRAIT_TWINS)) |
-                                 (marks ? 0 : TRAIT_PLAIN) |
-                                 (marks & MARK_SHARED ? TRAIT_TWINS : 0);
+        graph->traits[index] = (graph->traits[index] & ~(TRAIT_PLAIN | TRAIT_TWINS)) |
+                               (marks ? 0 : TRAIT_PLAIN) | (marks & MARK_SHARED ? TRAIT_TWINS : 0);
     }
     return ZL_OK;
 }
 
-static bool cut_paths(Cutter *cutter) {
-    Network *network = cutter->network;
-    const size_t count = network->scene.shapes->paths.count;
+static bool cut_paths(ArcCutter *cutter) {
+    ArcGraph *graph = cutter->graph;
+    const size_t count = graph->input.shapes->paths.count;
     /* Without twins in a path, its nodes are its pins. */
     for (uint32_t index = 0; cutter->seeking && index < count; index++) {
-        const bool ring = path_closes(network, index);
-        if ((network->traits[index] & TRAIT_TWINS) &&
-            !(list_walk(cutter, &network->paths[index], ring) && find_nodes(cutter, ring)))
+        const bool ring = path_closes(graph, index);
+        if ((graph->traits[index] & TRAIT_TWINS) &&
+            !(list_walk(cutter, &graph->paths[index], ring) && find_nodes(cutter, ring)))
             return false;
     }
     for (uint32_t index = 0; index < count; index++) {
-        const Path *path = &network->paths[index];
-        const bool ring = path_closes(network, index);
-        network->first_use[index] = (uint32_t)network->uses.count;
-        const bool fine = network->traits[index] & TRAIT_PLAIN
-                              ? add_arc(network, index, path->count) &&
-                                    add_use(network, index, (uint32_t)network->arcs.count - 1)
+        const Path *path = &graph->paths[index];
+        const bool ring = path_closes(graph, index);
+        graph->first_use[index] = (uint32_t)graph->uses.count;
+        const bool fine = graph->traits[index] & TRAIT_PLAIN
+                              ? add_arc(graph, index, path->count) &&
+                                    add_use(graph, index, (uint32_t)graph->arcs.count - 1)
                               : list_walk(cutter, path, ring) && cut_path(cutter, index, ring);
         if (!fine)
             return false;
     }
-    network->first_use[count] = (uint32_t)network->uses.count;
+    graph->first_use[count] = (uint32_t)graph->uses.count;
     for (size_t k = 0; k < cutter->anchors.count; k++)
-        network->marks[cutter->anchors.items[k]] &= (uint8_t)~MARK_NODE;
+        graph->marks[cutter->anchors.items[k]] &= (uint8_t)~MARK_NODE;
     return true;
 }
 
-static void fill_plain(Network *network, const Arc *arc) {
-    const uint32_t first = network->paths[arc->path].first, own = arc->count - 1;
-    uint32_t *ids = network->ids.items + arc->first;
-    if (!path_closes(network, arc->path)) {
-        memcpy(ids, network->twin + first, arc->count * sizeof *ids);
+static void fill_plain(ArcGraph *graph, const Arc *arc) {
+    const uint32_t first = graph->paths[arc->path].first, own = arc->count - 1;
+    uint32_t *ids = graph->ids.items + arc->first;
+    if (!path_closes(graph, arc->path)) {
+        memcpy(ids, graph->twin + first, arc->count * sizeof *ids);
         return;
     }
-    const Point *points = network->points + first;
+    const Point *points = graph->points + first;
     uint32_t west = 0;
     for (uint32_t k = 1; k < own; k++)
         if (point_before(points[k], points[west]))
@@ -202,10 +201,10 @@ static void fill_plain(Network *network, const Arc *arc) {
 
 static zl_status fill_arcs(void *context, size_t first, size_t end, Worker *worker) {
     (void)worker;
-    Network *network = context;
-    for (const Arc *arc = network->arcs.items + first; arc < network->arcs.items + end; arc++)
-        if (network->traits[arc->path] & TRAIT_PLAIN)
-            fill_plain(network, arc);
+    ArcGraph *graph = context;
+    for (const Arc *arc = graph->arcs.items + first; arc < graph->arcs.items + end; arc++)
+        if (graph->traits[arc->path] & TRAIT_PLAIN)
+            fill_plain(graph, arc);
     return ZL_OK;
 }
 
@@ -217,30 +216,30 @@ static zl_status touch_pages(void *memory, size_t first, size_t end, Worker *wor
     return ZL_OK;
 }
 
-static zl_status make_room(Network *network, Worker *worker) {
-    const Shapes *shapes = network->scene.shapes;
+static zl_status make_room(ArcGraph *graph, Worker *worker) {
+    const Shapes *shapes = graph->input.shapes;
     const size_t slots = shapes->points.count, arcs = shapes->paths.count;
-    if (!LIST_RESERVE(&network->ids, slots) || !LIST_RESERVE(&network->arcs, arcs))
+    if (!LIST_RESERVE(&graph->ids, slots) || !LIST_RESERVE(&graph->arcs, arcs))
         return ZL_NO_MEMORY;
-    TRY(parallel_for(worker, slots * sizeof(uint32_t), HUGE_PAGE, touch_pages, network->ids.items));
-    return parallel_for(worker, arcs * sizeof(Arc), HUGE_PAGE, touch_pages, network->arcs.items);
+    TRY(parallel_for(worker, slots * sizeof(uint32_t), HUGE_PAGE, touch_pages, graph->ids.items));
+    return parallel_for(worker, arcs * sizeof(Arc), HUGE_PAGE, touch_pages, graph->arcs.items);
 }
 
-zl_status cut_arcs(Network *network, bool seeking, Worker *worker) {
-    const Shapes *shapes = network->scene.shapes;
-    const size_t count = shapes->points.count, stale = seeking && network->arcs.count ? count : 0;
-    uint8_t *marks = network->marks;
+zl_status cut_arcs(ArcGraph *graph, bool seeking, Worker *worker) {
+    const Shapes *shapes = graph->input.shapes;
+    const size_t count = shapes->points.count, stale = seeking && graph->arcs.count ? count : 0;
+    uint8_t *marks = graph->marks;
     for (size_t v = 0; v < stale; v++)
         marks[v] &= (uint8_t) ~(MARK_NODE | MARK_MET);
-    if (!network->arcs.count)
-        TRY(make_room(network, worker));
-    TRY(parallel_for(worker, shapes->paths.count, 4096, sort_out, network));
-    network->ids.count = network->arcs.count = network->uses.count = 0;
-    Cutter cutter = {.network = network, .seeking = seeking && network->scene.scope != SCOPE_NONE};
+    if (!graph->arcs.count)
+        TRY(make_room(graph, worker));
+    TRY(parallel_for(worker, shapes->paths.count, 4096, sort_out, graph));
+    graph->ids.count = graph->arcs.count = graph->uses.count = 0;
+    ArcCutter cutter = {.graph = graph, .seeking = seeking && graph->input.scope != SCOPE_NONE};
     const bool fine = cut_paths(&cutter);
     free(cutter.walk.items);
     free(cutter.neighbours.items);
     free(cutter.anchors.items);
     free(cutter.known.entries);
-    return fine ? parallel_for(worker, network->arcs.count, 64, fill_arcs, network) : ZL_NO_MEMORY;
+    return fine ? parallel_for(worker, graph->arcs.count, 64, fill_arcs, graph) : ZL_NO_MEMORY;
 }

@@ -1,4 +1,4 @@
-/* The steps of network_build(), in their order. */
+/* The steps of arc_graph_build(), in their order. */
 #ifndef TOPOLOGY_BUILD_H
 #define TOPOLOGY_BUILD_H
 
@@ -14,21 +14,21 @@ typedef struct Crossing {
     uint32_t arc, other, count;
 } Crossing;
 
-typedef struct Survey {
+typedef struct Intersections {
     LIST(Touch) touches; /* by id */
     LIST(Crossing) crossings;
     bool recut;        /* marks have changed, so the arcs must be cut again */
     bool straightened; /* so have the neighbours of some vertices */
-} Survey;
+} Intersections;
 
 /* Whether the path ends in a closing vertex, which does not stand for itself. */
-static inline bool path_closes(const Network *network, uint32_t path) {
-    return network->traits[path] & TRAIT_RING;
+static inline bool path_closes(const ArcGraph *graph, uint32_t path) {
+    return graph->traits[path] & TRAIT_RING;
 }
 
 /* The marks that any of so many vertices has. */
-static inline uint8_t marks_within(const Network *network, uint32_t first, uint32_t count) {
-    const uint8_t *marks = network->marks + first;
+static inline uint8_t marks_within(const ArcGraph *graph, uint32_t first, uint32_t count) {
+    const uint8_t *marks = graph->marks + first;
     uint8_t any = 0;
     for (size_t k = 0; k < count; k++)
         any |= marks[k];
@@ -36,30 +36,30 @@ static inline uint8_t marks_within(const Network *network, uint32_t first, uint3
 }
 
 /* Sets the traits, marks the repeats and makes each vertex its own id. */
-zl_status open_paths(Network *network, Worker *worker);
+zl_status open_paths(ArcGraph *graph, Worker *worker);
 
 /* Gives twins one id and marks them, but for repeats and closing vertices. */
-zl_status find_twins(Network *network, Worker *worker);
+zl_status find_coincident(ArcGraph *graph, Worker *worker);
 
 /* Gives those their ids too, and marks the ends of lines and the pins. */
-zl_status close_paths(Network *network, Worker *worker);
+zl_status close_paths(ArcGraph *graph, Worker *worker);
 
 /* Cuts the arcs, anew if there are some. The nodes must be sought unless only pins are new. */
-zl_status cut_arcs(Network *network, bool seeking, Worker *worker);
+zl_status cut_arcs(ArcGraph *graph, bool seeking, Worker *worker);
 
 /* Marks the vertices in the arcs' straight stretches; the arcs must then be cut again. */
-void mark_straights(Network *network);
+void mark_straights(ArcGraph *graph);
 
 /* Makes the chunks and an empty tree, anew if there are some. */
-zl_status make_chunks(Network *network, Worker *worker);
+zl_status make_chunks(ArcGraph *graph, Worker *worker);
 
 /* Finds where segments cross or touch, and marks what must stay or can go because of it. */
-zl_status survey_arcs(Network *network, Survey *survey, Worker *worker);
+zl_status find_intersections(ArcGraph *graph, Intersections *intersections, Worker *worker);
 
 /* Counts crossings, duplicates and invalid features, and lists the tangles. */
-zl_status take_census(Network *network, const Survey *survey);
+zl_status count_source_faults(ArcGraph *graph, const Intersections *intersections);
 
 /* Sets how many vertices each arc must keep so that no ring collapses and no two arcs merge. */
-zl_status set_floors(Network *network, const Survey *survey);
+zl_status set_min_vertices(ArcGraph *graph, const Intersections *intersections);
 
 #endif

@@ -19,7 +19,7 @@ typedef struct Runs {
 } Runs;
 
 typedef struct Matching {
-    Network *network;
+    ArcGraph *graph;
     Grid grid;
     uint32_t part_count;
     Runs *runs;     /* for each worker, and then all in the first */
@@ -32,14 +32,14 @@ static uint32_t cell_of(const Grid *grid, Point p) {
 
 static zl_status list_runs(void *context, size_t first, size_t end, Worker *worker) {
     const Matching *matching = context;
-    const Network *network = matching->network;
+    const ArcGraph *graph = matching->graph;
     const Grid grid = matching->grid;
     for (size_t index = first; index < end; index++) {
-        const Path *path = &network->paths[index];
-        const uint32_t stop = path->first + path->count - path_closes(network, (uint32_t)index);
+        const Path *path = &graph->paths[index];
+        const uint32_t stop = path->first + path->count - path_closes(graph, (uint32_t)index);
         for (uint32_t v = path->first, next; v < stop; v = next) {
-            const uint32_t cell = cell_of(&grid, network->points[v]);
-            for (next = v + 1; next < stop && cell_of(&grid, network->points[next]) == cell;)
+            const uint32_t cell = cell_of(&grid, graph->points[v]);
+            for (next = v + 1; next < stop && cell_of(&grid, graph->points[next]) == cell;)
                 next++;
             const uint64_t part = (scramble(cell) >> 32) * matching->part_count >> 32;
             if (!LIST_PUSH(&matching->runs[worker->index].list, (Keyed){part << 32 | v, next - v}))
@@ -75,25 +75,25 @@ static uint32_t hash_of(Point point, uint32_t feature) {
 }
 
 /* Zero where all features may have twins in common. */
-static uint32_t realm_of(const Network *network, uint32_t vertex) {
-    if (network->scene.scope == SCOPE_ALL)
+static uint32_t realm_of(const ArcGraph *graph, uint32_t vertex) {
+    if (graph->input.scope == SCOPE_ALL)
         return 0;
-    size_t low = 0, high = network->scene.shapes->paths.count;
+    size_t low = 0, high = graph->input.shapes->paths.count;
     while (high - low > 1) {
         const size_t middle = low + (high - low) / 2;
-        *(network->paths[middle].first <= vertex ? &low : &high) = middle;
+        *(graph->paths[middle].first <= vertex ? &low : &high) = middle;
     }
-    return network->paths[low].feature;
+    return graph->paths[low].feature;
 }
 
 /* An entry is a vertex plus one in its low bits, and some of its hash in the others. */
-typedef struct Table {
+typedef struct VertexHash {
     uint32_t *entries;
     uint32_t size, vertex_mask;
-} Table;
+} VertexHash;
 
-static void enter(Network *network, Table table, uint32_t vertex, uint32_t realm) {
-    const Point point = network->points[vertex];
+static void enter(ArcGraph *graph, VertexHash table, uint32_t vertex, uint32_t realm) {
+    const Point point = graph->points[vertex];
     const uint32_t hash = hash_of(point, realm);
     const uint32_t tag = (hash * UINT32_C(0x9e3779b1)) & ~table.vertex_mask;
     for (uint32_t at = (uint32_t)((uint64_t)hash * table.size >> 32);;) {
@@ -102,11 +102,11 @@ static void enter(Network *network, Table table, uint32_t vertex, uint32_t realm
             table.entries[at] = tag | (vertex + 1);
             return;
         }
-        if ((entry & ~table.vertex_mask) == tag && point_equal(network->points[other], point) &&
-            realm_of(network, other) == realm) {
-            network->twin[vertex] = other;
-            network->marks[other] |= MARK_SHARED;
-            network->marks[vertex] |= MARK_SHARED;
+        if ((entry & ~table.vertex_mask) == tag && point_equal(graph->points[other], point) &&
+            realm_of(graph, other) == realm) {
+            graph->twin[vertex] = other;
+            graph->marks[other] |= MARK_SHARED;
+            graph->marks[vertex] |= MARK_SHARED;
             return;
         }
         at = at + 1 < table.size ? at + 1 : 0;
@@ -115,46 +115,45 @@ static void enter(Network *network, Table table, uint32_t vertex, uint32_t realm
 
 static zl_status match_part(void *context, size_t part, size_t after, Worker *worker) {
     const Matching *matching = context;
-    Network *network = matching->network;
+    ArcGraph *graph = matching->graph;
     const Keyed *first = matching->runs->list.items + matching->starts[part];
     const Keyed *end = matching->runs->list.items + matching->starts[after];
     uint32_t members = 0;
     for (const Keyed *run = first; run < end; run++)
         members += run->index;
     /* A sparse table spares mispredicted branches, for as long as it fits the cache. */
-    Table table = {.size = (members < 4 * PART_SIZE ? 8 : 2) * members + 1,
-                   .vertex_mask =
-                       UINT32_MAX >> __builtin_clz((uint32_t)network->scene.shapes->points.count)};
+    VertexHash table = {.size = (members < 4 * PART_SIZE ? 8 : 2) * members + 1,
+                        .vertex_mask = UINT32_MAX >>
+                                       __builtin_clz((uint32_t)graph->input.shapes->points.count)};
     table.entries = TAKE(&worker->arena, uint32_t, table.size);
     if (!table.entries)
         return ZL_NO_MEMORY;
     memset(table.entries, 0, table.size * sizeof *table.entries);
     for (const Keyed *run = first; run < end; run++) {
         if (end - run > 4) {
-            prefetch_points(network, (uint32_t)run[4].key);
-            __builtin_prefetch(network->marks + (uint32_t)run[4].key);
+            prefetch_points(graph, (uint32_t)run[4].key);
+            __builtin_prefetch(graph->marks + (uint32_t)run[4].key);
         }
-        const uint32_t start = (uint32_t)run->key, realm = realm_of(network, start);
+        const uint32_t start = (uint32_t)run->key, realm = realm_of(graph, start);
         for (uint32_t v = start; v < start + run->index; v++)
-            if (!(network->marks[v] & MARK_REPEAT))
-                enter(network, table, v, realm);
+            if (!(graph->marks[v] & MARK_REPEAT))
+                enter(graph, table, v, realm);
     }
     return ZL_OK;
 }
 
 static zl_status match(Matching *matching, Worker *worker) {
-    TRY(parallel_for(worker, matching->network->scene.shapes->paths.count, 64, list_runs,
-                     matching));
+    TRY(parallel_for(worker, matching->graph->input.shapes->paths.count, 64, list_runs, matching));
     TRY(sort_runs(matching, worker));
     return parallel_for(worker, matching->part_count, 1, match_part, matching);
 }
 
-zl_status find_twins(Network *network, Worker *worker) {
-    const Shapes *shapes = network->scene.shapes;
-    if (network->scene.scope == SCOPE_NONE || network->scene.time || !shapes->points.count)
+zl_status find_coincident(ArcGraph *graph, Worker *worker) {
+    const Shapes *shapes = graph->input.shapes;
+    if (graph->input.scope == SCOPE_NONE || graph->input.time || !shapes->points.count)
         return ZL_OK;
     const uint32_t parts = (uint32_t)(shapes->points.count / PART_SIZE + 1);
-    Matching matching = {network, grid_over(shapes, CELLS), parts,
+    Matching matching = {graph, grid_over(shapes, CELLS), parts,
                          NEW_ZEROED(Runs, worker_count(worker)), NEW(size_t, parts + 1)};
     const zl_status status =
         matching.runs && matching.starts ? match(&matching, worker) : ZL_NO_MEMORY;

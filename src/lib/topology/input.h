@@ -25,27 +25,27 @@ typedef struct Findings {
 } Findings;
 
 /* The features of one or more sheets, followed by obstacles. The pointers are borrowed. */
-typedef struct Scene {
+typedef struct TopologyInput {
     const Shapes *shapes;
     const double *time;    /* for each vertex, or NULL */
     const uint8_t *locked; /* for each vertex, or NULL */
     Scope scope;
     double half_turn; /* in x, for longitudes; else infinity */
-    uint32_t sheet_count;
-    const uint32_t *sheet_ends; /* for each sheet, the feature after its last */
+    uint32_t layer_count;
+    const uint32_t *layer_ends; /* for each sheet, the feature after its last */
     bool straighten;            /* vertices on the segment between their neighbours go at once */
-} Scene;
+} TopologyInput;
 
-/* sheet_count for an obstacle. */
-static inline uint32_t scene_sheet(const Scene *scene, uint32_t feature) {
-    uint32_t sheet = 0;
-    while (sheet < scene->sheet_count && feature >= scene->sheet_ends[sheet])
-        sheet++;
-    return sheet;
+/* layer_count for an obstacle. */
+static inline uint32_t feature_layer(const TopologyInput *input, uint32_t feature) {
+    uint32_t layer = 0;
+    while (layer < input->layer_count && feature >= input->layer_ends[layer])
+        layer++;
+    return layer;
 }
 
-static inline bool scene_is_obstacle(const Scene *scene, uint32_t feature) {
-    return feature >= scene->sheet_ends[scene->sheet_count - 1];
+static inline bool feature_is_obstacle(const TopologyInput *input, uint32_t feature) {
+    return feature >= input->layer_ends[input->layer_count - 1];
 }
 
 #endif

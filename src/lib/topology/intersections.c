@@ -18,16 +18,16 @@ typedef struct Contact {
     uint32_t slot, arc, segment, segment_arc;
 } Contact;
 
-typedef struct Surveyor {
+typedef struct IntersectionScratch {
     LIST(Contact) contacts;
     LIST(Crossing) crossings;
     bool failed;
     char apart[64];
-} Surveyor;
+} IntersectionScratch;
 
 typedef struct Surveying {
-    const Network *network;
-    Surveyor *surveyors; /* for each worker */
+    const ArcGraph *graph;
+    IntersectionScratch *surveyors; /* for each worker */
 } Surveying;
 
 /* A point is a segment from itself to itself. */
@@ -44,27 +44,27 @@ static bool nearly_on(Point a, Point b, Point p) {
 }
 
 /* Notes the ends of `other` that are on `segment`. -1 if they are on opposite sides of its line. */
-static int try_ends(const Network *network, Surveyor *surveyor, const Segment *segment,
+static int try_ends(const ArcGraph *graph, IntersectionScratch *surveyor, const Segment *segment,
                     const Segment *other) {
-    const uint32_t *ids = network->ids.items;
+    const uint32_t *ids = graph->ids.items;
     const Point a = segment->point[0], b = segment->point[1];
-    int product = 1;
+    int writer = 1;
     for (int k = 0; k < 2; k++) {
         const uint32_t id = ids[other->slot[k]];
         if (id == ids[segment->slot[0]] || id == ids[segment->slot[1]]) {
-            product = 0;
+            writer = 0;
             continue;
         }
         const Point p = other->point[k];
         const int side = orientation(a, b, p);
         const bool on = side == 0 ? box_holds(box_of(a, b), p)
-                                  : (network->marks[id] & MARK_LINE_END) && nearly_on(a, b, p);
+                                  : (graph->marks[id] & MARK_LINE_END) && nearly_on(a, b, p);
         const Contact contact = {other->slot[k], other->arc, segment->slot[0], segment->arc};
         if (on && !LIST_PUSH(&surveyor->contacts, contact))
             surveyor->failed = true;
-        product *= on ? 0 : side;
+        writer *= on ? 0 : side;
     }
-    return product;
+    return writer;
 }
 
 /* Whether the way from a over b to c is so far from folding back that no end can be on it. */
@@ -80,36 +80,36 @@ static bool leads_on(const Segment *first, const Segment *second) {
            turns_clear(first->point[0], first->point[1], second->point[1]);
 }
 
-static bool cross(const Network *network, Surveyor *surveyor, Segment a, Segment b) {
+static bool cross(const ArcGraph *graph, IntersectionScratch *surveyor, Segment a, Segment b) {
     if (leads_on(&a, &b) || leads_on(&b, &a))
         return false;
-    const int first = try_ends(network, surveyor, &a, &b);
-    return try_ends(network, surveyor, &b, &a) < 0 && first < 0;
+    const int first = try_ends(graph, surveyor, &a, &b);
+    return try_ends(graph, surveyor, &b, &a) < 0 && first < 0;
 }
 
 /* One chunk, made ready to be met by others. Its last point fills the places beyond it. */
-typedef struct Strip {
+typedef struct PreparedChunk {
     Point points[CHUNK + 1];
-    BoxNode boxes[CHUNK / FAN];
+    RTreeNode boxes[CHUNK / FAN];
     Rect rect;
     Chunk chunk;
     uint32_t last, count; /* its last slot, and its segments */
     uint32_t own;         /* crossings with its own arc */
-} Strip;
+} PreparedChunk;
 
-static void open_strip(const Network *network, uint32_t leaf, Strip *strip) {
-    const Chunk chunk = network->chunks[leaf];
-    const uint32_t last = chunk_last(network, chunk);
-    const Point origin = network->tree.origin;
+static void open_strip(const ArcGraph *graph, uint32_t leaf, PreparedChunk *strip) {
+    const Chunk chunk = graph->chunks[leaf];
+    const uint32_t last = chunk_last(graph, chunk);
+    const Point origin = graph->tree.origin;
     strip->chunk = chunk;
     strip->last = last;
     strip->count = last > chunk.first ? last - chunk.first : 1;
-    strip->rect = tree_get(&network->tree, leaf);
+    strip->rect = rtree_get(&graph->tree, leaf);
     strip->own = 0;
     float x[CHUNK + 1], y[CHUNK + 1];
     for (uint32_t k = 0; k <= CHUNK; k++) {
         const uint32_t slot = chunk.first + k;
-        const Point p = strip->points[k] = slot_point(network, slot < last ? slot : last);
+        const Point p = strip->points[k] = slot_point(graph, slot < last ? slot : last);
         x[k] = rect_coordinate(p.x - origin.x);
         y[k] = rect_coordinate(p.y - origin.y);
     }
@@ -117,7 +117,7 @@ static void open_strip(const Network *network, uint32_t leaf, Strip *strip) {
         node_from_path(&strip->boxes[half], x + half * FAN, y + half * FAN);
 }
 
-static Segment segment_at(const Strip *strip, uint32_t k) {
+static Segment segment_at(const PreparedChunk *strip, uint32_t k) {
     const uint32_t slot = strip->chunk.first + k;
     return (Segment){strip->chunk.arc,
                      {slot, slot + (slot < strip->last)},
@@ -125,32 +125,35 @@ static Segment segment_at(const Strip *strip, uint32_t k) {
 }
 
 /* A bit for each of the first `count` segments whose box meets the rectangle. */
-static unsigned strip_meets(const Strip *strip, uint32_t count, Rect rect) {
+static unsigned strip_meets(const PreparedChunk *strip, uint32_t count, Rect rect) {
     const unsigned rest = count > FAN ? node_meets(&strip->boxes[1], rect) << FAN : 0;
     return (node_meets(&strip->boxes[0], rect) | rest) & ((1U << count) - 1);
 }
 
 /* How many of the home's first `count` segments are crossed by the visitor's segment k. */
-static inline uint32_t visit(const Network *network, Surveyor *surveyor, const Strip *home,
-                             uint32_t count, const Strip *visitor, uint32_t k) {
+static inline uint32_t visit(const ArcGraph *graph, IntersectionScratch *surveyor,
+                             const PreparedChunk *home, uint32_t count,
+                             const PreparedChunk *visitor, uint32_t k) {
     uint32_t crossings = 0;
     for (unsigned near = strip_meets(home, count, node_get(&visitor->boxes[k / FAN], k % FAN));
          near; near &= near - 1)
-        crossings += cross(network, surveyor, segment_at(home, (uint32_t)__builtin_ctz(near)),
+        crossings += cross(graph, surveyor, segment_at(home, (uint32_t)__builtin_ctz(near)),
                            segment_at(visitor, k));
     return crossings;
 }
 
-static uint32_t meet_itself(const Network *network, Surveyor *surveyor, const Strip *strip) {
+static uint32_t meet_itself(const ArcGraph *graph, IntersectionScratch *surveyor,
+                            const PreparedChunk *strip) {
     const Point *points = strip->points;
     uint32_t crossings = 0;
     for (uint32_t k = 1; k < strip->count; k++)
-        crossings += visit(network, surveyor, strip,
+        crossings += visit(graph, surveyor, strip,
                            k - turns_clear(points[k - 1], points[k], points[k + 1]), strip, k);
     return crossings;
 }
 
-static void note_crossings(Surveyor *surveyor, uint32_t arc, uint32_t other, uint32_t count) {
+static void note_crossings(IntersectionScratch *surveyor, uint32_t arc, uint32_t other,
+                           uint32_t count) {
     const size_t size = surveyor->crossings.count;
     Crossing *latest = size ? &surveyor->crossings.items[size - 1] : NULL;
     if (latest && latest->arc == arc && latest->other == other && latest->count < INT32_MAX)
@@ -160,18 +163,18 @@ static void note_crossings(Surveyor *surveyor, uint32_t arc, uint32_t other, uin
 }
 
 /* The visitor is opened when it is first needed, until when it has no segments. */
-static void meet(const Network *network, Surveyor *surveyor, Strip *home, uint32_t leaf,
-                 Strip *visitor) {
-    const uint32_t arc = home->chunk.arc, other = network->chunks[leaf].arc;
+static void meet(const ArcGraph *graph, IntersectionScratch *surveyor, PreparedChunk *home,
+                 uint32_t leaf, PreparedChunk *visitor) {
+    const uint32_t arc = home->chunk.arc, other = graph->chunks[leaf].arc;
     if ((other == arc && home->own >= ENOUGH_CROSSINGS) ||
-        !arcs_interact(network, &network->arcs.items[arc], &network->arcs.items[other]))
+        !arcs_interact(graph, &graph->arcs.items[arc], &graph->arcs.items[other]))
         return;
     if (!visitor->count)
-        open_strip(network, leaf, visitor);
+        open_strip(graph, leaf, visitor);
     uint32_t crossings = 0;
     for (unsigned near = strip_meets(visitor, visitor->count, home->rect); near; near &= near - 1)
         crossings +=
-            visit(network, surveyor, home, home->count, visitor, (uint32_t)__builtin_ctz(near));
+            visit(graph, surveyor, home, home->count, visitor, (uint32_t)__builtin_ctz(near));
     if (other == arc)
         home->own += crossings;
     else
@@ -179,26 +182,26 @@ static void meet(const Network *network, Surveyor *surveyor, Strip *home, uint32
 }
 
 /* The leaves of one node are neighbours, so one search serves them all. */
-static void survey_node(const Network *network, Surveyor *surveyor, uint32_t node) {
-    const uint32_t first = node * FAN, left = network->chunk_count - first;
+static void survey_node(const ArcGraph *graph, IntersectionScratch *surveyor, uint32_t node) {
+    const uint32_t first = node * FAN, left = graph->chunk_count - first;
     const uint32_t count = left < FAN ? left : FAN;
-    Strip homes[FAN], stranger;
+    PreparedChunk homes[FAN], stranger;
     for (uint32_t k = 0; k < count; k++) {
-        open_strip(network, first + k, &homes[k]);
-        const Arc *arc = &network->arcs.items[homes[k].chunk.arc];
-        if (arcs_interact(network, arc, arc))
-            homes[k].own = meet_itself(network, surveyor, &homes[k]);
+        open_strip(graph, first + k, &homes[k]);
+        const Arc *arc = &graph->arcs.items[homes[k].chunk.arc];
+        if (arcs_interact(graph, arc, arc))
+            homes[k].own = meet_itself(graph, surveyor, &homes[k]);
     }
-    const BoxNode *boxes = &network->tree.nodes[node];
-    Search search;
-    search_rect(&search, &network->tree, node_bounds(boxes));
+    const RTreeNode *boxes = &graph->tree.nodes[node];
+    RTreeSearch search;
+    search_rect(&search, &graph->tree, node_bounds(boxes));
     for (uint32_t leaf; search_next(&search, &leaf) && leaf > first;) {
         const bool inside = leaf - first < count;
         const unsigned before = (1U << (inside ? leaf - first : count)) - 1;
         stranger.count = 0;
-        for (unsigned near = node_meets(boxes, tree_get(&network->tree, leaf)) & before; near;
+        for (unsigned near = node_meets(boxes, rtree_get(&graph->tree, leaf)) & before; near;
              near &= near - 1)
-            meet(network, surveyor, &homes[__builtin_ctz(near)], leaf,
+            meet(graph, surveyor, &homes[__builtin_ctz(near)], leaf,
                  inside ? &homes[leaf - first] : &stranger);
     }
     for (uint32_t k = 0; k < count; k++)
@@ -207,52 +210,51 @@ static void survey_node(const Network *network, Surveyor *surveyor, uint32_t nod
 
 static zl_status survey_nodes(void *context, size_t first, size_t end, Worker *worker) {
     const Surveying *surveying = context;
-    Surveyor *surveyor = &surveying->surveyors[worker->index];
+    IntersectionScratch *surveyor = &surveying->surveyors[worker->index];
     for (uint32_t node = (uint32_t)first; node < end; node++) {
-        network_prefetch(surveying->network, node, NULL, NULL);
-        survey_node(surveying->network, surveyor, node);
+        arc_graph_prefetch(surveying->graph, node, NULL, NULL);
+        survey_node(surveying->graph, surveyor, node);
     }
     return surveyor->failed ? ZL_NO_MEMORY : ZL_OK;
 }
 
-static void mark_one_sided(Network *network, Survey *survey, Contact contact) {
-    const Arc *arc = &network->arcs.items[contact.arc];
-    const Arc *other = &network->arcs.items[contact.segment_arc];
-    if (network->scene.time || contact.slot == arc->first || contact.slot == arc_last(arc) ||
+static void mark_one_sided(ArcGraph *graph, Intersections *intersections, Contact contact) {
+    const Arc *arc = &graph->arcs.items[contact.arc];
+    const Arc *other = &graph->arcs.items[contact.segment_arc];
+    if (graph->input.time || contact.slot == arc->first || contact.slot == arc_last(arc) ||
         arc->least || other->count < 2 || arc->path == other->path)
         return;
-    const Point a = slot_point(network, contact.segment);
-    const Point b = slot_point(network, contact.segment + 1);
-    const Point before = slot_point(network, contact.slot - 1);
-    const Point after = slot_point(network, contact.slot + 1);
-    uint8_t *marks = &network->marks[network->ids.items[contact.slot]];
+    const Point a = slot_point(graph, contact.segment);
+    const Point b = slot_point(graph, contact.segment + 1);
+    const Point before = slot_point(graph, contact.slot - 1);
+    const Point after = slot_point(graph, contact.slot + 1);
+    uint8_t *marks = &graph->marks[graph->ids.items[contact.slot]];
     if (!(*marks & MARK_STRAIGHT) && orientation(a, b, before) == 0 &&
         orientation(a, b, after) == 0 &&
-        on_segment(before, after, slot_point(network, contact.slot))) {
+        on_segment(before, after, slot_point(graph, contact.slot))) {
         *marks |= MARK_STRAIGHT;
-        survey->straightened = true;
-        path_findings(network, arc->path)->one_sided++;
+        intersections->straightened = true;
+        path_findings(graph, arc->path)->one_sided++;
     }
 }
 
-static bool pin_touch(Network *network, Survey *survey, Contact contact) {
-    const uint32_t *ids = network->ids.items;
-    uint8_t *marks = network->marks;
+static bool pin_touch(ArcGraph *graph, Intersections *intersections, Contact contact) {
+    const uint32_t *ids = graph->ids.items;
+    uint8_t *marks = graph->marks;
     const uint32_t id = ids[contact.slot];
     if (marks[id] & MARK_STRAIGHT)
         return true;
-    uint32_t from = contact.segment,
-             to = from + (network->arcs.items[contact.segment_arc].count > 1);
+    uint32_t from = contact.segment, to = from + (graph->arcs.items[contact.segment_arc].count > 1);
     while (marks[ids[from]] & MARK_STRAIGHT)
         from--;
     while (marks[ids[to]] & MARK_STRAIGHT)
         to++;
     if (!(marks[id] & MARK_TOUCH))
-        path_findings(network, network->arcs.items[contact.arc].path)->touches++;
+        path_findings(graph, graph->arcs.items[contact.arc].path)->touches++;
     marks[id] |= MARK_PINNED | MARK_TOUCH;
     marks[ids[from]] |= MARK_PINNED;
     marks[ids[to]] |= MARK_PINNED;
-    return LIST_PUSH(&survey->touches, (Touch){id, ids[from], ids[to]});
+    return LIST_PUSH(&intersections->touches, (Touch){id, ids[from], ids[to]});
 }
 
 static int compare_touches(const void *a, const void *b) {
@@ -260,36 +262,37 @@ static int compare_touches(const void *a, const void *b) {
     return (first > second) - (first < second);
 }
 
-static zl_status gather(Network *network, const Surveyor *surveyors, unsigned count,
-                        Survey *survey) {
-    for (const Surveyor *each = surveyors; each < surveyors + count; each++)
+static zl_status gather(ArcGraph *graph, const IntersectionScratch *surveyors, unsigned count,
+                        Intersections *intersections) {
+    for (const IntersectionScratch *each = surveyors; each < surveyors + count; each++)
         for (size_t k = 0; k < each->contacts.count; k++) {
-            mark_one_sided(network, survey, each->contacts.items[k]);
-            survey->recut = true;
+            mark_one_sided(graph, intersections, each->contacts.items[k]);
+            intersections->recut = true;
         }
-    for (const Surveyor *each = surveyors; each < surveyors + count; each++) {
+    for (const IntersectionScratch *each = surveyors; each < surveyors + count; each++) {
         for (size_t k = 0; k < each->contacts.count; k++)
-            if (!pin_touch(network, survey, each->contacts.items[k]))
+            if (!pin_touch(graph, intersections, each->contacts.items[k]))
                 return ZL_NO_MEMORY;
         for (size_t k = 0; k < each->crossings.count; k++)
-            if (!LIST_PUSH(&survey->crossings, each->crossings.items[k]))
+            if (!LIST_PUSH(&intersections->crossings, each->crossings.items[k]))
                 return ZL_NO_MEMORY;
     }
-    if (survey->touches.count)
-        qsort(survey->touches.items, survey->touches.count, sizeof(Touch), compare_touches);
+    if (intersections->touches.count)
+        qsort(intersections->touches.items, intersections->touches.count, sizeof(Touch),
+              compare_touches);
     return ZL_OK;
 }
 
-zl_status survey_arcs(Network *network, Survey *survey, Worker *worker) {
-    TRY(network_fit(network, NULL, worker));
+zl_status find_intersections(ArcGraph *graph, Intersections *intersections, Worker *worker) {
+    TRY(arc_graph_fit(graph, NULL, worker));
     const unsigned count = worker_count(worker);
-    Surveying surveying = {network, NEW_ZEROED(Surveyor, count)};
+    Surveying surveying = {graph, NEW_ZEROED(IntersectionScratch, count)};
     if (!surveying.surveyors)
         return ZL_NO_MEMORY;
     zl_status status =
-        parallel_for(worker, leaf_nodes(network->chunk_count), 64, survey_nodes, &surveying);
+        parallel_for(worker, leaf_nodes(graph->chunk_count), 64, survey_nodes, &surveying);
     if (status == ZL_OK)
-        status = gather(network, surveying.surveyors, count, survey);
+        status = gather(graph, surveying.surveyors, count, intersections);
     for (unsigned k = 0; k < count; k++) {
         free(surveying.surveyors[k].contacts.items);
         free(surveying.surveyors[k].crossings.items);

@@ -13,25 +13,25 @@ static void keep_at_least(Arc *arc, uint32_t count) {
 }
 
 /* How far the arc strays from its chord, in a unit that arcs with the same ends share. */
-static double straying(const Network *network, const Arc *arc) {
+static double straying(const ArcGraph *graph, const Arc *arc) {
     if (arc->count == 2)
         return -1;
-    const Point a = slot_point(network, arc->first), b = slot_point(network, arc_last(arc));
+    const Point a = slot_point(graph, arc->first), b = slot_point(graph, arc_last(arc));
     double most = 0;
     for (uint32_t slot = arc->first + 1; slot < arc_last(arc); slot++) {
-        const Point p = slot_point(network, slot);
+        const Point p = slot_point(graph, slot);
         most = greater(most, fabs((b.x - a.x) * (p.y - a.y) - (b.y - a.y) * (p.x - a.x)));
     }
     return most;
 }
 
 /* Whether `other` lies on a segment that `id` touches. */
-static bool shares_touch(const Network *network, const Survey *survey, uint32_t id,
+static bool shares_touch(const ArcGraph *graph, const Intersections *intersections, uint32_t id,
                          uint32_t other) {
-    if (!(network->marks[id] & MARK_TOUCH))
+    if (!(graph->marks[id] & MARK_TOUCH))
         return false;
-    const Touch *touches = survey->touches.items;
-    size_t low = 0, high = survey->touches.count;
+    const Touch *touches = intersections->touches.items;
+    size_t low = 0, high = intersections->touches.count;
     while (low < high) {
         const size_t middle = low + (high - low) / 2;
         if (touches[middle].id < id)
@@ -39,33 +39,33 @@ static bool shares_touch(const Network *network, const Survey *survey, uint32_t 
         else
             high = middle;
     }
-    const Point *points = network->points;
-    for (; low < survey->touches.count && touches[low].id == id; low++)
+    const Point *points = graph->points;
+    for (; low < intersections->touches.count && touches[low].id == id; low++)
         if (on_segment(points[touches[low].from], points[touches[low].to], points[other]))
             return true;
     return false;
 }
 
-zl_status set_floors(Network *network, const Survey *survey) {
+zl_status set_min_vertices(ArcGraph *graph, const Intersections *intersections) {
     Map straightest = {0};
-    for (uint32_t index = 0; index < network->arcs.count; index++) {
-        Arc *arc = &network->arcs.items[index];
-        const uint32_t from = network->ids.items[arc->first],
-                       to = network->ids.items[arc_last(arc)];
+    for (uint32_t index = 0; index < graph->arcs.count; index++) {
+        Arc *arc = &graph->arcs.items[index];
+        const uint32_t from = graph->ids.items[arc->first], to = graph->ids.items[arc_last(arc)];
         if (from == to) {
             if (arc->count > 2)
                 keep_at_least(arc, 2);
             continue;
         }
-        if (shares_touch(network, survey, from, to) || shares_touch(network, survey, to, from))
+        if (shares_touch(graph, intersections, from, to) ||
+            shares_touch(graph, intersections, to, from))
             keep_at_least(arc, 1);
         uint32_t *best = map_at(&straightest, pair_key(from, to));
         if (!best) {
             free(straightest.entries);
             return ZL_NO_MEMORY;
         }
-        Arc *rival = *best == MAP_NONE ? NULL : &network->arcs.items[*best];
-        if (rival && straying(network, rival) <= straying(network, arc)) {
+        Arc *rival = *best == MAP_NONE ? NULL : &graph->arcs.items[*best];
+        if (rival && straying(graph, rival) <= straying(graph, arc)) {
             keep_at_least(arc, 1);
             continue;
         }

@@ -23,7 +23,7 @@ const CommandInfo commands[COMMAND_COUNT] = {
             .most_inputs = UINT_MAX,
             .has_output = true,
             .needs_levels = true,
-            .run = folder_run,
+            .run = batch_run,
         },
     [COMMAND_RANK] =
         {
@@ -36,7 +36,7 @@ const CommandInfo commands[COMMAND_COUNT] = {
             .most_inputs = UINT_MAX,
             .has_output = true,
             .needs_order = true,
-            .run = folder_run,
+            .run = batch_run,
         },
     [COMMAND_EXTRACT] =
         {
@@ -49,7 +49,7 @@ const CommandInfo commands[COMMAND_COUNT] = {
             .most_inputs = UINT_MAX,
             .has_output = true,
             .needs_levels = true,
-            .run = folder_run,
+            .run = batch_run,
         },
     [COMMAND_CHECK] =
         {

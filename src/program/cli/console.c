@@ -14,9 +14,9 @@
 enum { BAR_WIDTH = 24, BAR_AND_FIGURE = BAR_WIDTH + 9 };
 
 /* Names come from the data: they must not break the line or steer the terminal. */
-static Fault printable(const char *text) {
-    Fault line;
-    fault_format(&line, "%s", text);
+static Error printable(const char *text) {
+    Error line;
+    error_format(&line, "%s", text);
     hide_secrets(line.text);
     for (char *at = line.text; *at; at++)
         if ((unsigned char)*at < ' ' || *at == '\177')
@@ -39,7 +39,7 @@ void console_clear(Console *console) {
 void console_say(Console *console, Tone tone, const char *line) {
     static const char *const prefixes[] = {
         [TONE_PLAIN] = "", [TONE_WARNING] = "zoomline: warning: ", [TONE_ERROR] = "zoomline: "};
-    const Fault shown = printable(line);
+    const Error shown = printable(line);
     pthread_mutex_lock(&console->lock);
     erase_bar(console);
     fprintf(stderr, "%s%s\n", prefixes[tone], shown.text);
@@ -63,7 +63,7 @@ static void draw_bar(const char *label, double share) {
         memset(cells, '#', (size_t)filled);
         snprintf(bar, sizeof bar, "[%s] %3.0f%% ", cells, floor(100 * lesser(share, 1)));
     }
-    const Fault shown = printable(label);
+    const Error shown = printable(label);
     const int length =
         (int)whole_characters(shown.text, strlen(shown.text), (size_t)columns - 1 - strlen(bar));
     fprintf(stderr, ERASE_LINE "%s%.*s", bar, length, shown.text);

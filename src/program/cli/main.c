@@ -50,49 +50,49 @@ static void hold_closed_streams(void) {
             (void)!open("/dev/null", stream == STDIN_FILENO ? O_WRONLY : O_RDONLY);
 }
 
-static zl_status run_command(Job *job, Fault *fault) {
+static zl_status run_command(Job *job, Error *err) {
     const Request *request = job->request;
     const CommandInfo *command = &commands[request->command];
     if (command->least_inputs == 0)
-        return command->run(job, fault);
+        return command->run(job, err);
     catch_signals();
-    allocator_give_back();
-    TRY(io_start(request->config.items, fault));
+    malloc_release_freed();
+    TRY(io_start(request->config.items, err));
     Pool *pool = NULL;
     zl_status status = pool_create(affordable_threads(request), &cancelled, &pool);
     if (status == ZL_OK) {
         job->worker = pool_driver(pool);
-        status = command->run(job, fault);
+        status = command->run(job, err);
     }
     pool_destroy(pool);
     io_stop();
     if (status == ZL_OK || !atomic_load(&cancelled))
         return status;
     /* A read that the signal broke off may have blamed the file. */
-    return FAIL(fault, ZL_CANCELLED, "interrupted; nothing unfinished was kept");
+    return FAIL(err, ZL_CANCELLED, "interrupted; nothing unfinished was kept");
 }
 
-static int fail(Console *console, zl_status status, Fault *fault) {
-    explain_status(status, fault);
-    console_say(console, TONE_ERROR, fault->text);
+static int fail(Console *console, zl_status status, Error *err) {
+    explain_status(status, err);
+    console_say(console, TONE_ERROR, err->text);
     return status == ZL_INVALID ? EXIT_USAGE : EXIT_FAILED;
 }
 
-static zl_status write_report(Job *job, double started, Fault *fault) {
+static zl_status write_report(Job *job, double started, Error *err) {
     Report *report = &job->report;
     report_number(report, report->root, "seconds", job_rounded_seconds(clock_seconds() - started));
     const char *text = report_text(report);
     if (!text)
-        return FAIL(fault, ZL_NO_MEMORY, "out of memory for the report; run again with more");
-    return report_file_write(job->request->report, text, fault);
+        return FAIL(err, ZL_NO_MEMORY, "out of memory for the report; run again with more");
+    return report_file_write(job->request->report, text, err);
 }
 
 static int run_job(const Request *request, Console *console) {
     const double started = clock_seconds();
-    Fault fault = {""};
-    zl_status status = report_file_check(request, &fault);
+    Error err = {""};
+    zl_status status = report_file_check(request, &err);
     if (status != ZL_OK)
-        return fail(console, status, &fault);
+        return fail(console, status, &err);
 
     Job job = {.request = request,
                .input = request->inputs.count ? request->inputs.items[0] : NULL,
@@ -105,18 +105,18 @@ static int run_job(const Request *request, Console *console) {
     report_list(report, report->root, "warnings");
     report_list(report, report->root, "layers");
 
-    status = run_command(&job, &fault);
+    status = run_command(&job, &err);
     console_clear(console);
     int code = atomic_load(&job.skipped) ? EXIT_SKIPPED : EXIT_DONE;
     if (status != ZL_OK) {
-        code = fail(console, status, &fault);
-        report_string(report, report->root, "error", fault.text);
+        code = fail(console, status, &err);
+        report_string(report, report->root, "error", err.text);
     }
     report_count(report, report->root, "exit_code", (uint64_t)code);
-    if (request->report && write_report(&job, started, &fault) != ZL_OK) {
+    if (request->report && write_report(&job, started, &err) != ZL_OK) {
         if (status == ZL_OK)
-            fault_format(&fault, "the work is done, but: %s", fault.text);
-        code = fail(console, ZL_FAILED, &fault);
+            error_format(&err, "the work is done, but: %s", err.text);
+        code = fail(console, ZL_FAILED, &err);
     }
     report_finish(report);
     return code;
@@ -124,11 +124,11 @@ static int run_job(const Request *request, Console *console) {
 
 static int run_words(const char *const *words, Console *console) {
     Parsed parsed = {0};
-    Fault fault = {""};
+    Error err = {""};
     int code = EXIT_DONE;
-    const zl_status status = parse_command_line(words, &parsed, &fault);
+    const zl_status status = parse_command_line(words, &parsed, &err);
     if (status != ZL_OK)
-        code = fail(console, status, &fault);
+        code = fail(console, status, &err);
     else if (parsed.wants_help)
         help_command(parsed.request.command);
     else
@@ -164,8 +164,8 @@ int main(int argc, char **argv) {
     const int code = dispatch(argc - 1, (const char *const *)argv + 1, &console);
     if ((fflush(stdout) == 0 && !ferror(stdout)) || code != EXIT_DONE)
         return code;
-    Fault fault;
+    Error err;
     return fail(&console,
-                FAIL(&fault, ZL_FAILED, "cannot write to standard output: %s", strerror(errno)),
-                &fault);
+                FAIL(&err, ZL_FAILED, "cannot write to standard output: %s", strerror(errno)),
+                &err);
 }

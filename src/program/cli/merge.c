@@ -35,12 +35,12 @@ static bool may_be_recorded(const char *name) {
 }
 
 /* An option that merge is given replaces the shares' of that name. */
-static zl_status spell_command(Merge *merge, const Request *request, Fault *fault) {
+static zl_status spell_command(Merge *merge, const Request *request, Error *err) {
     TRY(texts_add(&merge->words, commands[merge->shares.command].name));
     for (size_t i = 0; i < merge->shares.options.count; i++) {
         const Given *given = &merge->shares.options.items[i];
         if (!may_be_recorded(given->name))
-            return FAIL(fault, ZL_FAILED,
+            return FAIL(err, ZL_FAILED,
                         "the shares have the option --%s, which this zoomline does not take from "
                         "a share; merge them with the one that made them",
                         given->name);
@@ -54,27 +54,27 @@ static zl_status spell_command(Merge *merge, const Request *request, Fault *faul
     return texts_add(&merge->words, request->output);
 }
 
-static zl_status merge_shares(Merge *merge, Job *job, Fault *fault) {
+static zl_status merge_shares(Merge *merge, Job *job, Error *err) {
     const Request *request = job->request;
     const Texts *inputs = &request->inputs;
     for (size_t i = 1; i < inputs->count; i++)
         if (file_belongs_to(request->output, inputs->items[i]))
-            return FAIL(fault, ZL_INVALID, "the output %s is one of the shares; name another",
+            return FAIL(err, ZL_INVALID, "the output %s is one of the shares; name another",
                         request->output);
-    TRY(shares_read(&merge->shares, inputs->items + 1, inputs->count - 1, job->worker, fault));
-    TRY(spell_command(merge, request, fault));
-    TRY(parse_command_line(merge->words.items, &merge->parsed, fault));
+    TRY(shares_read(&merge->shares, inputs->items + 1, inputs->count - 1, job->worker, err));
+    TRY(spell_command(merge, request, err));
+    TRY(parse_command_line(merge->words.items, &merge->parsed, err));
     job->request = &merge->parsed.request;
     job->shares = &merge->shares;
-    const zl_status status = folder_run(job, fault);
+    const zl_status status = batch_run(job, err);
     job->request = request;
     job->shares = NULL;
     return status;
 }
 
-zl_status merge_run(Job *job, Fault *fault) {
+zl_status merge_run(Job *job, Error *err) {
     Merge merge = {0};
-    const zl_status status = merge_shares(&merge, job, fault);
+    const zl_status status = merge_shares(&merge, job, err);
     parsed_finish(&merge.parsed);
     for (size_t i = 0; i < merge.made.count; i++)
         free(merge.made.items[i]);

@@ -4,6 +4,6 @@
 
 #include "job/job.h"
 
-zl_status merge_run(Job *job, Fault *fault);
+zl_status merge_run(Job *job, Error *err);
 
 #endif

@@ -12,14 +12,14 @@
 #include <string.h>
 #include <unistd.h>
 
-static zl_status unknown_command(const char *word, Fault *fault) {
+static zl_status unknown_command(const char *word, Error *err) {
     Suggestion suggestion = {.typed = word};
     for (int i = 0; i < COMMAND_COUNT; i++)
         suggestion_offer(&suggestion, commands[i].name);
     if (suggestion.best)
-        return FAIL(fault, ZL_INVALID, "there is no command '%s'; did you mean '%s'?", word,
+        return FAIL(err, ZL_INVALID, "there is no command '%s'; did you mean '%s'?", word,
                     suggestion.best);
-    return FAIL(fault, ZL_INVALID,
+    return FAIL(err, ZL_INVALID,
                 "there is no command '%s'; start with one from 'zoomline --help', such as simplify",
                 word);
 }
@@ -44,13 +44,13 @@ static const char *suggest_option(const char *typed, Command command) {
     return suggestion.best;
 }
 
-static zl_status unknown_option(const char *word, Command command, Fault *fault) {
+static zl_status unknown_option(const char *word, Command command, Error *err) {
     char typed[80];
     snprintf(typed, sizeof typed, "%.*s", (int)strcspn(word, "="), word);
     const char *meant = suggest_option(typed + strspn(typed, "-"), command);
     if (meant)
-        return FAIL(fault, ZL_INVALID, "there is no option %s; did you mean --%s?", typed, meant);
-    return FAIL(fault, ZL_INVALID, "there is no option %s; 'zoomline %s --help' lists them", typed,
+        return FAIL(err, ZL_INVALID, "there is no option %s; did you mean --%s?", typed, meant);
+    return FAIL(err, ZL_INVALID, "there is no option %s; 'zoomline %s --help' lists them", typed,
                 commands[command].name);
 }
 
@@ -95,14 +95,14 @@ static zl_status join_words(Parsed *parsed, const CliOption *option, const char 
 
 /* In "--tolerance 10 100" or "--tolerance 2 km", the last word would pass for an output folder. */
 static zl_status refuse_stray_level(const char *value, const char *word, LevelKind kind,
-                                    Fault *fault) {
+                                    Error *err) {
     static const char *const joints[] = {",", ""};
     for (size_t i = 0; word && *word && *word != '-' && i < LENGTH(joints); i++) {
-        Fault joined, ignored;
+        Error joined, ignored;
         Levels levels;
-        fault_format(&joined, "%s%s%s", value, joints[i], word);
+        error_format(&joined, "%s%s%s", value, joints[i], word);
         if (levels_parse(kind, joined.text, &levels, &ignored) == ZL_OK && access(word, F_OK) != 0)
-            return FAIL(fault, ZL_INVALID,
+            return FAIL(err, ZL_INVALID,
                         "levels are one word; write --%s %s, or ./%s if that is a folder",
                         level_kind_name(kind), joined.text, word);
     }
@@ -111,52 +111,52 @@ static zl_status refuse_stray_level(const char *value, const char *word, LevelKi
 
 /* Reads the option `word`, and moves `next` past the words that it takes. */
 static zl_status take_option(Parsed *parsed, const char *word, const char *const **next,
-                             Fault *fault) {
+                             Error *err) {
     Request *request = &parsed->request;
     const char *value = NULL, *command = commands[request->command].name;
     const CliOption *option = recognize(word, &value);
     if (!option)
-        return unknown_option(word, request->command, fault);
+        return unknown_option(word, request->command, err);
     if (!option_serves(option, request->command))
-        return FAIL(fault, ZL_INVALID, "--%s does not apply to %s; see 'zoomline %s --help'",
+        return FAIL(err, ZL_INVALID, "--%s does not apply to %s; see 'zoomline %s --help'",
                     option->name, command, command);
     if (option->kind == ARG_FLAG && value)
-        return FAIL(fault, ZL_INVALID, "--%s takes no value; leave '%s' out", option->name, value);
+        return FAIL(err, ZL_INVALID, "--%s takes no value; leave '%s' out", option->name, value);
     if (option->kind != ARG_FLAG) {
         if (!value && **next && strncmp(**next, "--", 2) != 0)
             value = *(*next)++;
         if (!value || (!*value && strcmp(option->name, "select") != 0))
-            return FAIL(fault, ZL_INVALID, "--%s needs a value, as in --%s %s", option->name,
+            return FAIL(err, ZL_INVALID, "--%s needs a value, as in --%s %s", option->name,
                         option->name, option->placeholder);
         if (option->kind != ARG_TEXTS && option->kind != ARG_PAIRS &&
             request_has(request, option->name))
-            return FAIL(fault, ZL_INVALID, "--%s is given twice; give it once%s", option->name,
+            return FAIL(err, ZL_INVALID, "--%s is given twice; give it once%s", option->name,
                         option->kind == ARG_LEVELS ? ", with commas between the levels" : "");
         TRY(join_words(parsed, option, next, &value));
     }
     if (!LIST_PUSH(&request->given, (Given){option->name, value, !option->incidental}))
         return ZL_NO_MEMORY;
-    TRY(value_read(option, value, request, fault));
+    TRY(value_read(option, value, request, err));
     return option->kind == ARG_LEVELS
-               ? refuse_stray_level(value, **next, request->levels.kind, fault)
+               ? refuse_stray_level(value, **next, request->solve.levels.kind, err)
                : ZL_OK;
 }
 
 /* All operands are among the inputs so far. */
-static zl_status sort_operands(Request *request, Fault *fault) {
+static zl_status sort_operands(Request *request, Error *err) {
     const CommandInfo *command = &commands[request->command];
     Texts *inputs = &request->inputs;
     if (inputs->count < (size_t)command->least_inputs + command->has_output)
-        return FAIL(fault, ZL_INVALID, "%s is missing; write 'zoomline %s %s'",
+        return FAIL(err, ZL_INVALID, "%s is missing; write 'zoomline %s %s'",
                     inputs->count ? "the output" : "the input", command->name, command->operands);
     if (!inputs->items)
         return ZL_OK;
     if (inputs->count > (uint64_t)command->most_inputs + command->has_output)
-        return FAIL(fault, ZL_INVALID, "'%s' is one argument too many; see 'zoomline %s --help'",
+        return FAIL(err, ZL_INVALID, "'%s' is one argument too many; see 'zoomline %s --help'",
                     inputs->items[inputs->count - 1], command->name);
     for (size_t i = 0; i < inputs->count; i++)
         if (!*inputs->items[i])
-            return FAIL(fault, ZL_INVALID, "an argument is empty; write 'zoomline %s %s'",
+            return FAIL(err, ZL_INVALID, "an argument is empty; write 'zoomline %s %s'",
                         command->name, command->operands);
     if (command->has_output) {
         request->output = inputs->items[--inputs->count];
@@ -177,17 +177,20 @@ static bool asks_for_help(const char *const *words) {
     return false;
 }
 
-zl_status parse_command_line(const char *const *words, Parsed *parsed, Fault *fault) {
+zl_status parse_command_line(const char *const *words, Parsed *parsed, Error *err) {
     const CommandInfo *command = command_find(words[0]);
     if (!command)
-        return unknown_command(words[0], fault);
+        return unknown_command(words[0], err);
     Request *request = &parsed->request;
     *request = (Request){.command = (Command)(command - commands),
-                         .engine = command->engine ? engine_find(command->engine) : NULL,
-                         .map_mm = 0.2,
-                         .pixels = 0.5,
+                         .solve.ranking = command == &commands[COMMAND_RANK],
+                         .solve.from_ranks = command == &commands[COMMAND_EXTRACT],
+                         .read.checking = command == &commands[COMMAND_CHECK],
+                         .solve.engine = command->engine ? engine_find(command->engine) : NULL,
+                         .solve.map_mm = 0.2,
+                         .solve.pixels = 0.5,
                          .threads = processor_count(),
-                         .max_vertices = 1000000};
+                         .preview.max_vertices = 1000000};
     parsed->wants_help = asks_for_help(words);
     if (parsed->wants_help)
         return ZL_OK;
@@ -199,10 +202,10 @@ zl_status parse_command_line(const char *const *words, Parsed *parsed, Fault *fa
         else if (strcmp(word, "--") == 0)
             options_ended = true;
         else
-            TRY(take_option(parsed, word, &next, fault));
+            TRY(take_option(parsed, word, &next, err));
     }
-    TRY(sort_operands(request, fault));
-    return request_validate(request, fault);
+    TRY(sort_operands(request, err));
+    return request_validate(request, err);
 }
 
 void parsed_finish(Parsed *parsed) {

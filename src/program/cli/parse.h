@@ -12,7 +12,7 @@ typedef struct Parsed {
 } Parsed;
 
 /* `words` starts with the command's name and ends with NULL. The request borrows from it. */
-zl_status parse_command_line(const char *const *words, Parsed *parsed, Fault *fault);
+zl_status parse_command_line(const char *const *words, Parsed *parsed, Error *err);
 
 void parsed_finish(Parsed *parsed);
 

@@ -5,9 +5,9 @@
 #include "job/request.h"
 
 /* Before the work: fails if the report would replace an input or output, or cannot be written. */
-zl_status report_file_check(const Request *request, Fault *fault);
+zl_status report_file_check(const Request *request, Error *err);
 
 /* `path` is "-" for standard output. */
-zl_status report_file_write(const char *path, const char *text, Fault *fault);
+zl_status report_file_write(const char *path, const char *text, Error *err);
 
 #endif

@@ -6,50 +6,51 @@
 
 #include <string.h>
 
-static zl_status check_rules(const Request *request, Fault *fault) {
+static zl_status check_rules(const Request *request, Error *err) {
     for (const OptionRule *rule = option_rules; rule->first; rule++) {
         if (!request_has(request, rule->first))
             continue;
         const bool has_second = request_has(request, rule->second);
         if (rule->conflict && has_second)
-            return FAIL(fault, ZL_INVALID, "--%s cannot go with --%s: %s; leave one out",
-                        rule->first, rule->second, rule->conflict);
+            return FAIL(err, ZL_INVALID, "--%s cannot go with --%s: %s; leave one out", rule->first,
+                        rule->second, rule->conflict);
         if (!rule->conflict && !has_second)
-            return FAIL(fault, ZL_INVALID, "--%s needs --%s; add that or leave it out", rule->first,
+            return FAIL(err, ZL_INVALID, "--%s needs --%s; add that or leave it out", rule->first,
                         rule->second);
     }
     return ZL_OK;
 }
 
-static zl_status check_units(const Request *request, Fault *fault) {
-    const LevelKind kind = request->levels.kind;
+static zl_status check_units(const Request *request, Error *err) {
+    const LevelKind kind = request->solve.levels.kind;
     if (kind == LEVELS_ZOOM &&
-        (request->source_units ||
-         (request->measure_crs && strcasecmp(request->measure_crs, request_plane(request)) != 0)))
-        return FAIL(fault, ZL_INVALID, "--zoom is measured in EPSG:3857; leave --crs out");
-    if (!request->source_units)
+        (request->solve.source_units ||
+         (request->solve.measure_crs &&
+          strcasecmp(request->solve.measure_crs, request_plane(request)) != 0)))
+        return FAIL(err, ZL_INVALID, "--zoom is measured in EPSG:3857; leave --crs out");
+    if (!request->solve.source_units)
         return ZL_OK;
     if (kind == LEVELS_SCALE)
-        return FAIL(fault, ZL_INVALID,
+        return FAIL(err, ZL_INVALID,
                     "--scale needs metres, but --crs source measures in the source's units; "
                     "use --tolerance, or leave --crs out");
-    if (request->levels.has_unit || request->has_unit)
-        return FAIL(fault, ZL_INVALID,
+    if (request->solve.levels.has_unit || request->solve.has_unit)
+        return FAIL(err, ZL_INVALID,
                     "--crs source measures in the source's units; give lengths without a unit, "
                     "or leave --crs out");
-    if (request->to_crs)
-        return FAIL(fault, ZL_INVALID,
+    if (request->read.to_crs)
+        return FAIL(err, ZL_INVALID,
                     "--crs source takes the coordinates as they are, but --to-crs changes them; "
                     "leave one out");
     return ZL_OK;
 }
 
-static zl_status check_engine(const Request *request, const Engine *engine, Fault *fault) {
+static zl_status check_engine(const Request *request, const Engine *engine, Error *err) {
     const CommandInfo *command = &commands[request->command];
     if (!engine)
         return ZL_OK;
     if (command->needs_order && !engine->order)
-        return FAIL(fault, ZL_INVALID,
+        return FAIL(err, ZL_INVALID,
                     "%s needs a removal order, which engine %s does not give; use greedy or "
                     "another that 'zoomline engines' marks for rank",
                     command->name, engine->name);
@@ -57,16 +58,16 @@ static zl_status check_engine(const Request *request, const Engine *engine, Faul
     Method method;
     if (request_method(request, engine, true, &method, NULL) == ZL_OK)
         return ZL_OK;
-    return request_method(request, engine, false, &method, fault);
+    return request_method(request, engine, false, &method, err);
 }
 
 static bool is_stream(const char *name) {
     return name && strcmp(name, "-") == 0;
 }
 
-static zl_status check_streams(const Request *request, Fault *fault) {
+static zl_status check_streams(const Request *request, Error *err) {
     if (is_stream(request->report) && (is_stream(request->output) || request->json))
-        return FAIL(fault, ZL_INVALID,
+        return FAIL(err, ZL_INVALID,
                     "the report and the result would both go to standard output; "
                     "give --report a file");
     bool reads_stream = false;
@@ -74,27 +75,26 @@ static zl_status check_streams(const Request *request, Fault *fault) {
         reads_stream |= is_stream(request->inputs.items[i]);
     const bool streams = reads_stream || is_stream(request->output);
     if (streams && request->inputs.count > 1 && request->command != COMMAND_MERGE)
-        return FAIL(fault, ZL_INVALID,
-                    "'-' cannot go with several inputs; name files and a folder");
-    if (streams && request->if_newer)
-        return FAIL(fault, ZL_INVALID, "--if-newer cannot tell the age of '-'; name files");
+        return FAIL(err, ZL_INVALID, "'-' cannot go with several inputs; name files and a folder");
+    if (streams && request->write.if_newer)
+        return FAIL(err, ZL_INVALID, "--if-newer cannot tell the age of '-'; name files");
     return ZL_OK;
 }
 
-zl_status request_validate(const Request *request, Fault *fault) {
+zl_status request_validate(const Request *request, Error *err) {
     const CommandInfo *command = &commands[request->command];
-    if (command->needs_levels && request->levels.kind == LEVELS_NONE)
-        return FAIL(fault, ZL_INVALID,
+    if (command->needs_levels && request->solve.levels.kind == LEVELS_NONE)
+        return FAIL(err, ZL_INVALID,
                     "%s needs levels; add --tolerance, --scale, --zoom, --keep or --points",
                     command->name);
-    if (request->snap > 0 && topology_scope(request->topology) != SCOPE_ALL)
-        return FAIL(fault, ZL_INVALID,
+    if (request->solve.snap > 0 && topology_scope(request->solve.topology) != SCOPE_ALL)
+        return FAIL(err, ZL_INVALID,
                     "--snap joins neighbours, so it needs --topology layer or dataset");
-    if (request->shard && request->inputs.count > 1)
-        return FAIL(fault, ZL_INVALID, "--shard makes a share of one input; run it for each");
-    TRY(check_rules(request, fault));
-    TRY(check_units(request, fault));
-    TRY(check_engine(request, request->engine, fault));
-    TRY(check_engine(request, request->fallback, fault));
-    return check_streams(request, fault);
+    if (request->cells.shard && request->inputs.count > 1)
+        return FAIL(err, ZL_INVALID, "--shard makes a share of one input; run it for each");
+    TRY(check_rules(request, err));
+    TRY(check_units(request, err));
+    TRY(check_engine(request, request->solve.engine, err));
+    TRY(check_engine(request, request->solve.fallback, err));
+    return check_streams(request, err);
 }

@@ -4,6 +4,6 @@
 
 #include "job/request.h"
 
-zl_status request_validate(const Request *request, Fault *fault);
+zl_status request_validate(const Request *request, Error *err);
 
 #endif

@@ -14,14 +14,14 @@ zl_status texts_add(Texts *texts, const char *text) {
 }
 
 static zl_status read_levels(const CliOption *option, const char *text, Levels *levels,
-                             Fault *fault) {
+                             Error *err) {
     if (levels->kind != LEVELS_NONE)
-        return FAIL(fault, ZL_INVALID, "--%s cannot go with --%s; give one kind of level",
+        return FAIL(err, ZL_INVALID, "--%s cannot go with --%s; give one kind of level",
                     option->name, level_kind_name(levels->kind));
     LevelKind kind = LEVELS_TOLERANCE;
     while (strcmp(level_kind_name(kind), option->name) != 0)
         kind++;
-    return levels_parse(kind, text, levels, fault);
+    return levels_parse(kind, text, levels, err);
 }
 
 static bool read_choice(const char *choices, const char *text, unsigned *place) {
@@ -46,10 +46,10 @@ static bool read_count(const char *text, double most, unsigned *count) {
 static bool read_shard(const char *text, Request *request) {
     double shard = 0;
     const char *end = scan_whole(text, 1, INT32_MAX, &shard);
-    if (!end || *end != '/' || !read_count(end + 1, INT32_MAX, &request->shard_count))
+    if (!end || *end != '/' || !read_count(end + 1, INT32_MAX, &request->cells.shard_count))
         return false;
-    request->shard = (unsigned)shard;
-    return request->shard <= request->shard_count;
+    request->cells.shard = (unsigned)shard;
+    return request->cells.shard <= request->cells.shard_count;
 }
 
 /* Returns NULL, or what the value should have been. */
@@ -65,7 +65,7 @@ static const char *read_plain(const CliOption *option, const char *text, Request
                    : "a number above 0 and up to 1000000";
     case ARG_LENGTH:
         end = scan_length(text, field, &has_unit);
-        request->has_unit |= has_unit;
+        request->solve.has_unit |= has_unit;
         return end && !*end ? NULL : "a length such as 0.5, 2m or 3ft";
     case ARG_COUNT:
         return read_count(text, INT32_MAX, field) ? NULL : "a whole number from 1 to 2147483647";
@@ -78,13 +78,14 @@ static const char *read_plain(const CliOption *option, const char *text, Request
     case ARG_CHOICE:
         return read_choice(option->placeholder, text, field) ? NULL : option->placeholder;
     case ARG_BOX:
-        request->has_bbox = true;
+        request->read.has_bbox = true;
         return parse_box(text, field) ? NULL : "XMIN,YMIN,XMAX,YMAX, with the least values first";
     case ARG_SHARD:
         return read_shard(text, request) ? NULL : "I/N with I from 1 to N, such as 3/8";
     case ARG_CRS:
-        request->source_units = strcasecmp(text, "source") == 0;
-        request->measure_crs = request->source_units || !strcasecmp(text, "auto") ? NULL : text;
+        request->solve.source_units = strcasecmp(text, "source") == 0;
+        request->solve.measure_crs =
+            request->solve.source_units || !strcasecmp(text, "auto") ? NULL : text;
         return NULL;
     default:
         *(const char **)field = text;
@@ -92,7 +93,7 @@ static const char *read_plain(const CliOption *option, const char *text, Request
     }
 }
 
-zl_status value_read(const CliOption *option, const char *text, Request *request, Fault *fault) {
+zl_status value_read(const CliOption *option, const char *text, Request *request, Error *err) {
     void *field = (char *)request + option->field;
     const char *wanted = NULL;
     switch (option->kind) {
@@ -100,11 +101,11 @@ zl_status value_read(const CliOption *option, const char *text, Request *request
         *(bool *)field = true;
         return ZL_OK;
     case ARG_LEVELS:
-        return read_levels(option, text, field, fault);
+        return read_levels(option, text, field, err);
     case ARG_ENGINE:
-        return engine_named(text, field, fault);
+        return engine_named(text, field, err);
     case ARG_MEASURE:
-        return measure_named(text, field, fault);
+        return measure_named(text, field, err);
     case ARG_TEXTS:
         return texts_add(field, text);
     case ARG_PAIRS:
@@ -116,6 +117,6 @@ zl_status value_read(const CliOption *option, const char *text, Request *request
         wanted = read_plain(option, text, request, field);
     }
     return wanted
-               ? FAIL(fault, ZL_INVALID, "--%s cannot be '%s'; give %s", option->name, text, wanted)
+               ? FAIL(err, ZL_INVALID, "--%s cannot be '%s'; give %s", option->name, text, wanted)
                : ZL_OK;
 }

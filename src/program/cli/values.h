@@ -7,7 +7,7 @@
 enum { MAX_THREADS = 1024 };
 
 /* Stores the value in the request, which borrows `text`. A flag has no text. */
-zl_status value_read(const CliOption *option, const char *text, Request *request, Fault *fault);
+zl_status value_read(const CliOption *option, const char *text, Request *request, Error *err);
 
 /* Appends, and keeps the NULL at the end. */
 zl_status texts_add(Texts *texts, const char *text);

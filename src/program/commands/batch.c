@@ -18,7 +18,7 @@ static bool is_folder(const char *path) {
 
 static bool names_format(const char *path) {
     Format format;
-    Fault ignored;
+    Error ignored;
     return format_choose(path, NULL, NULL, NULL, &format, &ignored) == ZL_OK;
 }
 
@@ -27,13 +27,13 @@ static bool wants_folder(const Request *request) {
     const char *output = request->output;
     if (request->inputs.count > 1)
         return true;
-    return !request->shard && (ends_with(output, "/") || is_folder(output)) &&
+    return !request->cells.shard && (ends_with(output, "/") || is_folder(output)) &&
            !names_format(output);
 }
 
 /* The input's name in the folder, with the extension of -f, or else its own if that is written. */
 static zl_status place_in_folder(const Request *request, const char *input, char **place,
-                                 Fault *fault) {
+                                 Error *err) {
     size_t end = strlen(input);
     while (end > 1 && input[end - 1] == '/')
         end--;
@@ -46,15 +46,15 @@ static zl_status place_in_folder(const Request *request, const char *input, char
         dot = strrchr(stem, '.');
     }
     const char *extension = dot && names_format(stem) ? dot + 1 : "gpkg";
-    if (request->format) {
+    if (request->write.format) {
         Format format;
-        TRY(format_choose(request->output, request->format, NULL, NULL, &format, fault));
+        TRY(format_choose(request->output, request->write.format, NULL, NULL, &format, err));
         extension = format.extension;
     }
     const char *folder = request->output;
     if (strcmp(input, "-") == 0 || (strchr(stem, '=') && access(input, F_OK) != 0))
-        return FAIL(fault, ZL_INVALID,
-                    "%s has no file name to take into folder %s; name the output", input, folder);
+        return FAIL(err, ZL_INVALID, "%s has no file name to take into folder %s; name the output",
+                    input, folder);
     if (dot && dot > stem)
         *dot = '\0';
     *place = formatted("%s%s%s%s%s", folder, ends_with(folder, "/") ? "" : "/", stem,
@@ -62,27 +62,27 @@ static zl_status place_in_folder(const Request *request, const char *input, char
     return *place ? ZL_OK : ZL_NO_MEMORY;
 }
 
-static zl_status place_all(const Request *request, char **places, Fault *fault) {
+static zl_status place_all(const Request *request, char **places, Error *err) {
     const Texts *inputs = &request->inputs;
     if (names_format(request->output) && !is_folder(request->output))
-        return FAIL(fault, ZL_INVALID,
+        return FAIL(err, ZL_INVALID,
                     "several inputs go to a folder, and %s is not one; end the command with a "
                     "folder such as out/",
                     request->output);
     for (size_t i = 0; i < inputs->count; i++) {
-        TRY(place_in_folder(request, inputs->items[i], &places[i], fault));
+        TRY(place_in_folder(request, inputs->items[i], &places[i], err));
         for (size_t k = 0; k < i; k++)
             if (strcmp(places[k], places[i]) == 0)
-                return FAIL(fault, ZL_INVALID,
+                return FAIL(err, ZL_INVALID,
                             "%s and %s would both be written to %s; rename one or use two folders",
                             inputs->items[k], inputs->items[i], places[i]);
     }
     return ZL_OK;
 }
 
-static zl_status run_one(Job *job, Written *written, Fault *fault) {
+static zl_status run_one(Job *job, Written *written, Error *err) {
     bool current = false;
-    const zl_status status = convert(job, written, &current, fault);
+    const zl_status status = convert(job, written, &current, err);
     Report *report = &job->report;
     Json *entry = report_object(report, report_list(report, report->root, "inputs"), NULL);
     report_string(report, entry, "input", job->input);
@@ -92,56 +92,55 @@ static zl_status run_one(Job *job, Written *written, Fault *fault) {
                   : current       ? "current"
                                   : "done");
     if (status != ZL_OK) {
-        explain_status(status, fault);
-        report_string(report, entry, "error", fault->text);
+        explain_status(status, err);
+        report_string(report, entry, "error", err->text);
     }
     return status;
 }
 
-static zl_status run_all(Job *job, char *const *places, Written *written, Fault *fault) {
+static zl_status run_all(Job *job, char *const *places, Written *written, Error *err) {
     const Texts *inputs = &job->request->inputs;
     size_t failures = 0;
     for (size_t i = 0; i < inputs->count; i++) {
         job->input = inputs->items[i];
         job->output = places[i];
-        const zl_status status = run_one(job, written, fault);
+        const zl_status status = run_one(job, written, err);
         if (status == ZL_OK)
             continue;
         if (inputs->count == 1 || worker_cancelled(job->worker))
             return status;
-        const bool named = strstr(fault->text, job->input) != NULL;
-        job_complain(job, "%s%s%s", named ? "" : job->input, named ? "" : ": ", fault->text);
-        fault->text[0] = '\0';
+        const bool named = strstr(err->text, job->input) != NULL;
+        job_complain(job, "%s%s%s", named ? "" : job->input, named ? "" : ": ", err->text);
+        err->text[0] = '\0';
         failures++;
     }
-    return failures
-               ? FAIL(fault, ZL_FAILED, "%zu of %zu inputs failed; their outputs are unchanged",
-                      failures, inputs->count)
-               : ZL_OK;
+    return failures ? FAIL(err, ZL_FAILED, "%zu of %zu inputs failed; their outputs are unchanged",
+                           failures, inputs->count)
+                    : ZL_OK;
 }
 
-static zl_status run_into_folder(Job *job, char **places, Written *written, Fault *fault) {
+static zl_status run_into_folder(Job *job, char **places, Written *written, Error *err) {
     const char *folder = job->request->output;
-    TRY(place_all(job->request, places, fault));
+    TRY(place_all(job->request, places, err));
     const bool made = mkdir(folder, 0777) == 0;
     if (!made && (errno != EEXIST || !is_folder(folder)))
-        return FAIL(fault, ZL_FAILED, "cannot make the folder %s: %s; choose another place", folder,
+        return FAIL(err, ZL_FAILED, "cannot make the folder %s: %s; choose another place", folder,
                     strerror(errno));
-    const zl_status status = run_all(job, places, written, fault);
+    const zl_status status = run_all(job, places, written, err);
     /* This does nothing if anything was written. */
     if (made && status != ZL_OK)
         rmdir(folder);
     return status;
 }
 
-static zl_status run_inputs(Job *job, Written *written, Fault *fault) {
+static zl_status run_inputs(Job *job, Written *written, Error *err) {
     const Request *request = job->request;
     if (!wants_folder(request))
-        return run_one(job, written, fault);
+        return run_one(job, written, err);
     char **places = NEW_ZEROED(char *, request->inputs.count);
     if (!places)
         return ZL_NO_MEMORY;
-    const zl_status status = run_into_folder(job, places, written, fault);
+    const zl_status status = run_into_folder(job, places, written, err);
     job->output = request->output;
     for (size_t i = 0; i < request->inputs.count; i++)
         free(places[i]);
@@ -149,9 +148,9 @@ static zl_status run_inputs(Job *job, Written *written, Fault *fault) {
     return status;
 }
 
-zl_status folder_run(Job *job, Fault *fault) {
+zl_status batch_run(Job *job, Error *err) {
     Written written = {0};
-    const zl_status status = run_inputs(job, &written, fault);
+    const zl_status status = run_inputs(job, &written, err);
     for (size_t i = 0; i < written.count; i++)
         free(written.items[i]);
     free(written.items);

@@ -5,6 +5,6 @@
 #include "job/job.h"
 
 /* An input that fails does not stop the others, but makes the run fail at its end. */
-zl_status folder_run(Job *job, Fault *fault);
+zl_status batch_run(Job *job, Error *err);
 
 #endif

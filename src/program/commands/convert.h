@@ -8,6 +8,6 @@
 typedef LIST(char *) Written;
 
 /* `current` tells whether --if-newer found nothing to do. */
-zl_status convert(Job *job, Written *written, bool *current, Fault *fault);
+zl_status convert(Job *job, Written *written, bool *current, Error *err);
 
 #endif

@@ -123,8 +123,8 @@ static void report_all(Report *report) {
         report_entry(report, "options", waivers[i].option, waivers[i].gives_up);
 }
 
-zl_status engines_run(Job *job, Fault *fault) {
-    (void)fault;
+zl_status engines_run(Job *job, Error *err) {
+    (void)err;
     if (!job->request->json) {
         print_table();
         return ZL_OK;

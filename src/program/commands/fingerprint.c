@@ -55,7 +55,7 @@ static bool mix_lock(uint64_t *hash, const char *lock) {
         return true;
     const SourceOptions options = {0};
     Source *source = NULL;
-    Fault ignored;
+    Error ignored;
     const bool known =
         source_open(lock, &options, &source, &ignored) == ZL_OK && mix_files(hash, source);
     source_close(source);
@@ -66,8 +66,8 @@ bool fingerprint_input(const Input *input, char word[FINGERPRINT_SIZE]) {
     const Request *request = input->job->request;
     uint64_t hash = hash_options(request);
     bool known = mix_files(&hash, input->source);
-    for (size_t i = 0; i < request->locks.count && known; i++)
-        known = mix_lock(&hash, request->locks.items[i]);
+    for (size_t i = 0; i < request->solve.locks.count && known; i++)
+        known = mix_lock(&hash, request->solve.locks.items[i]);
     snprintf(word, FINGERPRINT_SIZE, "%016" PRIx64, hash);
     return known;
 }

@@ -15,13 +15,13 @@ static const char *const sidecars[] = {".shp", ".shx", ".dbf", ".prj", ".cpg", "
                                        ".tab", ".dat", ".map", ".id",  ".ind", ".mif",
                                        ".mid", ".xsd", ".gfs", ".csvt"};
 
-typedef struct Place {
+typedef struct ResolvedPath {
     char path[PATH_MAX + NAME_MAX + 2]; /* absolute and without links */
     size_t name;                        /* where its last part starts */
-} Place;
+} ResolvedPath;
 
 /* The file need not exist, but its folder must. */
-static bool locate(const char *path, Place *place) {
+static bool locate(const char *path, ResolvedPath *place) {
     if (!realpath(path, place->path)) {
         const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
         char folder[PATH_MAX];
@@ -43,7 +43,7 @@ static bool is_direct(const char *path) {
 }
 
 bool file_belongs_to(const char *path, const char *dataset) {
-    Place file, data;
+    ResolvedPath file, data;
     char local[PATH_MAX];
     if (!dataset || is_direct(path) || !locate(path, &file) ||
         !locate(local_file(dataset, local) ? local : dataset, &data))
@@ -63,10 +63,10 @@ bool file_belongs_to(const char *path, const char *dataset) {
     return false;
 }
 
-int plain_file_check(const char *path) {
+int atomic_file_check(const char *path) {
     if (is_direct(path))
         return 0;
-    Place place;
+    ResolvedPath place;
     struct stat file;
     if (!locate(path, &place))
         return errno;
@@ -88,7 +88,7 @@ static int write_file(const char *path, const char *text, bool fresh) {
 }
 
 static int replace_file(const char *path, const char *text) {
-    Place place;
+    ResolvedPath place;
     if (!locate(path, &place))
         return errno;
     char draft[sizeof place.path + 32];
@@ -103,7 +103,7 @@ static int replace_file(const char *path, const char *text) {
     return error;
 }
 
-int plain_file_write(const char *path, const char *text) {
+int atomic_file_write(const char *path, const char *text) {
     if (strcmp(path, "-") == 0)
         return puts(text) < 0 || fflush(stdout) != 0 ? errno : 0;
     return is_direct(path) ? write_file(path, text, false) : replace_file(path, text);

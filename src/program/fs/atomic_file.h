@@ -11,7 +11,7 @@
 bool file_belongs_to(const char *path, const char *dataset);
 
 /* Both return 0 or an errno. The first only looks; the second ends the text with a newline. */
-int plain_file_check(const char *path);
-int plain_file_write(const char *path, const char *text); /* "-" is standard output */
+int atomic_file_check(const char *path);
+int atomic_file_write(const char *path, const char *text); /* "-" is standard output */
 
 #endif

@@ -17,18 +17,18 @@
 #include <unistd.h>
 
 /* On the stack, so that nothing can run out of memory while files are being moved. */
-typedef struct Place {
+typedef struct StagedPath {
     char path[PATH_MAX + NAME_MAX];
-} Place;
+} StagedPath;
 
-static Place inside(const Staging *staging, const char *part, const char *name) {
-    Place place;
+static StagedPath inside(const Staging *staging, const char *part, const char *name) {
+    StagedPath place;
     snprintf(place.path, sizeof place.path, "%s/%s/%s", staging->scratch.path, part, name);
     return place;
 }
 
-static Place target_of(const Staging *staging, const char *name) {
-    Place place;
+static StagedPath target_of(const Staging *staging, const char *name) {
+    StagedPath place;
     snprintf(place.path, sizeof place.path, "%s%s", staging->folder, name);
     return place;
 }
@@ -41,7 +41,7 @@ char *staging_target(const Staging *staging, const char *name) {
     return strdup(staging->stream ? staging->stream : target_of(staging, name).path);
 }
 
-zl_status cannot_write(const char *path, int number, Fault *fault) {
+zl_status cannot_write(const char *path, int number, Error *err) {
     const char *remedy = number == ENOENT || number == ENOTDIR ? "; make its folder first"
                          : number == ENOSPC || number == EDQUOT || number == EFBIG
                              ? "; free some space or write elsewhere"
@@ -49,30 +49,30 @@ zl_status cannot_write(const char *path, int number, Fault *fault) {
                              ? "; choose a folder that you can write to"
                          : number == ENAMETOOLONG ? "; choose a shorter name"
                                                   : "";
-    return FAIL(fault, errno_status(number), "cannot write '%s': %s%s", path, strerror(number),
+    return FAIL(err, errno_status(number), "cannot write '%s': %s%s", path, strerror(number),
                 remedy);
 }
 
-typedef struct Listing {
+typedef struct FolderEntries {
     struct dirent **entries;
     int count;
-} Listing;
+} FolderEntries;
 
 static int is_real_entry(const struct dirent *entry) {
     return !has_word(". ..", entry->d_name);
 }
 
-static int list(const Staging *staging, const char *part, Listing *listing) {
+static int list(const Staging *staging, const char *part, FolderEntries *listing) {
     listing->count =
         scandir(inside(staging, part, "").path, &listing->entries, is_real_entry, alphasort);
     if (listing->count >= 0)
         return 0;
     const int failure = errno;
-    *listing = (Listing){0};
+    *listing = (FolderEntries){0};
     return failure ? failure : EIO;
 }
 
-static void listing_finish(Listing *listing) {
+static void text_table_finish(FolderEntries *listing) {
     for (int i = 0; i < listing->count; i++)
         free(listing->entries[i]);
     free(listing->entries);
@@ -98,8 +98,8 @@ static int move(const char *from, const char *to) {
 
 /* What it replaces ends up in `old`. */
 static int move_in(const Staging *staging, const char *name) {
-    const Place from = inside(staging, "ready", name), to = target_of(staging, name);
-    const Place old = inside(staging, "old", name);
+    const StagedPath from = inside(staging, "ready", name), to = target_of(staging, name);
+    const StagedPath old = inside(staging, "old", name);
     struct stat status;
     if (lstat(to.path, &status) != 0 || !S_ISDIR(status.st_mode))
         return move(from.path, to.path);
@@ -117,7 +117,8 @@ static int move_in(const Staging *staging, const char *name) {
 }
 
 /* Counts the files that are in place in `moved`. */
-static int move_all(const Staging *staging, const Listing *ready, const Listing *gone, int *moved) {
+static int move_all(const Staging *staging, const FolderEntries *ready, const FolderEntries *gone,
+                    int *moved) {
     for (int i = 0; i < ready->count; i++) {
         const int failure = move_in(staging, ready->entries[i]->d_name);
         if (failure)
@@ -131,7 +132,7 @@ static int move_all(const Staging *staging, const Listing *ready, const Listing 
 }
 
 static int finish_killed_commit(const Staging *staging) {
-    Listing ready, gone = {0};
+    FolderEntries ready, gone = {0};
     int moved = 0, failure = list(staging, "ready", &ready);
     if (failure == ENOENT)
         return 0;
@@ -139,8 +140,8 @@ static int finish_killed_commit(const Staging *staging) {
         failure = list(staging, "gone", &gone);
     if (!failure)
         failure = move_all(staging, &ready, &gone, &moved);
-    listing_finish(&ready);
-    listing_finish(&gone);
+    text_table_finish(&ready);
+    text_table_finish(&gone);
     return failure;
 }
 
@@ -148,7 +149,7 @@ static int make_parts(const Staging *staging) {
     static const char *const parts[] = {"new", "gone", "old"};
     remove_tree(inside(staging, "ready", "").path);
     for (size_t i = 0; i < LENGTH(parts); i++) {
-        const Place place = inside(staging, parts[i], "");
+        const StagedPath place = inside(staging, parts[i], "");
         remove_tree(place.path);
         if (mkdir(place.path, 0777) != 0)
             return errno;
@@ -176,7 +177,7 @@ static zl_status split_path(Staging *staging, const char *path) {
     return staging->folder && staging->name ? ZL_OK : ZL_NO_MEMORY;
 }
 
-static zl_status claim_beside(Staging *staging, const char *path, Fault *fault) {
+static zl_status claim_beside(Staging *staging, const char *path, Error *err) {
     TRY(split_path(staging, path));
     const size_t length =
         whole_characters(staging->name, strlen(staging->name), NAME_MAX - sizeof STAGING_SUFFIX);
@@ -185,10 +186,10 @@ static zl_status claim_beside(Staging *staging, const char *path, Fault *fault) 
     for (size_t i = 0; hidden && i < length; i++)
         if (staging->name[i] == '.')
             hidden[strlen(staging->folder) + 1 + i] = '-';
-    int failure = hidden ? scratch_claim(&staging->scratch, hidden) : ENOMEM;
+    int failure = hidden ? temp_dir_claim(&staging->scratch, hidden) : ENOMEM;
     free(hidden);
     if (failure == EWOULDBLOCK)
-        return FAIL(fault, ZL_FAILED,
+        return FAIL(err, ZL_FAILED,
                     "another zoomline run is writing '%s'; wait for it to end or "
                     "choose another output",
                     path);
@@ -196,24 +197,24 @@ static zl_status claim_beside(Staging *staging, const char *path, Fault *fault) 
         failure = finish_killed_commit(staging);
         staging->unfinished = failure != 0;
     }
-    return failure ? cannot_write(path, failure, fault) : ZL_OK;
+    return failure ? cannot_write(path, failure, err) : ZL_OK;
 }
 
-zl_status staging_open(Staging *staging, const char *path, Fault *fault) {
+zl_status staging_open(Staging *staging, const char *path, Error *err) {
     if (is_stream(path)) {
         staging->stream = strdup(has_word("/vsistdout/ /dev/stdout", path) ? "-" : path);
         TRY(staging->stream ? split_path(staging, "stdout") : ZL_NO_MEMORY);
-        TRY(scratch_temporary(&staging->scratch, fault));
+        TRY(temp_dir_create(&staging->scratch, err));
     } else if (starts_with(path, "/vsi")) {
-        return FAIL(fault, ZL_INVALID,
+        return FAIL(err, ZL_INVALID,
                     "'%s' cannot be written all or nothing; write a local file "
                     "and copy that",
                     path);
     } else {
-        TRY(claim_beside(staging, path, fault));
+        TRY(claim_beside(staging, path, err));
     }
     const int failure = make_parts(staging);
-    return failure ? cannot_write(path, failure, fault) : ZL_OK;
+    return failure ? cannot_write(path, failure, err) : ZL_OK;
 }
 
 static bool is_input(const Staging *staging, const char *path) {
@@ -228,34 +229,34 @@ static bool is_input(const Staging *staging, const char *path) {
            input.st_dev == target.st_dev && input.st_ino == target.st_ino;
 }
 
-zl_status staging_check(const Staging *staging, const char *name, Fault *fault) {
-    const Place target = target_of(staging, name);
+zl_status staging_check(const Staging *staging, const char *name, Error *err) {
+    const StagedPath target = target_of(staging, name);
     struct stat status;
     if (staging->stream)
         return ZL_OK;
     if (lstat(target.path, &status) != 0)
-        return errno == ENOENT ? ZL_OK : cannot_write(target.path, errno, fault);
+        return errno == ENOENT ? ZL_OK : cannot_write(target.path, errno, err);
     if (is_input(staging, target.path))
-        return FAIL(fault, ZL_FAILED, "the output '%s' is the input; choose another name",
+        return FAIL(err, ZL_FAILED, "the output '%s' is the input; choose another name",
                     target.path);
     if (S_ISDIR(status.st_mode) && !ends_with(name, ".gdb"))
-        return FAIL(fault, ZL_FAILED, "the output '%s' is a folder; name a file", target.path);
+        return FAIL(err, ZL_FAILED, "the output '%s' is a folder; name a file", target.path);
     if (!staging->overwrite && !ends_with(name, RECEIPT_SUFFIX))
-        return FAIL(fault, ZL_FAILED,
+        return FAIL(err, ZL_FAILED,
                     "'%s' exists; add --overwrite to replace it, or choose "
                     "another name",
                     target.path);
     return ZL_OK;
 }
 
-zl_status staging_retire(const Staging *staging, const char *name, Fault *fault) {
+zl_status staging_retire(const Staging *staging, const char *name, Error *err) {
     if (staging->stream || access(target_of(staging, name).path, F_OK) != 0)
         return ZL_OK;
-    TRY(staging_check(staging, name, fault));
+    TRY(staging_check(staging, name, err));
     const int marker =
         open(inside(staging, "gone", name).path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
     if (marker < 0)
-        return cannot_write(target_of(staging, name).path, errno, fault);
+        return cannot_write(target_of(staging, name).path, errno, err);
     close(marker);
     return ZL_OK;
 }
@@ -267,8 +268,8 @@ bool staging_leaves(const Staging *staging, const char *name) {
 
 /* Gives the new file the old one's owner and mode, and keeps the old one for a way back. */
 static int prepare(const Staging *staging, const char *name) {
-    const Place fresh = inside(staging, "new", name), target = target_of(staging, name);
-    const Place marker = inside(staging, "gone", name);
+    const StagedPath fresh = inside(staging, "new", name), target = target_of(staging, name);
+    const StagedPath marker = inside(staging, "gone", name);
     struct stat old, same;
     unlink(marker.path);
     if (lstat(target.path, &old) == 0 && S_ISREG(old.st_mode)) {
@@ -284,11 +285,11 @@ static int prepare(const Staging *staging, const char *name) {
     return failure < 0 ? errno : failure;
 }
 
-static bool move_back(const Staging *staging, const Listing *files, int moved) {
+static bool move_back(const Staging *staging, const FolderEntries *files, int moved) {
     bool undone = true;
     for (int i = 0; i < moved; i++) {
         const char *name = files->entries[i]->d_name;
-        const Place old = inside(staging, "old", name), target = target_of(staging, name);
+        const StagedPath old = inside(staging, "old", name), target = target_of(staging, name);
         struct stat status;
         if (lstat(old.path, &status) != 0)
             return false;
@@ -299,15 +300,15 @@ static bool move_back(const Staging *staging, const Listing *files, int moved) {
     return undone;
 }
 
-static zl_status commit_files(Staging *staging, const Listing *files, Fault *fault) {
+static zl_status commit_files(Staging *staging, const FolderEntries *files, Error *err) {
     for (int i = 0; i < files->count; i++) {
         const char *name = files->entries[i]->d_name;
-        TRY(staging_check(staging, name, fault));
+        TRY(staging_check(staging, name, err));
         const int failure = prepare(staging, name);
         if (failure)
-            return cannot_write(target_of(staging, name).path, failure, fault);
+            return cannot_write(target_of(staging, name).path, failure, err);
     }
-    Listing gone;
+    FolderEntries gone;
     int moved = 0, failure = list(staging, "gone", &gone);
     if (!failure)
         failure = move(inside(staging, "new", "").path, inside(staging, "ready", "").path);
@@ -315,17 +316,17 @@ static zl_status commit_files(Staging *staging, const Listing *files, Fault *fau
         failure = sync_path(staging->scratch.path);
     if (!failure)
         failure = move_all(staging, files, &gone, &moved);
-    listing_finish(&gone);
+    text_table_finish(&gone);
     if (!failure)
         return ZL_OK;
     staging->unfinished = !move_back(staging, files, moved);
     return cannot_write(
         target_of(staging, moved < files->count ? files->entries[moved]->d_name : staging->name)
             .path,
-        failure, fault);
+        failure, err);
 }
 
-static zl_status commit_stream(const Staging *staging, Fault *fault) {
+static zl_status commit_stream(const Staging *staging, Error *err) {
     const bool standard = strcmp(staging->stream, "-") == 0;
     const int from = open(inside(staging, "new", staging->name).path, O_RDONLY | O_CLOEXEC);
     const int to =
@@ -335,19 +336,19 @@ static zl_status commit_stream(const Staging *staging, Fault *fault) {
         close(from);
     if (to > STDOUT_FILENO)
         close(to);
-    return failure ? cannot_write(standard ? "standard output" : staging->stream, failure, fault)
+    return failure ? cannot_write(standard ? "standard output" : staging->stream, failure, err)
                    : ZL_OK;
 }
 
-zl_status staging_commit(Staging *staging, Fault *fault) {
+zl_status staging_commit(Staging *staging, Error *err) {
     if (staging->stream)
-        return commit_stream(staging, fault);
-    Listing files;
+        return commit_stream(staging, err);
+    FolderEntries files;
     const int failure = list(staging, "new", &files);
     const zl_status status =
-        failure ? cannot_write(target_of(staging, staging->name).path, failure, fault)
-                : commit_files(staging, &files, fault);
-    listing_finish(&files);
+        failure ? cannot_write(target_of(staging, staging->name).path, failure, err)
+                : commit_files(staging, &files, err);
+    text_table_finish(&files);
     return status;
 }
 
@@ -355,7 +356,7 @@ void staging_close(Staging *staging) {
     /* What is left in `ready` must not be taken for a commit to finish. */
     if (staging->scratch.path && !staging->unfinished)
         move(inside(staging, "ready", "").path, inside(staging, "new", "").path);
-    scratch_release(&staging->scratch, staging->unfinished);
+    temp_dir_release(&staging->scratch, staging->unfinished);
     free(staging->folder);
     free(staging->name);
     free(staging->stream);
@@ -363,7 +364,7 @@ void staging_close(Staging *staging) {
 }
 
 zl_status staging_write(const Staging *staging, const char *name, const void *bytes, size_t size,
-                        Fault *fault) {
+                        Error *err) {
     const int file =
         open(inside(staging, "new", name).path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
     int failure = file < 0 ? errno : write_all(file, bytes, size);
@@ -371,6 +372,6 @@ zl_status staging_write(const Staging *staging, const char *name, const void *by
         failure = errno;
     return failure ? cannot_write(staging->stream ? staging->scratch.path
                                                   : target_of(staging, name).path,
-                                  failure, fault)
+                                  failure, err)
                    : ZL_OK;
 }

@@ -15,7 +15,7 @@ typedef struct Staging {
     bool overwrite;
     const char *const *inputs; /* files that are never replaced, ending in NULL; may be NULL */
 
-    Scratch scratch;
+    TempDir scratch;
     char *folder; /* the target's, ending in a slash, or "" */
     char *name;   /* the target's, within the folder */
     char *stream; /* "-", a pipe or a device, which gets the file's bytes at the commit; or NULL */
@@ -23,10 +23,10 @@ typedef struct Staging {
 } Staging;
 
 /* Takes the lock, and finishes or clears what a killed run left. */
-zl_status staging_open(Staging *staging, const char *path, Fault *fault);
+zl_status staging_open(Staging *staging, const char *path, Error *err);
 
 /* Fails if a file of this name in the target's folder may not be replaced. */
-zl_status staging_check(const Staging *staging, const char *name, Fault *fault);
+zl_status staging_check(const Staging *staging, const char *name, Error *err);
 
 /* Where to write that file, and where it will be. To be freed; NULL when memory is short. */
 char *staging_path(const Staging *staging, const char *name);
@@ -34,19 +34,19 @@ char *staging_target(const Staging *staging, const char *name);
 
 /* Appends to that file. */
 zl_status staging_write(const Staging *staging, const char *name, const void *bytes, size_t size,
-                        Fault *fault);
+                        Error *err);
 
 /* The commit removes this file from the target's folder, unless it brings a new one. */
-zl_status staging_retire(const Staging *staging, const char *name, Fault *fault);
+zl_status staging_retire(const Staging *staging, const char *name, Error *err);
 
 /* Whether the target's folder has a file of this name for which no new one has been written. */
 bool staging_leaves(const Staging *staging, const char *name);
 
 /* Moves every file that was written into place. A stream gets the one called `name`. */
-zl_status staging_commit(Staging *staging, Fault *fault);
+zl_status staging_commit(Staging *staging, Error *err);
 void staging_close(Staging *staging);
 
 /* The fault for a value of errno while `path` was being written. */
-zl_status cannot_write(const char *path, int number, Fault *fault);
+zl_status cannot_write(const char *path, int number, Error *err);
 
 #endif

@@ -75,7 +75,7 @@ static int take_lock(const char *path, int *lock) {
     return failure;
 }
 
-int scratch_claim(Scratch *scratch, const char *path) {
+int temp_dir_claim(TempDir *scratch, const char *path) {
     char *copy = strdup(path);
     int failure = copy ? ENOENT : ENOMEM;
     for (int attempt = 0; attempt < ATTEMPTS && failure == ENOENT; attempt++) {
@@ -99,16 +99,16 @@ static void remove_leftovers(const char *folder) {
             fstatat(dirfd(listing), entry->d_name, &status, AT_SYMLINK_NOFOLLOW) != 0 ||
             status.st_uid != geteuid())
             continue;
-        Scratch leftover = {.path = formatted("%s/%s", folder, entry->d_name)};
+        TempDir leftover = {.path = formatted("%s/%s", folder, entry->d_name)};
         if (leftover.path && take_lock(leftover.path, &leftover.lock) == 0)
-            scratch_release(&leftover, false);
+            temp_dir_release(&leftover, false);
         free(leftover.path);
     }
     if (listing)
         closedir(listing);
 }
 
-zl_status scratch_temporary(Scratch *scratch, Fault *fault) {
+zl_status temp_dir_create(TempDir *scratch, Error *err) {
     const char *folder = CPLGetConfigOption("CPL_TMPDIR", "/tmp");
     remove_leftovers(folder);
     int failure = ENOENT;
@@ -124,7 +124,7 @@ zl_status scratch_temporary(Scratch *scratch, Fault *fault) {
         }
         free(path);
     }
-    return FAIL(fault, errno_status(failure),
+    return FAIL(err, errno_status(failure),
                 "cannot make a temporary folder in '%s': %s; set "
                 "TMPDIR to one that you can write to",
                 folder, strerror(failure));
@@ -148,7 +148,7 @@ static void remove_held(const char *path) {
     rmdir(path);
 }
 
-void scratch_release(Scratch *scratch, bool keep) {
+void temp_dir_release(TempDir *scratch, bool keep) {
     if (!scratch->path)
         return;
     if (!keep)

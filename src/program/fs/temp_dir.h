@@ -14,22 +14,22 @@
 #define STAGING_SUFFIX ".zoomline-tmp"
 
 /* Starts zeroed. */
-typedef struct Scratch {
+typedef struct TempDir {
     char *path; /* NULL unless it is held */
     int lock;
-} Scratch;
+} TempDir;
 
 /*
  * Makes the folder, or takes over a leftover with what is in it. Returns 0 or a value of errno:
  * EWOULDBLOCK if another run holds it.
  */
-int scratch_claim(Scratch *scratch, const char *path);
+int temp_dir_claim(TempDir *scratch, const char *path);
 
 /* A new one in the folder for temporary files, where it also removes the leftovers. */
-zl_status scratch_temporary(Scratch *scratch, Fault *fault);
+zl_status temp_dir_create(TempDir *scratch, Error *err);
 
 /* Lets go of the folder, and removes it unless `keep`. */
-void scratch_release(Scratch *scratch, bool keep);
+void temp_dir_release(TempDir *scratch, bool keep);
 
 /* Removes a file or a folder with all in it, following no link. */
 void remove_tree(const char *path);

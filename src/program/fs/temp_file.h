@@ -9,11 +9,11 @@
 #include <stdint.h>
 
 /* Starts zeroed. Any thread may write and read. */
-typedef struct Spool {
+typedef struct TempFile {
     bool open;
     int descriptor;
     atomic_uint_fast64_t size;
-} Spool;
+} TempFile;
 
 typedef struct Extent {
     uint64_t offset, size;
@@ -24,11 +24,11 @@ typedef LIST(uint8_t) Bytes;
 /* False when memory is short. */
 bool bytes_add(Bytes *bytes, const void *data, size_t size);
 
-zl_status spool_open(Spool *spool, Fault *fault);
-void spool_close(Spool *spool);
+zl_status temp_file_open(TempFile *spool, Error *err);
+void temp_file_close(TempFile *spool);
 
 /* Says in `extent` where the data went. */
-zl_status spool_add(Spool *spool, const void *data, size_t size, Extent *extent, Fault *fault);
-zl_status spool_read(const Spool *spool, Extent extent, void *data, Fault *fault);
+zl_status temp_file_add(TempFile *spool, const void *data, size_t size, Extent *extent, Error *err);
+zl_status temp_file_read(const TempFile *spool, Extent extent, void *data, Error *err);
 
 #endif

@@ -63,9 +63,9 @@ typedef struct Node {
 typedef struct Batch {
     const Layer *layer;
     Shapes shapes;
-    LIST(Point) original; /* for Sheet.original; empty unless the layer has a placement */
-    LIST(double) error;   /* for Sheet.error; empty unless the layer has a store */
-    LIST(uint32_t) rank;  /* for Sheet.rank; empty also for STORE_M */
+    LIST(Point) original; /* for LayerGeometry.original; empty unless the layer has a placement */
+    LIST(double) error;   /* for LayerGeometry.error; empty unless the layer has a store */
+    LIST(uint32_t) rank;  /* for LayerGeometry.rank; empty also for STORE_M */
     LIST(Record) records; /* one for each of shapes.feature_count */
     LIST(Node) nodes;
     LIST(uint8_t) bytes;

@@ -8,19 +8,19 @@
 
 enum { CHUNK = 256 };
 
-zl_status mover_create(const char *from, const char *to, Mover **mover, Fault *fault) {
-    *mover = NULL;
+zl_status transform_create(const char *from, const char *to, Transform **transform, Error *err) {
+    *transform = NULL;
     if (!from || !to || strcmp(from, to) == 0)
         return ZL_OK;
     OGRSpatialReferenceH source = crs_parse(from), target = crs_parse(to);
     zl_status status = source && target ? ZL_OK : ZL_NO_MEMORY;
     if (status == ZL_OK && !OSRIsSame(source, target)) {
-        Trap trap;
-        trap_set(&trap, NULL);
-        *mover = OCTNewCoordinateTransformation(source, target);
-        trap_release(&trap);
-        if (!*mover)
-            status = FAIL(fault, ZL_FAILED, "there is no way from CRS %s to %s; check both",
+        GdalErrors gdal_errors;
+        gdal_errors_capture(&gdal_errors, NULL);
+        *transform = OCTNewCoordinateTransformation(source, target);
+        gdal_errors_release(&gdal_errors);
+        if (!*transform)
+            status = FAIL(err, ZL_FAILED, "there is no way from CRS %s to %s; check both",
                           OSRGetName(source), OSRGetName(target));
     }
     if (source)
@@ -30,18 +30,18 @@ zl_status mover_create(const char *from, const char *to, Mover **mover, Fault *f
     return status;
 }
 
-void mover_destroy(Mover *mover) {
-    if (mover)
-        OCTDestroyCoordinateTransformation(mover);
+void transform_destroy(Transform *transform) {
+    if (transform)
+        OCTDestroyCoordinateTransformation(transform);
 }
 
-void mover_move(Mover *mover, const Point *points, size_t count, Point *moved) {
-    if (!mover) {
+void transform_points(Transform *transform, const Point *points, size_t count, Point *moved) {
+    if (!transform) {
         memmove(moved, points, count * sizeof *moved);
         return;
     }
-    Trap trap;
-    trap_set(&trap, NULL);
+    GdalErrors gdal_errors;
+    gdal_errors_capture(&gdal_errors, NULL);
     for (size_t first = 0; first < count; first += CHUNK) {
         double x[CHUNK], y[CHUNK];
         int placed[CHUNK] = {0};
@@ -50,9 +50,9 @@ void mover_move(Mover *mover, const Point *points, size_t count, Point *moved) {
             x[i] = points[first + i].x;
             y[i] = points[first + i].y;
         }
-        OCTTransformEx(mover, size, x, y, NULL, placed);
+        OCTTransformEx(transform, size, x, y, NULL, placed);
         for (int i = 0; i < size; i++)
             moved[first + i] = placed[i] ? (Point){x[i], y[i]} : (Point){INFINITY, INFINITY};
     }
-    trap_release(&trap);
+    gdal_errors_release(&gdal_errors);
 }

@@ -7,14 +7,14 @@
 
 #include <stddef.h>
 
-typedef struct Mover Mover;
+typedef struct Transform Transform;
 
 /* Both are CRSs that GDAL is known to read. The mover is NULL if either is, or if they are the
  * same. */
-zl_status mover_create(const char *from, const char *to, Mover **mover, Fault *fault);
-void mover_destroy(Mover *mover);
+zl_status transform_create(const char *from, const char *to, Transform **transform, Error *err);
+void transform_destroy(Transform *transform);
 
 /* A NULL mover copies. A point without a place becomes infinite. `moved` may be `points`. */
-void mover_move(Mover *mover, const Point *points, size_t count, Point *moved);
+void transform_points(Transform *transform, const Point *points, size_t count, Point *moved);
 
 #endif

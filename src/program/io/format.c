@@ -139,31 +139,31 @@ static const char *usual_extension(const Format *format) {
     return extension ? extension : "";
 }
 
-static zl_status check_options(const char *const *options, const char *flag, Fault *fault) {
+static zl_status check_options(const char *const *options, const char *flag, Error *err) {
     for (; options && *options; options++)
         if (!strchr(*options, '='))
-            return FAIL(fault, ZL_INVALID, "%s takes KEY=VALUE, not '%s'", flag, *options);
+            return FAIL(err, ZL_INVALID, "%s takes KEY=VALUE, not '%s'", flag, *options);
     return ZL_OK;
 }
 
 zl_status format_choose(const char *path, const char *driver, const char *const *layer_options,
-                        const char *const *dataset_options, Format *format, Fault *fault) {
-    TRY(check_options(layer_options, "--lco", fault));
-    TRY(check_options(dataset_options, "--dsco", fault));
+                        const char *const *dataset_options, Format *format, Error *err) {
+    TRY(check_options(layer_options, "--lco", err));
+    TRY(check_options(dataset_options, "--dsco", err));
     GDALDriverH found = driver ? GDALGetDriverByName(driver) : driver_for_path(path);
     if (driver && !found) /* such as "shp" */
         found = find_driver(CPLSPrintf(".%.20s", driver), has_extension);
     if (driver && !writes_vectors(found))
-        return FAIL(fault, ZL_INVALID,
+        return FAIL(err, ZL_INVALID,
                     "GDAL cannot write a vector format called '%s'; give -f a "
                     "name from 'ogr2ogr --formats', such as GPKG",
                     driver);
     if (!found)
-        return tidied(FAIL(fault, ZL_INVALID,
+        return tidied(FAIL(err, ZL_INVALID,
                            "cannot tell the format of '%s' from its name; end "
                            "it in .gpkg, .geojson, .shp or the like, or give -f DRIVER",
                            path),
-                      fault);
+                      err);
     *format = (Format){.driver = found,
                        .name = GDALGetDriverShortName(found),
                        .quirks = &no_quirks,
@@ -176,7 +176,7 @@ zl_status format_choose(const char *path, const char *driver, const char *const 
     format->database = format_item(format, GDAL_DMD_CONNECTION_PREFIX) != NULL;
     format->many_layers = format->database || format_has(format, MANY_LAYERS);
     if (format->database && !format_is(format, "PostgreSQL"))
-        return FAIL(fault, ZL_INVALID,
+        return FAIL(err, ZL_INVALID,
                     "%s cannot be written all or nothing; write a GeoPackage "
                     "and load it with ogr2ogr",
                     format->name);

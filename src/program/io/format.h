@@ -24,6 +24,6 @@ typedef struct Format {
  * no file and there is nothing to release. ZL_INVALID if there is no such format.
  */
 zl_status format_choose(const char *path, const char *driver, const char *const *layer_options,
-                        const char *const *dataset_options, Format *format, Fault *fault);
+                        const char *const *dataset_options, Format *format, Error *err);
 
 #endif

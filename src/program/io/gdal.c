@@ -50,13 +50,13 @@ static void tune_sqlite(void) {
     sqlite3_config(SQLITE_CONFIG_MALLOC, &methods);
 }
 
-zl_status io_start(const char *const *config, Fault *fault) {
+zl_status io_start(const char *const *config, Error *err) {
     tune_sqlite();
     CPLSetErrorHandler(CPLQuietErrorHandler);
     for (; config && *config; config++) {
         const char *sign = strchr(*config, '=');
         if (!sign || sign == *config)
-            return FAIL(fault, ZL_INVALID, "--config takes KEY=VALUE, such as OGR_ARC_STEPSIZE=1");
+            return FAIL(err, ZL_INVALID, "--config takes KEY=VALUE, such as OGR_ARC_STEPSIZE=1");
         char *key = strndup(*config, (size_t)(sign - *config));
         if (!key)
             return ZL_NO_MEMORY;
@@ -100,44 +100,44 @@ static void keep_message(char *kept, size_t size, const char *message) {
 }
 
 static void CPL_STDCALL catch_message(CPLErr kind, CPLErrorNum number, const char *message) {
-    Trap *trap = CPLGetErrorHandlerUserData();
+    GdalErrors *gdal_errors = CPLGetErrorHandlerUserData();
     /* GeoPackage 1.4 changed nothing that is read, but GDAL before 3.8 does not know it. */
     if (kind == CE_Warning && !strstr(message, "(10400, v1.4.0)")) {
-        if (trap->warnings++ == 0)
-            keep_message(trap->warning, sizeof trap->warning, message);
-        notices_relay(trap->notices, message);
+        if (gdal_errors->warnings++ == 0)
+            keep_message(gdal_errors->warning, sizeof gdal_errors->warning, message);
+        notices_relay(gdal_errors->notices, message);
     } else if (kind >= CE_Failure) {
-        if (trap->errors++ == 0)
-            keep_message(trap->first, sizeof trap->first, message);
-        trap->crs_errors += starts_with(message, "PROJ:");
-        trap->out_of_memory |= number == CPLE_OutOfMemory;
+        if (gdal_errors->errors++ == 0)
+            keep_message(gdal_errors->first, sizeof gdal_errors->first, message);
+        gdal_errors->crs_errors += starts_with(message, "PROJ:");
+        gdal_errors->out_of_memory |= number == CPLE_OutOfMemory;
     }
 }
 
-void trap_set(Trap *trap, Notices *notices) {
-    trap->notices = notices;
-    trap_clear(trap);
-    CPLPushErrorHandlerEx(catch_message, trap);
+void gdal_errors_capture(GdalErrors *gdal_errors, Notices *notices) {
+    gdal_errors->notices = notices;
+    gdal_errors_clear(gdal_errors);
+    CPLPushErrorHandlerEx(catch_message, gdal_errors);
     CPLSetCurrentErrorHandlerCatchDebug(FALSE);
 }
 
-void trap_release(Trap *trap) {
-    trap->notices = NULL;
+void gdal_errors_release(GdalErrors *gdal_errors) {
+    gdal_errors->notices = NULL;
     CPLPopErrorHandler();
 }
 
-void trap_clear(Trap *trap) {
-    trap->errors = trap->crs_errors = trap->warnings = 0;
-    trap->out_of_memory = false;
-    trap->first[0] = trap->warning[0] = '\0';
+void gdal_errors_clear(GdalErrors *gdal_errors) {
+    gdal_errors->errors = gdal_errors->crs_errors = gdal_errors->warnings = 0;
+    gdal_errors->out_of_memory = false;
+    gdal_errors->first[0] = gdal_errors->warning[0] = '\0';
 }
 
-const char *trap_reason(const Trap *trap, const char *otherwise) {
-    return trap->first[0] ? trap->first : otherwise;
+const char *gdal_errors_reason(const GdalErrors *gdal_errors, const char *otherwise) {
+    return gdal_errors->first[0] ? gdal_errors->first : otherwise;
 }
 
-zl_status tidied(zl_status status, Fault *fault) {
-    if (status != ZL_OK && fault)
-        tidy_message(fault->text);
+zl_status tidied(zl_status status, Error *err) {
+    if (status != ZL_OK && err)
+        tidy_message(err->text);
     return status;
 }

@@ -8,35 +8,35 @@
 #include <stdbool.h>
 
 /* Call once, before any thread starts. `config` is KEY=VALUE strings ending in NULL, or NULL. */
-zl_status io_start(const char *const *config, Fault *fault);
+zl_status io_start(const char *const *config, Error *err);
 void io_stop(void);
 
 /* While it is set, a trap takes every message that GDAL raises on this thread. Traps nest. */
-typedef struct Trap {
+typedef struct GdalErrors {
     Notices *notices; /* gets the warnings; NULL drops them */
     unsigned errors, warnings;
     unsigned crs_errors; /* those among `errors` that came from PROJ */
     bool out_of_memory;
     char first[512];   /* the first error, on one line and without passwords */
     char warning[256]; /* the first warning */
-} Trap;
+} GdalErrors;
 
-void trap_set(Trap *trap, Notices *notices);
-void trap_release(Trap *trap);
+void gdal_errors_capture(GdalErrors *gdal_errors, Notices *notices);
+void gdal_errors_release(GdalErrors *gdal_errors);
 
 /* Forgets the errors and warnings so far. */
-void trap_clear(Trap *trap);
+void gdal_errors_clear(GdalErrors *gdal_errors);
 
 /* The first error, or `otherwise` if there was none. */
-const char *trap_reason(const Trap *trap, const char *otherwise);
+const char *gdal_errors_reason(const GdalErrors *gdal_errors, const char *otherwise);
 
 /* The status for a failure under this trap: ZL_NO_MEMORY or ZL_FAILED. */
-static inline zl_status trap_status(const Trap *trap) {
-    return trap->out_of_memory ? ZL_NO_MEMORY : ZL_FAILED;
+static inline zl_status gdal_errors_status(const GdalErrors *gdal_errors) {
+    return gdal_errors->out_of_memory ? ZL_NO_MEMORY : ZL_FAILED;
 }
 
 /* What a public function returns: the status, with its fault on one line and free of passwords. */
-zl_status tidied(zl_status status, Fault *fault);
+zl_status tidied(zl_status status, Error *err);
 
 /* False under --config ZOOMLINE_DIRECT=NO, which sends every feature through GDAL's drivers. */
 bool io_is_direct(void);

@@ -10,15 +10,15 @@
 #include <strings.h>
 
 OGRSpatialReferenceH crs_parse(const char *crs) {
-    Trap trap;
-    trap_set(&trap, NULL);
+    GdalErrors gdal_errors;
+    gdal_errors_capture(&gdal_errors, NULL);
     OGRSpatialReferenceH reference = OSRNewSpatialReference(NULL);
     OSRSetAxisMappingStrategy(reference, OAMS_TRADITIONAL_GIS_ORDER);
     if (OSRSetFromUserInput(reference, crs) != OGRERR_NONE) {
         OSRDestroySpatialReference(reference);
         reference = NULL;
     }
-    trap_release(&trap);
+    gdal_errors_release(&gdal_errors);
     return reference;
 }
 
@@ -45,7 +45,7 @@ zl_status layer_set_crs(Layer *layer, OGRSpatialReferenceH reference) {
 }
 
 zl_status layer_init(Layer *layer, const char *name, const char *crs, OGRwkbGeometryType type,
-                     Fault *fault) {
+                     Error *err) {
     *layer = (Layer){.name = strdup(name), .type = type, .feature_count = -1};
     if (!layer->name)
         return ZL_NO_MEMORY;
@@ -53,7 +53,7 @@ zl_status layer_init(Layer *layer, const char *name, const char *crs, OGRwkbGeom
         return ZL_OK;
     OGRSpatialReferenceH reference = crs_parse(crs);
     if (!reference)
-        return FAIL(fault, ZL_INVALID,
+        return FAIL(err, ZL_INVALID,
                     "unknown CRS '%.200s'; give a code such as EPSG:4326, WKT "
                     "or a PROJ string",
                     crs);
@@ -105,7 +105,7 @@ void layer_finish(Layer *layer) {
     free(layer->fid_column);
     free(layer->geometry_column);
     CSLDestroy(layer->metadata);
-    stamp_finish(&layer->stamp);
+    metadata_finish(&layer->stamp);
     placement_destroy(layer->placement);
     *layer = (Layer){0};
 }

@@ -37,7 +37,7 @@ typedef struct Layer {
     TextIds text_ids;
     char *fid_column, *geometry_column; /* may be NULL */
     int64_t feature_count;              /* -1 if it is not cheap to know */
-    Stamp stamp;                        /* what an earlier run recorded */
+    RunMetadata stamp;                  /* what an earlier run recorded */
     Store store;                        /* under SourceOptions.ranked */
     char **metadata;                    /* the source's other items, KEY=VALUE; may be NULL */
     Placement *placement;               /* see place.h; NULL if points stay as they are */
@@ -45,7 +45,7 @@ typedef struct Layer {
 
 /* `crs` is anything that GDAL reads, or NULL. Finish the layer whatever the status. */
 zl_status layer_init(Layer *layer, const char *name, const char *crs, OGRwkbGeometryType type,
-                     Fault *fault);
+                     Error *err);
 
 /* Copies the field and its strings. */
 zl_status layer_add_field(Layer *layer, const Field *field);

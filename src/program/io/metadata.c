@@ -3,16 +3,16 @@
 #include "text/redact.h"
 #include "text/strings.h"
 
-static const char *const names[STAMP_KEYS] = {
-    [STAMP_SOURCE_LAYER] = "ZOOMLINE_SOURCE_LAYER",
-    [STAMP_TOLERANCE] = "ZOOMLINE_TOLERANCE",
-    [STAMP_LEVEL] = "ZOOMLINE_LEVEL",
-    [STAMP_ENGINE] = "ZOOMLINE_ENGINE",
-    [STAMP_MEASURE] = "ZOOMLINE_MEASURE",
-    [STAMP_UNITS] = "ZOOMLINE_UNITS",
-    [STAMP_CRS] = "ZOOMLINE_CRS",
-    [STAMP_TOPOLOGY] = "ZOOMLINE_TOPOLOGY",
-    [STAMP_OPTIONS] = "ZOOMLINE_OPTIONS",
+static const char *const names[META_KEYS] = {
+    [META_SOURCE_LAYER] = "ZOOMLINE_SOURCE_LAYER",
+    [META_TOLERANCE] = "ZOOMLINE_TOLERANCE",
+    [META_LEVEL] = "ZOOMLINE_LEVEL",
+    [META_ENGINE] = "ZOOMLINE_ENGINE",
+    [META_MEASURE] = "ZOOMLINE_MEASURE",
+    [META_UNITS] = "ZOOMLINE_UNITS",
+    [META_CRS] = "ZOOMLINE_CRS",
+    [META_TOPOLOGY] = "ZOOMLINE_TOPOLOGY",
+    [META_OPTIONS] = "ZOOMLINE_OPTIONS",
     [STAMP_VERSION] = "ZOOMLINE_VERSION",
     [STAMP_RANK_FORMAT] = "ZOOMLINE_RANK_FORMAT",
     [STAMP_RANK_STORE] = "ZOOMLINE_RANK_STORE",
@@ -20,15 +20,15 @@ static const char *const names[STAMP_KEYS] = {
     [STAMP_LAYER_COUNT] = "ZOOMLINE_LAYER_COUNT",
 };
 
-const char *stamp_key_name(StampKey key) {
+const char *metadata_key_name(MetadataKey key) {
     return names[key];
 }
 
-zl_status stamp_set(Stamp *stamp, StampKey key, const char *value) {
+zl_status metadata_set(RunMetadata *stamp, MetadataKey key, const char *value) {
     char *copy;
     if (!copy_optional(value, &copy))
         return ZL_NO_MEMORY;
-    if (copy && key != STAMP_SOURCE_LAYER)
+    if (copy && key != META_SOURCE_LAYER)
         hide_secrets(copy);
     free(stamp->values[key]);
     stamp->values[key] = copy;
@@ -36,10 +36,10 @@ zl_status stamp_set(Stamp *stamp, StampKey key, const char *value) {
 }
 
 /* The lines of a table's comment, which is all the room that PostgreSQL has. */
-static zl_status read_comment(Stamp *stamp, const char *comment) {
+static zl_status read_comment(RunMetadata *stamp, const char *comment) {
     for (const char *line = comment; line && *line;) {
         const size_t length = strcspn(line, "\n");
-        for (StampKey key = 0; key < STAMP_KEYS; key++) {
+        for (MetadataKey key = 0; key < META_KEYS; key++) {
             const size_t start = strlen(names[key]) + 1;
             if (!starts_with(line, names[key]) || line[start - 1] != '=' || stamp->values[key])
                 continue;
@@ -52,15 +52,15 @@ static zl_status read_comment(Stamp *stamp, const char *comment) {
     return ZL_OK;
 }
 
-zl_status stamp_read(Stamp *stamp, OGRLayerH layer) {
-    for (StampKey key = 0; key < STAMP_KEYS; key++)
-        TRY(stamp_set(stamp, key, GDALGetMetadataItem(layer, names[key], NULL)));
+zl_status metadata_read(RunMetadata *stamp, OGRLayerH layer) {
+    for (MetadataKey key = 0; key < META_KEYS; key++)
+        TRY(metadata_set(stamp, key, GDALGetMetadataItem(layer, names[key], NULL)));
     return read_comment(stamp, GDALGetMetadataItem(layer, "DESCRIPTION", NULL));
 }
 
-zl_status stamp_write(const Stamp *stamp, OGRLayerH layer, bool as_comment) {
+zl_status metadata_write(const RunMetadata *stamp, OGRLayerH layer, bool as_comment) {
     Text comment = {0};
-    for (StampKey key = 0; key < STAMP_KEYS; key++) {
+    for (MetadataKey key = 0; key < META_KEYS; key++) {
         if (!stamp->values[key])
             continue;
         if (!as_comment) {
@@ -78,8 +78,8 @@ zl_status stamp_write(const Stamp *stamp, OGRLayerH layer, bool as_comment) {
     return comment.failed ? ZL_NO_MEMORY : ZL_OK;
 }
 
-void stamp_finish(Stamp *stamp) {
-    for (StampKey key = 0; key < STAMP_KEYS; key++)
+void metadata_finish(RunMetadata *stamp) {
+    for (MetadataKey key = 0; key < META_KEYS; key++)
         free(stamp->values[key]);
-    *stamp = (Stamp){0};
+    *stamp = (RunMetadata){0};
 }

@@ -7,41 +7,41 @@
 #include <gdal.h>
 #include <stdbool.h>
 
-typedef enum StampKey {
+typedef enum MetadataKey {
     /* The caller's. */
-    STAMP_SOURCE_LAYER,
-    STAMP_TOLERANCE, /* a number in STAMP_UNITS; for a budget, the one that it needed */
-    STAMP_LEVEL,     /* as the user asked for it, such as "keep 10%" or "zoom 4" */
-    STAMP_ENGINE,
-    STAMP_MEASURE,
-    STAMP_UNITS,    /* "m", or "source" for the coordinates' own */
-    STAMP_CRS,      /* where errors were measured: "auto", "source" or a CRS */
-    STAMP_TOPOLOGY, /* the --topology mode */
-    STAMP_OPTIONS,  /* other options that bear on the promises, such as "drop-small" */
+    META_SOURCE_LAYER,
+    META_TOLERANCE, /* a number in META_UNITS; for a budget, the one that it needed */
+    META_LEVEL,     /* as the user asked for it, such as "keep 10%" or "zoom 4" */
+    META_ENGINE,
+    META_MEASURE,
+    META_UNITS,    /* "m", or "source" for the coordinates' own */
+    META_CRS,      /* where errors were measured: "auto", "source" or a CRS */
+    META_TOPOLOGY, /* the --topology mode */
+    META_OPTIONS,  /* other options that bear on the promises, such as "drop-small" */
     /* The output's own. */
     STAMP_VERSION,
     STAMP_RANK_FORMAT,
     STAMP_RANK_STORE,
     STAMP_FINGERPRINT,
     STAMP_LAYER_COUNT, /* written in the same run */
-    STAMP_KEYS
-} StampKey;
+    META_KEYS
+} MetadataKey;
 
 /* Starts zeroed. A value that was not recorded is NULL. */
-typedef struct Stamp {
-    char *values[STAMP_KEYS];
-} Stamp;
+typedef struct RunMetadata {
+    char *values[META_KEYS];
+} RunMetadata;
 
 /* The name of the metadata item, such as ZOOMLINE_TOLERANCE. */
-const char *stamp_key_name(StampKey key);
+const char *metadata_key_name(MetadataKey key);
 
 /* Copies the value, without passwords. */
-zl_status stamp_set(Stamp *stamp, StampKey key, const char *value);
+zl_status metadata_set(RunMetadata *stamp, MetadataKey key, const char *value);
 
 /* From and to a layer's metadata items, or the lines of its comment. */
-zl_status stamp_read(Stamp *stamp, OGRLayerH layer);
-zl_status stamp_write(const Stamp *stamp, OGRLayerH layer, bool as_comment);
+zl_status metadata_read(RunMetadata *stamp, OGRLayerH layer);
+zl_status metadata_write(const RunMetadata *stamp, OGRLayerH layer, bool as_comment);
 
-void stamp_finish(Stamp *stamp);
+void metadata_finish(RunMetadata *stamp);
 
 #endif

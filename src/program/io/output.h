@@ -28,8 +28,7 @@ typedef struct OutputLayer OutputLayer;
  * `path` is a file, a connection string, or "-" for standard output. Takes the lock against a
  * second run and clears what a killed one left.
  */
-zl_status output_open(const char *path, const OutputOptions *options, Output **output,
-                      Fault *fault);
+zl_status output_open(const char *path, const OutputOptions *options, Output **output, Error *err);
 
 /* Without a commit it discards all that was written. Safe on NULL. */
 void output_close(Output *output);
@@ -43,12 +42,12 @@ bool output_is_current(Output *output);
  * STORE_M. Fails if it exists and may not be overwritten, so add layers before the long work.
  */
 zl_status output_add_layer(Output *output, const Layer *layer, const char *suffix, Store store,
-                           OutputLayer **added, Fault *fault);
+                           OutputLayer **added, Error *err);
 
 /* A file of the caller's own text, named, guarded and moved into place as a layer's file is. */
 zl_status output_add_text(Output *output, const char *layer_name, const char *suffix,
-                          OutputLayer **added, Fault *fault);
-zl_status output_write_text(OutputLayer *layer, const void *bytes, size_t size, Fault *fault);
+                          OutputLayer **added, Error *err);
+zl_status output_write_text(OutputLayer *layer, const void *bytes, size_t size, Error *err);
 
 /* Where it will be, for the report. The path has no password. */
 const char *output_layer_path(const OutputLayer *layer);
@@ -56,15 +55,15 @@ const char *output_layer_name(const OutputLayer *layer);
 OGRwkbGeometryType output_layer_type(const OutputLayer *layer);
 
 /* Fill it at any time before the layer ends. */
-Stamp *output_layer_stamp(OutputLayer *layer);
+RunMetadata *output_layer_metadata(OutputLayer *layer);
 
 /* Appends every feature of the batch; with NULL for `cut`, as it is. Layers may take turns. */
-zl_status output_write(OutputLayer *layer, const Batch *batch, const Cut *cut, Fault *fault);
+zl_status output_write(OutputLayer *layer, const Batch *batch, const LevelView *cut, Error *err);
 zl_status output_write_ranks(OutputLayer *layer, const Batch *batch, const Ranks *ranks,
-                             Fault *fault);
+                             Error *err);
 
 /* Builds its index and frees its memory and files. The commit does this for those still open. */
-zl_status output_end_layer(OutputLayer *layer, Fault *fault);
+zl_status output_end_layer(OutputLayer *layer, Error *err);
 
 /*
  * A GeoPackage gets this QML as the layer's default style, in place of any from the source. Other
@@ -73,6 +72,6 @@ zl_status output_end_layer(OutputLayer *layer, Fault *fault);
 zl_status output_set_style(OutputLayer *layer, const char *qml);
 
 /* Syncs and moves everything into place. Each level in a GeoPackage gets its source's styles. */
-zl_status output_commit(Output *output, Fault *fault);
+zl_status output_commit(Output *output, Error *err);
 
 #endif

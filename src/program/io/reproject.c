@@ -76,14 +76,14 @@ static bool same_crs(OGRSpatialReferenceH a, OGRSpatialReferenceH b) {
 
 /* Sets `to` to the CRS that the layer must be moved to, or leaves it NULL. */
 static zl_status choose_target(const Layer *layer, const char *to_crs, const Format *format,
-                               OGRSpatialReferenceH *to, Fault *fault) {
+                               OGRSpatialReferenceH *to, Error *err) {
     if (to_crs && !(*to = crs_parse(to_crs)))
-        return FAIL(fault, ZL_INVALID,
+        return FAIL(err, ZL_INVALID,
                     "unknown CRS '%.200s' for --to-crs; give a code such as "
                     "EPSG:3857, WKT or a PROJ string",
                     to_crs);
     if (to_crs && !layer->crs)
-        return FAIL(fault, ZL_FAILED,
+        return FAIL(err, ZL_FAILED,
                     "layer '%s' has no CRS to reproject from; state it with "
                     "--source-crs",
                     layer->name);
@@ -91,7 +91,7 @@ static zl_status choose_target(const Layer *layer, const char *to_crs, const For
         return ZL_OK;
     OGRSpatialReferenceH lon_lat = crs_parse("EPSG:4326");
     if (!lon_lat)
-        return FAIL(fault, ZL_FAILED, "PROJ does not know EPSG:4326; install its data files");
+        return FAIL(err, ZL_FAILED, "PROJ does not know EPSG:4326; install its data files");
     if (!*to) {
         *to = lon_lat;
         return ZL_OK;
@@ -99,7 +99,7 @@ static zl_status choose_target(const Layer *layer, const char *to_crs, const For
     const bool fits = same_crs(*to, lon_lat);
     OSRDestroySpatialReference(lon_lat);
     return fits ? ZL_OK
-                : FAIL(fault, ZL_INVALID,
+                : FAIL(err, ZL_INVALID,
                        "%s holds only WGS 84 longitude and latitude; leave out "
                        "--to-crs or choose another format",
                        format->name);
@@ -110,13 +110,13 @@ static bool has_height(OGRSpatialReferenceH crs) {
 }
 
 static zl_status link_crs(Layer *layer, OGRSpatialReferenceH from, OGRSpatialReferenceH to,
-                          Placement *placement, Fault *fault) {
-    Trap trap;
-    trap_set(&trap, NULL);
+                          Placement *placement, Error *err) {
+    GdalErrors gdal_errors;
+    gdal_errors_capture(&gdal_errors, NULL);
     placement->transformation = OCTNewCoordinateTransformation(from, to);
-    trap_release(&trap);
+    gdal_errors_release(&gdal_errors);
     if (!placement->transformation)
-        return FAIL(fault, trap_status(&trap),
+        return FAIL(err, gdal_errors_status(&gdal_errors),
                     "there is no way to reproject layer '%s' from %s to "
                     "%s; check --source-crs and --to-crs",
                     layer->name, OSRGetName(from), OSRGetName(to));
@@ -127,7 +127,7 @@ static zl_status link_crs(Layer *layer, OGRSpatialReferenceH from, OGRSpatialRef
 }
 
 zl_status layer_place(Layer *layer, const char *to_crs, const Format *format, Notices *notices,
-                      Fault *fault) {
+                      Error *err) {
     if (layer->type == wkbNone || (!to_crs && !format))
         return ZL_OK;
     Placement *placement = NEW_ZEROED(Placement, 1);
@@ -135,9 +135,9 @@ zl_status layer_place(Layer *layer, const char *to_crs, const Format *format, No
         return ZL_NO_MEMORY;
     OGRSpatialReferenceH from = layer->crs ? crs_parse(layer->crs) : NULL, to = NULL;
     zl_status status =
-        layer->crs && !from ? ZL_NO_MEMORY : choose_target(layer, to_crs, format, &to, fault);
+        layer->crs && !from ? ZL_NO_MEMORY : choose_target(layer, to_crs, format, &to, err);
     if (status == ZL_OK && to && !same_crs(from, to)) {
-        status = link_crs(layer, from, to, placement, fault);
+        status = link_crs(layer, from, to, placement, err);
         if (!to_crs)
             notices_add(notices, 0,
                         "layer '%s' is reprojected to WGS 84, the only CRS that %s "
@@ -156,7 +156,7 @@ zl_status layer_place(Layer *layer, const char *to_crs, const Format *format, No
 }
 
 static zl_status reproject(const Placement *placement, Point *points, double *z, size_t count,
-                           Fault *fault) {
+                           Error *err) {
     enum { CHUNK = 1024 };
     double x[CHUNK], y[CHUNK];
     int worked[CHUNK];
@@ -171,7 +171,7 @@ static zl_status reproject(const Placement *placement, Point *points, double *z,
         OCTTransformEx(placement->transformation, size, x, y, z ? z + first : NULL, worked);
         for (int i = 0; i < size; i++) {
             if (!worked[i] || !(fabs(x[i]) <= CURVE_MAX_VALUE && fabs(y[i]) <= CURVE_MAX_VALUE))
-                return FAIL(fault, ZL_FAILED,
+                return FAIL(err, ZL_FAILED,
                             "has a vertex (%.10g, %.10g) with no place in the "
                             "output's CRS (see --source-crs and --to-crs)",
                             chunk[i].x, chunk[i].y);
@@ -181,7 +181,7 @@ static zl_status reproject(const Placement *placement, Point *points, double *z,
     return ZL_OK;
 }
 
-zl_status batch_place(Batch *batch, Fault *fault) {
+zl_status batch_place(Batch *batch, Error *err) {
     const Placement *placement = batch->layer->placement;
     Shapes *shapes = &batch->shapes;
     const size_t first = batch->original.count, count = shapes->points.count - first;
@@ -194,10 +194,10 @@ zl_status batch_place(Batch *batch, Fault *fault) {
     batch->original.count += count;
     if (placement->transformation) {
         double *z = placement->moves_z && shapes->z.count ? shapes->z.items + first : NULL;
-        Trap trap;
-        trap_set(&trap, NULL);
-        const zl_status status = reproject(placement, points, z, count, fault);
-        trap_release(&trap);
+        GdalErrors gdal_errors;
+        gdal_errors_capture(&gdal_errors, NULL);
+        const zl_status status = reproject(placement, points, z, count, err);
+        gdal_errors_release(&gdal_errors);
         TRY(status);
     }
     const Rounding *rounding = &placement->rounding;

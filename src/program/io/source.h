@@ -29,7 +29,7 @@ typedef struct SourceOptions {
      * May be NULL. It is offered the file first, unpacked or spooled, and may hand over a dataset
      * to be read in its place.
      */
-    zl_status (*open)(void *context, const char *path, GDALDatasetH *dataset, Fault *fault);
+    zl_status (*open)(void *context, const char *path, GDALDatasetH *dataset, Error *err);
     void *open_context;
 } SourceOptions;
 
@@ -39,8 +39,7 @@ typedef struct Source Source;
  * `path` is a file, folder, archive or connection string, or "-" for standard input. ZL_INVALID
  * for an option that does not fit the source. A layer without a CRS is not an error here.
  */
-zl_status source_open(const char *path, const SourceOptions *options, Source **source,
-                      Fault *fault);
+zl_status source_open(const char *path, const SourceOptions *options, Source **source, Error *err);
 void source_close(Source *source);
 
 /* The path, without passwords. */
@@ -64,7 +63,7 @@ bool source_reads_table(const Source *source, GDALDatasetH server, const char *t
 const Batch *source_styles(const Source *source);
 
 /* Goes to the start of a layer. Any layer may be read again, also from standard input. */
-zl_status source_start(Source *source, size_t index, Fault *fault);
+zl_status source_start(Source *source, size_t index, Error *err);
 
 #define WHOLE_LAYER SIZE_MAX
 
@@ -72,6 +71,6 @@ zl_status source_start(Source *source, size_t index, Fault *fault);
  * Replaces the batch's contents with the next features, until they take about `bytes` of memory
  * (16 for each vertex). The layer has ended when the batch comes back without a feature.
  */
-zl_status source_read(Source *source, size_t bytes, Batch *batch, Fault *fault);
+zl_status source_read(Source *source, size_t bytes, Batch *batch, Error *err);
 
 #endif

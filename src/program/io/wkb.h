@@ -25,7 +25,7 @@ static inline bool type_has_paths(unsigned type) {
  * limit, ZL_FAILED if it is damaged or a coordinate is not finite; then drop the feature. The
  * fault's text reads on after the feature's name.
  */
-zl_status wkb_read(Batch *batch, const uint8_t *wkb, size_t size, Fault *fault);
+zl_status wkb_read(Batch *batch, const uint8_t *wkb, size_t size, Error *err);
 
 /* Which way shells run; holes run the other way. */
 typedef enum Winding { WINDING_ANY, WINDING_CLOCKWISE, WINDING_COUNTER } Winding;
@@ -48,11 +48,11 @@ typedef struct Encoder {
 } Encoder;
 
 /* Under a cut, under ranks, or with NULL for both as it is. */
-zl_status wkb_write(Encoder *encoder, const Batch *batch, uint32_t feature, const Cut *cut,
+zl_status wkb_write(Encoder *encoder, const Batch *batch, uint32_t feature, const LevelView *cut,
                     const Ranks *ranks);
 
 /* The same, after the bytes that the encoder already has. */
-zl_status wkb_append(Encoder *encoder, const Batch *batch, uint32_t feature, const Cut *cut,
+zl_status wkb_append(Encoder *encoder, const Batch *batch, uint32_t feature, const LevelView *cut,
                      const Ranks *ranks);
 
 /* A new encoder with the same settings. */

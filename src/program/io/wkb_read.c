@@ -6,13 +6,13 @@
 typedef struct Decoder {
     Batch *batch;
     const uint8_t *at, *end;
-    Fault *fault;
+    Error *err;
     bool swapped, has_z, has_m; /* of the geometry being read */
     size_t vertices;
 } Decoder;
 
 static zl_status damaged(const Decoder *decoder) {
-    return FAIL(decoder->fault, ZL_FAILED, "has a damaged geometry");
+    return FAIL(decoder->err, ZL_FAILED, "has a damaged geometry");
 }
 
 static zl_status read_word(Decoder *decoder, uint32_t *word) {
@@ -48,7 +48,7 @@ static zl_status check_points(const Decoder *decoder, const Point *points, uint3
         const char *kind = isnan(p.x) || isnan(p.y)   ? "a NaN coordinate"
                            : isinf(p.x) || isinf(p.y) ? "an infinite coordinate"
                                                       : "a coordinate past the limit of 1e24";
-        return FAIL(decoder->fault, ZL_FAILED, "has %s at vertex %zu", kind,
+        return FAIL(decoder->err, ZL_FAILED, "has %s at vertex %zu", kind,
                     decoder->vertices + i + 1);
     }
     return ZL_OK;
@@ -56,7 +56,7 @@ static zl_status check_points(const Decoder *decoder, const Point *points, uint3
 
 static zl_status read_path(Decoder *decoder, PathKind kind, uint32_t count) {
     if (decoder->vertices + count > MAX_FEATURE_VERTICES)
-        return FAIL(decoder->fault, ZL_TOO_LARGE, "has more than the limit of %d vertices",
+        return FAIL(decoder->err, ZL_TOO_LARGE, "has more than the limit of %d vertices",
                     MAX_FEATURE_VERTICES);
     if ((size_t)(decoder->end - decoder->at) < count * vertex_size(decoder))
         return damaged(decoder);
@@ -64,7 +64,7 @@ static zl_status read_path(Decoder *decoder, PathKind kind, uint32_t count) {
     const size_t first = shapes->points.count;
     const zl_status status = batch_add_path(decoder->batch, kind, count);
     if (status == ZL_TOO_LARGE)
-        return FAIL(decoder->fault, status,
+        return FAIL(decoder->err, status,
                     "takes its layer past the limit of %u vertices in "
                     "memory",
                     MAX_SHAPE_VERTICES);
@@ -113,7 +113,7 @@ static zl_status read_paths(Decoder *decoder, uint32_t type, uint32_t *paths) {
         if (count == 0)
             continue;
         if (i > 0 && *paths == 0)
-            return FAIL(decoder->fault, ZL_FAILED, "has a hole in an empty polygon");
+            return FAIL(decoder->err, ZL_FAILED, "has a hole in an empty polygon");
         TRY(read_path(decoder,
                       type == wkbLineString ? PATH_LINE
                       : i                   ? PATH_HOLE
@@ -136,7 +136,7 @@ static zl_status read_type(Decoder *decoder, uint32_t *type) {
     if (thousands > 3 || *type < wkbPoint || *type > wkbSurface)
         return damaged(decoder);
     if (*type > wkbGeometryCollection)
-        return FAIL(decoder->fault, ZL_INVALID, "has curves");
+        return FAIL(decoder->err, ZL_INVALID, "has curves");
     decoder->has_z = (code & old_z) || (thousands & 1);
     decoder->has_m = (code & old_m) || (thousands & 2);
     Record *record = &decoder->batch->records.items[decoder->batch->records.count - 1];
@@ -149,8 +149,8 @@ static bool may_hold(uint32_t collection, uint32_t member) {
     return collection == wkbGeometryCollection || member + (wkbMultiPoint - wkbPoint) == collection;
 }
 
-zl_status wkb_read(Batch *batch, const uint8_t *wkb, size_t size, Fault *fault) {
-    Decoder decoder = {.batch = batch, .at = wkb, .end = wkb + size, .fault = fault};
+zl_status wkb_read(Batch *batch, const uint8_t *wkb, size_t size, Error *err) {
+    Decoder decoder = {.batch = batch, .at = wkb, .end = wkb + size, .err = err};
     Node open[MAX_NESTING + 1] = {{wkbGeometryCollection, 1}}; /* with the members still to come */
     for (int depth = 0; depth >= 0;) {
         if (open[depth].count == 0) {
@@ -171,7 +171,7 @@ zl_status wkb_read(Batch *batch, const uint8_t *wkb, size_t size, Fault *fault) 
         if (type_has_paths(type))
             continue;
         if (depth == MAX_NESTING)
-            return FAIL(fault, ZL_TOO_LARGE, "has collections nested deeper than the limit of %d",
+            return FAIL(err, ZL_TOO_LARGE, "has collections nested deeper than the limit of %d",
                         MAX_NESTING);
         open[++depth] = (Node){type, count};
     }

@@ -6,15 +6,15 @@
 enum { HEADER_SIZE = 9 };  /* byte order, type and count */
 enum { FETCH_STEPS = 48 }; /* a vertex is asked for this many before it is copied */
 
-typedef struct Walk {
+typedef struct GeometryWalk {
     Encoder *encoder;
     const Shapes *shapes;
-    const Cut *cut;
+    const LevelView *cut;
     const Ranks *ranks;
     size_t path; /* the next one */
     const double *z, *m;
     bool has_z, has_m;
-} Walk;
+} GeometryWalk;
 
 static bool reserve(Encoder *encoder, size_t more) {
     return LIST_RESERVE(&encoder->bytes, encoder->bytes.count + more);
@@ -26,7 +26,7 @@ static inline void put(Encoder *encoder, const void *data, size_t size) {
 }
 
 /* With `count` unless it is a point or line, whose path follows at once. */
-static zl_status put_header(const Walk *walk, uint32_t type, uint32_t count) {
+static zl_status put_header(const GeometryWalk *walk, uint32_t type, uint32_t count) {
     if (!reserve(walk->encoder, HEADER_SIZE))
         return ZL_NO_MEMORY;
     const uint8_t order = NATIVE_ORDER;
@@ -43,7 +43,7 @@ static void patch_count(Encoder *encoder, size_t header, uint32_t count) {
 }
 
 /* Lists the cut's vertices from `first` to before `end`. */
-static uint32_t list_range(const Cut *cut, uint32_t first, uint32_t end, uint32_t *order) {
+static uint32_t list_range(const LevelView *cut, uint32_t first, uint32_t end, uint32_t *order) {
     const uint8_t *depth = cut->depth;
     const unsigned level = cut->level;
     uint32_t count = 0;
@@ -61,8 +61,8 @@ static uint32_t list_range(const Cut *cut, uint32_t first, uint32_t end, uint32_
     return count;
 }
 
-static uint32_t list_cut(const Walk *walk, const Path *path, uint32_t *order) {
-    const Cut *cut = walk->cut;
+static uint32_t list_cut(const GeometryWalk *walk, const Path *path, uint32_t *order) {
+    const LevelView *cut = walk->cut;
     const uint32_t first = path->first, last = first + path->count - 1;
     const bool is_ring = path_is_ring(walk->shapes, path);
     const uint8_t *mark = is_ring ? memchr(cut->depth + first, DEPTH_START, last - first) : NULL;
@@ -74,7 +74,7 @@ static uint32_t list_cut(const Walk *walk, const Path *path, uint32_t *order) {
     return count;
 }
 
-static uint32_t list_whole(const Walk *walk, const Path *path, uint32_t *order) {
+static uint32_t list_whole(const GeometryWalk *walk, const Path *path, uint32_t *order) {
     const uint32_t last = path->count - 1;
     uint32_t start = 0;
     if (walk->ranks && path_is_ring(walk->shapes, path))
@@ -87,7 +87,7 @@ static uint32_t list_whole(const Walk *walk, const Path *path, uint32_t *order) 
     return path->count;
 }
 
-static void wind(const Walk *walk, PathKind kind, uint32_t *order, uint32_t count) {
+static void wind(const GeometryWalk *walk, PathKind kind, uint32_t *order, uint32_t count) {
     const Point *points = walk->shapes->points.items;
     const Point origin = points[order[0]];
     double area = 0;
@@ -105,7 +105,7 @@ static void wind(const Walk *walk, PathKind kind, uint32_t *order, uint32_t coun
     }
 }
 
-static size_t vertex_size(const Walk *walk) {
+static size_t vertex_size(const GeometryWalk *walk) {
     return (2U + walk->has_z + walk->has_m) * sizeof(double);
 }
 
@@ -115,7 +115,7 @@ static void put_ordinates(const double *values, const uint32_t *order, uint32_t 
         memcpy(at + i * step, &values[order[i]], sizeof *values);
 }
 
-static void put_vertices(const Walk *walk, const uint32_t *order, uint32_t count) {
+static void put_vertices(const GeometryWalk *walk, const uint32_t *order, uint32_t count) {
     Encoder *encoder = walk->encoder;
     const Point *points = walk->shapes->points.items;
     const size_t step = vertex_size(walk);
@@ -147,7 +147,7 @@ static void fetch_ahead(const Shapes *shapes, const Path *path) {
 }
 
 /* Adds one to `written` unless the cut leaves the path out. */
-static zl_status put_path(const Walk *walk, const Path *path, uint32_t *written) {
+static zl_status put_path(const GeometryWalk *walk, const Path *path, uint32_t *written) {
     Encoder *encoder = walk->encoder;
     if (!LIST_RESERVE(&encoder->order, encoder->order.count + path->count + 1))
         return ZL_NO_MEMORY;
@@ -170,7 +170,7 @@ static zl_status put_path(const Walk *walk, const Path *path, uint32_t *written)
     return LIST_PUSH(&encoder->sizes, count) ? ZL_OK : ZL_NO_MEMORY;
 }
 
-static zl_status put_empty(const Walk *walk, uint32_t type) {
+static zl_status put_empty(const GeometryWalk *walk, uint32_t type) {
     static const double nothing[] = {NAN, NAN, NAN, NAN};
     static const uint32_t none = 0;
     if (!reserve(walk->encoder, sizeof nothing))
@@ -183,7 +183,7 @@ static zl_status put_empty(const Walk *walk, uint32_t type) {
 }
 
 /* A point, line or polygon. A member that loses its paths goes; a whole geometry becomes empty. */
-static zl_status put_simple(Walk *walk, Node node, bool is_member, uint32_t *members) {
+static zl_status put_simple(GeometryWalk *walk, Node node, bool is_member, uint32_t *members) {
     Encoder *encoder = walk->encoder;
     const size_t header = encoder->bytes.count;
     TRY(put_header(walk, node.type, 0));
@@ -201,7 +201,7 @@ static zl_status put_simple(Walk *walk, Node node, bool is_member, uint32_t *mem
     return written ? ZL_OK : put_empty(walk, node.type);
 }
 
-static zl_status put_promoted(Walk *walk, Node node) {
+static zl_status put_promoted(GeometryWalk *walk, Node node) {
     const size_t header = walk->encoder->bytes.count;
     uint32_t members = 0;
     TRY(put_header(walk, node.type + (wkbMultiPoint - wkbPoint), 0));
@@ -211,7 +211,7 @@ static zl_status put_promoted(Walk *walk, Node node) {
     return ZL_OK;
 }
 
-static zl_status put_nodes(Walk *walk, const Node *node) {
+static zl_status put_nodes(GeometryWalk *walk, const Node *node) {
     struct {
         size_t header;
         uint32_t left, members;
@@ -238,7 +238,7 @@ static zl_status put_nodes(Walk *walk, const Node *node) {
     return ZL_OK;
 }
 
-zl_status wkb_append(Encoder *encoder, const Batch *batch, uint32_t feature, const Cut *cut,
+zl_status wkb_append(Encoder *encoder, const Batch *batch, uint32_t feature, const LevelView *cut,
                      const Ranks *ranks) {
     const Record *record = &batch->records.items[feature];
     encoder->order.count = encoder->sizes.count = 0;
@@ -252,21 +252,21 @@ zl_status wkb_append(Encoder *encoder, const Batch *batch, uint32_t feature, con
 
     const Shapes *shapes = cut ? cut->shapes : ranks ? ranks->shapes : &batch->shapes;
     const bool error_as_m = ranks && encoder->error_as_m;
-    Walk walk = {.encoder = encoder,
-                 .shapes = shapes,
-                 .cut = cut,
-                 .ranks = ranks,
-                 .path = record->first_path,
-                 .z = shapes->z.items,
-                 .m = error_as_m ? ranks->error : shapes->m.items,
-                 .has_z = record->has_z && !encoder->drop_z,
-                 .has_m = error_as_m || (record->has_m && !encoder->drop_m)};
+    GeometryWalk walk = {.encoder = encoder,
+                         .shapes = shapes,
+                         .cut = cut,
+                         .ranks = ranks,
+                         .path = record->first_path,
+                         .z = shapes->z.items,
+                         .m = error_as_m ? ranks->error : shapes->m.items,
+                         .has_z = record->has_z && !encoder->drop_z,
+                         .has_m = error_as_m || (record->has_m && !encoder->drop_m)};
     const Node *node = &batch->nodes.items[record->first_node];
     return encoder->promote && node->type <= wkbPolygon ? put_promoted(&walk, *node)
                                                         : put_nodes(&walk, node);
 }
 
-zl_status wkb_write(Encoder *encoder, const Batch *batch, uint32_t feature, const Cut *cut,
+zl_status wkb_write(Encoder *encoder, const Batch *batch, uint32_t feature, const LevelView *cut,
                     const Ranks *ranks) {
     encoder->bytes.count = 0;
     return wkb_append(encoder, batch, feature, cut, ranks);

@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 static void tell(Job *job, Tone tone, const char *format, va_list arguments) {
-    Fault line;
+    Error line;
     vsnprintf(line.text, sizeof line.text, format, arguments);
     Report *report = &job->report;
     if (tone == TONE_WARNING)
@@ -51,11 +51,11 @@ double job_rounded_seconds(double seconds) {
     return round(seconds * 1e6) / 1e6;
 }
 
-void explain_status(zl_status status, Fault *fault) {
-    if (fault->text[0])
+void explain_status(zl_status status, Error *err) {
+    if (err->text[0])
         return;
     if (status == ZL_NO_MEMORY)
-        fault_format(fault, "out of memory; free some, or give --memory a limit");
+        error_format(err, "out of memory; free some, or give --memory a limit");
     else
-        fault_format(fault, "%s", zl_status_text(status));
+        error_format(err, "%s", zl_status_text(status));
 }

@@ -32,7 +32,7 @@ typedef struct Job {
  * A command. ZL_INVALID is wrong usage and any other failure is exit code 1. The caller prints the
  * fault and writes the report.
  */
-typedef zl_status (*CommandRun)(Job *job, Fault *fault);
+typedef zl_status (*CommandRun)(Job *job, Error *err);
 
 /* One line on stderr, even under --quiet, about a failure that does not end the run. */
 void job_complain(Job *job, const char *format, ...) __attribute__((format(printf, 2, 3)));
@@ -53,6 +53,6 @@ Json *job_report_layer(Job *job, const char *name);
 double job_rounded_seconds(double seconds);
 
 /* Gives a fault that has no text one for its status. */
-void explain_status(zl_status status, Fault *fault);
+void explain_status(zl_status status, Error *err);
 
 #endif

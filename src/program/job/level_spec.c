@@ -195,7 +195,7 @@ static const char *scan_item(Levels *levels, const char *text, double *first, do
     return end;
 }
 
-static zl_status insert(Levels *levels, double value, Fault *fault) {
+static zl_status insert(Levels *levels, double value, Error *err) {
     const double sense = kinds[levels->kind].coarsens_upward ? 1 : -1;
     unsigned at = 0;
     while (at < levels->count && sense * levels->values[at] < sense * value)
@@ -203,29 +203,29 @@ static zl_status insert(Levels *levels, double value, Fault *fault) {
     if (at < levels->count && levels->values[at] == value)
         return ZL_OK;
     if (levels->count == ZL_MAX_LEVELS)
-        return FAIL(fault, ZL_INVALID, "--%s has more than %d levels; make them in several runs",
+        return FAIL(err, ZL_INVALID, "--%s has more than %d levels; make them in several runs",
                     kinds[levels->kind].name, ZL_MAX_LEVELS);
     memmove(levels->values + at + 1, levels->values + at, (levels->count++ - at) * sizeof value);
     levels->values[at] = value;
     return ZL_OK;
 }
 
-zl_status levels_parse(LevelKind kind, const char *text, Levels *levels, Fault *fault) {
+zl_status levels_parse(LevelKind kind, const char *text, Levels *levels, Error *err) {
     *levels = (Levels){.kind = kind};
     for (;;) {
         double first = 0, last = 0;
         const char *end = scan_item(levels, skip_spaces(text), &first, &last);
         end = end ? skip_spaces(end) : NULL;
         if (!end || (*end && *end != ','))
-            return FAIL(fault, ZL_INVALID, "--%s cannot take '%.*s'; each level is %s",
+            return FAIL(err, ZL_INVALID, "--%s cannot take '%.*s'; each level is %s",
                         kinds[kind].name, (int)strcspn(text, ","), text, kinds[kind].advice);
         for (int step = 0; step <= (int)fabs(last - first); step++)
-            TRY(insert(levels, fmin(first, last) + step, fault));
+            TRY(insert(levels, fmin(first, last) + step, err));
         if (!*end)
             return ZL_OK;
         text = end + 1;
         if (*text == '0' && strspn(text, DIGITS) == 3)
-            return FAIL(fault, ZL_INVALID,
+            return FAIL(err, ZL_INVALID,
                         "--%s cannot take '%.3s' as a level; write thousands without a comma",
                         kinds[kind].name, text);
     }

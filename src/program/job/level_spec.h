@@ -28,7 +28,7 @@ typedef struct Levels {
 const char *level_kind_name(LevelKind kind);
 
 /* Reads a comma-separated list in any order. A level that is given twice counts once. */
-zl_status levels_parse(LevelKind kind, const char *text, Levels *levels, Fault *fault);
+zl_status levels_parse(LevelKind kind, const char *text, Levels *levels, Error *err);
 
 enum { LEVEL_SUFFIX_SIZE = 48 };
 

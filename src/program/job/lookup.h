@@ -5,7 +5,7 @@
 #include "engine/engine.h"
 
 /* ZL_INVALID if there is none, with a suggestion if a name is close. */
-zl_status engine_named(const char *name, const Engine **engine, Fault *fault);
-zl_status measure_named(const char *name, const Measure **measure, Fault *fault);
+zl_status engine_named(const char *name, const Engine **engine, Error *err);
+zl_status measure_named(const char *name, const Measure **measure, Error *err);
 
 #endif

@@ -9,10 +9,14 @@
 #define TILE_PIXELS 256
 
 void request_finish(Request *request) {
-    Texts *const lists[] = {&request->inputs,          &request->settings,
-                            &request->locks,           &request->layers,
-                            &request->open_options,    &request->layer_options,
-                            &request->dataset_options, &request->config};
+    Texts *const lists[] = {&request->inputs,
+                            &request->solve.settings,
+                            &request->solve.locks,
+                            &request->read.layers,
+                            &request->read.open_options,
+                            &request->write.layer_options,
+                            &request->write.dataset_options,
+                            &request->config};
     for (size_t i = 0; i < LENGTH(lists); i++)
         free(lists[i]->items);
     free(request->given.items);
@@ -27,8 +31,8 @@ bool request_has(const Request *request, const char *name) {
 }
 
 Topology request_topology(const Request *request, bool timed) {
-    if (request->topology != TOPOLOGY_UNSET)
-        return request->topology;
+    if (request->solve.topology != TOPOLOGY_UNSET)
+        return request->solve.topology;
     return timed ? TOPOLOGY_NONE : TOPOLOGY_LAYER;
 }
 
@@ -38,16 +42,16 @@ const char *topology_name(Topology topology) {
 }
 
 const char *request_plane(const Request *request) {
-    return request->levels.kind == LEVELS_ZOOM ? "EPSG:3857" : request->measure_crs;
+    return request->solve.levels.kind == LEVELS_ZOOM ? "EPSG:3857" : request->solve.measure_crs;
 }
 
 double request_level(const Request *request, unsigned level) {
-    const double value = request->levels.values[level];
-    switch (request->levels.kind) {
+    const double value = request->solve.levels.values[level];
+    switch (request->solve.levels.kind) {
     case LEVELS_SCALE:
-        return value * request->map_mm / 1000;
+        return value * request->solve.map_mm / 1000;
     case LEVELS_ZOOM:
-        return request->pixels * ldexp(WORLD_METRES / TILE_PIXELS, -(int)value);
+        return request->solve.pixels * ldexp(WORLD_METRES / TILE_PIXELS, -(int)value);
     case LEVELS_KEEP:
         return value / 100;
     default:
@@ -56,11 +60,11 @@ double request_level(const Request *request, unsigned level) {
 }
 
 zl_status request_method(const Request *request, const Engine *engine, bool timed, Method *method,
-                         Fault *fault) {
-    TRY(method_init(method, engine, request->measure, timed, fault));
-    if (engine != request->engine)
+                         Error *err) {
+    TRY(method_init(method, engine, request->solve.measure, timed, err));
+    if (engine != request->solve.engine)
         return ZL_OK;
-    for (size_t i = 0; i < request->settings.count; i++)
-        TRY(method_set(method, request->settings.items[i], fault));
-    return method_check_levels(method, request->levels.count, fault);
+    for (size_t i = 0; i < request->solve.settings.count; i++)
+        TRY(method_set(method, request->solve.settings.items[i], err));
+    return method_check_levels(method, request->solve.levels.count, err);
 }

@@ -42,12 +42,27 @@ typedef struct Given {
     bool shapes_output; /* unlike --quiet or --threads */
 } Given;
 
-typedef struct Request {
-    Command command;
-    unsigned threads; /* one or more */
-    Texts inputs;
-    const char *output, *report;
-    LIST(Given) given;
+/* Which features are read, and in which CRS. */
+typedef struct ReadOptions {
+    Texts layers, open_options;
+    const char *where, *sql, *dialect, *select, *encoding;
+    const char *source_crs, *to_crs;
+    Box bbox;
+    bool has_bbox;
+    bool skip_failures;
+    bool checking; /* the features are compared, not solved; set by the command */
+} ReadOptions;
+
+/* How rows of points are taken as tracks. */
+typedef struct TrackOptions {
+    const char *time, *track_id, *x, *y, *time_format;
+    bool lines;
+} TrackOptions;
+
+/* Which levels are made, and how. */
+typedef struct SolveOptions {
+    bool ranking;    /* the result is ranks, not levels; set by the command */
+    bool from_ranks; /* the source's ranks take the engine's place; set by the command */
 
     Levels levels;
     double map_mm, pixels;
@@ -57,37 +72,63 @@ typedef struct Request {
     const Measure *measure; /* NULL for the engine's default */
     Texts settings;         /* KEY=VALUE */
     Topology topology;
-    StoreChoice store;
 
     const char *measure_crs; /* --crs, unless that is auto or source */
-    const char *source_crs, *to_crs;
+    bool source_units;       /* --crs source */
 
     double snap;
+    bool has_unit; /* --snap was typed with one */
     Texts locks;
     const char *tolerance_field;
+    bool drop_small;
+} SolveOptions;
 
-    const char *time, *track_id, *x, *y, *time_format;
-
-    Texts layers, open_options;
-    const char *where, *sql, *dialect, *select, *encoding;
-    Box bbox;
-
+/* The format of the output, and what it may replace. */
+typedef struct WriteOptions {
     const char *format;
-    Texts layer_options, dataset_options, config; /* all KEY=VALUE */
+    Texts layer_options, dataset_options; /* KEY=VALUE */
+    StoreChoice store;
+    bool qgis_style, overwrite, if_newer;
+} WriteOptions;
 
+/* How a large layer is divided. */
+typedef struct CellOptions {
     uint64_t memory;    /* bytes; 0 for no limit */
     unsigned cell_size; /* 0 to derive it from the memory */
     unsigned shard;     /* from 1 to shard_count; both 0 without --shard */
     unsigned shard_count;
+} CellOptions;
 
-    const char *faults, *skip; /* check */
-    const char *engines;       /* compare */
-    unsigned max_vertices;     /* preview */
+typedef struct CheckOptions {
+    const char *faults, *skip;
+} CheckOptions;
 
-    bool source_units; /* --crs source */
-    bool has_unit;     /* --snap was typed with one */
-    bool has_bbox;
-    bool drop_small, lines, qgis_style, overwrite, if_newer, skip_failures, quiet, json;
+typedef struct CompareOptions {
+    const char *engines;
+} CompareOptions;
+
+typedef struct PreviewOptions {
+    unsigned max_vertices;
+} PreviewOptions;
+
+typedef struct Request {
+    Command command;  /* for `cli` and `commands`; the folders above them do not ask */
+    unsigned threads; /* one or more */
+    Texts inputs;
+    const char *output, *report;
+    Texts config; /* GDAL's options, as KEY=VALUE */
+    bool quiet, json;
+    LIST(Given) given;
+
+    ReadOptions read;
+    TrackOptions track;
+    SolveOptions solve;
+    WriteOptions write;
+    CellOptions cells;
+
+    CheckOptions check;
+    CompareOptions compare;
+    PreviewOptions preview;
 } Request;
 
 void request_finish(Request *request);
@@ -107,6 +148,6 @@ double request_level(const Request *request, unsigned level);
 
 /* `engine` with the request's measure and, if it is the request's own engine, its settings. */
 zl_status request_method(const Request *request, const Engine *engine, bool timed, Method *method,
-                         Fault *fault);
+                         Error *err);
 
 #endif

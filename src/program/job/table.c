@@ -8,7 +8,7 @@
 
 enum { MAX_COLUMNS = 16 };
 
-void listing_cell(Listing *table, const char *format, ...) {
+void text_table_cell(TextTable *table, const char *format, ...) {
     char *text;
     va_list arguments;
     va_start(arguments, format);
@@ -37,31 +37,31 @@ Grouped grouped(uint64_t count) {
     return number;
 }
 
-void listing_count(Listing *table, uint64_t count) {
-    listing_cell(table, "%s", grouped(count).text);
+void text_table_count(TextTable *table, uint64_t count) {
+    text_table_cell(table, "%s", grouped(count).text);
 }
 
-void listing_length(Listing *table, double length, bool metres) {
+void text_table_length(TextTable *table, double length, bool metres) {
     if (!isfinite(length))
-        listing_cell(table, "-");
+        text_table_cell(table, "-");
     else if (metres && length >= 1000)
-        listing_cell(table, "%.4g km", length / 1000);
+        text_table_cell(table, "%.4g km", length / 1000);
     else
-        listing_cell(table, "%.4g%s", length, metres ? " m" : "");
+        text_table_cell(table, "%.4g%s", length, metres ? " m" : "");
 }
 
-void listing_end_row(Listing *table) {
+void text_table_end_row(TextTable *table) {
     table->incomplete |= !LIST_PUSH(&table->cells, NULL);
     table->rows++;
 }
 
-void listing_head(Listing *table, const char *titles) {
+void text_table_head(TextTable *table, const char *titles) {
     while (*titles) {
         const size_t length = strcspn(titles, "\t");
-        listing_cell(table, "%.*s", (int)length, titles);
+        text_table_cell(table, "%.*s", (int)length, titles);
         titles += length + (titles[length] == '\t');
     }
-    listing_end_row(table);
+    text_table_end_row(table);
 }
 
 static int width_of(const char *text) {
@@ -72,11 +72,11 @@ static int width_of(const char *text) {
 }
 
 /* Whether the cell ends its row and needs no column of its own. */
-static bool runs_on(const Listing *table, size_t cell, size_t column) {
+static bool runs_on(const TextTable *table, size_t cell, size_t column) {
     return !table->cells.items[cell + 1] && table->layout[column] == 'l';
 }
 
-static void print_rows(const Listing *table) {
+static void print_rows(const TextTable *table) {
     int widths[MAX_COLUMNS] = {0};
     for (size_t i = 0, column = 0; i < table->cells.count; i++) {
         const char *cell = table->cells.items[i];
@@ -98,9 +98,9 @@ static void print_rows(const Listing *table) {
     }
 }
 
-static zl_status flush_output(Fault *fault) {
+static zl_status flush_output(Error *err) {
     if (fflush(stdout) != 0 || ferror(stdout))
-        return FAIL(fault, ZL_FAILED, "cannot write to standard output: %s", strerror(errno));
+        return FAIL(err, ZL_FAILED, "cannot write to standard output: %s", strerror(errno));
     return ZL_OK;
 }
 
@@ -108,28 +108,28 @@ static bool reports_to_output(const Request *request) {
     return request->report && strcmp(request->report, "-") == 0;
 }
 
-zl_status listing_print(const Listing *table, const Job *job, Fault *fault) {
+zl_status text_table_print(const TextTable *table, const Job *job, Error *err) {
     if (job->request->json || reports_to_output(job->request))
         return ZL_OK;
     if (table->incomplete)
         return ZL_NO_MEMORY;
     print_rows(table);
-    return flush_output(fault);
+    return flush_output(err);
 }
 
-zl_status print_json(Job *job, Fault *fault) {
+zl_status print_json(Job *job, Error *err) {
     if (!job->request->json || reports_to_output(job->request))
         return ZL_OK;
     const char *text = report_text(&job->report);
     if (!text)
         return ZL_NO_MEMORY;
     puts(text);
-    return flush_output(fault);
+    return flush_output(err);
 }
 
-void listing_finish(Listing *table) {
+void text_table_finish(TextTable *table) {
     for (size_t i = 0; i < table->cells.count; i++)
         free(table->cells.items[i]);
     free(table->cells.items);
-    *table = (Listing){.layout = table->layout};
+    *table = (TextTable){.layout = table->layout};
 }

@@ -66,14 +66,14 @@ static char *text_of(PJ_CONTEXT *context, const PJ *crs) {
 }
 
 static zl_status describe(PJ_CONTEXT *context, const PJ *crs, const PJ *other, bool targeted,
-                          Geodesy *geodesy, Fault *fault) {
+                          Geodesy *geodesy, Error *err) {
     geodesy->unit = unit_of(context, crs);
     geodesy->other_unit = unit_of(context, other);
     if (!(geodesy->unit > 0))
-        return FAIL(fault, ZL_FAILED, "its CRS has no usable axes; state one with --source-crs");
+        return FAIL(err, ZL_FAILED, "its CRS has no usable axes; state one with --source-crs");
     geodesy->angular = is_angular(crs);
     if (targeted && (!(geodesy->other_unit > 0) || is_angular(other)))
-        return FAIL(fault, ZL_INVALID, "--crs must name a projected CRS, or be auto or source");
+        return FAIL(err, ZL_INVALID, "--crs must name a projected CRS, or be auto or source");
     if (targeted)
         geodesy->ground =
             proj_is_equivalent_to(crs, other, PJ_COMP_EQUIVALENT) ? GROUND_PLANE : GROUND_TARGET;
@@ -88,7 +88,7 @@ static zl_status describe(PJ_CONTEXT *context, const PJ *crs, const PJ *other, b
     return geodesy->crs && geodesy->other ? ZL_OK : ZL_NO_MEMORY;
 }
 
-zl_status geodesy_init(Geodesy *geodesy, const char *crs, const char *target, Fault *fault) {
+zl_status geodesy_init(Geodesy *geodesy, const char *crs, const char *target, Error *err) {
     *geodesy = (Geodesy){.ground = GROUND_PLANE, .unit = 1};
     if (!crs)
         return ZL_OK;
@@ -100,7 +100,7 @@ zl_status geodesy_init(Geodesy *geodesy, const char *crs, const char *target, Fa
         other = horizontal_crs(context, target);
     else if (own)
         other = proj_crs_get_geodetic_crs(context, own);
-    const zl_status status = describe(context, own, other, target != NULL, geodesy, fault);
+    const zl_status status = describe(context, own, other, target != NULL, geodesy, err);
     proj_destroy(other);
     proj_destroy(own);
     proj_context_destroy(context);
@@ -182,7 +182,7 @@ static bool derive(Probe *probe, Point point, Vector here, Point step, Vector *s
     return isfinite(least);
 }
 
-bool probe_frame(Probe *probe, Point point, double step, Frame *frame) {
+bool probe_local_scale(Probe *probe, Point point, double step, LocalScale *frame) {
     Vector here, east, north;
     if (!locate(probe, point.x, point.y, &here) ||
         !derive(probe, point, here, (Point){step, 0}, &east) ||
@@ -197,9 +197,9 @@ bool probe_frame(Probe *probe, Point point, double step, Frame *frame) {
      * Where a map does not keep angles, the point of a segment that is nearest on the map is not
      * the nearest on the ground. This factor, 1 on a conformal map, bounds the way to either.
      */
-    const Range range = frame_range(*frame);
+    const Range range = local_scale_range(*frame);
     if (probe->geodesy->ground == GROUND_PROJECTED)
-        *frame =
-            frame_times(*frame, lesser(4, (range.high / range.low + range.low / range.high) / 2));
+        *frame = local_scale_times(
+            *frame, lesser(4, (range.high / range.low + range.low / range.high) / 2));
     return true;
 }

@@ -22,7 +22,7 @@ typedef struct Geodesy {
 } Geodesy;
 
 /* Finish it whatever the status. */
-zl_status geodesy_init(Geodesy *geodesy, const char *crs, const char *target, Fault *fault);
+zl_status geodesy_init(Geodesy *geodesy, const char *crs, const char *target, Error *err);
 void geodesy_finish(Geodesy *geodesy);
 
 /* A transformation for one thread. */
@@ -33,6 +33,6 @@ Probe *probe_create(const Geodesy *geodesy);
 void probe_destroy(Probe *probe);
 
 /* By differences over `step`; false where the transformation fails. */
-bool probe_frame(Probe *probe, Point point, double step, Frame *frame);
+bool probe_local_scale(Probe *probe, Point point, double step, LocalScale *frame);
 
 #endif

@@ -18,9 +18,10 @@ static const double MOST_BEND = 1.8e-6;
 static const double POLAR_EXCESS = 0.27;
 
 struct Metric {
+    GroundScale ground;
     Geodesy geodesy;
     unsigned threads;
-    Tiles **tiles;                  /* for each thread, made when first needed */
+    ScaleTiles **tiles;             /* for each thread, made when first needed */
     Point parallels[PARALLELS + 2]; /* metres in a unit east and in a unit north */
 };
 
@@ -35,47 +36,10 @@ static void list_parallels(Metric *metric) {
     metric->parallels[PARALLELS + 1] = metric->parallels[PARALLELS];
 }
 
-static Tiles *tiles_of(Metric *metric, unsigned thread) {
+static ScaleTiles *tiles_of(Metric *metric, unsigned thread) {
     if (!metric->tiles[thread])
-        metric->tiles[thread] = tiles_create(&metric->geodesy);
+        metric->tiles[thread] = scale_tiles_create(&metric->geodesy);
     return metric->tiles[thread];
-}
-
-zl_status metric_create(const char *crs, const char *target, unsigned threads, Metric **metric,
-                        Fault *fault) {
-    Metric *made = NEW_ZEROED(Metric, 1);
-    if (!made)
-        return ZL_NO_MEMORY;
-    made->threads = threads ? threads : 1;
-    made->tiles = memory_take_zeroed(made->threads, sizeof(void *));
-    zl_status status =
-        made->tiles ? geodesy_init(&made->geodesy, crs, target, fault) : ZL_NO_MEMORY;
-    if (status == ZL_OK && made->geodesy.ground >= GROUND_PROJECTED && !tiles_of(made, 0))
-        status =
-            FAIL(fault, ZL_FAILED,
-                 "PROJ cannot take its coordinates to where they are measured; use --crs source");
-    if (status != ZL_OK) {
-        metric_destroy(made);
-        return status;
-    }
-    if (made->geodesy.ground == GROUND_GEOGRAPHIC)
-        list_parallels(made);
-    *metric = made;
-    return ZL_OK;
-}
-
-void metric_destroy(Metric *metric) {
-    if (!metric)
-        return;
-    for (unsigned k = 0; metric->tiles && k < metric->threads; k++)
-        tiles_destroy(metric->tiles[k]);
-    free(metric->tiles);
-    geodesy_finish(&metric->geodesy);
-    free(metric);
-}
-
-double metric_half_turn(const Metric *metric) {
-    return metric->geodesy.angular ? round(M_PI / metric->geodesy.unit * 1e6) / 1e6 : INFINITY;
 }
 
 /* Files put a pole a little beyond 90 degrees now and then. */
@@ -83,25 +47,26 @@ static bool is_latitude(const Metric *metric, double y) {
     return fabs(y) * metric->geodesy.unit <= M_PI_2 * 1.001;
 }
 
-static Frame parallel_frame(const Metric *metric, double y) {
+static LocalScale parallel_frame(const Metric *metric, double y) {
     const double at = lesser(PARALLELS, fabs(y) * (metric->geodesy.unit * PARALLELS / M_PI_2));
     const Point *near = &metric->parallels[(int)at];
     const double share = at - (int)at;
-    return (Frame){near[0].x + share * (near[1].x - near[0].x), 0,
-                   near[0].y + share * (near[1].y - near[0].y)};
+    return (LocalScale){near[0].x + share * (near[1].x - near[0].x), 0,
+                        near[0].y + share * (near[1].y - near[0].y)};
 }
 
-bool metric_frame(Metric *metric, Point point, const Worker *worker, Frame *frame) {
+static bool scale_at(void *context, Point point, const Worker *worker, LocalScale *frame) {
+    Metric *metric = context;
     const Geodesy *geodesy = &metric->geodesy;
-    *frame = (Frame){geodesy->unit, 0, geodesy->unit};
+    *frame = (LocalScale){geodesy->unit, 0, geodesy->unit};
     if (geodesy->ground == GROUND_PLANE)
         return true;
     if (geodesy->ground == GROUND_GEOGRAPHIC) {
         *frame = parallel_frame(metric, point.y);
         return is_latitude(metric, point.y);
     }
-    Tiles *tiles = tiles_of(metric, worker->index);
-    const Tile tile = tiles ? tiles_find(tiles, point) : (Tile){0};
+    ScaleTiles *tiles = tiles_of(metric, worker->index);
+    const ScaleTile tile = tiles ? scale_tiles_find(tiles, point) : (ScaleTile){0};
     *frame = tile.frame;
     return tile.known;
 }
@@ -110,7 +75,7 @@ bool metric_frame(Metric *metric, Point point, const Worker *worker, Frame *fram
 typedef struct Draft {
     uint32_t count;
     double *x, *y, *xx, *xy, *yy;
-    Frame base;
+    LocalScale base;
     double bend, most;
 } Draft;
 
@@ -121,7 +86,7 @@ static bool add_stretch(Draft *draft, Arena *arena) {
     return draft->xx && draft->xy && draft->yy;
 }
 
-static void set_stretch(Draft *draft, uint32_t k, Frame stretch) {
+static void set_stretch(Draft *draft, uint32_t k, LocalScale stretch) {
     draft->xx[k] = stretch.xx;
     draft->xy[k] = stretch.xy;
     draft->yy[k] = stretch.yy;
@@ -129,7 +94,7 @@ static void set_stretch(Draft *draft, uint32_t k, Frame stretch) {
 
 /* The tangent of the latitude over the radius. */
 static double bend_at(const Metric *metric, double y) {
-    const Frame frame = parallel_frame(metric, y);
+    const LocalScale frame = parallel_frame(metric, y);
     const double cosine = frame.xx / frame.yy, sine = sqrt(greater(0, 1 - cosine * cosine));
     return sine / (cosine * metric->geodesy.radius);
 }
@@ -146,8 +111,8 @@ static zl_status frame_by_parallels(const Metric *metric, Draft *draft, Arena *a
     }
     if (!is_latitude(metric, high))
         return ZL_FAILED;
-    const Frame inner = parallel_frame(metric, low), outer = parallel_frame(metric, high);
-    draft->base = (Frame){inner.xx, 0, outer.yy};
+    const LocalScale inner = parallel_frame(metric, low), outer = parallel_frame(metric, high);
+    draft->base = (LocalScale){inner.xx, 0, outer.yy};
     draft->bend = bend_at(metric, bent);
     draft->most = POLAR_EXCESS;
     if (inner.xx <= outer.xx * (1 + UNIFORM))
@@ -156,42 +121,43 @@ static zl_status frame_by_parallels(const Metric *metric, Draft *draft, Arena *a
         return ZL_NO_MEMORY;
     const Point over = {1 / draft->base.xx, 1 / draft->base.yy};
     for (uint32_t k = 0; k < draft->count; k++) {
-        const Frame frame = parallel_frame(metric, draft->y[k]);
+        const LocalScale frame = parallel_frame(metric, draft->y[k]);
         set_stretch(draft, k,
-                    (Frame){lesser(1, frame.xx * over.x), 0, lesser(1, frame.yy * over.y)});
+                    (LocalScale){lesser(1, frame.xx * over.x), 0, lesser(1, frame.yy * over.y)});
     }
     return ZL_OK;
 }
 
-static zl_status frame_by_tiles(const Geodesy *geodesy, Tiles *tiles, Draft *draft, Arena *arena) {
-    Tile tile = {0};
+static zl_status frame_by_tiles(const Geodesy *geodesy, ScaleTiles *tiles, Draft *draft,
+                                Arena *arena) {
+    ScaleTile tile = {0};
     Range relative = {1, 1}, scale = {INFINITY, 0};
     for (uint32_t k = 0; k < draft->count; k++) {
-        if (tile_holds(&tile, (Point){draft->x[k], draft->y[k]}))
+        if (scale_tile_holds(&tile, (Point){draft->x[k], draft->y[k]}))
             continue;
-        tile = tiles_find(tiles, (Point){draft->x[k], draft->y[k]});
+        tile = scale_tiles_find(tiles, (Point){draft->x[k], draft->y[k]});
         if (!tile.known)
             return ZL_FAILED;
         draft->base = k ? draft->base : tile.frame;
-        const Range change = frame_range(frame_over(tile.frame, draft->base));
+        const Range change = local_scale_range(local_scale_over(tile.frame, draft->base));
         relative = (Range){lesser(relative.low, change.low), greater(relative.high, change.high)};
         scale = (Range){lesser(scale.low, tile.range.low), greater(scale.high, tile.range.high)};
         draft->bend = lesser(MOST_BEND, greater(draft->bend, tile.bend));
     }
-    draft->base = frame_times(draft->base, relative.high);
+    draft->base = local_scale_times(draft->base, relative.high);
     const double unit = geodesy->unit;
     if (!geodesy->angular && scale.low >= unit * (1 - TRUE_SCALE) &&
         scale.high <= unit * (1 + TRUE_SCALE)) {
-        draft->base = (Frame){unit, 0, unit};
+        draft->base = (LocalScale){unit, 0, unit};
         draft->bend = 0;
     } else if (relative.high > relative.low * (1 + UNIFORM)) {
         if (!add_stretch(draft, arena))
             return ZL_NO_MEMORY;
-        Frame stretch = frame_over(tile.frame, draft->base);
+        LocalScale stretch = local_scale_over(tile.frame, draft->base);
         for (uint32_t k = 0; k < draft->count; k++) {
-            if (!tile_holds(&tile, (Point){draft->x[k], draft->y[k]})) {
-                tile = tiles_find(tiles, (Point){draft->x[k], draft->y[k]});
-                stretch = frame_over(tile.frame, draft->base);
+            if (!scale_tile_holds(&tile, (Point){draft->x[k], draft->y[k]})) {
+                tile = scale_tiles_find(tiles, (Point){draft->x[k], draft->y[k]});
+                stretch = local_scale_over(tile.frame, draft->base);
             }
             set_stretch(draft, k, stretch);
         }
@@ -199,8 +165,9 @@ static zl_status frame_by_tiles(const Geodesy *geodesy, Tiles *tiles, Draft *dra
     return ZL_OK;
 }
 
-zl_status metric_scale(Metric *metric, const Point *points, const uint32_t *vertices,
-                       uint32_t count, Worker *worker, Scaled *scaled) {
+static zl_status scale_curve(void *context, const Point *points, const uint32_t *vertices,
+                             uint32_t count, Worker *worker, ScaledCurve *scaled) {
+    Metric *metric = context;
     const Geodesy *geodesy = &metric->geodesy;
     Draft draft = {.count = count,
                    .x = TAKE(&worker->arena, double, count),
@@ -215,20 +182,59 @@ zl_status metric_scale(Metric *metric, const Point *points, const uint32_t *vert
     if (geodesy->ground == GROUND_GEOGRAPHIC) {
         TRY(frame_by_parallels(metric, &draft, &worker->arena));
     } else if (geodesy->ground != GROUND_PLANE) {
-        Tiles *tiles = tiles_of(metric, worker->index);
+        ScaleTiles *tiles = tiles_of(metric, worker->index);
         TRY(tiles ? frame_by_tiles(geodesy, tiles, &draft, &worker->arena) : ZL_NO_MEMORY);
     }
-    const Frame base = draft.base;
+    const LocalScale base = draft.base;
     if (base.xx != 1 || base.xy != 0 || base.yy != 1) {
         const Point origin = points[vertices[0]];
         for (uint32_t k = 0; k < count; k++) {
             const Point p =
-                frame_apply(base, (Point){draft.x[k] - origin.x, draft.y[k] - origin.y});
+                local_scale_apply(base, (Point){draft.x[k] - origin.x, draft.y[k] - origin.y});
             draft.x[k] = p.x;
             draft.y[k] = p.y;
         }
     }
-    *scaled = (Scaled){
+    *scaled = (ScaledCurve){
         {count, draft.x, draft.y, NULL, draft.xx, draft.xy, draft.yy}, draft.bend, draft.most};
     return ZL_OK;
+}
+
+zl_status metric_create(const char *crs, const char *target, unsigned threads, Metric **metric,
+                        Error *err) {
+    Metric *made = NEW_ZEROED(Metric, 1);
+    if (!made)
+        return ZL_NO_MEMORY;
+    made->threads = threads ? threads : 1;
+    made->tiles = memory_take_zeroed(made->threads, sizeof(void *));
+    zl_status status = made->tiles ? geodesy_init(&made->geodesy, crs, target, err) : ZL_NO_MEMORY;
+    if (status == ZL_OK && made->geodesy.ground >= GROUND_PROJECTED && !tiles_of(made, 0))
+        status =
+            FAIL(err, ZL_FAILED,
+                 "PROJ cannot take its coordinates to where they are measured; use --crs source");
+    if (status != ZL_OK) {
+        metric_destroy(made);
+        return status;
+    }
+    if (made->geodesy.ground == GROUND_GEOGRAPHIC)
+        list_parallels(made);
+    const double half_turn =
+        made->geodesy.angular ? round(M_PI / made->geodesy.unit * 1e6) / 1e6 : INFINITY;
+    made->ground = (GroundScale){scale_curve, scale_at, made, half_turn};
+    *metric = made;
+    return ZL_OK;
+}
+
+void metric_destroy(Metric *metric) {
+    if (!metric)
+        return;
+    for (unsigned k = 0; metric->tiles && k < metric->threads; k++)
+        scale_tiles_destroy(metric->tiles[k]);
+    free(metric->tiles);
+    geodesy_finish(&metric->geodesy);
+    free(metric);
+}
+
+const GroundScale *metric_ground(const Metric *metric) {
+    return &metric->ground;
 }

@@ -5,9 +5,7 @@
 #ifndef METRIC_METRIC_H
 #define METRIC_METRIC_H
 
-#include "base/pool.h"
-#include "geom/local_scale.h"
-#include "measure/scaled_curve.h"
+#include "measure/ground_scale.h"
 
 typedef struct Metric Metric;
 
@@ -17,20 +15,10 @@ typedef struct Metric Metric;
  * anything that PROJ reads. The metric serves workers with an index below `threads`.
  */
 zl_status metric_create(const char *crs, const char *target, unsigned threads, Metric **metric,
-                        Fault *fault);
+                        Error *err);
 void metric_destroy(Metric *metric);
 
-/* Half a turn in x if the coordinates are longitude and latitude, else infinity. */
-double metric_half_turn(const Metric *metric);
-
-/*
- * Scales points[vertices[k]] for k below `count`, into the worker's arena. ZL_FAILED if one of
- * them is outside the CRS's domain.
- */
-zl_status metric_scale(Metric *metric, const Point *points, const uint32_t *vertices,
-                       uint32_t count, Worker *worker, Scaled *scaled);
-
-/* The scale at one point; false outside the CRS's domain. */
-bool metric_frame(Metric *metric, Point point, const Worker *worker, Frame *frame);
+/* The metric as the solver takes it. It lasts as long as the metric. */
+const GroundScale *metric_ground(const Metric *metric);
 
 #endif

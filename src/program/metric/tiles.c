@@ -9,14 +9,14 @@ enum { SIZES = 6, CACHED = 1 << 12 };
 /* The share by which the scale may differ within a settled tile. */
 static const double VARIATION = 0.008;
 
-struct Tiles {
+struct ScaleTiles {
     Probe *probe;
     double widest; /* a power of two, so that the edges of tiles are exact */
-    Tile cache[CACHED];
+    ScaleTile cache[CACHED];
 };
 
-Tiles *tiles_create(const Geodesy *geodesy) {
-    Tiles *tiles = NEW_ZEROED(Tiles, 1);
+ScaleTiles *scale_tiles_create(const Geodesy *geodesy) {
+    ScaleTiles *tiles = NEW_ZEROED(ScaleTiles, 1);
     if (!tiles)
         return NULL;
     const double metres = geodesy->unit * (geodesy->angular ? 6.4e6 : 1);
@@ -28,40 +28,42 @@ Tiles *tiles_create(const Geodesy *geodesy) {
     return NULL;
 }
 
-void tiles_destroy(Tiles *tiles) {
+void scale_tiles_destroy(ScaleTiles *tiles) {
     if (tiles)
         probe_destroy(tiles->probe);
     free(tiles);
 }
 
 /* Samples the middle and the corners. */
-static Tile survey_tile(Probe *probe, Point corner, double width) {
+static ScaleTile survey_tile(Probe *probe, Point corner, double width) {
     static const Point samples[] = {{0.5, 0.5}, {0, 0}, {1, 0}, {0, 1}, {1, 1}};
-    Tile tile = {.box = {corner, {corner.x + width, corner.y + width}}, .range = {INFINITY, 0}};
+    ScaleTile tile = {.box = {corner, {corner.x + width, corner.y + width}},
+                      .range = {INFINITY, 0}};
     Range relative = {1, 1};
     size_t found = 0;
     for (size_t k = 0; k < LENGTH(samples); k++) {
         const Point p = {corner.x + samples[k].x * width, corner.y + samples[k].y * width};
-        Frame frame;
-        if (!probe_frame(probe, p, width / 256, &frame))
+        LocalScale frame;
+        if (!probe_local_scale(probe, p, width / 256, &frame))
             continue;
         if (found++ == 0)
             tile.frame = frame;
-        const Range own = frame_range(frame), change = frame_range(frame_over(frame, tile.frame));
+        const Range own = local_scale_range(frame),
+                    change = local_scale_range(local_scale_over(frame, tile.frame));
         tile.range = (Range){lesser(tile.range.low, own.low), greater(tile.range.high, own.high)};
         relative = (Range){lesser(relative.low, change.low), greater(relative.high, change.high)};
     }
     tile.known = found > 0;
     tile.settled = found == LENGTH(samples) && relative.high <= relative.low * (1 + VARIATION);
     if (tile.known) {
-        tile.frame = frame_times(tile.frame, relative.high);
+        tile.frame = local_scale_times(tile.frame, relative.high);
         tile.bend = (relative.high / relative.low - 1) / (width * tile.range.low);
     }
     return tile;
 }
 
-Tile tiles_find(Tiles *tiles, Point point) {
-    Tile best = {0};
+ScaleTile scale_tiles_find(ScaleTiles *tiles, Point point) {
+    ScaleTile best = {0};
     double width = tiles->widest;
     for (int size = 0; size < SIZES && !best.settled; size++, width /= 4) {
         const Point cell = {floor(point.x / width), floor(point.y / width)};
@@ -69,7 +71,7 @@ Tile tiles_find(Tiles *tiles, Point point) {
             break;
         const Point corner = {cell.x * width, cell.y * width};
         const uint64_t hash = scramble((uint64_t)(int64_t)cell.x * SIZES + (uint64_t)size);
-        Tile *tile = &tiles->cache[scramble(hash + (uint64_t)(int64_t)cell.y) % CACHED];
+        ScaleTile *tile = &tiles->cache[scramble(hash + (uint64_t)(int64_t)cell.y) % CACHED];
         if (!point_equal(tile->box.low, corner) || tile->box.high.x != corner.x + width)
             *tile = survey_tile(tiles->probe, corner, width);
         /* Just outside the domain, the larger tile's scale serves. */

@@ -7,25 +7,25 @@
 
 #include "metric/geodesy.h"
 
-typedef struct Tile {
-    Box box;      /* without its upper edges */
-    Frame frame;  /* nowhere in the tile are lengths longer */
-    Range range;  /* of the scale within the tile */
-    double bend;  /* how fast the scale changes, as a share for each metre */
-    bool known;   /* some of it is within the CRS's domain */
-    bool settled; /* it needs no smaller tiles */
-} Tile;
+typedef struct ScaleTile {
+    Box box;          /* without its upper edges */
+    LocalScale frame; /* nowhere in the tile are lengths longer */
+    Range range;      /* of the scale within the tile */
+    double bend;      /* how fast the scale changes, as a share for each metre */
+    bool known;       /* some of it is within the CRS's domain */
+    bool settled;     /* it needs no smaller tiles */
+} ScaleTile;
 
-typedef struct Tiles Tiles;
+typedef struct ScaleTiles ScaleTiles;
 
 /* NULL if PROJ finds no transformation, or memory is short. */
-Tiles *tiles_create(const Geodesy *geodesy);
-void tiles_destroy(Tiles *tiles);
+ScaleTiles *scale_tiles_create(const Geodesy *geodesy);
+void scale_tiles_destroy(ScaleTiles *tiles);
 
 /* Not `known` if the point is far outside the domain. */
-Tile tiles_find(Tiles *tiles, Point point);
+ScaleTile scale_tiles_find(ScaleTiles *tiles, Point point);
 
-static inline bool tile_holds(const Tile *tile, Point p) {
+static inline bool scale_tile_holds(const ScaleTile *tile, Point p) {
     return p.x >= tile->box.low.x && p.x < tile->box.high.x && p.y >= tile->box.low.y &&
            p.y < tile->box.high.y;
 }

@@ -1,6 +1,7 @@
 #include "pipeline/layer_reader.h"
 
 #include "pipeline/ranked_input.h"
+#include "pipeline/validity.h"
 #include "text/suggest.h"
 
 #include <inttypes.h>
@@ -12,47 +13,46 @@ enum { SKIPS_SHOWN = 20 };
 
 #define MAX_FACTOR 1e12
 
-static zl_status check_measure_crs(const char *crs, Fault *fault) {
+static zl_status check_measure_crs(const char *crs, Error *err) {
     if (!crs)
         return ZL_OK;
     OGRSpatialReferenceH reference = crs_parse(crs);
     if (!reference)
-        return FAIL(fault, ZL_INVALID,
+        return FAIL(err, ZL_INVALID,
                     "unknown CRS '%.200s' for --crs; give auto, source or a code such as EPSG:3857",
                     crs);
     OSRRelease(reference);
     return ZL_OK;
 }
 
-zl_status input_open(Input *input, Job *job, const Format *format, Fault *fault) {
+zl_status input_open(Input *input, Job *job, const Format *format, Error *err) {
     const Request *request = job->request;
     *input = (Input){.job = job, .notices = NO_NOTICES};
-    input->options = (SourceOptions){.layers = request->layers.items,
-                                     .where = request->where,
-                                     .sql = request->sql,
-                                     .dialect = request->dialect,
-                                     .select = request->select,
-                                     .bbox = request->has_bbox ? &request->bbox : NULL,
-                                     .open_options = request->open_options.items,
-                                     .encoding = request->encoding,
-                                     .source_crs = request->source_crs,
-                                     .to_crs = request->to_crs,
+    input->options = (SourceOptions){.layers = request->read.layers.items,
+                                     .where = request->read.where,
+                                     .sql = request->read.sql,
+                                     .dialect = request->read.dialect,
+                                     .select = request->read.select,
+                                     .bbox = request->read.has_bbox ? &request->read.bbox : NULL,
+                                     .open_options = request->read.open_options.items,
+                                     .encoding = request->read.encoding,
+                                     .source_crs = request->read.source_crs,
+                                     .to_crs = request->read.to_crs,
                                      .format = format,
-                                     .ranked = request->command == COMMAND_EXTRACT ||
-                                               request->command == COMMAND_CHECK,
-                                     .skip_failures = request->skip_failures,
+                                     .ranked = request->solve.from_ranks || request->read.checking,
+                                     .skip_failures = request->read.skip_failures,
                                      .notices = &input->notices,
                                      .cancel = job->worker->cancel};
-    TRY(check_measure_crs(request->measure_crs, fault));
-    TRY(track_input_create(job, &input->options, &input->track_input, fault));
-    return source_open(job->input, &input->options, &input->source, fault);
+    TRY(check_measure_crs(request->solve.measure_crs, err));
+    TRY(track_input_create(job, &input->options, &input->track_input, err));
+    return source_open(job->input, &input->options, &input->source, err);
 }
 
-zl_status input_tell(Input *input) {
+zl_status input_report_notices(Input *input) {
     Job *job = input->job;
     Report *report = &job->report;
     const Notices *notices = &input->notices;
-    Fault line;
+    Error line;
     for (size_t i = 0; i < notices->warnings.count; i++) {
         notice_format(&notices->warnings.items[i], line.text, sizeof line.text);
         job_warn(job, "%s", line.text);
@@ -81,94 +81,97 @@ void input_close(Input *input) {
     *input = (Input){0};
 }
 
-static bool lacks_crs(const Feed *feed) {
-    return feed->metres && !feed->layer->crs && feed->layer->store == STORE_NONE;
+static bool lacks_crs(const LayerReader *reader) {
+    return reader->metres && !reader->layer->crs && reader->layer->store == STORE_NONE;
 }
 
-static zl_status refuse_without_crs(const Feed *feed, Fault *fault) {
-    return FAIL(fault, ZL_FAILED,
+static zl_status refuse_without_crs(const LayerReader *reader, Error *err) {
+    return FAIL(err, ZL_FAILED,
                 "layer %s of %s has no CRS; state it with --source-crs, or measure in its own "
                 "units with --crs source",
-                feed->layer->name, source_name(feed->input->source));
+                reader->layer->name, source_name(reader->input->source));
 }
 
 /* A layer of mixed or unknown type may turn out to hold only points, so it is judged later. */
-static zl_status check_crs(const Feed *feed, Fault *fault) {
-    const Layer *layer = feed->layer;
-    if (lacks_crs(feed) && wkbFlatten(layer->type) != wkbUnknown && layer->feature_count != 0)
-        return refuse_without_crs(feed, fault);
-    if (feed->input->job->request->source_units && layer->source_crs && layer->store == STORE_NONE)
-        return FAIL(fault, ZL_INVALID,
+static zl_status check_crs(const LayerReader *reader, Error *err) {
+    const Layer *layer = reader->layer;
+    if (lacks_crs(reader) && wkbFlatten(layer->type) != wkbUnknown && layer->feature_count != 0)
+        return refuse_without_crs(reader, err);
+    if (reader->input->job->request->solve.source_units && layer->source_crs &&
+        layer->store == STORE_NONE)
+        return FAIL(err, ZL_INVALID,
                     "--crs source takes the coordinates as they are, but this output format has "
                     "layer %s reprojected; leave --crs out or choose another format",
                     layer->name);
     return ZL_OK;
 }
 
-static zl_status choose_methods(Feed *feed, Fault *fault) {
-    const Request *request = feed->input->job->request;
-    if (request->engine)
-        TRY(request_method(request, request->engine, feed->timed, &feed->method, fault));
-    const Measure *measure = request->engine ? feed->method.measure : request->measure;
-    if (measure && measure->needs_time && !feed->timed && request->command != COMMAND_CHECK)
-        return FAIL(fault, ZL_INVALID,
+static zl_status choose_methods(LayerReader *reader, Error *err) {
+    const Request *request = reader->input->job->request;
+    if (request->solve.engine)
+        TRY(request_method(request, request->solve.engine, reader->timed, &reader->method, err));
+    const Measure *measure =
+        request->solve.engine ? reader->method.measure : request->solve.measure;
+    if (measure && measure->needs_time && !reader->timed && !request->read.checking)
+        return FAIL(err, ZL_INVALID,
                     "measure %s needs time, which layer %s lacks; name it with --time",
-                    measure->name, feed->layer->name);
-    if (!request->fallback)
+                    measure->name, reader->layer->name);
+    if (!request->solve.fallback)
         return ZL_OK;
     /* One layer has one measure, whichever engine an arc gets. */
     Request alike = *request;
-    alike.measure = measure;
-    feed->plan.fallback = &feed->fallback;
-    return request_method(&alike, request->fallback, feed->timed, &feed->fallback, fault);
+    alike.solve.measure = measure;
+    reader->plan.fallback = &reader->fallback;
+    return request_method(&alike, request->solve.fallback, reader->timed, &reader->fallback, err);
 }
 
-static zl_status refuse_missing_field(const Feed *feed, const char *name, Fault *fault) {
+static zl_status refuse_missing_field(const LayerReader *reader, const char *name, Error *err) {
     Suggestion suggestion = {.typed = name};
-    for (size_t i = 0; i < feed->layer->fields.count; i++)
-        suggestion_offer(&suggestion, feed->layer->fields.items[i].name);
+    for (size_t i = 0; i < reader->layer->fields.count; i++)
+        suggestion_offer(&suggestion, reader->layer->fields.items[i].name);
     if (suggestion.best)
-        return FAIL(fault, ZL_INVALID, "layer %s has no field '%s'; did you mean '%s'?",
-                    feed->layer->name, name, suggestion.best);
+        return FAIL(err, ZL_INVALID, "layer %s has no field '%s'; did you mean '%s'?",
+                    reader->layer->name, name, suggestion.best);
     return FAIL(
-        fault, ZL_INVALID,
+        err, ZL_INVALID,
         "layer %s has no field '%s'; give --tolerance-field one of the fields that are read",
-        feed->layer->name, name);
+        reader->layer->name, name);
 }
 
 /* It is enough that one layer of the source has the field. */
-static zl_status find_factor_field(Feed *feed, Fault *fault) {
-    Input *input = feed->input;
-    const char *name = input->job->request->tolerance_field;
+static zl_status find_factor_field(LayerReader *reader, Error *err) {
+    Input *input = reader->input;
+    const char *name = input->job->request->solve.tolerance_field;
     if (!name)
         return ZL_OK;
-    feed->factor_field = layer_find_field(feed->layer, name);
-    if (feed->factor_field >= 0)
+    reader->factor_field = layer_find_field(reader->layer, name);
+    if (reader->factor_field >= 0)
         return ZL_OK;
     for (size_t i = 0; i < source_layer_count(input->source); i++) {
-        if (i != feed->index && layer_find_field(source_layer(input->source, i), name) >= 0) {
+        if (i != reader->index && layer_find_field(source_layer(input->source, i), name) >= 0) {
             notices_add(&input->notices, 0, "layer %s has no field %s, so its factors are 1",
-                        feed->layer->name, name);
+                        reader->layer->name, name);
             return ZL_OK;
         }
     }
-    return refuse_missing_field(feed, name, fault);
+    return refuse_missing_field(reader, name, err);
 }
 
-static void draft_plan(Feed *feed) {
-    const Request *request = feed->input->job->request;
-    const LevelKind kind = request->levels.kind;
-    Plan *plan = &feed->plan;
-    plan->method = &feed->method;
-    plan->scope = topology_scope(feed->topology);
+static void draft_plan(LayerReader *reader) {
+    const Request *request = reader->input->job->request;
+    const LevelKind kind = request->solve.levels.kind;
+    Plan *plan = &reader->plan;
+    plan->method = &reader->method;
+    plan->scope = topology_scope(reader->topology);
     plan->goal = kind == LEVELS_KEEP     ? GOAL_SHARE
                  : kind == LEVELS_POINTS ? GOAL_POINTS
                                          : GOAL_TOLERANCE;
-    plan->level_count = request->levels.count;
+    plan->level_count = request->solve.levels.count;
     for (unsigned level = 0; level < plan->level_count; level++)
         plan->levels[level] = request_level(request, level);
-    plan->drop_small = request->drop_small;
-    plan->snap = request->snap;
+    plan->drop_small = request->solve.drop_small;
+    plan->snap = request->solve.snap;
+    plan->validity = geos_validity;
 }
 
 Scope topology_scope(Topology topology) {
@@ -177,87 +180,91 @@ Scope topology_scope(Topology topology) {
     return topology == TOPOLOGY_FEATURE ? SCOPE_FEATURE : SCOPE_ALL;
 }
 
-zl_status feed_open(Feed *feed, Input *input, size_t index, Fault *fault) {
+zl_status layer_reader_open(LayerReader *reader, Input *input, size_t index, Error *err) {
     const Request *request = input->job->request;
-    *feed = (Feed){.input = input,
-                   .index = index,
-                   .metres = !request->source_units,
-                   .plane = request_plane(request),
-                   .factor_field = -1};
-    TRY(tracks_open(input->track_input, input->source, index, &feed->tracks, fault));
-    feed->layer = feed->tracks ? tracks_layer(feed->tracks) : source_layer(input->source, index);
-    feed->timed = feed->tracks && tracks_timed(feed->tracks);
-    feed->copied = !layer_may_have_lines(feed->layer);
-    feed->topology = request_topology(request, feed->timed);
-    draft_plan(feed);
-    if (feed->copied)
+    *reader = (LayerReader){.input = input,
+                            .index = index,
+                            .metres = !request->solve.source_units,
+                            .plane = request_plane(request),
+                            .factor_field = -1};
+    TRY(tracks_open(input->track_input, input->source, index, &reader->tracks, err));
+    reader->layer =
+        reader->tracks ? tracks_layer(reader->tracks) : source_layer(input->source, index);
+    reader->timed = reader->tracks && tracks_timed(reader->tracks);
+    reader->copied = !layer_may_have_lines(reader->layer);
+    reader->topology = request_topology(request, reader->timed);
+    draft_plan(reader);
+    if (reader->copied)
         return ZL_OK;
-    if (request->command == COMMAND_EXTRACT)
-        return ranked_adopt(feed, fault);
-    TRY(check_crs(feed, fault));
-    TRY(choose_methods(feed, fault));
-    return find_factor_field(feed, fault);
+    if (request->solve.from_ranks)
+        return ranked_adopt(reader, err);
+    TRY(check_crs(reader, err));
+    TRY(choose_methods(reader, err));
+    return find_factor_field(reader, err);
 }
 
-zl_status feed_plan(Feed *feed, Fault *fault) {
-    if (feed->copied || feed->plan.metric)
+zl_status layer_reader_plan(LayerReader *reader, Error *err) {
+    if (reader->copied || reader->metric)
         return ZL_OK;
-    Job *job = feed->input->job;
-    if (job->request->locks.count > 0 && !feed->locks) {
-        TRY(locks_create(job, feed->layer, &feed->locks, fault));
-        feed->plan.obstacles = locks_obstacles(feed->locks);
+    Job *job = reader->input->job;
+    if (job->request->solve.locks.count > 0 && !reader->locks) {
+        TRY(locks_create(job, reader->layer, &reader->locks, err));
+        reader->plan.obstacles = locks_obstacles(reader->locks);
     }
-    const char *crs = feed->metres ? feed->layer->crs : NULL;
-    const zl_status status = metric_create(crs, crs ? feed->plane : NULL, worker_count(job->worker),
-                                           &feed->plan.metric, fault);
+    const char *crs = reader->metres ? reader->layer->crs : NULL;
+    const zl_status status = metric_create(crs, crs ? reader->plane : NULL,
+                                           worker_count(job->worker), &reader->metric, err);
+    if (status == ZL_OK)
+        reader->plan.ground = metric_ground(reader->metric);
     if (status == ZL_FAILED)
-        fault_format(fault, "layer %s: %s", feed->layer->name, fault->text);
+        error_format(err, "layer %s: %s", reader->layer->name, err->text);
     return status;
 }
 
-void feed_unplan(Feed *feed) {
-    if (feed->plan.metric)
-        metric_destroy(feed->plan.metric);
-    locks_destroy(feed->locks);
-    feed->plan.metric = NULL;
-    feed->plan.obstacles = NULL;
-    feed->locks = NULL;
+void layer_reader_free_plan(LayerReader *reader) {
+    if (reader->metric)
+        metric_destroy(reader->metric);
+    locks_destroy(reader->locks);
+    reader->metric = NULL;
+    reader->plan.ground = NULL;
+    reader->plan.obstacles = NULL;
+    reader->locks = NULL;
 }
 
-void feed_close(Feed *feed) {
-    feed_unplan(feed);
-    tracks_close(feed->tracks);
-    feed->tracks = NULL;
-    batch_finish(&feed->ahead);
+void layer_reader_close(LayerReader *reader) {
+    layer_reader_free_plan(reader);
+    tracks_close(reader->tracks);
+    reader->tracks = NULL;
+    batch_finish(&reader->ahead);
 }
 
-bool feed_needs_whole_layer(const Feed *feed) {
-    return !feed->copied &&
-           (feed->plan.scope == SCOPE_ALL || feed->plan.goal == GOAL_SHARE || feed->rescaled);
+bool layer_reader_needs_whole_layer(const LayerReader *reader) {
+    return !reader->copied &&
+           (reader->plan.scope == SCOPE_ALL || reader->plan.goal == GOAL_SHARE || reader->rescaled);
 }
 
-zl_status feed_start(Feed *feed, Fault *fault) {
-    if (feed->is_ahead)
+zl_status layer_reader_start(LayerReader *reader, Error *err) {
+    if (reader->is_ahead)
         return ZL_OK;
-    return feed->tracks ? tracks_start(feed->tracks, fault)
-                        : source_start(feed->input->source, feed->index, fault);
+    return reader->tracks ? tracks_start(reader->tracks, err)
+                          : source_start(reader->input->source, reader->index, err);
 }
 
-zl_status feed_read(Feed *feed, size_t bytes, Batch *batch, Fault *fault) {
-    if (!feed->is_ahead)
-        return feed->tracks ? tracks_read(feed->tracks, bytes, batch, fault)
-                            : source_read(feed->input->source, bytes, batch, fault);
+zl_status layer_reader_read(LayerReader *reader, size_t bytes, Batch *batch, Error *err) {
+    if (!reader->is_ahead)
+        return reader->tracks ? tracks_read(reader->tracks, bytes, batch, err)
+                              : source_read(reader->input->source, bytes, batch, err);
     batch_finish(batch);
-    *batch = feed->ahead;
-    feed->ahead = (Batch){0};
-    feed->is_ahead = false;
+    *batch = reader->ahead;
+    reader->ahead = (Batch){0};
+    reader->is_ahead = false;
     return ZL_OK;
 }
 
-zl_status feed_read_ahead(Feed *feed, size_t bytes, Fault *fault) {
-    TRY(feed_start(feed, fault));
-    TRY(feed_read(feed, bytes, &feed->ahead, fault));
-    feed->is_ahead = true;
+zl_status layer_reader_read_ahead(LayerReader *reader, size_t bytes, Error *err) {
+    TRY(layer_reader_start(reader, err));
+    TRY(layer_reader_read(reader, bytes, &reader->ahead, err));
+    reader->is_ahead = true;
     return ZL_OK;
 }
 
@@ -275,23 +282,23 @@ static double factor_of(Value value) {
     return end && !*end ? number : NAN;
 }
 
-static zl_status read_factors(const Feed *feed, Load *load, Fault *fault) {
+static zl_status read_factors(const LayerReader *reader, InputBatch *load, Error *err) {
     const Batch *batch = &load->batch;
     if (!LIST_RESERVE(&load->factor, batch->shapes.feature_count))
         return ZL_NO_MEMORY;
     for (uint32_t feature = 0; feature < batch->shapes.feature_count; feature++) {
-        const double factor = factor_of(batch_value(batch, feature, (size_t)feed->factor_field));
+        const double factor = factor_of(batch_value(batch, feature, (size_t)reader->factor_field));
         if (!(factor >= 0 && factor <= MAX_FACTOR)) {
-            fault_format(fault,
+            error_format(err,
                          "has a %s that is not a number from 0 to %g; correct it, or leave it "
                          "empty for 1",
-                         feed->layer->fields.items[feed->factor_field].name, MAX_FACTOR);
-            blame_feature(batch, feature, fault);
+                         reader->layer->fields.items[reader->factor_field].name, MAX_FACTOR);
+            name_feature_in_error(batch, feature, err);
             return ZL_FAILED;
         }
         load->factor.items[feature] = factor;
     }
-    load->sheet.factor = load->factor.items;
+    load->geometry.factor = load->factor.items;
     return ZL_OK;
 }
 
@@ -302,43 +309,45 @@ static bool has_lines(const Shapes *shapes) {
     return false;
 }
 
-zl_status feed_sheet(Feed *feed, Load *load, Fault *fault) {
+zl_status layer_reader_describe(LayerReader *reader, InputBatch *load, Error *err) {
     const Batch *batch = &load->batch;
-    load->sheet = (Sheet){.shapes = &batch->shapes,
-                          .error = batch->error.count ? batch->error.items : NULL,
-                          .rank = batch->rank.count ? batch->rank.items : NULL,
-                          .original = batch->original.count ? batch->original.items : NULL};
-    if (feed->copied)
+    load->geometry =
+        (LayerGeometry){.shapes = &batch->shapes,
+                        .error = batch->error.count ? batch->error.items : NULL,
+                        .rank = batch->rank.count ? batch->rank.items : NULL,
+                        .original = batch->original.count ? batch->original.items : NULL};
+    if (reader->copied)
         return ZL_OK;
-    if (lacks_crs(feed) && has_lines(&batch->shapes))
-        return refuse_without_crs(feed, fault);
-    if (feed->factor_field >= 0)
-        TRY(read_factors(feed, load, fault));
-    if (feed->locks && locks_have_areas(feed->locks)) {
+    if (lacks_crs(reader) && has_lines(&batch->shapes))
+        return refuse_without_crs(reader, err);
+    if (reader->factor_field >= 0)
+        TRY(read_factors(reader, load, err));
+    if (reader->locks && locks_have_areas(reader->locks)) {
         if (!LIST_RESERVE(&load->locked, batch->shapes.points.count))
             return ZL_NO_MEMORY;
-        TRY(locks_mark(feed->locks, batch, load->locked.items));
-        load->sheet.locked = load->locked.items;
+        TRY(locks_mark(reader->locks, batch, load->locked.items));
+        load->geometry.locked = load->locked.items;
     }
-    return feed->tracks ? tracks_time(feed->tracks, batch, &load->timing, &load->sheet) : ZL_OK;
+    return reader->tracks ? tracks_time(reader->tracks, batch, &load->timing, &load->geometry)
+                          : ZL_OK;
 }
 
-zl_status feed_load(Feed *feed, Load *load, Fault *fault) {
-    TRY(feed_plan(feed, fault));
-    TRY(feed_start(feed, fault));
-    TRY(feed_read(feed, WHOLE_LAYER, &load->batch, fault));
-    return feed_sheet(feed, load, fault);
+zl_status layer_reader_load(LayerReader *reader, InputBatch *load, Error *err) {
+    TRY(layer_reader_plan(reader, err));
+    TRY(layer_reader_start(reader, err));
+    TRY(layer_reader_read(reader, WHOLE_LAYER, &load->batch, err));
+    return layer_reader_describe(reader, load, err);
 }
 
-void load_finish(Load *load) {
+void input_batch_finish(InputBatch *load) {
     batch_finish(&load->batch);
     free(load->locked.items);
     free(load->factor.items);
     timing_finish(&load->timing);
-    *load = (Load){0};
+    *load = (InputBatch){0};
 }
 
-void blame_feature(const Batch *batch, uint32_t feature, Fault *fault) {
-    fault_format(fault, "feature %" PRId64 " of layer %s %s", batch->records.items[feature].fid,
-                 batch->layer->name, fault->text);
+void name_feature_in_error(const Batch *batch, uint32_t feature, Error *err) {
+    error_format(err, "feature %" PRId64 " of layer %s %s", batch->records.items[feature].fid,
+                 batch->layer->name, err->text);
 }

@@ -8,6 +8,7 @@
 
 #include "io/source.h"
 #include "job/job.h"
+#include "metric/metric.h"
 #include "pipeline/locked_areas.h"
 #include "solve/solve.h"
 #include "track/tracks.h"
@@ -21,17 +22,17 @@ typedef struct Input {
 } Input;
 
 /* Opens job->input with the request's reading options. `format` is the output's, or NULL. */
-zl_status input_open(Input *input, Job *job, const Format *format, Fault *fault);
+zl_status input_open(Input *input, Job *job, const Format *format, Error *err);
 
 /* Passes the notices so far on to the job, as warnings and skipped features. Once, on success. */
-zl_status input_tell(Input *input);
+zl_status input_report_notices(Input *input);
 
 void input_close(Input *input);
 
 Scope topology_scope(Topology topology);
 
 /* One layer of the input and how it is to be simplified. */
-typedef struct Feed {
+typedef struct LayerReader {
     Input *input;
     size_t index;
     const Layer *layer;
@@ -44,49 +45,53 @@ typedef struct Feed {
     Topology topology;
     int factor_field; /* -1 for none */
     Locks *locks;
+    Metric *metric;
     Method method, fallback; /* without an engine if the request has none */
-    Plan plan;               /* complete after feed_plan() */
-    Batch ahead;             /* see feed_read_ahead() */
+    Plan plan;               /* complete after layer_reader_plan() */
+    Batch ahead;             /* see layer_reader_read_ahead() */
     bool is_ahead;
-} Feed;
+} LayerReader;
 
 /* Applies the rules on CRS, engine and fields to the layer at `index`. Cheap but for tracks. */
-zl_status feed_open(Feed *feed, Input *input, size_t index, Fault *fault);
+zl_status layer_reader_open(LayerReader *reader, Input *input, size_t index, Error *err);
 
-/* Makes the plan's metric and obstacles, unless it has them. feed_unplan() frees them early. */
-zl_status feed_plan(Feed *feed, Fault *fault);
-void feed_unplan(Feed *feed);
+/* Makes the plan's metric and obstacles, unless it has them. layer_reader_free_plan() frees them
+ * early. */
+zl_status layer_reader_plan(LayerReader *reader, Error *err);
+void layer_reader_free_plan(LayerReader *reader);
 
-void feed_close(Feed *feed);
+void layer_reader_close(LayerReader *reader);
 
 /* Whether the result for a feature depends on the others. */
-bool feed_needs_whole_layer(const Feed *feed);
+bool layer_reader_needs_whole_layer(const LayerReader *reader);
 
 /* Features and the sheet that describes them. It can be used again for further features. */
-typedef struct Load {
+typedef struct InputBatch {
     Batch batch;
-    Sheet sheet;
+    LayerGeometry geometry;
     LIST(uint8_t) locked;
     LIST(double) factor;
     Timing timing;
-} Load;
+} InputBatch;
 
 /* As source_start() and source_read(). */
-zl_status feed_start(Feed *feed, Fault *fault);
-zl_status feed_read(Feed *feed, size_t bytes, Batch *batch, Fault *fault);
+zl_status layer_reader_start(LayerReader *reader, Error *err);
+zl_status layer_reader_read(LayerReader *reader, size_t bytes, Batch *batch, Error *err);
 
-/* Does both into `ahead`. The next feed_start() does nothing, and feed_read() hands that over. */
-zl_status feed_read_ahead(Feed *feed, size_t bytes, Fault *fault);
+/* Does both into `ahead`. The next layer_reader_start() does nothing, and layer_reader_read() hands
+ * that over. */
+zl_status layer_reader_read_ahead(LayerReader *reader, size_t bytes, Error *err);
 
-/* Fills in the sheet for the load's batch, after feed_plan(). One thread at a time for a feed. */
-zl_status feed_sheet(Feed *feed, Load *load, Fault *fault);
+/* Fills in the sheet for the load's batch, after layer_reader_plan(). One thread at a time for a
+ * feed. */
+zl_status layer_reader_describe(LayerReader *reader, InputBatch *load, Error *err);
 
 /* All of the above for a whole layer: then feed->plan and load->sheet are ready to be solved. */
-zl_status feed_load(Feed *feed, Load *load, Fault *fault);
+zl_status layer_reader_load(LayerReader *reader, InputBatch *load, Error *err);
 
-void load_finish(Load *load);
+void input_batch_finish(InputBatch *load);
 
 /* Puts the feature's name in front of a fault whose text reads on after it. */
-void blame_feature(const Batch *batch, uint32_t feature, Fault *fault);
+void name_feature_in_error(const Batch *batch, uint32_t feature, Error *err);
 
 #endif

@@ -13,30 +13,30 @@ static const char *const recorded_options[] = {
     "drop-small", "snap",   "tolerance-field", "where", "sql",
     "bbox",       "select", "source-crs",      "time",  "track-id"};
 
-static const Request *request_of(const Product *product) {
-    return product->feed.input->job->request;
+static const Request *request_of(const LayerWriter *writer) {
+    return writer->reader.input->job->request;
 }
 
-static bool is_ranking(const Product *product) {
-    return request_of(product)->command == COMMAND_RANK && !product->feed.copied;
+static bool is_ranking(const LayerWriter *writer) {
+    return request_of(writer)->solve.ranking && !writer->reader.copied;
 }
 
-zl_status product_start(Product *product, Output *output, Fault *fault) {
+zl_status layer_writer_start(LayerWriter *writer, Output *output, Error *err) {
     static const Store stores[] = {[STORE_CHOICE_UNSET] = STORE_FIELDS,
                                    [STORE_CHOICE_FIELDS] = STORE_FIELDS,
                                    [STORE_CHOICE_M] = STORE_M,
                                    [STORE_CHOICE_POINTS] = STORE_POINTS};
-    const Request *request = request_of(product);
-    const Feed *feed = &product->feed;
-    const Store store = is_ranking(product) ? stores[request->store] : STORE_NONE;
-    product->output_count = feed->copied || is_ranking(product) ? 1 : request->levels.count;
-    for (unsigned level = 0; level < product->output_count; level++) {
+    const Request *request = request_of(writer);
+    const LayerReader *reader = &writer->reader;
+    const Store store = is_ranking(writer) ? stores[request->write.store] : STORE_NONE;
+    writer->output_count = reader->copied || is_ranking(writer) ? 1 : request->solve.levels.count;
+    for (unsigned level = 0; level < writer->output_count; level++) {
         char suffix[LEVEL_SUFFIX_SIZE] = "";
-        if (product->output_count > 1)
-            level_suffix(&request->levels, level, feed->metres, suffix);
-        OutputLayer **added = &product->outputs[level];
-        TRY(feed->tracks ? tracks_add_layer(feed->tracks, output, suffix, store, added, fault)
-                         : output_add_layer(output, feed->layer, suffix, store, added, fault));
+        if (writer->output_count > 1)
+            level_suffix(&request->solve.levels, level, reader->metres, suffix);
+        OutputLayer **added = &writer->outputs[level];
+        TRY(reader->tracks ? tracks_add_layer(reader->tracks, output, suffix, store, added, err)
+                           : output_add_layer(output, reader->layer, suffix, store, added, err));
     }
     return ZL_OK;
 }
@@ -50,12 +50,12 @@ static void add_findings(Findings *sum, const Findings *more) {
     memcpy(sum, counts, sizeof counts);
 }
 
-void product_count(Product *product, const SheetResult *result) {
-    if (product->feed.copied)
+void layer_writer_count(LayerWriter *writer, const LayerResult *result) {
+    if (writer->reader.copied)
         return;
-    SheetResult *total = &product->total;
+    LayerResult *total = &writer->total;
     add_findings(&total->findings, &result->findings);
-    for (unsigned level = 0; level < product->feed.plan.level_count; level++) {
+    for (unsigned level = 0; level < writer->reader.plan.level_count; level++) {
         LevelResult *sum = &total->levels[level];
         const LevelResult *more = &result->levels[level];
         sum->vertices += more->vertices;
@@ -70,43 +70,43 @@ void product_count(Product *product, const SheetResult *result) {
         total->objectives[slot] += result->objectives[slot];
 }
 
-static zl_status write_layer(Product *product, unsigned level, const Batch *batch,
-                             const SheetResult *result, Fault *fault) {
-    OutputLayer *layer = product->outputs[level];
-    const Ranks *ranks = is_ranking(product) ? &result->ranks : NULL;
-    const Cut *cut = ranks || product->feed.copied ? NULL : &result->levels[level].cut;
-    if (product->feed.tracks)
-        return tracks_write(product->feed.tracks, layer, batch, cut, ranks, fault);
-    return ranks ? output_write_ranks(layer, batch, ranks, fault)
-                 : output_write(layer, batch, cut, fault);
+static zl_status write_layer(LayerWriter *writer, unsigned level, const Batch *batch,
+                             const LayerResult *result, Error *err) {
+    OutputLayer *layer = writer->outputs[level];
+    const Ranks *ranks = is_ranking(writer) ? &result->ranks : NULL;
+    const LevelView *cut = ranks || writer->reader.copied ? NULL : &result->levels[level].cut;
+    if (writer->reader.tracks)
+        return tracks_write(writer->reader.tracks, layer, batch, cut, ranks, err);
+    return ranks ? output_write_ranks(layer, batch, ranks, err)
+                 : output_write(layer, batch, cut, err);
 }
 
-zl_status product_write(Product *product, const Batch *batch, const SheetResult *result,
-                        Fault *fault) {
+zl_status layer_writer_write(LayerWriter *writer, const Batch *batch, const LayerResult *result,
+                             Error *err) {
     const double started = clock_seconds();
-    for (unsigned level = 0; level < product->output_count; level++)
-        TRY(write_layer(product, level, batch, result, fault));
-    product->features += batch->shapes.feature_count;
-    product->vertices += batch->shapes.points.count;
-    product_count(product, result);
-    product->write_seconds += clock_seconds() - started;
+    for (unsigned level = 0; level < writer->output_count; level++)
+        TRY(write_layer(writer, level, batch, result, err));
+    writer->features += batch->shapes.feature_count;
+    writer->vertices += batch->shapes.points.count;
+    layer_writer_count(writer, result);
+    writer->write_seconds += clock_seconds() - started;
     return ZL_OK;
 }
 
-static bool is_extracting(const Product *product) {
-    return request_of(product)->command == COMMAND_EXTRACT;
+static bool is_extracting(const LayerWriter *writer) {
+    return request_of(writer)->solve.from_ranks;
 }
 
-const char *product_engine(const Product *product) {
-    const Feed *feed = &product->feed;
-    return is_extracting(product) ? feed->layer->stamp.values[STAMP_ENGINE]
-                                  : feed->method.engine->name;
+const char *layer_writer_engine(const LayerWriter *writer) {
+    const LayerReader *reader = &writer->reader;
+    return is_extracting(writer) ? reader->layer->stamp.values[META_ENGINE]
+                                 : reader->method.engine->name;
 }
 
-const char *product_measure(const Product *product) {
-    const Feed *feed = &product->feed;
-    return is_extracting(product) ? feed->layer->stamp.values[STAMP_MEASURE]
-                                  : feed->method.measure->name;
+const char *layer_writer_measure(const LayerWriter *writer) {
+    const LayerReader *reader = &writer->reader;
+    return is_extracting(writer) ? reader->layer->stamp.values[META_MEASURE]
+                                 : reader->method.measure->name;
 }
 
 static bool is_recorded(const Given *given) {
@@ -117,11 +117,11 @@ static bool is_recorded(const Given *given) {
 }
 
 /* A line for each, "name" or "name=value", after those that made the ranks. */
-static zl_status stamp_options(const Product *product, Stamp *stamp) {
-    const Request *request = request_of(product);
-    const char *inherited = product->feed.layer->stamp.values[STAMP_OPTIONS];
+static zl_status stamp_options(const LayerWriter *writer, RunMetadata *stamp) {
+    const Request *request = request_of(writer);
+    const char *inherited = writer->reader.layer->stamp.values[META_OPTIONS];
     Text text = {0};
-    if (is_extracting(product) && inherited)
+    if (is_extracting(writer) && inherited)
         text_add(&text, inherited);
     for (size_t i = 0; i < request->given.count; i++) {
         const Given *given = &request->given.items[i];
@@ -135,68 +135,68 @@ static zl_status stamp_options(const Product *product, Stamp *stamp) {
     }
     zl_status status = text.failed ? ZL_NO_MEMORY : ZL_OK;
     if (status == ZL_OK && text.count)
-        status = stamp_set(stamp, STAMP_OPTIONS, text.items);
+        status = metadata_set(stamp, META_OPTIONS, text.items);
     free(text.items);
     return status;
 }
 
-static zl_status stamp_level(const Product *product, unsigned level, Stamp *stamp) {
-    const Levels *levels = &request_of(product)->levels;
+static zl_status stamp_level(const LayerWriter *writer, unsigned level, RunMetadata *stamp) {
+    const Levels *levels = &request_of(writer)->solve.levels;
     char number[NUMBER_TEXT_SIZE], asked[2 * NUMBER_TEXT_SIZE];
     number_text(levels->values[level], number);
     snprintf(asked, sizeof asked, "%s %s%s", level_kind_name(levels->kind), number,
              levels->kind == LEVELS_KEEP ? "%" : "");
-    TRY(stamp_set(stamp, STAMP_LEVEL, asked));
-    number_text(lesser(product_tolerance(product, level), ZL_NEVER), number);
-    return stamp_set(stamp, STAMP_TOLERANCE, number);
+    TRY(metadata_set(stamp, META_LEVEL, asked));
+    number_text(lesser(layer_writer_tolerance(writer, level), ZL_NEVER), number);
+    return metadata_set(stamp, META_TOLERANCE, number);
 }
 
-double product_tolerance(const Product *product, unsigned level) {
-    const Feed *feed = &product->feed;
-    return feed->plan.goal == GOAL_TOLERANCE && !feed->rescaled
-               ? feed->plan.levels[level]
-               : product->total.levels[level].tolerance;
+double layer_writer_tolerance(const LayerWriter *writer, unsigned level) {
+    const LayerReader *reader = &writer->reader;
+    return reader->plan.goal == GOAL_TOLERANCE && !reader->rescaled
+               ? reader->plan.levels[level]
+               : writer->total.levels[level].tolerance;
 }
 
-const char *product_crs(const Product *product) {
-    if (!product->feed.metres)
+const char *layer_writer_crs(const LayerWriter *writer) {
+    if (!writer->reader.metres)
         return "source";
-    return product->feed.plane ? product->feed.plane : "auto";
+    return writer->reader.plane ? writer->reader.plane : "auto";
 }
 
-static zl_status stamp_layer(const Product *product, unsigned level) {
-    const Feed *feed = &product->feed;
-    Stamp *stamp = output_layer_stamp(product->outputs[level]);
-    TRY(stamp_set(stamp, STAMP_SOURCE_LAYER, feed->layer->name));
-    TRY(stamp_options(product, stamp));
-    if (feed->copied)
+static zl_status stamp_layer(const LayerWriter *writer, unsigned level) {
+    const LayerReader *reader = &writer->reader;
+    RunMetadata *stamp = output_layer_metadata(writer->outputs[level]);
+    TRY(metadata_set(stamp, META_SOURCE_LAYER, reader->layer->name));
+    TRY(stamp_options(writer, stamp));
+    if (reader->copied)
         return ZL_OK;
-    const char *const values[STAMP_KEYS] = {[STAMP_ENGINE] = product_engine(product),
-                                            [STAMP_MEASURE] = product_measure(product),
-                                            [STAMP_UNITS] = feed->metres ? "m" : "source",
-                                            [STAMP_CRS] = product_crs(product),
-                                            [STAMP_TOPOLOGY] = topology_name(feed->topology)};
-    for (StampKey key = 0; key < STAMP_KEYS; key++)
+    const char *const values[META_KEYS] = {[META_ENGINE] = layer_writer_engine(writer),
+                                           [META_MEASURE] = layer_writer_measure(writer),
+                                           [META_UNITS] = reader->metres ? "m" : "source",
+                                           [META_CRS] = layer_writer_crs(writer),
+                                           [META_TOPOLOGY] = topology_name(reader->topology)};
+    for (MetadataKey key = 0; key < META_KEYS; key++)
         if (values[key])
-            TRY(stamp_set(stamp, key, values[key]));
-    return is_ranking(product) ? ZL_OK : stamp_level(product, level, stamp);
+            TRY(metadata_set(stamp, key, values[key]));
+    return is_ranking(writer) ? ZL_OK : stamp_level(writer, level, stamp);
 }
 
-static zl_status style_levels(const Product *product) {
+static zl_status style_levels(const LayerWriter *writer) {
     double tolerances[ZL_MAX_LEVELS];
-    for (unsigned level = 0; level < product->output_count; level++)
-        tolerances[level] = product_tolerance(product, level);
-    return qgis_style_levels(&product->feed, product->outputs, tolerances, product->output_count);
+    for (unsigned level = 0; level < writer->output_count; level++)
+        tolerances[level] = layer_writer_tolerance(writer, level);
+    return qgis_style_levels(&writer->reader, writer->outputs, tolerances, writer->output_count);
 }
 
-zl_status product_end(Product *product, Fault *fault) {
+zl_status layer_writer_end(LayerWriter *writer, Error *err) {
     const double started = clock_seconds();
-    if (request_of(product)->qgis_style && !product->feed.copied)
-        TRY(style_levels(product));
-    for (unsigned level = 0; level < product->output_count; level++) {
-        TRY(stamp_layer(product, level));
-        TRY(output_end_layer(product->outputs[level], fault));
+    if (request_of(writer)->write.qgis_style && !writer->reader.copied)
+        TRY(style_levels(writer));
+    for (unsigned level = 0; level < writer->output_count; level++) {
+        TRY(stamp_layer(writer, level));
+        TRY(output_end_layer(writer->outputs[level], err));
     }
-    product->write_seconds += clock_seconds() - started;
+    writer->write_seconds += clock_seconds() - started;
     return ZL_OK;
 }

@@ -12,17 +12,17 @@
 
 enum { RUN = 64, TREE_FANOUT = 10 };
 
-typedef struct Area {
+typedef struct LockedArea {
     Box box;
     GEOSGeometry *polygon;
     const GEOSPreparedGeometry *prepared; /* once it is needed */
-} Area;
+} LockedArea;
 
 /* A box, or the polygons of one layer. */
 typedef struct Region {
-    Mover *mover; /* from the input's CRS */
+    Transform *transform; /* from the input's CRS */
     Box box;
-    LIST(Area) areas;
+    LIST(LockedArea) areas;
     GEOSSTRtree *tree; /* NULL for a box */
 } Region;
 
@@ -35,20 +35,20 @@ struct Locks {
 };
 
 static zl_status add_area(Locks *locks, Region *region, const Batch *batch, const Path *shell,
-                          Fault *fault) {
+                          Error *err) {
     const Shapes *shapes = &batch->shapes;
     const Path *ring = shell, *end = shapes->paths.items + shapes->paths.count;
     do {
         if (!path_is_ring(shapes, ring))
-            return FAIL(fault, ZL_FAILED,
+            return FAIL(err, ZL_FAILED,
                         "feature %lld of lock layer %s has a ring that is open or too short; "
                         "repair it",
                         (long long)batch->records.items[ring->feature].fid, batch->layer->name);
     } while (++ring < end && ring->kind == PATH_HOLE);
     if (!LIST_RESERVE(&region->areas, region->areas.count + 1))
         return ZL_NO_MEMORY;
-    Area area = {EMPTY_BOX, make_polygon(locks->geos, shapes, shell, (unsigned)(ring - shell)),
-                 NULL};
+    LockedArea area = {EMPTY_BOX,
+                       make_polygon(locks->geos, shapes, shell, (unsigned)(ring - shell)), NULL};
     if (!area.polygon)
         return ZL_NO_MEMORY;
     for (uint32_t i = 0; i < shell->count; i++)
@@ -58,7 +58,7 @@ static zl_status add_area(Locks *locks, Region *region, const Batch *batch, cons
     return ZL_OK;
 }
 
-static zl_status add_region(Locks *locks, const Batch *batch, const char *crs, Fault *fault) {
+static zl_status add_region(Locks *locks, const Batch *batch, const char *crs, Error *err) {
     const Shapes *shapes = &batch->shapes;
     Region *region = NULL;
     for (size_t i = 0; i < shapes->paths.count; i++) {
@@ -67,7 +67,7 @@ static zl_status add_region(Locks *locks, const Batch *batch, const char *crs, F
         if (!region && !LIST_PUSH(&locks->regions, (Region){.box = EMPTY_BOX}))
             return ZL_NO_MEMORY;
         region = &locks->regions.items[locks->regions.count - 1];
-        TRY(add_area(locks, region, batch, &shapes->paths.items[i], fault));
+        TRY(add_area(locks, region, batch, &shapes->paths.items[i], err));
     }
     if (!region)
         return ZL_OK;
@@ -77,11 +77,11 @@ static zl_status add_region(Locks *locks, const Batch *batch, const char *crs, F
     for (size_t i = 0; i < region->areas.count; i++)
         GEOSSTRtree_insert_r(locks->geos, region->tree, region->areas.items[i].polygon,
                              &region->areas.items[i]);
-    return mover_create(locks->input_crs, crs, &region->mover, fault);
+    return transform_create(locks->input_crs, crs, &region->transform, err);
 }
 
 /* What has no place in the layer's CRS is not in its way: the path is broken there. */
-static zl_status add_obstacle(Shapes *obstacles, Mover *mover, const Point *points,
+static zl_status add_obstacle(Shapes *obstacles, Transform *transform, const Point *points,
                               uint32_t count) {
     const size_t base = obstacles->points.count;
     if (base + count > MAX_SHAPE_VERTICES)
@@ -89,7 +89,7 @@ static zl_status add_obstacle(Shapes *obstacles, Mover *mover, const Point *poin
     if (!LIST_RESERVE(&obstacles->points, base + count))
         return ZL_NO_MEMORY;
     Point *moved = obstacles->points.items + base;
-    mover_move(mover, points, count, moved);
+    transform_points(transform, points, count, moved);
     for (uint32_t first = 0, end = 0; first < count; first = ++end) {
         while (end < count && isfinite(moved[end].x) && isfinite(moved[end].y))
             end++;
@@ -106,48 +106,48 @@ static zl_status add_obstacle(Shapes *obstacles, Mover *mover, const Point *poin
     return ZL_OK;
 }
 
-static zl_status add_obstacles(Locks *locks, const Shapes *shapes, const char *crs, Fault *fault) {
-    Mover *mover = NULL;
-    zl_status status = mover_create(crs, locks->layer_crs, &mover, fault);
+static zl_status add_obstacles(Locks *locks, const Shapes *shapes, const char *crs, Error *err) {
+    Transform *transform = NULL;
+    zl_status status = transform_create(crs, locks->layer_crs, &transform, err);
     for (size_t i = 0; i < shapes->paths.count && status == ZL_OK; i++) {
         const Path *path = &shapes->paths.items[i];
         if (path->kind == PATH_POINT || path->kind == PATH_LINE)
-            status = add_obstacle(&locks->obstacles, mover, shapes->points.items + path->first,
+            status = add_obstacle(&locks->obstacles, transform, shapes->points.items + path->first,
                                   path->count);
     }
-    mover_destroy(mover);
+    transform_destroy(transform);
     return status;
 }
 
-static zl_status add_layer(Locks *locks, Source *source, size_t index, Batch *batch, Fault *fault) {
+static zl_status add_layer(Locks *locks, Source *source, size_t index, Batch *batch, Error *err) {
     const Layer *layer = source_layer(source, index);
     const char *crs = layer->crs ? layer->crs : locks->input_crs;
     if (layer->type == wkbNone)
         return ZL_OK;
-    TRY(source_start(source, index, fault));
-    TRY(source_read(source, WHOLE_LAYER, batch, fault));
-    TRY(add_region(locks, batch, crs, fault));
-    return add_obstacles(locks, &batch->shapes, crs, fault);
+    TRY(source_start(source, index, err));
+    TRY(source_read(source, WHOLE_LAYER, batch, err));
+    TRY(add_region(locks, batch, crs, err));
+    return add_obstacles(locks, &batch->shapes, crs, err);
 }
 
-static zl_status add_lock(Locks *locks, const char *lock, Fault *fault) {
+static zl_status add_lock(Locks *locks, const char *lock, Error *err) {
     Region region = {0};
     if (parse_box(lock, &region.box))
         return LIST_PUSH(&locks->regions, region) ? ZL_OK : ZL_NO_MEMORY;
     const SourceOptions options = {.cancel = locks->worker->cancel};
     Source *source = NULL;
     Batch batch = {0};
-    zl_status status = source_open(lock, &options, &source, fault);
+    zl_status status = source_open(lock, &options, &source, err);
     for (size_t i = 0; status == ZL_OK && i < source_layer_count(source); i++)
-        status = add_layer(locks, source, i, &batch, fault);
+        status = add_layer(locks, source, i, &batch, err);
     batch_finish(&batch);
     source_close(source);
-    if (status != ZL_OK && fault->text[0])
-        fault_format(fault, "--lock: %s", fault->text);
+    if (status != ZL_OK && err->text[0])
+        error_format(err, "--lock: %s", err->text);
     return status;
 }
 
-zl_status locks_create(Job *job, const Layer *layer, Locks **locks, Fault *fault) {
+zl_status locks_create(Job *job, const Layer *layer, Locks **locks, Error *err) {
     Locks *made = NEW_ZEROED(Locks, 1);
     if (!made)
         return ZL_NO_MEMORY;
@@ -156,8 +156,8 @@ zl_status locks_create(Job *job, const Layer *layer, Locks **locks, Fault *fault
     made->input_crs = layer->source_crs ? layer->source_crs : layer->crs;
     made->geos = GEOS_init_r();
     zl_status status = made->geos ? ZL_OK : ZL_NO_MEMORY;
-    for (size_t i = 0; i < job->request->locks.count && status == ZL_OK; i++)
-        status = add_lock(made, job->request->locks.items[i], fault);
+    for (size_t i = 0; i < job->request->solve.locks.count && status == ZL_OK; i++)
+        status = add_lock(made, job->request->solve.locks.items[i], err);
     if (status == ZL_OK)
         *locks = made;
     else
@@ -178,7 +178,7 @@ void locks_destroy(Locks *locks) {
             GEOSGeom_destroy_r(locks->geos, region->areas.items[i].polygon);
         }
         free(region->areas.items);
-        mover_destroy(region->mover);
+        transform_destroy(region->transform);
     }
     if (locks->geos)
         GEOS_finish_r(locks->geos);
@@ -195,17 +195,17 @@ bool locks_have_areas(const Locks *locks) {
     return locks->regions.count > 0;
 }
 
-typedef struct Run {
+typedef struct PointBuffer {
     GEOSContextHandle_t geos;
     Point points[RUN];
     size_t count;
     uint8_t *locked;
     bool failed;
-} Run;
+} PointBuffer;
 
 static void mark_in_area(void *item, void *context) {
-    Area *area = item;
-    Run *run = context;
+    LockedArea *area = item;
+    PointBuffer *run = context;
     for (size_t i = 0; i < run->count && !run->failed; i++) {
         const Point at = run->points[i];
         if (run->locked[i] || !box_holds(area->box, at))
@@ -222,7 +222,7 @@ static void mark_in_area(void *item, void *context) {
     }
 }
 
-static zl_status mark_run(const Region *region, Run *run) {
+static zl_status mark_run(const Region *region, PointBuffer *run) {
     Box box = EMPTY_BOX;
     for (size_t i = 0; i < run->count; i++) {
         if (!box_holds(region->box, run->points[i]))
@@ -246,14 +246,15 @@ zl_status locks_mark(Locks *locks, const Batch *batch, uint8_t *locked) {
     const Point *points =
         batch->original.count ? batch->original.items : batch->shapes.points.items;
     for (size_t first = 0; first < count; first += RUN) {
-        Run run = {.geos = locks->geos,
-                   .count = count - first < RUN ? count - first : RUN,
-                   .locked = locked + first};
+        PointBuffer run = {.geos = locks->geos,
+                           .count = count - first < RUN ? count - first : RUN,
+                           .locked = locked + first};
         memset(run.locked, 0, run.count);
         if (worker_cancelled(locks->worker))
             return ZL_CANCELLED;
         for (size_t k = 0; k < locks->regions.count; k++) {
-            mover_move(locks->regions.items[k].mover, points + first, run.count, run.points);
+            transform_points(locks->regions.items[k].transform, points + first, run.count,
+                             run.points);
             TRY(mark_run(&locks->regions.items[k], &run));
         }
     }

@@ -8,7 +8,7 @@
 typedef struct Locks Locks;
 
 /* Reads the request's locks for a layer. A box, and a source without a CRS, are in the input's. */
-zl_status locks_create(Job *job, const Layer *layer, Locks **locks, Fault *fault);
+zl_status locks_create(Job *job, const Layer *layer, Locks **locks, Error *err);
 void locks_destroy(Locks *locks);
 
 /* In the layer's CRS; NULL if there are none. */

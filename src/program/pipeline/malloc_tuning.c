@@ -15,11 +15,11 @@ static void tune(int mapped_from, int trimmed_from, int padding) {
 #endif
 }
 
-void allocator_give_back(void) {
+void malloc_release_freed(void) {
     tune(HUGE_PAGE, 4 * HUGE_PAGE, HUGE_PAGE / 2);
 }
 
 /* glibc takes no higher first value, and keeps a thread's heap only if the padding is as large. */
-void allocator_hold(void) {
+void malloc_keep_freed(void) {
     tune(16 * HUGE_PAGE, 512 * HUGE_PAGE, 32 * HUGE_PAGE);
 }

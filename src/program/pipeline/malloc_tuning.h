@@ -3,9 +3,9 @@
 #define PIPELINE_MALLOC_TUNING_H
 
 /* Large blocks go back to the system, and the heap of small ones seldom does. */
-void allocator_give_back(void);
+void malloc_release_freed(void);
 
 /* It stays for the next use, which is faster when the same work is done again and again. */
-void allocator_hold(void);
+void malloc_keep_freed(void);
 
 #endif

@@ -22,9 +22,9 @@ static const char plain_style[] =
     "<Option type='QString' name='%s' value='%s,255'/>"
     "</Option></layer></symbol></symbols></renderer-v2></qgis>";
 
-static CPLXMLNode *own_style(const Feed *feed, const OutputLayer *level) {
+static CPLXMLNode *own_style(const LayerReader *reader, const OutputLayer *level) {
     static const char *const colours[] = {"20,96,143", "178,84,30", "46,125,80", "122,76,150"};
-    const char *colour = colours[feed->index % LENGTH(colours)];
+    const char *colour = colours[reader->index % LENGTH(colours)];
     const OGRwkbGeometryType type = OGR_GT_Flatten(output_layer_type(level));
     char text[sizeof plain_style + 64];
     if (type == wkbPolygon || type == wkbMultiPolygon)
@@ -42,13 +42,13 @@ static CPLXMLNode *own_style(const Feed *feed, const OutputLayer *level) {
 }
 
 /* NULL if the source has no default style for the layer that can be read. */
-static CPLXMLNode *source_style(const Feed *feed) {
-    const Batch *styles = source_styles(feed->input->source);
+static CPLXMLNode *source_style(const LayerReader *reader) {
+    const Batch *styles = source_styles(reader->input->source);
     for (uint32_t row = 0; styles && row < styles->shapes.feature_count; row++) {
         const Value table = batch_value_named(styles, row, "f_table_name");
         const Value preferred = batch_value_named(styles, row, "useAsDefault");
         const Value qml = batch_value_named(styles, row, "styleQML");
-        if (table.kind != VALUE_TEXT || strcasecmp(table.data, feed->layer->name) != 0 ||
+        if (table.kind != VALUE_TEXT || strcasecmp(table.data, reader->layer->name) != 0 ||
             preferred.kind != VALUE_INTEGER || !preferred.integer || qml.kind != VALUE_TEXT)
             continue;
         CPLPushErrorHandler(CPLQuietErrorHandler);
@@ -61,9 +61,9 @@ static CPLXMLNode *source_style(const Feed *feed) {
     return NULL;
 }
 
-static double metres_per_unit(const Feed *feed) {
+static double metres_per_unit(const LayerReader *reader) {
     OGRSpatialReferenceH crs =
-        feed->metres || !feed->layer->crs ? NULL : crs_parse(feed->layer->crs);
+        reader->metres || !reader->layer->crs ? NULL : crs_parse(reader->layer->crs);
     if (!crs)
         return 1;
     const double metres = OSRIsGeographic(crs) ? OSRGetAngularUnits(crs, NULL) * METRES_PER_RADIAN
@@ -73,11 +73,11 @@ static double metres_per_unit(const Feed *feed) {
 }
 
 /* The least denominator at which the level is shown. A zoom level's own scale is well inside. */
-static double scale_of(const Feed *feed, double tolerance) {
-    const Request *request = feed->input->job->request;
-    if (request->levels.kind == LEVELS_ZOOM)
-        return round(tolerance / request->pixels / PIXEL_METRES / M_SQRT2);
-    return round(tolerance * metres_per_unit(feed) / (request->map_mm / 1000));
+static double scale_of(const LayerReader *reader, double tolerance) {
+    const Request *request = reader->input->job->request;
+    if (request->solve.levels.kind == LEVELS_ZOOM)
+        return round(tolerance / request->solve.pixels / PIXEL_METRES / M_SQRT2);
+    return round(tolerance * metres_per_unit(reader) / (request->solve.map_mm / 1000));
 }
 
 /*
@@ -98,16 +98,16 @@ static zl_status write_style(OutputLayer *level, CPLXMLNode *tree, double least,
     return status;
 }
 
-zl_status qgis_style_levels(const Feed *feed, OutputLayer *const *levels, const double *tolerances,
-                            unsigned count) {
-    CPLXMLNode *tree = source_style(feed);
+zl_status qgis_style_levels(const LayerReader *reader, OutputLayer *const *levels,
+                            const double *tolerances, unsigned count) {
+    CPLXMLNode *tree = source_style(reader);
     if (!tree)
-        tree = own_style(feed, levels[0]);
+        tree = own_style(reader, levels[0]);
     zl_status status = tree ? ZL_OK : ZL_NO_MEMORY;
     double least = 0;
     for (unsigned k = 0; status == ZL_OK && k < count; k++) {
         /* Budgets may need the same tolerance twice, or none. */
-        double beyond = k + 1 < count ? lesser(scale_of(feed, tolerances[k + 1]), 1e12) : 0;
+        double beyond = k + 1 < count ? lesser(scale_of(reader, tolerances[k + 1]), 1e12) : 0;
         if (k + 1 < count && beyond <= least)
             beyond = 2 * least + 1;
         status = write_style(levels[k], tree, least, beyond);

@@ -9,7 +9,7 @@
  * For the written levels of one feed, fine to coarse, with the tolerances that they have or needed.
  * Call it before they end. The source's own default style is kept, but for its range of scales.
  */
-zl_status qgis_style_levels(const Feed *feed, OutputLayer *const *levels, const double *tolerances,
-                            unsigned count);
+zl_status qgis_style_levels(const LayerReader *reader, OutputLayer *const *levels,
+                            const double *tolerances, unsigned count);
 
 #endif

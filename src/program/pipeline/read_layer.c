@@ -8,7 +8,7 @@ enum { PIECE_BYTES = 2 << 20 };
 typedef struct Appending {
     Batch *whole;
     const Batch *piece;
-    Errand errand;
+    AsyncCall async;
     zl_status status;
 } Appending;
 
@@ -18,38 +18,40 @@ static void *append(void *context) {
     return NULL;
 }
 
-static zl_status await(Appending *appending, Fault *fault) {
-    errand_await(&appending->errand);
+static zl_status await(Appending *appending, Error *err) {
+    async_wait(&appending->async);
     if (appending->status != ZL_TOO_LARGE)
         return appending->status;
-    return FAIL(fault, ZL_TOO_LARGE,
+    return FAIL(err, ZL_TOO_LARGE,
                 "layer %s is past the limit of %u vertices in memory; add --memory to divide it",
                 appending->whole->layer->name, MAX_SHAPE_VERTICES);
 }
 
-static zl_status read_pieces(Feed *feed, const char *label, Batch *whole, Batch pieces[2],
-                             Fault *fault) {
+static zl_status read_pieces(LayerReader *reader, const char *label, Batch *whole, Batch pieces[2],
+                             Error *err) {
     Appending appending = {.whole = whole};
-    const int64_t expected = feed->layer->feature_count;
-    TRY(feed_read(feed, PIECE_BYTES, whole, fault));
+    const int64_t expected = reader->layer->feature_count;
+    TRY(layer_reader_read(reader, PIECE_BYTES, whole, err));
     for (size_t turn = 0;; turn++) {
         Batch *piece = &pieces[turn % 2];
-        const zl_status status = feed_read(feed, PIECE_BYTES, piece, fault);
-        TRY(await(&appending, fault));
+        const zl_status status = layer_reader_read(reader, PIECE_BYTES, piece, err);
+        TRY(await(&appending, err));
         if (status != ZL_OK || piece->records.count == 0)
             return status;
         if (label && expected > 0)
-            job_progress(feed->input->job, label, (double)whole->records.count / (double)expected);
+            job_progress(reader->input->job, label,
+                         (double)whole->records.count / (double)expected);
         appending.piece = piece;
-        errand_start(&appending.errand, append, &appending);
+        async_start(&appending.async, append, &appending);
     }
 }
 
-zl_status gather_layer(Feed *feed, const char *label, Batch *batch, Fault *fault) {
-    if (worker_count(feed->input->job->worker) == 1 || feed->tracks || feed->is_ahead)
-        return feed_read(feed, WHOLE_LAYER, batch, fault);
+zl_status layer_reader_read_whole(LayerReader *reader, const char *label, Batch *batch,
+                                  Error *err) {
+    if (worker_count(reader->input->job->worker) == 1 || reader->tracks || reader->is_ahead)
+        return layer_reader_read(reader, WHOLE_LAYER, batch, err);
     Batch pieces[2] = {{0}};
-    const zl_status status = read_pieces(feed, label, batch, pieces, fault);
+    const zl_status status = read_pieces(reader, label, batch, pieces, err);
     batch_finish(&pieces[0]);
     batch_finish(&pieces[1]);
     return status;

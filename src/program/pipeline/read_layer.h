@@ -4,7 +4,7 @@
 
 #include "pipeline/layer_reader.h"
 
-/* As feed_read() with WHOLE_LAYER. Unless `label` is NULL, it moves the progress bar. */
-zl_status gather_layer(Feed *feed, const char *label, Batch *batch, Fault *fault);
+/* As layer_reader_read() with WHOLE_LAYER. Unless `label` is NULL, it moves the progress bar. */
+zl_status layer_reader_read_whole(LayerReader *reader, const char *label, Batch *batch, Error *err);
 
 #endif

@@ -16,77 +16,78 @@ enum { RING = 4 };
 typedef enum Step { STEP_READ, STEP_SOLVE, STEP_WRITE, STEP_COUNT } Step;
 
 /* A batch of one layer, a whole layer, or all layers. */
-typedef struct Parcel {
-    Product *products;
-    Load *loads; /* one for each product */
+typedef struct WorkItem {
+    LayerWriter *writers;
+    InputBatch *loads; /* one for each product */
     size_t bytes;
     bool whole;
     bool ends_layer;
     Solution solution;
-} Parcel;
+} WorkItem;
 
 typedef struct Pipeline {
     Job *job;
-    size_t width;                /* products in a parcel */
-    Product *first, *next, *end; /* the reader's */
-    bool reading;                /* `next` has been started */
-    atomic_size_t solved;        /* vertices of the parcel, for the progress bar */
-    size_t solving;              /* how many it has */
-    Fault solving_label;
+    size_t width;                    /* products in a parcel */
+    LayerWriter *first, *next, *end; /* the reader's */
+    bool reading;                    /* `next` has been started */
+    atomic_size_t solved;            /* vertices of the parcel, for the progress bar */
+    size_t solving;                  /* how many it has */
+    Error solving_label;
 
     pthread_mutex_t lock; /* over all that follows; a parcel belongs to the step that has it */
     pthread_cond_t changed;
-    Parcel ring[RING];
+    WorkItem ring[RING];
     size_t passed[STEP_COUNT]; /* parcels that each step is done with */
     size_t total;              /* SIZE_MAX until the last is read */
     size_t bytes;              /* of those read but not yet written */
     zl_status status;
-    Fault *fault;
+    Error *err;
 } Pipeline;
 
-static void show(const Pipeline *pipeline, const char *doing, const Product *product,
+static void show(const Pipeline *pipeline, const char *doing, const LayerWriter *writer,
                  double share) {
     if (!pipeline->job->listener.progress)
         return;
-    Fault label;
-    fault_format(&label, "%s %s", doing, product->feed.layer->name);
+    Error label;
+    error_format(&label, "%s %s", doing, writer->reader.layer->name);
     job_progress(pipeline->job, label.text, share);
 }
 
 static const char *solving_verb(const Pipeline *pipeline) {
-    return pipeline->job->request->command == COMMAND_RANK ? "ranking" : "simplifying";
+    return pipeline->job->request->solve.ranking ? "ranking" : "simplifying";
 }
 
-static zl_status read_load(Pipeline *pipeline, Feed *feed, bool whole, Batch *batch, Fault *fault) {
+static zl_status read_load(Pipeline *pipeline, LayerReader *reader, bool whole, Batch *batch,
+                           Error *err) {
     Job *job = pipeline->job;
     /* Later layers are read while the bar shows the work on earlier ones. */
     const bool shown = !pipeline->reading && pipeline->next == pipeline->first;
-    Fault label;
-    fault_format(&label, "reading %s", feed->layer->name);
+    Error label;
+    error_format(&label, "reading %s", reader->layer->name);
     if (shown)
         job_progress(job, label.text, -1);
     if (!pipeline->reading)
-        TRY(feed_start(feed, fault));
+        TRY(layer_reader_start(reader, err));
     if (whole)
-        return gather_layer(feed, shown ? label.text : NULL, batch, fault);
+        return layer_reader_read_whole(reader, shown ? label.text : NULL, batch, err);
     const size_t size = BATCH_BYTES_FOR_THREAD * (1 + (size_t)worker_count(job->worker));
-    return feed_read(feed, size, batch, fault);
+    return layer_reader_read(reader, size, batch, err);
 }
 
-static zl_status read_parcel(Pipeline *pipeline, Parcel *parcel, Fault *fault) {
-    parcel->products = pipeline->next;
-    parcel->whole = pipeline->width > 1 || feed_needs_whole_layer(&pipeline->next->feed);
-    parcel->bytes = 0;
+static zl_status read_item(Pipeline *pipeline, WorkItem *item, Error *err) {
+    item->writers = pipeline->next;
+    item->whole = pipeline->width > 1 || layer_reader_needs_whole_layer(&pipeline->next->reader);
+    item->bytes = 0;
     for (size_t i = 0; i < pipeline->width; i++) {
-        Product *product = &parcel->products[i];
+        LayerWriter *writer = &item->writers[i];
         const double started = clock_seconds();
-        TRY(read_load(pipeline, &product->feed, parcel->whole, &parcel->loads[i].batch, fault));
-        parcel->bytes += batch_size(&parcel->loads[i].batch);
-        product->read_seconds += clock_seconds() - started;
+        TRY(read_load(pipeline, &writer->reader, item->whole, &item->loads[i].batch, err));
+        item->bytes += batch_size(&item->loads[i].batch);
+        writer->read_seconds += clock_seconds() - started;
     }
-    parcel->ends_layer = parcel->whole || parcel->loads->batch.shapes.feature_count == 0;
-    pipeline->reading = !parcel->ends_layer;
-    if (parcel->ends_layer)
+    item->ends_layer = item->whole || item->loads->batch.shapes.feature_count == 0;
+    pipeline->reading = !item->ends_layer;
+    if (item->ends_layer)
         pipeline->next += pipeline->width;
     return ZL_OK;
 }
@@ -98,79 +99,79 @@ static void count_solved(void *context, size_t vertices) {
                  lesser(0.99, (double)solved / (double)(pipeline->solving + 1)));
 }
 
-static zl_status solve_sheets(Pipeline *pipeline, Parcel *parcel, Product *lead,
-                              const Sheet *sheets, Fault *fault) {
+static zl_status solve_sheets(Pipeline *pipeline, WorkItem *item, LayerWriter *lead,
+                              const LayerGeometry *layers, Error *err) {
     Job *job = pipeline->job;
-    Plan plan = lead->feed.plan;
-    if (lead->feed.rescaled)
-        TRY(ranked_rescale(&lead->feed, sheets, pipeline->width, &plan, fault));
-    if (parcel->whole && job->listener.progress) {
-        fault_format(&pipeline->solving_label, "%s %s", solving_verb(pipeline),
-                     pipeline->width > 1 ? "all layers" : lead->feed.layer->name);
+    Plan plan = lead->reader.plan;
+    if (lead->reader.rescaled)
+        TRY(ranked_rescale(&lead->reader, layers, pipeline->width, &plan, err));
+    if (item->whole && job->listener.progress) {
+        error_format(&pipeline->solving_label, "%s %s", solving_verb(pipeline),
+                     pipeline->width > 1 ? "all layers" : lead->reader.layer->name);
         pipeline->solving = 0;
         for (size_t i = 0; i < pipeline->width; i++)
-            pipeline->solving += sheets[i].shapes->points.count;
+            pipeline->solving += layers[i].shapes->points.count;
         atomic_store(&pipeline->solved, 0);
         count_solved(pipeline, 0);
         plan.progress = count_solved;
         plan.progress_context = pipeline;
     }
-    Solution *solution = &parcel->solution;
-    const zl_status status = (job->request->command == COMMAND_RANK ? solve_ranks : solve_levels)(
-        &plan, sheets, (uint32_t)pipeline->width, job->worker, solution, fault);
-    if (status != ZL_OK && solution->has_culprit)
-        blame_feature(&parcel->loads[solution->culprit_sheet].batch, solution->culprit_feature,
-                      fault);
+    Solution *solution = &item->solution;
+    const zl_status status = (job->request->solve.ranking ? solve_ranks : solve_levels)(
+        &plan, layers, (uint32_t)pipeline->width, job->worker, solution, err);
+    if (status != ZL_OK && solution->has_failed_feature)
+        name_feature_in_error(&item->loads[solution->failed_layer].batch, solution->failed_feature,
+                              err);
     for (int stage = 0; stage < STAGE_COUNT; stage++)
         lead->solve_seconds[stage] += solution->seconds[stage];
     return status;
 }
 
-static bool is_empty(const Parcel *parcel) {
-    return !parcel->whole && parcel->ends_layer;
+static bool is_empty(const WorkItem *item) {
+    return !item->whole && item->ends_layer;
 }
 
-static zl_status solve_parcel(Pipeline *pipeline, Parcel *parcel, Fault *fault) {
-    Sheet *sheets = NEW(Sheet, pipeline->width);
-    zl_status status = sheets ? ZL_OK : ZL_NO_MEMORY;
-    Product *lead = NULL;
-    for (size_t i = 0; i < pipeline->width && status == ZL_OK && !is_empty(parcel); i++) {
-        Feed *feed = &parcel->products[i].feed;
-        if (!lead && !feed->copied)
-            lead = &parcel->products[i];
-        status = feed_plan(feed, fault);
+static zl_status solve_item(Pipeline *pipeline, WorkItem *item, Error *err) {
+    LayerGeometry *layers = NEW(LayerGeometry, pipeline->width);
+    zl_status status = layers ? ZL_OK : ZL_NO_MEMORY;
+    LayerWriter *lead = NULL;
+    for (size_t i = 0; i < pipeline->width && status == ZL_OK && !is_empty(item); i++) {
+        LayerReader *reader = &item->writers[i].reader;
+        if (!lead && !reader->copied)
+            lead = &item->writers[i];
+        status = layer_reader_plan(reader, err);
         if (status == ZL_OK)
-            status = feed_sheet(feed, &parcel->loads[i], fault);
-        sheets[i] = parcel->loads[i].sheet;
+            status = layer_reader_describe(reader, &item->loads[i], err);
+        layers[i] = item->loads[i].geometry;
     }
     if (status == ZL_OK && lead)
-        status = solve_sheets(pipeline, parcel, lead, sheets, fault);
-    free(sheets);
-    for (size_t i = 0; i < pipeline->width && parcel->ends_layer; i++)
-        feed_unplan(&parcel->products[i].feed);
+        status = solve_sheets(pipeline, item, lead, layers, err);
+    free(layers);
+    for (size_t i = 0; i < pipeline->width && item->ends_layer; i++)
+        layer_reader_free_plan(&item->writers[i].reader);
     return status;
 }
 
-static zl_status write_parcel(Pipeline *pipeline, Parcel *parcel, Fault *fault) {
-    for (size_t i = 0; i < pipeline->width && !is_empty(parcel); i++) {
-        Product *product = &parcel->products[i];
-        const SheetResult *results = parcel->solution.sheets;
-        if (parcel->whole)
-            show(pipeline, "writing", product, 1);
-        TRY(product_write(product, &parcel->loads[i].batch, results ? &results[i] : NULL, fault));
-        const int64_t expected = product->feed.layer->feature_count;
-        if (!parcel->whole)
-            show(pipeline, solving_verb(pipeline), product,
-                 expected > 0 ? (double)product->features / (double)expected : -1);
+static zl_status write_item(Pipeline *pipeline, WorkItem *item, Error *err) {
+    for (size_t i = 0; i < pipeline->width && !is_empty(item); i++) {
+        LayerWriter *writer = &item->writers[i];
+        const LayerResult *results = item->solution.layers;
+        if (item->whole)
+            show(pipeline, "writing", writer, 1);
+        TRY(layer_writer_write(writer, &item->loads[i].batch, results ? &results[i] : NULL, err));
+        const int64_t expected = writer->reader.layer->feature_count;
+        if (!item->whole)
+            show(pipeline, solving_verb(pipeline), writer,
+                 expected > 0 ? (double)writer->features / (double)expected : -1);
     }
     /* Before the layers end, since building their indexes takes memory of its own. */
-    solution_finish(&parcel->solution);
-    parcel->solution = (Solution){0};
+    solution_finish(&item->solution);
+    item->solution = (Solution){0};
     for (size_t i = 0; i < pipeline->width; i++)
-        if (parcel->ends_layer || parcel->bytes > OVERLAP_BYTES / RING)
-            load_finish(&parcel->loads[i]);
-    for (size_t i = 0; i < pipeline->width && parcel->ends_layer; i++)
-        TRY(product_end(&parcel->products[i], fault));
+        if (item->ends_layer || item->bytes > OVERLAP_BYTES / RING)
+            input_batch_finish(&item->loads[i]);
+    for (size_t i = 0; i < pipeline->width && item->ends_layer; i++)
+        TRY(layer_writer_end(&item->writers[i], err));
     return ZL_OK;
 }
 
@@ -187,34 +188,33 @@ static bool has_turn(const Pipeline *pipeline, Step step) {
 
 /* Takes the next parcel through one step. False when there are no more, or any step has failed. */
 static bool advance(Pipeline *pipeline, Step step) {
-    static zl_status (*const steps[STEP_COUNT])(Pipeline *, Parcel *, Fault *) = {
-        read_parcel, solve_parcel, write_parcel};
+    static zl_status (*const steps[STEP_COUNT])(Pipeline *, WorkItem *,
+                                                Error *) = {read_item, solve_item, write_item};
     pthread_mutex_lock(&pipeline->lock);
     while (!is_over(pipeline, step) && !has_turn(pipeline, step))
         pthread_cond_wait(&pipeline->changed, &pipeline->lock);
     const bool over = is_over(pipeline, step);
-    Parcel *parcel = &pipeline->ring[pipeline->passed[step] % RING];
+    WorkItem *item = &pipeline->ring[pipeline->passed[step] % RING];
     pthread_mutex_unlock(&pipeline->lock);
     if (over)
         return false;
 
-    Fault fault = {""};
-    const zl_status status = worker_cancelled(pipeline->job->worker)
-                                 ? ZL_CANCELLED
-                                 : steps[step](pipeline, parcel, &fault);
+    Error err = {""};
+    const zl_status status =
+        worker_cancelled(pipeline->job->worker) ? ZL_CANCELLED : steps[step](pipeline, item, &err);
 
     pthread_mutex_lock(&pipeline->lock);
     if (status != ZL_OK && pipeline->status == ZL_OK) {
         pipeline->status = status;
-        *pipeline->fault = fault;
+        *pipeline->err = err;
     }
     pipeline->passed[step]++;
     if (step == STEP_READ && pipeline->next == pipeline->end)
         pipeline->total = pipeline->passed[step];
     if (step == STEP_READ)
-        pipeline->bytes += parcel->bytes;
+        pipeline->bytes += item->bytes;
     if (step == STEP_WRITE)
-        pipeline->bytes -= parcel->bytes;
+        pipeline->bytes -= item->bytes;
     pthread_cond_broadcast(&pipeline->changed);
     pthread_mutex_unlock(&pipeline->lock);
     return true;
@@ -236,15 +236,15 @@ static void *run_writer(void *pipeline) {
 }
 
 /* This thread takes any step that has no thread of its own. */
-static void run_threads(Pipeline *pipeline, Feed *first) {
+static void run_threads(Pipeline *pipeline, LayerReader *first) {
     const bool threaded = worker_count(pipeline->job->worker) > 1;
     pthread_t reader, writer;
     const bool has_reader = threaded && pthread_create(&reader, NULL, run_reader, pipeline) == 0;
     const bool has_writer = threaded && pthread_create(&writer, NULL, run_writer, pipeline) == 0;
     /* While the first layer is read. A failure comes again when the plan is needed. */
-    Fault ignored = {""};
+    Error ignored = {""};
     if (has_reader)
-        feed_plan(first, &ignored);
+        layer_reader_plan(first, &ignored);
     run_steps(pipeline, has_reader ? STEP_SOLVE : STEP_READ, has_writer ? STEP_SOLVE : STEP_WRITE);
     if (has_reader)
         pthread_join(reader, NULL);
@@ -252,26 +252,26 @@ static void run_threads(Pipeline *pipeline, Feed *first) {
         pthread_join(writer, NULL);
 }
 
-zl_status pipeline_run(Job *job, Product *products, size_t count, bool together, Fault *fault) {
+zl_status pipeline_run(Job *job, LayerWriter *writers, size_t count, bool together, Error *err) {
     Pipeline pipeline = {.job = job,
                          .width = together ? count : 1,
-                         .first = products,
-                         .next = products,
-                         .end = products + count,
+                         .first = writers,
+                         .next = writers,
+                         .end = writers + count,
                          .lock = PTHREAD_MUTEX_INITIALIZER,
                          .changed = PTHREAD_COND_INITIALIZER,
                          .total = SIZE_MAX,
-                         .fault = fault};
-    Load *loads = NEW_ZEROED(Load, RING * pipeline.width);
+                         .err = err};
+    InputBatch *loads = NEW_ZEROED(InputBatch, RING * pipeline.width);
     if (!loads)
         return ZL_NO_MEMORY;
     for (size_t i = 0; i < RING; i++)
         pipeline.ring[i].loads = loads + i * pipeline.width;
-    run_threads(&pipeline, &products->feed);
+    run_threads(&pipeline, &writers->reader);
     for (size_t i = 0; i < RING; i++)
         solution_finish(&pipeline.ring[i].solution);
     for (size_t i = 0; i < RING * pipeline.width; i++)
-        load_finish(&loads[i]);
+        input_batch_finish(&loads[i]);
     free(loads);
     pthread_cond_destroy(&pipeline.changed);
     pthread_mutex_destroy(&pipeline.lock);

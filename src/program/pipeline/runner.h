@@ -8,6 +8,6 @@
 #include "pipeline/layer_writer.h"
 
 /* Takes started products to their end. With `together`, all of them are solved in one call. */
-zl_status pipeline_run(Job *job, Product *products, size_t count, bool together, Fault *fault);
+zl_status pipeline_run(Job *job, LayerWriter *writers, size_t count, bool together, Error *err);
 
 #endif

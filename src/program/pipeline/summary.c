@@ -7,8 +7,8 @@
 #include <stdio.h>
 #include <string.h>
 
-static Job *job_of(const Product *product) {
-    return product->feed.input->job;
+static Job *job_of(const LayerWriter *writer) {
+    return writer->reader.input->job;
 }
 
 static void report_findings(Report *report, Json *layer, const Findings *found) {
@@ -28,168 +28,168 @@ static void report_findings(Report *report, Json *layer, const Findings *found) 
     report_count(report, entry, "guarded_vertices", found->guarded);
 }
 
-static void report_stages(Report *report, Json *layer, const Product *product) {
+static void report_stages(Report *report, Json *layer, const LayerWriter *writer) {
     const struct {
         const char *name;
         double seconds;
-    } stages[] = {{"read", product->read_seconds},
-                  {"arcs", product->solve_seconds[STAGE_ARCS]},
-                  {"engine", product->solve_seconds[STAGE_ENGINE]},
-                  {"guard", product->solve_seconds[STAGE_GUARD]},
-                  {"write", product->write_seconds}};
+    } stages[] = {{"read", writer->read_seconds},
+                  {"arcs", writer->solve_seconds[STAGE_ARCS]},
+                  {"engine", writer->solve_seconds[STAGE_ENGINE]},
+                  {"guard", writer->solve_seconds[STAGE_GUARD]},
+                  {"write", writer->write_seconds}};
     Json *entry = report_object(report, layer, "stages");
     for (size_t i = 0; i < LENGTH(stages); i++)
         report_number(report, entry, stages[i].name, job_rounded_seconds(stages[i].seconds));
 }
 
-static bool is_cut(const Product *product) {
-    return !product->feed.copied && product->feed.plan.level_count > 0;
+static bool is_cut(const LayerWriter *writer) {
+    return !writer->reader.copied && writer->reader.plan.level_count > 0;
 }
 
 /* Ranks and copies count as one level that has every vertex. */
-static void report_level(Report *report, Json *list, const Product *product, unsigned level) {
-    const Request *request = job_of(product)->request;
-    const LevelResult *result = &product->total.levels[level];
-    const bool cut = is_cut(product);
+static void report_level(Report *report, Json *list, const LayerWriter *writer, unsigned level) {
+    const Request *request = job_of(writer)->request;
+    const LevelResult *result = &writer->total.levels[level];
+    const bool cut = is_cut(writer);
     Json *entry = report_object(report, list, NULL);
-    report_string(report, entry, "path", output_layer_path(product->outputs[level]));
-    report_string(report, entry, "layer", output_layer_name(product->outputs[level]));
-    if (cut && request->levels.kind != LEVELS_TOLERANCE)
-        report_number(report, entry, level_kind_name(request->levels.kind),
-                      request->levels.values[level]);
-    report_number(report, entry, "tolerance", cut ? product_tolerance(product, level) : 0);
-    report_count(report, entry, "vertices", cut ? result->vertices : product->vertices);
+    report_string(report, entry, "path", output_layer_path(writer->outputs[level]));
+    report_string(report, entry, "layer", output_layer_name(writer->outputs[level]));
+    if (cut && request->solve.levels.kind != LEVELS_TOLERANCE)
+        report_number(report, entry, level_kind_name(request->solve.levels.kind),
+                      request->solve.levels.values[level]);
+    report_number(report, entry, "tolerance", cut ? layer_writer_tolerance(writer, level) : 0);
+    report_count(report, entry, "vertices", cut ? result->vertices : writer->vertices);
     report_number(report, entry, "max_error", result->max_error);
-    if (cut && product->feed.plan.goal != GOAL_TOLERANCE)
+    if (cut && writer->reader.plan.goal != GOAL_TOLERANCE)
         report_count(report, entry, "over_budget", result->over_budget);
-    if (cut && request->drop_small)
+    if (cut && request->solve.drop_small)
         report_count(report, entry, "dropped_parts", result->dropped_paths);
     if (result->lower_bound)
         report_count(report, entry, "lower_bound", result->lower_bound);
 }
 
-static void report_method(Report *report, Json *layer, const Product *product) {
-    const Feed *feed = &product->feed;
-    const char *unnamed = feed->copied ? "none" : "unknown";
-    const char *engine = feed->copied ? NULL : product_engine(product);
-    const char *measure = feed->copied ? NULL : product_measure(product);
+static void report_method(Report *report, Json *layer, const LayerWriter *writer) {
+    const LayerReader *reader = &writer->reader;
+    const char *unnamed = reader->copied ? "none" : "unknown";
+    const char *engine = reader->copied ? NULL : layer_writer_engine(writer);
+    const char *measure = reader->copied ? NULL : layer_writer_measure(writer);
     report_string(report, layer, "engine", engine ? engine : unnamed);
     report_string(report, layer, "measure", measure ? measure : unnamed);
-    if (feed->copied)
+    if (reader->copied)
         return;
-    if (feed->plan.fallback)
-        report_string(report, layer, "fallback", feed->fallback.engine->name);
-    report_string(report, layer, "topology", topology_name(feed->topology));
-    report_string(report, layer, "crs", product_crs(product));
+    if (reader->plan.fallback)
+        report_string(report, layer, "fallback", reader->fallback.engine->name);
+    report_string(report, layer, "topology", topology_name(reader->topology));
+    report_string(report, layer, "crs", layer_writer_crs(writer));
 }
 
-static void report_layer(const Product *product) {
-    Job *job = job_of(product);
+static void report_layer(const LayerWriter *writer) {
+    Job *job = job_of(writer);
     Report *report = &job->report;
-    const Feed *feed = &product->feed;
-    Json *layer = job_report_layer(job, feed->layer->name);
-    report_count(report, layer, "features", product->features);
-    report_count(report, layer, "vertices", product->vertices);
-    if (product->cells)
-        report_count(report, layer, "cells", product->cells);
-    report_method(report, layer, product);
+    const LayerReader *reader = &writer->reader;
+    Json *layer = job_report_layer(job, reader->layer->name);
+    report_count(report, layer, "features", writer->features);
+    report_count(report, layer, "vertices", writer->vertices);
+    if (writer->cells)
+        report_count(report, layer, "cells", writer->cells);
+    report_method(report, layer, writer);
     Json *list = report_list(report, layer, "levels");
-    for (unsigned level = 0; level < product->output_count; level++)
-        report_level(report, list, product, level);
-    if (!feed->copied && job->request->command == COMMAND_RANK) {
+    for (unsigned level = 0; level < writer->output_count; level++)
+        report_level(report, list, writer, level);
+    if (!reader->copied && job->request->solve.ranking) {
         Json *entry = report_object(report, layer, "objectives");
         for (int slot = 0; slot < OBJECTIVE_COUNT; slot++)
-            report_number(report, entry, objective_names[slot], product->total.objectives[slot]);
+            report_number(report, entry, objective_names[slot], writer->total.objectives[slot]);
     }
-    if (!feed->copied)
-        report_findings(report, layer, &product->total.findings);
-    report_stages(report, layer, product);
-    if (feed->tracks)
-        tracks_report(feed->tracks, layer);
+    if (!reader->copied)
+        report_findings(report, layer, &writer->total.findings);
+    report_stages(report, layer, writer);
+    if (reader->tracks)
+        tracks_report(reader->tracks, layer);
 }
 
-static void say_level(const Product *product, unsigned level) {
-    const LevelResult *result = &product->total.levels[level];
-    const OutputLayer *output = product->outputs[level];
+static void say_level(const LayerWriter *writer, unsigned level) {
+    const LevelResult *result = &writer->total.levels[level];
+    const OutputLayer *output = writer->outputs[level];
     char figures[128];
-    if (is_cut(product))
+    if (is_cut(writer))
         snprintf(figures, sizeof figures, "%" PRIu64 " vertices (%.3g%%), largest error %.*g%s",
                  result->vertices,
-                 product->vertices ? 100.0 * (double)result->vertices / (double)product->vertices
-                                   : 100.0,
+                 writer->vertices ? 100.0 * (double)result->vertices / (double)writer->vertices
+                                  : 100.0,
                  result->max_error < 9999 ? 4 : (int)log10(result->max_error + 1) + 1,
-                 result->max_error, product->feed.metres ? " m" : "");
+                 result->max_error, writer->reader.metres ? " m" : "");
     else
-        snprintf(figures, sizeof figures, "%s", product->feed.copied ? "copied" : "ranked");
+        snprintf(figures, sizeof figures, "%s", writer->reader.copied ? "copied" : "ranked");
     const char *path = output_layer_path(output);
     if (strcmp(path, "-") == 0)
-        job_say(job_of(product), "  standard output: %s", figures);
+        job_say(job_of(writer), "  standard output: %s", figures);
     else
-        job_say(job_of(product), "  %s in %s: %s", output_layer_name(output), path, figures);
+        job_say(job_of(writer), "  %s in %s: %s", output_layer_name(output), path, figures);
 }
 
-static void say_layer(const Product *product) {
-    Job *job = job_of(product);
-    const Findings *found = &product->total.findings;
-    job_say(job, "%s: %" PRIu64 " feature%s, %" PRIu64 " vertices", product->feed.layer->name,
-            product->features, plural(product->features), product->vertices);
-    for (unsigned level = 0; level < product->output_count; level++)
-        say_level(product, level);
+static void say_layer(const LayerWriter *writer) {
+    Job *job = job_of(writer);
+    const Findings *found = &writer->total.findings;
+    job_say(job, "%s: %" PRIu64 " feature%s, %" PRIu64 " vertices", writer->reader.layer->name,
+            writer->features, plural(writer->features), writer->vertices);
+    for (unsigned level = 0; level < writer->output_count; level++)
+        say_level(writer, level);
     if (found->crossings || found->invalid_features)
         job_say(job, "  %s: %" PRIu64 " crossing%s, %" PRIu64 " invalid feature%s",
                 found->snapped ? "after snapping" : "already in the source", found->crossings,
                 plural(found->crossings), found->invalid_features, plural(found->invalid_features));
 }
 
-static void warn_of_layer(const Product *product) {
-    Job *job = job_of(product);
-    const Feed *feed = &product->feed;
-    const Findings *found = &product->total.findings;
+static void warn_of_layer(const LayerWriter *writer) {
+    Job *job = job_of(writer);
+    const LayerReader *reader = &writer->reader;
+    const Findings *found = &writer->total.findings;
     if (found->moved_crossings)
         job_warn(job,
                  "layer %s: reprojecting or rounding its coordinates for the output made %" PRIu64
                  " crossing%s that the source does not have; keep the source's CRS and use a "
                  "format that stores coordinates exactly, such as GeoPackage",
-                 feed->layer->name, found->moved_crossings, plural(found->moved_crossings));
-    const Engine *engine = feed->method.engine;
-    if (engine && engine->stations && feed->plan.scope != SCOPE_NONE &&
-        placement_is_coarse(feed->layer->placement))
+                 reader->layer->name, found->moved_crossings, plural(found->moved_crossings));
+    const Engine *engine = reader->method.engine;
+    if (engine && engine->stations && reader->plan.scope != SCOPE_NONE &&
+        placement_is_coarse(reader->layer->placement))
         job_warn(job,
                  "layer %s: the output may round the new vertices of engine %s, which can make "
                  "crossings; use a format that stores coordinates exactly, such as GeoPackage",
-                 feed->layer->name, engine->name);
+                 reader->layer->name, engine->name);
     if (found->unsnapped)
         job_warn(job,
                  "layer %s: --snap would have made %" PRIu64
                  " feature%s invalid, so gaps or overlaps "
                  "may remain there; try a smaller distance",
-                 feed->layer->name, found->unsnapped, plural(found->unsnapped));
+                 reader->layer->name, found->unsnapped, plural(found->unsnapped));
     if (found->snapped && found->crossings)
         job_warn(job,
                  "layer %s: %" PRIu64 " crossing%s after --snap, which can make some where "
                  "details are smaller than its distance; compare a run without it",
-                 feed->layer->name, found->crossings, plural(found->crossings));
+                 reader->layer->name, found->crossings, plural(found->crossings));
     if (engine && found->fallback_arcs)
         job_warn(job, "layer %s: engine %s took %" PRIu64 " arc%s past the size limit of %s",
-                 feed->layer->name, feed->fallback.engine->name, found->fallback_arcs,
+                 reader->layer->name, reader->fallback.engine->name, found->fallback_arcs,
                  plural(found->fallback_arcs), engine->name);
-    for (unsigned level = 0; level < product->output_count; level++) {
-        const uint64_t excess = product->total.levels[level].over_budget;
-        const bool share = feed->plan.goal == GOAL_SHARE;
+    for (unsigned level = 0; level < writer->output_count; level++) {
+        const uint64_t excess = writer->total.levels[level].over_budget;
+        const bool share = reader->plan.goal == GOAL_SHARE;
         if (excess)
             job_warn(job,
                      "layer %s: the budget of --%s %.15g%s is exceeded %s %" PRIu64
                      " %s, since ends, rings and topology need more",
-                     feed->layer->name, level_kind_name(job->request->levels.kind),
-                     job->request->levels.values[level], share ? "%" : "", share ? "by" : "in",
-                     excess,
+                     reader->layer->name, level_kind_name(job->request->solve.levels.kind),
+                     job->request->solve.levels.values[level], share ? "%" : "",
+                     share ? "by" : "in", excess,
                      share ? (excess == 1 ? "vertex" : "vertices")
                            : (excess == 1 ? "feature" : "features"));
     }
 }
 
-void summarize(const Product *product) {
-    say_layer(product);
-    report_layer(product);
-    warn_of_layer(product);
+void summarize(const LayerWriter *writer) {
+    say_layer(writer);
+    report_layer(writer);
+    warn_of_layer(writer);
 }

@@ -4,6 +4,6 @@
 
 #include "pipeline/layer_writer.h"
 
-void summarize(const Product *product);
+void summarize(const LayerWriter *writer);
 
 #endif

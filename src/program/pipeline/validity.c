@@ -59,8 +59,8 @@ static GEOSGeometry *make_collection(GEOSContextHandle_t geos, const Shapes *sha
     return whole;
 }
 
-zl_status feature_validity(GEOSContextHandle_t geos, const Shapes *shapes, uint32_t feature,
-                           PathKind kind, Validity *validity) {
+static zl_status feature_validity(GEOSContextHandle_t geos, const Shapes *shapes, uint32_t feature,
+                                  PathKind kind, Validity *validity) {
     const Path *first = shapes->paths.items + first_path_of(shapes, feature);
     const Path *end = shapes->paths.items + first_path_of(shapes, feature + 1);
     *validity = (Validity){false, {NAN, NAN}};
@@ -78,4 +78,13 @@ zl_status feature_validity(GEOSContextHandle_t geos, const Shapes *shapes, uint3
     }
     GEOSGeom_destroy_r(geos, whole);
     return ZL_OK;
+}
+
+zl_status geos_validity(const Shapes *shapes, uint32_t feature, PathKind kind, Validity *validity) {
+    GEOSContextHandle_t geos = GEOS_init_r();
+    if (!geos)
+        return ZL_NO_MEMORY;
+    const zl_status status = feature_validity(geos, shapes, feature, kind, validity);
+    GEOS_finish_r(geos);
+    return status;
 }

@@ -2,7 +2,7 @@
 #ifndef PIPELINE_VALIDITY_H
 #define PIPELINE_VALIDITY_H
 
-#include "geom/shapes.h"
+#include "geom/validity.h"
 
 #include <geos_c.h>
 
@@ -10,13 +10,7 @@
 GEOSGeometry *make_polygon(GEOSContextHandle_t geos, const Shapes *shapes, const Path *shell,
                            unsigned ring_count);
 
-typedef struct Validity {
-    bool sound;  /* its polygons are valid together, and its lines simple */
-    Point place; /* of a fault; NaN if none is known */
-} Validity;
-
-/* For the paths of one feature that are of this kind: PATH_LINE or PATH_SHELL. */
-zl_status feature_validity(GEOSContextHandle_t geos, const Shapes *shapes, uint32_t feature,
-                           PathKind kind, Validity *validity);
+/* A ValidityTest. */
+zl_status geos_validity(const Shapes *shapes, uint32_t feature, PathKind kind, Validity *validity);
 
 #endif

@@ -24,7 +24,7 @@ static void list_names(const Layer *layer, Names *names) {
     }
 }
 
-static int find_role(const Names *names, Role role) {
+static int find_role(const Names *names, ColumnRole role) {
     return names_find_role(names->items, names->count, role);
 }
 
@@ -46,7 +46,7 @@ static int find_fields(const Layer *layer, const char *list, int *fields, int mo
 }
 
 static bool means_m(const Request *request, const Layer *layer) {
-    return request->time && EQUAL(request->time, "m") &&
+    return request->track.time && EQUAL(request->track.time, "m") &&
            (OGR_GT_HasM(layer->type) || layer_find_field(layer, "m") < 0);
 }
 
@@ -58,29 +58,29 @@ static bool is_lines_with_m(const Request *request, const Layer *layer) {
 
 /* Fills in what the options name and the usual names give; false if the former is not there. */
 static bool find_columns(const Request *request, const Layer *layer, const Names *names,
-                         Columns *columns) {
-    *columns = (Columns){.date = find_role(names, ROLE_DATE),
-                         .time = find_role(names, ROLE_TIME),
-                         .segment = -1,
-                         .elevation = find_role(names, ROLE_ELEVATION),
-                         .rank = layer_find_field(layer, RANK_FIELD),
-                         .error = layer_find_field(layer, ERROR_FIELD)};
+                         TrackColumns *columns) {
+    *columns = (TrackColumns){.date = find_role(names, ROLE_DATE),
+                              .time = find_role(names, ROLE_TIME),
+                              .segment = -1,
+                              .elevation = find_role(names, ROLE_ELEVATION),
+                              .rank = layer_find_field(layer, RANK_FIELD),
+                              .error = layer_find_field(layer, ERROR_FIELD)};
     if (means_m(request, layer)) {
         columns->time_in_m = true;
         columns->time = columns->date = -1;
         if (!OGR_GT_HasM(layer->type))
             return false;
-    } else if (request->time) {
+    } else if (request->track.time) {
         int fields[2];
-        const int count = find_fields(layer, request->time, fields, 2);
+        const int count = find_fields(layer, request->track.time, fields, 2);
         if (count == 0)
             return false;
         columns->time = fields[count - 1];
         columns->date_named = count == 2;
         columns->date = columns->date_named ? fields[0] : columns->date;
     }
-    if (request->track_id) {
-        columns->key_count = find_fields(layer, request->track_id, columns->keys, MAX_KEYS);
+    if (request->track.track_id) {
+        columns->key_count = find_fields(layer, request->track.track_id, columns->keys, MAX_KEYS);
         return columns->key_count > 0;
     }
     int pair[2];
@@ -89,7 +89,7 @@ static bool find_columns(const Request *request, const Layer *layer, const Names
         columns->segment = pair[1];
         return true;
     }
-    for (Role role = ROLE_MOVER; role <= ROLE_MAYBE_ID; role++) {
+    for (ColumnRole role = ROLE_MOVER; role <= ROLE_MAYBE_ID; role++) {
         const int field = find_role(names, role);
         if (field >= 0 && (role != ROLE_MAYBE_ID || columns->key_count == 0)) {
             columns->keys[columns->key_count++] = field;
@@ -103,7 +103,7 @@ static bool find_columns(const Request *request, const Layer *layer, const Names
  * Unasked, only points that could hardly be anything else are taken as fixes: beside other layers,
  * points with a time may be events, and must all stay.
  */
-static bool is_fixes(const Tracks *tracks, const Layer *layer, Columns *columns) {
+static bool is_fixes(const Tracks *tracks, const Layer *layer, TrackColumns *columns) {
     const TrackInput *input = tracks->input;
     const Request *request = input->job->request;
     const OGRwkbGeometryType type = OGR_GT_Flatten(layer->type);
@@ -115,66 +115,66 @@ static bool is_fixes(const Tracks *tracks, const Layer *layer, Columns *columns)
         return false;
     if (columns->segment >= 0 || input->is_gpx)
         return columns->segment >= 0;
-    if (request->command == COMMAND_EXTRACT)
+    if (request->solve.from_ranks)
         return columns->error >= 0;
     if (columns->time < 0 && (asked || input->is_table))
         columns->time = columns->date;
     if (asked)
-        return columns->time >= 0 || columns->time_in_m || request->track_id ||
+        return columns->time >= 0 || columns->time_in_m || request->track.track_id ||
                (type == wkbPoint && source_layer_count(tracks->source) == 1);
     return columns->time >= 0 && (input->is_table || source_layer_count(tracks->source) == 1);
 }
 
 /* The options ask for tracks and no layer has any: says what the first one lacks. */
-static zl_status explain(const Tracks *tracks, Fault *fault) {
+static zl_status explain(const Tracks *tracks, Error *err) {
     const Request *request = tracks->input->job->request;
     const Layer *layer = tracks->layer;
     Names names;
     list_names(layer, &names);
     int fields[MAX_KEYS];
     if (layer->type == wkbNone)
-        return FAIL(fault, ZL_INVALID,
+        return FAIL(err, ZL_INVALID,
                     "layer '%s' has no %s; name the columns of its position with --x and --y (it "
                     "has: %s)",
-                    layer->name, request->x ? "such columns" : "geometry", names.listed);
-    if (request->x && !tracks->input->is_table)
-        return FAIL(fault, ZL_INVALID,
-                    "layer '%s' has a geometry of its own; leave out --x and --y", layer->name);
-    if (means_m(request, layer) && !OGR_GT_HasM(layer->type))
-        return FAIL(fault, ZL_INVALID, "layer '%s' has no M values; leave out --time m",
+                    layer->name, request->track.x ? "such columns" : "geometry", names.listed);
+    if (request->track.x && !tracks->input->is_table)
+        return FAIL(err, ZL_INVALID, "layer '%s' has a geometry of its own; leave out --x and --y",
                     layer->name);
+    if (means_m(request, layer) && !OGR_GT_HasM(layer->type))
+        return FAIL(err, ZL_INVALID, "layer '%s' has no M values; leave out --time m", layer->name);
     if (layer_may_have_lines(layer) && layer->type != wkbUnknown)
-        return FAIL(fault, ZL_INVALID,
+        return FAIL(err, ZL_INVALID,
                     "layer '%s' is not of points; of the options for tracks, lines take only "
                     "--time m",
                     layer->name);
-    const bool bad_time = request->time && !find_fields(layer, request->time, fields, 2);
-    if (bad_time || request->track_id)
-        return FAIL(fault, ZL_INVALID, "layer '%s' has no field '%s' for %s; it has: %s",
-                    layer->name, bad_time ? request->time : request->track_id,
+    const bool bad_time =
+        request->track.time && !find_fields(layer, request->track.time, fields, 2);
+    if (bad_time || request->track.track_id)
+        return FAIL(err, ZL_INVALID, "layer '%s' has no field '%s' for %s; it has: %s", layer->name,
+                    bad_time ? request->track.time : request->track.track_id,
                     bad_time ? "--time" : "--track-id", names.listed);
-    return FAIL(fault, ZL_INVALID,
+    return FAIL(err, ZL_INVALID,
                 "layer '%s' has no time that is known by name; give --time (it has: %s)",
                 layer->name, names.listed);
 }
 
-static bool is_tracks(const Tracks *tracks, const Layer *layer, Columns *columns) {
+static bool is_tracks(const Tracks *tracks, const Layer *layer, TrackColumns *columns) {
     return is_lines_with_m(tracks->input->job->request, layer) || is_fixes(tracks, layer, columns);
 }
 
-zl_status columns_choose(Tracks *tracks, bool *chosen, Fault *fault) {
+zl_status columns_choose(Tracks *tracks, bool *chosen, Error *err) {
     TrackInput *input = tracks->input;
     const Request *request = input->job->request;
     const Layer *layer = tracks->layer;
-    if (request->x && !input->is_table)
-        return explain(tracks, fault);
+    if (request->track.x && !input->is_table)
+        return explain(tracks, err);
     *chosen = is_tracks(tracks, layer, &tracks->columns);
     tracks->of_rows = !is_lines_with_m(request, layer);
     const bool own =
         input->is_table || (input->is_gpx && has_word("tracks track_points", layer->name));
-    if (own && request->select &&
-        (!*chosen || (tracks->columns.time < 0 && request->command != COMMAND_EXTRACT)))
-        return FAIL(fault, ZL_INVALID,
+    if (own && request->read.select &&
+        (!*chosen || (tracks->columns.time < 0 && !request->solve.from_ranks)))
+        return FAIL(err, ZL_INVALID,
                     "--select leaves out a field that tracks are made with; add the time%s",
                     input->is_gpx ? ", " GPX_TRACK " and " GPX_SEGMENT : " and the track's id");
     if (*chosen)
@@ -188,9 +188,9 @@ zl_status columns_choose(Tracks *tracks, bool *chosen, Fault *fault) {
         return ZL_OK;
     }
     for (size_t k = 0; k < source_layer_count(tracks->source); k++)
-        if (is_tracks(tracks, source_layer(tracks->source, k), &(Columns){0}))
+        if (is_tracks(tracks, source_layer(tracks->source, k), &(TrackColumns){0}))
             return ZL_OK;
-    return explain(tracks, fault);
+    return explain(tracks, err);
 }
 
 bool columns_next_time(Tracks *tracks) {

@@ -25,7 +25,7 @@ size_t fixes_track_end(const Tracks *tracks, size_t first) {
     return end;
 }
 
-static zl_status locate(Tracks *tracks, Fault *fault) {
+static zl_status locate(Tracks *tracks, Error *err) {
     const Batch *rows = &tracks->rows;
     for (uint32_t row = 0; row < rows->shapes.feature_count; row++) {
         const Record *record = &rows->records.items[row];
@@ -34,7 +34,7 @@ static zl_status locate(Tracks *tracks, Fault *fault) {
             continue;
         const Path *path = &rows->shapes.paths.items[record->first_path];
         if (paths > 1 || path->kind != PATH_POINT)
-            return FAIL(fault, ZL_FAILED,
+            return FAIL(err, ZL_FAILED,
                         "feature %lld of layer '%s' is not a single point, so it is no fix; leave "
                         "it out with --where",
                         (long long)record->fid, tracks->layer->name);
@@ -46,7 +46,7 @@ static zl_status locate(Tracks *tracks, Fault *fault) {
     }
     tracks->row_counts[COUNT_WITHOUT_POSITION] = rows->shapes.feature_count - tracks->fixes.count;
     if (tracks->fixes.count == 0 && rows->shapes.feature_count > 0)
-        return FAIL(fault, ZL_FAILED,
+        return FAIL(err, ZL_FAILED,
                     "no row of layer '%s' has a position; check its columns and CRS",
                     tracks->layer->name);
     return ZL_OK;
@@ -76,7 +76,7 @@ static TrackName *name_of(const Tracks *tracks, uint32_t row, uint32_t track, Te
 
 /* Numbers the tracks as they first appear. An id in doubt must repeat and have no decimals. */
 static zl_status number_tracks(Tracks *tracks) {
-    Columns *columns = &tracks->columns;
+    TrackColumns *columns = &tracks->columns;
     void *tree = NULL;
     Text text = {0};
     uint32_t count = 0;
@@ -168,15 +168,15 @@ static zl_status sort_track(Tracks *tracks, Fix *fixes, size_t count, Arena *are
  * Ranked rows can be cut at a tolerance without their times, as long as the ends of the line that
  * they are strung on are fixes that never go.
  */
-static zl_status anchor_ranked(const Tracks *tracks, Fix *fixes, size_t count, Fault *fault) {
-    const Columns *columns = &tracks->columns;
+static zl_status anchor_ranked(const Tracks *tracks, Fix *fixes, size_t count, Error *err) {
+    const TrackColumns *columns = &tracks->columns;
     const Request *request = tracks->input->job->request;
     size_t first = count, last = 0, firsts_to_go = 0;
     for (size_t k = 0; k < count; k++) {
         const double error = row_number(tracks, fixes[k].row, columns->error);
         const double rank = row_number(tracks, fixes[k].row, columns->rank);
         if (!(error >= 0 && rank >= 0 && rank <= UINT32_MAX))
-            return FAIL(fault, ZL_FAILED,
+            return FAIL(err, ZL_FAILED,
                         "feature %lld of layer '%s' lacks its " RANK_FIELD " or " ERROR_FIELD
                         "; run 'zoomline rank' on the source",
                         (long long)tracks->rows.records.items[fixes[k].row].fid,
@@ -187,8 +187,9 @@ static zl_status anchor_ranked(const Tracks *tracks, Fix *fixes, size_t count, F
             last = k;
         }
     }
-    if (firsts_to_go > 1 && (tracks->form != FORM_ROWS || request->levels.kind == LEVELS_POINTS))
-        return FAIL(fault, ZL_INVALID,
+    if (firsts_to_go > 1 &&
+        (tracks->form != FORM_ROWS || request->solve.levels.kind == LEVELS_POINTS))
+        return FAIL(err, ZL_INVALID,
                     "layer '%s' was ranked as other tracks; give the --track-id that 'rank' had",
                     tracks->layer->name);
     if (first < last && tracks->form == FORM_ROWS) {
@@ -201,12 +202,12 @@ static zl_status anchor_ranked(const Tracks *tracks, Fix *fixes, size_t count, F
     return ZL_OK;
 }
 
-static zl_status order_track(Tracks *tracks, Fix *fixes, size_t count, Arena *arena, Fault *fault) {
+static zl_status order_track(Tracks *tracks, Fix *fixes, size_t count, Arena *arena, Error *err) {
     const int segment = tracks->columns.segment;
     if (segment < 0)
         TRY(sort_track(tracks, fixes, count, arena));
-    if (tracks->input->job->request->command == COMMAND_EXTRACT)
-        TRY(anchor_ranked(tracks, fixes, count, fault));
+    if (tracks->input->job->request->solve.from_ranks)
+        TRY(anchor_ranked(tracks, fixes, count, err));
     fixes[0].starts_path = true;
     for (size_t k = 1; k < count && segment >= 0; k++)
         fixes[k].starts_path = fabs(row_number(tracks, fixes[k].row, segment) -
@@ -214,13 +215,13 @@ static zl_status order_track(Tracks *tracks, Fix *fixes, size_t count, Arena *ar
     return ZL_OK;
 }
 
-zl_status fixes_read(Tracks *tracks, Fault *fault) {
-    TRY(source_start(tracks->source, tracks->index, fault));
-    TRY(source_read(tracks->source, WHOLE_LAYER, &tracks->rows, fault));
-    TRY(locate(tracks, fault));
+zl_status fixes_read(Tracks *tracks, Error *err) {
+    TRY(source_start(tracks->source, tracks->index, err));
+    TRY(source_read(tracks->source, WHOLE_LAYER, &tracks->rows, err));
+    TRY(locate(tracks, err));
     if (tracks->fixes.count == 0)
         return ZL_OK;
-    TRY(times_read(tracks, fault));
+    TRY(times_read(tracks, err));
     TRY(number_tracks(tracks));
     Arena arena = {0};
     const ArenaMark mark = arena_mark(&arena);
@@ -228,7 +229,7 @@ zl_status fixes_read(Tracks *tracks, Fault *fault) {
     for (size_t first = 0, end; status == ZL_OK && first < tracks->fixes.count; first = end) {
         end = fixes_track_end(tracks, first);
         arena_release(&arena, mark);
-        status = order_track(tracks, tracks->fixes.items + first, end - first, &arena, fault);
+        status = order_track(tracks, tracks->fixes.items + first, end - first, &arena, err);
     }
     arena_finish(&arena);
     return status;

@@ -17,7 +17,7 @@ static bool same_value(Value a, Value b) {
 }
 
 static bool may_be_shared(const Tracks *tracks, int field) {
-    const Columns *columns = &tracks->columns;
+    const TrackColumns *columns = &tracks->columns;
     const char *name = tracks->layer->fields.items[field].name;
     if (tracks->input->is_gpx)
         return starts_with(name, GPX_PREFIX) && !starts_with(name, GPX_PREFIX "seg_");

@@ -17,7 +17,7 @@ struct TrackInput {
 enum { MAX_KEYS = 8 };
 
 /* Fields of the rows; -1 where there is none. */
-typedef struct Columns {
+typedef struct TrackColumns {
     int date, time;  /* `date` is put before a time of day */
     bool date_named; /* by --time */
     bool time_in_m;
@@ -27,7 +27,7 @@ typedef struct Columns {
     int segment;       /* as in GPX; rows that have one are never sorted */
     int elevation;
     int rank, error;
-} Columns;
+} TrackColumns;
 
 /* A row with a position. */
 typedef struct Fix {
@@ -64,7 +64,7 @@ struct Tracks {
     bool timed, geographic;
     bool started; /* a batch has been read since tracks_start() */
 
-    Columns columns;
+    TrackColumns columns;
     Batch rows;
     LIST(Fix) fixes; /* track after track, each in the order of travel */
     bool has_z;
@@ -86,7 +86,7 @@ bool writes_format(const TrackInput *input, const char *driver);
 /* columns.c */
 
 /* Finds the columns and whether the layer is tracks at all. */
-zl_status columns_choose(Tracks *tracks, bool *chosen, Fault *fault);
+zl_status columns_choose(Tracks *tracks, bool *chosen, Error *err);
 
 /* Takes the field with the next best name as the time; false if there is none. */
 bool columns_next_time(Tracks *tracks);
@@ -94,7 +94,7 @@ bool columns_next_time(Tracks *tracks);
 /* fixes.c */
 
 /* Reads the rows, and groups and orders their fixes. */
-zl_status fixes_read(Tracks *tracks, Fault *fault);
+zl_status fixes_read(Tracks *tracks, Error *err);
 
 /* Where the track that starts at this fix ends. */
 size_t fixes_track_end(const Tracks *tracks, size_t first);
@@ -104,7 +104,7 @@ double row_number(const Tracks *tracks, uint32_t row, int field);
 
 /* times.c */
 
-zl_status times_read(Tracks *tracks, Fault *fault);
+zl_status times_read(Tracks *tracks, Error *err);
 
 /* Roughly in metres for degrees, else in the CRS's units. */
 double step_length(const Tracks *tracks, Point from, Point to);

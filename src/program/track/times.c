@@ -12,7 +12,7 @@ enum { WHEN_SIZE = 200 };
 /* The row's time, after its date if that has a column of its own. NULL if it is blank or "NA". */
 static const char *when(const Tracks *tracks, uint32_t row, char text[WHEN_SIZE]) {
     char buffers[2][VALUE_TEXT_SIZE];
-    const Columns *columns = &tracks->columns;
+    const TrackColumns *columns = &tracks->columns;
     const char *date = field_text(&tracks->rows, row, columns->date, buffers[0]);
     const char *time = field_text(&tracks->rows, row, columns->time, buffers[1]);
     if (!has_digit(time) || (columns->date >= 0 && !*date))
@@ -37,7 +37,7 @@ static bool has_times(const Tracks *tracks) {
 /* Unless it was named, a column of dates counts only if the first time can be read after it. */
 static void settle_date(Tracks *tracks) {
     enum { DATED_SECONDS = 1000000 }; /* above any time of day, even one written as 235959 */
-    Columns *columns = &tracks->columns;
+    TrackColumns *columns = &tracks->columns;
     const TimeFormat *format = &tracks->input->time_format;
     const int date = columns->date;
     char joined[WHEN_SIZE], alone[WHEN_SIZE];
@@ -118,34 +118,34 @@ static Evidence read_column(Tracks *tracks, bool other) {
     return evidence;
 }
 
-static zl_status read_field(Tracks *tracks, Fault *fault) {
+static zl_status read_field(Tracks *tracks, Error *err) {
     const Request *request = tracks->input->job->request;
     const char *layer = tracks->layer->name;
     const char *field = tracks->layer->fields.items[tracks->columns.time].name;
     settle_date(tracks);
     const Evidence seen = read_column(tracks, false);
-    if (seen.unreadable.found && !request->skip_failures)
-        return FAIL(fault, ZL_FAILED,
+    if (seen.unreadable.found && !request->read.skip_failures)
+        return FAIL(err, ZL_FAILED,
                     "'%s' in field '%s' of layer '%s', feature %lld, is no time%s; mend it, %s "
                     "--time-format, or give --skip-failures to take the fix as one without a time",
                     seen.unreadable.text, field, layer, seen.unreadable.fid,
-                    request->time_format ? " of that format" : "",
-                    request->time_format ? "change" : "describe it with");
+                    request->track.time_format ? " of that format" : "",
+                    request->track.time_format ? "change" : "describe it with");
     if (seen.against_usual.found && seen.against_other.found)
-        return FAIL(fault, ZL_FAILED,
+        return FAIL(err, ZL_FAILED,
                     "field '%s' of layer '%s' has both '%s' (feature %lld) and '%s' (feature "
                     "%lld); write all its times in one way",
                     field, layer, seen.against_usual.text, seen.against_usual.fid,
                     seen.against_other.text, seen.against_other.fid);
     if (seen.serial.found && !seen.no_serial.found)
-        return FAIL(fault, ZL_FAILED,
+        return FAIL(err, ZL_FAILED,
                     "'%s' in field '%s' of layer '%s' may count a spreadsheet's days or seconds; "
                     "give --time-format spreadsheet or --time-format seconds",
                     seen.serial.text, field, layer);
     if (seen.against_usual.found)
         read_column(tracks, true);
     else if (seen.toss_up.found && !seen.against_other.found)
-        return FAIL(fault, ZL_FAILED,
+        return FAIL(err, ZL_FAILED,
                     "day and month cannot be told apart in field '%s' of layer '%s', as in '%s'; "
                     "give --time-format day-first or --time-format month-first",
                     field, layer, seen.toss_up.text);
@@ -158,23 +158,23 @@ static double m_time(const Batch *batch, uint32_t feature, uint32_t vertex) {
     return fabs(m) < 1e20 ? m : NAN;
 }
 
-zl_status times_read(Tracks *tracks, Fault *fault) {
+zl_status times_read(Tracks *tracks, Error *err) {
     const Request *request = tracks->input->job->request;
-    if (request->command == COMMAND_EXTRACT && tracks->form == FORM_ROWS)
+    if (request->solve.from_ranks && tracks->form == FORM_ROWS)
         return ZL_OK; /* the ranks say it all */
-    while (!request->time && tracks->columns.time >= 0 && !has_times(tracks))
+    while (!request->track.time && tracks->columns.time >= 0 && !has_times(tracks))
         if (!columns_next_time(tracks))
             break;
     if (tracks->columns.time >= 0)
-        TRY(read_field(tracks, fault));
+        TRY(read_field(tracks, err));
     for (size_t k = 0; tracks->columns.time_in_m && k < tracks->fixes.count; k++) {
         Fix *fix = &tracks->fixes.items[k];
         fix->time = m_time(&tracks->rows, fix->row, fix->point);
         tracks->timed |= !isnan(fix->time);
     }
-    if (request->time && !tracks->timed)
-        return FAIL(fault, ZL_FAILED, "no fix of layer '%s' has a time in '%s'; check --time",
-                    tracks->layer->name, request->time);
+    if (request->track.time && !tracks->timed)
+        return FAIL(err, ZL_FAILED, "no fix of layer '%s' has a time in '%s'; check --time",
+                    tracks->layer->name, request->track.time);
     return ZL_OK;
 }
 
@@ -217,13 +217,13 @@ static void time_path(const Tracks *tracks, const Batch *batch, Path path, Timin
     }
 }
 
-zl_status tracks_time(Tracks *tracks, const Batch *batch, Timing *timing, Sheet *sheet) {
+zl_status tracks_time(Tracks *tracks, const Batch *batch, Timing *timing, LayerGeometry *geometry) {
     const Shapes *shapes = &batch->shapes;
     const size_t count = shapes->points.count;
     if (!LIST_RESERVE(&timing->time, count + 1) || !LIST_RESERVE(&timing->locked, count + 1))
         return ZL_NO_MEMORY;
-    if (sheet->locked)
-        memmove(timing->locked.items, sheet->locked, count);
+    if (geometry->locked)
+        memmove(timing->locked.items, geometry->locked, count);
     else
         memset(timing->locked.items, 0, count);
     uint64_t counts[COUNTS] = {[COUNT_TRACKS] = shapes->feature_count, [COUNT_FIXES] = count};
@@ -231,9 +231,9 @@ zl_status tracks_time(Tracks *tracks, const Batch *batch, Timing *timing, Sheet 
         time_path(tracks, batch, shapes->paths.items[k], timing, counts);
     for (Count kind = 0; kind < COUNTS; kind++)
         tracks->line_counts[kind] += counts[kind];
-    sheet->time = tracks->timed ? timing->time.items : NULL;
+    geometry->time = tracks->timed ? timing->time.items : NULL;
     if (memchr(timing->locked.items, 1, count))
-        sheet->locked = timing->locked.items;
+        geometry->locked = timing->locked.items;
     return ZL_OK;
 }
 

@@ -7,39 +7,40 @@ static Form choose_form(const Tracks *tracks) {
     const TrackInput *input = tracks->input;
     if (writes_format(input, "GPX"))
         return input->is_gpx ? FORM_GPX_COPY : FORM_GPX;
-    const bool lines = !tracks->of_rows || input->job->request->lines ||
+    const bool lines = !tracks->of_rows || input->job->request->track.lines ||
                        (input->is_gpx && strcmp(tracks->layer->name, "tracks") == 0);
     return lines ? FORM_LINES : FORM_ROWS;
 }
 
-static zl_status check_form(const Tracks *tracks, Fault *fault) {
+static zl_status check_form(const Tracks *tracks, Error *err) {
     const Request *request = tracks->input->job->request;
     if (tracks->form == FORM_LINES)
         return ZL_OK;
-    if (request->command == COMMAND_RANK && tracks->form != FORM_ROWS)
-        return FAIL(fault, ZL_INVALID,
+    if (request->solve.ranking && tracks->form != FORM_ROWS)
+        return FAIL(err, ZL_INVALID,
                     "GPX has no place for ranks; rank into a GeoPackage or CSV, and extract GPX "
                     "from that");
-    if (request->store > STORE_CHOICE_FIELDS)
-        return FAIL(fault, ZL_INVALID,
+    if (request->write.store > STORE_CHOICE_FIELDS)
+        return FAIL(err, ZL_INVALID,
                     "fixes get their ranks as plain fields; leave out --store, or give --lines");
-    if (tracks->of_rows && (request->snap > 0 || (request->engine && request->engine->stations)))
-        return FAIL(fault, ZL_INVALID,
+    if (tracks->of_rows &&
+        (request->solve.snap > 0 || (request->solve.engine && request->solve.engine->stations)))
+        return FAIL(err, ZL_INVALID,
                     "%s%s makes vertices that are no fixes; give --lines, in a format other than "
                     "GPX",
-                    request->snap > 0 ? "--snap" : "engine ",
-                    request->snap > 0 ? "" : request->engine->name);
+                    request->solve.snap > 0 ? "--snap" : "engine ",
+                    request->solve.snap > 0 ? "" : request->solve.engine->name);
     if (tracks->form == FORM_GPX && !tracks->layer->crs)
         return FAIL(
-            fault, ZL_FAILED,
+            err, ZL_FAILED,
             "GPX holds longitude and latitude, and layer '%s' has no CRS; give --source-crs",
             tracks->layer->name);
     return ZL_OK;
 }
 
-static zl_status prepare(Tracks *tracks, Fault *fault) {
+static zl_status prepare(Tracks *tracks, Error *err) {
     tracks->form = choose_form(tracks);
-    TRY(check_form(tracks, fault));
+    TRY(check_form(tracks, err));
     OGRSpatialReferenceH crs = tracks->layer->crs ? crs_parse(tracks->layer->crs) : NULL;
     tracks->geographic = crs && OSRIsGeographic(crs);
     if (crs)
@@ -48,15 +49,15 @@ static zl_status prepare(Tracks *tracks, Fault *fault) {
         tracks->timed = true;
         return ZL_OK;
     }
-    if (tracks->input->job->request->command == COMMAND_EXTRACT && tracks->columns.error < 0)
-        return FAIL(fault, ZL_FAILED, "layer '%s' has no ranks; run 'zoomline rank' on it first",
+    if (tracks->input->job->request->solve.from_ranks && tracks->columns.error < 0)
+        return FAIL(err, ZL_FAILED, "layer '%s' has no ranks; run 'zoomline rank' on it first",
                     tracks->layer->name);
-    TRY(fixes_read(tracks, fault));
+    TRY(fixes_read(tracks, err));
     return lines_describe(tracks);
 }
 
 zl_status tracks_open(TrackInput *input, Source *source, size_t index, Tracks **tracks,
-                      Fault *fault) {
+                      Error *err) {
     Tracks *made = NEW_ZEROED(Tracks, 1);
     *tracks = NULL;
     if (!made)
@@ -66,9 +67,9 @@ zl_status tracks_open(TrackInput *input, Source *source, size_t index, Tracks **
     made->index = index;
     made->layer = source_layer(source, index);
     bool chosen = false;
-    zl_status status = columns_choose(made, &chosen, fault);
+    zl_status status = columns_choose(made, &chosen, err);
     if (status == ZL_OK && chosen)
-        status = prepare(made, fault);
+        status = prepare(made, err);
     if (status == ZL_OK && chosen)
         *tracks = made;
     else
@@ -95,14 +96,14 @@ bool tracks_timed(const Tracks *tracks) {
     return tracks->timed;
 }
 
-zl_status tracks_start(Tracks *tracks, Fault *fault) {
+zl_status tracks_start(Tracks *tracks, Error *err) {
     tracks->started = false;
     for (Count kind = 0; kind < COUNTS; kind++)
         tracks->line_counts[kind] = 0;
-    return tracks->of_rows ? ZL_OK : source_start(tracks->source, tracks->index, fault);
+    return tracks->of_rows ? ZL_OK : source_start(tracks->source, tracks->index, err);
 }
 
-zl_status tracks_read(Tracks *tracks, size_t bytes, Batch *batch, Fault *fault) {
+zl_status tracks_read(Tracks *tracks, size_t bytes, Batch *batch, Error *err) {
     const bool first = !tracks->started;
     tracks->started = true;
     if (tracks->of_rows) {
@@ -112,11 +113,11 @@ zl_status tracks_read(Tracks *tracks, size_t bytes, Batch *batch, Fault *fault) 
             TRY(lines_build(tracks, batch));
     } else {
         TRY(source_read(tracks->source, tracks->form == FORM_GPX ? WHOLE_LAYER : bytes, batch,
-                        fault));
+                        err));
     }
     if (first && tracks->form == FORM_GPX && batch->shapes.feature_count == 0 &&
-        tracks->input->job->request->command != COMMAND_CHECK)
-        return FAIL(fault, ZL_FAILED, "layer '%s' has no track to write as GPX; check the filters",
+        !tracks->input->job->request->read.checking)
+        return FAIL(err, ZL_FAILED, "layer '%s' has no track to write as GPX; check the filters",
                     tracks->layer->name);
     return ZL_OK;
 }
@@ -124,7 +125,7 @@ zl_status tracks_read(Tracks *tracks, size_t bytes, Batch *batch, Fault *fault) 
 /* Says which columns were used, since they may have been found by their names. */
 static void report_columns(const Tracks *tracks, Json *entry) {
     Job *job = tracks->input->job;
-    const Columns *columns = &tracks->columns;
+    const TrackColumns *columns = &tracks->columns;
     const Field *fields = tracks->layer->fields.items;
     Text time = {0}, id = {0};
     const bool in_field = tracks->of_rows && !columns->time_in_m;
@@ -171,7 +172,7 @@ void tracks_report(Tracks *tracks, Json *layer) {
     Json *entry = report_object(&job->report, layer, "tracks");
     report_columns(tracks, entry);
     /* Rows that are cut by their ranks were not put in order, so only these counts are known. */
-    const bool unordered = job->request->command == COMMAND_EXTRACT && tracks->form == FORM_ROWS;
+    const bool unordered = job->request->solve.from_ranks && tracks->form == FORM_ROWS;
     for (Count kind = 0; kind < (unordered ? COUNT_OUT_OF_ORDER : COUNTS); kind++) {
         unsigned long long count = tracks->row_counts[kind] + tracks->line_counts[kind];
         if (kind == COUNT_FIXES && tracks->of_rows)

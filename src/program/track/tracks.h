@@ -17,12 +17,11 @@ typedef struct Tracks Tracks;
  * Call it with the finished options, just before source_open(): it has GPX files and tables of
  * fixes read as layers of points. Destroy it after the source is closed; safe on NULL.
  */
-zl_status track_input_create(Job *job, SourceOptions *options, TrackInput **input, Fault *fault);
+zl_status track_input_create(Job *job, SourceOptions *options, TrackInput **input, Error *err);
 void track_input_destroy(TrackInput *input);
 
 /* `tracks` is NULL for an ordinary layer. Fixes are read here, so this may take a while. */
-zl_status tracks_open(TrackInput *input, Source *source, size_t index, Tracks **tracks,
-                      Fault *fault);
+zl_status tracks_open(TrackInput *input, Source *source, size_t index, Tracks **tracks, Error *err);
 void tracks_close(Tracks *tracks); /* safe on NULL; after the output is closed */
 
 /* The layer of lines that tracks_read() gives. */
@@ -31,8 +30,8 @@ const Layer *tracks_layer(const Tracks *tracks);
 /* For request_method() and request_topology(). */
 bool tracks_timed(const Tracks *tracks);
 
-zl_status tracks_start(Tracks *tracks, Fault *fault);
-zl_status tracks_read(Tracks *tracks, size_t bytes, Batch *batch, Fault *fault);
+zl_status tracks_start(Tracks *tracks, Error *err);
+zl_status tracks_read(Tracks *tracks, size_t bytes, Batch *batch, Error *err);
 
 /* What a sheet of tracks needs beside its batch. Starts zeroed, and is reused. */
 typedef struct Timing {
@@ -41,15 +40,15 @@ typedef struct Timing {
 } Timing;
 
 /* Sets the sheet's `time`, and `locked` with what it had. Any thread; once for each batch. */
-zl_status tracks_time(Tracks *tracks, const Batch *batch, Timing *timing, Sheet *sheet);
+zl_status tracks_time(Tracks *tracks, const Batch *batch, Timing *timing, LayerGeometry *geometry);
 void timing_finish(Timing *timing);
 
 zl_status tracks_add_layer(Tracks *tracks, Output *output, const char *suffix, Store store,
-                           OutputLayer **added, Fault *fault);
+                           OutputLayer **added, Error *err);
 
 /* One of `cut` and `ranks` is NULL. */
-zl_status tracks_write(Tracks *tracks, OutputLayer *layer, const Batch *batch, const Cut *cut,
-                       const Ranks *ranks, Fault *fault);
+zl_status tracks_write(Tracks *tracks, OutputLayer *layer, const Batch *batch, const LevelView *cut,
+                       const Ranks *ranks, Error *err);
 
 /* After the last batch: the counts go into the layer's entry, and the losses into warnings. */
 void tracks_report(Tracks *tracks, Json *layer);

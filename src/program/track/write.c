@@ -12,7 +12,7 @@ enum { ROWS_AT_ONCE = 4096 };
 #define NO_FIX UINT32_MAX
 
 static bool is_ranking(const Tracks *tracks) {
-    return tracks->input->job->request->command == COMMAND_RANK;
+    return tracks->input->job->request->solve.ranking;
 }
 
 /* Ranks from an earlier run are replaced by `rank`, and used up by `extract`. */
@@ -40,21 +40,21 @@ static zl_status describe_rows(Tracks *tracks) {
 }
 
 zl_status tracks_add_layer(Tracks *tracks, Output *output, const char *suffix, Store store,
-                           OutputLayer **added, Fault *fault) {
+                           OutputLayer **added, Error *err) {
     if (tracks->form == FORM_LINES)
-        return output_add_layer(output, tracks_layer(tracks), suffix, store, added, fault);
+        return output_add_layer(output, tracks_layer(tracks), suffix, store, added, err);
     if (tracks->form != FORM_ROWS) {
-        TRY(output_add_text(output, tracks->layer->name, suffix, added, fault));
+        TRY(output_add_text(output, tracks->layer->name, suffix, added, err));
         /* Without a track point, no batch will follow. */
         return tracks->form == FORM_GPX_COPY && tracks->fixes.count == 0
-                   ? gpx_copy(&tracks->input->gpx, NULL, *added, fault)
+                   ? gpx_copy(&tracks->input->gpx, NULL, *added, err)
                    : ZL_OK;
     }
     if (!tracks->written.name)
         TRY(describe_rows(tracks));
-    TRY(output_add_layer(output, &tracks->written, suffix, STORE_NONE, added, fault));
+    TRY(output_add_layer(output, &tracks->written, suffix, STORE_NONE, added, err));
     return is_ranking(tracks)
-               ? stamp_set(output_layer_stamp(*added), STAMP_RANK_FORMAT, RANK_FORMAT_VERSION)
+               ? metadata_set(output_layer_metadata(*added), STAMP_RANK_FORMAT, RANK_FORMAT_VERSION)
                : ZL_OK;
 }
 
@@ -86,8 +86,8 @@ static zl_status add_row(const Tracks *tracks, uint32_t row, uint32_t fix, const
                             record->has_m ? &shapes->m.items[point] : NULL, 1);
 }
 
-static zl_status write_rows(const Tracks *tracks, OutputLayer *layer, const Cut *cut,
-                            const Ranks *ranks, Fault *fault) {
+static zl_status write_rows(const Tracks *tracks, OutputLayer *layer, const LevelView *cut,
+                            const Ranks *ranks, Error *err) {
     const uint32_t count = tracks->rows.shapes.feature_count;
     uint32_t *fix_of = NEW(uint32_t, count);
     Value *values = NEW(Value, tracks->layer->fields.count);
@@ -102,7 +102,7 @@ static zl_status write_rows(const Tracks *tracks, OutputLayer *layer, const Cut 
         if (ranks || fix_of[row] != NO_FIX)
             status = add_row(tracks, row, fix_of[row], ranks, values, &batch);
         if (status == ZL_OK && (batch.records.count == ROWS_AT_ONCE || row + 1 == count)) {
-            status = output_write(layer, &batch, NULL, fault);
+            status = output_write(layer, &batch, NULL, err);
             batch_clear(&batch);
         }
     }
@@ -113,7 +113,8 @@ static zl_status write_rows(const Tracks *tracks, OutputLayer *layer, const Cut 
 }
 
 /* A row's FID is the number of its track point in the file. */
-static zl_status copy_gpx(const Tracks *tracks, OutputLayer *layer, const Cut *cut, Fault *fault) {
+static zl_status copy_gpx(const Tracks *tracks, OutputLayer *layer, const LevelView *cut,
+                          Error *err) {
     const Gpx *gpx = &tracks->input->gpx;
     bool *keep = NEW_ZEROED(bool, gpx->spans.count);
     if (!keep)
@@ -121,14 +122,14 @@ static zl_status copy_gpx(const Tracks *tracks, OutputLayer *layer, const Cut *c
     for (size_t k = 0; k < tracks->fixes.count; k++)
         keep[tracks->rows.records.items[tracks->fixes.items[k].row].fid - 1] =
             cut->depth[k] > cut->level;
-    const zl_status status = gpx_copy(gpx, keep, layer, fault);
+    const zl_status status = gpx_copy(gpx, keep, layer, err);
     free(keep);
     return status;
 }
 
 /* The field of the lines that names a track: `name`, or else the last part of its id. */
 static int name_field(const Tracks *tracks) {
-    const Columns *columns = &tracks->columns;
+    const TrackColumns *columns = &tracks->columns;
     int field = layer_find_field(tracks_layer(tracks), "name");
     if (field < 0)
         field = layer_find_field(tracks_layer(tracks), "track_name");
@@ -139,10 +140,10 @@ static int name_field(const Tracks *tracks) {
 }
 
 static zl_status write_gpx(const Tracks *tracks, OutputLayer *layer, const Batch *batch,
-                           const Cut *cut, Fault *fault) {
+                           const LevelView *cut, Error *err) {
     GpxTracks gpx = {.lines = batch, .name_field = name_field(tracks), .timed = tracks->timed};
     if (!tracks->of_rows)
-        return gpx_write(&gpx, cut, layer, fault);
+        return gpx_write(&gpx, cut, layer, err);
     uint32_t *row = NEW(uint32_t, tracks->fixes.count);
     bool *left_out = NEW(bool, tracks->layer->fields.count);
     zl_status status = ZL_NO_MEMORY;
@@ -160,26 +161,26 @@ static zl_status write_gpx(const Tracks *tracks, OutputLayer *layer, const Batch
         gpx.row = row;
         gpx.left_out = left_out;
         gpx.elevation_field = tracks->columns.elevation;
-        status = gpx_write(&gpx, cut, layer, fault);
+        status = gpx_write(&gpx, cut, layer, err);
     }
     free(row);
     free(left_out);
     return status;
 }
 
-zl_status tracks_write(Tracks *tracks, OutputLayer *layer, const Batch *batch, const Cut *cut,
-                       const Ranks *ranks, Fault *fault) {
+zl_status tracks_write(Tracks *tracks, OutputLayer *layer, const Batch *batch, const LevelView *cut,
+                       const Ranks *ranks, Error *err) {
     if (batch->shapes.feature_count == 0)
         return ZL_OK;
     switch (tracks->form) {
     case FORM_ROWS:
-        return write_rows(tracks, layer, cut, ranks, fault);
+        return write_rows(tracks, layer, cut, ranks, err);
     case FORM_GPX_COPY:
-        return copy_gpx(tracks, layer, cut, fault);
+        return copy_gpx(tracks, layer, cut, err);
     case FORM_GPX:
-        return write_gpx(tracks, layer, batch, cut, fault);
+        return write_gpx(tracks, layer, batch, cut, err);
     default:
-        return ranks ? output_write_ranks(layer, batch, ranks, fault)
-                     : output_write(layer, batch, cut, fault);
+        return ranks ? output_write_ranks(layer, batch, ranks, err)
+                     : output_write(layer, batch, cut, err);
     }
 }

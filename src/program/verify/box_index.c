@@ -16,11 +16,11 @@ static uint64_t hilbert_key(Box box, Box all) {
                        grid_line(box.low.y / 2 + box.high.y / 2, all.low.y, all.high.y), GRID_BITS);
 }
 
-static size_t tier_size(const BoxTree *tree, unsigned tier) {
+static size_t tier_size(const BoxIndex *tree, unsigned tier) {
     return tree->starts[tier + 1] - tree->starts[tier];
 }
 
-static zl_status lay_items(BoxTree *tree, const Box *boxes, uint32_t count, Arena *scratch) {
+static zl_status lay_items(BoxIndex *tree, const Box *boxes, uint32_t count, Arena *scratch) {
     Keyed *order = TAKE(scratch, Keyed, count);
     if (!order)
         return ZL_NO_MEMORY;
@@ -37,8 +37,8 @@ static zl_status lay_items(BoxTree *tree, const Box *boxes, uint32_t count, Aren
     return ZL_OK;
 }
 
-zl_status box_tree_build(BoxTree *tree, const Box *boxes, uint32_t count, Arena *scratch) {
-    *tree = (BoxTree){.starts = {0, count}};
+zl_status box_index_build(BoxIndex *tree, const Box *boxes, uint32_t count, Arena *scratch) {
+    *tree = (BoxIndex){.starts = {0, count}};
     for (size_t size = count; size > 1; tree->top++) {
         size = (size + FAN - 1) / FAN;
         tree->starts[tree->top + 2] = tree->starts[tree->top + 1] + size;
@@ -60,14 +60,14 @@ zl_status box_tree_build(BoxTree *tree, const Box *boxes, uint32_t count, Arena 
     return status;
 }
 
-void box_tree_finish(BoxTree *tree) {
+void box_index_finish(BoxIndex *tree) {
     free(tree->boxes);
     free(tree->items);
-    *tree = (BoxTree){0};
+    *tree = (BoxIndex){0};
 }
 
 bool box_search_next(BoxSearch *search, uint32_t *item) {
-    const BoxTree *tree = search->tree;
+    const BoxIndex *tree = search->tree;
     unsigned tier = search->tier;
     size_t at = search->at;
     bool found = false;

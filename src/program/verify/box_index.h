@@ -12,27 +12,27 @@ static inline Box box_around(Point centre, double dx, double dy) {
     return (Box){{centre.x - dx, centre.y - dy}, {centre.x + dx, centre.y + dy}};
 }
 
-enum { BOX_TREE_TIERS = 12 };
+enum { BOX_INDEX_TIERS = 12 };
 
 /* Starts zeroed. Tier 0 has the items' boxes; the top tier has one box. */
-typedef struct BoxTree {
+typedef struct BoxIndex {
     Box *boxes;
     uint32_t *items;
-    size_t starts[BOX_TREE_TIERS + 1];
+    size_t starts[BOX_INDEX_TIERS + 1];
     unsigned top;
-} BoxTree;
+} BoxIndex;
 
-zl_status box_tree_build(BoxTree *tree, const Box *boxes, uint32_t count, Arena *scratch);
-void box_tree_finish(BoxTree *tree);
+zl_status box_index_build(BoxIndex *tree, const Box *boxes, uint32_t count, Arena *scratch);
+void box_index_finish(BoxIndex *tree);
 
 typedef struct BoxSearch {
-    const BoxTree *tree;
+    const BoxIndex *tree;
     Box box; /* may be shrunk on the way */
     unsigned tier;
     size_t at;
 } BoxSearch;
 
-static inline BoxSearch box_search(const BoxTree *tree, Box box) {
+static inline BoxSearch box_search(const BoxIndex *tree, Box box) {
     return (BoxSearch){tree, box, tree->top, 0};
 }
 

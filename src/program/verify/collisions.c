@@ -6,8 +6,8 @@
 #include "verify/steps.h"
 
 typedef struct Inquiry {
-    Trial *trial;
-    Pairs suspects;            /* the feature with more vertices first */
+    VerifyState *state;
+    PathPairs suspects;        /* the feature with more vertices first */
     LIST(size_t) groups;       /* where the first feature changes, and the end */
     LIST(uint32_t) unexamined; /* source features */
 } Inquiry;
@@ -20,28 +20,29 @@ typedef struct Prepared {
 /* The parts of one feature, each prepared when it is first needed. */
 typedef struct Host {
     GEOSContextHandle_t geos;
-    const Atlas *atlas;
+    const ShapeIndex *shape_index;
     uint32_t feature;
     Prepared *parts; /* for each of its paths */
 } Host;
 
-static uint32_t path_count(const Atlas *atlas, uint32_t feature) {
-    return atlas->first_path[feature + 1] - atlas->first_path[feature];
+static uint32_t path_count(const ShapeIndex *shape_index, uint32_t feature) {
+    return shape_index->first_path[feature + 1] - shape_index->first_path[feature];
 }
 
-static uint32_t vertex_count(const Atlas *atlas, uint32_t feature) {
-    const uint32_t *paths = &atlas->first_path[feature];
-    return path_last(&atlas->paths[paths[1] - 1]) + 1 - atlas->paths[paths[0]].first;
+static uint32_t vertex_count(const ShapeIndex *shape_index, uint32_t feature) {
+    const uint32_t *paths = &shape_index->first_path[feature];
+    return path_last(&shape_index->paths[paths[1] - 1]) + 1 - shape_index->paths[paths[0]].first;
 }
 
-static zl_status host_init(Host *host, GEOSContextHandle_t geos, const Atlas *atlas,
+static zl_status host_init(Host *host, GEOSContextHandle_t geos, const ShapeIndex *shape_index,
                            uint32_t feature) {
-    *host = (Host){geos, atlas, feature, NEW_ZEROED(Prepared, path_count(atlas, feature))};
+    *host =
+        (Host){geos, shape_index, feature, NEW_ZEROED(Prepared, path_count(shape_index, feature))};
     return host->parts ? ZL_OK : ZL_NO_MEMORY;
 }
 
 static void host_finish(Host *host) {
-    for (uint32_t p = 0; host->parts && p < path_count(host->atlas, host->feature); p++) {
+    for (uint32_t p = 0; host->parts && p < path_count(host->shape_index, host->feature); p++) {
         if (host->parts[p].ready)
             GEOSPreparedGeom_destroy_r(host->geos, host->parts[p].ready);
         if (host->parts[p].figure)
@@ -51,17 +52,17 @@ static void host_finish(Host *host) {
 }
 
 static const Prepared *host_part(const Host *host, uint32_t path) {
-    Prepared *part = &host->parts[path - host->atlas->first_path[host->feature]];
+    Prepared *part = &host->parts[path - host->shape_index->first_path[host->feature]];
     if (!part->figure)
-        part->figure = figure_of_part(host->geos, host->atlas, path);
+        part->figure = figure_of_part(host->geos, host->shape_index, path);
     if (part->figure && !part->ready)
         part->ready = GEOSPrepare_r(host->geos, part->figure);
     return part->ready ? part : NULL;
 }
 
 static zl_status parts_collide(const Host hosts[2], const uint32_t paths[2], bool *collide) {
-    const Atlas *atlas = hosts->atlas;
-    const Path *all = atlas->paths;
+    const ShapeIndex *shape_index = hosts->shape_index;
+    const Path *all = shape_index->paths;
     const Prepared *parts[2] = {host_part(&hosts[0], paths[0]), host_part(&hosts[1], paths[1])};
     if (!parts[0] || !parts[1])
         return ZL_NO_MEMORY;
@@ -71,7 +72,7 @@ static zl_status parts_collide(const Host hosts[2], const uint32_t paths[2], boo
     if (!*collide || all[paths[0]].kind != PATH_SHELL || all[paths[1]].kind != PATH_SHELL)
         return ZL_OK;
     GEOSGeometry *near =
-        figure_near(hosts->geos, atlas, paths[large], atlas->path_boxes[paths[small]]);
+        figure_near(hosts->geos, shape_index, paths[large], shape_index->path_boxes[paths[small]]);
     if (!near)
         return ZL_NO_MEMORY;
     *collide = GEOSRelatePattern_r(hosts->geos, near, parts[small]->figure, "T********") == 1;
@@ -80,54 +81,54 @@ static zl_status parts_collide(const Host hosts[2], const uint32_t paths[2], boo
 }
 
 static zl_status features_collide(const Host *host, uint32_t guest, bool *collide) {
-    const Atlas *atlas = host->atlas;
+    const ShapeIndex *shape_index = host->shape_index;
     Host hosts[2];
     hosts[0] = *host;
-    zl_status status = host_init(&hosts[1], host->geos, atlas, guest);
+    zl_status status = host_init(&hosts[1], host->geos, shape_index, guest);
     *collide = false;
-    for (uint32_t p = atlas->first_path[guest]; p < atlas->first_path[guest + 1]; p++) {
+    for (uint32_t p = shape_index->first_path[guest]; p < shape_index->first_path[guest + 1]; p++) {
         uint32_t paths[2] = {0, p};
-        BoxSearch search = box_search(&atlas->path_tree, atlas->path_boxes[p]);
-        while (status == ZL_OK && !*collide && atlas->owners[p] == p &&
+        BoxSearch search = box_search(&shape_index->path_tree, shape_index->path_boxes[p]);
+        while (status == ZL_OK && !*collide && shape_index->owners[p] == p &&
                box_search_next(&search, &paths[0]))
-            if (atlas->paths[paths[0]].feature == host->feature &&
-                atlas->owners[paths[0]] == paths[0])
+            if (shape_index->paths[paths[0]].feature == host->feature &&
+                shape_index->owners[paths[0]] == paths[0])
                 status = parts_collide(hosts, paths, collide);
     }
     host_finish(&hosts[1]);
     return status;
 }
 
-static zl_status try_pair(const Trial *trial, const Host *before, const Host *after, Pair pair,
-                          const Worker *worker) {
-    const Charge *charge = trial->charge;
+static zl_status try_pair(const VerifyState *state, const Host *before, const Host *after,
+                          PathPair pair, const Worker *worker) {
+    const VerifyInput *input = state->input;
     bool collides, collided = true;
-    if (!(charge->validity[pair.first] & charge->validity[pair.second] & VALIDITY_VALID))
+    if (!(input->validity[pair.first] & input->validity[pair.second] & VALIDITY_VALID))
         return ZL_OK;
-    TRY(features_collide(after, charge->partner[pair.second], &collides));
+    TRY(features_collide(after, input->partner[pair.second], &collides));
     if (collides)
         TRY(features_collide(before, pair.second, &collided));
     pair = pair_of(pair.first, pair.second, pair.place);
     const Flaw flaw = flaw_at(FLAW_COLLISIONS, pair.first, pair.second, pair.place);
-    return collided ? ZL_OK : note_flaw(trial, worker, flaw);
+    return collided ? ZL_OK : note_flaw(state, worker, flaw);
 }
 
 static zl_status try_groups(void *context, size_t first, size_t end, Worker *worker) {
     const Inquiry *inquiry = context;
-    const Trial *trial = inquiry->trial;
-    GEOSContextHandle_t geos = trial->desks[worker->index].geos;
+    const VerifyState *state = inquiry->state;
+    GEOSContextHandle_t geos = state->scratches[worker->index].geos;
     zl_status status = ZL_OK;
     for (size_t g = first; status == ZL_OK && g < end; g++) {
         const size_t *group = &inquiry->groups.items[g];
         const uint32_t feature = inquiry->suspects.items[group[0]].first;
         Host before, after = {0};
-        status = host_init(&before, geos, trial->source, feature);
+        status = host_init(&before, geos, state->source, feature);
         if (status == ZL_OK)
-            status = host_init(&after, geos, trial->level, trial->charge->partner[feature]);
+            status = host_init(&after, geos, state->level, state->input->partner[feature]);
         for (size_t i = group[0]; status == ZL_OK && i < group[1]; i++)
             status = worker_cancelled(worker)
                          ? ZL_CANCELLED
-                         : try_pair(trial, &before, &after, inquiry->suspects.items[i], worker);
+                         : try_pair(state, &before, &after, inquiry->suspects.items[i], worker);
         host_finish(&before);
         host_finish(&after);
     }
@@ -137,43 +138,43 @@ static zl_status try_groups(void *context, size_t first, size_t end, Worker *wor
 static zl_status examine_sources(void *context, size_t first, size_t end, Worker *worker) {
     const Inquiry *inquiry = context;
     for (size_t i = first; i < end; i++)
-        TRY(learn_source_validity(inquiry->trial, inquiry->unexamined.items[i], worker));
+        TRY(learn_source_validity(inquiry->state, inquiry->unexamined.items[i], worker));
     return ZL_OK;
 }
 
 /* Keeps the suspects that are valid in the level, and groups them by their larger feature. */
 static zl_status list_suspects(Inquiry *inquiry, uint8_t *involved) {
-    Trial *trial = inquiry->trial;
-    Pairs *suspects = &inquiry->suspects;
-    const uint32_t *partner = trial->charge->partner;
-    TRY(pairs_gather(trial, true, suspects));
+    VerifyState *state = inquiry->state;
+    PathPairs *suspects = &inquiry->suspects;
+    const uint32_t *partner = state->input->partner;
+    TRY(pairs_gather(state, true, suspects));
     pairs_thin(suspects);
     size_t kept = 0;
     for (size_t i = 0; i < suspects->count; i++) {
-        const Pair pair = suspects->items[i];
-        if (!(trial->validity[partner[pair.first]] & trial->validity[partner[pair.second]] &
+        const PathPair pair = suspects->items[i];
+        if (!(state->validity[partner[pair.first]] & state->validity[partner[pair.second]] &
               VALIDITY_VALID))
             continue;
         involved[pair.first] = involved[pair.second] = true;
         const bool swap =
-            vertex_count(trial->source, pair.second) > vertex_count(trial->source, pair.first);
-        suspects->items[kept++] = swap ? (Pair){pair.second, pair.first, pair.place} : pair;
+            vertex_count(state->source, pair.second) > vertex_count(state->source, pair.first);
+        suspects->items[kept++] = swap ? (PathPair){pair.second, pair.first, pair.place} : pair;
     }
     suspects->count = kept;
-    TRY(pairs_gather(trial, true, suspects));
+    TRY(pairs_gather(state, true, suspects));
     for (size_t i = 0; i <= kept; i++)
         if (i == 0 || i == kept || suspects->items[i].first != suspects->items[i - 1].first)
             if (!LIST_PUSH(&inquiry->groups, i))
                 return ZL_NO_MEMORY;
-    for (uint32_t f = 0; f < trial->source->shapes->feature_count; f++)
+    for (uint32_t f = 0; f < state->source->shapes->feature_count; f++)
         if (involved[f] && !LIST_PUSH(&inquiry->unexamined, f))
             return ZL_NO_MEMORY;
     return ZL_OK;
 }
 
-zl_status check_collisions(Trial *trial, Worker *worker) {
-    Inquiry inquiry = {.trial = trial};
-    uint8_t *involved = NEW_ZEROED(uint8_t, trial->source->shapes->feature_count);
+zl_status check_collisions(VerifyState *state, Worker *worker) {
+    Inquiry inquiry = {.state = state};
+    uint8_t *involved = NEW_ZEROED(uint8_t, state->source->shapes->feature_count);
     zl_status status = involved ? list_suspects(&inquiry, involved) : ZL_NO_MEMORY;
     if (status == ZL_OK)
         status = parallel_for(worker, inquiry.unexamined.count, 1, examine_sources, &inquiry);

@@ -7,27 +7,27 @@
 #include "geom/predicates.h"
 
 /* A search for the pairs of source paths that meet, in the source or in the level. */
-typedef struct Sweep {
-    Trial *trial;
-    const Atlas *atlas;
+typedef struct MeetingSearch {
+    VerifyState *state;
+    const ShapeIndex *shape_index;
     const uint8_t *wanted; /* in the source: for each path, whether it is of interest */
-} Sweep;
+} MeetingSearch;
 
 static bool strictly_inside(Point a, Point b, Point p) {
     return !point_equal(a, p) && !point_equal(b, p) && box_holds(box_of(a, b), p);
 }
 
 /* Whether a vertex of the level that lies on the other path's segment lay on it in the source. */
-static bool touched_before(const Sweep *sweep, uint32_t own, uint32_t other, Point point) {
-    const Atlas *source = sweep->trial->source;
-    if (sweep->atlas == source)
+static bool touched_before(const MeetingSearch *sweep, uint32_t own, uint32_t other, Point point) {
+    const ShapeIndex *source = sweep->state->source;
+    if (sweep->shape_index == source)
         return false;
     /* A path passes through its own vertex with two segments, and through its end with one. */
     const Path *path = &source->paths[own];
     const bool end =
-        !atlas_closes(source, path) && (point_equal(point, source->points[path->first]) ||
-                                        point_equal(point, source->points[path_last(path)]));
-    return atlas_passes(source, other, point) > (own != other ? 0U : end ? 1U : 2U);
+        !shape_index_closes(source, path) && (point_equal(point, source->points[path->first]) ||
+                                              point_equal(point, source->points[path_last(path)]));
+    return shape_index_passes(source, other, point) > (own != other ? 0U : end ? 1U : 2U);
 }
 
 static Point crossing_point(const Point ends[4]) {
@@ -40,7 +40,7 @@ static Point crossing_point(const Point ends[4]) {
 }
 
 /* The two segments have the ends 0, 1 and 2, 3, and stand for these source paths. */
-static bool segments_meet(const Sweep *sweep, const Point ends[4], const uint32_t paths[2],
+static bool segments_meet(const MeetingSearch *sweep, const Point ends[4], const uint32_t paths[2],
                           Point *place) {
     int sides[4];
     for (int e = 0; e < 4; e++) {
@@ -60,23 +60,23 @@ static bool segments_meet(const Sweep *sweep, const Point ends[4], const uint32_
 }
 
 /* The source path that a path of the atlas stands for; NOTHING if it is of no interest. */
-static uint32_t path_of(const Sweep *sweep, uint32_t path) {
+static uint32_t path_of(const MeetingSearch *sweep, uint32_t path) {
     if (sweep->wanted)
         return sweep->wanted[path] ? path : NOTHING;
-    return sweep->trial->links[path].path;
+    return sweep->state->links[path].path;
 }
 
-static bool strips_meet(const Sweep *sweep, const Strip *one, Box box, const Strip *two,
-                        Point *place) {
-    const Atlas *atlas = sweep->atlas;
+static bool strips_meet(const MeetingSearch *sweep, const SegmentRun *one, Box box,
+                        const SegmentRun *two, Point *place) {
+    const ShapeIndex *shape_index = sweep->shape_index;
     const uint32_t paths[2] = {path_of(sweep, one->path), path_of(sweep, two->path)};
     for (uint32_t w = two->first; w < two->end; w++) {
-        Point ends[4] = {
-            [2] = atlas->points[w], [3] = atlas->points[segment_end(&atlas->paths[two->path], w)]};
+        Point ends[4] = {[2] = shape_index->points[w],
+                         [3] = shape_index->points[segment_end(&shape_index->paths[two->path], w)]};
         const Box other = box_of(ends[2], ends[3]);
         for (uint32_t v = one->first; box_meets(box, other) && v < one->end && v < w; v++) {
-            ends[0] = atlas->points[v];
-            ends[1] = atlas->points[segment_end(&atlas->paths[one->path], v)];
+            ends[0] = shape_index->points[v];
+            ends[1] = shape_index->points[segment_end(&shape_index->paths[one->path], v)];
             if (box_meets(box_of(ends[0], ends[1]), other) &&
                 segments_meet(sweep, ends, paths, place))
                 return true;
@@ -87,16 +87,16 @@ static bool strips_meet(const Sweep *sweep, const Strip *one, Box box, const Str
 
 /* Takes the strips in the order of the tree, which keeps successive searches close together. */
 static zl_status sweep_strips(void *context, size_t first, size_t end, Worker *worker) {
-    const Sweep *sweep = context;
-    const BoxTree *tree = &sweep->atlas->strip_tree;
-    const Strip *strips = sweep->atlas->strips.items;
-    Pairs *found = &sweep->trial->desks[worker->index].pairs;
-    Pair latest = {NOTHING, NOTHING, {0, 0}};
+    const MeetingSearch *sweep = context;
+    const BoxIndex *tree = &sweep->shape_index->strip_tree;
+    const SegmentRun *strips = sweep->shape_index->strips.items;
+    PathPairs *found = &sweep->state->scratches[worker->index].pairs;
+    PathPair latest = {NOTHING, NOTHING, {0, 0}};
     for (size_t at = first; at < end; at++) {
         const uint32_t own = tree->items[at], own_path = path_of(sweep, strips[own].path);
         BoxSearch search = box_search(tree, tree->boxes[at]);
         for (uint32_t other; own_path != NOTHING && box_search_next(&search, &other);) {
-            Pair pair = pair_of(own_path, path_of(sweep, strips[other].path), latest.place);
+            PathPair pair = pair_of(own_path, path_of(sweep, strips[other].path), latest.place);
             if (other < own || pair.second == NOTHING ||
                 (pair.first == latest.first && pair.second == latest.second) ||
                 !strips_meet(sweep, &strips[own], search.box, &strips[other], &pair.place))
@@ -109,35 +109,37 @@ static zl_status sweep_strips(void *context, size_t first, size_t end, Worker *w
     return ZL_OK;
 }
 
-static zl_status find_meetings(Sweep sweep, Worker *worker, Pairs *pairs) {
-    TRY(parallel_for(worker, sweep.atlas->strips.count, 1024, sweep_strips, &sweep));
-    TRY(pairs_gather(sweep.trial, false, pairs));
+static zl_status find_meetings(MeetingSearch sweep, Worker *worker, PathPairs *pairs) {
+    TRY(parallel_for(worker, sweep.shape_index->strips.count, 1024, sweep_strips, &sweep));
+    TRY(pairs_gather(sweep.state, false, pairs));
     pairs_thin(pairs);
     return ZL_OK;
 }
 
-zl_status find_source_meetings(Trial *trial, const Pairs *candidates, Worker *worker, Pairs *met) {
+zl_status find_source_meetings(VerifyState *state, const PathPairs *candidates, Worker *worker,
+                               PathPairs *met) {
     if (candidates->count == 0)
         return ZL_OK;
-    uint8_t *wanted = NEW_ZEROED(uint8_t, trial->source->path_count);
+    uint8_t *wanted = NEW_ZEROED(uint8_t, state->source->path_count);
     if (!wanted)
         return ZL_NO_MEMORY;
     for (size_t i = 0; i < candidates->count; i++)
         wanted[candidates->items[i].first] = wanted[candidates->items[i].second] = true;
-    const zl_status status = find_meetings((Sweep){trial, trial->source, wanted}, worker, met);
+    const zl_status status =
+        find_meetings((MeetingSearch){state, state->source, wanted}, worker, met);
     free(wanted);
     return status;
 }
 
-zl_status check_crossings(Trial *trial, Worker *worker) {
-    Pairs *now = &trial->tangled, before = {0};
-    TRY(find_meetings((Sweep){trial, trial->level, NULL}, worker, now));
-    zl_status status = find_source_meetings(trial, now, worker, &before);
+zl_status check_crossings(VerifyState *state, Worker *worker) {
+    PathPairs *now = &state->tangled, before = {0};
+    TRY(find_meetings((MeetingSearch){state, state->level, NULL}, worker, now));
+    zl_status status = find_source_meetings(state, now, worker, &before);
     for (size_t i = 0; status == ZL_OK && i < now->count; i++) {
-        const Pair pair = now->items[i];
-        status = note_suspects(trial, worker, pair);
+        const PathPair pair = now->items[i];
+        status = note_suspects(state, worker, pair);
         if (status == ZL_OK && !pairs_have(&before, pair))
-            status = note_paths(trial, worker, FLAW_CROSSINGS, pair.first, pair.second, pair.place);
+            status = note_paths(state, worker, FLAW_CROSSINGS, pair.first, pair.second, pair.place);
     }
     free(before.items);
     return status;

@@ -14,7 +14,7 @@
 
 typedef enum Surface { SURFACE_RAW, SURFACE_PLANE, SURFACE_GROUND } Surface;
 
-struct Ruler {
+struct DistanceMeter {
     Surface surface;
     struct geod_geodesic ellipsoid;
     double unit; /* degrees or metres in a unit of located points */
@@ -23,54 +23,55 @@ struct Ruler {
     OGRCoordinateTransformationH *transforms; /* NULL if the coordinates need none */
 };
 
-static zl_status add_transforms(Ruler *ruler, OGRSpatialReferenceH from, OGRSpatialReferenceH to,
-                                Fault *fault) {
-    ruler->transforms = NEW_ZEROED(OGRCoordinateTransformationH, ruler->threads);
-    if (!ruler->transforms)
+static zl_status add_transforms(DistanceMeter *distance_meter, OGRSpatialReferenceH from,
+                                OGRSpatialReferenceH to, Error *err) {
+    distance_meter->transforms = NEW_ZEROED(OGRCoordinateTransformationH, distance_meter->threads);
+    if (!distance_meter->transforms)
         return ZL_NO_MEMORY;
-    for (unsigned t = 0; t < ruler->threads; t++) {
-        ruler->transforms[t] = OCTNewCoordinateTransformation(from, to);
-        if (!ruler->transforms[t])
-            return FAIL(fault, ZL_FAILED,
+    for (unsigned t = 0; t < distance_meter->threads; t++) {
+        distance_meter->transforms[t] = OCTNewCoordinateTransformation(from, to);
+        if (!distance_meter->transforms[t])
+            return FAIL(err, ZL_FAILED,
                         "cannot measure \"%s\" in \"%s\"; use --crs source for its own units",
                         OSRGetName(from), OSRGetName(to));
     }
     return ZL_OK;
 }
 
-static zl_status aim_at_ground(Ruler *ruler, OGRSpatialReferenceH crs, Fault *fault) {
+static zl_status aim_at_ground(DistanceMeter *distance_meter, OGRSpatialReferenceH crs,
+                               Error *err) {
     OGRSpatialReferenceH globe = OSRCloneGeogCS(crs);
     if (!globe)
         return ZL_NO_MEMORY;
     OSRSetAxisMappingStrategy(globe, OAMS_TRADITIONAL_GIS_ORDER);
     const double inverse_flattening = OSRGetInvFlattening(globe, NULL);
-    geod_init(&ruler->ellipsoid, OSRGetSemiMajor(globe, NULL),
+    geod_init(&distance_meter->ellipsoid, OSRGetSemiMajor(globe, NULL),
               inverse_flattening > 0 ? 1 / inverse_flattening : 0);
-    ruler->surface = SURFACE_GROUND;
-    ruler->unit = OSRGetAngularUnits(globe, NULL) / DEGREE;
+    distance_meter->surface = SURFACE_GROUND;
+    distance_meter->unit = OSRGetAngularUnits(globe, NULL) / DEGREE;
     const zl_status status =
-        OSRIsGeographic(crs) ? ZL_OK : add_transforms(ruler, crs, globe, fault);
+        OSRIsGeographic(crs) ? ZL_OK : add_transforms(distance_meter, crs, globe, err);
     OSRRelease(globe);
     return status;
 }
 
-static zl_status aim(Ruler *ruler, OGRSpatialReferenceH crs, OGRSpatialReferenceH plane,
-                     Fault *fault) {
+static zl_status targets(DistanceMeter *distance_meter, OGRSpatialReferenceH crs,
+                         OGRSpatialReferenceH plane, Error *err) {
     if (!crs)
         return ZL_OK;
     if (!OSRIsGeographic(crs) && !OSRIsProjected(crs)) {
-        ruler->unit = OSRGetLinearUnits(crs, NULL); /* a site's own grid */
+        distance_meter->unit = OSRGetLinearUnits(crs, NULL); /* a site's own grid */
         return ZL_OK;
     }
-    ruler->step = 1 / (OSRIsGeographic(crs) ? OSRGetAngularUnits(crs, NULL) * EARTH_RADIUS
-                                            : OSRGetLinearUnits(crs, NULL));
+    distance_meter->step = 1 / (OSRIsGeographic(crs) ? OSRGetAngularUnits(crs, NULL) * EARTH_RADIUS
+                                                     : OSRGetLinearUnits(crs, NULL));
     if (!plane || OSRIsGeographic(plane))
-        return aim_at_ground(ruler, crs, fault);
-    ruler->unit = OSRGetLinearUnits(plane, NULL);
+        return aim_at_ground(distance_meter, crs, err);
+    distance_meter->unit = OSRGetLinearUnits(plane, NULL);
     if (OSRIsSame(crs, plane))
         return ZL_OK;
-    ruler->surface = SURFACE_PLANE;
-    return add_transforms(ruler, crs, plane, fault);
+    distance_meter->surface = SURFACE_PLANE;
+    return add_transforms(distance_meter, crs, plane, err);
 }
 
 /* NULL for no text, or one that cannot be read. */
@@ -94,86 +95,87 @@ bool same_crs(const char *a, const char *b) {
     return same;
 }
 
-zl_status ruler_create(const char *crs, const char *plane, unsigned threads, Ruler **ruler,
-                       Fault *fault) {
-    *ruler = NEW(Ruler, 1);
-    if (!*ruler)
+zl_status distance_meter_create(const char *crs, const char *plane, unsigned threads,
+                                DistanceMeter **distance_meter, Error *err) {
+    *distance_meter = NEW(DistanceMeter, 1);
+    if (!*distance_meter)
         return ZL_NO_MEMORY;
-    **ruler = (Ruler){.surface = SURFACE_RAW, .unit = 1, .threads = threads};
+    **distance_meter = (DistanceMeter){.surface = SURFACE_RAW, .unit = 1, .threads = threads};
     CPLPushErrorHandler(CPLQuietErrorHandler);
     OGRSpatialReferenceH both[] = {read_crs(crs), read_crs(plane)};
     const zl_status status =
         (crs && !both[0]) || (plane && !both[1])
-            ? FAIL(fault, ZL_INVALID, "\"%.200s\" is not a CRS; try one such as EPSG:25832",
+            ? FAIL(err, ZL_INVALID, "\"%.200s\" is not a CRS; try one such as EPSG:25832",
                    crs && !both[0] ? crs : plane)
-            : aim(*ruler, both[0], both[1], fault);
+            : targets(*distance_meter, both[0], both[1], err);
     release_both(both);
     CPLPopErrorHandler();
     if (status != ZL_OK) {
-        ruler_destroy(*ruler);
-        *ruler = NULL;
+        distance_meter_destroy(*distance_meter);
+        *distance_meter = NULL;
     }
     return status;
 }
 
-void ruler_destroy(Ruler *ruler) {
-    if (!ruler)
+void distance_meter_destroy(DistanceMeter *distance_meter) {
+    if (!distance_meter)
         return;
-    for (unsigned t = 0; ruler->transforms && t < ruler->threads; t++)
-        if (ruler->transforms[t])
-            OCTDestroyCoordinateTransformation(ruler->transforms[t]);
-    free(ruler->transforms);
-    free(ruler);
+    for (unsigned t = 0; distance_meter->transforms && t < distance_meter->threads; t++)
+        if (distance_meter->transforms[t])
+            OCTDestroyCoordinateTransformation(distance_meter->transforms[t]);
+    free(distance_meter->transforms);
+    free(distance_meter);
 }
 
 /* Longitude and latitude in degrees, or metres in the plane; NaN outside the domain. */
 static Point locate(const Lens *lens, Point p) {
-    const Ruler *ruler = lens->ruler;
-    if (ruler->transforms) {
+    const DistanceMeter *distance_meter = lens->distance_meter;
+    if (distance_meter->transforms) {
         CPLPushErrorHandler(CPLQuietErrorHandler);
-        const bool done = OCTTransform(ruler->transforms[lens->thread], 1, &p.x, &p.y, NULL);
+        const bool done =
+            OCTTransform(distance_meter->transforms[lens->thread], 1, &p.x, &p.y, NULL);
         CPLPopErrorHandler();
         if (!done || !isfinite(p.x + p.y))
             return (Point){NAN, NAN};
     }
-    p = (Point){p.x * ruler->unit, p.y * ruler->unit};
-    if (ruler->surface == SURFACE_GROUND && fabs(p.y) > 90)
+    p = (Point){p.x * distance_meter->unit, p.y * distance_meter->unit};
+    if (distance_meter->surface == SURFACE_GROUND && fabs(p.y) > 90)
         p.y = fabs(p.y) < 90.001 ? copysign(90, p.y) : NAN;
     return p;
 }
 
-typedef struct Vector {
+typedef struct Geocentric {
     double x, y, z;
-} Vector;
+} Geocentric;
 
-static Vector in_space(const Ruler *ruler, Point located) {
-    if (ruler->surface != SURFACE_GROUND)
-        return (Vector){located.x, located.y, 0};
-    const double squared = ruler->ellipsoid.f * (2 - ruler->ellipsoid.f);
+static Geocentric in_space(const DistanceMeter *distance_meter, Point located) {
+    if (distance_meter->surface != SURFACE_GROUND)
+        return (Geocentric){located.x, located.y, 0};
+    const double squared = distance_meter->ellipsoid.f * (2 - distance_meter->ellipsoid.f);
     const double sine = sin(located.y * DEGREE);
-    const double normal = ruler->ellipsoid.a / sqrt(1 - squared * sine * sine);
+    const double normal = distance_meter->ellipsoid.a / sqrt(1 - squared * sine * sine);
     const double axial = normal * cos(located.y * DEGREE);
-    return (Vector){axial * cos(located.x * DEGREE), axial * sin(located.x * DEGREE),
-                    normal * (1 - squared) * sine};
+    return (Geocentric){axial * cos(located.x * DEGREE), axial * sin(located.x * DEGREE),
+                        normal * (1 - squared) * sine};
 }
 
-static double dot(Vector a, Vector b) {
+static double dot(Geocentric a, Geocentric b) {
     return a.x * b.x + a.y * b.y + a.z * b.z;
 }
 
 /* Metres for each unit along an axis, from the shorter of the two steps: the other may jump. */
-static Vector slope(const Lens *lens, Vector origin, Point axis) {
-    Vector best = {NAN, NAN, NAN};
+static Geocentric slope(const Lens *lens, Geocentric origin, Point axis) {
+    Geocentric best = {NAN, NAN, NAN};
     for (int sign = -1; sign <= 1; sign += 2) {
-        const double step = sign * lens->ruler->step;
+        const double step = sign * lens->distance_meter->step;
         const Point p = {lens->centre.x + step * axis.x, lens->centre.y + step * axis.y};
-        const Vector to = in_space(lens->ruler, locate(lens, p));
-        const Vector rate = {(to.x - origin.x) / step, (to.y - origin.y) / step,
-                             (to.z - origin.z) / step};
+        const Geocentric to = in_space(lens->distance_meter, locate(lens, p));
+        const Geocentric rate = {(to.x - origin.x) / step, (to.y - origin.y) / step,
+                                 (to.z - origin.z) / step};
         if (dot(rate, rate) > 0 && !(dot(rate, rate) >= dot(best, best)))
             best = rate;
     }
-    return isnan(best.x) ? (Vector){0, 0, 0} : best;
+    return isnan(best.x) ? (Geocentric){0, 0, 0} : best;
 }
 
 static double lens_dot(const Lens *lens, Point a, Point b) {
@@ -185,13 +187,13 @@ static Point minus(Point a, Point b) {
 }
 
 bool lens_focus(Lens *lens, Point point) {
-    const Ruler *ruler = lens->ruler;
+    const DistanceMeter *distance_meter = lens->distance_meter;
     const Point away = minus(point, lens->centre);
     if (lens_dot(lens, away, away) < lens->reach * lens->reach)
         return true;
     lens->centre = point;
-    if (ruler->surface == SURFACE_RAW) {
-        lens->xx = lens->yy = ruler->unit * ruler->unit;
+    if (distance_meter->surface == SURFACE_RAW) {
+        lens->xx = lens->yy = distance_meter->unit * distance_meter->unit;
         lens->reach = INFINITY;
         return true;
     }
@@ -199,14 +201,15 @@ bool lens_focus(Lens *lens, Point point) {
     lens->reach = 0;
     if (isnan(located.y))
         return false;
-    const Vector origin = in_space(ruler, located);
-    const Vector east = slope(lens, origin, (Point){1, 0});
-    const Vector north = slope(lens, origin, (Point){0, 1});
+    const Geocentric origin = in_space(distance_meter, located);
+    const Geocentric east = slope(lens, origin, (Point){1, 0});
+    const Geocentric north = slope(lens, origin, (Point){0, 1});
     lens->xx = dot(east, east);
     lens->xy = dot(east, north);
     lens->yy = dot(north, north);
     /* Scales change by about their own size over the distance to the pole. */
-    lens->reach = 1e-3 * (ruler->surface == SURFACE_GROUND ? hypot(origin.x, origin.y) : 3e6);
+    lens->reach =
+        1e-3 * (distance_meter->surface == SURFACE_GROUND ? hypot(origin.x, origin.y) : 3e6);
     return true;
 }
 
@@ -229,15 +232,15 @@ double lens_estimate(const Lens *lens, Point point, Point a, Point b) {
 static double length_to(const Lens *lens, Point located, Point point) {
     const Point other = locate(lens, point);
     double length = hypot(other.x - located.x, other.y - located.y);
-    if (lens->ruler->surface == SURFACE_GROUND)
-        geod_inverse(&lens->ruler->ellipsoid, located.y, located.x, other.y, other.x, &length, NULL,
-                     NULL);
+    if (lens->distance_meter->surface == SURFACE_GROUND)
+        geod_inverse(&lens->distance_meter->ellipsoid, located.y, located.x, other.y, other.x,
+                     &length, NULL, NULL);
     return isnan(length) ? INFINITY : length;
 }
 
 double lens_measure(const Lens *lens, Point point, Point a, Point b) {
     const double estimate = lens_estimate(lens, point, a, b);
-    if (lens->ruler->surface == SURFACE_RAW)
+    if (lens->distance_meter->surface == SURFACE_RAW)
         return estimate;
     const Point located = locate(lens, point);
     double share = foot(lens, point, a, b);

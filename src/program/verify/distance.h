@@ -5,31 +5,31 @@
 #include "base/status.h"
 #include "geom/point.h"
 
-typedef struct Ruler Ruler;
+typedef struct DistanceMeter DistanceMeter;
 
 /*
  * With no `crs` lengths are in the coordinates' units. Otherwise they are metres: in the plane of
  * `plane`, or on the ground if that is NULL. Both are anything that GDAL reads. The ruler serves
  * threads numbered below `threads`.
  */
-zl_status ruler_create(const char *crs, const char *plane, unsigned threads, Ruler **ruler,
-                       Fault *fault);
-void ruler_destroy(Ruler *ruler);
+zl_status distance_meter_create(const char *crs, const char *plane, unsigned threads,
+                                DistanceMeter **distance_meter, Error *err);
+void distance_meter_destroy(DistanceMeter *distance_meter);
 
 /* Whether two CRSs give the same meaning to x and y. */
 bool same_crs(const char *a, const char *b);
 
 /* One thread's use of a ruler: the scale around a point, kept while later points are near. */
 typedef struct Lens {
-    const Ruler *ruler;
+    const DistanceMeter *distance_meter;
     unsigned thread;
     Point centre;
     double xx, xy, yy; /* a step (x, y) has the squared length xx x² + 2 xy x y + yy y² */
     double reach;      /* within this length the scale holds to about 0.1 %; zero at first */
 } Lens;
 
-static inline Lens ruler_lens(const Ruler *ruler, unsigned thread) {
-    return (Lens){.ruler = ruler, .thread = thread};
+static inline Lens distance_meter_local(const DistanceMeter *distance_meter, unsigned thread) {
+    return (Lens){.distance_meter = distance_meter, .thread = thread};
 }
 
 /* Makes the lens fit the point. False if the point is outside the CRS's domain. */

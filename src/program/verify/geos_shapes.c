@@ -21,9 +21,10 @@ static bool add_piece(GEOSContextHandle_t geos, Pieces *pieces, GEOSGeometry *pi
     return false;
 }
 
-static bool add_ring(GEOSContextHandle_t geos, Pieces *rings, const Atlas *atlas, uint32_t path) {
-    const Path *ring = &atlas->paths[path];
-    return add_piece(geos, rings, ring_of(geos, atlas->points + ring->first, ring->count));
+static bool add_ring(GEOSContextHandle_t geos, Pieces *rings, const ShapeIndex *shape_index,
+                     uint32_t path) {
+    const Path *ring = &shape_index->paths[path];
+    return add_piece(geos, rings, ring_of(geos, shape_index->points + ring->first, ring->count));
 }
 
 /* Joins the pieces into one geometry of the type if they are `complete`, and ends the list. */
@@ -45,9 +46,10 @@ GEOSGeometry *figure_of_outline(GEOSContextHandle_t geos, const Point *points, s
     return shell ? GEOSGeom_createPolygon_r(geos, shell, NULL, 0) : NULL;
 }
 
-GEOSGeometry *figure_of_part(GEOSContextHandle_t geos, const Atlas *atlas, uint32_t path) {
-    const Path *own = &atlas->paths[path];
-    const Point *points = atlas->points + own->first;
+GEOSGeometry *figure_of_part(GEOSContextHandle_t geos, const ShapeIndex *shape_index,
+                             uint32_t path) {
+    const Path *own = &shape_index->paths[path];
+    const Point *points = shape_index->points + own->first;
     if (own->kind == PATH_POINT)
         return GEOSGeom_createPointFromXY_r(geos, points->x, points->y);
     if (own->kind == PATH_LINE) {
@@ -55,31 +57,34 @@ GEOSGeometry *figure_of_part(GEOSContextHandle_t geos, const Atlas *atlas, uint3
         return coordinates ? GEOSGeom_createLineString_r(geos, coordinates) : NULL;
     }
     Pieces rings = {0};
-    bool complete = add_ring(geos, &rings, atlas, path);
-    for (uint32_t p = path + 1; complete && p < atlas->path_count && atlas->owners[p] == path; p++)
-        complete = add_ring(geos, &rings, atlas, p);
+    bool complete = add_ring(geos, &rings, shape_index, path);
+    for (uint32_t p = path + 1;
+         complete && p < shape_index->path_count && shape_index->owners[p] == path; p++)
+        complete = add_ring(geos, &rings, shape_index, p);
     return join(geos, GEOS_POLYGON, &rings, complete);
 }
 
-GEOSGeometry *figure_near(GEOSContextHandle_t geos, const Atlas *atlas, uint32_t path, Box box) {
-    if (atlas->paths[path].kind != PATH_SHELL)
-        return figure_of_part(geos, atlas, path);
+GEOSGeometry *figure_near(GEOSContextHandle_t geos, const ShapeIndex *shape_index, uint32_t path,
+                          Box box) {
+    if (shape_index->paths[path].kind != PATH_SHELL)
+        return figure_of_part(geos, shape_index, path);
     Pieces rings = {0};
-    bool complete = add_ring(geos, &rings, atlas, path);
-    BoxSearch search = box_search(&atlas->path_tree, box);
+    bool complete = add_ring(geos, &rings, shape_index, path);
+    BoxSearch search = box_search(&shape_index->path_tree, box);
     for (uint32_t p; complete && box_search_next(&search, &p);)
-        if (p != path && atlas->owners[p] == path)
-            complete = add_ring(geos, &rings, atlas, p);
+        if (p != path && shape_index->owners[p] == path)
+            complete = add_ring(geos, &rings, shape_index, p);
     return join(geos, GEOS_POLYGON, &rings, complete);
 }
 
-GEOSGeometry *figure_of_feature(GEOSContextHandle_t geos, const Atlas *atlas, uint32_t feature,
-                                PathKind kind) {
+GEOSGeometry *figure_of_feature(GEOSContextHandle_t geos, const ShapeIndex *shape_index,
+                                uint32_t feature, PathKind kind) {
     Pieces parts = {0};
     bool complete = true;
-    for (uint32_t p = atlas->first_path[feature]; p < atlas->first_path[feature + 1]; p++)
-        if (complete && atlas->paths[p].kind == kind)
-            complete = add_piece(geos, &parts, figure_of_part(geos, atlas, p));
+    for (uint32_t p = shape_index->first_path[feature]; p < shape_index->first_path[feature + 1];
+         p++)
+        if (complete && shape_index->paths[p].kind == kind)
+            complete = add_piece(geos, &parts, figure_of_part(geos, shape_index, p));
     return join(geos, kind == PATH_LINE ? GEOS_MULTILINESTRING : GEOS_MULTIPOLYGON, &parts,
                 complete);
 }

@@ -162,16 +162,16 @@ static zl_status pair_by_fid(const Partners *partners, Arena *scratch, bool *pai
     return ZL_OK;
 }
 
-static bool add_flaw(Verdict *verdict, FlawKind kind, const Batch *batch, uint32_t own,
+static bool add_flaw(VerifyResult *result, FlawKind kind, const Batch *batch, uint32_t own,
                      uint32_t feature) {
     const uint32_t path = batch->records.items[own].first_path;
     Flaw flaw = flaw_at(kind, feature, NOTHING, (Point){NAN, NAN});
     if (has_paths(batch, own))
         flaw.place = batch->shapes.points.items[batch->shapes.paths.items[path].first];
-    return LIST_PUSH(&verdict->flaws, flaw);
+    return LIST_PUSH(&result->flaws, flaw);
 }
 
-zl_status pair_features(const Partners *partners, Arena *scratch, Verdict *verdict) {
+zl_status pair_features(const Partners *partners, Arena *scratch, VerifyResult *result) {
     const Batch *source = partners->source, *level = partners->level;
     const Pairing pairing = {*partners, TAKE(scratch, int, source->layer->fields.count)};
     uint8_t *taken = TAKE(scratch, uint8_t, level->shapes.feature_count);
@@ -191,15 +191,15 @@ zl_status pair_features(const Partners *partners, Arena *scratch, Verdict *verdi
         if (partner != NOTHING)
             taken[partner] = true;
         else if (counts)
-            added &= add_flaw(verdict, FLAW_FEATURES, source, f, f);
+            added &= add_flaw(result, FLAW_FEATURES, source, f, f);
         if (partner != NOTHING && compares &&
             (!same_attributes(&pairing, f, partner) ||
              (partners->keeps_fids &&
               source->records.items[f].fid != level->records.items[partner].fid)))
-            added &= add_flaw(verdict, FLAW_ATTRIBUTES, source, f, f);
+            added &= add_flaw(result, FLAW_ATTRIBUTES, source, f, f);
     }
     for (uint32_t f = 0; counts && f < level->shapes.feature_count; f++)
         if (!taken[f])
-            added &= add_flaw(verdict, FLAW_FEATURES, level, f, NOTHING);
+            added &= add_flaw(result, FLAW_FEATURES, level, f, NOTHING);
     return added ? ZL_OK : ZL_NO_MEMORY;
 }

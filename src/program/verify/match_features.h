@@ -13,6 +13,6 @@ typedef struct Partners {
 } Partners;
 
 /* Adds lost and gained features, and those with other attributes, to the verdict. */
-zl_status pair_features(const Partners *partners, Arena *scratch, Verdict *verdict);
+zl_status pair_features(const Partners *partners, Arena *scratch, VerifyResult *result);
 
 #endif

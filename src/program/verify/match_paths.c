@@ -10,9 +10,9 @@ enum { MAX_STARTS = 16 };
 /* How much z and m may change where coordinates are not exact. */
 #define ROUNDED_VALUES 1e-3
 
-static bool same_place(const Trial *trial, uint32_t source, uint32_t level) {
-    const Point a = trial->source->points[source], b = trial->level->points[level];
-    return fabs(a.x - b.x) <= trial->charge->slop && fabs(a.y - b.y) <= trial->charge->slop;
+static bool same_place(const VerifyState *state, uint32_t source, uint32_t level) {
+    const Point a = state->source->points[source], b = state->level->points[level];
+    return fabs(a.x - b.x) <= state->input->slop && fabs(a.y - b.y) <= state->input->slop;
 }
 
 /* A layer without the values stands for zeros or for unknowns. */
@@ -26,64 +26,65 @@ static bool same_value(const double *sources, uint32_t source, const double *lev
 
 #define VALUES(list) ((list).count > 0 ? (list).items : NULL)
 
-static bool same_vertex(const Trial *trial, uint32_t source, uint32_t level, bool strict) {
-    const Charge *charge = trial->charge;
-    const Shapes *a = trial->source->shapes, *b = trial->level->shapes;
-    if (!same_place(trial, source, level))
+static bool same_vertex(const VerifyState *state, uint32_t source, uint32_t level, bool strict) {
+    const VerifyInput *input = state->input;
+    const Shapes *a = state->source->shapes, *b = state->level->shapes;
+    if (!same_place(state, source, level))
         return false;
-    return !strict || ((!charge->keeps_z ||
-                        same_value(VALUES(a->z), source, VALUES(b->z), level, charge->slop)) &&
-                       (!charge->keeps_m ||
-                        same_value(VALUES(a->m), source, VALUES(b->m), level, charge->slop)));
+    return !strict || ((!input->keeps_z ||
+                        same_value(VALUES(a->z), source, VALUES(b->z), level, input->slop)) &&
+                       (!input->keeps_m ||
+                        same_value(VALUES(a->m), source, VALUES(b->m), level, input->slop)));
 }
 
 /* Pairs each vertex with the earliest that fits. False if the path is no subsequence. */
-static bool follow(Trial *trial, const Link *link, const Path *path, bool strict) {
-    const uint32_t end = trial->source->paths[link->path].count - 1, last = path_last(path);
+static bool follow(VerifyState *state, const PathMatch *link, const Path *path, bool strict) {
+    const uint32_t end = state->source->paths[link->path].count - 1, last = path_last(path);
     if ((end == 0) != (path->count == 1) ||
-        !same_vertex(trial, link_vertex(trial, link, 0), path->first, strict) ||
-        !same_vertex(trial, link_vertex(trial, link, end), last, strict))
+        !same_vertex(state, link_vertex(state, link, 0), path->first, strict) ||
+        !same_vertex(state, link_vertex(state, link, end), last, strict))
         return false;
-    uint32_t step = trial->steps[path->first] = 0;
+    uint32_t step = state->steps[path->first] = 0;
     for (uint32_t v = path->first + 1; v < last; v++) {
         do {
             if (++step >= end)
                 return false;
-        } while (!same_vertex(trial, link_vertex(trial, link, step), v, strict));
-        trial->steps[v] = step;
+        } while (!same_vertex(state, link_vertex(state, link, step), v, strict));
+        state->steps[v] = step;
     }
-    trial->steps[last] = end;
+    state->steps[last] = end;
     return true;
 }
 
 /* A vertex is in doubt if the latest vertex that fits it is not the earliest. */
-static void mark_doubts(Trial *trial, const Link *link, const Path *path, bool strict) {
-    const uint32_t last = path_last(path), end = trial->steps[last];
+static void mark_doubts(VerifyState *state, const PathMatch *link, const Path *path, bool strict) {
+    const uint32_t last = path_last(path), end = state->steps[last];
     for (uint32_t v = last - 1, step = end; path->count > 2 && v > path->first; v--) {
         do
             step--;
-        while (!same_vertex(trial, link_vertex(trial, link, step), v, strict));
-        trial->doubtful[v] = step != trial->steps[v];
+        while (!same_vertex(state, link_vertex(state, link, step), v, strict));
+        state->doubtful[v] = step != state->steps[v];
     }
-    for (uint32_t step = 1; step < end && atlas_closes(trial->level, path); step++)
-        if (same_vertex(trial, link_vertex(trial, link, step), path->first, strict))
-            trial->doubtful[path->first] = trial->doubtful[last] = true;
+    for (uint32_t step = 1; step < end && shape_index_closes(state->level, path); step++)
+        if (same_vertex(state, link_vertex(state, link, step), path->first, strict))
+            state->doubtful[path->first] = state->doubtful[last] = true;
 }
 
 /* Tries each start and direction. */
-static bool follow_somehow(Trial *trial, Link *link, const Path *path, bool strict) {
-    const Path *whole = &trial->source->paths[link->path];
-    const bool closed = atlas_closes(trial->source, whole) && atlas_closes(trial->level, path);
+static bool follow_somehow(VerifyState *state, PathMatch *link, const Path *path, bool strict) {
+    const Path *whole = &state->source->paths[link->path];
+    const bool closed =
+        shape_index_closes(state->source, whole) && shape_index_closes(state->level, path);
     const uint32_t last = whole->count - 1;
     for (uint32_t start = 0, tries = 0; start < (closed ? last : 1) && tries < MAX_STARTS;
          start++) {
-        if (closed && !same_place(trial, whole->first + start, path->first))
+        if (closed && !same_place(state, whole->first + start, path->first))
             continue;
         tries++;
         for (int reversed = 0; reversed < 2; reversed++) {
-            *link = (Link){link->path, reversed && start == 0 ? last : start, true, reversed};
-            if (follow(trial, link, path, strict)) {
-                mark_doubts(trial, link, path, strict);
+            *link = (PathMatch){link->path, reversed && start == 0 ? last : start, true, reversed};
+            if (follow(state, link, path, strict)) {
+                mark_doubts(state, link, path, strict);
                 return true;
             }
         }
@@ -92,38 +93,40 @@ static bool follow_somehow(Trial *trial, Link *link, const Path *path, bool stri
 }
 
 /* Whether the source path is free and could have become this path of the level. */
-static bool available(const Trial *trial, uint32_t source, uint32_t feature, const Path *path) {
-    const Path *whole = &trial->source->paths[source];
-    return whole->feature == feature && trial->stand_in[source] == NOTHING &&
+static bool available(const VerifyState *state, uint32_t source, uint32_t feature,
+                      const Path *path) {
+    const Path *whole = &state->source->paths[source];
+    return whole->feature == feature && state->stand_in[source] == NOTHING &&
            (whole->kind == path->kind || (whole->kind >= PATH_SHELL && path->kind >= PATH_SHELL));
 }
 
 /* Links the paths if one follows the other; `exact` tells whether z and m do too. */
-static bool try_link(Trial *trial, uint32_t source, uint32_t level, bool *exact) {
-    const Path *path = &trial->level->paths[level];
-    Link link = {.path = source};
-    *exact = follow_somehow(trial, &link, path, true);
-    if (!*exact && !follow_somehow(trial, &link, path, false))
+static bool try_link(VerifyState *state, uint32_t source, uint32_t level, bool *exact) {
+    const Path *path = &state->level->paths[level];
+    PathMatch link = {.path = source};
+    *exact = follow_somehow(state, &link, path, true);
+    if (!*exact && !follow_somehow(state, &link, path, false))
         return false;
-    trial->links[level] = link;
-    trial->stand_in[source] = level;
+    state->links[level] = link;
+    state->stand_in[source] = level;
     return true;
 }
 
 /* Tries the path that is next in order, then those that have the level path's first point. */
-static bool find_link(Trial *trial, uint32_t feature, uint32_t next, uint32_t level, bool *exact) {
-    const Path *path = &trial->level->paths[level];
-    const Point start = trial->level->points[path->first];
-    const Box box = box_around(start, trial->charge->slop, trial->charge->slop);
-    if (next < trial->source->path_count && available(trial, next, feature, path) &&
-        box_meets(trial->source->path_boxes[next], box) && try_link(trial, next, level, exact))
+static bool find_link(VerifyState *state, uint32_t feature, uint32_t next, uint32_t level,
+                      bool *exact) {
+    const Path *path = &state->level->paths[level];
+    const Point start = state->level->points[path->first];
+    const Box box = box_around(start, state->input->slop, state->input->slop);
+    if (next < state->source->path_count && available(state, next, feature, path) &&
+        box_meets(state->source->path_boxes[next], box) && try_link(state, next, level, exact))
         return true;
     uint32_t tried = next;
-    for (Nearby near = atlas_near(trial->source, box, NOTHING); nearby_next(&near);) {
+    for (Nearby near = shape_index_near(state->source, box, NOTHING); nearby_next(&near);) {
         if (near.path == tried || !(box_holds(box, near.a) || box_holds(box, near.b)) ||
-            !available(trial, near.path, feature, path))
+            !available(state, near.path, feature, path))
             continue;
-        if (try_link(trial, near.path, level, exact))
+        if (try_link(state, near.path, level, exact))
             return true;
         tried = near.path;
     }
@@ -131,17 +134,17 @@ static bool find_link(Trial *trial, uint32_t feature, uint32_t next, uint32_t le
 }
 
 /* For a path with vertices of its own: the free source path whose box is most like its box. */
-static uint32_t likest_path(const Trial *trial, uint32_t feature, uint32_t level) {
-    const Box box = trial->level->path_boxes[level];
+static uint32_t likest_path(const VerifyState *state, uint32_t feature, uint32_t level) {
+    const Box box = state->level->path_boxes[level];
     uint32_t best = NOTHING, p;
     double least = INFINITY;
-    for (BoxSearch search = box_search(&trial->source->path_tree, box);
+    for (BoxSearch search = box_search(&state->source->path_tree, box);
          box_search_next(&search, &p);) {
-        const Box other = trial->source->path_boxes[p];
+        const Box other = state->source->path_boxes[p];
         const double apart = fabs(other.low.x - box.low.x) + fabs(other.low.y - box.low.y) +
                              fabs(other.high.x - box.high.x) + fabs(other.high.y - box.high.y);
         if ((apart < least || (apart == least && p < best)) &&
-            available(trial, p, feature, &trial->level->paths[level])) {
+            available(state, p, feature, &state->level->paths[level])) {
             least = apart;
             best = p;
         }
@@ -149,69 +152,69 @@ static uint32_t likest_path(const Trial *trial, uint32_t feature, uint32_t level
     return best;
 }
 
-static zl_status note_path(const Trial *trial, const Worker *worker, FlawKind kind,
-                           uint32_t feature, const Atlas *atlas, uint32_t path) {
-    const Point place = atlas->points[atlas->paths[path].first];
-    return note_flaw(trial, worker, flaw_at(kind, feature, NOTHING, place));
+static zl_status note_path(const VerifyState *state, const Worker *worker, FlawKind kind,
+                           uint32_t feature, const ShapeIndex *shape_index, uint32_t path) {
+    const Point place = shape_index->points[shape_index->paths[path].first];
+    return note_flaw(state, worker, flaw_at(kind, feature, NOTHING, place));
 }
 
 /* Links what follows no source path: by likeness, and what is left after that in order. */
-static zl_status link_moved(Trial *trial, uint32_t feature, const Worker *worker) {
-    const uint32_t *paths = &trial->level->first_path[trial->charge->partner[feature]];
-    uint32_t next = trial->source->first_path[feature];
-    const uint32_t end = trial->source->first_path[feature + 1];
+static zl_status link_moved(VerifyState *state, uint32_t feature, const Worker *worker) {
+    const uint32_t *paths = &state->level->first_path[state->input->partner[feature]];
+    uint32_t next = state->source->first_path[feature];
+    const uint32_t end = state->source->first_path[feature + 1];
     for (int in_order = 0; in_order < 2; in_order++) {
         for (uint32_t p = paths[0]; p < paths[1]; p++) {
-            if (trial->links[p].path != NOTHING)
+            if (state->links[p].path != NOTHING)
                 continue;
             while (in_order && next < end &&
-                   !available(trial, next, feature, &trial->level->paths[p]))
+                   !available(state, next, feature, &state->level->paths[p]))
                 next++;
-            const uint32_t found = !in_order    ? likest_path(trial, feature, p)
+            const uint32_t found = !in_order    ? likest_path(state, feature, p)
                                    : next < end ? next
                                                 : NOTHING;
             if (found != NOTHING) {
-                trial->links[p].path = found;
-                trial->stand_in[found] = p;
-                TRY(note_path(trial, worker, FLAW_MOVED, feature, trial->level, p));
+                state->links[p].path = found;
+                state->stand_in[found] = p;
+                TRY(note_path(state, worker, FLAW_MOVED, feature, state->level, p));
             } else if (in_order) {
-                TRY(note_path(trial, worker, FLAW_PARTS, feature, trial->level, p));
+                TRY(note_path(state, worker, FLAW_PARTS, feature, state->level, p));
             }
         }
     }
     return ZL_OK;
 }
 
-static zl_status trace_feature(Trial *trial, uint32_t feature, const Worker *worker) {
-    const uint32_t *sources = &trial->source->first_path[feature];
-    const uint32_t *paths = &trial->level->first_path[trial->charge->partner[feature]];
+static zl_status trace_feature(VerifyState *state, uint32_t feature, const Worker *worker) {
+    const uint32_t *sources = &state->source->first_path[feature];
+    const uint32_t *paths = &state->level->first_path[state->input->partner[feature]];
     for (uint32_t p = paths[0], next = sources[0]; p < paths[1]; p++) {
         bool exact;
-        if (!find_link(trial, feature, next, p, &exact))
+        if (!find_link(state, feature, next, p, &exact))
             continue;
-        next = trial->links[p].path + 1;
+        next = state->links[p].path + 1;
         if (!exact)
-            TRY(note_path(trial, worker, FLAW_MOVED, feature, trial->level, p));
+            TRY(note_path(state, worker, FLAW_MOVED, feature, state->level, p));
     }
-    TRY(link_moved(trial, feature, worker));
+    TRY(link_moved(state, feature, worker));
     for (uint32_t p = sources[0]; p < sources[1]; p++)
-        if (trial->stand_in[p] == NOTHING)
-            TRY(note_path(trial, worker, FLAW_PARTS, feature, trial->source, p));
+        if (state->stand_in[p] == NOTHING)
+            TRY(note_path(state, worker, FLAW_PARTS, feature, state->source, p));
     return ZL_OK;
 }
 
 static zl_status trace_features(void *context, size_t first, size_t end, Worker *worker) {
-    Trial *trial = context;
+    VerifyState *state = context;
     for (size_t f = first; f < end; f++)
-        if (trial->charge->partner[f] != NOTHING)
-            TRY(trace_feature(trial, (uint32_t)f, worker));
+        if (state->input->partner[f] != NOTHING)
+            TRY(trace_feature(state, (uint32_t)f, worker));
     return ZL_OK;
 }
 
-zl_status trace_paths(Trial *trial, Worker *worker) {
-    for (uint32_t p = 0; p < trial->source->path_count; p++)
-        trial->stand_in[p] = NOTHING;
-    for (uint32_t p = 0; p < trial->level->path_count; p++)
-        trial->links[p] = (Link){.path = NOTHING};
-    return parallel_for(worker, trial->source->shapes->feature_count, 8, trace_features, trial);
+zl_status trace_paths(VerifyState *state, Worker *worker) {
+    for (uint32_t p = 0; p < state->source->path_count; p++)
+        state->stand_in[p] = NOTHING;
+    for (uint32_t p = 0; p < state->level->path_count; p++)
+        state->links[p] = (PathMatch){.path = NOTHING};
+    return parallel_for(worker, state->source->shapes->feature_count, 8, trace_features, state);
 }

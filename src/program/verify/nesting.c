@@ -1,15 +1,16 @@
 /* Looks for vertices that the finer level does not have in the same path. */
 #include "verify/steps.h"
 
-static bool has_vertex(const Atlas *atlas, uint32_t path, Point point) {
-    for (Nearby near = atlas_near(atlas, (Box){point, point}, path); nearby_next(&near);)
+static bool has_vertex(const ShapeIndex *shape_index, uint32_t path, Point point) {
+    for (Nearby near = shape_index_near(shape_index, (Box){point, point}, path);
+         nearby_next(&near);)
         if (point_equal(near.a, point) || point_equal(near.b, point))
             return true;
     return false;
 }
 
 /* The first vertex of the path that `finer` lacks, or NOTHING. */
-static uint32_t stray_vertex(const Atlas *level, const Path *path, const Atlas *finer,
+static uint32_t stray_vertex(const ShapeIndex *level, const Path *path, const ShapeIndex *finer,
                              uint32_t finer_path) {
     if (finer_path == NOTHING)
         return path->first;
@@ -26,22 +27,22 @@ static uint32_t stray_vertex(const Atlas *level, const Path *path, const Atlas *
 }
 
 static zl_status nest_paths(void *context, size_t first, size_t end, Worker *worker) {
-    const Trial *trial = context;
-    const Traced *finer = trial->charge->finer;
+    const VerifyState *state = context;
+    const Traced *finer = state->input->finer;
     for (size_t p = first; p < end; p++) {
-        const uint32_t source = trial->links[p].path;
+        const uint32_t source = state->links[p].path;
         if (source == NOTHING)
             continue;
-        const uint32_t stray = stray_vertex(trial->level, &trial->level->paths[p], &finer->atlas,
-                                            finer->stand_in[source]);
+        const uint32_t stray = stray_vertex(state->level, &state->level->paths[p],
+                                            &finer->shape_index, finer->stand_in[source]);
         if (stray != NOTHING)
-            TRY(note_paths(trial, worker, FLAW_UNNESTED, source, NOTHING,
-                           trial->level->points[stray]));
+            TRY(note_paths(state, worker, FLAW_UNNESTED, source, NOTHING,
+                           state->level->points[stray]));
     }
     return ZL_OK;
 }
 
-zl_status check_nesting(Trial *trial, Worker *worker) {
-    const size_t count = trial->charge->finer ? trial->level->path_count : 0;
-    return parallel_for(worker, count, 256, nest_paths, trial);
+zl_status check_nesting(VerifyState *state, Worker *worker) {
+    const size_t count = state->input->finer ? state->level->path_count : 0;
+    return parallel_for(worker, count, 256, nest_paths, state);
 }

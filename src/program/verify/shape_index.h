@@ -9,9 +9,9 @@
 #define NOTHING UINT32_MAX
 
 /* A few consecutive segments. A path of one vertex has one segment, without length. */
-typedef struct Strip {
+typedef struct SegmentRun {
     uint32_t path, first, end;
-} Strip;
+} SegmentRun;
 
 /* What a vertex has in common with others. */
 enum {
@@ -21,7 +21,7 @@ enum {
 };
 
 /* Starts zeroed; finish it whatever the status. */
-typedef struct Atlas {
+typedef struct ShapeIndex {
     const Shapes *shapes; /* borrowed, as are the next two */
     const Point *points;
     const Path *paths;
@@ -29,24 +29,24 @@ typedef struct Atlas {
     uint32_t *first_path; /* for each feature, and one past the last */
     uint32_t *owners;     /* for each path: its shell if it is a hole, else itself */
     Box *path_boxes;
-    LIST(Strip) strips;
-    BoxTree strip_tree, path_tree;
-    uint8_t *shares; /* for each vertex; NULL until atlas_find_shares() */
-} Atlas;
+    LIST(SegmentRun) strips;
+    BoxIndex strip_tree, path_tree;
+    uint8_t *shares; /* for each vertex; NULL until shape_index_find_shared() */
+} ShapeIndex;
 
-zl_status atlas_init(Atlas *atlas, const Shapes *shapes, Arena *scratch);
-void atlas_finish(Atlas *atlas);
+zl_status shape_index_init(ShapeIndex *shape_index, const Shapes *shapes, Arena *scratch);
+void shape_index_finish(ShapeIndex *shape_index);
 
 /* Sets SHARES_SEGMENT, and the others on request. Does nothing the second time. */
-zl_status atlas_find_shares(Atlas *atlas, bool junctions);
+zl_status shape_index_find_shared(ShapeIndex *shape_index, bool junctions);
 
 static inline uint32_t path_last(const Path *path) {
     return path->first + path->count - 1;
 }
 
-static inline bool atlas_closes(const Atlas *atlas, const Path *path) {
+static inline bool shape_index_closes(const ShapeIndex *shape_index, const Path *path) {
     return path->count > 2 &&
-           point_equal(atlas->points[path->first], atlas->points[path_last(path)]);
+           point_equal(shape_index->points[path->first], shape_index->points[path_last(path)]);
 }
 
 /* The other end of the segment that starts at `vertex`. */
@@ -57,7 +57,7 @@ static inline uint32_t segment_end(const Path *path, uint32_t vertex) {
 /* A walk over the segments whose boxes meet a box. */
 typedef struct Nearby {
     BoxSearch search;
-    const Atlas *atlas;
+    const ShapeIndex *shape_index;
     uint32_t only; /* the path to keep to, or NOTHING */
     uint32_t next, end;
     /* The current segment. */
@@ -65,13 +65,15 @@ typedef struct Nearby {
     Point a, b;
 } Nearby;
 
-static inline Nearby atlas_near(const Atlas *atlas, Box box, uint32_t only) {
-    return (Nearby){.search = box_search(&atlas->strip_tree, box), .atlas = atlas, .only = only};
+static inline Nearby shape_index_near(const ShapeIndex *shape_index, Box box, uint32_t only) {
+    return (Nearby){.search = box_search(&shape_index->strip_tree, box),
+                    .shape_index = shape_index,
+                    .only = only};
 }
 
 bool nearby_next(Nearby *nearby);
 
 /* How many segments of the path pass through the point, their ends included. */
-uint32_t atlas_passes(const Atlas *atlas, uint32_t path, Point point);
+uint32_t shape_index_passes(const ShapeIndex *shape_index, uint32_t path, Point point);
 
 #endif

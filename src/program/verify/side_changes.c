@@ -5,26 +5,26 @@
 #include "verify/steps.h"
 
 /* The outline of a swept area, handed to GEOS once a vertex comes near it. */
-typedef struct Area {
-    const Trial *trial;
+typedef struct SweptArea {
+    const VerifyState *state;
     const Worker *worker;
     GEOSContextHandle_t geos;
     uint32_t path; /* of the level */
     LIST(Point) outline;
     GEOSGeometry *polygon;
     const GEOSPreparedGeometry *prepared;
-} Area;
+} SweptArea;
 
-static zl_status add_corner(Area *area, Point point) {
+static zl_status add_corner(SweptArea *area, Point point) {
     return LIST_PUSH(&area->outline, point) ? ZL_OK : ZL_NO_MEMORY;
 }
 
-static zl_status close_outline(Area *area) {
+static zl_status close_outline(SweptArea *area) {
     return area->outline.count > 0 ? add_corner(area, area->outline.items[0]) : ZL_OK;
 }
 
-static zl_status test_vertex(Area *area, uint32_t path, Point point) {
-    const Trial *trial = area->trial;
+static zl_status test_vertex(SweptArea *area, uint32_t path, Point point) {
+    const VerifyState *state = area->state;
     if (!area->polygon)
         area->polygon = figure_of_outline(area->geos, area->outline.items, area->outline.count);
     if (!area->prepared && area->polygon)
@@ -37,15 +37,15 @@ static zl_status test_vertex(Area *area, uint32_t path, Point point) {
     if (meets != 1)
         return meets == 0 ? ZL_OK : ZL_NO_MEMORY;
 
-    const Pair pair = {trial->links[area->path].path, trial->links[path].path, point};
-    TRY(note_suspects(trial, area->worker, pair));
-    if (atlas_passes(trial->source, pair.first, point) > 0 ||
-        atlas_passes(trial->level, area->path, point) > 0)
+    const PathPair pair = {state->links[area->path].path, state->links[path].path, point};
+    TRY(note_suspects(state, area->worker, pair));
+    if (shape_index_passes(state->source, pair.first, point) > 0 ||
+        shape_index_passes(state->level, area->path, point) > 0)
         return ZL_OK;
-    return LIST_PUSH(&trial->desks[area->worker->index].pairs, pair) ? ZL_OK : ZL_NO_MEMORY;
+    return LIST_PUSH(&state->scratches[area->worker->index].pairs, pair) ? ZL_OK : ZL_NO_MEMORY;
 }
 
-static void forget_figure(Area *area) {
+static void forget_figure(SweptArea *area) {
     if (area->prepared)
         GEOSPreparedGeom_destroy_r(area->geos, area->prepared);
     if (area->polygon)
@@ -55,8 +55,8 @@ static void forget_figure(Area *area) {
     area->outline.count = 0;
 }
 
-static bool is_other(const Area *area, uint32_t path) {
-    return path != area->path && area->trial->links[path].path != NOTHING;
+static bool is_other(const SweptArea *area, uint32_t path) {
+    return path != area->path && area->state->links[path].path != NOTHING;
 }
 
 /* How far to the left of the line from a to b the point is, times that line's length. */
@@ -64,14 +64,14 @@ static double offset(Point a, Point b, Point p) {
     return (b.x - a.x) * (p.y - a.y) - (b.y - a.y) * (p.x - a.x);
 }
 
-static zl_status sweep_segment(Area *area, uint32_t vertex) {
-    const Trial *trial = area->trial;
-    const Atlas *level = trial->level;
+static zl_status sweep_segment(SweptArea *area, uint32_t vertex) {
+    const VerifyState *state = area->state;
+    const ShapeIndex *level = state->level;
     const Point a = level->points[vertex], b = level->points[vertex + 1];
     Box box = box_of(a, b);
     double least = 0, most = 0;
-    for (uint32_t step = trial->steps[vertex]; step <= trial->steps[vertex + 1]; step++) {
-        const Point p = trial->source->points[link_vertex(trial, &trial->links[area->path], step)];
+    for (uint32_t step = state->steps[vertex]; step <= state->steps[vertex + 1]; step++) {
+        const Point p = state->source->points[link_vertex(state, &state->links[area->path], step)];
         TRY(add_corner(area, p));
         box = box_with(box, p);
         least = lesser(least, offset(a, b, p));
@@ -79,9 +79,9 @@ static zl_status sweep_segment(Area *area, uint32_t vertex) {
     }
     TRY(close_outline(area));
 
-    for (Nearby near = atlas_near(level, box, NOTHING); nearby_next(&near);) {
+    for (Nearby near = shape_index_near(level, box, NOTHING); nearby_next(&near);) {
         const Path *path = &level->paths[near.path];
-        const bool ends = near.vertex + 1 == path_last(path) && !atlas_closes(level, path);
+        const bool ends = near.vertex + 1 == path_last(path) && !shape_index_closes(level, path);
         for (int e = 0; e <= ends && is_other(area, near.path); e++) {
             const Point p = e ? near.b : near.a;
             if (box_holds(box, p) && offset(a, b, p) >= least && offset(a, b, p) <= most &&
@@ -96,13 +96,13 @@ static zl_status sweep_segment(Area *area, uint32_t vertex) {
  * A path with vertices of its own sweeps one area: out along the source and back along the level.
  * Other paths are tested at their start, which tells all of one that it does not cross.
  */
-static zl_status sweep_whole(Area *area) {
-    const Atlas *source = area->trial->source, *level = area->trial->level;
-    const uint32_t source_path = area->trial->links[area->path].path;
+static zl_status sweep_whole(SweptArea *area) {
+    const ShapeIndex *source = area->state->source, *level = area->state->level;
+    const uint32_t source_path = area->state->links[area->path].path;
     const Path *whole = &source->paths[source_path], *path = &level->paths[area->path];
     if (whole->count + path->count < 3)
         return ZL_OK;
-    const bool reversed = !atlas_closes(level, path) &&
+    const bool reversed = !shape_index_closes(level, path) &&
                           point_equal(level->points[path->first], source->points[path_last(whole)]);
     for (uint32_t v = 0; v < whole->count; v++)
         TRY(add_corner(area, source->points[whole->first + v]));
@@ -116,24 +116,25 @@ static zl_status sweep_whole(Area *area) {
         const Point start = level->points[level->paths[p].first];
         /* Only a vertex of the source is sure to have been where it is. */
         if (is_other(area, p) && box_holds(box, start) &&
-            atlas_passes(source, area->trial->links[p].path, start) > 0)
+            shape_index_passes(source, area->state->links[p].path, start) > 0)
             TRY(test_vertex(area, p, start));
     }
     return ZL_OK;
 }
 
 static zl_status sweep_paths(void *context, size_t first, size_t end, Worker *worker) {
-    const Trial *trial = context;
-    Area area = {.trial = trial, .worker = worker, .geos = trial->desks[worker->index].geos};
+    const VerifyState *state = context;
+    SweptArea area = {
+        .state = state, .worker = worker, .geos = state->scratches[worker->index].geos};
     zl_status status = ZL_OK;
     for (area.path = (uint32_t)first; status == ZL_OK && area.path < end; area.path++) {
-        const Link *link = &trial->links[area.path];
-        const Path *path = &trial->level->paths[area.path];
+        const PathMatch *link = &state->links[area.path];
+        const Path *path = &state->level->paths[area.path];
         if (link->path != NOTHING && !link->follows)
             status = sweep_whole(&area);
         for (uint32_t v = path->first; link->follows && status == ZL_OK && v < path_last(path);
              v++) {
-            if (trial->steps[v + 1] - trial->steps[v] > 1)
+            if (state->steps[v + 1] - state->steps[v] > 1)
                 status = sweep_segment(&area, v);
             forget_figure(&area);
         }
@@ -144,39 +145,40 @@ static zl_status sweep_paths(void *context, size_t first, size_t end, Worker *wo
 }
 
 /* Keeps the vertices that were swept an odd number of times. */
-static void keep_changed(const Trial *trial, Pairs *swept) {
+static void keep_changed(const VerifyState *state, PathPairs *swept) {
     size_t kept = 0;
     for (size_t first = 0, end = 0; first < swept->count; first = end) {
-        const Pair pair = swept->items[first];
+        const PathPair pair = swept->items[first];
         while (end < swept->count && swept->items[end].first == pair.first &&
                swept->items[end].second == pair.second &&
                point_equal(swept->items[end].place, pair.place))
             end++;
-        const Pair sorted = pair_of(pair.first, pair.second, pair.place);
-        if ((end - first) % 2 && !pairs_have(&trial->tangled, sorted))
+        const PathPair sorted = pair_of(pair.first, pair.second, pair.place);
+        if ((end - first) % 2 && !pairs_have(&state->tangled, sorted))
             swept->items[kept++] = sorted;
     }
     swept->count = kept;
 }
 
-static zl_status report_sides(Trial *trial, Worker *worker, Pairs *swept, Pairs *met) {
-    TRY(parallel_for(worker, trial->level->path_count, 64, sweep_paths, trial));
-    TRY(pairs_gather(trial, false, swept));
-    keep_changed(trial, swept);
-    TRY(pairs_gather(trial, false, swept));
+static zl_status report_sides(VerifyState *state, Worker *worker, PathPairs *swept,
+                              PathPairs *met) {
+    TRY(parallel_for(worker, state->level->path_count, 64, sweep_paths, state));
+    TRY(pairs_gather(state, false, swept));
+    keep_changed(state, swept);
+    TRY(pairs_gather(state, false, swept));
     pairs_thin(swept);
-    TRY(find_source_meetings(trial, swept, worker, met));
+    TRY(find_source_meetings(state, swept, worker, met));
     for (size_t i = 0; i < swept->count; i++) {
-        const Pair pair = swept->items[i];
+        const PathPair pair = swept->items[i];
         if (!pairs_have(met, pair))
-            TRY(note_paths(trial, worker, FLAW_SIDES, pair.first, pair.second, pair.place));
+            TRY(note_paths(state, worker, FLAW_SIDES, pair.first, pair.second, pair.place));
     }
     return ZL_OK;
 }
 
-zl_status check_sides(Trial *trial, Worker *worker) {
-    Pairs swept = {0}, met = {0};
-    const zl_status status = report_sides(trial, worker, &swept, &met);
+zl_status check_sides(VerifyState *state, Worker *worker) {
+    PathPairs swept = {0}, met = {0};
+    const zl_status status = report_sides(state, worker, &swept, &met);
     free(swept.items);
     free(met.items);
     return status;

@@ -8,38 +8,39 @@ static int compare_points(Point a, Point b) {
 }
 
 static int compare_indices(const void *left, const void *right) {
-    const Pair *a = left, *b = right;
+    const PathPair *a = left, *b = right;
     return a->first != b->first ? COMPARE(a->first, b->first) : COMPARE(a->second, b->second);
 }
 
 static int compare_pairs(const void *left, const void *right) {
     const int order = compare_indices(left, right);
-    return order ? order
-                 : compare_points(((const Pair *)left)->place, ((const Pair *)right)->place);
+    return order
+               ? order
+               : compare_points(((const PathPair *)left)->place, ((const PathPair *)right)->place);
 }
 
 static int compare_flaws(const void *left, const void *right) {
     const Flaw *a = left, *b = right;
     if (a->kind != b->kind)
         return COMPARE(a->kind, b->kind);
-    return compare_pairs(&(Pair){a->feature, a->other, a->place},
-                         &(Pair){b->feature, b->other, b->place});
+    return compare_pairs(&(PathPair){a->feature, a->other, a->place},
+                         &(PathPair){b->feature, b->other, b->place});
 }
 
-zl_status pairs_gather(Trial *trial, bool suspects, Pairs *all) {
-    for (unsigned d = 0; d < trial->desk_count; d++) {
-        Pairs *own = suspects ? &trial->desks[d].suspects : &trial->desks[d].pairs;
+zl_status pairs_gather(VerifyState *state, bool suspects, PathPairs *all) {
+    for (unsigned d = 0; d < state->desk_count; d++) {
+        PathPairs *own = suspects ? &state->scratches[d].suspects : &state->scratches[d].pairs;
         for (size_t i = 0; i < own->count; i++)
             if (!LIST_PUSH(all, own->items[i]))
                 return ZL_NO_MEMORY;
         own->count = 0;
     }
     if (all->count > 0)
-        qsort(all->items, all->count, sizeof(Pair), compare_pairs);
+        qsort(all->items, all->count, sizeof(PathPair), compare_pairs);
     return ZL_OK;
 }
 
-void pairs_thin(Pairs *pairs) {
+void pairs_thin(PathPairs *pairs) {
     size_t kept = 0;
     for (size_t i = 0; i < pairs->count; i++)
         if (kept == 0 || compare_indices(&pairs->items[kept - 1], &pairs->items[i]) != 0)
@@ -47,86 +48,87 @@ void pairs_thin(Pairs *pairs) {
     pairs->count = kept;
 }
 
-bool pairs_have(const Pairs *pairs, Pair pair) {
+bool pairs_have(const PathPairs *pairs, PathPair pair) {
     return pairs->count > 0 &&
-           bsearch(&pair, pairs->items, pairs->count, sizeof(Pair), compare_indices);
+           bsearch(&pair, pairs->items, pairs->count, sizeof(PathPair), compare_indices);
 }
 
-zl_status note_flaw(const Trial *trial, const Worker *worker, Flaw flaw) {
-    if (trial->charge->skipped & FLAW_BIT(flaw.kind))
+zl_status note_flaw(const VerifyState *state, const Worker *worker, Flaw flaw) {
+    if (state->input->skipped & FLAW_BIT(flaw.kind))
         return ZL_OK;
-    return LIST_PUSH(&trial->desks[worker->index].verdict.flaws, flaw) ? ZL_OK : ZL_NO_MEMORY;
+    return LIST_PUSH(&state->scratches[worker->index].result.flaws, flaw) ? ZL_OK : ZL_NO_MEMORY;
 }
 
-zl_status note_paths(const Trial *trial, const Worker *worker, FlawKind kind, uint32_t path,
+zl_status note_paths(const VerifyState *state, const Worker *worker, FlawKind kind, uint32_t path,
                      uint32_t other, Point place) {
-    const Path *paths = trial->source->paths;
+    const Path *paths = state->source->paths;
     const uint32_t neighbour = other == NOTHING ? NOTHING : paths[other].feature;
-    return note_flaw(trial, worker, flaw_at(kind, paths[path].feature, neighbour, place));
+    return note_flaw(state, worker, flaw_at(kind, paths[path].feature, neighbour, place));
 }
 
-zl_status note_suspects(const Trial *trial, const Worker *worker, Pair paths) {
-    const Pair features = pair_of(trial->source->paths[paths.first].feature,
-                                  trial->source->paths[paths.second].feature, paths.place);
-    Pairs *suspects = &trial->desks[worker->index].suspects;
+zl_status note_suspects(const VerifyState *state, const Worker *worker, PathPair paths) {
+    const PathPair features = pair_of(state->source->paths[paths.first].feature,
+                                      state->source->paths[paths.second].feature, paths.place);
+    PathPairs *suspects = &state->scratches[worker->index].suspects;
     return features.first == features.second || LIST_PUSH(suspects, features) ? ZL_OK
                                                                               : ZL_NO_MEMORY;
 }
 
-static zl_status open_trial(Trial *trial, Traced *traced, Worker *worker) {
-    const Shapes *level = trial->charge->level;
-    TRY(atlas_init(&traced->atlas, level, &worker->arena));
-    trial->stand_in = traced->stand_in = NEW(uint32_t, trial->source->path_count);
-    trial->links = NEW(Link, level->paths.count);
-    trial->steps = NEW(uint32_t, level->points.count);
-    trial->doubtful = NEW_ZEROED(uint8_t, level->points.count);
-    trial->validity = NEW_ZEROED(uint8_t, level->feature_count);
-    trial->desks = NEW_ZEROED(Desk, worker_count(worker));
-    if (!trial->stand_in || !trial->links || !trial->steps || !trial->doubtful ||
-        !trial->validity || !trial->desks)
+static zl_status open_trial(VerifyState *state, Traced *traced, Worker *worker) {
+    const Shapes *level = state->input->level;
+    TRY(shape_index_init(&traced->shape_index, level, &worker->arena));
+    state->stand_in = traced->stand_in = NEW(uint32_t, state->source->path_count);
+    state->links = NEW(PathMatch, level->paths.count);
+    state->steps = NEW(uint32_t, level->points.count);
+    state->doubtful = NEW_ZEROED(uint8_t, level->points.count);
+    state->validity = NEW_ZEROED(uint8_t, level->feature_count);
+    state->scratches = NEW_ZEROED(VerifyScratch, worker_count(worker));
+    if (!state->stand_in || !state->links || !state->steps || !state->doubtful ||
+        !state->validity || !state->scratches)
         return ZL_NO_MEMORY;
-    for (; trial->desk_count < worker_count(worker); trial->desk_count++) {
-        trial->desks[trial->desk_count].geos = GEOS_init_r();
-        if (!trial->desks[trial->desk_count].geos)
+    for (; state->desk_count < worker_count(worker); state->desk_count++) {
+        state->scratches[state->desk_count].geos = GEOS_init_r();
+        if (!state->scratches[state->desk_count].geos)
             return ZL_NO_MEMORY;
     }
     return ZL_OK;
 }
 
-static void close_trial(Trial *trial) {
-    for (unsigned d = 0; d < trial->desk_count; d++) {
-        free(trial->desks[d].verdict.flaws.items);
-        free(trial->desks[d].pairs.items);
-        free(trial->desks[d].suspects.items);
-        GEOS_finish_r(trial->desks[d].geos);
+static void close_trial(VerifyState *state) {
+    for (unsigned d = 0; d < state->desk_count; d++) {
+        free(state->scratches[d].result.flaws.items);
+        free(state->scratches[d].pairs.items);
+        free(state->scratches[d].suspects.items);
+        GEOS_finish_r(state->scratches[d].geos);
     }
-    free(trial->desks);
-    free(trial->links);
-    free(trial->steps);
-    free(trial->doubtful);
-    free(trial->validity);
-    free(trial->tangled.items);
+    free(state->scratches);
+    free(state->links);
+    free(state->steps);
+    free(state->doubtful);
+    free(state->validity);
+    free(state->tangled.items);
 }
 
-static zl_status gather_verdict(const Trial *trial, Verdict *verdict) {
-    for (unsigned d = 0; d < trial->desk_count; d++) {
-        const Verdict *own = &trial->desks[d].verdict;
+static zl_status gather_verdict(const VerifyState *state, VerifyResult *result) {
+    for (unsigned d = 0; d < state->desk_count; d++) {
+        const VerifyResult *own = &state->scratches[d].result;
         for (size_t i = 0; i < own->flaws.count; i++)
-            if (!LIST_PUSH(&verdict->flaws, own->flaws.items[i]))
+            if (!LIST_PUSH(&result->flaws, own->flaws.items[i]))
                 return ZL_NO_MEMORY;
-        verdict->max_error = greater(verdict->max_error, own->max_error);
-        verdict->error_sum += own->error_sum;
-        verdict->measured += own->measured;
-        verdict->unmeasured += own->unmeasured;
+        result->max_error = greater(result->max_error, own->max_error);
+        result->error_sum += own->error_sum;
+        result->measured += own->measured;
+        result->unmeasured += own->unmeasured;
     }
-    if (verdict->flaws.count > 0)
-        qsort(verdict->flaws.items, verdict->flaws.count, sizeof(Flaw), compare_flaws);
+    if (result->flaws.count > 0)
+        qsort(result->flaws.items, result->flaws.count, sizeof(Flaw), compare_flaws);
     return ZL_OK;
 }
 
-zl_status judge_level(const Charge *charge, Worker *worker, Traced *traced, Verdict *verdict) {
+zl_status verify_level(const VerifyInput *input, Worker *worker, Traced *traced,
+                       VerifyResult *result) {
     static const struct {
-        zl_status (*run)(Trial *trial, Worker *worker);
+        zl_status (*run)(VerifyState *state, Worker *worker);
         FlawSet serves;
     } steps[] = {
         {trace_paths, ALL_FLAWS},
@@ -139,19 +141,19 @@ zl_status judge_level(const Charge *charge, Worker *worker, Traced *traced, Verd
         {check_sides, FLAW_BIT(FLAW_SIDES) | FLAW_BIT(FLAW_COLLISIONS)},
         {check_collisions, FLAW_BIT(FLAW_COLLISIONS)},
     };
-    Trial trial = {.charge = charge, .source = charge->source, .level = &traced->atlas};
-    zl_status status = open_trial(&trial, traced, worker);
+    VerifyState state = {.input = input, .source = input->source, .level = &traced->shape_index};
+    zl_status status = open_trial(&state, traced, worker);
     for (size_t s = 0; status == ZL_OK && s < LENGTH(steps); s++)
-        if (steps[s].serves & ~charge->skipped)
-            status = steps[s].run(&trial, worker);
+        if (steps[s].serves & ~input->skipped)
+            status = steps[s].run(&state, worker);
     if (status == ZL_OK)
-        status = gather_verdict(&trial, verdict);
-    close_trial(&trial);
+        status = gather_verdict(&state, result);
+    close_trial(&state);
     return status;
 }
 
 void traced_finish(Traced *traced) {
-    atlas_finish(&traced->atlas);
+    shape_index_finish(&traced->shape_index);
     free(traced->stand_in);
     traced->stand_in = NULL;
 }

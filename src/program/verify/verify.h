@@ -15,20 +15,20 @@
 
 /* A level with the source path that each of its paths stands for. Starts zeroed. */
 typedef struct Traced {
-    Atlas atlas;
+    ShapeIndex shape_index;
     uint32_t *stand_in; /* for each source path: the level's path, or NOTHING */
 } Traced;
 
 void traced_finish(Traced *traced);
 
 /* What is asked. The pointers are borrowed. */
-typedef struct Charge {
-    Atlas *source;
+typedef struct VerifyInput {
+    ShapeIndex *source;
     uint8_t *validity;       /* for each source feature: starts zeroed, and serves every level */
     const Shapes *level;     /* in the source's CRS */
     const uint32_t *partner; /* for each source feature: the level's, or NOTHING */
     const Traced *finer;     /* may be NULL */
-    const Ruler *ruler;
+    const DistanceMeter *distance_meter;
     double tolerance;      /* may be infinite */
     const double *factor;  /* for each source feature, multiplies the tolerance; may be NULL */
     double allowance;      /* added to the tolerance */
@@ -36,24 +36,25 @@ typedef struct Charge {
     bool keeps_z, keeps_m; /* whether the level's format can store them */
     bool in_time;    /* the source has times in M, and errors are between positions at one time */
     FlawSet skipped; /* not looked for */
-} Charge;
+} VerifyInput;
 
 /* Starts zeroed; ends with free(flaws.items). */
-typedef struct Verdict {
+typedef struct VerifyResult {
     LIST(Flaw) flaws;
     double max_error, error_sum;
     uint64_t measured;   /* source vertices in the sum */
     uint64_t unmeasured; /* outside the CRS's domain */
-} Verdict;
+} VerifyResult;
 
 /* Kept vertices count too. It has six digits, which do not depend on the order of the sum. */
-static inline double verdict_mean(const Verdict *verdict) {
-    const double mean = verdict->error_sum / (double)verdict->measured;
+static inline double verify_mean_error(const VerifyResult *result) {
+    const double mean = result->error_sum / (double)result->measured;
     const double scale = pow(10, 5 - floor(log10(mean)));
     return mean > 0 && isfinite(scale) ? round(mean * scale) / scale : 0;
 }
 
 /* Adds to the verdict and sorts it. `traced` borrows the level; finish it whatever the status. */
-zl_status judge_level(const Charge *charge, Worker *worker, Traced *traced, Verdict *verdict);
+zl_status verify_level(const VerifyInput *input, Worker *worker, Traced *traced,
+                       VerifyResult *result);
 
 #endif

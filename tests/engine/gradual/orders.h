@@ -24,17 +24,17 @@ typedef struct Result {
 /* The settings are separated by spaces. */
 static inline Method method_of(const char *engine, const char *measure, const char *settings) {
     Method method;
-    Fault fault = {""};
+    Error err = {""};
     EXPECT(engine_find(engine) && measure_find(measure), "no %s or no %s", engine, measure);
     zl_status status =
-        method_init(&method, engine_find(engine), measure_find(measure), false, &fault);
+        method_init(&method, engine_find(engine), measure_find(measure), false, &err);
     for (const char *at = settings; status == ZL_OK && *at; at += strspn(at, " ")) {
         char setting[64] = "";
         memcpy(setting, at, strcspn(at, " "));
         at += strlen(setting);
-        status = method_set(&method, setting, &fault);
+        status = method_set(&method, setting, &err);
     }
-    EXPECT(status == ZL_OK, "%s", fault.text);
+    EXPECT(status == ZL_OK, "%s", err.text);
     return method;
 }
 

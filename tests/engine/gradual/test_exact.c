@@ -183,9 +183,9 @@ START_TEST(the_vector_search_equals_the_scalar_one) {
             for (uint32_t k = 0; k < splits.count; k++)
                 columns[column][k] =
                     random_below(&random, 9) ? (double)random_below(&random, range) : INFINITY;
-        const Tariff tariff = round % (TARIFF_LEFT + 1);
-        const Choice fast = cheapest_split(&splits, tariff, 3);
-        const Choice slow = cheapest_split_scalar(&splits, tariff, 3);
+        const SplitCost split_cost = round % (TARIFF_LEFT + 1);
+        const SplitChoice fast = best_split(&splits, split_cost, 3);
+        const SplitChoice slow = best_split_scalar(&splits, split_cost, 3);
         EXPECT(fast.entry == slow.entry && fast.cost == slow.cost, "round %u", round);
     }
 }

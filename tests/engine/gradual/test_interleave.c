@@ -56,13 +56,13 @@ static Levels merge_levels(const Levels *left, const Levels *right, Way way) {
     return merged;
 }
 
-static Chain random_chain(Random *random, double *weight, Levels *levels) {
+static RemovalChain random_chain(Random *random, double *weight, Levels *levels) {
     *levels = (Levels){.length = random_below(random, LONGEST)};
     for (uint32_t step = 0; step < levels->length; step++) {
         levels->level[step + 1] = random_below(random, 12);
         weight[step] = levels->level[step + 1] - levels->level[step];
     }
-    return (Chain){weight, levels->length, levels->level[levels->length]};
+    return (RemovalChain){weight, levels->length, levels->level[levels->length]};
 }
 
 static double cost_of_path(const Levels *left, const Levels *right, const bool *from_left) {
@@ -81,15 +81,16 @@ START_TEST(linear_merges_equal_those_of_the_thesis) {
         const Way way = round % MEAN;
         double weights[2][LONGEST];
         Levels left, right;
-        const Chain a = random_chain(&random, weights[0], &left);
-        const Chain b = random_chain(&random, weights[1], &right);
+        const RemovalChain a = random_chain(&random, weights[0], &left);
+        const RemovalChain b = random_chain(&random, weights[1], &right);
         if (way == EXACT) {
             uint32_t ends[LONGEST];
             smooth_weights(weights[0], a.length, weights[0], ends);
             smooth_weights(weights[1], b.length, weights[1], ends);
         }
         bool from_left[2 * LONGEST];
-        const double wait = (way == TOP_DOWN ? merge_top_down : merge_bottom_up)(a, b, from_left);
+        const double wait =
+            (way == TOP_DOWN ? interleave_top_down : interleave_bottom_up)(a, b, from_left);
         const Levels merged = merge_levels(&left, &right, way);
         EXPECT(close_to(total(&left) + total(&right) + wait, total(&merged)), "round %u", round);
         EXPECT(cost_of_path(&left, &right, from_left) == total(&merged), "round %u", round);

@@ -12,7 +12,7 @@ static Point random_point(Random *random, uint32_t width) {
 }
 
 /* Gives the same paths in batches of `batch` paths. */
-static Layout random_layout(uint32_t width, size_t batch, Point *points) {
+static Partition random_layout(uint32_t width, size_t batch, Point *points) {
     Random random = {width};
     Path paths[PATHS];
     for (uint32_t v = 0; v < VERTICES; v++)
@@ -25,60 +25,60 @@ static Layout random_layout(uint32_t width, size_t batch, Point *points) {
                                .paths = {.items = paths + first, .count = batch}};
         ck_assert_ok(sample_add(&sample, &shapes));
     }
-    Layout layout = {0};
-    ck_assert_ok(layout_make(&layout, &sample, CAPACITY));
+    Partition layout = {0};
+    ck_assert_ok(partition_make(&layout, &sample, CAPACITY));
     free(sample.points.items);
     return layout;
 }
 
 START_TEST(each_point_is_in_one_cell_and_found_there) {
     Point points[VERTICES];
-    Layout layout = random_layout(widths[_i], PATHS, points);
+    Partition layout = random_layout(widths[_i], PATHS, points);
     for (uint32_t v = 0; v < VERTICES; v++)
         for (uint32_t cell = 0; cell < layout.cells.count; cell++)
             EXPECT(cell_holds(&layout.cells.items[cell], points[v]) ==
-                       (layout_find(&layout, points[v]) == cell),
+                       (partition_find(&layout, points[v]) == cell),
                    "vertex %u, cell %u", v, cell);
-    layout_finish(&layout);
+    partition_finish(&layout);
 }
 END_TEST
 
 START_TEST(cells_do_not_depend_on_the_batches) {
     Point points[VERTICES];
-    Layout whole = random_layout(widths[_i], PATHS, points);
-    Layout parted = random_layout(widths[_i], 3, points);
+    Partition whole = random_layout(widths[_i], PATHS, points);
+    Partition parted = random_layout(widths[_i], 3, points);
     ck_assert_uint_eq(whole.cells.count, parted.cells.count);
     ck_assert_mem_eq(whole.cells.items, parted.cells.items, whole.cells.count * sizeof(Box));
-    layout_finish(&whole);
-    layout_finish(&parted);
+    partition_finish(&whole);
+    partition_finish(&parted);
 }
 END_TEST
 
 START_TEST(cells_are_as_few_and_as_light_as_the_capacity_asks) {
     enum { CELLS = PATHS * (LENGTH_OF_PATH + PATH_WEIGHT) / CAPACITY };
     Point points[VERTICES];
-    Layout layout = random_layout(1000000, PATHS, points);
+    Partition layout = random_layout(1000000, PATHS, points);
     ck_assert_uint_ge(layout.cells.count, CELLS);
     ck_assert_uint_le(layout.cells.count, 2 * (size_t)CELLS);
     unsigned held[2 * CELLS] = {0};
     for (uint32_t v = 0; v < VERTICES; v++)
-        EXPECT(++held[layout_find(&layout, points[v])] <= CAPACITY, "vertex %u", v);
-    layout_finish(&layout);
+        EXPECT(++held[partition_find(&layout, points[v])] <= CAPACITY, "vertex %u", v);
+    partition_finish(&layout);
 }
 END_TEST
 
 START_TEST(a_trace_has_the_cell_of_every_point_of_the_segment) {
     enum { STEPS = 256 }; /* a power of two, so the points are exact */
     Point points[VERTICES];
-    Layout layout = random_layout(widths[_i], PATHS, points);
+    Partition layout = random_layout(widths[_i], PATHS, points);
     CellList found = {0};
     for (uint32_t v = 1; v < 500; v++) {
         const Point from = points[v - 1], to = points[v];
-        ck_assert_ok(layout_trace(&layout, from, to, &found));
+        ck_assert_ok(partition_trace(&layout, from, to, &found));
         for (int step = 0; step <= STEPS; step++) {
             const uint32_t cell =
-                layout_find(&layout, (Point){from.x + (to.x - from.x) * step / STEPS,
-                                             from.y + (to.y - from.y) * step / STEPS});
+                partition_find(&layout, (Point){from.x + (to.x - from.x) * step / STEPS,
+                                                from.y + (to.y - from.y) * step / STEPS});
             unsigned times = 0;
             for (size_t k = 0; k < found.count; k++)
                 times += found.items[k] == cell;
@@ -86,7 +86,7 @@ START_TEST(a_trace_has_the_cell_of_every_point_of_the_segment) {
         }
     }
     free(found.items);
-    layout_finish(&layout);
+    partition_finish(&layout);
 }
 END_TEST
 

@@ -14,21 +14,21 @@
 
 enum { BASE, BACKSTOP };
 
-typedef struct Ladder {
+typedef struct ThresholdLadder {
     double *rungs; /* the first `known` are filled in; the last of all is infinite */
     uint32_t known;
     double base;
     bool bounded_below, bounded_above; /* which of the first bounds hold for this gauge */
-} Ladder;
+} ThresholdLadder;
 
-static double height_of(Ladder *ladder, uint32_t rung) {
+static double height_of(ThresholdLadder *ladder, uint32_t rung) {
     for (; ladder->known <= rung; ladder->known++)
         ladder->rungs[ladder->known] = ladder->rungs[ladder->known - 1] * ladder->base;
     return ladder->rungs[rung];
 }
 
 /* The lowest rung that is no lower than `error`. */
-static uint32_t rung_of(Ladder *ladder, double error) {
+static uint32_t rung_of(ThresholdLadder *ladder, double error) {
     while (ladder->rungs[ladder->known - 1] < error)
         height_of(ladder, ladder->known);
     uint32_t rung = 0;
@@ -46,8 +46,8 @@ static double distance_to_shortcut(const Peel *peel, uint32_t v) {
 }
 
 static bool fits(const Peel *peel, uint32_t v, uint32_t rung) {
-    Ladder *ladder = peel->context;
-    const Link *link = &peel->links[v];
+    ThresholdLadder *ladder = peel->context;
+    const VertexLink *link = &peel->links[v];
     const double height = height_of(ladder, rung);
     if (ladder->bounded_above) {
         const double replaced = greater(peel->links[link->before].drawn, link->drawn);
@@ -59,7 +59,7 @@ static bool fits(const Peel *peel, uint32_t v, uint32_t rung) {
 
 /* Rungs below the one reached are ruled out from above, since few shortcuts get down there. */
 static double first_rung(Peel *peel, uint32_t v) {
-    Ladder *ladder = peel->context;
+    ThresholdLadder *ladder = peel->context;
     const uint32_t lowest =
         ladder->bounded_below ? rung_of(ladder, distance_to_shortcut(peel, v)) : 0;
     uint32_t rung = (uint32_t)greater(lowest, peel->reached);
@@ -89,7 +89,7 @@ static zl_status b_greedy_order(const Task *task, Order *order) {
     const double backstop =
         greater(values[BACKSTOP] > 0 ? values[BACKSTOP] : own_backstop(gauge), DBL_MIN);
     const double rungs = greater(0, DBL_MAX_EXP - log2(backstop)) / log2(values[BASE]);
-    Ladder ladder = {
+    ThresholdLadder ladder = {
         .rungs = TAKE(&task->worker->arena, double, (size_t)rungs + 3),
         .known = 1,
         .base = values[BASE],

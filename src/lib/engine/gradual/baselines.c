@@ -17,13 +17,14 @@ static zl_status hops_order(const Task *task, Order *order) {
     return peel_run(&(Peel){.task = task, .key = no_key}, order);
 }
 
-static Split split_middle(const void *context, Span span) {
+static TreeSplit split_middle(const void *context, Shortcut span) {
     const uint32_t length = span.last - span.first;
-    return (Split){span.first + length / 2, gauge_error(context, span.first, span.last), length};
+    return (TreeSplit){span.first + length / 2, gauge_error(context, span.first, span.last),
+                       length};
 }
 
 static zl_status tree_order(const Task *task, Order *order) {
-    return unfold(task, split_middle, &task->gauge, order);
+    return tree_to_order(task, split_middle, &task->gauge, order);
 }
 
 static zl_status random_order(const Task *task, Order *order) {

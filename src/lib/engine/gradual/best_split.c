@@ -5,9 +5,9 @@
 
 enum { LANES = 32 };
 
-SPECIALIZED double cost_of(const Splits *splits, Tariff tariff, double floor, size_t k) {
+SPECIALIZED double cost_of(const Splits *splits, SplitCost split_cost, double floor, size_t k) {
     const Parts left = splits->left, right = splits->right;
-    switch (tariff) {
+    switch (split_cost) {
     case TARIFF_SUM:
         return left.value[k] + right.value[k];
     case TARIFF_MAX:
@@ -25,21 +25,21 @@ static inline uint32_t off_centre(uint32_t entry, uint32_t count) {
     return 2 * entry >= count ? 4 * entry + 3 - 2 * count : 2 * count - 2 - 4 * entry;
 }
 
-SPECIALIZED Choice search(const Splits *splits, Tariff tariff, double floor, uint32_t first,
-                          uint32_t stride, Choice best) {
+SPECIALIZED SplitChoice search(const Splits *splits, SplitCost split_cost, double floor,
+                               uint32_t first, uint32_t stride, SplitChoice best) {
     for (uint32_t k = first; k < splits->count; k += stride) {
-        const double cost = cost_of(splits, tariff, floor, k);
+        const double cost = cost_of(splits, split_cost, floor, k);
         if (cost <= best.cost && (cost < best.cost || off_centre(k, splits->count) <
                                                           off_centre(best.entry, splits->count)))
-            best = (Choice){k, cost};
+            best = (SplitChoice){k, cost};
     }
     return best;
 }
 
 /* Finds the least cost of every lane, then searches only the lanes that hold the least of all. */
-SPECIALIZED Choice search_lanes(const Splits *splits, Tariff tariff, double floor) {
+SPECIALIZED SplitChoice search_lanes(const Splits *splits, SplitCost split_cost, double floor) {
     const uint32_t whole = splits->count / LANES * LANES;
-    Choice best = search(splits, tariff, floor, whole, 1, (Choice){0, INFINITY});
+    SplitChoice best = search(splits, split_cost, floor, whole, 1, (SplitChoice){0, INFINITY});
     if (whole == 0)
         return best;
     double lanes[LANES];
@@ -48,19 +48,19 @@ SPECIALIZED Choice search_lanes(const Splits *splits, Tariff tariff, double floo
     for (size_t k = 0; k < whole; k += LANES) {
 #pragma GCC unroll 16
         for (size_t lane = 0; lane < LANES; lane++)
-            lanes[lane] = lesser(lanes[lane], cost_of(splits, tariff, floor, k + lane));
+            lanes[lane] = lesser(lanes[lane], cost_of(splits, split_cost, floor, k + lane));
     }
     double least = best.cost;
     for (size_t lane = 0; lane < LANES; lane++)
         least = lesser(least, lanes[lane]);
     for (uint32_t lane = 0; lane < LANES; lane++)
         if (lanes[lane] == least)
-            best = search(splits, tariff, floor, lane, LANES, best);
+            best = search(splits, split_cost, floor, lane, LANES, best);
     return best;
 }
 
-SPECIALIZED Choice search_by_tariff(const Splits *splits, Tariff tariff, double floor) {
-    switch (tariff) {
+SPECIALIZED SplitChoice search_by_tariff(const Splits *splits, SplitCost split_cost, double floor) {
+    switch (split_cost) {
     case TARIFF_SUM:
         return search_lanes(splits, TARIFF_SUM, floor);
     case TARIFF_MAX:
@@ -73,20 +73,20 @@ SPECIALIZED Choice search_by_tariff(const Splits *splits, Tariff tariff, double 
 }
 
 #ifdef __x86_64__
-__attribute__((target("avx2"))) static Choice search_avx2(const Splits *splits, Tariff tariff,
-                                                          double floor) {
-    return search_by_tariff(splits, tariff, floor);
+__attribute__((target("avx2"))) static SplitChoice search_avx2(const Splits *splits,
+                                                               SplitCost split_cost, double floor) {
+    return search_by_tariff(splits, split_cost, floor);
 }
 #endif
 
-Choice cheapest_split(const Splits *splits, Tariff tariff, double floor) {
+SplitChoice best_split(const Splits *splits, SplitCost split_cost, double floor) {
 #ifdef __x86_64__
     if (__builtin_cpu_supports("avx2"))
-        return search_avx2(splits, tariff, floor);
+        return search_avx2(splits, split_cost, floor);
 #endif
-    return search_by_tariff(splits, tariff, floor);
+    return search_by_tariff(splits, split_cost, floor);
 }
 
-Choice cheapest_split_scalar(const Splits *splits, Tariff tariff, double floor) {
-    return search(splits, tariff, floor, 0, 1, (Choice){0, INFINITY});
+SplitChoice best_split_scalar(const Splits *splits, SplitCost split_cost, double floor) {
+    return search(splits, split_cost, floor, 0, 1, (SplitChoice){0, INFINITY});
 }

@@ -5,23 +5,23 @@
 #include "engine/gradual/intervals.h"
 
 /* What a split costs, from its two parts. */
-typedef enum Tariff {
+typedef enum SplitCost {
     TARIFF_SUM,  /* the sum of their values */
     TARIFF_MAX,  /* the larger value */
     TARIFF_PEAK, /* the sum, plus the largest of their extras and a floor */
     TARIFF_LEFT  /* the left one's value alone, for costs that a rule works out itself */
-} Tariff;
+} SplitCost;
 
-typedef struct Choice {
+typedef struct SplitChoice {
     uint32_t entry; /* in the parts */
     double cost;
-} Choice;
+} SplitChoice;
 
 /* Among equal costs the split nearest the middle wins. Uses vectors where the processor has them.
  */
-Choice cheapest_split(const Splits *splits, Tariff tariff, double floor);
+SplitChoice best_split(const Splits *splits, SplitCost split_cost, double floor);
 
 /* The definition: one split after another. */
-Choice cheapest_split_scalar(const Splits *splits, Tariff tariff, double floor);
+SplitChoice best_split_scalar(const Splits *splits, SplitCost split_cost, double floor);
 
 #endif

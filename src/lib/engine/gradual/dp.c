@@ -4,19 +4,19 @@
  */
 #include "engine/gradual/tree_to_order.h"
 
-static Split split_farthest(const void *context, Span span) {
+static TreeSplit split_farthest(const void *context, Shortcut span) {
     const Bound *bound = context;
     double error;
     const uint32_t farthest = gauge_farthest(&bound->gauge, span.first, span.last, &error);
     if (bound->companion.measure)
         error = greater(error, gauge_error(&bound->companion, span.first, span.last));
-    return (Split){farthest, error, error};
+    return (TreeSplit){farthest, error, error};
 }
 
 static zl_status dp_order(const Task *task, Order *order) {
     Bound bound;
     TRY(task_bound(task, &bound));
-    return unfold(task, split_farthest, &bound, order);
+    return tree_to_order(task, split_farthest, &bound, order);
 }
 
 /* Goes from left to right; `ends` is the stack of kept vertices that lie ahead. */
@@ -34,7 +34,8 @@ static zl_status dp_levels(const Task *task, const double *tolerances, unsigned 
         if (worker_cancelled(task->worker))
             return ZL_CANCELLED;
         const uint32_t j = ends[height - 1];
-        const Split split = j > i + 1 ? split_farthest(&bound, (Span){i, j}) : (Split){0};
+        const TreeSplit split =
+            j > i + 1 ? split_farthest(&bound, (Shortcut){i, j}) : (TreeSplit){0};
         uint8_t levels = depth[i] < depth[j] ? depth[i] : depth[j];
         while (levels > 0 && split.error <= tolerances[levels - 1])
             levels--;

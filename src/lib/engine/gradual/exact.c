@@ -4,21 +4,21 @@
  */
 #include "engine/gradual/best_split.h"
 
-static Cell cell_of(const Splits *splits, Choice choice, double value, double extra) {
-    return (Cell){value, extra, splits->span.first + 1 + choice.entry};
+static IntervalCell cell_of(const Splits *splits, SplitChoice choice, double value, double extra) {
+    return (IntervalCell){value, extra, splits->span.first + 1 + choice.entry};
 }
 
 /* The least SUM of the trees that have no error above a cap, the context; else infinity. */
-static Cell sum_rule(const Intervals *table, const Splits *splits) {
+static IntervalCell sum_rule(const Intervals *table, const Splits *splits) {
     const double *cap = table->context, error = intervals_error(table, splits->span);
     if (error > *cap)
-        return cell_of(splits, (Choice){0}, INFINITY, 0);
-    const Choice choice = cheapest_split(splits, TARIFF_SUM, 0);
+        return cell_of(splits, (SplitChoice){0}, INFINITY, 0);
+    const SplitChoice choice = best_split(splits, TARIFF_SUM, 0);
     return cell_of(splits, choice, choice.cost + error, 0);
 }
 
-static Cell max_rule(const Intervals *table, const Splits *splits) {
-    const Choice choice = cheapest_split(splits, TARIFF_MAX, 0);
+static IntervalCell max_rule(const Intervals *table, const Splits *splits) {
+    const SplitChoice choice = best_split(splits, TARIFF_MAX, 0);
     return cell_of(splits, choice, greater(choice.cost, intervals_error(table, splits->span)), 0);
 }
 
@@ -26,17 +26,17 @@ static Cell max_rule(const Intervals *table, const Splits *splits) {
  * The extra is the largest error in a cell's tree. Two parts merge at no loss when those go in
  * ascending order, so SMT is their sum over the tree.
  */
-static Cell peak_rule(const Intervals *table, const Splits *splits) {
+static IntervalCell peak_rule(const Intervals *table, const Splits *splits) {
     const double error = intervals_error(table, splits->span);
-    const Choice choice = cheapest_split(splits, TARIFF_PEAK, error);
+    const SplitChoice choice = best_split(splits, TARIFF_PEAK, error);
     const double below =
         greater(splits->left.extra[choice.entry], splits->right.extra[choice.entry]);
     return cell_of(splits, choice, choice.cost, greater(error, below));
 }
 
-static Split split_by_peak(const void *context, Span span) {
+static TreeSplit split_by_peak(const void *context, Shortcut span) {
     const Intervals *table = context;
-    Split split = intervals_split(table, span);
+    TreeSplit split = intervals_split(table, span);
     split.priority = table->extras[intervals_slot(table, span)];
     return split;
 }
@@ -46,7 +46,7 @@ static zl_status min_sum_order(const Task *task, Order *order) {
     Intervals table = {.rule = sum_rule, .context = &cap};
     TRY(intervals_open(&table, task, false));
     TRY(intervals_fill(&table));
-    return unfold(task, intervals_split, &table, order);
+    return tree_to_order(task, intervals_split, &table, order);
 }
 
 /*
@@ -57,7 +57,7 @@ static zl_status min_max_order(const Task *task, Order *order) {
     double cap;
     Intervals table = {.rule = sum_rule, .context = &cap};
     TRY(intervals_open(&table, task, false));
-    const Span whole = {0, task->gauge.curve.count - 1};
+    const Shortcut whole = {0, task->gauge.curve.count - 1};
     const double *value = &table.values[intervals_slot(&table, whole)];
     cap = intervals_error(&table, whole);
     TRY(intervals_fill(&table));
@@ -68,14 +68,14 @@ static zl_status min_max_order(const Task *task, Order *order) {
         table.rule = sum_rule;
         TRY(intervals_fill(&table));
     }
-    return unfold(task, intervals_split, &table, order);
+    return tree_to_order(task, intervals_split, &table, order);
 }
 
 static zl_status smt_order(const Task *task, Order *order) {
     Intervals table = {.rule = peak_rule};
     TRY(intervals_open(&table, task, true));
     TRY(intervals_fill(&table));
-    return unfold(task, split_by_peak, &table, order);
+    return tree_to_order(task, split_by_peak, &table, order);
 }
 
 static uint32_t cubic_limit(const Method *method, unsigned level_count) {

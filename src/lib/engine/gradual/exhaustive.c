@@ -17,17 +17,17 @@ typedef struct Prefix {
 } Prefix;
 
 /* Bit v of a set is vertex v + 1. */
-typedef struct Search {
+typedef struct SubsetSearch {
     Objective objective;
     uint32_t count;
     double errors[MOST_VERTICES][MOST_VERTICES];
     uint8_t splits[MOST_VERTICES][MOST_VERTICES]; /* of the best order's shortcuts */
     LIST(Prefix) prefixes;
     uint32_t *starts; /* where each set's prefixes start */
-} Search;
+} SubsetSearch;
 
 /* The shortcuts that are drawn once a set is gone, as the vertices at their ends. */
-static uint32_t list_kept(const Search *search, uint32_t set, uint32_t *kept) {
+static uint32_t list_kept(const SubsetSearch *search, uint32_t set, uint32_t *kept) {
     uint32_t found = 0;
     for (uint32_t left = ~(set << 1) & ((1U << search->count) - 1); left; left &= left - 1)
         kept[found++] = (uint32_t)__builtin_ctz(left);
@@ -35,14 +35,14 @@ static uint32_t list_kept(const Search *search, uint32_t set, uint32_t *kept) {
 }
 
 /* The shortcut that skips v. */
-static Span span_over(uint32_t set, uint32_t v) {
+static Shortcut span_over(uint32_t set, uint32_t v) {
     const uint32_t kept = ~(set << 1);
-    return (Span){31 - (uint32_t)__builtin_clz(kept & ((1U << v) - 1)),
-                  v + (uint32_t)__builtin_ctz(kept >> v)};
+    return (Shortcut){31 - (uint32_t)__builtin_clz(kept & ((1U << v) - 1)),
+                      v + (uint32_t)__builtin_ctz(kept >> v)};
 }
 
 /* The largest active error under SMA, else their sum. */
-static double active_error(const Search *search, uint32_t set) {
+static double active_error(const SubsetSearch *search, uint32_t set) {
     uint32_t kept[MOST_VERTICES];
     const uint32_t count = list_kept(search, set, kept);
     double largest = 0, sum = 0;
@@ -54,7 +54,7 @@ static double active_error(const Search *search, uint32_t set) {
 }
 
 /* Under MAX the cost is SUM, which breaks its ties. */
-static Prefix extend(const Search *search, Prefix prefix, uint32_t set, double error,
+static Prefix extend(const SubsetSearch *search, Prefix prefix, uint32_t set, double error,
                      double active) {
     const Objective objective = search->objective;
     if (objective == OBJECTIVE_MAX || objective == OBJECTIVE_SMT)
@@ -71,7 +71,7 @@ static Prefix extend(const Search *search, Prefix prefix, uint32_t set, double e
 }
 
 /* Adds to the prefixes from `first` on, unless one is as good, and drops those that are worse. */
-static bool offer(Search *search, size_t first, Prefix prefix) {
+static bool offer(SubsetSearch *search, size_t first, Prefix prefix) {
     Prefix *items = search->prefixes.items;
     for (size_t k = first; k < search->prefixes.count;) {
         if (items[k].cost <= prefix.cost && items[k].peak <= prefix.peak)
@@ -84,12 +84,12 @@ static bool offer(Search *search, size_t first, Prefix prefix) {
     return LIST_PUSH(&search->prefixes, prefix);
 }
 
-static zl_status reach_set(Search *search, uint32_t set) {
+static zl_status reach_set(SubsetSearch *search, uint32_t set) {
     const double active = active_error(search, set);
     search->starts[set] = (uint32_t)search->prefixes.count;
     for (uint32_t left = set; left; left &= left - 1) {
         const uint32_t v = (uint32_t)__builtin_ctz(left) + 1, before = set ^ (1U << (v - 1));
-        const Span span = span_over(set, v);
+        const Shortcut span = span_over(set, v);
         for (uint32_t k = search->starts[before]; k < search->starts[before + 1]; k++) {
             Prefix prefix = extend(search, search->prefixes.items[k], set,
                                    search->errors[span.first][span.last], active);
@@ -102,14 +102,14 @@ static zl_status reach_set(Search *search, uint32_t set) {
     return ZL_OK;
 }
 
-static void trace_best(Search *search, uint32_t set, Order *order) {
+static void trace_best(SubsetSearch *search, uint32_t set, Order *order) {
     const Prefix *items = search->prefixes.items, *best = &items[search->starts[set]];
     for (const Prefix *other = best; other < items + search->prefixes.count; other++)
         if (search->objective == OBJECTIVE_MAX ? other->peak < best->peak
                                                : other->cost < best->cost)
             best = other;
     for (uint32_t step = search->count - 2; step-- > 0; best = &items[best->earlier]) {
-        const Span span = span_over(set, best->vertex);
+        const Shortcut span = span_over(set, best->vertex);
         order->vertex[step] = best->vertex;
         order->error[step] = search->errors[span.first][span.last];
         search->splits[span.first][span.last] = (uint8_t)best->vertex;
@@ -117,7 +117,7 @@ static void trace_best(Search *search, uint32_t set, Order *order) {
     }
 }
 
-static zl_status search_orders(Search *search, Worker *worker, Order *order) {
+static zl_status search_orders(SubsetSearch *search, Worker *worker, Order *order) {
     const uint32_t all = ((1U << search->count) - 1) >> 2;
     search->starts = TAKE(&worker->arena, uint32_t, all + 1);
     if (!search->starts || !LIST_PUSH(&search->prefixes, (Prefix){0}))
@@ -129,15 +129,15 @@ static zl_status search_orders(Search *search, Worker *worker, Order *order) {
     return ZL_OK;
 }
 
-static Split split_as_found(const void *context, Span span) {
-    const Search *search = context;
+static TreeSplit split_as_found(const void *context, Shortcut span) {
+    const SubsetSearch *search = context;
     const double error = search->errors[span.first][span.last];
-    return (Split){search->splits[span.first][span.last], error, error};
+    return (TreeSplit){search->splits[span.first][span.last], error, error};
 }
 
 static zl_status exhaustive_order(const Task *task, Order *order) {
-    Search search = {.objective = (Objective)task->method->values[0],
-                     .count = task->gauge.curve.count};
+    SubsetSearch search = {.objective = (Objective)task->method->values[0],
+                           .count = task->gauge.curve.count};
     Bound bound;
     TRY(task_bound(task, &bound));
     for (uint32_t i = 0; i < search.count; i++)
@@ -147,7 +147,8 @@ static zl_status exhaustive_order(const Task *task, Order *order) {
     free(search.prefixes.items);
     const bool order_is_free =
         search.objective == OBJECTIVE_MAX || search.objective == OBJECTIVE_SUM;
-    return status == ZL_OK && order_is_free ? unfold(task, split_as_found, &search, order) : status;
+    return status == ZL_OK && order_is_free ? tree_to_order(task, split_as_found, &search, order)
+                                            : status;
 }
 
 static uint32_t exhaustive_limit(const Method *method, unsigned level_count) {

@@ -5,9 +5,9 @@
 #include "engine/run.h"
 
 /* The vertices from `first` to `last`, and the shortcut between those two. */
-typedef struct Span {
+typedef struct Shortcut {
     uint32_t first, last;
-} Span;
+} Shortcut;
 
 /* The engines choose by the error that is reported, in which the measure's companion has a say. */
 static inline zl_status task_bound(const Task *task, Bound *bound) {

@@ -2,7 +2,7 @@
 
 /* The choices are as good as random, so both loops select by arithmetic instead of branching. */
 
-double merge_top_down(Chain left, Chain right, bool *from_left) {
+double interleave_top_down(RemovalChain left, RemovalChain right, bool *from_left) {
     uint32_t a = left.length, b = right.length;
     double wait = 0;
     while (a > 0 && b > 0) {
@@ -20,7 +20,7 @@ double merge_top_down(Chain left, Chain right, bool *from_left) {
     return wait;
 }
 
-double merge_bottom_up(Chain left, Chain right, bool *from_left) {
+double interleave_bottom_up(RemovalChain left, RemovalChain right, bool *from_left) {
     uint32_t a = 0, b = 0;
     double wait = 0;
     while (a < left.length && b < right.length) {

@@ -8,11 +8,11 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-typedef struct Chain {
+typedef struct RemovalChain {
     const double *weight; /* for each removal; may be negative */
     uint32_t length;
     double level; /* after the last: the sum of the weights */
-} Chain;
+} RemovalChain;
 
 /*
  * Both take O(n + m) and return the wait: what the levels add up to during the other part's steps,
@@ -21,10 +21,10 @@ typedef struct Chain {
  */
 
 /* From the end, undoes a removal of the part whose level is higher (5.2.2). */
-double merge_top_down(Chain left, Chain right, bool *from_left);
+double interleave_top_down(RemovalChain left, RemovalChain right, bool *from_left);
 
 /* From the start, takes the removal of less weight (5.2.3). On smooth chains that is the best. */
-double merge_bottom_up(Chain left, Chain right, bool *from_left);
+double interleave_bottom_up(RemovalChain left, RemovalChain right, bool *from_left);
 
 /*
  * Averages runs of weights until they never decrease. Some best merge keeps each such run together

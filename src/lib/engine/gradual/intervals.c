@@ -13,9 +13,9 @@ typedef struct Diagonal {
 } Diagonal;
 
 /* The cells that end at one vertex, by their first. */
-typedef struct Column {
+typedef struct IntervalColumn {
     double *value, *extra;
-} Column;
+} IntervalColumn;
 
 zl_status intervals_open(Intervals *table, const Task *task, bool extras) {
     Arena *arena = &task->worker->arena;
@@ -29,11 +29,12 @@ zl_status intervals_open(Intervals *table, const Task *task, bool extras) {
     return task_bound(task, &table->bound);
 }
 
-static Cell compute_cell(const Intervals *table, Span span, const Column *column) {
+static IntervalCell compute_cell(const Intervals *table, Shortcut span,
+                                 const IntervalColumn *column) {
     const uint32_t next = span.first + 1;
     if (span.last == next)
-        return (Cell){0};
-    const size_t row = intervals_slot(table, (Span){span.first, next});
+        return (IntervalCell){0};
+    const size_t row = intervals_slot(table, (Shortcut){span.first, next});
     const Splits splits = {
         .span = span,
         .count = span.last - next,
@@ -44,11 +45,11 @@ static Cell compute_cell(const Intervals *table, Span span, const Column *column
 }
 
 /* Fills the cells that end at j, in the tile whose rows start at `top`. */
-static void fill_column(Intervals *table, uint32_t top, uint32_t j, const Column *column) {
+static void fill_column(Intervals *table, uint32_t top, uint32_t j, const IntervalColumn *column) {
     for (uint32_t i = j; i-- > top;) {
-        const size_t slot = intervals_slot(table, (Span){i, j});
+        const size_t slot = intervals_slot(table, (Shortcut){i, j});
         if (i < top + TILE) {
-            const Cell cell = compute_cell(table, (Span){i, j}, column);
+            const IntervalCell cell = compute_cell(table, (Shortcut){i, j}, column);
             table->values[slot] = cell.value;
             table->splits[slot] = (uint16_t)cell.split;
             if (table->extras)
@@ -66,7 +67,7 @@ static zl_status fill_tiles(void *context, size_t first, size_t end, Worker *wor
     double *room = TAKE(&worker->arena, double, 2 * count);
     if (!room)
         return ZL_NO_MEMORY;
-    const Column column = {room, room + count};
+    const IntervalColumn column = {room, room + count};
     for (size_t tile = first; tile < end; tile++) {
         const uint32_t top = (uint32_t)tile * TILE, left = top + diagonal->offset;
         for (uint32_t j = left; j < left + TILE && j < count; j++) {
@@ -87,8 +88,8 @@ zl_status intervals_fill(Intervals *table) {
     return ZL_OK;
 }
 
-Split intervals_split(const void *table, Span span) {
+TreeSplit intervals_split(const void *table, Shortcut span) {
     const Intervals *filled = table;
     const double error = intervals_error(filled, span);
-    return (Split){filled->splits[intervals_slot(filled, span)], error, error};
+    return (TreeSplit){filled->splits[intervals_slot(filled, span)], error, error};
 }

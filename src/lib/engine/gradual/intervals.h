@@ -8,11 +8,11 @@
 #include "engine/gradual/tree_to_order.h"
 
 /* A cell for two neighbouring vertices is all zero. */
-typedef struct Cell {
+typedef struct IntervalCell {
     double value; /* of the objective */
     double extra; /* what else the rule has to know of a part */
     uint32_t split;
-} Cell;
+} IntervalCell;
 
 /* One side of each way to split a span: entry k is for the split at vertex first + 1 + k. */
 typedef struct Parts {
@@ -21,7 +21,7 @@ typedef struct Parts {
 } Parts;
 
 typedef struct Splits {
-    Span span;
+    Shortcut span;
     uint32_t count;
     Parts left, right;
 } Splits;
@@ -30,7 +30,7 @@ typedef struct Intervals Intervals;
 
 struct Intervals {
     /* Called from several threads at once, for different cells. */
-    Cell (*rule)(const Intervals *table, const Splits *splits);
+    IntervalCell (*rule)(const Intervals *table, const Splits *splits);
     const void *context; /* the rule's own */
 
     /* Set by intervals_open(). The arrays are triangles, row after row. */
@@ -46,16 +46,16 @@ zl_status intervals_open(Intervals *table, const Task *task, bool extras);
 /* May be called again with another rule. */
 zl_status intervals_fill(Intervals *table);
 
-static inline size_t intervals_slot(const Intervals *table, Span span) {
+static inline size_t intervals_slot(const Intervals *table, Shortcut span) {
     const size_t count = table->bound.gauge.curve.count, i = span.first;
     return i * (2 * count - i - 1) / 2 + (span.last - i - 1);
 }
 
-static inline double intervals_error(const Intervals *table, Span span) {
+static inline double intervals_error(const Intervals *table, Shortcut span) {
     return bound_error(&table->bound, span.first, span.last);
 }
 
-/* The Splitter of a filled table, with errors as priorities. */
-Split intervals_split(const void *table, Span span);
+/* The SplitFunction of a filled table, with errors as priorities. */
+TreeSplit intervals_split(const void *table, Shortcut span);
 
 #endif

@@ -35,7 +35,7 @@ typedef struct Queue {
  * Above zero they then go to blocks of vertices that the golden ratio spreads over the curve: taken
  * from one end, a regular zigzag would feed one shortcut that grows and grows, in quadratic time.
  */
-static HeapEntry entry_of(const Link *links, uint32_t v) {
+static HeapEntry entry_of(const VertexLink *links, uint32_t v) {
     const uint32_t span = links[v].after - links[v].before, longest = 0xfff;
     const uint32_t place = v / BLOCK * UINT32_C(2654435769);
     const uint32_t mixed = (span < longest ? span : longest) << 20 | place >> 12;
@@ -43,7 +43,7 @@ static HeapEntry entry_of(const Link *links, uint32_t v) {
 }
 
 static void requeue(Queue *queue, uint32_t v, double key) {
-    Link *links = queue->peel->links;
+    VertexLink *links = queue->peel->links;
     links[v].key = key;
     queue->batched[v] = false;
     const HeapEntry entry = entry_of(links, v);
@@ -74,7 +74,7 @@ static HeapEntry choose_bar(const Queue *queue) {
 /* The batch comes in the order of its vertices, and the sort is stable. */
 static zl_status sort_batch(Queue *queue, Arena *arena) {
     Keyed *batch = queue->batch;
-    const Link *links = queue->peel->links;
+    const VertexLink *links = queue->peel->links;
     TRY(sort_keyed(batch, queue->batch_count, arena));
     for (uint32_t first = 0, end = 1; first < queue->batch_count; first = end++) {
         while (end < queue->batch_count && batch[end].key == batch[first].key)
@@ -89,7 +89,7 @@ static zl_status sort_batch(Queue *queue, Arena *arena) {
 }
 
 static zl_status raise_bar(Queue *queue) {
-    const Link *links = queue->peel->links;
+    const VertexLink *links = queue->peel->links;
     uint32_t count = 0;
     for (uint32_t k = 0; k < queue->member_count; k++) {
         const uint32_t v = queue->members[count] = queue->members[k];
@@ -125,7 +125,7 @@ static void advance(Queue *queue) {
     if (++queue->next + 2 * AHEAD >= queue->batch_count)
         return;
     fetch_vertex(queue, queue->batch[queue->next + 2 * AHEAD].index);
-    const Link *soon = &queue->peel->links[queue->batch[queue->next + AHEAD].index];
+    const VertexLink *soon = &queue->peel->links[queue->batch[queue->next + AHEAD].index];
     fetch_vertex(queue, soon->before);
     fetch_vertex(queue, soon->after);
 }
@@ -171,13 +171,13 @@ static zl_status open_queue(Queue *queue, Peel *peel) {
                      .member_count = count - 2,
                      .batch = TAKE(arena, Keyed, count),
                      .batched = TAKE(arena, bool, count)};
-    peel->links = TAKE(arena, Link, count);
+    peel->links = TAKE(arena, VertexLink, count);
     if (!peel->links || !queue->members || !queue->batch || !queue->batched ||
         !heap_init_indexed(&queue->heap, count, arena))
         return ZL_NO_MEMORY;
     peel->links[0].drawn = 0;
     for (uint32_t v = 1; v + 1 < count; v++) {
-        peel->links[v] = (Link){.before = v - 1, .after = v + 1};
+        peel->links[v] = (VertexLink){.before = v - 1, .after = v + 1};
         queue->members[v - 1] = v;
         rate(queue, v);
     }
@@ -198,7 +198,7 @@ zl_status peel_run(Peel *peel, Order *order) {
     TRY(task_bound(peel->task, &peel->bound));
     Queue queue;
     TRY(open_queue(&queue, peel));
-    Link *links = peel->links;
+    VertexLink *links = peel->links;
     for (uint32_t step = 0; step + 1 < last; step++) {
         uint32_t v;
         TRY(worker_cancelled(peel->task->worker) ? ZL_CANCELLED : take_least(&queue, &v));

@@ -5,12 +5,12 @@
 #include "engine/gradual/gradual.h"
 
 /* A vertex that is still there. */
-typedef struct Link {
+typedef struct VertexLink {
     uint32_t before, after; /* `after` becomes 0 when it goes */
     double key;
     double error; /* of the shortcut that its removal would make; negative until it is measured */
     double drawn; /* the error of the shortcut from it to the next */
-} Link;
+} VertexLink;
 
 typedef struct Peel Peel;
 
@@ -24,7 +24,7 @@ struct Peel {
     double (*refine)(Peel *peel, uint32_t v, double key);
 
     /* Set by peel_run(). */
-    Link *links;
+    VertexLink *links;
     Bound bound;
     double reached; /* the highest key that went so far, or 0 */
     double noise;   /* the distance from a straight line that rounding can put a vertex at */
@@ -32,7 +32,7 @@ struct Peel {
 
 /* The error of the shortcut past v, which is measured only once. */
 static inline double peel_error(Peel *peel, uint32_t v) {
-    Link *link = &peel->links[v];
+    VertexLink *link = &peel->links[v];
     if (link->error < 0)
         link->error = bound_error(&peel->bound, link->before, link->after);
     return link->error;

@@ -17,42 +17,43 @@ enum { MERGE, ESTIMATE };
 typedef enum Way { WAY_EXACT, WAY_TOP_DOWN, WAY_BOTTOM_UP, WAY_MEAN } Way;
 
 /* A cell's extra is its level. */
-typedef struct Program {
+typedef struct SumSumProgram {
     bool active; /* SSA rather than SST */
     Way merge, estimate;
     bool kept_smooth; /* no greedy merge reads the weights, so they are smoothed only once */
     double *weights;  /* of each cell's order, by the cell's length and then by its first vertex */
     size_t starts[MOST_VERTICES]; /* where the cells of each length start */
-} Program;
+} SumSumProgram;
 
-static double *weights_of(const Program *program, Span span) {
+static double *weights_of(const SumSumProgram *program, Shortcut span) {
     const size_t length = span.last - span.first - 1;
     return program->weights + program->starts[length] + span.first * length;
 }
 
-static Chain chain_of(const Intervals *table, Span span) {
-    return (Chain){weights_of(table->context, span), span.last - span.first - 1,
-                   table->extras[intervals_slot(table, span)]};
+static RemovalChain chain_of(const Intervals *table, Shortcut span) {
+    return (RemovalChain){weights_of(table->context, span), span.last - span.first - 1,
+                          table->extras[intervals_slot(table, span)]};
 }
 
-static double merge_chains(const Program *program, Way way, Chain left, Chain right,
-                           bool *from_left) {
+static double merge_chains(const SumSumProgram *program, Way way, RemovalChain left,
+                           RemovalChain right, bool *from_left) {
     if (way == WAY_TOP_DOWN)
-        return merge_top_down(left, right, from_left);
+        return interleave_top_down(left, right, from_left);
     if (way == WAY_BOTTOM_UP || program->kept_smooth)
-        return merge_bottom_up(left, right, from_left);
+        return interleave_bottom_up(left, right, from_left);
     double smooth[MOST_VERTICES];
     uint32_t ends[MOST_VERTICES];
     smooth_weights(left.weight, left.length, smooth, ends);
     smooth_weights(right.weight, right.length, smooth + left.length, ends);
     left.weight = smooth;
     right.weight = smooth + left.length;
-    return merge_bottom_up(left, right, from_left);
+    return interleave_bottom_up(left, right, from_left);
 }
 
-static double merge_parts(const Intervals *table, Way way, Span span, uint32_t v, bool *from_left) {
-    return merge_chains(table->context, way, chain_of(table, (Span){span.first, v}),
-                        chain_of(table, (Span){v, span.last}), from_left);
+static double merge_parts(const Intervals *table, Way way, Shortcut span, uint32_t v,
+                          bool *from_left) {
+    return merge_chains(table->context, way, chain_of(table, (Shortcut){span.first, v}),
+                        chain_of(table, (Shortcut){v, span.last}), from_left);
 }
 
 /* Definition 5.35: each level of a part is taken to last equally long. */
@@ -62,35 +63,34 @@ static double mean_wait(const Splits *splits, uint32_t k) {
 }
 
 /* What a split costs but for the wait and the cell's own error. */
-static double fixed_cost(const Program *program, const Splits *splits, uint32_t k) {
+static double fixed_cost(const SumSumProgram *program, const Splits *splits, uint32_t k) {
     const double carried = program->active ? 0 : splits->left.extra[k] + splits->right.extra[k];
     return splits->left.value[k] + splits->right.value[k] + carried;
 }
 
 static uint32_t choose_split(const Intervals *table, const Splits *splits) {
-    const Program *program = table->context;
-    const Span span = splits->span;
+    const SumSumProgram *program = table->context;
+    const Shortcut span = splits->span;
     double costs[MOST_VERTICES];
     for (uint32_t k = 0; k < splits->count; k++)
         costs[k] = fixed_cost(program, splits, k) +
                    (program->estimate == WAY_MEAN
                         ? mean_wait(splits, k)
                         : merge_parts(table, program->estimate, span, span.first + 1 + k, NULL));
-    return cheapest_split(&(Splits){.count = splits->count, .left.value = costs}, TARIFF_LEFT, 0)
-        .entry;
+    return best_split(&(Splits){.count = splits->count, .left.value = costs}, TARIFF_LEFT, 0).entry;
 }
 
-static Cell merge_rule(const Intervals *table, const Splits *splits) {
-    const Program *program = table->context;
-    const Span span = splits->span;
+static IntervalCell merge_rule(const Intervals *table, const Splits *splits) {
+    const SumSumProgram *program = table->context;
+    const Shortcut span = splits->span;
     const uint32_t k = choose_split(table, splits), v = span.first + 1 + k;
     bool from_left[MOST_VERTICES];
     const double wait = merge_parts(table, program->merge, span, v, from_left);
     const double error = intervals_error(table, span);
     const double below = splits->left.extra[k] + splits->right.extra[k];
 
-    const double *next[2] = {weights_of(program, (Span){v, span.last}),
-                             weights_of(program, (Span){span.first, v})};
+    const double *next[2] = {weights_of(program, (Shortcut){v, span.last}),
+                             weights_of(program, (Shortcut){span.first, v})};
     double *weights = weights_of(program, span);
     for (uint32_t step = 0; step + 1 < splits->count; step++)
         weights[step] = *next[from_left[step]]++;
@@ -99,26 +99,26 @@ static Cell merge_rule(const Intervals *table, const Splits *splits) {
         uint32_t ends[MOST_VERTICES];
         smooth_weights(weights, splits->count, weights, ends);
     }
-    return (Cell){fixed_cost(program, splits, k) + wait + error,
-                  program->active ? error : below + error, v};
+    return (IntervalCell){fixed_cost(program, splits, k) + wait + error,
+                          program->active ? error : below + error, v};
 }
 
 /* Repeats the merges of the chosen tree with vertices. A span's order starts at its first vertex.
  */
 static void replay(const Intervals *table, uint32_t *vertex) {
-    const Program *program = table->context;
-    Span spans[MOST_VERTICES] = {{0, table->bound.gauge.curve.count - 1}};
+    const SumSumProgram *program = table->context;
+    Shortcut spans[MOST_VERTICES] = {{0, table->bound.gauge.curve.count - 1}};
     uint32_t found = 1;
     for (uint32_t at = 0; at < found; at++) {
-        const Span span = spans[at];
+        const Shortcut span = spans[at];
         const uint32_t v = table->splits[intervals_slot(table, span)];
         if (v > span.first + 1)
-            spans[found++] = (Span){span.first, v};
+            spans[found++] = (Shortcut){span.first, v};
         if (v + 1 < span.last)
-            spans[found++] = (Span){v, span.last};
+            spans[found++] = (Shortcut){v, span.last};
     }
     while (found > 0) {
-        const Span span = spans[--found];
+        const Shortcut span = spans[--found];
         const uint32_t v = table->splits[intervals_slot(table, span)];
         const uint32_t steps = span.last - span.first - 2;
         bool from_left[MOST_VERTICES];
@@ -135,7 +135,7 @@ static void replay(const Intervals *table, uint32_t *vertex) {
 static zl_status sum_sum_order(const Task *task, bool active, Order *order) {
     const double *values = task->method->values;
     const size_t count = task->gauge.curve.count;
-    Program program = {.active = active, .merge = (Way)values[MERGE]};
+    SumSumProgram program = {.active = active, .merge = (Way)values[MERGE]};
     program.estimate = values[ESTIMATE] > 0 ? (Way)values[ESTIMATE] : program.merge;
     program.kept_smooth = program.merge == WAY_EXACT &&
                           (program.estimate == WAY_EXACT || program.estimate == WAY_MEAN);

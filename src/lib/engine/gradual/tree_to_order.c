@@ -8,12 +8,12 @@
 #include "base/heap.h"
 
 typedef struct Branch {
-    Span span;
+    Shortcut span;
     double error;
 } Branch;
 
 typedef struct Unfolding {
-    Splitter splitter;
+    SplitFunction splitter;
     const void *context;
     Branch *branches; /* for each vertex: the shortcut that its removal makes */
     Heap family;
@@ -21,11 +21,11 @@ typedef struct Unfolding {
     uint32_t head_count;
 } Unfolding;
 
-static void open_branch(Unfolding *unfolding, Span span, double head_key) {
+static void open_branch(Unfolding *unfolding, Shortcut span, double head_key) {
     const uint32_t length = span.last - span.first;
     if (length < 2)
         return;
-    const Split split = unfolding->splitter(unfolding->context, span);
+    const TreeSplit split = unfolding->splitter(unfolding->context, span);
     unfolding->branches[split.vertex] = (Branch){span, split.error};
     const HeapEntry entry = heap_entry(-split.priority, 0, split.vertex);
     if (-split.priority < head_key)
@@ -34,7 +34,8 @@ static void open_branch(Unfolding *unfolding, Span span, double head_key) {
         unfolding->heads[unfolding->head_count++] = entry;
 }
 
-zl_status unfold(const Task *task, Splitter splitter, const void *context, Order *order) {
+zl_status tree_to_order(const Task *task, SplitFunction splitter, const void *context,
+                        Order *order) {
     Arena *arena = &task->worker->arena;
     const uint32_t count = task->gauge.curve.count, steps = count - 2;
     Unfolding unfolding = {.splitter = splitter,
@@ -46,7 +47,7 @@ zl_status unfold(const Task *task, Splitter splitter, const void *context, Order
         !heap_init(&unfolding.family, count / 2, arena))
         return ZL_NO_MEMORY;
     double head_key = -INFINITY;
-    open_branch(&unfolding, (Span){0, count - 1}, head_key);
+    open_branch(&unfolding, (Shortcut){0, count - 1}, head_key);
     for (uint32_t found = 0; found < steps; found++) {
         if (worker_cancelled(task->worker))
             return ZL_CANCELLED;
@@ -56,9 +57,9 @@ zl_status unfold(const Task *task, Splitter splitter, const void *context, Order
         head_key = is_head ? heap_key(entry) : head_key;
         const uint32_t v = heap_item(entry);
         undone[found] = (Keyed){key_of_double(head_key), v};
-        const Span span = unfolding.branches[v].span;
-        open_branch(&unfolding, (Span){v, span.last}, head_key);
-        open_branch(&unfolding, (Span){span.first, v}, head_key);
+        const Shortcut span = unfolding.branches[v].span;
+        open_branch(&unfolding, (Shortcut){v, span.last}, head_key);
+        open_branch(&unfolding, (Shortcut){span.first, v}, head_key);
     }
     TRY(sort_keyed(undone, steps, arena));
     for (uint32_t step = 0; step < steps; step++) {

@@ -9,14 +9,15 @@
 #include "engine/gradual/gradual.h"
 
 /* The removal that makes a shortcut. */
-typedef struct Split {
+typedef struct TreeSplit {
     uint32_t vertex;
     double error, priority;
-} Split;
+} TreeSplit;
 
 /* Asked once for each shortcut of the tree. */
-typedef Split (*Splitter)(const void *context, Span span);
+typedef TreeSplit (*SplitFunction)(const void *context, Shortcut span);
 
-zl_status unfold(const Task *task, Splitter splitter, const void *context, Order *order);
+zl_status tree_to_order(const Task *task, SplitFunction splitter, const void *context,
+                        Order *order);
 
 #endif

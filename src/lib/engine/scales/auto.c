@@ -13,17 +13,17 @@ enum { EXACT_ONE_LEVEL = 256, EXACT_LEVELS = 64 };
 /* A cut costs less than one vertex at each level. */
 enum { PIECE_LINKS = 128, PIECE_VERTICES = 8192 };
 
-typedef struct Pieces {
+typedef struct ArcPieces {
     Nest nest;
     uint32_t *cuts; /* one more than there are pieces */
     uint32_t count;
     uint8_t *depth;
-} Pieces;
+} ArcPieces;
 
 static zl_status solve(Nest nest, uint32_t first, uint32_t last, Worker *worker, uint8_t *depth);
 
 static zl_status solve_link(void *context, size_t first, size_t end, Worker *worker) {
-    const Pieces *links = context;
+    const ArcPieces *links = context;
     return solve(links->nest, links->cuts[first], links->cuts[end], worker, links->depth);
 }
 
@@ -39,7 +39,7 @@ static zl_status peel(Nest nest, uint32_t first, uint32_t last, Worker *worker, 
     coarse.weights += skipped;
     coarse.level_count -= skipped;
     TRY(solve(coarse, first, last, worker, depth));
-    Pieces links = {nest, TAKE(&worker->arena, uint32_t, last - first + 1), 0, depth};
+    ArcPieces links = {nest, TAKE(&worker->arena, uint32_t, last - first + 1), 0, depth};
     if (!links.cuts)
         return ZL_NO_MEMORY;
     links.nest.level_count--;
@@ -54,7 +54,7 @@ static zl_status peel(Nest nest, uint32_t first, uint32_t last, Worker *worker, 
 }
 
 static zl_status solve_piece(void *context, size_t index, size_t end, Worker *worker) {
-    const Pieces *pieces = context;
+    const ArcPieces *pieces = context;
     const uint32_t first = pieces->cuts[index], last = pieces->cuts[end];
     const ArenaMark mark = arena_mark(&worker->arena);
     const zl_status status = nest_solve(&pieces->nest, first, last, worker, pieces->depth);
@@ -65,9 +65,9 @@ static zl_status solve_piece(void *context, size_t index, size_t end, Worker *wo
 }
 
 /* Cuts at ends of links of the coarsest level's greedy walk. */
-static zl_status cut(Pieces *pieces, uint32_t first, uint32_t last, Worker *worker) {
+static zl_status cut(ArcPieces *pieces, uint32_t first, uint32_t last, Worker *worker) {
     const Nest *nest = &pieces->nest;
-    const Walk walk = {nest->bound, nest->tolerances[nest->level_count - 1], NULL, last};
+    const GreedyWalk walk = {nest->bound, nest->tolerances[nest->level_count - 1], NULL, last};
     pieces->cuts = TAKE(&worker->arena, uint32_t, (last - first) / PIECE_VERTICES + 2);
     if (!pieces->cuts)
         return ZL_NO_MEMORY;
@@ -95,7 +95,7 @@ static zl_status solve(Nest nest, uint32_t first, uint32_t last, Worker *worker,
     nest.exact = last - first < (quick ? EXACT_ONE_LEVEL : EXACT_LEVELS);
     if (nest.exact)
         return nest_solve(&nest, first, last, worker, depth);
-    Pieces pieces = {.nest = nest, .depth = depth};
+    ArcPieces pieces = {.nest = nest, .depth = depth};
     TRY(cut(&pieces, first, last, worker));
     return parallel_for(worker, pieces.count, 1, solve_piece, &pieces);
 }

@@ -13,12 +13,12 @@ enum { DENSITY = 32 };
 /* How many candidates, and without a close sweep how many links of the walk, a shortcut spans. */
 enum { MOST_SPANNED = 256, LINKS_SPANNED = 4 };
 
-static bool walk_within(const Walk *walk, uint32_t from, uint32_t to) {
+static bool walk_within(const GreedyWalk *walk, uint32_t from, uint32_t to) {
     return to == from + 1 || bound_within(walk->bound, walk->vertex ? walk->vertex[from] : from,
                                           walk->vertex ? walk->vertex[to] : to, walk->tolerance);
 }
 
-uint32_t walk_link(const Walk *walk, uint32_t from, uint32_t least) {
+uint32_t walk_link(const GreedyWalk *walk, uint32_t from, uint32_t least) {
     const uint32_t left = walk->last - from;
     if (left <= least)
         return walk->last;
@@ -37,7 +37,7 @@ uint32_t walk_link(const Walk *walk, uint32_t from, uint32_t least) {
 }
 
 /* Takes candidates after `from` up to `to`: the last, and enough to join it to the first. */
-static void take_through(const Walk *walk, uint32_t from, uint32_t to, Candidates *taken) {
+static void take_through(const GreedyWalk *walk, uint32_t from, uint32_t to, Candidates *taken) {
     while (from < to) {
         uint32_t next = to;
         while (!walk_within(walk, from, next))
@@ -47,14 +47,15 @@ static void take_through(const Walk *walk, uint32_t from, uint32_t to, Candidate
     }
 }
 
-static Walk walk_of(const Level *level) {
-    return (Walk){level->bound, level->tolerance, level->nodes.vertex, level->nodes.count - 1};
+static GreedyWalk walk_of(const Level *level) {
+    return (GreedyWalk){level->bound, level->tolerance, level->nodes.vertex,
+                        level->nodes.count - 1};
 }
 
-zl_status sift(Level *level, const Lattice *finer, float unit, uint32_t space) {
-    const Walk walk = walk_of(level);
+zl_status sift(Level *level, const CostGraph *finer, float unit, uint32_t space) {
+    const GreedyWalk walk = walk_of(level);
     Grades *grades;
-    TRY(lattice_grade(finer, unit, &grades));
+    TRY(cost_graph_grade(finer, unit, &grades));
     Candidates taken = {TAKE(&finer->worker->arena, uint32_t, walk.last + 1), 1, NULL};
     if (!taken.vertex)
         return ZL_NO_MEMORY;
@@ -77,7 +78,8 @@ zl_status sift(Level *level, const Lattice *finer, float unit, uint32_t space) {
 }
 
 /* Takes candidates after `from` up to `to`, at even spaces. */
-static void sample(const Walk *walk, uint32_t from, uint32_t to, bool vetted, Candidates *taken) {
+static void sample(const GreedyWalk *walk, uint32_t from, uint32_t to, bool vetted,
+                   Candidates *taken) {
     const uint64_t span = to - from;
     if (span <= DENSITY) {
         memcpy(taken->vertex + taken->count, walk->vertex + from + 1, span * sizeof(uint32_t));
@@ -103,7 +105,7 @@ static bool sweep_is_close(const Measure *measure) {
 }
 
 zl_status thin(Level *level, Worker *worker) {
-    const Walk walk = walk_of(level);
+    const GreedyWalk walk = walk_of(level);
     const bool close = sweep_is_close(level->bound->gauge.measure);
     if (close && walk.last <= DENSITY)
         return ZL_OK;

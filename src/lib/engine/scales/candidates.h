@@ -5,15 +5,15 @@
 #include "engine/scales/cost_graph.h"
 
 /* A greedy walk over candidates that are numbered from 0 to `last`. */
-typedef struct Walk {
+typedef struct GreedyWalk {
     const Bound *bound;
     double tolerance;
     const uint32_t *vertex; /* of each candidate; NULL if all vertices are */
     uint32_t last;
-} Walk;
+} GreedyWalk;
 
 /* The end of a long link; `least` candidates on if the link does not get that far. */
-uint32_t walk_link(const Walk *walk, uint32_t from, uint32_t least);
+uint32_t walk_link(const GreedyWalk *walk, uint32_t from, uint32_t least);
 
 /*
  * Both replace the level's nodes by some of them. If the level is vetted and each node is within
@@ -21,7 +21,7 @@ uint32_t walk_link(const Walk *walk, uint32_t from, uint32_t least);
  * at least `space` nodes from the one before, those that cost it up to `unit`. The second takes
  * them evenly.
  */
-zl_status sift(Level *level, const Lattice *finer, float unit, uint32_t space);
+zl_status sift(Level *level, const CostGraph *finer, float unit, uint32_t space);
 zl_status thin(Level *level, Worker *worker);
 
 #endif

@@ -16,7 +16,7 @@ typedef struct Arrival {
     size_t previous;
 } Arrival;
 
-typedef struct Chain {
+typedef struct ChainSearch {
     const Curve *curve;
     double tolerance;
     bool generous;
@@ -26,34 +26,34 @@ typedef struct Chain {
     uint32_t lowest, highest; /* of the edges improved in this round */
     Hull hull;
     Point *corners;
-} Chain;
+} ChainSearch;
 
 /* The plane in which the links from one edge are sought: that of its last vertex. */
-typedef struct Frame {
+typedef struct EdgePlane {
     Point origin;
     double xx, xy, yy;
-} Frame;
+} EdgePlane;
 
-static Frame frame_at(const Curve *curve, uint32_t k) {
+static EdgePlane frame_at(const Curve *curve, uint32_t k) {
     if (!curve->xx)
-        return (Frame){curve_point(curve, k), 1, 0, 1};
-    return (Frame){curve_point(curve, k), greater(curve->xx[k], MARGIN), curve->xy[k],
-                   greater(curve->yy[k], MARGIN)};
+        return (EdgePlane){curve_point(curve, k), 1, 0, 1};
+    return (EdgePlane){curve_point(curve, k), greater(curve->xx[k], MARGIN), curve->xy[k],
+                       greater(curve->yy[k], MARGIN)};
 }
 
-static Point framed(const Frame *frame, const Curve *curve, uint32_t k) {
+static Point framed(const EdgePlane *frame, const Curve *curve, uint32_t k) {
     const Point v = {curve->x[k] - frame->origin.x, curve->y[k] - frame->origin.y};
     return (Point){frame->xx * v.x + frame->xy * v.y, frame->yy * v.y};
 }
 
-static Rail rail_of(const Frame *frame, const Curve *curve, uint32_t edge, double low,
+static Rail rail_of(const EdgePlane *frame, const Curve *curve, uint32_t edge, double low,
                     double high) {
     const Point a = framed(frame, curve, edge), b = framed(frame, curve, edge + 1);
     return (Rail){a, {b.x - a.x, b.y - a.y}, low, high};
 }
 
 /* The radius, in the frame, of the disc around or inside the vertex's ellipse. */
-static double radius_at(const Chain *chain, const Frame *frame, uint32_t k) {
+static double radius_at(const ChainSearch *chain, const EdgePlane *frame, uint32_t k) {
     const Curve *curve = chain->curve;
     const double sign = chain->generous ? 1 : -1, radius = chain->tolerance * (1 + sign * MARGIN);
     if (!curve->xx)
@@ -64,7 +64,7 @@ static double radius_at(const Chain *chain, const Frame *frame, uint32_t k) {
     return singular * CURVE_MAX_VALUE > radius ? radius / singular : CURVE_MAX_VALUE;
 }
 
-static zl_status arrive(Chain *chain, Arrival arrival) {
+static zl_status arrive(ChainSearch *chain, Arrival arrival) {
     const uint32_t edge = arrival.to.vertex;
     if (chain->first[edge] >= chain->round_start) {
         chain->arrivals.items[chain->first[edge]] = arrival;
@@ -77,10 +77,10 @@ static zl_status arrive(Chain *chain, Arrival arrival) {
 }
 
 /* Tries the links that start at or after an arrival, on its edge. */
-static zl_status extend(Chain *chain, size_t previous, const Worker *worker) {
+static zl_status extend(ChainSearch *chain, size_t previous, const Worker *worker) {
     const Curve *curve = chain->curve;
     const Station start = chain->arrivals.items[previous].to;
-    const Frame frame = frame_at(curve, start.vertex + 1);
+    const EdgePlane frame = frame_at(curve, start.vertex + 1);
     Gap gap = {.from = rail_of(&frame, curve, start.vertex, start.along, previous ? 1 : 0),
                .corners = chain->corners,
                .radius = radius_at(chain, &frame, start.vertex + 1)};
@@ -108,7 +108,7 @@ static zl_status extend(Chain *chain, size_t previous, const Worker *worker) {
 }
 
 /* Later edges go first: links only lead forwards, so no start is improved before its turn. */
-static zl_status search(Chain *chain, Worker *worker, Stations *ends) {
+static zl_status search(ChainSearch *chain, Worker *worker, Stations *ends) {
     const uint32_t last_edge = chain->curve->count - 2;
     if (!LIST_PUSH(&chain->arrivals, (Arrival){0}))
         return ZL_NO_MEMORY;
@@ -137,9 +137,9 @@ static zl_status search(Chain *chain, Worker *worker, Stations *ends) {
 
 zl_status shortest_chain(const Curve *curve, double tolerance, bool generous, Worker *worker,
                          Stations *ends) {
-    Chain chain = {curve, lesser(tolerance, 4 * CURVE_MAX_VALUE), generous,
-                   .first = TAKE(&worker->arena, size_t, curve->count),
-                   .corners = TAKE(&worker->arena, Point, 2 * (size_t)curve->count)};
+    ChainSearch chain = {curve, lesser(tolerance, 4 * CURVE_MAX_VALUE), generous,
+                         .first = TAKE(&worker->arena, size_t, curve->count),
+                         .corners = TAKE(&worker->arena, Point, 2 * (size_t)curve->count)};
     if (!chain.first || !chain.corners)
         return ZL_NO_MEMORY;
     TRY(hull_open(&chain.hull, curve->count, &worker->arena));

@@ -13,13 +13,13 @@
 enum { CONTINUOUS_LIMIT = 1000 };
 
 /* The shortcut from i to j has the number j * count + i. */
-typedef struct Program {
+typedef struct ContinuousProgram {
     uint32_t count;
     double *errors;
     double *costs;      /* the integral for the vertices that it skips; infinite if not allowed */
     uint32_t *earliest; /* for each vertex, no earlier source is allowed */
     double *reached;
-} Program;
+} ContinuousProgram;
 
 static double least_sum(const double *a, const double *b, uint32_t first, uint32_t end) {
     enum { CHAINS = 8 };
@@ -39,7 +39,7 @@ static double least_sum(const double *a, const double *b, uint32_t first, uint32
 }
 
 /* The cost of the cheapest allowed path from i to j, if its inner vertices last until `error`. */
-static double search(Program *program, uint32_t i, uint32_t j, double error) {
+static double search(ContinuousProgram *program, uint32_t i, uint32_t j, double error) {
     double cost = 0;
     program->reached[i] = 0;
     for (uint32_t v = i + 1; v <= j; v++) {
@@ -50,7 +50,7 @@ static double search(Program *program, uint32_t i, uint32_t j, double error) {
     return cost;
 }
 
-static uint32_t best_source(const Program *program, uint32_t i, uint32_t v) {
+static uint32_t best_source(const ContinuousProgram *program, uint32_t i, uint32_t v) {
     const double *costs = program->costs + (size_t)v * program->count;
     const double least = least_sum(program->reached, costs, i, v);
     while (program->reached[i] + costs[i] > least)
@@ -59,7 +59,8 @@ static uint32_t best_source(const Program *program, uint32_t i, uint32_t v) {
 }
 
 /* Lists the shortcuts that can matter by error, then by length, so the whole arc's comes last. */
-static zl_status list_shortcuts(Program *program, const Task *task, Keyed *list, uint32_t *listed) {
+static zl_status list_shortcuts(ContinuousProgram *program, const Task *task, Keyed *list,
+                                uint32_t *listed) {
     const uint32_t count = program->count;
     Bound bound;
     TRY(bound_of_task(task, &bound));
@@ -80,8 +81,8 @@ static zl_status list_shortcuts(Program *program, const Task *task, Keyed *list,
 }
 
 /* Forbids the shortcuts again, last first. Each that is drawn then gives way to its path. */
-static zl_status unwind(Program *program, const Keyed *list, uint32_t listed, Worker *worker,
-                        Order *order) {
+static zl_status unwind(ContinuousProgram *program, const Keyed *list, uint32_t listed,
+                        Worker *worker, Order *order) {
     const uint32_t count = program->count;
     uint32_t *before = TAKE(&worker->arena, uint32_t, count), step = count - 2;
     if (!before)
@@ -105,8 +106,8 @@ static zl_status continuous_order(const Task *task, Order *order) {
     Arena *arena = &task->worker->arena;
     const uint32_t count = task->gauge.curve.count;
     const size_t pairs = (size_t)count * count;
-    Program program = {count, TAKE(arena, double, pairs), TAKE(arena, double, pairs),
-                       TAKE(arena, uint32_t, count), TAKE(arena, double, count)};
+    ContinuousProgram program = {count, TAKE(arena, double, pairs), TAKE(arena, double, pairs),
+                                 TAKE(arena, uint32_t, count), TAKE(arena, double, count)};
     Keyed *list = TAKE(arena, Keyed, pairs / 2);
     if (!program.errors || !program.costs || !program.earliest || !program.reached || !list)
         return ZL_NO_MEMORY;

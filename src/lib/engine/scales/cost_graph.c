@@ -9,14 +9,14 @@
 /* Sums of costs are kept below this, so that single precision counts whole weights exactly. */
 #define LARGE_SUM 65536.0F
 
-static zl_status vet_tiles(const Sweeper *sweeper, const Strip *strip, Tile *tiles) {
+static zl_status vet_tiles(const Sweeper *sweeper, const CostStrip *strip, ShortcutTile *tiles) {
     memset(tiles, 0, strip_width(strip) / LANES * sizeof *tiles);
     for (uint32_t target = 0; target < strip->count; target++) {
         const uint32_t node = strip->start + target;
         for (uint32_t base = strip->first; base < node; base += 64) {
             if (worker_cancelled(sweeper->worker))
                 return ZL_CANCELLED;
-            Tile *tile = &tiles[(base - strip->first) / LANES];
+            ShortcutTile *tile = &tiles[(base - strip->first) / LANES];
             for (uint64_t bits = sweeper_sources(sweeper, base, node); bits; bits >>= LANES)
                 tile++->words[target] = (uint16_t)bits;
         }
@@ -24,51 +24,51 @@ static zl_status vet_tiles(const Sweeper *sweeper, const Strip *strip, Tile *til
     return ZL_OK;
 }
 
-static zl_status add_strip(Lattice *lattice, Sweeper *sweeper, uint32_t block, size_t *room) {
+static zl_status add_strip(CostGraph *cost_graph, Sweeper *sweeper, uint32_t block, size_t *room) {
     uint32_t first;
     TRY(sweeper_advance(sweeper, &first));
-    const uint32_t left = lattice->level.nodes.count - block * LANES, width = block + 1 - first;
+    const uint32_t left = cost_graph->level.nodes.count - block * LANES, width = block + 1 - first;
     if ((size_t)width * LANES * LANES > *room)
         return ZL_TOO_LARGE;
     *room -= (size_t)width * LANES * LANES;
-    Tile *tiles = TAKE(&lattice->worker->arena, Tile, width);
+    ShortcutTile *tiles = TAKE(&cost_graph->worker->arena, ShortcutTile, width);
     if (!tiles)
         return ZL_NO_MEMORY;
-    Strip *strip = &lattice->strips[block];
-    *strip = (Strip){first * LANES, block * LANES, left < LANES ? left : LANES, tiles, NULL};
+    CostStrip *strip = &cost_graph->strips[block];
+    *strip = (CostStrip){first * LANES, block * LANES, left < LANES ? left : LANES, tiles, NULL};
     for (uint32_t source = first; source <= block; source++) {
-        lattice->reach[source] = block;
+        cost_graph->reach[source] = block;
         tiles[source - first] = sweeper->tiles[source];
     }
-    return lattice->level.vetted ? vet_tiles(sweeper, strip, tiles) : ZL_OK;
+    return cost_graph->level.vetted ? vet_tiles(sweeper, strip, tiles) : ZL_OK;
 }
 
 /* The strip with its costs, which last until the next call if they are not priced. */
-static const Strip *laid_strip(const Lattice *lattice, uint32_t block) {
-    const Strip *strip = &lattice->strips[block];
-    if (!lattice->priced)
-        lattice->kernels->lay(strip, lattice->weight);
+static const CostStrip *laid_strip(const CostGraph *cost_graph, uint32_t block) {
+    const CostStrip *strip = &cost_graph->strips[block];
+    if (!cost_graph->priced)
+        cost_graph->kernels->lay(strip, cost_graph->weight);
     return strip;
 }
 
-static zl_status share_costs(Lattice *lattice) {
-    const uint32_t blocks = block_count(lattice->level.nodes.count);
+static zl_status share_costs(CostGraph *cost_graph) {
+    const uint32_t blocks = block_count(cost_graph->level.nodes.count);
     size_t widest = 0;
-    for (const Strip *strip = lattice->strips; strip < lattice->strips + blocks; strip++)
+    for (const CostStrip *strip = cost_graph->strips; strip < cost_graph->strips + blocks; strip++)
         widest = strip_width(strip) > widest ? strip_width(strip) : widest;
-    float *costs = TAKE(&lattice->worker->arena, float, widest *LANES);
+    float *costs = TAKE(&cost_graph->worker->arena, float, widest *LANES);
     for (uint32_t block = 0; block < blocks; block++)
-        lattice->strips[block].costs = costs;
+        cost_graph->strips[block].costs = costs;
     return costs ? ZL_OK : ZL_NO_MEMORY;
 }
 
 /* The last node that a block has a shortcut to, or its own first. */
-static uint32_t last_target(const Lattice *lattice, uint32_t source) {
-    for (uint32_t block = lattice->reach[source] + 1; block-- > source;) {
-        const Strip *strip = &lattice->strips[block];
+static uint32_t last_target(const CostGraph *cost_graph, uint32_t source) {
+    for (uint32_t block = cost_graph->reach[source] + 1; block-- > source;) {
+        const CostStrip *strip = &cost_graph->strips[block];
         if (strip->first > source * LANES)
             continue;
-        const Tile *tile = &strip->tiles[source - strip->first / LANES];
+        const ShortcutTile *tile = &strip->tiles[source - strip->first / LANES];
         for (uint32_t target = strip->count; target-- > 0;)
             if (tile->words[target])
                 return strip->start + target;
@@ -77,29 +77,29 @@ static uint32_t last_target(const Lattice *lattice, uint32_t source) {
 }
 
 /* Adds to the costs of the shortcuts from a block. `place` has each node's number in `finer`. */
-static zl_status price_block(Lattice *lattice, const Lattice *finer, const uint32_t *place,
+static zl_status price_block(CostGraph *cost_graph, const CostGraph *finer, const uint32_t *place,
                              uint32_t block) {
-    const uint32_t start = block * LANES, last = last_target(lattice, block);
+    const uint32_t start = block * LANES, last = last_target(cost_graph, block);
     const uint32_t floor = place[start] / LANES * LANES, end = block_count(place[last] + 1) * LANES;
-    const ArenaMark mark = arena_mark(&lattice->worker->arena);
-    Costs *table = TAKE(&lattice->worker->arena, Costs, end - floor);
+    const ArenaMark mark = arena_mark(&cost_graph->worker->arena);
+    Costs *table = TAKE(&cost_graph->worker->arena, Costs, end - floor);
     if (!table)
         return ZL_NO_MEMORY;
-    lattice->kernels->clear(table, end - floor);
+    cost_graph->kernels->clear(table, end - floor);
     for (uint32_t lane = 0; lane < LANES && start + lane < last; lane++)
         table[place[start + lane] - floor].lanes[lane] = 0;
     for (uint32_t fine = floor / LANES; fine < end / LANES; fine++) {
-        if (worker_cancelled(lattice->worker))
+        if (worker_cancelled(cost_graph->worker))
             return ZL_CANCELLED;
-        lattice->kernels->relax(laid_strip(finer, fine), floor, table);
+        cost_graph->kernels->relax(laid_strip(finer, fine), floor, table);
     }
     for (uint32_t node = start; node <= last; node += LANES) {
-        const Strip *strip = &lattice->strips[node / LANES];
+        const CostStrip *strip = &cost_graph->strips[node / LANES];
         if (strip->first <= start)
-            lattice->kernels->charge(strip, start, table, place + node, floor,
-                                     last - node < LANES ? last - node + 1 : LANES);
+            cost_graph->kernels->charge(strip, start, table, place + node, floor,
+                                        last - node < LANES ? last - node + 1 : LANES);
     }
-    arena_release(&lattice->worker->arena, mark);
+    arena_release(&cost_graph->worker->arena, mark);
     return ZL_OK;
 }
 
@@ -116,54 +116,55 @@ static uint32_t *places_in(const Candidates *all, const Candidates *some, Arena 
     return place;
 }
 
-static zl_status price(Lattice *lattice, const Lattice *finer) {
-    Arena *arena = &lattice->worker->arena;
-    const Candidates *nodes = &lattice->level.nodes;
+static zl_status price(CostGraph *cost_graph, const CostGraph *finer) {
+    Arena *arena = &cost_graph->worker->arena;
+    const Candidates *nodes = &cost_graph->level.nodes;
     const uint32_t blocks = block_count(nodes->count);
-    for (Strip *strip = lattice->strips; strip < lattice->strips + blocks; strip++) {
+    for (CostStrip *strip = cost_graph->strips; strip < cost_graph->strips + blocks; strip++) {
         strip->costs = TAKE(arena, float, strip_width(strip) * LANES);
         if (!strip->costs)
             return ZL_NO_MEMORY;
-        lattice->kernels->lay(strip, lattice->weight);
+        cost_graph->kernels->lay(strip, cost_graph->weight);
     }
     const ArenaMark mark = arena_mark(arena);
     const uint32_t *place = places_in(&finer->level.nodes, nodes, arena);
     if (!place)
         return ZL_NO_MEMORY;
     for (uint32_t block = 0; block < blocks; block++)
-        TRY(price_block(lattice, finer, place, block));
+        TRY(price_block(cost_graph, finer, place, block));
     arena_release(arena, mark);
     return ZL_OK;
 }
 
-zl_status lattice_build(Lattice *lattice, const Lattice *finer, Sweeper *sweeper, size_t *room) {
-    const uint32_t blocks = block_count(lattice->level.nodes.count);
+zl_status cost_graph_build(CostGraph *cost_graph, const CostGraph *finer, Sweeper *sweeper,
+                           size_t *room) {
+    const uint32_t blocks = block_count(cost_graph->level.nodes.count);
     if (blocks > *room / LANES / LANES)
         return ZL_TOO_LARGE;
-    lattice->worker = sweeper->worker;
-    lattice->kernels = sweeper->kernels;
-    lattice->priced = finer != NULL;
-    lattice->strips = TAKE(&sweeper->worker->arena, Strip, blocks);
-    lattice->reach = TAKE(&sweeper->worker->arena, uint32_t, blocks);
-    if (!lattice->strips || !lattice->reach)
+    cost_graph->worker = sweeper->worker;
+    cost_graph->kernels = sweeper->kernels;
+    cost_graph->priced = finer != NULL;
+    cost_graph->strips = TAKE(&sweeper->worker->arena, CostStrip, blocks);
+    cost_graph->reach = TAKE(&sweeper->worker->arena, uint32_t, blocks);
+    if (!cost_graph->strips || !cost_graph->reach)
         return ZL_NO_MEMORY;
-    TRY(sweeper_start(sweeper, &lattice->level));
+    TRY(sweeper_start(sweeper, &cost_graph->level));
     for (uint32_t block = 0; block < blocks; block++)
-        TRY(add_strip(lattice, sweeper, block, room));
-    return finer ? price(lattice, finer) : share_costs(lattice);
+        TRY(add_strip(cost_graph, sweeper, block, room));
+    return finer ? price(cost_graph, finer) : share_costs(cost_graph);
 }
 
 /* Unless `bases` is NULL, it gets for each block what its ways cost on top of `after`. */
-static zl_status find_ways(const Lattice *lattice, const Ways *ways, double *bases) {
-    const uint32_t count = lattice->level.nodes.count, blocks = block_count(count);
-    lattice->kernels->clear((Costs *)ways->after, blocks);
+static zl_status find_ways(const CostGraph *cost_graph, const Ways *ways, double *bases) {
+    const uint32_t count = cost_graph->level.nodes.count, blocks = block_count(count);
+    cost_graph->kernels->clear((Costs *)ways->after, blocks);
     ways->after[count - 1] = 0;
     double base = 0;
     for (uint32_t block = blocks, touched = count; block-- > 0;) {
-        if (worker_cancelled(lattice->worker))
+        if (worker_cancelled(cost_graph->worker))
             return ZL_CANCELLED;
-        const Strip *strip = laid_strip(lattice, block);
-        lattice->kernels->offer(strip, ways);
+        const CostStrip *strip = laid_strip(cost_graph, block);
+        cost_graph->kernels->offer(strip, ways);
         if (!bases)
             continue;
         bases[block] = base;
@@ -178,20 +179,20 @@ static zl_status find_ways(const Lattice *lattice, const Ways *ways, double *bas
     return ZL_OK;
 }
 
-zl_status lattice_grade(const Lattice *lattice, float unit, Grades **grades) {
-    const uint32_t blocks = block_count(lattice->level.nodes.count);
-    const Ways ways = {.after = TAKE(&lattice->worker->arena, float, (size_t)blocks *LANES)};
-    *grades = TAKE(&lattice->worker->arena, Grades, blocks);
+zl_status cost_graph_grade(const CostGraph *cost_graph, float unit, Grades **grades) {
+    const uint32_t blocks = block_count(cost_graph->level.nodes.count);
+    const Ways ways = {.after = TAKE(&cost_graph->worker->arena, float, (size_t)blocks *LANES)};
+    *grades = TAKE(&cost_graph->worker->arena, Grades, blocks);
     if (!ways.after || !*grades)
         return ZL_NO_MEMORY;
-    TRY(find_ways(lattice, &ways, NULL));
+    TRY(find_ways(cost_graph, &ways, NULL));
     for (uint32_t block = 0; block < blocks; block++)
-        lattice->kernels->grade(laid_strip(lattice, block), ways.after, unit, *grades);
+        cost_graph->kernels->grade(laid_strip(cost_graph, block), ways.after, unit, *grades);
     return ZL_OK;
 }
 
 typedef struct Tracer {
-    const Lattice *lattice;
+    const CostGraph *cost_graph;
     Ways ways;
     double *bases;
 } Tracer;
@@ -201,23 +202,23 @@ static double cost_after(const Tracer *tracer, uint32_t node) {
 }
 
 static double cost_through(const Tracer *tracer, uint32_t source, uint32_t node) {
-    const Lattice *lattice = tracer->lattice;
-    const Strip *strip = &lattice->strips[node / LANES];
+    const CostGraph *cost_graph = tracer->cost_graph;
+    const CostStrip *strip = &cost_graph->strips[node / LANES];
     if (strip->first > source || tracer->ways.floors[node] > (float)source ||
         !(strip->tiles[(source - strip->first) / LANES].words[node % LANES] >> source % LANES & 1))
         return INFINITY;
     return cost_after(tracer, node) +
-           (lattice->priced ? *strip_cost(strip, source, node % LANES) : lattice->weight);
+           (cost_graph->priced ? *strip_cost(strip, source, node % LANES) : cost_graph->weight);
 }
 
 /* The best target that is within the tolerance, and what the way through it costs. */
 static double detour(const Tracer *tracer, uint32_t source, uint32_t *target) {
-    const Lattice *lattice = tracer->lattice;
-    const Strip *farthest = &lattice->strips[lattice->reach[source / LANES]];
+    const CostGraph *cost_graph = tracer->cost_graph;
+    const CostStrip *farthest = &cost_graph->strips[cost_graph->reach[source / LANES]];
     double least = INFINITY;
     for (uint32_t node = farthest->start + farthest->count - 1; node > source; node--) {
         const double cost = cost_through(tracer, source, node);
-        if (cost < least && level_within(&lattice->level, source, node)) {
+        if (cost < least && level_within(&cost_graph->level, source, node)) {
             least = cost;
             *target = node;
         }
@@ -225,25 +226,26 @@ static double detour(const Tracer *tracer, uint32_t source, uint32_t *target) {
     return least;
 }
 
-zl_status lattice_trace(const Lattice *lattice, uint8_t mark, uint8_t *depth, Trace *trace) {
-    const Level *level = &lattice->level;
+zl_status cost_graph_trace(const CostGraph *cost_graph, uint8_t mark, uint8_t *depth,
+                           Trace *trace) {
+    const Level *level = &cost_graph->level;
     const uint32_t last = level->nodes.count - 1, blocks = block_count(last + 1);
     const size_t padded = (size_t)blocks * LANES;
-    float *columns = TAKE(&lattice->worker->arena, float, 3 * padded);
-    double *bases = TAKE(&lattice->worker->arena, double, blocks);
+    float *columns = TAKE(&cost_graph->worker->arena, float, 3 * padded);
+    double *bases = TAKE(&cost_graph->worker->arena, double, blocks);
     if (!columns || !bases)
         return ZL_NO_MEMORY;
     float *floors = columns + 2 * padded;
-    const Tracer tracer = {lattice, {columns, columns + padded, floors}, bases};
+    const Tracer tracer = {cost_graph, {columns, columns + padded, floors}, bases};
     floors[0] = floors[1] = 0;
     for (uint32_t node = 1, floor = 0; node < last; node++) {
         floor = depth[level->nodes.vertex[node]] ? node : floor;
         floors[node + 1] = (float)floor;
     }
-    TRY(find_ways(lattice, &tracer.ways, bases));
+    TRY(find_ways(cost_graph, &tracer.ways, bases));
     *trace = (Trace){cost_after(&tracer, 0), isinf(columns[0]) ? INFINITY : 0};
     for (uint32_t node = 0; node < last && !isinf(trace->detours);) {
-        if (worker_cancelled(lattice->worker))
+        if (worker_cancelled(cost_graph->worker))
             return ZL_CANCELLED;
         uint32_t next = (uint32_t)tracer.ways.next[node];
         if (!level->vetted && !level_within(level, node, next))

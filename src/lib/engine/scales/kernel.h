@@ -13,9 +13,9 @@ enum { LANES = 16, BEARINGS = 8 };
 #define SLACK 1e-6F
 
 /* Bit l of word s: whether the shortcut between apex l and stop s may be within the tolerance. */
-typedef struct Tile {
+typedef struct ShortcutTile {
     uint16_t words[LANES];
-} Tile;
+} ShortcutTile;
 
 /* A vertex as the sweep meets it, in units in which the tolerance is at most 1. */
 typedef struct Post {
@@ -51,19 +51,19 @@ typedef struct Sweep {
 } Sweep;
 
 /* Moves the fan past the block. */
-typedef Tile (*Advance)(const Sweep *sweep, Fan *fan, const Block *block);
+typedef ShortcutTile (*Advance)(const Sweep *sweep, Fan *fan, const Block *block);
 
 typedef struct Costs {
     _Alignas(64) float lanes[LANES];
 } Costs;
 
 /* The shortcuts that lead to one block of nodes. */
-typedef struct Strip {
-    uint32_t first, start; /* the first node of the sources' blocks, and of its own */
-    uint32_t count;        /* of its own nodes */
-    const Tile *tiles;     /* one for each block of sources, its own included */
+typedef struct CostStrip {
+    uint32_t first, start;     /* the first node of the sources' blocks, and of its own */
+    uint32_t count;            /* of its own nodes */
+    const ShortcutTile *tiles; /* one for each block of sources, its own included */
     float *costs; /* a row for each of sixteen targets, by source; infinite for no shortcut */
-} Strip;
+} CostStrip;
 
 /* The cheapest ways to the last node. The arrays are by node, over whole blocks. */
 typedef struct Ways {
@@ -86,21 +86,21 @@ typedef struct LaneKernels {
     /* A steady traveller from the apex must be near each vertex at its time. */
     Advance pace;
     /* Gives every shortcut in the strip's tiles this cost. */
-    void (*lay)(const Strip *strip, float cost);
+    void (*lay)(const CostStrip *strip, float cost);
     /* Makes the costs infinite. */
     void (*clear)(Costs *costs, size_t count);
     /* Adds table[places[k] - floor] to target k's costs from a block of sources, for k < count. */
-    void (*charge)(const Strip *strip, uint32_t source, const Costs *table, const uint32_t *places,
-                   uint32_t floor, uint32_t count);
+    void (*charge)(const CostStrip *strip, uint32_t source, const Costs *table,
+                   const uint32_t *places, uint32_t floor, uint32_t count);
     /*
      * table[node - floor] holds the costs of sixteen ways to each node from `floor` on, which
      * starts a block. Lowers those of the strip's nodes by its shortcuts.
      */
-    void (*relax)(const Strip *strip, uint32_t floor, Costs *table);
+    void (*relax)(const CostStrip *strip, uint32_t floor, Costs *table);
     /* Offers the strip's shortcuts to their sources. All later strips have been offered. */
-    void (*offer)(const Strip *strip, const Ways *ways);
+    void (*offer)(const CostStrip *strip, const Ways *ways);
     /* Grades the strip's block after the earlier ones. A fair way costs up to `unit` more. */
-    void (*grade)(const Strip *strip, const float *after, float unit, Grades *grades);
+    void (*grade)(const CostStrip *strip, const float *after, float unit, Grades *grades);
 } LaneKernels;
 
 extern const LaneKernels portable_lanes, avx2_lanes, avx512_lanes;
@@ -109,12 +109,12 @@ static inline uint32_t block_count(uint32_t nodes) {
     return (nodes + LANES - 1) / LANES;
 }
 
-static inline size_t strip_width(const Strip *strip) {
+static inline size_t strip_width(const CostStrip *strip) {
     return strip->start + LANES - strip->first;
 }
 
 /* Where the cost from a source to one of the strip's sixteen targets is. */
-static inline float *strip_cost(const Strip *strip, uint32_t source, uint32_t target) {
+static inline float *strip_cost(const CostStrip *strip, uint32_t source, uint32_t target) {
     return strip->costs + target * strip_width(strip) + (source - strip->first);
 }
 

@@ -7,25 +7,25 @@
 /* How many targets share the reading of their sources. */
 enum { BATCH = 4 };
 
-typedef struct Pair {
+typedef struct LanePoints {
     Floats x, y;
-} Pair;
+} LanePoints;
 
 /* Some apexes of a fan in the frame of a block, and the radius of its vertices for each. */
 typedef struct Apexes {
-    Pair at;
+    LanePoints at;
     Floats radius;
 } Apexes;
 
 /* Less than half a turn, counterclockwise from right to left. Both are zero for the whole plane. */
 typedef struct Wedge {
-    Pair right, left;
+    LanePoints right, left;
 } Wedge;
 
 /* Known at compile time, so that each case gets a loop of its own. */
-typedef struct Pass {
+typedef struct SweepCase {
     bool backwards, alone, stretched, home;
-} Pass;
+} SweepCase;
 
 INLINE Floats get(const float *values) {
     Floats floats;
@@ -37,11 +37,11 @@ INLINE void put(float *values, Floats floats) {
     memcpy(values, &floats, sizeof floats);
 }
 
-INLINE Pair choose_pair(Flags flags, Pair then, Pair otherwise) {
-    return (Pair){choose(flags, then.x, otherwise.x), choose(flags, then.y, otherwise.y)};
+INLINE LanePoints choose_pair(Flags flags, LanePoints then, LanePoints otherwise) {
+    return (LanePoints){choose(flags, then.x, otherwise.x), choose(flags, then.y, otherwise.y)};
 }
 
-INLINE Flags turns_left(Pair a, Pair b) {
+INLINE Flags turns_left(LanePoints a, LanePoints b) {
     return above(a.x * b.y, a.y * b.x);
 }
 
@@ -54,31 +54,31 @@ INLINE Apexes apexes_of(const Sweep *sweep, const Fan *fan, const Block *block, 
                     sweep->radius + SLACK * (shared + higher(x, -x) + higher(y, -y))};
 }
 
-INLINE Pair offset_of(const Post *post, Apexes apexes) {
-    return (Pair){post->x - apexes.at.x, post->y - apexes.at.y};
+INLINE LanePoints offset_of(const Post *post, Apexes apexes) {
+    return (LanePoints){post->x - apexes.at.x, post->y - apexes.at.y};
 }
 
-INLINE Pair unstretched(const Post *post, Pair direction) {
-    return (Pair){post->yy * direction.x - post->xy * direction.y, post->xx * direction.y};
+INLINE LanePoints unstretched(const Post *post, LanePoints direction) {
+    return (LanePoints){post->yy * direction.x - post->xy * direction.y, post->xx * direction.y};
 }
 
-INLINE Pair stretched_by(const Post *post, Pair v, bool stretched) {
-    return stretched ? (Pair){post->xx * v.x + post->xy * v.y, post->yy * v.y} : v;
+INLINE LanePoints stretched_by(const Post *post, LanePoints v, bool stretched) {
+    return stretched ? (LanePoints){post->xx * v.x + post->xy * v.y, post->yy * v.y} : v;
 }
 
-INLINE Floats dot(Pair a, Pair b) {
+INLINE Floats dot(LanePoints a, LanePoints b) {
     return a.x * b.x + a.y * b.y;
 }
 
 /* Cuts the wedges down to the rays that meet the post's disc or ellipse. Gives the empty ones. */
 INLINE Flags narrow(Wedge *wedge, Flags *bounded, Flags open, Apexes apexes, const Post *post,
                     bool stretched) {
-    const Pair v = stretched_by(post, offset_of(post, apexes), stretched);
+    const LanePoints v = stretched_by(post, offset_of(post, apexes), stretched);
     const Floats square = dot(v, v), least = apexes.radius * apexes.radius;
     const Flags outside = both(open, above(square, least));
     const Floats tangent = root(square - least); /* not a number inside, where it is not used */
-    const Pair along = {tangent * v.x, tangent * v.y};
-    const Pair aside = {apexes.radius * v.y, apexes.radius * v.x};
+    const LanePoints along = {tangent * v.x, tangent * v.y};
+    const LanePoints aside = {apexes.radius * v.y, apexes.radius * v.x};
     Wedge cone = {{along.x + aside.x, along.y - aside.y}, {along.x - aside.x, along.y + aside.y}};
     if (stretched)
         cone = (Wedge){unstretched(post, cone.right), unstretched(post, cone.left)};
@@ -93,23 +93,23 @@ INLINE Flags narrow(Wedge *wedge, Flags *bounded, Flags open, Apexes apexes, con
     return both(outside, empty);
 }
 
-INLINE Flags wedge_holds(Wedge wedge, Flags bounded, Flags open, Pair offset) {
+INLINE Flags wedge_holds(Wedge wedge, Flags bounded, Flags open, LanePoints offset) {
     const Flags inside = both(turns_left(wedge.right, offset), turns_left(offset, wedge.left));
     return unless(open, unless(bounded, inside));
 }
 
 /* Of the vertices passed, the one farthest from the apex. */
 typedef struct Outpost {
-    Pair offset;
+    LanePoints offset;
     Floats square;
 } Outpost;
 
 /* Whether the outpost is too far past the post for a shortcut to end there. Then moves it on. */
 INLINE Flags overshoots(Outpost *outpost, Flags open, Apexes apexes, const Post *post,
                         bool stretched) {
-    const Pair offset = offset_of(post, apexes), v = stretched_by(post, offset, stretched);
-    const Pair past = stretched_by(
-        post, (Pair){outpost->offset.x - offset.x, outpost->offset.y - offset.y}, stretched);
+    const LanePoints offset = offset_of(post, apexes), v = stretched_by(post, offset, stretched);
+    const LanePoints past = stretched_by(
+        post, (LanePoints){outpost->offset.x - offset.x, outpost->offset.y - offset.y}, stretched);
     const Flags farther = both(open, above(dot(v, v), outpost->square));
     outpost->offset = choose_pair(farther, offset, outpost->offset);
     outpost->square = choose(farther, dot(v, v), outpost->square);
@@ -122,8 +122,8 @@ INLINE void note(uint16_t words[LANES + 1], const Post *post, int lane, Flags se
     words[post->stop] = (uint16_t)((lane ? words[post->stop] : 0) | bits_of(seen) << lane);
 }
 
-INLINE Tile tile_of(const uint16_t words[LANES + 1]) {
-    Tile tile;
+INLINE ShortcutTile tile_of(const uint16_t words[LANES + 1]) {
+    ShortcutTile tile;
     memcpy(tile.words, words, sizeof tile.words);
     return tile;
 }
@@ -132,11 +132,11 @@ INLINE void close_lanes(Fan *fan, int lane, Flags open) {
     fan->open = (fan->open & ~(((1U << WIDTH) - 1) << lane)) | bits_of(open) << lane;
 }
 
-INLINE const Post *post_at(const Block *block, uint32_t k, Pass pass) {
+INLINE const Post *post_at(const Block *block, uint32_t k, SweepCase pass) {
     return &block->posts[pass.backwards ? block->count - 1 - k : k];
 }
 
-INLINE void wedge_lanes(const Sweep *sweep, Fan *fan, const Block *block, int lane, Pass pass,
+INLINE void wedge_lanes(const Sweep *sweep, Fan *fan, const Block *block, int lane, SweepCase pass,
                         uint16_t *words) {
     const Apexes apexes = apexes_of(sweep, fan, block, lane);
     Wedge wedge = {0};
@@ -177,32 +177,33 @@ INLINE void wedge_lanes(const Sweep *sweep, Fan *fan, const Block *block, int la
     close_lanes(fan, lane, open);
 }
 
-INLINE Tile wedge_pass(const Sweep *sweep, Fan *fan, const Block *block, bool backwards,
-                       bool alone) {
+INLINE ShortcutTile wedge_pass(const Sweep *sweep, Fan *fan, const Block *block, bool backwards,
+                               bool alone) {
     uint16_t words[LANES + 1] = {0};
     const bool home = block == fan->home;
     for (int lane = 0; lane < LANES; lane += WIDTH) {
         if (sweep->stretched && home)
-            wedge_lanes(sweep, fan, block, lane, (Pass){backwards, alone, true, true}, words);
+            wedge_lanes(sweep, fan, block, lane, (SweepCase){backwards, alone, true, true}, words);
         else if (sweep->stretched)
-            wedge_lanes(sweep, fan, block, lane, (Pass){backwards, alone, true, false}, words);
+            wedge_lanes(sweep, fan, block, lane, (SweepCase){backwards, alone, true, false}, words);
         else if (home)
-            wedge_lanes(sweep, fan, block, lane, (Pass){backwards, alone, false, true}, words);
+            wedge_lanes(sweep, fan, block, lane, (SweepCase){backwards, alone, false, true}, words);
         else
-            wedge_lanes(sweep, fan, block, lane, (Pass){backwards, alone, false, false}, words);
+            wedge_lanes(sweep, fan, block, lane, (SweepCase){backwards, alone, false, false},
+                        words);
     }
     return tile_of(words);
 }
 
-static TARGET Tile wedge_forth(const Sweep *sweep, Fan *fan, const Block *block) {
+static TARGET ShortcutTile wedge_forth(const Sweep *sweep, Fan *fan, const Block *block) {
     return wedge_pass(sweep, fan, block, false, false);
 }
 
-static TARGET Tile wedge_back(const Sweep *sweep, Fan *fan, const Block *block) {
+static TARGET ShortcutTile wedge_back(const Sweep *sweep, Fan *fan, const Block *block) {
     return wedge_pass(sweep, fan, block, true, false);
 }
 
-static TARGET Tile wedge_alone(const Sweep *sweep, Fan *fan, const Block *block) {
+static TARGET ShortcutTile wedge_alone(const Sweep *sweep, Fan *fan, const Block *block) {
     return wedge_pass(sweep, fan, block, false, true);
 }
 
@@ -232,7 +233,7 @@ INLINE void pace_lanes(const Sweep *sweep, Fan *fan, const Block *block, int lan
     Flags open = flags_of(fan->open >> lane);
     for (uint32_t k = 0; k < block->count && (home || bits_of(open)); k++) {
         const Post *post = &block->posts[k];
-        const Pair offset = offset_of(post, apexes);
+        const LanePoints offset = offset_of(post, apexes);
         const Floats duration = since(fan->t + lane, block->t[k]);
         const Floats rate = 1 / higher(duration, instant), leeway = apexes.radius * rate;
         Floats miss = spread(0), overlap = spread(0);
@@ -259,15 +260,15 @@ INLINE void pace_lanes(const Sweep *sweep, Fan *fan, const Block *block, int lan
     close_lanes(fan, lane, open);
 }
 
-static TARGET Tile pace(const Sweep *sweep, Fan *fan, const Block *block) {
+static TARGET ShortcutTile pace(const Sweep *sweep, Fan *fan, const Block *block) {
     uint16_t words[LANES + 1] = {0};
     for (int lane = 0; lane < LANES; lane += WIDTH)
         pace_lanes(sweep, fan, block, lane, words);
     return tile_of(words);
 }
 
-static TARGET void lay(const Strip *given, float cost) {
-    const Strip strip = *given;
+static TARGET void lay(const CostStrip *given, float cost) {
+    const CostStrip strip = *given;
     const uint32_t targets = (strip.count + BATCH - 1) / BATCH * BATCH;
     for (uint32_t source = strip.first; source < strip.start + LANES; source += WIDTH) {
         const uint16_t *words = strip.tiles[(source - strip.first) / LANES].words;
@@ -283,9 +284,9 @@ static TARGET void clear(Costs *costs, size_t count) {
             put(costs[k].lanes + lane, spread(INFINITY));
 }
 
-static TARGET void charge(const Strip *given, uint32_t source, const Costs *table,
+static TARGET void charge(const CostStrip *given, uint32_t source, const Costs *table,
                           const uint32_t *places, uint32_t floor, uint32_t count) {
-    const Strip strip = *given;
+    const CostStrip strip = *given;
     for (uint32_t target = 0; target < count; target++) {
         for (uint32_t lane = 0; lane < LANES; lane += WIDTH) {
             float *costs = strip_cost(&strip, source + lane, target);
@@ -295,7 +296,7 @@ static TARGET void charge(const Strip *given, uint32_t source, const Costs *tabl
 }
 
 /* The first source of a batch of targets from `floor` on, or else its first target. */
-INLINE uint32_t batch_source(const Strip *strip, uint32_t target, uint32_t floor) {
+INLINE uint32_t batch_source(const CostStrip *strip, uint32_t target, uint32_t floor) {
     for (uint32_t source = floor > strip->first ? floor : strip->first; source <= strip->start;
          source += LANES) {
         const uint16_t *words = strip->tiles[(source - strip->first) / LANES].words + target;
@@ -309,7 +310,7 @@ INLINE uint32_t batch_source(const Strip *strip, uint32_t target, uint32_t floor
 /* As many vectors of a row as leave a batch in the registers. */
 enum { ABREAST = LANES / WIDTH > 1 ? 2 : 1 };
 
-INLINE void relax_batch(const Strip *strip, uint32_t target, uint32_t floor, Costs *table,
+INLINE void relax_batch(const CostStrip *strip, uint32_t target, uint32_t floor, Costs *table,
                         size_t lane) {
     const uint32_t node = strip->start + target;
     Floats least[BATCH][ABREAST];
@@ -335,8 +336,8 @@ INLINE void relax_batch(const Strip *strip, uint32_t target, uint32_t floor, Cos
     }
 }
 
-static TARGET void relax(const Strip *given, uint32_t floor, Costs *table) {
-    const Strip strip = *given;
+static TARGET void relax(const CostStrip *given, uint32_t floor, Costs *table) {
+    const CostStrip strip = *given;
     for (uint32_t target = 0; target < strip.count; target += BATCH)
         for (int lane = 0; lane < LANES; lane += ABREAST * WIDTH)
             relax_batch(&strip, target, floor, table, lane);
@@ -345,8 +346,8 @@ static TARGET void relax(const Strip *given, uint32_t floor, Costs *table) {
 static const float lane_numbers[LANES] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
 
 /* From the targets of the vector at `group` to that at `source`; the farthest wins among equals. */
-INLINE void offer_lanes(const Strip *strip, Ways ways, uint32_t group, uint32_t source, bool own,
-                        bool traced) {
+INLINE void offer_lanes(const CostStrip *strip, Ways ways, uint32_t group, uint32_t source,
+                        bool own, bool traced) {
     const uint32_t skipped = group - strip->start, left = strip->count - skipped;
     const Floats numbers = get(lane_numbers) + (float)source;
     Floats after = get(ways.after + source), next = traced ? get(ways.next + source) : after;
@@ -365,7 +366,7 @@ INLINE void offer_lanes(const Strip *strip, Ways ways, uint32_t group, uint32_t 
         put(ways.next + source, next);
 }
 
-INLINE void offer_strip(Strip strip, Ways ways, bool traced) {
+INLINE void offer_strip(CostStrip strip, Ways ways, bool traced) {
     for (uint32_t group = strip.start + (strip.count - 1) / WIDTH * WIDTH;; group -= WIDTH) {
         offer_lanes(&strip, ways, group, group, true, traced);
         for (uint32_t source = group; source > strip.first; source -= WIDTH)
@@ -375,7 +376,7 @@ INLINE void offer_strip(Strip strip, Ways ways, bool traced) {
     }
 }
 
-static TARGET void offer(const Strip *strip, const Ways *ways) {
+static TARGET void offer(const CostStrip *strip, const Ways *ways) {
     if (ways->next)
         offer_strip(*strip, *ways, true);
     else
@@ -383,7 +384,7 @@ static TARGET void offer(const Strip *strip, const Ways *ways) {
 }
 
 /* The sources in a block whose ways cost at most so much more through this target. */
-INLINE uint32_t sources_within(const Strip *strip, const float *after, uint32_t source,
+INLINE uint32_t sources_within(const CostStrip *strip, const float *after, uint32_t source,
                                uint32_t target, float more) {
     uint32_t beyond = 0;
     for (uint32_t lane = 0; lane < LANES; lane += WIDTH)
@@ -394,8 +395,8 @@ INLINE uint32_t sources_within(const Strip *strip, const float *after, uint32_t 
     return ~beyond;
 }
 
-static TARGET void grade(const Strip *given, const float *after, float unit, Grades *grades) {
-    const Strip strip = *given;
+static TARGET void grade(const CostStrip *given, const float *after, float unit, Grades *grades) {
+    const CostStrip strip = *given;
     uint32_t best = strip.start == 0, fair = best;
     for (uint32_t source = strip.first; source <= strip.start; source += LANES) {
         const bool own = source == strip.start;

@@ -6,11 +6,11 @@
  */
 #include "engine/scales/link.h"
 
-typedef struct Attempt {
+typedef struct LinkSearch {
     const Gap *gap;
     double allowed; /* squared */
     Link best;
-} Attempt;
+} LinkSearch;
 
 static Point point_at(const Rail *rail, double share) {
     return (Point){rail->start.x + share * rail->step.x, rail->start.y + share * rail->step.y};
@@ -32,7 +32,7 @@ static bool on_rail(const Rail *rail, double *share) {
     return true;
 }
 
-static void try_link(Attempt *attempt, Link link) {
+static void try_link(LinkSearch *attempt, Link link) {
     const Gap *gap = attempt->gap;
     if (!on_rail(&gap->from, &link.from) || !on_rail(&gap->to, &link.to) ||
         link.to >= attempt->best.to)
@@ -76,7 +76,7 @@ static bool pin_at(const Gap *gap, const Rail *rail, uint32_t pin, double *share
     return *share > rail->low && *share < rail->high;
 }
 
-static void try_pinned(Attempt *attempt, bool at_start, double share) {
+static void try_pinned(LinkSearch *attempt, bool at_start, double share) {
     const Gap *gap = attempt->gap;
     const Point pin = point_at(at_start ? &gap->from : &gap->to, share);
     for (uint32_t k = 0; k < 2 * gap->count; k++) {
@@ -94,7 +94,7 @@ static void try_pinned(Attempt *attempt, bool at_start, double share) {
 }
 
 /* The line in this direction that has the corner at a signed distance. */
-static void try_beside(Attempt *attempt, Point corner, Point direction, double distance) {
+static void try_beside(LinkSearch *attempt, Point corner, Point direction, double distance) {
     const Gap *gap = attempt->gap;
     const double shift = distance / sqrt(point_dot(direction, direction));
     const Point through = {corner.x - shift * direction.y, corner.y + shift * direction.x};
@@ -102,7 +102,7 @@ static void try_beside(Attempt *attempt, Point corner, Point direction, double d
                              crossing(&gap->to, through, direction)});
 }
 
-static void try_common_tangents(Attempt *attempt) {
+static void try_common_tangents(LinkSearch *attempt) {
     const Gap *gap = attempt->gap;
     const Point *corners = gap->corners;
     for (uint32_t a = 0; a < gap->count; a++) {
@@ -147,7 +147,7 @@ Outlook first_link(const Gap *gap, Link *link) {
     }
     size += sqrt(point_dot(point_minus(a, b), point_minus(a, b)));
     const double allowed = gap->radius * (1 + 1e-8) + 1e-13 * size;
-    Attempt attempt = {gap, allowed * allowed, {0, INFINITY}};
+    LinkSearch attempt = {gap, allowed * allowed, {0, INFINITY}};
     if (bent(point_at(from, 1), farthest, to->start, attempt.allowed))
         return LINK_HOPELESS;
     /* Every link stays this close to the one between the middles. */

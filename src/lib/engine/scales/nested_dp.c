@@ -27,13 +27,13 @@ enum { SHORT_ARC = 512 };
 /* One error from the hulls takes as long as measuring this many vertices directly. */
 enum { HULL_PRICE = 1000 };
 
-typedef struct Attempt {
+typedef struct NestAttempt {
     const Nest *nest;
     Candidates all;
     bool trusting, hasty;
     const ErrorTable *errors;
     Trace whole;
-} Attempt;
+} NestAttempt;
 
 bool nest_trim(Nest *nest, uint32_t first, uint32_t last, uint8_t *depth) {
     const double error = bound_error(nest->bound, first, last);
@@ -57,13 +57,13 @@ static uint32_t fair_space(unsigned level) {
     return level == 1 ? 3 : level == 2 ? 2 : 1;
 }
 
-static zl_status build_lattices(const Attempt *attempt, Lattice *lattices, Worker *worker) {
+static zl_status build_lattices(const NestAttempt *attempt, CostGraph *lattices, Worker *worker) {
     const Nest *nest = attempt->nest;
     size_t room = nest->exact ? EXACT_ROOM : THINNED_ROOM;
     Sweeper sweeper;
     TRY(sweeper_open(&sweeper, nest->bound, &attempt->all, worker));
     for (unsigned index = 0; index < nest->level_count; index++) {
-        const Lattice *finer = index ? &lattices[index - 1] : NULL;
+        const CostGraph *finer = index ? &lattices[index - 1] : NULL;
         Level *level = &lattices[index].level;
         *level = (Level){.bound = nest->bound,
                          .tolerance = nest->tolerances[index],
@@ -76,21 +76,21 @@ static zl_status build_lattices(const Attempt *attempt, Lattice *lattices, Worke
             TRY(sift(level, finer, greatest_weight(nest, index), fair_space(index)));
         if (!nest->exact)
             TRY(thin(level, worker));
-        TRY(lattice_build(&lattices[index], finer, &sweeper, &room));
+        TRY(cost_graph_build(&lattices[index], finer, &sweeper, &room));
     }
     return ZL_OK;
 }
 
-static zl_status run_attempt(Attempt *attempt, Worker *worker, uint8_t *depth) {
+static zl_status run_attempt(NestAttempt *attempt, Worker *worker, uint8_t *depth) {
     const ArenaMark mark = arena_mark(&worker->arena);
     const unsigned count = attempt->nest->level_count;
-    Lattice *lattices = TAKE(&worker->arena, Lattice, count);
+    CostGraph *lattices = TAKE(&worker->arena, CostGraph, count);
     if (!lattices)
         return ZL_NO_MEMORY;
     TRY(build_lattices(attempt, lattices, worker));
     for (unsigned level = count; level-- > 0 && !isinf(attempt->whole.detours);) {
         Trace trace;
-        TRY(lattice_trace(&lattices[level], (uint8_t)(level + 1), depth, &trace));
+        TRY(cost_graph_trace(&lattices[level], (uint8_t)(level + 1), depth, &trace));
         attempt->whole.cost = level + 1 == count ? trace.cost : attempt->whole.cost;
         attempt->whole.detours += trace.detours;
     }
@@ -99,7 +99,7 @@ static zl_status run_attempt(Attempt *attempt, Worker *worker, uint8_t *depth) {
 }
 
 /* Where many levels would each measure long shortcuts, finds all errors once instead. */
-static zl_status tabulate(Attempt *attempt, ErrorTable *table, Worker *worker) {
+static zl_status tabulate(NestAttempt *attempt, ErrorTable *table, Worker *worker) {
     const Nest *nest = attempt->nest;
     const Gauge *gauge = &nest->bound->gauge;
     const uint32_t count = gauge->curve.count;
@@ -150,7 +150,7 @@ static zl_status try_trusting(const Nest *nest, Candidates all, Worker *worker, 
                               bool *solved) {
     /* With a stretch, one sweep may also rule out a shortcut that is within the tolerance. */
     const bool hasty = !nest->exact || (all.count <= SHORT_ARC && !nest->bound->gauge.curve.xx);
-    Attempt attempt = {nest, all, .trusting = true, .hasty = hasty};
+    NestAttempt attempt = {nest, all, .trusting = true, .hasty = hasty};
     const zl_status status = run_attempt(&attempt, worker, depth);
     const double allowed = nest->exact ? 0 : DETOUR_ALLOWANCE * attempt.whole.cost;
     *solved = status == ZL_OK && attempt.whole.detours <= allowed && !isinf(allowed);
@@ -161,7 +161,7 @@ static zl_status try_trusting(const Nest *nest, Candidates all, Worker *worker, 
 
 zl_status nest_solve(const Nest *nest, uint32_t first, uint32_t last, Worker *worker,
                      uint8_t *depth) {
-    Attempt attempt = {.nest = nest};
+    NestAttempt attempt = {.nest = nest};
     TRY(candidates_all(first, last, &worker->arena, &attempt.all));
     const bool single = nest->level_count == 1;
     bool solved = false;

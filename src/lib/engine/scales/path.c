@@ -11,18 +11,18 @@
 /* An interval up to this long is scanned. */
 enum { SHORT_INTERVAL = 8 };
 
-typedef struct Search {
+typedef struct PathSearch {
     Graph graph;
     Worker *worker;
     uint32_t *tree; /* the fewest links to each node, under a binary tree of their minima */
     uint32_t leaves;
-} Search;
+} PathSearch;
 
 static uint32_t fewer(uint32_t a, uint32_t b) {
     return a < b ? a : b;
 }
 
-static void settle(Search *search, uint32_t node, uint32_t links) {
+static void settle(PathSearch *search, uint32_t node, uint32_t links) {
     size_t place = (size_t)search->leaves + node;
     search->tree[place] = links;
     /* A parent is complete with its right child, and only read if all its leaves are settled. */
@@ -30,7 +30,7 @@ static void settle(Search *search, uint32_t node, uint32_t links) {
         search->tree[place / 2] = fewer(search->tree[place - 1], search->tree[place]);
 }
 
-static uint32_t range_minimum(const Search *search, Interval interval) {
+static uint32_t range_minimum(const PathSearch *search, Interval interval) {
     size_t low = (size_t)search->leaves + interval.first;
     size_t high = (size_t)search->leaves + interval.end;
     uint32_t least = UINT32_MAX;
@@ -42,7 +42,7 @@ static uint32_t range_minimum(const Search *search, Interval interval) {
 }
 
 /* The earliest source with so many links that is within the tolerance; else the node. */
-static uint32_t source_at(const Search *search, uint32_t node, uint32_t links, uint32_t *more) {
+static uint32_t source_at(const PathSearch *search, uint32_t node, uint32_t links, uint32_t *more) {
     const Graph *graph = &search->graph;
     const uint32_t *reached = search->tree + search->leaves;
     *more = UINT32_MAX;
@@ -61,7 +61,7 @@ static uint32_t source_at(const Search *search, uint32_t node, uint32_t links, u
 }
 
 /* A wary search measures a shortcut to every node, so that it holds in any graph. */
-static zl_status count_links(Search *search, bool wary) {
+static zl_status count_links(PathSearch *search, bool wary) {
     const Graph *graph = &search->graph;
     settle(search, 0, 0);
     for (uint32_t node = 1; node < search->leaves; node++) {
@@ -79,7 +79,7 @@ static zl_status count_links(Search *search, bool wary) {
 }
 
 /* Lists the vertices of a path with the links counted. False if that relied on a bad shortcut. */
-static bool trace(const Search *search, uint32_t *path) {
+static bool trace(const PathSearch *search, uint32_t *path) {
     const uint32_t *vertex = search->graph.level->nodes.vertex;
     uint32_t node = search->leaves - 1, more;
     for (uint32_t links = search->tree[(size_t)search->leaves + node]; links > 0; links--) {
@@ -103,7 +103,7 @@ zl_status keep_fewest(const Bound *bound, double tolerance, Candidates *candidat
         return ZL_OK;
     }
     const ArenaMark mark = arena_mark(&worker->arena);
-    Search search = {.worker = worker, .leaves = count};
+    PathSearch search = {.worker = worker, .leaves = count};
     search.tree = TAKE(&worker->arena, uint32_t, 2 * (size_t)count);
     uint32_t *path = TAKE(&worker->arena, uint32_t, count);
     if (!search.tree || !path)

@@ -29,13 +29,13 @@ zl_status sweeper_open(Sweeper *sweeper, const Bound *bound, const Candidates *a
     *sweeper = (Sweeper){.worker = worker, .kernels = kernels_for(bound), .extent = extent};
     sweeper->fans = TAKE(&worker->arena, Fan *, 2 * (size_t)blocks);
     /* Sources are read four tiles at a time. */
-    sweeper->tiles = TAKE(&worker->arena, Tile, blocks + 3);
+    sweeper->tiles = TAKE(&worker->arena, ShortcutTile, blocks + 3);
     sweeper->blocks = TAKE(&worker->arena, Block, blocks);
     sweeper->posts = TAKE(&worker->arena, Post, last - first + 1);
     if (!sweeper->blocks || !sweeper->posts || !sweeper->fans || !sweeper->tiles)
         return ZL_NO_MEMORY;
     sweeper->spare = sweeper->fans + blocks;
-    memset(sweeper->tiles, 0, (blocks + 3) * sizeof(Tile));
+    memset(sweeper->tiles, 0, (blocks + 3) * sizeof(ShortcutTile));
     return ZL_OK;
 }
 
@@ -115,12 +115,12 @@ static void open_block(Sweeper *sweeper, uint32_t index, Fan *fan) {
     fan->open = 0;
 }
 
-static bool tile_is_empty(const Tile *tile) {
-    return memcmp(tile, &(Tile){0}, sizeof *tile) == 0;
+static bool tile_is_empty(const ShortcutTile *tile) {
+    return memcmp(tile, &(ShortcutTile){0}, sizeof *tile) == 0;
 }
 
 /* Intersects a tile with the transpose of another, by swapping ever smaller squares of bits. */
-static void keep_transposed(Tile *tile, Tile other) {
+static void keep_transposed(ShortcutTile *tile, ShortcutTile other) {
     static const uint16_t halves[] = {0x00ff, 0x0f0f, 0x3333, 0x5555};
 #pragma GCC unroll 4
     for (int round = 0; round < 4; round++) {
@@ -156,7 +156,8 @@ static zl_status sweep_to(Sweeper *sweeper, uint32_t block, uint32_t *first) {
 
     for (uint32_t b = sweeper->oldest; b <= block; b++) {
         Fan *fan = sweeper->fans[b];
-        sweeper->tiles[b] = fan ? sweeper->advance(&sweeper->sweep, fan, own->home) : (Tile){0};
+        sweeper->tiles[b] =
+            fan ? sweeper->advance(&sweeper->sweep, fan, own->home) : (ShortcutTile){0};
         if (fan && !fan->open)
             retire(sweeper, b);
     }
@@ -178,7 +179,7 @@ zl_status sweeper_advance(Sweeper *sweeper, uint32_t *first) {
     if (sweeper->advance)
         TRY(sweep_to(sweeper, block, first));
     if (block > 0 && *first == block)
-        sweeper->tiles[--*first] = (Tile){0};
+        sweeper->tiles[--*first] = (ShortcutTile){0};
     return ZL_OK;
 }
 
@@ -199,7 +200,7 @@ uint64_t sweeper_sources(const Sweeper *sweeper, uint32_t base, uint32_t node) {
     const uint32_t earliest = nodes->earliest ? nodes->earliest[node] : 0;
     uint64_t bits = UINT64_MAX;
     if (sweeper->advance) {
-        const Tile *tiles = sweeper->tiles + base / LANES;
+        const ShortcutTile *tiles = sweeper->tiles + base / LANES;
         const uint32_t target = node % LANES;
         bits = tiles[0].words[target] | (uint64_t)tiles[1].words[target] << LANES |
                (uint64_t)tiles[2].words[target] << 2 * LANES |

@@ -19,7 +19,7 @@ typedef struct Sweeper {
     Fan **fans;  /* for each block; NULL once it has ended */
     Fan **spare; /* a stack */
     uint32_t spare_count;
-    Tile *tiles;          /* from each block to the latest, with a word for each target */
+    ShortcutTile *tiles;  /* from each block to the latest, with a word for each target */
     uint32_t oldest, end; /* of the blocks that may have a fan */
 } Sweeper;
 

@@ -26,15 +26,15 @@ enum { SPARES = 3 };      /* dropped vertices that get a second chance, in each 
  */
 #define MARGIN 4
 
-typedef struct Ladder {
+typedef struct ToleranceLadder {
     const Task *task;
     Chain chain;
     double pieces; /* into which the curve is cut to estimate the next rung */
     double rung, next;
-} Ladder;
+} ToleranceLadder;
 
 /* Equation 6.1: the root mean square error of equal pieces. Infinite at the top of the ladder. */
-static double estimate(Ladder *ladder) {
+static double estimate(ToleranceLadder *ladder) {
     const Gauge *gauge = &ladder->task->gauge;
     ladder->pieces /= ladder->task->method->values[RATIO];
     if (ladder->pieces < 2)
@@ -51,20 +51,20 @@ static double estimate(Ladder *ladder) {
     return sqrt(sum / (double)samples);
 }
 
-static void next_rung(Ladder *ladder) {
+static void next_rung(ToleranceLadder *ladder) {
     ladder->rung = ladder->next;
     ladder->next = greater(ladder->rung, estimate(ladder));
 }
 
-static zl_status ladder_open(const Task *task, Ladder *ladder) {
-    *ladder = (Ladder){.task = task, .pieces = task->gauge.curve.count - 1};
+static zl_status ladder_open(const Task *task, ToleranceLadder *ladder) {
+    *ladder = (ToleranceLadder){.task = task, .pieces = task->gauge.curve.count - 1};
     next_rung(ladder);
     next_rung(ladder);
     return chain_open(task, &ladder->chain);
 }
 
 /* The next resolution's tolerance is the high threshold. */
-static Pass pass_at(const Ladder *ladder, double tolerance, unsigned width) {
+static Pass pass_at(const ToleranceLadder *ladder, double tolerance, unsigned width) {
     return (Pass){.tolerance = tolerance,
                   .high = greater(ladder->next, HIGH_THRESHOLD * tolerance),
                   .width = width,
@@ -72,7 +72,7 @@ static Pass pass_at(const Ladder *ladder, double tolerance, unsigned width) {
 }
 
 /* Algorithms I and III at the rung's tolerance. */
-static zl_status climb(Ladder *ladder) {
+static zl_status climb(ToleranceLadder *ladder) {
     const Pass pass = pass_at(ladder, ladder->rung, 0);
     return pass_run(ladder->task, &pass, &ladder->chain);
 }
@@ -116,7 +116,7 @@ static zl_status add_spares(const Task *task, double tolerance, const Chain *cha
  * Low rungs keep the extremes of a track's noise, which are poor ends for long shortcuts. On a log
  * with ten fixes for each timestamp, they alone cost a third more vertices than the optimum.
  */
-static zl_status search_again(Ladder *ladder, double tolerance, const uint32_t *finer) {
+static zl_status search_again(ToleranceLadder *ladder, double tolerance, const uint32_t *finer) {
     Arena *arena = &ladder->task->worker->arena;
     const ArenaMark mark = arena_mark(arena);
     const Pass pass = pass_at(ladder, tolerance, FINAL_WIDTH);
@@ -134,7 +134,7 @@ static zl_status search_again(Ladder *ladder, double tolerance, const uint32_t *
 
 static zl_status mrpa_levels(const Task *task, const double *tolerances, unsigned level_count,
                              uint8_t *depth) {
-    Ladder ladder;
+    ToleranceLadder ladder;
     TRY(ladder_open(task, &ladder));
     uint32_t *finer = TAKE(&task->worker->arena, uint32_t, ladder.chain.count);
     if (!finer)
@@ -177,7 +177,7 @@ static zl_status append_removed(const Chain *chain, const uint32_t *finer, Arena
 
 static zl_status mrpa_order(const Task *task, Order *order) {
     Arena *arena = &task->worker->arena;
-    Ladder ladder;
+    ToleranceLadder ladder;
     TRY(ladder_open(task, &ladder));
     uint32_t *finer = TAKE(arena, uint32_t, ladder.chain.count), *removed = order->vertex;
     if (!finer)

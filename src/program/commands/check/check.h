@@ -5,6 +5,6 @@
 #include "job/job.h"
 
 /* Prints the table or the JSON, also when it ends in ZL_FAILED for a broken promise. */
-zl_status check_run(Job *job, Fault *fault);
+zl_status check_run(Job *job, Error *err);
 
 #endif

@@ -11,13 +11,13 @@ typedef struct Side {
     Job job;
     Format format;
     Input input;
-    Feed feed;
-    Load load;
+    LayerReader reader;
+    InputBatch load;
 } Side;
 
 /* Opens the source under `request`; with a `driver`, its points go where that format puts them. */
 zl_status side_open_source(Side *side, const Job *job, const Request *request, const char *driver,
-                           Fault *fault);
+                           Error *err);
 
 typedef struct Wanted {
     const char *path;
@@ -28,16 +28,16 @@ typedef struct Wanted {
 
 /* Opens an output without the request's filters. */
 zl_status side_open_output(Side *side, const Job *job, const Request *request, Wanted wanted,
-                           Fault *fault);
+                           Error *err);
 
 /* Opens a layer as `feed`, which takes it as tracks where simplify would. Once. */
-zl_status side_choose(Side *side, size_t index, Fault *fault);
+zl_status side_choose(Side *side, size_t index, Error *err);
 
 /* Reads the whole feed into `load`. */
-zl_status side_read(Side *side, Fault *fault);
+zl_status side_read(Side *side, Error *err);
 
 /* In place of those two: reads a layer's features as they are, never as tracks. */
-zl_status side_read_plain(Side *side, size_t index, Fault *fault);
+zl_status side_read_plain(Side *side, size_t index, Error *err);
 
 void side_close(Side *side);
 

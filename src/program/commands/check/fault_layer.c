@@ -15,28 +15,28 @@ static const Field fields[] = {
     {.name = "given_up", .type = OFTInteger, .subtype = OFSTBoolean},
 };
 
-zl_status places_open(Places *places, const Job *job, const Founds *founds, Fault *fault) {
-    const char *path = job->request->faults;
+zl_status places_open(Places *places, const Job *job, const Founds *founds, Error *err) {
+    const char *path = job->request->check.faults;
     if (!path)
         return ZL_OK;
     bool taken = strcmp(path, "-") == 0 || same_file(path, job->input);
     for (size_t i = 0; i < founds->count; i++)
         taken |= same_file(path, founds->items[i].path);
     if (taken)
-        return FAIL(fault, ZL_INVALID, "--faults needs a file of its own, such as faults.gpkg");
-    TRY(format_choose(path, NULL, NULL, NULL, &places->format, fault));
+        return FAIL(err, ZL_INVALID, "--faults needs a file of its own, such as faults.gpkg");
+    TRY(format_choose(path, NULL, NULL, NULL, &places->format, err));
     places->options = (OutputOptions){.format = &places->format,
-                                      .overwrite = job->request->overwrite,
+                                      .overwrite = job->request->write.overwrite,
                                       .cancel = job->worker->cancel};
-    return output_open(path, &places->options, &places->output, fault);
+    return output_open(path, &places->options, &places->output, err);
 }
 
 static zl_status describe(Layer *layer, const char *crs, const char *to_crs, const Format *format,
-                          Fault *fault) {
-    TRY(layer_init(layer, "faults", crs, wkbPoint, fault));
+                          Error *err) {
+    TRY(layer_init(layer, "faults", crs, wkbPoint, err));
     for (size_t i = 0; i < LENGTH(fields); i++)
         TRY(layer_add_field(layer, &fields[i]));
-    return layer_place(layer, crs ? to_crs : NULL, format, NULL, fault);
+    return layer_place(layer, crs ? to_crs : NULL, format, NULL, err);
 }
 
 static Value text_value(const char *text) {
@@ -67,32 +67,32 @@ static zl_status add_row(Batch *rows, const Batch *source, const char *level, co
                                 : batch_add_simple(rows, wkbPoint, &flaw->place, NULL, NULL, 1);
 }
 
-zl_status places_add(Places *places, const Batch *source, const char *level, const Verdict *verdict,
-                     Fault *fault) {
+zl_status places_add(Places *places, const Batch *source, const char *level,
+                     const VerifyResult *result, Error *err) {
     if (!places->output)
         return ZL_OK;
     const char *crs = source->layer->crs;
     if (!places->written) {
-        TRY(describe(&places->layer, crs, NULL, &places->format, fault));
+        TRY(describe(&places->layer, crs, NULL, &places->format, err));
         TRY(output_add_layer(places->output, &places->layer, "", STORE_NONE, &places->written,
-                             fault));
+                             err));
     }
     Layer layer = {0};
     Batch rows = {.layer = &layer};
-    zl_status status = describe(&layer, crs, places->layer.crs, &places->format, fault);
-    for (size_t i = 0; status == ZL_OK && i < verdict->flaws.count; i++)
-        status = add_row(&rows, source, level, &verdict->flaws.items[i]);
+    zl_status status = describe(&layer, crs, places->layer.crs, &places->format, err);
+    for (size_t i = 0; status == ZL_OK && i < result->flaws.count; i++)
+        status = add_row(&rows, source, level, &result->flaws.items[i]);
     if (status == ZL_OK)
-        status = batch_place(&rows, fault);
+        status = batch_place(&rows, err);
     if (status == ZL_OK)
-        status = output_write(places->written, &rows, NULL, fault);
+        status = output_write(places->written, &rows, NULL, err);
     batch_finish(&rows);
     layer_finish(&layer);
     return status;
 }
 
-zl_status places_commit(Places *places, Fault *fault) {
-    return places->output ? output_commit(places->output, fault) : ZL_OK;
+zl_status places_commit(Places *places, Error *err) {
+    return places->output ? output_commit(places->output, err) : ZL_OK;
 }
 
 void places_close(Places *places) {

@@ -15,13 +15,13 @@ typedef struct Places {
     OutputLayer *written;
 } Places;
 
-zl_status places_open(Places *places, const Job *job, const Founds *founds, Fault *fault);
+zl_status places_open(Places *places, const Job *job, const Founds *founds, Error *err);
 
 /* The flaws of one level, whose features and places are those of `source`. */
-zl_status places_add(Places *places, const Batch *source, const char *level, const Verdict *verdict,
-                     Fault *fault);
+zl_status places_add(Places *places, const Batch *source, const char *level,
+                     const VerifyResult *result, Error *err);
 
-zl_status places_commit(Places *places, Fault *fault);
+zl_status places_commit(Places *places, Error *err);
 void places_close(Places *places);
 
 #endif

@@ -19,7 +19,7 @@ static void found_finish(Found *found) {
     free(found->path);
     free(found->name);
     free(found->label);
-    stamp_finish(&found->stamp);
+    metadata_finish(&found->stamp);
 }
 
 void founds_finish(Founds *founds) {
@@ -43,17 +43,17 @@ static zl_status add_layer(Founds *founds, const char *path, size_t index, const
     found->path = strdup(path);
     found->name = strdup(layer->name);
     found->label = strdup(ending ? ending : layer->name);
-    for (StampKey key = 0; key < STAMP_KEYS; key++)
+    for (MetadataKey key = 0; key < META_KEYS; key++)
         if (layer->stamp.values[key])
-            TRY(stamp_set(&found->stamp, key, layer->stamp.values[key]));
+            TRY(metadata_set(&found->stamp, key, layer->stamp.values[key]));
     return found->path && found->name && found->label ? ZL_OK : ZL_NO_MEMORY;
 }
 
 static zl_status add_dataset(Founds *founds, const Job *job, const char *path, const char *ending,
-                             Fault *fault) {
+                             Error *err) {
     Side side = {0};
     zl_status status =
-        side_open_output(&side, job, job->request, (Wanted){.path = path, .ranked = true}, fault);
+        side_open_output(&side, job, job->request, (Wanted){.path = path, .ranked = true}, err);
     for (size_t i = 0; status == ZL_OK && i < source_layer_count(side.input.source); i++)
         status = add_layer(founds, path, i, source_layer(side.input.source, i), ending);
     side_close(&side);
@@ -93,9 +93,9 @@ static bool claims(Found *found, const char *layer, bool metres) {
 }
 
 static void pair_by_name(Found *found, const Job *job, const Source *source) {
-    const char *stamped = found->stamp.values[STAMP_SOURCE_LAYER];
-    const char *units = found->stamp.values[STAMP_UNITS];
-    const bool metres = units ? strcmp(units, "m") == 0 : !job->request->source_units;
+    const char *stamped = found->stamp.values[META_SOURCE_LAYER];
+    const char *units = found->stamp.values[META_UNITS];
+    const bool metres = units ? strcmp(units, "m") == 0 : !job->request->solve.source_units;
     const bool in_source =
         strcmp(found->path, job->input) == 0 || same_file(found->path, job->input);
     const size_t count = source_layer_count(source);
@@ -128,7 +128,7 @@ static void pair_by_default(Founds *founds, const Request *request, const Source
         suffixed += founds->items[i].level.count;
     }
     const bool all =
-        founds->count == 1 || (suffixed == 0 && founds->count == request->levels.count);
+        founds->count == 1 || (suffixed == 0 && founds->count == request->solve.levels.count);
     for (size_t i = 0; i < founds->count && source_layer_count(source) == 1; i++)
         if (all || founds->items[i].level.count > 0)
             founds->items[i].source = 0;
@@ -136,16 +136,16 @@ static void pair_by_default(Founds *founds, const Request *request, const Source
 
 /* Whether a file with this ending could hold a level, so that unrelated files are not opened. */
 static bool is_wanted(char *ending, const Job *job, const Source *source) {
-    Found trial = {.path = "", .name = "", .label = ending, .sibling = true, .source = UNPAIRED};
-    pair_by_name(&trial, job, source);
-    return trial.source != UNPAIRED;
+    Found state = {.path = "", .name = "", .label = ending, .sibling = true, .source = UNPAIRED};
+    pair_by_name(&state, job, source);
+    return state.source != UNPAIRED;
 }
 
 static int compare_names(const void *left, const void *right) {
     return strcmp(*(char *const *)left, *(char *const *)right);
 }
 
-static zl_status add_siblings(Founds *founds, const Job *job, const Source *source, Fault *fault) {
+static zl_status add_siblings(Founds *founds, const Job *job, const Source *source, Error *err) {
     const char *file = CPLGetFilename(job->output), *dot = strrchr(file, '.');
     if (!dot)
         return ZL_OK;
@@ -166,7 +166,7 @@ static zl_status add_siblings(Founds *founds, const Job *job, const Source *sour
         char *path = formatted("%.*s%s", (int)(file - job->output), job->output, *name);
         (*name)[length - extension] = '\0';
         if (is_wanted(*name + stem, job, source))
-            status = path ? add_dataset(founds, job, path, *name + stem, fault) : ZL_NO_MEMORY;
+            status = path ? add_dataset(founds, job, path, *name + stem, err) : ZL_NO_MEMORY;
         free(path);
     }
     CSLDestroy(names);
@@ -184,14 +184,14 @@ static bool is_level(const Found *found, const Levels *levels, unsigned level) {
 
 /* Gives each level that was asked for to a layer: by its suffix, or else all in order. */
 static zl_status assign_levels(Founds *founds, size_t source, const Job *job, const char *name,
-                               Fault *fault) {
-    const Levels *levels = &job->request->levels;
+                               Error *err) {
+    const Levels *levels = &job->request->solve.levels;
     size_t count = 0, suffixed = 0;
     for (size_t i = 0; i < founds->count; i++) {
         if (founds->items[i].source == source && founds->items[i].ranked)
             return levels->kind == LEVELS_TOLERANCE || levels->kind == LEVELS_SCALE
                        ? ZL_OK
-                       : FAIL(fault, ZL_INVALID,
+                       : FAIL(err, ZL_INVALID,
                               "layer \"%s\" is ranked, so check cuts it at --tolerance or --scale; "
                               "for --%s, check what 'zoomline extract' makes of it",
                               name, level_kind_name(levels->kind));
@@ -206,8 +206,8 @@ static zl_status assign_levels(Founds *founds, size_t source, const Job *job, co
             found++;
         if (found == end) {
             char suffix[LEVEL_SUFFIX_SIZE];
-            level_suffix(levels, level, !job->request->source_units, suffix);
-            return FAIL(fault, ZL_FAILED,
+            level_suffix(levels, level, !job->request->solve.source_units, suffix);
+            return FAIL(err, ZL_FAILED,
                         "the output has no level %s of layer \"%s\"; leave out --%s to check the "
                         "levels that it has",
                         suffix, name, level_kind_name(levels->kind));
@@ -245,7 +245,7 @@ static void keep_paired(Founds *founds, Job *job, const Source *source) {
         found_finish(&founds->items[--founds->count]);
     for (size_t s = 0; founds->count > 0 && s < source_layer_count(source); s++) {
         const Layer *layer = source_layer(source, s);
-        bool seen = layer->stamp.values[STAMP_SOURCE_LAYER] && strcmp(job->input, job->output) == 0;
+        bool seen = layer->stamp.values[META_SOURCE_LAYER] && strcmp(job->input, job->output) == 0;
         for (size_t i = 0; i < founds->count; i++)
             seen |= founds->items[i].source == s;
         if (!seen)
@@ -260,37 +260,37 @@ static void relate(Found *found, const Layer *source) {
                          (found->type == wkbLineString || found->type == wkbMultiLineString);
 }
 
-static zl_status find_for(const Source *source, Job *job, Founds *founds, Fault *fault) {
+static zl_status find_for(const Source *source, Job *job, Founds *founds, Error *err) {
     VSIStatBufL about;
-    if (VSIStatL(job->output, &about) != 0 || job->request->levels.count > 1)
-        TRY(add_siblings(founds, job, source, fault));
+    if (VSIStatL(job->output, &about) != 0 || job->request->solve.levels.count > 1)
+        TRY(add_siblings(founds, job, source, err));
     if (founds->count == 0)
-        TRY(add_dataset(founds, job, job->output, NULL, fault));
+        TRY(add_dataset(founds, job, job->output, NULL, err));
     for (size_t i = 0; i < founds->count; i++)
         pair_by_name(&founds->items[i], job, source);
     pair_by_default(founds, job->request, source);
     for (size_t i = 0; i < founds->count; i++)
         if (founds->items[i].source != UNPAIRED)
             relate(&founds->items[i], source_layer(source, founds->items[i].source));
-    for (size_t s = 0; job->request->levels.count > 0 && s < source_layer_count(source); s++)
+    for (size_t s = 0; job->request->solve.levels.count > 0 && s < source_layer_count(source); s++)
         if (layer_may_have_lines(source_layer(source, s)) || source_layer_count(source) == 1)
-            TRY(assign_levels(founds, s, job, source_layer(source, s)->name, fault));
+            TRY(assign_levels(founds, s, job, source_layer(source, s)->name, err));
     keep_paired(founds, job, source);
     if (founds->count == 0)
-        return FAIL(fault, ZL_FAILED,
+        return FAIL(err, ZL_FAILED,
                     "no layer of the output is named after a layer of %s; use --layer to name the "
                     "one that it was made from",
                     source_name(source));
     return ZL_OK;
 }
 
-zl_status find_levels(Job *job, Founds *founds, Fault *fault) {
+zl_status find_levels(Job *job, Founds *founds, Error *err) {
     if (strcmp(job->input, "-") == 0 || strcmp(job->output, "-") == 0)
-        return FAIL(fault, ZL_INVALID, "check cannot read standard input; save it to a file first");
+        return FAIL(err, ZL_INVALID, "check cannot read standard input; save it to a file first");
     Side side = {0};
-    zl_status status = side_open_source(&side, job, job->request, NULL, fault);
+    zl_status status = side_open_source(&side, job, job->request, NULL, err);
     if (status == ZL_OK)
-        status = find_for(side.input.source, job, founds, fault);
+        status = find_for(side.input.source, job, founds, err);
     side_close(&side);
     return status;
 }

@@ -10,7 +10,7 @@ typedef struct Found {
     char *name;   /* of the layer */
     char *label;  /* its name or, if there is a file for each level, the end of the file's name */
     bool sibling; /* it is such a file */
-    Stamp stamp;
+    RunMetadata stamp;
     OGRwkbGeometryType type; /* without Z and M */
     size_t source;           /* the index of the source's layer */
     Levels level;            /* one, as asked for or as the name has it; else none */
@@ -22,7 +22,7 @@ typedef struct Found {
 typedef LIST(Found) Founds;
 
 /* One or more, by source layer and then from fine to coarse. Finish them whatever the status. */
-zl_status find_levels(Job *job, Founds *founds, Fault *fault);
+zl_status find_levels(Job *job, Founds *founds, Error *err);
 void founds_finish(Founds *founds);
 
 #endif

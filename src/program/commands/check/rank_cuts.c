@@ -8,7 +8,7 @@ static bool copy_vertex(const Shapes *shapes, uint32_t vertex, Shapes *level) {
            (shapes->m.count == 0 || LIST_PUSH(&level->m, shapes->m.items[vertex]));
 }
 
-static zl_status cut_path(const Cut *cut, const Path *whole, Shapes *level) {
+static zl_status cut_path(const LevelView *cut, const Path *whole, Shapes *level) {
     Path path = {(uint32_t)level->points.count, 0, whole->feature, whole->kind};
     uint32_t start = NOTHING;
     for (uint32_t v = whole->first; v <= path_last(whole); v++) {
@@ -27,7 +27,7 @@ static zl_status cut_path(const Cut *cut, const Path *whole, Shapes *level) {
     return LIST_PUSH(&level->paths, path) ? ZL_OK : ZL_NO_MEMORY;
 }
 
-zl_status cut_apply(const Cut *cut, Shapes *level) {
+zl_status cut_apply(const LevelView *cut, Shapes *level) {
     level->feature_count = cut->shapes->feature_count;
     bool shell_kept = true;
     for (size_t p = 0; p < cut->shapes->paths.count; p++) {
@@ -47,7 +47,7 @@ zl_status cut_ranked(const Batch *ranked, double tolerance, Shapes *level) {
         return ZL_NO_MEMORY;
     for (size_t v = 0; v < ranked->error.count; v++)
         depth[v] = ranked->error.items[v] > tolerance;
-    const zl_status status = cut_apply(&(Cut){&ranked->shapes, depth, 0}, level);
+    const zl_status status = cut_apply(&(LevelView){&ranked->shapes, depth, 0}, level);
     free(depth);
     return status;
 }
@@ -91,7 +91,7 @@ static uint32_t early_vertex(const Batch *ranked, uint32_t first, uint32_t count
 }
 
 zl_status check_rank_order(const Batch *ranked, const uint32_t *partner, uint32_t source_count,
-                           Verdict *verdict) {
+                           VerifyResult *result) {
     const Path *paths = ranked->shapes.paths.items;
     double *most = NEW(double, ranked->rank.count + 1);
     bool added = most;
@@ -106,8 +106,8 @@ zl_status check_rank_order(const Batch *ranked, const uint32_t *partner, uint32_
         const uint32_t early =
             early_vertex(ranked, first, path_last(&paths[end - 1]) + 1 - first, most);
         if (early != NOTHING)
-            added = LIST_PUSH(&verdict->flaws, flaw_at(FLAW_UNNESTED, f, NOTHING,
-                                                       ranked->shapes.points.items[early]));
+            added = LIST_PUSH(&result->flaws, flaw_at(FLAW_UNNESTED, f, NOTHING,
+                                                      ranked->shapes.points.items[early]));
     }
     free(most);
     return added ? ZL_OK : ZL_NO_MEMORY;

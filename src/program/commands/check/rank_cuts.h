@@ -7,7 +7,7 @@
 #include "verify/verify.h"
 
 /* Fills `level`, which starts zeroed and is finished whatever the status. */
-zl_status cut_apply(const Cut *cut, Shapes *level);
+zl_status cut_apply(const LevelView *cut, Shapes *level);
 
 /* The same with the vertices whose error is above the tolerance. */
 zl_status cut_ranked(const Batch *ranked, double tolerance, Shapes *level);
@@ -17,6 +17,6 @@ zl_status choose_cuts(const Batch *ranked, Levels *cuts);
 
 /* Adds the features whose errors fall along their ranks, under FLAW_UNNESTED. */
 zl_status check_rank_order(const Batch *ranked, const uint32_t *partner, uint32_t source_count,
-                           Verdict *verdict);
+                           VerifyResult *result);
 
 #endif

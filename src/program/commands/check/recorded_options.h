@@ -19,13 +19,13 @@ void terms_finish(Terms *terms);
 
 /* Whether errors are between positions at one time: for tracks, unless the measure says not. */
 static inline bool measures_in_time(const Request *request, bool timed) {
-    return timed && (!request->measure || request->measure->needs_time);
+    return timed && (!request->solve.measure || request->solve.measure->needs_time);
 }
 
 /* The kinds that its options gave up, within one feature or between features. */
 FlawSet terms_given_up(const Terms *terms, bool timed, bool between);
 
 /* Reads the list that --skip takes: kinds of flaws and names of promises. */
-zl_status parse_skipped(const char *list, FlawSet *skipped, Fault *fault);
+zl_status parse_skipped(const char *list, FlawSet *skipped, Error *err);
 
 #endif

@@ -21,15 +21,15 @@ void score_layer(Score *score, const Batch *source) {
     if (score->table.layout)
         return;
     score->table.layout = "lrrrrl";
-    listing_head(&score->table, "Level\tTolerance\tVertices\tLargest error\tMean error\tFaults");
+    text_table_head(&score->table, "Level\tTolerance\tVertices\tLargest error\tMean error\tFaults");
 }
 
-static Counts count_flaws(const Entry *entry, Verdict *verdict) {
+static Counts count_flaws(const Entry *entry, VerifyResult *result) {
     const FlawSet within = terms_given_up(entry->terms, entry->timed, false);
     const FlawSet between = terms_given_up(entry->terms, entry->timed, true);
     Counts counts = {.given_up = between};
-    for (size_t i = 0; i < verdict->flaws.count; i++) {
-        Flaw *flaw = &verdict->flaws.items[i];
+    for (size_t i = 0; i < result->flaws.count; i++) {
+        Flaw *flaw = &result->flaws.items[i];
         const bool own = flaw->kind == FLAW_INVALID || flaw->other == flaw->feature;
         flaw->given_up = (own ? within : between) & FLAW_BIT(flaw->kind);
         counts.all[flaw->kind] += flaw->count;
@@ -39,17 +39,17 @@ static Counts count_flaws(const Entry *entry, Verdict *verdict) {
     return counts;
 }
 
-static void tabulate(Listing *table, const Entry *entry, const Counts *counts,
-                     const Verdict *verdict) {
-    const bool metres = !entry->terms->request.source_units;
+static void tabulate(TextTable *table, const Entry *entry, const Counts *counts,
+                     const VerifyResult *result) {
+    const bool metres = !entry->terms->request.solve.source_units;
     const bool measured = !(entry->skipped & FLAW_BIT(FLAW_BEYOND));
     const char *slash = strrchr(entry->found->path, '/');
     const char *file = slash ? slash + 1 : entry->found->path;
-    listing_cell(table, "%s", entry->found->sibling ? file : entry->found->name);
-    listing_length(table, entry->tolerance, metres);
-    listing_count(table, entry->vertices);
-    listing_length(table, measured ? verdict->max_error : NAN, metres);
-    listing_length(table, measured ? verdict_mean(verdict) : NAN, metres);
+    text_table_cell(table, "%s", entry->found->sibling ? file : entry->found->name);
+    text_table_length(table, entry->tolerance, metres);
+    text_table_count(table, entry->vertices);
+    text_table_length(table, measured ? result->max_error : NAN, metres);
+    text_table_length(table, measured ? verify_mean_error(result) : NAN, metres);
 
     char text[64 * FLAW_KINDS] = "none", *end = text;
     for (FlawKind kind = 0; kind < FLAW_KINDS; kind++)
@@ -57,12 +57,12 @@ static void tabulate(Listing *table, const Entry *entry, const Counts *counts,
             end += sprintf(end, "%s%" PRIu64 " %s%s", end > text ? ", " : "", counts->all[kind],
                            flaw_names[kind].name,
                            counts->given_up & FLAW_BIT(kind) ? " (given up)" : "");
-    listing_cell(table, "%s", text);
-    listing_end_row(table);
+    text_table_cell(table, "%s", text);
+    text_table_end_row(table);
 }
 
 static zl_status record(const Score *score, const Entry *entry, const Counts *counts,
-                        const Verdict *verdict) {
+                        const VerifyResult *result) {
     Report *report = &score->job->report;
     Json *level = report_object(report, score->levels, NULL);
     char *path = without_secrets(entry->found->path);
@@ -71,13 +71,14 @@ static zl_status record(const Score *score, const Entry *entry, const Counts *co
     report_string(report, level, "path", path);
     free(path);
     report_string(report, level, "layer", entry->found->name);
-    report_string(report, level, "units", entry->terms->request.source_units ? "source" : "m");
+    report_string(report, level, "units",
+                  entry->terms->request.solve.source_units ? "source" : "m");
     if (isfinite(entry->tolerance))
         report_number(report, level, "tolerance", entry->tolerance);
     report_count(report, level, "vertices", entry->vertices);
     if (!(entry->skipped & FLAW_BIT(FLAW_BEYOND))) {
-        report_number(report, level, "max_error", verdict->max_error);
-        report_number(report, level, "mean_error", verdict_mean(verdict));
+        report_number(report, level, "max_error", result->max_error);
+        report_number(report, level, "mean_error", verify_mean_error(result));
     }
     report_flag(report, level, "ok", !counts->broken);
     Json *faults = report_object(report, level, "faults");
@@ -91,23 +92,23 @@ static zl_status record(const Score *score, const Entry *entry, const Counts *co
     return ZL_OK;
 }
 
-zl_status score_level(Score *score, const Entry *entry, Verdict *verdict) {
-    const Counts counts = count_flaws(entry, verdict);
+zl_status score_level(Score *score, const Entry *entry, VerifyResult *result) {
+    const Counts counts = count_flaws(entry, result);
     score->level_count++;
     score->broken_count += counts.broken != 0;
     score->broken |= counts.broken;
-    if (verdict->unmeasured > 0)
+    if (result->unmeasured > 0)
         job_warn(score->job, "%s: %" PRIu64 " vertices lie outside the CRS and were not measured",
-                 entry->found->name, verdict->unmeasured);
-    tabulate(&score->table, entry, &counts, verdict);
-    return record(score, entry, &counts, verdict);
+                 entry->found->name, result->unmeasured);
+    tabulate(&score->table, entry, &counts, result);
+    return record(score, entry, &counts, result);
 }
 
-zl_status score_conclude(Score *score, Fault *fault) {
+zl_status score_conclude(Score *score, Error *err) {
     Job *job = score->job;
     report_flag(&job->report, job->report.root, "ok", !score->broken);
-    TRY(listing_print(&score->table, job, fault));
-    TRY(print_json(job, fault));
+    TRY(text_table_print(&score->table, job, err));
+    TRY(print_json(job, err));
     if (!score->broken) {
         job_say(job, "%zu level%s checked; no promise is broken", score->level_count,
                 plural(score->level_count));
@@ -117,7 +118,7 @@ zl_status score_conclude(Score *score, Fault *fault) {
         if (score->broken & FLAW_BIT(kind))
             job_say(job, "%s: %s (not %s)", flaw_names[kind].name, flaw_names[kind].counts,
                     flaw_names[kind].promise);
-    return FAIL(fault, ZL_FAILED, "a promise is broken in %zu of %zu level%s; %s the places",
+    return FAIL(err, ZL_FAILED, "a promise is broken in %zu of %zu level%s; %s the places",
                 score->broken_count, score->level_count, plural(score->level_count),
-                job->request->faults ? "the layer of faults has" : "--faults FILE writes");
+                job->request->check.faults ? "the layer of faults has" : "--faults FILE writes");
 }

@@ -6,10 +6,10 @@
 #include "job/table.h"
 #include "verify/verify.h"
 
-/* Starts zeroed but for `job`; ends with listing_finish(). */
+/* Starts zeroed but for `job`; ends with text_table_finish(). */
 typedef struct Score {
     Job *job;
-    Listing table;
+    TextTable table;
     Json *levels; /* of the source layer in hand */
     size_t level_count, broken_count;
     FlawSet broken;
@@ -28,9 +28,9 @@ typedef struct Entry {
 } Entry;
 
 /* Also marks the flaws that the level's options gave up. */
-zl_status score_level(Score *score, const Entry *entry, Verdict *verdict);
+zl_status score_level(Score *score, const Entry *entry, VerifyResult *result);
 
 /* Prints it all. ZL_FAILED if a promise is broken. */
-zl_status score_conclude(Score *score, Fault *fault);
+zl_status score_conclude(Score *score, Error *err);
 
 #endif

@@ -5,6 +5,6 @@
 #include "job/job.h"
 
 /* Prints the table or the JSON. */
-zl_status compare_run(Job *job, Fault *fault);
+zl_status compare_run(Job *job, Error *err);
 
 #endif

@@ -6,21 +6,22 @@
 #include "verify/verify.h"
 
 /* Starts zeroed; finish it whatever the status. It borrows the source's shapes. */
-typedef struct Yardstick {
-    Atlas source;
-    Ruler *ruler;
+typedef struct ErrorMeter {
+    ShapeIndex source;
+    DistanceMeter *distance_meter;
     uint32_t *partner;
     bool in_time;
-} Yardstick;
+} ErrorMeter;
 
-zl_status yardstick_init(Yardstick *yardstick, const Feed *feed, const Shapes *source,
-                         Worker *worker, Fault *fault);
-void yardstick_finish(Yardstick *yardstick);
+zl_status error_meter_init(ErrorMeter *meter, const LayerReader *reader, const Shapes *source,
+                           Worker *worker, Error *err);
+void error_meter_finish(ErrorMeter *meter);
 
 typedef struct Errors {
     double largest, mean;
 } Errors;
 
-zl_status yardstick_measure(Yardstick *yardstick, const Cut *cut, Worker *worker, Errors *errors);
+zl_status error_meter_measure(ErrorMeter *meter, const LevelView *cut, Worker *worker,
+                              Errors *errors);
 
 #endif

@@ -4,33 +4,34 @@
 
 #include <time.h>
 
-zl_status stopwatch_init(Stopwatch *stopwatch, const Worker *parent) {
-    stopwatch->parent = parent;
-    return pool_create(worker_count(parent), &stopwatch->cancel, &stopwatch->pool);
+zl_status time_limit_init(TimeLimit *time_limit, const Worker *parent) {
+    time_limit->parent = parent;
+    return pool_create(worker_count(parent), &time_limit->cancel, &time_limit->pool);
 }
 
-void stopwatch_finish(Stopwatch *stopwatch) {
-    pool_destroy(stopwatch->pool);
+void time_limit_finish(TimeLimit *time_limit) {
+    pool_destroy(time_limit->pool);
 }
 
 /* A signal handler can only set the parent's flag, so that has to be polled. */
 static void *watch(void *context) {
-    Stopwatch *stopwatch = context;
-    while (!stopwatch->stopped) {
-        if (worker_cancelled(stopwatch->parent) || clock_seconds() > stopwatch->deadline)
-            stopwatch->cancel = true;
+    TimeLimit *time_limit = context;
+    while (!time_limit->stopped) {
+        if (worker_cancelled(time_limit->parent) || clock_seconds() > time_limit->deadline)
+            time_limit->cancel = true;
         nanosleep(&(struct timespec){.tv_nsec = 5000000}, NULL);
     }
     return NULL;
 }
 
-zl_status stopwatch_start(Stopwatch *stopwatch, double seconds) {
-    stopwatch->deadline = clock_seconds() + seconds;
-    stopwatch->cancel = stopwatch->stopped = false;
-    return pthread_create(&stopwatch->watcher, NULL, watch, stopwatch) == 0 ? ZL_OK : ZL_NO_MEMORY;
+zl_status time_limit_start(TimeLimit *time_limit, double seconds) {
+    time_limit->deadline = clock_seconds() + seconds;
+    time_limit->cancel = time_limit->stopped = false;
+    return pthread_create(&time_limit->watcher, NULL, watch, time_limit) == 0 ? ZL_OK
+                                                                              : ZL_NO_MEMORY;
 }
 
-void stopwatch_stop(Stopwatch *stopwatch) {
-    stopwatch->stopped = true;
-    pthread_join(stopwatch->watcher, NULL);
+void time_limit_stop(TimeLimit *time_limit) {
+    time_limit->stopped = true;
+    pthread_join(time_limit->watcher, NULL);
 }

@@ -7,20 +7,20 @@
 #include <pthread.h>
 
 /* Starts zeroed and stays where it is; finish it whatever the status. */
-typedef struct Stopwatch {
+typedef struct TimeLimit {
     Pool *pool;
     const Worker *parent;
     atomic_bool cancel, stopped;
     double deadline;
     pthread_t watcher;
-} Stopwatch;
+} TimeLimit;
 
 /* It gets as many threads as `parent` has. */
-zl_status stopwatch_init(Stopwatch *stopwatch, const Worker *parent);
-void stopwatch_finish(Stopwatch *stopwatch);
+zl_status time_limit_init(TimeLimit *time_limit, const Worker *parent);
+void time_limit_finish(TimeLimit *time_limit);
 
 /* `seconds` may be infinite. After a start that succeeds, stop it. */
-zl_status stopwatch_start(Stopwatch *stopwatch, double seconds);
-void stopwatch_stop(Stopwatch *stopwatch);
+zl_status time_limit_start(TimeLimit *time_limit, double seconds);
+void time_limit_stop(TimeLimit *time_limit);
 
 #endif

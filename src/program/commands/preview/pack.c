@@ -32,7 +32,7 @@ static void put_step(Packer *packer, double offset, int64_t *at) {
     *at += step;
 }
 
-static void put_path(Packer *packer, const Plate *plate, const Path *path,
+static void put_path(Packer *packer, const PreviewLayer *plate, const Path *path,
                      const Selection *selection) {
     const Shapes *shapes = plate->ranks.shapes;
     const uint16_t *height = plate->height + path->first;
@@ -62,11 +62,13 @@ static void put_path(Packer *packer, const Plate *plate, const Path *path,
 }
 
 /* A row outside the CRS's domain, or at a pole, takes the scale of the next towards the middle. */
-static zl_status put_scales(Report *data, Json *layer, const Feed *feed, Box box, Fault *fault) {
-    Ruler *ruler;
-    TRY(ruler_create(feed->input->job->request->source_units ? NULL : feed->layer->crs, feed->plane,
-                     1, &ruler, fault));
-    Lens lens = ruler_lens(ruler, 0);
+static zl_status put_scales(Report *data, Json *layer, const LayerReader *reader, Box box,
+                            Error *err) {
+    DistanceMeter *meter;
+    TRY(distance_meter_create(reader->input->job->request->solve.source_units ? NULL
+                                                                              : reader->layer->crs,
+                              reader->plane, 1, &meter, err));
+    Lens lens = distance_meter_local(meter, 0);
     Json *rows = report_list(data, layer, "scales");
     for (int row = 0; row < SCALE_ROWS; row++) {
         Point scale = {1, 1};
@@ -83,12 +85,12 @@ static zl_status put_scales(Report *data, Json *layer, const Feed *feed, Box box
         report_number(data, pair, NULL, scale.x);
         report_number(data, pair, NULL, scale.y);
     }
-    ruler_destroy(ruler);
+    distance_meter_destroy(meter);
     return ZL_OK;
 }
 
-static void put_figures(Report *data, Json *layer, const Plate *plate, const Selection *selection,
-                        const Packer *packer) {
+static void put_figures(Report *data, Json *layer, const PreviewLayer *plate,
+                        const Selection *selection, const Packer *packer) {
     const double sides[] = {packer->box.low.x, packer->box.low.y, packer->box.high.x,
                             packer->box.high.y};
     for (size_t i = 0; i < LENGTH(sides); i++)
@@ -103,8 +105,8 @@ static void put_figures(Report *data, Json *layer, const Plate *plate, const Sel
     report_count(data, layer, "pointCount", packer->points);
 }
 
-zl_status pack_geometry(Report *data, Json *layer, const Plate *plate, const Selection *selection,
-                        Fault *fault) {
+zl_status pack_geometry(Report *data, Json *layer, const PreviewLayer *plate,
+                        const Selection *selection, Error *err) {
     const Shapes *shapes = plate->ranks.shapes;
     Packer packer = {.box = EMPTY_BOX};
     for (size_t v = 0; v < shapes->points.count; v++)
@@ -118,7 +120,7 @@ zl_status pack_geometry(Report *data, Json *layer, const Plate *plate, const Sel
 
     zl_status status = packer.incomplete ? ZL_NO_MEMORY : ZL_OK;
     if (packer.bytes.count > INT32_MAX / 8)
-        status = FAIL(fault, ZL_TOO_LARGE, "no browser would open the page; lower --max-vertices");
+        status = FAIL(err, ZL_TOO_LARGE, "no browser would open the page; lower --max-vertices");
     if (status == ZL_OK) {
         char *text = CPLBase64Encode((int)packer.bytes.count, packer.bytes.items);
         /* Not report_string(), which is for short texts and edits what looks like a password. */
@@ -126,7 +128,7 @@ zl_status pack_geometry(Report *data, Json *layer, const Plate *plate, const Sel
         data->incomplete |= !geometry || json_object_object_add(layer, "geometry", geometry) != 0;
         CPLFree(text);
         put_figures(data, layer, plate, selection, &packer);
-        status = put_scales(data, layer, &plate->feed, box, fault);
+        status = put_scales(data, layer, &plate->reader, box, err);
     }
     free(packer.bytes.items);
     return status;

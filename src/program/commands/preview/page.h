@@ -6,9 +6,9 @@
 #include "job/job.h"
 
 /* Fails if the page may not or cannot be written, so ask before the long work. */
-zl_status page_check(const Job *job, const Source *source, Fault *fault);
+zl_status page_check(const Job *job, const Source *source, Error *err);
 
 /* `data` is the PageData of page/data.js. */
-zl_status page_write(const Job *job, const Report *data, Fault *fault);
+zl_status page_write(const Job *job, const Report *data, Error *err);
 
 #endif

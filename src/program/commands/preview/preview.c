@@ -16,51 +16,51 @@ enum { ATTRIBUTE_ROOM = 4 << 20 };
 typedef struct Preview {
     Job *job;
     Input input;
-    Plate *plates; /* those with geometry, and room for one more */
+    PreviewLayer *plates; /* those with geometry, and room for one more */
     size_t count;
     Selection selection;
     Report data;
 } Preview;
 
-static zl_status rank_layer(Preview *preview, size_t index, Plate *plate, Fault *fault) {
-    Feed *feed = &plate->feed;
+static zl_status rank_layer(Preview *preview, size_t index, PreviewLayer *plate, Error *err) {
+    LayerReader *reader = &plate->reader;
     const Batch *batch = &plate->load.batch;
     plate->ranks.shapes = &batch->shapes;
-    TRY(feed_open(feed, &preview->input, index, fault));
-    if (feed->layer->type == wkbNone)
+    TRY(layer_reader_open(reader, &preview->input, index, err));
+    if (reader->layer->type == wkbNone)
         return ZL_OK;
-    job_progress(preview->job, feed->layer->name, -1);
-    if (feed->copied) {
-        TRY(feed_start(feed, fault));
-        return feed_read(feed, WHOLE_LAYER, &plate->load.batch, fault);
+    job_progress(preview->job, reader->layer->name, -1);
+    if (reader->copied) {
+        TRY(layer_reader_start(reader, err));
+        return layer_reader_read(reader, WHOLE_LAYER, &plate->load.batch, err);
     }
-    TRY(feed_load(feed, &plate->load, fault));
-    const zl_status status = solve_ranks(&feed->plan, &plate->load.sheet, 1, preview->job->worker,
-                                         &plate->solution, fault);
-    if (status != ZL_OK && plate->solution.has_culprit)
-        blame_feature(batch, plate->solution.culprit_feature, fault);
+    TRY(layer_reader_load(reader, &plate->load, err));
+    const zl_status status = solve_ranks(&reader->plan, &plate->load.geometry, 1,
+                                         preview->job->worker, &plate->solution, err);
+    if (status != ZL_OK && plate->solution.has_failed_feature)
+        name_feature_in_error(batch, plate->solution.failed_feature, err);
     if (status == ZL_OK)
-        plate->ranks = plate->solution.sheets->ranks;
+        plate->ranks = plate->solution.layers->ranks;
     return status;
 }
 
-static zl_status rank_layers(Preview *preview, Fault *fault) {
+static zl_status rank_layers(Preview *preview, Error *err) {
     const Source *source = preview->input.source;
-    preview->plates = NEW_ZEROED(Plate, source_layer_count(source) + 1);
+    preview->plates = NEW_ZEROED(PreviewLayer, source_layer_count(source) + 1);
     if (!preview->plates)
         return ZL_NO_MEMORY;
     for (size_t i = 0; i < source_layer_count(source); i++) {
-        Plate *plate = &preview->plates[preview->count];
-        TRY(rank_layer(preview, i, plate, fault));
+        PreviewLayer *plate = &preview->plates[preview->count];
+        TRY(rank_layer(preview, i, plate, err));
         if (plate->ranks.shapes->points.count > 0) {
             preview->count++;
         } else {
-            plate_finish(plate);
-            *plate = (Plate){0};
+            preview_layer_finish(plate);
+            *plate = (PreviewLayer){0};
         }
     }
     if (preview->count == 0)
-        return FAIL(fault, ZL_FAILED, "%s has no geometry to show", source_name(source));
+        return FAIL(err, ZL_FAILED, "%s has no geometry to show", source_name(source));
     return ZL_OK;
 }
 
@@ -92,12 +92,12 @@ static zl_status add_command(Preview *preview) {
         if (given->value)
             TRY(add_word(data, "", given->value));
     }
-    report_flag(data, data->root, "namesLayers", request->layers.count > 0);
+    report_flag(data, data->root, "namesLayers", request->read.layers.count > 0);
     return ZL_OK;
 }
 
 /* For the page and, if it is about something `missing` there, as a warning too. */
-static void add_note(Preview *preview, bool missing, const Fault *note) {
+static void add_note(Preview *preview, bool missing, const Error *note) {
     Report *data = &preview->data;
     report_string(data, report_list(data, data->root, "notes"), NULL, note->text);
     if (missing)
@@ -107,95 +107,96 @@ static void add_note(Preview *preview, bool missing, const Fault *note) {
 static void add_notes(Preview *preview, uint64_t bare_features) {
     const Selection *selection = &preview->selection;
     const Request *request = preview->job->request;
-    Fault note;
+    Error note;
     report_list(&preview->data, preview->data.root, "notes");
     if (selection->thinned) {
-        fault_format(
+        error_format(
             &note,
             "The page holds %s of %s vertices: its finest level, which also stands in for the "
             "source, is at %g%s. Raise --max-vertices or use --bbox to see more.",
             grouped(selection->packed).text, grouped(selection->vertices).text,
-            rung_tolerance(selection->first), request->source_units ? "" : " m");
+            rung_tolerance(selection->first), request->solve.source_units ? "" : " m");
         add_note(preview, true, &note);
     }
     if (selection->paths_left_out > 0) {
-        fault_format(&note, "The smallest %s parts are counted but not drawn.",
+        error_format(&note, "The smallest %s parts are counted but not drawn.",
                      grouped(selection->paths_left_out).text);
         add_note(preview, true, &note);
     }
     if (bare_features > 0) {
-        fault_format(&note, "The attributes of %s features are left out for size.",
+        error_format(&note, "The attributes of %s features are left out for size.",
                      grouped(bare_features).text);
         add_note(preview, false, &note);
     }
-    fault_format(&note, "Drawn from the ranks of the %s engine. %s", request->engine->name,
+    error_format(&note, "Drawn from the ranks of the %s engine. %s", request->solve.engine->name,
                  request_has(request, "engine")
                      ? "The command's count of vertices may differ a little."
                      : "The command uses the default engine, which usually needs fewer vertices.");
     add_note(preview, false, &note);
 }
 
-static zl_status add_layers(Preview *preview, uint64_t *bare_features, Fault *fault) {
+static zl_status add_layers(Preview *preview, uint64_t *bare_features, Error *err) {
     Job *job = preview->job;
     Report *data = &preview->data;
     for (size_t i = 0; i < preview->count; i++) {
-        const Plate *plate = &preview->plates[i];
+        const PreviewLayer *plate = &preview->plates[i];
         const Batch *batch = &plate->load.batch;
         size_t crs = 0;
-        while (crs < i && !same_crs(preview->plates[crs].feed.layer->crs, plate->feed.layer->crs))
+        while (crs < i &&
+               !same_crs(preview->plates[crs].reader.layer->crs, plate->reader.layer->crs))
             crs++;
         Json *layer = report_object(data, report_list(data, data->root, "layers"), NULL);
-        report_string(data, layer, "name", plate->feed.layer->name);
+        report_string(data, layer, "name", plate->reader.layer->name);
         report_count(data, layer, "crs", crs);
-        TRY(pack_geometry(data, layer, plate, &preview->selection, fault));
+        TRY(pack_geometry(data, layer, plate, &preview->selection, err));
         *bare_features += pack_attributes(data, layer, batch, ATTRIBUTE_ROOM / preview->count);
 
-        Json *entry = job_report_layer(job, plate->feed.layer->name);
+        Json *entry = job_report_layer(job, plate->reader.layer->name);
         report_count(&job->report, entry, "features", batch->shapes.feature_count);
         report_count(&job->report, entry, "vertices", batch->shapes.points.count);
     }
     return ZL_OK;
 }
 
-static zl_status make_page(Preview *preview, Fault *fault) {
+static zl_status make_page(Preview *preview, Error *err) {
     Job *job = preview->job;
     Report *data = &preview->data;
     Selection *selection = &preview->selection;
-    TRY(input_open(&preview->input, job, NULL, fault));
-    TRY(page_check(job, preview->input.source, fault));
-    TRY(rank_layers(preview, fault));
+    TRY(input_open(&preview->input, job, NULL, err));
+    TRY(page_check(job, preview->input.source, err));
+    TRY(rank_layers(preview, err));
     Arena scratch = {0};
     const zl_status status = select_detail(preview->plates, preview->count,
-                                           job->request->max_vertices, &scratch, selection);
+                                           job->request->preview.max_vertices, &scratch, selection);
     arena_finish(&scratch);
     TRY(status);
 
     const char *file = CPLGetFilename(source_name(preview->input.source));
     report_string(data, data->root, "title",
-                  preview->count == 1 || !*file ? preview->plates->feed.layer->name : file);
-    report_flag(data, data->root, "metres", !job->request->source_units);
+                  preview->count == 1 || !*file ? preview->plates->reader.layer->name : file);
+    report_flag(data, data->root, "metres", !job->request->solve.source_units);
     for (unsigned stop = 0; stop < selection->count; stop++)
         report_number(data, report_list(data, data->root, "tolerances"), NULL,
                       rung_tolerance(selection->first + stop));
     uint64_t bare_features = 0;
     TRY(add_command(preview));
-    TRY(add_layers(preview, &bare_features, fault));
+    TRY(add_layers(preview, &bare_features, err));
     add_notes(preview, bare_features);
-    TRY(input_tell(&preview->input));
-    TRY(page_write(job, data, fault));
+    TRY(input_report_notices(&preview->input));
+    TRY(page_write(job, data, err));
     report_count(&job->report, job->report.root, "page_vertices", selection->packed);
     job_say(job, "%s has %s vertices; open it in a browser", job->output,
             grouped(selection->packed).text);
     return ZL_OK;
 }
 
-zl_status preview_run(Job *job, Fault *fault) {
+zl_status preview_run(Job *job, Error *err) {
     Preview preview = {.job = job};
     report_init(&preview.data);
-    const zl_status status = make_page(&preview, fault);
+    const zl_status status = make_page(&preview, err);
     report_finish(&preview.data);
     for (size_t i = 0; preview.plates && i <= preview.count; i++)
-        plate_finish(&preview.plates[i]);
+        preview_layer_finish(&preview.plates[i]);
     free(preview.plates);
     input_close(&preview.input);
     return status;

@@ -14,12 +14,12 @@ double rung_tolerance(unsigned rung) {
     return power < 0 ? digits[rung % DECADE] / scale : digits[rung % DECADE] * scale;
 }
 
-void plate_finish(Plate *plate) {
+void preview_layer_finish(PreviewLayer *plate) {
     free(plate->height);
     free(plate->left_out);
     solution_finish(&plate->solution);
-    load_finish(&plate->load);
-    feed_close(&plate->feed);
+    input_batch_finish(&plate->load);
+    layer_reader_close(&plate->reader);
 }
 
 static unsigned height_of(const double *tolerances, double error) {
@@ -34,7 +34,7 @@ static unsigned height_of(const double *tolerances, double error) {
     return low;
 }
 
-static zl_status measure_heights(Plate *plate) {
+static zl_status measure_heights(PreviewLayer *plate) {
     const Shapes *shapes = plate->ranks.shapes;
     double tolerances[RUNGS];
     for (unsigned r = 0; r < RUNGS; r++)
@@ -65,9 +65,9 @@ static zl_status measure_heights(Plate *plate) {
 }
 
 /* Adds up, for each rung, the vertices that are kept there and whose paths are not left out. */
-static void count_packed(const Plate *plates, size_t count, uint64_t packed[RUNGS + 1]) {
+static void count_packed(const PreviewLayer *plates, size_t count, uint64_t packed[RUNGS + 1]) {
     memset(packed, 0, (RUNGS + 1) * sizeof *packed);
-    for (const Plate *plate = plates; plate < plates + count; plate++) {
+    for (const PreviewLayer *plate = plates; plate < plates + count; plate++) {
         for (size_t p = 0; p < plate->ranks.shapes->paths.count; p++) {
             const Path *path = &plate->ranks.shapes->paths.items[p];
             for (uint32_t v = path->first; !plate->left_out[p] && v <= path_last(path); v++)
@@ -80,7 +80,8 @@ static void count_packed(const Plate *plates, size_t count, uint64_t packed[RUNG
 }
 
 /* Keeps the largest paths, as many as have `room` vertices that never go. */
-static zl_status leave_out_small(Plate *plate, uint64_t room, Arena *scratch, uint64_t *left_out) {
+static zl_status leave_out_small(PreviewLayer *plate, uint64_t room, Arena *scratch,
+                                 uint64_t *left_out) {
     const Shapes *shapes = plate->ranks.shapes;
     Keyed *order = TAKE(scratch, Keyed, shapes->paths.count);
     if (!order)
@@ -129,7 +130,7 @@ static void choose_stops(const uint64_t packed[RUNGS + 1], uint64_t limit, Selec
     selection->packed = selection->thinned ? kept[first] : packed[0];
 }
 
-zl_status select_detail(Plate *plates, size_t count, uint64_t limit, Arena *scratch,
+zl_status select_detail(PreviewLayer *plates, size_t count, uint64_t limit, Arena *scratch,
                         Selection *selection) {
     *selection = (Selection){0};
     uint64_t staying = 0, packed[RUNGS + 1];

@@ -10,9 +10,9 @@ enum { RUNGS = 400, MAX_STOPS = 240 };
 double rung_tolerance(unsigned rung);
 
 /* One layer on its way into the page. Starts zeroed and stays where it is. */
-typedef struct Plate {
-    Feed feed;
-    Load load;
+typedef struct PreviewLayer {
+    LayerReader reader;
+    InputBatch load;
     Solution solution;
     Ranks ranks; /* without errors for a layer of points */
 
@@ -21,9 +21,9 @@ typedef struct Plate {
     uint8_t *left_out;    /* for each path */
     uint64_t kept[RUNGS]; /* of all its vertices, also those left out */
     double error[RUNGS];  /* the largest of a vertex that has gone */
-} Plate;
+} PreviewLayer;
 
-void plate_finish(Plate *plate);
+void preview_layer_finish(PreviewLayer *plate);
 
 typedef struct Selection {
     unsigned first, count; /* the rungs that are stops */
@@ -33,7 +33,7 @@ typedef struct Selection {
 } Selection;
 
 /* At most `limit` vertices are packed. */
-zl_status select_detail(Plate *plates, size_t count, uint64_t limit, Arena *scratch,
+zl_status select_detail(PreviewLayer *plates, size_t count, uint64_t limit, Arena *scratch,
                         Selection *selection);
 
 #endif

@@ -2,7 +2,7 @@
 #include "io/read/reading.h"
 
 /* SQLite reads zeros for the end of a page that is not there. */
-static zl_status check_pages(const Source *source, VSILFILE *file, Fault *fault) {
+static zl_status check_pages(const Source *source, VSILFILE *file, Error *err) {
     enum { PAGE_SIZE_AT = 16 };
     uint8_t header[PAGE_SIZE_AT + 2];
     if (VSIFReadL(header, sizeof header, 1, file) != 1 || memcmp(header, "SQLite", 6) != 0 ||
@@ -11,9 +11,9 @@ static zl_status check_pages(const Source *source, VSILFILE *file, Fault *fault)
     const unsigned page = (unsigned)header[PAGE_SIZE_AT] << 8 | header[PAGE_SIZE_AT + 1] << 16;
     if (page == 0 || VSIFTellL(file) % page == 0)
         return ZL_OK;
-    Fault named;
-    fault_format(&named, "'%s' is cut short", source->name);
-    return damage_found(source, named.text, fault);
+    Error named;
+    error_format(&named, "'%s' is cut short", source->name);
+    return damage_found(source, named.text, err);
 }
 
 static bool contains(VSILFILE *file, const char *words) {
@@ -40,17 +40,17 @@ static void check_heights(const Source *source, VSILFILE *file) {
                     source->name);
 }
 
-zl_status damage_found(const Source *source, const char *text, Fault *fault) {
+zl_status damage_found(const Source *source, const char *text, Error *err) {
     if (!source->options.skip_failures)
-        return FAIL(fault, ZL_FAILED,
+        return FAIL(err, ZL_FAILED,
                     "%s; repair the source, or take what can be read with --skip-failures", text);
     notices_skip(source->options.notices, text);
     return ZL_OK;
 }
 
-zl_status look_for_damage(Source *source, Trap *trap, Fault *fault) {
+zl_status look_for_damage(Source *source, GdalErrors *gdal_errors, Error *err) {
     if (source_is(source, "MapInfo File"))
-        return check_mif(source, fault);
+        return check_mif(source, err);
     const bool json = has_word("GeoJSON GeoJSONSeq", source->driver);
     if ((!json && !has_word("GPKG SQLite GML", source->driver)) ||
         (!source->files && !source->spool.path))
@@ -60,11 +60,11 @@ zl_status look_for_damage(Source *source, Trap *trap, Fault *fault) {
         return ZL_OK;
     zl_status status = ZL_OK;
     if (json)
-        status = check_geojson(source, file, trap, fault);
+        status = check_geojson(source, file, gdal_errors, err);
     else if (source_is(source, "GML"))
         check_heights(source, file);
     else
-        status = check_pages(source, file, fault);
+        status = check_pages(source, file, err);
     VSIFCloseL(file);
     return status;
 }

@@ -20,7 +20,7 @@ static const char *name_in_utf8(Source *source, const char *name) {
     return recode(&source->recoder, &name, &size) == ZL_OK ? name : NULL;
 }
 
-static zl_status add_field(Source *source, Table *table, int column) {
+static zl_status add_field(Source *source, SourceTable *table, int column) {
     OGRFieldDefnH definition = OGR_FD_GetFieldDefn(OGR_L_GetLayerDefn(table->handle), column);
     const char *domain = OGR_Fld_GetDomainName(definition);
     const Field field = {
@@ -41,7 +41,7 @@ static zl_status add_field(Source *source, Table *table, int column) {
     return layer_add_field(&table->layer, &field);
 }
 
-static bool is_left_out(const Table *table, int column, const char *name) {
+static bool is_left_out(const SourceTable *table, int column, const char *name) {
     for (size_t i = 0; i < table->columns.count; i++)
         if (table->columns.items[i] == column)
             return true;
@@ -51,7 +51,7 @@ static bool is_left_out(const Table *table, int column, const char *name) {
 }
 
 /* With NULL for `wanted`, all of them. */
-static zl_status add_fields_named(Source *source, Table *table, const char *wanted) {
+static zl_status add_fields_named(Source *source, SourceTable *table, const char *wanted) {
     OGRFeatureDefnH definition = OGR_L_GetLayerDefn(table->handle);
     for (int column = 0; column < OGR_FD_GetFieldCount(definition); column++) {
         const char *name =
@@ -64,7 +64,7 @@ static zl_status add_fields_named(Source *source, Table *table, const char *want
     return ZL_OK;
 }
 
-static zl_status add_fields(Source *source, Table *table) {
+static zl_status add_fields(Source *source, SourceTable *table) {
     if (!source->options.select || table == &source->style_table)
         return add_fields_named(source, table, NULL);
     char **names = selected_names(&source->options);
@@ -87,13 +87,13 @@ static bool has_y_first(OGRSpatialReferenceH reference) {
     return swapped;
 }
 
-static zl_status set_crs(const Source *source, Table *table, OGRSpatialReferenceH own,
-                         Fault *fault) {
+static zl_status set_crs(const Source *source, SourceTable *table, OGRSpatialReferenceH own,
+                         Error *err) {
     const char *stated = source->options.source_crs;
     if (stated) {
         OGRSpatialReferenceH reference = crs_parse(stated);
         if (!reference)
-            return FAIL(fault, ZL_INVALID,
+            return FAIL(err, ZL_INVALID,
                         "unknown CRS '%.200s' for --source-crs; give a code "
                         "such as EPSG:4326, WKT or a PROJ string",
                         stated);
@@ -109,7 +109,7 @@ static zl_status set_crs(const Source *source, Table *table, OGRSpatialReference
     return layer_set_crs(&table->layer, own);
 }
 
-static zl_status describe_geometry(const Source *source, Table *table, Fault *fault) {
+static zl_status describe_geometry(const Source *source, SourceTable *table, Error *err) {
     Layer *layer = &table->layer;
     OGRFeatureDefnH definition = OGR_L_GetLayerDefn(table->handle);
     OGRGeomFieldDefnH column = OGR_FD_GetGeomFieldDefn(definition, table->geometry);
@@ -126,10 +126,10 @@ static zl_status describe_geometry(const Source *source, Table *table, Fault *fa
     OGRSpatialReferenceH reference = OGR_GFld_GetSpatialRef(column);
     if (!reference && table->geometry == 0)
         reference = OGR_L_GetSpatialRef(table->handle);
-    return set_crs(source, table, reference, fault);
+    return set_crs(source, table, reference, err);
 }
 
-static zl_status name_layer(Source *source, Table *table) {
+static zl_status name_layer(Source *source, SourceTable *table) {
     const char *name = OGR_L_GetName(table->handle);
     if (table->handle == source->query && has_word("SELECT sql_statement", name))
         name = "query";
@@ -147,7 +147,7 @@ static zl_status name_layer(Source *source, Table *table) {
 }
 
 /* An identifier must be unique in a GeoPackage, so levels cannot share one. */
-static void copy_metadata(const Source *source, Table *table) {
+static void copy_metadata(const Source *source, SourceTable *table) {
     if (!source_is(source, "GPKG"))
         return;
     for (char **item = GDALGetMetadata(table->handle, NULL); item && *item; item++)
@@ -155,7 +155,7 @@ static void copy_metadata(const Source *source, Table *table) {
             table->layer.metadata = CSLAddString(table->layer.metadata, *item);
 }
 
-static void mention_losses(const Source *source, const Table *table) {
+static void mention_losses(const Source *source, const SourceTable *table) {
     const Layer *layer = &table->layer;
     Notices *notices = source->options.notices;
     if (source_is(source, "ESRI Shapefile") && !source->query &&
@@ -169,37 +169,37 @@ static void mention_losses(const Source *source, const Table *table) {
                     layer->name);
 }
 
-zl_status describe_table(Source *source, OGRLayerH handle, int geometry, Table *table,
-                         Fault *fault) {
+zl_status describe_table(Source *source, OGRLayerH handle, int geometry, SourceTable *table,
+                         Error *err) {
     const SourceOptions *options = &source->options;
-    *table = (Table){.layer = {.type = wkbNone, .feature_count = -1},
-                     .handle = handle,
-                     .geometry = geometry,
-                     .wkt_column = -1};
+    *table = (SourceTable){.layer = {.type = wkbNone, .feature_count = -1},
+                           .handle = handle,
+                           .geometry = geometry,
+                           .wkt_column = -1};
     Layer *layer = &table->layer;
     TRY(name_layer(source, table));
     if (!copy_optional(OGR_L_GetFIDColumn(handle), &layer->fid_column))
         return ZL_NO_MEMORY;
     if (geometry >= 0)
-        TRY(describe_geometry(source, table, fault));
-    TRY(stamp_read(&layer->stamp, handle));
+        TRY(describe_geometry(source, table, err));
+    TRY(metadata_read(&layer->stamp, handle));
     copy_metadata(source, table);
     if (!source_is_filtered(source) && !source->query &&
         OGR_L_TestCapability(handle, OLCFastFeatureCount))
         layer->feature_count = OGR_L_GetFeatureCount(handle, FALSE);
     if (options->ranked && geometry >= 0)
-        TRY(find_store(source, table, fault));
+        TRY(find_store(source, table, err));
     TRY(add_fields(source, table));
     layer->text_ids = source->query ? TEXT_IDS_NONE : source->text_ids;
     TRY(add_rank_columns(table));
     mention_losses(source, table);
-    return layer_place(layer, options->to_crs, options->format, options->notices, fault);
+    return layer_place(layer, options->to_crs, options->format, options->notices, err);
 }
 
-void table_release(Table *table) {
+void table_release(SourceTable *table) {
     layer_finish(&table->layer);
     free(table->columns.items);
     if (table->vertices_file)
         GDALClose(table->vertices_file);
-    *table = (Table){0};
+    *table = (SourceTable){0};
 }

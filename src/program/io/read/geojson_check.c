@@ -152,14 +152,14 @@ typedef struct Inspection {
     uint64_t documents;                                     /* objects that are in no other */
 } Inspection;
 
-static zl_status report(Inspection *inspection, uint64_t line, const char *flaw, Fault *fault) {
+static zl_status report(Inspection *inspection, uint64_t line, const char *flaw, Error *err) {
     const Source *source = inspection->source;
     inspection->flaws++;
-    Fault named;
-    fault_format(&named, "layer '%s' of '%s': feature number %" PRIu64 ", in line %" PRIu64 ", %s",
+    Error named;
+    error_format(&named, "layer '%s' of '%s': feature number %" PRIu64 ", in line %" PRIu64 ", %s",
                  OGR_L_GetName(GDALDatasetGetLayer(source->dataset, 0)), source->name,
                  inspection->features + 1, line, flaw);
-    return damage_found(source, named.text, fault);
+    return damage_found(source, named.text, err);
 }
 
 /* Reads the value for the key just read, unless it is one to look into; gives the next token. */
@@ -208,7 +208,7 @@ static void judge_ids(const Inspection *inspection) {
         source->text_ids = TEXT_IDS_REPEATED;
 }
 
-static zl_status inspect(Inspection *inspection, Fault *fault) {
+static zl_status inspect(Inspection *inspection, Error *err) {
     Scanner *scanner = &inspection->scanner;
     Object open[MAX_NESTING + 3]; /* with the feature and its collection */
     size_t depth = 0;
@@ -225,7 +225,7 @@ static zl_status inspect(Inspection *inspection, Fault *fault) {
         } else if (token == '}' && depth > 0) {
             const Object *object = &open[--depth];
             if (flaw_of(object))
-                TRY(report(inspection, object->line, flaw_of(object), fault));
+                TRY(report(inspection, object->line, flaw_of(object), err));
             has_m |= object->has_m;
             inspection->documents += depth == 0;
             if (!object->has_features && (depth == 0 || open[depth - 1].has_features)) {
@@ -237,34 +237,34 @@ static zl_status inspect(Inspection *inspection, Fault *fault) {
         }
         token = next_token(scanner);
     }
-    return depth ? report(inspection, open[depth - 1].line, "is cut short", fault) : ZL_OK;
+    return depth ? report(inspection, open[depth - 1].line, "is cut short", err) : ZL_OK;
 }
 
-static zl_status check_count(const Inspection *inspection, Fault *fault) {
+static zl_status check_count(const Inspection *inspection, Error *err) {
     const Source *source = inspection->source;
     if (inspection->flaws || GDALDatasetGetLayerCount(source->dataset) != 1)
         return ZL_OK;
     const int64_t count = OGR_L_GetFeatureCount(GDALDatasetGetLayer(source->dataset, 0), TRUE);
     if (count >= (int64_t)inspection->features)
         return ZL_OK;
-    Fault named;
-    fault_format(&named,
+    Error named;
+    error_format(&named,
                  "only %" PRId64 " of the %" PRIu64 " features of '%s' can be read, as it is "
                  "neither one FeatureCollection nor a sequence of features",
                  count, inspection->features, source->name);
-    return damage_found(source, named.text, fault);
+    return damage_found(source, named.text, err);
 }
 
-zl_status check_geojson(Source *source, VSILFILE *file, Trap *trap, Fault *fault) {
+zl_status check_geojson(Source *source, VSILFILE *file, GdalErrors *gdal_errors, Error *err) {
     Inspection inspection = {.source = source, .scanner = {.file = file, .line = 1}};
-    TRY(inspect(&inspection, fault));
+    TRY(inspect(&inspection, err));
     judge_ids(&inspection);
     if (inspection.with_m)
         notices_add(source->options.notices, inspection.with_m,
                     "positions in '%s' have more than three numbers; the others are left out",
                     source->name);
     /* A byte-order mark or odd line ends make GDAL miss all but the first. */
-    if (inspection.documents > 1 && (source_is(source, "GeoJSON") || trap->errors))
-        TRY(reopen_as_sequence(source, file, trap, fault));
-    return check_count(&inspection, fault);
+    if (inspection.documents > 1 && (source_is(source, "GeoJSON") || gdal_errors->errors))
+        TRY(reopen_as_sequence(source, file, gdal_errors, err));
+    return check_count(&inspection, err);
 }

@@ -11,10 +11,10 @@
 /* From the ESRI Shapefile Technical Description. */
 enum { FILE_HEADER = 100, RECORD_HEADER = 8, PART_COUNT_AT = 36 };
 
-typedef struct Survey {
+typedef struct TypeSurvey {
     unsigned types; /* a bit for each flat type */
     bool has_z, has_m;
-} Survey;
+} TypeSurvey;
 
 enum { MULTI = wkbMultiPoint - wkbPoint };
 
@@ -25,7 +25,7 @@ OGRwkbGeometryType linear_type(OGRwkbGeometryType type) {
 }
 
 /* Destroys the feature. */
-static void add_feature(Survey *survey, OGRFeatureH feature, int column) {
+static void add_feature(TypeSurvey *survey, OGRFeatureH feature, int column) {
     OGRGeometryH geometry = feature ? OGR_F_GetGeomFieldRef(feature, column) : NULL;
     if (geometry) {
         const OGRwkbGeometryType type = linear_type(OGR_G_GetGeometryType(geometry));
@@ -37,7 +37,7 @@ static void add_feature(Survey *survey, OGRFeatureH feature, int column) {
 }
 
 /* Stops at the first of the types in `enough`. */
-static void scan_features(Survey *survey, const Table *table, unsigned enough) {
+static void scan_features(TypeSurvey *survey, const SourceTable *table, unsigned enough) {
     for (OGRFeatureH feature;
          !(survey->types & enough) && (feature = OGR_L_GetNextFeature(table->handle));)
         add_feature(survey, feature, table->geometry);
@@ -45,8 +45,8 @@ static void scan_features(Survey *survey, const Table *table, unsigned enough) {
 }
 
 /* Only records with several parts need to be read. */
-static void scan_records(Survey *survey, const Table *table, unsigned enough, VSILFILE *shapes,
-                         VSILFILE *index) {
+static void scan_records(TypeSurvey *survey, const SourceTable *table, unsigned enough,
+                         VSILFILE *shapes, VSILFILE *index) {
     uint32_t entry[2], parts; /* offset and length, in pairs of bytes */
     VSIFSeekL(index, FILE_HEADER, SEEK_SET);
     for (int64_t fid = 0;
@@ -59,7 +59,8 @@ static void scan_records(Survey *survey, const Table *table, unsigned enough, VS
     }
 }
 
-static void scan(Survey *survey, const Source *source, const Table *table, unsigned enough) {
+static void scan(TypeSurvey *survey, const Source *source, const SourceTable *table,
+                 unsigned enough) {
     const char *path = GDALGetDescription(source->dataset);
     const bool named =
         enough && source_is(source, "ESRI Shapefile") && ends_with(path, ".shp") && !source->query;
@@ -89,31 +90,31 @@ static bool needs_survey(const Source *source, OGRwkbGeometryType flat) {
 }
 
 /* A plain SQLite file says only that a layer has more than x and y, which GDAL takes for Z. */
-static void survey_dimensions(Table *table) {
-    Survey survey = {0};
-    Trap quiet; /* damage is reported when the features are read */
-    trap_set(&quiet, NULL);
+static void survey_dimensions(SourceTable *table) {
+    TypeSurvey survey = {0};
+    GdalErrors quiet; /* damage is reported when the features are read */
+    gdal_errors_capture(&quiet, NULL);
     scan_features(&survey, table, 0);
-    trap_release(&quiet);
+    gdal_errors_release(&quiet);
     if (survey.has_m)
         table->layer.type = OGR_GT_SetModifier(table->layer.type, survey.has_z, TRUE);
 }
 
-void survey_geometries(const Source *source, Table *table) {
+void survey_geometries(const Source *source, SourceTable *table) {
     Layer *layer = &table->layer;
     if (source_is(source, "SQLite") && OGR_GT_HasZ(layer->type) && !OGR_GT_HasM(layer->type))
         survey_dimensions(table);
     OGRwkbGeometryType flat = OGR_GT_Flatten(layer->type);
     if (!needs_survey(source, flat))
         return;
-    Survey survey = {flat == wkbUnknown ? 0 : 1U << flat, OGR_GT_HasZ(layer->type),
-                     OGR_GT_HasM(layer->type)};
-    Trap quiet; /* damage is reported when the features are read */
-    trap_set(&quiet, NULL);
+    TypeSurvey survey = {flat == wkbUnknown ? 0 : 1U << flat, OGR_GT_HasZ(layer->type),
+                         OGR_GT_HasM(layer->type)};
+    GdalErrors quiet; /* damage is reported when the features are read */
+    gdal_errors_capture(&quiet, NULL);
     if (source->options.where && flat == wkbUnknown)
         OGR_L_SetAttributeFilter(table->handle, source->options.where);
     scan(&survey, source, table, survey.types << MULTI);
-    trap_release(&quiet);
+    gdal_errors_release(&quiet);
     flat = !survey.types && format_has(source->options.format, ONE_KIND) ? wkbPoint : wkbUnknown;
     for (unsigned single = wkbPoint; single <= wkbPolygon; single++) {
         const unsigned one = 1U << single, many = one << MULTI;

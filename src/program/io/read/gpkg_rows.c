@@ -13,7 +13,7 @@ static void add_column(Text *sql, const char *name) {
 }
 
 zl_status gpkg_start(Source *source) {
-    const Table *table = source->cursor.table;
+    const SourceTable *table = source->cursor.table;
     const char *path = GDALGetDescription(source->dataset);
     const char *const *options = source->options.open_options;
     if (!source_is(source, "GPKG") || source->query || source_is_filtered(source) ||
@@ -69,7 +69,7 @@ static zl_status get_value(sqlite3_stmt *rows, int column, OGRFieldType type, Va
 }
 
 /* The blob is "GP", a version, flags, the CRS's number, an envelope and WKB (OGC 12-128, 2.1.3). */
-static zl_status take_blob(sqlite3_stmt *rows, Batch *batch, Fault *fault) {
+static zl_status take_blob(sqlite3_stmt *rows, Batch *batch, Error *err) {
     static const size_t header_sizes[8] = {8, 40, 56, 56, 72};
     enum { EXTENDED = 1 << 5 };
     if (sqlite3_column_type(rows, GEOMETRY_COLUMN) == SQLITE_NULL)
@@ -81,24 +81,24 @@ static zl_status take_blob(sqlite3_stmt *rows, Batch *batch, Fault *fault) {
     if (size < header_sizes[0] || memcmp(blob, "GP", 3) != 0 || (blob[3] & EXTENDED))
         return ZL_INVALID;
     const size_t header = header_sizes[(blob[3] >> 1) & 7];
-    return header && header < size ? wkb_read(batch, blob + header, size - header, fault)
+    return header && header < size ? wkb_read(batch, blob + header, size - header, err)
                                    : ZL_INVALID;
 }
 
-static zl_status take_row(Source *source, Batch *batch, Fault *fault) {
-    const Table *table = source->cursor.table;
+static zl_status take_row(Source *source, Batch *batch, Error *err) {
+    const SourceTable *table = source->cursor.table;
     sqlite3_stmt *rows = source->cursor.rows;
     for (size_t i = 0; i < table->columns.count; i++) {
         const OGRFieldType type =
             i < table->layer.fields.count ? table->layer.fields.items[i].type : OFTString;
         Value value;
         TRY(get_value(rows, FIRST_FIELD + (int)i, type, &value));
-        TRY(take_value(source, batch, i, value, fault));
+        TRY(take_value(source, batch, i, value, err));
     }
-    return take_blob(rows, batch, fault);
+    return take_blob(rows, batch, err);
 }
 
-zl_status gpkg_next(Source *source, Batch *batch, Trap *trap, Fault *fault) {
+zl_status gpkg_next(Source *source, Batch *batch, GdalErrors *gdal_errors, Error *err) {
     Cursor *cursor = &source->cursor;
     const int code = sqlite3_step(cursor->rows);
     cursor->ended = code == SQLITE_DONE;
@@ -106,13 +106,13 @@ zl_status gpkg_next(Source *source, Batch *batch, Trap *trap, Fault *fault) {
         return ZL_OK;
     cursor->broken = code != SQLITE_ROW;
     if (cursor->broken)
-        return FAIL(fault, sql_status(code), "cannot be read (%s)",
+        return FAIL(err, sql_status(code), "cannot be read (%s)",
                     sql_reason(source->database, code));
     cursor->fid = sqlite3_column_int64(cursor->rows, FID_COLUMN);
     TRY(batch_add_feature(batch, cursor->fid));
-    const zl_status status = take_row(source, batch, fault);
+    const zl_status status = take_row(source, batch, err);
     if (status != ZL_INVALID)
         return status;
     batch_drop_last(batch);
-    return ogr_read_fid(source, cursor->fid, batch, trap, fault);
+    return ogr_read_fid(source, cursor->fid, batch, gdal_errors, err);
 }

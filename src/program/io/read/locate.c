@@ -18,7 +18,7 @@ static bool is_dataset_name(const char *name) {
 }
 
 /* The one dataset in an archive, or the folder if it has only shapefiles side by side. */
-static zl_status choose_member(Search *search, char **names) {
+static zl_status choose_member(PathResolver *search, char **names) {
     const char *chosen = NULL;
     size_t folder = 0;
     bool several = false;
@@ -31,7 +31,7 @@ static zl_status choose_member(Search *search, char **names) {
         const size_t here = (size_t)(CPLGetFilename(*names) - *names);
         if (chosen && !(ends_with(chosen, ".shp") && ends_with(*names, ".shp") && here == folder &&
                         strncmp(chosen, *names, here) == 0))
-            return FAIL(search->fault, ZL_FAILED,
+            return FAIL(search->err, ZL_FAILED,
                         "'%s' holds several datasets, such as '%s' and "
                         "'%s'; name one as '%s/%s'",
                         search->source->name, chosen, *names, search->path, chosen);
@@ -46,7 +46,7 @@ static zl_status choose_member(Search *search, char **names) {
                  formatted("%s%s%.*s", search->path, length ? "/" : "", (int)length, chosen));
 }
 
-static zl_status enter_archive(Search *search) {
+static zl_status enter_archive(PathResolver *search) {
     const char *path = search->path;
     const bool tar =
         ends_with(path, ".tar") || ends_with(path, ".tar.gz") || ends_with(path, ".tgz");
@@ -59,7 +59,7 @@ static zl_status enter_archive(Search *search) {
     TRY(go_to(search, formatted("/vsi%s/%s", tar ? "tar" : "zip", path)));
     char **names = VSIReadDirRecursive(search->path);
     const zl_status status = names ? choose_member(search, names)
-                                   : FAIL(search->fault, ZL_FAILED,
+                                   : FAIL(search->err, ZL_FAILED,
                                           "cannot read '%s': the archive is empty, cut short "
                                           "or damaged; get a whole copy",
                                           search->source->name);
@@ -83,7 +83,7 @@ static char **open_options(const SourceOptions *options, const char *geometry_na
     return list;
 }
 
-static zl_status explain(const Search *search) {
+static zl_status explain(const PathResolver *search) {
     const char *path = search->path, *name = search->source->name;
     const bool remote = starts_with(path, "/vsi") || strchr(path, ':');
     struct stat status;
@@ -91,25 +91,25 @@ static zl_status explain(const Search *search) {
     if (!found && !remote)
         return cannot_read(search, errno);
     if (found && S_ISREG(status.st_mode) && status.st_size == 0)
-        return FAIL(search->fault, ZL_FAILED, "'%s' is empty; check what made it", name);
-    const char *reason = trap_reason(search->trap, "GDAL gives no reason");
+        return FAIL(search->err, ZL_FAILED, "'%s' is empty; check what made it", name);
+    const char *reason = gdal_errors_reason(search->gdal_errors, "GDAL gives no reason");
     if (strstr(reason, "not recognized as"))
-        return FAIL(search->fault, ZL_FAILED,
+        return FAIL(search->err, ZL_FAILED,
                     "cannot read '%s': it is damaged or not in a vector "
                     "format that GDAL knows; see 'ogrinfo --formats'",
                     name);
-    return FAIL(search->fault, trap_status(search->trap), "cannot read '%s': %s; check %s", name,
-                reason,
+    return FAIL(search->err, gdal_errors_status(search->gdal_errors),
+                "cannot read '%s': %s; check %s", name, reason,
                 found || search->source->files ? "that it is whole and undamaged"
                                                : "the name or connection string");
 }
 
 /* In place of any that is open. */
-static zl_status open_path(Search *search, const char *driver, const char *geometry_names) {
+static zl_status open_path(PathResolver *search, const char *driver, const char *geometry_names) {
     Source *source = search->source;
     if (source->dataset)
         GDALClose(source->dataset);
-    trap_clear(search->trap);
+    gdal_errors_clear(search->gdal_errors);
     CPLSetThreadLocalConfigOption("DXF_ENCODING", source->options.encoding);
     char **list = open_options(&source->options, geometry_names);
     source->dataset = GDALOpenEx(search->path, GDAL_OF_VECTOR | GDAL_OF_VERBOSE_ERROR,
@@ -123,13 +123,13 @@ static zl_status open_path(Search *search, const char *driver, const char *geome
     return ZL_OK;
 }
 
-static zl_status open_dataset(Search *search) {
+static zl_status open_dataset(PathResolver *search) {
     Source *source = search->source;
     const SourceOptions *options = &source->options;
     TRY(spool_if_stream(search));
     TRY(enter_archive(search));
     if (options->open)
-        TRY(options->open(options->open_context, search->path, &source->dataset, search->fault));
+        TRY(options->open(options->open_context, search->path, &source->dataset, search->err));
     if (source->dataset) {
         GDALDriverH driver = GDALGetDatasetDriver(source->dataset);
         source->driver = driver ? GDALGetDriverShortName(driver) : "Memory";
@@ -145,8 +145,8 @@ static zl_status open_dataset(Search *search) {
     return ZL_OK;
 }
 
-zl_status reopen_as_sequence(Source *source, VSILFILE *file, Trap *trap, Fault *fault) {
-    Search search = {source, strdup(GDALGetDescription(source->dataset)), trap, fault};
+zl_status reopen_as_sequence(Source *source, VSILFILE *file, GdalErrors *gdal_errors, Error *err) {
+    PathResolver search = {source, strdup(GDALGetDescription(source->dataset)), gdal_errors, err};
     zl_status status = search.path ? spool_on_lines(&search, file) : ZL_NO_MEMORY;
     if (status == ZL_OK)
         status = open_path(&search, "GeoJSONSeq", NULL);
@@ -162,8 +162,8 @@ static void add_local_file(Source *source, const char *path) {
         source->files = CSLAddString(source->files, local);
 }
 
-zl_status locate_dataset(Source *source, const char *path, Trap *trap, Fault *fault) {
-    Search search = {source, strdup(path), trap, fault};
+zl_status locate_dataset(Source *source, const char *path, GdalErrors *gdal_errors, Error *err) {
+    PathResolver search = {source, strdup(path), gdal_errors, err};
     const zl_status status = search.path ? open_dataset(&search) : ZL_NO_MEMORY;
     free(search.path);
     TRY(status);

@@ -46,7 +46,7 @@ static size_t fixed_length(OGRFeatureDefnH fields, int column) {
                                  : 0;
 }
 
-typedef struct Scan {
+typedef struct MifScan {
     OGRFeatureDefnH fields;
     char delimiter;
     uint64_t line;
@@ -55,9 +55,9 @@ typedef struct Scan {
     size_t length;  /* of the value so far, without quotes */
     bool has_digit; /* other than the zeros that some write for null */
     uint64_t lost, first_line;
-} Scan;
+} MifScan;
 
-static void end_value(Scan *scan) {
+static void end_value(MifScan *scan) {
     const size_t wanted = fixed_length(scan->fields, scan->column++);
     if (wanted && scan->has_digit && scan->length != wanted && scan->lost++ == 0)
         scan->first_line = scan->line;
@@ -65,7 +65,7 @@ static void end_value(Scan *scan) {
     scan->has_digit = false;
 }
 
-static void scan_line(Scan *scan, const char *line) {
+static void scan_line(MifScan *scan, const char *line) {
     scan->line++;
     for (; *line; line++) {
         if (*line == '"') {
@@ -83,15 +83,14 @@ static void scan_line(Scan *scan, const char *line) {
     scan->column = 0;
 }
 
-static zl_status check_layer(const Source *source, const char *path, OGRLayerH layer,
-                             Fault *fault) {
-    Scan scan = {.fields = OGR_L_GetLayerDefn(layer)};
+static zl_status check_layer(const Source *source, const char *path, OGRLayerH layer, Error *err) {
+    MifScan scan = {.fields = OGR_L_GetLayerDefn(layer)};
     const int count = OGR_FD_GetFieldCount(scan.fields);
     VSILFILE *mid = open_companion(path, "mid", "MID");
-    Fault named;
+    Error named;
     if (!mid) {
-        fault_format(&named, "'%s' lacks its .mid file, which has the attributes", source->name);
-        return count ? damage_found(source, named.text, fault) : ZL_OK;
+        error_format(&named, "'%s' lacks its .mid file, which has the attributes", source->name);
+        return count ? damage_found(source, named.text, err) : ZL_OK;
     }
     bool timed = false;
     for (int column = 0; column < count; column++)
@@ -102,24 +101,24 @@ static zl_status check_layer(const Source *source, const char *path, OGRLayerH l
         scan_line(&scan, line);
     CPLReadLineL(NULL);
     VSIFCloseL(mid);
-    fault_format(&named,
+    error_format(&named,
                  "layer '%s' of '%s' has %" PRIu64 " date or time value%s not in the form YYYYMMDD "
                  "or HHMMSSmmm without spaces, first on line %" PRIu64 " of the .mid file",
                  OGR_L_GetName(layer), source->name, scan.lost, plural(scan.lost), scan.first_line);
-    return scan.lost ? damage_found(source, named.text, fault) : ZL_OK;
+    return scan.lost ? damage_found(source, named.text, err) : ZL_OK;
 }
 
-zl_status check_mif(const Source *source, Fault *fault) {
+zl_status check_mif(const Source *source, Error *err) {
     const char *path = GDALGetDescription(source->dataset);
     if (ends_with(path, ".mif") || ends_with(path, ".mid"))
-        return check_layer(source, path, GDALDatasetGetLayer(source->dataset, 0), fault);
+        return check_layer(source, path, GDALDatasetGetLayer(source->dataset, 0), err);
     char **files = GDALGetFileList(source->dataset), **chosen = (char **)source->options.layers;
     zl_status status = ZL_OK;
     for (char **file = files; status == ZL_OK && file && *file; file++) {
         OGRLayerH layer = GDALDatasetGetLayerByName(source->dataset, CPLGetBasename(*file));
         if (layer && ends_with(*file, ".mif") &&
             (!chosen || !*chosen || CSLFindString(chosen, OGR_L_GetName(layer)) >= 0))
-            status = check_layer(source, *file, layer, fault);
+            status = check_layer(source, *file, layer, err);
     }
     CSLDestroy(files);
     return status;

@@ -10,11 +10,11 @@ Moment moment_of(const OGRField *field) {
                     field->Date.Minute, field->Date.TZFlag, field->Date.Second};
 }
 
-zl_status take_value(Source *source, Batch *batch, size_t column, Value value, Fault *fault) {
+zl_status take_value(Source *source, Batch *batch, size_t column, Value value, Error *err) {
     Cursor *cursor = &source->cursor;
     const size_t fields = cursor->table->layer.fields.count;
     if (column >= fields)
-        return take_rank_array(value, column == fields ? &cursor->errors : &cursor->ranks, fault);
+        return take_rank_array(value, column == fields ? &cursor->errors : &cursor->ranks, err);
     if (value.kind == VALUE_TEXT || value.kind == VALUE_TEXTS) {
         const char *text = value.data;
         TRY(recode(&source->recoder, &text, &value.size));
@@ -95,7 +95,7 @@ static zl_status get_value(Cursor *cursor, OGRFeatureH feature, int column, Valu
     return ZL_OK;
 }
 
-static zl_status take_linear(Cursor *cursor, OGRGeometryH geometry, Batch *batch, Fault *fault) {
+static zl_status take_linear(Cursor *cursor, OGRGeometryH geometry, Batch *batch, Error *err) {
     if (cursor->table->swap_axes)
         OGR_G_SwapXY(geometry);
     const size_t size = OGR_G_WkbSizeEx(geometry);
@@ -103,35 +103,35 @@ static zl_status take_linear(Cursor *cursor, OGRGeometryH geometry, Batch *batch
         return ZL_NO_MEMORY;
     if (OGR_G_ExportToIsoWkb(geometry, (OGRwkbByteOrder)NATIVE_ORDER, cursor->buffer.items) !=
         OGRERR_NONE)
-        return FAIL(fault, ZL_FAILED, "has a damaged geometry");
-    return wkb_read(batch, cursor->buffer.items, size, fault);
+        return FAIL(err, ZL_FAILED, "has a damaged geometry");
+    return wkb_read(batch, cursor->buffer.items, size, err);
 }
 
-static zl_status take_geometry(Cursor *cursor, OGRFeatureH feature, Batch *batch, Fault *fault) {
-    const Table *table = cursor->table;
+static zl_status take_geometry(Cursor *cursor, OGRFeatureH feature, Batch *batch, Error *err) {
+    const SourceTable *table = cursor->table;
     OGRGeometryH geometry = OGR_F_GetGeomFieldRef(feature, table->geometry);
     if (!geometry) {
         /* The CSV driver takes text that it cannot parse as no geometry, without a word. */
         const char *text =
             table->wkt_column < 0 ? "" : OGR_F_GetFieldAsString(feature, table->wkt_column);
         return text[strspn(text, " \t")] && !has_word("NULL NA None", text)
-                   ? FAIL(fault, ZL_FAILED, "has a geometry that is not WKT, '%.40s'", text)
+                   ? FAIL(err, ZL_FAILED, "has a geometry that is not WKT, '%.40s'", text)
                    : ZL_OK;
     }
     if (!OGR_G_HasCurveGeometry(geometry, FALSE))
-        return take_linear(cursor, geometry, batch, fault);
+        return take_linear(cursor, geometry, batch, err);
     cursor->curved_features += OGR_G_HasCurveGeometry(geometry, TRUE) != 0;
     OGRGeometryH linear = OGR_G_GetLinearGeometry(geometry, 0, NULL);
     if (!linear)
-        return FAIL(fault, ZL_FAILED, "has curves that cannot be turned into lines");
-    const zl_status status = take_linear(cursor, linear, batch, fault);
+        return FAIL(err, ZL_FAILED, "has curves that cannot be turned into lines");
+    const zl_status status = take_linear(cursor, linear, batch, err);
     OGR_G_DestroyGeometry(linear);
     return status;
 }
 
-static zl_status take_parts(Source *source, OGRFeatureH feature, Batch *batch, Fault *fault) {
+static zl_status take_parts(Source *source, OGRFeatureH feature, Batch *batch, Error *err) {
     Cursor *cursor = &source->cursor;
-    const Table *table = cursor->table;
+    const SourceTable *table = cursor->table;
     TRY(batch_add_feature(batch, cursor->fid));
     const int last = OGR_F_GetFieldCount(feature) - 1;
     if (table->wkt_column >= 0 && !OGR_F_IsFieldSet(feature, last))
@@ -139,29 +139,30 @@ static zl_status take_parts(Source *source, OGRFeatureH feature, Batch *batch, F
     for (size_t i = 0; i < table->columns.count; i++) {
         Value value;
         TRY(get_value(cursor, feature, table->columns.items[i], &value));
-        TRY(take_value(source, batch, i, value, fault));
+        TRY(take_value(source, batch, i, value, err));
     }
-    return table->geometry < 0 ? ZL_OK : take_geometry(cursor, feature, batch, fault);
+    return table->geometry < 0 ? ZL_OK : take_geometry(cursor, feature, batch, err);
 }
 
 /* Destroys the feature. A driver that meets damage may raise an error and still return one. */
-static zl_status take_feature(Source *source, OGRFeatureH feature, Batch *batch, Trap *trap,
-                              Fault *fault) {
+static zl_status take_feature(Source *source, OGRFeatureH feature, Batch *batch,
+                              GdalErrors *gdal_errors, Error *err) {
     zl_status status = ZL_FAILED;
     if (feature)
         source->cursor.fid = OGR_F_GetFID(feature);
-    if (feature && !trap->errors)
-        status = take_parts(source, feature, batch, fault);
+    if (feature && !gdal_errors->errors)
+        status = take_parts(source, feature, batch, err);
     OGR_F_Destroy(feature);
-    if (feature && !trap->errors)
+    if (feature && !gdal_errors->errors)
         return status;
-    return FAIL(fault, trap_status(trap), "cannot be read (%s)",
-                trap_reason(trap, "it is missing"));
+    return FAIL(err, gdal_errors_status(gdal_errors), "cannot be read (%s)",
+                gdal_errors_reason(gdal_errors, "it is missing"));
 }
 
-zl_status ogr_read_fid(Source *source, int64_t fid, Batch *batch, Trap *trap, Fault *fault) {
-    return take_feature(source, OGR_L_GetFeature(source->cursor.table->handle, fid), batch, trap,
-                        fault);
+zl_status ogr_read_fid(Source *source, int64_t fid, Batch *batch, GdalErrors *gdal_errors,
+                       Error *err) {
+    return take_feature(source, OGR_L_GetFeature(source->cursor.table->handle, fid), batch,
+                        gdal_errors, err);
 }
 
 /* OSM's layers come mixed in one stream, which is read once for each. */
@@ -170,7 +171,8 @@ static bool is_interleaved(const Source *source) {
 }
 
 /* A database looks at a condition only when it is asked for a row, so it is asked for none. */
-static zl_status set_condition(const Source *source, const char *where, const Trap *trap) {
+static zl_status set_condition(const Source *source, const char *where,
+                               const GdalErrors *gdal_errors) {
     OGRLayerH handle = source->cursor.table->handle;
     if (has_word("GPKG SQLite PostgreSQL", source->driver)) {
         char *trial = formatted("1 = 0 AND %s", where);
@@ -180,13 +182,14 @@ static zl_status set_condition(const Source *source, const char *where, const Tr
             OGR_F_Destroy(OGR_L_GetNextFeature(handle));
         free(trial);
     }
-    if (!trap->errors && OGR_L_SetAttributeFilter(handle, where) == OGRERR_NONE && !trap->errors)
+    if (!gdal_errors->errors && OGR_L_SetAttributeFilter(handle, where) == OGRERR_NONE &&
+        !gdal_errors->errors)
         return ZL_OK;
-    return trap->out_of_memory ? ZL_NO_MEMORY : ZL_INVALID;
+    return gdal_errors->out_of_memory ? ZL_NO_MEMORY : ZL_INVALID;
 }
 
-zl_status ogr_start(Source *source, Trap *trap, Fault *fault) {
-    const Table *table = source->cursor.table;
+zl_status ogr_start(Source *source, GdalErrors *gdal_errors, Error *err) {
+    const SourceTable *table = source->cursor.table;
     const char *where = table == &source->style_table ? NULL : source->options.where;
     const Box *box = source->options.bbox;
     if (is_interleaved(source)) {
@@ -196,12 +199,12 @@ zl_status ogr_start(Source *source, Trap *trap, Fault *fault) {
                     source->tables.count > 1 ? ",other_relations" : ""));
         GDALDatasetResetReading(source->dataset);
     }
-    const zl_status status = where ? set_condition(source, where, trap) : ZL_OK;
+    const zl_status status = where ? set_condition(source, where, gdal_errors) : ZL_OK;
     if (status != ZL_OK)
-        return FAIL(fault, status,
+        return FAIL(err, status,
                     "--where does not fit layer '%s': %s; correct it or choose "
                     "layers with --layer",
-                    table->layer.name, trap_reason(trap, "it is not valid SQL"));
+                    table->layer.name, gdal_errors_reason(gdal_errors, "it is not valid SQL"));
     if (box && table->geometry >= 0) {
         const Point low = table->swap_axes ? (Point){box->low.y, box->low.x} : box->low;
         const Point high = table->swap_axes ? (Point){box->high.y, box->high.x} : box->high;
@@ -225,16 +228,16 @@ static OGRFeatureH next_feature(const Source *source) {
     }
 }
 
-zl_status ogr_next(Source *source, Batch *batch, Trap *trap, Fault *fault) {
+zl_status ogr_next(Source *source, Batch *batch, GdalErrors *gdal_errors, Error *err) {
     Cursor *cursor = &source->cursor;
     OGRFeatureH feature = next_feature(source);
     /* Deleted records make a shapefile's count too high, and a GeoPackage's may be stale. */
     const bool short_of_count = (int64_t)cursor->count < cursor->table->layer.feature_count &&
                                 has_word("FlatGeobuf OpenFileGDB", source->driver);
-    if (!feature && !trap->errors && !short_of_count) {
+    if (!feature && !gdal_errors->errors && !short_of_count) {
         cursor->ended = true;
         return ZL_OK;
     }
     cursor->broken = !feature;
-    return take_feature(source, feature, batch, trap, fault);
+    return take_feature(source, feature, batch, gdal_errors, err);
 }

@@ -31,7 +31,7 @@ static bool has_error_arrays(OGRLayerH handle) {
 }
 
 /* Without metadata, M holds ranks if the first vertex is one that never goes. */
-static bool has_errors_in_m(const Table *table) {
+static bool has_errors_in_m(const SourceTable *table) {
     OGRGeometryH geometry = NULL;
     OGRFeatureH feature;
     while ((feature = OGR_L_GetNextFeature(table->handle))) {
@@ -50,7 +50,7 @@ static bool has_errors_in_m(const Table *table) {
 }
 
 /* In the same dataset, or in a file beside it. */
-static zl_status find_vertices(Source *source, Table *table) {
+static zl_status find_vertices(Source *source, SourceTable *table) {
     const char *path = GDALGetDescription(source->dataset);
     const char *dot = strrchr(CPLGetFilename(path), '.');
     char *name = formatted("%s" VERTICES_SUFFIX, table->layer.name);
@@ -74,7 +74,8 @@ static zl_status find_vertices(Source *source, Table *table) {
     return named ? ZL_OK : ZL_NO_MEMORY;
 }
 
-static zl_status detect_store(Source *source, Table *table, const char *recorded, Store *store) {
+static zl_status detect_store(Source *source, SourceTable *table, const char *recorded,
+                              Store *store) {
     const bool may_be_m = !recorded || strcmp(recorded, store_name(STORE_M)) == 0;
     if (has_error_arrays(table->handle) && (layer_may_have_lines(&table->layer) || recorded)) {
         *store = STORE_FIELDS;
@@ -89,24 +90,24 @@ static zl_status detect_store(Source *source, Table *table, const char *recorded
     return ZL_OK;
 }
 
-zl_status find_store(Source *source, Table *table, Fault *fault) {
+zl_status find_store(Source *source, SourceTable *table, Error *err) {
     Layer *layer = &table->layer;
     const char *version = layer->stamp.values[STAMP_RANK_FORMAT];
     const char *recorded = layer->stamp.values[STAMP_RANK_STORE];
     if (version && strcmp(version, RANK_FORMAT_VERSION) != 0)
-        return FAIL(fault, ZL_FAILED,
+        return FAIL(err, ZL_FAILED,
                     "layer '%s' has rank format %s, and this zoomline reads " RANK_FORMAT_VERSION
                     "; upgrade it or run 'zoomline rank' again",
                     layer->name, version);
-    Trap quiet; /* damage is reported when the features are read */
-    trap_set(&quiet, NULL);
+    GdalErrors quiet; /* damage is reported when the features are read */
+    gdal_errors_capture(&quiet, NULL);
     const zl_status status = detect_store(source, table, recorded, &layer->store);
-    trap_release(&quiet);
+    gdal_errors_release(&quiet);
     TRY(status);
     if (recorded && layer->store == STORE_NONE && strcmp(recorded, store_name(STORE_M)) == 0)
         layer->store = STORE_M;
     if (recorded && layer->store == STORE_NONE)
-        return FAIL(fault, ZL_FAILED, "layer '%s' has lost its %s; run 'zoomline rank' again",
+        return FAIL(err, ZL_FAILED, "layer '%s' has lost its %s; run 'zoomline rank' again",
                     layer->name,
                     strcmp(recorded, store_name(STORE_POINTS)) == 0 ? "layer of vertices"
                                                                     : ERROR_FIELD " field");
@@ -115,7 +116,7 @@ zl_status find_store(Source *source, Table *table, Fault *fault) {
     return ZL_OK;
 }
 
-zl_status add_rank_columns(Table *table) {
+zl_status add_rank_columns(SourceTable *table) {
     if (table->layer.store != STORE_FIELDS)
         return ZL_OK;
     const int rank = column_of(table->handle, RANK_FIELD);
@@ -134,7 +135,7 @@ static int compare_vertices(const void *first, const void *second) {
     return (a->index > b->index) - (a->index < b->index);
 }
 
-zl_status load_vertices(Cursor *cursor, Trap *trap, Fault *fault) {
+zl_status load_vertices(Cursor *cursor, GdalErrors *gdal_errors, Error *err) {
     OGRLayerH handle = cursor->table->vertices;
     int columns[VERTEX_FIELDS];
     for (int field = 0; field < VERTEX_FIELDS; field++)
@@ -155,24 +156,23 @@ zl_status load_vertices(Cursor *cursor, Trap *trap, Fault *fault) {
         if (!LIST_PUSH(&cursor->vertices, vertex))
             return ZL_NO_MEMORY;
     }
-    if (trap->errors)
-        return FAIL(fault, trap_status(trap),
+    if (gdal_errors->errors)
+        return FAIL(err, gdal_errors_status(gdal_errors),
                     "layer '%s' cannot be read (%s); run 'zoomline rank' "
                     "again",
-                    OGR_L_GetName(handle), trap->first);
+                    OGR_L_GetName(handle), gdal_errors->first);
     if (!sorted)
         qsort(cursor->vertices.items, cursor->vertices.count, sizeof(RankedVertex),
               compare_vertices);
     return ZL_OK;
 }
 
-zl_status take_rank_array(Value value, Numbers *numbers, Fault *fault) {
+zl_status take_rank_array(Value value, Numbers *numbers, Error *err) {
     numbers->count = 0;
     if (value.kind == VALUE_TEXT && value.size) {
         const zl_status status = rank_text_parse(value.data, numbers);
-        return status == ZL_FAILED
-                   ? FAIL(fault, status, "has ranks that are not an array of numbers")
-                   : status;
+        return status == ZL_FAILED ? FAIL(err, status, "has ranks that are not an array of numbers")
+                                   : status;
     }
     if (value.kind != VALUE_REALS && value.kind != VALUE_INTEGERS)
         return ZL_OK;
@@ -216,15 +216,15 @@ static zl_status take_m(Cursor *cursor, Batch *batch, size_t first) {
     return status;
 }
 
-static zl_status copy_ranks(const Numbers *ranks, Batch *batch, size_t count, Fault *fault) {
+static zl_status copy_ranks(const Numbers *ranks, Batch *batch, size_t count, Error *err) {
     if (ranks->count != count)
-        return FAIL(fault, ZL_FAILED, "has %zu vertices but %zu values of " RANK_FIELD, count,
+        return FAIL(err, ZL_FAILED, "has %zu vertices but %zu values of " RANK_FIELD, count,
                     ranks->count);
     if (!LIST_RESERVE(&batch->rank, batch->rank.count + count))
         return ZL_NO_MEMORY;
     for (size_t i = 0; i < count; i++) {
         if (!(ranks->items[i] >= 0 && ranks->items[i] <= (double)count))
-            return FAIL(fault, ZL_FAILED, "has a " RANK_FIELD " out of range");
+            return FAIL(err, ZL_FAILED, "has a " RANK_FIELD " out of range");
         batch->rank.items[batch->rank.count++] = (uint32_t)ranks->items[i];
     }
     return ZL_OK;
@@ -243,8 +243,8 @@ static bool ends_stay(const Batch *batch) {
     return true;
 }
 
-zl_status attach_ranks(Cursor *cursor, Batch *batch, Fault *fault) {
-    const Table *table = cursor->table;
+zl_status attach_ranks(Cursor *cursor, Batch *batch, Error *err) {
+    const SourceTable *table = cursor->table;
     const Store store = table->layer.store;
     const size_t first = batch->error.count, count = batch->shapes.points.count - first;
     if (store == STORE_M)
@@ -252,20 +252,20 @@ zl_status attach_ranks(Cursor *cursor, Batch *batch, Fault *fault) {
     if (store == STORE_POINTS)
         TRY(look_up_vertices(cursor));
     if (cursor->errors.count != count)
-        return FAIL(fault, ZL_FAILED, "has %zu vertices but %zu values of " ERROR_FIELD, count,
+        return FAIL(err, ZL_FAILED, "has %zu vertices but %zu values of " ERROR_FIELD, count,
                     cursor->errors.count);
     if (!LIST_RESERVE(&batch->error, first + count))
         return ZL_NO_MEMORY;
     for (size_t i = 0; i < count; i++) {
         const double error = cursor->errors.items[i];
         if (!(error >= 0))
-            return FAIL(fault, ZL_FAILED, "has a " ERROR_FIELD " that is negative or missing");
+            return FAIL(err, ZL_FAILED, "has a " ERROR_FIELD " that is negative or missing");
         /* Text formats may round the value for "never". */
         batch->error.items[batch->error.count++] = error > ZL_NEVER * 0.999 ? ZL_NEVER : error;
     }
     if (!ends_stay(batch))
-        return FAIL(fault, ZL_FAILED, "has ranks that do not fit its geometry");
+        return FAIL(err, ZL_FAILED, "has ranks that do not fit its geometry");
     const bool has_ranks =
         store == STORE_POINTS || table->columns.count > table->layer.fields.count + 1;
-    return has_ranks ? copy_ranks(&cursor->ranks, batch, count, fault) : ZL_OK;
+    return has_ranks ? copy_ranks(&cursor->ranks, batch, count, err) : ZL_OK;
 }

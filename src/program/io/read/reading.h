@@ -12,7 +12,7 @@
 #include <sqlite3.h>
 
 /* A Layer, and where GDAL has it. */
-typedef struct Table {
+typedef struct SourceTable {
     Layer layer;
     OGRLayerH handle;
     int geometry;      /* the index of its column, or -1 */
@@ -22,7 +22,7 @@ typedef struct Table {
     bool read_before;           /* to its end, so what there is to say of it has been said */
     OGRLayerH vertices;         /* for STORE_POINTS */
     GDALDatasetH vertices_file; /* if they have a file of their own */
-} Table;
+} SourceTable;
 
 typedef struct RankedVertex {
     int64_t feature;
@@ -32,7 +32,7 @@ typedef struct RankedVertex {
 
 /* The pass over one table. */
 typedef struct Cursor {
-    Table *table;
+    SourceTable *table;
     bool ended;
     bool broken; /* the last failure leaves no way to the next feature */
     int64_t fid; /* of the last feature */
@@ -54,12 +54,12 @@ struct Source {
     char *server;    /* tells one PostgreSQL database from all others */
     char *schema;    /* its current one */
     sqlite3 *database;
-    Scratch spool;
+    TempDir spool;
     char **files;
     TextIds text_ids;
     Recoder recoder;
-    LIST(Table) tables;
-    Table style_table;
+    LIST(SourceTable) tables;
+    SourceTable style_table;
     Batch styles;
     Cursor cursor;
 };
@@ -75,50 +75,51 @@ static inline bool source_is_filtered(const Source *source) {
 /* All of these run under the caller's trap. */
 
 /* locate.c: sets `dataset`, `driver` and `files`. */
-zl_status locate_dataset(Source *source, const char *path, Trap *trap, Fault *fault);
+zl_status locate_dataset(Source *source, const char *path, GdalErrors *gdal_errors, Error *err);
 
 /* Opens a copy of the file with each JSON object on a line, which is all that GDAL reads well. */
-zl_status reopen_as_sequence(Source *source, VSILFILE *file, Trap *trap, Fault *fault);
+zl_status reopen_as_sequence(Source *source, VSILFILE *file, GdalErrors *gdal_errors, Error *err);
 
 /* damage.c, with geojson_check.c and mif_check.c */
-zl_status look_for_damage(Source *source, Trap *trap, Fault *fault);
-zl_status check_geojson(Source *source, VSILFILE *file, Trap *trap, Fault *fault);
-zl_status check_mif(const Source *source, Fault *fault);
-zl_status damage_found(const Source *source, const char *text, Fault *fault); /* or skipped */
+zl_status look_for_damage(Source *source, GdalErrors *gdal_errors, Error *err);
+zl_status check_geojson(Source *source, VSILFILE *file, GdalErrors *gdal_errors, Error *err);
+zl_status check_mif(const Source *source, Error *err);
+zl_status damage_found(const Source *source, const char *text, Error *err); /* or skipped */
 
 /* catalog.c: fills `tables` and `style_table`. */
-zl_status list_tables(Source *source, Trap *trap, Fault *fault);
+zl_status list_tables(Source *source, GdalErrors *gdal_errors, Error *err);
 
 /* describe.c: finish the table whatever the status. */
-zl_status describe_table(Source *source, OGRLayerH handle, int geometry, Table *table,
-                         Fault *fault);
-void table_release(Table *table);
+zl_status describe_table(Source *source, OGRLayerH handle, int geometry, SourceTable *table,
+                         Error *err);
+void table_release(SourceTable *table);
 char **selected_names(const SourceOptions *options); /* for CSLDestroy(); NULL selects all */
 
 /* survey.c: corrects the layer's type from its features, where the output's format needs that. */
-void survey_geometries(const Source *source, Table *table);
+void survey_geometries(const Source *source, SourceTable *table);
 OGRwkbGeometryType linear_type(OGRwkbGeometryType type);
 
 /*
  * The readers. Each `next` adds one feature to the batch or sets `ended`. On failure the feature
  * may be half there, and the fault's text reads on after its name.
  */
-zl_status ogr_start(Source *source, Trap *trap, Fault *fault);
-zl_status ogr_next(Source *source, Batch *batch, Trap *trap, Fault *fault);
-zl_status ogr_read_fid(Source *source, int64_t fid, Batch *batch, Trap *trap, Fault *fault);
+zl_status ogr_start(Source *source, GdalErrors *gdal_errors, Error *err);
+zl_status ogr_next(Source *source, Batch *batch, GdalErrors *gdal_errors, Error *err);
+zl_status ogr_read_fid(Source *source, int64_t fid, Batch *batch, GdalErrors *gdal_errors,
+                       Error *err);
 zl_status gpkg_start(Source *source); /* leaves `rows` NULL where it does not apply */
-zl_status gpkg_next(Source *source, Batch *batch, Trap *trap, Fault *fault);
+zl_status gpkg_next(Source *source, Batch *batch, GdalErrors *gdal_errors, Error *err);
 
 /* ogr_rows.c: where both readers put the value of one of the table's columns. */
-zl_status take_value(Source *source, Batch *batch, size_t column, Value value, Fault *fault);
+zl_status take_value(Source *source, Batch *batch, size_t column, Value value, Error *err);
 Moment moment_of(const OGRField *field);
 
 /* ranks.c */
 bool is_vertex_layer(OGRLayerH handle);
-zl_status find_store(Source *source, Table *table, Fault *fault); /* before the fields */
-zl_status add_rank_columns(Table *table);                         /* after them */
-zl_status load_vertices(Cursor *cursor, Trap *trap, Fault *fault);
-zl_status take_rank_array(Value value, Numbers *numbers, Fault *fault);
-zl_status attach_ranks(Cursor *cursor, Batch *batch, Fault *fault);
+zl_status find_store(Source *source, SourceTable *table, Error *err); /* before the fields */
+zl_status add_rank_columns(SourceTable *table);                       /* after them */
+zl_status load_vertices(Cursor *cursor, GdalErrors *gdal_errors, Error *err);
+zl_status take_rank_array(Value value, Numbers *numbers, Error *err);
+zl_status attach_ranks(Cursor *cursor, Batch *batch, Error *err);
 
 #endif

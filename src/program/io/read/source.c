@@ -25,14 +25,15 @@ static void cursor_finish(Cursor *cursor) {
     *cursor = (Cursor){.table = cursor->table, .ended = true};
 }
 
-static zl_status start_table(Source *source, Table *table, Trap *trap, Fault *fault) {
+static zl_status start_table(Source *source, SourceTable *table, GdalErrors *gdal_errors,
+                             Error *err) {
     cursor_finish(&source->cursor);
     source->cursor = (Cursor){.table = table, .fid = OGRNullFID};
-    trap_clear(trap);
+    gdal_errors_clear(gdal_errors);
     if (table->vertices)
-        TRY(load_vertices(&source->cursor, trap, fault));
+        TRY(load_vertices(&source->cursor, gdal_errors, err));
     TRY(gpkg_start(source));
-    return source->cursor.rows ? ZL_OK : ogr_start(source, trap, fault);
+    return source->cursor.rows ? ZL_OK : ogr_start(source, gdal_errors, err);
 }
 
 static void end_table(Source *source) {
@@ -55,21 +56,20 @@ static void end_table(Source *source) {
     cursor_finish(cursor);
 }
 
-static zl_status read_feature(Source *source, Batch *batch, Trap *trap, Fault *fault) {
+static zl_status read_feature(Source *source, Batch *batch, GdalErrors *gdal_errors, Error *err) {
     Cursor *cursor = &source->cursor;
     cursor->recoded = false;
-    TRY((cursor->rows ? gpkg_next : ogr_next)(source, batch, trap, fault));
+    TRY((cursor->rows ? gpkg_next : ogr_next)(source, batch, gdal_errors, err));
     if (cursor->ended)
         return ZL_OK;
     cursor->recoded_features += cursor->recoded;
     if (batch->layer->store != STORE_NONE)
-        TRY(attach_ranks(cursor, batch, fault));
-    return batch_place(batch, fault);
+        TRY(attach_ranks(cursor, batch, err));
+    return batch_place(batch, err);
 }
 
 /* Names the feature in the fault, and fails or goes on as the options say. */
-static zl_status handle_failure(Source *source, zl_status status, const Fault *cause,
-                                Fault *fault) {
+static zl_status handle_failure(Source *source, zl_status status, const Error *cause, Error *err) {
     Cursor *cursor = &source->cursor;
     const Layer *layer = &cursor->table->layer;
     char feature[64];
@@ -79,15 +79,15 @@ static zl_status handle_failure(Source *source, zl_status status, const Fault *c
         snprintf(feature, sizeof feature, "what follows feature %" PRId64, cursor->fid);
     else
         snprintf(feature, sizeof feature, "the first feature");
-    Fault named;
-    fault_format(&named, "layer '%s' of '%s': %s %s", layer->name, source->name, feature,
+    Error named;
+    error_format(&named, "layer '%s' of '%s': %s %s", layer->name, source->name, feature,
                  cause->text[0] ? cause->text : "is too large");
     if (!source->options.skip_failures)
-        return FAIL(fault, status, "%s; %s, or leave it out with --skip-failures", named.text,
+        return FAIL(err, status, "%s; %s, or leave it out with --skip-failures", named.text,
                     layer->store != STORE_NONE ? "run 'zoomline rank' again" : "repair the source");
     if (cursor->broken && !source_is_filtered(source) &&
         layer->feature_count > (int64_t)cursor->count)
-        fault_format(&named, "%s; %" PRId64 " of %" PRId64 " features are lost", named.text,
+        error_format(&named, "%s; %" PRId64 " of %" PRId64 " features are lost", named.text,
                      layer->feature_count - (int64_t)cursor->count, layer->feature_count);
     if (!cursor->table->read_before)
         notices_skip(source->options.notices, named.text);
@@ -95,36 +95,38 @@ static zl_status handle_failure(Source *source, zl_status status, const Fault *c
     return ZL_OK;
 }
 
-static zl_status fill_batch(Source *source, size_t bytes, Batch *batch, Trap *trap, Fault *fault) {
+static zl_status fill_batch(Source *source, size_t bytes, Batch *batch, GdalErrors *gdal_errors,
+                            Error *err) {
     Cursor *cursor = &source->cursor;
     const atomic_bool *cancel = source->options.cancel;
     while (!cursor->ended && (batch->records.count == 0 || batch_size(batch) < bytes)) {
         if (cancel && atomic_load_explicit(cancel, memory_order_relaxed))
             return ZL_CANCELLED;
         const size_t before = batch->records.count;
-        Fault cause;
+        Error cause;
         cause.text[0] = '\0';
-        const zl_status status = read_feature(source, batch, trap, &cause);
+        const zl_status status = read_feature(source, batch, gdal_errors, &cause);
         if (status == ZL_NO_MEMORY)
             return status;
         if (status != ZL_OK) {
             if (batch->records.count > before)
                 batch_drop_last(batch);
-            TRY(handle_failure(source, status, &cause, fault));
-            trap_clear(trap);
+            TRY(handle_failure(source, status, &cause, err));
+            gdal_errors_clear(gdal_errors);
         }
         cursor->count++;
     }
     return ZL_OK;
 }
 
-static zl_status read_batch(Source *source, size_t bytes, Batch *batch, Trap *trap, Fault *fault) {
+static zl_status read_batch(Source *source, size_t bytes, Batch *batch, GdalErrors *gdal_errors,
+                            Error *err) {
     Cursor *cursor = &source->cursor;
     batch_clear(batch);
     batch->layer = &cursor->table->layer;
     if (cursor->ended)
         return ZL_OK;
-    TRY(fill_batch(source, bytes, batch, trap, fault));
+    TRY(fill_batch(source, bytes, batch, gdal_errors, err));
     if (batch->layer->store == STORE_M) {
         free(batch->shapes.m.items);
         memset(&batch->shapes.m, 0, sizeof batch->shapes.m);
@@ -134,11 +136,11 @@ static zl_status read_batch(Source *source, size_t bytes, Batch *batch, Trap *tr
     return ZL_OK;
 }
 
-static zl_status choose_encoding(Source *source, Fault *fault) {
+static zl_status choose_encoding(Source *source, Error *err) {
     const char *encoding = source->options.encoding;
     const zl_status status = recoder_init(&source->recoder, encoding ? encoding : ASSUMED_ENCODING);
     if (status == ZL_INVALID)
-        return FAIL(fault, status,
+        return FAIL(err, status,
                     "unknown encoding '%s'; give --encoding a name from 'iconv -l', "
                     "such as CP1252",
                     encoding ? encoding : ASSUMED_ENCODING);
@@ -146,56 +148,56 @@ static zl_status choose_encoding(Source *source, Fault *fault) {
 }
 
 /* Those that GDAL raised on the way to a dataset that it opened all the same. */
-static zl_status judge_errors(const Source *source, const Trap *trap, Fault *fault) {
-    if (trap->out_of_memory)
+static zl_status judge_errors(const Source *source, const GdalErrors *gdal_errors, Error *err) {
+    if (gdal_errors->out_of_memory)
         return ZL_NO_MEMORY;
-    if (trap->errors == 0 || (trap->errors == trap->crs_errors && source->options.source_crs))
+    if (gdal_errors->errors == 0 ||
+        (gdal_errors->errors == gdal_errors->crs_errors && source->options.source_crs))
         return ZL_OK;
-    if (trap->errors == trap->crs_errors)
-        return FAIL(fault, ZL_FAILED,
-                    "the CRS of '%s' is not known (%s); state it with --source-crs", source->name,
-                    trap->first);
-    Fault named;
-    fault_format(&named, "'%s' is damaged (%s)", source->name, trap->first);
-    return damage_found(source, named.text, fault);
+    if (gdal_errors->errors == gdal_errors->crs_errors)
+        return FAIL(err, ZL_FAILED, "the CRS of '%s' is not known (%s); state it with --source-crs",
+                    source->name, gdal_errors->first);
+    Error named;
+    error_format(&named, "'%s' is damaged (%s)", source->name, gdal_errors->first);
+    return damage_found(source, named.text, err);
 }
 
-static zl_status open_source(Source *source, const char *path, Trap *trap, Fault *fault) {
+static zl_status open_source(Source *source, const char *path, GdalErrors *gdal_errors,
+                             Error *err) {
     const SourceOptions *options = &source->options;
-    TRY(choose_encoding(source, fault));
-    TRY(locate_dataset(source, path, trap, fault));
-    TRY(look_for_damage(source, trap, fault));
-    const Trap opening = *trap;
+    TRY(choose_encoding(source, err));
+    TRY(locate_dataset(source, path, gdal_errors, err));
+    TRY(look_for_damage(source, gdal_errors, err));
+    const GdalErrors opening = *gdal_errors;
     source->recoder.always = options->encoding && source_is(source, "CSV") && !source->spool.path;
     if (source_is(source, "PostgreSQL")) {
         TRY(sql_ask(source->dataset, &source->server, ASK_SERVER));
         TRY(sql_ask(source->dataset, &source->schema, "SELECT current_schema()"));
     }
-    TRY(list_tables(source, trap, fault));
-    TRY(judge_errors(source, opening.errors ? &opening : trap, fault));
+    TRY(list_tables(source, gdal_errors, err));
+    TRY(judge_errors(source, opening.errors ? &opening : gdal_errors, err));
     if (!source->style_table.handle)
         return ZL_OK;
-    TRY(start_table(source, &source->style_table, trap, fault));
-    return read_batch(source, WHOLE_LAYER, &source->styles, trap, fault);
+    TRY(start_table(source, &source->style_table, gdal_errors, err));
+    return read_batch(source, WHOLE_LAYER, &source->styles, gdal_errors, err);
 }
 
-zl_status source_open(const char *path, const SourceOptions *options, Source **source,
-                      Fault *fault) {
+zl_status source_open(const char *path, const SourceOptions *options, Source **source, Error *err) {
     *source = NEW_ZEROED(Source, 1);
     if (!*source)
         return ZL_NO_MEMORY;
     (*source)->options = *options;
     (*source)->name = without_secrets(strcmp(path, "-") == 0 ? "standard input" : path);
-    Trap trap;
-    trap_set(&trap, options->notices);
+    GdalErrors gdal_errors;
+    gdal_errors_capture(&gdal_errors, options->notices);
     const zl_status status =
-        (*source)->name ? open_source(*source, path, &trap, fault) : ZL_NO_MEMORY;
-    trap_release(&trap);
+        (*source)->name ? open_source(*source, path, &gdal_errors, err) : ZL_NO_MEMORY;
+    gdal_errors_release(&gdal_errors);
     if (status != ZL_OK) {
         source_close(*source);
         *source = NULL;
     }
-    return tidied(status, fault);
+    return tidied(status, err);
 }
 
 void source_close(Source *source) {
@@ -212,7 +214,7 @@ void source_close(Source *source) {
         GDALDatasetReleaseResultSet(source->dataset, source->query);
     if (source->dataset)
         GDALClose(source->dataset);
-    scratch_release(&source->spool, false);
+    temp_dir_release(&source->spool, false);
     recoder_finish(&source->recoder);
     CSLDestroy(source->files);
     free(source->server);
@@ -286,18 +288,18 @@ bool source_reads_table(const Source *source, GDALDatasetH server, const char *t
     return reads;
 }
 
-zl_status source_start(Source *source, size_t index, Fault *fault) {
-    Trap trap;
-    trap_set(&trap, source->options.notices);
-    const zl_status status = start_table(source, &source->tables.items[index], &trap, fault);
-    trap_release(&trap);
-    return tidied(status, fault);
+zl_status source_start(Source *source, size_t index, Error *err) {
+    GdalErrors gdal_errors;
+    gdal_errors_capture(&gdal_errors, source->options.notices);
+    const zl_status status = start_table(source, &source->tables.items[index], &gdal_errors, err);
+    gdal_errors_release(&gdal_errors);
+    return tidied(status, err);
 }
 
-zl_status source_read(Source *source, size_t bytes, Batch *batch, Fault *fault) {
-    Trap trap;
-    trap_set(&trap, source->options.notices);
-    const zl_status status = read_batch(source, bytes, batch, &trap, fault);
-    trap_release(&trap);
-    return tidied(status, fault);
+zl_status source_read(Source *source, size_t bytes, Batch *batch, Error *err) {
+    GdalErrors gdal_errors;
+    gdal_errors_capture(&gdal_errors, source->options.notices);
+    const zl_status status = read_batch(source, bytes, batch, &gdal_errors, err);
+    gdal_errors_release(&gdal_errors);
+    return tidied(status, err);
 }

@@ -13,7 +13,7 @@ typedef struct Head {
     size_t size;
 } Head;
 
-zl_status go_to(Search *search, char *path) {
+zl_status go_to(PathResolver *search, char *path) {
     if (!path)
         return ZL_NO_MEMORY;
     free(search->path);
@@ -35,20 +35,20 @@ static bool begins(const Head *head, const char *magic) {
     return strncmp(head->bytes, magic, strlen(magic)) == 0;
 }
 
-zl_status cannot_read(const Search *search, int number) {
+zl_status cannot_read(const PathResolver *search, int number) {
     const char *remedy = number == ENOENT   ? "; check the name"
                          : number == EACCES ? "; check its permissions"
                          : number == ENOSPC ? "; set TMPDIR to a folder with more room"
                                             : "";
-    return FAIL(search->fault, errno_status(number), "cannot read '%s': %s%s", search->source->name,
+    return FAIL(search->err, errno_status(number), "cannot read '%s': %s%s", search->source->name,
                 strerror(number), remedy);
 }
 
 /* Goes to a new file in the spool. */
-static zl_status start_spool(Search *search, const char *name, int *descriptor) {
-    Scratch *spool = &search->source->spool;
+static zl_status start_spool(PathResolver *search, const char *name, int *descriptor) {
+    TempDir *spool = &search->source->spool;
     if (!spool->path)
-        TRY(scratch_temporary(spool, search->fault));
+        TRY(temp_dir_create(spool, search->err));
     char *path = formatted("%s/%s", spool->path, name);
     TRY(go_to(search, path));
     unlink(path);
@@ -73,7 +73,7 @@ static const char *guess_extension(const Head *head) {
 }
 
 /* A pipe is read once, into a file, so that any format can come through it. */
-static zl_status spool_stream(Search *search, int from) {
+static zl_status spool_stream(PathResolver *search, int from) {
     int to;
     TRY(start_spool(search, "stdin", &to));
     int failure = copy_all(from, to);
@@ -88,10 +88,10 @@ static zl_status spool_stream(Search *search, int from) {
     return failure ? cannot_read(search, failure) : ZL_OK;
 }
 
-zl_status spool_if_stream(Search *search) {
+zl_status spool_if_stream(PathResolver *search) {
     if (has_word("- /vsistdin/", search->path)) {
         if (isatty(STDIN_FILENO))
-            return FAIL(search->fault, ZL_INVALID,
+            return FAIL(search->err, ZL_INVALID,
                         "standard input is a terminal; pipe data into "
                         "it or name a file");
         return spool_stream(search, STDIN_FILENO);
@@ -148,7 +148,7 @@ static int transcode(VSILFILE *from, Recoder *recoder, int to) {
  * The encoding of a file that its driver would not read; or NULL. Few read UTF-16, which Windows
  * calls Unicode, and that for KML reads no code page. It may point into the head.
  */
-static const char *foreign_encoding(const Search *search, Head *head) {
+static const char *foreign_encoding(const PathResolver *search, Head *head) {
     if (begins(head, "\xff\xfe") || begins(head, "\xfe\xff"))
         return "UTF-16";
     const bool kml = ends_with(search->path, ".kml");
@@ -173,7 +173,7 @@ static void link_companions(const char *original, const char *copy) {
     }
 }
 
-zl_status spool_if_foreign(Search *search) {
+zl_status spool_if_foreign(PathResolver *search) {
     Head head = read_head(search->path);
     const char *encoding = foreign_encoding(search, &head);
     if (!encoding)
@@ -186,7 +186,7 @@ zl_status spool_if_foreign(Search *search) {
     zl_status status = recoder_init(&recoder, encoding);
     if (status == ZL_INVALID)
         status =
-            FAIL(search->fault, ZL_FAILED,
+            FAIL(search->err, ZL_FAILED,
                  "'%s' declares the unknown encoding '%.40s'; name the right one with --encoding",
                  search->source->name, encoding);
     if (status == ZL_OK)
@@ -226,7 +226,7 @@ static int put_on_lines(VSILFILE *from, int to) {
     return failure;
 }
 
-zl_status spool_on_lines(Search *search, VSILFILE *from) {
+zl_status spool_on_lines(PathResolver *search, VSILFILE *from) {
     int to;
     TRY(start_spool(search, CPLSPrintf("%.200s.geojsonl", CPLGetBasename(search->path)), &to));
     const int failure = put_on_lines(from, to);

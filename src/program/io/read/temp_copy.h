@@ -5,22 +5,22 @@
 #include "io/read/reading.h"
 
 /* The path as it is turned step by step into one that GDAL can read. */
-typedef struct Search {
+typedef struct PathResolver {
     Source *source;
     char *path;
-    Trap *trap;
-    Fault *fault;
-} Search;
+    GdalErrors *gdal_errors;
+    Error *err;
+} PathResolver;
 
 /* Takes over `path`, which is NULL when memory is short. */
-zl_status go_to(Search *search, char *path);
+zl_status go_to(PathResolver *search, char *path);
 
 /* The fault for a value of errno. */
-zl_status cannot_read(const Search *search, int number);
+zl_status cannot_read(const PathResolver *search, int number);
 
 /* Each goes to its copy, if it makes one: of a pipe, in UTF-8, or with a JSON object a line. */
-zl_status spool_if_stream(Search *search);
-zl_status spool_if_foreign(Search *search);
-zl_status spool_on_lines(Search *search, VSILFILE *from);
+zl_status spool_if_stream(PathResolver *search);
+zl_status spool_if_foreign(PathResolver *search);
+zl_status spool_on_lines(PathResolver *search, VSILFILE *from);
 
 #endif

@@ -20,10 +20,10 @@ const char *text_declared_encoding(const char *text, size_t *length) {
     return name;
 }
 
-static zl_status read_bytes(const char *path, size_t limit, Text *text, Fault *fault) {
+static zl_status read_bytes(const char *path, size_t limit, Text *text, Error *err) {
     VSILFILE *file = VSIFOpenL(path, "rb");
     if (!file)
-        return FAIL(fault, ZL_FAILED, "cannot be opened: %s", strerror(errno));
+        return FAIL(err, ZL_FAILED, "cannot be opened: %s", strerror(errno));
     zl_status status = ZL_OK;
     /* A compressed file knows of its end only after a read that gives nothing. */
     for (size_t got = CHUNK; got > 0 && text->count < limit;) {
@@ -35,7 +35,7 @@ static zl_status read_bytes(const char *path, size_t limit, Text *text, Fault *f
         text->count += got;
         text->items[text->count] = '\0';
         if (got == 0 && !VSIFEofL(file))
-            status = FAIL(fault, ZL_FAILED, "cannot be read to its end; check the file");
+            status = FAIL(err, ZL_FAILED, "cannot be read to its end; check the file");
     }
     VSIFCloseL(file);
     return status;
@@ -61,10 +61,10 @@ static const char *marked_encoding(const Text *text) {
 }
 
 /* Unless the text is `whole`, it may end in the middle of a character. */
-static zl_status recode(Text *text, const char *encoding, bool whole, Fault *fault) {
+static zl_status recode(Text *text, const char *encoding, bool whole, Error *err) {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1)
-        return FAIL(fault, ZL_FAILED,
+        return FAIL(err, ZL_FAILED,
                     "has the unknown encoding '%s'; give --encoding a name from 'iconv -l'",
                     encoding);
     Text plain = {0};
@@ -78,7 +78,7 @@ static zl_status recode(Text *text, const char *encoding, bool whole, Fault *fau
             status = ZL_NO_MEMORY;
         else if (cause == EILSEQ || (cause == EINVAL && whole))
             status =
-                FAIL(fault, ZL_FAILED, "is not %s at byte %zu; name its encoding with --encoding",
+                FAIL(err, ZL_FAILED, "is not %s at byte %zu; name its encoding with --encoding",
                      encoding, text->count - left + 1);
     }
     iconv_close(converter);
@@ -95,8 +95,8 @@ static bool is_utf8(const Text *text) {
 }
 
 zl_status text_load(const char *path, size_t limit, const char *encoding, Notices *notices,
-                    Text *text, Fault *fault) {
-    TRY(read_bytes(path, limit, text, fault));
+                    Text *text, Error *err) {
+    TRY(read_bytes(path, limit, text, err));
     const bool whole = text->count < limit;
     const char *marked = marked_encoding(text);
     size_t length = 0;
@@ -115,7 +115,7 @@ zl_status text_load(const char *path, size_t limit, const char *encoding, Notice
                     "out wrong, give --encoding");
     }
     if (encoding)
-        TRY(recode(text, encoding, whole, fault));
+        TRY(recode(text, encoding, whole, err));
     while (strncmp(text->items, "\xef\xbb\xbf", 3) == 0) {
         text->count -= 3;
         memmove(text->items, text->items + 3, text->count + 1);

@@ -20,7 +20,7 @@ static inline bool text_append(Text *text, const char *bytes, size_t size) {
  * text reads on after the file's name.
  */
 zl_status text_load(const char *path, size_t limit, const char *encoding, Notices *notices,
-                    Text *text, Fault *fault);
+                    Text *text, Error *err);
 
 /* The name in the encoding attribute of the text's XML declaration, or NULL. */
 const char *text_declared_encoding(const char *text, size_t *length);

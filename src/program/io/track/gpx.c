@@ -20,10 +20,10 @@ static const struct {
 /* What a track or route says of itself, and all of its points get. */
 typedef struct Shared {
     size_t column;
-    Cell cell;
+    TextCell cell;
 } Shared;
 
-typedef struct Reader {
+typedef struct GpxReader {
     Gpx *gpx;
     XML_Parser parser;
     size_t start; /* of the document in the text */
@@ -36,7 +36,7 @@ typedef struct Reader {
     LIST(Shared) shared;
     Text content; /* since the last tag */
     bool is_leaf;
-} Reader;
+} GpxReader;
 
 static const char *local_name(const char *name) {
     const char *colon = strchr(name, ':');
@@ -56,8 +56,8 @@ bool gpx_recognize(const Text *start) {
            strncmp(at + length - 3, "gpx", 3) == 0;
 }
 
-static bool is_taken(const Reader *reader, size_t column) {
-    const Table *table = &reader->gpx->tables[reader->kind];
+static bool is_taken(const GpxReader *reader, size_t column) {
+    const CsvTable *table = &reader->gpx->tables[reader->kind];
     if (reader->point_depth)
         return *table_cell(table, table->lines.count - 1, column);
     for (size_t k = 0; k < reader->shared.count; k++)
@@ -67,10 +67,11 @@ static bool is_taken(const Reader *reader, size_t column) {
 }
 
 /* Gives the open point, or else the open group, a value. A name that repeats is numbered. */
-static zl_status put(Reader *reader, const char *element, const char *attribute, const char *text) {
+static zl_status put(GpxReader *reader, const char *element, const char *attribute,
+                     const char *text) {
     enum { MOST_REPEATS = 9 };
-    Table *table = &reader->gpx->tables[reader->kind];
-    Cell cell;
+    CsvTable *table = &reader->gpx->tables[reader->kind];
+    TextCell cell;
     TRY(table_store(table, text, strlen(text), &cell));
     for (int repeat = 1; cell && repeat <= MOST_REPEATS; repeat++) {
         char name[NAME_SIZE];
@@ -92,11 +93,11 @@ static zl_status put(Reader *reader, const char *element, const char *attribute,
     return ZL_OK;
 }
 
-static size_t position(const Reader *reader) {
+static size_t position(const GpxReader *reader) {
     return reader->start + (size_t)XML_GetCurrentByteIndex(reader->parser);
 }
 
-static zl_status open_point(Reader *reader, const char **attributes) {
+static zl_status open_point(GpxReader *reader, const char **attributes) {
     Gpx *gpx = reader->gpx;
     size_t *counts = reader->counts[reader->kind];
     if (!LIST_PUSH(&gpx->tables[reader->kind].lines, XML_GetCurrentLineNumber(reader->parser)))
@@ -118,11 +119,11 @@ static zl_status open_point(Reader *reader, const char **attributes) {
         return ZL_INVALID;
     while (strchr(SPACE, gpx->text.items[first - 1]))
         first--;
-    return LIST_PUSH(&gpx->spans, (Span){first, first}) ? ZL_OK : ZL_NO_MEMORY;
+    return LIST_PUSH(&gpx->spans, (ByteSpan){first, first}) ? ZL_OK : ZL_NO_MEMORY;
 }
 
 /* An element in the root. */
-static zl_status open_top(Reader *reader, const char *name, const char **attributes) {
+static zl_status open_top(GpxReader *reader, const char *name, const char **attributes) {
     for (GpxKind kind = 0; kind < GPX_KINDS; kind++) {
         if (strcmp(name, kind == GPX_WAYPOINTS ? kinds[kind].point : kinds[kind].group) != 0)
             continue;
@@ -137,7 +138,7 @@ static zl_status open_top(Reader *reader, const char *name, const char **attribu
     return ZL_OK;
 }
 
-static zl_status open_element(Reader *reader, const char *name, const char **attributes) {
+static zl_status open_element(GpxReader *reader, const char *name, const char **attributes) {
     const char *local = local_name(name);
     reader->is_leaf = true;
     reader->content.count = 0;
@@ -157,9 +158,9 @@ static zl_status open_element(Reader *reader, const char *name, const char **att
     return ZL_OK;
 }
 
-static zl_status close_element(Reader *reader, const char *name) {
+static zl_status close_element(GpxReader *reader, const char *name) {
     Gpx *gpx = reader->gpx;
-    Table *table = &gpx->tables[reader->kind];
+    CsvTable *table = &gpx->tables[reader->kind];
     const unsigned depth = reader->depth--;
     const bool has_text = reader->is_leaf && reader->content.count > 0;
     reader->is_leaf = false;
@@ -182,24 +183,24 @@ static zl_status close_element(Reader *reader, const char *name) {
 }
 
 static void on_open(void *context, const char *name, const char **attributes) {
-    Reader *reader = context;
+    GpxReader *reader = context;
     if (reader->status == ZL_OK)
         reader->status = open_element(reader, name, attributes);
 }
 
 static void on_close(void *context, const char *name) {
-    Reader *reader = context;
+    GpxReader *reader = context;
     if (reader->status == ZL_OK)
         reader->status = close_element(reader, name);
 }
 
 static void on_text(void *context, const char *text, int length) {
-    Reader *reader = context;
+    GpxReader *reader = context;
     if (reader->is_leaf && !text_append(&reader->content, text, (size_t)length))
         reader->status = ZL_NO_MEMORY;
 }
 
-static zl_status feed(Reader *reader, Fault *fault) {
+static zl_status parse_text(GpxReader *reader, Error *err) {
     const Text *text = &reader->gpx->text;
     XML_Parser parser = reader->parser;
     XML_SetUserData(parser, reader);
@@ -211,12 +212,12 @@ static zl_status feed(Reader *reader, Fault *fault) {
             continue;
         if (XML_GetErrorCode(parser) == XML_ERROR_NO_MEMORY)
             return ZL_NO_MEMORY;
-        return FAIL(fault, ZL_FAILED, "is damaged or cut short on line %lu (%s); mend the XML",
+        return FAIL(err, ZL_FAILED, "is damaged or cut short on line %lu (%s); mend the XML",
                     (unsigned long)XML_GetCurrentLineNumber(parser),
                     XML_ErrorString(XML_GetErrorCode(parser)));
     }
     if (reader->status == ZL_INVALID)
-        return FAIL(fault, ZL_FAILED,
+        return FAIL(err, ZL_FAILED,
                     "has track points in XML entities; expand them with 'xmllint --noent'");
     return reader->status;
 }
@@ -226,7 +227,7 @@ static size_t document_start(const Gpx *gpx) {
     return strspn(gpx->text.items, SPACE);
 }
 
-zl_status gpx_parse(Gpx *gpx, Fault *fault) {
+zl_status gpx_parse(Gpx *gpx, Error *err) {
     for (GpxKind kind = 0; kind < GPX_KINDS; kind++) {
         const char *const *counters = kinds[kind].counters;
         const char *const names[] = {"lon", "lat", counters[0], counters[1]};
@@ -234,10 +235,11 @@ zl_status gpx_parse(Gpx *gpx, Fault *fault) {
             TRY(table_column(&gpx->tables[kind], names[k], &column));
         gpx->tables[kind].comma_is_text = true;
     }
-    Reader reader = {.gpx = gpx, .parser = XML_ParserCreate("UTF-8"), .start = document_start(gpx)};
+    GpxReader reader = {
+        .gpx = gpx, .parser = XML_ParserCreate("UTF-8"), .start = document_start(gpx)};
     if (!reader.parser)
         return ZL_NO_MEMORY;
-    const zl_status status = feed(&reader, fault);
+    const zl_status status = parse_text(&reader, err);
     XML_ParserFree(reader.parser);
     free(reader.shared.items);
     free(reader.content.items);
@@ -252,22 +254,22 @@ void gpx_finish(Gpx *gpx) {
     *gpx = (Gpx){0};
 }
 
-zl_status gpx_copy(const Gpx *gpx, const bool *keep, OutputLayer *layer, Fault *fault) {
+zl_status gpx_copy(const Gpx *gpx, const bool *keep, OutputLayer *layer, Error *err) {
     const char *text = gpx->text.items;
     size_t at = document_start(gpx), length = 0;
     const char *encoding = text_declared_encoding(text, &length);
     if (encoding && strncasecmp(encoding, "UTF-8", 5) != 0) {
-        TRY(output_write_text(layer, text + at, (size_t)(encoding - text) - at, fault));
-        TRY(output_write_text(layer, "UTF-8", 5, fault));
+        TRY(output_write_text(layer, text + at, (size_t)(encoding - text) - at, err));
+        TRY(output_write_text(layer, "UTF-8", 5, err));
         at = (size_t)(encoding - text) + length;
     }
     for (size_t k = 0; k < gpx->spans.count; k++) {
-        const Span span = gpx->spans.items[k];
+        const ByteSpan span = gpx->spans.items[k];
         if (!keep || keep[k])
             continue;
         if (span.first > at)
-            TRY(output_write_text(layer, text + at, span.first - at, fault));
+            TRY(output_write_text(layer, text + at, span.first - at, err));
         at = span.end;
     }
-    return output_write_text(layer, text + at, gpx->text.count - at, fault);
+    return output_write_text(layer, text + at, gpx->text.count - at, err);
 }

@@ -17,26 +17,26 @@ typedef enum GpxKind { GPX_TRACK_POINTS, GPX_WAYPOINTS, GPX_ROUTE_POINTS, GPX_KI
 /* The first columns of each table. */
 enum { GPX_LONGITUDE, GPX_LATITUDE };
 
-typedef struct Span {
+typedef struct ByteSpan {
     size_t first, end;
-} Span;
+} ByteSpan;
 
 /* Starts zeroed. */
 typedef struct Gpx {
     Text text;
-    LIST(Span) spans; /* of the track points, each with the white space before it */
+    LIST(ByteSpan) spans; /* of the track points, each with the white space before it */
     /* A column for each element with text, such as ele, gpxtpx_hr, or the track's as track_name. */
-    Table tables[GPX_KINDS];
+    CsvTable tables[GPX_KINDS];
 } Gpx;
 
 /* Whether a text that starts like this is GPX. */
 bool gpx_recognize(const Text *start);
 
 /* Parses gpx->text. The fault's text reads on after the file's name. */
-zl_status gpx_parse(Gpx *gpx, Fault *fault);
+zl_status gpx_parse(Gpx *gpx, Error *err);
 void gpx_finish(Gpx *gpx);
 
 /* Writes the text as UTF-8, without the track points whose `keep` is false. NULL keeps all. */
-zl_status gpx_copy(const Gpx *gpx, const bool *keep, OutputLayer *layer, Fault *fault);
+zl_status gpx_copy(const Gpx *gpx, const bool *keep, OutputLayer *layer, Error *err);
 
 #endif

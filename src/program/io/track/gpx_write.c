@@ -103,14 +103,14 @@ static void add_point(Text *text, const GpxTracks *tracks, const Shapes *shapes,
     text_add(text, "</trkpt>\n");
 }
 
-static zl_status flush(Text *text, OutputLayer *layer, Fault *fault) {
+static zl_status flush(Text *text, OutputLayer *layer, Error *err) {
     const size_t size = text->count;
     text->count = 0;
-    return text->failed ? ZL_NO_MEMORY : output_write_text(layer, text->items, size, fault);
+    return text->failed ? ZL_NO_MEMORY : output_write_text(layer, text->items, size, err);
 }
 
-static zl_status add_track(Text *text, const GpxTracks *tracks, uint32_t feature, const Cut *cut,
-                           OutputLayer *layer, Fault *fault) {
+static zl_status add_track(Text *text, const GpxTracks *tracks, uint32_t feature,
+                           const LevelView *cut, OutputLayer *layer, Error *err) {
     const Batch *lines = tracks->lines;
     const Record *record = &lines->records.items[feature];
     char buffer[VALUE_TEXT_SIZE];
@@ -125,7 +125,7 @@ static zl_status add_track(Text *text, const GpxTracks *tracks, uint32_t feature
             if (cut->depth[vertex] > cut->level)
                 add_point(text, tracks, cut->shapes, record, vertex);
             if (text->count >= FLUSH_SIZE)
-                TRY(flush(text, layer, fault));
+                TRY(flush(text, layer, err));
         }
         text_add(text, "    </trkseg>\n");
     }
@@ -133,15 +133,15 @@ static zl_status add_track(Text *text, const GpxTracks *tracks, uint32_t feature
     return ZL_OK;
 }
 
-zl_status gpx_write(const GpxTracks *tracks, const Cut *cut, OutputLayer *layer, Fault *fault) {
+zl_status gpx_write(const GpxTracks *tracks, const LevelView *cut, OutputLayer *layer, Error *err) {
     Text text = {0};
     zl_status status = ZL_OK;
     text_add(&text, opening);
     for (uint32_t k = 0; status == ZL_OK && k < tracks->lines->shapes.feature_count; k++)
-        status = add_track(&text, tracks, k, cut, layer, fault);
+        status = add_track(&text, tracks, k, cut, layer, err);
     text_add(&text, "</gpx>\n");
     if (status == ZL_OK)
-        status = flush(&text, layer, fault);
+        status = flush(&text, layer, err);
     free(text.items);
     return status;
 }

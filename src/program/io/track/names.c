@@ -40,7 +40,7 @@ static const char *place_in(const char *list, const char *name) {
     return strstr(list, key);
 }
 
-int names_find_role(const char *const *names, size_t count, Role role) {
+int names_find_role(const char *const *names, size_t count, ColumnRole role) {
     const char *best = NULL;
     int found = -1;
     for (size_t k = 0; k < count; k++) {

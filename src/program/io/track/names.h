@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-typedef enum Role {
+typedef enum ColumnRole {
     ROLE_LONGITUDE,
     ROLE_LATITUDE,
     ROLE_EASTING,
@@ -17,13 +17,13 @@ typedef enum Role {
     ROLE_MOVER,   /* the vehicle, vessel or animal */
     ROLE_TRIP,    /* one of its journeys */
     ROLE_MAYBE_ID /* of a track, or else of a row */
-} Role;
+} ColumnRole;
 
 /*
  * The index of the name that fits the role best, or -1. Letter case, punctuation and a unit in
  * brackets do not count.
  */
-int names_find_role(const char *const *names, size_t count, Role role);
+int names_find_role(const char *const *names, size_t count, ColumnRole role);
 
 /* The index of the name that is `wanted`, exactly or else in any letter case; or -1. */
 int names_find(const char *const *names, size_t count, const char *wanted);

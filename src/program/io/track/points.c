@@ -25,14 +25,15 @@ bool locator_find(const Locator *locator, const char *const *names, size_t count
 }
 
 /* A layer that is being filled. */
-typedef struct Filling {
+typedef struct PointFilling {
     const SourceOptions *options;
     OGRLayerH layer;
     bool degrees;
     size_t rows, off_globe;
-} Filling;
+} PointFilling;
 
-static zl_status filling_open(Locator *locator, const char *name, Axes axes, Filling *filling) {
+static zl_status filling_open(Locator *locator, const char *name, Axes axes,
+                              PointFilling *filling) {
     if (!locator->dataset)
         locator->dataset =
             GDALCreate(GDALGetDriverByName("Memory"), "", 0, 0, 0, GDT_Unknown, NULL);
@@ -40,7 +41,7 @@ static zl_status filling_open(Locator *locator, const char *name, Axes axes, Fil
     if (!stated && axes.degrees)
         stated = "EPSG:4326";
     OGRSpatialReferenceH crs = stated ? crs_parse(stated) : NULL;
-    *filling = (Filling){.options = locator->options, .degrees = crs && OSRIsGeographic(crs)};
+    *filling = (PointFilling){.options = locator->options, .degrees = crs && OSRIsGeographic(crs)};
     if (locator->dataset) {
         char utf8[] = "ADVERTIZE_UTF8=YES", *options[] = {utf8, NULL};
         filling->layer = GDALDatasetCreateLayer(locator->dataset, name, crs, wkbPoint, options);
@@ -51,14 +52,14 @@ static zl_status filling_open(Locator *locator, const char *name, Axes axes, Fil
 }
 
 /* Gives the feature its position and adds it. `unit` and `number` name the row in a fault. */
-static zl_status filling_add(Filling *filling, OGRFeatureH feature, const char *const texts[2],
-                             const char *unit, long long number, Fault *fault) {
+static zl_status filling_add(PointFilling *filling, OGRFeatureH feature, const char *const texts[2],
+                             const char *unit, long long number, Error *err) {
     if (filling->options->cancel && *filling->options->cancel)
         return ZL_CANCELLED;
     double at[2];
     for (int axis = 0; axis < 2; axis++)
         if (!coordinate_read(texts[axis], &at[axis]) && !filling->options->skip_failures)
-            return FAIL(fault, ZL_FAILED,
+            return FAIL(err, ZL_FAILED,
                         "has '%.40s' for a coordinate in %s %lld; write it as a decimal number, or "
                         "give --skip-failures to take the fix as one without a position",
                         texts[axis], unit, number);
@@ -76,10 +77,10 @@ static zl_status filling_add(Filling *filling, OGRFeatureH feature, const char *
     return OGR_L_CreateFeature(filling->layer, feature) == OGRERR_NONE ? ZL_OK : ZL_NO_MEMORY;
 }
 
-static zl_status filling_check(const Filling *filling, Fault *fault) {
+static zl_status filling_check(const PointFilling *filling, Error *err) {
     if (filling->off_globe * 2 <= filling->rows)
         return ZL_OK;
-    return FAIL(fault, ZL_FAILED,
+    return FAIL(err, ZL_FAILED,
                 "has %zu of %zu positions that are no longitude and latitude in degrees; check "
                 "--x and --y, or give --source-crs",
                 filling->off_globe, filling->rows);
@@ -91,7 +92,7 @@ typedef struct Typing {
     bool numbers;
 } Typing;
 
-static OGRFieldType column_type(const Table *table, size_t column, bool axis) {
+static OGRFieldType column_type(const CsvTable *table, size_t column, bool axis) {
     bool any = false, whole = !axis, points = false, commas = false;
     for (size_t row = 0; row < table->lines.count; row++) {
         const char *text = table_cell(table, row, column);
@@ -125,8 +126,8 @@ static zl_status add_field(OGRLayerH layer, const char *wanted, size_t column, O
     return added ? ZL_OK : ZL_NO_MEMORY;
 }
 
-static zl_status add_rows(Filling *filling, const Table *table, const Typing *typings, Axes axes,
-                          Fault *fault) {
+static zl_status add_rows(PointFilling *filling, const CsvTable *table, const Typing *typings,
+                          Axes axes, Error *err) {
     OGRFeatureH feature = OGR_F_Create(OGR_L_GetLayerDefn(filling->layer));
     zl_status status = feature ? ZL_OK : ZL_NO_MEMORY;
     for (size_t row = 0; status == ZL_OK && row < table->lines.count; row++) {
@@ -144,19 +145,19 @@ static zl_status add_rows(Filling *filling, const Table *table, const Typing *ty
         OGR_F_SetFID(feature, (GIntBig)row + 1);
         const char *texts[] = {table_cell(table, row, axes.x), table_cell(table, row, axes.y)};
         status =
-            filling_add(filling, feature, texts, "line", (long long)table->lines.items[row], fault);
+            filling_add(filling, feature, texts, "line", (long long)table->lines.items[row], err);
     }
     OGR_F_Destroy(feature);
     return status;
 }
 
-zl_status locator_add_table(Locator *locator, const Table *table, const char *name, Axes axes,
-                            bool hide_axes, Fault *fault) {
+zl_status locator_add_table(Locator *locator, const CsvTable *table, const char *name, Axes axes,
+                            bool hide_axes, Error *err) {
     const SourceOptions *options = locator->options;
     /* Text to text, a cell stays as it was typed, unless a query needs its number. */
     const bool as_typed =
         options->format && format_is(options->format, "CSV") && !options->where && !options->sql;
-    Filling filling;
+    PointFilling filling;
     TRY(filling_open(locator, name, axes, &filling));
     Typing typings[MAX_COLUMNS];
     for (size_t column = 0; column < table->columns.count; column++) {
@@ -167,8 +168,8 @@ zl_status locator_add_table(Locator *locator, const Table *table, const char *na
             TRY(add_field(filling.layer, table_name(table, column), column,
                           as_typed ? OFTString : type, &typings[column].field));
     }
-    TRY(add_rows(&filling, table, typings, axes, fault));
-    return filling_check(&filling, fault);
+    TRY(add_rows(&filling, table, typings, axes, err));
+    return filling_check(&filling, err);
 }
 
 /* OGR's own text for a real number has too few digits. */
@@ -181,8 +182,8 @@ static const char *axis_text(OGRFeatureH feature, int field, char *buffer, size_
     return buffer;
 }
 
-zl_status locator_add_layer(Locator *locator, OGRLayerH source, Axes axes, Fault *fault) {
-    Filling filling;
+zl_status locator_add_layer(Locator *locator, OGRLayerH source, Axes axes, Error *err) {
+    PointFilling filling;
     TRY(filling_open(locator, OGR_L_GetName(source), axes, &filling));
     OGRFeatureDefnH definition = OGR_L_GetLayerDefn(source);
     for (int field = 0; field < OGR_FD_GetFieldCount(definition); field++)
@@ -197,9 +198,9 @@ zl_status locator_add_layer(Locator *locator, OGRLayerH source, Axes axes, Fault
                                axis_text(row, axes.y, y, sizeof y)};
         status = OGR_F_SetFrom(copy, row, true) || OGR_F_SetFID(copy, OGR_F_GetFID(row))
                      ? ZL_NO_MEMORY
-                     : filling_add(&filling, copy, texts, "feature", OGR_F_GetFID(row), fault);
+                     : filling_add(&filling, copy, texts, "feature", OGR_F_GetFID(row), err);
         OGR_F_Destroy(row);
     }
     OGR_F_Destroy(copy);
-    return status == ZL_OK ? filling_check(&filling, fault) : status;
+    return status == ZL_OK ? filling_check(&filling, err) : status;
 }

@@ -26,10 +26,10 @@ bool locator_find(const Locator *locator, const char *const *names, size_t count
  * 1. A position that is missing, or is in degrees and off the globe, becomes a null geometry. The
  * axes' own columns are left out under `hide_axes`. Faults read on after the file's name.
  */
-zl_status locator_add_table(Locator *locator, const Table *table, const char *name, Axes axes,
-                            bool hide_axes, Fault *fault);
+zl_status locator_add_table(Locator *locator, const CsvTable *table, const char *name, Axes axes,
+                            bool hide_axes, Error *err);
 
 /* The same for a layer without geometry, whose fields and FIDs stay as they are. */
-zl_status locator_add_layer(Locator *locator, OGRLayerH source, Axes axes, Fault *fault);
+zl_status locator_add_layer(Locator *locator, OGRLayerH source, Axes axes, Error *err);
 
 #endif

@@ -2,13 +2,13 @@
 
 #include <string.h>
 
-void table_finish(Table *table) {
+void table_finish(CsvTable *table) {
     for (size_t column = 0; column < table->columns.count; column++)
         free(table->columns.items[column].cells.items);
     free(table->columns.items);
     free(table->lines.items);
     free(table->text.items);
-    *table = (Table){0};
+    *table = (CsvTable){0};
 }
 
 /* The length of the white space that starts here; a stray byte-order mark counts as such. */
@@ -20,7 +20,7 @@ static size_t space_at(const char *at, size_t left) {
     return left >= 3 && memcmp(at, "\xef\xbb\xbf", 3) == 0 ? 3 : 0;
 }
 
-zl_status table_store(Table *table, const char *text, size_t size, Cell *cell) {
+zl_status table_store(CsvTable *table, const char *text, size_t size, TextCell *cell) {
     for (size_t length; (length = space_at(text, size)); size -= length)
         text += length;
     for (size_t length = 1; length <= 3 && length <= size; length++) {
@@ -38,20 +38,20 @@ zl_status table_store(Table *table, const char *text, size_t size, Cell *cell) {
     return text_append(&table->text, text, size) ? ZL_OK : ZL_NO_MEMORY;
 }
 
-static zl_status widen(Table *table, size_t count) {
+static zl_status widen(CsvTable *table, size_t count) {
     if (count > MAX_COLUMNS)
         return ZL_TOO_LARGE;
     while (table->columns.count < count)
-        if (!LIST_PUSH(&table->columns, (Column){0}))
+        if (!LIST_PUSH(&table->columns, (TextColumn){0}))
             return ZL_NO_MEMORY;
     return ZL_OK;
 }
 
-zl_status table_set(Table *table, size_t row, size_t column, Cell cell) {
+zl_status table_set(CsvTable *table, size_t row, size_t column, TextCell cell) {
     if (!cell)
         return ZL_OK;
     TRY(widen(table, column + 1));
-    Column *place = &table->columns.items[column];
+    TextColumn *place = &table->columns.items[column];
     while (place->cells.count <= row)
         if (!LIST_PUSH(&place->cells, 0))
             return ZL_NO_MEMORY;
@@ -59,7 +59,7 @@ zl_status table_set(Table *table, size_t row, size_t column, Cell cell) {
     return ZL_OK;
 }
 
-zl_status table_column(Table *table, const char *name, size_t *column) {
+zl_status table_column(CsvTable *table, const char *name, size_t *column) {
     for (*column = 0; *column < table->columns.count; ++*column)
         if (strcmp(table_name(table, *column), name) == 0)
             return ZL_OK;
@@ -67,23 +67,23 @@ zl_status table_column(Table *table, const char *name, size_t *column) {
     return table_store(table, name, strlen(name), &table->columns.items[*column].name);
 }
 
-static Cell cell_at(const Column *column, size_t row) {
+static TextCell cell_at(const TextColumn *column, size_t row) {
     return row < column->cells.count ? column->cells.items[row] : 0;
 }
 
-static const char *cell_text(const Table *table, Cell cell) {
+static const char *cell_text(const CsvTable *table, TextCell cell) {
     return cell ? table->text.items + cell : "";
 }
 
-const char *table_cell(const Table *table, size_t row, size_t column) {
+const char *table_cell(const CsvTable *table, size_t row, size_t column) {
     return cell_text(table, cell_at(&table->columns.items[column], row));
 }
 
-const char *table_name(const Table *table, size_t column) {
+const char *table_name(const CsvTable *table, size_t column) {
     return cell_text(table, table->columns.items[column].name);
 }
 
-static bool holds_data(const Table *table, size_t row) {
+static bool holds_data(const CsvTable *table, size_t row) {
     for (size_t column = 0; column < table->columns.count; column++) {
         const char *text = table_cell(table, row, column);
         if (*text && strcmp(text, table_name(table, column)) != 0)
@@ -92,8 +92,8 @@ static bool holds_data(const Table *table, size_t row) {
     return false;
 }
 
-void table_take_header(Table *table, size_t header) {
-    Column *columns = table->columns.items;
+void table_take_header(CsvTable *table, size_t header) {
+    TextColumn *columns = table->columns.items;
     for (size_t k = 0; k < table->columns.count; k++)
         columns[k].name = cell_at(&columns[k], header);
     size_t rows = 0, kept = 0;
@@ -107,7 +107,7 @@ void table_take_header(Table *table, size_t header) {
     }
     table->lines.count = rows;
     for (size_t k = 0; k < table->columns.count; k++) {
-        Column column = columns[k];
+        TextColumn column = columns[k];
         while (column.cells.count > rows ||
                (column.cells.count > 0 && !column.cells.items[column.cells.count - 1]))
             column.cells.count--;
@@ -119,19 +119,19 @@ void table_take_header(Table *table, size_t header) {
     table->columns.count = kept;
 }
 
-typedef struct Splitter {
+typedef struct CellSplitter {
     const char *at;
     char ends[4]; /* of a cell */
     size_t line;
     Text cell;
-} Splitter;
+} CellSplitter;
 
 /* Appends what stands between the quotes at the cursor, and moves past them. */
-static zl_status take_quoted(Splitter *splitter, Fault *fault) {
+static zl_status take_quoted(CellSplitter *splitter, Error *err) {
     const size_t first_line = splitter->line;
     for (const char *at = splitter->at + 1;; at++) {
         if (!*at)
-            return FAIL(fault, ZL_FAILED, "has a quote on line %zu that is never closed; mend it",
+            return FAIL(err, ZL_FAILED, "has a quote on line %zu that is never closed; mend it",
                         first_line);
         if (*at == '"' && *++at != '"') {
             splitter->at = at;
@@ -144,18 +144,18 @@ static zl_status take_quoted(Splitter *splitter, Fault *fault) {
     }
 }
 
-static zl_status take_row(Splitter *splitter, Table *table, Fault *fault) {
+static zl_status take_row(CellSplitter *splitter, CsvTable *table, Error *err) {
     if (!LIST_PUSH(&table->lines, splitter->line))
         return ZL_NO_MEMORY;
     for (size_t column = 0;; column++, splitter->at++) {
         splitter->cell.count = 0;
         splitter->at += strspn(splitter->at, " ");
         if (*splitter->at == '"')
-            TRY(take_quoted(splitter, fault));
+            TRY(take_quoted(splitter, err));
         const size_t length = strcspn(splitter->at, splitter->ends);
         if (!text_append(&splitter->cell, splitter->at, length))
             return ZL_NO_MEMORY;
-        Cell cell;
+        TextCell cell;
         TRY(table_store(table, splitter->cell.items, splitter->cell.count, &cell));
         TRY(table_set(table, table->lines.count - 1, column, cell));
         splitter->at += length;
@@ -168,16 +168,16 @@ static zl_status take_row(Splitter *splitter, Table *table, Fault *fault) {
     return ZL_OK;
 }
 
-zl_status table_split(Table *table, const Text *text, char delimiter, size_t most_rows,
-                      Fault *fault) {
-    Splitter splitter = {.at = text->items, .ends = {delimiter, '\r', '\n'}, .line = 1};
+zl_status table_split(CsvTable *table, const Text *text, char delimiter, size_t most_rows,
+                      Error *err) {
+    CellSplitter splitter = {.at = text->items, .ends = {delimiter, '\r', '\n'}, .line = 1};
     zl_status status = ZL_OK;
     table->comma_is_text = delimiter == ',';
     while (status == ZL_OK && *splitter.at && table->lines.count < most_rows)
-        status = take_row(&splitter, table, fault);
+        status = take_row(&splitter, table, err);
     free(splitter.cell.items);
     if (status == ZL_OK && !*splitter.at && splitter.at < text->items + text->count)
-        return FAIL(fault, ZL_FAILED, "has a zero byte on line %zu; the file is damaged",
+        return FAIL(err, ZL_FAILED, "has a zero byte on line %zu; the file is damaged",
                     splitter.line - 1);
     return status;
 }

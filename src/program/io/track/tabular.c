@@ -8,7 +8,7 @@
 /* The most rows of titles and remarks above the header. */
 enum { HEADER_ROWS = 100 };
 
-static bool find_header(const Locator *locator, const Table *table, size_t *header) {
+static bool find_header(const Locator *locator, const CsvTable *table, size_t *header) {
     const char *names[MAX_COLUMNS];
     for (*header = 0; *header < table->lines.count && *header < HEADER_ROWS; ++*header) {
         for (size_t column = 0; column < table->columns.count; column++)
@@ -20,39 +20,39 @@ static bool find_header(const Locator *locator, const Table *table, size_t *head
 }
 
 /* A row with more cells than the header has a delimiter too many, so its cells have shifted. */
-static zl_status check_widths(const Table *table, Fault *fault) {
+static zl_status check_widths(const CsvTable *table, Error *err) {
     const size_t last = table->columns.count - 1;
     if (*table_name(table, last))
         return ZL_OK;
     size_t row = 0;
     while (!*table_cell(table, row, last))
         row++;
-    return FAIL(fault, ZL_FAILED,
+    return FAIL(err, ZL_FAILED,
                 "has more cells on line %zu than its header has names; name every column, and put "
                 "cells that hold the delimiter in quotes",
                 table->lines.items[row]);
 }
 
-static zl_status add_table(Locator *locator, Table *table, const char *name, bool delimited,
-                           Fault *fault) {
+static zl_status add_table(Locator *locator, CsvTable *table, const char *name, bool delimited,
+                           Error *err) {
     size_t header;
     if (!find_header(locator, table, &header))
         return ZL_OK;
     table_take_header(table, header);
     if (delimited)
-        TRY(check_widths(table, fault));
+        TRY(check_widths(table, err));
     const char *names[MAX_COLUMNS];
     for (size_t column = 0; column < table->columns.count; column++)
         names[column] = table_name(table, column);
     Axes axes;
     locator_find(locator, names, table->columns.count, &axes);
-    return locator_add_table(locator, table, name, axes, false, fault);
+    return locator_add_table(locator, table, name, axes, false, err);
 }
 
 /* The one under which the header names a position; 0 if there is none. */
 static zl_status find_delimiter(const Locator *locator, const Text *start, char *delimiter) {
     for (const char *next = ",;\t|"; (*delimiter = *next); next++) {
-        Table table = {0};
+        CsvTable table = {0};
         size_t header;
         const zl_status status = table_split(&table, start, *next, HEADER_ROWS, NULL);
         const bool found = find_header(locator, &table, &header);
@@ -66,36 +66,35 @@ static zl_status find_delimiter(const Locator *locator, const Text *start, char 
 }
 
 zl_status tabular_read_text(Locator *locator, const char *path, const char *name, const Text *start,
-                            Fault *fault) {
+                            Error *err) {
     char delimiter;
     TRY(find_delimiter(locator, start, &delimiter));
     if (!delimiter)
         return ZL_OK;
     const SourceOptions *options = locator->options;
     Text text = {0}, crs = {0};
-    Table table = {0};
-    zl_status status =
-        text_load(path, WHOLE_FILE, options->encoding, options->notices, &text, fault);
+    CsvTable table = {0};
+    zl_status status = text_load(path, WHOLE_FILE, options->encoding, options->notices, &text, err);
     if (status == ZL_OK)
-        status = table_split(&table, &text, delimiter, SIZE_MAX, fault);
+        status = table_split(&table, &text, delimiter, SIZE_MAX, err);
     free(text.items);
     if (text_load(CPLResetExtension(path, "prj"), WHOLE_FILE, NULL, NULL, &crs, NULL) == ZL_OK &&
         strchr(crs.items, '['))
         locator->crs = crs.items;
     if (status == ZL_OK)
-        status = add_table(locator, &table, name, true, fault);
+        status = add_table(locator, &table, name, true, err);
     locator->crs = NULL;
     free(crs.items);
     table_finish(&table);
     return status;
 }
 
-static zl_status copy_cells(OGRFeatureH feature, Table *table) {
+static zl_status copy_cells(OGRFeatureH feature, CsvTable *table) {
     if (!LIST_PUSH(&table->lines, (size_t)OGR_F_GetFID(feature)))
         return ZL_NO_MEMORY;
     for (int field = 0; field < OGR_F_GetFieldCount(feature); field++) {
         const char *text = OGR_F_GetFieldAsString(feature, field);
-        Cell cell;
+        TextCell cell;
         TRY(table_store(table, text, strlen(text), &cell));
         TRY(table_set(table, table->lines.count - 1, (size_t)field, cell));
     }
@@ -103,20 +102,20 @@ static zl_status copy_cells(OGRFeatureH feature, Table *table) {
 }
 
 /* A sheet whose header GDAL did not find, most often since a title stands above it. */
-static zl_status add_sheet(Locator *locator, OGRLayerH sheet, Fault *fault) {
-    Table table = {0};
+static zl_status add_sheet(Locator *locator, OGRLayerH geometry, Error *err) {
+    CsvTable table = {0};
     zl_status status = ZL_OK;
-    for (OGRFeatureH row; status == ZL_OK && (row = OGR_L_GetNextFeature(sheet));) {
+    for (OGRFeatureH row; status == ZL_OK && (row = OGR_L_GetNextFeature(geometry));) {
         status = copy_cells(row, &table);
         OGR_F_Destroy(row);
     }
     if (status == ZL_OK)
-        status = add_table(locator, &table, OGR_L_GetName(sheet), false, fault);
+        status = add_table(locator, &table, OGR_L_GetName(geometry), false, err);
     table_finish(&table);
     return status;
 }
 
-static zl_status add_layer(Locator *locator, OGRLayerH layer, bool is_sheet, Fault *fault) {
+static zl_status add_layer(Locator *locator, OGRLayerH layer, bool is_sheet, Error *err) {
     OGRFeatureDefnH definition = OGR_L_GetLayerDefn(layer);
     const int count = OGR_FD_GetFieldCount(definition);
     if (OGR_L_GetGeomType(layer) != wkbNone || count > MAX_COLUMNS)
@@ -126,8 +125,8 @@ static zl_status add_layer(Locator *locator, OGRLayerH layer, bool is_sheet, Fau
         names[field] = OGR_Fld_GetNameRef(OGR_FD_GetFieldDefn(definition, field));
     Axes axes;
     if (locator_find(locator, names, (size_t)count, &axes))
-        return locator_add_layer(locator, layer, axes, fault);
-    return is_sheet ? add_sheet(locator, layer, fault) : ZL_OK;
+        return locator_add_layer(locator, layer, axes, err);
+    return is_sheet ? add_sheet(locator, layer, err) : ZL_OK;
 }
 
 static bool is_wanted(const SourceOptions *options, OGRLayerH layer) {
@@ -137,10 +136,10 @@ static bool is_wanted(const SourceOptions *options, OGRLayerH layer) {
     return !name || *name;
 }
 
-zl_status tabular_read_dataset(Locator *locator, const char *path, Fault *fault) {
+zl_status tabular_read_dataset(Locator *locator, const char *path, Error *err) {
     const SourceOptions *options = locator->options;
-    Trap trap;
-    trap_set(&trap, options->notices);
+    GdalErrors gdal_errors;
+    gdal_errors_capture(&gdal_errors, options->notices);
     zl_status status = ZL_OK;
     GDALDatasetH dataset = GDALOpenEx(path, GDAL_OF_VECTOR, NULL, options->open_options, NULL);
     if (dataset) {
@@ -152,15 +151,16 @@ zl_status tabular_read_dataset(Locator *locator, const char *path, Fault *fault)
             const int before = locator->dataset ? GDALDatasetGetLayerCount(locator->dataset) : 0;
             if (!layer || !is_wanted(options, layer))
                 continue;
-            status = add_layer(locator, layer, sheets, fault);
+            status = add_layer(locator, layer, sheets, err);
             if (!locator->dataset || GDALDatasetGetLayerCount(locator->dataset) == before)
                 notices_add(options->notices, 0, "layer %s is no table of fixes and is left out",
                             OGR_L_GetName(layer));
         }
-        if (status == ZL_OK && trap.errors)
-            status = FAIL(fault, trap_status(&trap), "cannot be read: %s", trap.first);
+        if (status == ZL_OK && gdal_errors.errors)
+            status = FAIL(err, gdal_errors_status(&gdal_errors), "cannot be read: %s",
+                          gdal_errors.first);
         GDALClose(dataset);
     }
-    trap_release(&trap);
+    gdal_errors_release(&gdal_errors);
     return status;
 }

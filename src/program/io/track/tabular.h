@@ -11,9 +11,9 @@
 
 /* `start` is the beginning of the file's text. */
 zl_status tabular_read_text(Locator *locator, const char *path, const char *name, const Text *start,
-                            Fault *fault);
+                            Error *err);
 
 /* Whatever GDAL opens. Layers with a geometry of their own are left out. */
-zl_status tabular_read_dataset(Locator *locator, const char *path, Fault *fault);
+zl_status tabular_read_dataset(Locator *locator, const char *path, Error *err);
 
 #endif

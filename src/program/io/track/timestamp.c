@@ -343,7 +343,7 @@ bool timestamp_read(const char *text, const TimeFormat *format, Timestamp *stamp
     return !isnan(stamp->seconds) || !isnan(stamp->otherwise);
 }
 
-zl_status time_format_read(const char *text, TimeFormat *format, Fault *fault) {
+zl_status time_format_read(const char *text, TimeFormat *format, Error *err) {
     static const struct {
         const char *name;
         TimeFormat format;
@@ -366,13 +366,13 @@ zl_status time_format_read(const char *text, TimeFormat *format, Fault *fault) {
     }
     const char *mark = strchr(text, '%');
     if (!mark)
-        return FAIL(fault, ZL_INVALID,
+        return FAIL(err, ZL_INVALID,
                     "--time-format cannot be '%s'; use day-first, month-first, seconds, "
                     "milliseconds, spreadsheet or a pattern such as '%%d/%%m/%%Y %%H:%%M:%%S'",
                     text);
     for (; mark; mark = strchr(mark + 2, '%'))
         if (!mark[1] || !strchr("YymbBdaAHIMSfpz%", mark[1]))
-            return FAIL(fault, ZL_INVALID,
+            return FAIL(err, ZL_INVALID,
                         "--time-format has no '%.2s'; use %%Y %%y %%m %%b %%d %%a %%H %%I %%M %%S "
                         "%%f %%p %%z",
                         mark);

@@ -32,7 +32,7 @@ typedef struct Timestamp {
 } Timestamp;
 
 /* Reads the value of --time-format; NULL is the same as "auto". */
-zl_status time_format_read(const char *text, TimeFormat *format, Fault *fault);
+zl_status time_format_read(const char *text, TimeFormat *format, Error *err);
 
 /* False if the text is no time. Otherwise at least one reading is finite. */
 bool timestamp_read(const char *text, const TimeFormat *format, Timestamp *stamp);

@@ -7,7 +7,7 @@ bool ahead_pays(const Batch *batch) {
     return batch_size(batch) > LARGE_BATCH_BYTES;
 }
 
-static zl_status encode_piece(Piece *piece) {
+static zl_status encode_piece(EncodeRange *piece) {
     Encoder *encoder = &piece->encoder;
     encoder->bytes.count = piece->features.count = 0;
     for (; piece->end < piece->batch->records.count &&
@@ -24,33 +24,33 @@ static zl_status encode_piece(Piece *piece) {
 }
 
 static void *encode(void *context) {
-    Piece *piece = context;
+    EncodeRange *piece = context;
     piece->status = encode_piece(piece);
     return NULL;
 }
 
 static void start_next(Ahead *ahead) {
-    Piece *piece = ahead->coming;
+    EncodeRange *piece = ahead->coming;
     piece->first = piece->end = ahead->ready->end;
-    errand_start(&ahead->errand, encode, piece);
+    async_start(&ahead->async, encode, piece);
 }
 
-void ahead_start(Ahead *ahead, const Encoder *settings, const Batch *batch, const Cut *cut) {
-    const Piece empty = {batch, cut, .encoder = encoder_like(settings)};
+void ahead_start(Ahead *ahead, const Encoder *settings, const Batch *batch, const LevelView *cut) {
+    const EncodeRange empty = {batch, cut, .encoder = encoder_like(settings)};
     *ahead = (Ahead){{empty, empty}, .ready = &ahead->pieces[0], .coming = &ahead->pieces[1]};
     start_next(ahead);
 }
 
 zl_status ahead_take(Ahead *ahead, uint32_t feature, Encoder *geometry) {
     if (feature == ahead->ready->end) {
-        errand_await(&ahead->errand);
-        Piece *spent = ahead->ready;
+        async_wait(&ahead->async);
+        EncodeRange *spent = ahead->ready;
         ahead->ready = ahead->coming;
         ahead->coming = spent;
         TRY(ahead->ready->status);
         start_next(ahead);
     }
-    const Piece *piece = ahead->ready;
+    const EncodeRange *piece = ahead->ready;
     const Encoded *encoded = &piece->features.items[feature - piece->first];
     *geometry = piece->encoder;
     geometry->bytes.items = encoded->size ? piece->encoder.bytes.items + encoded->start : NULL;
@@ -61,7 +61,7 @@ zl_status ahead_take(Ahead *ahead, uint32_t feature, Encoder *geometry) {
 }
 
 void ahead_finish(Ahead *ahead) {
-    errand_await(&ahead->errand);
+    async_wait(&ahead->async);
     for (size_t i = 0; i < LENGTH(ahead->pieces); i++) {
         encoder_finish(&ahead->pieces[i].encoder);
         free(ahead->pieces[i].features.items);

@@ -12,27 +12,27 @@ typedef struct Encoded {
 } Encoded;
 
 /* The features from `first` to before `end`. */
-typedef struct Piece {
+typedef struct EncodeRange {
     const Batch *batch;
-    const Cut *cut;
+    const LevelView *cut;
     uint32_t first, end;
     Encoder encoder;
     LIST(Encoded) features;
     zl_status status;
     char apart[64];
-} Piece;
+} EncodeRange;
 
 typedef struct Ahead {
-    Piece pieces[2];
-    Piece *ready, *coming;
-    Errand errand;
+    EncodeRange pieces[2];
+    EncodeRange *ready, *coming;
+    AsyncCall async;
 } Ahead;
 
 /* Whether the batch is large enough to repay the threads. */
 bool ahead_pays(const Batch *batch);
 
 /* Takes only the settings of the encoder. The cut may be NULL. */
-void ahead_start(Ahead *ahead, const Encoder *settings, const Batch *batch, const Cut *cut);
+void ahead_start(Ahead *ahead, const Encoder *settings, const Batch *batch, const LevelView *cut);
 
 /*
  * Gives what wkb_write() would leave of each feature, to be asked for in order. It is borrowed

@@ -12,7 +12,7 @@
 enum { FLUSH_SIZE = 1 << 18 };
 
 /* The writer's state is a Text of what is not yet in the file. */
-static zl_status flush(OutputLayer *layer, size_t least, Fault *fault) {
+static zl_status flush(OutputLayer *layer, size_t least, Error *err) {
     Text *text = layer->state;
     if (text->failed)
         return ZL_NO_MEMORY;
@@ -20,7 +20,7 @@ static zl_status flush(OutputLayer *layer, size_t least, Fault *fault) {
     if (size < least)
         return ZL_OK;
     text->count = 0;
-    return staging_write(&layer->output->staging, layer->sink->name, text->items, size, fault);
+    return staging_write(&layer->output->staging, layer->dataset->name, text->items, size, err);
 }
 
 static bool is_sequence(const OutputLayer *layer) {
@@ -50,7 +50,7 @@ static zl_status add_crs(Text *text, const char *crs) {
     return ZL_OK;
 }
 
-static zl_status create(OutputLayer *layer, Fault *fault) {
+static zl_status create(OutputLayer *layer, Error *err) {
     const Layer *plan = &layer->plan;
     Text *text = layer->state = NEW_ZEROED(Text, 1);
     if (!text)
@@ -64,7 +64,7 @@ static zl_status create(OutputLayer *layer, Fault *fault) {
             TRY(add_crs(text, plan->crs));
         text_add(text, "\"features\":[");
     }
-    return flush(layer, 0, fault);
+    return flush(layer, 0, err);
 }
 
 /* A pass over the encoder's WKB. */
@@ -73,7 +73,7 @@ typedef struct Printer {
     Text *text;
     const uint8_t *at;
     bool has_z;
-    Fault *fault;
+    Error *err;
 } Printer;
 
 static uint32_t take_word(Printer *printer) {
@@ -105,7 +105,7 @@ static zl_status add_path(Printer *printer) {
     text_add(printer->text, "[");
     for (uint32_t i = 0; i < count; i++) {
         add_position(printer, i == 0);
-        TRY(flush(printer->layer, FLUSH_SIZE, printer->fault));
+        TRY(flush(printer->layer, FLUSH_SIZE, printer->err));
     }
     text_add(printer->text, "]");
     return ZL_OK;
@@ -199,12 +199,12 @@ static bool is_empty_point(const Encoder *encoder) {
     return encoder->vertices == 0 && code % 1000 == wkbPoint;
 }
 
-static zl_status put(OutputLayer *layer, const Row *row, Fault *fault) {
+static zl_status put(OutputLayer *layer, const Row *row, Error *err) {
     Text *text = layer->state;
     const Encoder *encoder = row->geometry;
     if (!is_sequence(layer))
         text_add(text, layer->count ? ",\n" : "\n");
-    else if (ends_with(layer->sink->name, ".geojsons"))
+    else if (ends_with(layer->dataset->name, ".geojsons"))
         text_add(text, "\x1e"); /* RFC 8142 */
     text_add(text, "{\"type\":\"Feature\",");
     add_id(text, layer, row);
@@ -215,15 +215,15 @@ static zl_status put(OutputLayer *layer, const Row *row, Fault *fault) {
         layer->losses[LOST_EMPTY] += encoder->bytes.count > 0;
         text_add(text, "null");
     } else {
-        TRY(add_geometry(&(Printer){layer, text, encoder->bytes.items, row->has_z, fault}));
+        TRY(add_geometry(&(Printer){layer, text, encoder->bytes.items, row->has_z, err}));
     }
     text_add(text, is_sequence(layer) ? "}\n" : "}");
-    return flush(layer, FLUSH_SIZE, fault);
+    return flush(layer, FLUSH_SIZE, err);
 }
 
-static zl_status end(OutputLayer *layer, Fault *fault) {
+static zl_status end(OutputLayer *layer, Error *err) {
     text_add(layer->state, is_sequence(layer) ? "" : "\n]}\n");
-    return flush(layer, 0, fault);
+    return flush(layer, 0, err);
 }
 
 static void release(OutputLayer *layer) {
@@ -232,4 +232,4 @@ static void release(OutputLayer *layer) {
     free(text);
 }
 
-const Writer geojson_writer = {create, put, end, release};
+const RowWriter geojson_writer = {create, put, end, release};

@@ -24,13 +24,13 @@ typedef struct GpkgTable {
     int64_t largest_fid;
     Text triggers;
     char *index_name; /* NULL without an index */
-    Rtree index;
+    GpkgRtree index;
     int32_t crs_number;
     Box extent;
     bool z_varies, m_varies;
 } GpkgTable;
 
-static zl_status create(OutputLayer *layer, Fault *fault) {
+static zl_status create(OutputLayer *layer, Error *err) {
     const Layer *plan = &layer->plan;
     GpkgTable *table = layer->state = NEW_ZEROED(GpkgTable, 1);
     if (!table)
@@ -38,7 +38,7 @@ static zl_status create(OutputLayer *layer, Fault *fault) {
     table->extent = EMPTY_BOX;
     layer->encoder.margin = FULL_HEADER;
     OGRLayerH handle;
-    TRY(create_ogr_layer(layer, &handle, fault));
+    TRY(create_ogr_layer(layer, &handle, err));
     table->index_name = formatted("rtree_%s_%s", plan->name, plan->geometry_column);
     return table->index_name ? ZL_OK : ZL_NO_MEMORY;
 }
@@ -117,7 +117,7 @@ static int insert_waiting(GpkgTable *table) {
 
 static int begin_rows(OutputLayer *layer) {
     GpkgTable *table = layer->state;
-    sqlite3 *database = layer->sink->database;
+    sqlite3 *database = layer->dataset->database;
     const Layer *plan = &layer->plan;
     sqlite3_stmt *query;
     int32_t indexed = 0;
@@ -130,7 +130,7 @@ static int begin_rows(OutputLayer *layer) {
         code = first_integer(code, query, &indexed);
     }
     if (indexed)
-        table->index = (Rtree){database, table->index_name, .run = INDEX_RUN};
+        table->index = (GpkgRtree){database, table->index_name, .run = INDEX_RUN};
     /* Growing step by step would copy the boxes into fresh memory again and again. */
     const int64_t expected = indexed ? layer->source->feature_count : 0;
     if (expected > 0 &&
@@ -141,10 +141,10 @@ static int begin_rows(OutputLayer *layer) {
     return code == SQLITE_OK ? prepare_insert(database, plan, table) : code;
 }
 
-static zl_status take_over(OutputLayer *layer, Fault *fault) {
+static zl_status take_over(OutputLayer *layer, Error *err) {
     const GpkgTable *table = layer->state;
-    TRY(sink_to_sqlite(layer->sink, fault));
-    return table->insert ? ZL_OK : sink_sql_status(layer->sink, begin_rows(layer), fault);
+    TRY(dataset_to_sqlite(layer->dataset, err));
+    return table->insert ? ZL_OK : dataset_sql_status(layer->dataset, begin_rows(layer), err);
 }
 
 /* Fills the margin before the WKB. A point needs no envelope. */
@@ -212,14 +212,14 @@ static int insert_row(GpkgTable *table, const Layer *plan, const Row *row) {
     return code;
 }
 
-static zl_status put(OutputLayer *layer, const Row *row, Fault *fault) {
+static zl_status put(OutputLayer *layer, const Row *row, Error *err) {
     GpkgTable *table = layer->state;
     const Layer *plan = &layer->plan;
-    TRY(take_over(layer, fault));
+    TRY(take_over(layer, err));
     int code = insert_row(table, plan, row);
     if (code == SQLITE_CONSTRAINT || code == SQLITE_TOOBIG)
-        return FAIL(fault, ZL_INVALID, "does not fit in its table (%s)",
-                    sql_reason(layer->sink->database, code));
+        return FAIL(err, ZL_INVALID, "does not fit in its table (%s)",
+                    sql_reason(layer->dataset->database, code));
     if (row->geometry->bytes.count) {
         table->z_varies |= row->has_z != !!OGR_GT_HasZ(plan->type);
         table->m_varies |= row->has_m != !!OGR_GT_HasM(plan->type);
@@ -227,9 +227,9 @@ static zl_status put(OutputLayer *layer, const Row *row, Fault *fault) {
     if (code == SQLITE_OK && row->geometry->vertices) {
         table->extent = box_union(table->extent, row->geometry->box);
         if (table->index.name)
-            code = rtree_add(&table->index, row->fid, row->geometry->box);
+            code = gpkg_rtree_add(&table->index, row->fid, row->geometry->box);
     }
-    return sink_sql_status(layer->sink, code, fault);
+    return dataset_sql_status(layer->dataset, code, err);
 }
 
 static int record_extent(sqlite3 *database, const char *name, Box extent) {
@@ -247,15 +247,15 @@ static int record_extent(sqlite3 *database, const char *name, Box extent) {
     return code;
 }
 
-static zl_status end(OutputLayer *layer, Fault *fault) {
+static zl_status end(OutputLayer *layer, Error *err) {
     enum { OPTIONAL = 2 };
     GpkgTable *table = layer->state;
     const char *name = layer->plan.name;
-    TRY(take_over(layer, fault));
-    sqlite3 *database = layer->sink->database;
+    TRY(take_over(layer, err));
+    sqlite3 *database = layer->dataset->database;
     int code = insert_waiting(table);
     if (code == SQLITE_OK && table->index.name)
-        code = rtree_complete(&table->index);
+        code = gpkg_rtree_complete(&table->index);
     if (code == SQLITE_OK)
         code = record_extent(database, name, table->extent);
     if (code == SQLITE_OK && table->z_varies)
@@ -271,16 +271,16 @@ static zl_status end(OutputLayer *layer, Fault *fault) {
                        (long long)layer->count, name);
     if (code == SQLITE_OK)
         code = sql_run(database, "%s", table->triggers.items);
-    return sink_sql_status(layer->sink, code, fault);
+    return dataset_sql_status(layer->dataset, code, err);
 }
 
 static void release(OutputLayer *layer) {
     GpkgTable *table = layer->state;
     sqlite3_finalize(table->insert);
-    rtree_finish(&table->index);
+    gpkg_rtree_finish(&table->index);
     free(table->triggers.items);
     free(table->index_name);
     free(table);
 }
 
-const Writer gpkg_writer = {create, put, end, release};
+const RowWriter gpkg_writer = {create, put, end, release};

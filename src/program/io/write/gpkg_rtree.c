@@ -19,22 +19,22 @@ static float float_below(double value) {
     return near > value ? nextafterf(near, -INFINITY) : near;
 }
 
-static Box cell_box(const RtreeCell *cell) {
+static Box cell_box(const GpkgRtreeCell *cell) {
     return (Box){{cell->low_x, cell->low_y}, {cell->high_x, cell->high_y}};
 }
 
-static RtreeCell cell_of(int64_t id, Box box) {
-    return (RtreeCell){id, float_below(box.low.x), -float_below(-box.high.x),
-                       float_below(box.low.y), -float_below(-box.high.y)};
+static GpkgRtreeCell cell_of(int64_t id, Box box) {
+    return (GpkgRtreeCell){id, float_below(box.low.x), -float_below(-box.high.x),
+                           float_below(box.low.y), -float_below(-box.high.y)};
 }
 
-static Point centre(const RtreeCell *cell) {
+static Point centre(const GpkgRtreeCell *cell) {
     const Point middle = {((double)cell->low_x + cell->high_x) / 2,
                           ((double)cell->low_y + cell->high_y) / 2};
     return isfinite(middle.x + middle.y) ? middle : (Point){0, 0};
 }
 
-static bool sort_cells(const RtreeCells *cells, Keyed *order) {
+static bool sort_cells(const GpkgRtreeCells *cells, Keyed *order) {
     Box all = EMPTY_BOX;
     for (size_t i = 0; i < cells->count; i++)
         all = box_with(all, centre(&cells->items[i]));
@@ -52,7 +52,7 @@ static bool sort_cells(const RtreeCells *cells, Keyed *order) {
     return status == ZL_OK;
 }
 
-static void put_cell(uint8_t *at, const RtreeCell *cell) {
+static void put_cell(uint8_t *at, const GpkgRtreeCell *cell) {
     const uint64_t id = htobe64((uint64_t)cell->id);
     uint32_t bounds[4];
     memcpy(bounds, (float[]){cell->low_x, cell->high_x, cell->low_y, cell->high_y}, sizeof bounds);
@@ -63,16 +63,16 @@ static void put_cell(uint8_t *at, const RtreeCell *cell) {
 
 /* One pass that packs the cells of one height into nodes. */
 typedef struct Packing {
-    const RtreeCells *cells;
+    const GpkgRtreeCells *cells;
     int height; /* 0 for rows */
     bool into_root;
     size_t node_size, capacity;
     Keyed *order;
     int64_t *holders; /* the node of each cell */
-    RtreeCells *nodes;
+    GpkgRtreeCells *nodes;
 } Packing;
 
-static int write_nodes(Rtree *tree, const Packing *packing, sqlite3_stmt *insert) {
+static int write_nodes(GpkgRtree *tree, const Packing *packing, sqlite3_stmt *insert) {
     const size_t total = packing->cells->count;
     const size_t node_count = (total + packing->capacity - 1) / packing->capacity;
     int code = SQLITE_OK;
@@ -97,7 +97,7 @@ static int write_nodes(Rtree *tree, const Packing *packing, sqlite3_stmt *insert
 }
 
 /* Many rows to a statement, since running one costs more than storing a pair. */
-static int write_holders(Rtree *tree, const Packing *packing, size_t *done, size_t at_once) {
+static int write_holders(GpkgRtree *tree, const Packing *packing, size_t *done, size_t at_once) {
     Text pairs = {0};
     for (size_t i = 0; i < at_once; i++)
         text_add(&pairs, i ? ",(?,?)" : "(?,?)");
@@ -119,7 +119,7 @@ static int write_holders(Rtree *tree, const Packing *packing, size_t *done, size
     return code;
 }
 
-static int measure_nodes(const Rtree *tree, Packing *packing) {
+static int measure_nodes(const GpkgRtree *tree, Packing *packing) {
     sqlite3_stmt *query;
     int code = sql_prepare(tree->database, &query,
                            "SELECT length(data) FROM \"%w_node\" WHERE nodeno = 1", tree->name);
@@ -138,7 +138,8 @@ static int measure_nodes(const Rtree *tree, Packing *packing) {
 
 /* Empties `cells` and appends their nodes to `nodes`. The last cells go into the root if they fit.
  */
-static int pack(Rtree *tree, RtreeCells *cells, int height, bool last, RtreeCells *nodes) {
+static int pack(GpkgRtree *tree, GpkgRtreeCells *cells, int height, bool last,
+                GpkgRtreeCells *nodes) {
     Packing packing = {cells, height, .order = NEW(Keyed, cells->count),
                        .holders = NEW_ZEROED(int64_t, cells->count), .nodes = nodes};
     sqlite3_stmt *insert = NULL;
@@ -165,27 +166,27 @@ static int pack(Rtree *tree, RtreeCells *cells, int height, bool last, RtreeCell
     return code;
 }
 
-int rtree_add(Rtree *tree, int64_t id, Box box) {
+int gpkg_rtree_add(GpkgRtree *tree, int64_t id, Box box) {
     if (!LIST_PUSH(&tree->rows, cell_of(id, box)))
         return SQLITE_NOMEM;
     return tree->rows.count < tree->run ? SQLITE_OK
                                         : pack(tree, &tree->rows, 0, false, &tree->leaves);
 }
 
-int rtree_complete(Rtree *tree) {
-    RtreeCells *cells = &tree->leaves, *nodes = &tree->rows;
+int gpkg_rtree_complete(GpkgRtree *tree) {
+    GpkgRtreeCells *cells = &tree->leaves, *nodes = &tree->rows;
     int code = pack(tree, &tree->rows, 0, cells->count == 0, cells);
     for (int height = 1; code == SQLITE_OK && cells->count > 0; height++) {
         code = pack(tree, cells, height, true, nodes);
-        RtreeCells *packed = cells;
+        GpkgRtreeCells *packed = cells;
         cells = nodes;
         nodes = packed;
     }
     return code;
 }
 
-void rtree_finish(Rtree *tree) {
+void gpkg_rtree_finish(GpkgRtree *tree) {
     free(tree->rows.items);
     free(tree->leaves.items);
-    *tree = (Rtree){0};
+    *tree = (GpkgRtree){0};
 }

@@ -11,28 +11,28 @@
 #include <sqlite3.h>
 #include <stdint.h>
 
-typedef struct RtreeCell {
+typedef struct GpkgRtreeCell {
     int64_t id;
     float low_x, high_x, low_y, high_y;
-} RtreeCell;
+} GpkgRtreeCell;
 
-typedef LIST(RtreeCell) RtreeCells;
+typedef LIST(GpkgRtreeCell) GpkgRtreeCells;
 
 /* Starts zeroed but for the settings. */
-typedef struct Rtree {
+typedef struct GpkgRtree {
     sqlite3 *database;
     const char *name; /* of an empty virtual table of two dimensions */
     size_t run;       /* how many boxes are sorted together, which bounds the memory */
 
-    RtreeCells rows, leaves;            /* not yet in a node */
+    GpkgRtreeCells rows, leaves;        /* not yet in a node */
     int64_t node_count;                 /* without the root */
     int64_t largest_row, largest_child; /* among those that have a node */
-} Rtree;
+} GpkgRtree;
 
 /* Both return SQLite's code. */
-int rtree_add(Rtree *tree, int64_t id, Box box);
-int rtree_complete(Rtree *tree);
+int gpkg_rtree_add(GpkgRtree *tree, int64_t id, Box box);
+int gpkg_rtree_complete(GpkgRtree *tree);
 
-void rtree_finish(Rtree *tree);
+void gpkg_rtree_finish(GpkgRtree *tree);
 
 #endif

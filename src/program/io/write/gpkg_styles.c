@@ -24,42 +24,42 @@ typedef struct Style {
     bool is_default;
 } Style;
 
-static zl_status make_table(Sink *sink, Fault *fault) {
-    for (int i = 0; i < GDALDatasetGetLayerCount(sink->dataset); i++)
-        if (strcmp(OGR_L_GetName(GDALDatasetGetLayer(sink->dataset, i)), STYLE_TABLE) == 0)
+static zl_status make_table(OutputDataset *dataset, Error *err) {
+    for (int i = 0; i < GDALDatasetGetLayerCount(dataset->dataset); i++)
+        if (strcmp(OGR_L_GetName(GDALDatasetGetLayer(dataset->dataset, i)), STYLE_TABLE) == 0)
             return ZL_OK;
-    OGRLayerH table = GDALDatasetCreateLayer(sink->dataset, STYLE_TABLE, NULL, wkbNone,
+    OGRLayerH table = GDALDatasetCreateLayer(dataset->dataset, STYLE_TABLE, NULL, wkbNone,
                                              (char *[]){"FID=id", NULL});
     for (size_t i = 0; table && i < LENGTH(style_fields); i++) {
-        OGRFieldDefnH definition = define_field(sink, &style_fields[i]);
+        OGRFieldDefnH definition = define_field(dataset, &style_fields[i]);
         OGR_L_CreateField(table, definition, TRUE);
         OGR_Fld_Destroy(definition);
     }
-    return table && OGR_L_SyncToDisk(table) == OGRERR_NONE ? ZL_OK : sink_failed(sink, fault);
+    return table && OGR_L_SyncToDisk(table) == OGRERR_NONE ? ZL_OK : dataset_failed(dataset, err);
 }
 
 /* Styles of other names, which a user has saved in the output, stay. */
-static zl_status add_style(const OutputLayer *layer, const Style *style, Fault *fault) {
-    Sink *sink = layer->sink;
+static zl_status add_style(const OutputLayer *layer, const Style *style, Error *err) {
+    OutputDataset *dataset = layer->dataset;
     const char *table = layer->plan.name;
-    const char *column = format_option(sink->output->format, "GEOMETRY_NAME");
+    const char *column = format_option(dataset->output->format, "GEOMETRY_NAME");
     if (!column)
         column = layer->plan.type == wkbNone ? "" : layer->plan.geometry_column;
-    TRY(make_table(sink, fault));
-    TRY(sql_ask(sink->dataset, NULL,
+    TRY(make_table(dataset, err));
+    TRY(sql_ask(dataset->dataset, NULL,
                 "DELETE FROM " STYLE_TABLE " WHERE f_table_name = %Q AND styleName = %Q", table,
                 style->name));
     if (style->is_default)
-        TRY(sql_ask(sink->dataset, NULL,
+        TRY(sql_ask(dataset->dataset, NULL,
                     "UPDATE " STYLE_TABLE " SET useAsDefault = 0 WHERE f_table_name = %Q", table));
     TRY(sql_ask(
-        sink->dataset, NULL,
+        dataset->dataset, NULL,
         "INSERT INTO " STYLE_TABLE " (f_table_catalog, f_table_schema, f_table_name, "
         "f_geometry_column, styleName, styleQML, styleSLD, useAsDefault, description, owner, ui) "
         "VALUES ('', '', %Q, %Q, %Q, %Q, %Q, %d, %Q, '', %Q)",
         table, column, style->name, style->qml, style->sld, style->is_default, style->description,
         style->form));
-    return sink->output->trap.errors ? sink_failed(sink, fault) : ZL_OK;
+    return dataset->output->gdal_errors.errors ? dataset_failed(dataset, err) : ZL_OK;
 }
 
 static const char *text_of(const Batch *styles, uint32_t row, const char *name) {
@@ -67,7 +67,7 @@ static const char *text_of(const Batch *styles, uint32_t row, const char *name) 
     return value.kind == VALUE_TEXT ? value.data : NULL;
 }
 
-static zl_status copy_styles(const OutputLayer *layer, const Batch *styles, Fault *fault) {
+static zl_status copy_styles(const OutputLayer *layer, const Batch *styles, Error *err) {
     const Output *output = layer->output;
     for (uint32_t row = 0; row < styles->records.count; row++) {
         const char *table = text_of(styles, row, "f_table_name"),
@@ -86,22 +86,22 @@ static zl_status copy_styles(const OutputLayer *layer, const Batch *styles, Faul
                              text_of(styles, row, "description"),
                              text_of(styles, row, "ui"),
                              is_default.kind == VALUE_INTEGER && is_default.integer};
-        TRY(add_style(layer, &style, fault));
+        TRY(add_style(layer, &style, err));
     }
     return ZL_OK;
 }
 
-zl_status write_styles(Sink *sink, Fault *fault) {
-    const Output *output = sink->output;
+zl_status write_styles(OutputDataset *dataset, Error *err) {
+    const Output *output = dataset->output;
     const Batch *styles = output->options.source ? source_styles(output->options.source) : NULL;
     for (size_t i = 0; i < output->layers.count; i++) {
         const OutputLayer *layer = output->layers.items[i];
-        if (layer->sink != sink || !layer->source || layer->is_vertex_layer)
+        if (layer->dataset != dataset || !layer->source || layer->is_vertex_layer)
             continue;
         if (layer->style && format_is(output->format, "GPKG"))
-            TRY(add_style(layer, &(Style){"zoomline", layer->style, .is_default = true}, fault));
+            TRY(add_style(layer, &(Style){"zoomline", layer->style, .is_default = true}, err));
         else if (styles)
-            TRY(copy_styles(layer, styles, fault));
+            TRY(copy_styles(layer, styles, err));
     }
     return ZL_OK;
 }

@@ -35,13 +35,14 @@ static void mention_grid(const OutputLayer *layer) {
                     "%s may round coordinates or leave values out unnoticed; measure the output "
                     "with 'zoomline check'",
                     format->name);
-    if (ends_with(layer->sink->target, ".tab") && layer->plan.type != wkbNone)
+    if (ends_with(layer->dataset->target, ".tab") && layer->plan.type != wkbNone)
         notices_add(layer->output->options.notices, 0,
                     "a .tab file rounds coordinates to a grid, so lines that nearly touch may "
                     "cross; a .mif file keeps them");
 }
 
-static void mention_column(const OutputLayer *layer, const Column *column, const Field *field) {
+static void mention_column(const OutputLayer *layer, const OutputColumn *column,
+                           const Field *field) {
     Notices *notices = layer->output->options.notices;
     const char *format = layer->output->format->name, *name = layer->source->name;
     const Field *source = column->source;

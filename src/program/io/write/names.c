@@ -12,11 +12,11 @@ const char *extension_of(const char *name) {
     return dot && dot > name ? dot : name + strlen(name);
 }
 
-zl_status check_file_name(Output *output, Fault *fault) {
+zl_status check_file_name(Output *output, Error *err) {
     const Format *format = output->format;
     Staging *staging = &output->staging;
     if (staging->stream && format_has(format, SEVERAL_FILES))
-        return FAIL(fault, ZL_INVALID,
+        return FAIL(err, ZL_INVALID,
                     "%s is several files and cannot go to a stream; name a file, "
                     "or use -f GeoJSON, GeoJSONSeq, FlatGeobuf or CSV",
                     format->name);
@@ -31,7 +31,7 @@ zl_status check_file_name(Output *output, Fault *fault) {
     char *extension = (char *)extension_of(staging->name);
     if (format_has(format, NEEDS_EXTENSION) &&
         !has_word(format_item(format, GDAL_DMD_EXTENSIONS), extension + (*extension != '\0')))
-        return FAIL(fault, ZL_INVALID, "the name of a file for %s must end in .%s", format->name,
+        return FAIL(err, ZL_INVALID, "the name of a file for %s must end in .%s", format->name,
                     format->extension);
     /* The driver would do this anyway. */
     for (; format_is(format, "ESRI Shapefile") && *extension; extension++)
@@ -86,11 +86,12 @@ char *choose_file_name(const Output *output, const char *layer, const char *suff
 }
 
 static bool is_layer_taken(const void *context, const char *name) {
-    const Sink *sink = context;
-    const Output *output = sink->output;
+    const OutputDataset *dataset = context;
+    const Output *output = dataset->output;
     for (size_t i = 0; i < output->layers.count; i++) {
         const OutputLayer *other = output->layers.items[i];
-        if (other->sink == sink && other->plan.name && strcasecmp(other->plan.name, name) == 0)
+        if (other->dataset == dataset && other->plan.name &&
+            strcasecmp(other->plan.name, name) == 0)
             return true;
     }
     return false;
@@ -133,14 +134,14 @@ static char *lawful_name(const Format *format, const char *name) {
     return lawful;
 }
 
-char *choose_layer_name(const Output *output, const Sink *sink, const char *layer,
+char *choose_layer_name(const Output *output, const OutputDataset *dataset, const char *layer,
                         const char *suffix) {
     const Format *format = output->format;
     if (format_has(format, NAMED_BY_FILE))
-        return strndup(sink->name, (size_t)(extension_of(sink->name) - sink->name));
+        return strndup(dataset->name, (size_t)(extension_of(dataset->name) - dataset->name));
     char *start = lawful_name(format, layer);
     char *name =
-        start ? free_name(start, suffix, format->quirks->max_layer_name, is_layer_taken, sink)
+        start ? free_name(start, suffix, format->quirks->max_layer_name, is_layer_taken, dataset)
               : NULL;
     if (name &&
         (strncmp(name, layer, strlen(layer)) != 0 || strcmp(name + strlen(layer), suffix) != 0))

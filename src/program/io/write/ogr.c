@@ -13,33 +13,33 @@ typedef struct OgrTable {
     OGRFeatureH feature;
     LIST(char *) strings;
     uint64_t warned; /* features */
-    Trap first_warned;
+    GdalErrors first_warned;
 } OgrTable;
 
-static bool add_domain(Sink *sink, OGRFieldDomainH domain) {
-    for (size_t i = 0; i < sink->domains.count; i++)
-        if (sink->domains.items[i] == domain)
+static bool add_domain(OutputDataset *dataset, OGRFieldDomainH domain) {
+    for (size_t i = 0; i < dataset->domains.count; i++)
+        if (dataset->domains.items[i] == domain)
             return true;
     const char *name = OGR_FldDomain_GetName(domain);
-    Trap quiet; /* a format without domains raises an error */
-    trap_set(&quiet, NULL);
-    if (sink->seeded && format_is(sink->output->format, "GPKG"))
-        sql_ask(sink->dataset, NULL,
+    GdalErrors quiet; /* a format without domains raises an error */
+    gdal_errors_capture(&quiet, NULL);
+    if (dataset->seeded && format_is(dataset->output->format, "GPKG"))
+        sql_ask(dataset->dataset, NULL,
                 "DELETE FROM gpkg_data_column_constraints WHERE "
                 "constraint_name IN (%Q, '_%q_domain_description')",
                 name, name);
-    const bool added = GDALDatasetGetFieldDomain(sink->dataset, name)
-                           ? (GDALDatasetUpdateFieldDomain(sink->dataset, domain, NULL), true)
-                           : GDALDatasetAddFieldDomain(sink->dataset, domain, NULL);
-    trap_release(&quiet);
+    const bool added = GDALDatasetGetFieldDomain(dataset->dataset, name)
+                           ? (GDALDatasetUpdateFieldDomain(dataset->dataset, domain, NULL), true)
+                           : GDALDatasetAddFieldDomain(dataset->dataset, domain, NULL);
+    gdal_errors_release(&quiet);
     if (!added)
-        notices_add(sink->output->options.notices, 0,
+        notices_add(dataset->output->options.notices, 0,
                     "%s cannot hold the field domain '%s'; it is left out",
-                    sink->output->format->name, name);
-    return added && LIST_PUSH(&sink->domains, domain);
+                    dataset->output->format->name, name);
+    return added && LIST_PUSH(&dataset->domains, domain);
 }
 
-OGRFieldDefnH define_field(Sink *sink, const Field *field) {
+OGRFieldDefnH define_field(OutputDataset *dataset, const Field *field) {
     OGRFieldDefnH definition = OGR_Fld_Create(field->name, field->type);
     OGR_Fld_SetSubType(definition, field->subtype);
     OGR_Fld_SetWidth(definition, field->width);
@@ -49,7 +49,7 @@ OGRFieldDefnH define_field(Sink *sink, const Field *field) {
     OGR_Fld_SetDefault(definition, field->initial);
     if (field->alias)
         OGR_Fld_SetAlternativeName(definition, field->alias);
-    if (field->domain && add_domain(sink, field->domain))
+    if (field->domain && add_domain(dataset, field->domain))
         OGR_Fld_SetDomainName(definition, OGR_FldDomain_GetName(field->domain));
     return definition;
 }
@@ -86,9 +86,9 @@ static zl_status add_column_types(const OutputLayer *layer, char ***options) {
     return types.failed ? ZL_NO_MEMORY : ZL_OK;
 }
 
-static zl_status create_field(OutputLayer *layer, OGRLayerH handle, size_t index, Fault *fault) {
+static zl_status create_field(OutputLayer *layer, OGRLayerH handle, size_t index, Error *err) {
     Field *field = &layer->plan.fields.items[index];
-    Column *column = &layer->columns[index];
+    OutputColumn *column = &layer->columns[index];
     OGRFeatureDefnH schema = OGR_L_GetLayerDefn(handle);
     const bool fixed = !format_item(layer->output->format, GDAL_DMD_CREATIONFIELDDATATYPES);
     const int count = OGR_FD_GetFieldCount(schema);
@@ -96,7 +96,7 @@ static zl_status create_field(OutputLayer *layer, OGRLayerH handle, size_t index
     column->index = fixed || count > (int)index ? OGR_FD_GetFieldIndex(schema, field->name) : -1;
     if (column->index >= 0)
         return ZL_OK;
-    OGRFieldDefnH definition = define_field(layer->sink, field);
+    OGRFieldDefnH definition = define_field(layer->dataset, field);
     column->as_digits = goes_as_digits(layer->output->format, field);
     if (column->as_digits) {
         OGR_Fld_SetSubType(definition, OFSTNone);
@@ -108,13 +108,13 @@ static zl_status create_field(OutputLayer *layer, OGRLayerH handle, size_t index
         column->index = count;
         return adopt_name(&field->name, OGR_Fld_GetNameRef(OGR_FD_GetFieldDefn(schema, count)));
     }
-    Trap *trap = &layer->output->trap;
-    if (!fixed && trap->errors)
-        return sink_failed(layer->sink, fault);
+    GdalErrors *gdal_errors = &layer->output->gdal_errors;
+    if (!fixed && gdal_errors->errors)
+        return dataset_failed(layer->dataset, err);
     if (column->from < 0)
-        return FAIL(fault, ZL_INVALID, "%s has no room for ranks; write a GeoPackage",
+        return FAIL(err, ZL_INVALID, "%s has no room for ranks; write a GeoPackage",
                     layer->output->format->name);
-    trap_clear(trap);
+    gdal_errors_clear(gdal_errors);
     return ZL_OK;
 }
 
@@ -138,12 +138,12 @@ static char **layer_options(const OutputLayer *layer) {
     return options;
 }
 
-zl_status create_ogr_layer(OutputLayer *layer, OGRLayerH *handle, Fault *fault) {
-    Sink *sink = layer->sink;
+zl_status create_ogr_layer(OutputLayer *layer, OGRLayerH *handle, Error *err) {
+    OutputDataset *dataset = layer->dataset;
     Layer *plan = &layer->plan;
-    Trap *trap = &layer->output->trap;
-    TRY(sink_to_gdal(sink, fault));
-    TRY(sink_make_room(sink, plan->name, fault));
+    GdalErrors *gdal_errors = &layer->output->gdal_errors;
+    TRY(dataset_to_gdal(dataset, err));
+    TRY(dataset_make_room(dataset, plan->name, err));
     /* Without this a GeoPackage would claim that the coordinates are degrees. */
     const bool undefined =
         !plan->crs && plan->type != wkbNone && format_is(layer->output->format, "GPKG");
@@ -154,20 +154,21 @@ zl_status create_ogr_layer(OutputLayer *layer, OGRLayerH *handle, Fault *fault) 
     char **options = layer_options(layer);
     zl_status status = add_column_types(layer, &options);
     if (status == ZL_OK)
-        *handle = GDALDatasetCreateLayer(sink->dataset, plan->name, reference, plan->type, options);
+        *handle =
+            GDALDatasetCreateLayer(dataset->dataset, plan->name, reference, plan->type, options);
     CSLDestroy(options);
     if (reference)
         OSRRelease(reference); /* the layer may hold on to it */
     TRY(status);
-    if (!*handle || trap->errors)
-        return sink_failed(sink, fault);
+    if (!*handle || gdal_errors->errors)
+        return dataset_failed(dataset, err);
     TRY(adopt_name(&plan->name, OGR_L_GetName(*handle)));
     /* Changed names and types get notices of our own. */
-    Notices *notices = trap->notices;
-    trap->notices = NULL;
+    Notices *notices = gdal_errors->notices;
+    gdal_errors->notices = NULL;
     for (size_t i = 0; i < plan->fields.count && status == ZL_OK; i++)
-        status = create_field(layer, *handle, i, fault);
-    trap->notices = notices;
+        status = create_field(layer, *handle, i, err);
+    gdal_errors->notices = notices;
     return status;
 }
 
@@ -176,11 +177,11 @@ static bool numbers_its_rows(const OutputLayer *layer) {
     return layer->plan.fields.count == 0 && format_is(layer->output->format, "MapInfo File");
 }
 
-static zl_status create(OutputLayer *layer, Fault *fault) {
+static zl_status create(OutputLayer *layer, Error *err) {
     OgrTable *table = layer->state = NEW_ZEROED(OgrTable, 1);
     if (!table)
         return ZL_NO_MEMORY;
-    TRY(create_ogr_layer(layer, &table->handle, fault));
+    TRY(create_ogr_layer(layer, &table->handle, err));
     if (numbers_its_rows(layer)) {
         OGRFieldDefnH number = OGR_Fld_Create("FID", OFTInteger);
         OGR_L_CreateField(table->handle, number, TRUE);
@@ -201,7 +202,7 @@ static zl_status set_texts(OgrTable *table, int index, Value value) {
     return ZL_OK;
 }
 
-static void set_real(OGRFeatureH feature, const Column *column, double real) {
+static void set_real(OGRFeatureH feature, const OutputColumn *column, double real) {
     char digits[NUMBER_TEXT_SIZE];
     if (column->as_digits && isfinite(real)) {
         number_text(real, digits);
@@ -211,7 +212,7 @@ static void set_real(OGRFeatureH feature, const Column *column, double real) {
     }
 }
 
-static zl_status set_value(OgrTable *table, const Column *column, Value value) {
+static zl_status set_value(OgrTable *table, const OutputColumn *column, Value value) {
     OGRFeatureH feature = table->feature;
     const int index = column->index;
     const Moment *moment = &value.moment;
@@ -274,45 +275,45 @@ static zl_status fill_feature(OutputLayer *layer, const Row *row) {
     return ZL_OK;
 }
 
-static zl_status put(OutputLayer *layer, const Row *row, Fault *fault) {
+static zl_status put(OutputLayer *layer, const Row *row, Error *err) {
     OgrTable *table = layer->state;
-    Trap *trap = &layer->output->trap;
+    GdalErrors *gdal_errors = &layer->output->gdal_errors;
     /* A driver may warn of every value, so those warnings are counted. */
-    Notices *notices = trap->notices;
-    trap->notices = NULL;
-    trap_clear(trap);
+    Notices *notices = gdal_errors->notices;
+    gdal_errors->notices = NULL;
+    gdal_errors_clear(gdal_errors);
     zl_status status = fill_feature(layer, row);
     errno = 0;
     const bool written = status == ZL_OK &&
                          OGR_L_CreateFeature(table->handle, table->feature) == OGRERR_NONE &&
-                         !trap->errors;
+                         !gdal_errors->errors;
     const int number = errno;
     OGR_F_SetGeometryDirectly(table->feature, NULL);
-    trap->notices = notices;
+    gdal_errors->notices = notices;
     /* The shapefile driver also warns when it cuts only zeros; real losses are counted before. */
-    if (trap->warnings && !strstr(trap->warning, "with respect to field width") &&
+    if (gdal_errors->warnings && !strstr(gdal_errors->warning, "with respect to field width") &&
         table->warned++ == 0)
-        table->first_warned = *trap;
+        table->first_warned = *gdal_errors;
     TRY(status);
     /* Not every driver notices that a write has failed. */
     if (is_write_failure(number))
-        return cannot_write(layer->sink->target, number, fault);
+        return cannot_write(layer->dataset->target, number, err);
     if (written)
         return ZL_OK;
-    if (trap->out_of_memory || layer->output->format->database)
-        return sink_failed(layer->sink, fault);
-    status = FAIL(fault, ZL_INVALID, "does not fit in %s (%s)", layer->output->format->name,
-                  trap_reason(trap, "the driver refuses it"));
-    trap_clear(trap);
+    if (gdal_errors->out_of_memory || layer->output->format->database)
+        return dataset_failed(layer->dataset, err);
+    status = FAIL(err, ZL_INVALID, "does not fit in %s (%s)", layer->output->format->name,
+                  gdal_errors_reason(gdal_errors, "the driver refuses it"));
+    gdal_errors_clear(gdal_errors);
     return status;
 }
 
-static zl_status end(OutputLayer *layer, Fault *fault) {
+static zl_status end(OutputLayer *layer, Error *err) {
     const OgrTable *table = layer->state;
     if (table->warned)
         notices_add(layer->output->options.notices, table->warned, "writing layer '%s': %s",
                     layer->plan.name, table->first_warned.warning);
-    return layer->output->trap.errors ? sink_failed(layer->sink, fault) : ZL_OK;
+    return layer->output->gdal_errors.errors ? dataset_failed(layer->dataset, err) : ZL_OK;
 }
 
 static void release(OutputLayer *layer) {
@@ -322,4 +323,4 @@ static void release(OutputLayer *layer) {
     free(table);
 }
 
-const Writer ogr_writer = {create, put, end, release};
+const RowWriter ogr_writer = {create, put, end, release};

@@ -8,15 +8,15 @@
 #include <ctype.h>
 
 static void begin(Output *output) {
-    trap_set(&output->trap, output->options.notices);
+    gdal_errors_capture(&output->gdal_errors, output->options.notices);
 }
 
-static zl_status conclude(Output *output, zl_status status, Fault *fault) {
-    trap_release(&output->trap);
+static zl_status conclude(Output *output, zl_status status, Error *err) {
+    gdal_errors_release(&output->gdal_errors);
     const int watched = watch_take();
     if (watched && status == ZL_OK)
-        status = cannot_write(output->path, watched, fault);
-    return tidied(status, fault);
+        status = cannot_write(output->path, watched, err);
+    return tidied(status, err);
 }
 
 enum { SIBLING_SIZE = 2 * NAME_MAX };
@@ -34,67 +34,67 @@ static bool next_sibling(const char *name, const char **extensions, char sibling
 }
 
 /* Old indexes and the like would not fit the new files. */
-static zl_status retire_companions(const Output *output, const char *name, Fault *fault) {
+static zl_status retire_companions(const Output *output, const char *name, Error *err) {
     if (ends_with(name, ".zip") || ends_with(name, ".shz"))
         return ZL_OK;
     char companion[SIBLING_SIZE];
     for (const char *at = output->format->quirks->companions; next_sibling(name, &at, companion);) {
-        TRY(staging_retire(&output->staging, companion, fault));
+        TRY(staging_retire(&output->staging, companion, err));
         for (char *letter = strrchr(companion, '.'); *letter; letter++)
             *letter = (char)toupper((unsigned char)*letter);
-        TRY(staging_retire(&output->staging, companion, fault));
+        TRY(staging_retire(&output->staging, companion, err));
     }
     return ZL_OK;
 }
 
-static void mention_sidecars(const Output *output, const Sink *sink) {
+static void mention_sidecars(const Output *output, const OutputDataset *dataset) {
     char sidecar[SIBLING_SIZE];
-    for (const char *at = output->format->quirks->sidecars; next_sibling(sink->name, &at, sidecar);)
+    for (const char *at = output->format->quirks->sidecars;
+         next_sibling(dataset->name, &at, sidecar);)
         if (staging_leaves(&output->staging, sidecar))
             notices_add(output->options.notices, 0,
                         "'%s' was already beside '%s', and readers will apply it; remove it if "
                         "it no longer fits",
-                        sidecar, sink->target);
+                        sidecar, dataset->target);
 }
 
 /* Takes over `name`, which is NULL for a server. */
-static zl_status add_sink(Output *output, char *name, Sink **added, Fault *fault) {
-    Sink *sink = *added = NEW_ZEROED(Sink, 1);
-    if (!sink || !LIST_PUSH(&output->sinks, sink)) {
-        free(sink);
+static zl_status add_sink(Output *output, char *name, OutputDataset **added, Error *err) {
+    OutputDataset *dataset = *added = NEW_ZEROED(OutputDataset, 1);
+    if (!dataset || !LIST_PUSH(&output->sinks, dataset)) {
+        free(dataset);
         free(name);
         return ZL_NO_MEMORY;
     }
-    *sink = (Sink){output, name,
-                   .target = name ? staging_target(&output->staging, name)
-                                  : without_secrets(output->path)};
-    if (!sink->target)
+    *dataset = (OutputDataset){output, name,
+                               .target = name ? staging_target(&output->staging, name)
+                                              : without_secrets(output->path)};
+    if (!dataset->target)
         return ZL_NO_MEMORY;
     if (!name)
-        return sink_to_gdal(sink, fault);
-    TRY(staging_check(&output->staging, name, fault));
-    TRY(retire_companions(output, name, fault));
-    return seed_sink(sink, fault);
+        return dataset_to_gdal(dataset, err);
+    TRY(staging_check(&output->staging, name, err));
+    TRY(retire_companions(output, name, err));
+    return copy_existing(dataset, err);
 }
 
-static zl_status open_output(Output *output, Fault *fault) {
+static zl_status open_output(Output *output, Error *err) {
     const OutputOptions *options = &output->options;
-    Sink *server;
+    OutputDataset *server;
     if (output->format->database && format_option(output->format, "SCHEMA"))
-        return FAIL(fault, ZL_INVALID,
+        return FAIL(err, ZL_INVALID,
                     "name the schema in the connection string, as "
                     "active_schema=%s, and not with --lco",
                     format_option(output->format, "SCHEMA"));
     if (output->format->database)
-        return add_sink(output, NULL, &server, fault);
+        return add_sink(output, NULL, &server, err);
     output->staging = (Staging){.overwrite = options->overwrite,
                                 .inputs = options->source ? source_files(options->source) : NULL};
-    TRY(staging_open(&output->staging, output->path, fault));
-    return check_file_name(output, fault);
+    TRY(staging_open(&output->staging, output->path, err));
+    return check_file_name(output, err);
 }
 
-zl_status output_open(const char *path, const OutputOptions *options, Output **output,
-                      Fault *fault) {
+zl_status output_open(const char *path, const OutputOptions *options, Output **output, Error *err) {
     Output *made = *output = NEW_ZEROED(Output, 1);
     if (!made)
         return ZL_NO_MEMORY;
@@ -103,7 +103,7 @@ zl_status output_open(const char *path, const OutputOptions *options, Output **o
     made->path = strdup(path);
     begin(made);
     const zl_status status =
-        conclude(made, made->path ? open_output(made, fault) : ZL_NO_MEMORY, fault);
+        conclude(made, made->path ? open_output(made, err) : ZL_NO_MEMORY, err);
     if (status != ZL_OK) {
         output_close(made);
         *output = NULL;
@@ -131,7 +131,7 @@ static void release_layer(OutputLayer *layer) {
 void output_close(Output *output) {
     if (!output)
         return;
-    trap_set(&output->trap, NULL);
+    gdal_errors_capture(&output->gdal_errors, NULL);
     for (size_t i = 0; i < output->layers.count; i++) {
         OutputLayer *layer = output->layers.items[i];
         release_layer(layer);
@@ -143,9 +143,9 @@ void output_close(Output *output) {
         free(layer);
     }
     for (size_t i = 0; i < output->sinks.count; i++)
-        sink_destroy(output->sinks.items[i]);
+        dataset_destroy(output->sinks.items[i]);
     watch_take();
-    trap_release(&output->trap);
+    gdal_errors_release(&output->gdal_errors);
     staging_close(&output->staging);
     free(output->layers.items);
     free(output->sinks.items);
@@ -155,16 +155,16 @@ void output_close(Output *output) {
 
 /* A layer with a name and a place, in a file of its own unless `shares`. */
 static zl_status place_layer(Output *output, const char *name, const char *suffix, bool shares,
-                             OutputLayer **added, Fault *fault) {
-    Sink *sink = shares && output->sinks.count ? output->sinks.items[0] : NULL;
-    if (!sink && output->staging.stream && output->sinks.count)
-        return FAIL(fault, ZL_INVALID,
+                             OutputLayer **added, Error *err) {
+    OutputDataset *dataset = shares && output->sinks.count ? output->sinks.items[0] : NULL;
+    if (!dataset && output->staging.stream && output->sinks.count)
+        return FAIL(err, ZL_INVALID,
                     "a stream of %s holds one layer; ask for one level and "
                     "choose a layer with --layer, or name a file",
                     output->format->name);
-    if (!sink) {
+    if (!dataset) {
         char *file = shares ? strdup(output->staging.name) : choose_file_name(output, name, suffix);
-        TRY(file ? add_sink(output, file, &sink, fault) : ZL_NO_MEMORY);
+        TRY(file ? add_sink(output, file, &dataset, err) : ZL_NO_MEMORY);
     }
     OutputLayer *layer = *added = NEW_ZEROED(OutputLayer, 1);
     if (!layer || !LIST_PUSH(&output->layers, layer)) {
@@ -172,69 +172,69 @@ static zl_status place_layer(Output *output, const char *name, const char *suffi
         return ZL_NO_MEMORY;
     }
     layer->output = output;
-    layer->sink = sink;
-    layer->plan.name = choose_layer_name(output, sink, name, suffix);
+    layer->dataset = dataset;
+    layer->plan.name = choose_layer_name(output, dataset, name, suffix);
     return layer->plan.name ? ZL_OK : ZL_NO_MEMORY;
 }
 
-zl_status create_layer(OutputLayer *layer, Fault *fault) {
+zl_status create_layer(OutputLayer *layer, Error *err) {
     if (layer->created || !layer->writer)
         return ZL_OK;
     layer->created = true;
-    return layer->writer->create(layer, fault);
+    return layer->writer->create(layer, err);
 }
 
 static zl_status add_planned(Output *output, const Layer *source, const char *suffix, Store store,
-                             OutputLayer **added, Fault *fault) {
+                             OutputLayer **added, Error *err) {
     const bool shares = output->format->many_layers;
-    TRY(place_layer(output, source->name, suffix, shares, added, fault));
+    TRY(place_layer(output, source->name, suffix, shares, added, err));
     (*added)->source = source;
     (*added)->store = store;
-    TRY(plan_layer(*added, fault));
+    TRY(make_schema(*added, err));
     /* Files of their own wait for their first feature, so that few are open at a time. */
-    return shares ? create_layer(*added, fault) : ZL_OK;
+    return shares ? create_layer(*added, err) : ZL_OK;
 }
 
 static zl_status add_layer(Output *output, const Layer *source, const char *suffix, Store store,
-                           OutputLayer **added, Fault *fault) {
-    TRY(add_planned(output, source, suffix, store, added, fault));
+                           OutputLayer **added, Error *err) {
+    TRY(add_planned(output, source, suffix, store, added, err));
     OutputLayer *layer = *added;
     if (store == STORE_NONE)
         return ZL_OK;
-    TRY(stamp_set(&layer->plan.stamp, STAMP_RANK_FORMAT, RANK_FORMAT_VERSION));
-    TRY(stamp_set(&layer->plan.stamp, STAMP_RANK_STORE, store_name(layer->store)));
+    TRY(metadata_set(&layer->plan.stamp, STAMP_RANK_FORMAT, RANK_FORMAT_VERSION));
+    TRY(metadata_set(&layer->plan.stamp, STAMP_RANK_STORE, store_name(layer->store)));
     if (store != STORE_POINTS)
         return ZL_OK;
     TRY(plan_vertex_source(layer));
     char vertex_suffix[128];
     snprintf(vertex_suffix, sizeof vertex_suffix, "%s" VERTICES_SUFFIX, suffix);
     TRY(add_planned(output, &layer->vertex_source, vertex_suffix, STORE_NONE, &layer->vertices,
-                    fault));
+                    err));
     layer->vertices->is_vertex_layer = true;
     return ZL_OK;
 }
 
 zl_status output_add_layer(Output *output, const Layer *layer, const char *suffix, Store store,
-                           OutputLayer **added, Fault *fault) {
+                           OutputLayer **added, Error *err) {
     begin(output);
-    return conclude(output, add_layer(output, layer, suffix, store, added, fault), fault);
+    return conclude(output, add_layer(output, layer, suffix, store, added, err), err);
 }
 
 zl_status output_add_text(Output *output, const char *layer_name, const char *suffix,
-                          OutputLayer **added, Fault *fault) {
+                          OutputLayer **added, Error *err) {
     begin(output);
-    zl_status status = place_layer(output, layer_name, suffix, false, added, fault);
+    zl_status status = place_layer(output, layer_name, suffix, false, added, err);
     if (status == ZL_OK)
-        status = output_write_text(*added, "", 0, fault);
-    return conclude(output, status, fault);
+        status = output_write_text(*added, "", 0, err);
+    return conclude(output, status, err);
 }
 
-zl_status output_write_text(OutputLayer *layer, const void *bytes, size_t size, Fault *fault) {
-    return staging_write(&layer->output->staging, layer->sink->name, bytes, size, fault);
+zl_status output_write_text(OutputLayer *layer, const void *bytes, size_t size, Error *err) {
+    return staging_write(&layer->output->staging, layer->dataset->name, bytes, size, err);
 }
 
 const char *output_layer_path(const OutputLayer *layer) {
-    return layer->sink->target;
+    return layer->dataset->target;
 }
 
 OGRwkbGeometryType output_layer_type(const OutputLayer *layer) {
@@ -245,7 +245,7 @@ const char *output_layer_name(const OutputLayer *layer) {
     return layer->plan.name;
 }
 
-Stamp *output_layer_stamp(OutputLayer *layer) {
+RunMetadata *output_layer_metadata(OutputLayer *layer) {
     return &layer->plan.stamp;
 }
 
@@ -254,70 +254,70 @@ zl_status output_set_style(OutputLayer *layer, const char *qml) {
     return copy_optional(qml, &layer->style) ? ZL_OK : ZL_NO_MEMORY;
 }
 
-static zl_status write_batch(OutputLayer *layer, const Batch *batch, const Cut *cut,
-                             const Ranks *ranks, Fault *fault) {
+static zl_status write_batch(OutputLayer *layer, const Batch *batch, const LevelView *cut,
+                             const Ranks *ranks, Error *err) {
     begin(layer->output);
-    return conclude(layer->output, write_rows(layer, batch, cut, ranks, fault), fault);
+    return conclude(layer->output, write_rows(layer, batch, cut, ranks, err), err);
 }
 
-zl_status output_write(OutputLayer *layer, const Batch *batch, const Cut *cut, Fault *fault) {
-    return write_batch(layer, batch, cut, NULL, fault);
+zl_status output_write(OutputLayer *layer, const Batch *batch, const LevelView *cut, Error *err) {
+    return write_batch(layer, batch, cut, NULL, err);
 }
 
 zl_status output_write_ranks(OutputLayer *layer, const Batch *batch, const Ranks *ranks,
-                             Fault *fault) {
-    return write_batch(layer, batch, NULL, ranks, fault);
+                             Error *err) {
+    return write_batch(layer, batch, NULL, ranks, err);
 }
 
-static zl_status end_layer(OutputLayer *layer, Fault *fault) {
+static zl_status end_layer(OutputLayer *layer, Error *err) {
     if (layer->ended || !layer->writer)
         return ZL_OK;
     layer->is_empty = !layer->created;
-    TRY(create_layer(layer, fault));
-    TRY(layer->writer->end(layer, fault));
+    TRY(create_layer(layer, err));
+    TRY(layer->writer->end(layer, err));
     mention_losses(layer);
     layer->ended = true;
     release_layer(layer);
-    return layer->output->format->many_layers ? ZL_OK : sink_complete(layer->sink, fault);
+    return layer->output->format->many_layers ? ZL_OK : dataset_complete(layer->dataset, err);
 }
 
-zl_status output_end_layer(OutputLayer *layer, Fault *fault) {
+zl_status output_end_layer(OutputLayer *layer, Error *err) {
     begin(layer->output);
-    zl_status status = end_layer(layer, fault);
+    zl_status status = end_layer(layer, err);
     if (status == ZL_OK && layer->vertices)
-        status = end_layer(layer->vertices, fault);
-    return conclude(layer->output, status, fault);
+        status = end_layer(layer->vertices, err);
+    return conclude(layer->output, status, err);
 }
 
-static zl_status sign(const Output *output, Stamp *stamp) {
+static zl_status sign(const Output *output, RunMetadata *stamp) {
     char count[24];
     snprintf(count, sizeof count, "%zu", output->layers.count);
-    TRY(stamp_set(stamp, STAMP_VERSION, ZL_VERSION));
-    TRY(stamp_set(stamp, STAMP_FINGERPRINT, output->options.fingerprint));
-    return stamp_set(stamp, STAMP_LAYER_COUNT, count);
+    TRY(metadata_set(stamp, STAMP_VERSION, ZL_VERSION));
+    TRY(metadata_set(stamp, STAMP_FINGERPRINT, output->options.fingerprint));
+    return metadata_set(stamp, STAMP_LAYER_COUNT, count);
 }
 
-static zl_status commit(Output *output, Fault *fault) {
+static zl_status commit(Output *output, Error *err) {
     for (size_t i = 0; i < output->layers.count; i++) {
-        TRY(end_layer(output->layers.items[i], fault));
+        TRY(end_layer(output->layers.items[i], err));
         TRY(sign(output, &output->layers.items[i]->plan.stamp));
     }
     const atomic_bool *cancel = output->options.cancel;
     if (cancel && atomic_load(cancel))
         return ZL_CANCELLED;
     if (output->format->many_layers && output->sinks.count) {
-        TRY(sink_complete(output->sinks.items[0], fault));
-        TRY(check_seed(output->sinks.items[0], fault));
+        TRY(dataset_complete(output->sinks.items[0], err));
+        TRY(check_existing(output->sinks.items[0], err));
     }
     if (output->format->database)
         return ZL_OK;
     for (size_t i = 0; i < output->sinks.count; i++)
         mention_sidecars(output, output->sinks.items[i]);
-    TRY(write_receipt(output, fault));
-    return staging_commit(&output->staging, fault);
+    TRY(write_receipt(output, err));
+    return staging_commit(&output->staging, err);
 }
 
-zl_status output_commit(Output *output, Fault *fault) {
+zl_status output_commit(Output *output, Error *err) {
     begin(output);
-    return conclude(output, commit(output, fault), fault);
+    return conclude(output, commit(output, err), err);
 }

@@ -23,7 +23,7 @@ static zl_status gather_ranks(OutputLayer *layer, const Ranks *ranks) {
     return ZL_OK;
 }
 
-static Value rank_value(const OutputLayer *layer, const Column *column) {
+static Value rank_value(const OutputLayer *layer, const OutputColumn *column) {
     if (layer->encoder.bytes.count == 0)
         return (Value){.kind = VALUE_NULL};
     const size_t size = layer->errors.count * sizeof(double);
@@ -60,7 +60,7 @@ static bool fit_number(const Format *format, const Field *field, Value *value) {
            (isnan(value->real) && format_has(format, IS_SQLITE));
 }
 
-static zl_status fit_value(const Format *format, Column *column, Value *value) {
+static zl_status fit_value(const Format *format, OutputColumn *column, Value *value) {
     Text *text = &column->text;
     text->count = 0;
     if (column->as_text && value->kind > VALUE_NULL) {
@@ -86,7 +86,7 @@ static zl_status fit_values(OutputLayer *layer, const Batch *batch, uint32_t fea
     bool lost_number = false, lost_zone = false, lost_fraction = false, lost_null = false;
     batch_values(batch, feature, layer->read);
     for (size_t i = 0; i < layer->plan.fields.count; i++) {
-        Column *column = &layer->columns[i];
+        OutputColumn *column = &layer->columns[i];
         Value *value = &layer->written[i];
         *value = column->from < 0 ? rank_value(layer, column) : layer->read[column->from];
         TRY(fit_value(format, column, value));
@@ -145,19 +145,19 @@ static Value integer(int64_t number) {
 }
 
 static zl_status write_feature(OutputLayer *layer, const Batch *batch, uint32_t feature,
-                               const Cut *cut, const Ranks *ranks, Row *row, Fault *fault);
+                               const LevelView *cut, const Ranks *ranks, Row *row, Error *err);
 
-static zl_status flush_vertices(OutputLayer *layer, Fault *fault) {
+static zl_status flush_vertices(OutputLayer *layer, Error *err) {
     Batch *batch = &layer->vertex_batch;
     Row row;
     for (uint32_t i = 0; i < batch->records.count; i++)
-        TRY(write_feature(layer->vertices, batch, i, NULL, NULL, &row, fault));
+        TRY(write_feature(layer->vertices, batch, i, NULL, NULL, &row, err));
     batch_clear(batch);
     return ZL_OK;
 }
 
 static zl_status write_vertices(OutputLayer *layer, const Row *row, const Ranks *ranks,
-                                Fault *fault) {
+                                Error *err) {
     const Encoder *encoder = &layer->encoder;
     const uint32_t *vertex = encoder->order.items;
     for (size_t part = 0; part < encoder->sizes.count; part++) {
@@ -170,7 +170,7 @@ static zl_status write_vertices(OutputLayer *layer, const Row *row, const Ranks 
                 {.kind = VALUE_REAL, .real = ranks->error[*vertex]}};
             TRY(add_vertex(layer, ranks->shapes, *vertex, row->has_z, values));
             if (layer->vertex_batch.records.count == VERTEX_BATCH)
-                TRY(flush_vertices(layer, fault));
+                TRY(flush_vertices(layer, err));
         }
     }
     return ZL_OK;
@@ -206,55 +206,55 @@ static bool fit_geometry(OutputLayer *layer, const Batch *batch, const Record *r
     return true;
 }
 
-static zl_status refused(OutputLayer *layer, int64_t fid, const Fault *cause, Fault *fault) {
+static zl_status refused(OutputLayer *layer, int64_t fid, const Error *cause, Error *err) {
     const Output *output = layer->output;
-    Fault named;
-    fault_format(&named, "layer '%s': feature %" PRId64 " %s", layer->source->name, fid,
+    Error named;
+    error_format(&named, "layer '%s': feature %" PRId64 " %s", layer->source->name, fid,
                  cause->text);
     if (!output->options.skip_failures)
-        return FAIL(fault, ZL_FAILED,
-                    "%s; write a GeoPackage, or leave it out with --skip-failures", named.text);
+        return FAIL(err, ZL_FAILED, "%s; write a GeoPackage, or leave it out with --skip-failures",
+                    named.text);
     notices_skip(output->options.notices, named.text);
     return ZL_OK;
 }
 
 /* Leaves `row->geometry` NULL if the feature was left out. */
 static zl_status write_encoded(OutputLayer *layer, const Batch *batch, uint32_t feature,
-                               Encoder *geometry, const Ranks *ranks, Row *row, Fault *fault) {
+                               Encoder *geometry, const Ranks *ranks, Row *row, Error *err) {
     const Record *record = &batch->records.items[feature];
     *row = (Row){.values = layer->written};
     if (layer->store == STORE_M && record->has_m)
-        return refuse_to_replace_m(layer->source, fault);
+        return refuse_to_replace_m(layer->source, err);
     if (!fit_geometry(layer, batch, record, geometry, row))
         return ZL_OK;
-    TRY(create_layer(layer, fault));
+    TRY(create_layer(layer, err));
     if (ranks && layer->store == STORE_FIELDS)
         TRY(gather_ranks(layer, ranks));
     TRY(fit_values(layer, batch, feature));
     TRY(choose_fid(layer, record->fid, &row->fid));
     row->geometry = geometry;
-    Fault cause;
+    Error cause;
     cause.text[0] = '\0';
     const zl_status status = layer->writer->put(layer, row, &cause);
     if (status == ZL_INVALID) {
         row->geometry = NULL;
-        return refused(layer, record->fid, &cause, fault);
+        return refused(layer, record->fid, &cause, err);
     }
     layer->count++;
-    sink_write_back(layer->sink, geometry->bytes.count);
-    return status == ZL_OK ? status : FAIL(fault, status, "%s", cause.text);
+    dataset_write_back(layer->dataset, geometry->bytes.count);
+    return status == ZL_OK ? status : FAIL(err, status, "%s", cause.text);
 }
 
 static zl_status write_feature(OutputLayer *layer, const Batch *batch, uint32_t feature,
-                               const Cut *cut, const Ranks *ranks, Row *row, Fault *fault) {
+                               const LevelView *cut, const Ranks *ranks, Row *row, Error *err) {
     if (layer->plan.type != wkbNone)
         TRY(wkb_write(&layer->encoder, batch, feature, cut, ranks));
-    return write_encoded(layer, batch, feature, &layer->encoder, ranks, row, fault);
+    return write_encoded(layer, batch, feature, &layer->encoder, ranks, row, err);
 }
 
 /* The geometries come from `ahead` unless that is NULL. */
-static zl_status write_each(OutputLayer *layer, const Batch *batch, const Cut *cut,
-                            const Ranks *ranks, Ahead *ahead, Fault *fault) {
+static zl_status write_each(OutputLayer *layer, const Batch *batch, const LevelView *cut,
+                            const Ranks *ranks, Ahead *ahead, Error *err) {
     const atomic_bool *cancel = layer->output->options.cancel;
     for (uint32_t feature = 0; feature < batch->records.count; feature++) {
         if (cancel && atomic_load_explicit(cancel, memory_order_relaxed))
@@ -263,24 +263,24 @@ static zl_status write_each(OutputLayer *layer, const Batch *batch, const Cut *c
         Encoder geometry;
         if (ahead) {
             TRY(ahead_take(ahead, feature, &geometry));
-            TRY(write_encoded(layer, batch, feature, &geometry, ranks, &row, fault));
+            TRY(write_encoded(layer, batch, feature, &geometry, ranks, &row, err));
         } else {
-            TRY(write_feature(layer, batch, feature, cut, ranks, &row, fault));
+            TRY(write_feature(layer, batch, feature, cut, ranks, &row, err));
         }
         if (ranks && layer->vertices && row.geometry)
-            TRY(write_vertices(layer, &row, ranks, fault));
+            TRY(write_vertices(layer, &row, ranks, err));
     }
-    return layer->vertices ? flush_vertices(layer, fault) : ZL_OK;
+    return layer->vertices ? flush_vertices(layer, err) : ZL_OK;
 }
 
-zl_status write_rows(OutputLayer *layer, const Batch *batch, const Cut *cut, const Ranks *ranks,
-                     Fault *fault) {
+zl_status write_rows(OutputLayer *layer, const Batch *batch, const LevelView *cut,
+                     const Ranks *ranks, Error *err) {
     if (!layer->output->options.threaded || ranks || layer->plan.type == wkbNone ||
         !ahead_pays(batch))
-        return write_each(layer, batch, cut, ranks, NULL, fault);
+        return write_each(layer, batch, cut, ranks, NULL, err);
     Ahead ahead;
     ahead_start(&ahead, &layer->encoder, batch, cut);
-    const zl_status status = write_each(layer, batch, cut, NULL, &ahead, fault);
+    const zl_status status = write_each(layer, batch, cut, NULL, &ahead, err);
     ahead_finish(&ahead);
     return status;
 }

@@ -21,7 +21,7 @@ static bool has_options(const char *const *options, const char *except) {
 }
 
 /* Options may change how a driver writes its rows, so then it writes them itself. */
-static const Writer *choose_writer(const Format *format) {
+static const RowWriter *choose_writer(const Format *format) {
     if (!io_is_direct() || has_options(format->dataset_options, NULL))
         return &ogr_writer;
     if (format_is(format, "GPKG") && !has_options(format->layer_options, "SPATIAL_INDEX="))
@@ -41,7 +41,7 @@ static bool holds_type(const Format *format, OGRFieldType type) {
     return !types || has_word(types, OGR_GetFieldTypeName(type));
 }
 
-static void fit_field(const Format *format, Field *field, Column *column) {
+static void fit_field(const Format *format, Field *field, OutputColumn *column) {
     if (field->type == OFTInteger64 && !holds_type(format, field->type)) {
         field->type = OFTReal;
         field->width = 0;
@@ -68,8 +68,8 @@ static void fit_field(const Format *format, Field *field, Column *column) {
 
 static zl_status add_column(OutputLayer *layer, const Field *source, int from) {
     const Format *format = layer->output->format;
-    Column *column = &layer->columns[layer->plan.fields.count];
-    *column = (Column){.source = source, .from = from};
+    OutputColumn *column = &layer->columns[layer->plan.fields.count];
+    *column = (OutputColumn){.source = source, .from = from};
     Field field = *source;
     fit_field(format, &field, column);
     field.name = choose_field_name(format, &layer->plan, source->name);
@@ -81,7 +81,7 @@ static zl_status add_column(OutputLayer *layer, const Field *source, int from) {
 static zl_status add_columns(OutputLayer *layer) {
     const Layer *source = layer->source;
     const size_t most = source->fields.count + LENGTH(rank_fields);
-    layer->columns = NEW_ZEROED(Column, most);
+    layer->columns = NEW_ZEROED(OutputColumn, most);
     layer->read = NEW(Value, most);
     layer->written = NEW(Value, most);
     if (!layer->columns || !layer->read || !layer->written)
@@ -120,14 +120,14 @@ static zl_status name_columns(OutputLayer *layer) {
     return plan->fid_column && plan->geometry_column ? ZL_OK : ZL_NO_MEMORY;
 }
 
-static zl_status choose_store(OutputLayer *layer, Fault *fault) {
+static zl_status choose_store(OutputLayer *layer, Error *err) {
     const Format *format = layer->output->format;
     const Layer *source = layer->source;
     const bool holds_m = format_has(format, HOLDS_M);
     if (layer->store == STORE_FIELDS && format->quirks->max_text) {
         layer->store = holds_m && !OGR_GT_HasM(source->type) ? STORE_M : STORE_NONE;
         if (layer->store == STORE_NONE)
-            return FAIL(fault, ZL_FAILED,
+            return FAIL(err, ZL_FAILED,
                         "%s has no room for the ranks of layer '%s'%s; use "
                         "--store points or write a GeoPackage",
                         format->name, source->name, holds_m ? ", whose M values are in use" : "");
@@ -138,24 +138,24 @@ static zl_status choose_store(OutputLayer *layer, Fault *fault) {
     if (layer->store != STORE_M)
         return ZL_OK;
     if (!holds_m || format_has(format, ROUNDS_M))
-        return FAIL(fault, ZL_INVALID,
+        return FAIL(err, ZL_INVALID,
                     "%s cannot hold ranks in M; use --store %s or write a GeoPackage", format->name,
                     format->quirks->max_text ? "points" : "fields");
-    return OGR_GT_HasM(source->type) ? refuse_to_replace_m(source, fault) : ZL_OK;
+    return OGR_GT_HasM(source->type) ? refuse_to_replace_m(source, err) : ZL_OK;
 }
 
-zl_status refuse_to_replace_m(const Layer *source, Fault *fault) {
-    return FAIL(fault, ZL_FAILED,
+zl_status refuse_to_replace_m(const Layer *source, Error *err) {
+    return FAIL(err, ZL_FAILED,
                 "layer '%s' has M values, which --store m would replace; use "
                 "--store fields or --store points",
                 source->name);
 }
 
-static zl_status check_kind(const OutputLayer *layer, Fault *fault) {
+static zl_status check_kind(const OutputLayer *layer, Error *err) {
     const Format *format = layer->output->format;
     const OGRwkbGeometryType flat = OGR_GT_Flatten(layer->source->type);
     if (format_has(format, LACKS_GEOMETRY) && layer_may_have_lines(layer->source))
-        return FAIL(fault, ZL_INVALID, "%s holds no geometry; write a CSV file or a GeoPackage",
+        return FAIL(err, ZL_INVALID, "%s holds no geometry; write a CSV file or a GeoPackage",
                     format->name);
     /* A geodatabase takes a layer of collections with Z for one of multipatches. */
     const bool patches = format_is(format, "OpenFileGDB") && OGR_GT_HasZ(layer->source->type);
@@ -163,7 +163,7 @@ static zl_status check_kind(const OutputLayer *layer, Fault *fault) {
     if (fits || !format_has(format, ONE_KIND) || format_option(format, "SHPT"))
         return ZL_OK;
     if (flat == wkbGeometryCollection)
-        return FAIL(fault, ZL_FAILED,
+        return FAIL(err, ZL_FAILED,
                     "%s cannot hold the geometry collections of layer '%s'; write a GeoPackage",
                     format->name, layer->source->name);
     /* A database reads the condition as its own SQL. */
@@ -173,7 +173,7 @@ static zl_status check_kind(const OutputLayer *layer, Fault *fault) {
     const char *kind = column && has_word("GPKG PostgreSQL", driver)
                            ? CPLSPrintf("upper(ST_GeometryType(%.200s))", column)
                            : "OGR_GEOMETRY";
-    return FAIL(fault, ZL_FAILED,
+    return FAIL(err, ZL_FAILED,
                 "%s holds one kind of geometry in a layer, but layer '%s' has a mix; write a "
                 "GeoPackage, or choose with --layer or --where \"%s LIKE '%%POLYGON'\"",
                 format->name, layer->source->name, kind);
@@ -211,11 +211,11 @@ static int find_id_field(const OutputLayer *layer) {
     return -1;
 }
 
-zl_status plan_layer(OutputLayer *layer, Fault *fault) {
+zl_status make_schema(OutputLayer *layer, Error *err) {
     Layer *plan = &layer->plan;
     layer->writer = choose_writer(layer->output->format);
-    TRY(check_kind(layer, fault));
-    TRY(choose_store(layer, fault));
+    TRY(check_kind(layer, err));
+    TRY(choose_store(layer, err));
     plan_geometry(layer);
     if (!copy_optional(layer->source->crs, &plan->crs))
         return ZL_NO_MEMORY;

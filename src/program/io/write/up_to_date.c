@@ -32,20 +32,20 @@ static char *receipt_name(const Staging *staging) {
     return formatted(".%.200s" RECEIPT_SUFFIX, staging->name);
 }
 
-static zl_status keep_receipt(Output *output, const Text *receipt, Fault *fault) {
+static zl_status keep_receipt(Output *output, const Text *receipt, Error *err) {
     Staging *staging = &output->staging;
     char *first = staging_path(staging, output->sinks.items[0]->name),
          *name = receipt_name(staging);
     zl_status status = first && name && !receipt->failed ? ZL_OK : ZL_NO_MEMORY;
     if (status == ZL_OK && setxattr(first, ATTRIBUTE, receipt->items, receipt->count, 0) != 0 &&
         output->options.receipt)
-        status = staging_write(staging, name, receipt->items, receipt->count, fault);
+        status = staging_write(staging, name, receipt->items, receipt->count, err);
     free(first);
     free(name);
     return status;
 }
 
-zl_status write_receipt(Output *output, Fault *fault) {
+zl_status write_receipt(Output *output, Error *err) {
     if (!output->options.fingerprint || output->staging.stream || output->sinks.count == 0 ||
         format_has(output->format, KEEPS_METADATA))
         return ZL_OK;
@@ -59,7 +59,7 @@ zl_status write_receipt(Output *output, Fault *fault) {
     for (char **name = names; name && *name; name++)
         if (!has_word(". ..", *name))
             add_line(&receipt, CPLFormFilename(folder, *name, NULL), *name);
-    const zl_status status = names ? keep_receipt(output, &receipt, fault) : ZL_NO_MEMORY;
+    const zl_status status = names ? keep_receipt(output, &receipt, err) : ZL_NO_MEMORY;
     CSLDestroy(names);
     free(receipt.items);
     free(folder);
@@ -120,15 +120,15 @@ static bool has_file_receipt(const Output *output) {
 static bool layers_are_current(const Output *output, GDALDatasetH dataset) {
     long count = 0, expected = -1;
     for (int i = 0; dataset && i < GDALDatasetGetLayerCount(dataset); i++) {
-        Stamp stamp = {0};
+        RunMetadata stamp = {0};
         char *const *values = stamp.values;
-        if (stamp_read(&stamp, GDALDatasetGetLayer(dataset, i)) == ZL_OK &&
+        if (metadata_read(&stamp, GDALDatasetGetLayer(dataset, i)) == ZL_OK &&
             values[STAMP_LAYER_COUNT] && values[STAMP_FINGERPRINT] &&
             strcmp(values[STAMP_FINGERPRINT], output->options.fingerprint) == 0) {
             expected = strtol(values[STAMP_LAYER_COUNT], NULL, 10);
             count++;
         }
-        stamp_finish(&stamp);
+        metadata_finish(&stamp);
     }
     return count == expected;
 }
@@ -140,7 +140,7 @@ static bool server_is_current(const Output *output, GDALDatasetH server) {
             "obj_description(c.oid, 'pg_class') d FROM pg_class c JOIN pg_namespace n ON n.oid = "
             "relnamespace WHERE nspname = current_schema() AND relkind = 'r') t WHERE strpos(d, "
             "'%q=%q' || chr(10)) > 0",
-            stamp_key_name(STAMP_LAYER_COUNT), stamp_key_name(STAMP_FINGERPRINT),
+            metadata_key_name(STAMP_LAYER_COUNT), metadata_key_name(STAMP_FINGERPRINT),
             output->options.fingerprint);
     const bool current = answer && strcmp(answer, "1") == 0;
     free(answer);
@@ -162,10 +162,10 @@ static bool dataset_is_current(const Output *output) {
 bool output_is_current(Output *output) {
     if (!output->options.fingerprint || output->staging.stream)
         return false;
-    trap_set(&output->trap, NULL);
+    gdal_errors_capture(&output->gdal_errors, NULL);
     const bool current = format_has(output->format, KEEPS_METADATA)
                              ? dataset_is_current(output)
                              : has_attribute_receipt(output) || has_file_receipt(output);
-    trap_release(&output->trap);
+    gdal_errors_release(&output->gdal_errors);
     return current;
 }

@@ -14,7 +14,7 @@
 #include <sys/stat.h>
 
 /* One dataset being written: a file in the staging, or a transaction on a server. */
-typedef struct Sink {
+typedef struct OutputDataset {
     Output *output;
     char *name;   /* of the file; NULL for a server */
     char *target; /* for messages and the report */
@@ -29,7 +29,7 @@ typedef struct Sink {
     bool seeded;                   /* it began as a copy of the target */
     struct stat origin;            /* the target, when it was copied */
     LIST(OGRFieldDomainH) domains; /* that have been added */
-} Sink;
+} OutputDataset;
 
 /* What a format could not hold, counted in features. */
 typedef enum Loss {
@@ -48,7 +48,7 @@ typedef enum Loss {
 } Loss;
 
 /* How one field of a plan gets its values. */
-typedef struct Column {
+typedef struct OutputColumn {
     const Field *source; /* as the batch has it */
     int from;            /* its index there, or -1 for ranks and errors */
     int index;           /* in GDAL's layer, or -1 if the format has no room for it */
@@ -56,7 +56,7 @@ typedef struct Column {
     bool as_digits;      /* see SHORT_REALS */
     uint64_t converted, cut;
     Text text;
-} Column;
+} OutputColumn;
 
 /* One feature, ready for the format. */
 typedef struct Row {
@@ -66,22 +66,22 @@ typedef struct Row {
     bool has_z, has_m;
 } Row;
 
-/* Puts rows into a Sink. It runs under the output's trap. */
-typedef struct Writer {
-    zl_status (*create)(OutputLayer *layer, Fault *fault);
+/* Puts rows into a OutputDataset. It runs under the output's trap. */
+typedef struct RowWriter {
+    zl_status (*create)(OutputLayer *layer, Error *err);
     /* ZL_INVALID if the format refuses this one feature; the text reads on after its name. */
-    zl_status (*put)(OutputLayer *layer, const Row *row, Fault *fault);
-    zl_status (*end)(OutputLayer *layer, Fault *fault);
+    zl_status (*put)(OutputLayer *layer, const Row *row, Error *err);
+    zl_status (*end)(OutputLayer *layer, Error *err);
     void (*release)(OutputLayer *layer); /* frees `state` at any stage */
-} Writer;
+} RowWriter;
 
 struct OutputLayer {
     Output *output;
-    Sink *sink;
+    OutputDataset *dataset;
     const Layer *source;
-    Layer plan;      /* the layer as it is written */
-    Column *columns; /* one for each of the plan's fields */
-    int id_field;    /* of the plan, which GeoJSON gets in place of the FID; or -1 */
+    Layer plan;            /* the layer as it is written */
+    OutputColumn *columns; /* one for each of the plan's fields */
+    int id_field;          /* of the plan, which GeoJSON gets in place of the FID; or -1 */
     Store store;
     OutputLayer *vertices; /* under STORE_POINTS */
     Layer vertex_source;   /* the `source` of those */
@@ -89,8 +89,8 @@ struct OutputLayer {
     bool is_vertex_layer;
     char *style;
 
-    const Writer *writer; /* NULL for the caller's own text */
-    void *state;          /* the writer's */
+    const RowWriter *writer; /* NULL for the caller's own text */
+    void *state;             /* the writer's */
     bool created, ended;
     bool is_empty; /* it is created only as it ends */
 
@@ -108,71 +108,72 @@ struct Output {
     OutputOptions options;
     const Format *format;
     char *path;
-    Staging staging; /* for files */
-    Trap trap;       /* set during each public call */
-    LIST(Sink *) sinks;
+    Staging staging;        /* for files */
+    GdalErrors gdal_errors; /* set during each public call */
+    LIST(OutputDataset *) sinks;
     LIST(OutputLayer *) layers;
 };
 
-extern const Writer ogr_writer, gpkg_writer, geojson_writer;
+extern const RowWriter ogr_writer, gpkg_writer, geojson_writer;
 
 /* output.c: has the writer create the layer, unless it has. */
-zl_status create_layer(OutputLayer *layer, Fault *fault);
+zl_status create_layer(OutputLayer *layer, Error *err);
 
 /* names.c. The chosen names are to be freed, and NULL when memory is short. */
 const char *extension_of(const char *name); /* with its dot; the end if there is none */
-zl_status check_file_name(Output *output, Fault *fault);
+zl_status check_file_name(Output *output, Error *err);
 char *choose_file_name(const Output *output, const char *layer, const char *suffix);
-char *choose_layer_name(const Output *output, const Sink *sink, const char *layer,
+char *choose_layer_name(const Output *output, const OutputDataset *dataset, const char *layer,
                         const char *suffix);
 char *choose_field_name(const Format *format, const Layer *plan, const char *wanted);
 
 /* plan.c: fills in the plan, whose name is set, with the columns and the encoder's settings. */
-zl_status plan_layer(OutputLayer *layer, Fault *fault);
+zl_status make_schema(OutputLayer *layer, Error *err);
 zl_status plan_vertex_source(OutputLayer *layer);
-zl_status refuse_to_replace_m(const Layer *source, Fault *fault);
+zl_status refuse_to_replace_m(const Layer *source, Error *err);
 
 /* rows.c */
-zl_status write_rows(OutputLayer *layer, const Batch *batch, const Cut *cut, const Ranks *ranks,
-                     Fault *fault);
+zl_status write_rows(OutputLayer *layer, const Batch *batch, const LevelView *cut,
+                     const Ranks *ranks, Error *err);
 
 /* losses.c: says what the format could not hold of a layer that has ended. */
 void mention_losses(const OutputLayer *layer);
 
 /* sink.c. Each of the two handles is opened when it is asked for, within a transaction. */
-zl_status sink_to_gdal(Sink *sink, Fault *fault);
-zl_status sink_to_sqlite(Sink *sink, Fault *fault);
-zl_status sink_make_room(Sink *sink, const char *table, Fault *fault);
-zl_status sink_complete(Sink *sink, Fault *fault);
-void sink_destroy(Sink *sink);
+zl_status dataset_to_gdal(OutputDataset *dataset, Error *err);
+zl_status dataset_to_sqlite(OutputDataset *dataset, Error *err);
+zl_status dataset_make_room(OutputDataset *dataset, const char *table, Error *err);
+zl_status dataset_complete(OutputDataset *dataset, Error *err);
+void dataset_destroy(OutputDataset *dataset);
 
 /* Counts bytes written. Now and then it starts the disk on them, so that the commit waits less. */
-void sink_write_back(Sink *sink, size_t bytes);
+void dataset_write_back(OutputDataset *dataset, size_t bytes);
 
 /* The faults for the trap's error and for SQLite's code. */
-zl_status sink_failed(const Sink *sink, Fault *fault);
-zl_status sink_sql_status(const Sink *sink, int code, Fault *fault);
+zl_status dataset_failed(const OutputDataset *dataset, Error *err);
+zl_status dataset_sql_status(const OutputDataset *dataset, int code, Error *err);
 
 /* The user's options, and those of `ours` for other keys. For CSLDestroy(). */
 char **merge_options(const char *const *given, const char *const *ours);
 
 /* server.c */
-zl_status server_prepare(Sink *sink, Fault *fault);
-zl_status server_make_room(Sink *sink, const char *table, Fault *fault);
-zl_status server_add_index(Sink *sink, OGRLayerH table, Fault *fault);
+zl_status postgis_prepare(OutputDataset *dataset, Error *err);
+zl_status postgis_make_room(OutputDataset *dataset, const char *table, Error *err);
+zl_status postgis_add_index(OutputDataset *dataset, OGRLayerH table, Error *err);
 
 /* seed.c: starts from a copy of the target, so that its other layers stay. */
-zl_status seed_sink(Sink *sink, Fault *fault);
-zl_status check_seed(const Sink *sink, Fault *fault); /* that nobody has touched it since */
+zl_status copy_existing(OutputDataset *dataset, Error *err);
+zl_status check_existing(const OutputDataset *dataset,
+                         Error *err); /* that nobody has touched it since */
 
 /* ogr_table.c: creates the plan's layer and fields. */
-zl_status create_ogr_layer(OutputLayer *layer, OGRLayerH *handle, Fault *fault);
-OGRFieldDefnH define_field(Sink *sink, const Field *field);
+zl_status create_ogr_layer(OutputLayer *layer, OGRLayerH *handle, Error *err);
+OGRFieldDefnH define_field(OutputDataset *dataset, const Field *field);
 
 /* styles.c */
-zl_status write_styles(Sink *sink, Fault *fault);
+zl_status write_styles(OutputDataset *dataset, Error *err);
 
 /* receipt.c: for formats without metadata. */
-zl_status write_receipt(Output *output, Fault *fault);
+zl_status write_receipt(Output *output, Error *err);
 
 #endif

@@ -5,11 +5,11 @@
 #include "pipeline/cells/results.h"
 
 /* With the features from the shelf. Takes the products to their end, as the next one does. */
-zl_status assemble_shelved(const Group *group, const Results *results, const Shelf *shelf,
-                           Fault *fault);
+zl_status assemble_cached(const Group *group, const Results *results, const FeatureCache *cache,
+                          Error *err);
 
 /* With the features from the source, which fails unless its digest is `expected`. */
 zl_status assemble_source(const Group *group, const Results *results, uint64_t expected,
-                          Fault *fault);
+                          Error *err);
 
 #endif

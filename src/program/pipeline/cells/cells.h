@@ -11,9 +11,9 @@
 #include "pipeline/layer_writer.h"
 
 /* As pipeline_run(), but within --memory and --cell-size, or from the job's shares. */
-zl_status cells_run(Job *job, Product *products, size_t count, bool together, Fault *fault);
+zl_status cells_run(Job *job, LayerWriter *writers, size_t count, bool together, Error *err);
 
 /* Writes the job's share. The products have their feeds, but have not been started. */
-zl_status cells_shard(Job *job, Product *products, size_t count, bool together, Fault *fault);
+zl_status cells_shard(Job *job, LayerWriter *writers, size_t count, bool together, Error *err);
 
 #endif

@@ -9,9 +9,9 @@
 #include "pipeline/cells/feature_cache.h"
 
 /* The cells of one share: every `step`th from `first` on. */
-typedef struct Choice {
+typedef struct CellSelection {
     size_t first, step;
-} Choice;
+} CellSelection;
 
 typedef struct Bin {
     Bytes waiting;
@@ -20,36 +20,35 @@ typedef struct Bin {
 
 /* Starts zeroed but for the settings; finish it whatever the status. */
 typedef struct Pieces {
-    const Layout *layout; /* NULL makes each cell a run of whole features */
+    const Partition *layout; /* NULL makes each cell a run of whole features */
     size_t cell_count;
-    Choice choice;
+    CellSelection choice;
 
-    Spool spool;
+    TempFile spool;
     size_t part_count; /* the shelf is cut in so many parts at once */
     Bin *bins;         /* for each part and cell */
 } Pieces;
 
-zl_status pieces_cut(Pieces *pieces, const Shelf *shelf, const Group *group, Fault *fault);
+zl_status pieces_cut(Pieces *pieces, const FeatureCache *cache, const Group *group, Error *err);
 void pieces_finish(Pieces *pieces);
 
 /* Vertices of the group from `first` on, which a cell has in one of its loads from `local` on. */
-typedef struct Run {
+typedef struct VertexRun {
     uint64_t first;
     uint32_t count, local;
     uint32_t layer;
-} Run;
+} VertexRun;
 
 /* Starts zeroed, and can be used again for another cell. */
 typedef struct Cell {
-    Load *loads; /* for each layer of the group */
+    InputBatch *loads; /* for each layer of the group */
     size_t load_count;
-    LIST(Run) runs; /* its own vertices, in the order of their paths */
+    LIST(VertexRun) runs; /* its own vertices, in the order of their paths */
     Bytes scratch;
 } Cell;
 
 /* Then its loads' sheets are ready to be solved. Any thread may call it. */
-zl_status cell_load(Cell *cell, const Pieces *pieces, const Group *group, size_t index,
-                    Fault *fault);
+zl_status cell_load(Cell *cell, const Pieces *pieces, const Group *group, size_t index, Error *err);
 void cell_finish(Cell *cell);
 
 #endif

@@ -13,21 +13,21 @@ static uint64_t fold_points(uint64_t hash, const Point *points, size_t count) {
     return hash;
 }
 
-void digest_sheet(Digest *digest, const Sheet *sheet) {
-    const Shapes *shapes = sheet->shapes;
+void digest_sheet(Digest *digest, const LayerGeometry *geometry) {
+    const Shapes *shapes = geometry->shapes;
     for (size_t k = 0; k < shapes->paths.count; k++) {
         const Path *path = &shapes->paths.items[k];
         uint64_t hash = fold(fold(digest->source, digest->features + path->feature), path->kind);
-        if (sheet->factor)
-            hash = fold(hash, key_of_double(sheet->factor[path->feature]));
+        if (geometry->factor)
+            hash = fold(hash, key_of_double(geometry->factor[path->feature]));
         digest->source = fold_points(hash, shapes->points.items + path->first, path->count);
     }
-    if (sheet->locked)
-        digest->setting = checksum(digest->setting, sheet->locked, shapes->points.count);
+    if (geometry->locked)
+        digest->setting = checksum(digest->setting, geometry->locked, shapes->points.count);
     digest->features += shapes->feature_count;
 }
 
-void digest_setting(Digest *digest, const Layout *layout, const Shapes *obstacles) {
+void digest_setting(Digest *digest, const Partition *layout, const Shapes *obstacles) {
     for (size_t k = 0; k < layout->cells.count; k++)
         digest->setting = fold_points(digest->setting, &layout->cells.items[k].low, 1);
     if (obstacles)

@@ -15,10 +15,10 @@ typedef struct Digest {
     uint64_t features;
 } Digest;
 
-void digest_sheet(Digest *digest, const Sheet *sheet);
+void digest_sheet(Digest *digest, const LayerGeometry *geometry);
 
 /* `obstacles` may be NULL. */
-void digest_setting(Digest *digest, const Layout *layout, const Shapes *obstacles);
+void digest_setting(Digest *digest, const Partition *layout, const Shapes *obstacles);
 
 /* FNV-1a, carried on from `sum`. */
 #define CHECKSUM_START UINT64_C(0xcbf29ce484222325)

@@ -13,7 +13,7 @@ typedef struct Array {
     { &(list).items, &(list).count, &(list).capacity, sizeof *(list).items }
 
 /* Ranks that were read are not among them: `extract` makes no cells. */
-static Array array_of(Load *load, size_t index) {
+static Array array_of(InputBatch *load, size_t index) {
     Batch *batch = &load->batch;
     Shapes *shapes = &batch->shapes;
     const Array arrays[] = {ARRAY(shapes->points), ARRAY(shapes->z),       ARRAY(shapes->m),
@@ -30,106 +30,106 @@ static void *data_of(Array array) {
     return data;
 }
 
-zl_status group_read_ahead(const Group *group, bool *fits, Fault *fault) {
+zl_status group_read_ahead(const Group *group, bool *fits, Error *err) {
     size_t used = 0;
     for (size_t i = 0; i < group->count && used < group->whole; i++) {
-        Product *product = &group->products[i];
+        LayerWriter *writer = &group->writers[i];
         const double started = clock_seconds();
         group_show(group, "reading", -1);
-        TRY(feed_read_ahead(&product->feed, group->whole - used, fault));
-        used += batch_size(&product->feed.ahead);
-        product->read_seconds += clock_seconds() - started;
+        TRY(layer_reader_read_ahead(&writer->reader, group->whole - used, err));
+        used += batch_size(&writer->reader.ahead);
+        writer->read_seconds += clock_seconds() - started;
     }
     *fits = used < group->whole;
     return ZL_OK;
 }
 
-typedef struct Filling {
-    Shelf *shelf;
+typedef struct CacheFilling {
+    FeatureCache *cache;
     const Group *group;
     size_t layer;
     bool continues; /* false if the layer ended with what was read ahead */
-    Load loads[2];
-} Filling;
+    InputBatch loads[2];
+} CacheFilling;
 
-static zl_status read_load(void *context, size_t slot, bool *filled, Worker *worker, Fault *fault) {
+static zl_status read_load(void *context, size_t slot, bool *filled, Worker *worker, Error *err) {
     (void)worker;
-    Filling *filling = context;
-    Product *product = &filling->group->products[filling->layer];
-    Load *load = &filling->loads[slot];
+    CacheFilling *filling = context;
+    LayerWriter *writer = &filling->group->writers[filling->layer];
+    InputBatch *load = &filling->loads[slot];
     const double started = clock_seconds();
     *filled = false;
-    if (!filling->continues && !product->feed.is_ahead)
+    if (!filling->continues && !writer->reader.is_ahead)
         return ZL_OK;
-    TRY(feed_read(&product->feed, filling->group->batch, &load->batch, fault));
+    TRY(layer_reader_read(&writer->reader, filling->group->batch, &load->batch, err));
     *filled = load->batch.shapes.feature_count > 0;
-    product->read_seconds += clock_seconds() - started;
+    writer->read_seconds += clock_seconds() - started;
     return ZL_OK;
 }
 
-static zl_status shelve_load(void *context, size_t slot, Fault *fault) {
-    Filling *filling = context;
-    Shelf *shelf = filling->shelf;
-    Load *load = &filling->loads[slot];
+static zl_status shelve_load(void *context, size_t slot, Error *err) {
+    CacheFilling *filling = context;
+    FeatureCache *cache = filling->cache;
+    InputBatch *load = &filling->loads[slot];
     const Shapes *shapes = &load->batch.shapes;
-    TRY(feed_sheet(&filling->group->products[filling->layer].feed, load, fault));
-    load->locked.count = load->sheet.locked ? shapes->points.count : 0;
-    load->factor.count = load->sheet.factor ? shapes->feature_count : 0;
+    TRY(layer_reader_describe(&filling->group->writers[filling->layer].reader, load, err));
+    load->locked.count = load->geometry.locked ? shapes->points.count : 0;
+    load->factor.count = load->geometry.factor ? shapes->feature_count : 0;
 
-    Shelved shelved = {shelf->vertices, shelf->features, .layer = filling->layer};
+    CachedBatch shelved = {cache->vertices, cache->features, .layer = filling->layer};
     for (size_t k = 0; k < LOAD_ARRAYS; k++) {
         const Array array = array_of(load, k);
-        TRY(spool_add(&shelf->spool, data_of(array), *array.count * array.item_size,
-                      &shelved.arrays[k], fault));
+        TRY(temp_file_add(&cache->spool, data_of(array), *array.count * array.item_size,
+                          &shelved.arrays[k], err));
     }
-    if (!LIST_PUSH(&shelf->loads, shelved))
+    if (!LIST_PUSH(&cache->loads, shelved))
         return ZL_NO_MEMORY;
-    shelf->vertices += shapes->points.count;
-    shelf->features += shapes->feature_count;
-    if (filling->group->job->request->shard)
-        digest_sheet(&shelf->digest, &load->sheet);
+    cache->vertices += shapes->points.count;
+    cache->features += shapes->feature_count;
+    if (filling->group->job->request->cells.shard)
+        digest_sheet(&cache->digest, &load->geometry);
     group_show(filling->group, "reading", -1);
-    return sample_add(&shelf->sample, shapes);
+    return sample_add(&cache->sample, shapes);
 }
 
-static zl_status shelve_layer(Filling *filling, Fault *fault) {
+static zl_status shelve_layer(CacheFilling *filling, Error *err) {
     const Group *group = filling->group;
-    Product *product = &group->products[filling->layer];
-    filling->continues = filling->layer + 1 == group->count || !product[1].feed.is_ahead;
-    TRY(feed_plan(&product->feed, fault));
-    TRY(feed_start(&product->feed, fault));
-    return relay_run(&(Relay){read_load, shelve_load, filling}, group->job->worker, fault);
+    LayerWriter *writer = &group->writers[filling->layer];
+    filling->continues = filling->layer + 1 == group->count || !writer[1].reader.is_ahead;
+    TRY(layer_reader_plan(&writer->reader, err));
+    TRY(layer_reader_start(&writer->reader, err));
+    return relay_run(&(Relay){read_load, shelve_load, filling}, group->job->worker, err);
 }
 
-zl_status shelf_fill(Shelf *shelf, const Group *group, Fault *fault) {
-    Filling filling = {.shelf = shelf, .group = group};
-    zl_status status = spool_open(&shelf->spool, fault);
+zl_status feature_cache_fill(FeatureCache *cache, const Group *group, Error *err) {
+    CacheFilling filling = {.cache = cache, .group = group};
+    zl_status status = temp_file_open(&cache->spool, err);
     for (; status == ZL_OK && filling.layer < group->count; filling.layer++)
-        status = shelve_layer(&filling, fault);
-    load_finish(&filling.loads[0]);
-    load_finish(&filling.loads[1]);
+        status = shelve_layer(&filling, err);
+    input_batch_finish(&filling.loads[0]);
+    input_batch_finish(&filling.loads[1]);
     return status;
 }
 
-zl_status shelf_take(const Shelf *shelf, const Group *group, size_t index, Load *load,
-                     Fault *fault) {
-    const Shelved *shelved = &shelf->loads.items[index];
+zl_status feature_cache_take(const FeatureCache *cache, const Group *group, size_t index,
+                             InputBatch *load, Error *err) {
+    const CachedBatch *shelved = &cache->loads.items[index];
     for (size_t k = 0; k < LOAD_ARRAYS; k++) {
         const Array array = array_of(load, k);
         const size_t count = (size_t)shelved->arrays[k].size / array.item_size;
         if (!memory_grow(array.items, array.capacity, count, array.item_size))
             return ZL_NO_MEMORY;
         *array.count = count;
-        TRY(spool_read(&shelf->spool, shelved->arrays[k], data_of(array), fault));
+        TRY(temp_file_read(&cache->spool, shelved->arrays[k], data_of(array), err));
     }
-    load->batch.layer = group->products[shelved->layer].feed.layer;
+    load->batch.layer = group->writers[shelved->layer].reader.layer;
     load->batch.shapes.feature_count = (uint32_t)load->batch.records.count;
     return ZL_OK;
 }
 
-void shelf_finish(Shelf *shelf) {
-    spool_close(&shelf->spool);
-    free(shelf->loads.items);
-    free(shelf->sample.points.items);
-    *shelf = (Shelf){0};
+void feature_cache_finish(FeatureCache *cache) {
+    temp_file_close(&cache->spool);
+    free(cache->loads.items);
+    free(cache->sample.points.items);
+    *cache = (FeatureCache){0};
 }

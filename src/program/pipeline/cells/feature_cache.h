@@ -9,33 +9,33 @@
 enum { LOAD_ARRAYS = 10 };
 
 /* Where a load is. */
-typedef struct Shelved {
+typedef struct CachedBatch {
     uint64_t first_vertex, first_feature; /* in the group */
     size_t layer;
     Extent arrays[LOAD_ARRAYS];
-} Shelved;
+} CachedBatch;
 
 /* Starts zeroed; finish it whatever the status. */
-typedef struct Shelf {
-    Spool spool;
-    LIST(Shelved) loads;
+typedef struct FeatureCache {
+    TempFile spool;
+    LIST(CachedBatch) loads;
     uint64_t vertices, features;
     Sample sample;
     Digest digest; /* under --shard */
-} Shelf;
+} FeatureCache;
 
 /*
  * Reads the group into its feeds' hands, until that is more than may be solved whole. Either the
- * pipeline or shelf_fill() goes on from there.
+ * pipeline or feature_cache_fill() goes on from there.
  */
-zl_status group_read_ahead(const Group *group, bool *fits, Fault *fault);
+zl_status group_read_ahead(const Group *group, bool *fits, Error *err);
 
-zl_status shelf_fill(Shelf *shelf, const Group *group, Fault *fault);
+zl_status feature_cache_fill(FeatureCache *cache, const Group *group, Error *err);
 
 /* Replaces the load's batch, locks and factors, but not its sheet. Any thread may call it. */
-zl_status shelf_take(const Shelf *shelf, const Group *group, size_t index, Load *load,
-                     Fault *fault);
+zl_status feature_cache_take(const FeatureCache *cache, const Group *group, size_t index,
+                             InputBatch *load, Error *err);
 
-void shelf_finish(Shelf *shelf);
+void feature_cache_finish(FeatureCache *cache);
 
 #endif

@@ -25,36 +25,36 @@ static uint64_t clamp(uint64_t value, uint64_t least, uint64_t most) {
 }
 
 unsigned affordable_threads(const Request *request) {
-    const uint64_t most = request->memory ? request->memory / THREAD_BYTES : UINT64_MAX;
+    const uint64_t most = request->cells.memory ? request->cells.memory / THREAD_BYTES : UINT64_MAX;
     return (unsigned)clamp(request->threads, 1, most > 2 ? most : 2);
 }
 
 static uint64_t vertex_bytes(const Group *group) {
     const Request *request = group->job->request;
-    const Layer *layer = group->lead->feed.layer;
-    const bool by_order =
-        request->command == COMMAND_RANK || !group->lead->feed.method.engine->levels;
-    const bool joined = group->count > 1 || request->locks.count > 0;
+    const Layer *layer = group->lead->reader.layer;
+    const bool by_order = request->solve.ranking || !group->lead->reader.method.engine->levels;
+    const bool joined = group->count > 1 || request->solve.locks.count > 0;
     return (by_order ? ORDER_BYTES : LEVELS_BYTES) + (joined ? LOCKS_BYTES : 0) +
            (layer->placement ? ORIGINAL_BYTES : 0) +
            sizeof(double) * (OGR_GT_HasZ(layer->type) != 0) +
            sizeof(double) * (OGR_GT_HasM(layer->type) != 0);
 }
 
-Group group_of(Job *job, Product *products, size_t count) {
-    Group group = {.job = job, .products = products, .count = count};
+Group group_of(Job *job, LayerWriter *writers, size_t count) {
+    Group group = {.job = job, .writers = writers, .count = count};
     for (size_t i = count; i-- > 0;)
-        if (!products[i].feed.copied)
-            group.lead = &products[i];
+        if (!writers[i].reader.copied)
+            group.lead = &writers[i];
     if (!group.lead)
         return group;
     const Request *request = job->request;
-    const uint64_t memory = request->memory ? request->memory : DEFAULT_MEMORY;
+    const uint64_t memory = request->cells.memory ? request->cells.memory : DEFAULT_MEMORY;
     const uint64_t bytes = memory - clamp(memory - memory / 4, 0, PROGRAM_BYTES);
     const uint64_t weight = clamp(bytes / vertex_bytes(&group), LEAST_CAPACITY, MAX_SHAPE_VERTICES);
-    group.capacity =
-        request->cell_size ? request->cell_size : clamp(weight / 2, LEAST_CAPACITY, MOST_CAPACITY);
-    const uint64_t whole = request->memory && !request->cell_size ? weight : group.capacity;
+    group.capacity = request->cells.cell_size ? request->cells.cell_size
+                                              : clamp(weight / 2, LEAST_CAPACITY, MOST_CAPACITY);
+    const uint64_t whole =
+        request->cells.memory && !request->cells.cell_size ? weight : group.capacity;
     group.whole = (size_t)clamp(whole * sizeof(Point), 0, SIZE_MAX);
     group.batch = (size_t)clamp(group.capacity * sizeof(Point), 0, 4 * MEGABYTE);
     group.buffers = (size_t)clamp(bytes / 4, 0, 256 * MEGABYTE);
@@ -68,38 +68,37 @@ size_t group_buffer(const Group *group, size_t count) {
 
 /* NULL if nothing stands in the way. */
 static const char *find_hindrance(const Group *group) {
-    const Feed *feed = &group->lead->feed;
+    const LayerReader *reader = &group->lead->reader;
     for (size_t i = 0; i < group->count; i++)
-        if (group->products[i].feed.tracks)
+        if (group->writers[i].reader.tracks)
             return "tracks are not divided; choose some for each run with --where";
-    if (group->job->request->command == COMMAND_EXTRACT)
+    if (group->job->request->solve.from_ranks)
         return "these levels need all of its ranks at once; use --tolerance without reprojecting";
-    if (feed->plan.goal == GOAL_SHARE)
+    if (reader->plan.goal == GOAL_SHARE)
         return "--keep needs all of it at once; use --tolerance";
-    if (feed->plan.goal == GOAL_POINTS && feed->plan.scope == SCOPE_ALL)
+    if (reader->plan.goal == GOAL_POINTS && reader->plan.scope == SCOPE_ALL)
         return "--points needs whole features; use --tolerance or --topology feature";
-    if (feed->plan.snap > 0)
+    if (reader->plan.snap > 0)
         return "--snap may move a vertex to another cell; leave it out";
-    return feed->method.engine->stations ? "this engine adds vertices; choose another" : NULL;
+    return reader->method.engine->stations ? "this engine adds vertices; choose another" : NULL;
 }
 
-zl_status group_check_divisible(const Group *group, Fault *fault) {
+zl_status group_check_divisible(const Group *group, Error *err) {
     const Request *request = group->job->request;
-    const char *name = group->lead->feed.layer->name, *hindrance = find_hindrance(group);
+    const char *name = group->lead->reader.layer->name, *hindrance = find_hindrance(group);
     if (!hindrance)
         return ZL_OK;
-    if (request->shard)
-        return FAIL(fault, ZL_INVALID, "--shard cannot divide layer %s: %s", name, hindrance);
-    const char *option = request->cell_size ? "--cell-size" : "--memory";
-    return FAIL(fault, ZL_FAILED,
-                "layer %s is too large for %s and needs cells, but %s, or raise %s", name, option,
-                hindrance, option);
+    if (request->cells.shard)
+        return FAIL(err, ZL_INVALID, "--shard cannot divide layer %s: %s", name, hindrance);
+    const char *option = request->cells.cell_size ? "--cell-size" : "--memory";
+    return FAIL(err, ZL_FAILED, "layer %s is too large for %s and needs cells, but %s, or raise %s",
+                name, option, hindrance, option);
 }
 
 void group_show(const Group *group, const char *doing, double share) {
-    Fault label;
-    fault_format(&label, "%s %s", doing,
-                 group->count > 1 ? "all layers" : group->lead->feed.layer->name);
+    Error label;
+    error_format(&label, "%s %s", doing,
+                 group->count > 1 ? "all layers" : group->lead->reader.layer->name);
     job_progress(group->job, label.text, share);
 }
 
@@ -117,8 +116,8 @@ static uint64_t peak_bytes(void) {
 }
 
 void warn_of_excess(Job *job) {
-    const uint64_t peak = job->request->memory ? peak_bytes() : 0;
-    if (peak > job->request->memory)
+    const uint64_t peak = job->request->cells.memory ? peak_bytes() : 0;
+    if (peak > job->request->cells.memory)
         job_warn(job,
                  "the run took %.0fM, more than --memory; 'man zoomline-cells' says what cannot "
                  "be divided",

@@ -7,9 +7,10 @@
 /* Vertices and features are numbered through all of its layers. */
 typedef struct Group {
     Job *job;
-    Product *products;
+    LayerWriter *writers;
     size_t count;
-    Product *lead; /* the first that is not copied, whose plan serves all; NULL if there is none */
+    LayerWriter
+        *lead; /* the first that is not copied, whose plan serves all; NULL if there is none */
 
     /* These two decide the result, so they do not depend on the number of threads. */
     size_t whole;      /* it needs no cells if its batch_size() is below this */
@@ -23,13 +24,13 @@ typedef struct Group {
 /* The request's threads, or fewer if --memory has no room for them. */
 unsigned affordable_threads(const Request *request);
 
-Group group_of(Job *job, Product *products, size_t count);
+Group group_of(Job *job, LayerWriter *writers, size_t count);
 
 /* Bytes for each of so many buffers. */
 size_t group_buffer(const Group *group, size_t count);
 
 /* Fails, with the reason, if its options cannot work on a part of it at a time. */
-zl_status group_check_divisible(const Group *group, Fault *fault);
+zl_status group_check_divisible(const Group *group, Error *err);
 
 /* Moves the progress bar. */
 void group_show(const Group *group, const char *doing, double share);

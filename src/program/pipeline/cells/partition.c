@@ -36,9 +36,9 @@ static double coordinate(Point point, bool by_y) {
     return by_y ? point.y : point.x;
 }
 
-typedef struct Range {
+typedef struct IndexRange {
     size_t first, end;
-} Range;
+} IndexRange;
 
 static void swap(Point *a, Point *b) {
     const Point kept = *a;
@@ -47,12 +47,12 @@ static void swap(Point *a, Point *b) {
 }
 
 /* Puts the points that tie for this place in the order there, the lower ones before them. */
-static Range select_ties(Point *points, size_t count, size_t place, bool by_y) {
+static IndexRange select_ties(Point *points, size_t count, size_t place, bool by_y) {
     Random random = {count};
-    for (Range open = {0, count};;) {
+    for (IndexRange open = {0, count};;) {
         const size_t pick = open.first + random_below(&random, (uint32_t)(open.end - open.first));
         const double pivot = coordinate(points[pick], by_y);
-        Range ties = open;
+        IndexRange ties = open;
         for (size_t k = open.first; k < ties.end;) {
             const double value = coordinate(points[k], by_y);
             if (value < pivot)
@@ -72,12 +72,12 @@ static Range select_ties(Point *points, size_t count, size_t place, bool by_y) {
 }
 
 /* Parts the points across their longer side, near `place`. Returns how many are below, or 0. */
-static size_t choose_split(Point *points, size_t count, size_t place, Split *split) {
+static size_t choose_split(Point *points, size_t count, size_t place, PartitionNode *split) {
     Box box = EMPTY_BOX;
     for (size_t k = 0; k < count; k++)
         box = box_with(box, points[k]);
     split->by_y = box.high.y - box.low.y > box.high.x - box.low.x;
-    const Range ties = select_ties(points, count, place, split->by_y);
+    const IndexRange ties = select_ties(points, count, place, split->by_y);
     split->at = coordinate(points[place], split->by_y);
     if (ties.end == count || (ties.first > 0 && place - ties.first <= ties.end - place))
         return ties.first;
@@ -86,10 +86,10 @@ static size_t choose_split(Point *points, size_t count, size_t place, Split *spl
 }
 
 /* `room` is how many of the points a cell may have. */
-static bool divide(Layout *layout, Point *points, size_t count, double room, Box box,
+static bool divide(Partition *layout, Point *points, size_t count, double room, Box box,
                    unsigned depth) {
     const size_t cells = (size_t)ceil((double)count / room), index = layout->splits.count;
-    Split split = {.cell = (uint32_t)layout->cells.count};
+    PartitionNode split = {.cell = (uint32_t)layout->cells.count};
     const size_t below = cells > 1 && depth < MOST_DEPTH
                              ? choose_split(points, count, count * (cells / 2) / cells, &split)
                              : 0;
@@ -106,7 +106,7 @@ static bool divide(Layout *layout, Point *points, size_t count, double room, Box
     return divide(layout, points + below, count - below, room, upper, depth + 1);
 }
 
-zl_status layout_make(Layout *layout, Sample *sample, uint64_t capacity) {
+zl_status partition_make(Partition *layout, Sample *sample, uint64_t capacity) {
     const Box plane = {{-INFINITY, -INFINITY}, {INFINITY, INFINITY}};
     const double room = greater(1, ldexp((double)capacity, -(int)sample->shift));
     return divide(layout, sample->points.items, sample->points.count, room, plane, 0)
@@ -114,14 +114,14 @@ zl_status layout_make(Layout *layout, Sample *sample, uint64_t capacity) {
                : ZL_NO_MEMORY;
 }
 
-void layout_finish(Layout *layout) {
+void partition_finish(Partition *layout) {
     free(layout->splits.items);
     free(layout->cells.items);
-    *layout = (Layout){0};
+    *layout = (Partition){0};
 }
 
-uint32_t layout_find(const Layout *layout, Point point) {
-    const Split *split = layout->splits.items;
+uint32_t partition_find(const Partition *layout, Point point) {
+    const PartitionNode *split = layout->splits.items;
     while (split->upper)
         split = coordinate(point, split->by_y) < split->at ? split + 1
                                                            : layout->splits.items + split->upper;
@@ -139,13 +139,13 @@ static bool touches(Box box, Point from, Point to) {
     return abs(sides) < 4;
 }
 
-zl_status layout_trace(const Layout *layout, Point from, Point to, CellList *found) {
+zl_status partition_trace(const Partition *layout, Point from, Point to, CellList *found) {
     const Box span = box_of(from, to);
     uint32_t open[MOST_DEPTH + 1] = {0};
     found->count = 0;
     for (size_t count = 1; count > 0;) {
         const uint32_t index = open[--count];
-        const Split *split = &layout->splits.items[index];
+        const PartitionNode *split = &layout->splits.items[index];
         if (!split->upper) {
             if (touches(layout->cells.items[split->cell], from, to) &&
                 !LIST_PUSH(found, split->cell))

@@ -20,24 +20,24 @@ typedef struct Sample {
 zl_status sample_add(Sample *sample, const Shapes *shapes);
 
 /* A leaf of the tree, or else a line that parts what is below `at` from the rest. */
-typedef struct Split {
+typedef struct PartitionNode {
     double at;
     uint32_t upper; /* the split on that side, or 0 in a leaf; the lower one comes next */
     uint32_t cell;  /* of a leaf */
     bool by_y;
-} Split;
+} PartitionNode;
 
 /* Starts zeroed. */
-typedef struct Layout {
-    LIST(Split) splits;
+typedef struct Partition {
+    LIST(PartitionNode) splits;
     LIST(Box) cells; /* without their upper edges */
-} Layout;
+} Partition;
 
 /* Cells of up to about `capacity` in weight, where the vertices can be parted. Mixes the sample. */
-zl_status layout_make(Layout *layout, Sample *sample, uint64_t capacity);
-void layout_finish(Layout *layout);
+zl_status partition_make(Partition *layout, Sample *sample, uint64_t capacity);
+void partition_finish(Partition *layout);
 
-uint32_t layout_find(const Layout *layout, Point point);
+uint32_t partition_find(const Partition *layout, Point point);
 
 static inline bool cell_holds(const Box *cell, Point p) {
     return (p.x >= cell->low.x) & (p.x < cell->high.x) & (p.y >= cell->low.y) &
@@ -47,6 +47,6 @@ static inline bool cell_holds(const Box *cell, Point p) {
 typedef LIST(uint32_t) CellList;
 
 /* Lists the cells that hold a point of the segment, and at most those that it touches. */
-zl_status layout_trace(const Layout *layout, Point from, Point to, CellList *found);
+zl_status partition_trace(const Partition *layout, Point from, Point to, CellList *found);
 
 #endif

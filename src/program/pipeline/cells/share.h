@@ -29,10 +29,10 @@ typedef struct ShareWriter {
 } ShareWriter;
 
 /* For job->output, which is never one of the source's files. */
-zl_status share_open(ShareWriter *writer, const Job *job, const Source *source, Fault *fault);
+zl_status share_open(ShareWriter *writer, const Job *job, const Source *source, Error *err);
 zl_status share_add(ShareWriter *writer, const Group *group, const Results *results,
-                    const Digest *digest, Fault *fault);
-zl_status share_commit(ShareWriter *writer, Fault *fault);
+                    const Digest *digest, Error *err);
+zl_status share_commit(ShareWriter *writer, Error *err);
 void share_close(ShareWriter *writer);
 
 typedef struct SharedGroup {
@@ -43,8 +43,8 @@ typedef struct SharedGroup {
 
 /* All shares of one run. Starts zeroed; finish it whatever the status. */
 struct Shares {
-    Spool spool; /* a copy, so that a thousand files need not be open */
-    Json *index; /* of the first, to which the texts belong */
+    TempFile spool; /* a copy, so that a thousand files need not be open */
+    Json *index;    /* of the first, to which the texts belong */
     Command command;
     LIST(Given) options; /* without those of the output's format, and without passwords */
     LIST(SharedGroup) groups;
@@ -52,7 +52,7 @@ struct Shares {
 
 /* Fails unless they are sound, belong together, and have each number once. */
 zl_status shares_read(Shares *shares, const char *const *paths, size_t count, const Worker *worker,
-                      Fault *fault);
+                      Error *err);
 
 /* `crs` is NULL for none. */
 bool shared_in_crs(const SharedGroup *group, const char *crs);

@@ -14,7 +14,7 @@ typedef struct Reading {
     size_t current;
     Extent body; /* the current share in the spool, up to its index */
     bool malformed;
-    Fault *fault;
+    Error *err;
 } Reading;
 
 static const char *current_path(const Reading *reading) {
@@ -22,27 +22,27 @@ static const char *current_path(const Reading *reading) {
 }
 
 static zl_status refuse_damaged(const Reading *reading) {
-    return FAIL(reading->fault, ZL_FAILED,
+    return FAIL(reading->err, ZL_FAILED,
                 "the share %s is damaged or incomplete; make it again with the same --shard",
                 current_path(reading));
 }
 
 static zl_status refuse_unreadable(const Reading *reading) {
-    return FAIL(reading->fault, errno_status(errno),
+    return FAIL(reading->err, errno_status(errno),
                 "cannot read the share %s: %s; check the name, or make it with --shard",
                 current_path(reading), strerror(errno));
 }
 
 static zl_status check_title(const Reading *reading, const char *start, size_t size) {
     if (size < strlen(SHARE_TITLE) || memcmp(start, SHARE_TITLE, strlen(SHARE_TITLE)) != 0)
-        return FAIL(reading->fault, ZL_FAILED,
+        return FAIL(reading->err, ZL_FAILED,
                     "%s is not a share; name the source, then the files that --shard wrote, then "
                     "the output",
                     current_path(reading));
     if (size < strlen(SHARE_FIRST_LINE) + sizeof(ShareFooter))
         return refuse_damaged(reading);
     if (memcmp(start, SHARE_FIRST_LINE, strlen(SHARE_FIRST_LINE)) != 0)
-        return FAIL(reading->fault, ZL_FAILED,
+        return FAIL(reading->err, ZL_FAILED,
                     "the share %s has a newer format; merge it with the zoomline that made it",
                     current_path(reading));
     return ZL_OK;
@@ -50,7 +50,7 @@ static zl_status check_title(const Reading *reading, const char *start, size_t s
 
 /* Copies the file to the spool, all but its checksum, which it compares. */
 static zl_status copy_share(Reading *reading, FILE *file, const Worker *worker) {
-    Spool *spool = &reading->shares->spool;
+    TempFile *spool = &reading->shares->spool;
     char chunk[SHARE_CHUNK];
     uint64_t sum = CHECKSUM_START;
     reading->body = (Extent){atomic_load(&spool->size), 0};
@@ -61,7 +61,7 @@ static zl_status copy_share(Reading *reading, FILE *file, const Worker *worker) 
         if (held == 0)
             TRY(check_title(reading, chunk, size));
         Extent added;
-        TRY(spool_add(spool, chunk, size - sizeof sum, &added, reading->fault));
+        TRY(temp_file_add(spool, chunk, size - sizeof sum, &added, reading->err));
         sum = checksum(sum, chunk, size - sizeof sum);
         memmove(chunk, chunk + size - sizeof sum, sizeof sum);
         reading->body.size += added.size;
@@ -73,7 +73,7 @@ static zl_status copy_share(Reading *reading, FILE *file, const Worker *worker) 
 static zl_status take_tail(Reading *reading, void *data, uint64_t size) {
     reading->body.size -= size;
     const Extent tail = {reading->body.offset + reading->body.size, size};
-    return spool_read(&reading->shares->spool, tail, data, reading->fault);
+    return temp_file_read(&reading->shares->spool, tail, data, reading->err);
 }
 
 static zl_status read_index(Reading *reading, const Worker *worker, Json **index) {
@@ -158,7 +158,7 @@ static zl_status adopt(Reading *reading, const Json *index) {
 }
 
 static zl_status refuse_mismatch(const Reading *reading, const char *what) {
-    return FAIL(reading->fault, ZL_FAILED,
+    return FAIL(reading->err, ZL_FAILED,
                 "the shares %s and %s were not made with the same %s; make one of them again",
                 reading->paths[0], current_path(reading), what);
 }
@@ -229,7 +229,7 @@ static zl_status take_share(Reading *reading, const Json *index) {
         return refuse_damaged(reading);
     size_t earlier;
     if (has_number(reading, own, &earlier))
-        return FAIL(reading->fault, ZL_FAILED,
+        return FAIL(reading->err, ZL_FAILED,
                     "%s and %s are both share %" PRIu64 "; name each share once",
                     reading->paths[earlier], current_path(reading), own);
     const Json *groups = member(reading, index, "groups", json_type_array);
@@ -251,16 +251,16 @@ static zl_status check_complete(Reading *reading) {
                                      listed++ ? "," : "", share);
     if (listed == 0)
         return ZL_OK;
-    return FAIL(reading->fault, ZL_FAILED,
+    return FAIL(reading->err, ZL_FAILED,
                 "of %" PRIu64 " shares, these are missing: %s%s; make each with --shard I/%" PRIu64
                 ", and name the source, all shares and the output",
                 total, list, total - reading->current > listed ? " and more" : "", total);
 }
 
 zl_status shares_read(Shares *shares, const char *const *paths, size_t count, const Worker *worker,
-                      Fault *fault) {
-    Reading reading = {shares, paths, NEW(uint64_t, count), .fault = fault};
-    zl_status status = reading.numbers ? spool_open(&shares->spool, fault) : ZL_NO_MEMORY;
+                      Error *err) {
+    Reading reading = {shares, paths, NEW(uint64_t, count), .err = err};
+    zl_status status = reading.numbers ? temp_file_open(&shares->spool, err) : ZL_NO_MEMORY;
     for (; status == ZL_OK && reading.current < count; reading.current++) {
         Json *index = NULL;
         status = read_index(&reading, worker, &index);
@@ -283,5 +283,5 @@ void shares_finish(Shares *shares) {
     free(shares->groups.items);
     free(shares->options.items);
     json_object_put(shares->index);
-    spool_close(&shares->spool);
+    temp_file_close(&shares->spool);
 }

@@ -5,10 +5,10 @@
 
 #include <json.h>
 
-static zl_status put(ShareWriter *writer, const void *bytes, size_t size, Fault *fault) {
+static zl_status put(ShareWriter *writer, const void *bytes, size_t size, Error *err) {
     writer->size += size;
     writer->checksum = checksum(writer->checksum, bytes, size);
-    return staging_write(&writer->staging, writer->staging.name, bytes, size, fault);
+    return staging_write(&writer->staging, writer->staging.name, bytes, size, err);
 }
 
 /* Not as a string of a report, which may be shortened. */
@@ -32,14 +32,14 @@ static void record_crs(Report *index, Json *entry, const char *crs) {
     }
 }
 
-zl_status share_open(ShareWriter *writer, const Job *job, const Source *source, Fault *fault) {
+zl_status share_open(ShareWriter *writer, const Job *job, const Source *source, Error *err) {
     const Request *request = job->request;
     Report *index = &writer->index;
     report_init(index);
     report_string(index, index->root, "version", ZL_VERSION);
-    report_flag(index, index->root, "ranks", request->command == COMMAND_RANK);
-    report_count(index, index->root, "share", request->shard);
-    report_count(index, index->root, "shares", request->shard_count);
+    report_flag(index, index->root, "ranks", request->solve.ranking);
+    report_count(index, index->root, "share", request->cells.shard);
+    report_count(index, index->root, "shares", request->cells.shard_count);
     Json *options = report_object(index, index->root, "options");
     for (size_t i = 0; i < request->given.count; i++) {
         const Given *given = &request->given.items[i];
@@ -49,28 +49,29 @@ zl_status share_open(ShareWriter *writer, const Job *job, const Source *source, 
     report_list(index, index->root, "groups");
 
     writer->checksum = CHECKSUM_START;
-    writer->staging = (Staging){.overwrite = request->overwrite, .inputs = source_files(source)};
-    TRY(staging_open(&writer->staging, job->output, fault));
-    TRY(staging_check(&writer->staging, writer->staging.name, fault));
-    return put(writer, SHARE_FIRST_LINE, strlen(SHARE_FIRST_LINE), fault);
+    writer->staging =
+        (Staging){.overwrite = request->write.overwrite, .inputs = source_files(source)};
+    TRY(staging_open(&writer->staging, job->output, err));
+    TRY(staging_check(&writer->staging, writer->staging.name, err));
+    return put(writer, SHARE_FIRST_LINE, strlen(SHARE_FIRST_LINE), err);
 }
 
-static zl_status put_extent(ShareWriter *writer, const Spool *spool, Extent extent, Fault *fault) {
+static zl_status put_extent(ShareWriter *writer, const TempFile *spool, Extent extent, Error *err) {
     uint8_t chunk[SHARE_CHUNK];
     for (uint64_t done = 0; done < extent.size; done += sizeof chunk) {
         const size_t size = extent.size - done < sizeof chunk ? extent.size - done : sizeof chunk;
-        TRY(spool_read(spool, (Extent){extent.offset + done, size}, chunk, fault));
-        TRY(put(writer, chunk, size, fault));
+        TRY(temp_file_read(spool, (Extent){extent.offset + done, size}, chunk, err));
+        TRY(put(writer, chunk, size, err));
     }
     return ZL_OK;
 }
 
 zl_status share_add(ShareWriter *writer, const Group *group, const Results *results,
-                    const Digest *digest, Fault *fault) {
+                    const Digest *digest, Error *err) {
     Report *index = &writer->index;
     Json *entry = report_object(index, report_list(index, index->root, "groups"), NULL);
-    report_string(index, entry, "layer", group->lead->feed.layer->name);
-    record_crs(index, entry, group->lead->feed.layer->crs);
+    report_string(index, entry, "layer", group->lead->reader.layer->name);
+    record_crs(index, entry, group->lead->reader.layer->crs);
     report_count(index, entry, "source", digest->source);
     report_count(index, entry, "setting", digest->setting);
     report_count(index, entry, "cell_count", results->cell_count);
@@ -82,21 +83,21 @@ zl_status share_add(ShareWriter *writer, const Group *group, const Results *resu
         report_count(index, place, "cell", cell);
         report_count(index, place, "offset", writer->size);
         report_count(index, place, "size", results->cells[cell].size);
-        TRY(put_extent(writer, results->spool, results->cells[cell], fault));
+        TRY(put_extent(writer, results->spool, results->cells[cell], err));
     }
     return ZL_OK;
 }
 
-zl_status share_commit(ShareWriter *writer, Fault *fault) {
+zl_status share_commit(ShareWriter *writer, Error *err) {
     const char *text = report_text(&writer->index);
     if (!text)
         return ZL_NO_MEMORY;
     ShareFooter footer = {.index_size = strlen(text)};
-    TRY(put(writer, text, strlen(text), fault));
-    TRY(put(writer, &footer.index_size, sizeof footer.index_size, fault));
+    TRY(put(writer, text, strlen(text), err));
+    TRY(put(writer, &footer.index_size, sizeof footer.index_size, err));
     footer.checksum = writer->checksum;
-    TRY(put(writer, &footer.checksum, sizeof footer.checksum, fault));
-    return staging_commit(&writer->staging, fault);
+    TRY(put(writer, &footer.checksum, sizeof footer.checksum, err));
+    return staging_commit(&writer->staging, err);
 }
 
 void share_close(ShareWriter *writer) {

@@ -5,6 +5,6 @@
 #include "pipeline/cells/results.h"
 
 /* `results` comes with its spool, and gets the cells of the pieces' choice. */
-zl_status lanes_solve(const Group *group, const Pieces *pieces, Results *results, Fault *fault);
+zl_status solve_cells(const Group *group, const Pieces *pieces, Results *results, Error *err);
 
 #endif
