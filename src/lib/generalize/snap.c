@@ -358,9 +358,6 @@ static zl_status snap_and_review(LayerSet *snapped, Solver *solver, const LayerS
 }
 
 zl_status snap_layers(LayerSet *snapped, Solver *solver, const LayerSet *set) {
-    if (solver->plan->scope != SCOPE_ALL || set->all.time || set->all.error)
-        return FAIL(solver->err, ZL_INVALID,
-                    "--snap needs --topology layer or dataset, and data without times or ranks");
     const uint32_t count = set->all.shapes->feature_count;
     Hold *holds = NEW_ZEROED(Hold, count);
     if (!holds)

@@ -3,7 +3,6 @@
 #include "base/clock.h"
 #include "base/sort.h"
 #include "engine/method.h"
-#include "engine/registry.h"
 
 #include <stdio.h>
 
@@ -44,10 +43,9 @@ static zl_status spread_factors(ArcContext *arc_context) {
     return ZL_OK;
 }
 
-static zl_status outside_domain(Error *err) {
-    return FAIL(err, ZL_FAILED,
-                "has coordinates outside the area of its CRS; state the right one with "
-                "--source-crs, or use --crs source");
+static zl_status outside_domain(const Solver *solver) {
+    return SOLVER_FAIL(solver, CAUSE_OUTSIDE_CRS, ZL_FAILED,
+                       "has coordinates outside the area of its CRS");
 }
 
 zl_status arc_context_open(ArcContext *arc_context, Solver *solver, const LayerSet *set) {
@@ -68,7 +66,7 @@ zl_status arc_context_open(ArcContext *arc_context, Solver *solver, const LayerS
             plan->goal == GOAL_TOLERANCE ? plan->levels[plan->level_count - 1] : INFINITY;
         const zl_status status = small_paths_find(&arc_context->small_paths, &arc_context->graph,
                                                   &arc_context->metric, largest, solver->worker);
-        TRY(status == ZL_FAILED ? outside_domain(solver->err) : status);
+        TRY(status == ZL_FAILED ? outside_domain(solver) : status);
     }
     solver_clock(solver, STAGE_ARCS);
     return ZL_OK;
@@ -82,39 +80,25 @@ void arc_context_finish(ArcContext *arc_context) {
 }
 
 static void blame(ArcContext *arc_context, uint32_t arc) {
-    Solution *solution = arc_context->solver->solution;
+    SolveFailure *failure = &arc_context->solver->solution->failure;
     const uint32_t feature = arc_feature(&arc_context->graph, &arc_context->graph.arcs.items[arc]);
-    solution->has_failed_feature = true;
-    solution->failed_layer = feature_layer(&arc_context->graph.input, feature);
-    solution->failed_feature = feature - layer_start(arc_context->set, solution->failed_layer);
-}
-
-static bool would_serve(const Solver *solver, const Engine *engine, uint32_t vertices) {
-    const Method *own = solver->plan->method;
-    Method method;
-    return engine != own->engine && (engine->order || !solver->ranking) && !engine->gives_up &&
-           method_init(&method, engine, own->measure, false, NULL) == ZL_OK &&
-           method_limit(&method, solver->plan->level_count) >= vertices &&
-           (!engine->limit || !own->engine->order == !engine->order);
+    failure->has_feature = true;
+    failure->layer = feature_layer(&arc_context->graph.input, feature);
+    failure->feature = feature - layer_start(arc_context->set, failure->layer);
+    failure->arc_vertices = arc_context->graph.arcs.items[arc].count;
 }
 
 static zl_status refuse(ArcContext *arc_context, uint32_t arc, unsigned level_count) {
     const Solver *solver = arc_context->solver;
     const Method *method = solver->plan->fallback ? solver->plan->fallback : solver->plan->method;
     const uint32_t count = arc_context->graph.arcs.items[arc].count;
-    char names[400] = "", reason[64] = "at this tolerance";
-    size_t used = 0;
-    for (size_t k = 0; engine_at(k) && used < sizeof names; k++)
-        if (would_serve(solver, engine_at(k), count))
-            used += (size_t)snprintf(names + used, sizeof names - used, "%s%s", used ? ", " : "",
-                                     engine_at(k)->name);
+    char reason[64] = "at this tolerance";
     if (count > method_limit(method, level_count))
         snprintf(reason, sizeof reason, "(its limit is %u)", method_limit(method, level_count));
     blame(arc_context, arc);
-    return FAIL(
-        solver->err, ZL_TOO_LARGE,
-        "has an arc of %u vertices, too many for %s %s; give --engine or --fallback one of %s",
-        count, method->engine->name, reason, names);
+    return SOLVER_FAIL(solver, CAUSE_ARC_TOO_LONG, ZL_TOO_LARGE,
+                       "has an arc of %u vertices, too many for %s %s", count, method->engine->name,
+                       reason);
 }
 
 typedef struct Tour {
@@ -189,7 +173,7 @@ static zl_status run_tour(Tour *tour, unsigned level_count) {
     if ((uint32_t)failure != ZL_FAILED)
         return status;
     blame(arc_context, (uint32_t)(failure >> 32));
-    return outside_domain(arc_context->solver->err);
+    return outside_domain(arc_context->solver);
 }
 
 zl_status for_each_arc(ArcContext *arc_context, ArcTask task, void *context) {

@@ -17,6 +17,10 @@ typedef struct Solver {
     double clock;
 } Solver;
 
+/* Records the cause and its message, and has the value `status`. */
+#define SOLVER_FAIL(solver, why, status, ...)                                                      \
+    ((solver)->solution->failure.cause = (why), FAIL((solver)->err, status, __VA_ARGS__))
+
 /* Books the time since the last call to a stage. */
 void solver_clock(Solver *solver, Stage stage);
 

@@ -158,7 +158,7 @@ static zl_status lock_unscaled(LayerSet *set) {
 }
 
 zl_status layer_set_gather(LayerSet *set, const Plan *plan, const LayerGeometry *layers,
-                           uint32_t count, Error *err) {
+                           uint32_t count) {
     uint32_t *ends = OWN(&set->owned, uint32_t, count);
     if (!ends)
         return ZL_NO_MEMORY;
@@ -175,9 +175,7 @@ zl_status layer_set_gather(LayerSet *set, const Plan *plan, const LayerGeometry 
     if (obstructed)
         add_up(&totals, &obstacles);
     if (totals.points > MAX_SHAPE_VERTICES || totals.features > MAX_SHAPE_VERTICES)
-        return FAIL(err, ZL_TOO_LARGE,
-                    "more than %u vertices would have to be kept sound together; use --memory",
-                    MAX_SHAPE_VERTICES);
+        return ZL_TOO_LARGE;
     if (count > 1 || obstructed)
         TRY(join(set, layers, obstructed ? &obstacles : NULL, totals));
     return lock_unscaled(set);

@@ -18,9 +18,9 @@ void *owned_take(Owned *owned, size_t count, size_t size);
 #define OWN(owned, Type, count) ((Type *)owned_take(owned, count, sizeof(Type)))
 void owned_finish(Owned *owned);
 
-/* Vertices of a feature whose factor is zero come out locked. */
+/* Locks the features whose factor is zero. ZL_TOO_LARGE past MAX_SHAPE_VERTICES. */
 zl_status layer_set_gather(LayerSet *set, const Plan *plan, const LayerGeometry *layers,
-                           uint32_t count, Error *err);
+                           uint32_t count);
 
 /* A new vertex after `after`, which is `along` the way from the vertex `from` to `to`. */
 typedef struct Insertion {

@@ -59,7 +59,17 @@ static zl_status open_work(Work *work, uint32_t layer_count) {
     solver->solution->layers = results;
     if (!results)
         return ZL_NO_MEMORY;
-    TRY(layer_set_gather(&work->source, plan, solver->layers, layer_count, solver->err));
+    const zl_status status = layer_set_gather(&work->source, plan, solver->layers, layer_count);
+    if (status == ZL_TOO_LARGE)
+        return SOLVER_FAIL(solver, CAUSE_TOO_MANY_VERTICES, status,
+                           "more than %u vertices would have to be kept sound together",
+                           MAX_SHAPE_VERTICES);
+    TRY(status);
+    if (plan->snap > 0 &&
+        (plan->scope != SCOPE_ALL || work->source.all.time || work->source.all.error))
+        return SOLVER_FAIL(
+            solver, CAUSE_CANNOT_SNAP, ZL_INVALID,
+            "snapping needs topology between features, and data without times or ranks");
     if (plan->snap > 0)
         TRY(snap_layers(&work->snapped, solver, &work->source));
     const LayerSet *set = plan->snap > 0 ? &work->snapped : &work->source;
@@ -137,14 +147,15 @@ static zl_status cut_ranks(Work *work, LevelTargets *targets) {
     return ZL_OK;
 }
 
-static zl_status check_fallback(const Plan *plan, Error *err) {
+static zl_status check_fallback(const Solver *solver) {
+    const Plan *plan = solver->plan;
     const Engine *own = plan->method->engine,
                  *other = plan->fallback ? plan->fallback->engine : NULL;
     if (other && ((other->stations && !own->stations) ||
                   (other->unnested && !own->unnested && plan->level_count > 1)))
-        return FAIL(err, ZL_INVALID,
-                    "%s cannot stand in for %s, which keeps more promises; use --fallback auto",
-                    other->name, own->name);
+        return SOLVER_FAIL(solver, CAUSE_WEAK_FALLBACK, ZL_INVALID,
+                           "%s cannot stand in for %s, which keeps more promises", other->name,
+                           own->name);
     return ZL_OK;
 }
 
@@ -154,7 +165,7 @@ static zl_status make_levels(Work *work, uint32_t layer_count) {
     const LayerSet *set = work->arc_context.set;
     const bool ranked = set->all.error || goes_by_order(plan);
     if (!ranked)
-        TRY(check_fallback(plan, work->solver.err));
+        TRY(check_fallback(&work->solver));
     const bool singly =
         !ranked && (plan->method->engine->unnested || plan->method->engine->stations);
     LevelTargets targets = {.level_count = singly ? 1 : plan->level_count, .group_count = 1};

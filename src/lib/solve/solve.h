@@ -68,17 +68,34 @@ typedef struct LayerResult {
 
 typedef enum Stage { STAGE_ARCS, STAGE_ENGINE, STAGE_GUARD, STAGE_COUNT } Stage;
 
+/* Why a call failed, where the status does not say it all. */
+typedef enum SolveCause {
+    CAUSE_NONE,
+    CAUSE_OUTSIDE_CRS,       /* ZL_FAILED: the ground scale is not defined at a vertex */
+    CAUSE_ARC_TOO_LONG,      /* ZL_TOO_LARGE: for the engine and for its fallback */
+    CAUSE_TOO_MANY_VERTICES, /* ZL_TOO_LARGE: the layers have more than MAX_SHAPE_VERTICES */
+    CAUSE_WEAK_FALLBACK,     /* ZL_INVALID: the fallback promises less than the engine */
+    CAUSE_CANNOT_SNAP        /* ZL_INVALID: without SCOPE_ALL, or with times or ranks */
+} SolveCause;
+
+/*
+ * With a cause, the call's Error says what is wrong and leaves the remedy to the caller. If one
+ * feature is the cause, the text is to follow that feature's name: "has an arc of ...".
+ */
+typedef struct SolveFailure {
+    SolveCause cause;
+    bool has_feature;
+    uint32_t layer, feature; /* the feature is counted within its layer */
+    uint32_t arc_vertices;   /* of the arc that failed, if `has_feature` */
+} SolveFailure;
+
 typedef LIST(void *) Owned;
 
 /* Starts zeroed; finish it whatever the status. It borrows the sheets' shapes. */
 typedef struct Solution {
     LayerResult *layers;
     double seconds[STAGE_COUNT];
-
-    /* If a failure is one feature's, the fault's text reads on after that feature's name. */
-    bool has_failed_feature;
-    uint32_t failed_layer, failed_feature;
-
+    SolveFailure failure;
     Owned owned;
 } Solution;
 

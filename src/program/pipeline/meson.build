@@ -7,6 +7,7 @@ program_sources += files(
   'ranked_input.c',
   'read_layer.c',
   'runner.c',
+  'solve_batch.c',
   'summary.c',
   'validity.c',
 )

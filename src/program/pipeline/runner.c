@@ -2,6 +2,7 @@
 
 #include "pipeline/ranked_input.h"
 #include "pipeline/read_layer.h"
+#include "pipeline/solve_batch.h"
 
 #include <stdio.h>
 
@@ -117,11 +118,8 @@ static zl_status solve_sheets(Pipeline *pipeline, WorkItem *item, LayerWriter *l
         plan.progress_context = pipeline;
     }
     Solution *solution = &item->solution;
-    const zl_status status = (job->request->solve.ranking ? solve_ranks : solve_levels)(
-        &plan, layers, (uint32_t)pipeline->width, job->worker, solution, err);
-    if (status != ZL_OK && solution->has_failed_feature)
-        name_feature_in_error(&item->loads[solution->failed_layer].batch, solution->failed_feature,
-                              err);
+    const zl_status status = solve_batch(&plan, job->request->solve.ranking, item->loads, layers,
+                                         pipeline->width, job->worker, solution, err);
     for (int stage = 0; stage < STAGE_COUNT; stage++)
         lead->solve_seconds[stage] += solution->seconds[stage];
     return status;

@@ -7,6 +7,7 @@
 #include "engine/registry.h"
 #include "job/lookup.h"
 #include "job/table.h"
+#include "pipeline/solve_batch.h"
 #include "text/strings.h"
 
 #include <string.h>
@@ -119,8 +120,8 @@ static zl_status run_engine(Comparison *comparison, const LayerComparison *cours
     plan.progress = NULL;
     TRY(time_limit_start(&comparison->time_limit, allowed));
     const double start = clock_seconds();
-    zl_status status =
-        solve_levels(&plan, &course->load.geometry, 1, worker, &attempt->levels, err);
+    zl_status status = solve_batch(&plan, false, &course->load, &course->load.geometry, 1, worker,
+                                   &attempt->levels, err);
     attempt->seconds = clock_seconds() - start;
     time_limit_stop(&comparison->time_limit);
     if (status != ZL_OK || !attempt->method.engine->order)
@@ -128,7 +129,8 @@ static zl_status run_engine(Comparison *comparison, const LayerComparison *cours
 
     plan.drop_small = false;
     TRY(time_limit_start(&comparison->time_limit, 2 * allowed));
-    status = solve_ranks(&plan, &course->load.geometry, 1, worker, &attempt->ranks, err);
+    status = solve_batch(&plan, true, &course->load, &course->load.geometry, 1, worker,
+                         &attempt->ranks, err);
     time_limit_stop(&comparison->time_limit);
     return status;
 }
@@ -166,8 +168,6 @@ static zl_status try_engine(Comparison *comparison, LayerComparison *course, con
         report_absence(comparison, attempt, engine, "stopped", why.text);
     } else if (status != ZL_OK) {
         *err = why;
-        if (attempt->levels.has_failed_feature)
-            name_feature_in_error(&course->load.batch, attempt->levels.failed_feature, err);
         return status;
     }
     if (status != ZL_OK)

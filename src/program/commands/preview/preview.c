@@ -3,6 +3,7 @@
 #include "commands/preview/pack.h"
 #include "commands/preview/page.h"
 #include "job/table.h"
+#include "pipeline/solve_batch.h"
 #include "text/redact.h"
 #include "text/strings.h"
 #include "verify/distance.h"
@@ -24,8 +25,7 @@ typedef struct Preview {
 
 static zl_status rank_layer(Preview *preview, size_t index, PreviewLayer *plate, Error *err) {
     LayerReader *reader = &plate->reader;
-    const Batch *batch = &plate->load.batch;
-    plate->ranks.shapes = &batch->shapes;
+    plate->ranks.shapes = &plate->load.batch.shapes;
     TRY(layer_reader_open(reader, &preview->input, index, err));
     if (reader->layer->type == wkbNone)
         return ZL_OK;
@@ -35,13 +35,10 @@ static zl_status rank_layer(Preview *preview, size_t index, PreviewLayer *plate,
         return layer_reader_read(reader, WHOLE_LAYER, &plate->load.batch, err);
     }
     TRY(layer_reader_load(reader, &plate->load, err));
-    const zl_status status = solve_ranks(&reader->plan, &plate->load.geometry, 1,
-                                         preview->job->worker, &plate->solution, err);
-    if (status != ZL_OK && plate->solution.has_failed_feature)
-        name_feature_in_error(batch, plate->solution.failed_feature, err);
-    if (status == ZL_OK)
-        plate->ranks = plate->solution.layers->ranks;
-    return status;
+    TRY(solve_batch(&reader->plan, true, &plate->load, &plate->load.geometry, 1,
+                    preview->job->worker, &plate->solution, err));
+    plate->ranks = plate->solution.layers->ranks;
+    return ZL_OK;
 }
 
 static zl_status rank_layers(Preview *preview, Error *err) {

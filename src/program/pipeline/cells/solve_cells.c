@@ -2,6 +2,7 @@
 
 #include "base/tasks.h"
 #include "pipeline/malloc_tuning.h"
+#include "pipeline/solve_batch.h"
 
 typedef struct CellSolver {
     const Group *group;
@@ -17,13 +18,10 @@ static zl_status solve_cell(CellSolver *lanes, Cell *cell, LayerGeometry *layers
     for (size_t i = 0; i < group->count; i++)
         layers[i] = cell->loads[i].geometry;
     Solution solution = {0};
-    zl_status status = (group->job->request->solve.ranking ? solve_ranks : solve_levels)(
-        &group->lead->reader.plan, layers, (uint32_t)group->count, worker, &solution, err);
+    zl_status status = solve_batch(&group->lead->reader.plan, group->job->request->solve.ranking,
+                                   cell->loads, layers, group->count, worker, &solution, err);
     if (status == ZL_OK)
         status = result_encode(group, cell, solution.layers, &cell->scratch);
-    else if (solution.has_failed_feature)
-        name_feature_in_error(&cell->loads[solution.failed_layer].batch, solution.failed_feature,
-                              err);
     pthread_mutex_lock(&lanes->lock);
     for (int stage = 0; stage < STAGE_COUNT; stage++)
         group->lead->solve_seconds[stage] += solution.seconds[stage];
