@@ -1,6 +1,7 @@
 /*
- * Vertices are taken to the CRS of each lock, where its edges are straight. A run of vertices is
- * tested only against the polygons whose boxes it meets.
+ * Reads the sources of --lock, and marks the vertices that lie in their polygons. Vertices are
+ * taken to the CRS of each lock, where its edges are straight, and a run of them is tested only
+ * against the polygons whose boxes it meets.
  */
 #include "pipeline/locked_areas.h"
 

@@ -1,3 +1,4 @@
+/* Sets glibc's thresholds for returning freed memory. Other C libraries are left as they are. */
 #include "pipeline/malloc_tuning.h"
 
 #include "base/pages.h"

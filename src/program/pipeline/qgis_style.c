@@ -1,4 +1,7 @@
-/* A level is shown from the scale that it was made for to that of the next coarser one. */
+/*
+ * Writes a QGIS style for each level, which shows it from the scale that it was made for to that of
+ * the next coarser one. The source's own default style is the template, if it has one.
+ */
 #include "pipeline/qgis_style.h"
 
 #include <cpl_conv.h>

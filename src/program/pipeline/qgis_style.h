@@ -6,7 +6,7 @@
 #include "pipeline/layer_reader.h"
 
 /*
- * For the written levels of one feed, fine to coarse, with the tolerances that they have or needed.
+ * For the written levels of a layer, fine to coarse, with the tolerances that they have or needed.
  * Call it before they end. The source's own default style is kept, but for its range of scales.
  */
 zl_status qgis_style_levels(const LayerReader *reader, OutputLayer *const *levels,

@@ -1,3 +1,4 @@
+/* Takes the units, CRS and topology of a ranked layer from its metadata, in place of options. */
 #include "pipeline/ranked_input.h"
 
 #include "engine/method.h"
@@ -12,7 +13,7 @@
 
 enum { POINTS_AT_ONCE = 1024 };
 
-static bool stamped(const LayerReader *reader, MetadataKey key, const char *value) {
+static bool recorded_as(const LayerReader *reader, MetadataKey key, const char *value) {
     const char *recorded = reader->layer->stamp.values[key];
     return recorded && strcasecmp(recorded, value) == 0;
 }
@@ -25,11 +26,11 @@ static zl_status adopt_units(LayerReader *reader, Error *err) {
     reader->plane = request->solve.measure_crs;
     if (crs) {
         const char *stated = request->solve.source_units ? "source" : request->solve.measure_crs;
-        if (request_has(request, "crs") && !stamped(reader, META_CRS, stated ? stated : "auto"))
+        if (request_has(request, "crs") && !recorded_as(reader, META_CRS, stated ? stated : "auto"))
             return FAIL(err, ZL_INVALID, "layer %s was ranked with --crs %s; leave --crs out", name,
                         crs);
-        reader->metres = !stamped(reader, META_CRS, "source");
-        reader->plane = reader->metres && !stamped(reader, META_CRS, "auto") ? crs : NULL;
+        reader->metres = !recorded_as(reader, META_CRS, "source");
+        reader->plane = reader->metres && !recorded_as(reader, META_CRS, "auto") ? crs : NULL;
     }
     if (!reader->metres &&
         (request->solve.levels.has_unit || kind == LEVELS_SCALE || kind == LEVELS_ZOOM))
@@ -47,7 +48,7 @@ static zl_status adopt_units(LayerReader *reader, Error *err) {
 
 static void adopt_topology(LayerReader *reader) {
     for (Topology topology = TOPOLOGY_LAYER; topology <= TOPOLOGY_DATASET; topology++)
-        if (stamped(reader, META_TOPOLOGY, topology_name(topology)))
+        if (recorded_as(reader, META_TOPOLOGY, topology_name(topology)))
             reader->topology = topology;
     /* Every cut at one error is sound as it is, unless the vertices have moved since. */
     const bool plain = reader->plan.goal != GOAL_POINTS && !reader->layer->placement;

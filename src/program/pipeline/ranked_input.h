@@ -4,11 +4,12 @@
 
 #include "pipeline/layer_reader.h"
 
-/* Completes the feed from the layer's stamp. Fails without ranks, or if the levels do not fit. */
+/* Completes the reader from the layer's metadata. Fails without ranks, or if the levels do not fit.
+ */
 zl_status ranked_adopt(LayerReader *reader, Error *err);
 
 /*
- * For a feed that is `rescaled`: zoom levels from errors on the ground. One cut serves the whole
+ * For a reader that is `rescaled`: zoom levels from errors on the ground. One cut serves the whole
  * layer, so it is the one for the latitude at which Web Mercator magnifies most.
  */
 zl_status ranked_rescale(const LayerReader *reader, const LayerGeometry *layers, size_t count,

@@ -1,17 +1,22 @@
+/*
+ * The only place that overlaps reading, solving and writing. Work items go round a ring, and each
+ * of the three steps takes them in order. A step waits for the step before it, and reading also
+ * waits for room in the ring. The first failure ends all three.
+ */
 #include "pipeline/runner.h"
 
 #include "pipeline/ranked_input.h"
-#include "pipeline/read_layer.h"
 #include "pipeline/solve_batch.h"
 
 #include <stdio.h>
 
-/* One parcel for each step and one to spare. */
+/* One work item for each step and one to spare. */
 enum { RING = 4 };
 
 /* A batch gives each thread several ranges of arcs, and still fits a processor's cache. */
 #define BATCH_BYTES_FOR_THREAD ((size_t)1 << 20)
-/* Reading waits while parcels hold more than this, so that two large layers are never in memory. */
+/* Reading waits while work items hold more than this, so that two large layers are never in memory.
+ */
 #define OVERLAP_BYTES ((size_t)64 << 20)
 
 typedef enum Step { STEP_READ, STEP_SOLVE, STEP_WRITE, STEP_COUNT } Step;
@@ -19,7 +24,7 @@ typedef enum Step { STEP_READ, STEP_SOLVE, STEP_WRITE, STEP_COUNT } Step;
 /* A batch of one layer, a whole layer, or all layers. */
 typedef struct WorkItem {
     LayerWriter *writers;
-    InputBatch *loads; /* one for each product */
+    InputBatch *loads; /* one for each writer */
     size_t bytes;
     bool whole;
     bool ends_layer;
@@ -28,17 +33,17 @@ typedef struct WorkItem {
 
 typedef struct Pipeline {
     Job *job;
-    size_t width;                    /* products in a parcel */
+    size_t width;                    /* layers in a work item */
     LayerWriter *first, *next, *end; /* the reader's */
     bool reading;                    /* `next` has been started */
-    atomic_size_t solved;            /* vertices of the parcel, for the progress bar */
+    atomic_size_t solved;            /* vertices of the work item, for the progress bar */
     size_t solving;                  /* how many it has */
     Error solving_label;
 
-    pthread_mutex_t lock; /* over all that follows; a parcel belongs to the step that has it */
+    pthread_mutex_t lock; /* over all that follows; an item belongs to the step that has it */
     pthread_cond_t changed;
     WorkItem ring[RING];
-    size_t passed[STEP_COUNT]; /* parcels that each step is done with */
+    size_t passed[STEP_COUNT]; /* items that each step is done with */
     size_t total;              /* SIZE_MAX until the last is read */
     size_t bytes;              /* of those read but not yet written */
     zl_status status;
@@ -77,7 +82,8 @@ static zl_status read_load(Pipeline *pipeline, LayerReader *reader, bool whole, 
 
 static zl_status read_item(Pipeline *pipeline, WorkItem *item, Error *err) {
     item->writers = pipeline->next;
-    item->whole = pipeline->width > 1 || layer_reader_needs_whole_layer(&pipeline->next->reader);
+    item->whole = pipeline->width > 1 || pipeline->next->sink->needs_whole_layer ||
+                  layer_reader_needs_whole_layer(&pipeline->next->reader);
     item->bytes = 0;
     for (size_t i = 0; i < pipeline->width; i++) {
         LayerWriter *writer = &item->writers[i];
@@ -184,7 +190,8 @@ static bool has_turn(const Pipeline *pipeline, Step step) {
            pipeline->bytes <= OVERLAP_BYTES;
 }
 
-/* Takes the next parcel through one step. False when there are no more, or any step has failed. */
+/* Takes the next work item through one step. False when there are no more, or any step has failed.
+ */
 static bool advance(Pipeline *pipeline, Step step) {
     static zl_status (*const steps[STEP_COUNT])(Pipeline *, WorkItem *,
                                                 Error *) = {read_item, solve_item, write_item};

@@ -7,7 +7,8 @@
 
 #include "pipeline/layer_writer.h"
 
-/* Takes started products to their end. With `together`, all of them are solved in one call. */
+/* Reads, solves and writes the layers of writers that were started. With `together`, all of them
+ * are solved in one call. */
 zl_status pipeline_run(Job *job, LayerWriter *writers, size_t count, bool together, Error *err);
 
 #endif

@@ -1,3 +1,4 @@
+/* Reports a finished layer three ways: lines on stderr, an entry in the report, and warnings. */
 #include "pipeline/summary.h"
 
 #include "io/reproject.h"

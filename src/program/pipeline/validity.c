@@ -1,3 +1,4 @@
+/* Builds GEOS geometries from Shapes, and asks GEOS whether they are valid. */
 #include "pipeline/validity.h"
 
 #include "solve/layer_set.h"

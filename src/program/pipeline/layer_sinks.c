@@ -1,0 +1,60 @@
+/*
+ * The sinks that write each level as an output layer of its own. A table has a row for each feature.
+ * Tracks turn their lines back into fixes, or into GPX.
+ */
+#include "pipeline/layer_metadata.h"
+#include "pipeline/qgis_style.h"
+
+static zl_status add_layers(LayerWriter *writer, Output *output, Error *err) {
+    static const Store stores[] = {[STORE_CHOICE_UNSET] = STORE_FIELDS,
+                                   [STORE_CHOICE_FIELDS] = STORE_FIELDS,
+                                   [STORE_CHOICE_M] = STORE_M,
+                                   [STORE_CHOICE_POINTS] = STORE_POINTS};
+    const Request *request = layer_writer_request(writer);
+    const LayerReader *reader = &writer->reader;
+    const Store store = layer_writer_is_ranking(writer) ? stores[request->write.store] : STORE_NONE;
+    for (unsigned level = 0; level < writer->output_count; level++) {
+        char suffix[LEVEL_SUFFIX_SIZE] = "";
+        if (writer->output_count > 1)
+            level_suffix(&request->solve.levels, level, reader->metres, suffix);
+        OutputLayer **added = &writer->outputs[level];
+        TRY(reader->tracks ? tracks_add_layer(reader->tracks, output, suffix, store, added, err)
+                           : output_add_layer(output, reader->layer, suffix, store, added, err));
+    }
+    return ZL_OK;
+}
+
+static zl_status write_table(LayerWriter *writer, const Batch *batch, const LayerResult *result, Error *err) {
+    if (layer_writer_is_ranking(writer))
+        return output_write_ranks(writer->outputs[0], batch, &result->ranks, err);
+    for (unsigned level = 0; level < writer->output_count; level++)
+        TRY(output_write(writer->outputs[level], batch, writer->reader.copied ? NULL : &result->levels[level].cut, err));
+    return ZL_OK;
+}
+
+static zl_status write_tracks(LayerWriter *writer, const Batch *batch, const LayerResult *result, Error *err) {
+    const Ranks *ranks = layer_writer_is_ranking(writer) ? &result->ranks : NULL;
+    for (unsigned level = 0; level < writer->output_count; level++)
+        TRY(tracks_write(writer->reader.tracks, writer->outputs[level], batch, ranks || writer->reader.copied ? NULL : &result->levels[level].cut, ranks, err));
+    return ZL_OK;
+}
+
+static zl_status style_levels(const LayerWriter *writer) {
+    double tolerances[ZL_MAX_LEVELS];
+    for (unsigned level = 0; level < writer->output_count; level++)
+        tolerances[level] = layer_writer_tolerance(writer, level);
+    return qgis_style_levels(&writer->reader, writer->outputs, tolerances, writer->output_count);
+}
+
+static zl_status end_layers(LayerWriter *writer, Error *err) {
+    if (layer_writer_request(writer)->write.qgis_style && !writer->reader.copied)
+        TRY(style_levels(writer));
+    for (unsigned level = 0; level < writer->output_count; level++) {
+        TRY(record_run(writer, level));
+        TRY(output_end_layer(writer->outputs[level], err));
+    }
+    return ZL_OK;
+}
+
+const LayerSink table_sink = {.begin = add_layers, .write = write_table, .end = end_layers};
+const LayerSink track_sink = {.begin = add_layers, .write = write_tracks, .end = end_layers};

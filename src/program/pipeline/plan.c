@@ -1,0 +1,116 @@
+/*
+ * Makes the solver's Plan for one layer from the request: its levels, engine and measure when the
+ * layer is opened, and its metric and obstacles, which cost more, when it is about to be solved.
+ */
+#include "pipeline/plan.h"
+
+#include "pipeline/validity.h"
+#include "text/suggest.h"
+
+static zl_status choose_methods(LayerReader *reader, Error *err) {
+    const Request *request = reader->input->job->request;
+    if (request->solve.engine)
+        TRY(request_method(request, request->solve.engine, reader->timed, &reader->method, err));
+    const Measure *measure =
+        request->solve.engine ? reader->method.measure : request->solve.measure;
+    if (measure && measure->needs_time && !reader->timed && !request->read.checking)
+        return FAIL(err, ZL_INVALID,
+                    "measure %s needs time, which layer %s lacks; name it with --time",
+                    measure->name, reader->layer->name);
+    if (!request->solve.fallback)
+        return ZL_OK;
+    /* One layer has one measure, whichever engine an arc gets. */
+    Request alike = *request;
+    alike.solve.measure = measure;
+    reader->plan.fallback = &reader->fallback;
+    return request_method(&alike, request->solve.fallback, reader->timed, &reader->fallback, err);
+}
+
+static zl_status refuse_missing_field(const LayerReader *reader, const char *name, Error *err) {
+    Suggestion suggestion = {.typed = name};
+    for (size_t i = 0; i < reader->layer->fields.count; i++)
+        suggestion_offer(&suggestion, reader->layer->fields.items[i].name);
+    if (suggestion.best)
+        return FAIL(err, ZL_INVALID, "layer %s has no field '%s'; did you mean '%s'?",
+                    reader->layer->name, name, suggestion.best);
+    return FAIL(
+        err, ZL_INVALID,
+        "layer %s has no field '%s'; give --tolerance-field one of the fields that are read",
+        reader->layer->name, name);
+}
+
+/* It is enough that one layer of the source has the field. */
+static zl_status find_factor_field(LayerReader *reader, Error *err) {
+    Input *input = reader->input;
+    const char *name = input->job->request->solve.tolerance_field;
+    if (!name)
+        return ZL_OK;
+    reader->factor_field = layer_find_field(reader->layer, name);
+    if (reader->factor_field >= 0)
+        return ZL_OK;
+    for (size_t i = 0; i < source_layer_count(input->source); i++) {
+        if (i != reader->index && layer_find_field(source_layer(input->source, i), name) >= 0) {
+            notices_add(&input->notices, 0, "layer %s has no field %s, so its factors are 1",
+                        reader->layer->name, name);
+            return ZL_OK;
+        }
+    }
+    return refuse_missing_field(reader, name, err);
+}
+
+void plan_set_levels(LayerReader *reader) {
+    const Request *request = reader->input->job->request;
+    const LevelKind kind = request->solve.levels.kind;
+    Plan *plan = &reader->plan;
+    plan->method = &reader->method;
+    plan->scope = topology_scope(reader->topology);
+    plan->goal = kind == LEVELS_KEEP     ? GOAL_SHARE
+                 : kind == LEVELS_POINTS ? GOAL_POINTS
+                                         : GOAL_TOLERANCE;
+    plan->level_count = request->solve.levels.count;
+    for (unsigned level = 0; level < plan->level_count; level++)
+        plan->levels[level] = request_level(request, level);
+    plan->drop_small = request->solve.drop_small;
+    plan->snap = request->solve.snap;
+    plan->validity = geos_validity;
+}
+
+Scope topology_scope(Topology topology) {
+    if (topology == TOPOLOGY_NONE)
+        return SCOPE_NONE;
+    return topology == TOPOLOGY_FEATURE ? SCOPE_FEATURE : SCOPE_ALL;
+}
+
+zl_status plan_set_method(LayerReader *reader, Error *err) {
+    TRY(choose_methods(reader, err));
+    return find_factor_field(reader, err);
+}
+
+zl_status layer_reader_plan(LayerReader *reader, Error *err) {
+    if (reader->copied || reader->metric)
+        return ZL_OK;
+    Job *job = reader->input->job;
+    if (job->request->solve.locks.count > 0 && !reader->locks) {
+        TRY(locks_create(job, reader->layer, &reader->locks, err));
+        reader->plan.obstacles = locks_obstacles(reader->locks);
+    }
+    const char *crs = reader->metres ? reader->layer->crs : NULL;
+    const zl_status status = metric_create(crs, crs ? reader->plane : NULL,
+                                           worker_count(job->worker), &reader->metric, err);
+    if (status == ZL_OK)
+        reader->plan.ground = metric_ground(reader->metric);
+    if (status == ZL_FAILED)
+        error_format(err, "layer %s: %s", reader->layer->name, err->text);
+    return status;
+}
+
+void layer_reader_free_plan(LayerReader *reader) {
+    if (reader->metric)
+        metric_destroy(reader->metric);
+    locks_destroy(reader->locks);
+    reader->metric = NULL;
+    reader->plan.ground = NULL;
+    reader->plan.obstacles = NULL;
+    reader->locks = NULL;
+}
+

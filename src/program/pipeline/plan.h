@@ -1,0 +1,13 @@
+/* The steps by which layer_reader_open() fills in the reader's Plan. */
+#ifndef PIPELINE_PLAN_H
+#define PIPELINE_PLAN_H
+
+#include "pipeline/layer_reader.h"
+
+/* Copies the levels and the other options that do not depend on the layer's fields. */
+void plan_set_levels(LayerReader *reader);
+
+/* Chooses the engine and measure, and finds the field of --tolerance-field. */
+zl_status plan_set_method(LayerReader *reader, Error *err);
+
+#endif
