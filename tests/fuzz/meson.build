@@ -2,7 +2,7 @@
 # so fuzzing needs no GDAL.
 fuzz_targets = {
   'engines': files('../support/curves.c'),
-  'levels': files('../../src/program/job/level_spec.c'),
+  'levels': files('../../src/program/job/level_spec.c', '../../src/program/text/numbers.c'),
   'ranks': files('../../src/program/io/rank_text.c'),
   'times': files('../../src/program/io/track/timestamp.c'),
 }

@@ -5,7 +5,7 @@
 #include "cli/parse.h"
 #include "cli/values.h"
 #include "commands/batch.h"
-#include "fs/atomic_file.h"
+#include "io/local.h"
 #include "pipeline/cells/share.h"
 #include "text/strings.h"
 

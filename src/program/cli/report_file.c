@@ -1,6 +1,7 @@
 #include "cli/report_file.h"
 
 #include "fs/atomic_file.h"
+#include "io/local.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 
 #include "commands/fingerprint.h"
 #include "io/crs.h"
-#include "io/quirks.h"
+#include "io/format.h"
 #include "pipeline/cells/cells.h"
 #include "pipeline/malloc_tuning.h"
 #include "pipeline/summary.h"
@@ -131,7 +131,7 @@ static zl_status check_together(const LayerReader *lead, const LayerReader *read
 
 /* Copying the same text again and again is far slower into fresh pages. */
 static zl_status commit(Conversion *run, Error *err) {
-    if (!run->format.quirks->recopies)
+    if (!run->format.traits->recopies)
         return output_commit(run->output, err);
     malloc_keep_freed();
     const zl_status status = output_commit(run->output, err);

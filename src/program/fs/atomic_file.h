@@ -5,10 +5,20 @@
 #ifndef FS_ATOMIC_FILE_H
 #define FS_ATOMIC_FILE_H
 
+#include <limits.h>
 #include <stdbool.h>
+#include <stddef.h>
 
-/* Whether writing `path` would replace the dataset or one of its files. `dataset` may be NULL. */
-bool file_belongs_to(const char *path, const char *dataset);
+typedef struct ResolvedPath {
+    char path[PATH_MAX + NAME_MAX + 2]; /* absolute and without links */
+    size_t name;                        /* where its last part starts */
+} ResolvedPath;
+
+/* The file need not exist, but its folder must. On failure errno has the cause. */
+bool path_resolve(const char *path, ResolvedPath *place);
+
+/* Whether it is a device, a pipe or a standard stream, which is written to and not replaced. */
+bool path_is_stream(const char *path);
 
 /* Both return 0 or an errno. The first only looks; the second ends the text with a newline. */
 int atomic_file_check(const char *path);

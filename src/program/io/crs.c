@@ -1,12 +1,44 @@
 #include "io/crs.h"
 
 #include "io/gdal.h"
-#include "io/layer.h"
 
-#include <ogr_srs_api.h>
+#include <math.h>
 #include <string.h>
 
 enum { CHUNK = 256 };
+
+OGRSpatialReferenceH crs_parse(const char *crs) {
+    GdalErrors gdal_errors;
+    gdal_errors_capture(&gdal_errors, NULL);
+    OGRSpatialReferenceH reference = OSRNewSpatialReference(NULL);
+    OSRSetAxisMappingStrategy(reference, OAMS_TRADITIONAL_GIS_ORDER);
+    if (OSRSetFromUserInput(reference, crs) != OGRERR_NONE) {
+        OSRDestroySpatialReference(reference);
+        reference = NULL;
+    }
+    gdal_errors_release(&gdal_errors);
+    return reference;
+}
+
+/* crs_parse() puts x east in both, so the order in which they declare their axes is no difference.
+ */
+bool crs_equal(OGRSpatialReferenceH a, OGRSpatialReferenceH b) {
+    static const char *const options[] = {"IGNORE_DATA_AXIS_TO_SRS_AXIS_MAPPING=YES",
+                                          "CRITERION=EQUIVALENT_EXCEPT_AXIS_ORDER_GEOGCRS", NULL};
+    return OSRIsSameEx(a, b, options);
+}
+
+bool crs_is_same(const char *first, const char *second) {
+    if (!first || !second)
+        return first == second;
+    if (strcmp(first, second) == 0)
+        return true;
+    OGRSpatialReferenceH a = crs_parse(first), b = crs_parse(second);
+    const bool same = a && b && crs_equal(a, b);
+    OSRDestroySpatialReference(a);
+    OSRDestroySpatialReference(b);
+    return same;
+}
 
 zl_status transform_create(const char *from, const char *to, Transform **transform, Error *err) {
     *transform = NULL;
@@ -14,7 +46,7 @@ zl_status transform_create(const char *from, const char *to, Transform **transfo
         return ZL_OK;
     OGRSpatialReferenceH source = crs_parse(from), target = crs_parse(to);
     zl_status status = source && target ? ZL_OK : ZL_NO_MEMORY;
-    if (status == ZL_OK && !OSRIsSame(source, target)) {
+    if (status == ZL_OK && !crs_equal(source, target)) {
         GdalErrors gdal_errors;
         gdal_errors_capture(&gdal_errors, NULL);
         *transform = OCTNewCoordinateTransformation(source, target);

@@ -1,4 +1,4 @@
-#include "io/quirks.h"
+#include "io/format.h"
 
 #include "io/gdal.h"
 #include "text/strings.h"
@@ -9,66 +9,89 @@
 #define OPTIONS(...) ((const char *const[]){__VA_ARGS__, NULL})
 #define SYSTEM_COLUMNS "tableoid xmin cmin xmax cmax ctid"
 
-enum {
-    SQL_TABLES = KEEPS_FID | NAMES_COLUMNS | TYPED | HOLDS_M,
-    SQLITE_FILE = SQL_TABLES | MANY_LAYERS | UPDATES | IS_SQLITE,
-    POSTGIS = SQL_TABLES | FIXED_KIND | ENFORCES_WIDTH | SHORT_REALS,
-    FILE_SET = SEVERAL_FILES | NEEDS_EXTENSION | NAMED_BY_FILE | NO_EMPTY,
-};
+/* Traits that several drivers share. */
+#define SQL_TABLES .keeps_fid = true, .names_columns = true, .strict_type = true, .holds_m = true
+#define SQLITE_FILE SQL_TABLES, .many_layers = true, .updates_existing = true, .is_sqlite = true
+#define POSTGIS SQL_TABLES, .needs_type_first = true, .enforces_width = true, .shortens_reals = true
+#define FILE_SET                                                                                   \
+    .several_files = true, .needs_extension = true, .named_by_file = true, .lacks_empty = true
 
 /* Where two drivers share an extension, the one in this table is chosen, and the earlier one. */
-static const Quirks table[] = {
-    {"GPKG", .habits = SQLITE_FILE | KEEPS_METADATA, .fid_column = "fid",
-     .geometry_column = "geom"},
-    {"SQLite", .habits = SQLITE_FILE, .fid_column = "ogc_fid", .geometry_column = "geometry",
+static const FormatTraits table[] = {
+    {"GPKG", SQLITE_FILE, .keeps_metadata = true, .fid_column = "fid", .geometry_column = "geom"},
+    {"SQLite", SQLITE_FILE, .fid_column = "ogc_fid", .geometry_column = "geometry",
      .layer_options = OPTIONS("LAUNDER=NO")},
-    {"PostgreSQL", .habits = POSTGIS | KEEPS_METADATA, .max_field_name = 63, .max_layer_name = 63,
+    {"PostgreSQL", POSTGIS, .keeps_metadata = true, .max_field_name = 63, .max_layer_name = 63,
      .fid_column = "fid", .geometry_column = "geom",
      .layer_options = OPTIONS("LAUNDER=NO", "EXTRACT_SCHEMA_FROM_LAYER_NAME=NO", "FID64=YES",
                               "SPATIAL_INDEX=NONE"),
      /* Or the driver lists all tables, and still knows those that are dropped later. */
      .dataset_options = OPTIONS("TABLES=zoomline_no_table"), .reserved = SYSTEM_COLUMNS},
-    {"PGDUMP", .habits = POSTGIS, .max_field_name = 63, .max_layer_name = 63, .fid_column = "fid",
+    {"PGDUMP", POSTGIS, .max_field_name = 63, .max_layer_name = 63, .fid_column = "fid",
      .geometry_column = "geom",
      .layer_options = OPTIONS("LAUNDER=NO", "EXTRACT_SCHEMA_FROM_LAYER_NAME=NO", "FID64=YES"),
      .reserved = SYSTEM_COLUMNS},
     {"OpenFileGDB",
-     .habits = MANY_LAYERS | UPDATES | SEVERAL_FILES | NEEDS_EXTENSION | PLAIN_NAMES | KEEPS_FID |
-               FIDS_FROM_ONE | NAMES_COLUMNS | FIXED_KIND | ONE_KIND | NO_EMPTY | HOLDS_M |
-               ROUNDS_M | LACKS_ZONES | ENFORCES_WIDTH,
-     .winding = WINDING_CLOCKWISE, .max_field_name = 64, .max_layer_name = 160,
-     .fid_column = "OBJECTID", .geometry_column = "SHAPE"},
-    {"ESRI Shapefile", .habits = FILE_SET | FIDS_FROM_ZERO | FIXED_KIND | ONE_KIND | HOLDS_M,
-     .winding = WINDING_CLOCKWISE, .max_text = 254, .max_field_name = 10,
+     .many_layers = true,
+     .updates_existing = true,
+     .several_files = true,
+     .needs_extension = true,
+     .plain_names = true,
+     .keeps_fid = true,
+     .fids_from_one = true,
+     .names_columns = true,
+     .needs_type_first = true,
+     .one_kind = true,
+     .lacks_empty = true,
+     .holds_m = true,
+     .rounds_m = true,
+     .lacks_zones = true,
+     .enforces_width = true,
+     .winding = WINDING_CLOCKWISE,
+     .max_field_name = 64,
+     .max_layer_name = 160,
+     .fid_column = "OBJECTID",
+     .geometry_column = "SHAPE"},
+    {"ESRI Shapefile", FILE_SET, .fids_from_zero = true, .needs_type_first = true, .one_kind = true,
+     .holds_m = true, .winding = WINDING_CLOCKWISE, .max_text = 254, .max_field_name = 10,
      .layer_options = OPTIONS("ENCODING=UTF-8"),
      .companions = "shp shx dbf prj cpg qpj qix sbn sbx idm ind"},
-    {"MapInfo File",
-     .habits = FILE_SET | LACKS_Z | FIFTEEN_DIGITS | LACKS_ZONES | LACKS_NULL | ENFORCES_WIDTH,
-     .max_text = 254, .max_field_name = 31},
-    {"FlatGeobuf",
-     .habits = TYPED | FIXED_KIND | FIDS_FROM_ZERO | NEEDS_GEOMETRY | NEEDS_EXTENSION | HOLDS_M |
-               LISTS_AS_TEXT,
+    {"MapInfo File", FILE_SET, .lacks_z = true, .fifteen_digits = true, .lacks_zones = true,
+     .lacks_null = true, .enforces_width = true, .max_text = 254, .max_field_name = 31,
+     .other_files = "tab dat map id ind mif mid"},
+    {"FlatGeobuf", .strict_type = true, .needs_type_first = true, .fids_from_zero = true,
+     .needs_geometry = true, .needs_extension = true, .holds_m = true, .lists_as_text = true,
      .layer_options = OPTIONS("SPATIAL_INDEX=NO")},
-    {"GeoJSON", .habits = IS_JSON | KEEPS_FID, .layer_options = OPTIONS("SIGNIFICANT_FIGURES=17")},
-    {"GeoJSONSeq", .habits = IS_JSON | KEEPS_FID | NAMED_BY_FILE | LON_LAT_ONLY,
+    {"GeoJSON", .is_json = true, .keeps_fid = true,
+     .layer_options = OPTIONS("SIGNIFICANT_FIGURES=17")},
+    {"GeoJSONSeq", .is_json = true, .keeps_fid = true, .named_by_file = true, .lon_lat_only = true,
      .layer_options = OPTIONS("SIGNIFICANT_FIGURES=17", "COORDINATE_PRECISION=-1")},
-    {"CSV",
-     .habits = NEEDS_EXTENSION | NAMED_BY_FILE | HOLDS_M | LISTS_AS_TEXT | LACKS_CRS | WKT_DIGITS,
-     .layer_options = OPTIONS("GEOMETRY=AS_WKT"), .sidecars = "csvt prj"},
-    {"GML",
-     .habits =
-         MANY_LAYERS | TYPED | PLAIN_NAMES | KEEPS_FID | NO_EMPTY | LISTS_AS_TEXT | WKT_DIGITS,
-     .companions = "gfs", .sidecars = "xsd"},
-    {"LIBKML", .habits = MANY_LAYERS | LON_LAT_ONLY | NO_EMPTY | FIFTEEN_DIGITS, .recopies = true},
-    {"KML", .habits = LON_LAT_ONLY | NO_EMPTY | WKT_DIGITS},
-    {"GPX", .habits = MANY_LAYERS | LON_LAT_ONLY,
+    {"CSV", .needs_extension = true, .named_by_file = true, .holds_m = true, .lists_as_text = true,
+     .lacks_crs = true, .wkt_digits = true, .layer_options = OPTIONS("GEOMETRY=AS_WKT"),
+     .sidecars = "csvt prj"},
+    {"GML", .many_layers = true, .strict_type = true, .plain_names = true, .keeps_fid = true,
+     .lacks_empty = true, .lists_as_text = true, .wkt_digits = true, .companions = "gfs",
+     .sidecars = "xsd"},
+    {"LIBKML", .many_layers = true, .lon_lat_only = true, .lacks_empty = true,
+     .fifteen_digits = true, .recopies = true},
+    {"KML", .lon_lat_only = true, .lacks_empty = true, .wkt_digits = true},
+    {"GPX", .many_layers = true, .lon_lat_only = true,
      .dataset_options = OPTIONS("GPX_USE_EXTENSIONS=YES")},
-    {"DXF", .habits = NEEDS_GEOMETRY | FIDS_FROM_ZERO | FIFTEEN_DIGITS | LACKS_CRS},
-    {"XLSX", .habits = MANY_LAYERS | LACKS_GEOMETRY},
-    {"ODS", .habits = MANY_LAYERS | LACKS_GEOMETRY},
+    {"DXF", .needs_geometry = true, .fids_from_zero = true, .fifteen_digits = true,
+     .lacks_crs = true},
+    {"XLSX", .many_layers = true, .lacks_geometry = true},
+    {"ODS", .many_layers = true, .lacks_geometry = true},
 };
 
-static const Quirks no_quirks = {0};
+static const FormatTraits default_traits = {0};
+
+bool is_dataset_extension(const char *extension) {
+    for (const FormatTraits *row = table; row < table + LENGTH(table); row++)
+        if (has_word(row->companions, extension) || has_word(row->sidecars, extension) ||
+            has_word(row->other_files, extension))
+            return true;
+    return false;
+}
 
 const char *format_item(const Format *format, const char *key) {
     return GDALGetMetadataItem(format->driver, key, NULL);
@@ -166,15 +189,15 @@ zl_status format_choose(const char *path, const char *driver, const char *const 
                       err);
     *format = (Format){.driver = found,
                        .name = GDALGetDriverShortName(found),
-                       .quirks = &no_quirks,
+                       .traits = &default_traits,
                        .layer_options = layer_options,
                        .dataset_options = dataset_options};
     for (size_t i = 0; i < LENGTH(table); i++)
         if (format_is(format, table[i].driver))
-            format->quirks = &table[i];
+            format->traits = &table[i];
     format->extension = usual_extension(format);
     format->database = format_item(format, GDAL_DMD_CONNECTION_PREFIX) != NULL;
-    format->many_layers = format->database || format_has(format, MANY_LAYERS);
+    format->many_layers = format->database || format->traits->many_layers;
     if (format->database && !format_is(format, "PostgreSQL"))
         return FAIL(err, ZL_INVALID,
                     "%s cannot be written all or nothing; write a GeoPackage "

@@ -1,7 +1,9 @@
 #include "io/gdal.h"
 
 #include "base/pages.h"
+#include "fs/temp_dir.h"
 #include "io/vsi_checked.h"
+#include "text/redact.h"
 #include "text/strings.h"
 
 #include <cpl_conv.h>
@@ -81,6 +83,33 @@ void io_stop(void) {
 
 bool io_is_direct(void) {
     return CPLTestBoolean(CPLGetConfigOption("ZOOMLINE_DIRECT", "YES"));
+}
+
+/* GDAL knows a file by its place in the hidden folder, whose name has no dot but the first. */
+static void hide_staging(char *message) {
+    static const char inner[] = STAGING_SUFFIX "/new/";
+    for (char *at; (at = strstr(message, WATCH_PREFIX));)
+        memmove(at, at + strlen(WATCH_PREFIX), strlen(at) - strlen(WATCH_PREFIX) + 1);
+    for (char *at = strstr(message, inner); at; at = strstr(at, inner)) {
+        char *start = memrchr(message, '.', (size_t)(at - message));
+        const char *rest = at + strlen(inner);
+        at = memmove(start ? start : at, rest, strlen(rest) + 1);
+    }
+}
+
+void tidy_message(char *message) {
+    hide_secrets(message);
+    hide_staging(message);
+    char *out = message;
+    for (const char *in = message; *in; in++) {
+        if ((unsigned char)*in > ' ')
+            *out++ = *in;
+        else if (out > message && out[-1] != ' ')
+            *out++ = ' ';
+    }
+    while (out > message && out[-1] == ' ')
+        out--;
+    *out = '\0';
 }
 
 static void keep_message(char *kept, size_t size, const char *message) {

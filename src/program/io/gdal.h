@@ -35,6 +35,9 @@ static inline zl_status gdal_errors_status(const GdalErrors *gdal_errors) {
     return gdal_errors->out_of_memory ? ZL_NO_MEMORY : ZL_FAILED;
 }
 
+/* Makes a message fit to show: one line, and no password or hidden folder. */
+void tidy_message(char *message);
+
 /* What a public function returns: the status, with its fault on one line and free of passwords. */
 zl_status tidied(zl_status status, Error *err);
 

@@ -1,6 +1,5 @@
 #include "io/layer.h"
 
-#include "io/gdal.h"
 #include "io/reproject.h"
 #include "text/strings.h"
 
@@ -8,31 +7,6 @@
 #include <cpl_string.h>
 #include <ogr_srs_api.h>
 #include <strings.h>
-
-OGRSpatialReferenceH crs_parse(const char *crs) {
-    GdalErrors gdal_errors;
-    gdal_errors_capture(&gdal_errors, NULL);
-    OGRSpatialReferenceH reference = OSRNewSpatialReference(NULL);
-    OSRSetAxisMappingStrategy(reference, OAMS_TRADITIONAL_GIS_ORDER);
-    if (OSRSetFromUserInput(reference, crs) != OGRERR_NONE) {
-        OSRDestroySpatialReference(reference);
-        reference = NULL;
-    }
-    gdal_errors_release(&gdal_errors);
-    return reference;
-}
-
-bool crs_is_same(const char *first, const char *second) {
-    if (!first || !second)
-        return first == second;
-    if (strcmp(first, second) == 0)
-        return true;
-    OGRSpatialReferenceH a = crs_parse(first), b = crs_parse(second);
-    const bool same = a && b && OSRIsSame(a, b);
-    OSRDestroySpatialReference(a);
-    OSRDestroySpatialReference(b);
-    return same;
-}
 
 zl_status layer_set_crs(Layer *layer, OGRSpatialReferenceH reference) {
     char *wkt = NULL;

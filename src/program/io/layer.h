@@ -3,6 +3,7 @@
 #define IO_LAYER_H
 
 #include "base/memory.h"
+#include "io/crs.h"
 #include "io/metadata.h"
 
 #include <ogr_api.h>
@@ -52,12 +53,6 @@ zl_status layer_add_field(Layer *layer, const Field *field);
 
 /* The index of the field, by its exact name or else in any letter case; -1 if there is none. */
 int layer_find_field(const Layer *layer, const char *name);
-
-/* With x east and y north; NULL if GDAL cannot read it. Release it with OSRRelease(). */
-OGRSpatialReferenceH crs_parse(const char *crs);
-
-/* Whether they mean the same, however they are written. NULL is the same only as NULL. */
-bool crs_is_same(const char *first, const char *second);
 
 /* Replaces the layer's CRS. `reference` may be NULL. */
 zl_status layer_set_crs(Layer *layer, OGRSpatialReferenceH reference);

@@ -1,10 +1,13 @@
 #include "io/local.h"
 
+#include "fs/atomic_file.h"
+#include "io/format.h"
 #include "text/strings.h"
 
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 /* Past a driver's name and any virtual file systems. */
 static const char *unwrapped(const char *name) {
@@ -36,4 +39,22 @@ bool local_file(const char *name, char path[PATH_MAX]) {
             return S_ISREG(file.st_mode);
     }
     return false;
+}
+
+bool file_belongs_to(const char *path, const char *dataset) {
+    ResolvedPath file, data;
+    char local[PATH_MAX];
+    if (!dataset || path_is_stream(path) || !path_resolve(path, &file) ||
+        !path_resolve(local_file(dataset, local) ? local : dataset, &data))
+        return false;
+    if (strcmp(file.path, data.path) == 0)
+        return true;
+    const char *extension = strrchr(file.path + file.name, '.');
+    const size_t length = strlen(data.path);
+    if (strncmp(file.path, data.path, length) == 0 && file.path[length] == '/')
+        return access(file.path, F_OK) == 0 &&
+               !(extension && (!strcmp(extension, ".json") || !strcmp(extension, ".html")));
+    if (!extension || strncmp(file.path, data.path, (size_t)(extension + 1 - file.path)) != 0)
+        return false;
+    return is_dataset_extension(extension + 1);
 }

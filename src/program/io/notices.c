@@ -1,5 +1,6 @@
 #include "io/notices.h"
 
+#include "io/gdal.h"
 #include "text/strings.h"
 
 #include <inttypes.h>

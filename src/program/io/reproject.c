@@ -1,7 +1,8 @@
 #include "io/reproject.h"
 
+#include "io/crs.h"
+#include "io/format.h"
 #include "io/gdal.h"
-#include "io/quirks.h"
 
 #include <cpl_conv.h>
 #include <float.h>
@@ -44,12 +45,12 @@ static Rounding format_rounding(const Format *format, OGRSpatialReferenceH crs) 
         number_option(format, "COORDINATE_PRECISION", format_is_rfc7946(format) ? 7 : -1);
     if (decimals >= 0)
         return (Rounding){.scale = decimals < DBL_DECIMAL_DIG ? pow(10, floor(decimals)) : 0};
-    if (format_has(format, WKT_DIGITS))
+    if (format->traits->wkt_digits)
         return (Rounding){.digits =
                               short_of_exact(CPLAtof(CPLGetConfigOption("OGR_WKT_PRECISION", ""))),
                           .decimals_below_one = true};
-    return (Rounding){.digits = short_of_exact(number_option(
-                          format, "SIGNIFICANT_FIGURES", 15 * format_has(format, FIFTEEN_DIGITS)))};
+    return (Rounding){.digits = short_of_exact(number_option(format, "SIGNIFICANT_FIGURES",
+                                                             15 * format->traits->fifteen_digits))};
 }
 
 static bool is_exact(const Rounding *rounding) {
@@ -68,12 +69,6 @@ static double rounded(const Rounding *rounding, double value, double origin) {
     return fabs(steps) < 0x1p52 ? round(steps) / rounding->scale + origin : value;
 }
 
-static bool same_crs(OGRSpatialReferenceH a, OGRSpatialReferenceH b) {
-    static const char *const options[] = {"IGNORE_DATA_AXIS_TO_SRS_AXIS_MAPPING=YES",
-                                          "CRITERION=EQUIVALENT_EXCEPT_AXIS_ORDER_GEOGCRS", NULL};
-    return OSRIsSameEx(a, b, options);
-}
-
 /* Sets `to` to the CRS that the layer must be moved to, or leaves it NULL. */
 static zl_status choose_target(const Layer *layer, const char *to_crs, const Format *format,
                                OGRSpatialReferenceH *to, Error *err) {
@@ -87,7 +82,7 @@ static zl_status choose_target(const Layer *layer, const char *to_crs, const For
                     "layer '%s' has no CRS to reproject from; state it with "
                     "--source-crs",
                     layer->name);
-    if (!format || !layer->crs || !(format_has(format, LON_LAT_ONLY) || format_is_rfc7946(format)))
+    if (!format || !layer->crs || !(format->traits->lon_lat_only || format_is_rfc7946(format)))
         return ZL_OK;
     OGRSpatialReferenceH lon_lat = crs_parse("EPSG:4326");
     if (!lon_lat)
@@ -96,7 +91,7 @@ static zl_status choose_target(const Layer *layer, const char *to_crs, const For
         *to = lon_lat;
         return ZL_OK;
     }
-    const bool fits = same_crs(*to, lon_lat);
+    const bool fits = crs_equal(*to, lon_lat);
     OSRDestroySpatialReference(lon_lat);
     return fits ? ZL_OK
                 : FAIL(err, ZL_INVALID,
@@ -136,7 +131,7 @@ zl_status layer_place(Layer *layer, const char *to_crs, const Format *format, No
     OGRSpatialReferenceH from = layer->crs ? crs_parse(layer->crs) : NULL, to = NULL;
     zl_status status =
         layer->crs && !from ? ZL_NO_MEMORY : choose_target(layer, to_crs, format, &to, err);
-    if (status == ZL_OK && to && !same_crs(from, to)) {
+    if (status == ZL_OK && to && !crs_equal(from, to)) {
         status = link_crs(layer, from, to, placement, err);
         if (!to_crs)
             notices_add(notices, 0,

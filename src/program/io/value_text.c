@@ -156,3 +156,18 @@ void json_add_value(Text *text, Value value, const Field *field) {
     text_add_value(text, value, field);
     text_add(text, quote);
 }
+
+const char *field_text(const Batch *batch, uint32_t feature, int field,
+                       char buffer[VALUE_TEXT_SIZE]) {
+    if (field < 0)
+        return "";
+    const Value value = batch_value(batch, feature, (size_t)field);
+    buffer[0] = '\0';
+    if (value.kind == VALUE_INTEGER)
+        snprintf(buffer, VALUE_TEXT_SIZE, "%" PRId64, value.integer);
+    else if (value.kind == VALUE_REAL && isfinite(value.real))
+        number_text(value.real, buffer);
+    else if (value.kind == VALUE_MOMENT)
+        moment_text(value.moment, batch->layer->fields.items[field].type, false, buffer);
+    return value.kind == VALUE_TEXT ? value.data : buffer;
+}

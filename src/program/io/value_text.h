@@ -5,7 +5,7 @@
 #include "io/batch.h"
 #include "text/strings.h"
 
-enum { MOMENT_TEXT_SIZE = 48 };
+enum { MOMENT_TEXT_SIZE = 48, VALUE_TEXT_SIZE = 64 };
 
 /* `type` says whether it is a date, a time or both. A GeoPackage wants milliseconds always. */
 size_t moment_text(Moment moment, OGRFieldType type, bool milliseconds, char *text);
@@ -17,5 +17,12 @@ void json_add_value(Text *text, Value value, const Field *field);
 
 /* For a field of text: lists as JSON, blobs in hexadecimal, times as ISO 8601. */
 void text_add_value(Text *text, Value value, const Field *field);
+
+/*
+ * The value's own text or `buffer`. Dates are ISO 8601. Null, lists, blobs and a field of -1 are
+ * empty.
+ */
+const char *field_text(const Batch *batch, uint32_t feature, int field,
+                       char buffer[VALUE_TEXT_SIZE]);
 
 #endif

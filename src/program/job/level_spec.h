@@ -1,9 +1,9 @@
-/* Lists of levels, lengths and sizes as they are typed. Nothing here depends on the locale. */
+/* Lists of levels and lengths as they are typed. Nothing here depends on the locale. */
 #ifndef JOB_LEVEL_SPEC_H
 #define JOB_LEVEL_SPEC_H
 
 #include "base/status.h"
-#include "geom/point.h"
+#include "text/numbers.h"
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -36,19 +36,7 @@ enum { LEVEL_SUFFIX_SIZE = 48 };
 void level_suffix(const Levels *levels, unsigned level, bool metres,
                   char suffix[LEVEL_SUFFIX_SIZE]);
 
-/* Reads a finite decimal number and returns what follows it; NULL if there is none. */
-const char *scan_number(const char *text, double *value);
-
-/* As scan_number(), for a whole number from `least` to `most`. */
-const char *scan_whole(const char *text, double least, double most, double *value);
-
 /* As scan_number(), for a length that is not negative. A unit converts it to metres. */
 const char *scan_length(const char *text, double *value, bool *has_unit);
-
-/* Reads the whole text as bytes: "512M", "1.5G", "2GiB". The units are powers of 1024. */
-bool parse_size(const char *text, uint64_t *bytes);
-
-/* Reads the whole text as "XMIN,YMIN,XMAX,YMAX". */
-bool parse_box(const char *text, Box *box);
 
 #endif

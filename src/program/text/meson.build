@@ -1,4 +1,5 @@
 program_sources += files(
+  'numbers.c',
   'redact.c',
   'strings.c',
   'suggest.c',

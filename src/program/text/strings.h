@@ -44,7 +44,4 @@ bool has_word(const char *words, const char *word);
 /* The longest start of a UTF-8 string that has whole characters and at most `limit` bytes. */
 size_t whole_characters(const char *string, size_t size, size_t limit);
 
-/* Makes a message fit to show: one line, and no password or hidden folder. */
-void tidy_message(char *message);
-
 #endif

@@ -2,7 +2,7 @@
 #include "base/sort.h"
 #include "io/rank_format.h"
 #include "io/track/numeral.h"
-#include "io/track/value_text.h"
+#include "io/value_text.h"
 #include "track/state.h"
 
 #include <search.h>

@@ -1,5 +1,6 @@
 /* Has GPX files and tables of fixes read by src/io/track, in place of GDAL's drivers. */
-#include "io/quirks.h"
+#include "io/format.h"
+#include "io/gdal.h"
 #include "io/track/tabular.h"
 #include "track/state.h"
 

@@ -1,6 +1,6 @@
 /* Reading a column of times, and turning the times of a real log into ones that never decrease. */
 #include "io/track/numeral.h"
-#include "io/track/value_text.h"
+#include "io/value_text.h"
 #include "track/state.h"
 
 #include <stdio.h>

@@ -68,7 +68,7 @@ static zl_status targets(DistanceMeter *distance_meter, OGRSpatialReferenceH crs
     if (!plane || OSRIsGeographic(plane))
         return aim_at_ground(distance_meter, crs, err);
     distance_meter->unit = OSRGetLinearUnits(plane, NULL);
-    if (OSRIsSame(crs, plane))
+    if (crs_equal(crs, plane))
         return ZL_OK;
     distance_meter->surface = SURFACE_PLANE;
     return add_transforms(distance_meter, crs, plane, err);
@@ -83,16 +83,6 @@ static void release_both(OGRSpatialReferenceH both[2]) {
     for (int i = 0; i < 2; i++)
         if (both[i])
             OSRRelease(both[i]);
-}
-
-bool same_crs(const char *a, const char *b) {
-    static const char *const options[] = {"IGNORE_DATA_AXIS_TO_SRS_AXIS_MAPPING=YES", NULL};
-    if (!a || !b)
-        return a == b;
-    OGRSpatialReferenceH both[] = {read_crs(a), read_crs(b)};
-    const bool same = both[0] && both[1] && OSRIsSameEx(both[0], both[1], options);
-    release_both(both);
-    return same;
 }
 
 zl_status distance_meter_create(const char *crs, const char *plane, unsigned threads,

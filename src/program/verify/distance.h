@@ -16,9 +16,6 @@ zl_status distance_meter_create(const char *crs, const char *plane, unsigned thr
                                 DistanceMeter **distance_meter, Error *err);
 void distance_meter_destroy(DistanceMeter *distance_meter);
 
-/* Whether two CRSs give the same meaning to x and y. */
-bool same_crs(const char *a, const char *b);
-
 /* One thread's use of a ruler: the scale around a point, kept while later points are near. */
 typedef struct Lens {
     const DistanceMeter *distance_meter;

@@ -2,7 +2,7 @@
 #include "verify/match_features.h"
 
 #include "base/sort.h"
-#include "job/level_spec.h"
+#include "text/numbers.h"
 
 #include <strings.h>
 #include <time.h>

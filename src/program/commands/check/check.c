@@ -85,7 +85,7 @@ static zl_status read_source(Series *series, const Job *job, const Found *found,
     Request *request = &series->terms.request;
     const char *driver = source_driver(level->input.source), *crs = level->load.batch.layer->crs;
     const char *own_crs = source_layer(source->input.source, found->source)->crs;
-    const bool moved = crs && own_crs && !same_crs(crs, own_crs);
+    const bool moved = crs && own_crs && !crs_is_same(crs, own_crs);
     series->exact = stores_exactly(driver) && !moved;
     series->grid = grid_of(found, crs);
     if (series->exact || moved)

@@ -1,6 +1,7 @@
 #include "commands/preview/page.h"
 
 #include "fs/atomic_file.h"
+#include "io/local.h"
 #include "text/strings.h"
 
 #include <json.h>

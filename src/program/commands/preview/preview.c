@@ -140,7 +140,7 @@ static zl_status add_layers(Preview *preview, uint64_t *bare_features, Error *er
         const Batch *batch = &plate->load.batch;
         size_t crs = 0;
         while (crs < i &&
-               !same_crs(preview->plates[crs].reader.layer->crs, plate->reader.layer->crs))
+               !crs_is_same(preview->plates[crs].reader.layer->crs, plate->reader.layer->crs))
             crs++;
         Json *layer = report_object(data, report_list(data, data->root, "layers"), NULL);
         report_string(data, layer, "name", plate->reader.layer->name);

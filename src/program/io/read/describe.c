@@ -1,7 +1,7 @@
 /* Makes a Layer of what GDAL says about one of its layers. */
 #include "io/read/reading.h"
 
-#include "io/quirks.h"
+#include "io/format.h"
 #include "io/rank_format.h"
 #include "io/reproject.h"
 

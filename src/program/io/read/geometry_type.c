@@ -4,7 +4,7 @@
  */
 #include "io/read/reading.h"
 
-#include "io/quirks.h"
+#include "io/format.h"
 
 #include <cpl_conv.h>
 
@@ -81,9 +81,9 @@ static bool needs_survey(const Source *source, OGRwkbGeometryType flat) {
     if (!format || source_is(source, "OSM"))
         return false;
     if (flat == wkbUnknown)
-        return format_has(format, FIXED_KIND);
+        return format->traits->needs_type_first;
     /* A GeoPackage takes what another holds, so that pair is spared a pass over the source. */
-    return format_has(format, TYPED) && (flat == wkbLineString || flat == wkbPolygon) &&
+    return format->traits->strict_type && (flat == wkbLineString || flat == wkbPolygon) &&
            (source_is(source, "ESRI Shapefile") || source_is(source, "MapInfo File") ||
             has_word("OGR_VRT SQLite", source->driver) ||
             (source_is(source, "GPKG") && !format_is(format, "GPKG")));
@@ -115,7 +115,7 @@ void survey_geometries(const Source *source, SourceTable *table) {
         OGR_L_SetAttributeFilter(table->handle, source->options.where);
     scan(&survey, source, table, survey.types << MULTI);
     gdal_errors_release(&quiet);
-    flat = !survey.types && format_has(source->options.format, ONE_KIND) ? wkbPoint : wkbUnknown;
+    flat = !survey.types && source->options.format->traits->one_kind ? wkbPoint : wkbUnknown;
     for (unsigned single = wkbPoint; single <= wkbPolygon; single++) {
         const unsigned one = 1U << single, many = one << MULTI;
         if (survey.types && !(survey.types & ~(one | many))) {

@@ -1,8 +1,8 @@
 /* From what the user typed to an open dataset: pipes, archives and encodings on the way. */
 #include "io/read/temp_copy.h"
 
+#include "io/format.h"
 #include "io/local.h"
-#include "io/quirks.h"
 
 #include <cpl_string.h>
 #include <errno.h>
@@ -70,7 +70,7 @@ static zl_status enter_archive(PathResolver *search) {
 /* A leading @ keeps the drivers that lack an option from warning of it. */
 static char **open_options(const SourceOptions *options, const char *geometry_names) {
     /* Times would be spelled anew and cut to milliseconds, which JSON to JSON has no need of. */
-    const bool to_json = options->format && format_has(options->format, IS_JSON);
+    const bool to_json = options->format && options->format->traits->is_json;
     const char *const ours[][2] = {{"@WRITE_GFS", "NO"},
                                    {"@DATE_AS_STRING", to_json ? "YES" : NULL},
                                    {"@ADJUST_GEOM_TYPE", "ALL_SHAPES"},

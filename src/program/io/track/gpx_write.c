@@ -3,7 +3,7 @@
 #include "io/rank_text.h"
 #include "io/track/numeral.h"
 #include "io/track/timestamp.h"
-#include "io/track/value_text.h"
+#include "io/value_text.h"
 #include "text/strings.h"
 
 #include <stdio.h>

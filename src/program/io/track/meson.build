@@ -8,5 +8,4 @@ program_sources += files(
   'table.c',
   'tabular.c',
   'timestamp.c',
-  'value_text.c',
 )

@@ -1,6 +1,6 @@
 #include "io/track/points.h"
 
-#include "io/quirks.h"
+#include "io/format.h"
 #include "io/track/names.h"
 #include "io/track/numeral.h"
 

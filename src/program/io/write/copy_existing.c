@@ -62,8 +62,8 @@ static zl_status copy_database(OutputDataset *dataset, const char *path, Error *
 
 zl_status copy_existing(OutputDataset *dataset, Error *err) {
     const Output *output = dataset->output;
-    const bool sqlite = format_has(output->format, IS_SQLITE);
-    if (!format_has(output->format, UPDATES) || output->staging.stream)
+    const bool sqlite = output->format->traits->is_sqlite;
+    if (!output->format->traits->updates_existing || output->staging.stream)
         return ZL_OK;
     if (stat(dataset->target, &dataset->origin) != 0 || (sqlite && dataset->origin.st_size == 0))
         return check_not_in_use(dataset, err);

@@ -75,7 +75,7 @@ static GDALDatasetH open_file(const OutputDataset *dataset, const char *path) {
     /* SQLite looks after its writes, and a driver that is not known may need a real name. */
     char watched[sizeof WATCH_PREFIX + PATH_MAX + NAME_MAX];
     snprintf(watched, sizeof watched, WATCH_PREFIX "%s", path);
-    if (format->quirks->driver && !format_has(format, IS_SQLITE))
+    if (format->traits->driver && !format->traits->is_sqlite)
         path = watched;
     const bool large_pages =
         has_large_source(dataset->output) && !CPLGetConfigOption("OGR_SQLITE_PRAGMA", NULL);
@@ -89,7 +89,7 @@ static GDALDatasetH open_file(const OutputDataset *dataset, const char *path) {
         {"SPATIALITE_LOAD", format_is(format, "GPKG") ? "NO" : NULL}};
     for (size_t i = 0; i < LENGTH(settings); i++)
         CPLSetThreadLocalConfigOption(settings[i][0], settings[i][1]);
-    char **options = merge_options(format->dataset_options, format->quirks->dataset_options);
+    char **options = merge_options(format->dataset_options, format->traits->dataset_options);
     GDALDatasetH handle =
         dataset->exists ? GDALOpenEx(path, GDAL_OF_VECTOR | GDAL_OF_UPDATE | GDAL_OF_VERBOSE_ERROR,
                                      (const char *const[]){format->name, NULL}, NULL, NULL)
@@ -114,7 +114,7 @@ zl_status dataset_to_gdal(OutputDataset *dataset, Error *err) {
         free(path);
     } else {
         char **options =
-            merge_options(output->format->dataset_options, output->format->quirks->dataset_options);
+            merge_options(output->format->dataset_options, output->format->traits->dataset_options);
         dataset->dataset = GDALOpenEx(
             output->path, GDAL_OF_VECTOR | GDAL_OF_UPDATE | GDAL_OF_VERBOSE_ERROR,
             (const char *const[]){output->format->name, NULL}, (const char *const *)options, NULL);
@@ -227,11 +227,11 @@ static zl_status compact(OutputDataset *dataset, Error *err) {
 
 zl_status dataset_complete(OutputDataset *dataset, Error *err) {
     const Format *format = dataset->output->format;
-    if (format_has(format, KEEPS_METADATA))
+    if (format->traits->keeps_metadata)
         TRY(write_metadata(dataset, err));
     TRY(write_styles(dataset, err));
     TRY(leave_gdal(dataset, err));
-    if (dataset->seeded && format_has(format, IS_SQLITE))
+    if (dataset->seeded && format->traits->is_sqlite)
         TRY(compact(dataset, err));
     TRY(leave_sqlite(dataset, err));
     sqlite3_close(dataset->database);

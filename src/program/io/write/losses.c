@@ -10,13 +10,13 @@ static void mention_crs(const OutputLayer *layer) {
     const char *crs = layer->plan.crs, *name = layer->source->name;
     if (layer->plan.type == wkbNone || layer->is_vertex_layer)
         return;
-    if (format_has(format, LACKS_GEOMETRY))
+    if (format->traits->lacks_geometry)
         notices_add(notices, 0, "%s holds no geometry; layer '%s' keeps only its fields",
                     format->name, name);
-    if (!crs && format_has(format, LON_LAT_ONLY))
+    if (!crs && format->traits->lon_lat_only)
         notices_add(notices, 0, "layer '%s' has no CRS, but %s is always read as WGS 84", name,
                     format->name);
-    const bool lacks = format_has(format, LACKS_CRS) && !format_option(format, "CREATE_CSVT");
+    const bool lacks = format->traits->lacks_crs && !format_option(format, "CREATE_CSVT");
     OGRSpatialReferenceH reference =
         crs && (lacks || format_is(format, "GML")) ? crs_parse(crs) : NULL;
     if (!reference)
@@ -30,7 +30,7 @@ static void mention_crs(const OutputLayer *layer) {
 /* Rounding that place.c cannot foresee. */
 static void mention_grid(const OutputLayer *layer) {
     const Format *format = layer->output->format;
-    if (!format->quirks->driver)
+    if (!format->traits->driver)
         notices_add(layer->output->options.notices, 0,
                     "%s may round coordinates or leave values out unnoticed; measure the output "
                     "with 'zoomline check'",
@@ -62,7 +62,7 @@ static void mention_column(const OutputLayer *layer, const OutputColumn *column,
     if (column->cut)
         notices_add(notices, column->cut,
                     "%s holds at most %zu bytes of text; field '%s' of layer '%s' is cut", format,
-                    layer->output->format->quirks->max_text, source->name, name);
+                    layer->output->format->traits->max_text, source->name, name);
 }
 
 void mention_losses(const OutputLayer *layer) {

@@ -15,7 +15,7 @@ const char *extension_of(const char *name) {
 zl_status check_file_name(Output *output, Error *err) {
     const Format *format = output->format;
     Staging *staging = &output->staging;
-    if (staging->stream && format_has(format, SEVERAL_FILES))
+    if (staging->stream && format->traits->several_files)
         return FAIL(err, ZL_INVALID,
                     "%s is several files and cannot go to a stream; name a file, "
                     "or use -f GeoJSON, GeoJSONSeq, FlatGeobuf or CSV",
@@ -29,7 +29,7 @@ zl_status check_file_name(Output *output, Error *err) {
         return ZL_OK;
     }
     char *extension = (char *)extension_of(staging->name);
-    if (format_has(format, NEEDS_EXTENSION) &&
+    if (format->traits->needs_extension &&
         !has_word(format_item(format, GDAL_DMD_EXTENSIONS), extension + (*extension != '\0')))
         return FAIL(err, ZL_INVALID, "the name of a file for %s must end in .%s", format->name,
                     format->extension);
@@ -120,8 +120,8 @@ static void replace_signs(char *name) {
 
 /* A name that the format takes as it is. */
 static char *lawful_name(const Format *format, const char *name) {
-    const bool strict = format_has(format, PLAIN_NAMES);
-    const bool reserved = format_has(format, IS_SQLITE) &&
+    const bool strict = format->traits->plain_names;
+    const bool reserved = format->traits->is_sqlite &&
                           (starts_with(name, "gpkg") || starts_with(name, "sqlite_") ||
                            starts_with(name, "rtree_") || (!is_plain(*name) && *name != ' '));
     char *lawful =
@@ -137,11 +137,11 @@ static char *lawful_name(const Format *format, const char *name) {
 char *choose_layer_name(const Output *output, const OutputDataset *dataset, const char *layer,
                         const char *suffix) {
     const Format *format = output->format;
-    if (format_has(format, NAMED_BY_FILE))
+    if (format->traits->named_by_file)
         return strndup(dataset->name, (size_t)(extension_of(dataset->name) - dataset->name));
     char *start = lawful_name(format, layer);
     char *name =
-        start ? free_name(start, suffix, format->quirks->max_layer_name, is_layer_taken, dataset)
+        start ? free_name(start, suffix, format->traits->max_layer_name, is_layer_taken, dataset)
               : NULL;
     if (name &&
         (strncmp(name, layer, strlen(layer)) != 0 || strcmp(name + strlen(layer), suffix) != 0))
@@ -167,13 +167,13 @@ char *choose_field_name(const Format *format, const Layer *plan, const char *wan
     if (!*wanted)
         wanted = "field";
     /* Reserved names are in lower case, and only that is refused. */
-    const char *reserved = format->quirks->reserved;
+    const char *reserved = format->traits->reserved;
     const bool refused = has_word(reserved, wanted) && strstr(reserved, wanted);
-    char *start = format_has(format, PLAIN_NAMES) ? lawful_name(format, wanted)
-                                                  : formatted("%s%s", wanted, refused ? "_" : "");
-    const IsTaken is_taken = format_has(format, IS_JSON) ? is_field_exactly_taken : is_field_taken;
+    char *start = format->traits->plain_names ? lawful_name(format, wanted)
+                                              : formatted("%s%s", wanted, refused ? "_" : "");
+    const IsTaken is_taken = format->traits->is_json ? is_field_exactly_taken : is_field_taken;
     char *name =
-        start ? free_name(start, "", format->quirks->max_field_name, is_taken, plan) : NULL;
+        start ? free_name(start, "", format->traits->max_field_name, is_taken, plan) : NULL;
     free(start);
     return name;
 }

@@ -66,7 +66,7 @@ static zl_status adopt_name(char **name, const char *given) {
 
 /* Such a field is text to the driver, and a number to the database. */
 static bool goes_as_digits(const Format *format, const Field *field) {
-    return field->type == OFTReal && format_has(format, SHORT_REALS) &&
+    return field->type == OFTReal && format->traits->shortens_reals &&
            !strpbrk(field->name, ",=:()") && !format_option(format, "COLUMN_TYPES");
 }
 
@@ -124,7 +124,7 @@ static char **layer_options(const OutputLayer *layer) {
     const bool plain_csv = plan->type == wkbNone && format_is(format, "CSV");
     char **options = merge_options(
         format->layer_options, plain_csv ? (const char *const[]){"STRING_QUOTING=IF_NEEDED", NULL}
-                                         : format->quirks->layer_options);
+                                         : format->traits->layer_options);
     /* Without an index, GDAL writes no header for a FlatGeobuf that has no features. */
     if (layer->is_empty && format_is(format, "FlatGeobuf"))
         options = CSLSetNameValue(options, "SPATIAL_INDEX", "YES");
@@ -262,8 +262,8 @@ static zl_status fill_feature(OutputLayer *layer, const Row *row) {
     /* With --lco FID=FIELD the field has the say. */
     const Format *format = layer->output->format;
     const char *fid_field = format_option(format, "FID");
-    const bool keeps = format_has(format, KEEPS_FID) &&
-                       !(fid_field && layer_find_field(&layer->plan, fid_field) >= 0);
+    const bool keeps =
+        format->traits->keeps_fid && !(fid_field && layer_find_field(&layer->plan, fid_field) >= 0);
     OGR_F_SetFID(table->feature, keeps ? row->fid : OGRNullFID);
     if (row->geometry->bytes.count == 0)
         return ZL_OK;

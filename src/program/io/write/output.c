@@ -38,7 +38,7 @@ static zl_status retire_companions(const Output *output, const char *name, Error
     if (ends_with(name, ".zip") || ends_with(name, ".shz"))
         return ZL_OK;
     char companion[SIBLING_SIZE];
-    for (const char *at = output->format->quirks->companions; next_sibling(name, &at, companion);) {
+    for (const char *at = output->format->traits->companions; next_sibling(name, &at, companion);) {
         TRY(staging_retire(&output->staging, companion, err));
         for (char *letter = strrchr(companion, '.'); *letter; letter++)
             *letter = (char)toupper((unsigned char)*letter);
@@ -49,7 +49,7 @@ static zl_status retire_companions(const Output *output, const char *name, Error
 
 static void mention_sidecars(const Output *output, const OutputDataset *dataset) {
     char sidecar[SIBLING_SIZE];
-    for (const char *at = output->format->quirks->sidecars;
+    for (const char *at = output->format->traits->sidecars;
          next_sibling(dataset->name, &at, sidecar);)
         if (staging_leaves(&output->staging, sidecar))
             notices_add(output->options.notices, 0,

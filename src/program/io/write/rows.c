@@ -56,8 +56,8 @@ static bool fit_number(const Format *format, const Field *field, Value *value) {
         return false;
     if (format_is(format, "ESRI Shapefile"))
         return fit_dbf_number(field, value);
-    return (!isfinite(value->real) && format_has(format, IS_JSON)) ||
-           (isnan(value->real) && format_has(format, IS_SQLITE));
+    return (!isfinite(value->real) && format->traits->is_json) ||
+           (isnan(value->real) && format->traits->is_sqlite);
 }
 
 static zl_status fit_value(const Format *format, OutputColumn *column, Value *value) {
@@ -68,7 +68,7 @@ static zl_status fit_value(const Format *format, OutputColumn *column, Value *va
         *value = (Value){.kind = VALUE_TEXT, .data = text->items, .size = text->count};
         column->converted++;
     }
-    const size_t limit = format->quirks->max_text;
+    const size_t limit = format->traits->max_text;
     if (limit && value->kind == VALUE_TEXT && value->size > limit && !text->failed) {
         value->size = whole_characters(value->data, value->size, limit);
         if (text->count)
@@ -92,10 +92,10 @@ static zl_status fit_values(OutputLayer *layer, const Batch *batch, uint32_t fea
         TRY(fit_value(format, column, value));
         const Field *field = &layer->plan.fields.items[i];
         lost_number |= fit_number(format, field, value);
-        lost_null |= value->kind <= VALUE_NULL && format_has(format, LACKS_NULL) &&
+        lost_null |= value->kind <= VALUE_NULL && format->traits->lacks_null &&
                      (field->type == OFTInteger || field->type == OFTReal);
-        lost_zone |= value->kind == VALUE_MOMENT && value->moment.zone > 1 &&
-                     format_has(format, LACKS_ZONES);
+        lost_zone |=
+            value->kind == VALUE_MOMENT && value->moment.zone > 1 && format->traits->lacks_zones;
         lost_fraction |= value->kind == VALUE_MOMENT && field->type != OFTDate &&
                          value->moment.second != floorf(value->moment.second) &&
                          format_is(format, "OpenFileGDB");
@@ -110,8 +110,8 @@ static zl_status fit_values(OutputLayer *layer, const Batch *batch, uint32_t fea
 /* The FID that the feature will have when it is read back. */
 static zl_status choose_fid(OutputLayer *layer, int64_t given, int64_t *fid) {
     const Format *format = layer->output->format;
-    if (!format_has(format, KEEPS_FID)) {
-        *fid = (int64_t)layer->count + !format_has(format, FIDS_FROM_ZERO);
+    if (!format->traits->keeps_fid) {
+        *fid = (int64_t)layer->count + !format->traits->fids_from_zero;
         /* Numbers that only count the features are no loss. */
         const bool counts = layer->count ? given - (given > INT64_MIN) == layer->last_fid
                                          : given == 0 || given == 1;
@@ -120,7 +120,7 @@ static zl_status choose_fid(OutputLayer *layer, int64_t given, int64_t *fid) {
         return ZL_OK;
     }
     *fid = given;
-    if (format_has(format, FIDS_FROM_ONE)) {
+    if (format->traits->fids_from_one) {
         layer->fid_shift |= layer->count == 0 && given == 0;
         *fid = given >= 1 - layer->fid_shift && given < INT32_MAX ? given + layer->fid_shift
                                                                   : OGRNullFID;
@@ -189,11 +189,11 @@ static bool fit_geometry(OutputLayer *layer, const Batch *batch, const Record *r
                          Encoder *encoder, Row *row) {
     const Format *format = layer->output->format;
     const bool is_null = encoder->bytes.count == 0, is_empty = encoder->vertices == 0;
-    if (is_empty && format_has(format, NEEDS_GEOMETRY)) {
+    if (is_empty && format->traits->needs_geometry) {
         layer->losses[LOST_FEATURE]++;
         return false;
     }
-    if (is_empty && !is_null && format_has(format, NO_EMPTY)) {
+    if (is_empty && !is_null && format->traits->lacks_empty) {
         layer->losses[LOST_EMPTY]++;
         encoder->bytes.count = 0;
     }

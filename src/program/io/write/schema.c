@@ -26,17 +26,17 @@ static const RowWriter *choose_writer(const Format *format) {
         return &ogr_writer;
     if (format_is(format, "GPKG") && !has_options(format->layer_options, "SPATIAL_INDEX="))
         return &gpkg_writer;
-    if (format_has(format, IS_JSON) && !has_options(format->layer_options, "COORDINATE_PRECISION="))
+    if (format->traits->is_json && !has_options(format->layer_options, "COORDINATE_PRECISION="))
         return &geojson_writer;
     return &ogr_writer;
 }
 
 static bool holds_type(const Format *format, OGRFieldType type) {
     const char *types = format_item(format, GDAL_DMD_CREATIONFIELDDATATYPES);
-    if (is_list(type) && (!types || format_has(format, LISTS_AS_TEXT)))
+    if (is_list(type) && (!types || format->traits->lists_as_text))
         return false;
     if (type == OFTDate || type == OFTTime || type == OFTDateTime)
-        if (format_has(format, IS_JSON))
+        if (format->traits->is_json)
             return true;
     return !types || has_word(types, OGR_GetFieldTypeName(type));
 }
@@ -52,11 +52,11 @@ static void fit_field(const Format *format, Field *field, OutputColumn *column) 
         field->initial = NULL;
         column->as_text = true;
     }
-    if (field->subtype != OFSTNone && !format_has(format, IS_JSON) &&
+    if (field->subtype != OFSTNone && !format->traits->is_json &&
         !has_word(format_item(format, GDAL_DMD_CREATIONFIELDDATASUBTYPES),
                   OGR_GetFieldSubTypeName(field->subtype)))
         field->subtype = OFSTNone;
-    if (format_has(format, ENFORCES_WIDTH))
+    if (format->traits->enforces_width)
         field->width = field->precision = 0;
     /* Where numbers are stored as digits, an error of 1e30 and of a millionth must both fit. */
     if (format_is(format, "ESRI Shapefile") && field->type == OFTReal &&
@@ -108,14 +108,14 @@ static zl_status name_columns(OutputLayer *layer) {
     const Format *format = layer->output->format;
     const Layer *source = layer->source;
     Layer *plan = &layer->plan;
-    if (!format_has(format, NAMES_COLUMNS))
+    if (!format->traits->names_columns)
         return ZL_OK;
     const bool own = source->fid_column && layer_find_field(source, source->fid_column) < 0;
     plan->fid_column =
-        choose_field_name(format, plan, own ? source->fid_column : format->quirks->fid_column);
+        choose_field_name(format, plan, own ? source->fid_column : format->traits->fid_column);
     /* Formats without tables give their geometry a name that means nothing outside. */
     const char *geometry =
-        own && source->geometry_column ? source->geometry_column : format->quirks->geometry_column;
+        own && source->geometry_column ? source->geometry_column : format->traits->geometry_column;
     plan->geometry_column = choose_field_name(format, plan, geometry);
     return plan->fid_column && plan->geometry_column ? ZL_OK : ZL_NO_MEMORY;
 }
@@ -123,8 +123,8 @@ static zl_status name_columns(OutputLayer *layer) {
 static zl_status choose_store(OutputLayer *layer, Error *err) {
     const Format *format = layer->output->format;
     const Layer *source = layer->source;
-    const bool holds_m = format_has(format, HOLDS_M);
-    if (layer->store == STORE_FIELDS && format->quirks->max_text) {
+    const bool holds_m = format->traits->holds_m;
+    if (layer->store == STORE_FIELDS && format->traits->max_text) {
         layer->store = holds_m && !OGR_GT_HasM(source->type) ? STORE_M : STORE_NONE;
         if (layer->store == STORE_NONE)
             return FAIL(err, ZL_FAILED,
@@ -137,10 +137,10 @@ static zl_status choose_store(OutputLayer *layer, Error *err) {
     }
     if (layer->store != STORE_M)
         return ZL_OK;
-    if (!holds_m || format_has(format, ROUNDS_M))
+    if (!holds_m || format->traits->rounds_m)
         return FAIL(err, ZL_INVALID,
                     "%s cannot hold ranks in M; use --store %s or write a GeoPackage", format->name,
-                    format->quirks->max_text ? "points" : "fields");
+                    format->traits->max_text ? "points" : "fields");
     return OGR_GT_HasM(source->type) ? refuse_to_replace_m(source, err) : ZL_OK;
 }
 
@@ -154,13 +154,13 @@ zl_status refuse_to_replace_m(const Layer *source, Error *err) {
 static zl_status check_kind(const OutputLayer *layer, Error *err) {
     const Format *format = layer->output->format;
     const OGRwkbGeometryType flat = OGR_GT_Flatten(layer->source->type);
-    if (format_has(format, LACKS_GEOMETRY) && layer_may_have_lines(layer->source))
+    if (format->traits->lacks_geometry && layer_may_have_lines(layer->source))
         return FAIL(err, ZL_INVALID, "%s holds no geometry; write a CSV file or a GeoPackage",
                     format->name);
     /* A geodatabase takes a layer of collections with Z for one of multipatches. */
     const bool patches = format_is(format, "OpenFileGDB") && OGR_GT_HasZ(layer->source->type);
     const bool fits = flat != wkbUnknown && (flat != wkbGeometryCollection || patches);
-    if (fits || !format_has(format, ONE_KIND) || format_option(format, "SHPT"))
+    if (fits || !format->traits->one_kind || format_option(format, "SHPT"))
         return ZL_OK;
     if (flat == wkbGeometryCollection)
         return FAIL(err, ZL_FAILED,
@@ -186,11 +186,11 @@ static void plan_geometry(OutputLayer *layer) {
     /* GDAL's writer turns the rings of these, and the ranks must turn with them. */
     const bool rfc7946 = format_is_rfc7946(format) ||
                          (format_is(format, "GeoJSONSeq") && layer->writer == &ogr_writer);
-    encoder->winding = rfc7946 ? WINDING_COUNTER : format->quirks->winding;
-    encoder->promote = layer->source->mixed && format_has(format, TYPED);
+    encoder->winding = rfc7946 ? WINDING_COUNTER : format->traits->winding;
+    encoder->promote = layer->source->mixed && format->traits->strict_type;
     encoder->error_as_m = layer->store == STORE_M;
-    encoder->drop_z = format_has(format, LACKS_Z);
-    encoder->drop_m = !format_has(format, HOLDS_M);
+    encoder->drop_z = format->traits->lacks_z;
+    encoder->drop_m = !format->traits->holds_m;
     layer->plan.type =
         type == wkbNone
             ? type
@@ -201,7 +201,7 @@ static void plan_geometry(OutputLayer *layer) {
 /* The layer of vertices names its features by number. */
 static int find_id_field(const OutputLayer *layer) {
     if (layer->source->text_ids == TEXT_IDS_NONE || layer->store == STORE_POINTS ||
-        !format_has(layer->output->format, IS_JSON))
+        !layer->output->format->traits->is_json)
         return -1;
     for (size_t i = 0; i < layer->plan.fields.count; i++) {
         const Field *field = layer->columns[i].source;

@@ -47,7 +47,7 @@ static zl_status keep_receipt(Output *output, const Text *receipt, Error *err) {
 
 zl_status write_receipt(Output *output, Error *err) {
     if (!output->options.fingerprint || output->staging.stream || output->sinks.count == 0 ||
-        format_has(output->format, KEEPS_METADATA))
+        output->format->traits->keeps_metadata)
         return ZL_OK;
     char *folder = staging_path(&output->staging, "");
     if (!folder)
@@ -163,7 +163,7 @@ bool output_is_current(Output *output) {
     if (!output->options.fingerprint || output->staging.stream)
         return false;
     gdal_errors_capture(&output->gdal_errors, NULL);
-    const bool current = format_has(output->format, KEEPS_METADATA)
+    const bool current = output->format->traits->keeps_metadata
                              ? dataset_is_current(output)
                              : has_attribute_receipt(output) || has_file_receipt(output);
     gdal_errors_release(&output->gdal_errors);

@@ -3,9 +3,9 @@
 #define IO_WRITE_WRITING_H
 
 #include "fs/staging.h"
+#include "io/format.h"
 #include "io/gdal.h"
 #include "io/output.h"
-#include "io/quirks.h"
 #include "io/vsi_checked.h"
 #include "io/write/fids.h"
 #include "text/strings.h"
@@ -53,7 +53,7 @@ typedef struct OutputColumn {
     int from;            /* its index there, or -1 for ranks and errors */
     int index;           /* in GDAL's layer, or -1 if the format has no room for it */
     bool as_text;        /* the format lacks its type */
-    bool as_digits;      /* see SHORT_REALS */
+    bool as_digits;      /* see FormatTraits.shortens_reals */
     uint64_t converted, cut;
     Text text;
 } OutputColumn;
