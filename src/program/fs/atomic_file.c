@@ -1,3 +1,4 @@
+/* Replaces a small file by writing and syncing a draft beside it, then renaming the draft. */
 #include "fs/atomic_file.h"
 
 #include <errno.h>

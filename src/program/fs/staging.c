@@ -1,7 +1,13 @@
 /*
- * The hidden folder has `new` for the files being written, `gone` for the names to remove, and
- * `old` for the files that they replace. Renaming `new` to `ready` is the point of no return for
- * a set of files: a run that finds `ready` finishes the moves.
+ * Moves a set of files into place so that a failure or a kill never leaves half of them.
+ *
+ * The hidden staging folder has `new` for the files being written, `gone` for the names to remove,
+ * and `old` for the files that they replace. A commit has these steps:
+ * 1. Sync each new file, and link the file that it replaces into `old`.
+ * 2. Rename `new` to `ready`. If the process is killed after this, the next run finds `ready` and
+ *    finishes the moves.
+ * 3. Rename each file onto its target, and remove those named in `gone`. If a rename fails, restore
+ *    the files in `old`.
  */
 #include "fs/staging.h"
 
@@ -21,9 +27,9 @@ typedef struct StagedPath {
     char path[PATH_MAX + NAME_MAX];
 } StagedPath;
 
-static StagedPath inside(const Staging *staging, const char *part, const char *name) {
+static StagedPath staged_path(const Staging *staging, const char *part, const char *name) {
     StagedPath place;
-    snprintf(place.path, sizeof place.path, "%s/%s/%s", staging->scratch.path, part, name);
+    snprintf(place.path, sizeof place.path, "%s/%s/%s", staging->temp_dir.path, part, name);
     return place;
 }
 
@@ -34,7 +40,7 @@ static StagedPath target_of(const Staging *staging, const char *name) {
 }
 
 char *staging_path(const Staging *staging, const char *name) {
-    return strdup(inside(staging, "new", name).path);
+    return strdup(staged_path(staging, "new", name).path);
 }
 
 char *staging_target(const Staging *staging, const char *name) {
@@ -62,9 +68,9 @@ static int is_real_entry(const struct dirent *entry) {
     return !has_word(". ..", entry->d_name);
 }
 
-static int list(const Staging *staging, const char *part, FolderEntries *listing) {
+static int list_folder(const Staging *staging, const char *part, FolderEntries *listing) {
     listing->count =
-        scandir(inside(staging, part, "").path, &listing->entries, is_real_entry, alphasort);
+        scandir(staged_path(staging, part, "").path, &listing->entries, is_real_entry, alphasort);
     if (listing->count >= 0)
         return 0;
     const int failure = errno;
@@ -72,7 +78,7 @@ static int list(const Staging *staging, const char *part, FolderEntries *listing
     return failure ? failure : EIO;
 }
 
-static void text_table_finish(FolderEntries *listing) {
+static void entries_finish(FolderEntries *listing) {
     for (int i = 0; i < listing->count; i++)
         free(listing->entries[i]);
     free(listing->entries);
@@ -96,10 +102,10 @@ static int move(const char *from, const char *to) {
     return rename(from, to) == 0 ? 0 : errno;
 }
 
-/* What it replaces ends up in `old`. */
+/* Moves one file or folder from `ready` to its target. A folder that it replaces goes to `old`. */
 static int move_in(const Staging *staging, const char *name) {
-    const StagedPath from = inside(staging, "ready", name), to = target_of(staging, name);
-    const StagedPath old = inside(staging, "old", name);
+    const StagedPath from = staged_path(staging, "ready", name), to = target_of(staging, name);
+    const StagedPath old = staged_path(staging, "old", name);
     struct stat status;
     if (lstat(to.path, &status) != 0 || !S_ISDIR(status.st_mode))
         return move(from.path, to.path);
@@ -116,7 +122,7 @@ static int move_in(const Staging *staging, const char *name) {
     return cause;
 }
 
-/* Counts the files that are in place in `moved`. */
+/* Moves the new files into place, counting them in `moved`, and removes those in `gone`. */
 static int move_all(const Staging *staging, const FolderEntries *ready, const FolderEntries *gone,
                     int *moved) {
     for (int i = 0; i < ready->count; i++) {
@@ -133,23 +139,23 @@ static int move_all(const Staging *staging, const FolderEntries *ready, const Fo
 
 static int finish_killed_commit(const Staging *staging) {
     FolderEntries ready, gone = {0};
-    int moved = 0, failure = list(staging, "ready", &ready);
+    int moved = 0, failure = list_folder(staging, "ready", &ready);
     if (failure == ENOENT)
         return 0;
     if (!failure && ready.count)
-        failure = list(staging, "gone", &gone);
+        failure = list_folder(staging, "gone", &gone);
     if (!failure)
         failure = move_all(staging, &ready, &gone, &moved);
-    text_table_finish(&ready);
-    text_table_finish(&gone);
+    entries_finish(&ready);
+    entries_finish(&gone);
     return failure;
 }
 
 static int make_parts(const Staging *staging) {
     static const char *const parts[] = {"new", "gone", "old"};
-    remove_tree(inside(staging, "ready", "").path);
+    remove_tree(staged_path(staging, "ready", "").path);
     for (size_t i = 0; i < LENGTH(parts); i++) {
-        const StagedPath place = inside(staging, parts[i], "");
+        const StagedPath place = staged_path(staging, parts[i], "");
         remove_tree(place.path);
         if (mkdir(place.path, 0777) != 0)
             return errno;
@@ -163,7 +169,7 @@ static bool is_stream(const char *path) {
            (stat(path, &status) == 0 && (S_ISFIFO(status.st_mode) || S_ISCHR(status.st_mode)));
 }
 
-/* A link stays, and the file that it leads to is replaced. */
+/* Sets the target's folder and name. A symbolic link is kept, and the file behind it replaced. */
 static zl_status split_path(Staging *staging, const char *path) {
     struct stat status;
     char whole[PATH_MAX];
@@ -177,7 +183,7 @@ static zl_status split_path(Staging *staging, const char *path) {
     return staging->folder && staging->name ? ZL_OK : ZL_NO_MEMORY;
 }
 
-static zl_status claim_beside(Staging *staging, const char *path, Error *err) {
+static zl_status lock_staging_folder(Staging *staging, const char *path, Error *err) {
     TRY(split_path(staging, path));
     const size_t length =
         whole_characters(staging->name, strlen(staging->name), NAME_MAX - sizeof STAGING_SUFFIX);
@@ -186,7 +192,7 @@ static zl_status claim_beside(Staging *staging, const char *path, Error *err) {
     for (size_t i = 0; hidden && i < length; i++)
         if (staging->name[i] == '.')
             hidden[strlen(staging->folder) + 1 + i] = '-';
-    int failure = hidden ? temp_dir_claim(&staging->scratch, hidden) : ENOMEM;
+    int failure = hidden ? temp_dir_claim(&staging->temp_dir, hidden) : ENOMEM;
     free(hidden);
     if (failure == EWOULDBLOCK)
         return FAIL(err, ZL_FAILED,
@@ -204,14 +210,14 @@ zl_status staging_open(Staging *staging, const char *path, Error *err) {
     if (is_stream(path)) {
         staging->stream = strdup(has_word("/vsistdout/ /dev/stdout", path) ? "-" : path);
         TRY(staging->stream ? split_path(staging, "stdout") : ZL_NO_MEMORY);
-        TRY(temp_dir_create(&staging->scratch, err));
+        TRY(temp_dir_create(&staging->temp_dir, err));
     } else if (starts_with(path, "/vsi")) {
         return FAIL(err, ZL_INVALID,
                     "'%s' cannot be written all or nothing; write a local file "
                     "and copy that",
                     path);
     } else {
-        TRY(claim_beside(staging, path, err));
+        TRY(lock_staging_folder(staging, path, err));
     }
     const int failure = make_parts(staging);
     return failure ? cannot_write(path, failure, err) : ZL_OK;
@@ -241,7 +247,7 @@ zl_status staging_check(const Staging *staging, const char *name, Error *err) {
                     target.path);
     if (S_ISDIR(status.st_mode) && !ends_with(name, ".gdb"))
         return FAIL(err, ZL_FAILED, "the output '%s' is a folder; name a file", target.path);
-    if (!staging->overwrite && !ends_with(name, RECEIPT_SUFFIX))
+    if (!staging->overwrite && !ends_with(name, MANIFEST_SUFFIX))
         return FAIL(err, ZL_FAILED,
                     "'%s' exists; add --overwrite to replace it, or choose "
                     "another name",
@@ -249,27 +255,27 @@ zl_status staging_check(const Staging *staging, const char *name, Error *err) {
     return ZL_OK;
 }
 
-zl_status staging_retire(const Staging *staging, const char *name, Error *err) {
+zl_status staging_mark_for_removal(const Staging *staging, const char *name, Error *err) {
     if (staging->stream || access(target_of(staging, name).path, F_OK) != 0)
         return ZL_OK;
     TRY(staging_check(staging, name, err));
     const int marker =
-        open(inside(staging, "gone", name).path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+        open(staged_path(staging, "gone", name).path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
     if (marker < 0)
         return cannot_write(target_of(staging, name).path, errno, err);
     close(marker);
     return ZL_OK;
 }
 
-bool staging_leaves(const Staging *staging, const char *name) {
+bool staging_keeps_old(const Staging *staging, const char *name) {
     return !staging->stream && access(target_of(staging, name).path, F_OK) == 0 &&
-           access(inside(staging, "new", name).path, F_OK) != 0;
+           access(staged_path(staging, "new", name).path, F_OK) != 0;
 }
 
-/* Gives the new file the old one's owner and mode, and keeps the old one for a way back. */
-static int prepare(const Staging *staging, const char *name) {
-    const StagedPath fresh = inside(staging, "new", name), target = target_of(staging, name);
-    const StagedPath marker = inside(staging, "gone", name);
+/* Syncs the new file with the old one's owner and mode, and keeps the old one for a rollback. */
+static int prepare_file(const Staging *staging, const char *name) {
+    const StagedPath fresh = staged_path(staging, "new", name), target = target_of(staging, name);
+    const StagedPath marker = staged_path(staging, "gone", name);
     struct stat old, same;
     unlink(marker.path);
     if (lstat(target.path, &old) == 0 && S_ISREG(old.st_mode)) {
@@ -277,9 +283,9 @@ static int prepare(const Staging *staging, const char *name) {
         (void)!chown(fresh.path, geteuid() == 0 ? old.st_uid : (uid_t)-1, old.st_gid);
         if (stat(fresh.path, &same) == 0 && S_ISREG(same.st_mode))
             chmod(fresh.path, (old.st_mode & 0777) | S_IRUSR);
-        (void)!link(target.path, inside(staging, "old", name).path);
+        (void)!link(target.path, staged_path(staging, "old", name).path);
     } else if (access(target.path, F_OK) != 0) {
-        (void)!symlink("absent", inside(staging, "old", name).path);
+        (void)!symlink("absent", staged_path(staging, "old", name).path);
     }
     const int failure = nftw(fresh.path, sync_entry, 8, FTW_DEPTH | FTW_PHYS);
     return failure < 0 ? errno : failure;
@@ -289,11 +295,11 @@ static bool move_back(const Staging *staging, const FolderEntries *files, int mo
     bool undone = true;
     for (int i = 0; i < moved; i++) {
         const char *name = files->entries[i]->d_name;
-        const StagedPath old = inside(staging, "old", name), target = target_of(staging, name);
+        const StagedPath old = staged_path(staging, "old", name), target = target_of(staging, name);
         struct stat status;
         if (lstat(old.path, &status) != 0)
             return false;
-        (void)!link(target.path, inside(staging, "ready", name).path);
+        (void)!link(target.path, staged_path(staging, "ready", name).path);
         undone &=
             (S_ISLNK(status.st_mode) ? unlink(target.path) : rename(old.path, target.path)) == 0;
     }
@@ -304,19 +310,20 @@ static zl_status commit_files(Staging *staging, const FolderEntries *files, Erro
     for (int i = 0; i < files->count; i++) {
         const char *name = files->entries[i]->d_name;
         TRY(staging_check(staging, name, err));
-        const int failure = prepare(staging, name);
+        const int failure = prepare_file(staging, name);
         if (failure)
             return cannot_write(target_of(staging, name).path, failure, err);
     }
     FolderEntries gone;
-    int moved = 0, failure = list(staging, "gone", &gone);
+    int moved = 0, failure = list_folder(staging, "gone", &gone);
     if (!failure)
-        failure = move(inside(staging, "new", "").path, inside(staging, "ready", "").path);
+        failure =
+            move(staged_path(staging, "new", "").path, staged_path(staging, "ready", "").path);
     if (!failure && files->count > 1)
-        failure = sync_path(staging->scratch.path);
+        failure = sync_path(staging->temp_dir.path);
     if (!failure)
         failure = move_all(staging, files, &gone, &moved);
-    text_table_finish(&gone);
+    entries_finish(&gone);
     if (!failure)
         return ZL_OK;
     staging->unfinished = !move_back(staging, files, moved);
@@ -328,7 +335,7 @@ static zl_status commit_files(Staging *staging, const FolderEntries *files, Erro
 
 static zl_status commit_stream(const Staging *staging, Error *err) {
     const bool standard = strcmp(staging->stream, "-") == 0;
-    const int from = open(inside(staging, "new", staging->name).path, O_RDONLY | O_CLOEXEC);
+    const int from = open(staged_path(staging, "new", staging->name).path, O_RDONLY | O_CLOEXEC);
     const int to =
         standard || from < 0 ? STDOUT_FILENO : open(staging->stream, O_WRONLY | O_CLOEXEC);
     const int failure = from < 0 || to < 0 ? errno : copy_all(from, to);
@@ -344,19 +351,19 @@ zl_status staging_commit(Staging *staging, Error *err) {
     if (staging->stream)
         return commit_stream(staging, err);
     FolderEntries files;
-    const int failure = list(staging, "new", &files);
+    const int failure = list_folder(staging, "new", &files);
     const zl_status status =
         failure ? cannot_write(target_of(staging, staging->name).path, failure, err)
                 : commit_files(staging, &files, err);
-    text_table_finish(&files);
+    entries_finish(&files);
     return status;
 }
 
 void staging_close(Staging *staging) {
     /* What is left in `ready` must not be taken for a commit to finish. */
-    if (staging->scratch.path && !staging->unfinished)
-        move(inside(staging, "ready", "").path, inside(staging, "new", "").path);
-    temp_dir_release(&staging->scratch, staging->unfinished);
+    if (staging->temp_dir.path && !staging->unfinished)
+        move(staged_path(staging, "ready", "").path, staged_path(staging, "new", "").path);
+    temp_dir_release(&staging->temp_dir, staging->unfinished);
     free(staging->folder);
     free(staging->name);
     free(staging->stream);
@@ -365,12 +372,12 @@ void staging_close(Staging *staging) {
 
 zl_status staging_write(const Staging *staging, const char *name, const void *bytes, size_t size,
                         Error *err) {
-    const int file =
-        open(inside(staging, "new", name).path, O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
+    const int file = open(staged_path(staging, "new", name).path,
+                          O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666);
     int failure = file < 0 ? errno : write_all(file, bytes, size);
     if (file >= 0 && close(file) != 0 && !failure)
         failure = errno;
-    return failure ? cannot_write(staging->stream ? staging->scratch.path
+    return failure ? cannot_write(staging->stream ? staging->temp_dir.path
                                                   : target_of(staging, name).path,
                                   failure, err)
                    : ZL_OK;

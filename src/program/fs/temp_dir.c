@@ -1,3 +1,4 @@
+/* Creates, locks and removes temporary folders, and clears those that killed runs left. */
 #include "fs/temp_dir.h"
 
 #include "text/strings.h"
@@ -75,19 +76,19 @@ static int take_lock(const char *path, int *lock) {
     return failure;
 }
 
-int temp_dir_claim(TempDir *scratch, const char *path) {
+int temp_dir_claim(TempDir *temp_dir, const char *path) {
     char *copy = strdup(path);
     int failure = copy ? ENOENT : ENOMEM;
     for (int attempt = 0; attempt < ATTEMPTS && failure == ENOENT; attempt++) {
         const bool made = mkdir(path, 0777) == 0;
-        failure = made || errno == EEXIST ? take_lock(path, &scratch->lock) : errno;
+        failure = made || errno == EEXIST ? take_lock(path, &temp_dir->lock) : errno;
         if (made && failure)
             rmdir(path);
     }
     if (failure)
         free(copy);
     else
-        scratch->path = copy;
+        temp_dir->path = copy;
     return failure;
 }
 
@@ -108,7 +109,7 @@ static void remove_leftovers(const char *folder) {
         closedir(listing);
 }
 
-zl_status temp_dir_create(TempDir *scratch, Error *err) {
+zl_status temp_dir_create(TempDir *temp_dir, Error *err) {
     const char *folder = CPLGetConfigOption("CPL_TMPDIR", "/tmp");
     remove_leftovers(folder);
     int failure = ENOENT;
@@ -117,9 +118,9 @@ zl_status temp_dir_create(TempDir *scratch, Error *err) {
         char *path = formatted("%s/" TEMPORARY_PREFIX "XXXXXX", folder);
         if (!path)
             return ZL_NO_MEMORY;
-        failure = mkdtemp(path) ? take_lock(path, &scratch->lock) : errno;
+        failure = mkdtemp(path) ? take_lock(path, &temp_dir->lock) : errno;
         if (!failure) {
-            scratch->path = path;
+            temp_dir->path = path;
             return ZL_OK;
         }
         free(path);
@@ -130,7 +131,7 @@ zl_status temp_dir_create(TempDir *scratch, Error *err) {
                 folder, strerror(failure));
 }
 
-/* The lock goes last, or a new run could move in while its files are being removed. */
+/* Removes the lock file last, or a new run could take the folder while it is being emptied. */
 static void remove_held(const char *path) {
     DIR *listing = opendir(path);
     if (!listing) {
@@ -148,12 +149,12 @@ static void remove_held(const char *path) {
     rmdir(path);
 }
 
-void temp_dir_release(TempDir *scratch, bool keep) {
-    if (!scratch->path)
+void temp_dir_release(TempDir *temp_dir, bool keep) {
+    if (!temp_dir->path)
         return;
     if (!keep)
-        remove_held(scratch->path);
-    close(scratch->lock);
-    free(scratch->path);
-    scratch->path = NULL;
+        remove_held(temp_dir->path);
+    close(temp_dir->lock);
+    free(temp_dir->path);
+    temp_dir->path = NULL;
 }

@@ -10,7 +10,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* Ends the name of one that stands beside an output. */
+/* Ends the name of the staging folder beside an output. */
 #define STAGING_SUFFIX ".zoomline-tmp"
 
 /* Starts zeroed. */
@@ -23,13 +23,13 @@ typedef struct TempDir {
  * Makes the folder, or takes over a leftover with what is in it. Returns 0 or a value of errno:
  * EWOULDBLOCK if another run holds it.
  */
-int temp_dir_claim(TempDir *scratch, const char *path);
+int temp_dir_claim(TempDir *temp_dir, const char *path);
 
-/* A new one in the folder for temporary files, where it also removes the leftovers. */
-zl_status temp_dir_create(TempDir *scratch, Error *err);
+/* Makes a new folder under CPL_TMPDIR, and removes those that killed runs left there. */
+zl_status temp_dir_create(TempDir *temp_dir, Error *err);
 
-/* Lets go of the folder, and removes it unless `keep`. */
-void temp_dir_release(TempDir *scratch, bool keep);
+/* Unlocks the folder, and removes it unless `keep`. */
+void temp_dir_release(TempDir *temp_dir, bool keep);
 
 /* Removes a file or a folder with all in it, following no link. */
 void remove_tree(const char *path);

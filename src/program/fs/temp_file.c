@@ -1,3 +1,6 @@
+/*
+ * An unlinked temporary file. Writers reserve their ranges with an atomic counter, so need no lock.
+ */
 #include "fs/temp_file.h"
 
 #include "fs/temp_dir.h"
@@ -24,30 +27,29 @@ static zl_status cannot(const char *verb, int number, Error *err) {
                 verb, CPLGetConfigOption("CPL_TMPDIR", ""), strerror(number));
 }
 
-zl_status temp_file_open(TempFile *spool, Error *err) {
+zl_status temp_file_open(TempFile *file, Error *err) {
     char *path = formatted("%s/.zoomline-cells-XXXXXX", CPLGetConfigOption("CPL_TMPDIR", "."));
     if (!path)
         return ZL_NO_MEMORY;
-    spool->descriptor = mkostemp(path, O_CLOEXEC);
-    spool->open = spool->descriptor >= 0;
-    const zl_status status = spool->open ? ZL_OK : cannot("make", errno, err);
-    if (spool->open)
+    file->descriptor = mkostemp(path, O_CLOEXEC);
+    file->open = file->descriptor >= 0;
+    const zl_status status = file->open ? ZL_OK : cannot("make", errno, err);
+    if (file->open)
         unlink(path);
     free(path);
     return status;
 }
 
-void temp_file_close(TempFile *spool) {
-    if (spool->open)
-        close(spool->descriptor);
-    spool->open = false;
+void temp_file_close(TempFile *file) {
+    if (file->open)
+        close(file->descriptor);
+    file->open = false;
 }
 
-zl_status temp_file_add(TempFile *spool, const void *data, size_t size, Extent *extent,
-                        Error *err) {
-    *extent = (Extent){atomic_fetch_add(&spool->size, size), size};
+zl_status temp_file_add(TempFile *file, const void *data, size_t size, Extent *extent, Error *err) {
+    *extent = (Extent){atomic_fetch_add(&file->size, size), size};
     for (size_t done = 0; done < size;) {
-        const ssize_t moved = pwrite(spool->descriptor, (const char *)data + done, size - done,
+        const ssize_t moved = pwrite(file->descriptor, (const char *)data + done, size - done,
                                      (off_t)(extent->offset + done));
         if (moved < 0)
             return cannot("write", errno, err);
@@ -56,9 +58,9 @@ zl_status temp_file_add(TempFile *spool, const void *data, size_t size, Extent *
     return ZL_OK;
 }
 
-zl_status temp_file_read(const TempFile *spool, Extent extent, void *data, Error *err) {
+zl_status temp_file_read(const TempFile *file, Extent extent, void *data, Error *err) {
     for (size_t done = 0; done < extent.size;) {
-        const ssize_t moved = pread(spool->descriptor, (char *)data + done, extent.size - done,
+        const ssize_t moved = pread(file->descriptor, (char *)data + done, extent.size - done,
                                     (off_t)(extent.offset + done));
         if (moved <= 0)
             return cannot("read", moved ? errno : EIO, err);

@@ -24,11 +24,11 @@ typedef LIST(uint8_t) Bytes;
 /* False when memory is short. */
 bool bytes_add(Bytes *bytes, const void *data, size_t size);
 
-zl_status temp_file_open(TempFile *spool, Error *err);
-void temp_file_close(TempFile *spool);
+zl_status temp_file_open(TempFile *file, Error *err);
+void temp_file_close(TempFile *file);
 
-/* Says in `extent` where the data went. */
-zl_status temp_file_add(TempFile *spool, const void *data, size_t size, Extent *extent, Error *err);
-zl_status temp_file_read(const TempFile *spool, Extent extent, void *data, Error *err);
+/* Appends the data, and sets `extent` to its offset and size in the file. */
+zl_status temp_file_add(TempFile *file, const void *data, size_t size, Extent *extent, Error *err);
+zl_status temp_file_read(const TempFile *file, Extent extent, void *data, Error *err);
 
 #endif

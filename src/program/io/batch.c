@@ -1,6 +1,10 @@
-/* A value is packed as its kind in one byte, then the number, or the size, the data and a zero. */
+/*
+ * Builds batches of features and reads their attribute values back. A value is packed into
+ * Batch.bytes as its kind in one byte, followed by the number, or by the size, the data and a zero.
+ */
 #include "io/batch.h"
 
+#include <assert.h>
 #include <string.h>
 
 void batch_clear(Batch *batch) {
@@ -140,6 +144,7 @@ static bool pad(double **items, size_t *count, size_t *capacity, size_t needed) 
 
 zl_status batch_add_path(Batch *batch, PathKind kind, uint32_t count) {
     Shapes *shapes = &batch->shapes;
+    assert(shapes->feature_count > 0);
     const Record *record = &batch->records.items[shapes->feature_count - 1];
     const size_t first = shapes->points.count, end = first + count;
     if (end > MAX_SHAPE_VERTICES)
@@ -236,6 +241,7 @@ zl_status batch_append(Batch *batch, const Batch *more) {
 
 void batch_drop_last(Batch *batch) {
     Shapes *shapes = &batch->shapes;
+    assert(batch->records.count > 0);
     const Record *record = &batch->records.items[--batch->records.count];
     shapes->feature_count--;
     if (record->first_path < shapes->paths.count)

@@ -5,7 +5,7 @@
 #include "geom/shapes.h"
 #include "io/layer.h"
 
-/* Stated limits for one feature. */
+/* The documented limits for one feature. */
 enum { MAX_FEATURE_VERTICES = 50000000, MAX_NESTING = 30 };
 
 typedef enum ValueKind {
@@ -63,9 +63,9 @@ typedef struct Node {
 typedef struct Batch {
     const Layer *layer;
     Shapes shapes;
-    LIST(Point) original; /* for LayerGeometry.original; empty unless the layer has a placement */
-    LIST(double) error;   /* for LayerGeometry.error; empty unless the layer has a store */
-    LIST(uint32_t) rank;  /* for LayerGeometry.rank; empty also for STORE_M */
+    LIST(Point) original; /* the points as read; empty unless they were reprojected or rounded */
+    LIST(double) error;   /* each vertex's gls_error; empty unless the layer is ranked */
+    LIST(uint32_t) rank;  /* each vertex's gls_rank; likewise, and empty for STORE_M */
     LIST(Record) records; /* one for each of shapes.feature_count */
     LIST(Node) nodes;
     LIST(uint8_t) bytes;
@@ -109,7 +109,7 @@ zl_status batch_append(Batch *batch, const Batch *more);
 /* About the memory that its features take. */
 size_t batch_size(const Batch *batch);
 
-/* Takes the last feature back. */
+/* Removes the last feature, even one that is half built. */
 void batch_drop_last(Batch *batch);
 
 #endif

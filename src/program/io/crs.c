@@ -1,3 +1,4 @@
+/* Parses and compares CRSs, and transforms copies of points between them, through GDAL. */
 #include "io/crs.h"
 
 #include "io/gdal.h"
@@ -55,10 +56,8 @@ zl_status transform_create(const char *from, const char *to, Transform **transfo
             status = FAIL(err, ZL_FAILED, "there is no way from CRS %s to %s; check both",
                           OSRGetName(source), OSRGetName(target));
     }
-    if (source)
-        OSRRelease(source);
-    if (target)
-        OSRRelease(target);
+    OSRDestroySpatialReference(source);
+    OSRDestroySpatialReference(target);
     return status;
 }
 

@@ -1,3 +1,4 @@
+/* The table of what each output driver can hold, and the choice of a driver for an output. */
 #include "io/format.h"
 
 #include "io/gdal.h"
@@ -25,7 +26,7 @@ static const FormatTraits table[] = {
      .fid_column = "fid", .geometry_column = "geom",
      .layer_options = OPTIONS("LAUNDER=NO", "EXTRACT_SCHEMA_FROM_LAYER_NAME=NO", "FID64=YES",
                               "SPATIAL_INDEX=NONE"),
-     /* Or the driver lists all tables, and still knows those that are dropped later. */
+     /* Otherwise the driver lists all tables, and remembers those that are dropped later. */
      .dataset_options = OPTIONS("TABLES=zoomline_no_table"), .reserved = SYSTEM_COLUMNS},
     {"PGDUMP", POSTGIS, .max_field_name = 63, .max_layer_name = 63, .fid_column = "fid",
      .geometry_column = "geom",

@@ -1,3 +1,4 @@
+/* Starts GDAL with the program's settings, captures its errors, and makes messages fit to show. */
 #include "io/gdal.h"
 
 #include "base/pages.h"
@@ -17,14 +18,14 @@ static const char *const settings[][2] = {
     {"OGR_GEOJSON_MAX_OBJ_SIZE", "0"},
     {"OGR_WKT_PRECISION", "17"},
     {"OGR_WKT_ROUND", "NO"},
-    /* Rings come to the driver turned already; its own way takes quadratic time. */
+    /* Rings are oriented before they reach the driver, whose own method takes quadratic time. */
     {"SHAPE_REWIND_ON_WRITE", "NO"},
-    /* Or ~/.gdal/gdalrc would make a run from cron differ from one by hand. */
+    /* Otherwise ~/.gdal/gdalrc could make a run from cron differ from one by hand. */
     {"GDAL_CONFIG_FILE", "/dev/null"},
     /* Nothing is written beside a source. */
     {"GDAL_PAM_ENABLED", "NO"},
     {"CPL_VSIL_GZIP_WRITE_PROPERTIES", "NO"},
-    /* Or plain tables would go unseen, and invalid polygons be refused. */
+    /* Otherwise plain tables would not be listed, and invalid polygons would be refused. */
     {"SQLITE_LIST_ALL_TABLES", "YES"},
     {"LIBKML_STRICT_COMPLIANCE", "NO"},
     {"OGR_PG_SKIP_CONFLICTS", "NO"},
@@ -44,7 +45,7 @@ static void *take_for_sqlite(int size) {
 static void tune_sqlite(void) {
     /* SQLite's statistics put a lock shared by reader and writer around every allocation. */
     sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
-    /* It copies each large geometry into fresh memory. */
+    /* SQLite copies each large geometry into fresh memory, which huge pages make cheaper. */
     if (sqlite_memory.xMalloc || sqlite3_config(SQLITE_CONFIG_GETMALLOC, &sqlite_memory))
         return;
     sqlite3_mem_methods methods = sqlite_memory;
@@ -69,11 +70,11 @@ zl_status io_start(const char *const *config, Error *err) {
         set_default(settings[i][0], settings[i][1]);
     const char *folder = getenv("TMPDIR");
     set_default("CPL_TMPDIR", folder && *folder ? folder : "/tmp");
-    /* That folder is under HOME unless it is named. */
+    /* PROJ would otherwise read grids and settings from a folder under HOME. */
     if (!getenv("PROJ_USER_WRITABLE_DIRECTORY"))
         setenv("PROJ_SKIP_READ_USER_WRITABLE_DIRECTORY", "YES", 0);
     GDALAllRegister();
-    watch_start();
+    vsi_checked_install();
     return ZL_OK;
 }
 
@@ -85,11 +86,14 @@ bool io_is_direct(void) {
     return CPLTestBoolean(CPLGetConfigOption("ZOOMLINE_DIRECT", "YES"));
 }
 
-/* GDAL knows a file by its place in the hidden folder, whose name has no dot but the first. */
+/*
+ * Turns the paths of staged files in a message into their final paths. The name of a staging folder
+ * starts with a dot and has no other before STAGING_SUFFIX.
+ */
 static void hide_staging(char *message) {
     static const char inner[] = STAGING_SUFFIX "/new/";
-    for (char *at; (at = strstr(message, WATCH_PREFIX));)
-        memmove(at, at + strlen(WATCH_PREFIX), strlen(at) - strlen(WATCH_PREFIX) + 1);
+    for (char *at; (at = strstr(message, VSI_CHECKED_PREFIX));)
+        memmove(at, at + strlen(VSI_CHECKED_PREFIX), strlen(at) - strlen(VSI_CHECKED_PREFIX) + 1);
     for (char *at = strstr(message, inner); at; at = strstr(at, inner)) {
         char *start = memrchr(message, '.', (size_t)(at - message));
         const char *rest = at + strlen(inner);

@@ -11,7 +11,10 @@
 zl_status io_start(const char *const *config, Error *err);
 void io_stop(void);
 
-/* While it is set, a trap takes every message that GDAL raises on this thread. Traps nest. */
+/*
+ * Between gdal_errors_capture() and gdal_errors_release(), this collects every message that GDAL
+ * raises on the calling thread. Captures may nest.
+ */
 typedef struct GdalErrors {
     Notices *notices; /* gets the warnings; NULL drops them */
     unsigned errors, warnings;
@@ -30,7 +33,7 @@ void gdal_errors_clear(GdalErrors *gdal_errors);
 /* The first error, or `otherwise` if there was none. */
 const char *gdal_errors_reason(const GdalErrors *gdal_errors, const char *otherwise);
 
-/* The status for a failure under this trap: ZL_NO_MEMORY or ZL_FAILED. */
+/* The status for a failure during this capture: ZL_NO_MEMORY or ZL_FAILED. */
 static inline zl_status gdal_errors_status(const GdalErrors *gdal_errors) {
     return gdal_errors->out_of_memory ? ZL_NO_MEMORY : ZL_FAILED;
 }
@@ -38,7 +41,7 @@ static inline zl_status gdal_errors_status(const GdalErrors *gdal_errors) {
 /* Makes a message fit to show: one line, and no password or hidden folder. */
 void tidy_message(char *message);
 
-/* What a public function returns: the status, with its fault on one line and free of passwords. */
+/* Returns the status, after applying tidy_message() to the error if it is a failure. */
 zl_status tidied(zl_status status, Error *err);
 
 /* False under --config ZOOMLINE_DIRECT=NO, which sends every feature through GDAL's drivers. */

@@ -1,3 +1,4 @@
+/* Builds and frees the description of a layer: its name, CRS, geometry type and fields. */
 #include "io/layer.h"
 
 #include "io/reproject.h"

@@ -19,10 +19,10 @@ typedef struct Field {
     OGRFieldDomainH domain; /* may be NULL; it belongs to the source */
 } Field;
 
-/* Where a layer has its ranks. */
+/* Where a ranked layer stores its ranks: in array fields, in M, or in a layer of points. */
 typedef enum Store { STORE_NONE, STORE_FIELDS, STORE_M, STORE_POINTS } Store;
 
-/* Whether the field "id" has the ids of GeoJSON's features, and if it was a property as well. */
+/* Whether the field "id" holds GeoJSON's feature ids, and whether a property repeated them. */
 typedef enum TextIds { TEXT_IDS_NONE, TEXT_IDS_ALONE, TEXT_IDS_REPEATED } TextIds;
 
 typedef struct Placement Placement;
@@ -41,7 +41,7 @@ typedef struct Layer {
     RunMetadata stamp;                  /* what an earlier run recorded */
     Store store;                        /* under SourceOptions.ranked */
     char **metadata;                    /* the source's other items, KEY=VALUE; may be NULL */
-    Placement *placement;               /* see place.h; NULL if points stay as they are */
+    Placement *placement;               /* see reproject.h; NULL if points stay as they are */
 } Layer;
 
 /* `crs` is anything that GDAL reads, or NULL. Finish the layer whatever the status. */

@@ -1,3 +1,4 @@
+/* Relates GDAL's dataset names to files on disk, so that no output overwrites an input. */
 #include "io/local.h"
 
 #include "fs/atomic_file.h"
@@ -9,7 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* Past a driver's name and any virtual file systems. */
+/* Skips a driver prefix such as GPKG: and any virtual file systems such as /vsizip/. */
 static const char *unwrapped(const char *name) {
     const size_t driver = strcspn(name, ":/.");
     if (name[driver] == ':')

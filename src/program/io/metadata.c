@@ -1,3 +1,4 @@
+/* Reads and writes the ZOOMLINE_ metadata items that record how a layer was made. */
 #include "io/metadata.h"
 
 #include "text/redact.h"
@@ -35,7 +36,7 @@ zl_status metadata_set(RunMetadata *stamp, MetadataKey key, const char *value) {
     return ZL_OK;
 }
 
-/* The lines of a table's comment, which is all the room that PostgreSQL has. */
+/* Reads KEY=VALUE lines from a table's comment, since PostgreSQL has no other metadata. */
 static zl_status read_comment(RunMetadata *stamp, const char *comment) {
     for (const char *line = comment; line && *line;) {
         const size_t length = strcspn(line, "\n");

@@ -8,7 +8,7 @@
 #include <stdbool.h>
 
 typedef enum MetadataKey {
-    /* The caller's. */
+    /* Set by the caller. */
     META_SOURCE_LAYER,
     META_TOLERANCE, /* a number in META_UNITS; for a budget, the one that it needed */
     META_LEVEL,     /* as the user asked for it, such as "keep 10%" or "zoom 4" */
@@ -18,7 +18,7 @@ typedef enum MetadataKey {
     META_CRS,      /* where errors were measured: "auto", "source" or a CRS */
     META_TOPOLOGY, /* the --topology mode */
     META_OPTIONS,  /* other options that bear on the promises, such as "drop-small" */
-    /* The output's own. */
+    /* Set by the Output. */
     STAMP_VERSION,
     STAMP_RANK_FORMAT,
     STAMP_RANK_STORE,

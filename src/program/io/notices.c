@@ -1,3 +1,4 @@
+/* Collects warnings and skipped features from any thread, merging equal warnings. */
 #include "io/notices.h"
 
 #include "io/gdal.h"

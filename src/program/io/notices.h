@@ -1,4 +1,4 @@
-/* What the user should know of a run that goes on: each thing once, with a count. */
+/* Warnings and skipped features that do not stop a run: each is listed once, with a count. */
 #ifndef IO_NOTICES_H
 #define IO_NOTICES_H
 

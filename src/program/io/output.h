@@ -1,6 +1,6 @@
 /*
- * Writing layers, all or nothing: nothing shows under the output's name before output_commit().
- * One thread at a time may use an Output. Faults hold no password.
+ * Writing layers, all or nothing: nothing shows under the output's name before output_commit(). One
+ * thread at a time may use an Output. Error messages hold no password.
  */
 #ifndef IO_OUTPUT_H
 #define IO_OUTPUT_H
@@ -16,7 +16,7 @@ typedef struct OutputOptions {
     bool skip_failures;      /* for features that the format refuses */
     bool threaded;           /* it may use a thread of its own */
     const char *fingerprint; /* of the source and the options; one word */
-    bool receipt; /* a format without metadata gets the fingerprint in a hidden file beside it */
+    bool receipt; /* the fingerprint may go in a hidden file, if there is no other room */
     Notices *notices;
     const atomic_bool *cancel;
 } OutputOptions;
@@ -44,7 +44,7 @@ bool output_is_current(Output *output);
 zl_status output_add_layer(Output *output, const Layer *layer, const char *suffix, Store store,
                            OutputLayer **added, Error *err);
 
-/* A file of the caller's own text, named, guarded and moved into place as a layer's file is. */
+/* Adds a file whose text the caller writes. It is named, checked and committed as a layer's is. */
 zl_status output_add_text(Output *output, const char *layer_name, const char *suffix,
                           OutputLayer **added, Error *err);
 zl_status output_write_text(OutputLayer *layer, const void *bytes, size_t size, Error *err);
@@ -57,7 +57,7 @@ OGRwkbGeometryType output_layer_type(const OutputLayer *layer);
 /* Fill it at any time before the layer ends. */
 RunMetadata *output_layer_metadata(OutputLayer *layer);
 
-/* Appends every feature of the batch; with NULL for `cut`, as it is. Layers may take turns. */
+/* Appends the batch's features at the level `cut`, or whole for NULL. Layers may be interleaved. */
 zl_status output_write(OutputLayer *layer, const Batch *batch, const LevelView *cut, Error *err);
 zl_status output_write_ranks(OutputLayer *layer, const Batch *batch, const Ranks *ranks,
                              Error *err);

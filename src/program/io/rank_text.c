@@ -1,5 +1,10 @@
+/*
+ * Converts between doubles and decimal text, exactly. Usual magnitudes are handled in 128-bit
+ * integers, which is faster than strtod() and printf(); the others are left to those.
+ */
 #include "io/rank_text.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -118,6 +123,7 @@ static size_t exact_text(double number, char *text) {
     int decimals = magnitude < 13 ? 13 - magnitude : 0;
     for (uint64_t gap = power_of_five(decimals);; decimals++, gap *= 5) {
         const int shift = 53 - exponent - decimals;
+        assert(shift > 0 && decimals <= MAX_DECIMALS);
         const Wide scaled = (Wide)mantissa * gap;
         const Wide digits = ((scaled >> (shift - 1)) + 1) >> 1, rounded = digits << shift;
         /* Below a power of two the doubles are twice as dense. */

@@ -1,4 +1,4 @@
-/* Rank arrays as text, for formats without lists. It needs nothing but src/base. */
+/* Rank arrays as text, for formats without lists. It needs no GDAL, so it can be fuzzed alone. */
 #ifndef IO_RANK_TEXT_H
 #define IO_RANK_TEXT_H
 

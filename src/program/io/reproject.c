@@ -1,3 +1,7 @@
+/*
+ * Reprojects points as they are read, and rounds them as the output format will. The error bound
+ * and the topology then hold for the coordinates that are actually written.
+ */
 #include "io/reproject.h"
 
 #include "io/crs.h"
@@ -29,7 +33,8 @@ static double number_option(const Format *format, const char *key, double otherw
     return value ? CPLAtof(value) : otherwise;
 }
 
-static int short_of_exact(double digits) {
+/* The digits that a format keeps, or 0 if they are enough for every double. */
+static int lossy_digits(double digits) {
     return digits >= 1 && digits < DBL_DECIMAL_DIG ? (int)digits : 0;
 }
 
@@ -47,10 +52,10 @@ static Rounding format_rounding(const Format *format, OGRSpatialReferenceH crs) 
         return (Rounding){.scale = decimals < DBL_DECIMAL_DIG ? pow(10, floor(decimals)) : 0};
     if (format->traits->wkt_digits)
         return (Rounding){.digits =
-                              short_of_exact(CPLAtof(CPLGetConfigOption("OGR_WKT_PRECISION", ""))),
+                              lossy_digits(CPLAtof(CPLGetConfigOption("OGR_WKT_PRECISION", ""))),
                           .decimals_below_one = true};
-    return (Rounding){.digits = short_of_exact(number_option(format, "SIGNIFICANT_FIGURES",
-                                                             15 * format->traits->fifteen_digits))};
+    return (Rounding){.digits = lossy_digits(number_option(format, "SIGNIFICANT_FIGURES",
+                                                           15 * format->traits->fifteen_digits))};
 }
 
 static bool is_exact(const Rounding *rounding) {
@@ -104,8 +109,8 @@ static bool has_height(OGRSpatialReferenceH crs) {
     return OSRGetAxesCount(crs) > 2;
 }
 
-static zl_status link_crs(Layer *layer, OGRSpatialReferenceH from, OGRSpatialReferenceH to,
-                          Placement *placement, Error *err) {
+static zl_status create_transformation(Layer *layer, OGRSpatialReferenceH from,
+                                       OGRSpatialReferenceH to, Placement *placement, Error *err) {
     GdalErrors gdal_errors;
     gdal_errors_capture(&gdal_errors, NULL);
     placement->transformation = OCTNewCoordinateTransformation(from, to);
@@ -132,7 +137,7 @@ zl_status layer_place(Layer *layer, const char *to_crs, const Format *format, No
     zl_status status =
         layer->crs && !from ? ZL_NO_MEMORY : choose_target(layer, to_crs, format, &to, err);
     if (status == ZL_OK && to && !crs_equal(from, to)) {
-        status = link_crs(layer, from, to, placement, err);
+        status = create_transformation(layer, from, to, placement, err);
         if (!to_crs)
             notices_add(notices, 0,
                         "layer '%s' is reprojected to WGS 84, the only CRS that %s "

@@ -16,9 +16,9 @@ zl_status layer_place(Layer *layer, const char *to_crs, const Format *format, No
                       Error *err);
 
 /*
- * Moves the points that were added since the last call, and keeps the former ones in `original`.
- * One thread at a time for each layer. ZL_FAILED if one has no place in the new CRS; the fault's
- * text then reads on after its feature's name.
+ * Reprojects and rounds the points added since the last call, and keeps their former values in
+ * `original`. One thread at a time for each layer. ZL_FAILED if a point cannot be reprojected; the
+ * message is then a phrase to put after the feature's name.
  */
 zl_status batch_place(Batch *batch, Error *err);
 

@@ -1,6 +1,6 @@
 /*
  * Reading any vector source as batches. One thread at a time may use a Source; its Layers may be
- * read by all. Faults name the source, layer and feature, and hold no password.
+ * read by all. Error messages name the source, layer and feature, and hold no password.
  */
 #ifndef IO_SOURCE_H
 #define IO_SOURCE_H
@@ -19,15 +19,15 @@ typedef struct SourceOptions {
     const char *const *open_options;
     const char *encoding;
     const char *source_crs, *to_crs;
-    const Format *format; /* of the output, if there is one; see place.h */
+    const Format *format; /* of the output, if there is one; see reproject.h */
     bool ranked;          /* moves ranks from their store to Batch.error and Batch.rank */
     bool skip_failures;
     Notices *notices;
     const atomic_bool *cancel;
 
     /*
-     * May be NULL. It is offered the file first, unpacked or spooled, and may hand over a dataset
-     * to be read in its place.
+     * May be NULL. It is called with the file's path, after unpacking or copying, before GDAL opens
+     * it. It may set `dataset` to one that is read instead.
      */
     zl_status (*open)(void *context, const char *path, GDALDatasetH *dataset, Error *err);
     void *open_context;

@@ -1,3 +1,4 @@
+/* Formats and runs SQL statements, through SQLite or through GDAL. */
 #include "io/sql.h"
 
 #include "text/strings.h"

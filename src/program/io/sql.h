@@ -1,4 +1,4 @@
-/* Statements whose names and strings stay text, whatever is in them. */
+/* SQL statements with names and strings quoted, so that no data is ever run as SQL. */
 #ifndef IO_SQL_H
 #define IO_SQL_H
 
@@ -33,8 +33,8 @@ static inline zl_status sql_status(int code) {
 }
 
 /*
- * Through GDAL, whose errors go to the caller's trap. Unless `answer` is NULL it gets the first
- * value of the first row, to be freed, or NULL if there is none.
+ * Runs a statement through GDAL, whose errors go to the caller's GdalErrors. Unless `answer` is
+ * NULL it gets the first value of the first row, to be freed, or NULL if there is none.
  */
 zl_status sql_ask(GDALDatasetH dataset, char **answer, const char *format, ...);
 

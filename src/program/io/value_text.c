@@ -1,3 +1,4 @@
+/* Formats attribute values as JSON or as plain text, with times in ISO 8601. */
 #include "io/value_text.h"
 
 #include "io/rank_text.h"

@@ -1,3 +1,4 @@
+/* A virtual file system for GDAL that passes each call on and records the first failed write. */
 #include "io/vsi_checked.h"
 
 #include <cpl_vsi.h>
@@ -9,14 +10,14 @@ bool is_write_failure(int number) {
     return number == ENOSPC || number == EDQUOT || number == EFBIG || number == EIO;
 }
 
-int watch_take(void) {
+int vsi_checked_take_error(void) {
     const int taken = failure;
     failure = 0;
     return taken;
 }
 
 /* Any call may flush a buffer, and GDAL's own layer does not pass every result on. */
-#define WATCHED(type, call)                                                                        \
+#define CHECKED(type, call)                                                                        \
     const int before = errno;                                                                      \
     errno = 0;                                                                                     \
     type result = (call);                                                                          \
@@ -27,10 +28,10 @@ int watch_take(void) {
 
 static void *open_file(void *context, const char *path, const char *mode) {
     (void)context;
-    WATCHED(void *, VSIFOpenL(path, mode));
+    CHECKED(void *, VSIFOpenL(path, mode));
 }
 
-static vsi_l_offset tell_place(void *file) {
+static vsi_l_offset tell_offset(void *file) {
     return VSIFTellL(file);
 }
 
@@ -38,28 +39,28 @@ static int is_at_end(void *file) {
     return VSIFEofL(file);
 }
 
-static int seek_place(void *file, vsi_l_offset offset, int whence) {
-    WATCHED(int, VSIFSeekL(file, offset, whence));
+static int seek_offset(void *file, vsi_l_offset offset, int whence) {
+    CHECKED(int, VSIFSeekL(file, offset, whence));
 }
 
 static size_t read_bytes(void *file, void *bytes, size_t size, size_t count) {
-    WATCHED(size_t, VSIFReadL(bytes, size, count, file));
+    CHECKED(size_t, VSIFReadL(bytes, size, count, file));
 }
 
 static size_t write_bytes(void *file, const void *bytes, size_t size, size_t count) {
-    WATCHED(size_t, VSIFWriteL(bytes, size, count, file));
+    CHECKED(size_t, VSIFWriteL(bytes, size, count, file));
 }
 
 static int flush_file(void *file) {
-    WATCHED(int, VSIFFlushL(file));
+    CHECKED(int, VSIFFlushL(file));
 }
 
 static int truncate_file(void *file, vsi_l_offset size) {
-    WATCHED(int, VSIFTruncateL(file, size));
+    CHECKED(int, VSIFTruncateL(file, size));
 }
 
 static int close_file(void *file) {
-    WATCHED(int, VSIFCloseL(file));
+    CHECKED(int, VSIFCloseL(file));
 }
 
 static int stat_path(void *context, const char *path, VSIStatBufL *status, int flags) {
@@ -74,12 +75,12 @@ static int remove_file(void *context, const char *path) {
 
 static int rename_file(void *context, const char *from, const char *to) {
     (void)context;
-    WATCHED(int, VSIRename(from, to));
+    CHECKED(int, VSIRename(from, to));
 }
 
 static int make_folder(void *context, const char *path, long mode) {
     (void)context;
-    WATCHED(int, VSIMkdir(path, mode));
+    CHECKED(int, VSIMkdir(path, mode));
 }
 
 static int remove_folder(void *context, const char *path) {
@@ -92,12 +93,12 @@ static char **list_folder(void *context, const char *path, int most) {
     return VSIReadDirEx(path, most);
 }
 
-void watch_start(void) {
+void vsi_checked_install(void) {
     VSIFilesystemPluginCallbacksStruct *calls = VSIAllocFilesystemPluginCallbacksStruct();
     calls->open = open_file;
-    calls->tell = tell_place;
+    calls->tell = tell_offset;
     calls->eof = is_at_end;
-    calls->seek = seek_place;
+    calls->seek = seek_offset;
     calls->read = read_bytes;
     calls->write = write_bytes;
     calls->flush = flush_file;
@@ -109,6 +110,6 @@ void watch_start(void) {
     calls->mkdir = make_folder;
     calls->rmdir = remove_folder;
     calls->read_dir = list_folder;
-    VSIInstallPluginHandler(WATCH_PREFIX, calls);
+    VSIInstallPluginHandler(VSI_CHECKED_PREFIX, calls);
     VSIFreeFilesystemPluginCallbacksStruct(calls);
 }

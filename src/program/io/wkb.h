@@ -23,7 +23,7 @@ static inline bool type_has_paths(unsigned type) {
 /*
  * Gives the batch's last feature this geometry. ZL_INVALID if it has curves, ZL_TOO_LARGE past a
  * limit, ZL_FAILED if it is damaged or a coordinate is not finite; then drop the feature. The
- * fault's text reads on after the feature's name.
+ * message is a phrase to put after the feature's name.
  */
 zl_status wkb_read(Batch *batch, const uint8_t *wkb, size_t size, Error *err);
 
@@ -37,17 +37,17 @@ typedef struct Encoder {
     Winding winding;
     bool promote; /* a single geometry becomes a multi-geometry */
     bool drop_z, drop_m;
-    bool error_as_m; /* under Ranks */
+    bool error_as_m; /* with ranks: gls_error is written as M */
 
     /* The last feature. */
     LIST(uint8_t) bytes;  /* the margin, then ISO WKB; none at all for a null geometry */
-    LIST(uint32_t) order; /* under Ranks: the vertices as written */
-    LIST(uint32_t) sizes; /* under Ranks: the vertex counts of the paths */
+    LIST(uint32_t) order; /* with ranks: the vertices as written */
+    LIST(uint32_t) sizes; /* with ranks: the vertex counts of the paths */
     Box box;
     uint32_t vertices;
 } Encoder;
 
-/* Under a cut, under ranks, or with NULL for both as it is. */
+/* Encodes a feature at the level `cut`, or with `ranks`, or unchanged if both are NULL. */
 zl_status wkb_write(Encoder *encoder, const Batch *batch, uint32_t feature, const LevelView *cut,
                     const Ranks *ranks);
 

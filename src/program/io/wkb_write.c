@@ -1,10 +1,11 @@
 /* Writes ISO WKB in the machine's byte order. Each path's vertices are listed, then copied. */
 #include "io/wkb.h"
 
+#include <assert.h>
 #include <string.h>
 
-enum { HEADER_SIZE = 9 };  /* byte order, type and count */
-enum { FETCH_STEPS = 48 }; /* a vertex is asked for this many before it is copied */
+enum { HEADER_SIZE = 9 };        /* byte order, type and count */
+enum { PREFETCH_DISTANCE = 48 }; /* a vertex is prefetched this many before it is copied */
 
 typedef struct GeometryWalk {
     Encoder *encoder;
@@ -42,7 +43,7 @@ static void patch_count(Encoder *encoder, size_t header, uint32_t count) {
     memcpy(encoder->bytes.items + header + HEADER_SIZE - sizeof count, &count, sizeof count);
 }
 
-/* Lists the cut's vertices from `first` to before `end`. */
+/* Lists the vertices from `first` to before `end` that the level keeps. */
 static uint32_t list_range(const LevelView *cut, uint32_t first, uint32_t end, uint32_t *order) {
     const uint8_t *depth = cut->depth;
     const unsigned level = cut->level;
@@ -61,7 +62,8 @@ static uint32_t list_range(const LevelView *cut, uint32_t first, uint32_t end, u
     return count;
 }
 
-static uint32_t list_cut(const GeometryWalk *walk, const Path *path, uint32_t *order) {
+/* Lists the vertices of a path that the level keeps. A ring starts at its DEPTH_START, if any. */
+static uint32_t list_level(const GeometryWalk *walk, const Path *path, uint32_t *order) {
     const LevelView *cut = walk->cut;
     const uint32_t first = path->first, last = first + path->count - 1;
     const bool is_ring = path_is_ring(walk->shapes, path);
@@ -74,6 +76,7 @@ static uint32_t list_cut(const GeometryWalk *walk, const Path *path, uint32_t *o
     return count;
 }
 
+/* Lists all vertices of a path. With ranks, a ring starts at a vertex that is never removed. */
 static uint32_t list_whole(const GeometryWalk *walk, const Path *path, uint32_t *order) {
     const uint32_t last = path->count - 1;
     uint32_t start = 0;
@@ -87,7 +90,8 @@ static uint32_t list_whole(const GeometryWalk *walk, const Path *path, uint32_t 
     return path->count;
 }
 
-static void wind(const GeometryWalk *walk, PathKind kind, uint32_t *order, uint32_t count) {
+/* Reverses a ring if it runs against the winding that the format wants. */
+static void orient_ring(const GeometryWalk *walk, PathKind kind, uint32_t *order, uint32_t count) {
     const Point *points = walk->shapes->points.items;
     const Point origin = points[order[0]];
     double area = 0;
@@ -122,8 +126,8 @@ static void put_vertices(const GeometryWalk *walk, const uint32_t *order, uint32
     uint8_t *at = encoder->bytes.items + encoder->bytes.count;
     Box box = encoder->box;
     for (uint32_t i = 0; i < count; i++) {
-        if (count - i > FETCH_STEPS)
-            __builtin_prefetch(&points[order[i + FETCH_STEPS]]);
+        if (count - i > PREFETCH_DISTANCE)
+            __builtin_prefetch(&points[order[i + PREFETCH_DISTANCE]]);
         const Point *point = &points[order[i]];
         box = box_with(box, *point);
         memcpy(at + i * step, point, sizeof *point);
@@ -137,8 +141,8 @@ static void put_vertices(const GeometryWalk *walk, const uint32_t *order, uint32
     encoder->vertices += count;
 }
 
-/* Short paths give the processor no time to see that their points will be read in order. */
-static void fetch_ahead(const Shapes *shapes, const Path *path) {
+/* Prefetches the points that follow, since short paths defeat the processor's own prefetching. */
+static void prefetch_points(const Shapes *shapes, const Path *path) {
     enum { AHEAD = 128, POINTS_IN_LINE = 64 / sizeof(Point) };
     const size_t first = (size_t)path->first + (path->count > AHEAD ? path->count : AHEAD);
     const size_t end = (size_t)path->first + path->count + AHEAD;
@@ -146,18 +150,19 @@ static void fetch_ahead(const Shapes *shapes, const Path *path) {
         __builtin_prefetch(&shapes->points.items[v]);
 }
 
-/* Adds one to `written` unless the cut leaves the path out. */
+/* Writes a path and adds one to `written`, unless the level leaves the path out. */
 static zl_status put_path(const GeometryWalk *walk, const Path *path, uint32_t *written) {
     Encoder *encoder = walk->encoder;
     if (!LIST_RESERVE(&encoder->order, encoder->order.count + path->count + 1))
         return ZL_NO_MEMORY;
-    fetch_ahead(walk->shapes, path);
+    prefetch_points(walk->shapes, path);
     uint32_t *order = encoder->order.items + encoder->order.count;
-    const uint32_t count = walk->cut ? list_cut(walk, path, order) : list_whole(walk, path, order);
+    const uint32_t count =
+        walk->cut ? list_level(walk, path, order) : list_whole(walk, path, order);
     if (count == 0)
         return ZL_OK;
     if (encoder->winding != WINDING_ANY && path->kind >= PATH_SHELL)
-        wind(walk, path->kind, order, count);
+        orient_ring(walk, path->kind, order, count);
     if (!reserve(encoder, sizeof count + count * vertex_size(walk)))
         return ZL_NO_MEMORY;
     if (path->kind != PATH_POINT)
@@ -182,7 +187,10 @@ static zl_status put_empty(const GeometryWalk *walk, uint32_t type) {
     return ZL_OK;
 }
 
-/* A point, line or polygon. A member that loses its paths goes; a whole geometry becomes empty. */
+/*
+ * Writes a point, line or polygon. If the level drops its paths, a member of a collection is left
+ * out and a whole geometry becomes empty.
+ */
 static zl_status put_simple(GeometryWalk *walk, Node node, bool is_member, uint32_t *members) {
     Encoder *encoder = walk->encoder;
     const size_t header = encoder->bytes.count;
@@ -229,6 +237,7 @@ static zl_status put_nodes(GeometryWalk *walk, const Node *node) {
             TRY(put_simple(walk, *node++, depth > 0, &open[depth].members));
             continue;
         }
+        assert(depth < MAX_NESTING);
         open[depth++].members++;
         open[depth].header = walk->encoder->bytes.count;
         open[depth].left = node->count;

@@ -1,3 +1,4 @@
+/* Replaces the passwords and tokens in connection strings and URLs with stars, in place. */
 #include "text/redact.h"
 
 #include "base/memory.h"
@@ -6,7 +7,7 @@
 #include <strings.h>
 
 /* Puts up to three stars in place of the characters from `first` to before `end`. */
-static char *blot(char *first, char *end) {
+static char *mask(char *first, char *end) {
     const size_t stars = end - first < 3 ? (size_t)(end - first) : 3;
     memset(first, '*', stars);
     memmove(first + stars, end, strlen(end) + 1);
@@ -45,12 +46,13 @@ static char *secret_value(char *at) {
     return NULL;
 }
 
-/* Stars that stand at the end of a quoted name in a message. */
+/* Whether the value is already masked and ends a quoted name in a message. */
 static bool is_hidden(const char *value) {
     const char *end = value + strspn(value, "*");
     return end > value && *end == '\'' && strchr(" :;,)", end[1]);
 }
 
+/* Masks KEY=VALUE secrets. `alone` says that the text is a connection string and nothing more. */
 static void hide_keyed(char *text, bool alone) {
     for (char *at = text; *at; at++) {
         char *value = secret_value(at);
@@ -60,7 +62,7 @@ static void hide_keyed(char *text, bool alone) {
         char *end = value_end(value, before == '?' || before == '&' ? "& \n"
                                      : before == ';'                ? ";\n"
                                                                     : " \t\n");
-        at = blot(value, alone ? past_loose_words(end) : end) - 1;
+        at = mask(value, alone ? past_loose_words(end) : end) - 1;
     }
 }
 
@@ -71,7 +73,7 @@ static void hide_in_urls(char *text) {
         char *sign = memrchr(at, '@', strcspn(at, " \t\n"));
         char *colon = sign ? memchr(at, ':', (size_t)(sign - at)) : NULL;
         if (colon)
-            at = blot(colon + 1, sign);
+            at = mask(colon + 1, sign);
     }
 }
 

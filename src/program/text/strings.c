@@ -1,3 +1,4 @@
+/* A growing string, and small helpers for formatting and comparing strings. */
 #include "text/strings.h"
 
 #include <stdarg.h>

@@ -11,7 +11,7 @@ typedef struct Suggestion {
     size_t distance;
 } Suggestion;
 
-/* Of names that are equally close, the first stays. */
+/* Considers one known name. Of names that are equally close, the first is kept. */
 void suggestion_offer(Suggestion *suggestion, const char *name);
 
 #endif

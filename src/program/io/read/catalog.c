@@ -1,4 +1,4 @@
-/* Which of a dataset's layers are read: --layer, --sql, and those that only serve others. */
+/* Chooses the layers to read by --layer or --sql, leaving out styles, indexes and other helpers. */
 #include "io/read/reading.h"
 
 #include "text/suggest.h"
@@ -16,7 +16,7 @@ static bool is_style_table(OGRLayerH handle) {
 }
 
 /* SpatiaLite's own tables that GDAL does not call private. An index is four of them. */
-static bool serves_spatialite(const Source *source, OGRLayerH handle) {
+static bool is_spatialite_table(const Source *source, OGRLayerH handle) {
     const char *name = OGR_L_GetName(handle);
     if (!source_is(source, "SQLite") || OGR_L_GetGeomType(handle) != wkbNone)
         return false;
@@ -96,7 +96,7 @@ static zl_status add_all(Source *source, Error *err) {
                         "the others with --layer",
                         i + 1, source->name);
         if (!GDALDatasetIsLayerPrivate(source->dataset, i) && !is_style_table(handle) &&
-            !serves_spatialite(source, handle) &&
+            !is_spatialite_table(source, handle) &&
             !(source->options.ranked && is_vertex_layer(handle)))
             TRY(add_tables(source, handle, err));
     }

@@ -1,4 +1,4 @@
-/* Looks at the file itself for what its driver would pass over without a word. */
+/* Checks the source file itself for damage that its driver would silently ignore. */
 #include "io/read/reading.h"
 
 /* SQLite reads zeros for the end of a page that is not there. */
@@ -53,7 +53,7 @@ zl_status look_for_damage(Source *source, GdalErrors *gdal_errors, Error *err) {
         return check_mif(source, err);
     const bool json = has_word("GeoJSON GeoJSONSeq", source->driver);
     if ((!json && !has_word("GPKG SQLite GML", source->driver)) ||
-        (!source->files && !source->spool.path))
+        (!source->files && !source->temp_dir.path))
         return ZL_OK;
     VSILFILE *file = VSIFOpenL(GDALGetDescription(source->dataset), "rb");
     if (!file)

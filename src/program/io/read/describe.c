@@ -1,4 +1,4 @@
-/* Makes a Layer of what GDAL says about one of its layers. */
+/* Builds a Layer (name, type, CRS, fields and metadata) from one of GDAL's layers. */
 #include "io/read/reading.h"
 
 #include "io/format.h"
@@ -50,7 +50,7 @@ static bool is_left_out(const SourceTable *table, int column, const char *name) 
            (table->layer.store == STORE_FIELDS && has_word(RANK_FIELD " " ERROR_FIELD, name));
 }
 
-/* With NULL for `wanted`, all of them. */
+/* Adds the fields of this name, or all of them if `wanted` is NULL. */
 static zl_status add_fields_named(Source *source, SourceTable *table, const char *wanted) {
     OGRFeatureDefnH definition = OGR_L_GetLayerDefn(table->handle);
     for (int column = 0; column < OGR_FD_GetFieldCount(definition); column++) {
@@ -155,7 +155,7 @@ static void copy_metadata(const Source *source, SourceTable *table) {
             table->layer.metadata = CSLAddString(table->layer.metadata, *item);
 }
 
-static void mention_losses(const Source *source, const SourceTable *table) {
+static void warn_of_missing_files(const Source *source, const SourceTable *table) {
     const Layer *layer = &table->layer;
     Notices *notices = source->options.notices;
     if (source_is(source, "ESRI Shapefile") && !source->query &&
@@ -192,7 +192,7 @@ zl_status describe_table(Source *source, OGRLayerH handle, int geometry, SourceT
     TRY(add_fields(source, table));
     layer->text_ids = source->query ? TEXT_IDS_NONE : source->text_ids;
     TRY(add_rank_columns(table));
-    mention_losses(source, table);
+    warn_of_missing_files(source, table);
     return layer_place(layer, options->to_crs, options->format, options->notices, err);
 }
 

@@ -1,3 +1,4 @@
+/* Validates UTF-8, and converts text in other encodings to it through iconv. */
 #include "io/read/encoding.h"
 
 #include <errno.h>

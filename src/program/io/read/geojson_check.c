@@ -1,7 +1,7 @@
 /*
- * GDAL reads a malformed GeoJSON geometry as null, leaves out a malformed part, and takes a
- * sequence that is cut short for a whole one, all without a word. So the text gets a quick look
- * first: only at brackets, at the members that make a geometry, and at ids.
+ * Scans GeoJSON for damage before GDAL reads it. GDAL silently reads a malformed geometry as null,
+ * leaves out a malformed part, and takes a truncated sequence for a whole one. The scan is one pass
+ * that looks only at brackets, at the members that make a geometry, and at ids.
  */
 #include "io/read/reading.h"
 
@@ -14,8 +14,8 @@ typedef struct Scanner {
     VSILFILE *file;
     size_t at, size;
     uint64_t line;
-    char string[24]; /* the start of the last one */
-    uint64_t hash;   /* of all of it; never 0 */
+    char string[24]; /* the start of the last string token */
+    uint64_t hash;   /* of that whole string; never 0 */
     char buffer[1 << 16];
 } Scanner;
 
@@ -75,7 +75,7 @@ static int next_token(Scanner *scanner) {
             continue;
         while (is_in_word(peek(scanner)))
             scanner->at++;
-        return byte >= 'a' ? WORD : NUMBER; /* NaN and Infinity are named later */
+        return byte >= 'a' ? WORD : NUMBER; /* NaN and Infinity are reported by the reader */
     }
 }
 
@@ -195,7 +195,7 @@ static void count_id(Inspection *inspection, const Object *feature) {
 }
 
 /* GDAL puts an id that is text in the field "id", unless a property takes its place there. */
-static void judge_ids(const Inspection *inspection) {
+static void classify_ids(const Inspection *inspection) {
     Source *source = inspection->source;
     if (inspection->with_other)
         notices_add(source->options.notices, inspection->with_other,
@@ -258,7 +258,7 @@ static zl_status check_count(const Inspection *inspection, Error *err) {
 zl_status check_geojson(Source *source, VSILFILE *file, GdalErrors *gdal_errors, Error *err) {
     Inspection inspection = {.source = source, .scanner = {.file = file, .line = 1}};
     TRY(inspect(&inspection, err));
-    judge_ids(&inspection);
+    classify_ids(&inspection);
     if (inspection.with_m)
         notices_add(source->options.notices, inspection.with_m,
                     "positions in '%s' have more than three numbers; the others are left out",

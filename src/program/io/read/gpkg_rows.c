@@ -40,7 +40,7 @@ zl_status gpkg_start(Source *source) {
     return code == SQLITE_NOMEM ? ZL_NO_MEMORY : ZL_OK;
 }
 
-/* ZL_INVALID, here and below, leaves the row to OGR. */
+/* Here and below, ZL_INVALID means that the row must be read through OGR instead. */
 static zl_status get_value(sqlite3_stmt *rows, int column, OGRFieldType type, Value *value) {
     *value = (Value){.kind = VALUE_NULL};
     if (sqlite3_column_type(rows, column) == SQLITE_NULL)

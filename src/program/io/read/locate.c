@@ -1,4 +1,4 @@
-/* From what the user typed to an open dataset: pipes, archives and encodings on the way. */
+/* Opens the dataset that the user named, through any pipe, archive or foreign encoding. */
 #include "io/read/temp_copy.h"
 
 #include "io/format.h"
@@ -18,7 +18,7 @@ static bool is_dataset_name(const char *name) {
 }
 
 /* The one dataset in an archive, or the folder if it has only shapefiles side by side. */
-static zl_status choose_member(PathResolver *search, char **names) {
+static zl_status choose_member(PathResolver *resolver, char **names) {
     const char *chosen = NULL;
     size_t folder = 0;
     bool several = false;
@@ -31,10 +31,10 @@ static zl_status choose_member(PathResolver *search, char **names) {
         const size_t here = (size_t)(CPLGetFilename(*names) - *names);
         if (chosen && !(ends_with(chosen, ".shp") && ends_with(*names, ".shp") && here == folder &&
                         strncmp(chosen, *names, here) == 0))
-            return FAIL(search->err, ZL_FAILED,
+            return FAIL(resolver->err, ZL_FAILED,
                         "'%s' holds several datasets, such as '%s' and "
                         "'%s'; name one as '%s/%s'",
-                        search->source->name, chosen, *names, search->path, chosen);
+                        resolver->source->name, chosen, *names, resolver->path, chosen);
         several = chosen != NULL;
         chosen = *names;
         folder = here;
@@ -42,27 +42,27 @@ static zl_status choose_member(PathResolver *search, char **names) {
     if (!chosen)
         return ZL_OK;
     const size_t length = several ? folder - (folder > 0) : strlen(chosen);
-    return go_to(search,
-                 formatted("%s%s%.*s", search->path, length ? "/" : "", (int)length, chosen));
+    return resolver_set_path(
+        resolver, formatted("%s%s%.*s", resolver->path, length ? "/" : "", (int)length, chosen));
 }
 
-static zl_status enter_archive(PathResolver *search) {
-    const char *path = search->path;
+static zl_status enter_archive(PathResolver *resolver) {
+    const char *path = resolver->path;
     const bool tar =
         ends_with(path, ".tar") || ends_with(path, ".tar.gz") || ends_with(path, ".tgz");
     if (starts_with(path, "/vsi") || access(path, F_OK) != 0)
         return ZL_OK;
     if (!tar && ends_with(path, ".gz"))
-        return go_to(search, formatted("/vsigzip/%s", path));
+        return resolver_set_path(resolver, formatted("/vsigzip/%s", path));
     if (!tar && !ends_with(path, ".zip"))
         return ZL_OK;
-    TRY(go_to(search, formatted("/vsi%s/%s", tar ? "tar" : "zip", path)));
-    char **names = VSIReadDirRecursive(search->path);
-    const zl_status status = names ? choose_member(search, names)
-                                   : FAIL(search->err, ZL_FAILED,
+    TRY(resolver_set_path(resolver, formatted("/vsi%s/%s", tar ? "tar" : "zip", path)));
+    char **names = VSIReadDirRecursive(resolver->path);
+    const zl_status status = names ? choose_member(resolver, names)
+                                   : FAIL(resolver->err, ZL_FAILED,
                                           "cannot read '%s': the archive is empty, cut short "
                                           "or damaged; get a whole copy",
-                                          search->source->name);
+                                          resolver->source->name);
     CSLDestroy(names);
     return status;
 }
@@ -83,79 +83,79 @@ static char **open_options(const SourceOptions *options, const char *geometry_na
     return list;
 }
 
-static zl_status explain(const PathResolver *search) {
-    const char *path = search->path, *name = search->source->name;
+static zl_status explain_open_failure(const PathResolver *resolver) {
+    const char *path = resolver->path, *name = resolver->source->name;
     const bool remote = starts_with(path, "/vsi") || strchr(path, ':');
     struct stat status;
     const bool found = stat(path, &status) == 0;
     if (!found && !remote)
-        return cannot_read(search, errno);
+        return cannot_read(resolver, errno);
     if (found && S_ISREG(status.st_mode) && status.st_size == 0)
-        return FAIL(search->err, ZL_FAILED, "'%s' is empty; check what made it", name);
-    const char *reason = gdal_errors_reason(search->gdal_errors, "GDAL gives no reason");
+        return FAIL(resolver->err, ZL_FAILED, "'%s' is empty; check what made it", name);
+    const char *reason = gdal_errors_reason(resolver->gdal_errors, "GDAL gives no reason");
     if (strstr(reason, "not recognized as"))
-        return FAIL(search->err, ZL_FAILED,
+        return FAIL(resolver->err, ZL_FAILED,
                     "cannot read '%s': it is damaged or not in a vector "
                     "format that GDAL knows; see 'ogrinfo --formats'",
                     name);
-    return FAIL(search->err, gdal_errors_status(search->gdal_errors),
+    return FAIL(resolver->err, gdal_errors_status(resolver->gdal_errors),
                 "cannot read '%s': %s; check %s", name, reason,
-                found || search->source->files ? "that it is whole and undamaged"
-                                               : "the name or connection string");
+                found || resolver->source->files ? "that it is whole and undamaged"
+                                                 : "the name or connection string");
 }
 
-/* In place of any that is open. */
-static zl_status open_path(PathResolver *search, const char *driver, const char *geometry_names) {
-    Source *source = search->source;
+/* Opens the resolver's path, closing any dataset that is already open. */
+static zl_status open_path(PathResolver *resolver, const char *driver, const char *geometry_names) {
+    Source *source = resolver->source;
     if (source->dataset)
         GDALClose(source->dataset);
-    gdal_errors_clear(search->gdal_errors);
+    gdal_errors_clear(resolver->gdal_errors);
     CPLSetThreadLocalConfigOption("DXF_ENCODING", source->options.encoding);
     char **list = open_options(&source->options, geometry_names);
-    source->dataset = GDALOpenEx(search->path, GDAL_OF_VECTOR | GDAL_OF_VERBOSE_ERROR,
+    source->dataset = GDALOpenEx(resolver->path, GDAL_OF_VECTOR | GDAL_OF_VERBOSE_ERROR,
                                  driver ? (const char *const[]){driver, NULL} : NULL,
                                  (const char *const *)list, NULL);
     CSLDestroy(list);
     CPLSetThreadLocalConfigOption("DXF_ENCODING", NULL);
     if (!source->dataset)
-        return explain(search);
+        return explain_open_failure(resolver);
     source->driver = GDALGetDriverShortName(GDALGetDatasetDriver(source->dataset));
     return ZL_OK;
 }
 
-static zl_status open_dataset(PathResolver *search) {
-    Source *source = search->source;
+static zl_status open_dataset(PathResolver *resolver) {
+    Source *source = resolver->source;
     const SourceOptions *options = &source->options;
-    TRY(spool_if_stream(search));
-    TRY(enter_archive(search));
+    TRY(copy_if_stream(resolver));
+    TRY(enter_archive(resolver));
     if (options->open)
-        TRY(options->open(options->open_context, search->path, &source->dataset, search->err));
+        TRY(options->open(options->open_context, resolver->path, &source->dataset, resolver->err));
     if (source->dataset) {
         GDALDriverH driver = GDALGetDatasetDriver(source->dataset);
         source->driver = driver ? GDALGetDriverShortName(driver) : "Memory";
         return ZL_OK;
     }
-    if (source->files || source->spool.path)
-        TRY(spool_if_foreign(search));
-    TRY(open_path(search, NULL, NULL));
+    if (source->files || source->temp_dir.path)
+        TRY(copy_as_utf8(resolver));
+    TRY(open_path(resolver, NULL, NULL));
     /* Other programs than GDAL have other names for the column of WKT. */
     if (source_is(source, "CSV") && GDALDatasetGetLayerCount(source->dataset) == 1 &&
         OGR_L_GetGeomType(GDALDatasetGetLayer(source->dataset, 0)) == wkbNone)
-        return open_path(search, NULL, "geometry,geom,the_geom,wkt_geom,wkb_geometry");
+        return open_path(resolver, NULL, "geometry,geom,the_geom,wkt_geom,wkb_geometry");
     return ZL_OK;
 }
 
 zl_status reopen_as_sequence(Source *source, VSILFILE *file, GdalErrors *gdal_errors, Error *err) {
-    PathResolver search = {source, strdup(GDALGetDescription(source->dataset)), gdal_errors, err};
-    zl_status status = search.path ? spool_on_lines(&search, file) : ZL_NO_MEMORY;
+    PathResolver resolver = {source, strdup(GDALGetDescription(source->dataset)), gdal_errors, err};
+    zl_status status = resolver.path ? copy_as_json_lines(&resolver, file) : ZL_NO_MEMORY;
     if (status == ZL_OK)
-        status = open_path(&search, "GeoJSONSeq", NULL);
-    free(search.path);
+        status = open_path(&resolver, "GeoJSONSeq", NULL);
+    free(resolver.path);
     return status;
 }
 
 static void add_local_file(Source *source, const char *path) {
-    if (source->spool.path && strstr(path, source->spool.path))
+    if (source->temp_dir.path && strstr(path, source->temp_dir.path))
         return;
     char local[PATH_MAX];
     if (local_file(path, local) && CSLFindStringCaseSensitive(source->files, local) < 0)
@@ -163,17 +163,17 @@ static void add_local_file(Source *source, const char *path) {
 }
 
 zl_status locate_dataset(Source *source, const char *path, GdalErrors *gdal_errors, Error *err) {
-    PathResolver search = {source, strdup(path), gdal_errors, err};
-    const zl_status status = search.path ? open_dataset(&search) : ZL_NO_MEMORY;
-    free(search.path);
+    PathResolver resolver = {source, strdup(path), gdal_errors, err};
+    const zl_status status = resolver.path ? open_dataset(&resolver) : ZL_NO_MEMORY;
+    free(resolver.path);
     TRY(status);
     char **files = GDALGetFileList(source->dataset);
     for (char **file = files; file && *file; file++)
         add_local_file(source, *file);
     CSLDestroy(files);
     /* The drivers do not list these, or list only their copies, but they are read too. */
-    const char *name = source->files && source->spool.path ? source->files[0]
-                                                           : GDALGetDescription(source->dataset);
+    const char *name = source->files && source->temp_dir.path ? source->files[0]
+                                                              : GDALGetDescription(source->dataset);
     struct stat log;
     if (source->files && source_is(source, "CSV")) {
         add_local_file(source, CPLResetExtension(name, "csvt"));
@@ -181,7 +181,7 @@ zl_status locate_dataset(Source *source, const char *path, GdalErrors *gdal_erro
     } else if (source->files && ends_with(name, ".mif")) {
         add_local_file(source, CPLResetExtension(name, "mid"));
         add_local_file(source, CPLResetExtension(name, "MID"));
-    } else if (source->files && source->spool.path && source_is(source, "GML")) {
+    } else if (source->files && source->temp_dir.path && source_is(source, "GML")) {
         add_local_file(source, CPLResetExtension(name, "xsd"));
     } else if (source->files && source_is(source, "ESRI Shapefile")) {
         for (int i = CSLCount(source->files); i-- > 0;)

@@ -111,7 +111,7 @@ static zl_status take_geometry(Cursor *cursor, OGRFeatureH feature, Batch *batch
     const SourceTable *table = cursor->table;
     OGRGeometryH geometry = OGR_F_GetGeomFieldRef(feature, table->geometry);
     if (!geometry) {
-        /* The CSV driver takes text that it cannot parse as no geometry, without a word. */
+        /* The CSV driver silently takes text that it cannot parse as no geometry. */
         const char *text =
             table->wkt_column < 0 ? "" : OGR_F_GetFieldAsString(feature, table->wkt_column);
         return text[strspn(text, " \t")] && !has_word("NULL NA None", text)
@@ -170,7 +170,7 @@ static bool is_interleaved(const Source *source) {
     return !source->query && source_is(source, "OSM");
 }
 
-/* A database looks at a condition only when it is asked for a row, so it is asked for none. */
+/* Sets --where. A database checks a condition only when it runs, so try it on no rows first. */
 static zl_status set_condition(const Source *source, const char *where,
                                const GdalErrors *gdal_errors) {
     OGRLayerH handle = source->cursor.table->handle;

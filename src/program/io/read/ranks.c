@@ -1,4 +1,4 @@
-/* Reads ranks back from any of the three stores. */
+/* Reads ranks back from where `rank` stored them: array fields, M values or a layer of points. */
 #include "io/read/reading.h"
 
 #include "io/rank_format.h"
@@ -30,7 +30,7 @@ static bool has_error_arrays(OGRLayerH handle) {
            type == OFTInteger64List;
 }
 
-/* Without metadata, M holds ranks if the first vertex is one that never goes. */
+/* Without metadata, M is taken to hold ranks if the first vertex has the error ZL_NEVER. */
 static bool has_errors_in_m(const SourceTable *table) {
     OGRGeometryH geometry = NULL;
     OGRFeatureH feature;
@@ -49,7 +49,7 @@ static bool has_errors_in_m(const SourceTable *table) {
     return found;
 }
 
-/* In the same dataset, or in a file beside it. */
+/* Finds the layer of vertices, in the same dataset or in a file beside it. */
 static zl_status find_vertices(Source *source, SourceTable *table) {
     const char *path = GDALGetDescription(source->dataset);
     const char *dot = strrchr(CPLGetFilename(path), '.');
@@ -230,8 +230,8 @@ static zl_status copy_ranks(const Numbers *ranks, Batch *batch, size_t count, Er
     return ZL_OK;
 }
 
-/* A path whose end could go would come apart: its geometry was edited after it was ranked. */
-static bool ends_stay(const Batch *batch) {
+/* Whether every path keeps its ends at all levels. If not, it was edited after it was ranked. */
+static bool keeps_path_ends(const Batch *batch) {
     const Shapes *shapes = &batch->shapes;
     for (size_t i = batch->records.items[batch->records.count - 1].first_path;
          i < shapes->paths.count; i++) {
@@ -263,7 +263,7 @@ zl_status attach_ranks(Cursor *cursor, Batch *batch, Error *err) {
         /* Text formats may round the value for "never". */
         batch->error.items[batch->error.count++] = error > ZL_NEVER * 0.999 ? ZL_NEVER : error;
     }
-    if (!ends_stay(batch))
+    if (!keeps_path_ends(batch))
         return FAIL(err, ZL_FAILED, "has ranks that do not fit its geometry");
     const bool has_ranks =
         store == STORE_POINTS || table->columns.count > table->layer.fields.count + 1;

@@ -1,4 +1,4 @@
-/* What the parts of a Source share. */
+/* The state of a Source, and the functions that the files of this folder share. */
 #ifndef IO_READ_READING_H
 #define IO_READ_READING_H
 
@@ -19,7 +19,7 @@ typedef struct SourceTable {
     int wkt_column;    /* the text that the geometry was made from, or -1 */
     LIST(int) columns; /* for each field; then, for STORE_FIELDS, the errors and any ranks */
     bool swap_axes;
-    bool read_before;           /* to its end, so what there is to say of it has been said */
+    bool read_before;           /* it was read to its end, so its warnings have been given */
     OGRLayerH vertices;         /* for STORE_POINTS */
     GDALDatasetH vertices_file; /* if they have a file of their own */
 } SourceTable;
@@ -54,7 +54,7 @@ struct Source {
     char *server;    /* tells one PostgreSQL database from all others */
     char *schema;    /* its current one */
     sqlite3 *database;
-    TempDir spool;
+    TempDir temp_dir;
     char **files;
     TextIds text_ids;
     Recoder recoder;
@@ -72,7 +72,7 @@ static inline bool source_is_filtered(const Source *source) {
     return source->options.where || source->options.bbox;
 }
 
-/* All of these run under the caller's trap. */
+/* The caller of each function below must be capturing GDAL's errors. */
 
 /* locate.c: sets `dataset`, `driver` and `files`. */
 zl_status locate_dataset(Source *source, const char *path, GdalErrors *gdal_errors, Error *err);
@@ -84,7 +84,7 @@ zl_status reopen_as_sequence(Source *source, VSILFILE *file, GdalErrors *gdal_er
 zl_status look_for_damage(Source *source, GdalErrors *gdal_errors, Error *err);
 zl_status check_geojson(Source *source, VSILFILE *file, GdalErrors *gdal_errors, Error *err);
 zl_status check_mif(const Source *source, Error *err);
-zl_status damage_found(const Source *source, const char *text, Error *err); /* or skipped */
+zl_status damage_found(const Source *source, const char *text, Error *err); /* or notes a skip */
 
 /* catalog.c: fills `tables` and `style_table`. */
 zl_status list_tables(Source *source, GdalErrors *gdal_errors, Error *err);
@@ -95,13 +95,13 @@ zl_status describe_table(Source *source, OGRLayerH handle, int geometry, SourceT
 void table_release(SourceTable *table);
 char **selected_names(const SourceOptions *options); /* for CSLDestroy(); NULL selects all */
 
-/* survey.c: corrects the layer's type from its features, where the output's format needs that. */
+/* geometry_type.c: corrects the layer's type from its features, if the output format needs that. */
 void survey_geometries(const Source *source, SourceTable *table);
 OGRwkbGeometryType linear_type(OGRwkbGeometryType type);
 
 /*
- * The readers. Each `next` adds one feature to the batch or sets `ended`. On failure the feature
- * may be half there, and the fault's text reads on after its name.
+ * ogr_rows.c and gpkg_rows.c. Each `next` adds one feature to the batch or sets `ended`. On failure
+ * the feature may be half built, and the message is a phrase to put after its name.
  */
 zl_status ogr_start(Source *source, GdalErrors *gdal_errors, Error *err);
 zl_status ogr_next(Source *source, Batch *batch, GdalErrors *gdal_errors, Error *err);

@@ -1,4 +1,4 @@
-/* Opens a source and hands out its features, leaving none out without saying so. */
+/* Opens a source and reads its features in batches. Each one that is skipped is reported. */
 #include "io/read/reading.h"
 
 #include "io/reproject.h"
@@ -9,7 +9,7 @@
 #include <ctype.h>
 #include <inttypes.h>
 
-/* What text that is not UTF-8 most often is, where nothing says. */
+/* The likeliest encoding of text that is not UTF-8, where the source declares none. */
 #define ASSUMED_ENCODING "WINDOWS-1252"
 
 /* The same for every connection to one database, by whatever address. */
@@ -68,7 +68,7 @@ static zl_status read_feature(Source *source, Batch *batch, GdalErrors *gdal_err
     return batch_place(batch, err);
 }
 
-/* Names the feature in the fault, and fails or goes on as the options say. */
+/* Adds the feature's name to the error, then fails or skips it as the options say. */
 static zl_status handle_failure(Source *source, zl_status status, const Error *cause, Error *err) {
     Cursor *cursor = &source->cursor;
     const Layer *layer = &cursor->table->layer;
@@ -147,8 +147,9 @@ static zl_status choose_encoding(Source *source, Error *err) {
     return status;
 }
 
-/* Those that GDAL raised on the way to a dataset that it opened all the same. */
-static zl_status judge_errors(const Source *source, const GdalErrors *gdal_errors, Error *err) {
+/* Handles the errors that GDAL raised for a dataset that it opened nevertheless. */
+static zl_status check_open_errors(const Source *source, const GdalErrors *gdal_errors,
+                                   Error *err) {
     if (gdal_errors->out_of_memory)
         return ZL_NO_MEMORY;
     if (gdal_errors->errors == 0 ||
@@ -169,13 +170,14 @@ static zl_status open_source(Source *source, const char *path, GdalErrors *gdal_
     TRY(locate_dataset(source, path, gdal_errors, err));
     TRY(look_for_damage(source, gdal_errors, err));
     const GdalErrors opening = *gdal_errors;
-    source->recoder.always = options->encoding && source_is(source, "CSV") && !source->spool.path;
+    source->recoder.always =
+        options->encoding && source_is(source, "CSV") && !source->temp_dir.path;
     if (source_is(source, "PostgreSQL")) {
         TRY(sql_ask(source->dataset, &source->server, ASK_SERVER));
         TRY(sql_ask(source->dataset, &source->schema, "SELECT current_schema()"));
     }
     TRY(list_tables(source, gdal_errors, err));
-    TRY(judge_errors(source, opening.errors ? &opening : gdal_errors, err));
+    TRY(check_open_errors(source, opening.errors ? &opening : gdal_errors, err));
     if (!source->style_table.handle)
         return ZL_OK;
     TRY(start_table(source, &source->style_table, gdal_errors, err));
@@ -214,7 +216,7 @@ void source_close(Source *source) {
         GDALDatasetReleaseResultSet(source->dataset, source->query);
     if (source->dataset)
         GDALClose(source->dataset);
-    temp_dir_release(&source->spool, false);
+    temp_dir_release(&source->temp_dir, false);
     recoder_finish(&source->recoder);
     CSLDestroy(source->files);
     free(source->server);
@@ -280,7 +282,7 @@ bool source_reads_table(const Source *source, GDALDatasetH server, const char *t
     char *other = NULL, *schema = NULL;
     sql_ask(server, &other, ASK_SERVER);
     sql_ask(server, &schema, "SELECT current_schema()");
-    /* In doubt it does. */
+    /* If a query failed, assume that it does, so that no input is overwritten. */
     const bool reads = !other || !schema || !source->schema ||
                        (strcmp(other, source->server) == 0 && has_table(source, schema, table));
     free(other);

@@ -1,3 +1,7 @@
+/*
+ * Copies a source into a temporary folder when GDAL cannot read it as it is: a pipe, a file in an
+ * encoding that its driver lacks, or GeoJSON objects that are not one to a line.
+ */
 #include "io/read/temp_copy.h"
 
 #include <cpl_string.h>
@@ -13,11 +17,11 @@ typedef struct Head {
     size_t size;
 } Head;
 
-zl_status go_to(PathResolver *search, char *path) {
+zl_status resolver_set_path(PathResolver *resolver, char *path) {
     if (!path)
         return ZL_NO_MEMORY;
-    free(search->path);
-    search->path = path;
+    free(resolver->path);
+    resolver->path = path;
     return ZL_OK;
 }
 
@@ -35,25 +39,25 @@ static bool begins(const Head *head, const char *magic) {
     return strncmp(head->bytes, magic, strlen(magic)) == 0;
 }
 
-zl_status cannot_read(const PathResolver *search, int number) {
+zl_status cannot_read(const PathResolver *resolver, int number) {
     const char *remedy = number == ENOENT   ? "; check the name"
                          : number == EACCES ? "; check its permissions"
                          : number == ENOSPC ? "; set TMPDIR to a folder with more room"
                                             : "";
-    return FAIL(search->err, errno_status(number), "cannot read '%s': %s%s", search->source->name,
-                strerror(number), remedy);
+    return FAIL(resolver->err, errno_status(number), "cannot read '%s': %s%s",
+                resolver->source->name, strerror(number), remedy);
 }
 
-/* Goes to a new file in the spool. */
-static zl_status start_spool(PathResolver *search, const char *name, int *descriptor) {
-    TempDir *spool = &search->source->spool;
-    if (!spool->path)
-        TRY(temp_dir_create(spool, search->err));
-    char *path = formatted("%s/%s", spool->path, name);
-    TRY(go_to(search, path));
+/* Creates a file in the source's temporary folder and makes it the resolver's path. */
+static zl_status create_copy(PathResolver *resolver, const char *name, int *descriptor) {
+    TempDir *temp_dir = &resolver->source->temp_dir;
+    if (!temp_dir->path)
+        TRY(temp_dir_create(temp_dir, resolver->err));
+    char *path = formatted("%s/%s", temp_dir->path, name);
+    TRY(resolver_set_path(resolver, path));
     unlink(path);
     *descriptor = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
-    return *descriptor < 0 ? cannot_read(search, errno) : ZL_OK;
+    return *descriptor < 0 ? cannot_read(resolver, errno) : ZL_OK;
 }
 
 /* Some drivers know their files only by the name. */
@@ -73,43 +77,43 @@ static const char *guess_extension(const Head *head) {
 }
 
 /* A pipe is read once, into a file, so that any format can come through it. */
-static zl_status spool_stream(PathResolver *search, int from) {
+static zl_status copy_stream(PathResolver *resolver, int from) {
     int to;
-    TRY(start_spool(search, "stdin", &to));
+    TRY(create_copy(resolver, "stdin", &to));
     int failure = copy_all(from, to);
     if (close(to) != 0 && !failure)
         failure = errno;
     if (failure)
-        return cannot_read(search, failure);
-    const Head head = read_head(search->path);
-    char *named = formatted("%s%s", search->path, guess_extension(&head));
-    failure = named && rename(search->path, named) != 0 ? errno : 0;
-    TRY(go_to(search, named));
-    return failure ? cannot_read(search, failure) : ZL_OK;
+        return cannot_read(resolver, failure);
+    const Head head = read_head(resolver->path);
+    char *named = formatted("%s%s", resolver->path, guess_extension(&head));
+    failure = named && rename(resolver->path, named) != 0 ? errno : 0;
+    TRY(resolver_set_path(resolver, named));
+    return failure ? cannot_read(resolver, failure) : ZL_OK;
 }
 
-zl_status spool_if_stream(PathResolver *search) {
-    if (has_word("- /vsistdin/", search->path)) {
+zl_status copy_if_stream(PathResolver *resolver) {
+    if (has_word("- /vsistdin/", resolver->path)) {
         if (isatty(STDIN_FILENO))
-            return FAIL(search->err, ZL_INVALID,
+            return FAIL(resolver->err, ZL_INVALID,
                         "standard input is a terminal; pipe data into "
                         "it or name a file");
-        return spool_stream(search, STDIN_FILENO);
+        return copy_stream(resolver, STDIN_FILENO);
     }
     struct stat status;
-    if (stat(search->path, &status) != 0)
+    if (stat(resolver->path, &status) != 0)
         return ZL_OK;
-    Source *source = search->source;
-    if (!S_ISFIFO(status.st_mode) && !has_word("/dev/stdin", search->path)) {
-        source->files = CSLAddString(source->files, search->path);
-        return access(search->path, R_OK) == 0 ? ZL_OK : cannot_read(search, errno);
+    Source *source = resolver->source;
+    if (!S_ISFIFO(status.st_mode) && !has_word("/dev/stdin", resolver->path)) {
+        source->files = CSLAddString(source->files, resolver->path);
+        return access(resolver->path, R_OK) == 0 ? ZL_OK : cannot_read(resolver, errno);
     }
-    const int from = open(search->path, O_RDONLY | O_CLOEXEC);
+    const int from = open(resolver->path, O_RDONLY | O_CLOEXEC);
     if (from < 0)
-        return cannot_read(search, errno);
-    const zl_status spooled = spool_stream(search, from);
+        return cannot_read(resolver, errno);
+    const zl_status copied = copy_stream(resolver, from);
     close(from);
-    return spooled;
+    return copied;
 }
 
 /* The name of the encoding in an XML declaration, with its key and quotes; or NULL. */
@@ -148,12 +152,12 @@ static int transcode(VSILFILE *from, Recoder *recoder, int to) {
  * The encoding of a file that its driver would not read; or NULL. Few read UTF-16, which Windows
  * calls Unicode, and that for KML reads no code page. It may point into the head.
  */
-static const char *foreign_encoding(const PathResolver *search, Head *head) {
+static const char *foreign_encoding(const PathResolver *resolver, Head *head) {
     if (begins(head, "\xff\xfe") || begins(head, "\xfe\xff"))
         return "UTF-16";
-    const bool kml = ends_with(search->path, ".kml");
-    if (search->source->options.encoding && (kml || ends_with(search->path, ".gml")))
-        return search->source->options.encoding;
+    const bool kml = ends_with(resolver->path, ".kml");
+    if (resolver->source->options.encoding && (kml || ends_with(resolver->path, ".gml")))
+        return resolver->source->options.encoding;
     size_t size;
     char *key = kml ? declared_encoding(head->bytes, &size) : NULL;
     if (!key)
@@ -173,35 +177,35 @@ static void link_companions(const char *original, const char *copy) {
     }
 }
 
-zl_status spool_if_foreign(PathResolver *search) {
-    Head head = read_head(search->path);
-    const char *encoding = foreign_encoding(search, &head);
+zl_status copy_as_utf8(PathResolver *resolver) {
+    Head head = read_head(resolver->path);
+    const char *encoding = foreign_encoding(resolver, &head);
     if (!encoding)
         return ZL_OK;
-    VSILFILE *from = VSIFOpenL(search->path, "rb");
+    VSILFILE *from = VSIFOpenL(resolver->path, "rb");
     if (!from)
-        return cannot_read(search, errno);
+        return cannot_read(resolver, errno);
     Recoder recoder = {0};
     int to = -1;
     zl_status status = recoder_init(&recoder, encoding);
     if (status == ZL_INVALID)
         status =
-            FAIL(search->err, ZL_FAILED,
+            FAIL(resolver->err, ZL_FAILED,
                  "'%s' declares the unknown encoding '%.40s'; name the right one with --encoding",
-                 search->source->name, encoding);
+                 resolver->source->name, encoding);
     if (status == ZL_OK)
-        status = start_spool(search,
-                             ends_with(search->path, ".gz") ? CPLGetBasename(search->path)
-                                                            : CPLGetFilename(search->path),
+        status = create_copy(resolver,
+                             ends_with(resolver->path, ".gz") ? CPLGetBasename(resolver->path)
+                                                              : CPLGetFilename(resolver->path),
                              &to);
     const int failure = status == ZL_OK ? transcode(from, &recoder, to) : 0;
     if (to >= 0)
         close(to);
-    if (status == ZL_OK && search->source->files)
-        link_companions(search->source->files[0], search->path);
+    if (status == ZL_OK && resolver->source->files)
+        link_companions(resolver->source->files[0], resolver->path);
     recoder_finish(&recoder);
     VSIFCloseL(from);
-    return failure ? cannot_read(search, failure) : status;
+    return failure ? cannot_read(resolver, failure) : status;
 }
 
 static int put_on_lines(VSILFILE *from, int to) {
@@ -226,10 +230,10 @@ static int put_on_lines(VSILFILE *from, int to) {
     return failure;
 }
 
-zl_status spool_on_lines(PathResolver *search, VSILFILE *from) {
+zl_status copy_as_json_lines(PathResolver *resolver, VSILFILE *from) {
     int to;
-    TRY(start_spool(search, CPLSPrintf("%.200s.geojsonl", CPLGetBasename(search->path)), &to));
+    TRY(create_copy(resolver, CPLSPrintf("%.200s.geojsonl", CPLGetBasename(resolver->path)), &to));
     const int failure = put_on_lines(from, to);
     close(to);
-    return failure ? cannot_read(search, failure) : ZL_OK;
+    return failure ? cannot_read(resolver, failure) : ZL_OK;
 }

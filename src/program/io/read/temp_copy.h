@@ -12,15 +12,18 @@ typedef struct PathResolver {
     Error *err;
 } PathResolver;
 
-/* Takes over `path`, which is NULL when memory is short. */
-zl_status go_to(PathResolver *search, char *path);
+/* Replaces the resolver's path and takes ownership of `path`, which is NULL if memory was short. */
+zl_status resolver_set_path(PathResolver *resolver, char *path);
 
-/* The fault for a value of errno. */
-zl_status cannot_read(const PathResolver *search, int number);
+/* Words the error for a value of errno. */
+zl_status cannot_read(const PathResolver *resolver, int number);
 
-/* Each goes to its copy, if it makes one: of a pipe, in UTF-8, or with a JSON object a line. */
-zl_status spool_if_stream(PathResolver *search);
-zl_status spool_if_foreign(PathResolver *search);
-zl_status spool_on_lines(PathResolver *search, VSILFILE *from);
+/*
+ * Each may make a copy and point the resolver at it: of a pipe, of text converted to UTF-8, or of
+ * JSON with one object on each line.
+ */
+zl_status copy_if_stream(PathResolver *resolver);
+zl_status copy_as_utf8(PathResolver *resolver);
+zl_status copy_as_json_lines(PathResolver *resolver, VSILFILE *from);
 
 #endif

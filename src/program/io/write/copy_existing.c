@@ -1,6 +1,7 @@
 /*
- * An existing GeoPackage, SQLite file or geodatabase is changed in a copy. Done in place, a kill
- * would leave a journal that read-only users cannot get past.
+ * Copies an existing GeoPackage, SQLite file or geodatabase into the staging folder, so that its
+ * other layers are kept. If it were changed in place, a kill would leave a journal that read-only
+ * users cannot get past.
  */
 #include "io/write/writing.h"
 
@@ -31,8 +32,7 @@ static zl_status check_not_in_use(const OutputDataset *dataset, Error *err) {
 
 static zl_status copy_database(OutputDataset *dataset, const char *path, Error *err) {
     sqlite3 *from = NULL, *to = NULL;
-    /* Opened for writing where it can be, so that SQLite clears the journal of a crashed program.
-     */
+    /* Opened for writing if possible, so that SQLite clears a crashed program's journal. */
     int code = sqlite3_open_v2(dataset->target, &from, SQLITE_OPEN_READWRITE, NULL);
     sqlite3_busy_timeout(from, BUSY_MILLISECONDS);
     if (code == SQLITE_OK)
@@ -50,8 +50,8 @@ static zl_status copy_database(OutputDataset *dataset, const char *path, Error *
     }
     sqlite3_close(from);
     sqlite3_close(to);
-    dataset->seeded = code == SQLITE_DONE;
-    if (dataset->seeded || code == SQLITE_NOTADB) /* the latter has no layers to keep */
+    dataset->is_copy = code == SQLITE_DONE;
+    if (dataset->is_copy || code == SQLITE_NOTADB) /* the latter has no layers to keep */
         return ZL_OK;
     if (readable || code == SQLITE_NOMEM)
         return dataset_sql_status(dataset, code == SQLITE_OK ? SQLITE_NOMEM : code, err);
@@ -65,7 +65,8 @@ zl_status copy_existing(OutputDataset *dataset, Error *err) {
     const bool sqlite = output->format->traits->is_sqlite;
     if (!output->format->traits->updates_existing || output->staging.stream)
         return ZL_OK;
-    if (stat(dataset->target, &dataset->origin) != 0 || (sqlite && dataset->origin.st_size == 0))
+    if (stat(dataset->target, &dataset->target_stat) != 0 ||
+        (sqlite && dataset->target_stat.st_size == 0))
         return check_not_in_use(dataset, err);
     char *path = staging_path(&output->staging, dataset->name);
     if (!path)
@@ -73,23 +74,23 @@ zl_status copy_existing(OutputDataset *dataset, Error *err) {
     zl_status status = ZL_OK;
     if (sqlite) {
         status = copy_database(dataset, path, err);
-    } else if (S_ISDIR(dataset->origin.st_mode)) {
-        dataset->seeded = true;
+    } else if (S_ISDIR(dataset->target_stat.st_mode)) {
+        dataset->is_copy = true;
         if (CPLCopyTree(path, dataset->target) != 0)
             status = dataset_failed(dataset, err);
     }
     free(path);
     TRY(status);
-    dataset->exists = dataset->seeded;
-    stat(dataset->target, &dataset->origin);
+    dataset->exists = dataset->is_copy;
+    stat(dataset->target, &dataset->target_stat);
     return check_not_in_use(dataset, err);
 }
 
 zl_status check_existing(const OutputDataset *dataset, Error *err) {
     struct stat now;
-    if (!dataset->seeded || stat(dataset->target, &now) != 0)
+    if (!dataset->is_copy || stat(dataset->target, &now) != 0)
         return ZL_OK;
-    const struct stat *then = &dataset->origin;
+    const struct stat *then = &dataset->target_stat;
     if (now.st_ino != then->st_ino || now.st_size != then->st_size ||
         now.st_mtim.tv_sec != then->st_mtim.tv_sec || now.st_mtim.tv_nsec != then->st_mtim.tv_nsec)
         return FAIL(err, ZL_FAILED, "another program changed '%s' during this run; run it again",

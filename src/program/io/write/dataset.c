@@ -1,4 +1,7 @@
-/* Opens, hands over and completes one dataset. Until it is complete nobody else can see it. */
+/*
+ * Opens and completes one output dataset, and switches a GeoPackage between GDAL and SQLite. Nobody
+ * else can see the dataset until the output is committed.
+ */
 #include "io/write/writing.h"
 
 #include "io/sql.h"
@@ -18,9 +21,9 @@ char **merge_options(const char *const *given, const char *const *ours) {
 zl_status dataset_failed(const OutputDataset *dataset, Error *err) {
     const GdalErrors *gdal_errors = &dataset->output->gdal_errors;
     const char *reason = gdal_errors_reason(gdal_errors, "GDAL gives no reason");
-    const int watched = watch_take();
-    if (watched || is_write_failure(errno))
-        return cannot_write(dataset->target, watched ? watched : errno, err);
+    const int write_error = vsi_checked_take_error();
+    if (write_error || is_write_failure(errno))
+        return cannot_write(dataset->target, write_error ? write_error : errno, err);
     return FAIL(err, gdal_errors_status(gdal_errors), "cannot write '%s': %s; %s", dataset->target,
                 reason,
                 dataset->name ? "check the options and the free space, or write a GeoPackage"
@@ -57,8 +60,8 @@ static zl_status leave_gdal(OutputDataset *dataset, Error *err) {
     /* Not every driver notices that its last writes have failed. */
     if (gdal_errors->errors || (is_write_failure(errno) && dataset->name))
         return dataset_failed(dataset, err);
-    const int watched = watch_take();
-    return watched ? cannot_write(dataset->target, watched, err) : ZL_OK;
+    const int write_error = vsi_checked_take_error();
+    return write_error ? cannot_write(dataset->target, write_error, err) : ZL_OK;
 }
 
 static bool has_large_source(const Output *output) {
@@ -72,11 +75,11 @@ static bool has_large_source(const Output *output) {
 
 static GDALDatasetH open_file(const OutputDataset *dataset, const char *path) {
     const Format *format = dataset->output->format;
-    /* SQLite looks after its writes, and a driver that is not known may need a real name. */
-    char watched[sizeof WATCH_PREFIX + PATH_MAX + NAME_MAX];
-    snprintf(watched, sizeof watched, WATCH_PREFIX "%s", path);
+    /* SQLite checks its own writes, and a driver that is not in our table may need a real path. */
+    char checked_path[sizeof VSI_CHECKED_PREFIX + PATH_MAX + NAME_MAX];
+    snprintf(checked_path, sizeof checked_path, VSI_CHECKED_PREFIX "%s", path);
     if (format->traits->driver && !format->traits->is_sqlite)
-        path = watched;
+        path = checked_path;
     const bool large_pages =
         has_large_source(dataset->output) && !CPLGetConfigOption("OGR_SQLITE_PRAGMA", NULL);
     const char *const settings[][2] = {
@@ -120,7 +123,7 @@ zl_status dataset_to_gdal(OutputDataset *dataset, Error *err) {
             (const char *const[]){output->format->name, NULL}, (const char *const *)options, NULL);
         CSLDestroy(options);
     }
-    if (!dataset->dataset && dataset->seeded && !output->gdal_errors.out_of_memory)
+    if (!dataset->dataset && dataset->is_copy && !output->gdal_errors.out_of_memory)
         return FAIL(err, ZL_FAILED,
                     "cannot keep the other layers of '%s': it is damaged or not "
                     "in the format %s; repair or remove it",
@@ -171,10 +174,10 @@ void dataset_write_back(OutputDataset *dataset, size_t bytes) {
     close(descriptor);
 }
 
-zl_status dataset_make_room(OutputDataset *dataset, const char *table, Error *err) {
+zl_status dataset_drop_existing(OutputDataset *dataset, const char *table, Error *err) {
     if (!dataset->name)
-        return postgis_make_room(dataset, table, err);
-    for (int i = 0; dataset->seeded && i < GDALDatasetGetLayerCount(dataset->dataset); i++)
+        return postgis_drop_existing(dataset, table, err);
+    for (int i = 0; dataset->is_copy && i < GDALDatasetGetLayerCount(dataset->dataset); i++)
         if (strcasecmp(OGR_L_GetName(GDALDatasetGetLayer(dataset->dataset, i)), table) == 0)
             return GDALDatasetDeleteLayer(dataset->dataset, i) == OGRERR_NONE
                        ? ZL_OK
@@ -190,7 +193,7 @@ static zl_status write_metadata(OutputDataset *dataset, Error *err) {
         GDALFlushCache(dataset->dataset);
     for (size_t i = 0; i < output->layers.count; i++) {
         const OutputLayer *layer = output->layers.items[i];
-        OGRLayerH handle = GDALDatasetGetLayerByName(dataset->dataset, layer->plan.name);
+        OGRLayerH handle = GDALDatasetGetLayerByName(dataset->dataset, layer->schema.name);
         if (!handle)
             return dataset_failed(dataset, err);
         for (char **item = layer->source->metadata; dataset->name && item && *item; item++) {
@@ -200,7 +203,7 @@ static zl_status write_metadata(OutputDataset *dataset, Error *err) {
                 GDALSetMetadataItem(handle, key, value, NULL);
             CPLFree(key);
         }
-        TRY(metadata_write(&layer->plan.stamp, handle, !dataset->name));
+        TRY(metadata_write(&layer->schema.stamp, handle, !dataset->name));
         if (OGR_L_SyncToDisk(handle) != OGRERR_NONE)
             return dataset_failed(dataset, err);
         if (!dataset->name)
@@ -209,7 +212,7 @@ static zl_status write_metadata(OutputDataset *dataset, Error *err) {
     return ZL_OK;
 }
 
-/* Gives back the room of the layers that were replaced, if that is much. */
+/* Runs VACUUM if replaced layers have left more than a quarter of the pages free. */
 static zl_status compact(OutputDataset *dataset, Error *err) {
     TRY(dataset_to_sqlite(dataset, err));
     TRY(leave_sqlite(dataset, err));
@@ -231,7 +234,7 @@ zl_status dataset_complete(OutputDataset *dataset, Error *err) {
         TRY(write_metadata(dataset, err));
     TRY(write_styles(dataset, err));
     TRY(leave_gdal(dataset, err));
-    if (dataset->seeded && format->traits->is_sqlite)
+    if (dataset->is_copy && format->traits->is_sqlite)
         TRY(compact(dataset, err));
     TRY(leave_sqlite(dataset, err));
     sqlite3_close(dataset->database);

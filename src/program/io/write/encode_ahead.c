@@ -1,9 +1,15 @@
+/*
+ * Encodes geometries as WKB on a second thread, in two buffers: one is filled while the rows of the
+ * other are written.
+ */
 #include "io/write/encode_ahead.h"
+
+#include <assert.h>
 
 /* A piece ends with the feature that brings it to this size. */
 enum { PIECE_BYTES = 1 << 20, LARGE_BATCH_BYTES = 8 << 20 };
 
-bool ahead_pays(const Batch *batch) {
+bool encode_ahead_helps(const Batch *batch) {
     return batch_size(batch) > LARGE_BATCH_BYTES;
 }
 
@@ -29,28 +35,30 @@ static void *encode(void *context) {
     return NULL;
 }
 
-static void start_next(Ahead *ahead) {
-    EncodeRange *piece = ahead->coming;
+static void start_next(EncodeAhead *ahead) {
+    EncodeRange *piece = ahead->next;
     piece->first = piece->end = ahead->ready->end;
     async_start(&ahead->async, encode, piece);
 }
 
-void ahead_start(Ahead *ahead, const Encoder *settings, const Batch *batch, const LevelView *cut) {
+void encode_ahead_start(EncodeAhead *ahead, const Encoder *settings, const Batch *batch,
+                        const LevelView *cut) {
     const EncodeRange empty = {batch, cut, .encoder = encoder_like(settings)};
-    *ahead = (Ahead){{empty, empty}, .ready = &ahead->pieces[0], .coming = &ahead->pieces[1]};
+    *ahead = (EncodeAhead){{empty, empty}, .ready = &ahead->pieces[0], .next = &ahead->pieces[1]};
     start_next(ahead);
 }
 
-zl_status ahead_take(Ahead *ahead, uint32_t feature, Encoder *geometry) {
+zl_status encode_ahead_take(EncodeAhead *ahead, uint32_t feature, Encoder *geometry) {
     if (feature == ahead->ready->end) {
         async_wait(&ahead->async);
-        EncodeRange *spent = ahead->ready;
-        ahead->ready = ahead->coming;
-        ahead->coming = spent;
+        EncodeRange *used = ahead->ready;
+        ahead->ready = ahead->next;
+        ahead->next = used;
         TRY(ahead->ready->status);
         start_next(ahead);
     }
     const EncodeRange *piece = ahead->ready;
+    assert(feature >= piece->first && feature < piece->end);
     const Encoded *encoded = &piece->features.items[feature - piece->first];
     *geometry = piece->encoder;
     geometry->bytes.items = encoded->size ? piece->encoder.bytes.items + encoded->start : NULL;
@@ -60,7 +68,7 @@ zl_status ahead_take(Ahead *ahead, uint32_t feature, Encoder *geometry) {
     return ZL_OK;
 }
 
-void ahead_finish(Ahead *ahead) {
+void encode_ahead_finish(EncodeAhead *ahead) {
     async_wait(&ahead->async);
     for (size_t i = 0; i < LENGTH(ahead->pieces); i++) {
         encoder_finish(&ahead->pieces[i].encoder);

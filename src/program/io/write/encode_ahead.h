@@ -19,27 +19,28 @@ typedef struct EncodeRange {
     Encoder encoder;
     LIST(Encoded) features;
     zl_status status;
-    char apart[64];
+    char padding[64]; /* keeps the two threads' data in separate cache lines */
 } EncodeRange;
 
-typedef struct Ahead {
+typedef struct EncodeAhead {
     EncodeRange pieces[2];
-    EncodeRange *ready, *coming;
+    EncodeRange *ready, *next;
     AsyncCall async;
-} Ahead;
+} EncodeAhead;
 
-/* Whether the batch is large enough to repay the threads. */
-bool ahead_pays(const Batch *batch);
+/* Whether the batch is large enough for a second thread to save time. */
+bool encode_ahead_helps(const Batch *batch);
 
 /* Takes only the settings of the encoder. The cut may be NULL. */
-void ahead_start(Ahead *ahead, const Encoder *settings, const Batch *batch, const LevelView *cut);
+void encode_ahead_start(EncodeAhead *ahead, const Encoder *settings, const Batch *batch,
+                        const LevelView *cut);
 
 /*
  * Gives what wkb_write() would leave of each feature, to be asked for in order. It is borrowed
  * until the next call.
  */
-zl_status ahead_take(Ahead *ahead, uint32_t feature, Encoder *geometry);
+zl_status encode_ahead_take(EncodeAhead *ahead, uint32_t feature, Encoder *geometry);
 
-void ahead_finish(Ahead *ahead);
+void encode_ahead_finish(EncodeAhead *ahead);
 
 #endif

@@ -1,7 +1,12 @@
+/*
+ * Keeps the feature ids of a layer unique. Ids that ascend are stored as sorted runs of consecutive
+ * values, and the others in a hash table with linear probing.
+ */
 #include "io/write/fids.h"
 
 #include "base/random.h"
 
+#include <assert.h>
 #include <string.h>
 
 enum { NO_FID = -1 };
@@ -19,6 +24,7 @@ static bool in_runs(const Fids *fids, int64_t fid) {
 }
 
 static int64_t *slot_of(int64_t *slots, size_t count, int64_t fid) {
+    assert(count > 0 && (count & (count - 1)) == 0);
     size_t at = scramble((uint64_t)fid) & (count - 1);
     while (slots[at] != NO_FID && slots[at] != fid)
         at = (at + 1) & (count - 1);

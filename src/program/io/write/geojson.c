@@ -27,7 +27,9 @@ static bool is_sequence(const OutputLayer *layer) {
     return format_is(layer->output->format, "GeoJSONSeq");
 }
 
-/* The member of the 2008 specification, for anything but WGS 84. GDAL also reads WKT in it. */
+/*
+ * Adds the "crs" member of the 2008 specification, unless it is WGS 84. GDAL reads WKT in it too.
+ */
 static zl_status add_crs(Text *text, const char *crs) {
     OGRSpatialReferenceH reference = crs_parse(crs);
     if (!reference)
@@ -51,17 +53,17 @@ static zl_status add_crs(Text *text, const char *crs) {
 }
 
 static zl_status create(OutputLayer *layer, Error *err) {
-    const Layer *plan = &layer->plan;
+    const Layer *schema = &layer->schema;
     Text *text = layer->state = NEW_ZEROED(Text, 1);
     if (!text)
         return ZL_NO_MEMORY;
     text_add(text, "");
     if (!is_sequence(layer)) {
         text_add(text, "{\"type\":\"FeatureCollection\",\"name\":");
-        json_add_string(text, plan->name, strlen(plan->name));
+        json_add_string(text, schema->name, strlen(schema->name));
         text_add(text, ",");
-        if (plan->crs)
-            TRY(add_crs(text, plan->crs));
+        if (schema->crs)
+            TRY(add_crs(text, schema->crs));
         text_add(text, "\"features\":[");
     }
     return flush(layer, 0, err);
@@ -178,11 +180,11 @@ static void add_id(Text *text, const OutputLayer *layer, const Row *row) {
 }
 
 static void add_properties(Text *text, const OutputLayer *layer, const Value *values) {
-    const Layer *plan = &layer->plan;
+    const Layer *schema = &layer->schema;
     const int left_out = layer->source->text_ids == TEXT_IDS_ALONE ? layer->id_field : -1;
     const char *comma = "";
-    for (size_t i = 0; i < plan->fields.count; i++) {
-        const Field *field = &plan->fields.items[i];
+    for (size_t i = 0; i < schema->fields.count; i++) {
+        const Field *field = &schema->fields.items[i];
         if (values[i].kind == VALUE_UNSET || (int)i == left_out)
             continue;
         text_add(text, comma);

@@ -8,6 +8,8 @@
 #include "io/value_text.h"
 #include "io/write/gpkg_rtree.h"
 
+#include <assert.h>
+
 /* The blob's header (OGC 12-128, 2.1.3). */
 enum { BARE_HEADER = 8, FULL_HEADER = BARE_HEADER + 4 * sizeof(double) };
 enum { HAS_ENVELOPE = 1 << 1, IS_EMPTY = 1 << 4 };
@@ -31,7 +33,7 @@ typedef struct GpkgTable {
 } GpkgTable;
 
 static zl_status create(OutputLayer *layer, Error *err) {
-    const Layer *plan = &layer->plan;
+    const Layer *schema = &layer->schema;
     GpkgTable *table = layer->state = NEW_ZEROED(GpkgTable, 1);
     if (!table)
         return ZL_NO_MEMORY;
@@ -39,7 +41,7 @@ static zl_status create(OutputLayer *layer, Error *err) {
     layer->encoder.margin = FULL_HEADER;
     OGRLayerH handle;
     TRY(create_ogr_layer(layer, &handle, err));
-    table->index_name = formatted("rtree_%s_%s", plan->name, plan->geometry_column);
+    table->index_name = formatted("rtree_%s_%s", schema->name, schema->geometry_column);
     return table->index_name ? ZL_OK : ZL_NO_MEMORY;
 }
 
@@ -82,18 +84,18 @@ static int set_triggers_aside(sqlite3 *database, const char *name, Text *trigger
     return code;
 }
 
-/* A row that may be refused goes alone, so that the fault can name it. */
-static int group_size(const Layer *plan, int width) {
-    for (size_t i = 0; i < plan->fields.count; i++)
-        if (plan->fields.items[i].required || plan->fields.items[i].unique)
+/* How many rows to insert at once. Under constraints it is one, so that an error can name it. */
+static int group_size(const Layer *schema, int width) {
+    for (size_t i = 0; i < schema->fields.count; i++)
+        if (schema->fields.items[i].required || schema->fields.items[i].unique)
             return 1;
     return width * GROUP_ROWS <= GROUP_VALUES ? GROUP_ROWS : 1 + GROUP_VALUES / width;
 }
 
 /* GDAL puts the FID first, then any geometry, then the fields in their order. */
-static int prepare_insert(sqlite3 *database, const Layer *plan, GpkgTable *table) {
-    table->width = 1 + (plan->type != wkbNone) + (int)plan->fields.count;
-    table->group = group_size(plan, table->width);
+static int prepare_insert(sqlite3 *database, const Layer *schema, GpkgTable *table) {
+    table->width = 1 + (schema->type != wkbNone) + (int)schema->fields.count;
+    table->group = group_size(schema, table->width);
     Text places = {0};
     for (int i = 0; i < table->group * table->width; i++)
         text_add(&places, i == 0 ? "?" : i % table->width ? ",?" : "),(?");
@@ -102,7 +104,7 @@ static int prepare_insert(sqlite3 *database, const Layer *plan, GpkgTable *table
             ? SQLITE_NOMEM
             : sql_prepare(database, &table->insert,
                           "INSERT OR FAIL INTO \"%w\" SELECT * FROM (VALUES (%s)) LIMIT 0 + ?",
-                          plan->name, places.items);
+                          schema->name, places.items);
     free(places.items);
     return code;
 }
@@ -118,11 +120,11 @@ static int insert_waiting(GpkgTable *table) {
 static int begin_rows(OutputLayer *layer) {
     GpkgTable *table = layer->state;
     sqlite3 *database = layer->dataset->database;
-    const Layer *plan = &layer->plan;
+    const Layer *schema = &layer->schema;
     sqlite3_stmt *query;
     int32_t indexed = 0;
     int code = sql_prepare(database, &query,
-                           "SELECT srs_id FROM gpkg_contents WHERE table_name = %Q", plan->name);
+                           "SELECT srs_id FROM gpkg_contents WHERE table_name = %Q", schema->name);
     code = first_integer(code, query, &table->crs_number);
     if (code == SQLITE_OK) {
         code = sql_prepare(database, &query, "SELECT 1 FROM sqlite_master WHERE name = '%q_node'",
@@ -137,11 +139,11 @@ static int begin_rows(OutputLayer *layer) {
         !LIST_RESERVE(&table->index.rows, (size_t)(expected < INDEX_RUN ? expected : INDEX_RUN)))
         code = SQLITE_NOMEM;
     if (code == SQLITE_OK)
-        code = set_triggers_aside(database, plan->name, &table->triggers);
-    return code == SQLITE_OK ? prepare_insert(database, plan, table) : code;
+        code = set_triggers_aside(database, schema->name, &table->triggers);
+    return code == SQLITE_OK ? prepare_insert(database, schema, table) : code;
 }
 
-static zl_status take_over(OutputLayer *layer, Error *err) {
+static zl_status switch_to_sqlite(OutputLayer *layer, Error *err) {
     const GpkgTable *table = layer->state;
     TRY(dataset_to_sqlite(layer->dataset, err));
     return table->insert ? ZL_OK : dataset_sql_status(layer->dataset, begin_rows(layer), err);
@@ -149,9 +151,10 @@ static zl_status take_over(OutputLayer *layer, Error *err) {
 
 /* Fills the margin before the WKB. A point needs no envelope. */
 static int bind_geometry(const GpkgTable *table, int place, const Encoder *encoder,
-                         sqlite3_destructor_type keeping) {
+                         sqlite3_destructor_type lifetime) {
     if (encoder->bytes.count == 0)
         return sqlite3_bind_null(table->insert, place);
+    assert(encoder->margin == FULL_HEADER);
     const Box box = encoder->box;
     const bool has_envelope = encoder->vertices > 1;
     const size_t skipped = has_envelope ? 0 : FULL_HEADER - BARE_HEADER;
@@ -163,11 +166,12 @@ static int bind_geometry(const GpkgTable *table, int place, const Encoder *encod
     if (has_envelope)
         memcpy(blob + BARE_HEADER, (double[]){box.low.x, box.high.x, box.low.y, box.high.y},
                FULL_HEADER - BARE_HEADER);
-    return sqlite3_bind_blob64(table->insert, place, blob, encoder->bytes.count - skipped, keeping);
+    return sqlite3_bind_blob64(table->insert, place, blob, encoder->bytes.count - skipped,
+                               lifetime);
 }
 
 static int bind_value(sqlite3_stmt *insert, int place, Value value, const Field *field,
-                      sqlite3_destructor_type keeping) {
+                      sqlite3_destructor_type lifetime) {
     char text[MOMENT_TEXT_SIZE];
     switch (value.kind) {
     case VALUE_INTEGER:
@@ -178,32 +182,34 @@ static int bind_value(sqlite3_stmt *insert, int place, Value value, const Field 
         moment_text(value.moment, field->type, true, text);
         return sqlite3_bind_text(insert, place, text, -1, SQLITE_TRANSIENT);
     case VALUE_TEXT:
-        return sqlite3_bind_text64(insert, place, value.data, value.size, keeping, SQLITE_UTF8);
+        return sqlite3_bind_text64(insert, place, value.data, value.size, lifetime, SQLITE_UTF8);
     case VALUE_BLOB:
-        return sqlite3_bind_blob64(insert, place, value.data, value.size, keeping);
+        return sqlite3_bind_blob64(insert, place, value.data, value.size, lifetime);
     default:
         return sqlite3_bind_null(insert, place);
     }
 }
 
-static bool is_small(const Layer *plan, const Row *row) {
+static bool is_small(const Layer *schema, const Row *row) {
     size_t size = row->geometry->bytes.count;
-    for (size_t i = 0; i < plan->fields.count; i++)
+    for (size_t i = 0; i < schema->fields.count; i++)
         size += row->values[i].kind >= VALUE_TEXT ? row->values[i].size : 0;
     return size <= SMALL_ROW_BYTES;
 }
 
 /* A small row is copied and waits for others. A large one ends its group. */
-static int insert_row(GpkgTable *table, const Layer *plan, const Row *row) {
-    const bool waits = table->waiting + 1 < table->group && is_small(plan, row);
-    const sqlite3_destructor_type keeping = waits ? SQLITE_TRANSIENT : SQLITE_STATIC;
+static int insert_row(GpkgTable *table, const Layer *schema, const Row *row) {
+    const bool waits = table->waiting + 1 < table->group && is_small(schema, row);
+    const sqlite3_destructor_type lifetime = waits ? SQLITE_TRANSIENT : SQLITE_STATIC;
+    assert(table->waiting < table->group);
     int place = table->waiting * table->width;
     int64_t largest_fid = table->largest_fid;
     int code = sql_bind_rowid(table->insert, ++place, row->fid, &largest_fid);
-    if (code == SQLITE_OK && plan->type != wkbNone)
-        code = bind_geometry(table, ++place, row->geometry, keeping);
-    for (size_t i = 0; i < plan->fields.count && code == SQLITE_OK; i++)
-        code = bind_value(table->insert, ++place, row->values[i], &plan->fields.items[i], keeping);
+    if (code == SQLITE_OK && schema->type != wkbNone)
+        code = bind_geometry(table, ++place, row->geometry, lifetime);
+    for (size_t i = 0; i < schema->fields.count && code == SQLITE_OK; i++)
+        code =
+            bind_value(table->insert, ++place, row->values[i], &schema->fields.items[i], lifetime);
     table->waiting += code == SQLITE_OK;
     if (code == SQLITE_OK && !waits)
         code = insert_waiting(table);
@@ -214,15 +220,15 @@ static int insert_row(GpkgTable *table, const Layer *plan, const Row *row) {
 
 static zl_status put(OutputLayer *layer, const Row *row, Error *err) {
     GpkgTable *table = layer->state;
-    const Layer *plan = &layer->plan;
-    TRY(take_over(layer, err));
-    int code = insert_row(table, plan, row);
+    const Layer *schema = &layer->schema;
+    TRY(switch_to_sqlite(layer, err));
+    int code = insert_row(table, schema, row);
     if (code == SQLITE_CONSTRAINT || code == SQLITE_TOOBIG)
         return FAIL(err, ZL_INVALID, "does not fit in its table (%s)",
                     sql_reason(layer->dataset->database, code));
     if (row->geometry->bytes.count) {
-        table->z_varies |= row->has_z != !!OGR_GT_HasZ(plan->type);
-        table->m_varies |= row->has_m != !!OGR_GT_HasM(plan->type);
+        table->z_varies |= row->has_z != !!OGR_GT_HasZ(schema->type);
+        table->m_varies |= row->has_m != !!OGR_GT_HasM(schema->type);
     }
     if (code == SQLITE_OK && row->geometry->vertices) {
         table->extent = box_union(table->extent, row->geometry->box);
@@ -250,8 +256,8 @@ static int record_extent(sqlite3 *database, const char *name, Box extent) {
 static zl_status end(OutputLayer *layer, Error *err) {
     enum { OPTIONAL = 2 };
     GpkgTable *table = layer->state;
-    const char *name = layer->plan.name;
-    TRY(take_over(layer, err));
+    const char *name = layer->schema.name;
+    TRY(switch_to_sqlite(layer, err));
     sqlite3 *database = layer->dataset->database;
     int code = insert_waiting(table);
     if (code == SQLITE_OK && table->index.name)

@@ -1,7 +1,11 @@
 /*
+ * Builds a GeoPackage's spatial index from the leaves up, in the time of a sort (see the header).
+ * The boxes are sorted and packed into leaves in runs of bounded size, then each level of nodes is
+ * packed into the next until one fits in the root.
+ *
  * A node is a blob: the tree's depth (in the root only) and its count of cells in two bytes each,
- * then the cells, all big-endian. NAME_rowid has each row's leaf and NAME_parent each node's
- * parent.
+ * then the cells, all big-endian. The table NAME_rowid has each row's leaf, and NAME_parent each
+ * node's parent.
  */
 #include "io/write/gpkg_rtree.h"
 
@@ -68,7 +72,7 @@ typedef struct Packing {
     bool into_root;
     size_t node_size, capacity;
     Keyed *order;
-    int64_t *holders; /* the node of each cell */
+    int64_t *parents; /* the node of each cell */
     GpkgRtreeCells *nodes;
 } Packing;
 
@@ -87,7 +91,7 @@ static int write_nodes(GpkgRtree *tree, const Packing *packing, sqlite3_stmt *in
             const uint32_t index = packing->order[first + i].index;
             put_cell(blob + NODE_HEADER + i * CELL_SIZE, &packing->cells->items[index]);
             box = box_union(box, cell_box(&packing->cells->items[index]));
-            packing->holders[index] = id;
+            packing->parents[index] = id;
         }
         sqlite3_bind_int64(insert, 1, id);
         sqlite3_bind_blob(insert, 2, blob, (int)packing->node_size, SQLITE_STATIC);
@@ -96,8 +100,8 @@ static int write_nodes(GpkgRtree *tree, const Packing *packing, sqlite3_stmt *in
     return code;
 }
 
-/* Many rows to a statement, since running one costs more than storing a pair. */
-static int write_holders(GpkgRtree *tree, const Packing *packing, size_t *done, size_t at_once) {
+/* Records each cell's node, many to a statement, since running one costs more than a row. */
+static int write_parents(GpkgRtree *tree, const Packing *packing, size_t *done, size_t at_once) {
     Text pairs = {0};
     for (size_t i = 0; i < at_once; i++)
         text_add(&pairs, i ? ",(?,?)" : "(?,?)");
@@ -111,7 +115,7 @@ static int write_holders(GpkgRtree *tree, const Packing *packing, size_t *done, 
         for (size_t i = 0; i < at_once; i++) {
             sql_bind_rowid(insert, (int)(2 * i + 1), packing->cells->items[*done + i].id,
                            packing->height ? &tree->largest_child : &tree->largest_row);
-            sqlite3_bind_int64(insert, (int)(2 * i + 2), packing->holders[*done + i]);
+            sqlite3_bind_int64(insert, (int)(2 * i + 2), packing->parents[*done + i]);
         }
         code = sql_step(insert);
     }
@@ -136,14 +140,15 @@ static int measure_nodes(const GpkgRtree *tree, Packing *packing) {
     return code;
 }
 
-/* Empties `cells` and appends their nodes to `nodes`. The last cells go into the root if they fit.
+/*
+ * Empties `cells` into new nodes, appended to `nodes`. If `last` and they fit, it fills the root.
  */
 static int pack(GpkgRtree *tree, GpkgRtreeCells *cells, int height, bool last,
                 GpkgRtreeCells *nodes) {
     Packing packing = {cells, height, .order = NEW(Keyed, cells->count),
-                       .holders = NEW_ZEROED(int64_t, cells->count), .nodes = nodes};
+                       .parents = NEW_ZEROED(int64_t, cells->count), .nodes = nodes};
     sqlite3_stmt *insert = NULL;
-    int code = packing.order && packing.holders && sort_cells(cells, packing.order)
+    int code = packing.order && packing.parents && sort_cells(cells, packing.order)
                    ? measure_nodes(tree, &packing)
                    : SQLITE_NOMEM;
     packing.into_root = last && cells->count <= packing.capacity;
@@ -154,12 +159,12 @@ static int pack(GpkgRtree *tree, GpkgRtreeCells *cells, int height, bool last,
         code = write_nodes(tree, &packing, insert);
     size_t done = 0;
     if (code == SQLITE_OK && cells->count >= PAIRS_AT_ONCE)
-        code = write_holders(tree, &packing, &done, PAIRS_AT_ONCE);
+        code = write_parents(tree, &packing, &done, PAIRS_AT_ONCE);
     if (code == SQLITE_OK)
-        code = write_holders(tree, &packing, &done, 1);
+        code = write_parents(tree, &packing, &done, 1);
     sqlite3_finalize(insert);
     free(packing.order);
-    free(packing.holders);
+    free(packing.parents);
     cells->count = 0;
     if (packing.into_root)
         nodes->count = 0;

@@ -1,4 +1,4 @@
-/* QGIS keeps styles in a GeoPackage's table layer_styles. Each level gets those of its source. */
+/* Writes QGIS styles to a GeoPackage's table layer_styles. Each level gets those of its source. */
 #include "io/write/writing.h"
 
 #include "io/sql.h"
@@ -41,10 +41,10 @@ static zl_status make_table(OutputDataset *dataset, Error *err) {
 /* Styles of other names, which a user has saved in the output, stay. */
 static zl_status add_style(const OutputLayer *layer, const Style *style, Error *err) {
     OutputDataset *dataset = layer->dataset;
-    const char *table = layer->plan.name;
+    const char *table = layer->schema.name;
     const char *column = format_option(dataset->output->format, "GEOMETRY_NAME");
     if (!column)
-        column = layer->plan.type == wkbNone ? "" : layer->plan.geometry_column;
+        column = layer->schema.type == wkbNone ? "" : layer->schema.geometry_column;
     TRY(make_table(dataset, err));
     TRY(sql_ask(dataset->dataset, NULL,
                 "DELETE FROM " STYLE_TABLE " WHERE f_table_name = %Q AND styleName = %Q", table,

@@ -1,14 +1,14 @@
-/* Says once, with a count, what a format could not hold. */
+/* Warns once, with a count of features, of each thing that the output format could not hold. */
 #include "io/write/writing.h"
 
 #include <ogr_srs_api.h>
 
 /* Readers take what has no CRS for WGS 84 in some formats, and for unknown in others. */
-static void mention_crs(const OutputLayer *layer) {
+static void warn_of_lost_crs(const OutputLayer *layer) {
     const Format *format = layer->output->format;
     Notices *notices = layer->output->options.notices;
-    const char *crs = layer->plan.crs, *name = layer->source->name;
-    if (layer->plan.type == wkbNone || layer->is_vertex_layer)
+    const char *crs = layer->schema.crs, *name = layer->source->name;
+    if (layer->schema.type == wkbNone || layer->is_vertex_layer)
         return;
     if (format->traits->lacks_geometry)
         notices_add(notices, 0, "%s holds no geometry; layer '%s' keeps only its fields",
@@ -27,22 +27,22 @@ static void mention_crs(const OutputLayer *layer) {
     OSRDestroySpatialReference(reference);
 }
 
-/* Rounding that place.c cannot foresee. */
-static void mention_grid(const OutputLayer *layer) {
+/* Warns of rounding that io/reproject.c cannot predict. */
+static void warn_of_rounding(const OutputLayer *layer) {
     const Format *format = layer->output->format;
     if (!format->traits->driver)
         notices_add(layer->output->options.notices, 0,
                     "%s may round coordinates or leave values out unnoticed; measure the output "
                     "with 'zoomline check'",
                     format->name);
-    if (ends_with(layer->dataset->target, ".tab") && layer->plan.type != wkbNone)
+    if (ends_with(layer->dataset->target, ".tab") && layer->schema.type != wkbNone)
         notices_add(layer->output->options.notices, 0,
                     "a .tab file rounds coordinates to a grid, so lines that nearly touch may "
                     "cross; a .mif file keeps them");
 }
 
-static void mention_column(const OutputLayer *layer, const OutputColumn *column,
-                           const Field *field) {
+static void warn_of_field_changes(const OutputLayer *layer, const OutputColumn *column,
+                                  const Field *field) {
     Notices *notices = layer->output->options.notices;
     const char *format = layer->output->format->name, *name = layer->source->name;
     const Field *source = column->source;
@@ -65,7 +65,7 @@ static void mention_column(const OutputLayer *layer, const OutputColumn *column,
                     layer->output->format->traits->max_text, source->name, name);
 }
 
-void mention_losses(const OutputLayer *layer) {
+void warn_of_losses(const OutputLayer *layer) {
     static const char *const texts[LOSS_KINDS][2] = {
         [LOST_Z] = {"cannot hold Z values", "they are left out of"},
         [LOST_M] = {"cannot hold M values", "they are left out of"},
@@ -94,8 +94,8 @@ void mention_losses(const OutputLayer *layer) {
                         loss == LOST_FID ? layer->count : layer->losses[loss],
                         "%s %s; %s layer '%s'", output->format->name, texts[loss][0],
                         texts[loss][1], layer->source->name);
-    for (size_t i = 0; i < layer->plan.fields.count; i++)
-        mention_column(layer, &layer->columns[i], &layer->plan.fields.items[i]);
-    mention_crs(layer);
-    mention_grid(layer);
+    for (size_t i = 0; i < layer->schema.fields.count; i++)
+        warn_of_field_changes(layer, &layer->columns[i], &layer->schema.fields.items[i]);
+    warn_of_lost_crs(layer);
+    warn_of_rounding(layer);
 }

@@ -1,4 +1,4 @@
-/* Names for files, layers and fields: the source's where they can be, and never two alike. */
+/* Chooses unique names for files, layers and fields, as near the source's as the format allows. */
 #include "io/write/writing.h"
 
 #include <ctype.h>
@@ -42,8 +42,8 @@ zl_status check_file_name(Output *output, Error *err) {
 typedef bool (*IsTaken)(const void *context, const char *name);
 
 /* Joins the two, cutting `start` to fit the limit and numbering it while the name is taken. */
-static char *free_name(const char *start, const char *end, size_t limit, IsTaken is_taken,
-                       const void *context) {
+static char *unique_name(const char *start, const char *end, size_t limit, IsTaken is_taken,
+                         const void *context) {
     for (unsigned attempt = 1;; attempt++) {
         char number[16] = "";
         if (attempt > 1)
@@ -60,8 +60,9 @@ static char *free_name(const char *start, const char *end, size_t limit, IsTaken
 
 static bool is_file_taken(const void *context, const char *name) {
     const Output *output = context;
-    for (size_t i = 0; i < output->sinks.count; i++)
-        if (output->sinks.items[i]->name && strcasecmp(output->sinks.items[i]->name, name) == 0)
+    for (size_t i = 0; i < output->datasets.count; i++)
+        if (output->datasets.items[i]->name &&
+            strcasecmp(output->datasets.items[i]->name, name) == 0)
             return true;
     return false;
 }
@@ -79,7 +80,7 @@ char *choose_file_name(const Output *output, const char *layer, const char *suff
     for (char *at = start ? start + (extension - name) : NULL; at && *at; at++)
         if ((unsigned char)*at < ' ' || strchr("/\\:*?\"<>|", *at))
             *at = '_';
-    char *chosen = start && end ? free_name(start, end, 0, is_file_taken, output) : NULL;
+    char *chosen = start && end ? unique_name(start, end, 0, is_file_taken, output) : NULL;
     free(start);
     free(end);
     return chosen;
@@ -90,8 +91,8 @@ static bool is_layer_taken(const void *context, const char *name) {
     const Output *output = dataset->output;
     for (size_t i = 0; i < output->layers.count; i++) {
         const OutputLayer *other = output->layers.items[i];
-        if (other->dataset == dataset && other->plan.name &&
-            strcasecmp(other->plan.name, name) == 0)
+        if (other->dataset == dataset && other->schema.name &&
+            strcasecmp(other->schema.name, name) == 0)
             return true;
     }
     return false;
@@ -102,36 +103,36 @@ static bool is_plain(char character) {
            (unsigned char)character >= 0x80;
 }
 
-/* Puts one underscore for each sign beyond ASCII that is no letter, and so breaks a name in XML. */
-static void replace_signs(char *name) {
+/* Puts an underscore for each symbol beyond ASCII that is no letter, and so is invalid in XML. */
+static void replace_symbols(char *name) {
     char *out = name;
     for (const char *in = name; *in;) {
         const unsigned lead = (unsigned char)*in;
         const size_t size = strnlen(in, lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : lead >= 0xc0 ? 2 : 1);
         const unsigned start = size > 1 ? lead << 8 | (unsigned char)in[1] : 0;
-        const bool is_sign = lead == 0xc2 || start == 0xc397 || start == 0xc3b7 || lead == 0xe2 ||
-                             start == 0xe380 || lead >= 0xee;
-        memmove(out, is_sign ? "_" : in, is_sign ? 1 : size);
-        out += is_sign ? 1 : size;
+        const bool is_symbol = lead == 0xc2 || start == 0xc397 || start == 0xc3b7 || lead == 0xe2 ||
+                               start == 0xe380 || lead >= 0xee;
+        memmove(out, is_symbol ? "_" : in, is_symbol ? 1 : size);
+        out += is_symbol ? 1 : size;
         in += size;
     }
     *out = '\0';
 }
 
 /* A name that the format takes as it is. */
-static char *lawful_name(const Format *format, const char *name) {
+static char *valid_name(const Format *format, const char *name) {
     const bool strict = format->traits->plain_names;
     const bool reserved = format->traits->is_sqlite &&
                           (starts_with(name, "gpkg") || starts_with(name, "sqlite_") ||
                            starts_with(name, "rtree_") || (!is_plain(*name) && *name != ' '));
-    char *lawful =
+    char *valid =
         formatted("%s%s", reserved || (strict && isdigit((unsigned char)*name)) ? "_" : "", name);
-    for (char *at = lawful; strict && at && *at; at++)
+    for (char *at = valid; strict && at && *at; at++)
         if (!is_plain(*at))
             *at = '_';
-    if (strict && lawful)
-        replace_signs(lawful);
-    return lawful;
+    if (strict && valid)
+        replace_symbols(valid);
+    return valid;
 }
 
 char *choose_layer_name(const Output *output, const OutputDataset *dataset, const char *layer,
@@ -139,9 +140,9 @@ char *choose_layer_name(const Output *output, const OutputDataset *dataset, cons
     const Format *format = output->format;
     if (format->traits->named_by_file)
         return strndup(dataset->name, (size_t)(extension_of(dataset->name) - dataset->name));
-    char *start = lawful_name(format, layer);
+    char *start = valid_name(format, layer);
     char *name =
-        start ? free_name(start, suffix, format->traits->max_layer_name, is_layer_taken, dataset)
+        start ? unique_name(start, suffix, format->traits->max_layer_name, is_layer_taken, dataset)
               : NULL;
     if (name &&
         (strncmp(name, layer, strlen(layer)) != 0 || strcmp(name + strlen(layer), suffix) != 0))
@@ -152,28 +153,28 @@ char *choose_layer_name(const Output *output, const OutputDataset *dataset, cons
 }
 
 static bool is_field_taken(const void *context, const char *name) {
-    const Layer *plan = context;
-    return layer_find_field(plan, name) >= 0 ||
-           (plan->fid_column && strcasecmp(plan->fid_column, name) == 0);
+    const Layer *schema = context;
+    return layer_find_field(schema, name) >= 0 ||
+           (schema->fid_column && strcasecmp(schema->fid_column, name) == 0);
 }
 
 static bool is_field_exactly_taken(const void *context, const char *name) {
-    const Layer *plan = context;
-    const int found = layer_find_field(plan, name);
-    return found >= 0 && strcmp(plan->fields.items[found].name, name) == 0;
+    const Layer *schema = context;
+    const int found = layer_find_field(schema, name);
+    return found >= 0 && strcmp(schema->fields.items[found].name, name) == 0;
 }
 
-char *choose_field_name(const Format *format, const Layer *plan, const char *wanted) {
+char *choose_field_name(const Format *format, const Layer *schema, const char *wanted) {
     if (!*wanted)
         wanted = "field";
     /* Reserved names are in lower case, and only that is refused. */
     const char *reserved = format->traits->reserved;
     const bool refused = has_word(reserved, wanted) && strstr(reserved, wanted);
-    char *start = format->traits->plain_names ? lawful_name(format, wanted)
+    char *start = format->traits->plain_names ? valid_name(format, wanted)
                                               : formatted("%s%s", wanted, refused ? "_" : "");
     const IsTaken is_taken = format->traits->is_json ? is_field_exactly_taken : is_field_taken;
     char *name =
-        start ? free_name(start, "", format->traits->max_field_name, is_taken, plan) : NULL;
+        start ? unique_name(start, "", format->traits->max_field_name, is_taken, schema) : NULL;
     free(start);
     return name;
 }

@@ -23,7 +23,7 @@ static bool add_domain(OutputDataset *dataset, OGRFieldDomainH domain) {
     const char *name = OGR_FldDomain_GetName(domain);
     GdalErrors quiet; /* a format without domains raises an error */
     gdal_errors_capture(&quiet, NULL);
-    if (dataset->seeded && format_is(dataset->output->format, "GPKG"))
+    if (dataset->is_copy && format_is(dataset->output->format, "GPKG"))
         sql_ask(dataset->dataset, NULL,
                 "DELETE FROM gpkg_data_column_constraints WHERE "
                 "constraint_name IN (%Q, '_%q_domain_description')",
@@ -72,8 +72,8 @@ static bool goes_as_digits(const Format *format, const Field *field) {
 
 static zl_status add_column_types(const OutputLayer *layer, char ***options) {
     Text types = {0};
-    for (size_t i = 0; i < layer->plan.fields.count; i++) {
-        const Field *field = &layer->plan.fields.items[i];
+    for (size_t i = 0; i < layer->schema.fields.count; i++) {
+        const Field *field = &layer->schema.fields.items[i];
         if (!goes_as_digits(layer->output->format, field))
             continue;
         text_add(&types, types.count ? "," : "");
@@ -87,13 +87,14 @@ static zl_status add_column_types(const OutputLayer *layer, char ***options) {
 }
 
 static zl_status create_field(OutputLayer *layer, OGRLayerH handle, size_t index, Error *err) {
-    Field *field = &layer->plan.fields.items[index];
+    Field *field = &layer->schema.fields.items[index];
     OutputColumn *column = &layer->columns[index];
-    OGRFeatureDefnH schema = OGR_L_GetLayerDefn(handle);
+    OGRFeatureDefnH layer_fields = OGR_L_GetLayerDefn(handle);
     const bool fixed = !format_item(layer->output->format, GDAL_DMD_CREATIONFIELDDATATYPES);
-    const int count = OGR_FD_GetFieldCount(schema);
+    const int count = OGR_FD_GetFieldCount(layer_fields);
     /* Some formats come with fields of their own. */
-    column->index = fixed || count > (int)index ? OGR_FD_GetFieldIndex(schema, field->name) : -1;
+    column->index =
+        fixed || count > (int)index ? OGR_FD_GetFieldIndex(layer_fields, field->name) : -1;
     if (column->index >= 0)
         return ZL_OK;
     OGRFieldDefnH definition = define_field(layer->dataset, field);
@@ -104,9 +105,10 @@ static zl_status create_field(OutputLayer *layer, OGRLayerH handle, size_t index
     }
     OGR_L_CreateField(handle, definition, TRUE);
     OGR_Fld_Destroy(definition);
-    if (OGR_FD_GetFieldCount(schema) > count) {
+    if (OGR_FD_GetFieldCount(layer_fields) > count) {
         column->index = count;
-        return adopt_name(&field->name, OGR_Fld_GetNameRef(OGR_FD_GetFieldDefn(schema, count)));
+        return adopt_name(&field->name,
+                          OGR_Fld_GetNameRef(OGR_FD_GetFieldDefn(layer_fields, count)));
     }
     GdalErrors *gdal_errors = &layer->output->gdal_errors;
     if (!fixed && gdal_errors->errors)
@@ -120,8 +122,8 @@ static zl_status create_field(OutputLayer *layer, OGRLayerH handle, size_t index
 
 static char **layer_options(const OutputLayer *layer) {
     const Format *format = layer->output->format;
-    const Layer *plan = &layer->plan;
-    const bool plain_csv = plan->type == wkbNone && format_is(format, "CSV");
+    const Layer *schema = &layer->schema;
+    const bool plain_csv = schema->type == wkbNone && format_is(format, "CSV");
     char **options = merge_options(
         format->layer_options, plain_csv ? (const char *const[]){"STRING_QUOTING=IF_NEEDED", NULL}
                                          : format->traits->layer_options);
@@ -130,43 +132,43 @@ static char **layer_options(const OutputLayer *layer) {
         options = CSLSetNameValue(options, "SPATIAL_INDEX", "YES");
     if (layer->id_field >= 0 && layer->source->text_ids == TEXT_IDS_ALONE &&
         !format_option(format, "ID_FIELD"))
-        options = CSLSetNameValue(options, "ID_FIELD", plan->fields.items[layer->id_field].name);
-    if (plan->fid_column && !format_option(format, "FID"))
-        options = CSLSetNameValue(options, "FID", plan->fid_column);
-    if (plan->geometry_column && !format_option(format, "GEOMETRY_NAME"))
-        options = CSLSetNameValue(options, "GEOMETRY_NAME", plan->geometry_column);
+        options = CSLSetNameValue(options, "ID_FIELD", schema->fields.items[layer->id_field].name);
+    if (schema->fid_column && !format_option(format, "FID"))
+        options = CSLSetNameValue(options, "FID", schema->fid_column);
+    if (schema->geometry_column && !format_option(format, "GEOMETRY_NAME"))
+        options = CSLSetNameValue(options, "GEOMETRY_NAME", schema->geometry_column);
     return options;
 }
 
 zl_status create_ogr_layer(OutputLayer *layer, OGRLayerH *handle, Error *err) {
     OutputDataset *dataset = layer->dataset;
-    Layer *plan = &layer->plan;
+    Layer *schema = &layer->schema;
     GdalErrors *gdal_errors = &layer->output->gdal_errors;
     TRY(dataset_to_gdal(dataset, err));
-    TRY(dataset_make_room(dataset, plan->name, err));
+    TRY(dataset_drop_existing(dataset, schema->name, err));
     /* Without this a GeoPackage would claim that the coordinates are degrees. */
     const bool undefined =
-        !plan->crs && plan->type != wkbNone && format_is(layer->output->format, "GPKG");
-    const char *crs = undefined ? "LOCAL_CS[\"Undefined Cartesian SRS\"]" : plan->crs;
+        !schema->crs && schema->type != wkbNone && format_is(layer->output->format, "GPKG");
+    const char *crs = undefined ? "LOCAL_CS[\"Undefined Cartesian SRS\"]" : schema->crs;
     OGRSpatialReferenceH reference = crs ? crs_parse(crs) : NULL;
     if (crs && !reference)
         return ZL_NO_MEMORY;
     char **options = layer_options(layer);
     zl_status status = add_column_types(layer, &options);
     if (status == ZL_OK)
-        *handle =
-            GDALDatasetCreateLayer(dataset->dataset, plan->name, reference, plan->type, options);
+        *handle = GDALDatasetCreateLayer(dataset->dataset, schema->name, reference, schema->type,
+                                         options);
     CSLDestroy(options);
     if (reference)
         OSRRelease(reference); /* the layer may hold on to it */
     TRY(status);
     if (!*handle || gdal_errors->errors)
         return dataset_failed(dataset, err);
-    TRY(adopt_name(&plan->name, OGR_L_GetName(*handle)));
+    TRY(adopt_name(&schema->name, OGR_L_GetName(*handle)));
     /* Changed names and types get notices of our own. */
     Notices *notices = gdal_errors->notices;
     gdal_errors->notices = NULL;
-    for (size_t i = 0; i < plan->fields.count && status == ZL_OK; i++)
+    for (size_t i = 0; i < schema->fields.count && status == ZL_OK; i++)
         status = create_field(layer, *handle, i, err);
     gdal_errors->notices = notices;
     return status;
@@ -174,7 +176,7 @@ zl_status create_ogr_layer(OutputLayer *layer, OGRLayerH *handle, Error *err) {
 
 /* A MapInfo table must have a field. */
 static bool numbers_its_rows(const OutputLayer *layer) {
-    return layer->plan.fields.count == 0 && format_is(layer->output->format, "MapInfo File");
+    return layer->schema.fields.count == 0 && format_is(layer->output->format, "MapInfo File");
 }
 
 static zl_status create(OutputLayer *layer, Error *err) {
@@ -254,16 +256,16 @@ static zl_status set_value(OgrTable *table, const OutputColumn *column, Value va
 
 static zl_status fill_feature(OutputLayer *layer, const Row *row) {
     OgrTable *table = layer->state;
-    for (size_t i = 0; i < layer->plan.fields.count; i++)
+    for (size_t i = 0; i < layer->schema.fields.count; i++)
         if (layer->columns[i].index >= 0)
             TRY(set_value(table, &layer->columns[i], row->values[i]));
     if (numbers_its_rows(layer))
         OGR_F_SetFieldInteger64(table->feature, 0, row->fid);
-    /* With --lco FID=FIELD the field has the say. */
+    /* With --lco FID=FIELD that field supplies the FID. */
     const Format *format = layer->output->format;
     const char *fid_field = format_option(format, "FID");
-    const bool keeps =
-        format->traits->keeps_fid && !(fid_field && layer_find_field(&layer->plan, fid_field) >= 0);
+    const bool keeps = format->traits->keeps_fid &&
+                       !(fid_field && layer_find_field(&layer->schema, fid_field) >= 0);
     OGR_F_SetFID(table->feature, keeps ? row->fid : OGRNullFID);
     if (row->geometry->bytes.count == 0)
         return ZL_OK;
@@ -278,7 +280,7 @@ static zl_status fill_feature(OutputLayer *layer, const Row *row) {
 static zl_status put(OutputLayer *layer, const Row *row, Error *err) {
     OgrTable *table = layer->state;
     GdalErrors *gdal_errors = &layer->output->gdal_errors;
-    /* A driver may warn of every value, so those warnings are counted. */
+    /* A driver may warn about every value, so its warnings are counted, not relayed. */
     Notices *notices = gdal_errors->notices;
     gdal_errors->notices = NULL;
     gdal_errors_clear(gdal_errors);
@@ -312,7 +314,7 @@ static zl_status end(OutputLayer *layer, Error *err) {
     const OgrTable *table = layer->state;
     if (table->warned)
         notices_add(layer->output->options.notices, table->warned, "writing layer '%s': %s",
-                    layer->plan.name, table->first_warned.warning);
+                    layer->schema.name, table->first_warned.warning);
     return layer->output->gdal_errors.errors ? dataset_failed(layer->dataset, err) : ZL_OK;
 }
 

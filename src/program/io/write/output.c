@@ -1,4 +1,4 @@
-/* The life of an output: its files, their layers, and the commit. */
+/* Opens an output, adds its datasets and layers, and commits or discards them together. */
 #include "io/write/writing.h"
 
 #include "io/rank_format.h"
@@ -7,21 +7,21 @@
 #include <cpl_string.h>
 #include <ctype.h>
 
-static void begin(Output *output) {
+static void begin_call(Output *output) {
     gdal_errors_capture(&output->gdal_errors, output->options.notices);
 }
 
-static zl_status conclude(Output *output, zl_status status, Error *err) {
+static zl_status end_call(Output *output, zl_status status, Error *err) {
     gdal_errors_release(&output->gdal_errors);
-    const int watched = watch_take();
-    if (watched && status == ZL_OK)
-        status = cannot_write(output->path, watched, err);
+    const int write_error = vsi_checked_take_error();
+    if (write_error && status == ZL_OK)
+        status = cannot_write(output->path, write_error, err);
     return tidied(status, err);
 }
 
 enum { SIBLING_SIZE = 2 * NAME_MAX };
 
-/* The name with the next of these extensions, which it takes off the list; false at its end. */
+/* Sets `sibling` to `name` with the next of `extensions`, and advances that; false at its end. */
 static bool next_sibling(const char *name, const char **extensions, char sibling[SIBLING_SIZE]) {
     const char *at = *extensions;
     if (!at || !*at)
@@ -34,34 +34,34 @@ static bool next_sibling(const char *name, const char **extensions, char sibling
 }
 
 /* Old indexes and the like would not fit the new files. */
-static zl_status retire_companions(const Output *output, const char *name, Error *err) {
+static zl_status remove_companions(const Output *output, const char *name, Error *err) {
     if (ends_with(name, ".zip") || ends_with(name, ".shz"))
         return ZL_OK;
     char companion[SIBLING_SIZE];
     for (const char *at = output->format->traits->companions; next_sibling(name, &at, companion);) {
-        TRY(staging_retire(&output->staging, companion, err));
+        TRY(staging_mark_for_removal(&output->staging, companion, err));
         for (char *letter = strrchr(companion, '.'); *letter; letter++)
             *letter = (char)toupper((unsigned char)*letter);
-        TRY(staging_retire(&output->staging, companion, err));
+        TRY(staging_mark_for_removal(&output->staging, companion, err));
     }
     return ZL_OK;
 }
 
-static void mention_sidecars(const Output *output, const OutputDataset *dataset) {
+static void warn_of_sidecars(const Output *output, const OutputDataset *dataset) {
     char sidecar[SIBLING_SIZE];
     for (const char *at = output->format->traits->sidecars;
          next_sibling(dataset->name, &at, sidecar);)
-        if (staging_leaves(&output->staging, sidecar))
+        if (staging_keeps_old(&output->staging, sidecar))
             notices_add(output->options.notices, 0,
                         "'%s' was already beside '%s', and readers will apply it; remove it if "
                         "it no longer fits",
                         sidecar, dataset->target);
 }
 
-/* Takes over `name`, which is NULL for a server. */
-static zl_status add_sink(Output *output, char *name, OutputDataset **added, Error *err) {
+/* Takes ownership of `name`, which is NULL for a server. */
+static zl_status add_dataset(Output *output, char *name, OutputDataset **added, Error *err) {
     OutputDataset *dataset = *added = NEW_ZEROED(OutputDataset, 1);
-    if (!dataset || !LIST_PUSH(&output->sinks, dataset)) {
+    if (!dataset || !LIST_PUSH(&output->datasets, dataset)) {
         free(dataset);
         free(name);
         return ZL_NO_MEMORY;
@@ -74,7 +74,7 @@ static zl_status add_sink(Output *output, char *name, OutputDataset **added, Err
     if (!name)
         return dataset_to_gdal(dataset, err);
     TRY(staging_check(&output->staging, name, err));
-    TRY(retire_companions(output, name, err));
+    TRY(remove_companions(output, name, err));
     return copy_existing(dataset, err);
 }
 
@@ -87,7 +87,7 @@ static zl_status open_output(Output *output, Error *err) {
                     "active_schema=%s, and not with --lco",
                     format_option(output->format, "SCHEMA"));
     if (output->format->database)
-        return add_sink(output, NULL, &server, err);
+        return add_dataset(output, NULL, &server, err);
     output->staging = (Staging){.overwrite = options->overwrite,
                                 .inputs = options->source ? source_files(options->source) : NULL};
     TRY(staging_open(&output->staging, output->path, err));
@@ -101,9 +101,9 @@ zl_status output_open(const char *path, const OutputOptions *options, Output **o
     made->options = *options;
     made->format = options->format;
     made->path = strdup(path);
-    begin(made);
+    begin_call(made);
     const zl_status status =
-        conclude(made, made->path ? open_output(made, err) : ZL_NO_MEMORY, err);
+        end_call(made, made->path ? open_output(made, err) : ZL_NO_MEMORY, err);
     if (status != ZL_OK) {
         output_close(made);
         *output = NULL;
@@ -115,7 +115,7 @@ zl_status output_open(const char *path, const OutputOptions *options, Output **o
 static void release_layer(OutputLayer *layer) {
     if (layer->state)
         layer->writer->release(layer);
-    for (size_t i = 0; layer->columns && i < layer->plan.fields.count; i++)
+    for (size_t i = 0; layer->columns && i < layer->schema.fields.count; i++)
         free(layer->columns[i].text.items);
     free(layer->columns);
     free(layer->ranks.items);
@@ -135,36 +135,36 @@ void output_close(Output *output) {
     for (size_t i = 0; i < output->layers.count; i++) {
         OutputLayer *layer = output->layers.items[i];
         release_layer(layer);
-        layer_finish(&layer->plan);
+        layer_finish(&layer->schema);
         layer_finish(&layer->vertex_source);
         free(layer->read);
         free(layer->written);
         free(layer->style);
         free(layer);
     }
-    for (size_t i = 0; i < output->sinks.count; i++)
-        dataset_destroy(output->sinks.items[i]);
-    watch_take();
+    for (size_t i = 0; i < output->datasets.count; i++)
+        dataset_destroy(output->datasets.items[i]);
+    vsi_checked_take_error();
     gdal_errors_release(&output->gdal_errors);
     staging_close(&output->staging);
     free(output->layers.items);
-    free(output->sinks.items);
+    free(output->datasets.items);
     free(output->path);
     free(output);
 }
 
-/* A layer with a name and a place, in a file of its own unless `shares`. */
-static zl_status place_layer(Output *output, const char *name, const char *suffix, bool shares,
-                             OutputLayer **added, Error *err) {
-    OutputDataset *dataset = shares && output->sinks.count ? output->sinks.items[0] : NULL;
-    if (!dataset && output->staging.stream && output->sinks.count)
+/* Allocates and names a layer, in the first dataset if `shares` and else in a new file. */
+static zl_status new_layer(Output *output, const char *name, const char *suffix, bool shares,
+                           OutputLayer **added, Error *err) {
+    OutputDataset *dataset = shares && output->datasets.count ? output->datasets.items[0] : NULL;
+    if (!dataset && output->staging.stream && output->datasets.count)
         return FAIL(err, ZL_INVALID,
                     "a stream of %s holds one layer; ask for one level and "
                     "choose a layer with --layer, or name a file",
                     output->format->name);
     if (!dataset) {
         char *file = shares ? strdup(output->staging.name) : choose_file_name(output, name, suffix);
-        TRY(file ? add_sink(output, file, &dataset, err) : ZL_NO_MEMORY);
+        TRY(file ? add_dataset(output, file, &dataset, err) : ZL_NO_MEMORY);
     }
     OutputLayer *layer = *added = NEW_ZEROED(OutputLayer, 1);
     if (!layer || !LIST_PUSH(&output->layers, layer)) {
@@ -173,8 +173,8 @@ static zl_status place_layer(Output *output, const char *name, const char *suffi
     }
     layer->output = output;
     layer->dataset = dataset;
-    layer->plan.name = choose_layer_name(output, dataset, name, suffix);
-    return layer->plan.name ? ZL_OK : ZL_NO_MEMORY;
+    layer->schema.name = choose_layer_name(output, dataset, name, suffix);
+    return layer->schema.name ? ZL_OK : ZL_NO_MEMORY;
 }
 
 zl_status create_layer(OutputLayer *layer, Error *err) {
@@ -184,49 +184,49 @@ zl_status create_layer(OutputLayer *layer, Error *err) {
     return layer->writer->create(layer, err);
 }
 
-static zl_status add_planned(Output *output, const Layer *source, const char *suffix, Store store,
-                             OutputLayer **added, Error *err) {
+static zl_status add_with_schema(Output *output, const Layer *source, const char *suffix,
+                                 Store store, OutputLayer **added, Error *err) {
     const bool shares = output->format->many_layers;
-    TRY(place_layer(output, source->name, suffix, shares, added, err));
+    TRY(new_layer(output, source->name, suffix, shares, added, err));
     (*added)->source = source;
     (*added)->store = store;
     TRY(make_schema(*added, err));
-    /* Files of their own wait for their first feature, so that few are open at a time. */
+    /* A layer with its own file is created at its first feature, so that few files are open. */
     return shares ? create_layer(*added, err) : ZL_OK;
 }
 
 static zl_status add_layer(Output *output, const Layer *source, const char *suffix, Store store,
                            OutputLayer **added, Error *err) {
-    TRY(add_planned(output, source, suffix, store, added, err));
+    TRY(add_with_schema(output, source, suffix, store, added, err));
     OutputLayer *layer = *added;
     if (store == STORE_NONE)
         return ZL_OK;
-    TRY(metadata_set(&layer->plan.stamp, STAMP_RANK_FORMAT, RANK_FORMAT_VERSION));
-    TRY(metadata_set(&layer->plan.stamp, STAMP_RANK_STORE, store_name(layer->store)));
+    TRY(metadata_set(&layer->schema.stamp, STAMP_RANK_FORMAT, RANK_FORMAT_VERSION));
+    TRY(metadata_set(&layer->schema.stamp, STAMP_RANK_STORE, store_name(layer->store)));
     if (store != STORE_POINTS)
         return ZL_OK;
-    TRY(plan_vertex_source(layer));
+    TRY(describe_vertex_layer(layer));
     char vertex_suffix[128];
     snprintf(vertex_suffix, sizeof vertex_suffix, "%s" VERTICES_SUFFIX, suffix);
-    TRY(add_planned(output, &layer->vertex_source, vertex_suffix, STORE_NONE, &layer->vertices,
-                    err));
+    TRY(add_with_schema(output, &layer->vertex_source, vertex_suffix, STORE_NONE, &layer->vertices,
+                        err));
     layer->vertices->is_vertex_layer = true;
     return ZL_OK;
 }
 
 zl_status output_add_layer(Output *output, const Layer *layer, const char *suffix, Store store,
                            OutputLayer **added, Error *err) {
-    begin(output);
-    return conclude(output, add_layer(output, layer, suffix, store, added, err), err);
+    begin_call(output);
+    return end_call(output, add_layer(output, layer, suffix, store, added, err), err);
 }
 
 zl_status output_add_text(Output *output, const char *layer_name, const char *suffix,
                           OutputLayer **added, Error *err) {
-    begin(output);
-    zl_status status = place_layer(output, layer_name, suffix, false, added, err);
+    begin_call(output);
+    zl_status status = new_layer(output, layer_name, suffix, false, added, err);
     if (status == ZL_OK)
         status = output_write_text(*added, "", 0, err);
-    return conclude(output, status, err);
+    return end_call(output, status, err);
 }
 
 zl_status output_write_text(OutputLayer *layer, const void *bytes, size_t size, Error *err) {
@@ -238,15 +238,15 @@ const char *output_layer_path(const OutputLayer *layer) {
 }
 
 OGRwkbGeometryType output_layer_type(const OutputLayer *layer) {
-    return layer->plan.type;
+    return layer->schema.type;
 }
 
 const char *output_layer_name(const OutputLayer *layer) {
-    return layer->plan.name;
+    return layer->schema.name;
 }
 
 RunMetadata *output_layer_metadata(OutputLayer *layer) {
-    return &layer->plan.stamp;
+    return &layer->schema.stamp;
 }
 
 zl_status output_set_style(OutputLayer *layer, const char *qml) {
@@ -256,8 +256,8 @@ zl_status output_set_style(OutputLayer *layer, const char *qml) {
 
 static zl_status write_batch(OutputLayer *layer, const Batch *batch, const LevelView *cut,
                              const Ranks *ranks, Error *err) {
-    begin(layer->output);
-    return conclude(layer->output, write_rows(layer, batch, cut, ranks, err), err);
+    begin_call(layer->output);
+    return end_call(layer->output, write_rows(layer, batch, cut, ranks, err), err);
 }
 
 zl_status output_write(OutputLayer *layer, const Batch *batch, const LevelView *cut, Error *err) {
@@ -275,21 +275,21 @@ static zl_status end_layer(OutputLayer *layer, Error *err) {
     layer->is_empty = !layer->created;
     TRY(create_layer(layer, err));
     TRY(layer->writer->end(layer, err));
-    mention_losses(layer);
+    warn_of_losses(layer);
     layer->ended = true;
     release_layer(layer);
     return layer->output->format->many_layers ? ZL_OK : dataset_complete(layer->dataset, err);
 }
 
 zl_status output_end_layer(OutputLayer *layer, Error *err) {
-    begin(layer->output);
+    begin_call(layer->output);
     zl_status status = end_layer(layer, err);
     if (status == ZL_OK && layer->vertices)
         status = end_layer(layer->vertices, err);
-    return conclude(layer->output, status, err);
+    return end_call(layer->output, status, err);
 }
 
-static zl_status sign(const Output *output, RunMetadata *stamp) {
+static zl_status record_run(const Output *output, RunMetadata *stamp) {
     char count[24];
     snprintf(count, sizeof count, "%zu", output->layers.count);
     TRY(metadata_set(stamp, STAMP_VERSION, ZL_VERSION));
@@ -300,24 +300,24 @@ static zl_status sign(const Output *output, RunMetadata *stamp) {
 static zl_status commit(Output *output, Error *err) {
     for (size_t i = 0; i < output->layers.count; i++) {
         TRY(end_layer(output->layers.items[i], err));
-        TRY(sign(output, &output->layers.items[i]->plan.stamp));
+        TRY(record_run(output, &output->layers.items[i]->schema.stamp));
     }
     const atomic_bool *cancel = output->options.cancel;
     if (cancel && atomic_load(cancel))
         return ZL_CANCELLED;
-    if (output->format->many_layers && output->sinks.count) {
-        TRY(dataset_complete(output->sinks.items[0], err));
-        TRY(check_existing(output->sinks.items[0], err));
+    if (output->format->many_layers && output->datasets.count) {
+        TRY(dataset_complete(output->datasets.items[0], err));
+        TRY(check_existing(output->datasets.items[0], err));
     }
     if (output->format->database)
         return ZL_OK;
-    for (size_t i = 0; i < output->sinks.count; i++)
-        mention_sidecars(output, output->sinks.items[i]);
-    TRY(write_receipt(output, err));
+    for (size_t i = 0; i < output->datasets.count; i++)
+        warn_of_sidecars(output, output->datasets.items[i]);
+    TRY(write_manifest(output, err));
     return staging_commit(&output->staging, err);
 }
 
 zl_status output_commit(Output *output, Error *err) {
-    begin(output);
-    return conclude(output, commit(output, err), err);
+    begin_call(output);
+    return end_call(output, commit(output, err), err);
 }

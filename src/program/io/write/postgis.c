@@ -1,4 +1,4 @@
-/* What a PostgreSQL server needs beyond what GDAL's driver does. */
+/* The steps for PostGIS that GDAL's driver lacks: checking, locking, replacing and indexing. */
 #include "io/write/writing.h"
 
 #include "io/sql.h"
@@ -17,9 +17,9 @@ static zl_status ask_about(OutputDataset *dataset, const char *question, const c
     return dataset->output->gdal_errors.errors ? dataset_failed(dataset, err) : ZL_OK;
 }
 
-zl_status postgis_make_room(OutputDataset *dataset, const char *table, Error *err) {
+zl_status postgis_drop_existing(OutputDataset *dataset, const char *table, Error *err) {
     const OutputOptions *options = &dataset->output->options;
-    bool locked, exists, has_twin;
+    bool locked, exists, has_lower_case;
     TRY(ask_about(dataset,
                   "SELECT pg_try_advisory_xact_lock(hashtext(current_schema()), hashtext(%Q))::int",
                   table, &locked, err));
@@ -30,8 +30,8 @@ zl_status postgis_make_room(OutputDataset *dataset, const char *table, Error *er
                     table, dataset->target);
     TRY(ask_about(dataset, COUNT_TABLES "relname = wanted", table, &exists, err));
     TRY(ask_about(dataset, COUNT_TABLES "relname <> wanted AND relname = lower(wanted)", table,
-                  &has_twin, err));
-    if (has_twin)
+                  &has_lower_case, err));
+    if (has_lower_case)
         return FAIL(err, ZL_FAILED,
                     "'%s' has a table called '%s' in lower case, which GDAL takes for the same; "
                     "rename it, or write to another schema",
@@ -69,7 +69,7 @@ zl_status postgis_prepare(OutputDataset *dataset, Error *err) {
     const char *asked = strcasestr(dataset->target, "active_schema");
     if (!asked)
         return ZL_OK;
-    /* The driver puts any but "public" first in the search path, and the server passes over it. */
+    /* The driver puts any schema but "public" first in the search path, even if it is missing. */
     TRY(ask_about(dataset,
                   "SELECT count(*) FROM split_part(current_setting('search_path'), ',', 1) head "
                   "WHERE to_regnamespace(head) NOTNULL OR strpos(%Q, btrim(head, '\"')) = 0",
@@ -80,7 +80,7 @@ zl_status postgis_prepare(OutputDataset *dataset, Error *err) {
                       dataset->target);
 }
 
-/* The driver would build it row by row, under a name that long table names make alike. */
+/* Builds the spatial index. The driver would do so row by row, under a name that can collide. */
 zl_status postgis_add_index(OutputDataset *dataset, OGRLayerH table, Error *err) {
     const char *column = OGR_L_GetGeometryColumn(table);
     if (*column && !format_option(dataset->output->format, "SPATIAL_INDEX"))

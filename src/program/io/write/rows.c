@@ -1,4 +1,4 @@
-/* Turns a batch's features into rows that the format can take, and counts what that costs. */
+/* Turns a batch's features into rows that the format can take, and counts what is lost. */
 #include "io/write/writing.h"
 
 #include "io/rank_format.h"
@@ -85,12 +85,12 @@ static zl_status fit_values(OutputLayer *layer, const Batch *batch, uint32_t fea
     const Format *format = layer->output->format;
     bool lost_number = false, lost_zone = false, lost_fraction = false, lost_null = false;
     batch_values(batch, feature, layer->read);
-    for (size_t i = 0; i < layer->plan.fields.count; i++) {
+    for (size_t i = 0; i < layer->schema.fields.count; i++) {
         OutputColumn *column = &layer->columns[i];
         Value *value = &layer->written[i];
         *value = column->from < 0 ? rank_value(layer, column) : layer->read[column->from];
         TRY(fit_value(format, column, value));
-        const Field *field = &layer->plan.fields.items[i];
+        const Field *field = &layer->schema.fields.items[i];
         lost_number |= fit_number(format, field, value);
         lost_null |= value->kind <= VALUE_NULL && format->traits->lacks_null &&
                      (field->type == OFTInteger || field->type == OFTReal);
@@ -247,14 +247,14 @@ static zl_status write_encoded(OutputLayer *layer, const Batch *batch, uint32_t 
 
 static zl_status write_feature(OutputLayer *layer, const Batch *batch, uint32_t feature,
                                const LevelView *cut, const Ranks *ranks, Row *row, Error *err) {
-    if (layer->plan.type != wkbNone)
+    if (layer->schema.type != wkbNone)
         TRY(wkb_write(&layer->encoder, batch, feature, cut, ranks));
     return write_encoded(layer, batch, feature, &layer->encoder, ranks, row, err);
 }
 
 /* The geometries come from `ahead` unless that is NULL. */
 static zl_status write_each(OutputLayer *layer, const Batch *batch, const LevelView *cut,
-                            const Ranks *ranks, Ahead *ahead, Error *err) {
+                            const Ranks *ranks, EncodeAhead *ahead, Error *err) {
     const atomic_bool *cancel = layer->output->options.cancel;
     for (uint32_t feature = 0; feature < batch->records.count; feature++) {
         if (cancel && atomic_load_explicit(cancel, memory_order_relaxed))
@@ -262,7 +262,7 @@ static zl_status write_each(OutputLayer *layer, const Batch *batch, const LevelV
         Row row;
         Encoder geometry;
         if (ahead) {
-            TRY(ahead_take(ahead, feature, &geometry));
+            TRY(encode_ahead_take(ahead, feature, &geometry));
             TRY(write_encoded(layer, batch, feature, &geometry, ranks, &row, err));
         } else {
             TRY(write_feature(layer, batch, feature, cut, ranks, &row, err));
@@ -275,12 +275,12 @@ static zl_status write_each(OutputLayer *layer, const Batch *batch, const LevelV
 
 zl_status write_rows(OutputLayer *layer, const Batch *batch, const LevelView *cut,
                      const Ranks *ranks, Error *err) {
-    if (!layer->output->options.threaded || ranks || layer->plan.type == wkbNone ||
-        !ahead_pays(batch))
+    if (!layer->output->options.threaded || ranks || layer->schema.type == wkbNone ||
+        !encode_ahead_helps(batch))
         return write_each(layer, batch, cut, ranks, NULL, err);
-    Ahead ahead;
-    ahead_start(&ahead, &layer->encoder, batch, cut);
+    EncodeAhead ahead;
+    encode_ahead_start(&ahead, &layer->encoder, batch, cut);
     const zl_status status = write_each(layer, batch, cut, NULL, &ahead, err);
-    ahead_finish(&ahead);
+    encode_ahead_finish(&ahead);
     return status;
 }

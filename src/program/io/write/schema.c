@@ -1,4 +1,4 @@
-/* Decides how a layer is written: its type, its fields and their types, and who writes it. */
+/* Decides how a layer is written: its geometry type, its fields, and which RowWriter writes it. */
 #include "io/write/writing.h"
 
 #include "io/rank_format.h"
@@ -68,12 +68,12 @@ static void fit_field(const Format *format, Field *field, OutputColumn *column) 
 
 static zl_status add_column(OutputLayer *layer, const Field *source, int from) {
     const Format *format = layer->output->format;
-    OutputColumn *column = &layer->columns[layer->plan.fields.count];
+    OutputColumn *column = &layer->columns[layer->schema.fields.count];
     *column = (OutputColumn){.source = source, .from = from};
     Field field = *source;
     fit_field(format, &field, column);
-    field.name = choose_field_name(format, &layer->plan, source->name);
-    const zl_status status = field.name ? layer_add_field(&layer->plan, &field) : ZL_NO_MEMORY;
+    field.name = choose_field_name(format, &layer->schema, source->name);
+    const zl_status status = field.name ? layer_add_field(&layer->schema, &field) : ZL_NO_MEMORY;
     free(field.name);
     return status;
 }
@@ -103,21 +103,21 @@ static zl_status add_columns(OutputLayer *layer) {
     return ZL_OK;
 }
 
-/* A field may be called "fid" or "geom"; then it is the column that gives way. */
+/* Names the FID and geometry columns. If a field has such a name, the column is renamed. */
 static zl_status name_columns(OutputLayer *layer) {
     const Format *format = layer->output->format;
     const Layer *source = layer->source;
-    Layer *plan = &layer->plan;
+    Layer *schema = &layer->schema;
     if (!format->traits->names_columns)
         return ZL_OK;
     const bool own = source->fid_column && layer_find_field(source, source->fid_column) < 0;
-    plan->fid_column =
-        choose_field_name(format, plan, own ? source->fid_column : format->traits->fid_column);
+    schema->fid_column =
+        choose_field_name(format, schema, own ? source->fid_column : format->traits->fid_column);
     /* Formats without tables give their geometry a name that means nothing outside. */
     const char *geometry =
         own && source->geometry_column ? source->geometry_column : format->traits->geometry_column;
-    plan->geometry_column = choose_field_name(format, plan, geometry);
-    return plan->fid_column && plan->geometry_column ? ZL_OK : ZL_NO_MEMORY;
+    schema->geometry_column = choose_field_name(format, schema, geometry);
+    return schema->fid_column && schema->geometry_column ? ZL_OK : ZL_NO_MEMORY;
 }
 
 static zl_status choose_store(OutputLayer *layer, Error *err) {
@@ -179,7 +179,7 @@ static zl_status check_kind(const OutputLayer *layer, Error *err) {
                 format->name, layer->source->name, kind);
 }
 
-static void plan_geometry(OutputLayer *layer) {
+static void choose_geometry_type(OutputLayer *layer) {
     const Format *format = layer->output->format;
     const OGRwkbGeometryType type = layer->source->type;
     Encoder *encoder = &layer->encoder;
@@ -191,19 +191,19 @@ static void plan_geometry(OutputLayer *layer) {
     encoder->error_as_m = layer->store == STORE_M;
     encoder->drop_z = format->traits->lacks_z;
     encoder->drop_m = !format->traits->holds_m;
-    layer->plan.type =
+    layer->schema.type =
         type == wkbNone
             ? type
             : OGR_GT_SetModifier(type, OGR_GT_HasZ(type) && !encoder->drop_z,
                                  encoder->error_as_m || (OGR_GT_HasM(type) && !encoder->drop_m));
 }
 
-/* The layer of vertices names its features by number. */
+/* The field to write as GeoJSON's id, or -1. Never with a layer of vertices, which needs FIDs. */
 static int find_id_field(const OutputLayer *layer) {
     if (layer->source->text_ids == TEXT_IDS_NONE || layer->store == STORE_POINTS ||
         !layer->output->format->traits->is_json)
         return -1;
-    for (size_t i = 0; i < layer->plan.fields.count; i++) {
+    for (size_t i = 0; i < layer->schema.fields.count; i++) {
         const Field *field = layer->columns[i].source;
         if (strcmp(field->name, "id") == 0 && field->type == OFTString)
             return (int)i;
@@ -212,19 +212,19 @@ static int find_id_field(const OutputLayer *layer) {
 }
 
 zl_status make_schema(OutputLayer *layer, Error *err) {
-    Layer *plan = &layer->plan;
+    Layer *schema = &layer->schema;
     layer->writer = choose_writer(layer->output->format);
     TRY(check_kind(layer, err));
     TRY(choose_store(layer, err));
-    plan_geometry(layer);
-    if (!copy_optional(layer->source->crs, &plan->crs))
+    choose_geometry_type(layer);
+    if (!copy_optional(layer->source->crs, &schema->crs))
         return ZL_NO_MEMORY;
     TRY(add_columns(layer));
     layer->id_field = find_id_field(layer);
     return name_columns(layer);
 }
 
-zl_status plan_vertex_source(OutputLayer *layer) {
+zl_status describe_vertex_layer(OutputLayer *layer) {
     static const Field shapes[VERTEX_FIELDS] = {[VERTEX_FEATURE] = {.type = OFTInteger64},
                                                 [VERTEX_PART] = {.type = OFTInteger},
                                                 [VERTEX_INDEX] = {.type = OFTInteger},

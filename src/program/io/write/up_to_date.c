@@ -1,7 +1,8 @@
 /*
- * Knowing an output again, for --if-newer. Layers with metadata carry the fingerprint. Other files
- * get a receipt: the fingerprint, then the size, time and name of each. It is an extended attribute
- * of the first file, or a hidden file where the file system has no room for that.
+ * Tells whether an existing output is up to date, for --if-newer. Layers with metadata carry the
+ * run's fingerprint. Other formats get a manifest: the fingerprint, then the size, time and name of
+ * each file. It is an extended attribute of the first file, or a hidden file if the file system has
+ * no room for that.
  */
 #include "io/write/writing.h"
 
@@ -14,105 +15,105 @@
 
 #define ATTRIBUTE "user.zoomline.receipt"
 
-enum { MAX_ATTRIBUTE = 1 << 16, MAX_RECEIPT = 1 << 24 };
+enum { MAX_ATTRIBUTE = 1 << 16, MAX_MANIFEST = 1 << 24 };
 
-static void add_line(Text *receipt, const char *path, const char *name) {
+static void add_line(Text *manifest, const char *path, const char *name) {
     struct stat status;
     char start[96];
     if (stat(path, &status) != 0)
         return;
     snprintf(start, sizeof start, "%lld %lld.%09ld/", (long long)status.st_size,
              (long long)status.st_mtim.tv_sec, status.st_mtim.tv_nsec);
-    text_add(receipt, start);
-    text_add(receipt, name);
-    text_add(receipt, "\n");
+    text_add(manifest, start);
+    text_add(manifest, name);
+    text_add(manifest, "\n");
 }
 
-static char *receipt_name(const Staging *staging) {
-    return formatted(".%.200s" RECEIPT_SUFFIX, staging->name);
+static char *manifest_name(const Staging *staging) {
+    return formatted(".%.200s" MANIFEST_SUFFIX, staging->name);
 }
 
-static zl_status keep_receipt(Output *output, const Text *receipt, Error *err) {
+static zl_status store_manifest(Output *output, const Text *manifest, Error *err) {
     Staging *staging = &output->staging;
-    char *first = staging_path(staging, output->sinks.items[0]->name),
-         *name = receipt_name(staging);
-    zl_status status = first && name && !receipt->failed ? ZL_OK : ZL_NO_MEMORY;
-    if (status == ZL_OK && setxattr(first, ATTRIBUTE, receipt->items, receipt->count, 0) != 0 &&
+    char *first = staging_path(staging, output->datasets.items[0]->name),
+         *name = manifest_name(staging);
+    zl_status status = first && name && !manifest->failed ? ZL_OK : ZL_NO_MEMORY;
+    if (status == ZL_OK && setxattr(first, ATTRIBUTE, manifest->items, manifest->count, 0) != 0 &&
         output->options.receipt)
-        status = staging_write(staging, name, receipt->items, receipt->count, err);
+        status = staging_write(staging, name, manifest->items, manifest->count, err);
     free(first);
     free(name);
     return status;
 }
 
-zl_status write_receipt(Output *output, Error *err) {
-    if (!output->options.fingerprint || output->staging.stream || output->sinks.count == 0 ||
+zl_status write_manifest(Output *output, Error *err) {
+    if (!output->options.fingerprint || output->staging.stream || output->datasets.count == 0 ||
         output->format->traits->keeps_metadata)
         return ZL_OK;
     char *folder = staging_path(&output->staging, "");
     if (!folder)
         return ZL_NO_MEMORY;
-    Text receipt = {0};
-    text_add(&receipt, output->options.fingerprint);
-    text_add(&receipt, "\n");
+    Text manifest = {0};
+    text_add(&manifest, output->options.fingerprint);
+    text_add(&manifest, "\n");
     char **names = VSIReadDir(folder);
     for (char **name = names; name && *name; name++)
         if (!has_word(". ..", *name))
-            add_line(&receipt, CPLFormFilename(folder, *name, NULL), *name);
-    const zl_status status = names ? keep_receipt(output, &receipt, err) : ZL_NO_MEMORY;
+            add_line(&manifest, CPLFormFilename(folder, *name, NULL), *name);
+    const zl_status status = names ? store_manifest(output, &manifest, err) : ZL_NO_MEMORY;
     CSLDestroy(names);
-    free(receipt.items);
+    free(manifest.items);
     free(folder);
     return status;
 }
 
-/* Whether writing the receipt anew for the files that it names gives the same text. */
-static bool receipt_holds(const Output *output, const char *receipt) {
+/* Whether the manifest, made anew from the files that it names, has the same text. */
+static bool manifest_matches(const Output *output, const char *manifest) {
     Text now = {0};
     text_add(&now, output->options.fingerprint);
     text_add(&now, "\n");
     size_t files = 0;
-    for (const char *at = strchr(receipt, '/'); at; at = strchr(at + 1, '/'), files++) {
+    for (const char *at = strchr(manifest, '/'); at; at = strchr(at + 1, '/'), files++) {
         char name[NAME_MAX + 1];
         snprintf(name, sizeof name, "%.*s", (int)strcspn(at + 1, "\n"), at + 1);
         add_line(&now, CPLFormFilename(output->staging.folder, name, NULL), name);
     }
-    const bool holds = files > 0 && !now.failed && strcmp(now.items, receipt) == 0;
+    const bool holds = files > 0 && !now.failed && strcmp(now.items, manifest) == 0;
     free(now.items);
     return holds;
 }
 
 /* The first file is the target itself, or its name with a layer or level before the extension. */
-static bool has_attribute_receipt(const Output *output) {
+static bool has_attribute_manifest(const Output *output) {
     const Staging *staging = &output->staging;
     const char *extension = extension_of(staging->name);
     const size_t stem = (size_t)(extension - staging->name);
-    char *receipt = NEW(char, MAX_ATTRIBUTE + 1);
-    DIR *listing = receipt ? opendir(*staging->folder ? staging->folder : ".") : NULL;
+    char *manifest = NEW(char, MAX_ATTRIBUTE + 1);
+    DIR *listing = manifest ? opendir(*staging->folder ? staging->folder : ".") : NULL;
     bool found = false;
     for (const struct dirent *entry; listing && !found && (entry = readdir(listing));) {
         if (strncmp(entry->d_name, staging->name, stem) != 0 ||
             !ends_with(entry->d_name, extension))
             continue;
         const ssize_t size = getxattr(CPLFormFilename(staging->folder, entry->d_name, NULL),
-                                      ATTRIBUTE, receipt, MAX_ATTRIBUTE);
-        receipt[size > 0 ? size : 0] = '\0';
-        found = receipt_holds(output, receipt);
+                                      ATTRIBUTE, manifest, MAX_ATTRIBUTE);
+        manifest[size > 0 ? size : 0] = '\0';
+        found = manifest_matches(output, manifest);
     }
     if (listing)
         closedir(listing);
-    free(receipt);
+    free(manifest);
     return found;
 }
 
-static bool has_file_receipt(const Output *output) {
-    char *name = receipt_name(&output->staging);
-    GByte *receipt = NULL;
+static bool has_file_manifest(const Output *output) {
+    char *name = manifest_name(&output->staging);
+    GByte *manifest = NULL;
     const bool found = name &&
                        VSIIngestFile(NULL, CPLFormFilename(output->staging.folder, name, NULL),
-                                     &receipt, NULL, MAX_RECEIPT) &&
-                       receipt_holds(output, (const char *)receipt);
-    VSIFree(receipt);
+                                     &manifest, NULL, MAX_MANIFEST) &&
+                       manifest_matches(output, (const char *)manifest);
+    VSIFree(manifest);
     free(name);
     return found;
 }
@@ -149,7 +150,7 @@ static bool server_is_current(const Output *output, GDALDatasetH server) {
 
 static bool dataset_is_current(const Output *output) {
     if (output->format->database)
-        return server_is_current(output, output->sinks.items[0]->dataset);
+        return server_is_current(output, output->datasets.items[0]->dataset);
     GDALDatasetH dataset =
         GDALOpenEx(output->path, GDAL_OF_VECTOR, (const char *const[]){output->format->name, NULL},
                    NULL, NULL);
@@ -165,7 +166,7 @@ bool output_is_current(Output *output) {
     gdal_errors_capture(&output->gdal_errors, NULL);
     const bool current = output->format->traits->keeps_metadata
                              ? dataset_is_current(output)
-                             : has_attribute_receipt(output) || has_file_receipt(output);
+                             : has_attribute_manifest(output) || has_file_manifest(output);
     gdal_errors_release(&output->gdal_errors);
     return current;
 }

@@ -1,4 +1,4 @@
-/* What the parts of an Output share. */
+/* The state of an Output, and the functions that the files of this folder share. */
 #ifndef IO_WRITE_WRITING_H
 #define IO_WRITE_WRITING_H
 
@@ -13,21 +13,21 @@
 #include <sqlite3.h>
 #include <sys/stat.h>
 
-/* One dataset being written: a file in the staging, or a transaction on a server. */
+/* One dataset being written: a file in the staging folder, or a transaction on a server. */
 typedef struct OutputDataset {
     Output *output;
     char *name;   /* of the file; NULL for a server */
     char *target; /* for messages and the report */
 
-    /* A GeoPackage changes hands between GDAL and SQLite. One has it at a time. */
+    /* A GeoPackage is written through GDAL and SQLite in turn, never both at once. */
     GDALDatasetH dataset;
     sqlite3 *database;
-    bool exists;         /* in the staging */
-    bool in_transaction; /* of whichever has it */
+    bool exists;         /* in the staging folder */
+    bool in_transaction; /* of GDAL if `dataset` is open, else of SQLite */
     size_t unsent_bytes;
 
-    bool seeded;                   /* it began as a copy of the target */
-    struct stat origin;            /* the target, when it was copied */
+    bool is_copy;                  /* it began as a copy of the target */
+    struct stat target_stat;       /* the target, when it was copied */
     LIST(OGRFieldDomainH) domains; /* that have been added */
 } OutputDataset;
 
@@ -47,7 +47,7 @@ typedef enum Loss {
     LOSS_KINDS
 } Loss;
 
-/* How one field of a plan gets its values. */
+/* How one field of an output layer gets its values. */
 typedef struct OutputColumn {
     const Field *source; /* as the batch has it */
     int from;            /* its index there, or -1 for ranks and errors */
@@ -61,15 +61,15 @@ typedef struct OutputColumn {
 /* One feature, ready for the format. */
 typedef struct Row {
     int64_t fid;
-    const Value *values; /* for the plan's fields */
+    const Value *values; /* for the fields of the layer's schema */
     Encoder *geometry;
     bool has_z, has_m;
 } Row;
 
-/* Puts rows into a OutputDataset. It runs under the output's trap. */
+/* Puts rows into an OutputDataset. GDAL's errors go to the Output's GdalErrors meanwhile. */
 typedef struct RowWriter {
     zl_status (*create)(OutputLayer *layer, Error *err);
-    /* ZL_INVALID if the format refuses this one feature; the text reads on after its name. */
+    /* ZL_INVALID if the format refuses this feature; the message is a phrase to follow its name. */
     zl_status (*put)(OutputLayer *layer, const Row *row, Error *err);
     zl_status (*end)(OutputLayer *layer, Error *err);
     void (*release)(OutputLayer *layer); /* frees `state` at any stage */
@@ -79,9 +79,9 @@ struct OutputLayer {
     Output *output;
     OutputDataset *dataset;
     const Layer *source;
-    Layer plan;            /* the layer as it is written */
-    OutputColumn *columns; /* one for each of the plan's fields */
-    int id_field;          /* of the plan, which GeoJSON gets in place of the FID; or -1 */
+    Layer schema;          /* the layer as it is written */
+    OutputColumn *columns; /* one for each of the schema's fields */
+    int id_field;          /* the field that GeoJSON gets in place of the FID; or -1 */
     Store store;
     OutputLayer *vertices; /* under STORE_POINTS */
     Layer vertex_source;   /* the `source` of those */
@@ -95,7 +95,7 @@ struct OutputLayer {
     bool is_empty; /* it is created only as it ends */
 
     Encoder encoder;
-    Value *read, *written; /* for the source's fields and the plan's */
+    Value *read, *written; /* for the source's fields and the schema's */
     LIST(int64_t) ranks;
     LIST(double) errors;
     Fids fids;
@@ -109,8 +109,8 @@ struct Output {
     const Format *format;
     char *path;
     Staging staging;        /* for files */
-    GdalErrors gdal_errors; /* set during each public call */
-    LIST(OutputDataset *) sinks;
+    GdalErrors gdal_errors; /* captures during each public call */
+    LIST(OutputDataset *) datasets;
     LIST(OutputLayer *) layers;
 };
 
@@ -125,11 +125,11 @@ zl_status check_file_name(Output *output, Error *err);
 char *choose_file_name(const Output *output, const char *layer, const char *suffix);
 char *choose_layer_name(const Output *output, const OutputDataset *dataset, const char *layer,
                         const char *suffix);
-char *choose_field_name(const Format *format, const Layer *plan, const char *wanted);
+char *choose_field_name(const Format *format, const Layer *schema, const char *wanted);
 
-/* plan.c: fills in the plan, whose name is set, with the columns and the encoder's settings. */
+/* schema.c: fills in the schema, whose name is set, the columns and the encoder's settings. */
 zl_status make_schema(OutputLayer *layer, Error *err);
-zl_status plan_vertex_source(OutputLayer *layer);
+zl_status describe_vertex_layer(OutputLayer *layer);
 zl_status refuse_to_replace_m(const Layer *source, Error *err);
 
 /* rows.c */
@@ -137,43 +137,43 @@ zl_status write_rows(OutputLayer *layer, const Batch *batch, const LevelView *cu
                      const Ranks *ranks, Error *err);
 
 /* losses.c: says what the format could not hold of a layer that has ended. */
-void mention_losses(const OutputLayer *layer);
+void warn_of_losses(const OutputLayer *layer);
 
-/* sink.c. Each of the two handles is opened when it is asked for, within a transaction. */
+/* dataset.c. Each of the two handles is opened when it is asked for, within a transaction. */
 zl_status dataset_to_gdal(OutputDataset *dataset, Error *err);
 zl_status dataset_to_sqlite(OutputDataset *dataset, Error *err);
-zl_status dataset_make_room(OutputDataset *dataset, const char *table, Error *err);
+zl_status dataset_drop_existing(OutputDataset *dataset, const char *table, Error *err);
 zl_status dataset_complete(OutputDataset *dataset, Error *err);
 void dataset_destroy(OutputDataset *dataset);
 
-/* Counts bytes written. Now and then it starts the disk on them, so that the commit waits less. */
+/* Counts bytes written, and now and then starts flushing them, so that the commit waits less. */
 void dataset_write_back(OutputDataset *dataset, size_t bytes);
 
-/* The faults for the trap's error and for SQLite's code. */
+/* Word the error that GDAL raised, and that for a result code of SQLite. */
 zl_status dataset_failed(const OutputDataset *dataset, Error *err);
 zl_status dataset_sql_status(const OutputDataset *dataset, int code, Error *err);
 
 /* The user's options, and those of `ours` for other keys. For CSLDestroy(). */
 char **merge_options(const char *const *given, const char *const *ours);
 
-/* server.c */
+/* postgis.c */
 zl_status postgis_prepare(OutputDataset *dataset, Error *err);
-zl_status postgis_make_room(OutputDataset *dataset, const char *table, Error *err);
+zl_status postgis_drop_existing(OutputDataset *dataset, const char *table, Error *err);
 zl_status postgis_add_index(OutputDataset *dataset, OGRLayerH table, Error *err);
 
-/* seed.c: starts from a copy of the target, so that its other layers stay. */
+/* copy_existing.c: starts from a copy of the target, so that its other layers are kept. */
 zl_status copy_existing(OutputDataset *dataset, Error *err);
 zl_status check_existing(const OutputDataset *dataset,
                          Error *err); /* that nobody has touched it since */
 
-/* ogr_table.c: creates the plan's layer and fields. */
+/* ogr.c: creates the schema's layer and fields. */
 zl_status create_ogr_layer(OutputLayer *layer, OGRLayerH *handle, Error *err);
 OGRFieldDefnH define_field(OutputDataset *dataset, const Field *field);
 
-/* styles.c */
+/* gpkg_styles.c */
 zl_status write_styles(OutputDataset *dataset, Error *err);
 
-/* receipt.c: for formats without metadata. */
-zl_status write_receipt(Output *output, Error *err);
+/* up_to_date.c: for formats without metadata. */
+zl_status write_manifest(Output *output, Error *err);
 
 #endif
