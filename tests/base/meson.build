@@ -1,4 +1,5 @@
 library_suites += [
   'base/base',
   'base/heap',
+  'base/tasks',
 ]

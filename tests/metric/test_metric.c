@@ -105,12 +105,12 @@ START_TEST(long_offsets_near_a_pole_are_not_understated) {
 START_TEST(a_target_is_measured_in_its_own_plane) {
     Metric *metric = NULL;
     ck_assert_ok(metric_create("EPSG:4326", "EPSG:3857", 1, &metric, NULL));
-    LocalScale frame;
-    ck_assert(ground_local_scale(metric_ground(metric), (Point){180, 60}, &(Worker){0}, &frame));
+    LocalScale scale;
+    ck_assert(ground_local_scale(metric_ground(metric), (Point){180, 60}, &(Worker){0}, &scale));
     /* A frame is an upper bound, and within one per cent. */
-    ck_assert_double_eq_tol(frame.xx / 111319.49, 1.005, 0.005);
-    ck_assert_double_eq_tol(frame.yy / 111319.49, 2.01, 0.01);
-    ck_assert(ground_local_scale(metric_ground(metric), (Point){0, -90}, &(Worker){0}, &frame));
+    ck_assert_double_eq_tol(scale.xx / 111319.49, 1.005, 0.005);
+    ck_assert_double_eq_tol(scale.yy / 111319.49, 2.01, 0.01);
+    ck_assert(ground_local_scale(metric_ground(metric), (Point){0, -90}, &(Worker){0}, &scale));
     ck_assert_double_eq(ground_half_turn(metric_ground(metric)), 180);
     metric_destroy(metric);
     ck_assert_int_eq(metric_create("EPSG:3857", "EPSG:4326", 1, &metric, NULL), ZL_INVALID);

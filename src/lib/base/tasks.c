@@ -1,9 +1,10 @@
+/* Numbered tasks on top of parallel_for(), and double buffering on top of those. */
 #include "base/tasks.h"
 
 typedef struct Tasks {
     NumberedTask task;
     void *context;
-    atomic_int status;
+    atomic_int status; /* of the first task that failed; only that task writes `err` */
     Error *err;
 } Tasks;
 
@@ -12,8 +13,8 @@ static zl_status run_task(void *context, size_t number, size_t end, Worker *work
     Tasks *tasks = context;
     Error err = {""};
     const zl_status status = tasks->task(tasks->context, number, worker, &err);
-    int fine = ZL_OK;
-    if (status != ZL_OK && atomic_compare_exchange_strong(&tasks->status, &fine, (int)status))
+    int expected = ZL_OK;
+    if (status != ZL_OK && atomic_compare_exchange_strong(&tasks->status, &expected, (int)status) && tasks->err)
         *tasks->err = err;
     return status;
 }
@@ -25,24 +26,25 @@ zl_status tasks_run(Worker *worker, size_t count, NumberedTask task, void *conte
     return first != ZL_OK ? first : status;
 }
 
-typedef struct Turn {
-    const Relay *relay;
+typedef struct BufferRound {
+    const DoubleBuffer *buffer;
     size_t empty; /* the slot to fill */
-    bool filled;
-} Turn;
+    bool filled; /* the last call of `fill` gave something */
+} BufferRound;
 
-static zl_status take_turn(void *context, size_t number, Worker *worker, Error *err) {
-    Turn *turn = context;
-    const Relay *relay = turn->relay;
-    return number ? relay->use(relay->context, !turn->empty, err)
-                  : relay->fill(relay->context, turn->empty, &turn->filled, worker, err);
+/* Task 0 fills one slot, and task 1 uses the other. */
+static zl_status fill_or_use(void *context, size_t number, Worker *worker, Error *err) {
+    BufferRound *state = context;
+    const DoubleBuffer *buffer = state->buffer;
+    return number ? buffer->use(buffer->context, !state->empty, err)
+                  : buffer->fill(buffer->context, state->empty, &state->filled, worker, err);
 }
 
-zl_status relay_run(const Relay *relay, Worker *worker, Error *err) {
-    Turn turn = {.relay = relay};
+zl_status double_buffer_run(const DoubleBuffer *buffer, Worker *worker, Error *err) {
+    BufferRound state = {.buffer = buffer};
     do {
-        TRY(tasks_run(worker, turn.filled ? 2 : 1, take_turn, &turn, err));
-        turn.empty = !turn.empty;
-    } while (turn.filled);
+        TRY(tasks_run(worker, state.filled ? 2 : 1, fill_or_use, &state, err));
+        state.empty = !state.empty;
+    } while (state.filled);
     return ZL_OK;
 }

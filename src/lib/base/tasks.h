@@ -6,17 +6,23 @@
 
 typedef zl_status (*NumberedTask)(void *context, size_t number, Worker *worker, Error *err);
 
-/* The first failure is returned. */
+/*
+ * Runs the tasks 0 to `count` - 1 and waits for them. Returns the status and message of the first
+ * to fail; later tasks may then not run. `err` may be NULL.
+ */
 zl_status tasks_run(Worker *worker, size_t count, NumberedTask task, void *context, Error *err);
 
-/* Two slots, 0 and 1, take turns: one is filled while the other is used. */
-typedef struct Relay {
+/*
+ * A producer and a consumer with two slots, 0 and 1: one is filled while the other is used. `fill`
+ * sets `filled` to false when it has no more.
+ */
+typedef struct DoubleBuffer {
     zl_status (*fill)(void *context, size_t slot, bool *filled, Worker *worker, Error *err);
     zl_status (*use)(void *context, size_t slot, Error *err);
     void *context;
-} Relay;
+} DoubleBuffer;
 
-/* Until `fill` finds no more. */
-zl_status relay_run(const Relay *relay, Worker *worker, Error *err);
+/* Uses each filled slot once, in the order of filling, until there is no more or a call fails. */
+zl_status double_buffer_run(const DoubleBuffer *buffer, Worker *worker, Error *err);
 
 #endif

@@ -1,3 +1,4 @@
+/* Names an output for each input, converts them one by one, and reports on each. */
 #include "commands/batch.h"
 
 #include "commands/convert.h"
@@ -31,8 +32,11 @@ static bool wants_folder(const Request *request) {
            !names_format(output);
 }
 
-/* The input's name in the folder, with the extension of -f, or else its own if that is written. */
-static zl_status place_in_folder(const Request *request, const char *input, char **place,
+/*
+ * The output path for an input. Its extension is that of -f, else the input's if that format can be
+ * written, else gpkg.
+ */
+static zl_status path_in_folder(const Request *request, const char *input, char **path,
                                  Error *err) {
     size_t end = strlen(input);
     while (end > 1 && input[end - 1] == '/')
@@ -57,12 +61,12 @@ static zl_status place_in_folder(const Request *request, const char *input, char
                     input, folder);
     if (dot && dot > stem)
         *dot = '\0';
-    *place = formatted("%s%s%s%s%s", folder, ends_with(folder, "/") ? "" : "/", stem,
+    *path = formatted("%s%s%s%s%s", folder, ends_with(folder, "/") ? "" : "/", stem,
                        *extension ? "." : "", extension);
-    return *place ? ZL_OK : ZL_NO_MEMORY;
+    return *path ? ZL_OK : ZL_NO_MEMORY;
 }
 
-static zl_status place_all(const Request *request, char **places, Error *err) {
+static zl_status name_outputs(const Request *request, char **paths, Error *err) {
     const Texts *inputs = &request->inputs;
     if (names_format(request->output) && !is_folder(request->output))
         return FAIL(err, ZL_INVALID,
@@ -70,12 +74,12 @@ static zl_status place_all(const Request *request, char **places, Error *err) {
                     "folder such as out/",
                     request->output);
     for (size_t i = 0; i < inputs->count; i++) {
-        TRY(place_in_folder(request, inputs->items[i], &places[i], err));
+        TRY(path_in_folder(request, inputs->items[i], &paths[i], err));
         for (size_t k = 0; k < i; k++)
-            if (strcmp(places[k], places[i]) == 0)
+            if (strcmp(paths[k], paths[i]) == 0)
                 return FAIL(err, ZL_INVALID,
                             "%s and %s would both be written to %s; rename one or use two folders",
-                            inputs->items[k], inputs->items[i], places[i]);
+                            inputs->items[k], inputs->items[i], paths[i]);
     }
     return ZL_OK;
 }
@@ -98,12 +102,12 @@ static zl_status run_one(Job *job, Written *written, Error *err) {
     return status;
 }
 
-static zl_status run_all(Job *job, char *const *places, Written *written, Error *err) {
+static zl_status run_all(Job *job, char *const *paths, Written *written, Error *err) {
     const Texts *inputs = &job->request->inputs;
     size_t failures = 0;
     for (size_t i = 0; i < inputs->count; i++) {
         job->input = inputs->items[i];
-        job->output = places[i];
+        job->output = paths[i];
         const zl_status status = run_one(job, written, err);
         if (status == ZL_OK)
             continue;
@@ -119,14 +123,14 @@ static zl_status run_all(Job *job, char *const *places, Written *written, Error 
                     : ZL_OK;
 }
 
-static zl_status run_into_folder(Job *job, char **places, Written *written, Error *err) {
+static zl_status run_into_folder(Job *job, char **paths, Written *written, Error *err) {
     const char *folder = job->request->output;
-    TRY(place_all(job->request, places, err));
+    TRY(name_outputs(job->request, paths, err));
     const bool made = mkdir(folder, 0777) == 0;
     if (!made && (errno != EEXIST || !is_folder(folder)))
         return FAIL(err, ZL_FAILED, "cannot make the folder %s: %s; choose another place", folder,
                     strerror(errno));
-    const zl_status status = run_all(job, places, written, err);
+    const zl_status status = run_all(job, paths, written, err);
     /* This does nothing if anything was written. */
     if (made && status != ZL_OK)
         rmdir(folder);
@@ -137,14 +141,14 @@ static zl_status run_inputs(Job *job, Written *written, Error *err) {
     const Request *request = job->request;
     if (!wants_folder(request))
         return run_one(job, written, err);
-    char **places = NEW_ZEROED(char *, request->inputs.count);
-    if (!places)
+    char **paths = NEW_ZEROED(char *, request->inputs.count);
+    if (!paths)
         return ZL_NO_MEMORY;
-    const zl_status status = run_into_folder(job, places, written, err);
+    const zl_status status = run_into_folder(job, paths, written, err);
     job->output = request->output;
     for (size_t i = 0; i < request->inputs.count; i++)
-        free(places[i]);
-    free(places);
+        free(paths[i]);
+    free(paths);
     return status;
 }
 

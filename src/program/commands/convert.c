@@ -1,3 +1,7 @@
+/*
+ * Opens one input and its output, chooses how the layers are processed (by the runner, in cells,
+ * into a share or from shares), and commits the output.
+ */
 #include "commands/convert.h"
 
 #include "commands/fingerprint.h"
@@ -5,6 +9,7 @@
 #include "io/format.h"
 #include "pipeline/cells/cells.h"
 #include "pipeline/malloc_tuning.h"
+#include "pipeline/runner.h"
 #include "pipeline/summary.h"
 
 #include <string.h>
@@ -65,7 +70,10 @@ static bool is_among(const char *path, const char *const *others, size_t count) 
     return false;
 }
 
-/* The output itself knows only its own source's files. */
+/*
+ * Refuses a path that the command reads, or wrote for an earlier input, and else records it. The
+ * output's own check covers only the files of its source.
+ */
 static zl_status claim_path(Conversion *run, size_t earlier, const char *path, Error *err) {
     const Request *request = run->job->request;
     Written *written = run->written;
@@ -129,7 +137,7 @@ static zl_status check_together(const LayerReader *lead, const LayerReader *read
     return ZL_OK;
 }
 
-/* Copying the same text again and again is far slower into fresh pages. */
+/* Some drivers copy their text many times on closing, which is far faster in reused memory. */
 static zl_status commit(Conversion *run, Error *err) {
     if (!run->format.traits->recopies)
         return output_commit(run->output, err);
@@ -139,17 +147,58 @@ static zl_status commit(Conversion *run, Error *err) {
     return status;
 }
 
+static zl_status run_whole(const Group *group, Error *err) {
+    return pipeline_run(group->job, group->writers, group->count, group->count > 1, err);
+}
+
+static zl_status refuse_layers(const Conversion *run, Error *err) {
+    return FAIL(err, ZL_FAILED,
+                "%s does not have the layers that the shares were made from; give merge their "
+                "source",
+                source_name(run->input.source));
+}
+
+/* The shares hold results for each group that has something to solve, in order. */
+static zl_status merge_groups(Conversion *run, size_t group_size, Error *err) {
+    const Shares *shares = run->job->shares;
+    size_t merged = 0;
+    for (size_t first = 0; first < run->count; first += group_size) {
+        const Group group = group_of(run->job, run->writers + first, group_size);
+        if (group.lead && merged == shares->groups.count)
+            return refuse_layers(run, err);
+        TRY(group.lead ? cells_merge(&group, &shares->groups.items[merged++], err)
+                       : run_whole(&group, err));
+    }
+    return merged == shares->groups.count ? ZL_OK : refuse_layers(run, err);
+}
+
+/* Only a group that exceeds --memory or --cell-size is solved in cells. */
+static zl_status solve_groups(Conversion *run, bool together, size_t group_size, Error *err) {
+    Job *job = run->job;
+    if (!job->request->cells.memory && !job->request->cells.cell_size)
+        return pipeline_run(job, run->writers, run->count, together, err);
+    for (size_t first = 0; first < run->count; first += group_size) {
+        const Group group = group_of(job, run->writers + first, group_size);
+        bool fits;
+        TRY(cells_check_fit(&group, &fits, err));
+        TRY(fits ? run_whole(&group, err) : cells_run(&group, err));
+    }
+    warn_of_excess(job);
+    return ZL_OK;
+}
+
 static zl_status make_output(Conversion *run, Error *err) {
     Job *job = run->job;
     TRY(start_writers(run, err));
     const LayerReader *lead = find_lead(run);
     for (size_t i = 0; lead && i < run->count; i++)
         TRY(check_together(lead, &run->writers[i].reader, err));
+    const size_t group_size = lead ? run->count : 1;
     if (job->request->cells.shard) {
-        TRY(cells_shard(job, run->writers, run->count, lead != NULL, err));
+        TRY(cells_shard(job, run->writers, run->count, group_size, err));
         return input_report_notices(&run->input);
     }
-    TRY(cells_run(job, run->writers, run->count, lead != NULL, err));
+    TRY(job->shares ? merge_groups(run, group_size, err) : solve_groups(run, lead != NULL, group_size, err));
     if (worker_cancelled(job->worker))
         return ZL_CANCELLED;
     if (run->input.notices.incomplete || job->report.incomplete)

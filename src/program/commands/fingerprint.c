@@ -1,3 +1,4 @@
+/* Hashes the version, the options and the state of the files that are read, for --if-newer. */
 #include "commands/fingerprint.h"
 
 #include "base/random.h"
@@ -62,12 +63,12 @@ static bool mix_lock(uint64_t *hash, const char *lock) {
     return known;
 }
 
-bool fingerprint_input(const Input *input, char word[FINGERPRINT_SIZE]) {
+bool fingerprint_input(const Input *input, char text[FINGERPRINT_SIZE]) {
     const Request *request = input->job->request;
     uint64_t hash = hash_options(request);
     bool known = mix_files(&hash, input->source);
     for (size_t i = 0; i < request->solve.locks.count && known; i++)
         known = mix_lock(&hash, request->solve.locks.items[i]);
-    snprintf(word, FINGERPRINT_SIZE, "%016" PRIx64, hash);
+    snprintf(text, FINGERPRINT_SIZE, "%016" PRIx64, hash);
     return known;
 }

@@ -1,4 +1,4 @@
-/* One word that changes when the program, the options or a file that is read does. */
+/* A hash that changes when the program, the options or a file that is read does. */
 #ifndef COMMANDS_FINGERPRINT_H
 #define COMMANDS_FINGERPRINT_H
 
@@ -10,6 +10,6 @@ enum { FINGERPRINT_SIZE = 17 };
  * A file counts by its name, size and times. False if something is read that is not a local file,
  * whose changes cannot be seen.
  */
-bool fingerprint_input(const Input *input, char word[FINGERPRINT_SIZE]);
+bool fingerprint_input(const Input *input, char text[FINGERPRINT_SIZE]);
 
 #endif

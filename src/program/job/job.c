@@ -1,9 +1,10 @@
+/* Passes a job's messages and progress to its listener, and keeps the warnings in its report. */
 #include "job/job.h"
 
 #include <stdarg.h>
 #include <stdio.h>
 
-static void tell(Job *job, Tone tone, const char *format, va_list arguments) {
+static void send_message(Job *job, Tone tone, const char *format, va_list arguments) {
     Error line;
     vsnprintf(line.text, sizeof line.text, format, arguments);
     Report *report = &job->report;
@@ -16,21 +17,21 @@ static void tell(Job *job, Tone tone, const char *format, va_list arguments) {
 void job_complain(Job *job, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    tell(job, TONE_ERROR, format, arguments);
+    send_message(job, TONE_ERROR, format, arguments);
     va_end(arguments);
 }
 
 void job_warn(Job *job, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    tell(job, TONE_WARNING, format, arguments);
+    send_message(job, TONE_WARNING, format, arguments);
     va_end(arguments);
 }
 
 void job_say(Job *job, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    tell(job, TONE_PLAIN, format, arguments);
+    send_message(job, TONE_PLAIN, format, arguments);
     va_end(arguments);
 }
 

@@ -1,4 +1,4 @@
-/* What every command works with: the request, the threads, the report and the user's attention. */
+/* What every command works with: the request, the threads, the report and the messages. */
 #ifndef JOB_JOB_H
 #define JOB_JOB_H
 
@@ -8,7 +8,7 @@
 
 typedef enum Tone { TONE_PLAIN, TONE_WARNING, TONE_ERROR } Tone;
 
-/* Where a job's words go. Both may be called from any thread. */
+/* Receives a job's messages and progress. Both may be called from any thread. */
 typedef struct Listener {
     void (*say)(void *context, Tone tone, const char *line);
     /* `share` runs from 0 to 1, or is negative if the end is not known. May be NULL. */
@@ -20,17 +20,17 @@ typedef struct Shares Shares;
 
 typedef struct Job {
     const Request *request;
-    const char *input, *output; /* the request's, or one of many inputs and its place */
+    const char *input, *output; /* the request's, or the current pair of a batch */
     Worker *worker;             /* the pool's driver; worker_cancelled() after Ctrl-C */
-    const Shares *shares;       /* under merge, what stands in for solving; else NULL */
+    const Shares *shares;       /* under merge, the results to write; else NULL */
     Report report;
     Listener listener;
-    atomic_ullong skipped; /* features, on request; they make the exit code 3 */
+    atomic_ullong skipped; /* features under --skip-failures; they make the exit code 3 */
 } Job;
 
 /*
  * A command. ZL_INVALID is wrong usage and any other failure is exit code 1. The caller prints the
- * fault and writes the report.
+ * error and writes the report.
  */
 typedef zl_status (*CommandRun)(Job *job, Error *err);
 
@@ -52,7 +52,7 @@ Json *job_report_layer(Job *job, const char *name);
 /* To the microsecond, for the report. */
 double job_rounded_seconds(double seconds);
 
-/* Gives a fault that has no text one for its status. */
+/* If the error has no message, gives it the one for its status. */
 void explain_status(zl_status status, Error *err);
 
 #endif

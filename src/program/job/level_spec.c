@@ -1,3 +1,4 @@
+/* Parses lists of levels with their units, and spells a level as a suffix for layer names. */
 #include "job/level_spec.h"
 
 #include "base/memory.h"

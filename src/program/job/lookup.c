@@ -1,3 +1,4 @@
+/* Finds an engine or a measure by name, and suggests the nearest name for a mistyped one. */
 #include "job/lookup.h"
 
 #include "engine/registry.h"

@@ -1,3 +1,4 @@
+/* Builds the report with json-c, under one lock. */
 #include "job/report.h"
 
 #include "text/redact.h"
@@ -19,7 +20,10 @@ void report_finish(Report *report) {
     pthread_mutex_destroy(&report->lock);
 }
 
-/* Takes over `value`, which is NULL if it could not be made, and returns what now has the place. */
+/*
+ * Takes ownership of `value`, which is NULL if it could not be made. Returns what is now under the
+ * key, or NULL on failure.
+ */
 static Json *put(Report *report, Json *parent, const char *key, Json *value, bool replace) {
     pthread_mutex_lock(&report->lock);
     Json *placed = parent && key && !replace ? json_object_object_get(parent, key) : NULL;

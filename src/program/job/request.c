@@ -1,3 +1,4 @@
+/* What follows from a request: its topology, method, tolerances and plane of measurement. */
 #include "job/request.h"
 
 #include "engine/method.h"

@@ -1,5 +1,7 @@
+/* Collects a table's cells as text and prints them aligned, or prints the report as JSON. */
 #include "job/table.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <stdarg.h>
@@ -72,7 +74,7 @@ static int width_of(const char *text) {
 }
 
 /* Whether the cell ends its row and needs no column of its own. */
-static bool runs_on(const TextTable *table, size_t cell, size_t column) {
+static bool is_unpadded(const TextTable *table, size_t cell, size_t column) {
     return !table->cells.items[cell + 1] && table->layout[column] == 'l';
 }
 
@@ -80,7 +82,8 @@ static void print_rows(const TextTable *table) {
     int widths[MAX_COLUMNS] = {0};
     for (size_t i = 0, column = 0; i < table->cells.count; i++) {
         const char *cell = table->cells.items[i];
-        if (cell && !runs_on(table, i, column) && width_of(cell) > widths[column])
+        assert(!cell || column < MAX_COLUMNS);
+if (cell && !is_unpadded(table, i, column) && width_of(cell) > widths[column])
             widths[column] = width_of(cell);
         column = cell ? column + 1 : 0;
     }
@@ -92,7 +95,7 @@ static void print_rows(const TextTable *table) {
             continue;
         }
         const int gap = column > 0 ? 2 : 0;
-        const int room = runs_on(table, i, column) ? 0 : widths[column] - width_of(cell);
+        const int room = is_unpadded(table, i, column) ? 0 : widths[column] - width_of(cell);
         const int before = table->layout[column++] == 'r' ? room : 0;
         printf("%*s%s%*s", gap + before, "", cell, room - before, "");
     }

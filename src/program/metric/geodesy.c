@@ -1,11 +1,16 @@
+/*
+ * Asks PROJ for a CRS's units and ellipsoid, and finds the local scale at a point by finite
+ * differences of the transformation.
+ */
 #include "metric/geodesy.h"
 
 #include "base/memory.h"
 
+#include <assert.h>
 #include <proj.h>
 #include <string.h>
 
-struct Probe {
+struct ScaleProbe {
     const Geodesy *geodesy;
     PJ_CONTEXT *context;
     PJ *transformation;
@@ -20,7 +25,7 @@ static PJ_CONTEXT *quiet_context(void) {
     return context;
 }
 
-/* Without its heights and its link to WGS 84. */
+/* The CRS without its vertical part and its transformation to WGS 84. */
 static PJ *horizontal_crs(PJ_CONTEXT *context, const char *text) {
     PJ *crs = proj_create(context, text);
     while (crs && (proj_get_type(crs) == PJ_TYPE_BOUND_CRS ||
@@ -38,7 +43,7 @@ static bool is_angular(const PJ *crs) {
     return type == PJ_TYPE_GEOGRAPHIC_2D_CRS || type == PJ_TYPE_GEOGRAPHIC_3D_CRS;
 }
 
-/* Zero if it has none. */
+/* The unit of the CRS's first axis, in metres or radians; zero if it has none. */
 static double unit_of(PJ_CONTEXT *context, const PJ *crs) {
     PJ *axes = crs ? proj_crs_get_coordinate_system(context, crs) : NULL;
     double unit = 0;
@@ -112,8 +117,8 @@ void geodesy_finish(Geodesy *geodesy) {
     free(geodesy->other);
 }
 
-Probe *probe_create(const Geodesy *geodesy) {
-    Probe *probe = NEW_ZEROED(Probe, 1);
+ScaleProbe *probe_create(const Geodesy *geodesy) {
+    ScaleProbe *probe = NEW_ZEROED(ScaleProbe, 1);
     if (!probe)
         return NULL;
     probe->geodesy = geodesy;
@@ -130,7 +135,7 @@ Probe *probe_create(const Geodesy *geodesy) {
     return NULL;
 }
 
-void probe_destroy(Probe *probe) {
+void probe_destroy(ScaleProbe *probe) {
     if (!probe)
         return;
     proj_destroy(probe->transformation);
@@ -148,7 +153,7 @@ static double dot(Vector a, Vector b) {
 }
 
 /* In metres, from the earth's centre or in the target's plane; neither has trouble at a pole. */
-static bool locate(Probe *probe, double x, double y, Vector *place) {
+static bool locate(ScaleProbe *probe, double x, double y, Vector *place) {
     const Geodesy *geodesy = probe->geodesy;
     const PJ_XY found = proj_trans(probe->transformation, PJ_FWD, proj_coord(x, y, 0, HUGE_VAL)).xy;
     if (!isfinite(found.x) || !isfinite(found.y))
@@ -164,9 +169,13 @@ static bool locate(Probe *probe, double x, double y, Vector *place) {
     return true;
 }
 
-/* The shorter of the steps forward and back, since one of them may cross a cut in the map. */
-static bool derive(Probe *probe, Point point, Vector here, Point step, Vector *slope) {
-    double least = INFINITY;
+/*
+ * The derivative along `step`. Takes the smaller of the forward and backward differences, since one
+ * of them may cross a discontinuity of the projection.
+ */
+static bool derivative(ScaleProbe *probe, Point point, Vector here, Point step, Vector *slope) {
+    assert(step.x == 0 || step.y == 0);
+double least = INFINITY;
     for (int way = 1; way >= -1; way -= 2) {
         Vector there;
         if (!locate(probe, point.x + way * step.x, point.y + way * step.y, &there))
@@ -182,24 +191,24 @@ static bool derive(Probe *probe, Point point, Vector here, Point step, Vector *s
     return isfinite(least);
 }
 
-bool probe_local_scale(Probe *probe, Point point, double step, LocalScale *frame) {
+bool probe_local_scale(ScaleProbe *probe, Point point, double step, LocalScale *scale) {
     Vector here, east, north;
     if (!locate(probe, point.x, point.y, &here) ||
-        !derive(probe, point, here, (Point){step, 0}, &east) ||
-        !derive(probe, point, here, (Point){0, step}, &north))
+        !derivative(probe, point, here, (Point){step, 0}, &east) ||
+        !derivative(probe, point, here, (Point){0, step}, &north))
         return false;
-    frame->xx = sqrt(dot(east, east));
-    frame->xy = dot(east, north) / frame->xx;
-    frame->yy = sqrt(dot(north, north) - frame->xy * frame->xy);
-    if (!(frame->xx > 0 && frame->yy > 0))
+    scale->xx = sqrt(dot(east, east));
+    scale->xy = dot(east, north) / scale->xx;
+    scale->yy = sqrt(dot(north, north) - scale->xy * scale->xy);
+    if (!(scale->xx > 0 && scale->yy > 0))
         return false;
     /*
      * Where a map does not keep angles, the point of a segment that is nearest on the map is not
      * the nearest on the ground. This factor, 1 on a conformal map, bounds the way to either.
      */
-    const Range range = local_scale_range(*frame);
+    const Range range = local_scale_range(*scale);
     if (probe->geodesy->ground == GROUND_PROJECTED)
-        *frame = local_scale_times(
-            *frame, lesser(4, (range.high / range.low + range.low / range.high) / 2));
+        *scale = local_scale_times(
+            *scale, lesser(4, (range.high / range.low + range.low / range.high) / 2));
     return true;
 }

@@ -26,13 +26,13 @@ zl_status geodesy_init(Geodesy *geodesy, const char *crs, const char *target, Er
 void geodesy_finish(Geodesy *geodesy);
 
 /* A transformation for one thread. */
-typedef struct Probe Probe;
+typedef struct ScaleProbe ScaleProbe;
 
 /* NULL if PROJ finds none, or memory is short. */
-Probe *probe_create(const Geodesy *geodesy);
-void probe_destroy(Probe *probe);
+ScaleProbe *probe_create(const Geodesy *geodesy);
+void probe_destroy(ScaleProbe *probe);
 
 /* By differences over `step`; false where the transformation fails. */
-bool probe_local_scale(Probe *probe, Point point, double step, LocalScale *frame);
+bool probe_local_scale(ScaleProbe *probe, Point point, double step, LocalScale *scale);
 
 #endif

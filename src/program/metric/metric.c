@@ -1,11 +1,25 @@
+/*
+ * Scales an arc to metres, in time linear in its vertices.
+ *
+ * 1. The local scale at each vertex comes from a table by latitude for geographic coordinates, and
+ *    from tiles (tiles.h) for projected ones.
+ * 2. One linear map, the base, is chosen that understates no length along the arc, and is applied
+ *    to the coordinates.
+ * 3. If the scale varies too much for that alone, each vertex also gets a stretch: its own scale
+ *    relative to the base.
+ *
+ * The bend is how fast the scale changes, as a share for each metre.
+ */
 #include "metric/metric.h"
 
 #include "base/memory.h"
 #include "metric/tiles.h"
 
+#include <assert.h>
+
 enum { PARALLELS = 1440 }; /* steps from the equator to a pole */
 
-/* One frame serves an arc if it overstates no length by more than this share. */
+/* One scale serves a whole arc if it overstates no length by more than this share. */
 static const double UNIFORM = 0.015;
 /* A CRS's own unit serves where it is true to this share. */
 static const double TRUE_SCALE = 0.005;
@@ -37,7 +51,8 @@ static void list_parallels(Metric *metric) {
 }
 
 static ScaleTiles *tiles_of(Metric *metric, unsigned thread) {
-    if (!metric->tiles[thread])
+    assert(thread < metric->threads);
+if (!metric->tiles[thread])
         metric->tiles[thread] = scale_tiles_create(&metric->geodesy);
     return metric->tiles[thread];
 }
@@ -47,119 +62,120 @@ static bool is_latitude(const Metric *metric, double y) {
     return fabs(y) * metric->geodesy.unit <= M_PI_2 * 1.001;
 }
 
-static LocalScale parallel_frame(const Metric *metric, double y) {
+static LocalScale scale_at_latitude(const Metric *metric, double y) {
     const double at = lesser(PARALLELS, fabs(y) * (metric->geodesy.unit * PARALLELS / M_PI_2));
-    const Point *near = &metric->parallels[(int)at];
+    assert(at >= 0 && at <= PARALLELS);
+const Point *near = &metric->parallels[(int)at];
     const double share = at - (int)at;
     return (LocalScale){near[0].x + share * (near[1].x - near[0].x), 0,
                         near[0].y + share * (near[1].y - near[0].y)};
 }
 
-static bool scale_at(void *context, Point point, const Worker *worker, LocalScale *frame) {
+static bool scale_at(void *context, Point point, const Worker *worker, LocalScale *scale) {
     Metric *metric = context;
     const Geodesy *geodesy = &metric->geodesy;
-    *frame = (LocalScale){geodesy->unit, 0, geodesy->unit};
+    *scale = (LocalScale){geodesy->unit, 0, geodesy->unit};
     if (geodesy->ground == GROUND_PLANE)
         return true;
     if (geodesy->ground == GROUND_GEOGRAPHIC) {
-        *frame = parallel_frame(metric, point.y);
+        *scale = scale_at_latitude(metric, point.y);
         return is_latitude(metric, point.y);
     }
     ScaleTiles *tiles = tiles_of(metric, worker->index);
     const ScaleTile tile = tiles ? scale_tiles_find(tiles, point) : (ScaleTile){0};
-    *frame = tile.frame;
+    *scale = tile.scale;
     return tile.known;
 }
 
-/* An arc on its way to being scaled. */
-typedef struct Draft {
+/* An arc while it is being scaled. It becomes a ScaledCurve. */
+typedef struct ArcScaling {
     uint32_t count;
     double *x, *y, *xx, *xy, *yy;
     LocalScale base;
     double bend, most;
-} Draft;
+} ArcScaling;
 
-static bool add_stretch(Draft *draft, Arena *arena) {
-    draft->xx = TAKE(arena, double, draft->count);
-    draft->xy = TAKE(arena, double, draft->count);
-    draft->yy = TAKE(arena, double, draft->count);
-    return draft->xx && draft->xy && draft->yy;
+static bool add_stretch(ArcScaling *scaling, Arena *arena) {
+    scaling->xx = TAKE(arena, double, scaling->count);
+    scaling->xy = TAKE(arena, double, scaling->count);
+    scaling->yy = TAKE(arena, double, scaling->count);
+    return scaling->xx && scaling->xy && scaling->yy;
 }
 
-static void set_stretch(Draft *draft, uint32_t k, LocalScale stretch) {
-    draft->xx[k] = stretch.xx;
-    draft->xy[k] = stretch.xy;
-    draft->yy[k] = stretch.yy;
+static void set_stretch(ArcScaling *scaling, uint32_t k, LocalScale stretch) {
+    scaling->xx[k] = stretch.xx;
+    scaling->xy[k] = stretch.xy;
+    scaling->yy[k] = stretch.yy;
 }
 
 /* The tangent of the latitude over the radius. */
 static double bend_at(const Metric *metric, double y) {
-    const LocalScale frame = parallel_frame(metric, y);
-    const double cosine = frame.xx / frame.yy, sine = sqrt(greater(0, 1 - cosine * cosine));
+    const LocalScale scale = scale_at_latitude(metric, y);
+    const double cosine = scale.xx / scale.yy, sine = sqrt(greater(0, 1 - cosine * cosine));
     return sine / (cosine * metric->geodesy.radius);
 }
 
-static zl_status frame_by_parallels(const Metric *metric, Draft *draft, Arena *arena) {
-    const double start = fabs(draft->y[0]), end = fabs(draft->y[draft->count - 1]);
+static zl_status scale_by_latitude(const Metric *metric, ArcScaling *scaling, Arena *arena) {
+    const double start = fabs(scaling->y[0]), end = fabs(scaling->y[scaling->count - 1]);
     const double pole = M_PI_2 / metric->geodesy.unit * (1 - 1e-12);
     /* The bend is that of the vertices that can go. From a pole itself the scale is true. */
     double low = lesser(start, end), high = greater(start, end), bent = 0;
-    for (uint32_t k = 1; k + 1 < draft->count; k++) {
-        low = lesser(low, fabs(draft->y[k]));
-        high = greater(high, fabs(draft->y[k]));
-        bent = greater(bent, fabs(draft->y[k]) < pole ? fabs(draft->y[k]) : 0);
+    for (uint32_t k = 1; k + 1 < scaling->count; k++) {
+        low = lesser(low, fabs(scaling->y[k]));
+        high = greater(high, fabs(scaling->y[k]));
+        bent = greater(bent, fabs(scaling->y[k]) < pole ? fabs(scaling->y[k]) : 0);
     }
     if (!is_latitude(metric, high))
         return ZL_FAILED;
-    const LocalScale inner = parallel_frame(metric, low), outer = parallel_frame(metric, high);
-    draft->base = (LocalScale){inner.xx, 0, outer.yy};
-    draft->bend = bend_at(metric, bent);
-    draft->most = POLAR_EXCESS;
+    const LocalScale inner = scale_at_latitude(metric, low), outer = scale_at_latitude(metric, high);
+    scaling->base = (LocalScale){inner.xx, 0, outer.yy};
+    scaling->bend = bend_at(metric, bent);
+    scaling->most = POLAR_EXCESS;
     if (inner.xx <= outer.xx * (1 + UNIFORM))
         return ZL_OK;
-    if (!add_stretch(draft, arena))
+    if (!add_stretch(scaling, arena))
         return ZL_NO_MEMORY;
-    const Point over = {1 / draft->base.xx, 1 / draft->base.yy};
-    for (uint32_t k = 0; k < draft->count; k++) {
-        const LocalScale frame = parallel_frame(metric, draft->y[k]);
-        set_stretch(draft, k,
-                    (LocalScale){lesser(1, frame.xx * over.x), 0, lesser(1, frame.yy * over.y)});
+    const Point over = {1 / scaling->base.xx, 1 / scaling->base.yy};
+    for (uint32_t k = 0; k < scaling->count; k++) {
+        const LocalScale scale = scale_at_latitude(metric, scaling->y[k]);
+        set_stretch(scaling, k,
+                    (LocalScale){lesser(1, scale.xx * over.x), 0, lesser(1, scale.yy * over.y)});
     }
     return ZL_OK;
 }
 
-static zl_status frame_by_tiles(const Geodesy *geodesy, ScaleTiles *tiles, Draft *draft,
+static zl_status scale_by_tiles(const Geodesy *geodesy, ScaleTiles *tiles, ArcScaling *scaling,
                                 Arena *arena) {
     ScaleTile tile = {0};
-    Range relative = {1, 1}, scale = {INFINITY, 0};
-    for (uint32_t k = 0; k < draft->count; k++) {
-        if (scale_tile_holds(&tile, (Point){draft->x[k], draft->y[k]}))
+    Range relative = {1, 1}, extremes = {INFINITY, 0};
+    for (uint32_t k = 0; k < scaling->count; k++) {
+        if (scale_tile_holds(&tile, (Point){scaling->x[k], scaling->y[k]}))
             continue;
-        tile = scale_tiles_find(tiles, (Point){draft->x[k], draft->y[k]});
+        tile = scale_tiles_find(tiles, (Point){scaling->x[k], scaling->y[k]});
         if (!tile.known)
             return ZL_FAILED;
-        draft->base = k ? draft->base : tile.frame;
-        const Range change = local_scale_range(local_scale_over(tile.frame, draft->base));
+        scaling->base = k ? scaling->base : tile.scale;
+        const Range change = local_scale_range(local_scale_over(tile.scale, scaling->base));
         relative = (Range){lesser(relative.low, change.low), greater(relative.high, change.high)};
-        scale = (Range){lesser(scale.low, tile.range.low), greater(scale.high, tile.range.high)};
-        draft->bend = lesser(MOST_BEND, greater(draft->bend, tile.bend));
+        extremes = (Range){lesser(extremes.low, tile.range.low), greater(extremes.high, tile.range.high)};
+        scaling->bend = lesser(MOST_BEND, greater(scaling->bend, tile.bend));
     }
-    draft->base = local_scale_times(draft->base, relative.high);
+    scaling->base = local_scale_times(scaling->base, relative.high);
     const double unit = geodesy->unit;
-    if (!geodesy->angular && scale.low >= unit * (1 - TRUE_SCALE) &&
-        scale.high <= unit * (1 + TRUE_SCALE)) {
-        draft->base = (LocalScale){unit, 0, unit};
-        draft->bend = 0;
+    if (!geodesy->angular && extremes.low >= unit * (1 - TRUE_SCALE) &&
+        extremes.high <= unit * (1 + TRUE_SCALE)) {
+        scaling->base = (LocalScale){unit, 0, unit};
+        scaling->bend = 0;
     } else if (relative.high > relative.low * (1 + UNIFORM)) {
-        if (!add_stretch(draft, arena))
+        if (!add_stretch(scaling, arena))
             return ZL_NO_MEMORY;
-        LocalScale stretch = local_scale_over(tile.frame, draft->base);
-        for (uint32_t k = 0; k < draft->count; k++) {
-            if (!scale_tile_holds(&tile, (Point){draft->x[k], draft->y[k]})) {
-                tile = scale_tiles_find(tiles, (Point){draft->x[k], draft->y[k]});
-                stretch = local_scale_over(tile.frame, draft->base);
+        LocalScale stretch = local_scale_over(tile.scale, scaling->base);
+        for (uint32_t k = 0; k < scaling->count; k++) {
+            if (!scale_tile_holds(&tile, (Point){scaling->x[k], scaling->y[k]})) {
+                tile = scale_tiles_find(tiles, (Point){scaling->x[k], scaling->y[k]});
+                stretch = local_scale_over(tile.scale, scaling->base);
             }
-            set_stretch(draft, k, stretch);
+            set_stretch(scaling, k, stretch);
         }
     }
     return ZL_OK;
@@ -169,34 +185,34 @@ static zl_status scale_curve(void *context, const Point *points, const uint32_t 
                              uint32_t count, Worker *worker, ScaledCurve *scaled) {
     Metric *metric = context;
     const Geodesy *geodesy = &metric->geodesy;
-    Draft draft = {.count = count,
+    ArcScaling scaling = {.count = count,
                    .x = TAKE(&worker->arena, double, count),
                    .y = TAKE(&worker->arena, double, count),
                    .base = {geodesy->unit, 0, geodesy->unit}};
-    if (!draft.x || !draft.y)
+    if (!scaling.x || !scaling.y)
         return ZL_NO_MEMORY;
     for (uint32_t k = 0; k < count; k++) {
-        draft.x[k] = points[vertices[k]].x;
-        draft.y[k] = points[vertices[k]].y;
+        scaling.x[k] = points[vertices[k]].x;
+        scaling.y[k] = points[vertices[k]].y;
     }
     if (geodesy->ground == GROUND_GEOGRAPHIC) {
-        TRY(frame_by_parallels(metric, &draft, &worker->arena));
+        TRY(scale_by_latitude(metric, &scaling, &worker->arena));
     } else if (geodesy->ground != GROUND_PLANE) {
         ScaleTiles *tiles = tiles_of(metric, worker->index);
-        TRY(tiles ? frame_by_tiles(geodesy, tiles, &draft, &worker->arena) : ZL_NO_MEMORY);
+        TRY(tiles ? scale_by_tiles(geodesy, tiles, &scaling, &worker->arena) : ZL_NO_MEMORY);
     }
-    const LocalScale base = draft.base;
+    const LocalScale base = scaling.base;
     if (base.xx != 1 || base.xy != 0 || base.yy != 1) {
         const Point origin = points[vertices[0]];
         for (uint32_t k = 0; k < count; k++) {
             const Point p =
-                local_scale_apply(base, (Point){draft.x[k] - origin.x, draft.y[k] - origin.y});
-            draft.x[k] = p.x;
-            draft.y[k] = p.y;
+                local_scale_apply(base, (Point){scaling.x[k] - origin.x, scaling.y[k] - origin.y});
+            scaling.x[k] = p.x;
+            scaling.y[k] = p.y;
         }
     }
     *scaled = (ScaledCurve){
-        {count, draft.x, draft.y, NULL, draft.xx, draft.xy, draft.yy}, draft.bend, draft.most};
+        {count, scaling.x, scaling.y, NULL, scaling.xx, scaling.xy, scaling.yy}, scaling.bend, scaling.most};
     return ZL_OK;
 }
 

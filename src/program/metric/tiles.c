@@ -1,3 +1,7 @@
+/*
+ * Finds the tile of a point by descending from the widest size until the scale is nearly uniform
+ * within it. Tiles are kept in a direct-mapped cache.
+ */
 #include "metric/tiles.h"
 
 #include "base/memory.h"
@@ -6,11 +10,11 @@
 /* From about 130 km to about 130 m, each a quarter as wide as the last. */
 enum { SIZES = 6, CACHED = 1 << 12 };
 
-/* The share by which the scale may differ within a settled tile. */
+/* The share by which the scale may differ within a uniform tile. */
 static const double VARIATION = 0.008;
 
 struct ScaleTiles {
-    Probe *probe;
+    ScaleProbe *probe;
     double widest; /* a power of two, so that the edges of tiles are exact */
     ScaleTile cache[CACHED];
 };
@@ -35,7 +39,7 @@ void scale_tiles_destroy(ScaleTiles *tiles) {
 }
 
 /* Samples the middle and the corners. */
-static ScaleTile survey_tile(Probe *probe, Point corner, double width) {
+static ScaleTile sample_tile(ScaleProbe *probe, Point corner, double width) {
     static const Point samples[] = {{0.5, 0.5}, {0, 0}, {1, 0}, {0, 1}, {1, 1}};
     ScaleTile tile = {.box = {corner, {corner.x + width, corner.y + width}},
                       .range = {INFINITY, 0}};
@@ -43,20 +47,20 @@ static ScaleTile survey_tile(Probe *probe, Point corner, double width) {
     size_t found = 0;
     for (size_t k = 0; k < LENGTH(samples); k++) {
         const Point p = {corner.x + samples[k].x * width, corner.y + samples[k].y * width};
-        LocalScale frame;
-        if (!probe_local_scale(probe, p, width / 256, &frame))
+        LocalScale scale;
+        if (!probe_local_scale(probe, p, width / 256, &scale))
             continue;
         if (found++ == 0)
-            tile.frame = frame;
-        const Range own = local_scale_range(frame),
-                    change = local_scale_range(local_scale_over(frame, tile.frame));
+            tile.scale = scale;
+        const Range own = local_scale_range(scale),
+                    change = local_scale_range(local_scale_over(scale, tile.scale));
         tile.range = (Range){lesser(tile.range.low, own.low), greater(tile.range.high, own.high)};
         relative = (Range){lesser(relative.low, change.low), greater(relative.high, change.high)};
     }
     tile.known = found > 0;
-    tile.settled = found == LENGTH(samples) && relative.high <= relative.low * (1 + VARIATION);
+    tile.uniform = found == LENGTH(samples) && relative.high <= relative.low * (1 + VARIATION);
     if (tile.known) {
-        tile.frame = local_scale_times(tile.frame, relative.high);
+        tile.scale = local_scale_times(tile.scale, relative.high);
         tile.bend = (relative.high / relative.low - 1) / (width * tile.range.low);
     }
     return tile;
@@ -65,7 +69,7 @@ static ScaleTile survey_tile(Probe *probe, Point corner, double width) {
 ScaleTile scale_tiles_find(ScaleTiles *tiles, Point point) {
     ScaleTile best = {0};
     double width = tiles->widest;
-    for (int size = 0; size < SIZES && !best.settled; size++, width /= 4) {
+    for (int size = 0; size < SIZES && !best.uniform; size++, width /= 4) {
         const Point cell = {floor(point.x / width), floor(point.y / width)};
         if (greater(fabs(cell.x), fabs(cell.y)) > 1e15)
             break;
@@ -73,7 +77,7 @@ ScaleTile scale_tiles_find(ScaleTiles *tiles, Point point) {
         const uint64_t hash = scramble((uint64_t)(int64_t)cell.x * SIZES + (uint64_t)size);
         ScaleTile *tile = &tiles->cache[scramble(hash + (uint64_t)(int64_t)cell.y) % CACHED];
         if (!point_equal(tile->box.low, corner) || tile->box.high.x != corner.x + width)
-            *tile = survey_tile(tiles->probe, corner, width);
+            *tile = sample_tile(tiles->probe, corner, width);
         /* Just outside the domain, the larger tile's scale serves. */
         if (tile->known)
             best = *tile;

@@ -1,5 +1,5 @@
 /*
- * The scale of a CRS by square tiles, each small enough for one frame to serve it. They are worked
+ * The scale of a CRS by square tiles, each small enough for one scale to serve it. They are worked
  * out when first needed and depend on nothing but the place, so each thread may have its own.
  */
 #ifndef METRIC_TILES_H
@@ -9,11 +9,11 @@
 
 typedef struct ScaleTile {
     Box box;          /* without its upper edges */
-    LocalScale frame; /* nowhere in the tile are lengths longer */
+    LocalScale scale; /* nowhere in the tile are lengths longer */
     Range range;      /* of the scale within the tile */
     double bend;      /* how fast the scale changes, as a share for each metre */
     bool known;       /* some of it is within the CRS's domain */
-    bool settled;     /* it needs no smaller tiles */
+    bool uniform;     /* it needs no smaller tiles */
 } ScaleTile;
 
 typedef struct ScaleTiles ScaleTiles;

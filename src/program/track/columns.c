@@ -6,13 +6,13 @@
 #include <stdio.h>
 
 /* The names of a layer's fields, and a list of them for messages. */
-typedef struct Names {
+typedef struct FieldNames {
     const char *items[MAX_COLUMNS];
     size_t count;
     char listed[400];
-} Names;
+} FieldNames;
 
-static void list_names(const Layer *layer, Names *names) {
+static void list_names(const Layer *layer, FieldNames *names) {
     size_t used = 0;
     snprintf(names->listed, sizeof names->listed, "none");
     for (names->count = 0; names->count < layer->fields.count && names->count < MAX_COLUMNS;) {
@@ -24,7 +24,7 @@ static void list_names(const Layer *layer, Names *names) {
     }
 }
 
-static int find_role(const Names *names, ColumnRole role) {
+static int find_role(const FieldNames *names, ColumnRole role) {
     return names_find_role(names->items, names->count, role);
 }
 
@@ -56,8 +56,11 @@ static bool is_lines_with_m(const Request *request, const Layer *layer) {
     return means_m(request, layer) && (type == wkbUnknown || (lines && OGR_GT_HasM(layer->type)));
 }
 
-/* Fills in what the options name and the usual names give; false if the former is not there. */
-static bool find_columns(const Request *request, const Layer *layer, const Names *names,
+/*
+ * Finds the columns that the options name, and the rest by their usual names. False if one that an
+ * option names is missing.
+ */
+static bool find_columns(const Request *request, const Layer *layer, const FieldNames *names,
                          TrackColumns *columns) {
     *columns = (TrackColumns){.date = find_role(names, ROLE_DATE),
                               .time = find_role(names, ROLE_TIME),
@@ -89,7 +92,7 @@ static bool find_columns(const Request *request, const Layer *layer, const Names
         columns->segment = pair[1];
         return true;
     }
-    for (ColumnRole role = ROLE_MOVER; role <= ROLE_MAYBE_ID; role++) {
+    for (ColumnRole role = ROLE_MOVING_OBJECT; role <= ROLE_MAYBE_ID; role++) {
         const int field = find_role(names, role);
         if (field >= 0 && (role != ROLE_MAYBE_ID || columns->key_count == 0)) {
             columns->keys[columns->key_count++] = field;
@@ -100,15 +103,15 @@ static bool find_columns(const Request *request, const Layer *layer, const Names
 }
 
 /*
- * Unasked, only points that could hardly be anything else are taken as fixes: beside other layers,
- * points with a time may be events, and must all stay.
+ * Without an option for tracks, points count as fixes only in clear cases. Beside other layers,
+ * points with a time may be events, which must all stay.
  */
 static bool is_fixes(const Tracks *tracks, const Layer *layer, TrackColumns *columns) {
     const TrackInput *input = tracks->input;
     const Request *request = input->job->request;
     const OGRwkbGeometryType type = OGR_GT_Flatten(layer->type);
     const bool asked = asks_for_tracks(request);
-    Names names;
+    FieldNames names;
     list_names(layer, &names);
     if (!find_columns(request, layer, &names, columns) ||
         !(type == wkbPoint || (asked && (type == wkbMultiPoint || type == wkbUnknown))))
@@ -126,10 +129,10 @@ static bool is_fixes(const Tracks *tracks, const Layer *layer, TrackColumns *col
 }
 
 /* The options ask for tracks and no layer has any: says what the first one lacks. */
-static zl_status explain(const Tracks *tracks, Error *err) {
+static zl_status explain_no_tracks(const Tracks *tracks, Error *err) {
     const Request *request = tracks->input->job->request;
     const Layer *layer = tracks->layer;
-    Names names;
+    FieldNames names;
     list_names(layer, &names);
     int fields[MAX_KEYS];
     if (layer->type == wkbNone)
@@ -167,7 +170,7 @@ zl_status columns_choose(Tracks *tracks, bool *chosen, Error *err) {
     const Request *request = input->job->request;
     const Layer *layer = tracks->layer;
     if (request->track.x && !input->is_table)
-        return explain(tracks, err);
+        return explain_no_tracks(tracks, err);
     *chosen = is_tracks(tracks, layer, &tracks->columns);
     tracks->of_rows = !is_lines_with_m(request, layer);
     const bool own =
@@ -190,11 +193,11 @@ zl_status columns_choose(Tracks *tracks, bool *chosen, Error *err) {
     for (size_t k = 0; k < source_layer_count(tracks->source); k++)
         if (is_tracks(tracks, source_layer(tracks->source, k), &(TrackColumns){0}))
             return ZL_OK;
-    return explain(tracks, err);
+    return explain_no_tracks(tracks, err);
 }
 
 bool columns_next_time(Tracks *tracks) {
-    Names names;
+    FieldNames names;
     list_names(tracks->layer, &names);
     for (int field; (field = find_role(&names, ROLE_TIME)) >= 0;) {
         names.items[field] = "";

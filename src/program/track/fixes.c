@@ -5,6 +5,7 @@
 #include "io/value_text.h"
 #include "track/state.h"
 
+#include <assert.h>
 #include <search.h>
 
 double row_number(const Tracks *tracks, uint32_t row, int field) {
@@ -19,13 +20,14 @@ double row_number(const Tracks *tracks, uint32_t row, int field) {
 
 size_t fixes_track_end(const Tracks *tracks, size_t first) {
     const Fix *fixes = tracks->fixes.items;
-    size_t end = first + 1;
+    assert(first < tracks->fixes.count);
+size_t end = first + 1;
     while (end < tracks->fixes.count && fixes[end].track == fixes[first].track)
         end++;
     return end;
 }
 
-static zl_status locate(Tracks *tracks, Error *err) {
+static zl_status collect_fixes(Tracks *tracks, Error *err) {
     const Batch *rows = &tracks->rows;
     for (uint32_t row = 0; row < rows->shapes.feature_count; row++) {
         const Record *record = &rows->records.items[row];
@@ -74,7 +76,10 @@ static TrackName *name_of(const Tracks *tracks, uint32_t row, uint32_t track, Te
     return text->failed ? NULL : (TrackName *)(void *)text->items;
 }
 
-/* Numbers the tracks as they first appear. An id in doubt must repeat and have no decimals. */
+/*
+ * Numbers the tracks in order of appearance. A column that may just number the rows
+ * (`key_in_doubt`) is used only if its values repeat and have no decimals.
+ */
 static zl_status number_tracks(Tracks *tracks) {
     TrackColumns *columns = &tracks->columns;
     void *tree = NULL;
@@ -127,7 +132,7 @@ static zl_status gather_tracks(Tracks *tracks, Arena *arena) {
     return rearrange(tracks->fixes.items, order, count, arena);
 }
 
-static double travel(const Tracks *tracks, const Fix *fixes, const Keyed *order, size_t count) {
+static double path_length(const Tracks *tracks, const Fix *fixes, const Keyed *order, size_t count) {
     const Point *points = tracks->rows.shapes.points.items;
     double length = 0;
     for (size_t k = 1; k < count; k++)
@@ -154,9 +159,9 @@ static zl_status sort_track(Tracks *tracks, Fix *fixes, size_t count, Arena *are
     }
     if (steps_back == 0)
         return ZL_OK;
-    const double as_listed = travel(tracks, fixes, order, count);
+    const double as_listed = path_length(tracks, fixes, order, count);
     TRY(sort_keyed(order, count, arena));
-    const double detour = travel(tracks, fixes, order, count) - as_listed;
+    const double detour = path_length(tracks, fixes, order, count) - as_listed;
     if (steps_back <= 1 + count / FIXES_PER_STEP &&
         detour > DETOUR_IN_STEPS * (double)steps_back * as_listed / (double)count)
         return ZL_OK;
@@ -165,13 +170,13 @@ static zl_status sort_track(Tracks *tracks, Fix *fixes, size_t count, Arena *are
 }
 
 /*
- * Ranked rows can be cut at a tolerance without their times, as long as the ends of the line that
- * they are strung on are fixes that never go.
+ * Checks the ranks of a track, and moves two fixes that are never removed to its ends. Rows can
+ * then be filtered by tolerance without reading their times.
  */
 static zl_status anchor_ranked(const Tracks *tracks, Fix *fixes, size_t count, Error *err) {
     const TrackColumns *columns = &tracks->columns;
     const Request *request = tracks->input->job->request;
-    size_t first = count, last = 0, firsts_to_go = 0;
+    size_t first = count, last = 0, removable_firsts = 0;
     for (size_t k = 0; k < count; k++) {
         const double error = row_number(tracks, fixes[k].row, columns->error);
         const double rank = row_number(tracks, fixes[k].row, columns->rank);
@@ -181,13 +186,13 @@ static zl_status anchor_ranked(const Tracks *tracks, Fix *fixes, size_t count, E
                         "; run 'zoomline rank' on the source",
                         (long long)tracks->rows.records.items[fixes[k].row].fid,
                         tracks->layer->name);
-        firsts_to_go += rank == 1 && error < ZL_NEVER;
+        removable_firsts += rank == 1 && error < ZL_NEVER;
         if (error >= ZL_NEVER) {
             first = first < k ? first : k;
             last = k;
         }
     }
-    if (firsts_to_go > 1 &&
+    if (removable_firsts > 1 &&
         (tracks->form != FORM_ROWS || request->solve.levels.kind == LEVELS_POINTS))
         return FAIL(err, ZL_INVALID,
                     "layer '%s' was ranked as other tracks; give the --track-id that 'rank' had",
@@ -218,7 +223,7 @@ static zl_status order_track(Tracks *tracks, Fix *fixes, size_t count, Arena *ar
 zl_status fixes_read(Tracks *tracks, Error *err) {
     TRY(source_start(tracks->source, tracks->index, err));
     TRY(source_read(tracks->source, WHOLE_LAYER, &tracks->rows, err));
-    TRY(locate(tracks, err));
+    TRY(collect_fixes(tracks, err));
     if (tracks->fixes.count == 0)
         return ZL_OK;
     TRY(times_read(tracks, err));

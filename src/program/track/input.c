@@ -1,4 +1,4 @@
-/* Has GPX files and tables of fixes read by src/io/track, in place of GDAL's drivers. */
+/* Opens GPX files and tables of fixes with io/track, in place of GDAL's drivers. */
 #include "io/format.h"
 #include "io/gdal.h"
 #include "io/track/tabular.h"
@@ -7,7 +7,7 @@
 #include <cpl_conv.h>
 
 /* Enough for an XML prolog, or the titles above a header. */
-enum { GLANCE = 1 << 16 };
+enum { PROBE_BYTES = 1 << 16 };
 
 bool asks_for_tracks(const Request *request) {
     return request->track.time || request->track.track_id || request->track.x ||
@@ -26,7 +26,7 @@ static bool is_named(const SourceOptions *options, const char *layer) {
     return false;
 }
 
-static zl_status add_gpx_layers(TrackInput *input, Locator *locator, Error *err) {
+static zl_status add_gpx_layers(TrackInput *input, PointTables *tables, Error *err) {
     const SourceOptions *options = input->options;
     const bool lines = input->job->request->track.lines || is_named(options, "tracks");
     const char *const names[] = {lines && !is_named(options, "track_points") ? "tracks"
@@ -39,8 +39,8 @@ static zl_status add_gpx_layers(TrackInput *input, Locator *locator, Error *err)
         const bool has_points = table->lines.count > 0;
         if (kind == GPX_TRACK_POINTS ||
             (!copied && (options->layers || options->sql || (has_room && has_points))))
-            TRY(locator_add_table(locator, table, names[kind],
-                                  (Axes){GPX_LONGITUDE, GPX_LATITUDE, true},
+            TRY(point_tables_add_table(tables, table, names[kind],
+                                  (PositionColumns){GPX_LONGITUDE, GPX_LATITUDE, true},
                                   !writes_format(input, "CSV") || options->to_crs, err));
         else if (!copied && has_points && options->format)
             notices_add(options->notices, table->lines.count,
@@ -51,7 +51,7 @@ static zl_status add_gpx_layers(TrackInput *input, Locator *locator, Error *err)
     return ZL_OK;
 }
 
-static zl_status read_gpx(TrackInput *input, const char *path, Locator *locator, Error *err) {
+static zl_status read_gpx(TrackInput *input, const char *path, PointTables *tables, Error *err) {
     const SourceOptions *options = input->options;
     const Request *request = input->job->request;
     if (is_named(options, "routes"))
@@ -74,10 +74,10 @@ static zl_status read_gpx(TrackInput *input, const char *path, Locator *locator,
                     "the file has routes but no tracks, so it is copied as it is; --layer routes "
                     "simplifies the routes");
     input->is_gpx = true;
-    return add_gpx_layers(input, locator, err);
+    return add_gpx_layers(input, tables, err);
 }
 
-static zl_status read_file(TrackInput *input, const char *path, Locator *locator, Error *err) {
+static zl_status read_file(TrackInput *input, const char *path, PointTables *tables, Error *err) {
     const SourceOptions *options = input->options;
     char name[256];
     snprintf(name, sizeof name, "%s", CPLGetFilename(path));
@@ -93,37 +93,37 @@ static zl_status read_file(TrackInput *input, const char *path, Locator *locator
     zl_status status = ZL_OK;
     if (!options->open_options && (maybe_table || has_word("gpx xml", extension))) {
         Error cause;
-        status = text_load(path, GLANCE, options->encoding, NULL, &start, &cause);
+        status = text_load(path, PROBE_BYTES, options->encoding, NULL, &start, &cause);
         if (status == ZL_OK && gpx_recognize(&start))
-            status = read_gpx(input, path, locator, err);
+            status = read_gpx(input, path, tables, err);
         else if (status == ZL_OK && maybe_table && !strchr("{<", *start.items))
-            status = tabular_read_text(locator, path, name, &start, err);
+            status = tabular_read_text(tables, path, name, &start, err);
         else if (status == ZL_FAILED)
             status = ZL_OK; /* no text file: it is GDAL's to open or to refuse */
     }
     free(start.items);
-    if (status == ZL_OK && !locator->dataset && (locator->x || has_word("xlsx ods xls", extension)))
-        status = tabular_read_dataset(locator, path, err);
-    if (status == ZL_OK && !locator->dataset && locator->x && has_word("csv tsv psv", extension))
+    if (status == ZL_OK && !tables->dataset && (tables->x || has_word("xlsx ods xls", extension)))
+        status = tabular_read_dataset(tables, path, err);
+    if (status == ZL_OK && !tables->dataset && tables->x && has_word("csv tsv psv", extension))
         return FAIL(err, ZL_INVALID,
-                    "has no header with the columns '%s' and '%s'; check --x and --y", locator->x,
-                    locator->y);
-    input->is_table = locator->dataset && !input->is_gpx;
+                    "has no header with the columns '%s' and '%s'; check --x and --y", tables->x,
+                    tables->y);
+    input->is_table = tables->dataset && !input->is_gpx;
     return status;
 }
 
 static zl_status open_dataset(void *context, const char *path, GDALDatasetH *dataset, Error *err) {
     TrackInput *input = context;
     const Request *request = input->job->request;
-    Locator locator = {.options = input->options, .x = request->track.x, .y = request->track.y};
+    PointTables tables = {.options = input->options, .x = request->track.x, .y = request->track.y};
     Error cause = {""};
-    const zl_status status = read_file(input, path, &locator, &cause);
+    const zl_status status = read_file(input, path, &tables, &cause);
     if (status == ZL_OK) {
-        *dataset = locator.dataset;
+        *dataset = tables.dataset;
         return ZL_OK;
     }
-    if (locator.dataset)
-        GDALClose(locator.dataset);
+    if (tables.dataset)
+        GDALClose(tables.dataset);
     if (status == ZL_TOO_LARGE)
         error_format(&cause, "has more than %d columns; remove those that you do not need",
                      MAX_COLUMNS);

@@ -1,5 +1,4 @@
-/* The fixes as one line for each track, with time in M and the fields that never change along it.
- */
+/* Builds a line for each track, with time in M and the fields that are constant along it. */
 #include "track/state.h"
 
 #define GPX_PREFIX "track_"

@@ -1,4 +1,4 @@
-/* What the files of this folder share. */
+/* The state that the files of this folder share. A fix is one recorded position of a track. */
 #ifndef TRACK_STATE_H
 #define TRACK_STATE_H
 
@@ -23,7 +23,7 @@ typedef struct TrackColumns {
     bool time_in_m;
     int keys[MAX_KEYS]; /* together they name the track */
     int key_count;
-    bool key_in_doubt; /* it may as well number the rows */
+    bool key_in_doubt; /* the key may be a row number instead */
     int segment;       /* as in GPX; rows that have one are never sorted */
     int elevation;
     int rank, error;
@@ -37,8 +37,8 @@ typedef struct Fix {
     double time; /* NaN if it has none */
 } Fix;
 
-/* The oddities of a log, and what they are counted against. */
-typedef enum Count {
+/* What the report counts: tracks, fixes, and the irregularities among them. */
+typedef enum TrackCount {
     COUNT_TRACKS,
     COUNT_FIXES,
     COUNT_WITHOUT_POSITION,
@@ -50,17 +50,20 @@ typedef enum Count {
     COUNT_STANDING_STILL,
     COUNT_CROSSINGS,
     COUNTS
-} Count;
+} TrackCount;
 
-typedef enum Form { FORM_ROWS, FORM_LINES, FORM_GPX_COPY, FORM_GPX } Form;
+/*
+ * What is written: the kept rows, lines, the source's GPX without the dropped points, or new GPX.
+ */
+typedef enum TrackForm { FORM_ROWS, FORM_LINES, FORM_GPX_COPY, FORM_GPX } TrackForm;
 
 struct Tracks {
     TrackInput *input;
     Source *source;
     size_t index;
     const Layer *layer; /* the source's */
-    Form form;          /* of the output */
-    bool of_rows;       /* else of lines with time in M */
+    TrackForm form;          /* of the output */
+    bool of_rows;       /* the source has a row for each fix, not lines with time in M */
     bool timed, geographic;
     bool started; /* a batch has been read since tracks_start() */
 
@@ -68,7 +71,7 @@ struct Tracks {
     Batch rows;
     LIST(Fix) fixes; /* track after track, each in the order of travel */
     bool has_z;
-    bool *shared; /* for each field of the rows: it is a field of the lines */
+    bool *shared; /* it is constant in each track, so lines get it */
 
     /* These two borrow from `layer` all but their lists of fields. */
     Layer lines, written;

@@ -7,10 +7,10 @@
 
 #define METRES_PER_DEGREE 111195.0
 
-enum { WHEN_SIZE = 200 };
+enum { TIME_TEXT_SIZE = 200 };
 
 /* The row's time, after its date if that has a column of its own. NULL if it is blank or "NA". */
-static const char *when(const Tracks *tracks, uint32_t row, char text[WHEN_SIZE]) {
+static const char *time_text(const Tracks *tracks, uint32_t row, char text[TIME_TEXT_SIZE]) {
     char buffers[2][VALUE_TEXT_SIZE];
     const TrackColumns *columns = &tracks->columns;
     const char *date = field_text(&tracks->rows, row, columns->date, buffers[0]);
@@ -20,7 +20,7 @@ static const char *when(const Tracks *tracks, uint32_t row, char text[WHEN_SIZE]
     /* Spreadsheets and databases give a date a time of day of its own. */
     const char *midnight = *date ? strstr(date + 1, "00:00:00") : NULL;
     const size_t length = midnight ? (size_t)(midnight - 1 - date) : strlen(date);
-    snprintf(text, WHEN_SIZE, "%.*s%s%.100s", length < 90 ? (int)length : 90, date,
+    snprintf(text, TIME_TEXT_SIZE, "%.*s%s%.100s", length < 90 ? (int)length : 90, date,
              *date ? " " : "", time);
     return text;
 }
@@ -35,46 +35,48 @@ static bool has_times(const Tracks *tracks) {
 }
 
 /* Unless it was named, a column of dates counts only if the first time can be read after it. */
-static void settle_date(Tracks *tracks) {
+static void check_date_column(Tracks *tracks) {
     enum { DATED_SECONDS = 1000000 }; /* above any time of day, even one written as 235959 */
     TrackColumns *columns = &tracks->columns;
     const TimeFormat *format = &tracks->input->time_format;
     const int date = columns->date;
-    char joined[WHEN_SIZE], alone[WHEN_SIZE];
+    char joined[TIME_TEXT_SIZE], alone[TIME_TEXT_SIZE];
     Timestamp stamp;
     size_t k = 0;
-    while (k < tracks->fixes.count && !when(tracks, tracks->fixes.items[k].row, joined))
+    while (k < tracks->fixes.count && !time_text(tracks, tracks->fixes.items[k].row, joined))
         k++;
     const bool found = k < tracks->fixes.count;
     if (date < 0 || columns->date_named || (found && timestamp_read(joined, format, &stamp)))
         return;
     columns->date = -1;
     if (found && date != columns->time && format->style != TIME_NUMBER &&
-        when(tracks, tracks->fixes.items[k].row, alone) && timestamp_read(alone, format, &stamp) &&
-        fmin(stamp.seconds, stamp.otherwise) < DATED_SECONDS)
+        time_text(tracks, tracks->fixes.items[k].row, alone) && timestamp_read(alone, format, &stamp) &&
+        fmin(stamp.seconds, stamp.alternative) < DATED_SECONDS)
         job_warn(
             tracks->input->job,
             "layer '%s': '%s' is no known form of date and time, so field '%s' is not used and "
             "'%s' counts as %g seconds; if that is wrong, give a pattern with --time-format",
             tracks->layer->name, joined, tracks->layer->fields.items[date].name, alone,
-            fmin(stamp.seconds, stamp.otherwise));
+            fmin(stamp.seconds, stamp.alternative));
 }
 
-/* A row that shows something about the column. */
-typedef struct Witness {
+/* The first row that has some property, kept for an error message. */
+typedef struct ExampleRow {
     bool found;
     long long fid;
-    char text[WHEN_SIZE];
-} Witness;
+    char text[TIME_TEXT_SIZE];
+} ExampleRow;
 
-typedef struct Evidence {
-    Witness against_usual, against_other, toss_up, unreadable;
-    Witness serial, no_serial;
-} Evidence;
+/* What a column's values show about its format. Timestamp explains the two readings. */
+typedef struct TimeExamples {
+    ExampleRow against_usual, against_other; /* that reading is impossible */
+    ExampleRow ambiguous, unreadable;
+    ExampleRow serial, no_serial; /* it looks like a spreadsheet's count of days, or cannot be one */
+} TimeExamples;
 
 /* A bare number that, as a spreadsheet's count of days, is a date from 1982 to 2091. */
 static bool may_count_days(Timestamp stamp) {
-    return isnan(stamp.seconds) && stamp.otherwise >= 30000 && stamp.otherwise < 70000;
+    return isnan(stamp.seconds) && stamp.alternative >= 30000 && stamp.alternative < 70000;
 }
 
 /* Seconds seldom have more than three decimals, and days hardly ever so few. */
@@ -82,48 +84,48 @@ static bool is_finer_than_thousandths(double number) {
     return fabs(remainder(1000 * number, 1)) > 1e-4;
 }
 
-static void testify(Witness *witness, const Tracks *tracks, const Fix *fix, const char *text) {
-    if (witness->found)
+static void note_example(ExampleRow *example, const Tracks *tracks, const Fix *fix, const char *text) {
+    if (example->found)
         return;
-    *witness = (Witness){.found = true, .fid = tracks->rows.records.items[fix->row].fid};
-    snprintf(witness->text, sizeof witness->text, "%s", text);
+    *example = (ExampleRow){.found = true, .fid = tracks->rows.records.items[fix->row].fid};
+    snprintf(example->text, sizeof example->text, "%s", text);
 }
 
-/* Gives each fix its usual reading, or the other one. */
-static Evidence read_column(Tracks *tracks, bool other) {
-    Evidence evidence = {0};
+/* Sets each fix's time to the usual reading of its text or, with `other`, to the alternative. */
+static TimeExamples read_column(Tracks *tracks, bool other) {
+    TimeExamples examples = {0};
     tracks->row_counts[COUNT_ZONE_OFFSETS] = 0;
     for (Fix *fix = tracks->fixes.items; fix < tracks->fixes.items + tracks->fixes.count; fix++) {
-        char text[WHEN_SIZE];
+        char text[TIME_TEXT_SIZE];
         Timestamp stamp;
-        if (!when(tracks, fix->row, text))
+        if (!time_text(tracks, fix->row, text))
             continue;
         if (!timestamp_read(text, &tracks->input->time_format, &stamp)) {
-            testify(&evidence.unreadable, tracks, fix, text);
+            note_example(&examples.unreadable, tracks, fix, text);
             continue;
         }
-        if (isnan(stamp.seconds) || isnan(stamp.otherwise))
-            testify(isnan(stamp.seconds) ? &evidence.against_usual : &evidence.against_other,
+        if (isnan(stamp.seconds) || isnan(stamp.alternative))
+            note_example(isnan(stamp.seconds) ? &examples.against_usual : &examples.against_other,
                     tracks, fix, text);
-        if (stamp.toss_up)
-            testify(&evidence.toss_up, tracks, fix, text);
+        if (stamp.ambiguous)
+            note_example(&examples.ambiguous, tracks, fix, text);
         if (!may_count_days(stamp))
-            testify(&evidence.no_serial, tracks, fix, text);
-        else if (is_finer_than_thousandths(stamp.otherwise))
-            testify(&evidence.serial, tracks, fix, text);
-        fix->time = other ? stamp.otherwise : stamp.seconds;
+            note_example(&examples.no_serial, tracks, fix, text);
+        else if (is_finer_than_thousandths(stamp.alternative))
+            note_example(&examples.serial, tracks, fix, text);
+        fix->time = other ? stamp.alternative : stamp.seconds;
         tracks->row_counts[COUNT_ZONE_OFFSETS] += stamp.offset != 0;
         tracks->timed = true;
     }
-    return evidence;
+    return examples;
 }
 
 static zl_status read_field(Tracks *tracks, Error *err) {
     const Request *request = tracks->input->job->request;
     const char *layer = tracks->layer->name;
     const char *field = tracks->layer->fields.items[tracks->columns.time].name;
-    settle_date(tracks);
-    const Evidence seen = read_column(tracks, false);
+    check_date_column(tracks);
+    const TimeExamples seen = read_column(tracks, false);
     if (seen.unreadable.found && !request->read.skip_failures)
         return FAIL(err, ZL_FAILED,
                     "'%s' in field '%s' of layer '%s', feature %lld, is no time%s; mend it, %s "
@@ -144,11 +146,11 @@ static zl_status read_field(Tracks *tracks, Error *err) {
                     seen.serial.text, field, layer);
     if (seen.against_usual.found)
         read_column(tracks, true);
-    else if (seen.toss_up.found && !seen.against_other.found)
+    else if (seen.ambiguous.found && !seen.against_other.found)
         return FAIL(err, ZL_FAILED,
                     "day and month cannot be told apart in field '%s' of layer '%s', as in '%s'; "
                     "give --time-format day-first or --time-format month-first",
-                    field, layer, seen.toss_up.text);
+                    field, layer, seen.ambiguous.text);
     return ZL_OK;
 }
 
@@ -161,7 +163,7 @@ static double m_time(const Batch *batch, uint32_t feature, uint32_t vertex) {
 zl_status times_read(Tracks *tracks, Error *err) {
     const Request *request = tracks->input->job->request;
     if (request->solve.from_ranks && tracks->form == FORM_ROWS)
-        return ZL_OK; /* the ranks say it all */
+        return ZL_OK; /* the ranks alone select the rows */
     while (!request->track.time && tracks->columns.time >= 0 && !has_times(tracks))
         if (!columns_next_time(tracks))
             break;
@@ -229,7 +231,7 @@ zl_status tracks_time(Tracks *tracks, const Batch *batch, Timing *timing, LayerG
     uint64_t counts[COUNTS] = {[COUNT_TRACKS] = shapes->feature_count, [COUNT_FIXES] = count};
     for (size_t k = 0; k < shapes->paths.count; k++)
         time_path(tracks, batch, shapes->paths.items[k], timing, counts);
-    for (Count kind = 0; kind < COUNTS; kind++)
+    for (TrackCount kind = 0; kind < COUNTS; kind++)
         tracks->line_counts[kind] += counts[kind];
     geometry->time = tracks->timed ? timing->time.items : NULL;
     if (memchr(timing->locked.items, 1, count))

@@ -1,9 +1,9 @@
-/* Opening a layer as tracks, reading its lines, and telling what was odd about them. */
+/* Opens a layer as tracks, reads its lines, and reports on their irregularities. */
 #include "track/state.h"
 
 #include <ogr_srs_api.h>
 
-static Form choose_form(const Tracks *tracks) {
+static TrackForm choose_form(const Tracks *tracks) {
     const TrackInput *input = tracks->input;
     if (writes_format(input, "GPX"))
         return input->is_gpx ? FORM_GPX_COPY : FORM_GPX;
@@ -98,7 +98,7 @@ bool tracks_timed(const Tracks *tracks) {
 
 zl_status tracks_start(Tracks *tracks, Error *err) {
     tracks->started = false;
-    for (Count kind = 0; kind < COUNTS; kind++)
+    for (TrackCount kind = 0; kind < COUNTS; kind++)
         tracks->line_counts[kind] = 0;
     return tracks->of_rows ? ZL_OK : source_start(tracks->source, tracks->index, err);
 }
@@ -173,7 +173,7 @@ void tracks_report(Tracks *tracks, Json *layer) {
     report_columns(tracks, entry);
     /* Rows that are cut by their ranks were not put in order, so only these counts are known. */
     const bool unordered = job->request->solve.from_ranks && tracks->form == FORM_ROWS;
-    for (Count kind = 0; kind < (unordered ? COUNT_OUT_OF_ORDER : COUNTS); kind++) {
+    for (TrackCount kind = 0; kind < (unordered ? COUNT_OUT_OF_ORDER : COUNTS); kind++) {
         unsigned long long count = tracks->row_counts[kind] + tracks->line_counts[kind];
         if (kind == COUNT_FIXES && tracks->of_rows)
             count = tracks->rows.shapes.feature_count;

@@ -61,9 +61,9 @@ static bool read_as(const char *text, const char *format_text, Timestamp *stamp)
 START_TEST(reads_the_usual_forms) {
     Timestamp stamp;
     ck_assert_msg(read_as(readable[_i].text, readable[_i].format, &stamp), "%s", readable[_i].text);
-    ck_assert_double_eq(isnan(stamp.seconds) ? stamp.otherwise : stamp.seconds,
+    ck_assert_double_eq(isnan(stamp.seconds) ? stamp.alternative : stamp.seconds,
                         readable[_i].seconds);
-    ck_assert(!stamp.toss_up);
+    ck_assert(!stamp.ambiguous);
 }
 
 START_TEST(refuses_what_is_no_time) {
@@ -80,11 +80,11 @@ START_TEST(refuses_what_is_no_time) {
 
 START_TEST(gives_both_readings_of_an_open_date) {
     Timestamp stamp;
-    ck_assert(read_as("02/01/1970", NULL, &stamp) && stamp.toss_up);
+    ck_assert(read_as("02/01/1970", NULL, &stamp) && stamp.ambiguous);
     ck_assert_double_eq(stamp.seconds, 86400);
-    ck_assert_double_eq(stamp.otherwise, 31 * 86400);
-    ck_assert(read_as("02/02/1970", NULL, &stamp) && !stamp.toss_up);
-    ck_assert(read_as("02.01.1970", NULL, &stamp) && !stamp.toss_up);
+    ck_assert_double_eq(stamp.alternative, 31 * 86400);
+    ck_assert(read_as("02/02/1970", NULL, &stamp) && !stamp.ambiguous);
+    ck_assert(read_as("02.01.1970", NULL, &stamp) && !stamp.ambiguous);
     ck_assert_double_eq(stamp.seconds, 86400);
 }
 

@@ -19,27 +19,27 @@ static Partition random_layout(uint32_t width, size_t batch, Point *points) {
         points[v] = random_point(&random, width);
     for (uint32_t k = 0; k < PATHS; k++)
         paths[k] = (Path){k * LENGTH_OF_PATH, LENGTH_OF_PATH, k, PATH_LINE};
-    Sample sample = {0};
+    VertexSample sample = {0};
     for (size_t first = 0; first < PATHS; first += batch) {
         const Shapes shapes = {.points = {.items = points, .count = VERTICES},
                                .paths = {.items = paths + first, .count = batch}};
         ck_assert_ok(sample_add(&sample, &shapes));
     }
-    Partition layout = {0};
-    ck_assert_ok(partition_make(&layout, &sample, CAPACITY));
+    Partition partition = {0};
+    ck_assert_ok(partition_make(&partition, &sample, CAPACITY));
     free(sample.points.items);
-    return layout;
+    return partition;
 }
 
 START_TEST(each_point_is_in_one_cell_and_found_there) {
     Point points[VERTICES];
-    Partition layout = random_layout(widths[_i], PATHS, points);
+    Partition partition = random_layout(widths[_i], PATHS, points);
     for (uint32_t v = 0; v < VERTICES; v++)
-        for (uint32_t cell = 0; cell < layout.cells.count; cell++)
-            EXPECT(cell_holds(&layout.cells.items[cell], points[v]) ==
-                       (partition_find(&layout, points[v]) == cell),
+        for (uint32_t cell = 0; cell < partition.cells.count; cell++)
+            EXPECT(cell_holds(&partition.cells.items[cell], points[v]) ==
+                       (partition_find(&partition, points[v]) == cell),
                    "vertex %u, cell %u", v, cell);
-    partition_finish(&layout);
+    partition_finish(&partition);
 }
 END_TEST
 
@@ -57,27 +57,27 @@ END_TEST
 START_TEST(cells_are_as_few_and_as_light_as_the_capacity_asks) {
     enum { CELLS = PATHS * (LENGTH_OF_PATH + PATH_WEIGHT) / CAPACITY };
     Point points[VERTICES];
-    Partition layout = random_layout(1000000, PATHS, points);
-    ck_assert_uint_ge(layout.cells.count, CELLS);
-    ck_assert_uint_le(layout.cells.count, 2 * (size_t)CELLS);
+    Partition partition = random_layout(1000000, PATHS, points);
+    ck_assert_uint_ge(partition.cells.count, CELLS);
+    ck_assert_uint_le(partition.cells.count, 2 * (size_t)CELLS);
     unsigned held[2 * CELLS] = {0};
     for (uint32_t v = 0; v < VERTICES; v++)
-        EXPECT(++held[partition_find(&layout, points[v])] <= CAPACITY, "vertex %u", v);
-    partition_finish(&layout);
+        EXPECT(++held[partition_find(&partition, points[v])] <= CAPACITY, "vertex %u", v);
+    partition_finish(&partition);
 }
 END_TEST
 
 START_TEST(a_trace_has_the_cell_of_every_point_of_the_segment) {
     enum { STEPS = 256 }; /* a power of two, so the points are exact */
     Point points[VERTICES];
-    Partition layout = random_layout(widths[_i], PATHS, points);
+    Partition partition = random_layout(widths[_i], PATHS, points);
     CellList found = {0};
     for (uint32_t v = 1; v < 500; v++) {
         const Point from = points[v - 1], to = points[v];
-        ck_assert_ok(partition_trace(&layout, from, to, &found));
+        ck_assert_ok(partition_trace(&partition, from, to, &found));
         for (int step = 0; step <= STEPS; step++) {
             const uint32_t cell =
-                partition_find(&layout, (Point){from.x + (to.x - from.x) * step / STEPS,
+                partition_find(&partition, (Point){from.x + (to.x - from.x) * step / STEPS,
                                                 from.y + (to.y - from.y) * step / STEPS});
             unsigned times = 0;
             for (size_t k = 0; k < found.count; k++)
@@ -86,7 +86,7 @@ START_TEST(a_trace_has_the_cell_of_every_point_of_the_segment) {
         }
     }
     free(found.items);
-    partition_finish(&layout);
+    partition_finish(&partition);
 }
 END_TEST
 

@@ -1,3 +1,4 @@
+/* Reads a text file, detects its encoding and converts it to UTF-8 with iconv. */
 #include "io/track/decode.h"
 
 #include <cpl_string.h>
@@ -41,7 +42,7 @@ static zl_status read_bytes(const char *path, size_t limit, Text *text, Error *e
     return status;
 }
 
-/* What the first bytes show, or NULL. */
+/* The encoding that a byte-order mark or the zero bytes of UTF-16 show, or NULL. */
 static const char *marked_encoding(const Text *text) {
     static const struct {
         const char *mark, *name;
@@ -108,7 +109,7 @@ zl_status text_load(const char *path, size_t limit, const char *encoding, Notice
         snprintf(name, sizeof name, "%.*s", (int)length, declared);
         encoding = name;
     } else if (!encoding && !is_utf8(text)) {
-        /* A glance at the start must not fail on the bytes that Windows-1252 leaves out. */
+        /* Reading only the start must not fail on bytes that Windows-1252 lacks. */
         encoding = whole ? "WINDOWS-1252" : "ISO-8859-1";
         notices_add(notices, 0,
                     "the source is not UTF-8 and was read as Windows-1252; if its letters come "

@@ -16,8 +16,8 @@ static inline bool text_append(Text *text, const char *bytes, size_t size) {
 /*
  * Reads up to about `limit` bytes through GDAL's file systems. The encoding is the one that a
  * byte-order mark or the zeros of UTF-16 show, else `encoding`, else that of an XML declaration,
- * else UTF-8; bytes that are none of these are taken as Windows-1252, with a notice. The fault's
- * text reads on after the file's name.
+ * else UTF-8; bytes that are none of these are taken as Windows-1252, with a notice. An error's
+ * message is worded to follow the file's name.
  */
 zl_status text_load(const char *path, size_t limit, const char *encoding, Notices *notices,
                     Text *text, Error *err);

@@ -1,3 +1,7 @@
+/*
+ * Parses GPX with Expat into tables of track points, waypoints and route points, and copies its
+ * text without the track points that were dropped. A group is a track or a route.
+ */
 #include "io/track/gpx.h"
 
 #include <expat.h>
@@ -17,11 +21,11 @@ static const struct {
     [GPX_ROUTE_POINTS] = {"rtept", "rte", "route_", {"route_fid", NULL, "route_point_id"}},
 };
 
-/* What a track or route says of itself, and all of its points get. */
-typedef struct Shared {
+/* A value of a track or route, such as its name, which is copied to all its points. */
+typedef struct GroupValue {
     size_t column;
     TextCell cell;
-} Shared;
+} GroupValue;
 
 typedef struct GpxReader {
     Gpx *gpx;
@@ -31,9 +35,9 @@ typedef struct GpxReader {
     unsigned depth;
     unsigned group_depth, point_depth; /* of the open ones; 0 outside */
     GpxKind kind;
-    size_t group_row;            /* the group's first */
-    size_t counts[GPX_KINDS][3]; /* as the counters, from 1 */
-    LIST(Shared) shared;
+    size_t group_row;            /* the first row of the open group */
+    size_t counts[GPX_KINDS][3]; /* the values of the kind's `counters`, from 1 */
+    LIST(GroupValue) group_values;
     Text content; /* since the last tag */
     bool is_leaf;
 } GpxReader;
@@ -60,8 +64,8 @@ static bool is_taken(const GpxReader *reader, size_t column) {
     const CsvTable *table = &reader->gpx->tables[reader->kind];
     if (reader->point_depth)
         return *table_cell(table, table->lines.count - 1, column);
-    for (size_t k = 0; k < reader->shared.count; k++)
-        if (reader->shared.items[k].column == column)
+    for (size_t k = 0; k < reader->group_values.count; k++)
+        if (reader->group_values.items[k].column == column)
             return true;
     return false;
 }
@@ -88,7 +92,7 @@ static zl_status put(GpxReader *reader, const char *element, const char *attribu
             continue;
         if (reader->point_depth)
             return table_set(table, table->lines.count - 1, column, cell);
-        return LIST_PUSH(&reader->shared, (Shared){column, cell}) ? ZL_OK : ZL_NO_MEMORY;
+        return LIST_PUSH(&reader->group_values, (GroupValue){column, cell}) ? ZL_OK : ZL_NO_MEMORY;
     }
     return ZL_OK;
 }
@@ -122,7 +126,7 @@ static zl_status open_point(GpxReader *reader, const char **attributes) {
     return LIST_PUSH(&gpx->spans, (ByteSpan){first, first}) ? ZL_OK : ZL_NO_MEMORY;
 }
 
-/* An element in the root. */
+/* Opens a child of the root element: a waypoint, a track or a route. */
 static zl_status open_top(GpxReader *reader, const char *name, const char **attributes) {
     for (GpxKind kind = 0; kind < GPX_KINDS; kind++) {
         if (strcmp(name, kind == GPX_WAYPOINTS ? kinds[kind].point : kinds[kind].group) != 0)
@@ -132,7 +136,7 @@ static zl_status open_top(GpxReader *reader, const char *name, const char **attr
             return open_point(reader, attributes);
         reader->group_depth = reader->depth;
         reader->group_row = reader->gpx->tables[kind].lines.count;
-        reader->shared.count = reader->counts[kind][1] = reader->counts[kind][2] = 0;
+        reader->group_values.count = reader->counts[kind][1] = reader->counts[kind][2] = 0;
         reader->counts[kind][0]++;
     }
     return ZL_OK;
@@ -171,10 +175,10 @@ static zl_status close_element(GpxReader *reader, const char *name) {
                 position(reader) + (size_t)XML_GetCurrentByteCount(reader->parser);
     } else if (depth == reader->group_depth) {
         reader->group_depth = 0;
-        for (size_t k = 0; k < reader->shared.count; k++)
+        for (size_t k = 0; k < reader->group_values.count; k++)
             for (size_t row = reader->group_row; row < table->lines.count; row++)
-                TRY(table_set(table, row, reader->shared.items[k].column,
-                              reader->shared.items[k].cell));
+                TRY(table_set(table, row, reader->group_values.items[k].column,
+                              reader->group_values.items[k].cell));
     } else if (has_text && (reader->point_depth || reader->group_depth)) {
         const bool standard = depth - 1 == reader->point_depth || depth - 1 == reader->group_depth;
         return put(reader, standard ? local_name(name) : name, "", reader->content.items);
@@ -241,7 +245,7 @@ zl_status gpx_parse(Gpx *gpx, Error *err) {
         return ZL_NO_MEMORY;
     const zl_status status = parse_text(&reader, err);
     XML_ParserFree(reader.parser);
-    free(reader.shared.items);
+    free(reader.group_values.items);
     free(reader.content.items);
     return status;
 }

@@ -32,7 +32,7 @@ typedef struct Gpx {
 /* Whether a text that starts like this is GPX. */
 bool gpx_recognize(const Text *start);
 
-/* Parses gpx->text. The fault's text reads on after the file's name. */
+/* Parses gpx->text. An error's message is worded to follow the file's name. */
 zl_status gpx_parse(Gpx *gpx, Error *err);
 void gpx_finish(Gpx *gpx);
 

@@ -1,3 +1,4 @@
+/* Writes tracks as GPX text, through a buffer that is flushed as it fills. */
 #include "io/track/gpx_write.h"
 
 #include "io/rank_text.h"
@@ -110,7 +111,7 @@ static zl_status flush(Text *text, OutputLayer *layer, Error *err) {
 }
 
 static zl_status add_track(Text *text, const GpxTracks *tracks, uint32_t feature,
-                           const LevelView *cut, OutputLayer *layer, Error *err) {
+                           const LevelView *view, OutputLayer *layer, Error *err) {
     const Batch *lines = tracks->lines;
     const Record *record = &lines->records.items[feature];
     char buffer[VALUE_TEXT_SIZE];
@@ -119,11 +120,11 @@ static zl_status add_track(Text *text, const GpxTracks *tracks, uint32_t feature
     add_extensions(text, lines, feature, NULL, tracks->name_field);
     text_add(text, "\n");
     for (uint32_t k = record->first_path; k < batch_path_end(lines, feature); k++) {
-        const Path path = cut->shapes->paths.items[k];
+        const Path path = view->shapes->paths.items[k];
         text_add(text, "    <trkseg>\n");
         for (uint32_t vertex = path.first; vertex < path.first + path.count; vertex++) {
-            if (cut->depth[vertex] > cut->level)
-                add_point(text, tracks, cut->shapes, record, vertex);
+            if (view->depth[vertex] > view->level)
+                add_point(text, tracks, view->shapes, record, vertex);
             if (text->count >= FLUSH_SIZE)
                 TRY(flush(text, layer, err));
         }
@@ -133,12 +134,12 @@ static zl_status add_track(Text *text, const GpxTracks *tracks, uint32_t feature
     return ZL_OK;
 }
 
-zl_status gpx_write(const GpxTracks *tracks, const LevelView *cut, OutputLayer *layer, Error *err) {
+zl_status gpx_write(const GpxTracks *tracks, const LevelView *view, OutputLayer *layer, Error *err) {
     Text text = {0};
     zl_status status = ZL_OK;
     text_add(&text, opening);
     for (uint32_t k = 0; status == ZL_OK && k < tracks->lines->shapes.feature_count; k++)
-        status = add_track(&text, tracks, k, cut, layer, err);
+        status = add_track(&text, tracks, k, view, layer, err);
     text_add(&text, "</gpx>\n");
     if (status == ZL_OK)
         status = flush(&text, layer, err);

@@ -21,6 +21,6 @@ typedef struct GpxTracks {
 } GpxTracks;
 
 /* Writes the whole document. */
-zl_status gpx_write(const GpxTracks *tracks, const LevelView *cut, OutputLayer *layer, Error *err);
+zl_status gpx_write(const GpxTracks *tracks, const LevelView *view, OutputLayer *layer, Error *err);
 
 #endif

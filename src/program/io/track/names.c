@@ -1,9 +1,10 @@
+/* Matches column names against lists of the usual names for each role. */
 #include "io/track/names.h"
 
 #include <cpl_port.h>
 #include <string.h>
 
-/* Best first, each between spaces. */
+/* The names for each role, best first, in lower case and each between spaces. */
 static const char *const usual[] = {
     [ROLE_LONGITUDE] = " longitude lon lng long locationlong gpslongitude positionlong "
                        "decimallongitude longitudedeg londeg longitudeew ",
@@ -17,7 +18,7 @@ static const char *const usual[] = {
                   "gpstime fixtime devicetime acquisitiontime recordedat recordedattime "
                   "timestampms timems unixtime epoch utc ts t ",
     [ROLE_DATE] = " date utcdate dateutc gpsdate ",
-    [ROLE_MOVER] = " individuallocalidentifier taglocalidentifier mmsi icao24 vehicleid vehicleref "
+    [ROLE_MOVING_OBJECT] = " individuallocalidentifier taglocalidentifier mmsi icao24 vehicleid vehicleref "
                    "vesselid deviceid animalid individualid tagid trackerid userid taxiid imei "
                    "vehicle vessel device animal individual ",
     [ROLE_TRIP] =

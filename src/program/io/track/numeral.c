@@ -1,3 +1,4 @@
+/* Parses numbers with a decimal point or comma, thousands separators and compass letters. */
 #include "io/track/numeral.h"
 
 #include <cpl_conv.h>
@@ -9,7 +10,10 @@
 #define FULL_WIDTH "\xef\xbc" /* how UTF-8 starts the full-width forms of ASCII */
 #define DEGREE_SIGN "\xc2\xb0"
 
-/* The length of a mark between thousands, or 0. Points and commas need a decimal mark after. */
+/*
+ * The length of the thousands separator at `at`, or 0. A point or comma is one only if the other
+ * follows as the decimal mark.
+ */
 static size_t group_mark(const char *at) {
     static const char *const marks[] = {" ", "'", "\xc2\xa0", "\xe2\x80\xaf", "\xe2\x80\x99"};
     size_t length = (*at == '.' && strchr(at, ',')) || (*at == ',' && strchr(at, '.'));

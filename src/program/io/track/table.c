@@ -1,3 +1,4 @@
+/* Stores a table as offsets into one block of text, and splits delimited text into it. */
 #include "io/track/table.h"
 
 #include <string.h>

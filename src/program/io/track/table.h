@@ -1,4 +1,4 @@
-/* Rows and columns of text, as they come from a delimited file, a sheet or GPX. */
+/* Rows and columns of text, as they come from a delimited file, a spreadsheet or GPX. */
 #ifndef IO_TRACK_TABLE_H
 #define IO_TRACK_TABLE_H
 
@@ -38,14 +38,14 @@ const char *table_cell(const CsvTable *table, size_t row, size_t column);
 const char *table_name(const CsvTable *table, size_t column);
 
 /*
- * Makes a row the columns' names. It goes, with the rows above it, its repetitions and empty rows.
- * Empty columns without a name go too.
+ * Takes the columns' names from a row. Removes that row, those above it, its repetitions, empty
+ * rows, and empty columns without a name.
  */
 void table_take_header(CsvTable *table, size_t header);
 
 /*
  * Splits text at the delimiter and at line ends of any system, with quotes as in RFC 4180. It stops
- * after `most_rows`. The fault's text reads on after the file's name.
+ * after `most_rows`. An error's message is worded to follow the file's name.
  */
 zl_status table_split(CsvTable *table, const Text *text, char delimiter, size_t most_rows,
                       Error *err);

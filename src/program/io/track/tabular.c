@@ -1,3 +1,7 @@
+/*
+ * Finds the delimiter and the header row of a table, by looking for the names of a position's
+ * columns, and turns the table into points.
+ */
 #include "io/track/tabular.h"
 
 #include "io/gdal.h"
@@ -8,12 +12,12 @@
 /* The most rows of titles and remarks above the header. */
 enum { HEADER_ROWS = 100 };
 
-static bool find_header(const Locator *locator, const CsvTable *table, size_t *header) {
+static bool find_header(const PointTables *tables, const CsvTable *table, size_t *header) {
     const char *names[MAX_COLUMNS];
     for (*header = 0; *header < table->lines.count && *header < HEADER_ROWS; ++*header) {
         for (size_t column = 0; column < table->columns.count; column++)
             names[column] = table_cell(table, *header, column);
-        if (locator_find(locator, names, table->columns.count, &(Axes){0}))
+        if (position_columns_find(tables, names, table->columns.count, &(PositionColumns){0}))
             return true;
     }
     return false;
@@ -33,10 +37,10 @@ static zl_status check_widths(const CsvTable *table, Error *err) {
                 table->lines.items[row]);
 }
 
-static zl_status add_table(Locator *locator, CsvTable *table, const char *name, bool delimited,
+static zl_status add_table(PointTables *tables, CsvTable *table, const char *name, bool delimited,
                            Error *err) {
     size_t header;
-    if (!find_header(locator, table, &header))
+    if (!find_header(tables, table, &header))
         return ZL_OK;
     table_take_header(table, header);
     if (delimited)
@@ -44,18 +48,18 @@ static zl_status add_table(Locator *locator, CsvTable *table, const char *name, 
     const char *names[MAX_COLUMNS];
     for (size_t column = 0; column < table->columns.count; column++)
         names[column] = table_name(table, column);
-    Axes axes;
-    locator_find(locator, names, table->columns.count, &axes);
-    return locator_add_table(locator, table, name, axes, false, err);
+    PositionColumns axes;
+    position_columns_find(tables, names, table->columns.count, &axes);
+    return point_tables_add_table(tables, table, name, axes, false, err);
 }
 
-/* The one under which the header names a position; 0 if there is none. */
-static zl_status find_delimiter(const Locator *locator, const Text *start, char *delimiter) {
+/* Finds the delimiter with which a header names a position; 0 if there is none. */
+static zl_status find_delimiter(const PointTables *tables, const Text *start, char *delimiter) {
     for (const char *next = ",;\t|"; (*delimiter = *next); next++) {
         CsvTable table = {0};
         size_t header;
         const zl_status status = table_split(&table, start, *next, HEADER_ROWS, NULL);
-        const bool found = find_header(locator, &table, &header);
+        const bool found = find_header(tables, &table, &header);
         table_finish(&table);
         if (status == ZL_NO_MEMORY)
             return status;
@@ -65,13 +69,13 @@ static zl_status find_delimiter(const Locator *locator, const Text *start, char 
     return ZL_OK;
 }
 
-zl_status tabular_read_text(Locator *locator, const char *path, const char *name, const Text *start,
+zl_status tabular_read_text(PointTables *tables, const char *path, const char *name, const Text *start,
                             Error *err) {
     char delimiter;
-    TRY(find_delimiter(locator, start, &delimiter));
+    TRY(find_delimiter(tables, start, &delimiter));
     if (!delimiter)
         return ZL_OK;
-    const SourceOptions *options = locator->options;
+    const SourceOptions *options = tables->options;
     Text text = {0}, crs = {0};
     CsvTable table = {0};
     zl_status status = text_load(path, WHOLE_FILE, options->encoding, options->notices, &text, err);
@@ -80,10 +84,10 @@ zl_status tabular_read_text(Locator *locator, const char *path, const char *name
     free(text.items);
     if (text_load(CPLResetExtension(path, "prj"), WHOLE_FILE, NULL, NULL, &crs, NULL) == ZL_OK &&
         strchr(crs.items, '['))
-        locator->crs = crs.items;
+        tables->crs = crs.items;
     if (status == ZL_OK)
-        status = add_table(locator, &table, name, true, err);
-    locator->crs = NULL;
+        status = add_table(tables, &table, name, true, err);
+    tables->crs = NULL;
     free(crs.items);
     table_finish(&table);
     return status;
@@ -101,21 +105,21 @@ static zl_status copy_cells(OGRFeatureH feature, CsvTable *table) {
     return ZL_OK;
 }
 
-/* A sheet whose header GDAL did not find, most often since a title stands above it. */
-static zl_status add_sheet(Locator *locator, OGRLayerH geometry, Error *err) {
+/* Adds a worksheet whose header GDAL did not find, most often since a title stands above it. */
+static zl_status add_sheet(PointTables *tables, OGRLayerH worksheet, Error *err) {
     CsvTable table = {0};
     zl_status status = ZL_OK;
-    for (OGRFeatureH row; status == ZL_OK && (row = OGR_L_GetNextFeature(geometry));) {
+    for (OGRFeatureH row; status == ZL_OK && (row = OGR_L_GetNextFeature(worksheet));) {
         status = copy_cells(row, &table);
         OGR_F_Destroy(row);
     }
     if (status == ZL_OK)
-        status = add_table(locator, &table, OGR_L_GetName(geometry), false, err);
+        status = add_table(tables, &table, OGR_L_GetName(worksheet), false, err);
     table_finish(&table);
     return status;
 }
 
-static zl_status add_layer(Locator *locator, OGRLayerH layer, bool is_sheet, Error *err) {
+static zl_status add_layer(PointTables *tables, OGRLayerH layer, bool is_sheet, Error *err) {
     OGRFeatureDefnH definition = OGR_L_GetLayerDefn(layer);
     const int count = OGR_FD_GetFieldCount(definition);
     if (OGR_L_GetGeomType(layer) != wkbNone || count > MAX_COLUMNS)
@@ -123,10 +127,10 @@ static zl_status add_layer(Locator *locator, OGRLayerH layer, bool is_sheet, Err
     const char *names[MAX_COLUMNS];
     for (int field = 0; field < count; field++)
         names[field] = OGR_Fld_GetNameRef(OGR_FD_GetFieldDefn(definition, field));
-    Axes axes;
-    if (locator_find(locator, names, (size_t)count, &axes))
-        return locator_add_layer(locator, layer, axes, err);
-    return is_sheet ? add_sheet(locator, layer, err) : ZL_OK;
+    PositionColumns axes;
+    if (position_columns_find(tables, names, (size_t)count, &axes))
+        return point_tables_add_layer(tables, layer, axes, err);
+    return is_sheet ? add_sheet(tables, layer, err) : ZL_OK;
 }
 
 static bool is_wanted(const SourceOptions *options, OGRLayerH layer) {
@@ -136,8 +140,8 @@ static bool is_wanted(const SourceOptions *options, OGRLayerH layer) {
     return !name || *name;
 }
 
-zl_status tabular_read_dataset(Locator *locator, const char *path, Error *err) {
-    const SourceOptions *options = locator->options;
+zl_status tabular_read_dataset(PointTables *tables, const char *path, Error *err) {
+    const SourceOptions *options = tables->options;
     GdalErrors gdal_errors;
     gdal_errors_capture(&gdal_errors, options->notices);
     zl_status status = ZL_OK;
@@ -148,11 +152,11 @@ zl_status tabular_read_dataset(Locator *locator, const char *path, Error *err) {
         const int count = GDALDatasetGetLayerCount(dataset);
         for (int index = 0; status == ZL_OK && index < count; index++) {
             OGRLayerH layer = GDALDatasetGetLayer(dataset, index);
-            const int before = locator->dataset ? GDALDatasetGetLayerCount(locator->dataset) : 0;
+            const int before = tables->dataset ? GDALDatasetGetLayerCount(tables->dataset) : 0;
             if (!layer || !is_wanted(options, layer))
                 continue;
-            status = add_layer(locator, layer, sheets, err);
-            if (!locator->dataset || GDALDatasetGetLayerCount(locator->dataset) == before)
+            status = add_layer(tables, layer, sheets, err);
+            if (!tables->dataset || GDALDatasetGetLayerCount(tables->dataset) == before)
                 notices_add(options->notices, 0, "layer %s is no table of fixes and is left out",
                             OGR_L_GetName(layer));
         }

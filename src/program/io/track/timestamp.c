@@ -1,7 +1,12 @@
+/*
+ * Parses times as calendar dates, as numbers or by a pattern like strptime()'s, and writes them as
+ * ISO 8601. The calendar is the proleptic Gregorian one.
+ */
 #include "io/track/timestamp.h"
 
 #include "base/memory.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -10,12 +15,12 @@
 enum { MINUTE = 60, HOUR = 3600, DAY = 86400 };
 enum { NO_HALF = -1, BEFORE_NOON, AFTER_NOON };
 
-typedef struct Civil {
+typedef struct CivilTime {
     int year, month, day, hour, minute, second, half, offset;
     double fraction;
-} Civil;
+} CivilTime;
 
-static const Civil midnight_1970 = {.year = 1970, .month = 1, .day = 1, .half = NO_HALF};
+static const CivilTime midnight_1970 = {.year = 1970, .month = 1, .day = 1, .half = NO_HALF};
 static const char *const months[] = {"january",   "february", "march",    "april",
                                      "may",       "june",     "july",     "august",
                                      "september", "october",  "november", "december"};
@@ -87,7 +92,7 @@ static int take_name(const char **at, const char *const *names, int count) {
     return 0;
 }
 
-static bool take_half(const char **at, Civil *civil) {
+static bool take_half(const char **at, CivilTime *civil) {
     if (take_word(at, "am", 2))
         civil->half = BEFORE_NOON;
     else if (take_word(at, "pm", 2))
@@ -96,7 +101,7 @@ static bool take_half(const char **at, Civil *civil) {
 }
 
 /* False only for a zone that is malformed. */
-static bool take_zone(const char **at, Civil *civil) {
+static bool take_zone(const char **at, CivilTime *civil) {
     if (take_word(at, "z", 1))
         return true;
     if (!take_word(at, "utc", 3))
@@ -118,7 +123,7 @@ static int full_year(int year) {
 }
 
 /* NaN if there is no such moment. A leap second runs into the next minute. */
-static double civil_seconds(Civil civil) {
+static double civil_seconds(CivilTime civil) {
     static const int before[] = {0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365};
     const int year = civil.year, month = civil.month;
     if (year < 1 || month < 1 || month > 12 || (civil.half != NO_HALF && civil.hour > 12))
@@ -138,7 +143,7 @@ static double civil_seconds(Civil civil) {
 }
 
 /* 15:04, 15:04:05.5, 15.04.05 or 150405, then PM and a zone, up to the end of the text. */
-static bool read_clock(const char *at, Civil *civil) {
+static bool read_clock(const char *at, CivilTime *civil) {
     const bool packed = strspn(at, "0123456789") >= 4;
     const char *mark = at[strspn(at, "0123456789")] == '.' && !packed ? "." : ":";
     if (!take_digits(&at, 2, &civil->hour) || !(packed || take_one_of(&at, mark)) ||
@@ -155,7 +160,11 @@ static bool read_clock(const char *at, Civil *civil) {
     return take_zone(&at, civil) && at_end(at);
 }
 
-typedef enum DateKind { NO_DATE, PLAIN_DATE, DOTTED_DATE, OPEN_DATE } DateKind;
+/*
+ * In a plain date the order of day and month is certain. A dotted one (3.4.2024) is usually day
+ * first. An ambiguous one (3/4/2024) may as well be either.
+ */
+typedef enum DateKind { NO_DATE, PLAIN_DATE, DOTTED_DATE, AMBIGUOUS_DATE } DateKind;
 
 /* A number or a month's name, with what separates it from the next part. */
 typedef struct DatePart {
@@ -181,7 +190,7 @@ static bool take_date_parts(const char **at, DatePart parts[3]) {
 }
 
 /* A date whose day and month may be swapped is taken day first. */
-static DateKind take_date(const char **at, Civil *civil, bool order_given) {
+static DateKind take_date(const char **at, CivilTime *civil, bool order_given) {
     if (strspn(*at, "0123456789") >= 8) {
         take_digits(at, 4, &civil->year);
         take_digits(at, 2, &civil->month);
@@ -207,11 +216,11 @@ static DateKind take_date(const char **at, Civil *civil, bool order_given) {
         return PLAIN_DATE;
     if (year.digits == 2 && day.mark == '-' && !order_given)
         return NO_DATE; /* 24-03-04 may as well start with the year */
-    return day.mark == '.' ? DOTTED_DATE : OPEN_DATE;
+    return day.mark == '.' ? DOTTED_DATE : AMBIGUOUS_DATE;
 }
 
 static void read_calendar(const char *at, TimeStyle style, Timestamp *stamp) {
-    Civil civil = midnight_1970;
+    CivilTime civil = midnight_1970;
     DateKind kind = PLAIN_DATE;
     const bool clock_only = at[strspn(at, "0123456789")] == ':';
     if (!clock_only) {
@@ -221,14 +230,14 @@ static void read_calendar(const char *at, TimeStyle style, Timestamp *stamp) {
     }
     if (kind == NO_DATE || (*at && !read_clock(at, &civil)))
         return;
-    Civil swapped = civil;
+    CivilTime swapped = civil;
     if (kind != PLAIN_DATE) {
         swapped.day = civil.month;
         swapped.month = civil.day;
     }
     stamp->seconds = civil_seconds(style == TIME_MONTH_FIRST ? swapped : civil);
-    stamp->otherwise = civil_seconds(style == TIME_DAY_FIRST ? civil : swapped);
-    stamp->toss_up = kind == OPEN_DATE && fabs(stamp->seconds - stamp->otherwise) > 0;
+    stamp->alternative = civil_seconds(style == TIME_DAY_FIRST ? civil : swapped);
+    stamp->ambiguous = kind == AMBIGUOUS_DATE && fabs(stamp->seconds - stamp->alternative) > 0;
     stamp->offset = civil.offset;
 }
 
@@ -269,7 +278,7 @@ static double epoch_seconds(double number) {
 }
 
 /* One conversion of a pattern; false if the text does not fit or there is no such letter. */
-static bool take_conversion(const char **at, char letter, Civil *civil, bool decimals_follow) {
+static bool take_conversion(const char **at, char letter, CivilTime *civil, bool decimals_follow) {
     static const char plain[] = "YmdHIM";
     int *const targets[] = {&civil->year, &civil->month, &civil->day,
                             &civil->hour, &civil->hour,  &civil->minute};
@@ -299,13 +308,14 @@ static bool take_conversion(const char **at, char letter, Civil *civil, bool dec
     case '%':
         return take_one_of(at, "%");
     default:
-        take_digits(at, letter == 'Y' ? 4 : 2, targets[strchr(plain, letter) - plain]);
+        assert(letter && strchr(plain, letter));
+take_digits(at, letter == 'Y' ? 4 : 2, targets[strchr(plain, letter) - plain]);
     }
     return *at != start;
 }
 
 static void read_pattern(const char *at, const char *pattern, Timestamp *stamp) {
-    Civil civil = midnight_1970;
+    CivilTime civil = midnight_1970;
     for (; *pattern; pattern++) {
         if (*pattern == '%') {
             pattern++;
@@ -318,29 +328,28 @@ static void read_pattern(const char *at, const char *pattern, Timestamp *stamp) 
             return;
         }
     }
-    stamp->seconds = stamp->otherwise = at_end(at) ? civil_seconds(civil) : NAN;
+    stamp->seconds = stamp->alternative = at_end(at) ? civil_seconds(civil) : NAN;
     stamp->offset = civil.offset;
 }
 
 bool timestamp_read(const char *text, const TimeFormat *format, Timestamp *stamp) {
-    *stamp = (Timestamp){.seconds = NAN, .otherwise = NAN};
+    *stamp = (Timestamp){.seconds = NAN, .alternative = NAN};
     take_spaces(&text);
     const double number = read_number(text);
     if (format->style == TIME_PATTERN) {
         read_pattern(text, format->pattern, stamp);
     } else if (format->style == TIME_NUMBER) {
-        stamp->seconds = stamp->otherwise = format->origin + number / format->per_second;
+        stamp->seconds = stamp->alternative = format->origin + number / format->per_second;
     } else {
         read_calendar(text, format->style, stamp);
         if (!isnan(number)) {
-            /* Digits are a date only from 1900 to 2099; 1703011200 is seconds, not the year 1703.
-             */
+            /* Digits are a date only from 1900 to 2099: 1703011200 counts seconds. */
             const bool dated = strncmp(text, "19", 2) == 0 || strncmp(text, "20", 2) == 0;
             *stamp = (Timestamp){.seconds = dated ? stamp->seconds : NAN,
-                                 .otherwise = epoch_seconds(number)};
+                                 .alternative = epoch_seconds(number)};
         }
     }
-    return !isnan(stamp->seconds) || !isnan(stamp->otherwise);
+    return !isnan(stamp->seconds) || !isnan(stamp->alternative);
 }
 
 zl_status time_format_read(const char *text, TimeFormat *format, Error *err) {

@@ -26,8 +26,8 @@ typedef struct TimeFormat {
  * or month first, 20240403 as a date or as seconds. A reading that is impossible is NaN.
  */
 typedef struct Timestamp {
-    double seconds, otherwise; /* since 1970 in UTC; equal where there is only one reading */
-    bool toss_up;              /* both are possible, they differ, and neither is the usual one */
+    double seconds, alternative; /* since 1970 in UTC; equal where there is only one reading */
+    bool ambiguous;              /* both are possible, they differ, and neither is the usual one */
     int offset;                /* of the zone, in seconds; none is taken as UTC */
 } Timestamp;
 

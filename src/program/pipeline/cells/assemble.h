@@ -4,12 +4,12 @@
 
 #include "pipeline/cells/results.h"
 
-/* With the features from the shelf. Takes the products to their end, as the next one does. */
-zl_status assemble_cached(const Group *group, const Results *results, const FeatureCache *cache,
+/* Takes the features from the cache. Both functions end the group's writers. */
+zl_status assemble_cached(const Group *group, const CellResults *results, const FeatureCache *cache,
                           Error *err);
 
-/* With the features from the source, which fails unless its digest is `expected`. */
-zl_status assemble_source(const Group *group, const Results *results, uint64_t expected,
+/* Reads the features from the source, and fails unless their digest is `expected`. */
+zl_status assemble_source(const Group *group, const CellResults *results, uint64_t expected,
                           Error *err);
 
 #endif

@@ -1,55 +1,53 @@
+/* Runs the steps that cells.h lists: all of them, or those of --shard or of merge. */
 #include "pipeline/cells/cells.h"
 
 #include "pipeline/cells/assemble.h"
-#include "pipeline/cells/share.h"
 #include "pipeline/cells/solve_cells.h"
-#include "pipeline/runner.h"
 #include "text/strings.h"
 
-/* A group on its way through cells. Starts zeroed. */
-typedef struct Division {
+/* What the steps make of one group. Starts zeroed. */
+typedef struct CellRun {
     FeatureCache cache;
-    Partition layout;
-    TempFile spool;
-    Results results;
-} Division;
+    Partition partition;
+    TempFile file;
+    CellResults results;
+} CellRun;
 
-static void division_finish(Division *division, const Group *group) {
-    feature_cache_finish(&division->cache);
-    partition_finish(&division->layout);
-    temp_file_close(&division->spool);
-    free(division->results.cells);
+static void cell_run_finish(CellRun *cell_run, const Group *group) {
+    feature_cache_finish(&cell_run->cache);
+    partition_finish(&cell_run->partition);
+    temp_file_close(&cell_run->file);
+    free(cell_run->results.cells);
     for (size_t i = 0; i < group->count; i++)
         layer_reader_free_plan(&group->writers[i].reader);
 }
 
-/* A group that `fits` is one cell. Features that need not see each other are not cut. */
-static zl_status divide(Division *division, const Group *group, bool fits, CellSelection choice,
+/*
+ * Steps 1 to 4, for the selected cells. A group that `fits` is one cell. Where features are solved
+ * independently, a cell is a range of whole features and nothing is cut.
+ */
+static zl_status solve_in_cells(CellRun *cell_run, const Group *group, bool fits, CellSelection selection,
                         Error *err) {
-    FeatureCache *cache = &division->cache;
+    FeatureCache *cache = &cell_run->cache;
     TRY(feature_cache_fill(cache, group, err));
-    Pieces pieces = {.cell_count = 1, .choice = choice};
+    Pieces pieces = {.cell_count = 1, .selection = selection};
     if (group->lead->reader.plan.scope != SCOPE_ALL) {
         pieces.cell_count += (size_t)(cache->sample.weight / group->capacity);
     } else if (!fits) {
-        TRY(partition_make(&division->layout, &cache->sample, group->capacity));
-        pieces.layout = &division->layout;
-        pieces.cell_count = division->layout.cells.count;
+        TRY(partition_make(&cell_run->partition, &cache->sample, group->capacity));
+        pieces.partition = &cell_run->partition;
+        pieces.cell_count = cell_run->partition.cells.count;
     }
-    TRY(temp_file_open(&division->spool, err));
-    division->results.spool = &division->spool;
-    zl_status status = pieces_cut(&pieces, cache, group, err);
+    TRY(temp_file_open(&cell_run->file, err));
+    cell_run->results.file = &cell_run->file;
+    zl_status status = pieces_clip(&pieces, cache, group, err);
     if (status == ZL_OK)
-        status = solve_cells(group, &pieces, &division->results, err);
+        status = solve_cells(group, &pieces, &cell_run->results, err);
     pieces_finish(&pieces);
     return status;
 }
 
-static zl_status run_whole(const Group *group, Error *err) {
-    return pipeline_run(group->job, group->writers, group->count, group->count > 1, err);
-}
-
-/* Tracks are in memory before they can be counted, or else are streamed. */
+/* Cells cannot save memory on tracks, which are either in memory already or streamed. */
 static bool may_need_cells(const Group *group) {
     bool tracks = false;
     for (size_t i = 0; i < group->count; i++)
@@ -57,70 +55,35 @@ static bool may_need_cells(const Group *group) {
     return group->lead && !tracks && layer_reader_needs_whole_layer(&group->lead->reader);
 }
 
-static zl_status run_group(const Group *group, Error *err) {
-    bool fits = true;
-    if (may_need_cells(group))
-        TRY(group_read_ahead(group, &fits, err));
-    if (fits)
-        return run_whole(group, err);
+zl_status cells_check_fit(const Group *group, bool *fits, Error *err) {
+    *fits = true;
+    return may_need_cells(group) ? group_read_ahead(group, fits, err) : ZL_OK;
+}
+
+zl_status cells_run(const Group *group, Error *err) {
     TRY(group_check_divisible(group, err));
-    Division division = {0};
-    zl_status status = divide(&division, group, false, (CellSelection){0, 1}, err);
+    CellRun cell_run = {0};
+    zl_status status = solve_in_cells(&cell_run, group, false, (CellSelection){0, 1}, err);
     if (status == ZL_OK)
-        status = assemble_cached(group, &division.results, &division.cache, err);
-    division_finish(&division, group);
+        status = assemble_cached(group, &cell_run.results, &cell_run.cache, err);
+    cell_run_finish(&cell_run, group);
     return status;
 }
 
-static zl_status refuse_layers(const LayerWriter *writer, Error *err) {
-    return FAIL(err, ZL_FAILED,
-                "%s does not have the layers that the shares were made from; give merge their "
-                "source",
-                source_name(writer->reader.input->source));
+zl_status cells_merge(const Group *group, const SharedGroup *shared, Error *err) {
+    const LayerReader *reader = &group->lead->reader;
+    if (!shared_in_crs(shared, reader->layer->crs))
+        return FAIL(err, ZL_FAILED,
+                    "layer %s of %s is not in the CRS that the shares were made in; make them "
+                    "again, with merge's -f and --lco if that format reprojects",
+                    reader->layer->name, source_name(reader->input->source));
+    TRY(group_check_divisible(group, err));
+    return assemble_source(group, &shared->results, shared->source, err);
 }
 
-static zl_status merge_groups(Job *job, LayerWriter *writers, size_t count, size_t width,
-                              Error *err) {
-    const Shares *shares = job->shares;
-    size_t merged = 0;
-    for (size_t first = 0; first < count; first += width) {
-        const Group group = group_of(job, writers + first, width);
-        if (!group.lead) {
-            TRY(run_whole(&group, err));
-            continue;
-        }
-        if (merged == shares->groups.count)
-            return refuse_layers(writers, err);
-        const SharedGroup *shared = &shares->groups.items[merged++];
-        const LayerReader *reader = &group.lead->reader;
-        if (!shared_in_crs(shared, reader->layer->crs))
-            return FAIL(err, ZL_FAILED,
-                        "layer %s of %s is not in the CRS that the shares were made in; make them "
-                        "again, with merge's -f and --lco if that format reprojects",
-                        reader->layer->name, source_name(reader->input->source));
-        TRY(group_check_divisible(&group, err));
-        TRY(assemble_source(&group, &shared->results, shared->source, err));
-    }
-    return merged == shares->groups.count ? ZL_OK : refuse_layers(writers, err);
-}
-
-zl_status cells_run(Job *job, LayerWriter *writers, size_t count, bool together, Error *err) {
-    const size_t width = together ? count : 1;
-    if (job->shares)
-        return merge_groups(job, writers, count, width, err);
-    if (!job->request->cells.memory && !job->request->cells.cell_size)
-        return pipeline_run(job, writers, count, together, err);
-    for (size_t first = 0; first < count; first += width) {
-        const Group group = group_of(job, writers + first, width);
-        TRY(run_group(&group, err));
-    }
-    warn_of_excess(job);
-    return ZL_OK;
-}
-
-static void tell_of_share(const Group *group, const Division *division) {
+static void report_share(const Group *group, const CellRun *cell_run) {
     Job *job = group->job;
-    const Results *results = &division->results;
+    const CellResults *results = &cell_run->results;
     size_t own = 0;
     for (size_t cell = 0; cell < results->cell_count; cell++)
         own += results->cells[cell].size > 0;
@@ -128,43 +91,45 @@ static void tell_of_share(const Group *group, const Division *division) {
     job_say(job, "%s: share %u of %u has %zu of %zu cell%s", name, job->request->cells.shard,
             job->request->cells.shard_count, own, results->cell_count, plural(results->cell_count));
     Json *layer = job_report_layer(job, name);
-    report_count(&job->report, layer, "features", division->cache.features);
-    report_count(&job->report, layer, "vertices", division->cache.vertices);
+    report_count(&job->report, layer, "features", cell_run->cache.features);
+    report_count(&job->report, layer, "vertices", cell_run->cache.vertices);
     report_count(&job->report, layer, "cells", results->cell_count);
     report_count(&job->report, layer, "own_cells", own);
 }
 
-/* Cells are dealt out in turn through all groups; `dealt` counts them. */
-static zl_status shard_group(ShareWriter *writer, const Group *group, size_t *dealt, Error *err) {
+/*
+ * The shares get the cells of all groups in rotation. `earlier_cells` counts those of the groups
+ * before this one.
+ */
+static zl_status shard_group(ShareWriter *writer, const Group *group, size_t *earlier_cells, Error *err) {
     const Request *request = group->job->request;
     const size_t step = request->cells.shard_count;
-    const CellSelection choice = {(request->cells.shard - 1 + step - *dealt % step) % step, step};
+    const CellSelection selection = {(request->cells.shard - 1 + step - *earlier_cells % step) % step, step};
     bool fits = false;
     TRY(group_check_divisible(group, err));
     if (may_need_cells(group))
         TRY(group_read_ahead(group, &fits, err));
-    Division division = {0};
-    zl_status status = divide(&division, group, fits, choice, err);
+    CellRun cell_run = {0};
+    zl_status status = solve_in_cells(&cell_run, group, fits, selection, err);
     if (status == ZL_OK) {
-        digest_setting(&division.cache.digest, &division.layout,
+        digest_setting(&cell_run.cache.digest, &cell_run.partition,
                        group->lead->reader.plan.obstacles);
-        status = share_add(writer, group, &division.results, &division.cache.digest, err);
+        status = share_add(writer, group, &cell_run.results, &cell_run.cache.digest, err);
     }
     if (status == ZL_OK)
-        tell_of_share(group, &division);
-    *dealt += division.results.cell_count;
-    division_finish(&division, group);
+        report_share(group, &cell_run);
+    *earlier_cells += cell_run.results.cell_count;
+    cell_run_finish(&cell_run, group);
     return status;
 }
 
-zl_status cells_shard(Job *job, LayerWriter *writers, size_t count, bool together, Error *err) {
-    const size_t width = together ? count : 1;
+zl_status cells_shard(Job *job, LayerWriter *writers, size_t count, size_t group_size, Error *err) {
     ShareWriter writer = {0};
     zl_status status = share_open(&writer, job, writers->reader.input->source, err);
-    for (size_t first = 0, dealt = 0; status == ZL_OK && first < count; first += width) {
-        const Group group = group_of(job, writers + first, width);
+    for (size_t first = 0, earlier_cells = 0; status == ZL_OK && first < count; first += group_size) {
+        const Group group = group_of(job, writers + first, group_size);
         if (group.lead)
-            status = shard_group(&writer, &group, &dealt, err);
+            status = shard_group(&writer, &group, &earlier_cells, err);
     }
     if (status == ZL_OK)
         status = worker_cancelled(job->worker) ? ZL_CANCELLED : share_commit(&writer, err);

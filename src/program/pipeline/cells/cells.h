@@ -1,19 +1,34 @@
 /*
- * Layers that are too large for one machine's memory or time:
+ * Layers that are too large for one machine's memory or time are solved in cells: boxes that tile
+ * the plane. The steps, each with its file:
  *
- *     source -> shelf -> layout -> pieces -> lanes -> results -> assemble -> output
+ * 1. feature_cache: the source is read once, into a temporary file.
+ * 2. partition: a sample of the vertices decides the cells.
+ * 3. clip: the paths are cut at the cells' borders.
+ * 4. solve_cells: each cell is solved alone, and what it keeps is stored (results).
+ * 5. assemble: the features are read back and written with those results.
  *
- * --shard stops at the results of some cells, and merge starts from those of all.
+ * --shard does steps 1 to 4 for some of the cells and saves the results in a file, called a share.
+ * merge does step 5 from all shares.
  */
 #ifndef PIPELINE_CELLS_CELLS_H
 #define PIPELINE_CELLS_CELLS_H
 
-#include "pipeline/layer_writer.h"
+#include "pipeline/cells/share.h"
 
-/* As pipeline_run(), but within --memory and --cell-size, or from the job's shares. */
-zl_status cells_run(Job *job, LayerWriter *writers, size_t count, bool together, Error *err);
+/* Reads ahead to learn whether the group is within --memory and --cell-size without cells. */
+zl_status cells_check_fit(const Group *group, bool *fits, Error *err);
 
-/* Writes the job's share. The products have their feeds, but have not been started. */
-zl_status cells_shard(Job *job, LayerWriter *writers, size_t count, bool together, Error *err);
+/* Solves and writes a group that does not fit, and ends its writers. */
+zl_status cells_run(const Group *group, Error *err);
+
+/* Writes a group with the results that the shares hold for it, and ends its writers. */
+zl_status cells_merge(const Group *group, const SharedGroup *shared, Error *err);
+
+/*
+ * Writes the job's share of all layers, which form groups of `group_size`. The writers' readers are
+ * open, but the writers have not been started.
+ */
+zl_status cells_shard(Job *job, LayerWriter *writers, size_t count, size_t group_size, Error *err);
 
 #endif

@@ -1,3 +1,4 @@
+/* Hashes geometry, locks and cells. A change to any value here breaks existing shares. */
 #include "pipeline/cells/digest.h"
 
 #include "base/random.h"
@@ -13,7 +14,7 @@ static uint64_t fold_points(uint64_t hash, const Point *points, size_t count) {
     return hash;
 }
 
-void digest_sheet(Digest *digest, const LayerGeometry *geometry) {
+void digest_geometry(Digest *digest, const LayerGeometry *geometry) {
     const Shapes *shapes = geometry->shapes;
     for (size_t k = 0; k < shapes->paths.count; k++) {
         const Path *path = &shapes->paths.items[k];
@@ -27,9 +28,9 @@ void digest_sheet(Digest *digest, const LayerGeometry *geometry) {
     digest->features += shapes->feature_count;
 }
 
-void digest_setting(Digest *digest, const Partition *layout, const Shapes *obstacles) {
-    for (size_t k = 0; k < layout->cells.count; k++)
-        digest->setting = fold_points(digest->setting, &layout->cells.items[k].low, 1);
+void digest_setting(Digest *digest, const Partition *partition, const Shapes *obstacles) {
+    for (size_t k = 0; k < partition->cells.count; k++)
+        digest->setting = fold_points(digest->setting, &partition->cells.items[k].low, 1);
     if (obstacles)
         digest->setting =
             fold_points(digest->setting, obstacles->points.items, obstacles->points.count);

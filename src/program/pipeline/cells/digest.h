@@ -11,14 +11,14 @@
 /* Starts zeroed. */
 typedef struct Digest {
     uint64_t source;  /* of the coordinates, paths and factors */
-    uint64_t setting; /* of what only the shares know: locks and the layout */
+    uint64_t setting; /* of the locks and the cells, which merge cannot recompute */
     uint64_t features;
 } Digest;
 
-void digest_sheet(Digest *digest, const LayerGeometry *geometry);
+void digest_geometry(Digest *digest, const LayerGeometry *geometry);
 
 /* `obstacles` may be NULL. */
-void digest_setting(Digest *digest, const Partition *layout, const Shapes *obstacles);
+void digest_setting(Digest *digest, const Partition *partition, const Shapes *obstacles);
 
 /* FNV-1a, carried on from `sum`. */
 #define CHECKSUM_START UINT64_C(0xcbf29ce484222325)

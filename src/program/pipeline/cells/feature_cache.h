@@ -6,35 +6,37 @@
 #include "pipeline/cells/digest.h"
 #include "pipeline/cells/memory_plan.h"
 
-enum { LOAD_ARRAYS = 10 };
+enum { CACHED_ARRAYS = 10 };
 
-/* Where a load is. */
+/* Where a batch is in the file. */
 typedef struct CachedBatch {
     uint64_t first_vertex, first_feature; /* in the group */
     size_t layer;
-    Extent arrays[LOAD_ARRAYS];
+    Extent arrays[CACHED_ARRAYS];
 } CachedBatch;
 
 /* Starts zeroed; finish it whatever the status. */
 typedef struct FeatureCache {
-    TempFile spool;
-    LIST(CachedBatch) loads;
+    TempFile file;
+    LIST(CachedBatch) batches;
     uint64_t vertices, features;
-    Sample sample;
+    VertexSample sample;
     Digest digest; /* under --shard */
 } FeatureCache;
 
 /*
- * Reads the group into its feeds' hands, until that is more than may be solved whole. Either the
- * pipeline or feature_cache_fill() goes on from there.
+ * Reads features until the group ends or exceeds `whole_bytes`. The readers keep them for whoever
+ * reads next: pipeline_run() or feature_cache_fill().
  */
 zl_status group_read_ahead(const Group *group, bool *fits, Error *err);
 
 zl_status feature_cache_fill(FeatureCache *cache, const Group *group, Error *err);
 
-/* Replaces the load's batch, locks and factors, but not its sheet. Any thread may call it. */
+/*
+ * Reads a cached batch with its locks and factors; `geometry` is not set. Any thread may call it.
+ */
 zl_status feature_cache_take(const FeatureCache *cache, const Group *group, size_t index,
-                             InputBatch *load, Error *err);
+                             InputBatch *input, Error *err);
 
 void feature_cache_finish(FeatureCache *cache);
 

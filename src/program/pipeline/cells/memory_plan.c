@@ -1,3 +1,7 @@
+/*
+ * Derives the size of cells, batches and buffers from --memory and --cell-size, and says which
+ * options rule cells out.
+ */
 #include "pipeline/cells/memory_plan.h"
 
 #include <stdio.h>
@@ -8,13 +12,13 @@
 /* The libraries, their caches and the output's buffers. */
 #define PROGRAM_BYTES (128 * MEGABYTE)
 
-/* For each thread, whose scratch on a long arc fits into the plan's margin. */
+/* The memory that must be there for each thread, so that its scratch space fits the margin. */
 #define THREAD_BYTES (128 * MEGABYTE)
 
-/* What is assumed for buffers and lanes without --memory. */
+/* Without --memory, this sizes the buffers and limits the cells that are solved at once. */
 #define DEFAULT_MEMORY (2048 * MEGABYTE)
 
-/* Larger cells would keep hardly fewer vertices, and leave threads and shares without work. */
+/* Bounds on a cell's weight. Larger cells would save few vertices and leave threads idle. */
 enum { MOST_CAPACITY = 2000000, LEAST_CAPACITY = 1000 };
 
 /* Peak bytes for a vertex: from the benchmark's layers, with a margin. */
@@ -55,19 +59,19 @@ Group group_of(Job *job, LayerWriter *writers, size_t count) {
                                               : clamp(weight / 2, LEAST_CAPACITY, MOST_CAPACITY);
     const uint64_t whole =
         request->cells.memory && !request->cells.cell_size ? weight : group.capacity;
-    group.whole = (size_t)clamp(whole * sizeof(Point), 0, SIZE_MAX);
-    group.batch = (size_t)clamp(group.capacity * sizeof(Point), 0, 4 * MEGABYTE);
-    group.buffers = (size_t)clamp(bytes / 4, 0, 256 * MEGABYTE);
-    group.lanes = (size_t)clamp(weight / group.capacity, 1, worker_count(job->worker));
+    group.whole_bytes = (size_t)clamp(whole * sizeof(Point), 0, SIZE_MAX);
+    group.batch_bytes = (size_t)clamp(group.capacity * sizeof(Point), 0, 4 * MEGABYTE);
+    group.buffer_bytes = (size_t)clamp(bytes / 4, 0, 256 * MEGABYTE);
+    group.parallel_cells = (size_t)clamp(weight / group.capacity, 1, worker_count(job->worker));
     return group;
 }
 
-size_t group_buffer(const Group *group, size_t count) {
-    return (size_t)clamp(group->buffers / count, 4096, MEGABYTE / 4);
+size_t group_buffer_size(const Group *group, size_t count) {
+    return (size_t)clamp(group->buffer_bytes / count, 4096, MEGABYTE / 4);
 }
 
-/* NULL if nothing stands in the way. */
-static const char *find_hindrance(const Group *group) {
+/* Why the group cannot be solved in cells, or NULL if it can. */
+static const char *why_indivisible(const Group *group) {
     const LayerReader *reader = &group->lead->reader;
     for (size_t i = 0; i < group->count; i++)
         if (group->writers[i].reader.tracks)
@@ -85,17 +89,17 @@ static const char *find_hindrance(const Group *group) {
 
 zl_status group_check_divisible(const Group *group, Error *err) {
     const Request *request = group->job->request;
-    const char *name = group->lead->reader.layer->name, *hindrance = find_hindrance(group);
-    if (!hindrance)
+    const char *name = group->lead->reader.layer->name, *reason = why_indivisible(group);
+    if (!reason)
         return ZL_OK;
     if (request->cells.shard)
-        return FAIL(err, ZL_INVALID, "--shard cannot divide layer %s: %s", name, hindrance);
+        return FAIL(err, ZL_INVALID, "--shard cannot divide layer %s: %s", name, reason);
     const char *option = request->cells.cell_size ? "--cell-size" : "--memory";
     return FAIL(err, ZL_FAILED, "layer %s is too large for %s and needs cells, but %s, or raise %s",
-                name, option, hindrance, option);
+                name, option, reason, option);
 }
 
-void group_show(const Group *group, const char *doing, double share) {
+void group_progress(const Group *group, const char *doing, double share) {
     Error label;
     error_format(&label, "%s %s", doing,
                  group->count > 1 ? "all layers" : group->lead->reader.layer->name);

@@ -1,21 +1,33 @@
+/*
+ * Builds a k-d tree (Bentley 1975) whose leaves are the cells.
+ *
+ * 1. Vertices are sampled at even steps of weight; a full sample drops every other one.
+ * 2. The sample is split across its longer side, at the quantile that gives each half a whole
+ *    number of cells. Quickselect finds it.
+ * 3. Each half is split again until it fits a cell.
+ *
+ * For s samples and c cells, this takes O(s log c) expected time.
+ */
 #include "pipeline/cells/partition.h"
 
 #include "base/random.h"
 #include "geom/predicates.h"
+
+#include <assert.h>
 
 enum { MOST_SAMPLES = 1 << 19 };
 
 /* Bounds the recursion where equal coordinates make the tree lopsided. */
 enum { MOST_DEPTH = 64 };
 
-static void thin(Sample *sample) {
+static void halve_sample(VertexSample *sample) {
     sample->points.count /= 2;
     for (size_t k = 0; k < sample->points.count; k++)
         sample->points.items[k] = sample->points.items[2 * k];
     sample->shift++;
 }
 
-zl_status sample_add(Sample *sample, const Shapes *shapes) {
+zl_status sample_add(VertexSample *sample, const Shapes *shapes) {
     for (size_t k = 0; k < shapes->paths.count; k++) {
         const Path *path = &shapes->paths.items[k];
         const uint64_t start = sample->weight;
@@ -26,7 +38,7 @@ zl_status sample_add(Sample *sample, const Shapes *shapes) {
             if (!LIST_PUSH(&sample->points, point))
                 return ZL_NO_MEMORY;
             if (sample->points.count == MOST_SAMPLES)
-                thin(sample);
+                halve_sample(sample);
         }
     }
     return ZL_OK;
@@ -46,9 +58,13 @@ static void swap(Point *a, Point *b) {
     *b = kept;
 }
 
-/* Puts the points that tie for this place in the order there, the lower ones before them. */
+/*
+ * Quickselect with a three-way partition. Returns the range of the points whose coordinate equals
+ * that at `place` in sorted order; lower ones end up before it.
+ */
 static IndexRange select_ties(Point *points, size_t count, size_t place, bool by_y) {
-    Random random = {count};
+    assert(place < count);
+Random random = {count};
     for (IndexRange open = {0, count};;) {
         const size_t pick = open.first + random_below(&random, (uint32_t)(open.end - open.first));
         const double pivot = coordinate(points[pick], by_y);
@@ -71,7 +87,7 @@ static IndexRange select_ties(Point *points, size_t count, size_t place, bool by
     }
 }
 
-/* Parts the points across their longer side, near `place`. Returns how many are below, or 0. */
+/* Splits the points across their longer side, near `place`. Returns how many are below, or 0. */
 static size_t choose_split(Point *points, size_t count, size_t place, PartitionNode *split) {
     Box box = EMPTY_BOX;
     for (size_t k = 0; k < count; k++)
@@ -86,49 +102,49 @@ static size_t choose_split(Point *points, size_t count, size_t place, PartitionN
 }
 
 /* `room` is how many of the points a cell may have. */
-static bool divide(Partition *layout, Point *points, size_t count, double room, Box box,
+static bool divide(Partition *partition, Point *points, size_t count, double room, Box box,
                    unsigned depth) {
-    const size_t cells = (size_t)ceil((double)count / room), index = layout->splits.count;
-    PartitionNode split = {.cell = (uint32_t)layout->cells.count};
+    const size_t cells = (size_t)ceil((double)count / room), index = partition->nodes.count;
+    PartitionNode split = {.cell = (uint32_t)partition->cells.count};
     const size_t below = cells > 1 && depth < MOST_DEPTH
                              ? choose_split(points, count, count * (cells / 2) / cells, &split)
                              : 0;
-    if (!LIST_PUSH(&layout->splits, split))
+    if (!LIST_PUSH(&partition->nodes, split))
         return false;
     if (below == 0)
-        return LIST_PUSH(&layout->cells, box);
+        return LIST_PUSH(&partition->cells, box);
     Box lower = box, upper = box;
     *(split.by_y ? &lower.high.y : &lower.high.x) = split.at;
     *(split.by_y ? &upper.low.y : &upper.low.x) = split.at;
-    if (!divide(layout, points, below, room, lower, depth + 1))
+    if (!divide(partition, points, below, room, lower, depth + 1))
         return false;
-    layout->splits.items[index].upper = (uint32_t)layout->splits.count;
-    return divide(layout, points + below, count - below, room, upper, depth + 1);
+    partition->nodes.items[index].upper = (uint32_t)partition->nodes.count;
+    return divide(partition, points + below, count - below, room, upper, depth + 1);
 }
 
-zl_status partition_make(Partition *layout, Sample *sample, uint64_t capacity) {
+zl_status partition_make(Partition *partition, VertexSample *sample, uint64_t capacity) {
     const Box plane = {{-INFINITY, -INFINITY}, {INFINITY, INFINITY}};
     const double room = greater(1, ldexp((double)capacity, -(int)sample->shift));
-    return divide(layout, sample->points.items, sample->points.count, room, plane, 0)
+    return divide(partition, sample->points.items, sample->points.count, room, plane, 0)
                ? ZL_OK
                : ZL_NO_MEMORY;
 }
 
-void partition_finish(Partition *layout) {
-    free(layout->splits.items);
-    free(layout->cells.items);
-    *layout = (Partition){0};
+void partition_finish(Partition *partition) {
+    free(partition->nodes.items);
+    free(partition->cells.items);
+    *partition = (Partition){0};
 }
 
-uint32_t partition_find(const Partition *layout, Point point) {
-    const PartitionNode *split = layout->splits.items;
+uint32_t partition_find(const Partition *partition, Point point) {
+    const PartitionNode *split = partition->nodes.items;
     while (split->upper)
         split = coordinate(point, split->by_y) < split->at ? split + 1
-                                                           : layout->splits.items + split->upper;
+                                                           : partition->nodes.items + split->upper;
     return split->cell;
 }
 
-/* For a box that meets the segment's own. */
+/* Whether the segment touches the box, which must meet its bounding box. */
 static bool touches(Box box, Point from, Point to) {
     const Box span = box_of(from, to);
     const double x[] = {greater(box.low.x, span.low.x), lesser(box.high.x, span.high.x)};
@@ -139,20 +155,21 @@ static bool touches(Box box, Point from, Point to) {
     return abs(sides) < 4;
 }
 
-zl_status partition_trace(const Partition *layout, Point from, Point to, CellList *found) {
+zl_status partition_trace(const Partition *partition, Point from, Point to, CellList *found) {
     const Box span = box_of(from, to);
     uint32_t open[MOST_DEPTH + 1] = {0};
     found->count = 0;
     for (size_t count = 1; count > 0;) {
         const uint32_t index = open[--count];
-        const PartitionNode *split = &layout->splits.items[index];
+        const PartitionNode *split = &partition->nodes.items[index];
         if (!split->upper) {
-            if (touches(layout->cells.items[split->cell], from, to) &&
+            if (touches(partition->cells.items[split->cell], from, to) &&
                 !LIST_PUSH(found, split->cell))
                 return ZL_NO_MEMORY;
             continue;
         }
-        if (coordinate(span.high, split->by_y) >= split->at)
+        assert(count + 2 <= LENGTH(open));
+if (coordinate(span.high, split->by_y) >= split->at)
             open[count++] = split->upper;
         if (coordinate(span.low, split->by_y) < split->at)
             open[count++] = index + 1;

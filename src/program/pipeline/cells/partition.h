@@ -11,33 +11,35 @@
 enum { PATH_WEIGHT = 3 };
 
 /* One vertex for each `1 << shift` of weight. Starts zeroed and ends with free(points.items). */
-typedef struct Sample {
+typedef struct VertexSample {
     LIST(Point) points;
     uint64_t weight;
     unsigned shift;
-} Sample;
+} VertexSample;
 
-zl_status sample_add(Sample *sample, const Shapes *shapes);
+zl_status sample_add(VertexSample *sample, const Shapes *shapes);
 
-/* A leaf of the tree, or else a line that parts what is below `at` from the rest. */
+/* A leaf, or a line that separates the coordinates below `at` from the rest. */
 typedef struct PartitionNode {
     double at;
-    uint32_t upper; /* the split on that side, or 0 in a leaf; the lower one comes next */
+    uint32_t upper; /* the upper child, or 0 in a leaf; the lower child is the next node */
     uint32_t cell;  /* of a leaf */
     bool by_y;
 } PartitionNode;
 
 /* Starts zeroed. */
 typedef struct Partition {
-    LIST(PartitionNode) splits;
+    LIST(PartitionNode) nodes;
     LIST(Box) cells; /* without their upper edges */
 } Partition;
 
-/* Cells of up to about `capacity` in weight, where the vertices can be parted. Mixes the sample. */
-zl_status partition_make(Partition *layout, Sample *sample, uint64_t capacity);
-void partition_finish(Partition *layout);
+/*
+ * Makes cells of up to about `capacity` in weight, unless vertices coincide. Reorders the sample.
+ */
+zl_status partition_make(Partition *partition, VertexSample *sample, uint64_t capacity);
+void partition_finish(Partition *partition);
 
-uint32_t partition_find(const Partition *layout, Point point);
+uint32_t partition_find(const Partition *partition, Point point);
 
 static inline bool cell_holds(const Box *cell, Point p) {
     return (p.x >= cell->low.x) & (p.x < cell->high.x) & (p.y >= cell->low.y) &
@@ -46,7 +48,7 @@ static inline bool cell_holds(const Box *cell, Point p) {
 
 typedef LIST(uint32_t) CellList;
 
-/* Lists the cells that hold a point of the segment, and at most those that it touches. */
-zl_status partition_trace(const Partition *layout, Point from, Point to, CellList *found);
+/* Lists every cell that holds a point of the segment, and maybe some whose edge it touches. */
+zl_status partition_trace(const Partition *partition, Point from, Point to, CellList *found);
 
 #endif

@@ -1,14 +1,16 @@
+/* Encodes a cell's results, and reads them back through a small buffer. */
 #include "pipeline/cells/results.h"
 
 #include <stddef.h>
 #include <string.h>
 
-enum { FIGURE_SIZE = 8 };
+enum { STATISTIC_SIZE = 8 };
 
 #define FOUND(name) offsetof(LayerResult, findings.name)
 #define OBJECTIVE(slot) (offsetof(LayerResult, objectives) + (slot) * sizeof(double))
 
-static const size_t sheet_figures[] = {FOUND(arcs),
+/* The statistics of a layer and of each level, in the order that the share format fixes. */
+static const size_t layer_statistics[] = {FOUND(arcs),
                                        FOUND(shared_arcs),
                                        FOUND(crossings),
                                        FOUND(invalid_features),
@@ -26,21 +28,21 @@ static const size_t sheet_figures[] = {FOUND(arcs),
                                        OBJECTIVE(4),
                                        OBJECTIVE(5)};
 
-static const size_t level_figures[] = {
+static const size_t level_statistics[] = {
     offsetof(LevelResult, tolerance), offsetof(LevelResult, max_error),
     offsetof(LevelResult, over_budget), offsetof(LevelResult, dropped_paths)};
 
-static size_t figure_count(const Group *group) {
-    return LENGTH(sheet_figures) + group->lead->reader.plan.level_count * LENGTH(level_figures);
+static size_t statistic_count(const Group *group) {
+    return LENGTH(layer_statistics) + group->lead->reader.plan.level_count * LENGTH(level_statistics);
 }
 
-/* Where it is in a LayerResult. */
-static size_t figure_place(size_t figure) {
-    if (figure < LENGTH(sheet_figures))
-        return sheet_figures[figure];
-    figure -= LENGTH(sheet_figures);
-    return offsetof(LayerResult, levels) + figure / LENGTH(level_figures) * sizeof(LevelResult) +
-           level_figures[figure % LENGTH(level_figures)];
+/* The offset of a statistic in a LayerResult. */
+static size_t statistic_offset(size_t statistic) {
+    if (statistic < LENGTH(layer_statistics))
+        return layer_statistics[statistic];
+    statistic -= LENGTH(layer_statistics);
+    return offsetof(LayerResult, levels) + statistic / LENGTH(level_statistics) * sizeof(LevelResult) +
+           level_statistics[statistic % LENGTH(level_statistics)];
 }
 
 ResultColumns columns_of(const Group *group) {
@@ -55,18 +57,18 @@ ResultColumns columns_of(const Group *group) {
 }
 
 static const void *column_data(const ResultColumns *columns, unsigned column,
-                               const LayerResult *geometry) {
+                               const LayerResult *result) {
     if (!columns->ranks)
-        return geometry->levels[column].cut.depth;
-    return column ? (const void *)geometry->ranks.rank : geometry->ranks.error;
+        return result->levels[column].cut.depth;
+    return column ? (const void *)result->ranks.rank : result->ranks.error;
 }
 
 static bool encode_run(const ResultColumns *columns, const VertexRun *run,
-                       const LayerResult *geometry, Bytes *bytes) {
+                       const LayerResult *result, Bytes *bytes) {
     bool fine = bytes_add(bytes, &run->first, sizeof run->first) &&
                 bytes_add(bytes, &run->count, sizeof run->count);
     for (unsigned column = 0; fine && column < columns->count; column++) {
-        const char *data = column_data(columns, column, geometry);
+        const char *data = column_data(columns, column, result);
         const size_t size = columns->sizes[column];
         fine = bytes_add(bytes, data + run->local * size, run->count * size);
     }
@@ -77,8 +79,8 @@ zl_status result_encode(const Group *group, const Cell *cell, const LayerResult 
                         Bytes *bytes) {
     bytes->count = 0;
     for (size_t i = 0; i < group->count; i++)
-        for (size_t figure = 0; figure < figure_count(group); figure++)
-            if (!bytes_add(bytes, (const char *)&layers[i] + figure_place(figure), FIGURE_SIZE))
+        for (size_t statistic = 0; statistic < statistic_count(group); statistic++)
+            if (!bytes_add(bytes, (const char *)&layers[i] + statistic_offset(statistic), STATISTIC_SIZE))
                 return ZL_NO_MEMORY;
     const ResultColumns columns = columns_of(group);
     for (size_t k = 0; k < cell->runs.count; k++) {
@@ -98,7 +100,7 @@ static zl_status refill(ResultReader *reader, Error *err) {
     reader->used = 0;
     const Extent next = {rest->offset, reader->filled};
     *rest = (Extent){rest->offset + next.size, rest->size - next.size};
-    return temp_file_read(reader->spool, next, reader->buffer, err);
+    return temp_file_read(reader->file, next, reader->buffer, err);
 }
 
 static zl_status read_bytes(ResultReader *reader, void *data, size_t size, Error *err) {
@@ -121,17 +123,17 @@ static zl_status next_run(ResultReader *reader, Error *err) {
     return read_bytes(reader, &reader->count, sizeof reader->count, err);
 }
 
-zl_status reader_start(ResultReader *reader, const Group *group, Error *err) {
+zl_status result_reader_start(ResultReader *reader, const Group *group, Error *err) {
     for (size_t i = 0; i < group->count; i++) {
-        LayerResult geometry = {0};
-        for (size_t figure = 0; figure < figure_count(group); figure++)
-            TRY(read_bytes(reader, (char *)&geometry + figure_place(figure), FIGURE_SIZE, err));
-        layer_writer_count(&group->writers[i], &geometry);
+        LayerResult result = {0};
+        for (size_t statistic = 0; statistic < statistic_count(group); statistic++)
+            TRY(read_bytes(reader, (char *)&result + statistic_offset(statistic), STATISTIC_SIZE, err));
+        layer_writer_count(&group->writers[i], &result);
     }
     return next_run(reader, err);
 }
 
-zl_status reader_take(ResultReader *reader, const ResultColumns *columns, Bytes *arrays, size_t at,
+zl_status result_reader_next(ResultReader *reader, const ResultColumns *columns, Bytes *arrays, size_t at,
                       Error *err) {
     for (unsigned column = 0; column < columns->count; column++) {
         const size_t size = columns->sizes[column];

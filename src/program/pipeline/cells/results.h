@@ -1,21 +1,24 @@
 /*
- * What was decided in a cell, as bytes. Shares hold the same, so this is a part of their format:
- * the figures of each layer, then for each run its first vertex (8 bytes), its count (4) and its
- * values in each column.
+ * A cell's results as bytes. Shares hold the same, so this is a part of their format: the
+ * statistics of each layer, then for each run of vertices its first (8 bytes), its count (4) and
+ * its values in each column.
  */
 #ifndef PIPELINE_CELLS_RESULTS_H
 #define PIPELINE_CELLS_RESULTS_H
 
 #include "pipeline/cells/clip.h"
 
-/* Where those of a group are. Starts zeroed and ends with free(cells). */
-typedef struct Results {
-    TempFile *spool;
+/* Where the results of a group's cells are. Starts zeroed and ends with free(cells). */
+typedef struct CellResults {
+    TempFile *file;
     Extent *cells; /* of size 0 for one that another share has */
     size_t cell_count;
-} Results;
+} CellResults;
 
-/* Ranks have errors and ranks; levels have depths, one column for each if they are not nested. */
+/*
+ * The values stored for each vertex. Ranks have two columns, error and rank. Nested levels have
+ * one, the depth; levels that are not nested have a depth each.
+ */
 typedef struct ResultColumns {
     unsigned count;
     size_t sizes[ZL_MAX_LEVELS]; /* of an item */
@@ -24,13 +27,13 @@ typedef struct ResultColumns {
 
 ResultColumns columns_of(const Group *group);
 
-/* Replaces the bytes. */
+/* Replaces the contents of `bytes` with the cell's results. */
 zl_status result_encode(const Group *group, const Cell *cell, const LayerResult *layers,
                         Bytes *bytes);
 
 /* Goes through the runs of one cell. */
 typedef struct ResultReader {
-    const TempFile *spool;
+    const TempFile *file;
     Extent rest;
     uint8_t *buffer;
     size_t capacity, used, filled;
@@ -38,11 +41,14 @@ typedef struct ResultReader {
     uint32_t count;
 } ResultReader;
 
-/* Adds the cell's figures to the group's products. The reader comes with its first four members. */
-zl_status reader_start(ResultReader *reader, const Group *group, Error *err);
+/*
+ * Adds the cell's statistics to the group's writers and moves to the first run. The caller sets
+ * `file`, `rest`, `buffer` and `capacity`, and zeroes the others.
+ */
+zl_status result_reader_start(ResultReader *reader, const Group *group, Error *err);
 
 /* Puts the next run into each column's array, from the item `at` on. */
-zl_status reader_take(ResultReader *reader, const ResultColumns *columns, Bytes *arrays, size_t at,
+zl_status result_reader_next(ResultReader *reader, const ResultColumns *columns, Bytes *arrays, size_t at,
                       Error *err);
 
 #endif

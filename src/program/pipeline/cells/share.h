@@ -30,7 +30,7 @@ typedef struct ShareWriter {
 
 /* For job->output, which is never one of the source's files. */
 zl_status share_open(ShareWriter *writer, const Job *job, const Source *source, Error *err);
-zl_status share_add(ShareWriter *writer, const Group *group, const Results *results,
+zl_status share_add(ShareWriter *writer, const Group *group, const CellResults *results,
                     const Digest *digest, Error *err);
 zl_status share_commit(ShareWriter *writer, Error *err);
 void share_close(ShareWriter *writer);
@@ -38,23 +38,23 @@ void share_close(ShareWriter *writer);
 typedef struct SharedGroup {
     uint64_t source, setting;
     const char *crs; /* empty for none; NULL if the shares do not say */
-    Results results;
+    CellResults results;
 } SharedGroup;
 
 /* All shares of one run. Starts zeroed; finish it whatever the status. */
 struct Shares {
-    TempFile spool; /* a copy, so that a thousand files need not be open */
-    Json *index;    /* of the first, to which the texts belong */
+    TempFile file; /* a copy, so that a thousand files need not be open */
+    Json *index;    /* of the first share; it owns the strings here */
     Command command;
     LIST(Given) options; /* without those of the output's format, and without passwords */
     LIST(SharedGroup) groups;
 };
 
-/* Fails unless they are sound, belong together, and have each number once. */
+/* Fails unless the shares are intact, come from one run, and include each number once. */
 zl_status shares_read(Shares *shares, const char *const *paths, size_t count, const Worker *worker,
                       Error *err);
 
-/* `crs` is NULL for none. */
+/* Whether the shares were made in this CRS, which is NULL for none. */
 bool shared_in_crs(const SharedGroup *group, const char *crs);
 void shares_finish(Shares *shares);
 

@@ -1,39 +1,44 @@
+/*
+ * Reads shares for merge. Each is copied to one temporary file while its checksum is verified; then
+ * its index is compared with the first share's, and the places of its cells are noted.
+ */
 #include "pipeline/cells/share.h"
 
 #include "text/strings.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <json.h>
 #include <stdio.h>
 
-typedef struct Reading {
+typedef struct ShareReader {
     Shares *shares;
     const char *const *paths;
     uint64_t *numbers; /* for each path */
     size_t current;
-    Extent body; /* the current share in the spool, up to its index */
+    Extent body; /* the current share in the temporary file, up to its index */
     bool malformed;
     Error *err;
-} Reading;
+} ShareReader;
 
-static const char *current_path(const Reading *reading) {
+static const char *current_path(const ShareReader *reading) {
     return reading->paths[reading->current];
 }
 
-static zl_status refuse_damaged(const Reading *reading) {
+static zl_status refuse_damaged(const ShareReader *reading) {
     return FAIL(reading->err, ZL_FAILED,
                 "the share %s is damaged or incomplete; make it again with the same --shard",
                 current_path(reading));
 }
 
-static zl_status refuse_unreadable(const Reading *reading) {
+static zl_status refuse_unreadable(const ShareReader *reading) {
     return FAIL(reading->err, errno_status(errno),
                 "cannot read the share %s: %s; check the name, or make it with --shard",
                 current_path(reading), strerror(errno));
 }
 
-static zl_status check_title(const Reading *reading, const char *start, size_t size) {
+static zl_status check_title(const ShareReader *reading, const char *start, size_t size) {
     if (size < strlen(SHARE_TITLE) || memcmp(start, SHARE_TITLE, strlen(SHARE_TITLE)) != 0)
         return FAIL(reading->err, ZL_FAILED,
                     "%s is not a share; name the source, then the files that --shard wrote, then "
@@ -48,12 +53,12 @@ static zl_status check_title(const Reading *reading, const char *start, size_t s
     return ZL_OK;
 }
 
-/* Copies the file to the spool, all but its checksum, which it compares. */
-static zl_status copy_share(Reading *reading, FILE *file, const Worker *worker) {
-    TempFile *spool = &reading->shares->spool;
+/* Appends the share to the temporary file, but for its checksum, which is verified. */
+static zl_status copy_share(ShareReader *reading, FILE *file, const Worker *worker) {
+    TempFile *copy = &reading->shares->file;
     char chunk[SHARE_CHUNK];
     uint64_t sum = CHECKSUM_START;
-    reading->body = (Extent){atomic_load(&spool->size), 0};
+    reading->body = (Extent){atomic_load(&copy->size), 0};
     for (size_t held = 0; !feof(file); held = sizeof sum) {
         const size_t size = held + fread(chunk + held, 1, sizeof chunk - held, file);
         if (ferror(file) || worker_cancelled(worker))
@@ -61,7 +66,7 @@ static zl_status copy_share(Reading *reading, FILE *file, const Worker *worker) 
         if (held == 0)
             TRY(check_title(reading, chunk, size));
         Extent added;
-        TRY(temp_file_add(spool, chunk, size - sizeof sum, &added, reading->err));
+        TRY(temp_file_add(copy, chunk, size - sizeof sum, &added, reading->err));
         sum = checksum(sum, chunk, size - sizeof sum);
         memmove(chunk, chunk + size - sizeof sum, sizeof sum);
         reading->body.size += added.size;
@@ -70,13 +75,14 @@ static zl_status copy_share(Reading *reading, FILE *file, const Worker *worker) 
 }
 
 /* Takes bytes off the end of the body. */
-static zl_status take_tail(Reading *reading, void *data, uint64_t size) {
-    reading->body.size -= size;
+static zl_status take_tail(ShareReader *reading, void *data, uint64_t size) {
+    assert(size <= reading->body.size);
+reading->body.size -= size;
     const Extent tail = {reading->body.offset + reading->body.size, size};
-    return temp_file_read(&reading->shares->spool, tail, data, reading->err);
+    return temp_file_read(&reading->shares->file, tail, data, reading->err);
 }
 
-static zl_status read_index(Reading *reading, const Worker *worker, Json **index) {
+static zl_status read_index(ShareReader *reading, const Worker *worker, Json **index) {
     FILE *file = fopen(current_path(reading), "rbe");
     if (!file)
         return refuse_unreadable(reading);
@@ -95,14 +101,14 @@ static zl_status read_index(Reading *reading, const Worker *worker, Json **index
 }
 
 /* NULL if it is missing or of another type, and then the share is malformed. */
-static Json *member(Reading *reading, const Json *object, const char *key, json_type type) {
+static Json *member(ShareReader *reading, const Json *object, const char *key, json_type type) {
     Json *value = json_object_object_get(object, key);
     const bool fits = json_object_is_type(value, type);
     reading->malformed |= !fits;
     return fits ? value : NULL;
 }
 
-static uint64_t number(Reading *reading, const Json *object, const char *key) {
+static uint64_t number(ShareReader *reading, const Json *object, const char *key) {
     return json_object_get_uint64(member(reading, object, key, json_type_int));
 }
 
@@ -118,7 +124,7 @@ static size_t length(const Json *list) {
     return list ? json_object_array_length(list) : 0;
 }
 
-static zl_status adopt_options(Reading *reading, Json *options) {
+static zl_status read_options(ShareReader *reading, Json *options) {
     json_object_object_foreach(options, name, ignored) {
         (void)ignored;
         const Json *values = member(reading, options, name, json_type_array);
@@ -131,8 +137,8 @@ static zl_status adopt_options(Reading *reading, Json *options) {
     return ZL_OK;
 }
 
-/* The first share says what the others must have. */
-static zl_status adopt(Reading *reading, const Json *index) {
+/* Takes the command, groups and options from the first share. The others must match them. */
+static zl_status read_first_index(ShareReader *reading, const Json *index) {
     Shares *shares = reading->shares;
     const bool ranks = json_object_get_boolean(member(reading, index, "ranks", json_type_boolean));
     shares->command = ranks ? COMMAND_RANK : COMMAND_SIMPLIFY;
@@ -143,7 +149,7 @@ static zl_status adopt(Reading *reading, const Json *index) {
         const uint64_t count = number(reading, entry, "cell_count");
         const SharedGroup group = {number(reading, entry, "source"),
                                    number(reading, entry, "setting"), crs_of(entry),
-                                   .results = {&shares->spool, .cell_count = (size_t)count}};
+                                   .results = {&shares->file, .cell_count = (size_t)count}};
         const size_t own = length(member(reading, entry, "cells", json_type_array));
         if (reading->malformed || count == 0 || total == 0 || count / total > own)
             return refuse_damaged(reading);
@@ -154,10 +160,10 @@ static zl_status adopt(Reading *reading, const Json *index) {
             return ZL_NO_MEMORY;
     }
     Json *options = member(reading, index, "options", json_type_object);
-    return options ? adopt_options(reading, options) : ZL_OK;
+    return options ? read_options(reading, options) : ZL_OK;
 }
 
-static zl_status refuse_mismatch(const Reading *reading, const char *what) {
+static zl_status refuse_mismatch(const ShareReader *reading, const char *what) {
     return FAIL(reading->err, ZL_FAILED,
                 "the shares %s and %s were not made with the same %s; make one of them again",
                 reading->paths[0], current_path(reading), what);
@@ -167,7 +173,7 @@ static bool agree(const Json *a, const Json *b, const char *key) {
     return json_object_equal(json_object_object_get(a, key), json_object_object_get(b, key));
 }
 
-static zl_status compare_options(const Reading *reading, Json *these, const Json *those) {
+static zl_status compare_options(const ShareReader *reading, Json *these, const Json *those) {
     json_object_object_foreach(these, name, ignored) {
         (void)ignored;
         char what[64];
@@ -178,7 +184,7 @@ static zl_status compare_options(const Reading *reading, Json *these, const Json
     return ZL_OK;
 }
 
-static zl_status compare_runs(Reading *reading, const Json *index) {
+static zl_status compare_runs(ShareReader *reading, const Json *index) {
     static const char *const terms[][2] = {
         {"version", "version of zoomline"}, {"ranks", "command"}, {"shares", "number of shares"}};
     const Json *first = reading->shares->index;
@@ -193,7 +199,7 @@ static zl_status compare_runs(Reading *reading, const Json *index) {
     return compare_options(reading, options, former);
 }
 
-static zl_status place_cells(Reading *reading, const Json *entry, SharedGroup *group) {
+static zl_status place_cells(ShareReader *reading, const Json *entry, SharedGroup *group) {
     if (number(reading, entry, "source") != group->source || !shared_in_crs(group, crs_of(entry)))
         return refuse_mismatch(reading, "source");
     if (number(reading, entry, "setting") != group->setting ||
@@ -212,17 +218,17 @@ static zl_status place_cells(Reading *reading, const Json *entry, SharedGroup *g
     return ZL_OK;
 }
 
-static bool has_number(const Reading *reading, uint64_t wanted, size_t *place) {
+static bool has_number(const ShareReader *reading, uint64_t wanted, size_t *place) {
     for (*place = 0; *place < reading->current; ++*place)
         if (reading->numbers[*place] == wanted)
             return true;
     return false;
 }
 
-static zl_status take_share(Reading *reading, const Json *index) {
+static zl_status take_share(ShareReader *reading, const Json *index) {
     Shares *shares = reading->shares;
     if (reading->current == 0)
-        TRY(adopt(reading, index));
+        TRY(read_first_index(reading, index));
     TRY(compare_runs(reading, index));
     const uint64_t own = reading->numbers[reading->current] = number(reading, index, "share");
     if (own == 0 || own > number(reading, index, "shares"))
@@ -240,7 +246,7 @@ static zl_status take_share(Reading *reading, const Json *index) {
     return reading->malformed ? refuse_damaged(reading) : ZL_OK;
 }
 
-static zl_status check_complete(Reading *reading) {
+static zl_status check_complete(ShareReader *reading) {
     enum { MOST_LISTED = 20 };
     const uint64_t total = number(reading, reading->shares->index, "shares");
     char list[MOST_LISTED * 24] = "";
@@ -259,8 +265,8 @@ static zl_status check_complete(Reading *reading) {
 
 zl_status shares_read(Shares *shares, const char *const *paths, size_t count, const Worker *worker,
                       Error *err) {
-    Reading reading = {shares, paths, NEW(uint64_t, count), .err = err};
-    zl_status status = reading.numbers ? temp_file_open(&shares->spool, err) : ZL_NO_MEMORY;
+    ShareReader reading = {shares, paths, NEW(uint64_t, count), .err = err};
+    zl_status status = reading.numbers ? temp_file_open(&shares->file, err) : ZL_NO_MEMORY;
     for (; status == ZL_OK && reading.current < count; reading.current++) {
         Json *index = NULL;
         status = read_index(&reading, worker, &index);
@@ -283,5 +289,5 @@ void shares_finish(Shares *shares) {
     free(shares->groups.items);
     free(shares->options.items);
     json_object_put(shares->index);
-    temp_file_close(&shares->spool);
+    temp_file_close(&shares->file);
 }

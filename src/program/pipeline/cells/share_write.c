@@ -1,3 +1,4 @@
+/* Writes a share: the cells' results as they come, then the index and the footer. */
 #include "pipeline/cells/share.h"
 
 #include "text/redact.h"
@@ -11,7 +12,7 @@ static zl_status put(ShareWriter *writer, const void *bytes, size_t size, Error 
     return staging_write(&writer->staging, writer->staging.name, bytes, size, err);
 }
 
-/* Not as a string of a report, which may be shortened. */
+/* Avoids report_string(), which may shorten the value. */
 static void record_option(Report *index, Json *options, const Given *given) {
     Json *values = report_list(index, options, given->name);
     char *text = given->value ? without_secrets(given->value) : NULL;
@@ -23,7 +24,7 @@ static void record_option(Report *index, Json *options, const Given *given) {
     }
 }
 
-/* In full, as above. */
+/* Avoids report_string() too, since WKT can be long. */
 static void record_crs(Report *index, Json *entry, const char *crs) {
     Json *value = json_object_new_string(crs ? crs : "");
     if (!entry || !value || json_object_object_add(entry, "crs", value) != 0) {
@@ -56,17 +57,17 @@ zl_status share_open(ShareWriter *writer, const Job *job, const Source *source, 
     return put(writer, SHARE_FIRST_LINE, strlen(SHARE_FIRST_LINE), err);
 }
 
-static zl_status put_extent(ShareWriter *writer, const TempFile *spool, Extent extent, Error *err) {
+static zl_status put_extent(ShareWriter *writer, const TempFile *file, Extent extent, Error *err) {
     uint8_t chunk[SHARE_CHUNK];
     for (uint64_t done = 0; done < extent.size; done += sizeof chunk) {
         const size_t size = extent.size - done < sizeof chunk ? extent.size - done : sizeof chunk;
-        TRY(temp_file_read(spool, (Extent){extent.offset + done, size}, chunk, err));
+        TRY(temp_file_read(file, (Extent){extent.offset + done, size}, chunk, err));
         TRY(put(writer, chunk, size, err));
     }
     return ZL_OK;
 }
 
-zl_status share_add(ShareWriter *writer, const Group *group, const Results *results,
+zl_status share_add(ShareWriter *writer, const Group *group, const CellResults *results,
                     const Digest *digest, Error *err) {
     Report *index = &writer->index;
     Json *entry = report_object(index, report_list(index, index->root, "groups"), NULL);
@@ -83,7 +84,7 @@ zl_status share_add(ShareWriter *writer, const Group *group, const Results *resu
         report_count(index, place, "cell", cell);
         report_count(index, place, "offset", writer->size);
         report_count(index, place, "size", results->cells[cell].size);
-        TRY(put_extent(writer, results->spool, results->cells[cell], err));
+        TRY(put_extent(writer, results->file, results->cells[cell], err));
     }
     return ZL_OK;
 }

@@ -4,7 +4,7 @@
 
 #include "pipeline/cells/results.h"
 
-/* `results` comes with its spool, and gets the cells of the pieces' choice. */
-zl_status solve_cells(const Group *group, const Pieces *pieces, Results *results, Error *err);
+/* Solves the selected cells into `results`, whose file must be open. */
+zl_status solve_cells(const Group *group, const Pieces *pieces, CellResults *results, Error *err);
 
 #endif
