@@ -1,3 +1,7 @@
+/*
+ * A stack allocator over a list of large blocks. Under AddressSanitizer all that is not in use is
+ * poisoned, so an overrun is caught as with malloc().
+ */
 #include "base/arena.h"
 
 #include "base/memory.h"

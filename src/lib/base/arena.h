@@ -8,7 +8,7 @@ typedef struct ArenaBlock ArenaBlock;
 
 /* Starts zeroed. */
 typedef struct Arena {
-    ArenaBlock *block; /* the one in use; earlier ones hang from it */
+    ArenaBlock *block; /* the one in use; it links to the earlier ones */
     ArenaBlock *spare; /* released, kept for reuse */
     size_t used;
 } Arena;

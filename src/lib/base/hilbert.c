@@ -1,24 +1,32 @@
-/* The curve is followed four bits of x and y at a time, from a table. */
+/*
+ * The position of a grid cell along a Hilbert curve, found from a table, four bits of x and y at a
+ * time.
+ */
 #include "base/sort.h"
 
-/* How the curve lies in a square. */
-enum { SWAPPED = 1, MIRRORED = 2, POSES = 4 };
+/* The orientation of the curve within a square. */
+enum { SWAPPED = 1, MIRRORED = 2, ORIENTATIONS = 4 };
 
-/* For a pose and a cell of a 16 by 16 square: its place on the curve, then the pose within it. */
-static uint16_t steps[POSES][16][16];
+/*
+ * For an orientation and a cell of a 16 by 16 square: the cell's position on the curve times
+ * ORIENTATIONS, plus the orientation within the cell.
+ */
+static uint16_t steps[ORIENTATIONS][16][16];
 
 __attribute__((constructor)) static void list_steps(void) {
-    for (unsigned k = 0; k < POSES * 256; k++) {
+    for (unsigned k = 0; k < ORIENTATIONS * 256; k++) {
         const unsigned x = k / 16 % 16, y = k % 16;
-        unsigned pose = k / 256, place = 0;
+        unsigned orientation = k / 256, position = 0;
         for (int bit = 3; bit >= 0; bit--) {
-            const unsigned right = ((pose & SWAPPED ? y : x) >> bit ^ pose / MIRRORED) & 1;
-            const unsigned up = ((pose & SWAPPED ? x : y) >> bit ^ pose / MIRRORED) & 1;
-            place = place << 2 | ((3 * right) ^ up);
+            const unsigned right =
+                ((orientation & SWAPPED ? y : x) >> bit ^ orientation / MIRRORED) & 1;
+            const unsigned up =
+                ((orientation & SWAPPED ? x : y) >> bit ^ orientation / MIRRORED) & 1;
+            position = position << 2 | ((3 * right) ^ up);
             if (!up)
-                pose ^= SWAPPED | right * MIRRORED;
+                orientation ^= SWAPPED | right * MIRRORED;
         }
-        steps[k / 256][x][y] = (uint16_t)(place * POSES + pose);
+        steps[k / 256][x][y] = (uint16_t)(position * ORIENTATIONS + orientation);
     }
 }
 
@@ -26,8 +34,8 @@ uint64_t key_of_cell(uint32_t x, uint32_t y, int bits) {
     uint64_t key = 0;
     unsigned step = 0;
     for (int shift = bits - 4; shift >= 0; shift -= 4) {
-        step = steps[step % POSES][x >> shift & 15][y >> shift & 15];
-        key = key << 8 | step / POSES;
+        step = steps[step % ORIENTATIONS][x >> shift & 15][y >> shift & 15];
+        key = key << 8 | step / ORIENTATIONS;
     }
     return key;
 }

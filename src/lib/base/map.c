@@ -1,3 +1,4 @@
+/* Open addressing with linear probing. The table doubles when it is two thirds full. */
 #include "base/map.h"
 
 #include "base/memory.h"

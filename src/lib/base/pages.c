@@ -1,10 +1,11 @@
+/* Asks the system for transparent huge pages, where it has them. */
 #include "base/pages.h"
 
 #include <stdint.h>
 #include <sys/mman.h>
 #include <unistd.h>
 
-/* It covers all of the block's pages, or realloc() could not move them as one. */
+/* The advice covers all of the block's pages, or realloc() could not move them as one. */
 void *in_huge_pages(void *block, size_t bytes) {
 #ifdef MADV_HUGEPAGE
     if (block && bytes >= HUGE_PAGE) {

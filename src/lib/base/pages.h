@@ -1,4 +1,4 @@
-/* Touching a page for the first time can cost more than all the work that is then done in it. */
+/* Huge pages for large arrays, whose page faults can cost more than the work done on them. */
 #ifndef BASE_PAGES_H
 #define BASE_PAGES_H
 

@@ -1,39 +1,44 @@
+/*
+ * The thread pool. Running loops form a list. A thread takes ranges of a loop from an atomic
+ * counter; when its own loop has none left, it helps newer loops until its helpers have finished.
+ */
 #include "base/pool.h"
 
 #include "base/memory.h"
 
+#include <assert.h>
 #include <pthread.h>
 
-typedef struct Loop {
-    struct Loop *outer;
+typedef struct ParallelLoop {
+    struct ParallelLoop *outer;
     LoopBody body;
     void *context;
     size_t count, grain;
     atomic_size_t next;
     atomic_int status;
-    unsigned guests; /* threads other than the owner that are inside; under the pool's lock */
-} Loop;
+    unsigned helpers; /* threads other than the owner that are inside; under the pool's lock */
+} ParallelLoop;
 
-typedef struct Member {
+typedef struct PoolThread {
     Worker worker;
     pthread_t thread;
-    char apart[64]; /* keeps workers off each other's cache lines */
-} Member;
+    char padding[64]; /* keeps workers off each other's cache lines */
+} PoolThread;
 
 struct Pool {
     pthread_mutex_t lock;
     pthread_cond_t changed;
-    Loop *loops; /* the open ones, newest first */
+    ParallelLoop *loops; /* the open ones, newest first */
     bool closing;
     unsigned count;
-    Member *members;
+    PoolThread *members;
 };
 
-static bool has_work(Loop *loop) {
+static bool has_work(ParallelLoop *loop) {
     return atomic_load(&loop->next) < loop->count && atomic_load(&loop->status) == ZL_OK;
 }
 
-static void work_on(Loop *loop, Worker *worker) {
+static void work_on(ParallelLoop *loop, Worker *worker) {
     while (atomic_load(&loop->status) == ZL_OK) {
         const size_t first = atomic_fetch_add(&loop->next, loop->grain);
         if (first >= loop->count)
@@ -50,23 +55,23 @@ static void work_on(Loop *loop, Worker *worker) {
 }
 
 /* With the lock held: helps a loop that is newer than `limit`, or waits for a change. */
-static void help_or_wait(Pool *pool, const Loop *limit, Worker *worker) {
-    Loop *loop = pool->loops;
+static void help_or_wait(Pool *pool, const ParallelLoop *limit, Worker *worker) {
+    ParallelLoop *loop = pool->loops;
     while (loop != limit && !has_work(loop))
         loop = loop->outer;
     if (loop == limit) {
         pthread_cond_wait(&pool->changed, &pool->lock);
         return;
     }
-    loop->guests++;
+    loop->helpers++;
     pthread_mutex_unlock(&pool->lock);
     work_on(loop, worker);
     pthread_mutex_lock(&pool->lock);
-    if (--loop->guests == 0)
+    if (--loop->helpers == 0)
         pthread_cond_broadcast(&pool->changed);
 }
 
-static void *serve(void *argument) {
+static void *thread_main(void *argument) {
     Worker *worker = argument;
     Pool *pool = worker->pool;
     pthread_mutex_lock(&pool->lock);
@@ -77,7 +82,8 @@ static void *serve(void *argument) {
 }
 
 zl_status parallel_for(Worker *worker, size_t count, size_t grain, LoopBody body, void *context) {
-    Loop loop = {.body = body, .context = context, .count = count, .grain = grain};
+    assert(grain > 0 || count == 0);
+    ParallelLoop loop = {.body = body, .context = context, .count = count, .grain = grain};
     Pool *pool = worker->pool;
     if (worker_count(worker) == 1 || count <= grain) {
         work_on(&loop, worker);
@@ -92,9 +98,9 @@ zl_status parallel_for(Worker *worker, size_t count, size_t grain, LoopBody body
     work_on(&loop, worker);
 
     pthread_mutex_lock(&pool->lock);
-    while (loop.guests > 0)
+    while (loop.helpers > 0)
         help_or_wait(pool, &loop, worker);
-    Loop **link = &pool->loops;
+    ParallelLoop **link = &pool->loops;
     while (*link != &loop)
         link = &(*link)->outer;
     *link = loop.outer;
@@ -105,7 +111,7 @@ zl_status parallel_for(Worker *worker, size_t count, size_t grain, LoopBody body
 zl_status pool_create(unsigned threads, const atomic_bool *cancel, Pool **pool) {
     threads = threads ? threads : 1;
     Pool *made = NEW_ZEROED(Pool, 1);
-    Member *members = NEW_ZEROED(Member, threads);
+    PoolThread *members = NEW_ZEROED(PoolThread, threads);
     if (!made || !members) {
         free(made);
         free(members);
@@ -117,7 +123,7 @@ zl_status pool_create(unsigned threads, const atomic_bool *cancel, Pool **pool) 
     /* If the system grants fewer threads, the results are the same. */
     for (unsigned i = 0; i < threads; i++) {
         members[i].worker = (Worker){.pool = made, .cancel = cancel, .index = i};
-        if (i > 0 && pthread_create(&members[i].thread, NULL, serve, &members[i].worker) != 0)
+        if (i > 0 && pthread_create(&members[i].thread, NULL, thread_main, &members[i].worker) != 0)
             break;
         made->count++;
     }

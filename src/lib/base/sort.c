@@ -1,8 +1,18 @@
+/*
+ * A most-significant-digit radix sort that skips the bits in which all keys agree and finishes
+ * small buckets by insertion. O(n), in at most eight passes.
+ */
 #include "base/sort.h"
 
 #include "base/memory.h"
 
-enum { DIGIT_BITS = 8, DIGITS = 1 << DIGIT_BITS, FEW = 48, MANY = 1 << 14, STRIPES = 8 };
+enum {
+    DIGIT_BITS = 8,
+    DIGITS = 1 << DIGIT_BITS,
+    INSERTION_LIMIT = 48,
+    PARALLEL_LIMIT = 1 << 14,
+    STRIPES = 8
+};
 
 static void insertion_sort(Keyed *items, size_t count) {
     for (size_t i = 1; i < count; i++) {
@@ -21,7 +31,7 @@ static uint64_t differing_bits(const Keyed *items, size_t count) {
     return differing;
 }
 
-/* Where the digit is that has the highest of these bits. */
+/* The shift of the digit that starts at the highest of these bits. */
 static int shift_for(uint64_t bits) {
     const int width = 64 - __builtin_clzll(bits);
     return width > DIGIT_BITS ? width - DIGIT_BITS : 0;
@@ -29,7 +39,7 @@ static int shift_for(uint64_t bits) {
 
 /* Splits on the highest bits in which the keys differ; at most eight calls deep. */
 static void sort_range(Keyed *items, Keyed *spare, size_t count) {
-    if (count <= FEW) {
+    if (count <= INSERTION_LIMIT) {
         insertion_sort(items, count);
         return;
     }
@@ -61,7 +71,10 @@ zl_status sort_keyed(Keyed *items, size_t count, Arena *scratch) {
     return ZL_OK;
 }
 
-/* The first split is made by stripes of the items, each into its own places in the buckets. */
+/*
+ * For the parallel sort. The items are cut into stripes, and each stripe is distributed into its
+ * own part of every bucket. The buckets are then sorted independently.
+ */
 typedef struct Buckets {
     Keyed *items, *spare;
     size_t stripe;
@@ -79,7 +92,7 @@ static zl_status count_stripe(void *context, size_t first, size_t end, Worker *w
     return ZL_OK;
 }
 
-static zl_status deal_stripe(void *context, size_t first, size_t end, Worker *worker) {
+static zl_status distribute_stripe(void *context, size_t first, size_t end, Worker *worker) {
     (void)worker;
     Buckets *buckets = context;
     size_t *next = buckets->next[first / buckets->stripe];
@@ -106,12 +119,12 @@ static zl_status sort_buckets(Buckets *buckets, size_t count, Worker *worker) {
             buckets->next[stripe][digit] = at;
             at += size;
         }
-    TRY(parallel_for(worker, count, buckets->stripe, deal_stripe, buckets));
+    TRY(parallel_for(worker, count, buckets->stripe, distribute_stripe, buckets));
     return parallel_for(worker, DIGITS, 1, sort_bucket, buckets);
 }
 
 zl_status sort_keyed_together(Keyed *items, size_t count, Worker *worker) {
-    if (count < MANY)
+    if (count < PARALLEL_LIMIT)
         return sort_keyed(items, count, &worker->arena);
     Buckets buckets = {.items = items,
                        .spare = NEW(Keyed, count),

@@ -1,3 +1,4 @@
+/* The text of each status, and the formatting of error messages. */
 #include "base/status.h"
 
 #include <stdarg.h>
@@ -24,7 +25,7 @@ const char *zl_status_text(zl_status status) {
 void error_format(Error *err, const char *format, ...) {
     if (!err)
         return;
-    /* Formatted apart, so that a message may quote the one it replaces. */
+    /* Formatted into a copy, so that a message may quote the one it replaces. */
     Error next;
     va_list arguments;
     va_start(arguments, format);

@@ -11,7 +11,7 @@ typedef struct Error {
 
 void error_format(Error *err, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
-/* Writes the message, unless `fault` is NULL, and has the value `status`. */
+/* Writes the message, unless `err` is NULL, and has the value `status`. */
 #define FAIL(err, status, ...) (error_format(err, __VA_ARGS__), (status))
 
 /* Returns from the calling function if `call` fails. Only where nothing needs releasing. */

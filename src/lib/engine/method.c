@@ -1,3 +1,4 @@
+/* Builds a Method: applies an engine's defaults, then parses and checks KEY=VALUE options. */
 #include "engine/method.h"
 
 #include <locale.h>

@@ -1,8 +1,15 @@
+/*
+ * Scores a removal order. First finds the step at which each shortcut is replaced, then the largest
+ * active error after each step. The objectives and thresholds follow in one pass. O(n log n).
+ */
 #include "engine/objectives.h"
 
 const char *const objective_names[OBJECTIVE_COUNT] = {"max", "sum", "sma", "smt", "ssa", "sst"};
 
-/* The ends of a run of removed vertices know each other, and the step that made its shortcut. */
+/*
+ * Stored at both ends of a run of removed vertices: its length, and the step that made its
+ * shortcut.
+ */
 typedef struct RemovedRun {
     uint32_t length, step;
 } RemovedRun;

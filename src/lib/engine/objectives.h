@@ -1,6 +1,6 @@
 /*
- * How good a removal order is (thesis, 4 and 5). After each step some shortcuts are active, that
- * is, drawn; the total ones are all that were made so far.
+ * How good a removal order is (Krumbholz 2023, 4 and 5). After each step the "active" shortcuts are
+ * those that the simplified curve consists of; the "total" ones are all that were made so far.
  */
 #ifndef ENGINE_OBJECTIVES_H
 #define ENGINE_OBJECTIVES_H

@@ -1,3 +1,4 @@
+/* Lists every engine and finds one by name. A new engine needs one row here. */
 #include "engine/registry.h"
 
 #include "base/memory.h"

@@ -1,8 +1,13 @@
+/*
+ * Runs an engine on one curve. Levels come from the engine itself, or else from cutting its removal
+ * order at each tolerance. If the measure has a companion, that is then enforced too.
+ */
 #include "engine/run.h"
 
 #include "engine/method.h"
 #include "engine/objectives.h"
 
+#include <assert.h>
 #include <string.h>
 
 zl_status bound_open(Bound *bound, const Method *method, const Curve *curve, Arena *arena) {
@@ -11,6 +16,15 @@ zl_status bound_open(Bound *bound, const Method *method, const Curve *curve, Are
     if (companion)
         TRY(gauge_open(&bound->companion, companion, curve, method->steps, arena));
     return gauge_open(&bound->gauge, method->measure, curve, method->steps, arena);
+}
+
+zl_status task_bound(const Task *task, Bound *bound) {
+    const Gauge *gauge = &task->gauge;
+    *bound = (Bound){.gauge = *gauge};
+    if (!gauge->measure->companion)
+        return ZL_OK;
+    return gauge_open(&bound->companion, gauge->measure->companion, &gauge->curve, gauge->steps,
+                      &task->worker->arena);
 }
 
 double bound_error(const Bound *bound, uint32_t i, uint32_t j) {
@@ -118,6 +132,7 @@ zl_status run_levels(const Method *method, const Curve *curve, const double *tol
                      unsigned level_count, Worker *worker, uint8_t *depth) {
     if (curve->count > method_limit(method, level_count))
         return ZL_TOO_LARGE;
+    assert(curve->count >= 2 && level_count <= UINT8_MAX);
     memset(depth, 0, curve->count);
     const ArenaMark mark = arena_mark(&worker->arena);
     const zl_status status =

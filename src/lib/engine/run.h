@@ -13,6 +13,10 @@ typedef struct Bound {
 } Bound;
 
 zl_status bound_open(Bound *bound, const Method *method, const Curve *curve, Arena *arena);
+
+/* The task's gauge with its companion, so that an engine chooses by the error that is reported. */
+zl_status task_bound(const Task *task, Bound *bound);
+
 double bound_error(const Bound *bound, uint32_t i, uint32_t j);
 bool bound_within(const Bound *bound, uint32_t i, uint32_t j, double tolerance);
 

@@ -6,7 +6,7 @@
 
 typedef struct Grid {
     Point low;
-    double scale, last; /* cells in two units, so that no difference overflows; the last cell */
+    double scale, last; /* cells per two units (halving avoids overflow); the last cell */
 } Grid;
 
 /* Its extent comes from a sample. What lies outside belongs to the cells at the edge. */

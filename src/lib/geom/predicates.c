@@ -1,3 +1,7 @@
+/*
+ * The exact orientation test, for when rounding leaves the sign uncertain. The determinant's six
+ * products are summed without error as a floating-point expansion (Shewchuk, 1997).
+ */
 #include "geom/predicates.h"
 
 /* A sum of doubles without rounding: its terms do not overlap and grow in magnitude. */
@@ -23,9 +27,9 @@ static void add(Expansion *sum, double value) {
 }
 
 static void add_product(Expansion *sum, double a, double b) {
-    const double writer = a * b;
-    add(sum, fma(a, b, -writer));
-    add(sum, writer);
+    const double product = a * b;
+    add(sum, fma(a, b, -product));
+    add(sum, product);
 }
 
 int orientation_exact(Point a, Point b, Point c) {

@@ -11,11 +11,11 @@ static inline int orientation(Point a, Point b, Point c) {
     const double left = (a.x - c.x) * (b.y - c.y);
     const double right = (a.y - c.y) * (b.x - c.x);
     /* Shewchuk's bound on the rounding of this determinant, (3 + 16e)e, rounded up. */
-    const double doubt = 3.4e-16 * (fabs(left) + fabs(right));
+    const double uncertainty = 3.4e-16 * (fabs(left) + fabs(right));
     const double determinant = left - right;
-    if (fabs(determinant) > doubt)
+    if (fabs(determinant) > uncertainty)
         return determinant > 0 ? 1 : -1;
-    return doubt == 0 ? 0 : orientation_exact(a, b, c);
+    return uncertainty == 0 ? 0 : orientation_exact(a, b, c);
 }
 
 /* The ends count. */

@@ -1,3 +1,4 @@
+/* Allocates a packed R-tree and updates the boxes of its inner nodes after leaves have changed. */
 #include "geom/rtree.h"
 
 #include "base/memory.h"
@@ -20,7 +21,7 @@ zl_status rtree_init(RTree *tree, uint32_t leaves, Point origin) {
 }
 
 /* Writes the box around a node's children into its parent; false if it was there already. */
-static bool report(RTree *tree, unsigned tier, uint32_t index) {
+static bool update_parent(RTree *tree, unsigned tier, uint32_t index) {
     const Rect all = node_bounds(&tree->nodes[tree->start[tier] + index]);
     RTreeNode *parent = &tree->nodes[tree->start[tier + 1] + index / FAN];
     const Rect old = node_get(parent, index % FAN);
@@ -31,12 +32,12 @@ static bool report(RTree *tree, unsigned tier, uint32_t index) {
 void rtree_refit(RTree *tree) {
     for (unsigned tier = 0; tier + 1 < tree->tiers; tier++)
         for (uint32_t index = 0; index < tree->start[tier + 1] - tree->start[tier]; index++)
-            report(tree, tier, index);
+            update_parent(tree, tier, index);
 }
 
 void rtree_raise(RTree *tree, uint32_t leaf) {
     for (unsigned tier = 0; tier + 1 < tree->tiers; tier++)
-        if (!report(tree, tier, leaf /= FAN))
+        if (!update_parent(tree, tier, leaf /= FAN))
             return;
 }
 

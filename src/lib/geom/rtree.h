@@ -1,7 +1,8 @@
 /*
- * A packed tree over a row of boxes, in which neighbours in the row should be neighbours in the
- * plane. Its shape is fixed, but the boxes may change. They are kept in single precision; as
- * rounding keeps the order of numbers, a search may find too much but never too little.
+ * A packed R-tree over a sequence of boxes, in which neighbours in the sequence should be
+ * neighbours in the plane. Its shape is fixed, but the boxes may change. They are kept in single
+ * precision; as rounding keeps the order of numbers, a search may find too much but never too
+ * little.
  */
 #ifndef GEOM_RTREE_H
 #define GEOM_RTREE_H
@@ -16,6 +17,7 @@
 #include <emmintrin.h>
 #endif
 
+/* FAN is the fan-out of a node. A tier is all nodes at one height of the tree. */
 enum { FAN = 8, MAX_TIERS = 12 };
 
 typedef struct Rect {
@@ -57,7 +59,7 @@ static inline Rect node_get(const RTreeNode *node, unsigned k) {
     return (Rect){node->x0[k], node->y0[k], node->x1[k], node->y1[k]};
 }
 
-/* The boxes of the FAN segments between one more points. */
+/* Sets the node to the boxes of the FAN segments between FAN + 1 points. */
 static inline void node_from_path(RTreeNode *restrict node, const float *x, const float *y) {
 #pragma GCC unroll 1 /* which leaves the loop to be vectorized */
     for (unsigned k = 0; k < FAN; k++) {

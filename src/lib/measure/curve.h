@@ -38,7 +38,7 @@ static inline bool curve_instant(const Curve *curve, uint32_t i, uint32_t j) {
     return !(duration * duration > POINTLIKE);
 }
 
-/* The offset as it measures at vertex k. */
+/* Applies the stretch of vertex k to an offset. */
 static inline Point curve_stretch(const Curve *curve, uint32_t k, Point offset) {
     if (!curve->xx)
         return offset;

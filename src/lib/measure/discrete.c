@@ -1,6 +1,6 @@
 /*
- * Eiter and Mannila's discrete Fréchet distance (thesis, 4.2.4): the vertices up to some point are
- * matched with the shortcut's start and the others with its end. O(j - i).
+ * Eiter and Mannila's discrete Fréchet distance (Krumbholz 2023, 4.2.4): the vertices up to some
+ * point are matched with the shortcut's start and the others with its end. O(j - i).
  */
 #include "measure/measure.h"
 

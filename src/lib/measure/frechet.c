@@ -1,12 +1,12 @@
 /*
- * The continuous Fréchet distance between a shortcut and its part of the curve (thesis, 4.2.2), and
- * an upper bound on it by bisection (4.2.3).
+ * The continuous Fréchet distance between a shortcut and its part of the curve (Krumbholz 2023,
+ * 4.2.2), and an upper bound on it by bisection (4.2.3).
  *
- * Against one segment, it is the shortest leash with which the vertices reach places on the segment
- * in order. One pass brackets it, and the bracket is most often closed. If not, the leash grows
- * from the Hausdorff error to what the two vertices that are most out of order need, until none
- * are. The widest gap is convex in the leash and each step goes at least as far as Newton's would,
- * so a few passes do: O(j - i) each.
+ * Against one segment it is the least distance, the "leash", within which the vertices can be
+ * matched in order with points of the segment. One pass gives a lower and an upper bound, which are
+ * most often equal. If not, the leash starts at the Hausdorff error and is raised to what the two
+ * vertices that are most out of order need, until none are. Their gap is convex in the leash and
+ * each step goes at least as far as Newton's would, so a few passes do: O(j - i) each.
  */
 #include "measure/frechet.h"
 
@@ -51,10 +51,10 @@ static double frechet_error(const Gauge *gauge, uint32_t i, uint32_t j) {
 static bool decide(const Gauge *gauge, uint32_t i, uint32_t j, Bracket bracket, double tolerance) {
     const Curve *curve = &gauge->curve;
     const double size = fabs(curve->x[j] - curve->x[i]) + fabs(curve->y[j] - curve->y[i]);
-    const double doubt = 1e-9 * tolerance + 1e-13 * size;
-    if (tolerance - doubt > bracket.low) {
-        const double wanted = leash_wanted(gauge, i, j, tolerance - doubt);
-        if (wanted == 0 || wanted > tolerance + doubt)
+    const double uncertainty = 1e-9 * tolerance + 1e-13 * size;
+    if (tolerance - uncertainty > bracket.low) {
+        const double wanted = leash_wanted(gauge, i, j, tolerance - uncertainty);
+        if (wanted == 0 || wanted > tolerance + uncertainty)
             return wanted == 0;
     }
     return close_bracket(gauge, i, j, bracket) <= tolerance;

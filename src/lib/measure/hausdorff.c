@@ -1,4 +1,4 @@
-/* The distance from the segment to the farthest vertex (thesis, 4.2.1). O(j - i). */
+/* The distance from the segment to the farthest vertex (Krumbholz 2023, 4.2.1). O(j - i). */
 #include "measure/measure.h"
 
 static double hausdorff_error(const Gauge *gauge, uint32_t i, uint32_t j) {

@@ -1,3 +1,4 @@
+/* Lists the kernel sets that this processor can run. */
 #include "measure/kernel.h"
 
 #include <stddef.h>

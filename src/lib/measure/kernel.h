@@ -11,7 +11,10 @@ typedef struct Bracket {
     double low, high;
 } Bracket;
 
-/* The squared distance from a vertex to place s on a shortcut is weight (s - along)² + aside. */
+/*
+ * A vertex projected onto a shortcut. Its squared distance to position s on the shortcut is weight
+ * (s - along)² + aside.
+ */
 typedef struct Foot {
     double along, aside, weight;
 } Foot;
@@ -32,9 +35,9 @@ typedef struct Kernels {
     Farthest (*farthest)(const Curve *curve, uint32_t i, uint32_t j, bool timed);
 
     /*
-     * Bounds on the Fréchet error. The low one is the Hausdorff error, the high one the leash of a
-     * walker on the segment who follows the vertices' feet and waits when they go back. If the low
-     * one is above `limit` both may be infinity.
+     * Bounds on the Fréchet error. The low one is the Hausdorff error. The high one matches each
+     * vertex with the furthest point along the segment that it or an earlier vertex projects to. If
+     * the low one is above `limit` both may be infinity.
      */
     Bracket (*bracket)(const Curve *curve, uint32_t i, uint32_t j, double limit);
     /*

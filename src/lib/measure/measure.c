@@ -1,5 +1,7 @@
+/* The table of measures, and setting one up for a curve. */
 #include "measure/measure.h"
 
+#include <assert.h>
 #include <string.h>
 
 const Measure *const measures[] = {
@@ -31,6 +33,7 @@ zl_status gauge_open(Gauge *gauge, const Measure *measure, const Curve *curve, u
 
 uint32_t gauge_farthest(const Gauge *gauge, uint32_t i, uint32_t j, double *error) {
     const Measure *measure = gauge->measure;
+    assert(i + 1 < j && j < gauge->curve.count);
     const Farthest farthest = gauge->kernels->farthest(&gauge->curve, i, j, measure->needs_time);
     if (error)
         *error = measure == &hausdorff_measure || measure == &sed_measure

@@ -21,7 +21,7 @@ typedef struct Moments {
 } Moments;
 
 typedef struct Estimate {
-    double value, doubt;
+    double value, uncertainty;
 } Estimate;
 
 zl_status moments_open(Moments *moments, const double *a, const double *b, uint32_t count,

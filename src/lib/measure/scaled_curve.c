@@ -1,3 +1,7 @@
+/*
+ * Converts between lengths on a scaled curve and on the ground, allowing for the change of scale
+ * over a long distance.
+ */
 #include "measure/scaled_curve.h"
 
 /* The scale may drift by this share, unnoticed, before a length is corrected for it. */
@@ -15,6 +19,6 @@ double scaled_from_ground(const ScaledCurve *scaled, double length) {
         return length;
     const double base = 1 - SLACK, root = sqrt(base * base + 2 * scaled->bend * length);
     const double least = scaled->most > 0 ? length / (1 + scaled->most) : 0;
-    /* A little less, so that the way back is not above it. */
+    /* A little less, so that scaled_to_ground() of the result does not exceed `length`. */
     return greater(2 * length / (base + root), least) * (1 - 1e-12);
 }

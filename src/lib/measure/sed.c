@@ -1,6 +1,6 @@
 /*
- * The largest synchronized Euclidean distance: from each vertex to where a steady traveller on the
- * segment is at that vertex's time (Chen, Xu and Fränti, II.A). O(j - i).
+ * The largest synchronized Euclidean distance: from each vertex to where a point that moves along
+ * the segment at constant speed is at that vertex's time (Chen, Xu and Fränti, II.A). O(j - i).
  */
 #include "measure/measure.h"
 

@@ -39,7 +39,7 @@ static Estimate inner_sum(const Moments *moments, double p, double q, uint32_t i
 }
 
 static Estimate combined(Estimate a, Estimate b, double scale) {
-    return (Estimate){(a.value + b.value) / scale, (a.doubt + b.doubt) / scale};
+    return (Estimate){(a.value + b.value) / scale, (a.uncertainty + b.uncertainty) / scale};
 }
 
 /* What is lost in the rounding counts as nothing, so that straight runs tie at zero. */
@@ -47,7 +47,7 @@ static double error_with_ends(const Gauge *gauge, uint32_t i, uint32_t j, Estima
     const Blocks blocks = blocks_inside(i, j);
     return sqrt(direct_sum(gauge, i, j, i + 1, blocks.first) +
                 direct_sum(gauge, i, j, blocks.end, j) +
-                (inner.value > inner.doubt ? inner.value : 0));
+                (inner.value > inner.uncertainty ? inner.value : 0));
 }
 
 static zl_status lise_prepare(Gauge *gauge, Arena *arena) {
@@ -120,8 +120,8 @@ static double lssd_error(const Gauge *gauge, uint32_t i, uint32_t j) {
     const double dx = curve->x[j] - curve->x[i], dy = curve->y[j] - curve->y[i];
     const Estimate inner = moving_sum(pair, (Point){dx, dy}, duration, i, j);
     /* A burst of speed far from the track's middle time rounds much worse than standing still. */
-    if (inner.doubt > 1e-6 * inner.value &&
-        inner.doubt > 1e4 * moving_sum(pair, (Point){0, 0}, 1, i, j).doubt)
+    if (inner.uncertainty > 1e-6 * inner.value &&
+        inner.uncertainty > 1e4 * moving_sum(pair, (Point){0, 0}, 1, i, j).uncertainty)
         return direct_error(gauge, i, j);
     return error_with_ends(gauge, i, j, inner);
 }

@@ -116,7 +116,7 @@ START_TEST(the_approximation_bounds_hold_under_frechet) {
 }
 END_TEST
 
-/* The thesis finds its heuristics optimal on 98 % of small curves or more. */
+/* Krumbholz 2023 finds its heuristics optimal on 98 % of small curves or more. */
 START_TEST(divide_and_conquer_is_most_often_optimal) {
     enum { ROUNDS = 140 };
     Worker worker = {0};
@@ -183,7 +183,7 @@ START_TEST(the_vector_search_equals_the_scalar_one) {
             for (uint32_t k = 0; k < splits.count; k++)
                 columns[column][k] =
                     random_below(&random, 9) ? (double)random_below(&random, range) : INFINITY;
-        const SplitCost split_cost = round % (TARIFF_LEFT + 1);
+        const SplitCost split_cost = round % (SPLIT_COST_LEFT + 1);
         const SplitChoice fast = best_split(&splits, split_cost, 3);
         const SplitChoice slow = best_split_scalar(&splits, split_cost, 3);
         EXPECT(fast.entry == slow.entry && fast.cost == slow.cost, "round %u", round);

@@ -1,5 +1,4 @@
-/* The merges, and the divide and conquer on top of them, against the thesis's algorithms on levels.
- */
+/* The merges and the divide and conquer, against the algorithms of Krumbholz 2023 on levels. */
 #include "engine/gradual/interleave.h"
 #include "orders.h"
 
@@ -7,7 +6,7 @@
 
 enum { LONGEST = 16 };
 
-typedef enum Way { EXACT, TOP_DOWN, BOTTOM_UP, MEAN } Way;
+typedef enum OracleMerge { EXACT, TOP_DOWN, BOTTOM_UP, MEAN } OracleMerge;
 
 /* The level after each removal; level[0] is zero. */
 typedef struct Levels {
@@ -23,7 +22,7 @@ static double total(const Levels *levels) {
 }
 
 /* Algorithms 10 to 12: the table of least costs, or the levels themselves, decide from the end. */
-static Levels merge_backwards(const Levels *left, const Levels *right, Way way) {
+static Levels merge_backwards(const Levels *left, const Levels *right, OracleMerge way) {
     double table[LONGEST][LONGEST] = {{0}};
     for (uint32_t a = 0; a <= left->length; a++)
         for (uint32_t b = a == 0; b <= right->length; b++)
@@ -41,7 +40,7 @@ static Levels merge_backwards(const Levels *left, const Levels *right, Way way) 
     return merged;
 }
 
-static Levels merge_levels(const Levels *left, const Levels *right, Way way) {
+static Levels merge_levels(const Levels *left, const Levels *right, OracleMerge way) {
     if (way != BOTTOM_UP)
         return merge_backwards(left, right, way);
     Levels merged = {.length = left->length + right->length};
@@ -78,7 +77,7 @@ static double cost_of_path(const Levels *left, const Levels *right, const bool *
 START_TEST(linear_merges_equal_those_of_the_thesis) {
     Random random = {1};
     for (uint32_t round = 0; round < 9000; round++) {
-        const Way way = round % MEAN;
+        const OracleMerge way = round % MEAN;
         double weights[2][LONGEST];
         Levels left, right;
         const RemovalChain a = random_chain(&random, weights[0], &left);
@@ -98,7 +97,7 @@ START_TEST(linear_merges_equal_those_of_the_thesis) {
 }
 END_TEST
 
-static double estimate_of(const Levels *left, const Levels *right, Way way) {
+static double estimate_of(const Levels *left, const Levels *right, OracleMerge way) {
     const double n = left->length, m = right->length;
     if (way == MEAN)
         return (n + m + 1) / (n + 1) * total(left) + (n + m + 1) / (m + 1) * total(right);
@@ -107,8 +106,8 @@ static double estimate_of(const Levels *left, const Levels *right, Way way) {
 }
 
 /* Algorithm 14, which is Algorithm 9 when the estimate is the merge. */
-static double divide_and_conquer(const double *errors, Objective objective, Way merge,
-                                 Way estimate) {
+static double divide_and_conquer(const double *errors, Objective objective, OracleMerge merge,
+                                 OracleMerge estimate) {
     static Levels cells[LONGEST][LONGEST];
     for (uint32_t length = 2; length < LONGEST; length++)
         for (uint32_t i = 0, j = length; j < LONGEST; i++, j++) {
@@ -135,7 +134,7 @@ START_TEST(every_merge_and_estimate_equals_the_thesis) {
     static const char *const estimates[] = {"none", "top-down", "bottom-up", "mean"};
     Worker worker = {0};
     for (uint32_t number = 0; number < 240; number++) {
-        const Way merge = number % 3, estimate = number / 3 % 4;
+        const OracleMerge merge = number % 3, estimate = number / 3 % 4;
         const Objective objective = number / 12 % 2 ? OBJECTIVE_SSA : OBJECTIVE_SST;
         char settings[64];
         snprintf(settings, sizeof settings, "merge=%s estimate=%s", merges[merge],

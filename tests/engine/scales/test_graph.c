@@ -35,18 +35,21 @@ START_TEST(graphs_hold_the_shortcuts_within_the_tolerance) {
         const Curve curve = seeded_curve(seed, 50 + 2 * seed, &worker.arena);
         const Bound bound = bound_for(measures[_i], &curve, &worker);
         const double tolerance = tolerances[seed / CURVE_KINDS];
-        const Graph generous = graph_of((Level){&bound, tolerance, .vetted = false}, &worker);
-        const Graph hasty = graph_of((Level){&bound, tolerance, .hasty = true}, &worker);
-        const Graph vetted = graph_of((Level){&bound, tolerance, .vetted = true}, &worker);
+        const Graph optimistic = graph_of((Level){&bound, tolerance, .verified = false}, &worker);
+        const Graph single_sweep =
+            graph_of((Level){&bound, tolerance, .single_sweep = true}, &worker);
+        const Graph verified = graph_of((Level){&bound, tolerance, .verified = true}, &worker);
         for (uint32_t j = 1; j < curve.count; j++) {
             for (uint32_t i = 0; i < j; i++) {
                 const double error = bound_error(&bound, i, j);
-                EXPECT(has_shortcut(&vetted, i, j) == (error <= tolerance), "%s, seed %u: %u to %u",
-                       measures[_i]->name, seed, i, j);
+                EXPECT(has_shortcut(&verified, i, j) == (error <= tolerance),
+                       "%s, seed %u: %u to %u", measures[_i]->name, seed, i, j);
                 if (error <= tolerance && !curve.xx)
-                    EXPECT(has_shortcut(&hasty, i, j), "seed %u: %u to %u is lost", seed, i, j);
+                    EXPECT(has_shortcut(&single_sweep, i, j), "seed %u: %u to %u is lost", seed, i,
+                           j);
                 if (measures[_i] == &hausdorff_measure && error > tolerance + 1e-3)
-                    EXPECT(!has_shortcut(&generous, i, j), "seed %u: %u to %u is kept", seed, i, j);
+                    EXPECT(!has_shortcut(&optimistic, i, j), "seed %u: %u to %u is kept", seed, i,
+                           j);
             }
         }
     }
@@ -88,7 +91,7 @@ START_TEST(hulls_give_every_error) {
             for (uint32_t i = earliest[j]; i < j; i++) {
                 const double error = bound_error(&bound, i, j),
                              found = *error_table_at(&table, i, j);
-                EXPECT(fabs(found - error) <= 1e-7 * error + table.doubt,
+                EXPECT(fabs(found - error) <= 1e-7 * error + table.uncertainty,
                        "seed %u: %u to %u is %g, not %g", seed, i, j, found, error);
             }
         }

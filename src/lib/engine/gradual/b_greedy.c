@@ -1,12 +1,13 @@
 /*
- * Greedy that knows errors only to a factor b, from the decision oracle (gradual paper, 4.3). The
- * thresholds form a ladder that starts at the backstop, and a vertex on the lowest occupied rung
- * goes. Under the Fréchet distance its SUM is at most 4b times the least plus n backstops.
+ * Greedy removal that knows errors only to a factor b, by testing them against thresholds
+ * (Krumbholz et al. 2024, 4.3). Threshold k is the backstop times b^k. A vertex's key is the index
+ * of the first threshold that its shortcut is within, and a vertex with the least key is removed.
+ * Under the Fréchet distance its SUM is at most 4b times the least plus n backstops.
  *
- * Both refinements of 6.3 spare oracle calls. The first bounds come from the vertex's distance d to
- * its shortcut, whose error is at least d and at most d plus the larger error of the two that it
- * replaces. And bounds are refined on demand: a key is the lowest rung not yet ruled out, and is
- * tested only when it is the least. O(n log n) calls at worst, typically under n.
+ * Both refinements of 6.3 save tests. A shortcut's error is at least the vertex's distance d to it,
+ * and at most d plus the larger error of the two shortcuts that it replaces. And a key is only the
+ * first index not yet ruled out, which is tested when it becomes the least. O(n log n) tests at
+ * worst, typically under n.
  */
 #include "engine/gradual/removal_queue.h"
 
@@ -14,65 +15,73 @@
 
 enum { BASE, BACKSTOP };
 
-typedef struct ThresholdLadder {
-    double *rungs; /* the first `known` are filled in; the last of all is infinite */
+typedef struct Thresholds {
+    double *items; /* the first `known` are filled in; the last of all is infinite */
     uint32_t known;
     double base;
     bool bounded_below, bounded_above; /* which of the first bounds hold for this gauge */
-} ThresholdLadder;
+} Thresholds;
 
-static double height_of(ThresholdLadder *ladder, uint32_t rung) {
-    for (; ladder->known <= rung; ladder->known++)
-        ladder->rungs[ladder->known] = ladder->rungs[ladder->known - 1] * ladder->base;
-    return ladder->rungs[rung];
+static double threshold_at(Thresholds *thresholds, uint32_t index) {
+    for (; thresholds->known <= index; thresholds->known++)
+        thresholds->items[thresholds->known] =
+            thresholds->items[thresholds->known - 1] * thresholds->base;
+    return thresholds->items[index];
 }
 
-/* The lowest rung that is no lower than `error`. */
-static uint32_t rung_of(ThresholdLadder *ladder, double error) {
-    while (ladder->rungs[ladder->known - 1] < error)
-        height_of(ladder, ladder->known);
-    uint32_t rung = 0;
-    for (uint32_t left = ladder->known; left > 1; left -= left / 2)
-        rung += (left / 2) * (ladder->rungs[rung + left / 2 - 1] < error);
-    return rung;
+/* The index of the first threshold that is at least `error`. */
+static uint32_t index_for(Thresholds *thresholds, double error) {
+    while (thresholds->items[thresholds->known - 1] < error)
+        threshold_at(thresholds, thresholds->known);
+    uint32_t index = 0;
+    for (uint32_t left = thresholds->known; left > 1; left -= left / 2)
+        index += (left / 2) * (thresholds->items[index + left / 2 - 1] < error);
+    return index;
 }
 
-static double distance_to_shortcut(const Peel *peel, uint32_t v) {
-    const Corner corner = peel_corner(peel, v);
+static double distance_to_shortcut(const Removal *removal, uint32_t v) {
+    const Corner corner = removal_corner(removal, v);
     const Point step = {corner.ahead.x - corner.back.x, corner.ahead.y - corner.back.y};
     if (point_dot(corner.back, step) < 0 && point_dot(corner.ahead, step) > 0)
         return corner_doubled_area(corner) / sqrt(greater(point_dot(step, step), DBL_MIN));
     return sqrt(lesser(point_dot(corner.back, corner.back), point_dot(corner.ahead, corner.ahead)));
 }
 
-static bool fits(const Peel *peel, uint32_t v, uint32_t rung) {
-    ThresholdLadder *ladder = peel->context;
-    const VertexLink *link = &peel->links[v];
-    const double height = height_of(ladder, rung);
-    if (ladder->bounded_above) {
-        const double replaced = greater(peel->links[link->before].drawn, link->drawn);
-        if (distance_to_shortcut(peel, v) + replaced <= height)
+static bool fits(const Removal *removal, uint32_t v, uint32_t index) {
+    Thresholds *thresholds = removal->context;
+    const VertexLink *link = &removal->links[v];
+    const double threshold = threshold_at(thresholds, index);
+    if (thresholds->bounded_above) {
+        const double replaced = greater(removal->links[link->before].drawn, link->drawn);
+        if (distance_to_shortcut(removal, v) + replaced <= threshold)
             return true;
     }
-    return height == INFINITY || bound_within(&peel->bound, link->before, link->after, height);
+    return threshold == INFINITY ||
+           bound_within(&removal->bound, link->before, link->after, threshold);
 }
 
-/* Rungs below the one reached are ruled out from above, since few shortcuts get down there. */
-static double first_rung(Peel *peel, uint32_t v) {
-    ThresholdLadder *ladder = peel->context;
+/*
+ * Indices below the highest key removed so far are tested downwards, since few shortcuts are within
+ * those thresholds.
+ */
+static double first_index(Removal *removal, uint32_t v) {
+    Thresholds *thresholds = removal->context;
     const uint32_t lowest =
-        ladder->bounded_below ? rung_of(ladder, distance_to_shortcut(peel, v)) : 0;
-    uint32_t rung = (uint32_t)greater(lowest, peel->reached);
-    while (rung > lowest && fits(peel, v, rung - 1))
-        rung--;
-    return rung;
+        thresholds->bounded_below ? index_for(thresholds, distance_to_shortcut(removal, v)) : 0;
+    uint32_t index = (uint32_t)greater(lowest, removal->reached);
+    while (index > lowest && fits(removal, v, index - 1))
+        index--;
+    return index;
 }
 
-static double test_rung(Peel *peel, uint32_t v, double key) {
-    return fits(peel, v, (uint32_t)key) ? key : key + 1;
+static double test_index(Removal *removal, uint32_t v, double key) {
+    return fits(removal, v, (uint32_t)key) ? key : key + 1;
 }
 
-/* The paper's, the whole curve's error over n². Where that is zero its length stands in. */
+/*
+ * The paper's backstop: the whole curve's error over n². Where that error is zero, the curve's
+ * length is used.
+ */
 static double own_backstop(const Gauge *gauge) {
     const Curve *curve = &gauge->curve;
     double size = gauge_error(gauge, 0, curve->count - 1);
@@ -88,20 +97,21 @@ static zl_status b_greedy_order(const Task *task, Order *order) {
     const double *values = task->method->values;
     const double backstop =
         greater(values[BACKSTOP] > 0 ? values[BACKSTOP] : own_backstop(gauge), DBL_MIN);
-    const double rungs = greater(0, DBL_MAX_EXP - log2(backstop)) / log2(values[BASE]);
-    ThresholdLadder ladder = {
-        .rungs = TAKE(&task->worker->arena, double, (size_t)rungs + 3),
+    const double count = greater(0, DBL_MAX_EXP - log2(backstop)) / log2(values[BASE]);
+    Thresholds thresholds = {
+        .items = TAKE(&task->worker->arena, double, (size_t)count + 3),
         .known = 1,
         .base = values[BASE],
         .bounded_below = measure->covers_hausdorff || measure->companion,
         .bounded_above =
             !gauge->curve.xx && (measure == &frechet_measure || measure == &hausdorff_measure),
     };
-    if (!ladder.rungs)
+    if (!thresholds.items)
         return ZL_NO_MEMORY;
-    ladder.rungs[0] = backstop;
-    Peel peel = {.task = task, .context = &ladder, .key = first_rung, .refine = test_rung};
-    return peel_run(&peel, order);
+    thresholds.items[0] = backstop;
+    Removal removal = {
+        .task = task, .context = &thresholds, .key = first_index, .refine = test_index};
+    return remove_by_key(&removal, order);
 }
 
 const Engine b_greedy_engine = {

@@ -1,20 +1,20 @@
 /*
- * Orders that never look at the coordinates (gradual paper, 6; thesis, 4.4). Their time goes to
- * measuring their shortcuts: O(n log n), but O(n²) for `in-order`.
+ * Orders that never look at the coordinates (Krumbholz et al. 2024, 6; Krumbholz 2023, 4.4). Their
+ * time goes to measuring their shortcuts: O(n log n), but O(n²) for `in-order`.
  */
 #include "base/random.h"
 #include "engine/gradual/removal_queue.h"
 #include "engine/gradual/tree_to_order.h"
 
 /* All keys tie, so the spans decide. */
-static double no_key(Peel *peel, uint32_t v) {
-    (void)peel;
+static double no_key(Removal *removal, uint32_t v) {
+    (void)removal;
     (void)v;
     return 0;
 }
 
 static zl_status hops_order(const Task *task, Order *order) {
-    return peel_run(&(Peel){.task = task, .key = no_key}, order);
+    return remove_by_key(&(Removal){.task = task, .key = no_key}, order);
 }
 
 static TreeSplit split_middle(const void *context, Shortcut span) {

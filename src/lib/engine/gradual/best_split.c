@@ -1,6 +1,10 @@
+/*
+ * Finds the cheapest of n splits in O(n). The vector version keeps 32 running minima, and then
+ * searches only the lanes that hold the least.
+ */
 #include "engine/gradual/best_split.h"
 
-/* Each caller gets a copy of the loops, with the tariff and the instruction set fixed. */
+/* Each caller gets a copy of the loops, with the kind of cost and the instruction set fixed. */
 #define SPECIALIZED static inline __attribute__((always_inline))
 
 enum { LANES = 32 };
@@ -8,11 +12,11 @@ enum { LANES = 32 };
 SPECIALIZED double cost_of(const Splits *splits, SplitCost split_cost, double floor, size_t k) {
     const Parts left = splits->left, right = splits->right;
     switch (split_cost) {
-    case TARIFF_SUM:
+    case SPLIT_COST_SUM:
         return left.value[k] + right.value[k];
-    case TARIFF_MAX:
+    case SPLIT_COST_MAX:
         return greater(left.value[k], right.value[k]);
-    case TARIFF_PEAK:
+    case SPLIT_COST_PEAK:
         return left.value[k] + right.value[k] +
                greater(greater(left.extra[k], right.extra[k]), floor);
     default:
@@ -59,23 +63,23 @@ SPECIALIZED SplitChoice search_lanes(const Splits *splits, SplitCost split_cost,
     return best;
 }
 
-SPECIALIZED SplitChoice search_by_tariff(const Splits *splits, SplitCost split_cost, double floor) {
+SPECIALIZED SplitChoice search_by_cost(const Splits *splits, SplitCost split_cost, double floor) {
     switch (split_cost) {
-    case TARIFF_SUM:
-        return search_lanes(splits, TARIFF_SUM, floor);
-    case TARIFF_MAX:
-        return search_lanes(splits, TARIFF_MAX, floor);
-    case TARIFF_PEAK:
-        return search_lanes(splits, TARIFF_PEAK, floor);
+    case SPLIT_COST_SUM:
+        return search_lanes(splits, SPLIT_COST_SUM, floor);
+    case SPLIT_COST_MAX:
+        return search_lanes(splits, SPLIT_COST_MAX, floor);
+    case SPLIT_COST_PEAK:
+        return search_lanes(splits, SPLIT_COST_PEAK, floor);
     default:
-        return search_lanes(splits, TARIFF_LEFT, floor);
+        return search_lanes(splits, SPLIT_COST_LEFT, floor);
     }
 }
 
 #ifdef __x86_64__
 __attribute__((target("avx2"))) static SplitChoice search_avx2(const Splits *splits,
                                                                SplitCost split_cost, double floor) {
-    return search_by_tariff(splits, split_cost, floor);
+    return search_by_cost(splits, split_cost, floor);
 }
 #endif
 
@@ -84,7 +88,7 @@ SplitChoice best_split(const Splits *splits, SplitCost split_cost, double floor)
     if (__builtin_cpu_supports("avx2"))
         return search_avx2(splits, split_cost, floor);
 #endif
-    return search_by_tariff(splits, split_cost, floor);
+    return search_by_cost(splits, split_cost, floor);
 }
 
 SplitChoice best_split_scalar(const Splits *splits, SplitCost split_cost, double floor) {

@@ -6,10 +6,10 @@
 
 /* What a split costs, from its two parts. */
 typedef enum SplitCost {
-    TARIFF_SUM,  /* the sum of their values */
-    TARIFF_MAX,  /* the larger value */
-    TARIFF_PEAK, /* the sum, plus the largest of their extras and a floor */
-    TARIFF_LEFT  /* the left one's value alone, for costs that a rule works out itself */
+    SPLIT_COST_SUM,  /* the sum of their values */
+    SPLIT_COST_MAX,  /* the larger value */
+    SPLIT_COST_PEAK, /* the sum, plus the largest of their extras and a floor */
+    SPLIT_COST_LEFT  /* the left one's value alone, for costs that a rule works out itself */
 } SplitCost;
 
 typedef struct SplitChoice {
@@ -17,8 +17,7 @@ typedef struct SplitChoice {
     double cost;
 } SplitChoice;
 
-/* Among equal costs the split nearest the middle wins. Uses vectors where the processor has them.
- */
+/* Among equal costs the split nearest the middle wins. Vectorized where possible. */
 SplitChoice best_split(const Splits *splits, SplitCost split_cost, double floor);
 
 /* The definition: one split after another. */

@@ -1,6 +1,6 @@
 /*
- * Douglas and Peucker: splits a shortcut at its farthest vertex (gradual paper, 1.1); under a
- * measure with time that is TD-TR. O(n log n) while the splits are balanced, O(n²) at worst.
+ * Douglas and Peucker: splits a shortcut at its farthest vertex (Krumbholz et al. 2024, 1.1); under
+ * a measure with time that is TD-TR. O(n log n) while the splits are balanced, O(n²) at worst.
  */
 #include "engine/gradual/tree_to_order.h"
 

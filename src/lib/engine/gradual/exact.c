@@ -1,6 +1,6 @@
 /*
- * The least MAX, SUM and SMA (gradual paper, 3; thesis, 5.2.2), and the thesis's divide and conquer
- * for SMT (5.3), which is not always the least. O(n³) time and O(n²) space.
+ * The least MAX, SUM and SMA (Krumbholz et al. 2024, 3; Krumbholz 2023, 5.2.2), and the thesis's
+ * divide and conquer for SMT (5.3), which is not always the least. O(n³) time and O(n²) space.
  */
 #include "engine/gradual/best_split.h"
 
@@ -13,12 +13,12 @@ static IntervalCell sum_rule(const Intervals *table, const Splits *splits) {
     const double *cap = table->context, error = intervals_error(table, splits->span);
     if (error > *cap)
         return cell_of(splits, (SplitChoice){0}, INFINITY, 0);
-    const SplitChoice choice = best_split(splits, TARIFF_SUM, 0);
+    const SplitChoice choice = best_split(splits, SPLIT_COST_SUM, 0);
     return cell_of(splits, choice, choice.cost + error, 0);
 }
 
 static IntervalCell max_rule(const Intervals *table, const Splits *splits) {
-    const SplitChoice choice = best_split(splits, TARIFF_MAX, 0);
+    const SplitChoice choice = best_split(splits, SPLIT_COST_MAX, 0);
     return cell_of(splits, choice, greater(choice.cost, intervals_error(table, splits->span)), 0);
 }
 
@@ -28,7 +28,7 @@ static IntervalCell max_rule(const Intervals *table, const Splits *splits) {
  */
 static IntervalCell peak_rule(const Intervals *table, const Splits *splits) {
     const double error = intervals_error(table, splits->span);
-    const SplitChoice choice = best_split(splits, TARIFF_PEAK, error);
+    const SplitChoice choice = best_split(splits, SPLIT_COST_PEAK, error);
     const double below =
         greater(splits->left.extra[choice.entry], splits->right.extra[choice.entry]);
     return cell_of(splits, choice, choice.cost, greater(error, below));
@@ -102,7 +102,10 @@ const Engine min_sum_engine = {
     .order = min_sum_order,
 };
 
-/* SMA is never below SUM, and equals it when the largest error is undone first (thesis, 5.29). */
+/*
+ * SMA is never below SUM, and equals it when the largest error is undone first (Krumbholz 2023,
+ * 5.29).
+ */
 const Engine min_sma_engine = {
     .name = "min-sma",
     .summary = "the least SMA: the errors of all cuts added up; min-sum's order has it",

@@ -1,11 +1,13 @@
 /*
- * The best of all orders under any objective (thesis, 7.4.10). Orders that have removed the same
- * set of vertices go on alike, so for each set only those are kept that no other beats in both cost
- * and largest error so far. That covers all (n - 2)! orders in about n 2ⁿ steps.
+ * The best of all orders under any objective (Krumbholz 2023, 7.4.10). Orders that have removed the
+ * same set of vertices go on alike, so for each set only those are kept that no other beats in both
+ * cost and largest error so far. That covers all (n - 2)! orders in about n 2ⁿ steps.
  */
 #include "base/memory.h"
 #include "engine/gradual/tree_to_order.h"
 #include "engine/objectives.h"
+
+#include <assert.h>
 
 enum { MOST_VERTICES = 20 };
 
@@ -138,6 +140,7 @@ static TreeSplit split_as_found(const void *context, Shortcut span) {
 static zl_status exhaustive_order(const Task *task, Order *order) {
     SubsetSearch search = {.objective = (Objective)task->method->values[0],
                            .count = task->gauge.curve.count};
+    assert(search.count <= MOST_VERTICES);
     Bound bound;
     TRY(task_bound(task, &bound));
     for (uint32_t i = 0; i < search.count; i++)

@@ -1,7 +1,14 @@
+/*
+ * Builds the Cartesian tree of ranks from left to right, and extracts vertices by an in-order walk
+ * that skips the subtrees of low rank.
+ */
 #include "engine/gradual/index.h"
+
+#include <assert.h>
 
 /* Until a vertex leaves the tree's right spine, its `right` names its parent. */
 RankIndex index_build(const uint32_t *rank, uint32_t count, IndexNode *nodes) {
+    assert(count >= 2);
     nodes[0] = (IndexNode){.rank = UINT32_MAX};
     for (uint32_t v = 1; v < count; v++) {
         const uint32_t own = v + 1 < count ? rank[v] : UINT32_MAX;
@@ -30,6 +37,7 @@ void index_extract(const RankIndex *index, const uint32_t *sizes, size_t size_co
     const uint32_t count = index->count;
     size_t longest = 0;
     for (size_t s = 0; s < size_count; s++) {
+        assert(sizes[s] >= 2 && sizes[s] <= count);
         longest = sizes[s] > sizes[longest] ? s : longest;
         vertices[s][0] = 0;
         vertices[s][sizes[s] - 1] = 1;

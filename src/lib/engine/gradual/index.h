@@ -1,6 +1,6 @@
 /*
- * The Cartesian tree of a curve's ranks (gradual paper, 5): built in O(n), it gives the k vertices
- * that go last in O(k).
+ * The Cartesian tree of a curve's ranks (Krumbholz et al. 2024, 5): built in O(n), it gives the k
+ * vertices that go last in O(k).
  */
 #ifndef ENGINE_GRADUAL_INDEX_H
 #define ENGINE_GRADUAL_INDEX_H

@@ -1,3 +1,4 @@
+/* Two greedy merges of removal sequences, and the smoothing of weights that makes one exact. */
 #include "engine/gradual/interleave.h"
 
 /* The choices are as good as random, so both loops select by arithmetic instead of branching. */

@@ -1,6 +1,6 @@
 /*
- * Interleaving the removals of two parts of a curve (thesis, 5.2). Each removal adds its weight to
- * its part's level, and the cost is the sum of both levels after every step.
+ * Interleaving the removals of two parts of a curve (Krumbholz 2023, 5.2). Each removal adds its
+ * weight to its part's level, and the cost is the sum of both levels after every step.
  */
 #ifndef ENGINE_GRADUAL_INTERLEAVE_H
 #define ENGINE_GRADUAL_INTERLEAVE_H

@@ -1,9 +1,11 @@
 /*
- * The triangle is cut into square tiles. A tile needs those to its left and below it, so the tiles
- * of one diagonal are filled at the same time. Within a tile a column is copied out once and then
- * meets each of the tile's rows, so that the rule reads both sides in sequence and from the cache.
+ * Fills the triangular table of the interval dynamic program, in square tiles. A tile needs those
+ * to its left and below it, so the tiles of one diagonal are filled in parallel. Within a tile each
+ * column is copied to an array, so that the rule reads both parts in sequence and from the cache.
  */
 #include "engine/gradual/intervals.h"
+
+#include <assert.h>
 
 enum { TILE = 32 };
 
@@ -20,6 +22,7 @@ typedef struct IntervalColumn {
 zl_status intervals_open(Intervals *table, const Task *task, bool extras) {
     Arena *arena = &task->worker->arena;
     const size_t count = task->gauge.curve.count, cells = count * (count - 1) / 2;
+    assert(count <= UINT16_MAX);
     table->task = task;
     table->values = TAKE(arena, double, cells);
     table->extras = extras ? TAKE(arena, double, cells) : NULL;

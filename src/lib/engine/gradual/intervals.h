@@ -1,6 +1,7 @@
 /*
- * The dynamic program over a curve's intervals (gradual paper, 3). Every shortcut is a cell, which
- * a rule fills from the pairs of shorter cells that a vertex splits it into. O(n²) cells.
+ * The dynamic program over a curve's intervals (Krumbholz et al. 2024, 3). Every shortcut is a
+ * cell, which a rule fills from the pairs of shorter cells that a vertex splits it into. O(n²)
+ * cells.
  */
 #ifndef ENGINE_GRADUAL_INTERVALS_H
 #define ENGINE_GRADUAL_INTERVALS_H

@@ -1,6 +1,6 @@
 /*
- * Divide and conquer for SSA and SST (thesis, 5.1 to 5.3): a cell merges the orders of the two
- * parts that an estimate finds cheapest. That is most often the best order, but not always. A
+ * Divide and conquer for SSA and SST (Krumbholz 2023, 5.1 to 5.3): a cell merges the orders of the
+ * two parts that an estimate finds cheapest. That is most often the best order, but not always. A
  * removal weighs its error under SST, and under SSA that less the two errors it replaces. Every
  * merge is linear, so the time is O(n⁴), or O(n³) with the mean estimate; the cells' orders take
  * O(n³) space.
@@ -8,18 +8,19 @@
 #include "engine/gradual/best_split.h"
 #include "engine/gradual/interleave.h"
 
+#include <assert.h>
 #include <string.h>
 
 enum { MOST_VERTICES = 500 };
 enum { MERGE, ESTIMATE };
 
-/* In the order of the options' choices. Without an estimate, each split is merged in earnest. */
-typedef enum Way { WAY_EXACT, WAY_TOP_DOWN, WAY_BOTTOM_UP, WAY_MEAN } Way;
+/* In the order of the options' choices. Without an estimate, each split is really merged. */
+typedef enum MergeKind { MERGE_EXACT, MERGE_TOP_DOWN, MERGE_BOTTOM_UP, MERGE_MEAN } MergeKind;
 
 /* A cell's extra is its level. */
 typedef struct SumSumProgram {
     bool active; /* SSA rather than SST */
-    Way merge, estimate;
+    MergeKind merge, estimate;
     bool kept_smooth; /* no greedy merge reads the weights, so they are smoothed only once */
     double *weights;  /* of each cell's order, by the cell's length and then by its first vertex */
     size_t starts[MOST_VERTICES]; /* where the cells of each length start */
@@ -35,11 +36,11 @@ static RemovalChain chain_of(const Intervals *table, Shortcut span) {
                           table->extras[intervals_slot(table, span)]};
 }
 
-static double merge_chains(const SumSumProgram *program, Way way, RemovalChain left,
+static double merge_chains(const SumSumProgram *program, MergeKind kind, RemovalChain left,
                            RemovalChain right, bool *from_left) {
-    if (way == WAY_TOP_DOWN)
+    if (kind == MERGE_TOP_DOWN)
         return interleave_top_down(left, right, from_left);
-    if (way == WAY_BOTTOM_UP || program->kept_smooth)
+    if (kind == MERGE_BOTTOM_UP || program->kept_smooth)
         return interleave_bottom_up(left, right, from_left);
     double smooth[MOST_VERTICES];
     uint32_t ends[MOST_VERTICES];
@@ -50,9 +51,9 @@ static double merge_chains(const SumSumProgram *program, Way way, RemovalChain l
     return interleave_bottom_up(left, right, from_left);
 }
 
-static double merge_parts(const Intervals *table, Way way, Shortcut span, uint32_t v,
+static double merge_parts(const Intervals *table, MergeKind kind, Shortcut span, uint32_t v,
                           bool *from_left) {
-    return merge_chains(table->context, way, chain_of(table, (Shortcut){span.first, v}),
+    return merge_chains(table->context, kind, chain_of(table, (Shortcut){span.first, v}),
                         chain_of(table, (Shortcut){v, span.last}), from_left);
 }
 
@@ -74,10 +75,11 @@ static uint32_t choose_split(const Intervals *table, const Splits *splits) {
     double costs[MOST_VERTICES];
     for (uint32_t k = 0; k < splits->count; k++)
         costs[k] = fixed_cost(program, splits, k) +
-                   (program->estimate == WAY_MEAN
+                   (program->estimate == MERGE_MEAN
                         ? mean_wait(splits, k)
                         : merge_parts(table, program->estimate, span, span.first + 1 + k, NULL));
-    return best_split(&(Splits){.count = splits->count, .left.value = costs}, TARIFF_LEFT, 0).entry;
+    return best_split(&(Splits){.count = splits->count, .left.value = costs}, SPLIT_COST_LEFT, 0)
+        .entry;
 }
 
 static IntervalCell merge_rule(const Intervals *table, const Splits *splits) {
@@ -103,7 +105,9 @@ static IntervalCell merge_rule(const Intervals *table, const Splits *splits) {
                           program->active ? error : below + error, v};
 }
 
-/* Repeats the merges of the chosen tree with vertices. A span's order starts at its first vertex.
+/*
+ * Writes the order by repeating the merges of the chosen tree, on vertices instead of weights. The
+ * order of a span is stored from the index of its first vertex.
  */
 static void replay(const Intervals *table, uint32_t *vertex) {
     const SumSumProgram *program = table->context;
@@ -135,10 +139,11 @@ static void replay(const Intervals *table, uint32_t *vertex) {
 static zl_status sum_sum_order(const Task *task, bool active, Order *order) {
     const double *values = task->method->values;
     const size_t count = task->gauge.curve.count;
-    SumSumProgram program = {.active = active, .merge = (Way)values[MERGE]};
-    program.estimate = values[ESTIMATE] > 0 ? (Way)values[ESTIMATE] : program.merge;
-    program.kept_smooth = program.merge == WAY_EXACT &&
-                          (program.estimate == WAY_EXACT || program.estimate == WAY_MEAN);
+    assert(count <= MOST_VERTICES);
+    SumSumProgram program = {.active = active, .merge = (MergeKind)values[MERGE]};
+    program.estimate = values[ESTIMATE] > 0 ? (MergeKind)values[ESTIMATE] : program.merge;
+    program.kept_smooth = program.merge == MERGE_EXACT &&
+                          (program.estimate == MERGE_EXACT || program.estimate == MERGE_MEAN);
     for (size_t length = 0; length + 1 < count; length++)
         program.starts[length + 1] = program.starts[length] + length * (count - 1 - length);
     program.weights = TAKE(&task->worker->arena, double, program.starts[count - 1]);

@@ -1,7 +1,7 @@
 /*
  * From a tree of shortcuts to a removal order. Seen from the coarse end, the shortcut of the
  * highest priority is undone first. With the errors as priorities, every tolerance is met with as
- * few vertices as the tree allows, and SMA equals SUM (thesis, 5.2.2).
+ * few vertices as the tree allows, and SMA equals SUM (Krumbholz 2023, 5.2.2).
  */
 #ifndef ENGINE_GRADUAL_TREE_TO_ORDER_H
 #define ENGINE_GRADUAL_TREE_TO_ORDER_H

@@ -1,33 +1,33 @@
 /*
  * Visvalingam and Whyatt: removes the vertex that makes the smallest triangle with its neighbours
- * (AREA in the gradual paper, 6). The weighted form shrinks sharp triangles, so spikes go sooner.
- * O(n log n) for the order; its n shortcuts are measured too.
+ * (AREA in Krumbholz et al. 2024, 6). The weighted form shrinks sharp triangles, so spikes go
+ * sooner. O(n log n) for the order; its n shortcuts are measured too.
  */
 #include "engine/gradual/removal_queue.h"
 
-static double area_of(const Peel *peel, Corner corner) {
+static double area_of(const Removal *removal, Corner corner) {
     const double base = fabs(corner.ahead.x - corner.back.x) + fabs(corner.ahead.y - corner.back.y);
-    return above_noise(corner_doubled_area(corner), peel->noise * base);
+    return above_noise(corner_doubled_area(corner), removal->noise * base);
 }
 
-static double plain_key(Peel *peel, uint32_t v) {
-    return area_of(peel, peel_corner(peel, v));
+static double plain_key(Removal *removal, uint32_t v) {
+    return area_of(removal, removal_corner(removal, v));
 }
 
-static double weighted_key(Peel *peel, uint32_t v) {
-    const Corner corner = peel_corner(peel, v);
+static double weighted_key(Removal *removal, uint32_t v) {
+    const Corner corner = removal_corner(removal, v);
     const double lengths =
         sqrt(point_dot(corner.back, corner.back) * point_dot(corner.ahead, corner.ahead));
     const double cosine = lengths > 0 ? point_dot(corner.back, corner.ahead) / lengths : 0;
-    return area_of(peel, corner) * (1 - peel->task->method->values[0] * cosine);
+    return area_of(removal, corner) * (1 - removal->task->method->values[0] * cosine);
 }
 
 static zl_status plain_order(const Task *task, Order *order) {
-    return peel_run(&(Peel){.task = task, .key = plain_key}, order);
+    return remove_by_key(&(Removal){.task = task, .key = plain_key}, order);
 }
 
 static zl_status weighted_order(const Task *task, Order *order) {
-    return peel_run(&(Peel){.task = task, .key = weighted_key}, order);
+    return remove_by_key(&(Removal){.task = task, .key = weighted_key}, order);
 }
 
 const Engine vw_engine = {

@@ -1,11 +1,14 @@
 /*
  * `auto` is `progressive` on a small arc. On a larger one the same dynamic program gets a bounded
- * number of candidates for each link (thin.c); shortcuts are still measured against every vertex. A
- * long arc is cut into pieces of many links, which threads share. O(n log n) for each level.
+ * number of candidates for each link (candidates.c); shortcuts are still measured against every
+ * vertex. A long arc is cut into pieces of many links, which are solved in parallel. O(n log n) for
+ * each level.
  */
 #include "engine/scales/candidates.h"
 #include "engine/scales/nested_dp.h"
 #include "engine/scales/scales.h"
+
+#include <assert.h>
 
 /* Arcs of up to this many vertices are solved exactly. */
 enum { EXACT_ONE_LEVEL = 256, EXACT_LEVELS = 64 };
@@ -14,38 +17,41 @@ enum { EXACT_ONE_LEVEL = 256, EXACT_LEVELS = 64 };
 enum { PIECE_LINKS = 128, PIECE_VERTICES = 8192 };
 
 typedef struct ArcPieces {
-    Nest nest;
+    NestedProblem problem;
     uint32_t *cuts; /* one more than there are pieces */
     uint32_t count;
     uint8_t *depth;
 } ArcPieces;
 
-static zl_status solve(Nest nest, uint32_t first, uint32_t last, Worker *worker, uint8_t *depth);
+static zl_status solve(NestedProblem problem, uint32_t first, uint32_t last, Worker *worker,
+                       uint8_t *depth);
 
 static zl_status solve_link(void *context, size_t first, size_t end, Worker *worker) {
     const ArcPieces *links = context;
-    return solve(links->nest, links->cuts[first], links->cuts[end], worker, links->depth);
+    return solve(links->problem, links->cuts[first], links->cuts[end], worker, links->depth);
 }
 
 /*
- * For levels so far apart that a piece of the coarsest is too much for the finest. The coarser half
- * of the levels decides the coarsest, and each of its links is then solved alone. Every call that
- * this leads to has fewer levels.
+ * For tolerances so far apart that the costs of one piece do not fit in memory. The coarser half of
+ * the levels is solved to fix the coarsest, and each link of that is then solved alone. Every
+ * recursive call has fewer levels.
  */
-static zl_status peel(Nest nest, uint32_t first, uint32_t last, Worker *worker, uint8_t *depth) {
-    const unsigned skipped = nest.level_count / 2;
-    Nest coarse = nest;
+static zl_status split_levels(NestedProblem problem, uint32_t first, uint32_t last, Worker *worker,
+                              uint8_t *depth) {
+    assert(problem.level_count > 1);
+    const unsigned skipped = problem.level_count / 2;
+    NestedProblem coarse = problem;
     coarse.tolerances += skipped;
     coarse.weights += skipped;
     coarse.level_count -= skipped;
     TRY(solve(coarse, first, last, worker, depth));
-    ArcPieces links = {nest, TAKE(&worker->arena, uint32_t, last - first + 1), 0, depth};
+    ArcPieces links = {problem, TAKE(&worker->arena, uint32_t, last - first + 1), 0, depth};
     if (!links.cuts)
         return ZL_NO_MEMORY;
-    links.nest.level_count--;
+    links.problem.level_count--;
     links.cuts[0] = first;
     for (uint32_t v = first + 1; v < last; v++) {
-        depth[v] = depth[v] == coarse.level_count ? (uint8_t)nest.level_count : 0;
+        depth[v] = depth[v] == coarse.level_count ? (uint8_t)problem.level_count : 0;
         if (depth[v])
             links.cuts[++links.count] = v;
     }
@@ -57,17 +63,18 @@ static zl_status solve_piece(void *context, size_t index, size_t end, Worker *wo
     const ArcPieces *pieces = context;
     const uint32_t first = pieces->cuts[index], last = pieces->cuts[end];
     const ArenaMark mark = arena_mark(&worker->arena);
-    const zl_status status = nest_solve(&pieces->nest, first, last, worker, pieces->depth);
-    if (status != ZL_TOO_LARGE || pieces->nest.level_count == 1)
+    const zl_status status = nested_solve(&pieces->problem, first, last, worker, pieces->depth);
+    if (status != ZL_TOO_LARGE || pieces->problem.level_count == 1)
         return status;
     arena_release(&worker->arena, mark);
-    return peel(pieces->nest, first, last, worker, pieces->depth);
+    return split_levels(pieces->problem, first, last, worker, pieces->depth);
 }
 
 /* Cuts at ends of links of the coarsest level's greedy walk. */
 static zl_status cut(ArcPieces *pieces, uint32_t first, uint32_t last, Worker *worker) {
-    const Nest *nest = &pieces->nest;
-    const GreedyWalk walk = {nest->bound, nest->tolerances[nest->level_count - 1], NULL, last};
+    const NestedProblem *problem = &pieces->problem;
+    const GreedyWalk walk = {problem->bound, problem->tolerances[problem->level_count - 1], NULL,
+                             last};
     pieces->cuts = TAKE(&worker->arena, uint32_t, (last - first) / PIECE_VERTICES + 2);
     if (!pieces->cuts)
         return ZL_NO_MEMORY;
@@ -81,21 +88,23 @@ static zl_status cut(ArcPieces *pieces, uint32_t first, uint32_t last, Worker *w
             break;
         if (links % PIECE_LINKS == 0) {
             pieces->cuts[++pieces->count] = at;
-            pieces->depth[at] = (uint8_t)nest->level_count;
+            pieces->depth[at] = (uint8_t)problem->level_count;
         }
     }
     pieces->cuts[++pieces->count] = last;
     return ZL_OK;
 }
 
-static zl_status solve(Nest nest, uint32_t first, uint32_t last, Worker *worker, uint8_t *depth) {
-    if (nest_trim(&nest, first, last, depth))
+static zl_status solve(NestedProblem problem, uint32_t first, uint32_t last, Worker *worker,
+                       uint8_t *depth) {
+    if (nested_trim(&problem, first, last, depth))
         return ZL_OK;
-    const bool quick = nest.level_count == 1 && nest.bound->gauge.measure == &hausdorff_measure;
-    nest.exact = last - first < (quick ? EXACT_ONE_LEVEL : EXACT_LEVELS);
-    if (nest.exact)
-        return nest_solve(&nest, first, last, worker, depth);
-    ArcPieces pieces = {.nest = nest, .depth = depth};
+    const bool quick =
+        problem.level_count == 1 && problem.bound->gauge.measure == &hausdorff_measure;
+    problem.exact = last - first < (quick ? EXACT_ONE_LEVEL : EXACT_LEVELS);
+    if (problem.exact)
+        return nested_solve(&problem, first, last, worker, depth);
+    ArcPieces pieces = {.problem = problem, .depth = depth};
     TRY(cut(&pieces, first, last, worker));
     return parallel_for(worker, pieces.count, 1, solve_piece, &pieces);
 }
@@ -103,9 +112,9 @@ static zl_status solve(Nest nest, uint32_t first, uint32_t last, Worker *worker,
 static zl_status auto_levels(const Task *task, const double *tolerances, unsigned level_count,
                              uint8_t *depth) {
     Bound bound;
-    TRY(bound_of_task(task, &bound));
-    const Nest nest = {&bound, tolerances, task->method->per_level, level_count, false};
-    return solve(nest, 0, task->gauge.curve.count - 1, task->worker, depth);
+    TRY(task_bound(task, &bound));
+    const NestedProblem problem = {&bound, tolerances, task->method->per_level, level_count, false};
+    return solve(problem, 0, task->gauge.curve.count - 1, task->worker, depth);
 }
 
 const Engine auto_engine = {

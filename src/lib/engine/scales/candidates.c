@@ -1,7 +1,11 @@
 /*
- * A coarser level looks mostly at vertices that cost the finer ones nothing, because they already
- * lie on one of their cheapest paths. A greedy walk then tells how far links reach, and where one
- * still spans many candidates only some are taken. O(n log n).
+ * Reduces the candidate vertices of a level, in O(n log n):
+ *
+ * 1. A coarser level keeps mostly vertices that cost the finer ones nothing, because they already
+ * lie on one of their cheapest paths.
+ *
+ * 2. A greedy walk, by doubling and bisection, estimates how far links reach. Where one still spans
+ * many candidates, an evenly spaced sample is kept.
  */
 #include "engine/scales/candidates.h"
 
@@ -10,7 +14,10 @@
 /* Candidates for each link of the walk. */
 enum { DENSITY = 32 };
 
-/* How many candidates, and without a close sweep how many links of the walk, a shortcut spans. */
+/*
+ * The most candidates that a shortcut spans and, where the sweep rules out little, the most links
+ * of the walk.
+ */
 enum { MOST_SPANNED = 256, LINKS_SPANNED = 4 };
 
 static bool walk_within(const GreedyWalk *walk, uint32_t from, uint32_t to) {
@@ -52,20 +59,20 @@ static GreedyWalk walk_of(const Level *level) {
                         level->nodes.count - 1};
 }
 
-zl_status sift(Level *level, const CostGraph *finer, float unit, uint32_t space) {
+zl_status keep_cheap_candidates(Level *level, const CostGraph *finer, float unit, uint32_t space) {
     const GreedyWalk walk = walk_of(level);
-    Grades *grades;
-    TRY(cost_graph_grade(finer, unit, &grades));
+    PathNodes *path_nodes;
+    TRY(cost_graph_path_nodes(finer, unit, &path_nodes));
     Candidates taken = {TAKE(&finer->worker->arena, uint32_t, walk.last + 1), 1, NULL};
     if (!taken.vertex)
         return ZL_NO_MEMORY;
     taken.vertex[0] = walk.vertex[0];
-    const bool vetted = level->vetted;
+    const bool verified = level->verified;
     for (uint32_t c = 1, at = 0; c <= walk.last; c++) {
-        const Grades own = grades[c / LANES];
-        const uint32_t wanted = c - at >= space ? own.fair : own.best;
+        const PathNodes own = path_nodes[c / LANES];
+        const uint32_t wanted = c - at >= space ? own.nearly_best : own.best;
         const uint32_t due = (wanted >> c % LANES & 1) | (c == walk.last);
-        if (!vetted) {
+        if (!verified) {
             taken.vertex[taken.count] = walk.vertex[c];
             taken.count += due;
         } else if (due) {
@@ -78,7 +85,7 @@ zl_status sift(Level *level, const CostGraph *finer, float unit, uint32_t space)
 }
 
 /* Takes candidates after `from` up to `to`, at even spaces. */
-static void sample(const GreedyWalk *walk, uint32_t from, uint32_t to, bool vetted,
+static void sample(const GreedyWalk *walk, uint32_t from, uint32_t to, bool verified,
                    Candidates *taken) {
     const uint64_t span = to - from;
     if (span <= DENSITY) {
@@ -88,7 +95,7 @@ static void sample(const GreedyWalk *walk, uint32_t from, uint32_t to, bool vett
     }
     for (uint32_t k = 1, at = from; k <= DENSITY; k++) {
         const uint32_t next = from + (uint32_t)(k * span / DENSITY);
-        if (vetted)
+        if (verified)
             take_through(walk, at, next, taken);
         else
             taken->vertex[taken->count++] = walk->vertex[next];
@@ -104,7 +111,7 @@ static bool sweep_is_close(const Measure *measure) {
            measure == &area_measure;
 }
 
-zl_status thin(Level *level, Worker *worker) {
+zl_status sample_candidates(Level *level, Worker *worker) {
     const GreedyWalk walk = walk_of(level);
     const bool close = sweep_is_close(level->bound->gauge.measure);
     if (close && walk.last <= DENSITY)
@@ -120,7 +127,7 @@ zl_status thin(Level *level, Worker *worker) {
         if (worker_cancelled(worker))
             return ZL_CANCELLED;
         const uint32_t to = walk_link(&walk, from, close ? DENSITY : 2), start = taken.count;
-        sample(&walk, from, to, level->vetted, &taken);
+        sample(&walk, from, to, level->verified, &taken);
         starts[link % LINKS_SPANNED] = start - 1;
         const uint32_t floor = close ? 0 : starts[(link + 1) % LINKS_SPANNED];
         for (uint32_t c = start; c < taken.count; c++)

@@ -16,12 +16,12 @@ typedef struct GreedyWalk {
 uint32_t walk_link(const GreedyWalk *walk, uint32_t from, uint32_t least);
 
 /*
- * Both replace the level's nodes by some of them. If the level is vetted and each node is within
- * the tolerance of the next, that stays so. The first takes those that cost `finer` nothing, and,
- * at least `space` nodes from the one before, those that cost it up to `unit`. The second takes
- * them evenly.
+ * Both replace the level's nodes by some of them. If the level is verified and each node is within
+ * the tolerance of the next, that stays so. The first keeps the nodes on a cheapest path of
+ * `finer`, and those on a path that costs up to `unit` more if they are at least `space` nodes from
+ * the last one kept. The second keeps an evenly spaced sample.
  */
-zl_status sift(Level *level, const CostGraph *finer, float unit, uint32_t space);
-zl_status thin(Level *level, Worker *worker);
+zl_status keep_cheap_candidates(Level *level, const CostGraph *finer, float unit, uint32_t space);
+zl_status sample_candidates(Level *level, Worker *worker);
 
 #endif

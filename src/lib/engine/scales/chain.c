@@ -1,6 +1,7 @@
 /*
- * Rudi's dynamic program (Theorem 4.5). Round d finds the first point of each edge that d links
- * reach, starting only from the points that the round before improved.
+ * The shortest chain of disjoint links, by Rudi's dynamic program (Theorem 4.5). Round d finds the
+ * first point of each edge that d links reach, starting only from the points that the round before
+ * improved. A round searches for a link (link.c) between O(n²) pairs of edges at worst.
  */
 #include "engine/scales/chain.h"
 
@@ -19,7 +20,7 @@ typedef struct Arrival {
 typedef struct ChainSearch {
     const Curve *curve;
     double tolerance;
-    bool generous;
+    bool optimistic;
     LIST(Arrival) arrivals; /* by round; number 0 is the start */
     size_t *first;          /* for each edge its first arrival so far, or 0 */
     size_t round_start;
@@ -34,32 +35,32 @@ typedef struct EdgePlane {
     double xx, xy, yy;
 } EdgePlane;
 
-static EdgePlane frame_at(const Curve *curve, uint32_t k) {
+static EdgePlane plane_at(const Curve *curve, uint32_t k) {
     if (!curve->xx)
         return (EdgePlane){curve_point(curve, k), 1, 0, 1};
     return (EdgePlane){curve_point(curve, k), greater(curve->xx[k], MARGIN), curve->xy[k],
                        greater(curve->yy[k], MARGIN)};
 }
 
-static Point framed(const EdgePlane *frame, const Curve *curve, uint32_t k) {
-    const Point v = {curve->x[k] - frame->origin.x, curve->y[k] - frame->origin.y};
-    return (Point){frame->xx * v.x + frame->xy * v.y, frame->yy * v.y};
+static Point in_plane(const EdgePlane *plane, const Curve *curve, uint32_t k) {
+    const Point v = {curve->x[k] - plane->origin.x, curve->y[k] - plane->origin.y};
+    return (Point){plane->xx * v.x + plane->xy * v.y, plane->yy * v.y};
 }
 
-static Rail rail_of(const EdgePlane *frame, const Curve *curve, uint32_t edge, double low,
-                    double high) {
-    const Point a = framed(frame, curve, edge), b = framed(frame, curve, edge + 1);
-    return (Rail){a, {b.x - a.x, b.y - a.y}, low, high};
+static EdgeRange range_of(const EdgePlane *plane, const Curve *curve, uint32_t edge, double low,
+                          double high) {
+    const Point a = in_plane(plane, curve, edge), b = in_plane(plane, curve, edge + 1);
+    return (EdgeRange){a, {b.x - a.x, b.y - a.y}, low, high};
 }
 
-/* The radius, in the frame, of the disc around or inside the vertex's ellipse. */
-static double radius_at(const ChainSearch *chain, const EdgePlane *frame, uint32_t k) {
+/* The radius, in the edge's plane, of the disc around or inside the vertex's ellipse. */
+static double radius_at(const ChainSearch *chain, const EdgePlane *plane, uint32_t k) {
     const Curve *curve = chain->curve;
-    const double sign = chain->generous ? 1 : -1, radius = chain->tolerance * (1 + sign * MARGIN);
+    const double sign = chain->optimistic ? 1 : -1, radius = chain->tolerance * (1 + sign * MARGIN);
     if (!curve->xx)
         return radius;
-    const double xx = curve->xx[k] / frame->xx, yy = curve->yy[k] / frame->yy;
-    const double xy = (curve->xy[k] - xx * frame->xy) / frame->yy;
+    const double xx = curve->xx[k] / plane->xx, yy = curve->yy[k] / plane->yy;
+    const double xy = (curve->xy[k] - xx * plane->xy) / plane->yy;
     const double singular = fabs(hypot(xx + yy, xy) - sign * hypot(xx - yy, xy)) / 2;
     return singular * CURVE_MAX_VALUE > radius ? radius / singular : CURVE_MAX_VALUE;
 }
@@ -80,28 +81,28 @@ static zl_status arrive(ChainSearch *chain, Arrival arrival) {
 static zl_status extend(ChainSearch *chain, size_t previous, const Worker *worker) {
     const Curve *curve = chain->curve;
     const Station start = chain->arrivals.items[previous].to;
-    const EdgePlane frame = frame_at(curve, start.vertex + 1);
-    Gap gap = {.from = rail_of(&frame, curve, start.vertex, start.along, previous ? 1 : 0),
-               .corners = chain->corners,
-               .radius = radius_at(chain, &frame, start.vertex + 1)};
+    const EdgePlane plane = plane_at(curve, start.vertex + 1);
+    LinkQuery query = {.from = range_of(&plane, curve, start.vertex, start.along, previous ? 1 : 0),
+                       .corners = chain->corners,
+                       .radius = radius_at(chain, &plane, start.vertex + 1)};
     hull_clear(&chain->hull);
     for (uint32_t edge = start.vertex + 1; edge + 1 < curve->count; edge++) {
         if (worker_cancelled(worker))
             return ZL_CANCELLED;
         const size_t first = chain->first[edge];
         const double to_beat = first ? chain->arrivals.items[first].to.along : INFINITY;
-        gap.to = rail_of(&frame, curve, edge, 0, lesser(to_beat, 1));
-        gap.radius =
-            (chain->generous ? greater : lesser)(gap.radius, radius_at(chain, &frame, edge));
-        hull_add(&chain->hull, gap.to.start);
+        query.to = range_of(&plane, curve, edge, 0, lesser(to_beat, 1));
+        query.radius =
+            (chain->optimistic ? greater : lesser)(query.radius, radius_at(chain, &plane, edge));
+        hull_add(&chain->hull, query.to.start);
         if (to_beat == 0)
             continue;
-        gap.count = hull_corners(&chain->hull, chain->corners);
+        query.count = hull_corners(&chain->hull, chain->corners);
         Link link;
-        const Outlook outlook = first_link(&gap, &link);
-        if (outlook == LINK_HOPELESS)
+        const LinkResult result = first_link(&query, &link);
+        if (result == LINK_NEVER)
             break;
-        if (outlook == LINK_FOUND && link.to < to_beat)
+        if (result == LINK_FOUND && link.to < to_beat)
             TRY(arrive(chain, (Arrival){{start.vertex, link.from}, {edge, link.to}, previous}));
     }
     return ZL_OK;
@@ -135,9 +136,9 @@ static zl_status search(ChainSearch *chain, Worker *worker, Stations *ends) {
     return ZL_OK;
 }
 
-zl_status shortest_chain(const Curve *curve, double tolerance, bool generous, Worker *worker,
+zl_status shortest_chain(const Curve *curve, double tolerance, bool optimistic, Worker *worker,
                          Stations *ends) {
-    ChainSearch chain = {curve, lesser(tolerance, 4 * CURVE_MAX_VALUE), generous,
+    ChainSearch chain = {curve, lesser(tolerance, 4 * CURVE_MAX_VALUE), optimistic,
                          .first = TAKE(&worker->arena, size_t, curve->count),
                          .corners = TAKE(&worker->arena, Point, 2 * (size_t)curve->count)};
     if (!chain.first || !chain.corners)

@@ -5,11 +5,11 @@
 #include "engine/engine.h"
 
 /*
- * Gives the two ends of each link, in order; `along` may be 1. Rounding and the stretch leave some
- * doubt about the Hausdorff error. A generous chain has the benefit of it, so that none is shorter;
- * any other is within the tolerance.
+ * Gives the two ends of each link, in order; `along` may be 1. Rounding and the stretch make the
+ * Hausdorff error slightly uncertain. An optimistic chain accepts the uncertain links, so its
+ * length is a lower bound. Any other rejects them, so it is within the tolerance.
  */
-zl_status shortest_chain(const Curve *curve, double tolerance, bool generous, Worker *worker,
+zl_status shortest_chain(const Curve *curve, double tolerance, bool optimistic, Worker *worker,
                          Stations *ends);
 
 #endif

@@ -63,7 +63,7 @@ static zl_status list_shortcuts(ContinuousProgram *program, const Task *task, Ke
                                 uint32_t *listed) {
     const uint32_t count = program->count;
     Bound bound;
-    TRY(bound_of_task(task, &bound));
+    TRY(task_bound(task, &bound));
     const double whole = bound_error(&bound, 0, count - 1);
     for (uint32_t span = 1; span < count; span++) {
         if (worker_cancelled(task->worker))

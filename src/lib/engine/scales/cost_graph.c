@@ -1,15 +1,25 @@
 /*
- * A row of costs is dense, so that sixteen can be handled at once. The cheapest finer ways are
- * found for sixteen sources at a time, forwards from them to all their targets.
+ * The graph of one level in the dynamic program of nested_dp.c:
+ *
+ * 1. The sweep gives the shortcuts into each block of sixteen nodes, as a strip of bits.
+ *
+ * 2. Each shortcut costs the level's weight plus the cheapest path between its ends in the finer
+ * level. Those paths are found for sixteen sources at a time, on dense rows of costs.
+ *
+ * 3. A backward pass finds the cheapest path from each node to the last. It is then followed
+ * forwards, with a detour wherever an unverified shortcut proves to exceed the tolerance.
+ *
+ * O(n r²) for step 2 and O(n r) for the others, when a shortcut can skip r nodes.
  */
 #include "engine/scales/cost_graph.h"
 
+#include <assert.h>
 #include <string.h>
 
 /* Sums of costs are kept below this, so that single precision counts whole weights exactly. */
 #define LARGE_SUM 65536.0F
 
-static zl_status vet_tiles(const Sweeper *sweeper, const CostStrip *strip, ShortcutTile *tiles) {
+static zl_status verify_tiles(const Sweeper *sweeper, const CostStrip *strip, ShortcutTile *tiles) {
     memset(tiles, 0, strip_width(strip) / LANES * sizeof *tiles);
     for (uint32_t target = 0; target < strip->count; target++) {
         const uint32_t node = strip->start + target;
@@ -40,14 +50,14 @@ static zl_status add_strip(CostGraph *cost_graph, Sweeper *sweeper, uint32_t blo
         cost_graph->reach[source] = block;
         tiles[source - first] = sweeper->tiles[source];
     }
-    return cost_graph->level.vetted ? vet_tiles(sweeper, strip, tiles) : ZL_OK;
+    return cost_graph->level.verified ? verify_tiles(sweeper, strip, tiles) : ZL_OK;
 }
 
-/* The strip with its costs, which last until the next call if they are not priced. */
-static const CostStrip *laid_strip(const CostGraph *cost_graph, uint32_t block) {
+/* The strip with its costs. Without finer costs they are valid only until the next call. */
+static const CostStrip *strip_with_costs(const CostGraph *cost_graph, uint32_t block) {
     const CostStrip *strip = &cost_graph->strips[block];
-    if (!cost_graph->priced)
-        cost_graph->kernels->lay(strip, cost_graph->weight);
+    if (!cost_graph->has_finer_costs)
+        cost_graph->kernels->set_costs(strip, cost_graph->weight);
     return strip;
 }
 
@@ -77,8 +87,8 @@ static uint32_t last_target(const CostGraph *cost_graph, uint32_t source) {
 }
 
 /* Adds to the costs of the shortcuts from a block. `place` has each node's number in `finer`. */
-static zl_status price_block(CostGraph *cost_graph, const CostGraph *finer, const uint32_t *place,
-                             uint32_t block) {
+static zl_status add_block_costs(CostGraph *cost_graph, const CostGraph *finer,
+                                 const uint32_t *place, uint32_t block) {
     const uint32_t start = block * LANES, last = last_target(cost_graph, block);
     const uint32_t floor = place[start] / LANES * LANES, end = block_count(place[last] + 1) * LANES;
     const ArenaMark mark = arena_mark(&cost_graph->worker->arena);
@@ -91,13 +101,13 @@ static zl_status price_block(CostGraph *cost_graph, const CostGraph *finer, cons
     for (uint32_t fine = floor / LANES; fine < end / LANES; fine++) {
         if (worker_cancelled(cost_graph->worker))
             return ZL_CANCELLED;
-        cost_graph->kernels->relax(laid_strip(finer, fine), floor, table);
+        cost_graph->kernels->relax_forward(strip_with_costs(finer, fine), floor, table);
     }
     for (uint32_t node = start; node <= last; node += LANES) {
         const CostStrip *strip = &cost_graph->strips[node / LANES];
         if (strip->first <= start)
-            cost_graph->kernels->charge(strip, start, table, place + node, floor,
-                                        last - node < LANES ? last - node + 1 : LANES);
+            cost_graph->kernels->add_costs(strip, start, table, place + node, floor,
+                                           last - node < LANES ? last - node + 1 : LANES);
     }
     arena_release(&cost_graph->worker->arena, mark);
     return ZL_OK;
@@ -116,7 +126,7 @@ static uint32_t *places_in(const Candidates *all, const Candidates *some, Arena 
     return place;
 }
 
-static zl_status price(CostGraph *cost_graph, const CostGraph *finer) {
+static zl_status add_finer_costs(CostGraph *cost_graph, const CostGraph *finer) {
     Arena *arena = &cost_graph->worker->arena;
     const Candidates *nodes = &cost_graph->level.nodes;
     const uint32_t blocks = block_count(nodes->count);
@@ -124,14 +134,14 @@ static zl_status price(CostGraph *cost_graph, const CostGraph *finer) {
         strip->costs = TAKE(arena, float, strip_width(strip) * LANES);
         if (!strip->costs)
             return ZL_NO_MEMORY;
-        cost_graph->kernels->lay(strip, cost_graph->weight);
+        cost_graph->kernels->set_costs(strip, cost_graph->weight);
     }
     const ArenaMark mark = arena_mark(arena);
     const uint32_t *place = places_in(&finer->level.nodes, nodes, arena);
     if (!place)
         return ZL_NO_MEMORY;
     for (uint32_t block = 0; block < blocks; block++)
-        TRY(price_block(cost_graph, finer, place, block));
+        TRY(add_block_costs(cost_graph, finer, place, block));
     arena_release(arena, mark);
     return ZL_OK;
 }
@@ -141,9 +151,10 @@ zl_status cost_graph_build(CostGraph *cost_graph, const CostGraph *finer, Sweepe
     const uint32_t blocks = block_count(cost_graph->level.nodes.count);
     if (blocks > *room / LANES / LANES)
         return ZL_TOO_LARGE;
+    assert(*room < (size_t)1 << 28);
     cost_graph->worker = sweeper->worker;
     cost_graph->kernels = sweeper->kernels;
-    cost_graph->priced = finer != NULL;
+    cost_graph->has_finer_costs = finer != NULL;
     cost_graph->strips = TAKE(&sweeper->worker->arena, CostStrip, blocks);
     cost_graph->reach = TAKE(&sweeper->worker->arena, uint32_t, blocks);
     if (!cost_graph->strips || !cost_graph->reach)
@@ -151,67 +162,73 @@ zl_status cost_graph_build(CostGraph *cost_graph, const CostGraph *finer, Sweepe
     TRY(sweeper_start(sweeper, &cost_graph->level));
     for (uint32_t block = 0; block < blocks; block++)
         TRY(add_strip(cost_graph, sweeper, block, room));
-    return finer ? price(cost_graph, finer) : share_costs(cost_graph);
+    return finer ? add_finer_costs(cost_graph, finer) : share_costs(cost_graph);
 }
 
-/* Unless `bases` is NULL, it gets for each block what its ways cost on top of `after`. */
-static zl_status find_ways(const CostGraph *cost_graph, const Ways *ways, double *bases) {
+/*
+ * Finds the cheapest path from each node to the last. Unless `bases` is NULL, large costs are split
+ * to stay exact: a node's cost is its `after` plus the base of its block.
+ */
+static zl_status find_paths(const CostGraph *cost_graph, const PathCosts *paths, double *bases) {
     const uint32_t count = cost_graph->level.nodes.count, blocks = block_count(count);
-    cost_graph->kernels->clear((Costs *)ways->after, blocks);
-    ways->after[count - 1] = 0;
+    cost_graph->kernels->clear((Costs *)paths->after, blocks);
+    paths->after[count - 1] = 0;
     double base = 0;
     for (uint32_t block = blocks, touched = count; block-- > 0;) {
         if (worker_cancelled(cost_graph->worker))
             return ZL_CANCELLED;
-        const CostStrip *strip = laid_strip(cost_graph, block);
-        cost_graph->kernels->offer(strip, ways);
+        const CostStrip *strip = strip_with_costs(cost_graph, block);
+        cost_graph->kernels->relax_backward(strip, paths);
         if (!bases)
             continue;
         bases[block] = base;
         touched = strip->first < touched ? strip->first : touched;
-        const float sum = ways->after[strip->start];
+        const float sum = paths->after[strip->start];
         if (sum < LARGE_SUM || isinf(sum))
             continue;
         base += sum;
         for (uint32_t node = touched; node < strip->start; node++)
-            ways->after[node] -= sum;
+            paths->after[node] -= sum;
     }
     return ZL_OK;
 }
 
-zl_status cost_graph_grade(const CostGraph *cost_graph, float unit, Grades **grades) {
+zl_status cost_graph_path_nodes(const CostGraph *cost_graph, float unit, PathNodes **path_nodes) {
     const uint32_t blocks = block_count(cost_graph->level.nodes.count);
-    const Ways ways = {.after = TAKE(&cost_graph->worker->arena, float, (size_t)blocks *LANES)};
-    *grades = TAKE(&cost_graph->worker->arena, Grades, blocks);
-    if (!ways.after || !*grades)
+    const PathCosts paths = {.after =
+                                 TAKE(&cost_graph->worker->arena, float, (size_t)blocks *LANES)};
+    *path_nodes = TAKE(&cost_graph->worker->arena, PathNodes, blocks);
+    if (!paths.after || !*path_nodes)
         return ZL_NO_MEMORY;
-    TRY(find_ways(cost_graph, &ways, NULL));
+    TRY(find_paths(cost_graph, &paths, NULL));
     for (uint32_t block = 0; block < blocks; block++)
-        cost_graph->kernels->grade(laid_strip(cost_graph, block), ways.after, unit, *grades);
+        cost_graph->kernels->find_path_nodes(strip_with_costs(cost_graph, block), paths.after, unit,
+                                             *path_nodes);
     return ZL_OK;
 }
 
 typedef struct Tracer {
     const CostGraph *cost_graph;
-    Ways ways;
+    PathCosts paths;
     double *bases;
 } Tracer;
 
 static double cost_after(const Tracer *tracer, uint32_t node) {
-    return tracer->bases[node / LANES] + tracer->ways.after[node];
+    return tracer->bases[node / LANES] + tracer->paths.after[node];
 }
 
 static double cost_through(const Tracer *tracer, uint32_t source, uint32_t node) {
     const CostGraph *cost_graph = tracer->cost_graph;
     const CostStrip *strip = &cost_graph->strips[node / LANES];
-    if (strip->first > source || tracer->ways.floors[node] > (float)source ||
+    if (strip->first > source || tracer->paths.floors[node] > (float)source ||
         !(strip->tiles[(source - strip->first) / LANES].words[node % LANES] >> source % LANES & 1))
         return INFINITY;
-    return cost_after(tracer, node) +
-           (cost_graph->priced ? *strip_cost(strip, source, node % LANES) : cost_graph->weight);
+    return cost_after(tracer, node) + (cost_graph->has_finer_costs
+                                           ? *strip_cost(strip, source, node % LANES)
+                                           : cost_graph->weight);
 }
 
-/* The best target that is within the tolerance, and what the way through it costs. */
+/* The best target that is within the tolerance, and what the path through it costs. */
 static double detour(const Tracer *tracer, uint32_t source, uint32_t *target) {
     const CostGraph *cost_graph = tracer->cost_graph;
     const CostStrip *farthest = &cost_graph->strips[cost_graph->reach[source / LANES]];
@@ -242,13 +259,13 @@ zl_status cost_graph_trace(const CostGraph *cost_graph, uint8_t mark, uint8_t *d
         floor = depth[level->nodes.vertex[node]] ? node : floor;
         floors[node + 1] = (float)floor;
     }
-    TRY(find_ways(cost_graph, &tracer.ways, bases));
+    TRY(find_paths(cost_graph, &tracer.paths, bases));
     *trace = (Trace){cost_after(&tracer, 0), isinf(columns[0]) ? INFINITY : 0};
     for (uint32_t node = 0; node < last && !isinf(trace->detours);) {
         if (worker_cancelled(cost_graph->worker))
             return ZL_CANCELLED;
-        uint32_t next = (uint32_t)tracer.ways.next[node];
-        if (!level->vetted && !level_within(level, node, next))
+        uint32_t next = (uint32_t)tracer.paths.next[node];
+        if (!level->verified && !level_within(level, node, next))
             trace->detours += fabs(detour(&tracer, node, &next) - cost_after(&tracer, node));
         node = next;
         if (node < last) {

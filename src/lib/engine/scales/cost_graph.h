@@ -1,4 +1,4 @@
-/* A level whose shortcuts have costs, and the cheapest ways through it. */
+/* A level whose shortcuts have costs, and the cheapest paths through it. */
 #ifndef ENGINE_SCALES_COST_GRAPH_H
 #define ENGINE_SCALES_COST_GRAPH_H
 
@@ -9,28 +9,31 @@ typedef struct CostGraph {
     float weight; /* what each shortcut costs at this level alone */
     Worker *worker;
     const LaneKernels *kernels;
-    CostStrip *strips; /* one for each block */
-    uint32_t *reach;   /* for each block, the last that it has a shortcut to */
-    bool priced;       /* else all strips share one place for their costs */
+    CostStrip *strips;    /* one for each block */
+    uint32_t *reach;      /* for each block, the last that it has a shortcut to */
+    bool has_finer_costs; /* else all strips share one place for their costs */
 } CostGraph;
 
 /*
- * Fills in a lattice that has its level and weight. Unless `finer` is NULL, each shortcut also
- * costs the cheapest way between its ends there. Takes its costs from `room`, which is below 2²⁸,
- * or ends with ZL_TOO_LARGE.
+ * Fills in a graph that has its level and weight. Unless `finer` is NULL, each shortcut also costs
+ * the cheapest path between its ends there. `room` is the number of costs that may still be stored,
+ * below 2²⁸. It is reduced by those of this graph; if they do not fit the result is ZL_TOO_LARGE.
  */
 zl_status cost_graph_build(CostGraph *cost_graph, const CostGraph *finer, Sweeper *sweeper,
                            size_t *room);
 
-/* Gives the grades of each block. */
-zl_status cost_graph_grade(const CostGraph *cost_graph, float unit, Grades **grades);
+/* Finds, for each block, the nodes on a cheapest path and on one that costs up to `unit` more. */
+zl_status cost_graph_path_nodes(const CostGraph *cost_graph, float unit, PathNodes **path_nodes);
 
 typedef struct Trace {
-    double cost;    /* of the cheapest way, if all its shortcuts are within the tolerance */
-    double detours; /* what avoiding the others added; infinite if there was no way around */
+    double cost;    /* of the cheapest path, if all its shortcuts are within the tolerance */
+    double detours; /* what avoiding the others added; infinite if there was no path around */
 } Trace;
 
-/* Sets to `mark` the depth of the other nodes on the cheapest way through those that have one. */
+/*
+ * Finds the cheapest path through all nodes whose depth is not zero, and raises the depth of its
+ * inner nodes to `mark`.
+ */
 zl_status cost_graph_trace(const CostGraph *cost_graph, uint8_t mark, uint8_t *depth, Trace *trace);
 
 #endif

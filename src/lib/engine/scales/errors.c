@@ -13,7 +13,7 @@
 #include <float.h>
 
 /* The vertices that follow or precede one apex. */
-typedef struct View {
+typedef struct ApexView {
     uint32_t count;
     Point *offsets;
     Keyed *sorted; /* by direction */
@@ -22,7 +22,7 @@ typedef struct View {
     uint32_t *behind, *past; /* the places behind the apex, which may wrap around */
     double *tree;            /* maxima of squared distances, over the places */
     Hull hull;
-} View;
+} ApexView;
 
 /* Grows with the angle, by 1 for each quarter turn, from 0 to 4. */
 static double quarter_turns(Point v) {
@@ -30,12 +30,12 @@ static double quarter_turns(Point v) {
     return v.y >= 0 ? 1 - share : 3 + share;
 }
 
-static double turns_at(const View *view, uint32_t place) {
+static double turns_at(const ApexView *view, uint32_t place) {
     const bool wrapped = place >= view->count;
     return view->turns[view->sorted[wrapped ? place - view->count : place].index] + 4 * wrapped;
 }
 
-static zl_status sort_view(View *view, Arena *arena) {
+static zl_status sort_view(ApexView *view, Arena *arena) {
     const uint32_t count = view->count;
     for (uint32_t k = 0; k < count; k++) {
         view->turns[k] = quarter_turns(view->offsets[k]);
@@ -55,7 +55,7 @@ static zl_status sort_view(View *view, Arena *arena) {
     return ZL_OK;
 }
 
-static double range_maximum(const View *view, uint32_t first, uint32_t end) {
+static double range_maximum(const ApexView *view, uint32_t first, uint32_t end) {
     double most = 0;
     for (first += view->count, end += view->count; first < end; first = (first + 1) / 2, end /= 2)
         most = greater(most, greater(view->tree[first], view->tree[end - 1]));
@@ -63,7 +63,7 @@ static double range_maximum(const View *view, uint32_t first, uint32_t end) {
 }
 
 /* Adds offset k, and gives the greatest distance so far from the ray through it. */
-static double ray_error(View *view, uint32_t k) {
+static double ray_error(ApexView *view, uint32_t k) {
     const Point d = view->offsets[k];
     const double square = d.x * d.x + d.y * d.y;
     const uint32_t count = view->count, behind = view->behind[k], past = view->past[k];
@@ -82,8 +82,8 @@ static double ray_error(View *view, uint32_t k) {
 }
 
 /* Raises the errors of the shortcuts from the apex to each vertex as far as `end`. */
-static zl_status look(View *view, ErrorTable *table, const Curve *curve, uint32_t apex,
-                      uint32_t end, Worker *worker) {
+static zl_status update_errors_from(ApexView *view, ErrorTable *table, const Curve *curve,
+                                    uint32_t apex, uint32_t end, Worker *worker) {
     if (worker_cancelled(worker))
         return ZL_CANCELLED;
     const bool back = end < apex;
@@ -92,7 +92,8 @@ static zl_status look(View *view, ErrorTable *table, const Curve *curve, uint32_
         const uint32_t v = back ? apex - 1 - k : apex + 1 + k;
         const Point offset = {curve->x[v] - curve->x[apex], curve->y[v] - curve->y[apex]};
         view->offsets[k] = offset;
-        table->doubt = greater(table->doubt, 64 * DBL_EPSILON * (fabs(offset.x) + fabs(offset.y)));
+        table->uncertainty =
+            greater(table->uncertainty, 64 * DBL_EPSILON * (fabs(offset.x) + fabs(offset.y)));
     }
     TRY(sort_view(view, &worker->arena));
     memset(view->tree, 0, 2 * (size_t)view->count * sizeof *view->tree);
@@ -117,12 +118,12 @@ zl_status error_table_fill(ErrorTable *table, const Curve *curve, Worker *worker
         total += j - table->earliest[j];
     }
     table->errors = TAKE(arena, float, total);
-    table->doubt = FLT_MIN;
-    View view = {.offsets = TAKE(arena, Point, count),
-                 .sorted = TAKE(arena, Keyed, count),
-                 .turns = TAKE(arena, double, count),
-                 .place = TAKE(arena, uint32_t, 3 * (size_t)count),
-                 .tree = TAKE(arena, double, 2 * (size_t)count)};
+    table->uncertainty = FLT_MIN;
+    ApexView view = {.offsets = TAKE(arena, Point, count),
+                     .sorted = TAKE(arena, Keyed, count),
+                     .turns = TAKE(arena, double, count),
+                     .place = TAKE(arena, uint32_t, 3 * (size_t)count),
+                     .tree = TAKE(arena, double, 2 * (size_t)count)};
     if (!table->errors || !view.offsets || !view.sorted || !view.turns || !view.place || !view.tree)
         return ZL_NO_MEMORY;
     view.behind = view.place + count;
@@ -131,9 +132,9 @@ zl_status error_table_fill(ErrorTable *table, const Curve *curve, Worker *worker
     for (uint32_t i = 0, end = 1; i + 1 < count; i++) {
         while (end + 1 < count && table->earliest[end + 1] <= i)
             end++;
-        TRY(look(&view, table, curve, i, end, worker));
+        TRY(update_errors_from(&view, table, curve, i, end, worker));
     }
     for (uint32_t j = 1; j < count; j++)
-        TRY(look(&view, table, curve, j, table->earliest[j], worker));
+        TRY(update_errors_from(&view, table, curve, j, table->earliest[j], worker));
     return ZL_OK;
 }

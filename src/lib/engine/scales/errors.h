@@ -9,7 +9,7 @@ typedef struct ErrorTable {
     const uint32_t *earliest; /* for each vertex its first source; never decreasing */
     size_t *rows;
     float *errors;
-    double doubt; /* how far rounding may have moved an error, besides its being a float */
+    double uncertainty; /* how far rounding may have moved an error, besides its being a float */
 } ErrorTable;
 
 /* Fills in a table that has its `earliest`, from the worker's arena. */

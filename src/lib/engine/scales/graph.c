@@ -1,4 +1,7 @@
-/* Turns the sweep's bits into intervals. */
+/*
+ * Builds the shortcut graph of a level: each run of set bits from the sweep becomes an interval of
+ * sources.
+ */
 #include "engine/scales/graph.h"
 
 #include <string.h>

@@ -20,7 +20,7 @@ enum { GRAPH_CAPACITY = 1 << 27 };
 
 /*
  * From the worker's arena. The graph gets every shortcut within the tolerance and, unless the level
- * is vetted, whatever the sweep cannot rule out.
+ * is verified, whatever the sweep cannot rule out.
  */
 zl_status graph_build(Graph *graph, const Level *level, Worker *worker);
 

@@ -1,4 +1,6 @@
-/* Each half is a sorted array, searched by bisection. */
+/*
+ * An incremental convex hull. Its upper and lower halves are sorted arrays, searched by bisection.
+ */
 #include "engine/scales/hull.h"
 
 #include "geom/predicates.h"
@@ -14,10 +16,10 @@ void hull_clear(Hull *hull) {
     hull->upper.count = hull->lower.count = 0;
 }
 
-static void roof_add(Roof *roof, Point point) {
-    Point *points = roof->points;
+static void half_add(HalfHull *half, Point point) {
+    Point *points = half->points;
     uint32_t kept = 0;
-    for (uint32_t end = roof->count; kept < end;) {
+    for (uint32_t end = half->count; kept < end;) {
         const uint32_t middle = kept + (end - kept) / 2;
         if (point_before(points[middle], point))
             kept = middle + 1;
@@ -25,29 +27,29 @@ static void roof_add(Roof *roof, Point point) {
             end = middle;
     }
     uint32_t next = kept;
-    if (next < roof->count &&
+    if (next < half->count &&
         (point_equal(points[next], point) ||
          (kept > 0 && orientation(points[kept - 1], points[next], point) <= 0)))
         return;
     while (kept > 1 && orientation(points[kept - 2], point, points[kept - 1]) <= 0)
         kept--;
-    while (next + 1 < roof->count && orientation(point, points[next + 1], points[next]) <= 0)
+    while (next + 1 < half->count && orientation(point, points[next + 1], points[next]) <= 0)
         next++;
-    memmove(points + kept + 1, points + next, (roof->count - next) * sizeof *points);
+    memmove(points + kept + 1, points + next, (half->count - next) * sizeof *points);
     points[kept] = point;
-    roof->count = kept + 1 + roof->count - next;
+    half->count = kept + 1 + half->count - next;
 }
 
 void hull_add(Hull *hull, Point point) {
-    roof_add(&hull->upper, point);
-    roof_add(&hull->lower, (Point){-point.x, -point.y});
+    half_add(&hull->upper, point);
+    half_add(&hull->lower, (Point){-point.x, -point.y});
 }
 
 /* For a normal that points up. */
-static double roof_extent(const Roof *roof, Point normal) {
-    const Point *points = roof->points;
+static double half_extent(const HalfHull *half, Point normal) {
+    const Point *points = half->points;
     uint32_t top = 0;
-    for (uint32_t last = roof->count - 1; top < last;) {
+    for (uint32_t last = half->count - 1; top < last;) {
         const uint32_t middle = top + (last - top) / 2;
         const Point a = points[middle], b = points[middle + 1];
         if ((b.x - a.x) * normal.x + (b.y - a.y) * normal.y > 0)
@@ -59,12 +61,12 @@ static double roof_extent(const Roof *roof, Point normal) {
 }
 
 double hull_extent(const Hull *hull, Point normal) {
-    /* The first edge may be upright, and would then hide the rise along a level normal. */
+    /* A vertical first edge would mislead the bisection when the normal is horizontal. */
     if (normal.y == 0)
         return -fabs(normal.x) * lesser(hull->upper.points[0].x, hull->lower.points[0].x);
     if (normal.y < 0)
         normal = (Point){-normal.x, -normal.y};
-    return greater(roof_extent(&hull->upper, normal), roof_extent(&hull->lower, normal));
+    return greater(half_extent(&hull->upper, normal), half_extent(&hull->lower, normal));
 }
 
 uint32_t hull_corners(const Hull *hull, Point *corners) {

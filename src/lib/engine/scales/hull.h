@@ -9,13 +9,13 @@
 #include <stdint.h>
 
 /* The upper half of a hull, from left to right. */
-typedef struct Roof {
+typedef struct HalfHull {
     Point *points;
     uint32_t count;
-} Roof;
+} HalfHull;
 
 typedef struct Hull {
-    Roof upper, lower; /* the lower half is stored turned about the origin */
+    HalfHull upper, lower; /* the lower half is stored turned about the origin */
 } Hull;
 
 zl_status hull_open(Hull *hull, uint32_t capacity, Arena *arena);

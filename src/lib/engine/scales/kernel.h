@@ -1,6 +1,9 @@
 /*
  * The inner loops that work on sixteen vertices at once, for each instruction set. They compute in
  * single precision and err towards admitting a shortcut. All sets give the same bits.
+ *
+ * An "apex" is a candidate vertex from which shortcuts start. Its "wedge" holds the directions in
+ * which a ray from it passes within the tolerance of every vertex swept so far.
  */
 #ifndef ENGINE_SCALES_KERNEL_H
 #define ENGINE_SCALES_KERNEL_H
@@ -12,46 +15,48 @@ enum { LANES = 16, BEARINGS = 8 };
 /* A radius grows by this share of the offsets that it is compared with, to cover their rounding. */
 #define SLACK 1e-6F
 
-/* Bit l of word s: whether the shortcut between apex l and stop s may be within the tolerance. */
+/* Bit l of word s: whether the shortcut from apex l to candidate s may be within the tolerance. */
 typedef struct ShortcutTile {
     uint16_t words[LANES];
 } ShortcutTile;
 
 /* A vertex as the sweep meets it, in units in which the tolerance is at most 1. */
-typedef struct Post {
+typedef struct SweepVertex {
     float x, y; /* from its block's origin */
     float xx, xy, yy;
-    uint32_t stop; /* its number among the block's candidates; LANES if it is none */
-} Post;
+    uint32_t candidate; /* its number among the block's candidates; LANES if it is none */
+} SweepVertex;
 
 /* Up to sixteen consecutive candidates, each with the other vertices since the one before it. */
 typedef struct Block {
-    const Post *posts;
-    const double *t; /* of each post, or NULL */
+    const SweepVertex *vertices;
+    const double *t; /* of each vertex, or NULL */
     uint32_t count;
-    float extent; /* no post has a greater |x| + |y| */
+    float extent; /* no vertex has a greater |x| + |y| */
     Point origin;
 } Block;
 
-/* Where shortcuts from a block's candidates can still go, given the vertices passed so far. */
-typedef struct Fan {
+/*
+ * The candidates of one block as apexes, with the limits that the vertices swept so far put on
+ * their shortcuts.
+ */
+typedef struct ApexGroup {
     _Alignas(64) float x[LANES], y[LANES]; /* of the apexes, from the origin */
     double t[LANES];
-    /* A wedge's two rays and farthest vertex, or the least and greatest velocity along each
-     * bearing. */
+    /* A wedge's two rays and farthest vertex, or the range of velocity along each bearing. */
     float limits[2 * BEARINGS][LANES];
-    const Block *home; /* the first that it passes */
-    uint32_t open;     /* a bit for each apex that has been passed and can go on */
-} Fan;
+    const Block *own_block; /* the block of the apexes, which is swept first */
+    uint32_t open;          /* a bit for each apex that has been passed and can go on */
+} ApexGroup;
 
 typedef struct Sweep {
-    double scale; /* from the curve's units to those of the posts */
+    double scale; /* from the curve's units to those of a SweepVertex */
     float radius;
     bool stretched;
 } Sweep;
 
-/* Moves the fan past the block. */
-typedef ShortcutTile (*Advance)(const Sweep *sweep, Fan *fan, const Block *block);
+/* Sweeps the group over the block's vertices, and gives the shortcuts to its candidates. */
+typedef ShortcutTile (*SweepKernel)(const Sweep *sweep, ApexGroup *group, const Block *block);
 
 typedef struct Costs {
     _Alignas(64) float lanes[LANES];
@@ -65,42 +70,48 @@ typedef struct CostStrip {
     float *costs; /* a row for each of sixteen targets, by source; infinite for no shortcut */
 } CostStrip;
 
-/* The cheapest ways to the last node. The arrays are by node, over whole blocks. */
-typedef struct Ways {
+/* The cheapest paths to the last node. The arrays are by node, over whole blocks. */
+typedef struct PathCosts {
     float *after;        /* what each costs; infinite until one is found */
     float *next;         /* the node that it goes to first; NULL if that is not wanted */
     const float *floors; /* with `next`, for each node the first that may lead to it */
-} Ways;
+} PathCosts;
 
-/* Bit l of each: whether a way through node l of a block is as cheap as any, or nearly. */
-typedef struct Grades {
-    uint16_t best, fair;
-} Grades;
+/* Bit l of each: whether node l of a block is on a cheapest path, or on a nearly cheapest one. */
+typedef struct PathNodes {
+    uint16_t best, nearly_best;
+} PathNodes;
 
 typedef struct LaneKernels {
     const Kernels *set;
     /* A ray from the apex must come near each vertex passed. */
-    Advance wedge, wedge_back;
-    /* The same; in place of a sweep back, the farthest vertex must not lie far past the stop. */
-    Advance wedge_alone;
-    /* A steady traveller from the apex must be near each vertex at its time. */
-    Advance pace;
+    SweepKernel wedge, wedge_backward;
+    /*
+     * The same without a backward sweep: instead, the farthest vertex must not lie more than the
+     * tolerance past the shortcut's end.
+     */
+    SweepKernel wedge_single;
+    /* A point that leaves the apex at constant velocity must be near each vertex at its time. */
+    SweepKernel velocity;
     /* Gives every shortcut in the strip's tiles this cost. */
-    void (*lay)(const CostStrip *strip, float cost);
+    void (*set_costs)(const CostStrip *strip, float cost);
     /* Makes the costs infinite. */
     void (*clear)(Costs *costs, size_t count);
     /* Adds table[places[k] - floor] to target k's costs from a block of sources, for k < count. */
-    void (*charge)(const CostStrip *strip, uint32_t source, const Costs *table,
-                   const uint32_t *places, uint32_t floor, uint32_t count);
+    void (*add_costs)(const CostStrip *strip, uint32_t source, const Costs *table,
+                      const uint32_t *places, uint32_t floor, uint32_t count);
     /*
-     * table[node - floor] holds the costs of sixteen ways to each node from `floor` on, which
+     * table[node - floor] holds the costs of sixteen paths to each node from `floor` on, which
      * starts a block. Lowers those of the strip's nodes by its shortcuts.
      */
-    void (*relax)(const CostStrip *strip, uint32_t floor, Costs *table);
-    /* Offers the strip's shortcuts to their sources. All later strips have been offered. */
-    void (*offer)(const CostStrip *strip, const Ways *ways);
-    /* Grades the strip's block after the earlier ones. A fair way costs up to `unit` more. */
-    void (*grade)(const CostStrip *strip, const float *after, float unit, Grades *grades);
+    void (*relax_forward)(const CostStrip *strip, uint32_t floor, Costs *table);
+    /* Lowers the costs from the strip's sources to the last node. Later strips come first. */
+    void (*relax_backward)(const CostStrip *strip, const PathCosts *paths);
+    /*
+     * Finds the strip's PathNodes; earlier strips come first. Nearly cheapest is up to `unit` more.
+     */
+    void (*find_path_nodes)(const CostStrip *strip, const float *after, float unit,
+                            PathNodes *path_nodes);
 } LaneKernels;
 
 extern const LaneKernels portable_lanes, avx2_lanes, avx512_lanes;

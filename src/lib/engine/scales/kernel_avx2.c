@@ -1,4 +1,4 @@
-/* The loops of lanes.h eight lanes at a time. */
+/* The loops of kernel.h eight lanes at a time. */
 #include "engine/scales/kernel.h"
 
 #include <immintrin.h>

@@ -1,4 +1,4 @@
-/* The loops of lanes.h sixteen lanes at a time. */
+/* The loops of kernel.h sixteen lanes at a time. */
 #include "engine/scales/kernel.h"
 
 #include <immintrin.h>

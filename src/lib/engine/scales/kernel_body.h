@@ -1,4 +1,6 @@
-/* The loops of lanes.h, written once over `Floats` and compiled by each lanes_*.c for its width. */
+/*
+ * The loops of kernel.h, written once over `Floats` and compiled by each kernel_*.c for its width.
+ */
 
 #include "engine/scales/kernel.h"
 
@@ -11,7 +13,10 @@ typedef struct LanePoints {
     Floats x, y;
 } LanePoints;
 
-/* Some apexes of a fan in the frame of a block, and the radius of its vertices for each. */
+/*
+ * Some apexes of a group, relative to a block's origin, each with the tolerance widened for
+ * rounding.
+ */
 typedef struct Apexes {
     LanePoints at;
     Floats radius;
@@ -24,7 +29,7 @@ typedef struct Wedge {
 
 /* Known at compile time, so that each case gets a loop of its own. */
 typedef struct SweepCase {
-    bool backwards, alone, stretched, home;
+    bool backwards, single, stretched, own_block;
 } SweepCase;
 
 INLINE Floats get(const float *values) {
@@ -45,35 +50,36 @@ INLINE Flags turns_left(LanePoints a, LanePoints b) {
     return above(a.x * b.y, a.y * b.x);
 }
 
-INLINE Apexes apexes_of(const Sweep *sweep, const Fan *fan, const Block *block, int lane) {
-    const Floats x = get(fan->x + lane), y = get(fan->y + lane);
-    const float dx = (float)((fan->home->origin.x - block->origin.x) * sweep->scale);
-    const float dy = (float)((fan->home->origin.y - block->origin.y) * sweep->scale);
+INLINE Apexes apexes_of(const Sweep *sweep, const ApexGroup *group, const Block *block, int lane) {
+    const Floats x = get(group->x + lane), y = get(group->y + lane);
+    const float dx = (float)((group->own_block->origin.x - block->origin.x) * sweep->scale);
+    const float dy = (float)((group->own_block->origin.y - block->origin.y) * sweep->scale);
     const float shared = 1 + block->extent + fabsf(dx) + fabsf(dy);
     return (Apexes){{x + dx, y + dy},
                     sweep->radius + SLACK * (shared + higher(x, -x) + higher(y, -y))};
 }
 
-INLINE LanePoints offset_of(const Post *post, Apexes apexes) {
-    return (LanePoints){post->x - apexes.at.x, post->y - apexes.at.y};
+INLINE LanePoints offset_of(const SweepVertex *vertex, Apexes apexes) {
+    return (LanePoints){vertex->x - apexes.at.x, vertex->y - apexes.at.y};
 }
 
-INLINE LanePoints unstretched(const Post *post, LanePoints direction) {
-    return (LanePoints){post->yy * direction.x - post->xy * direction.y, post->xx * direction.y};
+INLINE LanePoints unstretched(const SweepVertex *vertex, LanePoints direction) {
+    return (LanePoints){vertex->yy * direction.x - vertex->xy * direction.y,
+                        vertex->xx * direction.y};
 }
 
-INLINE LanePoints stretched_by(const Post *post, LanePoints v, bool stretched) {
-    return stretched ? (LanePoints){post->xx * v.x + post->xy * v.y, post->yy * v.y} : v;
+INLINE LanePoints stretched_by(const SweepVertex *vertex, LanePoints v, bool stretched) {
+    return stretched ? (LanePoints){vertex->xx * v.x + vertex->xy * v.y, vertex->yy * v.y} : v;
 }
 
 INLINE Floats dot(LanePoints a, LanePoints b) {
     return a.x * b.x + a.y * b.y;
 }
 
-/* Cuts the wedges down to the rays that meet the post's disc or ellipse. Gives the empty ones. */
-INLINE Flags narrow(Wedge *wedge, Flags *bounded, Flags open, Apexes apexes, const Post *post,
-                    bool stretched) {
-    const LanePoints v = stretched_by(post, offset_of(post, apexes), stretched);
+/* Narrows the wedges to the rays that meet the vertex's disc or ellipse. Gives the empty ones. */
+INLINE Flags narrow(Wedge *wedge, Flags *bounded, Flags open, Apexes apexes,
+                    const SweepVertex *vertex, bool stretched) {
+    const LanePoints v = stretched_by(vertex, offset_of(vertex, apexes), stretched);
     const Floats square = dot(v, v), least = apexes.radius * apexes.radius;
     const Flags outside = both(open, above(square, least));
     const Floats tangent = root(square - least); /* not a number inside, where it is not used */
@@ -81,7 +87,7 @@ INLINE Flags narrow(Wedge *wedge, Flags *bounded, Flags open, Apexes apexes, con
     const LanePoints aside = {apexes.radius * v.y, apexes.radius * v.x};
     Wedge cone = {{along.x + aside.x, along.y - aside.y}, {along.x - aside.x, along.y + aside.y}};
     if (stretched)
-        cone = (Wedge){unstretched(post, cone.right), unstretched(post, cone.left)};
+        cone = (Wedge){unstretched(vertex, cone.right), unstretched(vertex, cone.left)};
 
     const Flags right_stays = turns_left(cone.right, wedge->right);
     const Flags left_stays = turns_left(wedge->left, cone.left);
@@ -99,27 +105,34 @@ INLINE Flags wedge_holds(Wedge wedge, Flags bounded, Flags open, LanePoints offs
 }
 
 /* Of the vertices passed, the one farthest from the apex. */
-typedef struct Outpost {
+typedef struct FarthestVertex {
     LanePoints offset;
     Floats square;
-} Outpost;
+} FarthestVertex;
 
-/* Whether the outpost is too far past the post for a shortcut to end there. Then moves it on. */
-INLINE Flags overshoots(Outpost *outpost, Flags open, Apexes apexes, const Post *post,
-                        bool stretched) {
-    const LanePoints offset = offset_of(post, apexes), v = stretched_by(post, offset, stretched);
+/*
+ * Whether the farthest vertex is too far past this one for a shortcut to end here. Then updates the
+ * farthest.
+ */
+INLINE Flags overshoots(FarthestVertex *farthest, Flags open, Apexes apexes,
+                        const SweepVertex *vertex, bool stretched) {
+    const LanePoints offset = offset_of(vertex, apexes),
+                     v = stretched_by(vertex, offset, stretched);
     const LanePoints past = stretched_by(
-        post, (LanePoints){outpost->offset.x - offset.x, outpost->offset.y - offset.y}, stretched);
-    const Flags farther = both(open, above(dot(v, v), outpost->square));
-    outpost->offset = choose_pair(farther, offset, outpost->offset);
-    outpost->square = choose(farther, dot(v, v), outpost->square);
+        vertex, (LanePoints){farthest->offset.x - offset.x, farthest->offset.y - offset.y},
+        stretched);
+    const Flags farther = both(open, above(dot(v, v), farthest->square));
+    farthest->offset = choose_pair(farther, offset, farthest->offset);
+    farthest->square = choose(farther, dot(v, v), farthest->square);
     return both(above(dot(past, v), spread(0)),
                 above(dot(past, past), apexes.radius * apexes.radius));
 }
 
 /* Lanes come in order, so the first ones start the word. */
-INLINE void note(uint16_t words[LANES + 1], const Post *post, int lane, Flags seen) {
-    words[post->stop] = (uint16_t)((lane ? words[post->stop] : 0) | bits_of(seen) << lane);
+INLINE void record_shortcuts(uint16_t words[LANES + 1], const SweepVertex *vertex, int lane,
+                             Flags seen) {
+    words[vertex->candidate] =
+        (uint16_t)((lane ? words[vertex->candidate] : 0) | bits_of(seen) << lane);
 }
 
 INLINE ShortcutTile tile_of(const uint16_t words[LANES + 1]) {
@@ -128,83 +141,88 @@ INLINE ShortcutTile tile_of(const uint16_t words[LANES + 1]) {
     return tile;
 }
 
-INLINE void close_lanes(Fan *fan, int lane, Flags open) {
-    fan->open = (fan->open & ~(((1U << WIDTH) - 1) << lane)) | bits_of(open) << lane;
+INLINE void close_lanes(ApexGroup *group, int lane, Flags open) {
+    group->open = (group->open & ~(((1U << WIDTH) - 1) << lane)) | bits_of(open) << lane;
 }
 
-INLINE const Post *post_at(const Block *block, uint32_t k, SweepCase pass) {
-    return &block->posts[pass.backwards ? block->count - 1 - k : k];
+INLINE const SweepVertex *vertex_at(const Block *block, uint32_t k, SweepCase pass) {
+    return &block->vertices[pass.backwards ? block->count - 1 - k : k];
 }
 
-INLINE void wedge_lanes(const Sweep *sweep, Fan *fan, const Block *block, int lane, SweepCase pass,
-                        uint16_t *words) {
-    const Apexes apexes = apexes_of(sweep, fan, block, lane);
+INLINE void wedge_lanes(const Sweep *sweep, ApexGroup *group, const Block *block, int lane,
+                        SweepCase pass, uint16_t *words) {
+    const Apexes apexes = apexes_of(sweep, group, block, lane);
     Wedge wedge = {0};
-    if (!pass.home)
-        wedge = (Wedge){{get(fan->limits[0] + lane), get(fan->limits[1] + lane)},
-                        {get(fan->limits[2] + lane), get(fan->limits[3] + lane)}};
-    Outpost outpost = {0};
-    if (pass.alone && !pass.home)
-        outpost = (Outpost){{get(fan->limits[4] + lane), get(fan->limits[5] + lane)},
-                            get(fan->limits[6] + lane)};
-    Flags open = flags_of(fan->open >> lane);
+    if (!pass.own_block)
+        wedge = (Wedge){{get(group->limits[0] + lane), get(group->limits[1] + lane)},
+                        {get(group->limits[2] + lane), get(group->limits[3] + lane)}};
+    FarthestVertex farthest = {0};
+    if (pass.single && !pass.own_block)
+        farthest = (FarthestVertex){{get(group->limits[4] + lane), get(group->limits[5] + lane)},
+                                    get(group->limits[6] + lane)};
+    Flags open = flags_of(group->open >> lane);
     Flags bounded = above(dot(wedge.left, wedge.left), spread(0));
-    /* At home nothing is open before the first of these apexes, and none opens after the last. */
-    uint32_t k = 0, coming = pass.home ? WIDTH : 0;
-    while (pass.home && k < block->count && post_at(block, k, pass)->stop - lane >= WIDTH)
+    /* In the apexes' own block, none is open before the first and none opens after the last. */
+    uint32_t k = 0, coming = pass.own_block ? WIDTH : 0;
+    while (pass.own_block && k < block->count &&
+           vertex_at(block, k, pass)->candidate - lane >= WIDTH)
         k++;
     for (; k < block->count && (coming | bits_of(open)); k++) {
-        const Post *post = post_at(block, k, pass);
-        Flags held = wedge_holds(wedge, bounded, open, offset_of(post, apexes));
-        if (pass.alone)
-            held = unless(held, overshoots(&outpost, open, apexes, post, pass.stretched));
-        note(words, post, lane, held);
-        open = unless(open, narrow(&wedge, &bounded, open, apexes, post, pass.stretched));
-        if (pass.home) {
-            open = either(open, flags_of(1U << post->stop >> lane));
-            coming -= post->stop - lane < WIDTH;
+        const SweepVertex *vertex = vertex_at(block, k, pass);
+        Flags held = wedge_holds(wedge, bounded, open, offset_of(vertex, apexes));
+        if (pass.single)
+            held = unless(held, overshoots(&farthest, open, apexes, vertex, pass.stretched));
+        record_shortcuts(words, vertex, lane, held);
+        open = unless(open, narrow(&wedge, &bounded, open, apexes, vertex, pass.stretched));
+        if (pass.own_block) {
+            open = either(open, flags_of(1U << vertex->candidate >> lane));
+            coming -= vertex->candidate - lane < WIDTH;
         }
     }
-    put(fan->limits[0] + lane, wedge.right.x);
-    put(fan->limits[1] + lane, wedge.right.y);
-    put(fan->limits[2] + lane, wedge.left.x);
-    put(fan->limits[3] + lane, wedge.left.y);
-    if (pass.alone) {
-        put(fan->limits[4] + lane, outpost.offset.x);
-        put(fan->limits[5] + lane, outpost.offset.y);
-        put(fan->limits[6] + lane, outpost.square);
+    put(group->limits[0] + lane, wedge.right.x);
+    put(group->limits[1] + lane, wedge.right.y);
+    put(group->limits[2] + lane, wedge.left.x);
+    put(group->limits[3] + lane, wedge.left.y);
+    if (pass.single) {
+        put(group->limits[4] + lane, farthest.offset.x);
+        put(group->limits[5] + lane, farthest.offset.y);
+        put(group->limits[6] + lane, farthest.square);
     }
-    close_lanes(fan, lane, open);
+    close_lanes(group, lane, open);
 }
 
-INLINE ShortcutTile wedge_pass(const Sweep *sweep, Fan *fan, const Block *block, bool backwards,
-                               bool alone) {
+INLINE ShortcutTile wedge_pass(const Sweep *sweep, ApexGroup *group, const Block *block,
+                               bool backwards, bool single) {
     uint16_t words[LANES + 1] = {0};
-    const bool home = block == fan->home;
+    const bool own_block = block == group->own_block;
     for (int lane = 0; lane < LANES; lane += WIDTH) {
-        if (sweep->stretched && home)
-            wedge_lanes(sweep, fan, block, lane, (SweepCase){backwards, alone, true, true}, words);
+        if (sweep->stretched && own_block)
+            wedge_lanes(sweep, group, block, lane, (SweepCase){backwards, single, true, true},
+                        words);
         else if (sweep->stretched)
-            wedge_lanes(sweep, fan, block, lane, (SweepCase){backwards, alone, true, false}, words);
-        else if (home)
-            wedge_lanes(sweep, fan, block, lane, (SweepCase){backwards, alone, false, true}, words);
+            wedge_lanes(sweep, group, block, lane, (SweepCase){backwards, single, true, false},
+                        words);
+        else if (own_block)
+            wedge_lanes(sweep, group, block, lane, (SweepCase){backwards, single, false, true},
+                        words);
         else
-            wedge_lanes(sweep, fan, block, lane, (SweepCase){backwards, alone, false, false},
+            wedge_lanes(sweep, group, block, lane, (SweepCase){backwards, single, false, false},
                         words);
     }
     return tile_of(words);
 }
 
-static TARGET ShortcutTile wedge_forth(const Sweep *sweep, Fan *fan, const Block *block) {
-    return wedge_pass(sweep, fan, block, false, false);
+static TARGET ShortcutTile wedge_forward(const Sweep *sweep, ApexGroup *group, const Block *block) {
+    return wedge_pass(sweep, group, block, false, false);
 }
 
-static TARGET ShortcutTile wedge_back(const Sweep *sweep, Fan *fan, const Block *block) {
-    return wedge_pass(sweep, fan, block, true, false);
+static TARGET ShortcutTile wedge_backward(const Sweep *sweep, ApexGroup *group,
+                                          const Block *block) {
+    return wedge_pass(sweep, group, block, true, false);
 }
 
-static TARGET ShortcutTile wedge_alone(const Sweep *sweep, Fan *fan, const Block *block) {
-    return wedge_pass(sweep, fan, block, false, true);
+static TARGET ShortcutTile wedge_single(const Sweep *sweep, ApexGroup *group, const Block *block) {
+    return wedge_pass(sweep, group, block, false, true);
 }
 
 /* Unit vectors over half a turn. */
@@ -213,34 +231,34 @@ static const float bearings[BEARINGS][2] = {
     {0, 1}, {-0.38268343F, 0.92387953F}, {-0.70710678F, 0.70710678F}, {-0.92387953F, 0.38268343F},
 };
 
-/* How far the post's ellipse extends along a bearing, in radii. */
-INLINE float extent_along(const Post *post, const float bearing[2]) {
-    const float x = bearing[0] / post->xx, y = (bearing[1] - post->xy * x) / post->yy;
+/* How far the vertex's ellipse extends along a bearing, in radii. */
+INLINE float extent_along(const SweepVertex *vertex, const float bearing[2]) {
+    const float x = bearing[0] / vertex->xx, y = (bearing[1] - vertex->xy * x) / vertex->yy;
     return sqrtf(x * x + y * y);
 }
 
 /* Keeps a polygon around the velocities that serve all vertices passed. */
-INLINE void pace_lanes(const Sweep *sweep, Fan *fan, const Block *block, int lane,
-                       uint16_t *words) {
-    const Apexes apexes = apexes_of(sweep, fan, block, lane);
+INLINE void velocity_lanes(const Sweep *sweep, ApexGroup *group, const Block *block, int lane,
+                           uint16_t *words) {
+    const Apexes apexes = apexes_of(sweep, group, block, lane);
     const Floats instant = spread(1e-20F);
-    const bool home = block == fan->home;
+    const bool own_block = block == group->own_block;
     Floats slowest[BEARINGS], fastest[BEARINGS];
     for (int b = 0; b < BEARINGS; b++) {
-        slowest[b] = home ? spread(-INFINITY) : get(fan->limits[b] + lane);
-        fastest[b] = home ? spread(INFINITY) : get(fan->limits[BEARINGS + b] + lane);
+        slowest[b] = own_block ? spread(-INFINITY) : get(group->limits[b] + lane);
+        fastest[b] = own_block ? spread(INFINITY) : get(group->limits[BEARINGS + b] + lane);
     }
-    Flags open = flags_of(fan->open >> lane);
-    for (uint32_t k = 0; k < block->count && (home || bits_of(open)); k++) {
-        const Post *post = &block->posts[k];
-        const LanePoints offset = offset_of(post, apexes);
-        const Floats duration = since(fan->t + lane, block->t[k]);
+    Flags open = flags_of(group->open >> lane);
+    for (uint32_t k = 0; k < block->count && (own_block || bits_of(open)); k++) {
+        const SweepVertex *vertex = &block->vertices[k];
+        const LanePoints offset = offset_of(vertex, apexes);
+        const Floats duration = since(group->t + lane, block->t[k]);
         const Floats rate = 1 / higher(duration, instant), leeway = apexes.radius * rate;
         Floats miss = spread(0), overlap = spread(0);
         for (int b = 0; b < BEARINGS; b++) {
             const Floats speed = (bearings[b][0] * offset.x + bearings[b][1] * offset.y) * rate;
             const Floats width =
-                sweep->stretched ? leeway * extent_along(post, bearings[b]) : leeway;
+                sweep->stretched ? leeway * extent_along(vertex, bearings[b]) : leeway;
             miss = higher(miss, higher(slowest[b] - speed, speed - fastest[b]));
             slowest[b] = choose(open, higher(slowest[b], speed - width), slowest[b]);
             fastest[b] = choose(open, lower(fastest[b], speed + width), fastest[b]);
@@ -248,26 +266,26 @@ INLINE void pace_lanes(const Sweep *sweep, Fan *fan, const Block *block, int lan
         }
         /* Without time between its ends a shortcut has no velocity to judge it by. */
         const Flags judged = both(open, above(duration, instant));
-        note(words, post, lane, unless(open, both(judged, above(miss, spread(0)))));
+        record_shortcuts(words, vertex, lane, unless(open, both(judged, above(miss, spread(0)))));
         open = unless(open, both(judged, above(spread(0), overlap)));
-        if (home)
-            open = either(open, flags_of(1U << post->stop >> lane));
+        if (own_block)
+            open = either(open, flags_of(1U << vertex->candidate >> lane));
     }
     for (int b = 0; b < BEARINGS; b++) {
-        put(fan->limits[b] + lane, slowest[b]);
-        put(fan->limits[BEARINGS + b] + lane, fastest[b]);
+        put(group->limits[b] + lane, slowest[b]);
+        put(group->limits[BEARINGS + b] + lane, fastest[b]);
     }
-    close_lanes(fan, lane, open);
+    close_lanes(group, lane, open);
 }
 
-static TARGET ShortcutTile pace(const Sweep *sweep, Fan *fan, const Block *block) {
+static TARGET ShortcutTile velocity(const Sweep *sweep, ApexGroup *group, const Block *block) {
     uint16_t words[LANES + 1] = {0};
     for (int lane = 0; lane < LANES; lane += WIDTH)
-        pace_lanes(sweep, fan, block, lane, words);
+        velocity_lanes(sweep, group, block, lane, words);
     return tile_of(words);
 }
 
-static TARGET void lay(const CostStrip *given, float cost) {
+static TARGET void set_costs(const CostStrip *given, float cost) {
     const CostStrip strip = *given;
     const uint32_t targets = (strip.count + BATCH - 1) / BATCH * BATCH;
     for (uint32_t source = strip.first; source < strip.start + LANES; source += WIDTH) {
@@ -284,8 +302,8 @@ static TARGET void clear(Costs *costs, size_t count) {
             put(costs[k].lanes + lane, spread(INFINITY));
 }
 
-static TARGET void charge(const CostStrip *given, uint32_t source, const Costs *table,
-                          const uint32_t *places, uint32_t floor, uint32_t count) {
+static TARGET void add_costs(const CostStrip *given, uint32_t source, const Costs *table,
+                             const uint32_t *places, uint32_t floor, uint32_t count) {
     const CostStrip strip = *given;
     for (uint32_t target = 0; target < count; target++) {
         for (uint32_t lane = 0; lane < LANES; lane += WIDTH) {
@@ -308,18 +326,18 @@ INLINE uint32_t batch_source(const CostStrip *strip, uint32_t target, uint32_t f
 }
 
 /* As many vectors of a row as leave a batch in the registers. */
-enum { ABREAST = LANES / WIDTH > 1 ? 2 : 1 };
+enum { ROW_VECTORS = LANES / WIDTH > 1 ? 2 : 1 };
 
 INLINE void relax_batch(const CostStrip *strip, uint32_t target, uint32_t floor, Costs *table,
                         size_t lane) {
     const uint32_t node = strip->start + target;
-    Floats least[BATCH][ABREAST];
+    Floats least[BATCH][ROW_VECTORS];
     for (uint32_t k = 0; k < BATCH; k++)
-        for (size_t v = 0; v < ABREAST; v++)
+        for (size_t v = 0; v < ROW_VECTORS; v++)
             least[k][v] = get(table[node + k - floor].lanes + lane + v * WIDTH);
     for (size_t source = batch_source(strip, target, floor); source < node; source++) {
         const float *costs = strip_cost(strip, strip->first, target) + (source - strip->first);
-        for (size_t v = 0; v < ABREAST; v++) {
+        for (size_t v = 0; v < ROW_VECTORS; v++) {
             const Floats before = get(table[source - floor].lanes + lane + v * WIDTH);
             for (uint32_t k = 0; k < BATCH; k++)
                 least[k][v] = lower(least[k][v], before + costs[k * strip_width(strip)]);
@@ -327,7 +345,7 @@ INLINE void relax_batch(const CostStrip *strip, uint32_t target, uint32_t floor,
     }
 #pragma GCC unroll 4
     for (uint32_t k = 0; k < BATCH; k++) {
-        for (size_t v = 0; v < ABREAST; v++) {
+        for (size_t v = 0; v < ROW_VECTORS; v++) {
             for (uint32_t source = 0; source < k; source++)
                 least[k][v] = lower(least[k][v], least[source][v] +
                                                      *strip_cost(strip, node + source, target + k));
@@ -336,54 +354,54 @@ INLINE void relax_batch(const CostStrip *strip, uint32_t target, uint32_t floor,
     }
 }
 
-static TARGET void relax(const CostStrip *given, uint32_t floor, Costs *table) {
+static TARGET void relax_forward(const CostStrip *given, uint32_t floor, Costs *table) {
     const CostStrip strip = *given;
     for (uint32_t target = 0; target < strip.count; target += BATCH)
-        for (int lane = 0; lane < LANES; lane += ABREAST * WIDTH)
+        for (int lane = 0; lane < LANES; lane += ROW_VECTORS * WIDTH)
             relax_batch(&strip, target, floor, table, lane);
 }
 
 static const float lane_numbers[LANES] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
 
 /* From the targets of the vector at `group` to that at `source`; the farthest wins among equals. */
-INLINE void offer_lanes(const CostStrip *strip, Ways ways, uint32_t group, uint32_t source,
-                        bool own, bool traced) {
+INLINE void relax_backward_lanes(const CostStrip *strip, PathCosts paths, uint32_t group,
+                                 uint32_t source, bool own, bool traced) {
     const uint32_t skipped = group - strip->start, left = strip->count - skipped;
     const Floats numbers = get(lane_numbers) + (float)source;
-    Floats after = get(ways.after + source), next = traced ? get(ways.next + source) : after;
+    Floats after = get(paths.after + source), next = traced ? get(paths.next + source) : after;
     for (uint32_t lane = left < WIDTH ? left : WIDTH; lane-- > 0;) {
         Floats cost = get(strip_cost(strip, source, skipped + lane));
         if (traced)
             cost =
-                choose(above(spread(ways.floors[group + lane]), numbers), spread(INFINITY), cost);
-        cost += own ? lane_of(after, lane) : spread(ways.after[group + lane]);
+                choose(above(spread(paths.floors[group + lane]), numbers), spread(INFINITY), cost);
+        cost += own ? lane_of(after, lane) : spread(paths.after[group + lane]);
         if (traced)
             next = choose(above(after, cost), spread((float)(int32_t)(group + lane)), next);
         after = lower(after, cost);
     }
-    put(ways.after + source, after);
+    put(paths.after + source, after);
     if (traced)
-        put(ways.next + source, next);
+        put(paths.next + source, next);
 }
 
-INLINE void offer_strip(CostStrip strip, Ways ways, bool traced) {
+INLINE void relax_backward_strip(CostStrip strip, PathCosts paths, bool traced) {
     for (uint32_t group = strip.start + (strip.count - 1) / WIDTH * WIDTH;; group -= WIDTH) {
-        offer_lanes(&strip, ways, group, group, true, traced);
+        relax_backward_lanes(&strip, paths, group, group, true, traced);
         for (uint32_t source = group; source > strip.first; source -= WIDTH)
-            offer_lanes(&strip, ways, group, source - WIDTH, false, traced);
+            relax_backward_lanes(&strip, paths, group, source - WIDTH, false, traced);
         if (group == strip.start)
             return;
     }
 }
 
-static TARGET void offer(const CostStrip *strip, const Ways *ways) {
-    if (ways->next)
-        offer_strip(*strip, *ways, true);
+static TARGET void relax_backward(const CostStrip *strip, const PathCosts *paths) {
+    if (paths->next)
+        relax_backward_strip(*strip, *paths, true);
     else
-        offer_strip(*strip, *ways, false);
+        relax_backward_strip(*strip, *paths, false);
 }
 
-/* The sources in a block whose ways cost at most so much more through this target. */
+/* The sources in a block whose paths cost at most so much more through this target. */
 INLINE uint32_t sources_within(const CostStrip *strip, const float *after, uint32_t source,
                                uint32_t target, float more) {
     uint32_t beyond = 0;
@@ -395,23 +413,26 @@ INLINE uint32_t sources_within(const CostStrip *strip, const float *after, uint3
     return ~beyond;
 }
 
-static TARGET void grade(const CostStrip *given, const float *after, float unit, Grades *grades) {
+static TARGET void find_path_nodes(const CostStrip *given, const float *after, float unit,
+                                   PathNodes *path_nodes) {
     const CostStrip strip = *given;
-    uint32_t best = strip.start == 0, fair = best;
+    uint32_t best = strip.start == 0, nearly_best = best;
     for (uint32_t source = strip.first; source <= strip.start; source += LANES) {
         const bool own = source == strip.start;
-        const Grades earlier = own ? (Grades){0} : grades[source / LANES];
+        const PathNodes earlier = own ? (PathNodes){0} : path_nodes[source / LANES];
         for (uint32_t target = 0; target < strip.count; target++) {
             const uint32_t even = sources_within(&strip, after, source, target, 0.1F * unit);
             const uint32_t near = sources_within(&strip, after, source, target, 1.1F * unit);
             const uint32_t from_best = own ? best : earlier.best;
-            fair |= (uint32_t)((((own ? fair : earlier.fair) & even) | (from_best & near)) != 0)
-                    << target;
+            nearly_best |= (uint32_t)((((own ? nearly_best : earlier.nearly_best) & even) |
+                                       (from_best & near)) != 0)
+                           << target;
             best |= (uint32_t)((from_best & even) != 0) << target;
         }
     }
-    grades[strip.start / LANES] = (Grades){(uint16_t)best, (uint16_t)fair};
+    path_nodes[strip.start / LANES] = (PathNodes){(uint16_t)best, (uint16_t)nearly_best};
 }
 
-const LaneKernels LANE_KERNELS = {&SET,  wedge_forth, wedge_back, wedge_alone, pace, lay,
-                                  clear, charge,      relax,      offer,       grade};
+const LaneKernels LANE_KERNELS = {&SET,          wedge_forward,  wedge_backward, wedge_single,
+                                  velocity,      set_costs,      clear,          add_costs,
+                                  relax_forward, relax_backward, find_path_nodes};

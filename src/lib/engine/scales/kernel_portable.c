@@ -1,4 +1,4 @@
-/* The loops of lanes.h four lanes at a time, in the compiler's own vectors, for any processor. */
+/* The loops of kernel.h four lanes at a time, in the compiler's own vectors, for any processor. */
 #include "engine/scales/kernel.h"
 
 #define LANE_KERNELS portable_lanes

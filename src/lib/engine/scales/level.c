@@ -1,15 +1,10 @@
+/* Lists every vertex of a range as a candidate. */
 #include "engine/scales/level.h"
 
-zl_status bound_of_task(const Task *task, Bound *bound) {
-    const Gauge *gauge = &task->gauge;
-    *bound = (Bound){.gauge = *gauge};
-    if (!gauge->measure->companion)
-        return ZL_OK;
-    return gauge_open(&bound->companion, gauge->measure->companion, &gauge->curve, gauge->steps,
-                      &task->worker->arena);
-}
+#include <assert.h>
 
 zl_status candidates_all(uint32_t first, uint32_t last, Arena *arena, Candidates *candidates) {
+    assert(first < last);
     const uint32_t count = last - first + 1;
     uint32_t *vertex = TAKE(arena, uint32_t, count);
     if (!vertex)

@@ -16,18 +16,15 @@ typedef struct Level {
     const Bound *bound;
     double tolerance;
     Candidates nodes;
-    const ErrorTable *errors; /* optional; speeds up the vetting */
-    bool vetted;              /* else it may also hold shortcuts that exceed the tolerance */
-    bool hasty;               /* one sweep in place of two, which lets a few more of those in */
+    const ErrorTable *errors; /* optional; speeds up verifying */
+    bool verified;            /* else it may also hold shortcuts that exceed the tolerance */
+    bool single_sweep;        /* one sweep in place of two, which lets a few more of those in */
 } Level;
 
 static inline bool level_within(const Level *level, uint32_t source, uint32_t node) {
     const uint32_t from = level->nodes.vertex[source], to = level->nodes.vertex[node];
     return from + 1 == to || bound_within(level->bound, from, to, level->tolerance);
 }
-
-/* The task's gauge with its companion. */
-zl_status bound_of_task(const Task *task, Bound *bound);
 
 /* All vertices from `first` to `last`. */
 zl_status candidates_all(uint32_t first, uint32_t last, Arena *arena, Candidates *candidates);

@@ -7,30 +7,30 @@
 #include <stdint.h>
 
 /* The points `start` + share × `step`, for shares from `low` to `high`. */
-typedef struct Rail {
+typedef struct EdgeRange {
     Point start, step;
     double low, high;
-} Rail;
+} EdgeRange;
 
-typedef struct Gap {
-    Rail from, to;
+typedef struct LinkQuery {
+    EdgeRange from, to;
     const Point *corners; /* of the hull of the vertices between, in order */
     uint32_t count;
     double radius;
-} Gap;
+} LinkQuery;
 
 /* The shares of the link's ends. */
 typedef struct Link {
     double from, to;
 } Link;
 
-typedef enum Outlook {
+typedef enum LinkResult {
     LINK_FOUND,
     LINK_MISSING,
-    LINK_HOPELESS /* no line is near all the corners, so no later edge has a link either */
-} Outlook;
+    LINK_NEVER /* no line is near all the corners, so no later edge has a link either */
+} LinkResult;
 
 /* Finds the link that ends first. It may miss the radius by rounding. */
-Outlook first_link(const Gap *gap, Link *link);
+LinkResult first_link(const LinkQuery *query, Link *link);
 
 #endif

@@ -4,20 +4,20 @@
 
 #include "engine/scales/level.h"
 
-typedef struct Nest {
+typedef struct NestedProblem {
     const Bound *bound;
     const double *tolerances, *weights;
     unsigned level_count;
     bool exact; /* else candidates are thinned, and the total may be a little above the least */
-} Nest;
+} NestedProblem;
 
 /*
  * Both set the depth of the vertices between `first` and `last`, which comes zeroed. The first
  * drops the levels that need none of them, and is true if that leaves nothing for the second to
  * solve. ZL_TOO_LARGE, for want of room for the costs, leaves the depth zeroed.
  */
-bool nest_trim(Nest *nest, uint32_t first, uint32_t last, uint8_t *depth);
-zl_status nest_solve(const Nest *nest, uint32_t first, uint32_t last, Worker *worker,
-                     uint8_t *depth);
+bool nested_trim(NestedProblem *problem, uint32_t first, uint32_t last, uint8_t *depth);
+zl_status nested_solve(const NestedProblem *problem, uint32_t first, uint32_t last, Worker *worker,
+                       uint8_t *depth);
 
 #endif

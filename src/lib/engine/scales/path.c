@@ -1,11 +1,14 @@
 /*
- * Shortcuts only lead forwards, so one pass finds the fewest links to each node. That takes one
- * range minimum for each interval (Buchin, Konzack and Reddingius, 4).
+ * The path with the fewest links through one level. Shortcuts only lead forwards, so one pass finds
+ * the fewest links to each node, with one O(log n) range minimum for each interval of sources
+ * (Buchin, Konzack and Reddingius, 4). The path is then traced backwards and its shortcuts are
+ * measured. If one fails, the pass is repeated with measuring.
  */
 #include "engine/scales/path.h"
 
 #include "engine/scales/graph.h"
 
+#include <assert.h>
 #include <string.h>
 
 /* An interval up to this long is scanned. */
@@ -60,16 +63,19 @@ static uint32_t source_at(const PathSearch *search, uint32_t node, uint32_t link
     return node;
 }
 
-/* A wary search measures a shortcut to every node, so that it holds in any graph. */
-static zl_status count_links(PathSearch *search, bool wary) {
+/*
+ * With `verify` it measures a shortcut into every node, so the counts are right even if the graph
+ * has shortcuts that exceed the tolerance.
+ */
+static zl_status count_links(PathSearch *search, bool verify) {
     const Graph *graph = &search->graph;
     settle(search, 0, 0);
     for (uint32_t node = 1; node < search->leaves; node++) {
         uint32_t links = UINT32_MAX;
         for (uint32_t i = graph->rows[node]; i < graph->rows[node + 1]; i++)
             links = fewer(links, range_minimum(search, graph->intervals[i]));
-        /* The node before always serves in the end. */
-        for (uint32_t more; wary && source_at(search, node, links, &more) == node;)
+        /* This ends, because the link from the node before is always within the tolerance. */
+        for (uint32_t more; verify && source_at(search, node, links, &more) == node;)
             links = more;
         if (worker_cancelled(search->worker))
             return ZL_CANCELLED;
@@ -96,6 +102,7 @@ static bool trace(const PathSearch *search, uint32_t *path) {
 zl_status keep_fewest(const Bound *bound, double tolerance, Candidates *candidates,
                       Worker *worker) {
     const uint32_t count = candidates->count;
+    assert(count >= 2);
     const Level level = {bound, tolerance, .nodes = *candidates};
     if (count == 2 || level_within(&level, 0, count - 1)) {
         candidates->vertex[1] = candidates->vertex[count - 1];
@@ -110,10 +117,10 @@ zl_status keep_fewest(const Bound *bound, double tolerance, Candidates *candidat
         return ZL_NO_MEMORY;
     TRY(graph_build(&search.graph, &level, worker));
     /* Under `hausdorff` the sweep is wrong only by rounding. */
-    bool wary = bound->gauge.measure != &hausdorff_measure;
+    bool verify = bound->gauge.measure != &hausdorff_measure;
     do {
-        TRY(count_links(&search, wary));
-        wary = true;
+        TRY(count_links(&search, verify));
+        verify = true;
     } while (!trace(&search, path));
     if (worker_cancelled(worker))
         return ZL_CANCELLED;

@@ -15,10 +15,11 @@ static zl_status progressive_levels(const Task *task, const double *tolerances,
                                     unsigned level_count, uint8_t *depth) {
     const uint32_t last = task->gauge.curve.count - 1;
     Bound bound;
-    TRY(bound_of_task(task, &bound));
-    Nest nest = {&bound, tolerances, task->method->per_level, level_count, true};
-    return nest_trim(&nest, 0, last, depth) ? ZL_OK
-                                            : nest_solve(&nest, 0, last, task->worker, depth);
+    TRY(task_bound(task, &bound));
+    NestedProblem problem = {&bound, tolerances, task->method->per_level, level_count, true};
+    return nested_trim(&problem, 0, last, depth)
+               ? ZL_OK
+               : nested_solve(&problem, 0, last, task->worker, depth);
 }
 
 uint32_t optimal_limit(const Method *method, unsigned level_count) {

@@ -1,3 +1,4 @@
+/* Makes a new curve by interpolating at stations, and keeps the fewest of its vertices. */
 #include "engine/scales/resample.h"
 
 #include "base/memory.h"

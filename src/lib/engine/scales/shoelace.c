@@ -1,4 +1,7 @@
-/* The lobes of a shortcut add up to no less than its signed area, a difference of running sums. */
+/*
+ * A lower bound on the `area` error. The lobes between a shortcut and the curve add up to no less
+ * than its signed area, which is a difference of prefix sums of the shoelace formula.
+ */
 #include "engine/scales/shoelace.h"
 
 #include "engine/scales/kernel.h"
@@ -20,17 +23,17 @@ const Shoelace *shoelace_open(const Level *level, Arena *arena) {
         return NULL;
     const Point origin = curve_point(curve, vertex[0]);
     Point last = {0, 0};
-    double sum = 0, doubt = 0;
+    double sum = 0, uncertainty = 0;
     for (uint32_t k = vertex[0], node = 0; node < level->nodes.count; k++) {
         const Point next = {curve->x[k] - origin.x, curve->y[k] - origin.y};
         sum += last.x * next.y - last.y * next.x;
-        doubt += 16 * DBL_EPSILON * (fabs(sum) + next.x * next.x + next.y * next.y);
+        uncertainty += 16 * DBL_EPSILON * (fabs(sum) + next.x * next.x + next.y * next.y);
         last = next;
         if (k != vertex[node])
             continue;
         const double scale = curve->xx ? fabs(curve->xx[k] * curve->yy[k]) : 1;
         const double area = 2 * level->tolerance * level->tolerance * (1 + SLACK);
-        sums[node++] = (Shoelace){next, sum, scale > 0 ? area / scale + doubt : INFINITY};
+        sums[node++] = (Shoelace){next, sum, scale > 0 ? area / scale + uncertainty : INFINITY};
     }
     return sums;
 }

@@ -17,7 +17,7 @@ static zl_status bottom_up_levels(const Task *task, const double *tolerances, un
                                   uint8_t *depth) {
     Bound bound;
     Candidates kept;
-    TRY(bound_of_task(task, &bound));
+    TRY(task_bound(task, &bound));
     TRY(candidates_all(0, task->gauge.curve.count - 1, &task->worker->arena, &kept));
     for (unsigned level = 0; level < level_count; level++) {
         TRY(keep_fewest(&bound, tolerances[level], &kept, task->worker));
@@ -31,7 +31,7 @@ static zl_status top_down_levels(const Task *task, const double *tolerances, uns
     const uint32_t last = task->gauge.curve.count - 1;
     Arena *arena = &task->worker->arena;
     Bound bound;
-    TRY(bound_of_task(task, &bound));
+    TRY(task_bound(task, &bound));
     for (unsigned level = level_count; level-- > 0;) {
         for (uint32_t from = 0, to = 1; to <= last; to++) {
             if (to < last && !depth[to])

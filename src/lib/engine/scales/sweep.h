@@ -11,16 +11,16 @@ typedef struct Sweeper {
     const LaneKernels *kernels;
     double extent; /* of the vertices */
     Sweep sweep;
-    Advance advance;          /* NULL if no sweep applies to the measure */
-    Advance retreat;          /* NULL if one direction is enough */
+    SweepKernel forward;      /* NULL if no sweep applies to the measure */
+    SweepKernel backward;     /* NULL if one direction is enough */
     const Shoelace *shoelace; /* in place of a sweep, under `area` */
     Block *blocks;
-    Post *posts; /* for each vertex */
-    Fan **fans;  /* for each block; NULL once it has ended */
-    Fan **spare; /* a stack */
+    SweepVertex *vertices; /* for each vertex */
+    ApexGroup **groups;    /* for each block; NULL once it has ended */
+    ApexGroup **spare;     /* a stack */
     uint32_t spare_count;
     ShortcutTile *tiles;  /* from each block to the latest, with a word for each target */
-    uint32_t oldest, end; /* of the blocks that may have a fan */
+    uint32_t oldest, end; /* of the blocks that may have a group */
 } Sweeper;
 
 /* For levels whose nodes are among `all`, and include its ends. Takes from the worker's arena. */
@@ -29,8 +29,9 @@ zl_status sweeper_open(Sweeper *sweeper, const Bound *bound, const Candidates *a
 zl_status sweeper_start(Sweeper *sweeper, const Level *level);
 
 /*
- * Goes on to the next block, and gives the first with a source for it; that is an earlier one if
- * there is any. The tiles between then have whatever the sweep cannot rule out, if there is one.
+ * Goes on to the next block, and sets `first` to the first block with a shortcut into it, which is
+ * an earlier one except for block 0. If the measure has a sweep, the tiles from `first` on then
+ * hold the shortcuts that it cannot rule out.
  */
 zl_status sweeper_advance(Sweeper *sweeper, uint32_t *first);
 

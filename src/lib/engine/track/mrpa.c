@@ -1,10 +1,11 @@
 /*
- * Multiresolution polygonal approximation (Chen, Xu and Fränti, VI). It climbs a ladder of
- * tolerances, each of which leaves about one vertex in `ratio` of those below it, and steps off to
- * each level that was asked for. Beyond the paper, a level is then searched once more, with some of
- * the vertices that the ladder dropped. O(n) edge tests in all.
+ * Multiresolution polygonal approximation (Chen, Xu and Fränti, VI). It simplifies through a series
+ * of resolutions, each with a tolerance that keeps about one in `ratio` of the vertices of the one
+ * before. Each requested level is made from a finer resolution. Beyond the paper, the level is then
+ * searched once more, with some of the dropped vertices put back. O(n) edge tests in all.
  *
- * The whole ladder is a removal order: on each rung the shortcuts are made from the least error up.
+ * The whole series also gives a removal order: within each resolution the shortcuts are made from
+ * the least error up.
  */
 #include "base/sort.h"
 #include "engine/run.h"
@@ -13,7 +14,7 @@
 enum { RATIO };
 
 enum {
-    SAMPLES = 1024,      /* shortcuts from which a rung's tolerance is estimated */
+    SAMPLES = 1024,      /* shortcuts from which a tolerance is estimated */
     REACH_IN_RATIOS = 16 /* bounds the work for each vertex where the estimate is far off */
 };
 
@@ -21,25 +22,25 @@ enum { FINAL_WIDTH = 2 }; /* of Algorithm II, in the last search for a level */
 enum { SPARES = 3 };      /* dropped vertices that get a second chance, in each link of a level */
 
 /*
- * A level is made from the last rung that is this many times finer. The paper takes the last one
- * that is finer at all, which may leave so little choice that a sixth more vertices stay.
+ * A level is made from the last resolution that is this many times finer. The paper takes the last
+ * one that is finer at all, which may leave so little choice that a sixth more vertices stay.
  */
 #define MARGIN 4
 
-typedef struct ToleranceLadder {
+typedef struct Resolutions {
     const Task *task;
     Chain chain;
-    double pieces; /* into which the curve is cut to estimate the next rung */
-    double rung, next;
-} ToleranceLadder;
+    double pieces; /* into which the curve is cut to estimate the next tolerance */
+    double current, next;
+} Resolutions;
 
-/* Equation 6.1: the root mean square error of equal pieces. Infinite at the top of the ladder. */
-static double estimate(ToleranceLadder *ladder) {
-    const Gauge *gauge = &ladder->task->gauge;
-    ladder->pieces /= ladder->task->method->values[RATIO];
-    if (ladder->pieces < 2)
+/* Equation 6.1: the root mean square error of equal pieces. Infinite for the last resolution. */
+static double estimate(Resolutions *resolutions) {
+    const Gauge *gauge = &resolutions->task->gauge;
+    resolutions->pieces /= resolutions->task->method->values[RATIO];
+    if (resolutions->pieces < 2)
         return INFINITY;
-    const uint64_t pieces = (uint64_t)ladder->pieces, links = gauge->curve.count - 1;
+    const uint64_t pieces = (uint64_t)resolutions->pieces, links = gauge->curve.count - 1;
     const uint64_t samples = pieces < SAMPLES ? pieces : SAMPLES;
     double sum = 0;
     for (uint64_t sample = 0; sample < samples; sample++) {
@@ -51,30 +52,30 @@ static double estimate(ToleranceLadder *ladder) {
     return sqrt(sum / (double)samples);
 }
 
-static void next_rung(ToleranceLadder *ladder) {
-    ladder->rung = ladder->next;
-    ladder->next = greater(ladder->rung, estimate(ladder));
+static void next_resolution(Resolutions *resolutions) {
+    resolutions->current = resolutions->next;
+    resolutions->next = greater(resolutions->current, estimate(resolutions));
 }
 
-static zl_status ladder_open(const Task *task, ToleranceLadder *ladder) {
-    *ladder = (ToleranceLadder){.task = task, .pieces = task->gauge.curve.count - 1};
-    next_rung(ladder);
-    next_rung(ladder);
-    return chain_open(task, &ladder->chain);
+static zl_status resolutions_open(const Task *task, Resolutions *resolutions) {
+    *resolutions = (Resolutions){.task = task, .pieces = task->gauge.curve.count - 1};
+    next_resolution(resolutions);
+    next_resolution(resolutions);
+    return chain_open(task, &resolutions->chain);
 }
 
 /* The next resolution's tolerance is the high threshold. */
-static Pass pass_at(const ToleranceLadder *ladder, double tolerance, unsigned width) {
+static Pass pass_at(const Resolutions *resolutions, double tolerance, unsigned width) {
     return (Pass){.tolerance = tolerance,
-                  .high = greater(ladder->next, HIGH_THRESHOLD * tolerance),
+                  .high = greater(resolutions->next, HIGH_THRESHOLD * tolerance),
                   .width = width,
-                  .reach = (uint32_t)(REACH_IN_RATIOS * ladder->task->method->values[RATIO])};
+                  .reach = (uint32_t)(REACH_IN_RATIOS * resolutions->task->method->values[RATIO])};
 }
 
-/* Algorithms I and III at the rung's tolerance. */
-static zl_status climb(ToleranceLadder *ladder) {
-    const Pass pass = pass_at(ladder, ladder->rung, 0);
-    return pass_run(ladder->task, &pass, &ladder->chain);
+/* Algorithms I and III at the current resolution's tolerance. */
+static zl_status coarsen(Resolutions *resolutions) {
+    const Pass pass = pass_at(resolutions, resolutions->current, 0);
+    return pass_run(resolutions->task, &pass, &resolutions->chain);
 }
 
 /* Puts a vertex into the chain's last link, if both parts are within the tolerance. */
@@ -113,16 +114,16 @@ static zl_status add_spares(const Task *task, double tolerance, const Chain *cha
 }
 
 /*
- * Low rungs keep the extremes of a track's noise, which are poor ends for long shortcuts. On a log
- * with ten fixes for each timestamp, they alone cost a third more vertices than the optimum.
+ * Fine resolutions keep the extremes of a track's noise, which are poor ends for long shortcuts. On
+ * a log with ten fixes for each timestamp, they alone cost a third more vertices than the optimum.
  */
-static zl_status search_again(ToleranceLadder *ladder, double tolerance, const uint32_t *finer) {
-    Arena *arena = &ladder->task->worker->arena;
+static zl_status search_again(Resolutions *resolutions, double tolerance, const uint32_t *finer) {
+    Arena *arena = &resolutions->task->worker->arena;
     const ArenaMark mark = arena_mark(arena);
-    const Pass pass = pass_at(ladder, tolerance, FINAL_WIDTH);
-    Chain *chain = &ladder->chain, other;
-    TRY(add_spares(ladder->task, tolerance, chain, finer, &other));
-    TRY(pass_run(ladder->task, &pass, &other));
+    const Pass pass = pass_at(resolutions, tolerance, FINAL_WIDTH);
+    Chain *chain = &resolutions->chain, other;
+    TRY(add_spares(resolutions->task, tolerance, chain, finer, &other));
+    TRY(pass_run(resolutions->task, &pass, &other));
     if (other.count <= chain->count) {
         chain->count = other.count;
         memcpy(chain->vertex, other.vertex, other.count * sizeof *other.vertex);
@@ -134,23 +135,23 @@ static zl_status search_again(ToleranceLadder *ladder, double tolerance, const u
 
 static zl_status mrpa_levels(const Task *task, const double *tolerances, unsigned level_count,
                              uint8_t *depth) {
-    ToleranceLadder ladder;
-    TRY(ladder_open(task, &ladder));
-    uint32_t *finer = TAKE(&task->worker->arena, uint32_t, ladder.chain.count);
+    Resolutions resolutions;
+    TRY(resolutions_open(task, &resolutions));
+    uint32_t *finer = TAKE(&task->worker->arena, uint32_t, resolutions.chain.count);
     if (!finer)
         return ZL_NO_MEMORY;
     for (unsigned level = 0; level < level_count; level++) {
-        const uint32_t finer_count = ladder.chain.count;
-        memcpy(finer, ladder.chain.vertex, finer_count * sizeof *finer);
-        for (; ladder.rung * MARGIN < tolerances[level]; next_rung(&ladder))
-            if (level == 0 || ladder.rung > tolerances[level - 1])
-                TRY(climb(&ladder));
-        const bool dropped = ladder.chain.count < finer_count;
-        const Pass pass = pass_at(&ladder, tolerances[level], dropped ? 0 : FINAL_WIDTH);
-        TRY(pass_settle(task, &pass, &ladder.chain));
+        const uint32_t finer_count = resolutions.chain.count;
+        memcpy(finer, resolutions.chain.vertex, finer_count * sizeof *finer);
+        for (; resolutions.current * MARGIN < tolerances[level]; next_resolution(&resolutions))
+            if (level == 0 || resolutions.current > tolerances[level - 1])
+                TRY(coarsen(&resolutions));
+        const bool dropped = resolutions.chain.count < finer_count;
+        const Pass pass = pass_at(&resolutions, tolerances[level], dropped ? 0 : FINAL_WIDTH);
+        TRY(pass_settle(task, &pass, &resolutions.chain));
         if (dropped)
-            TRY(search_again(&ladder, tolerances[level], finer));
-        chain_mark(&ladder.chain, level, depth);
+            TRY(search_again(&resolutions, tolerances[level], finer));
+        chain_mark(&resolutions.chain, level, depth);
     }
     return ZL_OK;
 }
@@ -177,15 +178,16 @@ static zl_status append_removed(const Chain *chain, const uint32_t *finer, Arena
 
 static zl_status mrpa_order(const Task *task, Order *order) {
     Arena *arena = &task->worker->arena;
-    ToleranceLadder ladder;
-    TRY(ladder_open(task, &ladder));
-    uint32_t *finer = TAKE(arena, uint32_t, ladder.chain.count), *removed = order->vertex;
+    Resolutions resolutions;
+    TRY(resolutions_open(task, &resolutions));
+    uint32_t *finer = TAKE(arena, uint32_t, resolutions.chain.count), *removed = order->vertex;
     if (!finer)
         return ZL_NO_MEMORY;
-    for (const ArenaMark mark = arena_mark(arena); ladder.chain.count > 2; next_rung(&ladder)) {
-        memcpy(finer, ladder.chain.vertex, ladder.chain.count * sizeof *finer);
-        TRY(climb(&ladder));
-        TRY(append_removed(&ladder.chain, finer, arena, &removed));
+    for (const ArenaMark mark = arena_mark(arena); resolutions.chain.count > 2;
+         next_resolution(&resolutions)) {
+        memcpy(finer, resolutions.chain.vertex, resolutions.chain.count * sizeof *finer);
+        TRY(coarsen(&resolutions));
+        TRY(append_removed(&resolutions.chain, finer, arena, &removed));
         arena_release(arena, mark);
     }
     return order_measure(&task->gauge, task->worker, order);

@@ -8,29 +8,31 @@
  */
 #include "engine/track/pass.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 enum {
-    PATIENCE = 64, /* misses in a row after which Algorithm I leaves a node */
-    LIFTERS = 24,  /* the farthest nodes of a layer, from which Algorithm II looks ahead */
-    WIDEST = 128   /* nodes of a layer that Algorithm III pairs with the whole layer before */
+    MAX_MISSES = 64,        /* misses in a row after which Algorithm I leaves a node */
+    MAX_PARENTS_TRIED = 24, /* the farthest nodes of a layer, from which Algorithm II looks ahead */
+    MAX_ROUTES_TRIED =
+        128 /* nodes of a layer that Algorithm III pairs with the whole layer before */
 };
 
 #define NONE UINT32_MAX
 
 /* The paper's tree. A node is a place in the chain; layer k has the nodes k links from the root. */
-typedef struct Tree {
+typedef struct LinkTree {
     const Gauge *gauge;
     const Pass *pass;
     Worker *worker;
     Chain *chain;
-    uint32_t *father;
-    double *error;   /* of the edge from the father */
+    uint32_t *parent;
+    double *error;   /* of the edge from the parent */
     uint32_t *nodes; /* layer after layer, each in ascending order */
     uint32_t *start; /* of each layer in `nodes` */
     uint32_t depth;  /* the layer of the last node */
-    bool cramped;
-} Tree;
+    bool reach_limited;
+} LinkTree;
 
 zl_status chain_open(const Task *task, Chain *chain) {
     const uint32_t count = task->gauge.curve.count;
@@ -50,13 +52,13 @@ void chain_mark(const Chain *chain, unsigned level, uint8_t *depth) {
         depth[chain->vertex[k]] = (uint8_t)(level + 1);
 }
 
-static double edge_error(const Tree *tree, uint32_t from, uint32_t to) {
+static double edge_error(const LinkTree *tree, uint32_t from, uint32_t to) {
     const Chain *chain = tree->chain;
     return to == from + 1 ? chain->error[to]
                           : gauge_error(tree->gauge, chain->vertex[from], chain->vertex[to]);
 }
 
-static bool in_reach(const Tree *tree, uint32_t from, uint32_t to) {
+static bool in_reach(const LinkTree *tree, uint32_t from, uint32_t to) {
     return from < to && to - from <= tree->pass->reach;
 }
 
@@ -66,7 +68,7 @@ static int compare_nodes(const void *a, const void *b) {
 }
 
 /* Sorts a layer, which most often is in order already, and says where the next one starts. */
-static void close_layer(Tree *tree, uint32_t layer, uint32_t end) {
+static void close_layer(LinkTree *tree, uint32_t layer, uint32_t end) {
     const uint32_t first = tree->start[layer];
     uint32_t *nodes = tree->nodes;
     for (uint32_t k = first + 1; k < end; k++) {
@@ -87,8 +89,8 @@ static uint32_t unvisited(uint32_t *skip, uint32_t node) {
     return node;
 }
 
-/* Adopts the unvisited nodes that `from` reaches, and returns the new end of `nodes`. */
-static uint32_t adopt(Tree *tree, uint32_t *skip, uint32_t from, uint32_t end) {
+/* Makes children of the unvisited nodes that `from` reaches. Returns the new end of `nodes`. */
+static uint32_t add_children(LinkTree *tree, uint32_t *skip, uint32_t from, uint32_t end) {
     const Pass *pass = tree->pass;
     unsigned misses = 0;
     for (uint32_t to = unvisited(skip, from + 1);
@@ -96,13 +98,13 @@ static uint32_t adopt(Tree *tree, uint32_t *skip, uint32_t from, uint32_t end) {
          to = unvisited(skip, to + 1)) {
         const double error = edge_error(tree, from, to);
         if (error <= pass->tolerance) {
-            tree->father[to] = from;
+            tree->parent[to] = from;
             tree->error[to] = error;
             tree->nodes[end++] = to;
-            tree->cramped |= to - from == pass->reach;
+            tree->reach_limited |= to - from == pass->reach;
             skip[to] = to + 1;
             misses = 0;
-        } else if (error > pass->high || ++misses == PATIENCE) {
+        } else if (error > pass->high || ++misses == MAX_MISSES) {
             break;
         }
     }
@@ -110,7 +112,7 @@ static uint32_t adopt(Tree *tree, uint32_t *skip, uint32_t from, uint32_t end) {
 }
 
 /* Algorithm I: breadth first, with the farthest node of a layer first. */
-static zl_status grow(Tree *tree) {
+static zl_status grow(LinkTree *tree) {
     const uint32_t count = tree->chain->count;
     uint32_t *skip = TAKE(&tree->worker->arena, uint32_t, count + 1);
     if (!skip)
@@ -119,7 +121,7 @@ static zl_status grow(Tree *tree) {
         skip[node] = node;
     for (uint32_t layer = 0, end = 1; end < count; layer++) {
         for (uint32_t k = end; k-- > tree->start[layer];)
-            end = adopt(tree, skip, tree->nodes[k], end);
+            end = add_children(tree, skip, tree->nodes[k], end);
         if (worker_cancelled(tree->worker))
             return ZL_CANCELLED;
         close_layer(tree, layer + 1, end);
@@ -127,31 +129,31 @@ static zl_status grow(Tree *tree) {
     return ZL_OK;
 }
 
-/* The children that Algorithm I gave each node; one that was lifted since has another father. */
-typedef struct Family {
+/* The children that Algorithm I gave each node. One that was moved since has another parent. */
+typedef struct ChildLists {
     uint32_t *child, *sibling;
-} Family;
+} ChildLists;
 
 /* Appends the children of nodes[first] to before nodes[last] at `end`; returns the new end. */
-static uint32_t append_children(Tree *tree, Family family, uint32_t first, uint32_t last,
+static uint32_t append_children(LinkTree *tree, ChildLists children, uint32_t first, uint32_t last,
                                 uint32_t end) {
     for (uint32_t k = first; k < last; k++) {
         const uint32_t node = tree->nodes[k];
-        for (uint32_t child = family.child[node]; child != NONE; child = family.sibling[child])
-            if (tree->father[child] == node)
+        for (uint32_t child = children.child[node]; child != NONE; child = children.sibling[child])
+            if (tree->parent[child] == node)
                 tree->nodes[end++] = child;
     }
     return end;
 }
 
 /* Makes the node a child of one in the layer, if there is an edge. */
-static bool lift_node(Tree *tree, uint32_t layer, uint32_t node) {
+static bool lift_node(LinkTree *tree, uint32_t layer, uint32_t node) {
     const uint32_t *vertex = tree->chain->vertex, end = tree->start[layer + 1];
-    for (uint32_t k = end; k-- > tree->start[layer] && end - k <= LIFTERS;) {
+    for (uint32_t k = end; k-- > tree->start[layer] && end - k <= MAX_PARENTS_TRIED;) {
         const uint32_t from = tree->nodes[k];
         if (in_reach(tree, from, node) &&
             gauge_within(tree->gauge, vertex[from], vertex[node], tree->pass->tolerance)) {
-            tree->father[node] = from;
+            tree->parent[node] = from;
             tree->error[node] = edge_error(tree, from, node);
             return true;
         }
@@ -160,26 +162,26 @@ static bool lift_node(Tree *tree, uint32_t layer, uint32_t node) {
 }
 
 /* Algorithm II: each layer tries its descendants 2 to width + 1 links on. Subtrees move along. */
-static zl_status lift(Tree *tree) {
+static zl_status lift(LinkTree *tree) {
     const uint32_t count = tree->chain->count;
     Arena *arena = &tree->worker->arena;
-    const Family family = {TAKE(arena, uint32_t, count), TAKE(arena, uint32_t, count)};
-    if (!family.child || !family.sibling)
+    const ChildLists children = {TAKE(arena, uint32_t, count), TAKE(arena, uint32_t, count)};
+    if (!children.child || !children.sibling)
         return ZL_NO_MEMORY;
     for (uint32_t node = 0; node < count; node++)
-        family.child[node] = NONE;
+        children.child[node] = NONE;
     for (uint32_t node = count; --node > 0;) {
-        family.sibling[node] = family.child[tree->father[node]];
-        family.child[tree->father[node]] = node;
+        children.sibling[node] = children.child[tree->parent[node]];
+        children.child[tree->parent[node]] = node;
     }
     tree->depth = NONE;
     for (uint32_t layer = 0; tree->depth == NONE; layer++) {
         uint32_t first = tree->start[layer + 1];
-        uint32_t placed = append_children(tree, family, tree->start[layer], first, first);
+        uint32_t placed = append_children(tree, children, tree->start[layer], first, first);
         uint32_t end = placed;
         for (unsigned step = 0; step < tree->pass->width && first < end; step++) {
             const uint32_t last = end;
-            end = append_children(tree, family, first, last, end);
+            end = append_children(tree, children, first, last, end);
             first = last;
         }
         for (uint32_t k = placed; k < end; k++) {
@@ -202,14 +204,14 @@ typedef struct Route {
 } Route;
 
 /* The best way from the node over one of routes[first] to before routes[end]; NONE if none. */
-static Route best_route(const Tree *tree, uint32_t node, const Route *routes, uint32_t first,
+static Route best_route(const LinkTree *tree, uint32_t node, const Route *routes, uint32_t first,
                         uint32_t end) {
     Route best = {node, NONE, 0, INFINITY};
-    for (uint32_t k = first; k < end; k += 1 + (end - first - 1) / WIDEST) {
+    for (uint32_t k = first; k < end; k += 1 + (end - first - 1) / MAX_ROUTES_TRIED) {
         const uint32_t to = routes[k].node;
         if (!in_reach(tree, node, to) || (best.next != NONE && routes[k].sum >= best.sum))
             continue;
-        const bool known = tree->father[to] == node;
+        const bool known = tree->parent[to] == node;
         const double error = known ? tree->error[to] : edge_error(tree, node, to);
         const double sum = routes[k].sum + error * error;
         if ((known || error <= tree->pass->tolerance) && (best.next == NONE || sum < best.sum))
@@ -219,7 +221,7 @@ static Route best_route(const Tree *tree, uint32_t node, const Route *routes, ui
 }
 
 /* Algorithm III, run from the end: nodes that lead nowhere then drop out of the search. */
-static zl_status choose(Tree *tree) {
+static zl_status choose(LinkTree *tree) {
     Chain *chain = tree->chain;
     Route *routes = TAKE(&tree->worker->arena, Route, chain->count);
     if (!routes)
@@ -244,14 +246,14 @@ static zl_status choose(Tree *tree) {
     return ZL_OK;
 }
 
-static zl_status search(Tree *tree) {
+static zl_status search(LinkTree *tree) {
     const uint32_t count = tree->chain->count;
     Arena *arena = &tree->worker->arena;
-    tree->father = TAKE(arena, uint32_t, count);
+    tree->parent = TAKE(arena, uint32_t, count);
     tree->error = TAKE(arena, double, count);
     tree->nodes = TAKE(arena, uint32_t, count);
     tree->start = TAKE(arena, uint32_t, count + 1);
-    if (!tree->father || !tree->error || !tree->nodes || !tree->start)
+    if (!tree->parent || !tree->error || !tree->nodes || !tree->start)
         return ZL_NO_MEMORY;
     tree->nodes[0] = tree->start[0] = 0;
     tree->start[1] = 1;
@@ -261,12 +263,13 @@ static zl_status search(Tree *tree) {
     return choose(tree);
 }
 
-static zl_status run(const Task *task, const Pass *pass, Chain *chain, bool *cramped) {
-    Tree tree = {.gauge = &task->gauge, .pass = pass, .worker = task->worker, .chain = chain};
+static zl_status run(const Task *task, const Pass *pass, Chain *chain, bool *reach_limited) {
+    assert(pass->reach > 0);
+    LinkTree tree = {.gauge = &task->gauge, .pass = pass, .worker = task->worker, .chain = chain};
     const ArenaMark mark = arena_mark(&task->worker->arena);
     const zl_status status = chain->count > 2 ? search(&tree) : ZL_OK;
     arena_release(&task->worker->arena, mark);
-    *cramped = tree.cramped;
+    *reach_limited = tree.reach_limited;
     return status;
 }
 
@@ -275,10 +278,10 @@ zl_status pass_run(const Task *task, const Pass *pass, Chain *chain) {
 }
 
 zl_status pass_settle(const Task *task, const Pass *pass, Chain *chain) {
-    bool cramped = true;
-    for (uint32_t before = NONE; cramped && chain->count < before;) {
+    bool reach_limited = true;
+    for (uint32_t before = NONE; reach_limited && chain->count < before;) {
         before = chain->count;
-        TRY(run(task, pass, chain, &cramped));
+        TRY(run(task, pass, chain, &reach_limited));
     }
     return ZL_OK;
 }
