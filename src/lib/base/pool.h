@@ -8,6 +8,11 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 
+/* Whether the flag that asks a run to stop is set. `cancel` may be NULL. */
+static inline bool is_cancelled(const atomic_bool *cancel) {
+    return cancel && atomic_load_explicit(cancel, memory_order_relaxed);
+}
+
 typedef struct Pool Pool;
 
 /* What a thread brings to its work. A zeroed Worker is a valid one that works alone. */
@@ -29,7 +34,7 @@ unsigned worker_count(const Worker *worker);
 
 /* Cheap: long computations ask this often and end with ZL_CANCELLED. */
 static inline bool worker_cancelled(const Worker *worker) {
-    return worker->cancel && atomic_load_explicit(worker->cancel, memory_order_relaxed);
+    return is_cancelled(worker->cancel);
 }
 
 /* Handles the items from `first` to before `end`. Its scratch is released when it returns. */

@@ -26,11 +26,11 @@ typedef struct FormatTraits {
     const char *other_files; /* left to the driver */
 
     /* Names and feature ids. */
-    bool plain_names;                         /* only letters, digits and underscores */
-    bool names_columns;                       /* has the layer options FID and GEOMETRY_NAME */
-    const char *fid_column, *geometry_column; /* their usual values */
-    const char *reserved;                     /* names that no field may have */
+    const char *fid_column, *geometry_column;        /* the usual names, if `names_columns` */
+    const char *reserved;                            /* names that no field may have */
     size_t max_text, max_field_name, max_layer_name; /* in bytes; 0 for no limit */
+    bool plain_names;                                /* only letters, digits and underscores */
+    bool names_columns; /* has the layer options FID and GEOMETRY_NAME */
     bool keeps_fid;
     bool fids_from_zero; /* it numbers features from 0, where it does not keep FIDs */
     bool fids_from_one;  /* it keeps only FIDs from 1 to below 2^31 */

@@ -1,6 +1,7 @@
 /* Opens a source and reads its features in batches. Each one that is skipped is reported. */
 #include "io/read/reading.h"
 
+#include "base/pool.h"
 #include "io/reproject.h"
 #include "io/sql.h"
 #include "text/redact.h"
@@ -98,9 +99,8 @@ static zl_status handle_failure(Source *source, zl_status status, const Error *c
 static zl_status fill_batch(Source *source, size_t bytes, Batch *batch, GdalErrors *gdal_errors,
                             Error *err) {
     Cursor *cursor = &source->cursor;
-    const atomic_bool *cancel = source->options.cancel;
     while (!cursor->ended && (batch->records.count == 0 || batch_size(batch) < bytes)) {
-        if (cancel && atomic_load_explicit(cancel, memory_order_relaxed))
+        if (is_cancelled(source->options.cancel))
             return ZL_CANCELLED;
         const size_t before = batch->records.count;
         Error cause;

@@ -4,6 +4,7 @@
  */
 #include "io/track/points.h"
 
+#include "base/pool.h"
 #include "io/format.h"
 #include "io/track/names.h"
 #include "io/track/numeral.h"
@@ -13,17 +14,19 @@
 #include <ogr_srs_api.h>
 #include <string.h>
 
-bool position_columns_find(const PointTables *tables, const char *const *names, size_t count, PositionColumns *axes) {
+bool position_columns_find(const PointTables *tables, const char *const *names, size_t count,
+                           PositionColumns *axes) {
     if (tables->x) {
-        *axes = (PositionColumns){names_find(names, count, tables->x), names_find(names, count, tables->y),
-                       names_find_role(&tables->x, 1, ROLE_LONGITUDE) == 0 &&
-                           names_find_role(&tables->y, 1, ROLE_LATITUDE) == 0};
+        *axes = (PositionColumns){names_find(names, count, tables->x),
+                                  names_find(names, count, tables->y),
+                                  names_find_role(&tables->x, 1, ROLE_LONGITUDE) == 0 &&
+                                      names_find_role(&tables->y, 1, ROLE_LATITUDE) == 0};
         return axes->x >= 0 && axes->y >= 0;
     }
     const PositionColumns plane = {names_find_role(names, count, ROLE_EASTING),
-                        names_find_role(names, count, ROLE_NORTHING), false};
+                                   names_find_role(names, count, ROLE_NORTHING), false};
     *axes = (PositionColumns){names_find_role(names, count, ROLE_LONGITUDE),
-                   names_find_role(names, count, ROLE_LATITUDE), true};
+                              names_find_role(names, count, ROLE_LATITUDE), true};
     if (axes->x < 0 || axes->y < 0)
         *axes = plane;
     return axes->x >= 0 && axes->y >= 0 && names_find_role(names, count, ROLE_GEOMETRY) < 0;
@@ -38,10 +41,9 @@ typedef struct PointLayer {
 } PointLayer;
 
 static zl_status point_layer_open(PointTables *tables, const char *name, PositionColumns axes,
-                              PointLayer *points) {
+                                  PointLayer *points) {
     if (!tables->dataset)
-        tables->dataset =
-            GDALCreate(GDALGetDriverByName("Memory"), "", 0, 0, 0, GDT_Unknown, NULL);
+        tables->dataset = GDALCreate(GDALGetDriverByName("Memory"), "", 0, 0, 0, GDT_Unknown, NULL);
     const char *stated = tables->options->source_crs ? tables->options->source_crs : tables->crs;
     if (!stated && axes.degrees)
         stated = "EPSG:4326";
@@ -57,9 +59,10 @@ static zl_status point_layer_open(PointTables *tables, const char *name, Positio
 }
 
 /* Gives the feature its position and adds it. `unit` and `number` name the row in an error. */
-static zl_status point_layer_add(PointLayer *points, OGRFeatureH feature, const char *const texts[2],
-                             const char *unit, long long number, Error *err) {
-    if (points->options->cancel && *points->options->cancel)
+static zl_status point_layer_add(PointLayer *points, OGRFeatureH feature,
+                                 const char *const texts[2], const char *unit, long long number,
+                                 Error *err) {
+    if (is_cancelled(points->options->cancel))
         return ZL_CANCELLED;
     double at[2];
     for (int axis = 0; axis < 2; axis++)
@@ -146,19 +149,19 @@ static zl_status add_rows(PointLayer *points, const CsvTable *table, const Colum
             else if (mapping.field >= 0)
                 OGR_F_SetFieldString(feature, mapping.field,
                                      mapping.numbers && numeral_read(text, &numeral) ? numeral.plain
-                                                                                    : text);
+                                                                                     : text);
         }
         OGR_F_SetFID(feature, (GIntBig)row + 1);
         const char *texts[] = {table_cell(table, row, axes.x), table_cell(table, row, axes.y)};
-        status =
-            point_layer_add(points, feature, texts, "line", (long long)table->lines.items[row], err);
+        status = point_layer_add(points, feature, texts, "line", (long long)table->lines.items[row],
+                                 err);
     }
     OGR_F_Destroy(feature);
     return status;
 }
 
-zl_status point_tables_add_table(PointTables *tables, const CsvTable *table, const char *name, PositionColumns axes,
-                            bool hide_axes, Error *err) {
+zl_status point_tables_add_table(PointTables *tables, const CsvTable *table, const char *name,
+                                 PositionColumns axes, bool hide_axes, Error *err) {
     const SourceOptions *options = tables->options;
     /* From text to CSV, a cell stays as it was typed, unless a query needs its number. */
     const bool as_typed =
@@ -166,7 +169,7 @@ zl_status point_tables_add_table(PointTables *tables, const CsvTable *table, con
     PointLayer points;
     TRY(point_layer_open(tables, name, axes, &points));
     assert(table->columns.count <= MAX_COLUMNS);
-ColumnMapping mappings[MAX_COLUMNS];
+    ColumnMapping mappings[MAX_COLUMNS];
     for (size_t column = 0; column < table->columns.count; column++) {
         const bool axis = (int)column == axes.x || (int)column == axes.y;
         const OGRFieldType type = column_type(table, column, axis);
@@ -189,7 +192,8 @@ static const char *axis_text(OGRFeatureH feature, int field, char *buffer, size_
     return buffer;
 }
 
-zl_status point_tables_add_layer(PointTables *tables, OGRLayerH source, PositionColumns axes, Error *err) {
+zl_status point_tables_add_layer(PointTables *tables, OGRLayerH source, PositionColumns axes,
+                                 Error *err) {
     PointLayer points;
     TRY(point_layer_open(tables, OGR_L_GetName(source), axes, &points));
     OGRFeatureDefnH definition = OGR_L_GetLayerDefn(source);

@@ -1,6 +1,7 @@
 /* Opens an output, adds its datasets and layers, and commits or discards them together. */
 #include "io/write/writing.h"
 
+#include "base/pool.h"
 #include "io/rank_format.h"
 #include "text/redact.h"
 
@@ -302,8 +303,7 @@ static zl_status commit(Output *output, Error *err) {
         TRY(end_layer(output->layers.items[i], err));
         TRY(record_run(output, &output->layers.items[i]->schema.stamp));
     }
-    const atomic_bool *cancel = output->options.cancel;
-    if (cancel && atomic_load(cancel))
+    if (is_cancelled(output->options.cancel))
         return ZL_CANCELLED;
     if (output->format->many_layers && output->datasets.count) {
         TRY(dataset_complete(output->datasets.items[0], err));

@@ -1,6 +1,7 @@
 /* Turns a batch's features into rows that the format can take, and counts what is lost. */
 #include "io/write/writing.h"
 
+#include "base/pool.h"
 #include "io/rank_format.h"
 #include "io/value_text.h"
 #include "io/write/encode_ahead.h"
@@ -255,9 +256,8 @@ static zl_status write_feature(OutputLayer *layer, const Batch *batch, uint32_t 
 /* The geometries come from `ahead` unless that is NULL. */
 static zl_status write_each(OutputLayer *layer, const Batch *batch, const LevelView *cut,
                             const Ranks *ranks, EncodeAhead *ahead, Error *err) {
-    const atomic_bool *cancel = layer->output->options.cancel;
     for (uint32_t feature = 0; feature < batch->records.count; feature++) {
-        if (cancel && atomic_load_explicit(cancel, memory_order_relaxed))
+        if (is_cancelled(layer->output->options.cancel))
             return ZL_CANCELLED;
         Row row;
         Encoder geometry;
