@@ -37,7 +37,7 @@ static bool wants_folder(const Request *request) {
  * written, else gpkg.
  */
 static zl_status path_in_folder(const Request *request, const char *input, char **path,
-                                 Error *err) {
+                                Error *err) {
     size_t end = strlen(input);
     while (end > 1 && input[end - 1] == '/')
         end--;
@@ -62,7 +62,7 @@ static zl_status path_in_folder(const Request *request, const char *input, char 
     if (dot && dot > stem)
         *dot = '\0';
     *path = formatted("%s%s%s%s%s", folder, ends_with(folder, "/") ? "" : "/", stem,
-                       *extension ? "." : "", extension);
+                      *extension ? "." : "", extension);
     return *path ? ZL_OK : ZL_NO_MEMORY;
 }
 
@@ -131,30 +131,24 @@ static zl_status run_into_folder(Job *job, char **paths, Written *written, Error
         return FAIL(err, ZL_FAILED, "cannot make the folder %s: %s; choose another place", folder,
                     strerror(errno));
     const zl_status status = run_all(job, paths, written, err);
+    job->output = folder;
     /* This does nothing if anything was written. */
     if (made && status != ZL_OK)
         rmdir(folder);
     return status;
 }
 
-static zl_status run_inputs(Job *job, Written *written, Error *err) {
+zl_status batch_run(Job *job, Error *err) {
+    Written written = {0};
     const Request *request = job->request;
-    if (!wants_folder(request))
-        return run_one(job, written, err);
     char **paths = NEW_ZEROED(char *, request->inputs.count);
     if (!paths)
         return ZL_NO_MEMORY;
-    const zl_status status = run_into_folder(job, paths, written, err);
-    job->output = request->output;
+    const zl_status status = wants_folder(request) ? run_into_folder(job, paths, &written, err)
+                                                   : run_one(job, &written, err);
     for (size_t i = 0; i < request->inputs.count; i++)
         free(paths[i]);
     free(paths);
-    return status;
-}
-
-zl_status batch_run(Job *job, Error *err) {
-    Written written = {0};
-    const zl_status status = run_inputs(job, &written, err);
     for (size_t i = 0; i < written.count; i++)
         free(written.items[i]);
     free(written.items);

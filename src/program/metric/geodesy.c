@@ -66,8 +66,7 @@ static bool read_ellipsoid(PJ_CONTEXT *context, const PJ *crs, Geodesy *geodesy)
 
 static char *text_of(PJ_CONTEXT *context, const PJ *crs) {
     const char *text = proj_as_wkt(context, crs, PJ_WKT2_2019, NULL);
-    char *copy = text ? NEW(char, strlen(text) + 1) : NULL;
-    return copy ? memcpy(copy, text, strlen(text) + 1) : NULL;
+    return text ? strdup(text) : NULL;
 }
 
 static zl_status describe(PJ_CONTEXT *context, const PJ *crs, const PJ *other, bool targeted,
@@ -175,7 +174,7 @@ static bool locate(ScaleProbe *probe, double x, double y, Vector *place) {
  */
 static bool derivative(ScaleProbe *probe, Point point, Vector here, Point step, Vector *slope) {
     assert(step.x == 0 || step.y == 0);
-double least = INFINITY;
+    double least = INFINITY;
     for (int way = 1; way >= -1; way -= 2) {
         Vector there;
         if (!locate(probe, point.x + way * step.x, point.y + way * step.y, &there))

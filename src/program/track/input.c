@@ -4,7 +4,7 @@
 #include "io/track/tabular.h"
 #include "track/state.h"
 
-#include <cpl_conv.h>
+#include <cpl_string.h>
 
 /* Enough for an XML prolog, or the titles above a header. */
 enum { PROBE_BYTES = 1 << 16 };
@@ -20,10 +20,7 @@ bool writes_format(const TrackInput *input, const char *driver) {
 
 /* Whether --layer names it. */
 static bool is_named(const SourceOptions *options, const char *layer) {
-    for (const char *const *name = options->layers; name && *name; name++)
-        if (EQUAL(*name, layer))
-            return true;
-    return false;
+    return CSLFindString((char **)options->layers, layer) >= 0;
 }
 
 static zl_status add_gpx_layers(TrackInput *input, PointTables *tables, Error *err) {
@@ -40,8 +37,8 @@ static zl_status add_gpx_layers(TrackInput *input, PointTables *tables, Error *e
         if (kind == GPX_TRACK_POINTS ||
             (!copied && (options->layers || options->sql || (has_room && has_points))))
             TRY(point_tables_add_table(tables, table, names[kind],
-                                  (PositionColumns){GPX_LONGITUDE, GPX_LATITUDE, true},
-                                  !writes_format(input, "CSV") || options->to_crs, err));
+                                       (PositionColumns){GPX_LONGITUDE, GPX_LATITUDE, true},
+                                       !writes_format(input, "CSV") || options->to_crs, err));
         else if (!copied && has_points && options->format)
             notices_add(options->notices, table->lines.count,
                         "%s holds one layer, so the %s are left out; --layer %s writes them",

@@ -6,7 +6,7 @@
 
 #include "io/gdal.h"
 
-#include <cpl_conv.h>
+#include <cpl_string.h>
 #include <string.h>
 
 /* The most rows of titles and remarks above the header. */
@@ -69,8 +69,8 @@ static zl_status find_delimiter(const PointTables *tables, const Text *start, ch
     return ZL_OK;
 }
 
-zl_status tabular_read_text(PointTables *tables, const char *path, const char *name, const Text *start,
-                            Error *err) {
+zl_status tabular_read_text(PointTables *tables, const char *path, const char *name,
+                            const Text *start, Error *err) {
     char delimiter;
     TRY(find_delimiter(tables, start, &delimiter));
     if (!delimiter)
@@ -133,15 +133,9 @@ static zl_status add_layer(PointTables *tables, OGRLayerH layer, bool is_sheet, 
     return is_sheet ? add_sheet(tables, layer, err) : ZL_OK;
 }
 
-static bool is_wanted(const SourceOptions *options, OGRLayerH layer) {
-    const char *const *name = options->layers;
-    while (name && *name && !EQUAL(*name, OGR_L_GetName(layer)))
-        name++;
-    return !name || *name;
-}
-
 zl_status tabular_read_dataset(PointTables *tables, const char *path, Error *err) {
     const SourceOptions *options = tables->options;
+    char **wanted = (char **)options->layers;
     GdalErrors gdal_errors;
     gdal_errors_capture(&gdal_errors, options->notices);
     zl_status status = ZL_OK;
@@ -153,7 +147,7 @@ zl_status tabular_read_dataset(PointTables *tables, const char *path, Error *err
         for (int index = 0; status == ZL_OK && index < count; index++) {
             OGRLayerH layer = GDALDatasetGetLayer(dataset, index);
             const int before = tables->dataset ? GDALDatasetGetLayerCount(tables->dataset) : 0;
-            if (!layer || !is_wanted(options, layer))
+            if (!layer || (wanted && CSLFindString(wanted, OGR_L_GetName(layer)) < 0))
                 continue;
             status = add_layer(tables, layer, sheets, err);
             if (!tables->dataset || GDALDatasetGetLayerCount(tables->dataset) == before)
