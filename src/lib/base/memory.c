@@ -1,3 +1,4 @@
+/* Checks sizes for overflow, and rounds large blocks up to whole huge pages. */
 #include "base/memory.h"
 
 #include "base/pages.h"
@@ -45,4 +46,26 @@ bool memory_grow(void *array, size_t *capacity, size_t needed, size_t size) {
     memcpy(array, &items, sizeof items);
     *capacity = bytes / size;
     return true;
+}
+
+void *owned_take(Owned *owned, size_t count, size_t size) {
+    void *memory = memory_take_zeroed(count, size);
+    if (memory && !LIST_PUSH(owned, memory)) {
+        free(memory);
+        return NULL;
+    }
+    return memory;
+}
+
+void owned_finish(Owned *owned) {
+    for (size_t k = 0; k < owned->count; k++)
+        free(owned->items[k]);
+    free(owned->items);
+    *owned = (Owned){0};
+}
+
+void *own_if(bool wanted, Owned *owned, size_t count, size_t size, bool *fine) {
+    void *memory = wanted ? owned_take(owned, count, size) : NULL;
+    *fine &= memory || !wanted;
+    return memory;
 }

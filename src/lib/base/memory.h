@@ -1,4 +1,4 @@
-/* Allocation with checked sizes. Everything here is released with free(). */
+/* Allocation with checked sizes. Release it with free(), unless it is in an Owned. */
 #ifndef BASE_MEMORY_H
 #define BASE_MEMORY_H
 
@@ -32,5 +32,17 @@ bool memory_grow(void *array, size_t *capacity, size_t needed, size_t size);
 #define LIST_PUSH(list, ...)                                                                       \
     (LIST_RESERVE(list, (list)->count + 1) &&                                                      \
      ((list)->items[(list)->count] = (__VA_ARGS__), ++(list)->count))
+
+/* Blocks of memory that are freed together, by owned_finish(). It starts zeroed. */
+typedef LIST(void *) Owned;
+
+/* Adds a zeroed block; NULL when memory is short. */
+void *owned_take(Owned *owned, size_t count, size_t size);
+#define OWN(owned, Type, count) ((Type *)owned_take(owned, count, sizeof(Type)))
+
+/* The same for an optional array: NULL if not wanted. Clears `fine` when memory is short. */
+void *own_if(bool wanted, Owned *owned, size_t count, size_t size, bool *fine);
+
+void owned_finish(Owned *owned);
 
 #endif

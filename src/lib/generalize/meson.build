@@ -1,4 +1,5 @@
 library_sources += files(
   'drop_small.c',
+  'edit_vertices.c',
   'snap.c',
 )

@@ -6,6 +6,10 @@
  */
 #include "generalize/snap.h"
 
+#include "generalize/edit_vertices.h"
+#include "topology/arc_graph.h"
+
+#include <assert.h>
 #include <string.h>
 
 #define END UINT32_MAX
@@ -26,7 +30,7 @@ typedef struct Hold {
 } Hold;
 
 typedef struct SnapPass {
-    Solver *solver;
+    const SnapInput *input;
     const Hold *holds; /* for each feature */
     ArcGraph graph;
     uint32_t *feature;   /* for each vertex */
@@ -82,7 +86,7 @@ static Point offset_between(LocalScale frame, Point from, Point to) {
 
 static bool search_near(SnapPass *pass, uint32_t id, bool segments) {
     const ArcGraph *graph = &pass->graph;
-    const Plan *plan = pass->solver->plan;
+    const SnapInput *input = pass->input;
     const Point p = graph->points[id];
     if (pass->searched[id])
         return true;
@@ -90,11 +94,11 @@ static bool search_near(SnapPass *pass, uint32_t id, bool segments) {
     for (uint32_t v = id; v != END; v = pass->next_twin[v])
         pass->present[pass->feature[v]] = id + 1;
     LocalScale frame;
-    if (!ground_local_scale(plan->ground, p, pass->solver->worker, &frame))
+    if (!ground_local_scale(input->ground, p, pass->input->worker, &frame))
         return true; /* reported when its arc is scaled */
     const size_t first = pass->near.count;
     RTreeSearch search;
-    search_start(&search, &graph->tree, box_around(frame, p, plan->snap));
+    search_start(&search, &graph->tree, box_around(frame, p, input->distance));
     for (uint32_t leaf; search_next(&search, &leaf);) {
         const Chunk chunk = graph->chunks[leaf];
         const Arc *arc = &graph->arcs.items[chunk.arc];
@@ -108,28 +112,27 @@ static bool search_near(SnapPass *pass, uint32_t id, bool segments) {
                 length > 0 ? lesser(1, greater(0, (v.x * d.x + v.y * d.y) / length)) : 0;
             const Near near = {id, slot, chunk.arc, hypot(v.x - along * d.x, v.y - along * d.y),
                                along};
-            if (near.distance <= plan->snap && !offer(pass, first, near))
+            if (near.distance <= input->distance && !offer(pass, first, near))
                 return false;
         }
     }
     return true;
 }
 
-static zl_status open_pass(SnapPass *pass, const LayerSet *set, bool segments) {
+static zl_status open_pass(SnapPass *pass, const TopologyInput *set, bool segments) {
     ArcGraph *graph = &pass->graph;
-    const TopologyInput input = layer_set_topology(set, pass->solver->plan);
-    TRY(arc_graph_build(graph, &input, pass->solver->worker));
-    TRY(arc_graph_fit(graph, NULL, pass->solver->worker));
-    const size_t count = input.shapes->points.count;
+    TRY(arc_graph_build(graph, set, pass->input->worker));
+    TRY(arc_graph_fit(graph, NULL, pass->input->worker));
+    const size_t count = set->shapes->points.count;
     pass->feature = NEW(uint32_t, count);
     pass->next_twin = NEW(uint32_t, count);
     pass->searched = NEW_ZEROED(uint8_t, count);
-    pass->present = NEW_ZEROED(uint32_t, input.shapes->feature_count);
-    pass->nearest = NEW_ZEROED(size_t, input.shapes->feature_count);
+    pass->present = NEW_ZEROED(uint32_t, set->shapes->feature_count);
+    pass->nearest = NEW_ZEROED(size_t, set->shapes->feature_count);
     if (!pass->feature || !pass->next_twin || !pass->searched || !pass->present || !pass->nearest)
         return ZL_NO_MEMORY;
     memset(pass->next_twin, 0xff, count * sizeof(uint32_t));
-    for (const Path *path = graph->paths; path < graph->paths + input.shapes->paths.count; path++)
+    for (const Path *path = graph->paths; path < graph->paths + set->shapes->paths.count; path++)
         for (uint32_t v = path->first; v < path->first + path->count; v++) {
             pass->feature[v] = path->feature;
             if (graph->twin[v] != v) {
@@ -139,7 +142,7 @@ static zl_status open_pass(SnapPass *pass, const LayerSet *set, bool segments) {
         }
     for (size_t index = 0; index < graph->arcs.count; index++) {
         const Arc *arc = &graph->arcs.items[index];
-        if (worker_cancelled(pass->solver->worker))
+        if (worker_cancelled(pass->input->worker))
             return ZL_CANCELLED;
         for (uint32_t k = 0; takes_part(graph, arc) && k < arc->count; k++)
             if (!search_near(pass, graph->ids.items[arc->first + k], segments))
@@ -191,9 +194,9 @@ static bool try_move(SnapPass *pass, uint32_t id, uint32_t target, uint8_t *role
     return true;
 }
 
-static zl_status move_vertices(SnapPass *pass, LayerSet *result, const LayerSet *set) {
+static zl_status move_vertices(SnapPass *pass, SnapResult *result, const TopologyInput *set) {
     TRY(open_pass(pass, set, false));
-    const size_t count = set->all.shapes->points.count;
+    const size_t count = set->shapes->points.count;
     Point *moved = NEW(Point, count);
     uint8_t *roles = NEW_ZEROED(uint8_t, count);
     zl_status status = ZL_NO_MEMORY;
@@ -209,7 +212,7 @@ static zl_status move_vertices(SnapPass *pass, LayerSet *result, const LayerSet 
                 try_move(pass, a > b ? b : a, a > b ? a : b, roles, moved);
         }
         pass->reshaping.moved = moved;
-        status = layer_set_reshape(result, set, &pass->reshaping);
+        status = edit_vertices(set, &pass->reshaping, &result->owned, &result->snapped);
     }
     free(moved);
     free(roles);
@@ -239,7 +242,7 @@ static bool add_insertion(SnapPass *pass, Near near) {
     return true;
 }
 
-static zl_status add_vertices(SnapPass *pass, LayerSet *result, const LayerSet *set) {
+static zl_status add_vertices(SnapPass *pass, SnapResult *result, const TopologyInput *set) {
     TRY(open_pass(pass, set, true));
     const ArcGraph *graph = &pass->graph;
     for (size_t k = 0; k < pass->near.count; k++) {
@@ -257,25 +260,28 @@ static zl_status add_vertices(SnapPass *pass, LayerSet *result, const LayerSet *
         if (count == 0 || by_place(&items[count - 1], &items[k]) != 0)
             items[count++] = items[k];
     pass->reshaping.insertions.count = count;
-    return layer_set_reshape(result, set, &pass->reshaping);
+    return edit_vertices(set, &pass->reshaping, &result->owned, &result->snapped);
 }
 
-static void count_changes(Solver *solver, const LayerSet *before, const LayerSet *moved,
-                          const LayerSet *after, const Hold *holds) {
-    for (uint32_t layer = 0; layer < before->layer_count; layer++) {
-        const uint32_t start = layer_start(before, layer), stop = before->layer_ends[layer];
-        const size_t first = first_vertex_of(before->all.shapes, start);
-        const size_t end = first_vertex_of(before->all.shapes, stop);
-        uint64_t count = first_vertex_of(after->all.shapes, stop) -
-                         first_vertex_of(after->all.shapes, start) - (end - first);
+static zl_status count_changes(const TopologyInput *before, const Shapes *moved, const Hold *holds,
+                               SnapResult *result) {
+    const Shapes *after = result->snapped.shapes;
+    result->findings = OWN(&result->owned, Findings, before->layer_count);
+    if (!result->findings)
+        return ZL_NO_MEMORY;
+    for (uint32_t layer = 0, feature = 0; layer < before->layer_count; layer++) {
+        const uint32_t stop = before->layer_ends[layer];
+        const size_t first = first_vertex_of(moved, feature), end = first_vertex_of(moved, stop);
+        Findings *findings = &result->findings[layer];
+        findings->snapped =
+            first_vertex_of(after, stop) - first_vertex_of(after, feature) - (end - first);
         for (size_t v = first; v < end; v++)
-            count += !point_equal(before->all.shapes->points.items[v],
-                                  moved->all.shapes->points.items[v]);
-        Findings *findings = &solver->solution->layers[layer].findings;
-        *findings = (Findings){.snapped = count};
-        for (uint32_t feature = start; feature < stop; feature++)
+            findings->snapped +=
+                !point_equal(before->shapes->points.items[v], moved->points.items[v]);
+        for (; feature < stop; feature++)
             findings->unsnapped += holds[feature].whole || holds[feature].spots.count;
     }
+    return ZL_OK;
 }
 
 static bool differs(const Shapes *before, const Shapes *after, uint32_t feature) {
@@ -287,23 +293,23 @@ static bool differs(const Shapes *before, const Shapes *after, uint32_t feature)
     return !same;
 }
 
-static bool widen_hold(Hold *hold, const Solver *solver, Point fault) {
+static bool widen_hold(Hold *hold, const SnapInput *input, Point fault) {
     LocalScale frame;
     hold->whole = isnan(fault.x) || hold->spots.count == MOST_SPOTS || is_held(hold, fault) ||
-                  !ground_local_scale(solver->plan->ground, fault, solver->worker, &frame);
+                  !ground_local_scale(input->ground, fault, input->worker, &frame);
     return hold->whole ||
-           LIST_PUSH(&hold->spots, box_around(frame, fault, SPOT_REACH * solver->plan->snap));
+           LIST_PUSH(&hold->spots, box_around(frame, fault, SPOT_REACH * input->distance));
 }
 
 typedef struct Review {
-    const Solver *solver;
+    const SnapInput *input;
     const Shapes *before, *after;
     Hold *holds;
     bool spoiled;
 } Review;
 
 static zl_status review_feature(Review *review, uint32_t feature) {
-    const ValidityTest test = review->solver->plan->validity;
+    const ValidityTest test = review->input->validity;
     for (PathKind kind = PATH_LINE; kind <= PATH_SHELL; kind++) {
         Validity now, then;
         TRY(test(review->after, feature, kind, &now));
@@ -313,8 +319,7 @@ static zl_status review_feature(Review *review, uint32_t feature) {
         if (!then.sound)
             continue;
         review->spoiled = true;
-        return widen_hold(&review->holds[feature], review->solver, now.place) ? ZL_OK
-                                                                              : ZL_NO_MEMORY;
+        return widen_hold(&review->holds[feature], review->input, now.place) ? ZL_OK : ZL_NO_MEMORY;
     }
     return ZL_OK;
 }
@@ -323,46 +328,45 @@ static zl_status review_features(Review *review) {
     zl_status status = ZL_OK;
     for (uint32_t feature = 0; status == ZL_OK && feature < review->before->feature_count;
          feature++)
-        if (worker_cancelled(review->solver->worker))
+        if (worker_cancelled(review->input->worker))
             status = ZL_CANCELLED;
         else if (differs(review->before, review->after, feature))
             status = review_feature(review, feature);
     return status;
 }
 
-static zl_status snap_once(LayerSet *snapped, Solver *solver, const LayerSet *set,
-                           const Hold *holds) {
-    SnapPass first = {.solver = solver, .holds = holds}, second = first;
-    LayerSet moved = {0};
-    zl_status status = move_vertices(&first, &moved, set);
+static zl_status snap_once(const SnapInput *input, const Hold *holds, SnapResult *result) {
+    SnapPass first = {.input = input, .holds = holds}, second = first;
+    SnapResult moved = {0};
+    zl_status status = move_vertices(&first, &moved, &input->source);
     close_pass(&first);
     if (status == ZL_OK)
-        status = add_vertices(&second, snapped, &moved);
+        status = add_vertices(&second, result, &moved.snapped);
     close_pass(&second);
     if (status == ZL_OK)
-        count_changes(solver, set, &moved, snapped, holds);
+        status = count_changes(&input->source, moved.snapped.shapes, holds, result);
     owned_finish(&moved.owned);
     return status;
 }
 
-static zl_status snap_and_review(LayerSet *snapped, Solver *solver, const LayerSet *set,
-                                 Hold *holds) {
+static zl_status snap_and_review(const SnapInput *input, Hold *holds, SnapResult *result) {
     for (;;) {
-        owned_finish(&snapped->owned);
-        TRY(snap_once(snapped, solver, set, holds));
-        Review review = {solver, set->all.shapes, snapped->all.shapes, holds, false};
+        owned_finish(&result->owned);
+        TRY(snap_once(input, holds, result));
+        Review review = {input, input->source.shapes, result->snapped.shapes, holds, false};
         TRY(review_features(&review));
         if (!review.spoiled)
             return ZL_OK;
     }
 }
 
-zl_status snap_layers(LayerSet *snapped, Solver *solver, const LayerSet *set) {
-    const uint32_t count = set->all.shapes->feature_count;
+zl_status snap_layers(const SnapInput *input, SnapResult *result) {
+    assert(input->source.scope == SCOPE_ALL && !input->source.time);
+    const uint32_t count = input->source.shapes->feature_count;
     Hold *holds = NEW_ZEROED(Hold, count);
     if (!holds)
         return ZL_NO_MEMORY;
-    const zl_status status = snap_and_review(snapped, solver, set, holds);
+    const zl_status status = snap_and_review(input, holds, result);
     for (uint32_t feature = 0; feature < count; feature++)
         free(holds[feature].spots.items);
     free(holds);

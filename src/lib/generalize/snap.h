@@ -2,9 +2,26 @@
 #ifndef GENERALIZE_SNAP_H
 #define GENERALIZE_SNAP_H
 
-#include "solve/arc_runner.h"
+#include "base/pool.h"
+#include "geom/validity.h"
+#include "measure/ground_scale.h"
+#include "topology/input.h"
 
-/* Makes `snapped`, which starts zeroed, and counts the changes in the solution. */
-zl_status snap_layers(LayerSet *snapped, Solver *solver, const LayerSet *set);
+typedef struct SnapInput {
+    TopologyInput source;      /* with SCOPE_ALL, and without times */
+    double distance;           /* in ground units */
+    const GroundScale *ground; /* NULL measures in the plane */
+    ValidityTest validity;
+    Worker *worker;
+} SnapInput;
+
+/* Starts zeroed. Finish `owned` whatever the status. */
+typedef struct SnapResult {
+    TopologyInput snapped;
+    Findings *findings; /* for each layer; only `snapped` and `unsnapped` are set */
+    Owned owned;
+} SnapResult;
+
+zl_status snap_layers(const SnapInput *input, SnapResult *result);
 
 #endif

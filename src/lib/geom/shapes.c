@@ -1,3 +1,4 @@
+/* Allocates shapes, finds the paths of a feature by binary search, and counts kept vertices. */
 #include "geom/shapes.h"
 
 void shapes_finish(Shapes *shapes) {
@@ -6,4 +7,48 @@ void shapes_finish(Shapes *shapes) {
     free(shapes->m.items);
     free(shapes->paths.items);
     *shapes = (Shapes){0};
+}
+
+size_t first_path_of(const Shapes *shapes, uint32_t feature) {
+    size_t low = 0, high = shapes->paths.count;
+    while (low < high) {
+        const size_t middle = low + (high - low) / 2;
+        if (shapes->paths.items[middle].feature < feature)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+size_t first_vertex_of(const Shapes *shapes, uint32_t feature) {
+    const size_t path = first_path_of(shapes, feature);
+    return path < shapes->paths.count ? shapes->paths.items[path].first : shapes->points.count;
+}
+
+Shapes *own_shapes(Owned *owned, size_t points, size_t paths, bool z, bool m) {
+    Shapes *shapes = OWN(owned, Shapes, 1);
+    if (!shapes)
+        return NULL;
+    shapes->points.items = OWN(owned, Point, shapes->points.count = points);
+    shapes->z.items = OWN(owned, double, shapes->z.count = z ? points : 0);
+    shapes->m.items = OWN(owned, double, shapes->m.count = m ? points : 0);
+    shapes->paths.items = OWN(owned, Path, shapes->paths.count = paths);
+    const bool whole =
+        shapes->points.items && shapes->z.items && shapes->m.items && shapes->paths.items;
+    return whole ? shapes : NULL;
+}
+
+uint64_t count_kept(const LevelView *cut, size_t first, size_t end) {
+    uint64_t total = 0;
+    for (size_t k = first; k < end; k++) {
+        const Path *path = &cut->shapes->paths.items[k];
+        const uint8_t *own = cut->depth + path->first, above = (uint8_t)cut->level;
+        uint32_t kept = 0;
+        for (uint32_t v = 0; v < path->count; v++)
+            kept += own[v] > above;
+        /* A ring whose start has gone is closed anew. */
+        total += kept + (kept && own[0] <= above && path_is_ring(cut->shapes, path));
+    }
+    return total;
 }

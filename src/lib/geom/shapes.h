@@ -30,6 +30,13 @@ typedef struct Shapes {
 
 void shapes_finish(Shapes *shapes);
 
+/* Zeroed shapes of this size, with or without z and m, in `owned`. NULL when memory is short. */
+Shapes *own_shapes(Owned *owned, size_t points, size_t paths, bool z, bool m);
+
+/* The first path or vertex of this feature or a later one; their count if there is none. */
+size_t first_path_of(const Shapes *shapes, uint32_t feature);
+size_t first_vertex_of(const Shapes *shapes, uint32_t feature);
+
 /* Whether the path is a polygon's ring that ends where it starts, and so may start elsewhere. */
 static inline bool path_is_ring(const Shapes *shapes, const Path *path) {
     const Point *points = shapes->points.items + path->first;
@@ -50,10 +57,13 @@ typedef struct LevelView {
     unsigned level;
 } LevelView;
 
+/* The vertices that a level writes for the paths from `first` to before `end`. */
+uint64_t count_kept(const LevelView *cut, size_t first, size_t end);
+
 /*
  * gls_error and gls_rank for each vertex of `shapes`. Every ring has a vertex whose error is
  * ZL_NEVER, and is written from the first such. A closing vertex has the values of its ring's
- * first, and the turned ring has that vertex once; the ranks allow for this.
+ * first. A ring written from another start has that vertex only once; the ranks allow for this.
  */
 typedef struct Ranks {
     const Shapes *shapes; /* as in a LevelView */

@@ -9,6 +9,7 @@
 #include "guard/lens.h"
 #include "guard/split.h"
 
+#include <assert.h>
 #include <string.h>
 
 enum { MOST_HITS = 64 };
@@ -60,6 +61,8 @@ static bool open_trial(const LevelGuard *guard, Chunk chunk, ChunkShortcuts *tri
     if (!starts)
         return true;
     const uint32_t first = chunk.first + (uint32_t)__builtin_ctz(starts);
+    /* A level that has any vertex of an arc has its end, which stops this search. */
+    assert(depth[arc_last(&graph->arcs.items[chunk.arc])] > level);
     while (depth[last] <= level)
         last++;
     if (!LIST_RESERVE(&trial->chain, last - first + 2) ||
@@ -354,6 +357,8 @@ zl_status guard_levels(ArcGraph *graph, const ArcMetric *metric, const Tolerance
                        uint8_t *depth, Worker *worker) {
     if (!graph->guarded)
         return ZL_OK;
+    /* chunk_kept() compares depths in seven bits. */
+    assert(tolerances->count < 128);
     LevelGuard guard = {
         .graph = graph,
         .metric = metric,

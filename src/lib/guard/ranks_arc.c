@@ -2,6 +2,8 @@
 
 #include "guard/lens.h"
 
+#include <assert.h>
+
 #define NO_BLOCKER UINT32_MAX
 
 typedef struct Visit {
@@ -234,6 +236,7 @@ static zl_status run(Visit *visit) {
 
 zl_status visit_arc(const RankState *thinning, const Event *events, size_t count, double until,
                     RankScratch *outbox, Worker *worker) {
+    assert(count > 0 && events[0].arc == events[count - 1].arc);
     const uint32_t index = events[0].arc;
     Visit visit = {.thinning = thinning,
                    .arc = &thinning->graph->arcs.items[index],

@@ -2,6 +2,8 @@
 
 #include "guard/lens.h"
 
+#include <assert.h>
+
 /* Past these sizes a single vertex rarely settles a conflict, so none is sought. */
 enum { MOST_TRIES = 12, LONGEST_CHAIN = 256, MOST_POINTS = 256 };
 
@@ -117,6 +119,7 @@ static uint32_t settling_point(const Splitter *splitter, const Conflict *conflic
 
 void split_conflict(const Splitter *splitter, const Conflict *conflict) {
     const uint32_t last = splitter->bound->gauge.curve.count - 1;
+    assert(conflict->count > 2);
     const bool small = conflict->count <= LONGEST_CHAIN && conflict->point_count <= MOST_POINTS;
     const uint32_t settling = small ? settling_point(splitter, conflict) : 0;
     double distance;

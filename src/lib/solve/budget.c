@@ -5,6 +5,8 @@
  */
 #include "solve/budget.h"
 
+#include <assert.h>
+
 /* After so many trials a tolerance that meets its budget is taken as it is. */
 enum { PATIENCE = 48, FEW_VERTICES = 20000 };
 
@@ -163,6 +165,8 @@ static zl_status seek(BudgetSearch *search, LevelSet *level_set) {
             const BudgetTrial probe = {
                 targets->tolerances[k],
                 (double)group_kept(level_set, group, k % targets->level_count)};
+            /* Only a finer level raises a trial above `next`, so update() may read bracket[-1]. */
+            assert(k % targets->level_count > 0 || !(probe.tolerance > search->brackets[k].next));
             content &= update(&search->brackets[k], search->groups[group], probe, trial);
         }
     }

@@ -14,11 +14,4 @@ uint64_t group_kept(const LevelSet *level_set, uint32_t group, unsigned level);
 zl_status level_set_meet_budgets(LevelSet *level_set, ArcContext *arc_context,
                                  LevelTargets *targets);
 
-/* Whether cutting ranks for this plan needs the guard, and so an open board. */
-bool cut_needs_guard(const Plan *plan, uint32_t layer_count);
-
-/* Cuts ranks at the aim's tolerances, or sets those to meet the budgets. `rank` may be NULL. */
-zl_status level_set_from_ranks(LevelSet *level_set, ArcContext *arc_context, LevelTargets *targets,
-                               const double *error, const uint32_t *rank);
-
 #endif

@@ -4,6 +4,8 @@
  */
 #include "solve/levels.h"
 
+#include "generalize/edit_vertices.h"
+
 #include <string.h>
 
 typedef struct Placing {
@@ -169,7 +171,9 @@ static zl_status densify(Placing *placing, ArcContext *arc_context, const LevelT
         if (!walk_path(placing, &graph->paths[k]))
             return ZL_NO_MEMORY;
     placing->reshaping.source = placing->source;
-    TRY(layer_set_reshape(&level_set->dense_set, arc_context->set, &placing->reshaping));
+    TopologyInput dense;
+    TRY(edit_vertices(&graph->input, &placing->reshaping, &level_set->dense_set.owned, &dense));
+    layer_set_replace_vertices(&level_set->dense_set, arc_context->set, &dense);
     TRY(arc_context_open(&level_set->dense, arc_context->solver, &level_set->dense_set));
     TRY(level_set_begin(level_set, &level_set->dense, targets));
     mark_stations(placing);

@@ -2,53 +2,6 @@
 
 #include <string.h>
 
-void *owned_take(Owned *owned, size_t count, size_t size) {
-    void *memory = memory_take_zeroed(count, size);
-    if (memory && !LIST_PUSH(owned, memory)) {
-        free(memory);
-        return NULL;
-    }
-    return memory;
-}
-
-void owned_finish(Owned *owned) {
-    for (size_t k = 0; k < owned->count; k++)
-        free(owned->items[k]);
-    free(owned->items);
-    *owned = (Owned){0};
-}
-
-size_t first_path_of(const Shapes *shapes, uint32_t feature) {
-    size_t low = 0, high = shapes->paths.count;
-    while (low < high) {
-        const size_t middle = low + (high - low) / 2;
-        if (shapes->paths.items[middle].feature < feature)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
-
-size_t first_vertex_of(const Shapes *shapes, uint32_t feature) {
-    const size_t path = first_path_of(shapes, feature);
-    return path < shapes->paths.count ? shapes->paths.items[path].first : shapes->points.count;
-}
-
-/* Room for so many vertices and paths, with or without z and m. */
-static Shapes *own_shapes(Owned *owned, size_t points, size_t paths, bool z, bool m) {
-    Shapes *shapes = OWN(owned, Shapes, 1);
-    if (!shapes)
-        return NULL;
-    shapes->points.items = OWN(owned, Point, shapes->points.count = points);
-    shapes->z.items = OWN(owned, double, shapes->z.count = z ? points : 0);
-    shapes->m.items = OWN(owned, double, shapes->m.count = m ? points : 0);
-    shapes->paths.items = OWN(owned, Path, shapes->paths.count = paths);
-    const bool whole =
-        shapes->points.items && shapes->z.items && shapes->m.items && shapes->paths.items;
-    return whole ? shapes : NULL;
-}
-
 static void copy(void *to, size_t at, const void *from, size_t count, size_t size) {
     if (to && from && count)
         memcpy((char *)to + at * size, from, count * size);
@@ -107,12 +60,6 @@ static void append(Joined *joined, const LayerGeometry *layer) {
         to->paths.items[joined->filled.paths + k] = path;
     }
     add_up(&joined->filled, layer);
-}
-
-static void *own_if(bool wanted, Owned *owned, size_t count, size_t size, bool *fine) {
-    void *memory = wanted ? owned_take(owned, count, size) : NULL;
-    *fine &= memory || !wanted;
-    return memory;
 }
 
 static zl_status join(LayerSet *set, const LayerGeometry *layers, const LayerGeometry *obstacles,
@@ -181,55 +128,15 @@ zl_status layer_set_gather(LayerSet *set, const Plan *plan, const LayerGeometry 
     return lock_unscaled(set);
 }
 
-static void blend(Shapes *to, double *time, size_t at, const LayerGeometry *from,
-                  Insertion vertex) {
-    const Shapes *shapes = from->shapes;
-    to->points.items[at] = vertex.point;
-    const double *sources[] = {shapes->z.count ? shapes->z.items : NULL,
-                               shapes->m.count ? shapes->m.items : NULL, from->time};
-    double *targets[] = {to->z.items, to->m.items, time};
-    for (size_t k = 0; k < LENGTH(sources); k++) {
-        if (!sources[k])
-            continue;
-        const double start = sources[k][vertex.from];
-        targets[k][at] =
-            vertex.along > 0 ? start + vertex.along * (sources[k][vertex.to] - start) : start;
-    }
-}
-
-zl_status layer_set_reshape(LayerSet *copy, const LayerSet *set, const Reshaping *reshaping) {
-    const Shapes *from = set->all.shapes;
-    const size_t count = from->points.count + reshaping->insertions.count;
-    bool fine = count <= MAX_SHAPE_VERTICES;
-    Shapes *to = own_shapes(&copy->owned, count, from->paths.count, from->z.count, from->m.count);
-    uint8_t *locked = own_if(set->all.locked, &copy->owned, count, 1, &fine);
-    double *time = own_if(set->all.time, &copy->owned, count, sizeof(double), &fine);
-    if (!to || !fine)
-        return ZL_NO_MEMORY;
-    to->feature_count = from->feature_count;
-    copy->all =
-        (LayerGeometry){.shapes = to, .time = time, .locked = locked, .factor = set->all.factor};
+void layer_set_replace_vertices(LayerSet *copy, const LayerSet *set,
+                                const TopologyInput *vertices) {
+    copy->all = (LayerGeometry){.shapes = vertices->shapes,
+                                .time = vertices->time,
+                                .locked = vertices->locked,
+                                .factor = set->all.factor};
     copy->layer_count = set->layer_count;
     copy->layer_ends = set->layer_ends;
     copy->reshaped = true;
-    size_t at = 0, next = 0;
-    for (size_t k = 0; k < from->paths.count; k++) {
-        const Path path = from->paths.items[k];
-        const size_t first = at;
-        for (uint32_t v = path.first; v < path.first + path.count; v++) {
-            const uint32_t source = reshaping->source ? reshaping->source[v] : v;
-            const Point point = (reshaping->moved ? reshaping->moved : from->points.items)[source];
-            if (locked)
-                locked[at] = set->all.locked[source];
-            blend(to, time, at++, &set->all, (Insertion){v, source, source, 0, point});
-            while (next < reshaping->insertions.count &&
-                   reshaping->insertions.items[next].after == v)
-                blend(to, time, at++, &set->all, reshaping->insertions.items[next++]);
-        }
-        to->paths.items[k] =
-            (Path){(uint32_t)first, (uint32_t)(at - first), path.feature, path.kind};
-    }
-    return ZL_OK;
 }
 
 const Shapes *layer_set_shapes(const LayerSet *set, uint32_t layer, const Shapes *source,

@@ -13,34 +13,12 @@ typedef struct LayerSet {
     Owned owned;
 } LayerSet;
 
-/* Memory that is freed with the list; NULL when it is short. */
-void *owned_take(Owned *owned, size_t count, size_t size);
-#define OWN(owned, Type, count) ((Type *)owned_take(owned, count, sizeof(Type)))
-void owned_finish(Owned *owned);
-
 /* Locks the features whose factor is zero. ZL_TOO_LARGE past MAX_SHAPE_VERTICES. */
 zl_status layer_set_gather(LayerSet *set, const Plan *plan, const LayerGeometry *layers,
                            uint32_t count);
 
-/* A new vertex after `after`, which is `along` the way from the vertex `from` to `to`. */
-typedef struct Insertion {
-    uint32_t after, from, to;
-    double along;
-    Point point;
-} Insertion;
-
-typedef struct Reshaping {
-    const uint32_t *source;     /* for each vertex, the one that it is to copy; NULL for itself */
-    const Point *moved;         /* for each vertex, its new place; may be NULL */
-    LIST(Insertion) insertions; /* in order */
-} Reshaping;
-
-/* The copy borrows what is given for each feature. */
-zl_status layer_set_reshape(LayerSet *copy, const LayerSet *set, const Reshaping *reshaping);
-
-/* The index of the first path of that feature or a later one, and of its first vertex. */
-size_t first_path_of(const Shapes *shapes, uint32_t feature);
-size_t first_vertex_of(const Shapes *shapes, uint32_t feature);
+/* Makes `copy` the same layers with other vertices. It borrows from both arguments. */
+void layer_set_replace_vertices(LayerSet *copy, const LayerSet *set, const TopologyInput *vertices);
 
 static inline uint32_t layer_start(const LayerSet *set, uint32_t layer) {
     return layer ? set->layer_ends[layer - 1] : 0;

@@ -222,17 +222,3 @@ zl_status level_set_solve(LevelSet *level_set, ArcContext *arc_context,
     TRY(run_engine_on_arcs(arc_context, targets->level_count, solve_arc, level_set));
     return level_set_guard(level_set, &level_set->tolerances);
 }
-
-uint64_t count_kept(const LevelView *cut, size_t first, size_t end) {
-    uint64_t total = 0;
-    for (size_t k = first; k < end; k++) {
-        const Path *path = &cut->shapes->paths.items[k];
-        const uint8_t *own = cut->depth + path->first, above = (uint8_t)cut->level;
-        uint32_t kept = 0;
-        for (uint32_t v = 0; v < path->count; v++)
-            kept += own[v] > above;
-        /* A ring whose start has gone is closed anew. */
-        total += kept + (kept && own[0] <= above && path_is_ring(cut->shapes, path));
-    }
-    return total;
-}

@@ -54,7 +54,4 @@ void level_set_drop_paths(LevelSet *level_set);
 zl_status level_set_resample(LevelSet *level_set, ArcContext *arc_context,
                              const LevelTargets *targets);
 
-/* The vertices that a level writes for the paths from `first` to before `end`. */
-uint64_t count_kept(const LevelView *cut, size_t first, size_t end);
-
 #endif

@@ -3,9 +3,10 @@
  * own place, a shared arc follows the coarser side, the guard mends the rest, and the groups that
  * this takes over their budget are cut again, higher.
  */
-#include "solve/budget.h"
+#include "solve/levels_from_ranks.h"
 
 #include "base/sort.h"
+#include "solve/budget.h"
 
 typedef struct RankCutter {
     LevelSet *level_set;

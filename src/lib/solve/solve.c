@@ -2,9 +2,11 @@
 
 #include "generalize/snap.h"
 #include "solve/budget.h"
+#include "solve/levels_from_ranks.h"
 #include "solve/ranks.h"
 #include "solve/result.h"
 
+#include <assert.h>
 #include <string.h>
 
 /* All that one call holds. */
@@ -51,9 +53,25 @@ static zl_status count_moved(Work *work) {
     return status;
 }
 
+static zl_status snap_source(Work *work, SnapResult *result) {
+    const Solver *solver = &work->solver;
+    const Plan *plan = solver->plan;
+    if (plan->scope != SCOPE_ALL || work->source.all.time || work->source.all.error)
+        return SOLVER_FAIL(
+            solver, CAUSE_CANNOT_SNAP, ZL_INVALID,
+            "snapping needs topology between features, and data without times or ranks");
+    const SnapInput input = {layer_set_topology(&work->source, plan), plan->snap, plan->ground,
+                             plan->validity, solver->worker};
+    const zl_status status = snap_layers(&input, result);
+    work->snapped.owned = result->owned;
+    layer_set_replace_vertices(&work->snapped, &work->source, &result->snapped);
+    return status;
+}
+
 static zl_status open_work(Work *work, uint32_t layer_count) {
     Solver *solver = &work->solver;
     const Plan *plan = solver->plan;
+    assert(layer_count > 0 && plan->level_count <= ZL_MAX_LEVELS);
     solver_clock(solver, STAGE_ARCS);
     LayerResult *results = OWN(&solver->solution->owned, LayerResult, layer_count);
     solver->solution->layers = results;
@@ -65,13 +83,9 @@ static zl_status open_work(Work *work, uint32_t layer_count) {
                            "more than %u vertices would have to be kept sound together",
                            MAX_SHAPE_VERTICES);
     TRY(status);
-    if (plan->snap > 0 &&
-        (plan->scope != SCOPE_ALL || work->source.all.time || work->source.all.error))
-        return SOLVER_FAIL(
-            solver, CAUSE_CANNOT_SNAP, ZL_INVALID,
-            "snapping needs topology between features, and data without times or ranks");
+    SnapResult snap = {0};
     if (plan->snap > 0)
-        TRY(snap_layers(&work->snapped, solver, &work->source));
+        TRY(snap_source(work, &snap));
     const LayerSet *set = plan->snap > 0 ? &work->snapped : &work->source;
     work->arc_context.solver = solver;
     work->arc_context.set = set;
@@ -79,10 +93,11 @@ static zl_status open_work(Work *work, uint32_t layer_count) {
         return ZL_OK;
     TRY(arc_context_open(&work->arc_context, solver, set));
     for (uint32_t layer = 0; layer < layer_count; layer++) {
-        const Findings snapping = results[layer].findings;
         results[layer].findings = work->arc_context.graph.findings[layer];
-        results[layer].findings.snapped = snapping.snapped;
-        results[layer].findings.unsnapped = snapping.unsnapped;
+        if (snap.findings) {
+            results[layer].findings.snapped = snap.findings[layer].snapped;
+            results[layer].findings.unsnapped = snap.findings[layer].unsnapped;
+        }
     }
     if (work->source.all.original && plan->scope != SCOPE_NONE)
         TRY(count_moved(work));

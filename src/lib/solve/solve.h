@@ -89,8 +89,6 @@ typedef struct SolveFailure {
     uint32_t arc_vertices;   /* of the arc that failed, if `has_feature` */
 } SolveFailure;
 
-typedef LIST(void *) Owned;
-
 /* Starts zeroed; finish it whatever the status. It borrows the sheets' shapes. */
 typedef struct Solution {
     LayerResult *layers;

@@ -1,5 +1,7 @@
 #include "topology/build.h"
 
+#include <assert.h>
+
 static bool has_obstacles(const TopologyInput *input) {
     const Shapes *shapes = input->shapes;
     return shapes->paths.count &&
@@ -34,6 +36,7 @@ static zl_status build(ArcGraph *graph, Intersections *intersections, Worker *wo
 }
 
 zl_status arc_graph_build(ArcGraph *graph, const TopologyInput *input, Worker *worker) {
+    assert(input->layer_count > 0 && input->shapes->points.count <= MAX_SHAPE_VERTICES);
     const Shapes *shapes = input->shapes;
     *graph = (ArcGraph){
         .input = *input,

@@ -7,7 +7,10 @@
 
 #include "geom/predicates.h"
 
+#include <assert.h>
+
 static void keep_at_least(Arc *arc, uint32_t count) {
+    assert(arc->count >= 2);
     count = count < arc->count - 2 ? count : arc->count - 2;
     arc->least = count > arc->least ? count : arc->least;
 }
