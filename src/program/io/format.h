@@ -10,6 +10,19 @@
 typedef struct FormatTraits {
     const char *driver; /* NULL for a driver that is not in the table */
 
+    const char *const *layer_options, *const *dataset_options; /* unless the user gives the key */
+
+    /* Extensions of the files that share a dataset's stem, with spaces between. */
+    const char *companions;  /* old ones are removed when the dataset is replaced */
+    const char *sidecars;    /* readers apply them, but they may serve another dataset */
+    const char *other_files; /* left to the driver */
+
+    /* Names and limits. */
+    const char *fid_column, *geometry_column;        /* the usual names, if `names_columns` */
+    const char *reserved;                            /* names that no field may have */
+    size_t max_text, max_field_name, max_layer_name; /* in bytes; 0 for no limit */
+    Winding winding;
+
     /* Files and layers. */
     bool many_layers, several_files;
     bool updates_existing; /* an existing dataset keeps its other layers */
@@ -18,18 +31,9 @@ typedef struct FormatTraits {
     bool is_sqlite, is_json;
     bool keeps_metadata, lacks_crs, lon_lat_only;
     bool recopies; /* on closing, it copies its whole text for each geometry */
-    const char *const *layer_options, *const *dataset_options; /* unless the user gives the key */
-
-    /* Extensions of the files that share a dataset's stem, with spaces between. */
-    const char *companions;  /* old ones are removed when the dataset is replaced */
-    const char *sidecars;    /* readers apply them, but they may serve another dataset */
-    const char *other_files; /* left to the driver */
 
     /* Names and feature ids. */
-    const char *fid_column, *geometry_column;        /* the usual names, if `names_columns` */
-    const char *reserved;                            /* names that no field may have */
-    size_t max_text, max_field_name, max_layer_name; /* in bytes; 0 for no limit */
-    bool plain_names;                                /* only letters, digits and underscores */
+    bool plain_names;   /* only letters, digits and underscores */
     bool names_columns; /* has the layer options FID and GEOMETRY_NAME */
     bool keeps_fid;
     bool fids_from_zero; /* it numbers features from 0, where it does not keep FIDs */
@@ -44,7 +48,6 @@ typedef struct FormatTraits {
     bool lacks_geometry, lacks_z, holds_m, rounds_m;
     bool fifteen_digits; /* a coordinate has 15 significant digits */
     bool wkt_digits;     /* a coordinate has as many as OGR_WKT_PRECISION says */
-    Winding winding;
 
     /* Attributes. */
     bool lists_as_text;  /* even if the driver declares list types */
