@@ -1,4 +1,8 @@
-library_suites += ['api/api', 'api/refusals']
+library_suites += ['api/api', 'api/layer', 'api/refusals']
+
+# These link the shared library alone; program/test_layer_api.py runs them.
+executable('layer_filter', 'layer_filter.c', dependencies: zoomline_dep)
+executable('neighbours', '../../samples/neighbours.c', dependencies: zoomline_dep)
 
 # The linker sends the library's allocations through this suite.
 wraps = []

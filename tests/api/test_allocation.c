@@ -6,7 +6,7 @@
 #include "support/suite.h"
 
 #include <string.h>
-#include <zoomline/zoomline.h>
+#include <zoomline/layer.h>
 
 void *real_malloc(size_t size) __asm__("__real_malloc");
 void *real_calloc(size_t count, size_t size) __asm__("__real_calloc");
@@ -141,7 +141,68 @@ START_TEST(every_measure_fails_cleanly) {
 }
 END_TEST
 
+/* As TWO_TRIES, and the failure must have a message. */
+#define LAYER_CALL(call)                                                                           \
+    do {                                                                                           \
+        const zl_status first_try = (call);                                                        \
+        EXPECT(first_try == ZL_OK || (first_try == ZL_NO_MEMORY && *zl_message(simplifier) &&      \
+                                      until_failure < 0 && (call) == ZL_OK),                       \
+               "%s: %s ended with status %d", engine, #call, first_try);                           \
+    } while (0)
+
+/* A square with a hole in a bulge, which the guard must keep, beside a neighbour. */
+static const double coverage_xy[] = {
+    0,  0,  50, 0, 51, 20, 58,  50, 53,  80,  50, 100, 0,  100, 0,  0,  52, 48, 54, 50, 52, 52,
+    52, 48, 50, 0, 100, 0, 100, 100, 50, 100, 53, 80, 58, 50, 51, 20, 50, 0};
+enum { COVERAGE_VERTICES = sizeof coverage_xy / sizeof(double) / 2 };
+
+typedef struct LayerResults {
+    double xy[4 * COVERAGE_VERTICES], errors[COVERAGE_VERTICES];
+} LayerResults;
+
+static void use_layer(const char *engine, LayerResults *results) {
+    static const int32_t rings[] = {0, 8, 12, 20}, parts[] = {0, 2, 3};
+    static const double tolerances[] = {3, 10};
+    const zl_geometry source = {ZL_POLYGONS, coverage_xy, coverage_xy + 1, 2, COVERAGE_VERTICES, rings, 3, parts, 2, NULL, 0};
+    zl_simplifier *simplifier = zl_simplifier_create();
+    if (!simplifier)
+        simplifier = zl_simplifier_create();
+    zl_layer *layer = zl_layer_create(simplifier);
+    if (!layer)
+        layer = zl_layer_create(simplifier);
+    EXPECT(layer, "no layer");
+    memset(results, 0, sizeof *results);
+    LAYER_CALL(zl_set_engine(simplifier, engine, NULL));
+    LAYER_CALL(zl_layer_set_geometry(layer, &source));
+    LAYER_CALL(zl_layer_simplify(layer, tolerances, 2));
+    zl_geometry level;
+    LAYER_CALL(zl_layer_level(layer, 1, &level));
+    memcpy(results->xy, level.x, 2 * level.vertex_count * sizeof(double));
+    if (zl_traits(engine) & ZL_TRAIT_RANKS)
+        LAYER_CALL(zl_layer_rank(layer, NULL, results->errors));
+    zl_layer_destroy(layer);
+    zl_simplifier_destroy(simplifier);
+}
+
+START_TEST(a_layer_fails_cleanly) {
+    const char *engine = (const char *[]){"auto", "greedy", "curve"}[_i];
+    LayerResults wanted, got;
+    until_failure = -1;
+    use_layer(engine, &wanted);
+    const long allocations = -1 - until_failure, held_before = held;
+    for (long nth = 0; nth < allocations; nth++) {
+        until_failure = nth;
+        use_layer(engine, &got);
+        EXPECT(held == held_before, "%s leaks when allocation %ld fails", engine, nth);
+        EXPECT(memcmp((const char *)&got, (const char *)&wanted, sizeof got) == 0,
+               "%s gives another result when allocation %ld fails", engine, nth);
+    }
+    until_failure = -1;
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, a_layer_fails_cleanly, 0, 3);
     tcase_add_test(tests, every_engine_fails_cleanly);
     tcase_add_loop_test(tests, every_measure_fails_cleanly, 0, 2);
 }

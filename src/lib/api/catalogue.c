@@ -1,4 +1,4 @@
-/* The public view of the tables of engines, measures and options. */
+/* The public calls that list and describe engines, measures and their options. */
 #include "api/simplifier.h"
 
 #include "engine/method.h"
@@ -37,6 +37,7 @@ const char *zl_option_name(const char *owner, size_t index) {
     return option ? option->name : NULL;
 }
 
+/* What zl_describe() answers for each topic; NULL where there is nothing to say. */
 typedef struct CatalogueTexts {
     const char *about[ZL_TOPIC_CHOICES + 1];
 } CatalogueTexts;

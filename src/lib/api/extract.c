@@ -1,4 +1,4 @@
-/* The public index of ranks, which checks what the engines' own takes on trust. */
+/* The zl_index calls. They check the caller's ranks and sizes, which RankIndex assumes valid. */
 #include "api/simplifier.h"
 
 #include "base/memory.h"

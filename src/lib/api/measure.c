@@ -11,7 +11,10 @@ _Static_assert((int)ZL_OBJECTIVE_SMA == OBJECTIVE_SMA && (int)ZL_OBJECTIVE_SSA =
                    (int)ZL_OBJECTIVE_SST == OBJECTIVE_COUNT - 1,
                "the public objectives are in the engines' order");
 
-/* The gauge stays open from call to call, so that the O(1) measures are that here too. */
+/*
+ * Starts a call and opens the gauge. Opening takes O(n), so the gauge is kept for later calls, and
+ * a measure that needs O(1) for a shortcut then needs O(1) for a call.
+ */
 static zl_status begin(zl_simplifier *simplifier) {
     const Method *method;
     TRY(simplifier_begin(simplifier, &method));
@@ -45,7 +48,7 @@ zl_status zl_shortcut_error(zl_simplifier *simplifier, size_t i, size_t j, doubl
     return simplifier_end(simplifier, find_error(simplifier, i, j, error));
 }
 
-static zl_status decide(zl_simplifier *simplifier, size_t i, size_t j, double tolerance,
+static zl_status test_frechet(zl_simplifier *simplifier, size_t i, size_t j, double tolerance,
                         bool *within) {
     TRY(begin_shortcut(simplifier, i, j));
     TRY(check_tolerance(tolerance, &simplifier->err));
@@ -56,7 +59,7 @@ static zl_status decide(zl_simplifier *simplifier, size_t i, size_t j, double to
 
 zl_status zl_frechet_within(zl_simplifier *simplifier, size_t i, size_t j, double tolerance,
                             bool *within) {
-    return simplifier_end(simplifier, decide(simplifier, i, j, tolerance, within));
+    return simplifier_end(simplifier, test_frechet(simplifier, i, j, tolerance, within));
 }
 
 static zl_status find_objectives(zl_simplifier *simplifier, const uint32_t *ranks, double *values,

@@ -1,6 +1,8 @@
 library_sources += files(
   'catalogue.c',
   'extract.c',
+  'geoarrow.c',
+  'layer.c',
   'measure.c',
   'simplifier.c',
   'simplify.c',

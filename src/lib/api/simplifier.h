@@ -1,4 +1,4 @@
-/* What the files of the public API share. */
+/* The inside of a zl_simplifier, and the checks of arguments that the public calls share. */
 #ifndef API_SIMPLIFIER_H
 #define API_SIMPLIFIER_H
 
@@ -9,17 +9,23 @@
 #define MOST_VERTICES ((size_t)INT32_MAX)
 
 struct zl_simplifier {
-    /* For lines without and with times. The second has no engine if it needs a measure named. */
-    Method plain, timed;
+    /*
+     * The chosen engine, measure and options, for lines without and with times: the default measure
+     * differs. `timed.engine` is NULL if the engine has no default measure for lines with times.
+     */
+    Method untimed, timed;
     Pool *pool;
     atomic_bool cancelled;
     Error err;
 
-    Arena line_arena; /* the line's columns, then the gauge's state */
+    Arena line_arena; /* holds the copy of the line and, past `after_line`, the gauge */
     ArenaMark after_line;
-    Curve curve; /* of no vertices until there is a line */
-    Gauge gauge; /* opened when first needed; without a measure until then */
+    Curve curve; /* the line; its count is zero while there is none */
+    Gauge gauge; /* measures shortcuts; its `measure` is NULL until a call needs it */
 };
+
+/* Every call starts with this. Returns the place for the call's own message. */
+Error *simplifier_clear_message(zl_simplifier *simplifier);
 
 /* Starts a call on the line: clears the message and finds the method that suits the line. */
 zl_status simplifier_begin(zl_simplifier *simplifier, const Method **method);
@@ -35,9 +41,13 @@ static inline Worker *simplifier_worker(zl_simplifier *simplifier) {
 #define REQUIRE(simplifier, pointer)                                                               \
     TRY((pointer) ? ZL_OK : FAIL(&(simplifier)->err, ZL_INVALID, #pointer " must not be NULL"))
 
+/* Each gives ZL_INVALID and a message for a value that a caller must not pass. */
 zl_status check_tolerance(double tolerance, Error *err);
+zl_status check_level_count(size_t count, Error *err);
+zl_status check_stride(size_t stride, size_t count, Error *err); /* `count` is not zero */
+zl_status check_coordinate(const char *name, size_t vertex, double value, Error *err);
 
-/* As zl_traits(). */
+/* The sum of the engine's zl_trait flags. */
 unsigned engine_traits(const Engine *engine);
 
 /* Lists the inner vertices by rank; fails unless those ranks are 1 to count - 2, each once. */

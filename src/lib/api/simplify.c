@@ -1,4 +1,4 @@
-/* The public calls that run an engine. */
+/* The public calls that run an engine on one line, for levels, ranks or stations. */
 #include "api/simplifier.h"
 
 #include "engine/method.h"
@@ -7,27 +7,27 @@
 
 #include <string.h>
 
-typedef struct Service {
+/* What a call asks of an engine, its name in messages, and an engine that gives it. */
+typedef struct ResultKind {
     zl_trait trait;
     const char *result, *example;
-} Service;
+} ResultKind;
 
-static const Service levels_service = {ZL_TRAIT_LEVELS, "levels of the line's own vertices",
+static const ResultKind levels_kind = {ZL_TRAIT_LEVELS, "levels of the line's own vertices",
                                        "auto"};
-static const Service ranks_service = {ZL_TRAIT_RANKS, "ranks", "greedy"};
-static const Service stations_service = {ZL_TRAIT_STATIONS, "stations", "curve"};
+static const ResultKind ranks_kind = {ZL_TRAIT_RANKS, "ranks", "greedy"};
+static const ResultKind stations_kind = {ZL_TRAIT_STATIONS, "stations", "curve"};
 
-static zl_status begin(zl_simplifier *simplifier, const Service *service, size_t level_count,
+/* Starts a call: checks that the engine gives this kind of result for a line of this length. */
+static zl_status begin(zl_simplifier *simplifier, const ResultKind *kind, size_t level_count,
                        const Method **method) {
     TRY(simplifier_begin(simplifier, method));
     Error *err = &simplifier->err;
     const Engine *engine = (*method)->engine;
-    if (!(engine_traits(engine) & service->trait))
+    if (!(engine_traits(engine) & kind->trait))
         return FAIL(err, ZL_INVALID, "engine %s gives no %s; use one that does, such as %s",
-                    engine->name, service->result, service->example);
-    if (level_count < 1 || level_count > ZL_MAX_LEVELS)
-        return FAIL(err, ZL_INVALID, "cannot make %zu levels; ask for 1 to %d", level_count,
-                    ZL_MAX_LEVELS);
+                    engine->name, kind->result, kind->example);
+    TRY(check_level_count(level_count, err));
     const size_t limit = zl_vertex_limit(simplifier, level_count);
     if (simplifier->curve.count > limit)
         return FAIL(err, ZL_TOO_LARGE,
@@ -36,7 +36,7 @@ static zl_status begin(zl_simplifier *simplifier, const Service *service, size_t
     return worker_cancelled(simplifier_worker(simplifier)) ? ZL_CANCELLED : ZL_OK;
 }
 
-/* Lists the levels from fine to coarse. */
+/* Writes the indices of the tolerances, from the smallest to the largest. */
 static void sort_levels(const double *tolerances, unsigned level_count, unsigned *sorted) {
     for (unsigned level = 0; level < level_count; level++) {
         unsigned place = level;
@@ -46,7 +46,10 @@ static void sort_levels(const double *tolerances, unsigned level_count, unsigned
     }
 }
 
-/* Runs the engine once for the listed levels and sets their bits. */
+/*
+ * Runs the engine once for the tolerances whose indices are `listed`, smallest first, and sets the
+ * bit of each such index for the vertices that its level keeps.
+ */
 static zl_status mark_levels(zl_simplifier *simplifier, const Method *method,
                              const double *tolerances, const unsigned *listed, unsigned count,
                              uint8_t *depth, uint64_t *levels) {
@@ -66,7 +69,7 @@ static zl_status mark_levels(zl_simplifier *simplifier, const Method *method,
 /* Checks the tolerances, and takes the array that the engine fills. */
 static zl_status begin_levels(zl_simplifier *simplifier, const double *tolerances,
                               size_t level_count, const Method **method, uint8_t **depth) {
-    TRY(begin(simplifier, &levels_service, level_count, method));
+    TRY(begin(simplifier, &levels_kind, level_count, method));
     REQUIRE(simplifier, tolerances);
     TRY(method_check_levels(*method, level_count, &simplifier->err));
     for (size_t level = 0; level < level_count; level++)
@@ -119,7 +122,7 @@ zl_status zl_simplify(zl_simplifier *simplifier, double tolerance, uint32_t *kep
 
 static zl_status find_ranks(zl_simplifier *simplifier, uint32_t *ranks, double *errors) {
     const Method *method;
-    TRY(begin(simplifier, &ranks_service, 1, &method));
+    TRY(begin(simplifier, &ranks_kind, 1, &method));
     Worker *worker = simplifier_worker(simplifier);
     const uint32_t count = simplifier->curve.count, steps = count - 2;
     Order order = {TAKE(&worker->arena, uint32_t, count), TAKE(&worker->arena, double, count)};
@@ -144,7 +147,7 @@ zl_status zl_rank(zl_simplifier *simplifier, uint32_t *ranks, double *errors) {
     return simplifier_end(simplifier, find_ranks(simplifier, ranks, errors));
 }
 
-static zl_station located(const Curve *curve, Station station) {
+static zl_station public_station(const Curve *curve, Station station) {
     const Point from = curve_point(curve, station.vertex);
     if (station.along == 0)
         return (zl_station){station.vertex, 0, from.x, from.y};
@@ -156,17 +159,17 @@ static zl_station located(const Curve *curve, Station station) {
 static zl_status find_stations(zl_simplifier *simplifier, double tolerance, zl_station *stations,
                                size_t *station_count, size_t *least_links) {
     const Method *method;
-    TRY(begin(simplifier, &stations_service, 1, &method));
+    TRY(begin(simplifier, &stations_kind, 1, &method));
     TRY(check_tolerance(tolerance, &simplifier->err));
     REQUIRE(simplifier, stations);
     REQUIRE(simplifier, station_count);
     const Curve *curve = &simplifier->curve;
     Stations found;
     TRY(run_stations(method, curve, tolerance, simplifier_worker(simplifier), &found));
-    if (found.count > curve->count) /* no engine does worse than the line itself */
+    if (found.count > curve->count) /* the caller's array has no room for more */
         return ZL_FAILED;
     for (uint32_t k = 0; k < found.count; k++)
-        stations[k] = located(curve, found.items[k]);
+        stations[k] = public_station(curve, found.items[k]);
     *station_count = found.count;
     if (least_links)
         *least_links = found.lower_bound;
