@@ -46,7 +46,7 @@ START_TEST(lengths_are_those_of_the_shortest_geodesic) {
     PJ *locate = proj_normalize_for_visualization(NULL, official);
     DistanceMeter *distance_meter;
     ck_assert_ok(distance_meter_create(places[_i].crs, plane, 1, &distance_meter, NULL));
-    Lens lens = distance_meter_local(distance_meter, 0);
+    LocalMeter local = distance_meter_local(distance_meter, 0);
     Random random = {_i};
     for (int round = 0; round < 40; round++) {
         Point p[3];
@@ -54,10 +54,10 @@ START_TEST(lengths_are_those_of_the_shortest_geodesic) {
             p[i] = (Point){places[_i].centre.x + places[_i].size * (2 * random_unit(&random) - 1),
                            places[_i].centre.y + places[_i].size * (2 * random_unit(&random) - 1)};
         const double truth = walked_distance(locate, plane, p[0], p[1], p[2]);
-        ck_assert(lens_focus(&lens, p[0]));
-        ck_assert_double_eq_tol(lens_measure(&lens, p[0], p[1], p[2]), truth, 1e-3 * truth);
-        const double estimate = lens_estimate(&lens, p[0], p[1], p[2]);
-        if (lens_is_sharp(&lens, estimate))
+        ck_assert(local_meter_move(&local, p[0]));
+        ck_assert_double_eq_tol(local_meter_measure(&local, p[0], p[1], p[2]), truth, 1e-3 * truth);
+        const double estimate = local_meter_estimate(&local, p[0], p[1], p[2]);
+        if (local_meter_covers(&local, estimate))
             ck_assert_double_eq_tol(estimate, truth, 0.01 * truth);
     }
     distance_meter_destroy(distance_meter);
@@ -71,9 +71,9 @@ START_TEST(a_segment_that_ends_at_the_pole_is_followed) {
     PJ *locate = proj_create(NULL, "+proj=noop");
     DistanceMeter *distance_meter;
     ck_assert_ok(distance_meter_create("EPSG:4326", NULL, 1, &distance_meter, NULL));
-    Lens lens = distance_meter_local(distance_meter, 0);
-    ck_assert(lens_focus(&lens, point));
-    ck_assert_double_eq_tol(lens_measure(&lens, point, a, b),
+    LocalMeter local = distance_meter_local(distance_meter, 0);
+    ck_assert(local_meter_move(&local, point));
+    ck_assert_double_eq_tol(local_meter_measure(&local, point, a, b),
                             walked_distance(locate, false, point, a, b), 1);
     distance_meter_destroy(distance_meter);
     proj_destroy(locate);
@@ -83,9 +83,9 @@ END_TEST
 START_TEST(a_point_beyond_the_pole_cannot_be_measured) {
     DistanceMeter *distance_meter;
     ck_assert_ok(distance_meter_create("EPSG:4326", NULL, 1, &distance_meter, NULL));
-    Lens lens = distance_meter_local(distance_meter, 0);
-    ck_assert(lens_focus(&lens, (Point){0, 90}));
-    ck_assert(!lens_focus(&lens, (Point){0, 91}));
+    LocalMeter local = distance_meter_local(distance_meter, 0);
+    ck_assert(local_meter_move(&local, (Point){0, 90}));
+    ck_assert(!local_meter_move(&local, (Point){0, 91}));
     distance_meter_destroy(distance_meter);
 }
 END_TEST

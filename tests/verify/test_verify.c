@@ -93,8 +93,8 @@ static void count_slowly(const ShapeIndex *source, const ShapeIndex *level,
     GEOSGeometry *before[FEATURES], *after[FEATURES];
     bool valid[FEATURES];
     for (uint32_t f = 0; f < FEATURES; f++) {
-        before[f] = figure_of_part(geos, source, f);
-        after[f] = figure_of_part(geos, level, f);
+        before[f] = geos_of_part(geos, source, f);
+        after[f] = geos_of_part(geos, level, f);
         valid[f] = GEOSisValid_r(geos, before[f]) && GEOSisValid_r(geos, after[f]);
         counts[FLAW_INVALID] += GEOSisValid_r(geos, before[f]) && !GEOSisValid_r(geos, after[f]);
         for (uint32_t g = 0; g < f; g++)
@@ -127,13 +127,13 @@ START_TEST(errors_validity_and_collisions_agree_with_brute_force) {
                                .partner = partner,
                                .distance_meter = distance_meter,
                                .tolerance = TOLERANCE};
-    Traced traced = {0};
+    MatchedLevel matched = {0};
     VerifyResult result = {0};
-    ck_assert_ok(verify_level(&input, pool_driver(pool), &traced, &result));
+    ck_assert_ok(verify_level(&input, pool_driver(pool), &matched, &result));
     for (size_t i = 0; i < result.flaws.count; i++)
         found[result.flaws.items[i].kind] += result.flaws.items[i].count;
 
-    count_slowly(&source, &traced.shape_index, expected);
+    count_slowly(&source, &matched.index, expected);
     ck_assert_uint_gt(expected[FLAW_COLLISIONS], 0);
     ck_assert_uint_eq(found[FLAW_COLLISIONS], expected[FLAW_COLLISIONS]);
     ck_assert_uint_eq(found[FLAW_INVALID], expected[FLAW_INVALID]);
@@ -142,7 +142,7 @@ START_TEST(errors_validity_and_collisions_agree_with_brute_force) {
     ck_assert_double_eq_tol(result.max_error, map.max_error, 1e-9);
 
     free(result.flaws.items);
-    traced_finish(&traced);
+    matched_level_finish(&matched);
     shape_index_finish(&source);
     distance_meter_destroy(distance_meter);
     pool_destroy(pool);

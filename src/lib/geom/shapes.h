@@ -37,6 +37,10 @@ Shapes *own_shapes(Owned *owned, size_t points, size_t paths, bool z, bool m);
 size_t first_path_of(const Shapes *shapes, uint32_t feature);
 size_t first_vertex_of(const Shapes *shapes, uint32_t feature);
 
+static inline uint32_t path_last(const Path *path) {
+    return path->first + path->count - 1;
+}
+
 /* Whether the path is a polygon's ring that ends where it starts, and so may start elsewhere. */
 static inline bool path_is_ring(const Shapes *shapes, const Path *path) {
     const Point *points = shapes->points.items + path->first;
@@ -56,6 +60,12 @@ typedef struct LevelView {
     const uint8_t *depth;
     unsigned level;
 } LevelView;
+
+/*
+ * Copies the level into `level`, which starts zeroed and is finished whatever the status. Each ring
+ * starts at its first vertex that is left, whatever DEPTH_START says.
+ */
+zl_status level_view_copy(const LevelView *view, Shapes *level);
 
 /* The vertices that a level writes for the paths from `first` to before `end`. */
 uint64_t count_kept(const LevelView *cut, size_t first, size_t end);

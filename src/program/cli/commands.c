@@ -1,3 +1,4 @@
+/* Each command's name, operands, examples, default engine and entry point. */
 #include "cli/commands.h"
 
 #include "cli/merge.h"

@@ -1,3 +1,4 @@
+/* Completes commands, options and their values from the tables that the parser uses. */
 #include "cli/complete.h"
 
 #include "cli/commands.h"

@@ -1,3 +1,4 @@
+/* Prints messages and draws the progress bar on standard error, from any thread. */
 #include "cli/console.h"
 
 #include "text/redact.h"

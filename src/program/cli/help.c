@@ -1,3 +1,4 @@
+/* Prints the overview and each command's help from the tables of commands and options. */
 #include "cli/help.h"
 
 #include "cli/commands.h"

@@ -1,3 +1,7 @@
+/*
+ * The merge command. Rebuilds the command line that the shares record, parses it and runs it with
+ * the shares' results. It is in cli/ because it needs the parser.
+ */
 #include "cli/merge.h"
 
 #include "cli/commands.h"
@@ -9,8 +13,8 @@
 #include "pipeline/cells/share.h"
 #include "text/strings.h"
 
-/* Their work is done, and what they name need not be within reach of this machine. */
-#define SPENT_OPTIONS "cell-size lock memory"
+/* Options that only matter while solving. A file that they name need not be on this machine. */
+#define SOLVING_ONLY_OPTIONS "cell-size lock memory"
 
 typedef struct Merge {
     Shares shares;
@@ -35,7 +39,7 @@ static bool may_be_recorded(const char *name) {
 }
 
 /* An option that merge is given replaces the shares' of that name. */
-static zl_status spell_command(Merge *merge, const Request *request, Error *err) {
+static zl_status rebuild_command(Merge *merge, const Request *request, Error *err) {
     TRY(texts_add(&merge->words, commands[merge->shares.command].name));
     for (size_t i = 0; i < merge->shares.options.count; i++) {
         const Given *given = &merge->shares.options.items[i];
@@ -44,7 +48,7 @@ static zl_status spell_command(Merge *merge, const Request *request, Error *err)
                         "the shares have the option --%s, which this zoomline does not take from "
                         "a share; merge them with the one that made them",
                         given->name);
-        if (!request_has(request, given->name) && !has_word(SPENT_OPTIONS, given->name))
+        if (!request_has(request, given->name) && !has_word(SOLVING_ONLY_OPTIONS, given->name))
             TRY(add_option(merge, given));
     }
     for (size_t i = 0; i < request->given.count; i++)
@@ -62,7 +66,7 @@ static zl_status merge_shares(Merge *merge, Job *job, Error *err) {
             return FAIL(err, ZL_INVALID, "the output %s is one of the shares; name another",
                         request->output);
     TRY(shares_read(&merge->shares, inputs->items + 1, inputs->count - 1, job->worker, err));
-    TRY(spell_command(merge, request, err));
+    TRY(rebuild_command(merge, request, err));
     TRY(parse_command_line(merge->words.items, &merge->parsed, err));
     job->request = &merge->parsed.request;
     job->shares = &merge->shares;

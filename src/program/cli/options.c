@@ -1,3 +1,4 @@
+/* Every option, with the commands that take it and the field of the Request that it sets. */
 #include "cli/options.h"
 
 #include <string.h>

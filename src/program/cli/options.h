@@ -17,7 +17,7 @@ typedef enum ArgKind {
     ARG_CHOICE,   /* an enum: the place among the placeholder's words, from 1 */
     ARG_ENGINE,   /* const Engine * */
     ARG_MEASURE,  /* const Measure * */
-    /* These know their fields. */
+    /* These have code of their own, which may set several fields. */
     ARG_LEVELS,
     ARG_CRS,
     ARG_BOX,

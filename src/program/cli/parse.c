@@ -1,3 +1,4 @@
+/* Splits a command line into command, options and operands, with hints for mistyped names. */
 #include "cli/parse.h"
 
 #include "cli/commands.h"
@@ -142,7 +143,7 @@ static zl_status take_option(Parsed *parsed, const char *word, const char *const
                : ZL_OK;
 }
 
-/* All operands are among the inputs so far. */
+/* Checks the operands, which were all collected as inputs, and makes the last the output. */
 static zl_status sort_operands(Request *request, Error *err) {
     const CommandInfo *command = &commands[request->command];
     Texts *inputs = &request->inputs;

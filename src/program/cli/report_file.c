@@ -1,3 +1,4 @@
+/* Checks the path of --report before the work, and writes the report after it. */
 #include "cli/report_file.h"
 
 #include "fs/atomic_file.h"
@@ -16,7 +17,7 @@ static const char *find_owner(const Request *request) {
     return file_belongs_to(request->report, request->output) ? request->output : NULL;
 }
 
-static zl_status judge(const char *path, int error, Error *err) {
+static zl_status status_of_write(const char *path, int error, Error *err) {
     return error
                ? FAIL(err, ZL_FAILED, "cannot write the report %s: %s; give --report another place",
                       path, strerror(error))
@@ -30,9 +31,9 @@ zl_status report_file_check(const Request *request, Error *err) {
     if (owner)
         return FAIL(err, ZL_INVALID, "the report would be written over %s; give it another name",
                     owner);
-    return judge(request->report, atomic_file_check(request->report), err);
+    return status_of_write(request->report, atomic_file_check(request->report), err);
 }
 
 zl_status report_file_write(const char *path, const char *text, Error *err) {
-    return judge(path, atomic_file_write(path, text), err);
+    return status_of_write(path, atomic_file_write(path, text), err);
 }

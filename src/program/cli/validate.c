@@ -1,3 +1,4 @@
+/* Checks the rules between options: levels, units, engines and the standard streams. */
 #include "cli/validate.h"
 
 #include "cli/commands.h"

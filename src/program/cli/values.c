@@ -1,7 +1,9 @@
+/* Converts the text of an option's value and stores it in the Request. */
 #include "cli/values.h"
 
 #include "job/lookup.h"
 
+#include <assert.h>
 #include <string.h>
 #include <strings.h>
 
@@ -19,8 +21,10 @@ static zl_status read_levels(const CliOption *option, const char *text, Levels *
         return FAIL(err, ZL_INVALID, "--%s cannot go with --%s; give one kind of level",
                     option->name, level_kind_name(levels->kind));
     LevelKind kind = LEVELS_TOLERANCE;
-    while (strcmp(level_kind_name(kind), option->name) != 0)
+    while (strcmp(level_kind_name(kind), option->name) != 0) {
+        assert(kind < LEVELS_POINTS); /* each ARG_LEVELS option is named after a kind */
         kind++;
+    }
     return levels_parse(kind, text, levels, err);
 }
 

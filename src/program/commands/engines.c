@@ -1,3 +1,4 @@
+/* Lists the engines, the measures and the options that give up a promise, as text or JSON. */
 #include "commands/engines.h"
 
 #include "engine/method.h"

@@ -140,6 +140,11 @@ bool request_has(const Request *request, const char *name);
 Topology request_topology(const Request *request, bool timed);
 const char *topology_name(Topology topology);
 
+/* Whether errors are between positions at one time: for tracks, unless the measure says not. */
+static inline bool measures_in_time(const Request *request, bool timed) {
+    return timed && (!request->solve.measure || request->solve.measure->needs_time);
+}
+
 /* The CRS in whose plane errors are measured; NULL on the ground and under --crs source. */
 const char *request_plane(const Request *request);
 

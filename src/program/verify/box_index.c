@@ -1,8 +1,14 @@
-/* The boxes are sorted along a Hilbert curve and grouped, tier upon tier, by a fixed number. */
+/*
+ * A static R-tree. The boxes are sorted along a Hilbert curve, then grouped FAN at a time, tier
+ * upon tier, in O(n log n). It is separate from geom/rtree on purpose: the checker must not share a
+ * bug with the code that it checks.
+ */
 #include "verify/box_index.h"
 
 #include "base/memory.h"
 #include "base/sort.h"
+
+#include <assert.h>
 
 enum { FAN = 8, GRID_BITS = 20 };
 
@@ -40,6 +46,7 @@ static zl_status lay_items(BoxIndex *tree, const Box *boxes, uint32_t count, Are
 zl_status box_index_build(BoxIndex *tree, const Box *boxes, uint32_t count, Arena *scratch) {
     *tree = (BoxIndex){.starts = {0, count}};
     for (size_t size = count; size > 1; tree->top++) {
+        assert(tree->top + 2 <= BOX_INDEX_TIERS);
         size = (size + FAN - 1) / FAN;
         tree->starts[tree->top + 2] = tree->starts[tree->top + 1] + size;
     }

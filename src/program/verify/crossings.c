@@ -1,6 +1,12 @@
 /*
- * Looks for paths that cross or touch where they did not. Two paths that do so in the source other
- * than at a common vertex are not held to this, nor is a path that does so with itself.
+ * Finds paths that cross or touch in the level but did not in the source.
+ * 1. Search the level's index for runs of segments whose boxes meet, and test their segments
+ *    exactly.
+ * 2. Repeat that in the source, for the paths found.
+ * 3. Report the pairs that meet only in the level.
+ * So two paths that already cross or touch in the source, other than at a common vertex, are
+ * exempt, as is a path that does so with itself. The cost is O(n log n) plus the pairs of boxes
+ * that meet.
  */
 #include "verify/steps.h"
 
@@ -9,7 +15,7 @@
 /* A search for the pairs of source paths that meet, in the source or in the level. */
 typedef struct MeetingSearch {
     VerifyState *state;
-    const ShapeIndex *shape_index;
+    const ShapeIndex *index;
     const uint8_t *wanted; /* in the source: for each path, whether it is of interest */
 } MeetingSearch;
 
@@ -18,9 +24,9 @@ static bool strictly_inside(Point a, Point b, Point p) {
 }
 
 /* Whether a vertex of the level that lies on the other path's segment lay on it in the source. */
-static bool touched_before(const MeetingSearch *sweep, uint32_t own, uint32_t other, Point point) {
-    const ShapeIndex *source = sweep->state->source;
-    if (sweep->shape_index == source)
+static bool touched_before(const MeetingSearch *search, uint32_t own, uint32_t other, Point point) {
+    const ShapeIndex *source = search->state->source;
+    if (search->index == source)
         return false;
     /* A path passes through its own vertex with two segments, and through its end with one. */
     const Path *path = &source->paths[own];
@@ -40,7 +46,7 @@ static Point crossing_point(const Point ends[4]) {
 }
 
 /* The two segments have the ends 0, 1 and 2, 3, and stand for these source paths. */
-static bool segments_meet(const MeetingSearch *sweep, const Point ends[4], const uint32_t paths[2],
+static bool segments_meet(const MeetingSearch *search, const Point ends[4], const uint32_t paths[2],
                           Point *place) {
     int sides[4];
     for (int e = 0; e < 4; e++) {
@@ -48,7 +54,7 @@ static bool segments_meet(const MeetingSearch *sweep, const Point ends[4], const
         const bool common = point_equal(ends[e], other[0]) || point_equal(ends[e], other[1]);
         sides[e] = common ? 0 : orientation(other[0], other[1], ends[e]);
         if (sides[e] == 0 && strictly_inside(other[0], other[1], ends[e]) &&
-            !touched_before(sweep, paths[e / 2], paths[1 - e / 2], ends[e])) {
+            !touched_before(search, paths[e / 2], paths[1 - e / 2], ends[e])) {
             *place = ends[e];
             return true;
         }
@@ -59,47 +65,47 @@ static bool segments_meet(const MeetingSearch *sweep, const Point ends[4], const
     return true;
 }
 
-/* The source path that a path of the atlas stands for; NOTHING if it is of no interest. */
-static uint32_t path_of(const MeetingSearch *sweep, uint32_t path) {
-    if (sweep->wanted)
-        return sweep->wanted[path] ? path : NOTHING;
-    return sweep->state->links[path].path;
+/* The source path that corresponds to a path of the searched index; NOTHING to skip it. */
+static uint32_t path_of(const MeetingSearch *search, uint32_t path) {
+    if (search->wanted)
+        return search->wanted[path] ? path : NOTHING;
+    return search->state->matches[path].path;
 }
 
-static bool strips_meet(const MeetingSearch *sweep, const SegmentRun *one, Box box,
-                        const SegmentRun *two, Point *place) {
-    const ShapeIndex *shape_index = sweep->shape_index;
-    const uint32_t paths[2] = {path_of(sweep, one->path), path_of(sweep, two->path)};
+static bool runs_meet(const MeetingSearch *search, const SegmentRun *one, Box box,
+                      const SegmentRun *two, Point *place) {
+    const ShapeIndex *index = search->index;
+    const uint32_t paths[2] = {path_of(search, one->path), path_of(search, two->path)};
     for (uint32_t w = two->first; w < two->end; w++) {
-        Point ends[4] = {[2] = shape_index->points[w],
-                         [3] = shape_index->points[segment_end(&shape_index->paths[two->path], w)]};
+        Point ends[4] = {
+            [2] = index->points[w], [3] = index->points[segment_end(&index->paths[two->path], w)]};
         const Box other = box_of(ends[2], ends[3]);
         for (uint32_t v = one->first; box_meets(box, other) && v < one->end && v < w; v++) {
-            ends[0] = shape_index->points[v];
-            ends[1] = shape_index->points[segment_end(&shape_index->paths[one->path], v)];
+            ends[0] = index->points[v];
+            ends[1] = index->points[segment_end(&index->paths[one->path], v)];
             if (box_meets(box_of(ends[0], ends[1]), other) &&
-                segments_meet(sweep, ends, paths, place))
+                segments_meet(search, ends, paths, place))
                 return true;
         }
     }
     return false;
 }
 
-/* Takes the strips in the order of the tree, which keeps successive searches close together. */
-static zl_status sweep_strips(void *context, size_t first, size_t end, Worker *worker) {
-    const MeetingSearch *sweep = context;
-    const BoxIndex *tree = &sweep->shape_index->strip_tree;
-    const SegmentRun *strips = sweep->shape_index->strips.items;
-    PathPairs *found = &sweep->state->scratches[worker->index].pairs;
+/* Visits the runs in the order of the tree, which keeps successive searches close together. */
+static zl_status search_runs(void *context, size_t first, size_t end, Worker *worker) {
+    const MeetingSearch *search = context;
+    const BoxIndex *tree = &search->index->run_tree;
+    const SegmentRun *runs = search->index->runs.items;
+    PathPairs *found = &search->state->scratches[worker->index].pairs;
     PathPair latest = {NOTHING, NOTHING, {0, 0}};
     for (size_t at = first; at < end; at++) {
-        const uint32_t own = tree->items[at], own_path = path_of(sweep, strips[own].path);
-        BoxSearch search = box_search(tree, tree->boxes[at]);
-        for (uint32_t other; own_path != NOTHING && box_search_next(&search, &other);) {
-            PathPair pair = pair_of(own_path, path_of(sweep, strips[other].path), latest.place);
+        const uint32_t own = tree->items[at], own_path = path_of(search, runs[own].path);
+        BoxSearch boxes = box_search(tree, tree->boxes[at]);
+        for (uint32_t other; own_path != NOTHING && box_search_next(&boxes, &other);) {
+            PathPair pair = pair_of(own_path, path_of(search, runs[other].path), latest.place);
             if (other < own || pair.second == NOTHING ||
                 (pair.first == latest.first && pair.second == latest.second) ||
-                !strips_meet(sweep, &strips[own], search.box, &strips[other], &pair.place))
+                !runs_meet(search, &runs[own], boxes.box, &runs[other], &pair.place))
                 continue;
             latest = pair;
             if (!LIST_PUSH(found, pair))
@@ -109,10 +115,10 @@ static zl_status sweep_strips(void *context, size_t first, size_t end, Worker *w
     return ZL_OK;
 }
 
-static zl_status find_meetings(MeetingSearch sweep, Worker *worker, PathPairs *pairs) {
-    TRY(parallel_for(worker, sweep.shape_index->strips.count, 1024, sweep_strips, &sweep));
-    TRY(pairs_gather(sweep.state, false, pairs));
-    pairs_thin(pairs);
+static zl_status find_meetings(MeetingSearch search, Worker *worker, PathPairs *pairs) {
+    TRY(parallel_for(worker, search.index->runs.count, 1024, search_runs, &search));
+    TRY(pairs_gather(search.state, false, pairs));
+    pairs_unique(pairs);
     return ZL_OK;
 }
 
@@ -132,7 +138,7 @@ zl_status find_source_meetings(VerifyState *state, const PathPairs *candidates, 
 }
 
 zl_status check_crossings(VerifyState *state, Worker *worker) {
-    PathPairs *now = &state->tangled, before = {0};
+    PathPairs *now = &state->crossing, before = {0};
     TRY(find_meetings((MeetingSearch){state, state->level, NULL}, worker, now));
     zl_status status = find_source_meetings(state, now, worker, &before);
     for (size_t i = 0; status == ZL_OK && i < now->count; i++) {

@@ -1,10 +1,16 @@
-/* Lengths come from points located on the ellipsoid or in a plane; scales, from short steps. */
+/*
+ * Measures distances from points to segments, without the code in metric/.
+ * An estimate uses the local scale, which is found from steps of about a metre along each axis and
+ * reused for points nearby. An exact length transforms both ends to the ellipsoid (for a geodesic)
+ * or to the measuring plane; if it is long, a bisection looks for the segment's nearest point.
+ */
 #include "verify/distance.h"
 
 #include "base/memory.h"
 #include "io/layer.h"
 #include "verify/box_index.h"
 
+#include <assert.h>
 #include <cpl_error.h>
 #include <geodesic.h>
 #include <ogr_srs_api.h>
@@ -23,14 +29,14 @@ struct DistanceMeter {
     OGRCoordinateTransformationH *transforms; /* NULL if the coordinates need none */
 };
 
-static zl_status add_transforms(DistanceMeter *distance_meter, OGRSpatialReferenceH from,
+static zl_status add_transforms(DistanceMeter *meter, OGRSpatialReferenceH from,
                                 OGRSpatialReferenceH to, Error *err) {
-    distance_meter->transforms = NEW_ZEROED(OGRCoordinateTransformationH, distance_meter->threads);
-    if (!distance_meter->transforms)
+    meter->transforms = NEW_ZEROED(OGRCoordinateTransformationH, meter->threads);
+    if (!meter->transforms)
         return ZL_NO_MEMORY;
-    for (unsigned t = 0; t < distance_meter->threads; t++) {
-        distance_meter->transforms[t] = OCTNewCoordinateTransformation(from, to);
-        if (!distance_meter->transforms[t])
+    for (unsigned t = 0; t < meter->threads; t++) {
+        meter->transforms[t] = OCTNewCoordinateTransformation(from, to);
+        if (!meter->transforms[t])
             return FAIL(err, ZL_FAILED,
                         "cannot measure \"%s\" in \"%s\"; use --crs source for its own units",
                         OSRGetName(from), OSRGetName(to));
@@ -38,40 +44,38 @@ static zl_status add_transforms(DistanceMeter *distance_meter, OGRSpatialReferen
     return ZL_OK;
 }
 
-static zl_status aim_at_ground(DistanceMeter *distance_meter, OGRSpatialReferenceH crs,
-                               Error *err) {
+static zl_status use_ellipsoid(DistanceMeter *meter, OGRSpatialReferenceH crs, Error *err) {
     OGRSpatialReferenceH globe = OSRCloneGeogCS(crs);
     if (!globe)
         return ZL_NO_MEMORY;
     OSRSetAxisMappingStrategy(globe, OAMS_TRADITIONAL_GIS_ORDER);
     const double inverse_flattening = OSRGetInvFlattening(globe, NULL);
-    geod_init(&distance_meter->ellipsoid, OSRGetSemiMajor(globe, NULL),
+    geod_init(&meter->ellipsoid, OSRGetSemiMajor(globe, NULL),
               inverse_flattening > 0 ? 1 / inverse_flattening : 0);
-    distance_meter->surface = SURFACE_GROUND;
-    distance_meter->unit = OSRGetAngularUnits(globe, NULL) / DEGREE;
-    const zl_status status =
-        OSRIsGeographic(crs) ? ZL_OK : add_transforms(distance_meter, crs, globe, err);
+    meter->surface = SURFACE_GROUND;
+    meter->unit = OSRGetAngularUnits(globe, NULL) / DEGREE;
+    const zl_status status = OSRIsGeographic(crs) ? ZL_OK : add_transforms(meter, crs, globe, err);
     OSRRelease(globe);
     return status;
 }
 
-static zl_status targets(DistanceMeter *distance_meter, OGRSpatialReferenceH crs,
-                         OGRSpatialReferenceH plane, Error *err) {
+static zl_status choose_surface(DistanceMeter *meter, OGRSpatialReferenceH crs,
+                                OGRSpatialReferenceH plane, Error *err) {
     if (!crs)
         return ZL_OK;
     if (!OSRIsGeographic(crs) && !OSRIsProjected(crs)) {
-        distance_meter->unit = OSRGetLinearUnits(crs, NULL); /* a site's own grid */
+        meter->unit = OSRGetLinearUnits(crs, NULL); /* a site's own grid */
         return ZL_OK;
     }
-    distance_meter->step = 1 / (OSRIsGeographic(crs) ? OSRGetAngularUnits(crs, NULL) * EARTH_RADIUS
-                                                     : OSRGetLinearUnits(crs, NULL));
+    meter->step = 1 / (OSRIsGeographic(crs) ? OSRGetAngularUnits(crs, NULL) * EARTH_RADIUS
+                                            : OSRGetLinearUnits(crs, NULL));
     if (!plane || OSRIsGeographic(plane))
-        return aim_at_ground(distance_meter, crs, err);
-    distance_meter->unit = OSRGetLinearUnits(plane, NULL);
+        return use_ellipsoid(meter, crs, err);
+    meter->unit = OSRGetLinearUnits(plane, NULL);
     if (crs_equal(crs, plane))
         return ZL_OK;
-    distance_meter->surface = SURFACE_PLANE;
-    return add_transforms(distance_meter, crs, plane, err);
+    meter->surface = SURFACE_PLANE;
+    return add_transforms(meter, crs, plane, err);
 }
 
 /* NULL for no text, or one that cannot be read. */
@@ -86,50 +90,50 @@ static void release_both(OGRSpatialReferenceH both[2]) {
 }
 
 zl_status distance_meter_create(const char *crs, const char *plane, unsigned threads,
-                                DistanceMeter **distance_meter, Error *err) {
-    *distance_meter = NEW(DistanceMeter, 1);
-    if (!*distance_meter)
+                                DistanceMeter **meter, Error *err) {
+    *meter = NEW(DistanceMeter, 1);
+    if (!*meter)
         return ZL_NO_MEMORY;
-    **distance_meter = (DistanceMeter){.surface = SURFACE_RAW, .unit = 1, .threads = threads};
+    **meter = (DistanceMeter){.surface = SURFACE_RAW, .unit = 1, .threads = threads};
     CPLPushErrorHandler(CPLQuietErrorHandler);
     OGRSpatialReferenceH both[] = {read_crs(crs), read_crs(plane)};
     const zl_status status =
         (crs && !both[0]) || (plane && !both[1])
             ? FAIL(err, ZL_INVALID, "\"%.200s\" is not a CRS; try one such as EPSG:25832",
                    crs && !both[0] ? crs : plane)
-            : targets(*distance_meter, both[0], both[1], err);
+            : choose_surface(*meter, both[0], both[1], err);
     release_both(both);
     CPLPopErrorHandler();
     if (status != ZL_OK) {
-        distance_meter_destroy(*distance_meter);
-        *distance_meter = NULL;
+        distance_meter_destroy(*meter);
+        *meter = NULL;
     }
     return status;
 }
 
-void distance_meter_destroy(DistanceMeter *distance_meter) {
-    if (!distance_meter)
+void distance_meter_destroy(DistanceMeter *meter) {
+    if (!meter)
         return;
-    for (unsigned t = 0; distance_meter->transforms && t < distance_meter->threads; t++)
-        if (distance_meter->transforms[t])
-            OCTDestroyCoordinateTransformation(distance_meter->transforms[t]);
-    free(distance_meter->transforms);
-    free(distance_meter);
+    for (unsigned t = 0; meter->transforms && t < meter->threads; t++)
+        if (meter->transforms[t])
+            OCTDestroyCoordinateTransformation(meter->transforms[t]);
+    free(meter->transforms);
+    free(meter);
 }
 
 /* Longitude and latitude in degrees, or metres in the plane; NaN outside the domain. */
-static Point locate(const Lens *lens, Point p) {
-    const DistanceMeter *distance_meter = lens->distance_meter;
-    if (distance_meter->transforms) {
+static Point locate(const LocalMeter *local, Point p) {
+    const DistanceMeter *meter = local->meter;
+    assert(local->thread < meter->threads);
+    if (meter->transforms) {
         CPLPushErrorHandler(CPLQuietErrorHandler);
-        const bool done =
-            OCTTransform(distance_meter->transforms[lens->thread], 1, &p.x, &p.y, NULL);
+        const bool done = OCTTransform(meter->transforms[local->thread], 1, &p.x, &p.y, NULL);
         CPLPopErrorHandler();
         if (!done || !isfinite(p.x + p.y))
             return (Point){NAN, NAN};
     }
-    p = (Point){p.x * distance_meter->unit, p.y * distance_meter->unit};
-    if (distance_meter->surface == SURFACE_GROUND && fabs(p.y) > 90)
+    p = (Point){p.x * meter->unit, p.y * meter->unit};
+    if (meter->surface == SURFACE_GROUND && fabs(p.y) > 90)
         p.y = fabs(p.y) < 90.001 ? copysign(90, p.y) : NAN;
     return p;
 }
@@ -138,12 +142,12 @@ typedef struct Geocentric {
     double x, y, z;
 } Geocentric;
 
-static Geocentric in_space(const DistanceMeter *distance_meter, Point located) {
-    if (distance_meter->surface != SURFACE_GROUND)
+static Geocentric in_space(const DistanceMeter *meter, Point located) {
+    if (meter->surface != SURFACE_GROUND)
         return (Geocentric){located.x, located.y, 0};
-    const double squared = distance_meter->ellipsoid.f * (2 - distance_meter->ellipsoid.f);
+    const double squared = meter->ellipsoid.f * (2 - meter->ellipsoid.f);
     const double sine = sin(located.y * DEGREE);
-    const double normal = distance_meter->ellipsoid.a / sqrt(1 - squared * sine * sine);
+    const double normal = meter->ellipsoid.a / sqrt(1 - squared * sine * sine);
     const double axial = normal * cos(located.y * DEGREE);
     return (Geocentric){axial * cos(located.x * DEGREE), axial * sin(located.x * DEGREE),
                         normal * (1 - squared) * sine};
@@ -153,13 +157,16 @@ static double dot(Geocentric a, Geocentric b) {
     return a.x * b.x + a.y * b.y + a.z * b.z;
 }
 
-/* Metres for each unit along an axis, from the shorter of the two steps: the other may jump. */
-static Geocentric slope(const Lens *lens, Geocentric origin, Point axis) {
+/*
+ * Metres for each unit along an axis. Of a step forward and a step back it takes the shorter, since
+ * the other may cross a discontinuity of the CRS.
+ */
+static Geocentric slope(const LocalMeter *local, Geocentric origin, Point axis) {
     Geocentric best = {NAN, NAN, NAN};
     for (int sign = -1; sign <= 1; sign += 2) {
-        const double step = sign * lens->distance_meter->step;
-        const Point p = {lens->centre.x + step * axis.x, lens->centre.y + step * axis.y};
-        const Geocentric to = in_space(lens->distance_meter, locate(lens, p));
+        const double step = sign * local->meter->step;
+        const Point p = {local->centre.x + step * axis.x, local->centre.y + step * axis.y};
+        const Geocentric to = in_space(local->meter, locate(local, p));
         const Geocentric rate = {(to.x - origin.x) / step, (to.y - origin.y) / step,
                                  (to.z - origin.z) / step};
         if (dot(rate, rate) > 0 && !(dot(rate, rate) >= dot(best, best)))
@@ -168,45 +175,44 @@ static Geocentric slope(const Lens *lens, Geocentric origin, Point axis) {
     return isnan(best.x) ? (Geocentric){0, 0, 0} : best;
 }
 
-static double lens_dot(const Lens *lens, Point a, Point b) {
-    return lens->xx * a.x * b.x + lens->xy * (a.x * b.y + a.y * b.x) + lens->yy * a.y * b.y;
+static double local_dot(const LocalMeter *local, Point a, Point b) {
+    return local->xx * a.x * b.x + local->xy * (a.x * b.y + a.y * b.x) + local->yy * a.y * b.y;
 }
 
 static Point minus(Point a, Point b) {
     return (Point){a.x - b.x, a.y - b.y};
 }
 
-bool lens_focus(Lens *lens, Point point) {
-    const DistanceMeter *distance_meter = lens->distance_meter;
-    const Point away = minus(point, lens->centre);
-    if (lens_dot(lens, away, away) < lens->reach * lens->reach)
+bool local_meter_move(LocalMeter *local, Point point) {
+    const DistanceMeter *meter = local->meter;
+    const Point away = minus(point, local->centre);
+    if (local_dot(local, away, away) < local->reach * local->reach)
         return true;
-    lens->centre = point;
-    if (distance_meter->surface == SURFACE_RAW) {
-        lens->xx = lens->yy = distance_meter->unit * distance_meter->unit;
-        lens->reach = INFINITY;
+    local->centre = point;
+    if (meter->surface == SURFACE_RAW) {
+        local->xx = local->yy = meter->unit * meter->unit;
+        local->reach = INFINITY;
         return true;
     }
-    const Point located = locate(lens, point);
-    lens->reach = 0;
+    const Point located = locate(local, point);
+    local->reach = 0;
     if (isnan(located.y))
         return false;
-    const Geocentric origin = in_space(distance_meter, located);
-    const Geocentric east = slope(lens, origin, (Point){1, 0});
-    const Geocentric north = slope(lens, origin, (Point){0, 1});
-    lens->xx = dot(east, east);
-    lens->xy = dot(east, north);
-    lens->yy = dot(north, north);
+    const Geocentric origin = in_space(meter, located);
+    const Geocentric east = slope(local, origin, (Point){1, 0});
+    const Geocentric north = slope(local, origin, (Point){0, 1});
+    local->xx = dot(east, east);
+    local->xy = dot(east, north);
+    local->yy = dot(north, north);
     /* Scales change by about their own size over the distance to the pole. */
-    lens->reach =
-        1e-3 * (distance_meter->surface == SURFACE_GROUND ? hypot(origin.x, origin.y) : 3e6);
+    local->reach = 1e-3 * (meter->surface == SURFACE_GROUND ? hypot(origin.x, origin.y) : 3e6);
     return true;
 }
 
-/* The share of the way from a to b that is nearest under the lens. */
-static double foot(const Lens *lens, Point point, Point a, Point b) {
+/* The share of the way from a to b that is nearest to the point under the local scale. */
+static double nearest_share(const LocalMeter *local, Point point, Point a, Point b) {
     const Point along = minus(b, a);
-    const double share = lens_dot(lens, minus(point, a), along) / lens_dot(lens, along, along);
+    const double share = local_dot(local, minus(point, a), along) / local_dot(local, along, along);
     return share > 0 ? lesser(share, 1) : 0;
 }
 
@@ -214,36 +220,36 @@ static Point between(Point a, Point b, double share) {
     return share >= 1 ? b : (Point){a.x + share * (b.x - a.x), a.y + share * (b.y - a.y)};
 }
 
-double lens_estimate(const Lens *lens, Point point, Point a, Point b) {
-    const Point offset = minus(between(a, b, foot(lens, point, a, b)), point);
-    return sqrt(greater(lens_dot(lens, offset, offset), 0));
+double local_meter_estimate(const LocalMeter *local, Point point, Point a, Point b) {
+    const Point offset = minus(between(a, b, nearest_share(local, point, a, b)), point);
+    return sqrt(greater(local_dot(local, offset, offset), 0));
 }
 
-static double length_to(const Lens *lens, Point located, Point point) {
-    const Point other = locate(lens, point);
+static double length_to(const LocalMeter *local, Point located, Point point) {
+    const Point other = locate(local, point);
     double length = hypot(other.x - located.x, other.y - located.y);
-    if (lens->distance_meter->surface == SURFACE_GROUND)
-        geod_inverse(&lens->distance_meter->ellipsoid, located.y, located.x, other.y, other.x,
-                     &length, NULL, NULL);
+    if (local->meter->surface == SURFACE_GROUND)
+        geod_inverse(&local->meter->ellipsoid, located.y, located.x, other.y, other.x, &length,
+                     NULL, NULL);
     return isnan(length) ? INFINITY : length;
 }
 
-double lens_measure(const Lens *lens, Point point, Point a, Point b) {
-    const double estimate = lens_estimate(lens, point, a, b);
-    if (lens->distance_meter->surface == SURFACE_RAW)
+double local_meter_measure(const LocalMeter *local, Point point, Point a, Point b) {
+    const double estimate = local_meter_estimate(local, point, a, b);
+    if (local->meter->surface == SURFACE_RAW)
         return estimate;
-    const Point located = locate(lens, point);
-    double share = foot(lens, point, a, b);
-    double best = length_to(lens, located, between(a, b, share));
+    const Point located = locate(local, point);
+    double share = nearest_share(local, point, a, b);
+    double best = length_to(local, located, between(a, b, share));
 
-    /* Far from the lens the nearest point lies elsewhere: close in on it from both sides. */
+    /* The local scale does not hold that far away, so search for the nearest point. */
     const Point along = minus(b, a);
-    const double stride = lesser(0.5, estimate / sqrt(lens_dot(lens, along, along)));
-    for (int halvings = 0; !lens_is_sharp(lens, estimate) && halvings < 10; halvings++) {
+    const double stride = lesser(0.5, estimate / sqrt(local_dot(local, along, along)));
+    for (int halvings = 0; !local_meter_covers(local, estimate) && halvings < 10; halvings++) {
         const double from = share;
         for (int sign = -1; sign <= 1; sign += 2) {
             const double tried = greater(0, lesser(1, from + ldexp(sign * stride, -halvings)));
-            const double length = length_to(lens, located, between(a, b, tried));
+            const double length = length_to(local, located, between(a, b, tried));
             share = length < best ? tried : share;
             best = lesser(length, best);
         }
@@ -251,9 +257,9 @@ double lens_measure(const Lens *lens, Point point, Point a, Point b) {
     return isfinite(best) ? best : estimate;
 }
 
-Box lens_box(const Lens *lens, Point point, double length) {
-    const double determinant = lens->xx * lens->yy - lens->xy * lens->xy;
-    const double dx = determinant > 0 ? length * sqrt(lens->yy / determinant) : INFINITY;
-    const double dy = determinant > 0 ? length * sqrt(lens->xx / determinant) : INFINITY;
+Box local_meter_box(const LocalMeter *local, Point point, double length) {
+    const double determinant = local->xx * local->yy - local->xy * local->xy;
+    const double dx = determinant > 0 ? length * sqrt(local->yy / determinant) : INFINITY;
+    const double dy = determinant > 0 ? length * sqrt(local->xx / determinant) : INFINITY;
     return box_around(point, dx, dy);
 }

@@ -1,4 +1,4 @@
-/* The names of flaws, as tables, JSON and the layer of places give them. */
+/* The names of flaws, as the table, the JSON and the --faults layer give them. */
 #include "verify/flaw.h"
 
 const FlawName flaw_names[FLAW_KINDS] = {

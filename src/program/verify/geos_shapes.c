@@ -1,4 +1,4 @@
-/* GEOS takes over the pieces that a geometry is made of. */
+/* Builds GEOS geometries from paths. GEOS takes ownership of the rings and parts it is given. */
 #include "verify/geos_shapes.h"
 
 typedef LIST(GEOSGeometry *) Pieces;
@@ -21,10 +21,10 @@ static bool add_piece(GEOSContextHandle_t geos, Pieces *pieces, GEOSGeometry *pi
     return false;
 }
 
-static bool add_ring(GEOSContextHandle_t geos, Pieces *rings, const ShapeIndex *shape_index,
+static bool add_ring(GEOSContextHandle_t geos, Pieces *rings, const ShapeIndex *index,
                      uint32_t path) {
-    const Path *ring = &shape_index->paths[path];
-    return add_piece(geos, rings, ring_of(geos, shape_index->points + ring->first, ring->count));
+    const Path *ring = &index->paths[path];
+    return add_piece(geos, rings, ring_of(geos, index->points + ring->first, ring->count));
 }
 
 /* Joins the pieces into one geometry of the type if they are `complete`, and ends the list. */
@@ -41,15 +41,14 @@ static GEOSGeometry *join(GEOSContextHandle_t geos, int type, Pieces *pieces, bo
     return joined;
 }
 
-GEOSGeometry *figure_of_outline(GEOSContextHandle_t geos, const Point *points, size_t count) {
+GEOSGeometry *geos_of_outline(GEOSContextHandle_t geos, const Point *points, size_t count) {
     GEOSGeometry *shell = ring_of(geos, points, count);
     return shell ? GEOSGeom_createPolygon_r(geos, shell, NULL, 0) : NULL;
 }
 
-GEOSGeometry *figure_of_part(GEOSContextHandle_t geos, const ShapeIndex *shape_index,
-                             uint32_t path) {
-    const Path *own = &shape_index->paths[path];
-    const Point *points = shape_index->points + own->first;
+GEOSGeometry *geos_of_part(GEOSContextHandle_t geos, const ShapeIndex *index, uint32_t path) {
+    const Path *own = &index->paths[path];
+    const Point *points = index->points + own->first;
     if (own->kind == PATH_POINT)
         return GEOSGeom_createPointFromXY_r(geos, points->x, points->y);
     if (own->kind == PATH_LINE) {
@@ -57,34 +56,32 @@ GEOSGeometry *figure_of_part(GEOSContextHandle_t geos, const ShapeIndex *shape_i
         return coordinates ? GEOSGeom_createLineString_r(geos, coordinates) : NULL;
     }
     Pieces rings = {0};
-    bool complete = add_ring(geos, &rings, shape_index, path);
-    for (uint32_t p = path + 1;
-         complete && p < shape_index->path_count && shape_index->owners[p] == path; p++)
-        complete = add_ring(geos, &rings, shape_index, p);
+    bool complete = add_ring(geos, &rings, index, path);
+    for (uint32_t p = path + 1; complete && p < index->path_count && index->owners[p] == path; p++)
+        complete = add_ring(geos, &rings, index, p);
     return join(geos, GEOS_POLYGON, &rings, complete);
 }
 
-GEOSGeometry *figure_near(GEOSContextHandle_t geos, const ShapeIndex *shape_index, uint32_t path,
-                          Box box) {
-    if (shape_index->paths[path].kind != PATH_SHELL)
-        return figure_of_part(geos, shape_index, path);
+GEOSGeometry *geos_of_part_near(GEOSContextHandle_t geos, const ShapeIndex *index, uint32_t path,
+                                Box box) {
+    if (index->paths[path].kind != PATH_SHELL)
+        return geos_of_part(geos, index, path);
     Pieces rings = {0};
-    bool complete = add_ring(geos, &rings, shape_index, path);
-    BoxSearch search = box_search(&shape_index->path_tree, box);
+    bool complete = add_ring(geos, &rings, index, path);
+    BoxSearch search = box_search(&index->path_tree, box);
     for (uint32_t p; complete && box_search_next(&search, &p);)
-        if (p != path && shape_index->owners[p] == path)
-            complete = add_ring(geos, &rings, shape_index, p);
+        if (p != path && index->owners[p] == path)
+            complete = add_ring(geos, &rings, index, p);
     return join(geos, GEOS_POLYGON, &rings, complete);
 }
 
-GEOSGeometry *figure_of_feature(GEOSContextHandle_t geos, const ShapeIndex *shape_index,
-                                uint32_t feature, PathKind kind) {
+GEOSGeometry *geos_of_feature(GEOSContextHandle_t geos, const ShapeIndex *index, uint32_t feature,
+                              PathKind kind) {
     Pieces parts = {0};
     bool complete = true;
-    for (uint32_t p = shape_index->first_path[feature]; p < shape_index->first_path[feature + 1];
-         p++)
-        if (complete && shape_index->paths[p].kind == kind)
-            complete = add_piece(geos, &parts, figure_of_part(geos, shape_index, p));
+    for (uint32_t p = index->first_path[feature]; p < index->first_path[feature + 1]; p++)
+        if (complete && index->paths[p].kind == kind)
+            complete = add_piece(geos, &parts, geos_of_part(geos, index, p));
     return join(geos, kind == PATH_LINE ? GEOS_MULTILINESTRING : GEOS_MULTIPOLYGON, &parts,
                 complete);
 }

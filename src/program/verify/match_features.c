@@ -1,4 +1,9 @@
-/* Features are paired by FID where the level has kept them, and otherwise in order. */
+/*
+ * Matches the features of a level with those of the source.
+ * 1. Match by FID if the level has kept the FIDs, in O(n log n); otherwise in order.
+ * 2. Report the features of either layer that have no match.
+ * 3. Compare the attributes of each match, allowing for what the level's format cannot store.
+ */
 #include "verify/match_features.h"
 
 #include "base/sort.h"
@@ -13,10 +18,10 @@ enum { LOST_FIELD = -1, FID_FIELD = -2 };
 /* A shapefile cuts text to 254 bytes, or a character less. */
 enum { CUT_TEXT = 251 };
 
-typedef struct Pairing {
-    Partners partners;
+typedef struct FieldMatch {
+    FeatureMatch match;
     int *fields; /* for each field of the source: the level's */
-} Pairing;
+} FieldMatch;
 
 /* A field whose name the format has changed is known by its position. */
 static void map_fields(const Layer *source, const Layer *level, int *fields) {
@@ -63,7 +68,10 @@ static bool same_moment(Moment a, Moment b, OGRFieldType stored_as) {
             (a.hour == b.hour && a.minute == b.minute && fabsf(a.second - b.second) < 1));
 }
 
-/* As far as the level's format could store it. One that changed its kind is taken on trust. */
+/*
+ * Whether the values agree as far as the level's format could store them. Values of different kinds
+ * that are not both numbers cannot be compared, and count as equal.
+ */
 static bool same_value(Value a, Value b, const Field *stored) {
     double x, y;
     if (is_blank(a) || is_blank(b))
@@ -81,10 +89,10 @@ static bool same_value(Value a, Value b, const Field *stored) {
     return (a.size == b.size || cut) && memcmp(a.data, b.data, b.size) == 0;
 }
 
-static bool same_attributes(const Pairing *pairing, uint32_t feature, uint32_t partner) {
-    const Batch *source = pairing->partners.source, *level = pairing->partners.level;
+static bool same_attributes(const FieldMatch *by_field, uint32_t feature, uint32_t partner) {
+    const Batch *source = by_field->match.source, *level = by_field->match.level;
     for (size_t i = 0; i < source->layer->fields.count; i++) {
-        const int field = pairing->fields[i];
+        const int field = by_field->fields[i];
         const Field *stored = field >= 0 ? &level->layer->fields.items[field] : &(Field){0};
         Value value = {.kind = VALUE_UNSET};
         if (field >= 0)
@@ -113,25 +121,24 @@ static bool has_paths(const Batch *batch, uint32_t feature) {
 }
 
 /* Whether both have vertices, in different places. */
-static bool lie_apart(const Partners *partners, uint32_t feature, uint32_t partner) {
-    return has_paths(partners->source, feature) && has_paths(partners->level, partner) &&
-           !box_meets(feature_box(partners->source, feature),
-                      feature_box(partners->level, partner));
+static bool lie_apart(const FeatureMatch *match, uint32_t feature, uint32_t partner) {
+    return has_paths(match->source, feature) && has_paths(match->level, partner) &&
+           !box_meets(feature_box(match->source, feature), feature_box(match->level, partner));
 }
 
-/* While one side has more features left, one that is unlike the other side's next is passed. */
-static void pair_in_order(const Pairing *pairing) {
-    const Partners *partners = &pairing->partners;
-    const uint32_t count = partners->source->shapes.feature_count;
-    const uint32_t level_count = partners->level->shapes.feature_count;
+/* While one layer has more features left, one that is unlike the other's next is skipped. */
+static void pair_in_order(const FieldMatch *by_field) {
+    const FeatureMatch *match = &by_field->match;
+    const uint32_t count = match->source->shapes.feature_count;
+    const uint32_t level_count = match->level->shapes.feature_count;
     for (uint32_t f = 0, next = 0; f < count; f++) {
-        while (level_count - next > count - f && lie_apart(partners, f, next))
+        while (level_count - next > count - f && lie_apart(match, f, next))
             next++;
         bool paired = next < level_count;
         if (paired && count - f > level_count - next)
-            paired = same_attributes(pairing, f, next) && !lie_apart(partners, f, next) &&
-                     (has_paths(partners->source, f) || !has_paths(partners->level, next));
-        partners->partner[f] = paired ? next++ : NOTHING;
+            paired = same_attributes(by_field, f, next) && !lie_apart(match, f, next) &&
+                     (has_paths(match->source, f) || !has_paths(match->level, next));
+        match->partner[f] = paired ? next++ : NOTHING;
     }
 }
 
@@ -143,21 +150,21 @@ static Keyed *sorted_fids(const Batch *batch, Arena *scratch) {
 }
 
 /* FIDs that simply count up say no more than the order, unless they are all the source's. */
-static zl_status pair_by_fid(const Partners *partners, Arena *scratch, bool *paired) {
-    const uint32_t count = partners->source->shapes.feature_count;
-    const uint32_t level_count = partners->level->shapes.feature_count;
-    const Keyed *ours = sorted_fids(partners->source, scratch);
-    const Keyed *theirs = sorted_fids(partners->level, scratch);
+static zl_status pair_by_fid(const FeatureMatch *match, Arena *scratch, bool *paired) {
+    const uint32_t count = match->source->shapes.feature_count;
+    const uint32_t level_count = match->level->shapes.feature_count;
+    const Keyed *ours = sorted_fids(match->source, scratch);
+    const Keyed *theirs = sorted_fids(match->level, scratch);
     if (!ours || !theirs)
         return ZL_NO_MEMORY;
     uint32_t next = 0;
     for (uint32_t i = 0; i < count; i++) {
         const bool found = next < level_count && theirs[next].key == ours[i].key;
-        partners->partner[ours[i].index] = found ? theirs[next++].index : NOTHING;
+        match->partner[ours[i].index] = found ? theirs[next++].index : NOTHING;
     }
     const bool counting = level_count > 0 && theirs[0].key <= 1 &&
                           theirs[level_count - 1].key - theirs[0].key == level_count - 1;
-    const bool numbered = partners->level->layer->fid_column && *partners->level->layer->fid_column;
+    const bool numbered = match->level->layer->fid_column && *match->level->layer->fid_column;
     *paired = next == level_count && (!counting || (count == level_count && numbered));
     return ZL_OK;
 }
@@ -171,30 +178,30 @@ static bool add_flaw(VerifyResult *result, FlawKind kind, const Batch *batch, ui
     return LIST_PUSH(&result->flaws, flaw);
 }
 
-zl_status pair_features(const Partners *partners, Arena *scratch, VerifyResult *result) {
-    const Batch *source = partners->source, *level = partners->level;
-    const Pairing pairing = {*partners, TAKE(scratch, int, source->layer->fields.count)};
+zl_status match_features(const FeatureMatch *match, Arena *scratch, VerifyResult *result) {
+    const Batch *source = match->source, *level = match->level;
+    const FieldMatch by_field = {*match, TAKE(scratch, int, source->layer->fields.count)};
     uint8_t *taken = TAKE(scratch, uint8_t, level->shapes.feature_count);
-    if (!pairing.fields || !taken)
+    if (!by_field.fields || !taken)
         return ZL_NO_MEMORY;
     memset(taken, 0, level->shapes.feature_count);
-    map_fields(source->layer, level->layer, pairing.fields);
+    map_fields(source->layer, level->layer, by_field.fields);
     bool by_fid, added = true;
-    TRY(pair_by_fid(partners, scratch, &by_fid));
+    TRY(pair_by_fid(match, scratch, &by_fid));
     if (!by_fid)
-        pair_in_order(&pairing);
+        pair_in_order(&by_field);
 
-    const bool counts = !(partners->skipped & FLAW_BIT(FLAW_FEATURES));
-    const bool compares = !(partners->skipped & FLAW_BIT(FLAW_ATTRIBUTES));
+    const bool counts = !(match->skipped & FLAW_BIT(FLAW_FEATURES));
+    const bool compares = !(match->skipped & FLAW_BIT(FLAW_ATTRIBUTES));
     for (uint32_t f = 0; f < source->shapes.feature_count; f++) {
-        const uint32_t partner = partners->partner[f];
+        const uint32_t partner = match->partner[f];
         if (partner != NOTHING)
             taken[partner] = true;
         else if (counts)
             added &= add_flaw(result, FLAW_FEATURES, source, f, f);
         if (partner != NOTHING && compares &&
-            (!same_attributes(&pairing, f, partner) ||
-             (partners->keeps_fids &&
+            (!same_attributes(&by_field, f, partner) ||
+             (match->keeps_fids &&
               source->records.items[f].fid != level->records.items[partner].fid)))
             added &= add_flaw(result, FLAW_ATTRIBUTES, source, f, f);
     }

@@ -5,14 +5,14 @@
 #include "io/batch.h"
 #include "verify/verify.h"
 
-typedef struct Partners {
+typedef struct FeatureMatch {
     const Batch *source, *level;
     bool keeps_fids; /* another FID counts as another attribute */
     FlawSet skipped;
     uint32_t *partner; /* receives, for each source feature, the level's or NOTHING */
-} Partners;
+} FeatureMatch;
 
-/* Adds lost and gained features, and those with other attributes, to the verdict. */
-zl_status pair_features(const Partners *partners, Arena *scratch, VerifyResult *result);
+/* Adds lost and gained features, and those with other attributes, to the result. */
+zl_status match_features(const FeatureMatch *match, Arena *scratch, VerifyResult *result);
 
 #endif

@@ -1,13 +1,8 @@
-/* Looks for vertices that the finer level does not have in the same path. */
+/*
+ * Finds vertices that the next finer level lacks in the same path. The cost is linear where both
+ * have their vertices in one order, and otherwise one search of the index for each vertex.
+ */
 #include "verify/steps.h"
-
-static bool has_vertex(const ShapeIndex *shape_index, uint32_t path, Point point) {
-    for (Nearby near = shape_index_near(shape_index, (Box){point, point}, path);
-         nearby_next(&near);)
-        if (point_equal(near.a, point) || point_equal(near.b, point))
-            return true;
-    return false;
-}
 
 /* The first vertex of the path that `finer` lacks, or NOTHING. */
 static uint32_t stray_vertex(const ShapeIndex *level, const Path *path, const ShapeIndex *finer,
@@ -20,21 +15,21 @@ static uint32_t stray_vertex(const ShapeIndex *level, const Path *path, const Sh
     for (uint32_t v = path->first; v <= path_last(path); v++) {
         while (at <= last && !point_equal(finer->points[at], level->points[v]))
             at++;
-        if (at > last && !has_vertex(finer, finer_path, level->points[v]))
+        if (at > last && !shape_index_has_vertex(finer, finer_path, level->points[v], 0))
             return v;
     }
     return NOTHING;
 }
 
-static zl_status nest_paths(void *context, size_t first, size_t end, Worker *worker) {
+static zl_status check_paths(void *context, size_t first, size_t end, Worker *worker) {
     const VerifyState *state = context;
-    const Traced *finer = state->input->finer;
+    const MatchedLevel *finer = state->input->finer;
     for (size_t p = first; p < end; p++) {
-        const uint32_t source = state->links[p].path;
+        const uint32_t source = state->matches[p].path;
         if (source == NOTHING)
             continue;
-        const uint32_t stray = stray_vertex(state->level, &state->level->paths[p],
-                                            &finer->shape_index, finer->stand_in[source]);
+        const uint32_t stray = stray_vertex(state->level, &state->level->paths[p], &finer->index,
+                                            finer->level_path[source]);
         if (stray != NOTHING)
             TRY(note_paths(state, worker, FLAW_UNNESTED, source, NOTHING,
                            state->level->points[stray]));
@@ -44,5 +39,5 @@ static zl_status nest_paths(void *context, size_t first, size_t end, Worker *wor
 
 zl_status check_nesting(VerifyState *state, Worker *worker) {
     const size_t count = state->input->finer ? state->level->path_count : 0;
-    return parallel_for(worker, count, 256, nest_paths, state);
+    return parallel_for(worker, count, 256, check_paths, state);
 }

@@ -1,46 +1,46 @@
-/* Builds and searches the indexes of an atlas. */
+/*
+ * Builds and searches a ShapeIndex. Paths are divided into short runs of segments; one R-tree holds
+ * the runs and another the whole paths. Building takes O(n log n).
+ */
 #include "verify/shape_index.h"
 
 #include "geom/predicates.h"
 
-enum { STRIP_SEGMENTS = 8 };
+enum { RUN_SEGMENTS = 8 };
 
-static zl_status cut_strips(ShapeIndex *shape_index) {
-    for (uint32_t p = 0; p < shape_index->path_count; p++) {
-        const Path *path = &shape_index->paths[p];
+static zl_status split_into_runs(ShapeIndex *index) {
+    for (uint32_t p = 0; p < index->path_count; p++) {
+        const Path *path = &index->paths[p];
         const uint32_t end = path_last(path) + (path->count == 1);
-        for (uint32_t v = path->first; v < end; v += STRIP_SEGMENTS) {
-            const SegmentRun strip = {p, v, end - v < STRIP_SEGMENTS ? end : v + STRIP_SEGMENTS};
-            if (!LIST_PUSH(&shape_index->strips, strip))
+        for (uint32_t v = path->first; v < end; v += RUN_SEGMENTS) {
+            const SegmentRun run = {p, v, end - v < RUN_SEGMENTS ? end : v + RUN_SEGMENTS};
+            if (!LIST_PUSH(&index->runs, run))
                 return ZL_NO_MEMORY;
         }
     }
     return ZL_OK;
 }
 
-static zl_status build_trees(ShapeIndex *shape_index, Arena *scratch) {
-    Box *boxes = TAKE(scratch, Box, shape_index->strips.count);
+static zl_status build_trees(ShapeIndex *index, Arena *scratch) {
+    Box *boxes = TAKE(scratch, Box, index->runs.count);
     if (!boxes)
         return ZL_NO_MEMORY;
-    for (uint32_t p = 0; p < shape_index->path_count; p++)
-        shape_index->path_boxes[p] = EMPTY_BOX;
-    for (size_t s = 0; s < shape_index->strips.count; s++) {
-        const SegmentRun strip = shape_index->strips.items[s];
-        const uint32_t last = segment_end(&shape_index->paths[strip.path], strip.end - 1);
+    for (uint32_t p = 0; p < index->path_count; p++)
+        index->path_boxes[p] = EMPTY_BOX;
+    for (size_t s = 0; s < index->runs.count; s++) {
+        const SegmentRun run = index->runs.items[s];
+        const uint32_t last = segment_end(&index->paths[run.path], run.end - 1);
         boxes[s] = EMPTY_BOX;
-        for (uint32_t v = strip.first; v <= last; v++)
-            boxes[s] = box_with(boxes[s], shape_index->points[v]);
-        shape_index->path_boxes[strip.path] =
-            box_union(shape_index->path_boxes[strip.path], boxes[s]);
+        for (uint32_t v = run.first; v <= last; v++)
+            boxes[s] = box_with(boxes[s], index->points[v]);
+        index->path_boxes[run.path] = box_union(index->path_boxes[run.path], boxes[s]);
     }
-    TRY(box_index_build(&shape_index->strip_tree, boxes, (uint32_t)shape_index->strips.count,
-                        scratch));
-    return box_index_build(&shape_index->path_tree, shape_index->path_boxes,
-                           shape_index->path_count, scratch);
+    TRY(box_index_build(&index->run_tree, boxes, (uint32_t)index->runs.count, scratch));
+    return box_index_build(&index->path_tree, index->path_boxes, index->path_count, scratch);
 }
 
-zl_status shape_index_init(ShapeIndex *shape_index, const Shapes *shapes, Arena *scratch) {
-    *shape_index = (ShapeIndex){
+zl_status shape_index_init(ShapeIndex *index, const Shapes *shapes, Arena *scratch) {
+    *index = (ShapeIndex){
         .shapes = shapes,
         .points = shapes->points.items,
         .paths = shapes->paths.items,
@@ -49,61 +49,67 @@ zl_status shape_index_init(ShapeIndex *shape_index, const Shapes *shapes, Arena 
         .owners = NEW(uint32_t, shapes->paths.count),
         .path_boxes = NEW(Box, shapes->paths.count),
     };
-    if (!shape_index->first_path || !shape_index->owners || !shape_index->path_boxes)
+    if (!index->first_path || !index->owners || !index->path_boxes)
         return ZL_NO_MEMORY;
     for (uint32_t f = 0, p = 0; f <= shapes->feature_count; f++) {
-        while (p < shape_index->path_count && shape_index->paths[p].feature < f)
+        while (p < index->path_count && index->paths[p].feature < f)
             p++;
-        shape_index->first_path[f] = p;
+        index->first_path[f] = p;
     }
-    for (uint32_t p = 0; p < shape_index->path_count; p++)
-        shape_index->owners[p] =
-            p > 0 && shape_index->paths[p].kind == PATH_HOLE ? shape_index->owners[p - 1] : p;
-    TRY(cut_strips(shape_index));
+    for (uint32_t p = 0; p < index->path_count; p++)
+        index->owners[p] = p > 0 && index->paths[p].kind == PATH_HOLE ? index->owners[p - 1] : p;
+    TRY(split_into_runs(index));
     const ArenaMark mark = arena_mark(scratch);
-    const zl_status status = build_trees(shape_index, scratch);
+    const zl_status status = build_trees(index, scratch);
     arena_release(scratch, mark);
     return status;
 }
 
-void shape_index_finish(ShapeIndex *shape_index) {
-    free(shape_index->first_path);
-    free(shape_index->owners);
-    free(shape_index->path_boxes);
-    free(shape_index->strips.items);
-    free(shape_index->shares);
-    box_index_finish(&shape_index->strip_tree);
-    box_index_finish(&shape_index->path_tree);
-    *shape_index = (ShapeIndex){0};
+void shape_index_finish(ShapeIndex *index) {
+    free(index->first_path);
+    free(index->owners);
+    free(index->path_boxes);
+    free(index->runs.items);
+    free(index->shares);
+    box_index_finish(&index->run_tree);
+    box_index_finish(&index->path_tree);
+    *index = (ShapeIndex){0};
 }
 
-bool nearby_next(Nearby *nearby) {
-    const ShapeIndex *shape_index = nearby->shape_index;
+bool segment_search_next(SegmentSearch *nearby) {
+    const ShapeIndex *index = nearby->index;
     for (;;) {
         while (nearby->next < nearby->end) {
             nearby->vertex = nearby->next++;
-            nearby->a = shape_index->points[nearby->vertex];
-            nearby->b =
-                shape_index->points[segment_end(&shape_index->paths[nearby->path], nearby->vertex)];
+            nearby->a = index->points[nearby->vertex];
+            nearby->b = index->points[segment_end(&index->paths[nearby->path], nearby->vertex)];
             if (box_meets(box_of(nearby->a, nearby->b), nearby->search.box))
                 return true;
         }
         uint32_t item;
         if (!box_search_next(&nearby->search, &item))
             return false;
-        const SegmentRun strip = shape_index->strips.items[item];
-        if (nearby->only == NOTHING || nearby->only == strip.path) {
-            nearby->path = strip.path;
-            nearby->next = strip.first;
-            nearby->end = strip.end;
+        const SegmentRun run = index->runs.items[item];
+        if (nearby->only == NOTHING || nearby->only == run.path) {
+            nearby->path = run.path;
+            nearby->next = run.first;
+            nearby->end = run.end;
         }
     }
 }
 
-uint32_t shape_index_passes(const ShapeIndex *shape_index, uint32_t path, Point point) {
+uint32_t shape_index_passes(const ShapeIndex *index, uint32_t path, Point point) {
     uint32_t passes = 0;
-    for (Nearby near = shape_index_near(shape_index, (Box){point, point}, path);
-         nearby_next(&near);)
+    for (SegmentSearch near = shape_index_near(index, (Box){point, point}, path);
+         segment_search_next(&near);)
         passes += orientation(near.a, near.b, point) == 0;
     return passes;
+}
+
+bool shape_index_has_vertex(const ShapeIndex *index, uint32_t path, Point point, double slop) {
+    const Box box = box_around(point, slop, slop);
+    for (SegmentSearch near = shape_index_near(index, box, path); segment_search_next(&near);)
+        if (box_holds(box, near.a) || box_holds(box, near.b))
+            return true;
+    return false;
 }

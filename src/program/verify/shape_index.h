@@ -29,24 +29,20 @@ typedef struct ShapeIndex {
     uint32_t *first_path; /* for each feature, and one past the last */
     uint32_t *owners;     /* for each path: its shell if it is a hole, else itself */
     Box *path_boxes;
-    LIST(SegmentRun) strips;
-    BoxIndex strip_tree, path_tree;
+    LIST(SegmentRun) runs;
+    BoxIndex run_tree, path_tree;
     uint8_t *shares; /* for each vertex; NULL until shape_index_find_shared() */
 } ShapeIndex;
 
-zl_status shape_index_init(ShapeIndex *shape_index, const Shapes *shapes, Arena *scratch);
-void shape_index_finish(ShapeIndex *shape_index);
+zl_status shape_index_init(ShapeIndex *index, const Shapes *shapes, Arena *scratch);
+void shape_index_finish(ShapeIndex *index);
 
 /* Sets SHARES_SEGMENT, and the others on request. Does nothing the second time. */
-zl_status shape_index_find_shared(ShapeIndex *shape_index, bool junctions);
+zl_status shape_index_find_shared(ShapeIndex *index, bool junctions);
 
-static inline uint32_t path_last(const Path *path) {
-    return path->first + path->count - 1;
-}
-
-static inline bool shape_index_closes(const ShapeIndex *shape_index, const Path *path) {
+static inline bool shape_index_closes(const ShapeIndex *index, const Path *path) {
     return path->count > 2 &&
-           point_equal(shape_index->points[path->first], shape_index->points[path_last(path)]);
+           point_equal(index->points[path->first], index->points[path_last(path)]);
 }
 
 /* The other end of the segment that starts at `vertex`. */
@@ -55,25 +51,27 @@ static inline uint32_t segment_end(const Path *path, uint32_t vertex) {
 }
 
 /* A walk over the segments whose boxes meet a box. */
-typedef struct Nearby {
+typedef struct SegmentSearch {
     BoxSearch search;
-    const ShapeIndex *shape_index;
+    const ShapeIndex *index;
     uint32_t only; /* the path to keep to, or NOTHING */
     uint32_t next, end;
     /* The current segment. */
     uint32_t path, vertex;
     Point a, b;
-} Nearby;
+} SegmentSearch;
 
-static inline Nearby shape_index_near(const ShapeIndex *shape_index, Box box, uint32_t only) {
-    return (Nearby){.search = box_search(&shape_index->strip_tree, box),
-                    .shape_index = shape_index,
-                    .only = only};
+static inline SegmentSearch shape_index_near(const ShapeIndex *index, Box box, uint32_t only) {
+    return (SegmentSearch){
+        .search = box_search(&index->run_tree, box), .index = index, .only = only};
 }
 
-bool nearby_next(Nearby *nearby);
+bool segment_search_next(SegmentSearch *nearby);
 
 /* How many segments of the path pass through the point, their ends included. */
-uint32_t shape_index_passes(const ShapeIndex *shape_index, uint32_t path, Point point);
+uint32_t shape_index_passes(const ShapeIndex *index, uint32_t path, Point point);
+
+/* Whether the path has a vertex within `slop` of the point in both x and y. */
+bool shape_index_has_vertex(const ShapeIndex *index, uint32_t path, Point point, double slop);
 
 #endif

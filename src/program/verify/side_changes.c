@@ -1,6 +1,10 @@
 /*
- * Looks for vertices that a path has swept over: those in the area between a stretch of the source
- * and the segment that replaces it, for an odd number of the path's segments.
+ * Finds vertices that are on another side of a path than they were in the source.
+ * 1. For each segment of the level, outline the area between it and the stretch that it replaces.
+ * 2. Find the vertices of other paths in that area, by the index and then by GEOS.
+ * 3. A vertex in an odd number of one path's areas has changed sides. Report it unless the two
+ *    paths cross or touch, in the level or in the source.
+ * The cost is one search of the index for each segment, plus a test for each vertex near its area.
  */
 #include "verify/steps.h"
 
@@ -26,18 +30,18 @@ static zl_status close_outline(SweptArea *area) {
 static zl_status test_vertex(SweptArea *area, uint32_t path, Point point) {
     const VerifyState *state = area->state;
     if (!area->polygon)
-        area->polygon = figure_of_outline(area->geos, area->outline.items, area->outline.count);
+        area->polygon = geos_of_outline(area->geos, area->outline.items, area->outline.count);
     if (!area->prepared && area->polygon)
         area->prepared = GEOSPrepare_r(area->geos, area->polygon);
     GEOSGeometry *spot = GEOSGeom_createPointFromXY_r(area->geos, point.x, point.y);
     const int meets = area->prepared && spot
                           ? GEOSPreparedIntersects_r(area->geos, area->prepared, spot)
-                          : FIGURE_FAILED;
+                          : PREDICATE_FAILED;
     GEOSGeom_destroy_r(area->geos, spot);
     if (meets != 1)
         return meets == 0 ? ZL_OK : ZL_NO_MEMORY;
 
-    const PathPair pair = {state->links[area->path].path, state->links[path].path, point};
+    const PathPair pair = {state->matches[area->path].path, state->matches[path].path, point};
     TRY(note_suspects(state, area->worker, pair));
     if (shape_index_passes(state->source, pair.first, point) > 0 ||
         shape_index_passes(state->level, area->path, point) > 0)
@@ -45,7 +49,7 @@ static zl_status test_vertex(SweptArea *area, uint32_t path, Point point) {
     return LIST_PUSH(&state->scratches[area->worker->index].pairs, pair) ? ZL_OK : ZL_NO_MEMORY;
 }
 
-static void forget_figure(SweptArea *area) {
+static void clear_area(SweptArea *area) {
     if (area->prepared)
         GEOSPreparedGeom_destroy_r(area->geos, area->prepared);
     if (area->polygon)
@@ -56,7 +60,7 @@ static void forget_figure(SweptArea *area) {
 }
 
 static bool is_other(const SweptArea *area, uint32_t path) {
-    return path != area->path && area->state->links[path].path != NOTHING;
+    return path != area->path && area->state->matches[path].path != NOTHING;
 }
 
 /* How far to the left of the line from a to b the point is, times that line's length. */
@@ -71,7 +75,8 @@ static zl_status sweep_segment(SweptArea *area, uint32_t vertex) {
     Box box = box_of(a, b);
     double least = 0, most = 0;
     for (uint32_t step = state->steps[vertex]; step <= state->steps[vertex + 1]; step++) {
-        const Point p = state->source->points[link_vertex(state, &state->links[area->path], step)];
+        const Point p =
+            state->source->points[matched_vertex(state, &state->matches[area->path], step)];
         TRY(add_corner(area, p));
         box = box_with(box, p);
         least = lesser(least, offset(a, b, p));
@@ -79,7 +84,7 @@ static zl_status sweep_segment(SweptArea *area, uint32_t vertex) {
     }
     TRY(close_outline(area));
 
-    for (Nearby near = shape_index_near(level, box, NOTHING); nearby_next(&near);) {
+    for (SegmentSearch near = shape_index_near(level, box, NOTHING); segment_search_next(&near);) {
         const Path *path = &level->paths[near.path];
         const bool ends = near.vertex + 1 == path_last(path) && !shape_index_closes(level, path);
         for (int e = 0; e <= ends && is_other(area, near.path); e++) {
@@ -93,19 +98,20 @@ static zl_status sweep_segment(SweptArea *area, uint32_t vertex) {
 }
 
 /*
- * A path with vertices of its own sweeps one area: out along the source and back along the level.
- * Other paths are tested at their start, which tells all of one that it does not cross.
+ * A path with new vertices has one area, outlined by the source path and then the level's in
+ * reverse. Only the first vertex of each other path is tested, which is enough unless they cross.
  */
 static zl_status sweep_whole(SweptArea *area) {
     const ShapeIndex *source = area->state->source, *level = area->state->level;
-    const uint32_t source_path = area->state->links[area->path].path;
-    const Path *whole = &source->paths[source_path], *path = &level->paths[area->path];
-    if (whole->count + path->count < 3)
+    const uint32_t source_path = area->state->matches[area->path].path;
+    const Path *original = &source->paths[source_path], *path = &level->paths[area->path];
+    if (original->count + path->count < 3)
         return ZL_OK;
-    const bool reversed = !shape_index_closes(level, path) &&
-                          point_equal(level->points[path->first], source->points[path_last(whole)]);
-    for (uint32_t v = 0; v < whole->count; v++)
-        TRY(add_corner(area, source->points[whole->first + v]));
+    const bool reversed =
+        !shape_index_closes(level, path) &&
+        point_equal(level->points[path->first], source->points[path_last(original)]);
+    for (uint32_t v = 0; v < original->count; v++)
+        TRY(add_corner(area, source->points[original->first + v]));
     for (uint32_t v = 0; v < path->count; v++)
         TRY(add_corner(area, level->points[reversed ? path->first + v : path_last(path) - v]));
     TRY(close_outline(area));
@@ -116,7 +122,7 @@ static zl_status sweep_whole(SweptArea *area) {
         const Point start = level->points[level->paths[p].first];
         /* Only a vertex of the source is sure to have been where it is. */
         if (is_other(area, p) && box_holds(box, start) &&
-            shape_index_passes(source, area->state->links[p].path, start) > 0)
+            shape_index_passes(source, area->state->matches[p].path, start) > 0)
             TRY(test_vertex(area, p, start));
     }
     return ZL_OK;
@@ -128,17 +134,17 @@ static zl_status sweep_paths(void *context, size_t first, size_t end, Worker *wo
         .state = state, .worker = worker, .geos = state->scratches[worker->index].geos};
     zl_status status = ZL_OK;
     for (area.path = (uint32_t)first; status == ZL_OK && area.path < end; area.path++) {
-        const PathMatch *link = &state->links[area.path];
+        const PathMatch *match = &state->matches[area.path];
         const Path *path = &state->level->paths[area.path];
-        if (link->path != NOTHING && !link->follows)
+        if (match->path != NOTHING && !match->follows)
             status = sweep_whole(&area);
-        for (uint32_t v = path->first; link->follows && status == ZL_OK && v < path_last(path);
+        for (uint32_t v = path->first; match->follows && status == ZL_OK && v < path_last(path);
              v++) {
             if (state->steps[v + 1] - state->steps[v] > 1)
                 status = sweep_segment(&area, v);
-            forget_figure(&area);
+            clear_area(&area);
         }
-        forget_figure(&area);
+        clear_area(&area);
     }
     free(area.outline.items);
     return status;
@@ -154,7 +160,7 @@ static void keep_changed(const VerifyState *state, PathPairs *swept) {
                point_equal(swept->items[end].place, pair.place))
             end++;
         const PathPair sorted = pair_of(pair.first, pair.second, pair.place);
-        if ((end - first) % 2 && !pairs_have(&state->tangled, sorted))
+        if ((end - first) % 2 && !pairs_have(&state->crossing, sorted))
             swept->items[kept++] = sorted;
     }
     swept->count = kept;
@@ -166,7 +172,7 @@ static zl_status report_sides(VerifyState *state, Worker *worker, PathPairs *swe
     TRY(pairs_gather(state, false, swept));
     keep_changed(state, swept);
     TRY(pairs_gather(state, false, swept));
-    pairs_thin(swept);
+    pairs_unique(swept);
     TRY(find_source_meetings(state, swept, worker, met));
     for (size_t i = 0; i < swept->count; i++) {
         const PathPair pair = swept->items[i];
@@ -176,7 +182,7 @@ static zl_status report_sides(VerifyState *state, Worker *worker, PathPairs *swe
     return ZL_OK;
 }
 
-zl_status check_sides(VerifyState *state, Worker *worker) {
+zl_status check_side_changes(VerifyState *state, Worker *worker) {
     PathPairs swept = {0}, met = {0};
     const zl_status status = report_sides(state, worker, &swept, &met);
     free(swept.items);

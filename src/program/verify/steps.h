@@ -5,6 +5,8 @@
 #include "verify/geos_shapes.h"
 #include "verify/verify.h"
 
+#include <assert.h>
+
 /* How a path of the level relates to the source. */
 typedef struct PathMatch {
     uint32_t path;  /* of the source, or NOTHING */
@@ -32,24 +34,24 @@ typedef struct VerifyScratch {
 typedef struct VerifyState {
     const VerifyInput *input;
     ShapeIndex *source, *level;
-    uint32_t *stand_in; /* as in Traced */
-    PathMatch *links;   /* for each path of the level */
+    uint32_t *level_path; /* as in MatchedLevel */
+    PathMatch *matches;   /* for each path of the level */
     uint32_t *steps;    /* for each vertex of a path that follows: how far along the source it is */
-    uint8_t *doubtful;  /* for each such vertex: repeated points allow other steps too */
+    uint8_t *ambiguous; /* for each such vertex: repeated points allow other steps too */
     uint8_t *validity;  /* for each feature of the level */
-    PathPairs tangled;  /* source paths whose stand-ins cross or newly touch; sorted */
+    PathPairs crossing; /* source paths that cross or newly touch in the level; sorted */
     VerifyScratch *scratches;
-    unsigned desk_count;
+    unsigned scratch_count;
 } VerifyState;
 
 /* The steps, in the order in which they run. */
-zl_status trace_paths(VerifyState *state, Worker *worker);
+zl_status match_paths(VerifyState *state, Worker *worker);
 zl_status measure_errors(VerifyState *state, Worker *worker);
 zl_status check_nesting(VerifyState *state, Worker *worker);
 zl_status check_validity(VerifyState *state, Worker *worker);
-zl_status check_sharing(VerifyState *state, Worker *worker);
+zl_status check_borders(VerifyState *state, Worker *worker);
 zl_status check_crossings(VerifyState *state, Worker *worker);
-zl_status check_sides(VerifyState *state, Worker *worker);
+zl_status check_side_changes(VerifyState *state, Worker *worker);
 zl_status check_collisions(VerifyState *state, Worker *worker);
 
 /* What is known of a feature. A sound one is valid, and simple if it is made of lines. */
@@ -62,11 +64,13 @@ zl_status learn_source_validity(const VerifyState *state, uint32_t feature, cons
 zl_status find_source_meetings(VerifyState *state, const PathPairs *candidates, Worker *worker,
                                PathPairs *met);
 
-/* The source vertex that lies `step` steps along the link. */
-static inline uint32_t link_vertex(const VerifyState *state, const PathMatch *link, uint32_t step) {
-    const Path *path = &state->source->paths[link->path];
-    const uint32_t last = path->count - 1, start = link->start;
-    if (link->reversed)
+/* The source vertex that lies `step` steps from where the matched path starts. */
+static inline uint32_t matched_vertex(const VerifyState *state, const PathMatch *match,
+                                      uint32_t step) {
+    const Path *path = &state->source->paths[match->path];
+    assert(match->follows && step < path->count);
+    const uint32_t last = path->count - 1, start = match->start;
+    if (match->reversed)
         return path->first + (step <= start ? start - step : start + last - step);
     return path->first + (start + step <= last ? start + step : start + step - last);
 }
@@ -85,11 +89,11 @@ static inline PathPair pair_of(uint32_t a, uint32_t b, Point place) {
     return a < b ? (PathPair){a, b, place} : (PathPair){b, a, place};
 }
 
-/* Adds the pairs of every desk to `all`, which is then sorted by index and place. */
+/* Moves the pairs, or the suspects, of every thread to `all`, and sorts that by index and place. */
 zl_status pairs_gather(VerifyState *state, bool suspects, PathPairs *all);
 
 /* Of sorted pairs, keeps the first for each two indices. */
-void pairs_thin(PathPairs *pairs);
+void pairs_unique(PathPairs *pairs);
 
 /* Whether sorted pairs have these two indices. */
 bool pairs_have(const PathPairs *pairs, PathPair pair);

@@ -2,15 +2,15 @@
 #include "verify/steps.h"
 
 /* Takes from `validity` what the feature's parts of one kind do not have. */
-static zl_status examine_parts(GEOSContextHandle_t geos, const ShapeIndex *shape_index,
-                               uint32_t feature, PathKind kind, uint8_t *validity, Point *place) {
-    GEOSGeometry *figure = figure_of_feature(geos, shape_index, feature, kind), *spot = NULL;
-    if (!figure)
+static zl_status examine_parts(GEOSContextHandle_t geos, const ShapeIndex *index, uint32_t feature,
+                               PathKind kind, uint8_t *validity, Point *place) {
+    GEOSGeometry *geometry = geos_of_feature(geos, index, feature, kind), *spot = NULL;
+    if (!geometry)
         return ZL_NO_MEMORY;
     char *reason = NULL;
-    if (GEOSisValidDetail_r(geos, figure, 0, &reason, &spot) != 1)
+    if (GEOSisValidDetail_r(geos, geometry, 0, &reason, &spot) != 1)
         *validity = VALIDITY_KNOWN;
-    else if (kind == PATH_LINE && GEOSisSimple_r(geos, figure) != 1)
+    else if (kind == PATH_LINE && GEOSisSimple_r(geos, geometry) != 1)
         *validity &= ~VALIDITY_SOUND;
     if (spot) {
         GEOSGeomGetX_r(geos, spot, &place->x);
@@ -18,25 +18,24 @@ static zl_status examine_parts(GEOSContextHandle_t geos, const ShapeIndex *shape
         GEOSGeom_destroy_r(geos, spot);
     }
     GEOSFree_r(geos, reason);
-    GEOSGeom_destroy_r(geos, figure);
+    GEOSGeom_destroy_r(geos, geometry);
     return ZL_OK;
 }
 
-static zl_status examine(GEOSContextHandle_t geos, const ShapeIndex *shape_index, uint32_t feature,
+static zl_status examine(GEOSContextHandle_t geos, const ShapeIndex *index, uint32_t feature,
                          uint8_t *validity, Point *place) {
     bool has[PATH_HOLE + 1] = {false};
     *validity = VALIDITY_KNOWN;
-    for (uint32_t p = shape_index->first_path[feature]; p < shape_index->first_path[feature + 1];
-         p++) {
-        *place = shape_index->points[shape_index->paths[p].first];
-        if (!path_is_whole(shape_index, &shape_index->paths[p]))
+    for (uint32_t p = index->first_path[feature]; p < index->first_path[feature + 1]; p++) {
+        *place = index->points[index->paths[p].first];
+        if (!path_is_well_formed(index, &index->paths[p]))
             return ZL_OK;
-        has[shape_index->paths[p].kind] = true;
+        has[index->paths[p].kind] = true;
     }
     *validity |= VALIDITY_VALID | VALIDITY_SOUND;
     for (PathKind kind = PATH_LINE; kind <= PATH_SHELL; kind++)
         if (has[kind])
-            TRY(examine_parts(geos, shape_index, feature, kind, validity, place));
+            TRY(examine_parts(geos, index, feature, kind, validity, place));
     return ZL_OK;
 }
 

@@ -1,4 +1,7 @@
-/* Runs the steps of a trial and gathers what the threads found, in an order of its own. */
+/*
+ * Runs the steps of verify_level() and gathers what the threads found. The findings are sorted, so
+ * that they do not depend on the number of threads.
+ */
 #include "verify/steps.h"
 
 #define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
@@ -28,7 +31,7 @@ static int compare_flaws(const void *left, const void *right) {
 }
 
 zl_status pairs_gather(VerifyState *state, bool suspects, PathPairs *all) {
-    for (unsigned d = 0; d < state->desk_count; d++) {
+    for (unsigned d = 0; d < state->scratch_count; d++) {
         PathPairs *own = suspects ? &state->scratches[d].suspects : &state->scratches[d].pairs;
         for (size_t i = 0; i < own->count; i++)
             if (!LIST_PUSH(all, own->items[i]))
@@ -40,7 +43,7 @@ zl_status pairs_gather(VerifyState *state, bool suspects, PathPairs *all) {
     return ZL_OK;
 }
 
-void pairs_thin(PathPairs *pairs) {
+void pairs_unique(PathPairs *pairs) {
     size_t kept = 0;
     for (size_t i = 0; i < pairs->count; i++)
         if (kept == 0 || compare_indices(&pairs->items[kept - 1], &pairs->items[i]) != 0)
@@ -74,43 +77,43 @@ zl_status note_suspects(const VerifyState *state, const Worker *worker, PathPair
                                                                               : ZL_NO_MEMORY;
 }
 
-static zl_status open_trial(VerifyState *state, Traced *traced, Worker *worker) {
+static zl_status state_init(VerifyState *state, MatchedLevel *matched, Worker *worker) {
     const Shapes *level = state->input->level;
-    TRY(shape_index_init(&traced->shape_index, level, &worker->arena));
-    state->stand_in = traced->stand_in = NEW(uint32_t, state->source->path_count);
-    state->links = NEW(PathMatch, level->paths.count);
+    TRY(shape_index_init(&matched->index, level, &worker->arena));
+    state->level_path = matched->level_path = NEW(uint32_t, state->source->path_count);
+    state->matches = NEW(PathMatch, level->paths.count);
     state->steps = NEW(uint32_t, level->points.count);
-    state->doubtful = NEW_ZEROED(uint8_t, level->points.count);
+    state->ambiguous = NEW_ZEROED(uint8_t, level->points.count);
     state->validity = NEW_ZEROED(uint8_t, level->feature_count);
     state->scratches = NEW_ZEROED(VerifyScratch, worker_count(worker));
-    if (!state->stand_in || !state->links || !state->steps || !state->doubtful ||
+    if (!state->level_path || !state->matches || !state->steps || !state->ambiguous ||
         !state->validity || !state->scratches)
         return ZL_NO_MEMORY;
-    for (; state->desk_count < worker_count(worker); state->desk_count++) {
-        state->scratches[state->desk_count].geos = GEOS_init_r();
-        if (!state->scratches[state->desk_count].geos)
+    for (; state->scratch_count < worker_count(worker); state->scratch_count++) {
+        state->scratches[state->scratch_count].geos = GEOS_init_r();
+        if (!state->scratches[state->scratch_count].geos)
             return ZL_NO_MEMORY;
     }
     return ZL_OK;
 }
 
-static void close_trial(VerifyState *state) {
-    for (unsigned d = 0; d < state->desk_count; d++) {
+static void state_finish(VerifyState *state) {
+    for (unsigned d = 0; d < state->scratch_count; d++) {
         free(state->scratches[d].result.flaws.items);
         free(state->scratches[d].pairs.items);
         free(state->scratches[d].suspects.items);
         GEOS_finish_r(state->scratches[d].geos);
     }
     free(state->scratches);
-    free(state->links);
+    free(state->matches);
     free(state->steps);
-    free(state->doubtful);
+    free(state->ambiguous);
     free(state->validity);
-    free(state->tangled.items);
+    free(state->crossing.items);
 }
 
-static zl_status gather_verdict(const VerifyState *state, VerifyResult *result) {
-    for (unsigned d = 0; d < state->desk_count; d++) {
+static zl_status gather_result(const VerifyState *state, VerifyResult *result) {
+    for (unsigned d = 0; d < state->scratch_count; d++) {
         const VerifyResult *own = &state->scratches[d].result;
         for (size_t i = 0; i < own->flaws.count; i++)
             if (!LIST_PUSH(&result->flaws, own->flaws.items[i]))
@@ -125,35 +128,35 @@ static zl_status gather_verdict(const VerifyState *state, VerifyResult *result) 
     return ZL_OK;
 }
 
-zl_status verify_level(const VerifyInput *input, Worker *worker, Traced *traced,
+zl_status verify_level(const VerifyInput *input, Worker *worker, MatchedLevel *matched,
                        VerifyResult *result) {
     static const struct {
         zl_status (*run)(VerifyState *state, Worker *worker);
         FlawSet serves;
     } steps[] = {
-        {trace_paths, ALL_FLAWS},
+        {match_paths, ALL_FLAWS},
         {measure_errors, FLAW_BIT(FLAW_BEYOND)},
         {check_nesting, FLAW_BIT(FLAW_UNNESTED)},
         {check_validity, FLAW_BIT(FLAW_INVALID) | FLAW_BIT(FLAW_COLLISIONS)},
-        {check_sharing, FLAW_BIT(FLAW_UNSHARED) | FLAW_BIT(FLAW_DETACHED)},
+        {check_borders, FLAW_BIT(FLAW_UNSHARED) | FLAW_BIT(FLAW_DETACHED)},
         {check_crossings,
          FLAW_BIT(FLAW_CROSSINGS) | FLAW_BIT(FLAW_SIDES) | FLAW_BIT(FLAW_COLLISIONS)},
-        {check_sides, FLAW_BIT(FLAW_SIDES) | FLAW_BIT(FLAW_COLLISIONS)},
+        {check_side_changes, FLAW_BIT(FLAW_SIDES) | FLAW_BIT(FLAW_COLLISIONS)},
         {check_collisions, FLAW_BIT(FLAW_COLLISIONS)},
     };
-    VerifyState state = {.input = input, .source = input->source, .level = &traced->shape_index};
-    zl_status status = open_trial(&state, traced, worker);
+    VerifyState state = {.input = input, .source = input->source, .level = &matched->index};
+    zl_status status = state_init(&state, matched, worker);
     for (size_t s = 0; status == ZL_OK && s < LENGTH(steps); s++)
         if (steps[s].serves & ~input->skipped)
             status = steps[s].run(&state, worker);
     if (status == ZL_OK)
-        status = gather_verdict(&state, result);
-    close_trial(&state);
+        status = gather_result(&state, result);
+    state_finish(&state);
     return status;
 }
 
-void traced_finish(Traced *traced) {
-    shape_index_finish(&traced->shape_index);
-    free(traced->stand_in);
-    traced->stand_in = NULL;
+void matched_level_finish(MatchedLevel *matched) {
+    shape_index_finish(&matched->index);
+    free(matched->level_path);
+    matched->level_path = NULL;
 }

@@ -1,6 +1,6 @@
 /*
- * Judges one level against its source, in memory. Nothing here uses the measures, engines, guard or
- * metric that made the level, so a fault of theirs cannot hide itself.
+ * Checks one level against its source, in memory. Nothing here uses the measures, engines, guard or
+ * metric that made the level, so a bug in those cannot hide itself.
  */
 #ifndef VERIFY_VERIFY_H
 #define VERIFY_VERIFY_H
@@ -13,21 +13,21 @@
 /* The share of the tolerance that an error may exceed it by. */
 #define TOLERANCE_SLACK 0.01
 
-/* A level with the source path that each of its paths stands for. Starts zeroed. */
-typedef struct Traced {
-    ShapeIndex shape_index;
-    uint32_t *stand_in; /* for each source path: the level's path, or NOTHING */
-} Traced;
+/* An indexed level whose paths are matched with those of the source. Starts zeroed. */
+typedef struct MatchedLevel {
+    ShapeIndex index;
+    uint32_t *level_path; /* for each source path: the level's path, or NOTHING */
+} MatchedLevel;
 
-void traced_finish(Traced *traced);
+void matched_level_finish(MatchedLevel *matched);
 
-/* What is asked. The pointers are borrowed. */
+/* A level, its source and the promises to check. The pointers are borrowed. */
 typedef struct VerifyInput {
     ShapeIndex *source;
-    uint8_t *validity;       /* for each source feature: starts zeroed, and serves every level */
-    const Shapes *level;     /* in the source's CRS */
-    const uint32_t *partner; /* for each source feature: the level's, or NOTHING */
-    const Traced *finer;     /* may be NULL */
+    uint8_t *validity;         /* for each source feature: starts zeroed, and serves every level */
+    const Shapes *level;       /* in the source's CRS */
+    const uint32_t *partner;   /* for each source feature: the level's, or NOTHING */
+    const MatchedLevel *finer; /* may be NULL */
     const DistanceMeter *distance_meter;
     double tolerance;      /* may be infinite */
     const double *factor;  /* for each source feature, multiplies the tolerance; may be NULL */
@@ -46,15 +46,15 @@ typedef struct VerifyResult {
     uint64_t unmeasured; /* outside the CRS's domain */
 } VerifyResult;
 
-/* Kept vertices count too. It has six digits, which do not depend on the order of the sum. */
+/* The mean over all source vertices, rounded so that the order of the sum does not matter. */
 static inline double verify_mean_error(const VerifyResult *result) {
     const double mean = result->error_sum / (double)result->measured;
     const double scale = pow(10, 5 - floor(log10(mean)));
     return mean > 0 && isfinite(scale) ? round(mean * scale) / scale : 0;
 }
 
-/* Adds to the verdict and sorts it. `traced` borrows the level; finish it whatever the status. */
-zl_status verify_level(const VerifyInput *input, Worker *worker, Traced *traced,
+/* Adds to the result and sorts it. `matched` borrows the level; finish it whatever the status. */
+zl_status verify_level(const VerifyInput *input, Worker *worker, MatchedLevel *matched,
                        VerifyResult *result);
 
 #endif

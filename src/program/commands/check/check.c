@@ -1,4 +1,9 @@
-/* The levels that one run made from one layer form a series, for which the source is read once. */
+/*
+ * The check command. The levels that one run made from one layer form a series, for which the
+ * source is read and indexed once. Each level of a series, from fine to coarse, is read, matched
+ * with the source's features, verified and tallied. A ranked layer is also cut at a few tolerances,
+ * and each cut is verified in the same way.
+ */
 #include "commands/check/check.h"
 
 #include "commands/check/fault_layer.h"
@@ -13,35 +18,35 @@
 typedef struct Check {
     Job *job;
     FlawSet skipped;
-    Founds founds;
-    Places places;
-    Score score;
+    FoundLevels levels_found;
+    FaultLayer faults;
+    Tally tally;
 } Check;
 
 /* A level in memory. */
 typedef struct LoadedLevel {
-    Side side;
-    Terms terms;
-    Traced traced;
+    CheckedDataset dataset;
+    RecordedOptions recorded;
+    MatchedLevel matched;
 } LoadedLevel;
 
-typedef struct Series {
-    Terms terms; /* of its first level */
-    Side source;
-    ShapeIndex shape_index;
+typedef struct LevelSeries {
+    RecordedOptions recorded; /* of its first level */
+    CheckedDataset source;
+    ShapeIndex index;
     DistanceMeter *distance_meter;
     uint8_t *validity;
     uint32_t *partner;
-    bool exact;  /* the levels can have the source's coordinates bit for bit */
-    double grid; /* that their format rounds to in a way of its own, or zero */
-    LoadedLevel exhibits[2];
-} Series;
+    bool exact;                   /* the levels can have the source's coordinates bit for bit */
+    double grid;                  /* the step that their format rounds coordinates to, or zero */
+    LoadedLevel loaded_levels[2]; /* the current level and the one before it, in turn */
+} LevelSeries;
 
 static bool same_text(const char *a, const char *b) {
     return a && b ? strcmp(a, b) == 0 : a == b;
 }
 
-static bool same_series(const Found *a, const Found *b) {
+static bool same_series(const FoundLevel *a, const FoundLevel *b) {
     static const MetadataKey keys[] = {STAMP_FINGERPRINT, META_ENGINE, META_CRS, META_OPTIONS};
     for (size_t i = 0; i < LENGTH(keys); i++)
         if (!same_text(a->stamp.values[keys[i]], b->stamp.values[keys[i]]))
@@ -55,7 +60,7 @@ static bool stores_exactly(const char *driver) {
 }
 
 /* MapInfo's grid has 2e9 steps between bounds that depend on the CRS; these are the widest. */
-static double grid_of(const Found *found, const char *crs) {
+static double grid_of(const FoundLevel *found, const char *crs) {
     if (!ends_with(found->path, ".tab"))
         return 0;
     OGRSpatialReferenceH reference = crs ? crs_parse(crs) : NULL;
@@ -79,86 +84,90 @@ static bool has_source_points(const Shapes *level, const Shapes *source) {
 }
 
 /* Reads the source into the level's CRS, and rounds it as the level's format does. */
-static zl_status read_source(Series *series, const Job *job, const Found *found, const Side *level,
-                             Error *err) {
-    Side *source = &series->source;
-    Request *request = &series->terms.request;
-    const char *driver = source_driver(level->input.source), *crs = level->load.batch.layer->crs;
+static zl_status read_source(LevelSeries *series, const Job *job, const FoundLevel *found,
+                             const CheckedDataset *level, Error *err) {
+    CheckedDataset *source = &series->source;
+    Request *request = &series->recorded.request;
+    const char *driver = source_driver(level->input.source), *crs = level->loaded.batch.layer->crs;
     const char *own_crs = source_layer(source->input.source, found->source)->crs;
     const bool moved = crs && own_crs && !crs_is_same(crs, own_crs);
     series->exact = stores_exactly(driver) && !moved;
     series->grid = grid_of(found, crs);
     if (series->exact || moved)
-        TRY(side_read(source, err));
+        TRY(checked_read(source, err));
     if (series->exact ||
-        (moved && has_source_points(&level->load.batch.shapes, &source->load.batch.shapes)))
+        (moved && has_source_points(&level->loaded.batch.shapes, &source->loaded.batch.shapes)))
         return ZL_OK;
-    side_close(source);
+    checked_close(source);
     request->read.to_crs = moved ? crs : NULL;
-    TRY(side_open_source(source, job, request, driver, err));
-    TRY(side_choose(source, found->source, err));
-    return side_read(source, err);
+    TRY(checked_open_source(source, job, request, driver, err));
+    TRY(checked_choose_layer(source, found->source, err));
+    return checked_read(source, err);
 }
 
-static zl_status open_series(Series *series, Check *check, const Found *found, const Side *level,
-                             Error *err) {
+static zl_status open_series(LevelSeries *series, Check *check, const FoundLevel *found,
+                             const CheckedDataset *level, Error *err) {
     const Job *job = check->job;
     TRY(read_source(series, job, found, level, err));
-    const Batch *source = &series->source.load.batch;
+    const Batch *source = &series->source.loaded.batch;
     series->validity = NEW_ZEROED(uint8_t, source->shapes.feature_count);
     series->partner = NEW(uint32_t, source->shapes.feature_count);
     if (!series->validity || !series->partner)
         return ZL_NO_MEMORY;
-    TRY(shape_index_init(&series->shape_index, &source->shapes, &job->worker->arena));
-    score_layer(&check->score, source);
+    TRY(shape_index_init(&series->index, &source->shapes, &job->worker->arena));
+    tally_layer(&check->tally, source);
     return distance_meter_create(
-        series->terms.request.solve.source_units ? NULL : source->layer->crs, series->terms.plane,
-        worker_count(job->worker), &series->distance_meter, err);
+        series->recorded.request.solve.source_units ? NULL : source->layer->crs,
+        series->recorded.plane, worker_count(job->worker), &series->distance_meter, err);
 }
 
-static void exhibit_finish(LoadedLevel *exhibit) {
-    traced_finish(&exhibit->traced);
-    side_close(&exhibit->side);
-    terms_finish(&exhibit->terms);
+static void loaded_level_finish(LoadedLevel *current) {
+    matched_level_finish(&current->matched);
+    checked_close(&current->dataset);
+    recorded_options_finish(&current->recorded);
 }
 
-static void series_finish(Series *series) {
+static void series_finish(LevelSeries *series) {
     distance_meter_destroy(series->distance_meter);
     free(series->validity);
     free(series->partner);
-    shape_index_finish(&series->shape_index);
-    side_close(&series->source);
-    terms_finish(&series->terms);
-    for (size_t i = 0; i < LENGTH(series->exhibits); i++)
-        exhibit_finish(&series->exhibits[i]);
+    shape_index_finish(&series->index);
+    checked_close(&series->source);
+    recorded_options_finish(&series->recorded);
+    for (size_t i = 0; i < LENGTH(series->loaded_levels); i++)
+        loaded_level_finish(&series->loaded_levels[i]);
 }
 
-/* The last digit or two of a number that was written as text, or projected by other code. */
-static double slop_of(const Series *series) {
+/*
+ * How far a coordinate may differ from the source's and still be the same: by the last digit or two
+ * after it was written as text or projected, plus the rounding of the format.
+ */
+static double slop_of(const LevelSeries *series) {
     Box box = {{0, 0}, {1, 1}};
-    for (uint32_t p = 0; p < series->shape_index.path_count; p++)
-        box = box_union(box, series->shape_index.path_boxes[p]);
+    for (uint32_t p = 0; p < series->index.path_count; p++)
+        box = box_union(box, series->index.path_boxes[p]);
     const double size = greater(greater(box.high.x, box.high.y), -lesser(box.low.x, box.low.y));
     return series->exact ? 0 : 1e-14 * size + series->grid / 2;
 }
 
-/* What is judged at once: a level as it was written, or one cut of a ranked layer. */
+/* One thing to verify: a level as it was written, or one cut of a ranked layer. */
 typedef struct LevelCheck {
-    const Found *found;
-    const LoadedLevel *exhibit;
+    const FoundLevel *found;
+    const LoadedLevel *current;
     const Shapes *shapes;
     double tolerance;
-    const Traced *finer;
-    Traced *traced;
+    const MatchedLevel *finer;
+    MatchedLevel *matched;
 } LevelCheck;
 
-static zl_status judge_hearing(Check *check, Series *series, const LevelCheck *hearing,
-                               VerifyResult *result) {
-    const Found *found = hearing->found;
-    const Terms *terms = &hearing->exhibit->terms;
-    const Batch *source = &series->source.load.batch, *level = &hearing->exhibit->side.load.batch;
+static zl_status verify_and_tally(Check *check, LevelSeries *series, const LevelCheck *subject,
+                                  VerifyResult *result) {
+    const FoundLevel *found = subject->found;
+    const RecordedOptions *recorded = &subject->current->recorded;
+    const Batch *source = &series->source.loaded.batch,
+                *level = &subject->current->dataset.loaded.batch;
     const bool tracks = series->source.reader.tracks, timed = series->source.reader.timed;
-    const Partners partners = {
+    const FeatureMatch match = {
         .source = source,
         .level = level,
         .keeps_fids = found->stamp.values[STAMP_VERSION] && source->layer->fid_column &&
@@ -168,62 +177,62 @@ static zl_status judge_hearing(Check *check, Series *series, const LevelCheck *h
     };
     Arena *scratch = &check->job->worker->arena;
     const ArenaMark mark = arena_mark(scratch);
-    const zl_status status = pair_features(&partners, scratch, result);
+    const zl_status status = match_features(&match, scratch, result);
     arena_release(scratch, mark);
     TRY(status);
-    if (hearing->shapes == &level->shapes && !(check->skipped & FLAW_BIT(FLAW_UNNESTED)))
+    if (subject->shapes == &level->shapes && !(check->skipped & FLAW_BIT(FLAW_UNNESTED)))
         TRY(check_rank_order(level, series->partner, source->shapes.feature_count, result));
     const VerifyInput input = {
-        .source = &series->shape_index,
+        .source = &series->index,
         .validity = series->validity,
-        .level = hearing->shapes,
+        .level = subject->shapes,
         .partner = series->partner,
-        .finer = hearing->finer,
+        .finer = subject->finer,
         .distance_meter = series->distance_meter,
-        .tolerance = hearing->tolerance,
-        .factor = series->source.load.geometry.factor,
-        .allowance = terms->request.solve.snap,
+        .tolerance = subject->tolerance,
+        .factor = series->source.loaded.geometry.factor,
+        .allowance = recorded->request.solve.snap,
         .slop = slop_of(series),
         .keeps_z = (series->exact && !tracks) || level->shapes.z.count > 0,
         .keeps_m = level->layer->store != STORE_M && source->layer->store != STORE_M &&
                    ((series->exact && !tracks) || level->shapes.m.count > 0),
-        .in_time = measures_in_time(&terms->request, timed),
+        .in_time = measures_in_time(&recorded->request, timed),
         .skipped = check->skipped,
     };
-    TRY(verify_level(&input, check->job->worker, hearing->traced, result));
-    const Entry entry = {
-        found, terms, hearing->tolerance, hearing->shapes->points.count, partners.skipped, timed};
-    return score_level(&check->score, &entry, result);
+    TRY(verify_level(&input, check->job->worker, subject->matched, result));
+    const TallyEntry entry = {
+        found, recorded, subject->tolerance, subject->shapes->points.count, match.skipped, timed};
+    return tally_level(&check->tally, &entry, result);
 }
 
-static zl_status hear(Check *check, Series *series, const LevelCheck *hearing, const char *name,
-                      Error *err) {
+static zl_status check_shapes(Check *check, LevelSeries *series, const LevelCheck *subject,
+                              const char *name, Error *err) {
     VerifyResult result = {0};
-    zl_status status = judge_hearing(check, series, hearing, &result);
+    zl_status status = verify_and_tally(check, series, subject, &result);
     if (status == ZL_OK)
-        status = places_add(&check->places, &series->source.load.batch, name, &result, err);
+        status = fault_layer_add(&check->faults, &series->source.loaded.batch, name, &result, err);
     free(result.flaws.items);
     return status;
 }
 
-/* Cuts of one layer nest by their making, so none is compared with another. */
-static zl_status hear_cuts(Check *check, Series *series, const Found *found,
-                           const LoadedLevel *exhibit, Error *err) {
-    const Batch *ranked = &exhibit->side.load.batch;
-    Request request = exhibit->terms.request;
+/* Cuts of one layer are nested by construction, so none is compared with another. */
+static zl_status check_cuts(Check *check, LevelSeries *series, const FoundLevel *found,
+                            const LoadedLevel *current, Error *err) {
+    const Batch *ranked = &current->dataset.loaded.batch;
+    Request request = current->recorded.request;
     zl_status status =
         request.solve.levels.count ? ZL_OK : choose_cuts(ranked, &request.solve.levels);
     for (unsigned k = 0; status == ZL_OK && k < request.solve.levels.count; k++) {
         Shapes shapes = {0};
-        Traced traced = {0};
-        const LevelCheck hearing = {found, exhibit, &shapes, request_level(&request, k),
-                                    NULL,  &traced};
-        char *name = formatted("%s at %g", found->name, hearing.tolerance);
-        status = name ? cut_ranked(ranked, hearing.tolerance, &shapes) : ZL_NO_MEMORY;
+        MatchedLevel matched = {0};
+        const LevelCheck subject = {found, current, &shapes, request_level(&request, k),
+                                    NULL,  &matched};
+        char *name = formatted("%s at %g", found->name, subject.tolerance);
+        status = name ? cut_ranked(ranked, subject.tolerance, &shapes) : ZL_NO_MEMORY;
         if (status == ZL_OK)
-            status = hear(check, series, &hearing, name, err);
+            status = check_shapes(check, series, &subject, name, err);
         free(name);
-        traced_finish(&traced);
+        matched_level_finish(&matched);
         shapes_finish(&shapes);
     }
     return status;
@@ -233,85 +242,90 @@ static bool starts_with_point(const Shapes *shapes) {
     return shapes->paths.count > 0 && shapes->paths.items[0].kind == PATH_POINT;
 }
 
-/* Points are taken as fixes if the source's are, and a layer is only taken so by itself. */
-static zl_status read_exhibit(LoadedLevel *exhibit, const Job *job, const Found *found,
-                              const Side *source, Error *err) {
-    Side *side = &exhibit->side;
+/*
+ * Reads a level. If the source's points are track fixes, the level's are read as fixes too. That
+ * needs the layer to be opened alone, and one of unknown type is read first to see what it holds.
+ */
+static zl_status read_level(LoadedLevel *current, const Job *job, const FoundLevel *found,
+                            const CheckedDataset *source, Error *err) {
+    CheckedDataset *dataset = &current->dataset;
     const Layer *rows = source_layer(source->input.source, found->source);
     const bool of_fixes = source->reader.tracks &&
                           (found->type == wkbPoint || OGR_GT_Flatten(rows->type) == wkbPoint);
-    exhibit_finish(exhibit);
-    TRY(terms_init(&exhibit->terms, job->request, found));
-    Wanted wanted = {.path = found->path, .ranked = found->ranked};
+    loaded_level_finish(current);
+    TRY(recorded_options_init(&current->recorded, job->request, found));
+    OutputChoice choice = {.path = found->path, .ranked = found->ranked};
     if (!of_fixes || found->type != wkbPoint) {
-        TRY(side_open_output(side, job, &exhibit->terms.request, wanted, err));
-        TRY(side_read_plain(side, found->index, err));
-        wanted.fixes = of_fixes && starts_with_point(&side->load.batch.shapes);
-        if (!wanted.fixes)
+        TRY(checked_open_output(dataset, job, &current->recorded.request, choice, err));
+        TRY(checked_read_plain(dataset, found->index, err));
+        choice.fixes = of_fixes && starts_with_point(&dataset->loaded.batch.shapes);
+        if (!choice.fixes)
             return ZL_OK;
-        side_close(side);
+        checked_close(dataset);
     }
-    wanted.layer = found->name;
-    TRY(side_open_output(side, job, &exhibit->terms.request, wanted, err));
-    TRY(side_choose(side, 0, err));
-    return side_read(side, err);
+    choice.layer = found->name;
+    TRY(checked_open_output(dataset, job, &current->recorded.request, choice, err));
+    TRY(checked_choose_layer(dataset, 0, err));
+    return checked_read(dataset, err);
 }
 
-static zl_status check_level(Check *check, Series *series, const Found *found, size_t position,
-                             Error *err) {
+static zl_status check_level(Check *check, LevelSeries *series, const FoundLevel *found,
+                             size_t position, Error *err) {
     Job *job = check->job;
-    LoadedLevel *exhibit = &series->exhibits[position % 2];
+    LoadedLevel *current = &series->loaded_levels[position % 2];
     job_progress(job, found->name,
-                 (double)(found - check->founds.items) / (double)check->founds.count);
+                 (double)(found - check->levels_found.items) / (double)check->levels_found.count);
     if (position == 0) {
-        TRY(terms_init(&series->terms, job->request, found));
-        if (series->terms.lacks_sql)
+        TRY(recorded_options_init(&series->recorded, job->request, found));
+        if (series->recorded.lacks_sql)
             job_warn(job, "%s was made with --sql; give that again, unless the input is its result",
                      found->name);
-        TRY(side_open_source(&series->source, job, &series->terms.request, NULL, err));
-        TRY(side_choose(&series->source, found->source, err));
+        TRY(checked_open_source(&series->source, job, &series->recorded.request, NULL, err));
+        TRY(checked_choose_layer(&series->source, found->source, err));
     }
-    TRY(read_exhibit(exhibit, job, found, &series->source, err));
+    TRY(read_level(current, job, found, &series->source, err));
     if (position == 0)
-        TRY(open_series(series, check, found, &exhibit->side, err));
-    if (isinf(exhibit->terms.tolerance) && found->level.count == 0 &&
+        TRY(open_series(series, check, found, &current->dataset, err));
+    if (isinf(current->recorded.tolerance) && found->level.count == 0 &&
         !series->source.reader.copied && !found->stamp.values[STAMP_VERSION] &&
         !(check->skipped & FLAW_BIT(FLAW_BEYOND)))
         job_warn(job, "%s does not record its tolerance; give --tolerance to hold it to one",
                  found->name);
 
-    const Batch *level = &exhibit->side.load.batch;
-    const Traced *finer = position > 0 ? &series->exhibits[(position - 1) % 2].traced : NULL;
-    const LevelCheck hearing = {found, exhibit,         &level->shapes, exhibit->terms.tolerance,
-                                finer, &exhibit->traced};
-    TRY(hear(check, series, &hearing, found->name, err));
-    return level->error.count > 0 ? hear_cuts(check, series, found, exhibit, err) : ZL_OK;
+    const Batch *level = &current->dataset.loaded.batch;
+    const MatchedLevel *finer =
+        position > 0 ? &series->loaded_levels[(position - 1) % 2].matched : NULL;
+    const LevelCheck subject = {
+        found, current, &level->shapes, current->recorded.tolerance, finer, &current->matched};
+    TRY(check_shapes(check, series, &subject, found->name, err));
+    return level->error.count > 0 ? check_cuts(check, series, found, current, err) : ZL_OK;
 }
 
 static zl_status check_all(Check *check, Error *err) {
-    const Founds *founds = &check->founds;
+    const FoundLevels *levels_found = &check->levels_found;
     TRY(parse_skipped(check->job->request->check.skip, &check->skipped, err));
-    TRY(find_levels(check->job, &check->founds, err));
-    TRY(places_open(&check->places, check->job, founds, err));
-    for (size_t first = 0, end = 0; first < founds->count; first = end) {
-        Series series = {0};
+    TRY(find_levels(check->job, &check->levels_found, err));
+    TRY(fault_layer_open(&check->faults, check->job, levels_found, err));
+    for (size_t first = 0, end = 0; first < levels_found->count; first = end) {
+        LevelSeries series = {0};
         zl_status status = ZL_OK;
-        for (; status == ZL_OK && end < founds->count &&
-               (end == first || same_series(&founds->items[first], &founds->items[end]));
+        for (;
+             status == ZL_OK && end < levels_found->count &&
+             (end == first || same_series(&levels_found->items[first], &levels_found->items[end]));
              end++)
-            status = check_level(check, &series, &founds->items[end], end - first, err);
+            status = check_level(check, &series, &levels_found->items[end], end - first, err);
         series_finish(&series);
         TRY(status);
     }
-    TRY(places_commit(&check->places, err));
-    return score_conclude(&check->score, err);
+    TRY(fault_layer_commit(&check->faults, err));
+    return tally_print(&check->tally, err);
 }
 
 zl_status check_run(Job *job, Error *err) {
-    Check check = {.job = job, .score.job = job};
+    Check check = {.job = job, .tally.job = job};
     const zl_status status = check_all(&check, err);
-    places_close(&check.places);
-    founds_finish(&check.founds);
-    text_table_finish(&check.score.table);
+    fault_layer_close(&check.faults);
+    found_levels_finish(&check.levels_found);
+    text_table_finish(&check.tally.table);
     return status;
 }

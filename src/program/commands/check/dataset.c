@@ -1,3 +1,4 @@
+/* Opens and reads the source or an output for check, through the readers that simplify uses. */
 #include "commands/check/dataset.h"
 
 #include "text/strings.h"
@@ -10,74 +11,75 @@ static void say_nothing(void *context, Tone tone, const char *line) {
     (void)context, (void)tone, (void)line;
 }
 
-static zl_status open_side(Side *side, const Job *job, const char *path, const Format *format,
-                           Error *err) {
-    side->request.solve.engine = NULL;
-    side->request.solve.measure = NULL;
-    side->request.solve.levels = (Levels){0};
-    side->request.solve.locks = side->request.solve.settings = (Texts){0};
-    side->job.request = &side->request;
-    side->job.input = path;
-    side->job.worker = job->worker;
-    side->job.listener.say = say_nothing;
-    report_init(&side->job.report);
-    return input_open(&side->input, &side->job, format, err);
+static zl_status open_dataset(CheckedDataset *dataset, const Job *job, const char *path,
+                              const Format *format, Error *err) {
+    dataset->request.solve.engine = NULL;
+    dataset->request.solve.measure = NULL;
+    dataset->request.solve.levels = (Levels){0};
+    dataset->request.solve.locks = dataset->request.solve.settings = (Texts){0};
+    dataset->job.request = &dataset->request;
+    dataset->job.input = path;
+    dataset->job.worker = job->worker;
+    dataset->job.listener.say = say_nothing;
+    report_init(&dataset->job.report);
+    return input_open(&dataset->input, &dataset->job, format, err);
 }
 
-zl_status side_open_source(Side *side, const Job *job, const Request *request, const char *driver,
-                           Error *err) {
-    side->request = *request;
+zl_status checked_open_source(CheckedDataset *dataset, const Job *job, const Request *request,
+                              const char *driver, Error *err) {
+    dataset->request = *request;
     /* A format that cannot be written has not rounded anything in a way that is known. */
-    const bool known = driver && format_choose(job->output, driver, NULL, NULL, &side->format,
+    const bool known = driver && format_choose(job->output, driver, NULL, NULL, &dataset->format,
                                                &(Error){0}) == ZL_OK;
-    return open_side(side, job, job->input, known ? &side->format : NULL, err);
+    return open_dataset(dataset, job, job->input, known ? &dataset->format : NULL, err);
 }
 
-zl_status side_open_output(Side *side, const Job *job, const Request *request, Wanted wanted,
-                           Error *err) {
+zl_status checked_open_output(CheckedDataset *dataset, const Job *job, const Request *request,
+                              OutputChoice choice, Error *err) {
     /* Any other format has the positions as its geometry. */
-    const bool table = has_word("csv tsv psv txt xlsx ods", CPLGetExtension(wanted.path));
-    side->layers[0] = wanted.layer;
-    side->request = (Request){
-        .read.checking = wanted.ranked,
-        .read.layers = {.items = wanted.layer ? side->layers : NULL, .count = wanted.layer ? 1 : 0},
+    const bool table = has_word("csv tsv psv txt xlsx ods", CPLGetExtension(choice.path));
+    dataset->layers[0] = choice.layer;
+    dataset->request = (Request){
+        .read.checking = choice.ranked,
+        .read.layers = {.items = choice.layer ? dataset->layers : NULL,
+                        .count = choice.layer ? 1 : 0},
         .threads = request->threads,
         .solve.source_units = true,
         .track.time = request->track.time,
         .track.track_id = request->track.track_id,
         /* Any option for tracks has such points taken as fixes. */
         .track.time_format =
-            wanted.fixes && !request->track.time_format ? "auto" : request->track.time_format,
+            choice.fixes && !request->track.time_format ? "auto" : request->track.time_format,
         .track.x = table ? request->track.x : NULL,
         .track.y = table ? request->track.y : NULL,
     };
-    return open_side(side, job, wanted.path, NULL, err);
+    return open_dataset(dataset, job, choice.path, NULL, err);
 }
 
-zl_status side_choose(Side *side, size_t index, Error *err) {
-    return layer_reader_open(&side->reader, &side->input, index, err);
+zl_status checked_choose_layer(CheckedDataset *dataset, size_t index, Error *err) {
+    return layer_reader_open(&dataset->reader, &dataset->input, index, err);
 }
 
-zl_status side_read_plain(Side *side, size_t index, Error *err) {
-    TRY(source_start(side->input.source, index, err));
-    return source_read(side->input.source, WHOLE_LAYER, &side->load.batch, err);
+zl_status checked_read_plain(CheckedDataset *dataset, size_t index, Error *err) {
+    TRY(source_start(dataset->input.source, index, err));
+    return source_read(dataset->input.source, WHOLE_LAYER, &dataset->loaded.batch, err);
 }
 
-zl_status side_read(Side *side, Error *err) {
-    if (side->reader.factor_field >= 0)
-        return layer_reader_load(&side->reader, &side->load, err);
-    TRY(layer_reader_start(&side->reader, err));
-    return layer_reader_read(&side->reader, WHOLE_LAYER, &side->load.batch, err);
+zl_status checked_read(CheckedDataset *dataset, Error *err) {
+    if (dataset->reader.factor_field >= 0)
+        return layer_reader_load(&dataset->reader, &dataset->loaded, err);
+    TRY(layer_reader_start(&dataset->reader, err));
+    return layer_reader_read(&dataset->reader, WHOLE_LAYER, &dataset->loaded.batch, err);
 }
 
-void side_close(Side *side) {
-    if (!side->job.request)
+void checked_close(CheckedDataset *dataset) {
+    if (!dataset->job.request)
         return;
-    input_batch_finish(&side->load);
-    layer_reader_close(&side->reader);
-    input_close(&side->input);
-    report_finish(&side->job.report);
-    *side = (Side){0};
+    input_batch_finish(&dataset->loaded);
+    layer_reader_close(&dataset->reader);
+    input_close(&dataset->input);
+    report_finish(&dataset->job.report);
+    *dataset = (CheckedDataset){0};
 }
 
 bool same_file(const char *a, const char *b) {

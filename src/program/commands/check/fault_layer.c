@@ -1,3 +1,4 @@
+/* Writes each flaw as a point, with its kind, its level and the FIDs of its features. */
 #include "commands/check/fault_layer.h"
 
 #include "io/reproject.h"
@@ -15,20 +16,21 @@ static const Field fields[] = {
     {.name = "given_up", .type = OFTInteger, .subtype = OFSTBoolean},
 };
 
-zl_status places_open(Places *places, const Job *job, const Founds *founds, Error *err) {
+zl_status fault_layer_open(FaultLayer *faults, const Job *job, const FoundLevels *levels_found,
+                           Error *err) {
     const char *path = job->request->check.faults;
     if (!path)
         return ZL_OK;
     bool taken = strcmp(path, "-") == 0 || same_file(path, job->input);
-    for (size_t i = 0; i < founds->count; i++)
-        taken |= same_file(path, founds->items[i].path);
+    for (size_t i = 0; i < levels_found->count; i++)
+        taken |= same_file(path, levels_found->items[i].path);
     if (taken)
         return FAIL(err, ZL_INVALID, "--faults needs a file of its own, such as faults.gpkg");
-    TRY(format_choose(path, NULL, NULL, NULL, &places->format, err));
-    places->options = (OutputOptions){.format = &places->format,
+    TRY(format_choose(path, NULL, NULL, NULL, &faults->format, err));
+    faults->options = (OutputOptions){.format = &faults->format,
                                       .overwrite = job->request->write.overwrite,
                                       .cancel = job->worker->cancel};
-    return output_open(path, &places->options, &places->output, err);
+    return output_open(path, &faults->options, &faults->output, err);
 }
 
 static zl_status describe(Layer *layer, const char *crs, const char *to_crs, const Format *format,
@@ -67,35 +69,35 @@ static zl_status add_row(Batch *rows, const Batch *source, const char *level, co
                                 : batch_add_simple(rows, wkbPoint, &flaw->place, NULL, NULL, 1);
 }
 
-zl_status places_add(Places *places, const Batch *source, const char *level,
-                     const VerifyResult *result, Error *err) {
-    if (!places->output)
+zl_status fault_layer_add(FaultLayer *faults, const Batch *source, const char *level,
+                          const VerifyResult *result, Error *err) {
+    if (!faults->output)
         return ZL_OK;
     const char *crs = source->layer->crs;
-    if (!places->written) {
-        TRY(describe(&places->layer, crs, NULL, &places->format, err));
-        TRY(output_add_layer(places->output, &places->layer, "", STORE_NONE, &places->written,
+    if (!faults->written) {
+        TRY(describe(&faults->layer, crs, NULL, &faults->format, err));
+        TRY(output_add_layer(faults->output, &faults->layer, "", STORE_NONE, &faults->written,
                              err));
     }
     Layer layer = {0};
     Batch rows = {.layer = &layer};
-    zl_status status = describe(&layer, crs, places->layer.crs, &places->format, err);
+    zl_status status = describe(&layer, crs, faults->layer.crs, &faults->format, err);
     for (size_t i = 0; status == ZL_OK && i < result->flaws.count; i++)
         status = add_row(&rows, source, level, &result->flaws.items[i]);
     if (status == ZL_OK)
         status = batch_place(&rows, err);
     if (status == ZL_OK)
-        status = output_write(places->written, &rows, NULL, err);
+        status = output_write(faults->written, &rows, NULL, err);
     batch_finish(&rows);
     layer_finish(&layer);
     return status;
 }
 
-zl_status places_commit(Places *places, Error *err) {
-    return places->output ? output_commit(places->output, err) : ZL_OK;
+zl_status fault_layer_commit(FaultLayer *faults, Error *err) {
+    return faults->output ? output_commit(faults->output, err) : ZL_OK;
 }
 
-void places_close(Places *places) {
-    output_close(places->output);
-    layer_finish(&places->layer);
+void fault_layer_close(FaultLayer *faults) {
+    output_close(faults->output);
+    layer_finish(&faults->layer);
 }

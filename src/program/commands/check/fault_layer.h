@@ -7,21 +7,22 @@
 #include "verify/verify.h"
 
 /* Starts zeroed and stays where it is; close it whatever the status. */
-typedef struct Places {
+typedef struct FaultLayer {
     Format format;
     OutputOptions options;
     Output *output;
     Layer layer; /* in the CRS of the first level */
     OutputLayer *written;
-} Places;
+} FaultLayer;
 
-zl_status places_open(Places *places, const Job *job, const Founds *founds, Error *err);
+zl_status fault_layer_open(FaultLayer *faults, const Job *job, const FoundLevels *levels_found,
+                           Error *err);
 
 /* The flaws of one level, whose features and places are those of `source`. */
-zl_status places_add(Places *places, const Batch *source, const char *level,
-                     const VerifyResult *result, Error *err);
+zl_status fault_layer_add(FaultLayer *faults, const Batch *source, const char *level,
+                          const VerifyResult *result, Error *err);
 
-zl_status places_commit(Places *places, Error *err);
-void places_close(Places *places);
+zl_status fault_layer_commit(FaultLayer *faults, Error *err);
+void fault_layer_close(FaultLayer *faults);
 
 #endif

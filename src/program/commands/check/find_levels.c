@@ -1,6 +1,7 @@
 /*
- * The evidence, best first: the layer's metadata, its name, and that there is only one layer on
- * either side. Where the output itself does not exist, it stands for the files OUT_*.EXT.
+ * Finds the levels in an output and pairs each with the source layer that it was made from. It goes
+ * by the layer's metadata, then by its name, and last by the source having only one layer. An
+ * output OUT.EXT that does not exist stands for the files OUT_*.EXT, one for each level.
  */
 #include "commands/check/find_levels.h"
 
@@ -15,17 +16,17 @@
 
 #define UNPAIRED SIZE_MAX
 
-static void found_finish(Found *found) {
+static void found_finish(FoundLevel *found) {
     free(found->path);
     free(found->name);
     free(found->label);
     metadata_finish(&found->stamp);
 }
 
-void founds_finish(Founds *founds) {
-    for (size_t i = 0; i < founds->count; i++)
-        found_finish(&founds->items[i]);
-    free(founds->items);
+void found_levels_finish(FoundLevels *levels_found) {
+    for (size_t i = 0; i < levels_found->count; i++)
+        found_finish(&levels_found->items[i]);
+    free(levels_found->items);
 }
 
 static bool has_ranks(const Layer *layer) {
@@ -33,11 +34,12 @@ static bool has_ranks(const Layer *layer) {
            (OGR_GT_Flatten(layer->type) == wkbPoint && layer_find_field(layer, ERROR_FIELD) >= 0);
 }
 
-static zl_status add_layer(Founds *founds, const char *path, size_t index, const Layer *layer,
-                           const char *ending) {
-    if (!LIST_PUSH(founds, (Found){.index = index, .sibling = ending, .source = UNPAIRED}))
+static zl_status add_layer(FoundLevels *levels_found, const char *path, size_t index,
+                           const Layer *layer, const char *ending) {
+    if (!LIST_PUSH(levels_found,
+                   (FoundLevel){.index = index, .sibling = ending, .source = UNPAIRED}))
         return ZL_NO_MEMORY;
-    Found *found = &founds->items[founds->count - 1];
+    FoundLevel *found = &levels_found->items[levels_found->count - 1];
     found->type = OGR_GT_Flatten(layer->type);
     found->ranked = has_ranks(layer);
     found->path = strdup(path);
@@ -49,14 +51,14 @@ static zl_status add_layer(Founds *founds, const char *path, size_t index, const
     return found->path && found->name && found->label ? ZL_OK : ZL_NO_MEMORY;
 }
 
-static zl_status add_dataset(Founds *founds, const Job *job, const char *path, const char *ending,
-                             Error *err) {
-    Side side = {0};
-    zl_status status =
-        side_open_output(&side, job, job->request, (Wanted){.path = path, .ranked = true}, err);
-    for (size_t i = 0; status == ZL_OK && i < source_layer_count(side.input.source); i++)
-        status = add_layer(founds, path, i, source_layer(side.input.source, i), ending);
-    side_close(&side);
+static zl_status add_dataset(FoundLevels *levels_found, const Job *job, const char *path,
+                             const char *ending, Error *err) {
+    CheckedDataset dataset = {0};
+    zl_status status = checked_open_output(&dataset, job, job->request,
+                                           (OutputChoice){.path = path, .ranked = true}, err);
+    for (size_t i = 0; status == ZL_OK && i < source_layer_count(dataset.input.source); i++)
+        status = add_layer(levels_found, path, i, source_layer(dataset.input.source, i), ending);
+    checked_close(&dataset);
     return status;
 }
 
@@ -82,8 +84,8 @@ static Levels level_named(const char *suffix, bool metres) {
     return (Levels){0};
 }
 
-/* Whether the label is this layer's, with or without a level's suffix, which it then takes. */
-static bool claims(Found *found, const char *layer, bool metres) {
+/* Whether the label is the layer's name, with or without a level's suffix. Sets `found->level`. */
+static bool label_matches(FoundLevel *found, const char *layer, bool metres) {
     const char *label = found->label + found->sibling;
     const size_t length = strlen(layer);
     if (strncasecmp(label, layer, length) != 0)
@@ -92,7 +94,7 @@ static bool claims(Found *found, const char *layer, bool metres) {
     return !label[length] || found->level.count > 0;
 }
 
-static void pair_by_name(Found *found, const Job *job, const Source *source) {
+static void pair_by_name(FoundLevel *found, const Job *job, const Source *source) {
     const char *stamped = found->stamp.values[META_SOURCE_LAYER];
     const char *units = found->stamp.values[META_UNITS];
     const bool metres = units ? strcmp(units, "m") == 0 : !job->request->solve.source_units;
@@ -105,13 +107,13 @@ static void pair_by_name(Found *found, const Job *job, const Source *source) {
         if ((in_source && strcmp(name, found->name) == 0 && count > 1) ||
             (stamped && strcmp(stamped, name) != 0))
             continue;
-        if (strlen(name) >= longest && claims(found, name, metres)) {
+        if (strlen(name) >= longest && label_matches(found, name, metres)) {
             found->source = s;
             longest = strlen(name);
         }
     }
     if (found->source != UNPAIRED) {
-        claims(found, source_layer(source, found->source)->name, metres);
+        label_matches(found, source_layer(source, found->source)->name, metres);
         return;
     }
     found->level = level_named(strrchr(found->label, '_'), metres);
@@ -119,33 +121,39 @@ static void pair_by_name(Found *found, const Job *job, const Source *source) {
         found->source = 0;
 }
 
-/* Where no name fits, a source of one layer takes what can only be meant for it. */
-static void pair_by_default(Founds *founds, const Request *request, const Source *source) {
+/*
+ * If no name matched and the source has one layer, pairs it with the layers that must be its
+ * levels: the only layer, as many layers as levels were asked for, or those with a level's suffix.
+ */
+static void pair_by_default(FoundLevels *levels_found, const Request *request,
+                            const Source *source) {
     size_t suffixed = 0;
-    for (size_t i = 0; i < founds->count; i++) {
-        if (founds->items[i].source != UNPAIRED || founds->items[i].sibling)
+    for (size_t i = 0; i < levels_found->count; i++) {
+        if (levels_found->items[i].source != UNPAIRED || levels_found->items[i].sibling)
             return;
-        suffixed += founds->items[i].level.count;
+        suffixed += levels_found->items[i].level.count;
     }
-    const bool all =
-        founds->count == 1 || (suffixed == 0 && founds->count == request->solve.levels.count);
-    for (size_t i = 0; i < founds->count && source_layer_count(source) == 1; i++)
-        if (all || founds->items[i].level.count > 0)
-            founds->items[i].source = 0;
+    const bool all = levels_found->count == 1 ||
+                     (suffixed == 0 && levels_found->count == request->solve.levels.count);
+    for (size_t i = 0; i < levels_found->count && source_layer_count(source) == 1; i++)
+        if (all || levels_found->items[i].level.count > 0)
+            levels_found->items[i].source = 0;
 }
 
 /* Whether a file with this ending could hold a level, so that unrelated files are not opened. */
 static bool is_wanted(char *ending, const Job *job, const Source *source) {
-    Found state = {.path = "", .name = "", .label = ending, .sibling = true, .source = UNPAIRED};
-    pair_by_name(&state, job, source);
-    return state.source != UNPAIRED;
+    FoundLevel candidate = {
+        .path = "", .name = "", .label = ending, .sibling = true, .source = UNPAIRED};
+    pair_by_name(&candidate, job, source);
+    return candidate.source != UNPAIRED;
 }
 
 static int compare_names(const void *left, const void *right) {
     return strcmp(*(char *const *)left, *(char *const *)right);
 }
 
-static zl_status add_siblings(Founds *founds, const Job *job, const Source *source, Error *err) {
+static zl_status add_siblings(FoundLevels *levels_found, const Job *job, const Source *source,
+                              Error *err) {
     const char *file = CPLGetFilename(job->output), *dot = strrchr(file, '.');
     if (!dot)
         return ZL_OK;
@@ -166,7 +174,7 @@ static zl_status add_siblings(Founds *founds, const Job *job, const Source *sour
         char *path = formatted("%.*s%s", (int)(file - job->output), job->output, *name);
         (*name)[length - extension] = '\0';
         if (is_wanted(*name + stem, job, source))
-            status = path ? add_dataset(founds, job, path, *name + stem, err) : ZL_NO_MEMORY;
+            status = path ? add_dataset(levels_found, job, path, *name + stem, err) : ZL_NO_MEMORY;
         free(path);
     }
     CSLDestroy(names);
@@ -177,30 +185,31 @@ static Levels one_level(const Levels *levels, unsigned level) {
     return (Levels){levels->kind, 1, levels->has_unit, {levels->values[level]}};
 }
 
-static bool is_level(const Found *found, const Levels *levels, unsigned level) {
+static bool is_level(const FoundLevel *found, const Levels *levels, unsigned level) {
     return found->level.count > 0 && found->level.kind == levels->kind &&
            fabs(found->level.values[0] - levels->values[level]) <= 1e-9 * levels->values[level];
 }
 
 /* Gives each level that was asked for to a layer: by its suffix, or else all in order. */
-static zl_status assign_levels(Founds *founds, size_t source, const Job *job, const char *name,
-                               Error *err) {
+static zl_status assign_levels(FoundLevels *levels_found, size_t source, const Job *job,
+                               const char *name, Error *err) {
     const Levels *levels = &job->request->solve.levels;
     size_t count = 0, suffixed = 0;
-    for (size_t i = 0; i < founds->count; i++) {
-        if (founds->items[i].source == source && founds->items[i].ranked)
+    for (size_t i = 0; i < levels_found->count; i++) {
+        if (levels_found->items[i].source == source && levels_found->items[i].ranked)
             return levels->kind == LEVELS_TOLERANCE || levels->kind == LEVELS_SCALE
                        ? ZL_OK
                        : FAIL(err, ZL_INVALID,
                               "layer \"%s\" is ranked, so check cuts it at --tolerance or --scale; "
                               "for --%s, check what 'zoomline extract' makes of it",
                               name, level_kind_name(levels->kind));
-        count += founds->items[i].source == source;
-        suffixed += founds->items[i].source == source && founds->items[i].level.count > 0;
+        count += levels_found->items[i].source == source;
+        suffixed +=
+            levels_found->items[i].source == source && levels_found->items[i].level.count > 0;
     }
     const bool in_order = count == levels->count && (count == 1 || suffixed == 0);
     for (unsigned level = 0; count > 0 && level < levels->count; level++) {
-        Found *found = founds->items, *end = found + founds->count;
+        FoundLevel *found = levels_found->items, *end = found + levels_found->count;
         while (found < end && (found->source != source || found->asked ||
                                !(in_order || is_level(found, levels, level))))
             found++;
@@ -215,20 +224,20 @@ static zl_status assign_levels(Founds *founds, size_t source, const Job *job, co
         found->level = one_level(levels, level);
         found->asked = true;
     }
-    for (size_t i = 0; i < founds->count; i++)
-        if (founds->items[i].source == source && !founds->items[i].asked)
-            founds->items[i].source = UNPAIRED;
+    for (size_t i = 0; i < levels_found->count; i++)
+        if (levels_found->items[i].source == source && !levels_found->items[i].asked)
+            levels_found->items[i].source = UNPAIRED;
     return ZL_OK;
 }
 
-static double coarseness(const Found *found) {
+static double coarseness(const FoundLevel *found) {
     const Levels *level = &found->level;
     const bool grows = level->kind == LEVELS_TOLERANCE || level->kind == LEVELS_SCALE;
     return grows ? level->values[0] : -level->values[0];
 }
 
-static int compare_founds(const void *left, const void *right) {
-    const Found *a = left, *b = right;
+static int compare_found_levels(const void *left, const void *right) {
+    const FoundLevel *a = left, *b = right;
     if (a->source != b->source)
         return a->source < b->source ? -1 : 1;
     if (a->level.kind != b->level.kind)
@@ -239,44 +248,46 @@ static int compare_founds(const void *left, const void *right) {
 }
 
 /* Drops the layers that belong to none of the source's, and warns of those that got none. */
-static void keep_paired(Founds *founds, Job *job, const Source *source) {
-    qsort(founds->items, founds->count, sizeof(Found), compare_founds);
-    while (founds->count > 0 && founds->items[founds->count - 1].source == UNPAIRED)
-        found_finish(&founds->items[--founds->count]);
-    for (size_t s = 0; founds->count > 0 && s < source_layer_count(source); s++) {
+static void keep_paired(FoundLevels *levels_found, Job *job, const Source *source) {
+    qsort(levels_found->items, levels_found->count, sizeof(FoundLevel), compare_found_levels);
+    while (levels_found->count > 0 &&
+           levels_found->items[levels_found->count - 1].source == UNPAIRED)
+        found_finish(&levels_found->items[--levels_found->count]);
+    for (size_t s = 0; levels_found->count > 0 && s < source_layer_count(source); s++) {
         const Layer *layer = source_layer(source, s);
         bool seen = layer->stamp.values[META_SOURCE_LAYER] && strcmp(job->input, job->output) == 0;
-        for (size_t i = 0; i < founds->count; i++)
-            seen |= founds->items[i].source == s;
+        for (size_t i = 0; i < levels_found->count; i++)
+            seen |= levels_found->items[i].source == s;
         if (!seen)
             job_warn(job, "layer \"%s\" is not in the output, so it was not checked", layer->name);
     }
 }
 
-static void relate(Found *found, const Layer *source) {
+static void compare_with_source(FoundLevel *found, const Layer *source) {
     /* Ranks that came along from a ranked source as plain data say nothing of this layer. */
     found->ranked &= !has_ranks(source) || found->stamp.values[STAMP_RANK_STORE];
     found->joins_fixes = OGR_GT_Flatten(source->type) == wkbPoint &&
                          (found->type == wkbLineString || found->type == wkbMultiLineString);
 }
 
-static zl_status find_for(const Source *source, Job *job, Founds *founds, Error *err) {
+static zl_status find_for(const Source *source, Job *job, FoundLevels *levels_found, Error *err) {
     VSIStatBufL about;
     if (VSIStatL(job->output, &about) != 0 || job->request->solve.levels.count > 1)
-        TRY(add_siblings(founds, job, source, err));
-    if (founds->count == 0)
-        TRY(add_dataset(founds, job, job->output, NULL, err));
-    for (size_t i = 0; i < founds->count; i++)
-        pair_by_name(&founds->items[i], job, source);
-    pair_by_default(founds, job->request, source);
-    for (size_t i = 0; i < founds->count; i++)
-        if (founds->items[i].source != UNPAIRED)
-            relate(&founds->items[i], source_layer(source, founds->items[i].source));
+        TRY(add_siblings(levels_found, job, source, err));
+    if (levels_found->count == 0)
+        TRY(add_dataset(levels_found, job, job->output, NULL, err));
+    for (size_t i = 0; i < levels_found->count; i++)
+        pair_by_name(&levels_found->items[i], job, source);
+    pair_by_default(levels_found, job->request, source);
+    for (size_t i = 0; i < levels_found->count; i++)
+        if (levels_found->items[i].source != UNPAIRED)
+            compare_with_source(&levels_found->items[i],
+                                source_layer(source, levels_found->items[i].source));
     for (size_t s = 0; job->request->solve.levels.count > 0 && s < source_layer_count(source); s++)
         if (layer_may_have_lines(source_layer(source, s)) || source_layer_count(source) == 1)
-            TRY(assign_levels(founds, s, job, source_layer(source, s)->name, err));
-    keep_paired(founds, job, source);
-    if (founds->count == 0)
+            TRY(assign_levels(levels_found, s, job, source_layer(source, s)->name, err));
+    keep_paired(levels_found, job, source);
+    if (levels_found->count == 0)
         return FAIL(err, ZL_FAILED,
                     "no layer of the output is named after a layer of %s; use --layer to name the "
                     "one that it was made from",
@@ -284,13 +295,13 @@ static zl_status find_for(const Source *source, Job *job, Founds *founds, Error 
     return ZL_OK;
 }
 
-zl_status find_levels(Job *job, Founds *founds, Error *err) {
+zl_status find_levels(Job *job, FoundLevels *levels_found, Error *err) {
     if (strcmp(job->input, "-") == 0 || strcmp(job->output, "-") == 0)
         return FAIL(err, ZL_INVALID, "check cannot read standard input; save it to a file first");
-    Side side = {0};
-    zl_status status = side_open_source(&side, job, job->request, NULL, err);
+    CheckedDataset dataset = {0};
+    zl_status status = checked_open_source(&dataset, job, job->request, NULL, err);
     if (status == ZL_OK)
-        status = find_for(side.input.source, job, founds, err);
-    side_close(&side);
+        status = find_for(dataset.input.source, job, levels_found, err);
+    checked_close(&dataset);
     return status;
 }

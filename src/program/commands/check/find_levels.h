@@ -4,7 +4,8 @@
 
 #include "commands/check/dataset.h"
 
-typedef struct Found {
+/* A layer of the output that holds a level, or ranks. */
+typedef struct FoundLevel {
     char *path;
     size_t index; /* of the layer in that dataset */
     char *name;   /* of the layer */
@@ -14,15 +15,15 @@ typedef struct Found {
     OGRwkbGeometryType type; /* without Z and M */
     size_t source;           /* the index of the source's layer */
     Levels level;            /* one, as asked for or as the name has it; else none */
-    bool asked;
-    bool ranked;      /* it has every vertex, and levels are cut from it */
-    bool joins_fixes; /* it has lines where the source has points */
-} Found;
+    bool asked;              /* `level` is from the command line */
+    bool ranked;             /* it has every vertex, and levels are cut from it */
+    bool joins_fixes;        /* it has lines where the source has points */
+} FoundLevel;
 
-typedef LIST(Found) Founds;
+typedef LIST(FoundLevel) FoundLevels;
 
 /* One or more, by source layer and then from fine to coarse. Finish them whatever the status. */
-zl_status find_levels(Job *job, Founds *founds, Error *err);
-void founds_finish(Founds *founds);
+zl_status find_levels(Job *job, FoundLevels *levels_found, Error *err);
+void found_levels_finish(FoundLevels *levels_found);
 
 #endif

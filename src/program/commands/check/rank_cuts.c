@@ -1,45 +1,7 @@
+/* Cuts a ranked layer at a tolerance, and checks that its ranks and errors agree. */
 #include "commands/check/rank_cuts.h"
 
 #include "base/sort.h"
-
-static bool copy_vertex(const Shapes *shapes, uint32_t vertex, Shapes *level) {
-    return LIST_PUSH(&level->points, shapes->points.items[vertex]) &&
-           (shapes->z.count == 0 || LIST_PUSH(&level->z, shapes->z.items[vertex])) &&
-           (shapes->m.count == 0 || LIST_PUSH(&level->m, shapes->m.items[vertex]));
-}
-
-static zl_status cut_path(const LevelView *cut, const Path *whole, Shapes *level) {
-    Path path = {(uint32_t)level->points.count, 0, whole->feature, whole->kind};
-    uint32_t start = NOTHING;
-    for (uint32_t v = whole->first; v <= path_last(whole); v++) {
-        if (cut->depth[v] <= cut->level)
-            continue;
-        start = start == NOTHING ? v : start;
-        if (!copy_vertex(cut->shapes, v, level))
-            return ZL_NO_MEMORY;
-    }
-    if (start == NOTHING)
-        return ZL_OK;
-    if (start != whole->first && path_is_ring(cut->shapes, whole) &&
-        !copy_vertex(cut->shapes, start, level))
-        return ZL_NO_MEMORY;
-    path.count = (uint32_t)level->points.count - path.first;
-    return LIST_PUSH(&level->paths, path) ? ZL_OK : ZL_NO_MEMORY;
-}
-
-zl_status cut_apply(const LevelView *cut, Shapes *level) {
-    level->feature_count = cut->shapes->feature_count;
-    bool shell_kept = true;
-    for (size_t p = 0; p < cut->shapes->paths.count; p++) {
-        const Path *whole = &cut->shapes->paths.items[p];
-        const size_t before = level->paths.count;
-        if (whole->kind != PATH_HOLE || shell_kept)
-            TRY(cut_path(cut, whole, level));
-        if (whole->kind == PATH_SHELL)
-            shell_kept = level->paths.count > before;
-    }
-    return ZL_OK;
-}
 
 zl_status cut_ranked(const Batch *ranked, double tolerance, Shapes *level) {
     uint8_t *depth = NEW(uint8_t, ranked->error.count);
@@ -47,7 +9,7 @@ zl_status cut_ranked(const Batch *ranked, double tolerance, Shapes *level) {
         return ZL_NO_MEMORY;
     for (size_t v = 0; v < ranked->error.count; v++)
         depth[v] = ranked->error.items[v] > tolerance;
-    const zl_status status = cut_apply(&(LevelView){&ranked->shapes, depth, 0}, level);
+    const zl_status status = level_view_copy(&(LevelView){&ranked->shapes, depth, 0}, level);
     free(depth);
     return status;
 }
@@ -73,7 +35,10 @@ zl_status choose_cuts(const Batch *ranked, Levels *cuts) {
     return status;
 }
 
-/* A vertex with less error than one of an earlier rank, or NOTHING. `most` holds each rank. */
+/*
+ * A vertex with less error than one of a lower rank, or NOTHING. `most` is scratch for count + 1
+ * values: most[r] becomes the largest error among the ranks below r.
+ */
 static uint32_t early_vertex(const Batch *ranked, uint32_t first, uint32_t count, double *most) {
     const uint32_t *rank = ranked->rank.items + first;
     const double *error = ranked->error.items + first;

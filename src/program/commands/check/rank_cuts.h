@@ -1,4 +1,4 @@
-/* Levels made in memory: from a solver's cut, or from the errors of a ranked layer. */
+/* Levels made in memory from the errors of a ranked layer. */
 #ifndef COMMANDS_CHECK_RANK_CUTS_H
 #define COMMANDS_CHECK_RANK_CUTS_H
 
@@ -6,10 +6,7 @@
 #include "job/level_spec.h"
 #include "verify/verify.h"
 
-/* Fills `level`, which starts zeroed and is finished whatever the status. */
-zl_status cut_apply(const LevelView *cut, Shapes *level);
-
-/* The same with the vertices whose error is above the tolerance. */
+/* Copies the vertices whose error is above the tolerance, as level_view_copy() does. */
 zl_status cut_ranked(const Batch *ranked, double tolerance, Shapes *level);
 
 /* A few tolerances from fine to coarse. Each is a vertex's error, so it leaves no room to spare. */

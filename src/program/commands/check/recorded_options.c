@@ -1,3 +1,4 @@
+/* Rebuilds the options that a level was made with, and tells which promises they give up. */
 #include "commands/check/recorded_options.h"
 
 #include "engine/registry.h"
@@ -38,14 +39,14 @@ static void take_option(Request *request, const char *name, const char *value) {
         take_bbox(request, value);
 }
 
-static zl_status take_options(Terms *terms, const char *recorded) {
-    char *rest = terms->options = strdup(recorded);
+static zl_status take_options(RecordedOptions *recorded, const char *text) {
+    char *rest = recorded->text = strdup(text);
     if (!rest)
         return ZL_NO_MEMORY;
     for (char *line; (line = strsep(&rest, "\n"));) {
         const char *name = strsep(&line, "=");
-        take_option(&terms->request, name, line);
-        terms->lacks_sql |= strcmp(name, "sql") == 0 && !request_has(&terms->request, name);
+        take_option(&recorded->request, name, line);
+        recorded->lacks_sql |= strcmp(name, "sql") == 0 && !request_has(&recorded->request, name);
     }
     return ZL_OK;
 }
@@ -61,23 +62,24 @@ static void take_method(Request *request, char *const *stamp) {
             request->solve.topology = topology;
 }
 
-zl_status terms_init(Terms *terms, const Request *request, const Found *found) {
+zl_status recorded_options_init(RecordedOptions *recorded, const Request *request,
+                                const FoundLevel *found) {
     char *const *stamp = found->stamp.values;
-    *terms = (Terms){.request = *request, .tolerance = INFINITY};
-    Request *own = &terms->request;
+    *recorded = (RecordedOptions){.request = *request, .tolerance = INFINITY};
+    Request *own = &recorded->request;
     own->solve.levels = found->ranked ? request->solve.levels : found->level;
     own->track.lines |= found->joins_fixes;
     take_method(own, stamp);
 
     const bool budget =
         own->solve.levels.kind == LEVELS_KEEP || own->solve.levels.kind == LEVELS_POINTS;
-    const bool recorded = stamp[META_TOLERANCE] && (!found->asked || budget);
-    if (recorded && !scan_number(stamp[META_TOLERANCE], &terms->tolerance))
-        terms->tolerance = INFINITY;
-    if (!recorded && own->solve.levels.count > 0 && !budget)
-        terms->tolerance = request_level(own, 0);
+    const bool from_metadata = stamp[META_TOLERANCE] && (!found->asked || budget);
+    if (from_metadata && !scan_number(stamp[META_TOLERANCE], &recorded->tolerance))
+        recorded->tolerance = INFINITY;
+    if (!from_metadata && own->solve.levels.count > 0 && !budget)
+        recorded->tolerance = request_level(own, 0);
     if (found->ranked)
-        terms->tolerance = 0;
+        recorded->tolerance = 0;
 
     if (stamp[META_CRS] && !request_has(request, "crs") &&
         (found->ranked || !found->level.has_unit)) {
@@ -85,17 +87,17 @@ zl_status terms_init(Terms *terms, const Request *request, const Found *found) {
         if (!own->solve.source_units && strcmp(stamp[META_CRS], "auto") != 0)
             own->solve.measure_crs = stamp[META_CRS];
     }
-    terms->plane = request_plane(own);
-    return stamp[META_OPTIONS] ? take_options(terms, stamp[META_OPTIONS]) : ZL_OK;
+    recorded->plane = request_plane(own);
+    return stamp[META_OPTIONS] ? take_options(recorded, stamp[META_OPTIONS]) : ZL_OK;
 }
 
-void terms_finish(Terms *terms) {
-    free(terms->options);
-    *terms = (Terms){0};
+void recorded_options_finish(RecordedOptions *recorded) {
+    free(recorded->text);
+    *recorded = (RecordedOptions){0};
 }
 
-FlawSet terms_given_up(const Terms *terms, bool timed, bool between) {
-    const Request *request = &terms->request;
+FlawSet recorded_options_given_up(const RecordedOptions *recorded, bool timed, bool between) {
+    const Request *request = &recorded->request;
     const Engine *engine = request->solve.engine;
     const Topology topology = request_topology(request, timed);
     FlawSet kinds = 0;

@@ -1,4 +1,4 @@
-/* What a level was promised, from its metadata and from the command line, which comes first. */
+/* The options that a level was made with: its metadata, overridden by the command line. */
 #ifndef COMMANDS_CHECK_RECORDED_OPTIONS_H
 #define COMMANDS_CHECK_RECORDED_OPTIONS_H
 
@@ -6,24 +6,20 @@
 #include "verify/flaw.h"
 
 /* Starts zeroed; finish it whatever the status. It borrows from the request and the level. */
-typedef struct Terms {
+typedef struct RecordedOptions {
     Request request;  /* a shallow copy, with the options that the level was made with */
-    char *options;    /* the text that those point into */
+    char *text;       /* the text that those point into */
     double tolerance; /* infinite if it is not known */
     const char *plane;
-    bool lacks_sql; /* it was made from a query, which is never run on the word of a file */
-} Terms;
+    bool lacks_sql; /* made with --sql, which is never run from a file's metadata */
+} RecordedOptions;
 
-zl_status terms_init(Terms *terms, const Request *request, const Found *found);
-void terms_finish(Terms *terms);
-
-/* Whether errors are between positions at one time: for tracks, unless the measure says not. */
-static inline bool measures_in_time(const Request *request, bool timed) {
-    return timed && (!request->solve.measure || request->solve.measure->needs_time);
-}
+zl_status recorded_options_init(RecordedOptions *recorded, const Request *request,
+                                const FoundLevel *found);
+void recorded_options_finish(RecordedOptions *recorded);
 
 /* The kinds that its options gave up, within one feature or between features. */
-FlawSet terms_given_up(const Terms *terms, bool timed, bool between);
+FlawSet recorded_options_given_up(const RecordedOptions *recorded, bool timed, bool between);
 
 /* Reads the list that --skip takes: kinds of flaws and names of promises. */
 zl_status parse_skipped(const char *list, FlawSet *skipped, Error *err);

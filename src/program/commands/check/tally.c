@@ -1,3 +1,4 @@
+/* Counts the flaws of each level by kind, and adds a row to the table and to the report. */
 #include "commands/check/tally.h"
 
 #include "text/redact.h"
@@ -7,27 +8,27 @@
 #include <stdio.h>
 #include <string.h>
 
-typedef struct Counts {
+typedef struct FlawCounts {
     uint64_t all[FLAW_KINDS];
     FlawSet broken, given_up;
-} Counts;
+} FlawCounts;
 
-void score_layer(Score *score, const Batch *source) {
-    Report *report = &score->job->report;
-    Json *layer = job_report_layer(score->job, source->layer->name);
+void tally_layer(Tally *tally, const Batch *source) {
+    Report *report = &tally->job->report;
+    Json *layer = job_report_layer(tally->job, source->layer->name);
     report_count(report, layer, "features", source->shapes.feature_count);
     report_count(report, layer, "vertices", source->shapes.points.count);
-    score->levels = report_list(report, layer, "levels");
-    if (score->table.layout)
+    tally->levels = report_list(report, layer, "levels");
+    if (tally->table.layout)
         return;
-    score->table.layout = "lrrrrl";
-    text_table_head(&score->table, "Level\tTolerance\tVertices\tLargest error\tMean error\tFaults");
+    tally->table.layout = "lrrrrl";
+    text_table_head(&tally->table, "Level\tTolerance\tVertices\tLargest error\tMean error\tFaults");
 }
 
-static Counts count_flaws(const Entry *entry, VerifyResult *result) {
-    const FlawSet within = terms_given_up(entry->terms, entry->timed, false);
-    const FlawSet between = terms_given_up(entry->terms, entry->timed, true);
-    Counts counts = {.given_up = between};
+static FlawCounts count_flaws(const TallyEntry *entry, VerifyResult *result) {
+    const FlawSet within = recorded_options_given_up(entry->recorded, entry->timed, false);
+    const FlawSet between = recorded_options_given_up(entry->recorded, entry->timed, true);
+    FlawCounts counts = {.given_up = between};
     for (size_t i = 0; i < result->flaws.count; i++) {
         Flaw *flaw = &result->flaws.items[i];
         const bool own = flaw->kind == FLAW_INVALID || flaw->other == flaw->feature;
@@ -39,9 +40,9 @@ static Counts count_flaws(const Entry *entry, VerifyResult *result) {
     return counts;
 }
 
-static void tabulate(TextTable *table, const Entry *entry, const Counts *counts,
+static void tabulate(TextTable *table, const TallyEntry *entry, const FlawCounts *counts,
                      const VerifyResult *result) {
-    const bool metres = !entry->terms->request.solve.source_units;
+    const bool metres = !entry->recorded->request.solve.source_units;
     const bool measured = !(entry->skipped & FLAW_BIT(FLAW_BEYOND));
     const char *slash = strrchr(entry->found->path, '/');
     const char *file = slash ? slash + 1 : entry->found->path;
@@ -61,10 +62,10 @@ static void tabulate(TextTable *table, const Entry *entry, const Counts *counts,
     text_table_end_row(table);
 }
 
-static zl_status record(const Score *score, const Entry *entry, const Counts *counts,
+static zl_status record(const Tally *tally, const TallyEntry *entry, const FlawCounts *counts,
                         const VerifyResult *result) {
-    Report *report = &score->job->report;
-    Json *level = report_object(report, score->levels, NULL);
+    Report *report = &tally->job->report;
+    Json *level = report_object(report, tally->levels, NULL);
     char *path = without_secrets(entry->found->path);
     if (!path)
         return ZL_NO_MEMORY;
@@ -72,7 +73,7 @@ static zl_status record(const Score *score, const Entry *entry, const Counts *co
     free(path);
     report_string(report, level, "layer", entry->found->name);
     report_string(report, level, "units",
-                  entry->terms->request.solve.source_units ? "source" : "m");
+                  entry->recorded->request.solve.source_units ? "source" : "m");
     if (isfinite(entry->tolerance))
         report_number(report, level, "tolerance", entry->tolerance);
     report_count(report, level, "vertices", entry->vertices);
@@ -92,33 +93,33 @@ static zl_status record(const Score *score, const Entry *entry, const Counts *co
     return ZL_OK;
 }
 
-zl_status score_level(Score *score, const Entry *entry, VerifyResult *result) {
-    const Counts counts = count_flaws(entry, result);
-    score->level_count++;
-    score->broken_count += counts.broken != 0;
-    score->broken |= counts.broken;
+zl_status tally_level(Tally *tally, const TallyEntry *entry, VerifyResult *result) {
+    const FlawCounts counts = count_flaws(entry, result);
+    tally->level_count++;
+    tally->broken_count += counts.broken != 0;
+    tally->broken |= counts.broken;
     if (result->unmeasured > 0)
-        job_warn(score->job, "%s: %" PRIu64 " vertices lie outside the CRS and were not measured",
+        job_warn(tally->job, "%s: %" PRIu64 " vertices lie outside the CRS and were not measured",
                  entry->found->name, result->unmeasured);
-    tabulate(&score->table, entry, &counts, result);
-    return record(score, entry, &counts, result);
+    tabulate(&tally->table, entry, &counts, result);
+    return record(tally, entry, &counts, result);
 }
 
-zl_status score_conclude(Score *score, Error *err) {
-    Job *job = score->job;
-    report_flag(&job->report, job->report.root, "ok", !score->broken);
-    TRY(text_table_print(&score->table, job, err));
+zl_status tally_print(Tally *tally, Error *err) {
+    Job *job = tally->job;
+    report_flag(&job->report, job->report.root, "ok", !tally->broken);
+    TRY(text_table_print(&tally->table, job, err));
     TRY(print_json(job, err));
-    if (!score->broken) {
-        job_say(job, "%zu level%s checked; no promise is broken", score->level_count,
-                plural(score->level_count));
+    if (!tally->broken) {
+        job_say(job, "%zu level%s checked; no promise is broken", tally->level_count,
+                plural(tally->level_count));
         return ZL_OK;
     }
     for (FlawKind kind = 0; kind < FLAW_KINDS; kind++)
-        if (score->broken & FLAW_BIT(kind))
+        if (tally->broken & FLAW_BIT(kind))
             job_say(job, "%s: %s (not %s)", flaw_names[kind].name, flaw_names[kind].counts,
                     flaw_names[kind].promise);
     return FAIL(err, ZL_FAILED, "a promise is broken in %zu of %zu level%s; %s the places",
-                score->broken_count, score->level_count, plural(score->level_count),
+                tally->broken_count, tally->level_count, plural(tally->level_count),
                 job->request->check.faults ? "the layer of faults has" : "--faults FILE writes");
 }

@@ -7,30 +7,31 @@
 #include "verify/verify.h"
 
 /* Starts zeroed but for `job`; ends with text_table_finish(). */
-typedef struct Score {
+typedef struct Tally {
     Job *job;
     TextTable table;
-    Json *levels; /* of the source layer in hand */
+    Json *levels; /* of the current source layer */
     size_t level_count, broken_count;
     FlawSet broken;
-} Score;
+} Tally;
 
-void score_layer(Score *score, const Batch *source);
+/* Starts the levels of another source layer. */
+void tally_layer(Tally *tally, const Batch *source);
 
-/* One level as it was judged. */
-typedef struct Entry {
-    const Found *found;
-    const Terms *terms;
+/* One level as it was verified. */
+typedef struct TallyEntry {
+    const FoundLevel *found;
+    const RecordedOptions *recorded;
     double tolerance;
     uint64_t vertices;
     FlawSet skipped;
     bool timed;
-} Entry;
+} TallyEntry;
 
 /* Also marks the flaws that the level's options gave up. */
-zl_status score_level(Score *score, const Entry *entry, VerifyResult *result);
+zl_status tally_level(Tally *tally, const TallyEntry *entry, VerifyResult *result);
 
 /* Prints it all. ZL_FAILED if a promise is broken. */
-zl_status score_conclude(Score *score, Error *err);
+zl_status tally_print(Tally *tally, Error *err);
 
 #endif

@@ -1,4 +1,7 @@
-/* Every engine gets the same layer, plan and threads. Nothing is written. */
+/*
+ * The compare command. Runs each engine on each layer, with the same plan and threads, and
+ * tabulates its vertices, errors and time. Nothing is written.
+ */
 #include "commands/compare/compare.h"
 
 #include "commands/compare/errors.h"
@@ -12,7 +15,10 @@
 
 #include <string.h>
 
-/* Unless it was named, an engine that is not near-linear gets a second and this for each vertex. */
+/*
+ * An engine that is not near-linear is stopped after one second plus this much for each vertex,
+ * unless --engines names it.
+ */
 #define SECONDS_PER_VERTEX 5e-6
 
 typedef struct Comparison {
@@ -21,13 +27,13 @@ typedef struct Comparison {
     bool named; /* by --engines */
     TimeLimit time_limit;
     Input input;
-    TextTable levels, orders, absent;
+    TextTable levels, orders, left_out;
 } Comparison;
 
 /* One layer. */
 typedef struct LayerComparison {
     LayerReader reader;
-    InputBatch load;
+    InputBatch loaded;
     ErrorMeter meter;
     Json *engines;
 } LayerComparison;
@@ -60,18 +66,18 @@ static zl_status choose_engines(Comparison *comparison, Error *err) {
     return ZL_OK;
 }
 
-static zl_status report_levels(Comparison *comparison, LayerComparison *course,
-                               const EngineRun *attempt) {
+static zl_status report_levels(Comparison *comparison, LayerComparison *current,
+                               const EngineRun *run) {
     Job *job = comparison->job;
     Report *report = &job->report;
     TextTable *table = &comparison->levels;
-    const bool metres = course->reader.metres;
-    const char *gives_up = attempt->method.engine->gives_up;
-    Json *list = report_list(report, attempt->entry, "levels");
-    for (unsigned k = 0; k < course->reader.plan.level_count; k++) {
-        const LevelResult *result = &attempt->levels.layers->levels[k];
-        Errors errors;
-        TRY(error_meter_measure(&course->meter, &result->cut, job->worker, &errors));
+    const bool metres = current->reader.metres;
+    const char *gives_up = run->method.engine->gives_up;
+    Json *list = report_list(report, run->entry, "levels");
+    for (unsigned k = 0; k < current->reader.plan.level_count; k++) {
+        const LevelResult *result = &run->levels.layers->levels[k];
+        LevelErrors errors;
+        TRY(error_meter_measure(&current->meter, &result->cut, job->worker, &errors));
         Json *level = report_object(report, list, NULL);
         report_number(report, level, "tolerance", result->tolerance);
         report_count(report, level, "vertices", result->vertices);
@@ -79,14 +85,14 @@ static zl_status report_levels(Comparison *comparison, LayerComparison *course,
         report_number(report, level, "mean_error", errors.mean);
         report_number(report, level, "measure_error", result->max_error);
 
-        text_table_cell(table, "%s", k == 0 ? attempt->method.engine->name : "");
-        text_table_cell(table, "%s", k == 0 ? attempt->method.measure->name : "");
+        text_table_cell(table, "%s", k == 0 ? run->method.engine->name : "");
+        text_table_cell(table, "%s", k == 0 ? run->method.measure->name : "");
         text_table_length(table, result->tolerance, metres);
         text_table_count(table, result->vertices);
         text_table_length(table, errors.largest, metres);
         text_table_length(table, errors.mean, metres);
         if (k == 0)
-            text_table_cell(table, "%.3f s", attempt->seconds);
+            text_table_cell(table, "%.3f s", run->seconds);
         if (k == 0 && gives_up)
             text_table_cell(table, "%.*s", (int)strcspn(gives_up, ":"), gives_up);
         text_table_end_row(table);
@@ -94,13 +100,13 @@ static zl_status report_levels(Comparison *comparison, LayerComparison *course,
     return ZL_OK;
 }
 
-static void report_objectives(Comparison *comparison, const EngineRun *attempt) {
+static void report_objectives(Comparison *comparison, const EngineRun *run) {
     Report *report = &comparison->job->report;
-    Json *objectives = report_object(report, attempt->entry, "objectives");
-    text_table_cell(&comparison->orders, "%s", attempt->method.engine->name);
-    text_table_cell(&comparison->orders, "%s", attempt->method.measure->name);
+    Json *objectives = report_object(report, run->entry, "objectives");
+    text_table_cell(&comparison->orders, "%s", run->method.engine->name);
+    text_table_cell(&comparison->orders, "%s", run->method.measure->name);
     for (size_t i = 0; i < OBJECTIVE_COUNT; i++) {
-        const double value = attempt->ranks.layers->objectives[i];
+        const double value = run->ranks.layers->objectives[i];
         report_number(report, objectives, objective_names[i], value);
         if (value >= 1e4 && value < 1e15)
             text_table_count(&comparison->orders, (uint64_t)llround(value));
@@ -111,61 +117,61 @@ static void report_objectives(Comparison *comparison, const EngineRun *attempt) 
 }
 
 /* ZL_CANCELLED also when the time is up. */
-static zl_status run_engine(Comparison *comparison, const LayerComparison *course,
-                            EngineRun *attempt, double allowed, Error *err) {
+static zl_status run_engine(Comparison *comparison, const LayerComparison *current, EngineRun *run,
+                            double allowed, Error *err) {
     Worker *worker = pool_driver(comparison->time_limit.pool);
-    Plan plan = course->reader.plan;
-    plan.method = &attempt->method;
+    Plan plan = current->reader.plan;
+    plan.method = &run->method;
     plan.fallback = NULL;
     plan.progress = NULL;
     TRY(time_limit_start(&comparison->time_limit, allowed));
     const double start = clock_seconds();
-    zl_status status = solve_batch(&plan, false, &course->load, &course->load.geometry, 1, worker,
-                                   &attempt->levels, err);
-    attempt->seconds = clock_seconds() - start;
+    zl_status status = solve_batch(&plan, false, &current->loaded, &current->loaded.geometry, 1,
+                                   worker, &run->levels, err);
+    run->seconds = clock_seconds() - start;
     time_limit_stop(&comparison->time_limit);
-    if (status != ZL_OK || !attempt->method.engine->order)
+    if (status != ZL_OK || !run->method.engine->order)
         return status;
 
     plan.drop_small = false;
     TRY(time_limit_start(&comparison->time_limit, 2 * allowed));
-    status = solve_batch(&plan, true, &course->load, &course->load.geometry, 1, worker,
-                         &attempt->ranks, err);
+    status = solve_batch(&plan, true, &current->loaded, &current->loaded.geometry, 1, worker,
+                         &run->ranks, err);
     time_limit_stop(&comparison->time_limit);
     return status;
 }
 
-static void report_absence(Comparison *comparison, const EngineRun *attempt, const Engine *engine,
-                           const char *status, const char *reason) {
-    report_string(&comparison->job->report, attempt->entry, "status", status);
-    report_string(&comparison->job->report, attempt->entry, "reason", reason);
-    text_table_cell(&comparison->absent, "%s", engine->name);
-    text_table_cell(&comparison->absent, "%s", reason);
-    text_table_end_row(&comparison->absent);
+static void report_left_out(Comparison *comparison, const EngineRun *run, const Engine *engine,
+                            const char *status, const char *reason) {
+    report_string(&comparison->job->report, run->entry, "status", status);
+    report_string(&comparison->job->report, run->entry, "reason", reason);
+    text_table_cell(&comparison->left_out, "%s", engine->name);
+    text_table_cell(&comparison->left_out, "%s", reason);
+    text_table_end_row(&comparison->left_out);
 }
 
-static zl_status try_engine(Comparison *comparison, LayerComparison *course, const Engine *engine,
-                            EngineRun *attempt, Error *err) {
+static zl_status try_engine(Comparison *comparison, LayerComparison *current, const Engine *engine,
+                            EngineRun *run, Error *err) {
     Job *job = comparison->job;
     Report *report = &job->report;
     const Request *request = job->request;
-    const double vertices = (double)course->load.batch.shapes.points.count;
+    const double vertices = (double)current->loaded.batch.shapes.points.count;
     const double allowed =
         comparison->named || !engine->limit ? INFINITY : 1 + SECONDS_PER_VERTEX * vertices;
-    attempt->entry = report_object(report, course->engines, NULL);
-    report_string(report, attempt->entry, "engine", engine->name);
+    run->entry = report_object(report, current->engines, NULL);
+    report_string(report, run->entry, "engine", engine->name);
 
-    TRY(request_method(request, engine, course->reader.timed, &attempt->method, err));
+    TRY(request_method(request, engine, current->reader.timed, &run->method, err));
     Error why = {0};
-    const zl_status status = run_engine(comparison, course, attempt, allowed, &why);
+    const zl_status status = run_engine(comparison, current, run, allowed, &why);
     if (status == ZL_TOO_LARGE && engine->limit) {
         error_format(&why, "past its limit of %u vertices in an arc",
-                     method_limit(&attempt->method, request->solve.levels.count));
-        report_absence(comparison, attempt, engine, "too_large", why.text);
+                     method_limit(&run->method, request->solve.levels.count));
+        report_left_out(comparison, run, engine, "too_large", why.text);
     } else if (status == ZL_CANCELLED && !worker_cancelled(job->worker)) {
         error_format(&why, "stopped after %.2g s; --engines %s lets it finish", allowed,
                      engine->name);
-        report_absence(comparison, attempt, engine, "stopped", why.text);
+        report_left_out(comparison, run, engine, "stopped", why.text);
     } else if (status != ZL_OK) {
         *err = why;
         return status;
@@ -173,26 +179,26 @@ static zl_status try_engine(Comparison *comparison, LayerComparison *course, con
     if (status != ZL_OK)
         return ZL_OK;
 
-    report_string(report, attempt->entry, "status", "done");
-    report_string(report, attempt->entry, "measure", attempt->method.measure->name);
+    report_string(report, run->entry, "status", "done");
+    report_string(report, run->entry, "measure", run->method.measure->name);
     if (engine->gives_up)
-        report_string(report, attempt->entry, "gives_up", engine->gives_up);
-    report_number(report, attempt->entry, "seconds", round(attempt->seconds * 1e6) / 1e6);
+        report_string(report, run->entry, "gives_up", engine->gives_up);
+    report_number(report, run->entry, "seconds", round(run->seconds * 1e6) / 1e6);
     if (engine->order)
-        report_objectives(comparison, attempt);
-    return report_levels(comparison, course, attempt);
+        report_objectives(comparison, run);
+    return report_levels(comparison, current, run);
 }
 
 /* Prints a layer's tables as soon as they are full, and empties them for the next. */
-static zl_status print_tables(Comparison *comparison, const LayerComparison *course, Error *err) {
-    const Shapes *shapes = &course->load.batch.shapes;
+static zl_status print_tables(Comparison *comparison, const LayerComparison *current, Error *err) {
+    const Shapes *shapes = &current->loaded.batch.shapes;
     TextTable title = {.layout = "l"};
-    text_table_cell(&title, "Layer %s: %s feature%s, %s vertices", course->reader.layer->name,
+    text_table_cell(&title, "Layer %s: %s feature%s, %s vertices", current->reader.layer->name,
                     grouped(shapes->feature_count).text, plural(shapes->feature_count),
                     grouped(shapes->points.count).text);
     text_table_end_row(&title);
     TextTable *const tables[] = {&title, &comparison->levels, &comparison->orders,
-                                 &comparison->absent};
+                                 &comparison->left_out};
     zl_status status = ZL_OK;
     for (size_t i = 0; i < LENGTH(tables); i++) {
         text_table_end_row(tables[i]);
@@ -203,49 +209,49 @@ static zl_status print_tables(Comparison *comparison, const LayerComparison *cou
     return status;
 }
 
-static zl_status run_course(Comparison *comparison, LayerComparison *course, Error *err) {
+static zl_status compare_layer(Comparison *comparison, LayerComparison *current, Error *err) {
     Job *job = comparison->job;
-    const Shapes *shapes = &course->load.batch.shapes;
-    TRY(layer_reader_load(&course->reader, &course->load, err));
-    TRY(error_meter_init(&course->meter, &course->reader, shapes, job->worker, err));
-    Json *layer = job_report_layer(job, course->reader.layer->name);
+    const Shapes *shapes = &current->loaded.batch.shapes;
+    TRY(layer_reader_load(&current->reader, &current->loaded, err));
+    TRY(error_meter_init(&current->meter, &current->reader, shapes, job->worker, err));
+    Json *layer = job_report_layer(job, current->reader.layer->name);
     report_count(&job->report, layer, "features", shapes->feature_count);
     report_count(&job->report, layer, "vertices", shapes->points.count);
-    course->engines = report_list(&job->report, layer, "engines");
+    current->engines = report_list(&job->report, layer, "engines");
 
     text_table_head(
         &comparison->levels,
         "Engine\tMeasure\tTolerance\tVertices\tLargest error\tMean error\tTime\tGives up");
     text_table_head(&comparison->orders, "Order\tMeasure\tMAX\tSUM\tSMA\tSMT\tSSA\tSST");
-    text_table_head(&comparison->absent, "Left out\tReason");
+    text_table_head(&comparison->left_out, "Left out\tReason");
     for (size_t i = 0; i < comparison->engines.count; i++) {
         const Engine *engine = comparison->engines.items[i];
         job_progress(job, engine->name, (double)i / (double)comparison->engines.count);
-        EngineRun attempt = {0};
-        const zl_status status = try_engine(comparison, course, engine, &attempt, err);
-        solution_finish(&attempt.levels);
-        solution_finish(&attempt.ranks);
+        EngineRun run = {0};
+        const zl_status status = try_engine(comparison, current, engine, &run, err);
+        solution_finish(&run.levels);
+        solution_finish(&run.ranks);
         TRY(status);
     }
-    return print_tables(comparison, course, err);
+    return print_tables(comparison, current, err);
 }
 
-static zl_status run_contest(Comparison *comparison, Error *err) {
+static zl_status compare_layers(Comparison *comparison, Error *err) {
     Job *job = comparison->job;
     size_t compared = 0;
     TRY(choose_engines(comparison, err));
     TRY(time_limit_init(&comparison->time_limit, job->worker));
     TRY(input_open(&comparison->input, job, NULL, err));
     for (size_t i = 0; i < source_layer_count(comparison->input.source); i++) {
-        LayerComparison course = {0};
-        zl_status status = layer_reader_open(&course.reader, &comparison->input, i, err);
-        if (status == ZL_OK && !course.reader.copied) {
-            status = run_course(comparison, &course, err);
+        LayerComparison current = {0};
+        zl_status status = layer_reader_open(&current.reader, &comparison->input, i, err);
+        if (status == ZL_OK && !current.reader.copied) {
+            status = compare_layer(comparison, &current, err);
             compared++;
         }
-        error_meter_finish(&course.meter);
-        input_batch_finish(&course.load);
-        layer_reader_close(&course.reader);
+        error_meter_finish(&current.meter);
+        input_batch_finish(&current.loaded);
+        layer_reader_close(&current.reader);
         TRY(status);
     }
     if (compared == 0)
@@ -259,11 +265,11 @@ zl_status compare_run(Job *job, Error *err) {
     Comparison comparison = {.job = job,
                              .levels.layout = "llrrrrrl",
                              .orders.layout = "llrrrrrr",
-                             .absent.layout = "ll"};
-    const zl_status status = run_contest(&comparison, err);
+                             .left_out.layout = "ll"};
+    const zl_status status = compare_layers(&comparison, err);
     text_table_finish(&comparison.levels);
     text_table_finish(&comparison.orders);
-    text_table_finish(&comparison.absent);
+    text_table_finish(&comparison.left_out);
     input_close(&comparison.input);
     time_limit_finish(&comparison.time_limit);
     free(comparison.engines.items);

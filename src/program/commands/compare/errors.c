@@ -1,7 +1,5 @@
+/* Measures a level's largest and mean error with the checker, leaving out its other steps. */
 #include "commands/compare/errors.h"
-
-#include "commands/check/rank_cuts.h"
-#include "commands/check/recorded_options.h"
 
 zl_status error_meter_init(ErrorMeter *meter, const LayerReader *reader, const Shapes *source,
                            Worker *worker, Error *err) {
@@ -23,9 +21,9 @@ void error_meter_finish(ErrorMeter *meter) {
 }
 
 zl_status error_meter_measure(ErrorMeter *meter, const LevelView *cut, Worker *worker,
-                              Errors *errors) {
+                              LevelErrors *errors) {
     Shapes level = {0};
-    Traced traced = {0};
+    MatchedLevel matched = {0};
     VerifyResult result = {0};
     const VerifyInput input = {.source = &meter->source,
                                .level = &level,
@@ -35,12 +33,12 @@ zl_status error_meter_measure(ErrorMeter *meter, const LevelView *cut, Worker *w
                                .in_time = meter->in_time,
                                .keeps_m = true,
                                .skipped = ALL_FLAWS & ~FLAW_BIT(FLAW_BEYOND)};
-    zl_status status = cut_apply(cut, &level);
+    zl_status status = level_view_copy(cut, &level);
     if (status == ZL_OK)
-        status = verify_level(&input, worker, &traced, &result);
-    *errors = (Errors){result.max_error, verify_mean_error(&result)};
+        status = verify_level(&input, worker, &matched, &result);
+    *errors = (LevelErrors){result.max_error, verify_mean_error(&result)};
     free(result.flaws.items);
-    traced_finish(&traced);
+    matched_level_finish(&matched);
     shapes_finish(&level);
     return status;
 }

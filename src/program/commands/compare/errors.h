@@ -17,11 +17,11 @@ zl_status error_meter_init(ErrorMeter *meter, const LayerReader *reader, const S
                            Worker *worker, Error *err);
 void error_meter_finish(ErrorMeter *meter);
 
-typedef struct Errors {
+typedef struct LevelErrors {
     double largest, mean;
-} Errors;
+} LevelErrors;
 
 zl_status error_meter_measure(ErrorMeter *meter, const LevelView *cut, Worker *worker,
-                              Errors *errors);
+                              LevelErrors *errors);
 
 #endif

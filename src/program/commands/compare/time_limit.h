@@ -16,11 +16,11 @@ typedef struct TimeLimit {
 } TimeLimit;
 
 /* It gets as many threads as `parent` has. */
-zl_status time_limit_init(TimeLimit *time_limit, const Worker *parent);
-void time_limit_finish(TimeLimit *time_limit);
+zl_status time_limit_init(TimeLimit *limit, const Worker *parent);
+void time_limit_finish(TimeLimit *limit);
 
 /* `seconds` may be infinite. After a start that succeeds, stop it. */
-zl_status time_limit_start(TimeLimit *time_limit, double seconds);
-void time_limit_stop(TimeLimit *time_limit);
+zl_status time_limit_start(TimeLimit *limit, double seconds);
+void time_limit_stop(TimeLimit *limit);
 
 #endif

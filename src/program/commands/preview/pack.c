@@ -1,9 +1,10 @@
+/* Encodes a layer's geometry, scales and attributes for the page. pack.h has the format. */
 #include "commands/preview/pack.h"
 
 #include "text/strings.h"
 #include "verify/distance.h"
-#include "verify/shape_index.h"
 
+#include <assert.h>
 #include <cpl_string.h>
 #include <inttypes.h>
 #include <json.h>
@@ -32,17 +33,19 @@ static void put_step(Packer *packer, double offset, int64_t *at) {
     *at += step;
 }
 
-static void put_path(Packer *packer, const PreviewLayer *plate, const Path *path,
-                     const Selection *selection) {
-    const Shapes *shapes = plate->ranks.shapes;
-    const uint16_t *height = plate->height + path->first;
+static void put_path(Packer *packer, const PreviewLayer *shown, const Path *path,
+                     const PreviewSelection *selection) {
+    const Shapes *shapes = shown->ranks.shapes;
+    const uint16_t *depth = shown->depth + path->first;
     const unsigned least = selection->thinned ? selection->first + 1 : 0;
     const bool ring = path_is_ring(shapes, path);
     uint32_t count = 0, start = 0;
     for (uint32_t k = 0; k < path->count; k++)
-        count += height[k] >= least;
-    while (ring && height[start] < RUNGS)
+        count += depth[k] >= least;
+    while (ring && depth[start] < PRESETS) {
         start++;
+        assert(start < path->count); /* every ring has a vertex that is never removed */
+    }
     put_number(packer, path->feature - packer->feature);
     put_number(packer, path->kind);
     put_number(packer, count);
@@ -51,13 +54,13 @@ static void put_path(Packer *packer, const PreviewLayer *plate, const Path *path
     packer->points += count;
     for (uint32_t step = 0; step < path->count; step++) {
         const uint32_t k = ring ? (start + step) % (path->count - 1) : step;
-        if (height[k] < least)
+        if (depth[k] < least)
             continue;
         const Point point = shapes->points.items[path->first + k];
-        const unsigned depth = height[k] > selection->first ? height[k] - selection->first : 0;
+        const unsigned stops = depth[k] > selection->first ? depth[k] - selection->first : 0;
         put_step(packer, point.x - packer->box.low.x, &packer->column);
         put_step(packer, point.y - packer->box.low.y, &packer->row);
-        put_number(packer, depth < selection->count ? depth : selection->count);
+        put_number(packer, stops < selection->count ? stops : selection->count);
     }
 }
 
@@ -68,15 +71,15 @@ static zl_status put_scales(Report *data, Json *layer, const LayerReader *reader
     TRY(distance_meter_create(reader->input->job->request->solve.source_units ? NULL
                                                                               : reader->layer->crs,
                               reader->plane, 1, &meter, err));
-    Lens lens = distance_meter_local(meter, 0);
+    LocalMeter local = distance_meter_local(meter, 0);
     Json *rows = report_list(data, layer, "scales");
     for (int row = 0; row < SCALE_ROWS; row++) {
         Point scale = {1, 1};
         for (int at = row, left = abs(row - SCALE_ROWS / 2); left >= 0; left--) {
             const double y = box.low.y + (box.high.y - box.low.y) * (at + 0.5) / SCALE_ROWS;
-            if (lens_focus(&lens, (Point){box.low.x / 2 + box.high.x / 2, y}) &&
-                lens.xx * lens.yy > 0) {
-                scale = (Point){sqrt(lens.xx), sqrt(lens.yy)};
+            if (local_meter_move(&local, (Point){box.low.x / 2 + box.high.x / 2, y}) &&
+                local.xx * local.yy > 0) {
+                scale = (Point){sqrt(local.xx), sqrt(local.yy)};
                 break;
             }
             at += at < SCALE_ROWS / 2 ? 1 : -1;
@@ -89,25 +92,26 @@ static zl_status put_scales(Report *data, Json *layer, const LayerReader *reader
     return ZL_OK;
 }
 
-static void put_figures(Report *data, Json *layer, const PreviewLayer *plate,
-                        const Selection *selection, const Packer *packer) {
+static void put_statistics(Report *data, Json *layer, const PreviewLayer *shown,
+                           const PreviewSelection *selection, const Packer *packer) {
     const double sides[] = {packer->box.low.x, packer->box.low.y, packer->box.high.x,
                             packer->box.high.y};
     for (size_t i = 0; i < LENGTH(sides); i++)
         report_number(data, report_list(data, layer, "box"), NULL, sides[i]);
-    for (unsigned rung = selection->first; rung < selection->first + selection->count; rung++) {
-        report_count(data, report_list(data, layer, "kept"), NULL, plate->kept[rung]);
-        report_number(data, report_list(data, layer, "errors"), NULL, plate->error[rung]);
+    for (unsigned preset = selection->first; preset < selection->first + selection->count;
+         preset++) {
+        report_count(data, report_list(data, layer, "kept"), NULL, shown->kept[preset]);
+        report_number(data, report_list(data, layer, "errors"), NULL, shown->error[preset]);
     }
     report_number(data, layer, "grid", packer->grid);
-    report_count(data, layer, "vertices", plate->ranks.shapes->points.count);
+    report_count(data, layer, "vertices", shown->ranks.shapes->points.count);
     report_count(data, layer, "pathCount", packer->paths);
     report_count(data, layer, "pointCount", packer->points);
 }
 
-zl_status pack_geometry(Report *data, Json *layer, const PreviewLayer *plate,
-                        const Selection *selection, Error *err) {
-    const Shapes *shapes = plate->ranks.shapes;
+zl_status pack_geometry(Report *data, Json *layer, const PreviewLayer *shown,
+                        const PreviewSelection *selection, Error *err) {
+    const Shapes *shapes = shown->ranks.shapes;
     Packer packer = {.box = EMPTY_BOX};
     for (size_t v = 0; v < shapes->points.count; v++)
         packer.box = box_with(packer.box, shapes->points.items[v]);
@@ -115,8 +119,8 @@ zl_status pack_geometry(Report *data, Json *layer, const PreviewLayer *plate,
     packer.grid =
         greater(0x1p-32 * greater(box.high.x - box.low.x, box.high.y - box.low.y), 1e-300);
     for (size_t p = 0; p < shapes->paths.count; p++)
-        if (!plate->left_out[p])
-            put_path(&packer, plate, &shapes->paths.items[p], selection);
+        if (!shown->left_out[p])
+            put_path(&packer, shown, &shapes->paths.items[p], selection);
 
     zl_status status = packer.incomplete ? ZL_NO_MEMORY : ZL_OK;
     if (packer.bytes.count > INT32_MAX / 8)
@@ -127,8 +131,8 @@ zl_status pack_geometry(Report *data, Json *layer, const PreviewLayer *plate,
         Json *geometry = layer ? json_object_new_string(text) : NULL;
         data->incomplete |= !geometry || json_object_object_add(layer, "geometry", geometry) != 0;
         CPLFree(text);
-        put_figures(data, layer, plate, selection, &packer);
-        status = put_scales(data, layer, &plate->reader, box, err);
+        put_statistics(data, layer, shown, selection, &packer);
+        status = put_scales(data, layer, &shown->reader, box, err);
     }
     free(packer.bytes.items);
     return status;

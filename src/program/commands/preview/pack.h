@@ -9,8 +9,8 @@
 
 #include "commands/preview/selection.h"
 
-zl_status pack_geometry(Report *data, Json *layer, const PreviewLayer *plate,
-                        const Selection *selection, Error *err);
+zl_status pack_geometry(Report *data, Json *layer, const PreviewLayer *shown,
+                        const PreviewSelection *selection, Error *err);
 
 /* Adds features' values while there is `room`, in bytes, and returns how many features had none. */
 uint32_t pack_attributes(Report *data, Json *layer, const Batch *batch, size_t room);

@@ -1,3 +1,4 @@
+/* Writes the page: the embedded HTML and scripts, with the data as JSON in between. */
 #include "commands/preview/page.h"
 
 #include "fs/atomic_file.h"

@@ -1,3 +1,7 @@
+/*
+ * The preview command. Ranks every layer, selects the detail that fits into --max-vertices, and
+ * writes it into one page, with notes and the matching simplify command.
+ */
 #include "commands/preview/preview.h"
 
 #include "commands/preview/pack.h"
@@ -17,43 +21,43 @@ enum { ATTRIBUTE_ROOM = 4 << 20 };
 typedef struct Preview {
     Job *job;
     Input input;
-    PreviewLayer *plates; /* those with geometry, and room for one more */
+    PreviewLayer *layers; /* those with geometry, and room for one more */
     size_t count;
-    Selection selection;
+    PreviewSelection selection;
     Report data;
 } Preview;
 
-static zl_status rank_layer(Preview *preview, size_t index, PreviewLayer *plate, Error *err) {
-    LayerReader *reader = &plate->reader;
-    plate->ranks.shapes = &plate->load.batch.shapes;
+static zl_status rank_layer(Preview *preview, size_t index, PreviewLayer *shown, Error *err) {
+    LayerReader *reader = &shown->reader;
+    shown->ranks.shapes = &shown->loaded.batch.shapes;
     TRY(layer_reader_open(reader, &preview->input, index, err));
     if (reader->layer->type == wkbNone)
         return ZL_OK;
     job_progress(preview->job, reader->layer->name, -1);
     if (reader->copied) {
         TRY(layer_reader_start(reader, err));
-        return layer_reader_read(reader, WHOLE_LAYER, &plate->load.batch, err);
+        return layer_reader_read(reader, WHOLE_LAYER, &shown->loaded.batch, err);
     }
-    TRY(layer_reader_load(reader, &plate->load, err));
-    TRY(solve_batch(&reader->plan, true, &plate->load, &plate->load.geometry, 1,
-                    preview->job->worker, &plate->solution, err));
-    plate->ranks = plate->solution.layers->ranks;
+    TRY(layer_reader_load(reader, &shown->loaded, err));
+    TRY(solve_batch(&reader->plan, true, &shown->loaded, &shown->loaded.geometry, 1,
+                    preview->job->worker, &shown->solution, err));
+    shown->ranks = shown->solution.layers->ranks;
     return ZL_OK;
 }
 
 static zl_status rank_layers(Preview *preview, Error *err) {
     const Source *source = preview->input.source;
-    preview->plates = NEW_ZEROED(PreviewLayer, source_layer_count(source) + 1);
-    if (!preview->plates)
+    preview->layers = NEW_ZEROED(PreviewLayer, source_layer_count(source) + 1);
+    if (!preview->layers)
         return ZL_NO_MEMORY;
     for (size_t i = 0; i < source_layer_count(source); i++) {
-        PreviewLayer *plate = &preview->plates[preview->count];
-        TRY(rank_layer(preview, i, plate, err));
-        if (plate->ranks.shapes->points.count > 0) {
+        PreviewLayer *shown = &preview->layers[preview->count];
+        TRY(rank_layer(preview, i, shown, err));
+        if (shown->ranks.shapes->points.count > 0) {
             preview->count++;
         } else {
-            preview_layer_finish(plate);
-            *plate = (PreviewLayer){0};
+            preview_layer_finish(shown);
+            *shown = (PreviewLayer){0};
         }
     }
     if (preview->count == 0)
@@ -101,8 +105,8 @@ static void add_note(Preview *preview, bool missing, const Error *note) {
         job_warn(preview->job, "%s", note->text);
 }
 
-static void add_notes(Preview *preview, uint64_t bare_features) {
-    const Selection *selection = &preview->selection;
+static void add_notes(Preview *preview, uint64_t without_attributes) {
+    const PreviewSelection *selection = &preview->selection;
     const Request *request = preview->job->request;
     Error note;
     report_list(&preview->data, preview->data.root, "notes");
@@ -112,7 +116,7 @@ static void add_notes(Preview *preview, uint64_t bare_features) {
             "The page holds %s of %s vertices: its finest level, which also stands in for the "
             "source, is at %g%s. Raise --max-vertices or use --bbox to see more.",
             grouped(selection->packed).text, grouped(selection->vertices).text,
-            rung_tolerance(selection->first), request->solve.source_units ? "" : " m");
+            preset_tolerance(selection->first), request->solve.source_units ? "" : " m");
         add_note(preview, true, &note);
     }
     if (selection->paths_left_out > 0) {
@@ -120,9 +124,9 @@ static void add_notes(Preview *preview, uint64_t bare_features) {
                      grouped(selection->paths_left_out).text);
         add_note(preview, true, &note);
     }
-    if (bare_features > 0) {
+    if (without_attributes > 0) {
         error_format(&note, "The attributes of %s features are left out for size.",
-                     grouped(bare_features).text);
+                     grouped(without_attributes).text);
         add_note(preview, false, &note);
     }
     error_format(&note, "Drawn from the ranks of the %s engine. %s", request->solve.engine->name,
@@ -132,23 +136,23 @@ static void add_notes(Preview *preview, uint64_t bare_features) {
     add_note(preview, false, &note);
 }
 
-static zl_status add_layers(Preview *preview, uint64_t *bare_features, Error *err) {
+static zl_status add_layers(Preview *preview, uint64_t *without_attributes, Error *err) {
     Job *job = preview->job;
     Report *data = &preview->data;
     for (size_t i = 0; i < preview->count; i++) {
-        const PreviewLayer *plate = &preview->plates[i];
-        const Batch *batch = &plate->load.batch;
+        const PreviewLayer *shown = &preview->layers[i];
+        const Batch *batch = &shown->loaded.batch;
         size_t crs = 0;
         while (crs < i &&
-               !crs_is_same(preview->plates[crs].reader.layer->crs, plate->reader.layer->crs))
+               !crs_is_same(preview->layers[crs].reader.layer->crs, shown->reader.layer->crs))
             crs++;
         Json *layer = report_object(data, report_list(data, data->root, "layers"), NULL);
-        report_string(data, layer, "name", plate->reader.layer->name);
+        report_string(data, layer, "name", shown->reader.layer->name);
         report_count(data, layer, "crs", crs);
-        TRY(pack_geometry(data, layer, plate, &preview->selection, err));
-        *bare_features += pack_attributes(data, layer, batch, ATTRIBUTE_ROOM / preview->count);
+        TRY(pack_geometry(data, layer, shown, &preview->selection, err));
+        *without_attributes += pack_attributes(data, layer, batch, ATTRIBUTE_ROOM / preview->count);
 
-        Json *entry = job_report_layer(job, plate->reader.layer->name);
+        Json *entry = job_report_layer(job, shown->reader.layer->name);
         report_count(&job->report, entry, "features", batch->shapes.feature_count);
         report_count(&job->report, entry, "vertices", batch->shapes.points.count);
     }
@@ -158,27 +162,27 @@ static zl_status add_layers(Preview *preview, uint64_t *bare_features, Error *er
 static zl_status make_page(Preview *preview, Error *err) {
     Job *job = preview->job;
     Report *data = &preview->data;
-    Selection *selection = &preview->selection;
+    PreviewSelection *selection = &preview->selection;
     TRY(input_open(&preview->input, job, NULL, err));
     TRY(page_check(job, preview->input.source, err));
     TRY(rank_layers(preview, err));
     Arena scratch = {0};
-    const zl_status status = select_detail(preview->plates, preview->count,
+    const zl_status status = select_detail(preview->layers, preview->count,
                                            job->request->preview.max_vertices, &scratch, selection);
     arena_finish(&scratch);
     TRY(status);
 
     const char *file = CPLGetFilename(source_name(preview->input.source));
     report_string(data, data->root, "title",
-                  preview->count == 1 || !*file ? preview->plates->reader.layer->name : file);
+                  preview->count == 1 || !*file ? preview->layers->reader.layer->name : file);
     report_flag(data, data->root, "metres", !job->request->solve.source_units);
     for (unsigned stop = 0; stop < selection->count; stop++)
         report_number(data, report_list(data, data->root, "tolerances"), NULL,
-                      rung_tolerance(selection->first + stop));
-    uint64_t bare_features = 0;
+                      preset_tolerance(selection->first + stop));
+    uint64_t without_attributes = 0;
     TRY(add_command(preview));
-    TRY(add_layers(preview, &bare_features, err));
-    add_notes(preview, bare_features);
+    TRY(add_layers(preview, &without_attributes, err));
+    add_notes(preview, without_attributes);
     TRY(input_report_notices(&preview->input));
     TRY(page_write(job, data, err));
     report_count(&job->report, job->report.root, "page_vertices", selection->packed);
@@ -192,9 +196,9 @@ zl_status preview_run(Job *job, Error *err) {
     report_init(&preview.data);
     const zl_status status = make_page(&preview, err);
     report_finish(&preview.data);
-    for (size_t i = 0; preview.plates && i <= preview.count; i++)
-        preview_layer_finish(&preview.plates[i]);
-    free(preview.plates);
+    for (size_t i = 0; preview.layers && i <= preview.count; i++)
+        preview_layer_finish(&preview.layers[i]);
+    free(preview.layers);
     input_close(&preview.input);
     return status;
 }

@@ -1,29 +1,37 @@
+/*
+ * Selects the tolerances and vertices of a page, in linear time but for the sort in step 2.
+ * 1. Give each vertex its depth: the number of preset tolerances at which it is kept.
+ * 2. If the vertices that are never removed fill half the limit, leave out the smallest paths.
+ * 3. Take as the slider's stops the presets over which vertices go, starting at one that fits.
+ */
 #include "commands/preview/selection.h"
 
 #include "base/sort.h"
-#include "verify/shape_index.h"
 
-enum { DECADE = 20, LEAST_POWER = -13, RUNG_OF_ONE = -(LEAST_POWER + 1) * DECADE };
+#include <assert.h>
 
-double rung_tolerance(unsigned rung) {
+enum { DECADE = 20, LEAST_POWER = -13, PRESET_OF_ONE = -(LEAST_POWER + 1) * DECADE };
+
+double preset_tolerance(unsigned preset) {
     static const uint8_t digits[DECADE] = {10, 11, 12, 14, 16, 18, 20, 22, 25, 28,
                                            30, 35, 40, 45, 50, 55, 60, 70, 80, 90};
-    const int power = LEAST_POWER + (int)(rung / DECADE);
+    assert(preset < PRESETS);
+    const int power = LEAST_POWER + (int)(preset / DECADE);
     /* One rounding, so that it is the number that its decimal text reads as. */
     const double scale = round(pow(10, abs(power)));
-    return power < 0 ? digits[rung % DECADE] / scale : digits[rung % DECADE] * scale;
+    return power < 0 ? digits[preset % DECADE] / scale : digits[preset % DECADE] * scale;
 }
 
-void preview_layer_finish(PreviewLayer *plate) {
-    free(plate->height);
-    free(plate->left_out);
-    solution_finish(&plate->solution);
-    input_batch_finish(&plate->load);
-    layer_reader_close(&plate->reader);
+void preview_layer_finish(PreviewLayer *shown) {
+    free(shown->depth);
+    free(shown->left_out);
+    solution_finish(&shown->solution);
+    input_batch_finish(&shown->loaded);
+    layer_reader_close(&shown->reader);
 }
 
-static unsigned height_of(const double *tolerances, double error) {
-    unsigned low = 0, high = RUNGS;
+static unsigned depth_of(const double *tolerances, double error) {
+    unsigned low = 0, high = PRESETS;
     while (low < high) {
         const unsigned middle = (low + high) / 2;
         if (error > tolerances[middle])
@@ -34,55 +42,57 @@ static unsigned height_of(const double *tolerances, double error) {
     return low;
 }
 
-static zl_status measure_heights(PreviewLayer *plate) {
-    const Shapes *shapes = plate->ranks.shapes;
-    double tolerances[RUNGS];
-    for (unsigned r = 0; r < RUNGS; r++)
-        tolerances[r] = rung_tolerance(r);
-    plate->height = NEW(uint16_t, shapes->points.count);
-    plate->left_out = NEW_ZEROED(uint8_t, shapes->paths.count);
-    if (!plate->height || !plate->left_out)
+static zl_status compute_depths(PreviewLayer *shown) {
+    const Shapes *shapes = shown->ranks.shapes;
+    double tolerances[PRESETS];
+    for (unsigned r = 0; r < PRESETS; r++)
+        tolerances[r] = preset_tolerance(r);
+    shown->depth = NEW(uint16_t, shapes->points.count);
+    shown->left_out = NEW_ZEROED(uint8_t, shapes->paths.count);
+    if (!shown->depth || !shown->left_out)
         return ZL_NO_MEMORY;
     for (size_t p = 0; p < shapes->paths.count; p++) {
         const Path *path = &shapes->paths.items[p];
         const bool ring = path_is_ring(shapes, path);
         for (uint32_t v = path->first; v <= path_last(path); v++) {
             /* The page turns a ring, which then closes with a vertex that never goes. */
-            const bool stays = !plate->ranks.error || (ring && v == path_last(path));
-            const unsigned height = stays ? RUNGS : height_of(tolerances, plate->ranks.error[v]);
-            plate->height[v] = (uint16_t)height;
-            if (height > 0)
-                plate->kept[height - 1]++;
-            if (height < RUNGS)
-                plate->error[height] = greater(plate->error[height], plate->ranks.error[v]);
+            const bool stays = !shown->ranks.error || (ring && v == path_last(path));
+            const unsigned depth = stays ? PRESETS : depth_of(tolerances, shown->ranks.error[v]);
+            shown->depth[v] = (uint16_t)depth;
+            if (depth > 0)
+                shown->kept[depth - 1]++;
+            if (depth < PRESETS)
+                shown->error[depth] = greater(shown->error[depth], shown->ranks.error[v]);
         }
     }
-    for (unsigned r = 1; r < RUNGS; r++) {
-        plate->error[r] = greater(plate->error[r], plate->error[r - 1]);
-        plate->kept[RUNGS - 1 - r] += plate->kept[RUNGS - r];
+    for (unsigned r = 1; r < PRESETS; r++) {
+        shown->error[r] = greater(shown->error[r], shown->error[r - 1]);
+        shown->kept[PRESETS - 1 - r] += shown->kept[PRESETS - r];
     }
     return ZL_OK;
 }
 
-/* Adds up, for each rung, the vertices that are kept there and whose paths are not left out. */
-static void count_packed(const PreviewLayer *plates, size_t count, uint64_t packed[RUNGS + 1]) {
-    memset(packed, 0, (RUNGS + 1) * sizeof *packed);
-    for (const PreviewLayer *plate = plates; plate < plates + count; plate++) {
-        for (size_t p = 0; p < plate->ranks.shapes->paths.count; p++) {
-            const Path *path = &plate->ranks.shapes->paths.items[p];
-            for (uint32_t v = path->first; !plate->left_out[p] && v <= path_last(path); v++)
-                packed[plate->height[v]]++;
+/*
+ * Counts the vertices of the paths that are not left out: packed[0] is all of them, and packed[p +
+ * 1] those that are kept at preset p.
+ */
+static void count_packed(const PreviewLayer *layers, size_t count, uint64_t packed[PRESETS + 1]) {
+    memset(packed, 0, (PRESETS + 1) * sizeof *packed);
+    for (const PreviewLayer *shown = layers; shown < layers + count; shown++) {
+        for (size_t p = 0; p < shown->ranks.shapes->paths.count; p++) {
+            const Path *path = &shown->ranks.shapes->paths.items[p];
+            for (uint32_t v = path->first; !shown->left_out[p] && v <= path_last(path); v++)
+                packed[shown->depth[v]]++;
         }
     }
-    /* Shifted by one: the first is the count of all. */
-    for (unsigned r = RUNGS; r-- > 0;)
+    for (unsigned r = PRESETS; r-- > 0;)
         packed[r] += packed[r + 1];
 }
 
 /* Keeps the largest paths, as many as have `room` vertices that never go. */
-static zl_status leave_out_small(PreviewLayer *plate, uint64_t room, Arena *scratch,
+static zl_status leave_out_small(PreviewLayer *shown, uint64_t room, Arena *scratch,
                                  uint64_t *left_out) {
-    const Shapes *shapes = plate->ranks.shapes;
+    const Shapes *shapes = shown->ranks.shapes;
     Keyed *order = TAKE(scratch, Keyed, shapes->paths.count);
     if (!order)
         return ZL_NO_MEMORY;
@@ -101,23 +111,24 @@ static zl_status leave_out_small(PreviewLayer *plate, uint64_t room, Arena *scra
     for (size_t i = 0; i < shapes->paths.count; i++) {
         const Path *path = &shapes->paths.items[order[i].index];
         for (uint32_t v = path->first; v <= path_last(path); v++)
-            used += plate->height[v] == RUNGS;
-        plate->left_out[order[i].index] = used > room;
+            used += shown->depth[v] == PRESETS;
+        shown->left_out[order[i].index] = used > room;
         *left_out += used > room;
     }
     return ZL_OK;
 }
 
-/* From where the first few vertices that matter go to where the last one does. */
-static void choose_stops(const uint64_t packed[RUNGS + 1], uint64_t limit, Selection *selection) {
-    const uint64_t *kept = packed + 1, removable = kept[0] - kept[RUNGS - 1];
-    unsigned last = RUNGS - 1, first = 0;
-    while (last > 0 && kept[last - 1] == kept[RUNGS - 1])
+/* The stops run from where 1 % of the removable vertices have gone to where all have. */
+static void choose_stops(const uint64_t packed[PRESETS + 1], uint64_t limit,
+                         PreviewSelection *selection) {
+    const uint64_t *kept = packed + 1, removable = kept[0] - kept[PRESETS - 1];
+    unsigned last = PRESETS - 1, first = 0;
+    while (last > 0 && kept[last - 1] == kept[PRESETS - 1])
         last--;
     while (first < last && kept[0] - kept[first + 1] <= removable / 100)
         first++;
     if (removable == 0)
-        first = last = RUNG_OF_ONE;
+        first = last = PRESET_OF_ONE;
     if (last - first >= MAX_STOPS)
         first = last + 1 - MAX_STOPS;
     selection->thinned = packed[0] > limit;
@@ -125,27 +136,27 @@ static void choose_stops(const uint64_t packed[RUNGS + 1], uint64_t limit, Selec
         first++;
     selection->first = first;
     selection->count = last - first < DECADE ? DECADE + 1 : last - first + 1;
-    if (first + selection->count > RUNGS)
-        selection->count = RUNGS - first;
+    if (first + selection->count > PRESETS)
+        selection->count = PRESETS - first;
     selection->packed = selection->thinned ? kept[first] : packed[0];
 }
 
-zl_status select_detail(PreviewLayer *plates, size_t count, uint64_t limit, Arena *scratch,
-                        Selection *selection) {
-    *selection = (Selection){0};
-    uint64_t staying = 0, packed[RUNGS + 1];
+zl_status select_detail(PreviewLayer *layers, size_t count, uint64_t limit, Arena *scratch,
+                        PreviewSelection *selection) {
+    *selection = (PreviewSelection){0};
+    uint64_t staying = 0, packed[PRESETS + 1];
     for (size_t i = 0; i < count; i++) {
-        TRY(measure_heights(&plates[i]));
-        selection->vertices += plates[i].ranks.shapes->points.count;
-        staying += plates[i].kept[RUNGS - 1];
+        TRY(compute_depths(&layers[i]));
+        selection->vertices += layers[i].ranks.shapes->points.count;
+        staying += layers[i].kept[PRESETS - 1];
     }
     /* Half of the room stays for detail. */
     for (size_t i = 0; selection->vertices > limit && staying > limit / 2 && i < count; i++) {
-        const double share = (double)plates[i].kept[RUNGS - 1] / (double)staying;
-        TRY(leave_out_small(&plates[i], (uint64_t)(share * (double)limit / 2), scratch,
+        const double share = (double)layers[i].kept[PRESETS - 1] / (double)staying;
+        TRY(leave_out_small(&layers[i], (uint64_t)(share * (double)limit / 2), scratch,
                             &selection->paths_left_out));
     }
-    count_packed(plates, count, packed);
+    count_packed(layers, count, packed);
     choose_stops(packed, limit, selection);
     return ZL_OK;
 }

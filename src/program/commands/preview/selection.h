@@ -4,36 +4,39 @@
 
 #include "pipeline/layer_reader.h"
 
-/* Round tolerances, twenty to each power of ten. The slider's stops are a run of these rungs. */
-enum { RUNGS = 400, MAX_STOPS = 240 };
+/*
+ * The presets are round tolerances, twenty to each power of ten. The slider's stops are a run of
+ * consecutive presets.
+ */
+enum { PRESETS = 400, MAX_STOPS = 240 };
 
-double rung_tolerance(unsigned rung);
+double preset_tolerance(unsigned preset);
 
 /* One layer on its way into the page. Starts zeroed and stays where it is. */
 typedef struct PreviewLayer {
     LayerReader reader;
-    InputBatch load;
+    InputBatch loaded;
     Solution solution;
     Ranks ranks; /* without errors for a layer of points */
 
     /* From select_detail(). */
-    uint16_t *height;     /* for each vertex: it is kept at the rungs below this */
-    uint8_t *left_out;    /* for each path */
-    uint64_t kept[RUNGS]; /* of all its vertices, also those left out */
-    double error[RUNGS];  /* the largest of a vertex that has gone */
+    uint16_t *depth;        /* for each vertex: it is kept at the presets below this */
+    uint8_t *left_out;      /* for each path */
+    uint64_t kept[PRESETS]; /* of all its vertices, also those left out */
+    double error[PRESETS];  /* the largest of a vertex that has gone */
 } PreviewLayer;
 
-void preview_layer_finish(PreviewLayer *plate);
+void preview_layer_finish(PreviewLayer *shown);
 
-typedef struct Selection {
-    unsigned first, count; /* the rungs that are stops */
+typedef struct PreviewSelection {
+    unsigned first, count; /* the presets that are stops */
     bool thinned;          /* vertices that are gone at the first stop are left out */
     uint64_t vertices, packed;
     uint64_t paths_left_out; /* the smallest */
-} Selection;
+} PreviewSelection;
 
 /* At most `limit` vertices are packed. */
-zl_status select_detail(PreviewLayer *plates, size_t count, uint64_t limit, Arena *scratch,
-                        Selection *selection);
+zl_status select_detail(PreviewLayer *layers, size_t count, uint64_t limit, Arena *scratch,
+                        PreviewSelection *selection);
 
 #endif
