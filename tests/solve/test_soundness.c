@@ -15,16 +15,16 @@ static uint64_t seed_count(void) {
     return text ? strtoull(text, NULL, 10) : 3;
 }
 
-typedef struct Trial {
+typedef struct SoundnessCase {
     Rig rig;
     Shapes shapes;
     SceneKind kind;
     uint64_t seed;
     bool may_part; /* features that met may have lost the parts that did */
-} Trial;
+} SoundnessCase;
 
-static void check_pair(const Trial *trial, GEOSGeometry *const *before, GEOSGeometry *const *after,
-                       uint32_t a, uint32_t b) {
+static void check_pair(const SoundnessCase *trial, GEOSGeometry *const *before,
+                       GEOSGeometry *const *after, uint32_t a, uint32_t b) {
     GEOSContextHandle_t geos = trial->rig.geos;
     const bool met = GEOSIntersects_r(geos, before[a], before[b]);
     const bool meets = GEOSIntersects_r(geos, after[a], after[b]);
@@ -43,7 +43,7 @@ static void check_pair(const Trial *trial, GEOSGeometry *const *before, GEOSGeom
 }
 
 /* A coverage of the whole square is still one polygon without holes. */
-static void check_no_gaps(const Trial *trial, GEOSGeometry *all) {
+static void check_no_gaps(const SoundnessCase *trial, GEOSGeometry *all) {
     GEOSContextHandle_t geos = trial->rig.geos;
     GEOSGeometry *united = GEOSUnaryUnion_r(geos, all);
     EXPECT(GEOSGeomTypeId_r(geos, united) == GEOS_POLYGON &&
@@ -52,7 +52,7 @@ static void check_no_gaps(const Trial *trial, GEOSGeometry *all) {
     GEOSGeom_destroy_r(geos, united);
 }
 
-static void check_sound(const Trial *trial, const LevelView *cut) {
+static void check_sound(const SoundnessCase *trial, const LevelView *cut) {
     GEOSContextHandle_t geos = trial->rig.geos;
     const uint32_t count = trial->shapes.feature_count;
     GEOSGeometry **before = memory_take(count, sizeof(void *));
@@ -108,7 +108,7 @@ static double largest_error(const LevelView *cut) {
     return largest;
 }
 
-static void open_trial(Trial *trial, const char *engine, int kind, uint64_t seed) {
+static void open_trial(SoundnessCase *trial, const char *engine, int kind, uint64_t seed) {
     rig_init(&trial->rig, engine, 1);
     trial->kind = (SceneKind)kind;
     trial->seed = seed;
@@ -117,12 +117,12 @@ static void open_trial(Trial *trial, const char *engine, int kind, uint64_t seed
     RIG_LEVELS(&trial->rig, 0.6, 1.5, 40);
 }
 
-static void close_trial(Trial *trial) {
+static void close_trial(SoundnessCase *trial) {
     shapes_finish(&trial->shapes);
     rig_finish(&trial->rig);
 }
 
-static void check_levels(Trial *trial) {
+static void check_levels(SoundnessCase *trial) {
     const LayerResult *result = rig_solve(&trial->rig, (LayerGeometry){.shapes = &trial->shapes});
     for (unsigned k = 0; k < trial->rig.plan.level_count; k++) {
         const LevelResult *level = &result->levels[k];
@@ -139,7 +139,7 @@ static void check_levels(Trial *trial) {
 START_TEST(levels_are_sound_and_bounded) {
     static const char *const engines[] = {"auto", "dp", "greedy", "optimal", "curve"};
     for (uint64_t seed = 0; seed < seed_count() * LENGTH(engines); seed++) {
-        Trial trial;
+        SoundnessCase trial;
         open_trial(&trial, engines[seed % LENGTH(engines)], _i, seed);
         /* A new vertex on a diagonal street is not exactly on it, which GEOS would see. */
         if (!trial.rig.method.engine->stations || trial.kind != SCENE_STREETS)
@@ -150,7 +150,7 @@ START_TEST(levels_are_sound_and_bounded) {
 
 START_TEST(features_stay_valid_on_their_own) {
     for (uint64_t seed = 0; seed < seed_count(); seed++) {
-        Trial trial;
+        SoundnessCase trial;
         open_trial(&trial, seed % 2 ? "greedy" : "auto", _i, seed);
         trial.rig.plan.scope = SCOPE_FEATURE;
         check_levels(&trial);
@@ -160,7 +160,7 @@ START_TEST(features_stay_valid_on_their_own) {
 
 START_TEST(dropping_small_parts_leaves_no_gap_or_overlap) {
     for (uint64_t seed = 0; seed < seed_count(); seed++) {
-        Trial trial;
+        SoundnessCase trial;
         open_trial(&trial, seed % 2 ? "greedy" : "auto", _i, seed);
         trial.may_part = trial.rig.plan.drop_small = true;
         check_levels(&trial);
@@ -170,7 +170,7 @@ START_TEST(dropping_small_parts_leaves_no_gap_or_overlap) {
 
 START_TEST(budgets_are_sound_and_met_or_reported) {
     for (uint64_t seed = 0; seed < 2 * seed_count(); seed++) {
-        Trial trial;
+        SoundnessCase trial;
         open_trial(&trial, seed % 2 ? "greedy" : "dp", _i, seed);
         const bool share = seed % 4 < 2;
         trial.rig.plan.goal = share ? GOAL_SHARE : GOAL_POINTS;
@@ -190,7 +190,7 @@ START_TEST(budgets_are_sound_and_met_or_reported) {
 START_TEST(every_cut_of_the_ranks_is_sound_and_bounded) {
     static const char *const engines[] = {"greedy", "dp", "random"};
     for (uint64_t seed = 0; seed < seed_count() * LENGTH(engines); seed++) {
-        Trial trial;
+        SoundnessCase trial;
         open_trial(&trial, engines[seed % LENGTH(engines)], _i, seed);
         const Ranks ranks = rig_rank(&trial.rig, (LayerGeometry){.shapes = &trial.shapes})->ranks;
         const uint32_t count = (uint32_t)trial.shapes.points.count;

@@ -228,16 +228,16 @@ void rig_levels(Rig *rig, const double *levels, unsigned count) {
     rig->plan.level_count = count;
 }
 
-const LayerResult *rig_solve(Rig *rig, LayerGeometry sheet) {
+const LayerResult *rig_solve(Rig *rig, LayerGeometry layer) {
     solution_finish(&rig->solution);
     ck_assert_ok(
-        solve_levels(&rig->plan, &sheet, 1, pool_driver(rig->pool), &rig->solution, &rig->err));
+        solve_levels(&rig->plan, &layer, 1, pool_driver(rig->pool), &rig->solution, &rig->err));
     return rig->solution.layers;
 }
 
-const LayerResult *rig_rank(Rig *rig, LayerGeometry sheet) {
+const LayerResult *rig_rank(Rig *rig, LayerGeometry layer) {
     solution_finish(&rig->solution);
     ck_assert_ok(
-        solve_ranks(&rig->plan, &sheet, 1, pool_driver(rig->pool), &rig->solution, &rig->err));
+        solve_ranks(&rig->plan, &layer, 1, pool_driver(rig->pool), &rig->solution, &rig->err));
     return rig->solution.layers;
 }

@@ -50,7 +50,7 @@ void rig_finish(Rig *rig);
 void rig_levels(Rig *rig, const double *levels, unsigned count);
 
 /* Both must succeed. The result lasts until the next call. */
-const LayerResult *rig_solve(Rig *rig, LayerGeometry sheet);
-const LayerResult *rig_rank(Rig *rig, LayerGeometry sheet);
+const LayerResult *rig_solve(Rig *rig, LayerGeometry layer);
+const LayerResult *rig_rank(Rig *rig, LayerGeometry layer);
 
 #endif

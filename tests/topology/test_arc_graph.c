@@ -1,4 +1,4 @@
-/* Twins, arcs and the survey against comparisons of every pair. */
+/* Twins, arcs and intersections against comparisons of every pair. */
 #include "support/suite.h"
 
 #include "base/random.h"

@@ -1,3 +1,15 @@
+/*
+ * Decides how many levels keep each closed path.
+ *
+ * 1. Bound the diameter of each path that may be dropped.
+ * 2. Join paths that share an arc into clusters, by union-find.
+ * 3. Search the R-tree for what lies inside each small ring.
+ * 4. For given tolerances, keep a cluster as long as its largest path, then raise the rings around
+ *    anything that stays until nothing changes.
+ *
+ * Steps 1 to 3 run once. Step 4 is linear for each depth of nesting, and a budget search repeats
+ * it.
+ */
 #include "generalize/drop_small.h"
 
 #include "guard/lens.h"
@@ -6,11 +18,11 @@
 
 enum { DIRECTIONS = 8 };
 
-typedef struct Finder {
+typedef struct PathSizing {
     SmallPaths *small_paths;
     ArcGraph *graph;
     const ArcMetric *metric;
-} Finder;
+} PathSizing;
 
 /* The greatest of its widths in a few directions, raised to a bound on its diameter. */
 static double diameter_of(const Curve *curve) {
@@ -30,7 +42,7 @@ static double diameter_of(const Curve *curve) {
 }
 
 /* A closed line that other lines meet holds a network together. */
-static bool may_go(const ArcGraph *graph, uint32_t index) {
+static bool may_drop(const ArcGraph *graph, uint32_t index) {
     const Path *path = &graph->paths[index];
     const TopologyInput *input = &graph->input;
     for (uint32_t k = 0; input->locked && k < path->count; k++)
@@ -45,18 +57,18 @@ static bool may_go(const ArcGraph *graph, uint32_t index) {
 }
 
 static zl_status measure_paths(void *context, size_t first, size_t end, Worker *worker) {
-    const Finder *finder = context;
-    const ArcGraph *graph = finder->graph;
+    const PathSizing *sizing = context;
+    const ArcGraph *graph = sizing->graph;
     for (size_t index = first; index < end; index++) {
         const Path *path = &graph->paths[index];
-        finder->small_paths->size[index] = INFINITY;
-        if (!may_go(graph, (uint32_t)index))
+        sizing->small_paths->size[index] = INFINITY;
+        if (!may_drop(graph, (uint32_t)index))
             continue;
         const ArenaMark mark = arena_mark(&worker->arena);
         ScaledCurve scaled;
-        TRY(ground_curve(finder->metric->ground, graph->points, graph->twin + path->first,
+        TRY(ground_curve(sizing->metric->ground, graph->points, graph->twin + path->first,
                          path->count, worker, &scaled));
-        finder->small_paths->size[index] = scaled_to_ground(&scaled, diameter_of(&scaled.curve));
+        sizing->small_paths->size[index] = scaled_to_ground(&scaled, diameter_of(&scaled.curve));
         arena_release(&worker->arena, mark);
     }
     return ZL_OK;
@@ -134,7 +146,7 @@ zl_status small_paths_find(SmallPaths *small_paths, ArcGraph *graph, const ArcMe
     small_paths->cluster = NEW(uint32_t, count);
     if (!small_paths->size || !small_paths->cluster)
         return ZL_NO_MEMORY;
-    TRY(parallel_for(worker, count, 64, measure_paths, &(Finder){small_paths, graph, metric}));
+    TRY(parallel_for(worker, count, 64, measure_paths, &(PathSizing){small_paths, graph, metric}));
     keep_largest_parts(graph, small_paths->size);
     join_clusters(graph, small_paths->cluster);
     if (!graph->guarded)
@@ -158,10 +170,10 @@ void small_paths_finish(SmallPaths *small_paths) {
     *small_paths = (SmallPaths){0};
 }
 
-static bool prolong(uint8_t *life, unsigned least) {
-    if (*life >= least)
+static bool raise_depth(uint8_t *depth, unsigned least) {
+    if (*depth >= least)
         return false;
-    *life = (uint8_t)least;
+    *depth = (uint8_t)least;
     return true;
 }
 
@@ -173,24 +185,24 @@ void small_paths_depths(const SmallPaths *small_paths, const ArcMetric *metric,
     for (uint32_t path = 0; path < count; path++) {
         const double size = small_paths->size[path];
         for (uint32_t use = graph->first_use[path]; use < graph->first_use[path + 1]; use++) {
-            unsigned life = isinf(size) ? tolerances->count : 0;
-            while (life < tolerances->count &&
-                   size > arc_tolerance(metric, tolerances, graph->uses.items[use], life))
-                life++;
-            prolong(&path_depth[small_paths->cluster[path]], life);
+            unsigned depth = isinf(size) ? tolerances->count : 0;
+            while (depth < tolerances->count &&
+                   size > arc_tolerance(metric, tolerances, graph->uses.items[use], depth))
+                depth++;
+            raise_depth(&path_depth[small_paths->cluster[path]], depth);
         }
     }
     for (bool changed = true; changed;) {
         changed = false;
         for (size_t k = 0; k < small_paths->enclosures.count; k++) {
             const Enclosure enclosure = small_paths->enclosures.items[k];
-            changed |= prolong(&path_depth[small_paths->cluster[enclosure.outer]],
-                               path_depth[small_paths->cluster[enclosure.inner]]);
+            changed |= raise_depth(&path_depth[small_paths->cluster[enclosure.outer]],
+                                   path_depth[small_paths->cluster[enclosure.inner]]);
         }
         for (uint32_t path = 0, shell = 0; path < count; path++) {
             shell = graph->paths[path].kind == PATH_HOLE ? shell : path;
-            changed |= prolong(&path_depth[small_paths->cluster[shell]],
-                               path_depth[small_paths->cluster[path]]);
+            changed |= raise_depth(&path_depth[small_paths->cluster[shell]],
+                                   path_depth[small_paths->cluster[path]]);
         }
     }
     for (uint32_t path = 0; path < count; path++)

@@ -1,8 +1,8 @@
 /* Applies a list of edits in one pass over the vertices, interpolating z, m and time. */
 #include "generalize/edit_vertices.h"
 
-static void blend(Shapes *to, double *time, size_t at, const TopologyInput *from,
-                  Insertion vertex) {
+static void write_vertex(Shapes *to, double *time, size_t at, const TopologyInput *from,
+                         Insertion vertex) {
     const Shapes *shapes = from->shapes;
     to->points.items[at] = vertex.point;
     const double *sources[] = {shapes->z.count ? shapes->z.items : NULL,
@@ -17,10 +17,10 @@ static void blend(Shapes *to, double *time, size_t at, const TopologyInput *from
     }
 }
 
-zl_status edit_vertices(const TopologyInput *input, const Reshaping *reshaping, Owned *owned,
+zl_status edit_vertices(const TopologyInput *input, const VertexEdits *edits, Owned *owned,
                         TopologyInput *copy) {
     const Shapes *from = input->shapes;
-    const size_t count = from->points.count + reshaping->insertions.count;
+    const size_t count = from->points.count + edits->insertions.count;
     bool fine = count <= MAX_SHAPE_VERTICES;
     Shapes *to = own_shapes(owned, count, from->paths.count, from->z.count, from->m.count);
     uint8_t *locked = own_if(input->locked, owned, count, 1, &fine);
@@ -37,14 +37,13 @@ zl_status edit_vertices(const TopologyInput *input, const Reshaping *reshaping, 
         const Path path = from->paths.items[k];
         const size_t first = at;
         for (uint32_t v = path.first; v < path.first + path.count; v++) {
-            const uint32_t source = reshaping->source ? reshaping->source[v] : v;
-            const Point point = (reshaping->moved ? reshaping->moved : from->points.items)[source];
+            const uint32_t source = edits->source ? edits->source[v] : v;
+            const Point point = (edits->moved ? edits->moved : from->points.items)[source];
             if (locked)
                 locked[at] = input->locked[source];
-            blend(to, time, at++, input, (Insertion){v, source, source, 0, point});
-            while (next < reshaping->insertions.count &&
-                   reshaping->insertions.items[next].after == v)
-                blend(to, time, at++, input, reshaping->insertions.items[next++]);
+            write_vertex(to, time, at++, input, (Insertion){v, source, source, 0, point});
+            while (next < edits->insertions.count && edits->insertions.items[next].after == v)
+                write_vertex(to, time, at++, input, edits->insertions.items[next++]);
         }
         to->paths.items[k] =
             (Path){(uint32_t)first, (uint32_t)(at - first), path.feature, path.kind};

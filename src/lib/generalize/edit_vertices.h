@@ -11,14 +11,14 @@ typedef struct Insertion {
     Point point;
 } Insertion;
 
-typedef struct Reshaping {
+typedef struct VertexEdits {
     const uint32_t *source;     /* for each vertex, the one that it is to copy; NULL for itself */
     const Point *moved;         /* for each vertex, its new place; may be NULL */
     LIST(Insertion) insertions; /* in order */
-} Reshaping;
+} VertexEdits;
 
 /* Makes `copy`, whose shapes, times and locks are in `owned`. The paths keep their numbers. */
-zl_status edit_vertices(const TopologyInput *input, const Reshaping *reshaping, Owned *owned,
+zl_status edit_vertices(const TopologyInput *input, const VertexEdits *edits, Owned *owned,
                         TopologyInput *copy);
 
 #endif

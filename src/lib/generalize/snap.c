@@ -1,8 +1,13 @@
 /*
- * Only borders that no neighbour shares yet take part. First vertices of different features that
- * are within the distance move onto one of them, the nearest pairs first. Then a vertex that is
- * that near another feature's segment is added to it. If a valid feature comes out invalid, it is
- * all done again with that feature held: around the fault, or as a whole if that does not help.
+ * Snaps borders that no neighbour shares yet.
+ *
+ * 1. Move vertices of different features that are within the distance onto one of them, the nearest
+ *    pairs first.
+ * 2. Insert each vertex that is that near another feature's segment into the segment.
+ * 3. If a valid feature came out invalid, exempt it from snapping around the fault, or wholly if
+ *    that has not helped, and start again.
+ *
+ * Steps 1 and 2 each build an arc graph and search its R-tree once for each unshared vertex.
  */
 #include "generalize/snap.h"
 
@@ -15,38 +20,40 @@
 #define END UINT32_MAX
 
 /* A vertex near the vertex or segment in another arc's `slot`. */
-typedef struct Near {
+typedef struct SnapMatch {
     uint32_t id, slot, arc;
     double distance, along;
-} Near;
+} SnapMatch;
 
-/* Each spot costs a round. It reaches so many times the distance. */
-enum { MOST_SPOTS = 8, SPOT_REACH = 2 };
+/*
+ * The most exempt boxes in a feature, each of which costs a round, and their radius in distances.
+ */
+enum { MOST_EXEMPT_BOXES = 8, EXEMPT_RADIUS = 2 };
 
 /* Where one feature is to stay as it is. */
-typedef struct Hold {
-    LIST(Box) spots;
+typedef struct Exemption {
+    LIST(Box) boxes;
     bool whole;
-} Hold;
+} Exemption;
 
 typedef struct SnapPass {
     const SnapInput *input;
-    const Hold *holds; /* for each feature */
+    const Exemption *exemptions; /* for each feature */
     ArcGraph graph;
     uint32_t *feature;   /* for each vertex */
     uint32_t *next_twin; /* from each id through all the vertices at its place */
     uint8_t *searched;   /* for each id */
     uint32_t *present;   /* for each feature, 1 + the latest id searched from that it has */
     size_t *nearest;     /* for each feature, 1 + its latest place in `near` */
-    LIST(Near) near;
-    Reshaping reshaping;
+    LIST(SnapMatch) near;
+    VertexEdits edits;
 } SnapPass;
 
-static bool is_held(const Hold *hold, Point p) {
-    for (size_t k = 0; k < hold->spots.count; k++)
-        if (box_holds(hold->spots.items[k], p))
+static bool is_exempt(const Exemption *exemption, Point p) {
+    for (size_t k = 0; k < exemption->boxes.count; k++)
+        if (box_holds(exemption->boxes.items[k], p))
             return true;
-    return hold->whole;
+    return exemption->whole;
 }
 
 static Box box_around(LocalScale frame, Point p, double distance) {
@@ -66,15 +73,17 @@ static bool has_feature(const SnapPass *pass, uint32_t id, uint32_t feature) {
     return false;
 }
 
-/* Of what is near one vertex, which starts at `first` in the list, each feature's nearest stays. */
-static bool offer(SnapPass *pass, size_t first, Near near) {
+/*
+ * Adds to one vertex's matches, which start at `first`, keeping only the nearest of each feature.
+ */
+static bool add_match(SnapPass *pass, size_t first, SnapMatch near) {
     const ArcGraph *graph = &pass->graph;
     const uint32_t feature = arc_feature(graph, &graph->arcs.items[near.arc]);
     if (pass->nearest[feature] <= first) {
         pass->nearest[feature] = pass->near.count + 1;
         return LIST_PUSH(&pass->near, near);
     }
-    Near *rival = &pass->near.items[pass->nearest[feature] - 1];
+    SnapMatch *rival = &pass->near.items[pass->nearest[feature] - 1];
     if (near.distance < rival->distance)
         *rival = near;
     return true;
@@ -110,9 +119,9 @@ static bool search_near(SnapPass *pass, uint32_t id, bool segments) {
             const double length = d.x * d.x + d.y * d.y;
             const double along =
                 length > 0 ? lesser(1, greater(0, (v.x * d.x + v.y * d.y) / length)) : 0;
-            const Near near = {id, slot, chunk.arc, hypot(v.x - along * d.x, v.y - along * d.y),
-                               along};
-            if (near.distance <= input->distance && !offer(pass, first, near))
+            const SnapMatch near = {id, slot, chunk.arc,
+                                    hypot(v.x - along * d.x, v.y - along * d.y), along};
+            if (near.distance <= input->distance && !add_match(pass, first, near))
                 return false;
         }
     }
@@ -159,11 +168,11 @@ static void close_pass(SnapPass *pass) {
     free(pass->present);
     free(pass->nearest);
     free(pass->near.items);
-    free(pass->reshaping.insertions.items);
+    free(pass->edits.insertions.items);
 }
 
 static int by_distance(const void *a, const void *b) {
-    const Near *first = a, *second = b;
+    const SnapMatch *first = a, *second = b;
     if (first->distance != second->distance)
         return first->distance < second->distance ? -1 : 1;
     if (first->id != second->id)
@@ -180,7 +189,7 @@ static bool try_move(SnapPass *pass, uint32_t id, uint32_t target, uint8_t *role
         return false;
     uint32_t last = id;
     for (uint32_t v = id; v != END; v = pass->next_twin[last = v])
-        if (is_held(&pass->holds[pass->feature[v]], graph->points[id]) ||
+        if (is_exempt(&pass->exemptions[pass->feature[v]], graph->points[id]) ||
             (graph->input.locked && graph->input.locked[v]) ||
             feature_is_obstacle(&graph->input, pass->feature[v]) ||
             has_feature(pass, target, pass->feature[v]))
@@ -204,15 +213,15 @@ static zl_status move_vertices(SnapPass *pass, SnapResult *result, const Topolog
         for (size_t v = 0; v < count; v++)
             moved[v] = pass->graph.points[v];
         if (pass->near.count)
-            qsort(pass->near.items, pass->near.count, sizeof(Near), by_distance);
+            qsort(pass->near.items, pass->near.count, sizeof(SnapMatch), by_distance);
         for (size_t k = 0; k < pass->near.count; k++) {
             const uint32_t a = pass->near.items[k].id;
             const uint32_t b = pass->graph.ids.items[pass->near.items[k].slot];
             if (!try_move(pass, a > b ? a : b, a > b ? b : a, roles, moved))
                 try_move(pass, a > b ? b : a, a > b ? a : b, roles, moved);
         }
-        pass->reshaping.moved = moved;
-        status = edit_vertices(set, &pass->reshaping, &result->owned, &result->snapped);
+        pass->edits.moved = moved;
+        status = edit_vertices(set, &pass->edits, &result->owned, &result->snapped);
     }
     free(moved);
     free(roles);
@@ -228,15 +237,15 @@ static int by_place(const void *a, const void *b) {
     return point_before(second->point, first->point) - point_before(first->point, second->point);
 }
 
-/* Finds the segment in its path, where it is one of the source's. */
-static bool add_insertion(SnapPass *pass, Near near) {
+/* Records the insertion, provided that the arc's segment is also a segment of its path. */
+static bool add_insertion(SnapPass *pass, SnapMatch near) {
     const ArcGraph *graph = &pass->graph;
     const Path *path = &graph->paths[graph->arcs.items[near.arc].path];
     const uint32_t *ends = graph->ids.items + near.slot, last = path->first + path->count - 1;
     for (uint32_t v = ends[0]; v != END; v = pass->next_twin[v]) {
         if (v < path->first || v >= last || graph->twin[v + 1] != ends[1])
             continue;
-        return LIST_PUSH(&pass->reshaping.insertions,
+        return LIST_PUSH(&pass->edits.insertions,
                          (Insertion){v, v, v + 1, near.along, graph->points[near.id]});
     }
     return true;
@@ -246,25 +255,26 @@ static zl_status add_vertices(SnapPass *pass, SnapResult *result, const Topology
     TRY(open_pass(pass, set, true));
     const ArcGraph *graph = &pass->graph;
     for (size_t k = 0; k < pass->near.count; k++) {
-        const Near near = pass->near.items[k];
+        const SnapMatch near = pass->near.items[k];
         const uint32_t feature = arc_feature(graph, &graph->arcs.items[near.arc]);
         if (near.along > 0 && near.along < 1 &&
-            !is_held(&pass->holds[feature], graph->points[near.id]) && !add_insertion(pass, near))
+            !is_exempt(&pass->exemptions[feature], graph->points[near.id]) &&
+            !add_insertion(pass, near))
             return ZL_NO_MEMORY;
     }
-    Insertion *items = pass->reshaping.insertions.items;
+    Insertion *items = pass->edits.insertions.items;
     size_t count = 0;
     if (items)
-        qsort(items, pass->reshaping.insertions.count, sizeof *items, by_place);
-    for (size_t k = 0; items && k < pass->reshaping.insertions.count; k++)
+        qsort(items, pass->edits.insertions.count, sizeof *items, by_place);
+    for (size_t k = 0; items && k < pass->edits.insertions.count; k++)
         if (count == 0 || by_place(&items[count - 1], &items[k]) != 0)
             items[count++] = items[k];
-    pass->reshaping.insertions.count = count;
-    return edit_vertices(set, &pass->reshaping, &result->owned, &result->snapped);
+    pass->edits.insertions.count = count;
+    return edit_vertices(set, &pass->edits, &result->owned, &result->snapped);
 }
 
-static zl_status count_changes(const TopologyInput *before, const Shapes *moved, const Hold *holds,
-                               SnapResult *result) {
+static zl_status count_changes(const TopologyInput *before, const Shapes *moved,
+                               const Exemption *exemptions, SnapResult *result) {
     const Shapes *after = result->snapped.shapes;
     result->findings = OWN(&result->owned, Findings, before->layer_count);
     if (!result->findings)
@@ -279,7 +289,7 @@ static zl_status count_changes(const TopologyInput *before, const Shapes *moved,
             findings->snapped +=
                 !point_equal(before->shapes->points.items[v], moved->points.items[v]);
         for (; feature < stop; feature++)
-            findings->unsnapped += holds[feature].whole || holds[feature].spots.count;
+            findings->unsnapped += exemptions[feature].whole || exemptions[feature].boxes.count;
     }
     return ZL_OK;
 }
@@ -293,22 +303,23 @@ static bool differs(const Shapes *before, const Shapes *after, uint32_t feature)
     return !same;
 }
 
-static bool widen_hold(Hold *hold, const SnapInput *input, Point fault) {
+static bool widen_exemption(Exemption *exemption, const SnapInput *input, Point fault) {
     LocalScale frame;
-    hold->whole = isnan(fault.x) || hold->spots.count == MOST_SPOTS || is_held(hold, fault) ||
-                  !ground_local_scale(input->ground, fault, input->worker, &frame);
-    return hold->whole ||
-           LIST_PUSH(&hold->spots, box_around(frame, fault, SPOT_REACH * input->distance));
+    exemption->whole = isnan(fault.x) || exemption->boxes.count == MOST_EXEMPT_BOXES ||
+                       is_exempt(exemption, fault) ||
+                       !ground_local_scale(input->ground, fault, input->worker, &frame);
+    return exemption->whole ||
+           LIST_PUSH(&exemption->boxes, box_around(frame, fault, EXEMPT_RADIUS * input->distance));
 }
 
-typedef struct Review {
+typedef struct ValidityReview {
     const SnapInput *input;
     const Shapes *before, *after;
-    Hold *holds;
-    bool spoiled;
-} Review;
+    Exemption *exemptions;
+    bool invalidated;
+} ValidityReview;
 
-static zl_status review_feature(Review *review, uint32_t feature) {
+static zl_status review_feature(ValidityReview *review, uint32_t feature) {
     const ValidityTest test = review->input->validity;
     for (PathKind kind = PATH_LINE; kind <= PATH_SHELL; kind++) {
         Validity now, then;
@@ -318,13 +329,15 @@ static zl_status review_feature(Review *review, uint32_t feature) {
         TRY(test(review->before, feature, kind, &then));
         if (!then.sound)
             continue;
-        review->spoiled = true;
-        return widen_hold(&review->holds[feature], review->input, now.place) ? ZL_OK : ZL_NO_MEMORY;
+        review->invalidated = true;
+        return widen_exemption(&review->exemptions[feature], review->input, now.place)
+                   ? ZL_OK
+                   : ZL_NO_MEMORY;
     }
     return ZL_OK;
 }
 
-static zl_status review_features(Review *review) {
+static zl_status review_features(ValidityReview *review) {
     zl_status status = ZL_OK;
     for (uint32_t feature = 0; status == ZL_OK && feature < review->before->feature_count;
          feature++)
@@ -335,8 +348,9 @@ static zl_status review_features(Review *review) {
     return status;
 }
 
-static zl_status snap_once(const SnapInput *input, const Hold *holds, SnapResult *result) {
-    SnapPass first = {.input = input, .holds = holds}, second = first;
+static zl_status snap_once(const SnapInput *input, const Exemption *exemptions,
+                           SnapResult *result) {
+    SnapPass first = {.input = input, .exemptions = exemptions}, second = first;
     SnapResult moved = {0};
     zl_status status = move_vertices(&first, &moved, &input->source);
     close_pass(&first);
@@ -344,18 +358,20 @@ static zl_status snap_once(const SnapInput *input, const Hold *holds, SnapResult
         status = add_vertices(&second, result, &moved.snapped);
     close_pass(&second);
     if (status == ZL_OK)
-        status = count_changes(&input->source, moved.snapped.shapes, holds, result);
+        status = count_changes(&input->source, moved.snapped.shapes, exemptions, result);
     owned_finish(&moved.owned);
     return status;
 }
 
-static zl_status snap_and_review(const SnapInput *input, Hold *holds, SnapResult *result) {
+static zl_status snap_and_review(const SnapInput *input, Exemption *exemptions,
+                                 SnapResult *result) {
     for (;;) {
         owned_finish(&result->owned);
-        TRY(snap_once(input, holds, result));
-        Review review = {input, input->source.shapes, result->snapped.shapes, holds, false};
+        TRY(snap_once(input, exemptions, result));
+        ValidityReview review = {input, input->source.shapes, result->snapped.shapes, exemptions,
+                                 false};
         TRY(review_features(&review));
-        if (!review.spoiled)
+        if (!review.invalidated)
             return ZL_OK;
     }
 }
@@ -363,12 +379,12 @@ static zl_status snap_and_review(const SnapInput *input, Hold *holds, SnapResult
 zl_status snap_layers(const SnapInput *input, SnapResult *result) {
     assert(input->source.scope == SCOPE_ALL && !input->source.time);
     const uint32_t count = input->source.shapes->feature_count;
-    Hold *holds = NEW_ZEROED(Hold, count);
-    if (!holds)
+    Exemption *exemptions = NEW_ZEROED(Exemption, count);
+    if (!exemptions)
         return ZL_NO_MEMORY;
-    const zl_status status = snap_and_review(input, holds, result);
+    const zl_status status = snap_and_review(input, exemptions, result);
     for (uint32_t feature = 0; feature < count; feature++)
-        free(holds[feature].spots.items);
-    free(holds);
+        free(exemptions[feature].boxes.items);
+    free(exemptions);
     return status;
 }

@@ -1,3 +1,4 @@
+/* Scales a stretch of an arc to ground units, and measures shortcuts on it. */
 #include "guard/arc_metric.h"
 
 zl_status arc_metric_scale(const ArcMetric *metric, uint32_t first, uint32_t last, Worker *worker,

@@ -21,7 +21,7 @@ static inline double arc_factor(const ArcMetric *metric, uint32_t arc) {
 zl_status arc_metric_scale(const ArcMetric *metric, uint32_t first, uint32_t last, Worker *worker,
                            ScaledCurve *scaled);
 
-/* The same, made ready to be measured. */
+/* A stretch of an arc, scaled and prepared for measuring its shortcuts. */
 typedef struct Span {
     ScaledCurve scaled;
     Bound bound;
@@ -34,7 +34,7 @@ zl_status span_open(Span *span, const ArcMetric *metric, uint32_t first, uint32_
 zl_status arc_metric_error(const ArcMetric *metric, uint32_t first, uint32_t last, Worker *worker,
                            double *error);
 
-/* For each arc, a tolerance for each level, fine to coarse, before the ruler's factor. */
+/* For each arc, a tolerance for each level, fine to coarse, before arc_factor(). */
 typedef struct Tolerances {
     unsigned count;
     const double *values;

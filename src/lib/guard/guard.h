@@ -1,4 +1,8 @@
-/* Makes what the engines chose for each arc sound for all arcs together. */
+/*
+ * The guard makes what the engines chose for each arc sound for all arcs together: simplifying adds
+ * no crossing, and moves no vertex to the other side of a path. A shortcut is a segment that
+ * replaces a chain of vertices; lens.h has the test for one.
+ */
 #ifndef GUARD_GUARD_H
 #define GUARD_GUARD_H
 
@@ -7,16 +11,16 @@
 /*
  * Level k keeps a slot if depth[slot] > k; an arc whose ends it lacks is not in it at all. Raises
  * depths until every level is sound, and keeps them nested and within the tolerances. Adds the
- * vertices that it gave back to the network's findings.
+ * vertices that it restored to the graph's findings.
  */
 zl_status guard_levels(ArcGraph *graph, const ArcMetric *metric, const Tolerances *tolerances,
                        uint8_t *depth, Worker *worker);
 
-/* The steps of each arc's order, from the index of its first slot on, down to the arc's floor. */
+/* Each arc's order of removal: arc_steps() steps, stored from the index of its first slot on. */
 typedef struct Removals {
     uint32_t *vertex;  /* within the arc */
-    double *threshold; /* on the ground, over the ruler's factor; never decreasing */
-    bool *passing;     /* its shortcut is beyond the threshold, and a later step replaces it */
+    double *threshold; /* on the ground, divided by arc_factor(); never decreasing */
+    bool *deferred;    /* its shortcut is beyond the threshold, and a later step replaces it */
 } Removals;
 
 static inline uint32_t arc_steps(const Arc *arc) {

@@ -1,7 +1,15 @@
 /*
- * The guard for levels, from fine to coarse. In each round the chunks test the shortcuts that start
- * in them against the vertices that the level had when the round began, so threads cannot change
- * the outcome. The next round takes only the chunks that a vertex given back may have disturbed.
+ * The guard for levels. It works from fine to coarse, so the next finer level is always sound.
+ *
+ * 1. Fit the R-tree to the level's vertices, and list the chunks in which a new shortcut starts.
+ * 2. In parallel, test each such shortcut's lens against the vertices that the level had when the
+ *    round began. Split one that is blocked, at vertices of the finer level.
+ * 3. Restore those vertices. List the chunks that have one, or whose lenses may hold one, and
+ *    repeat from step 2 until none is listed.
+ *
+ * A round reads only what earlier rounds wrote, so the threads cannot change the result. It costs
+ * one search for each R-tree node with a listed chunk. Each round but the last restores a vertex,
+ * and the finer level has only so many, so the rounds end.
  */
 #include "guard/guard.h"
 
@@ -28,12 +36,12 @@ typedef struct ChunkShortcuts {
     LIST(Point) points;   /* the level's vertices in there */
 } ChunkShortcuts;
 
-/* One worker's. */
+/* One worker's lists. */
 typedef struct LevelScratch {
-    ChunkShortcuts trials[FAN];
-    LIST(KeptVertex) returned;
-    LIST(uint32_t) disturbed; /* nodes */
-    char apart[64];
+    ChunkShortcuts chunk_shortcuts[FAN];
+    LIST(KeptVertex) to_restore;
+    LIST(uint32_t) disturbed; /* R-tree nodes to test again */
+    char cache_line_gap[64];
 } LevelScratch;
 
 typedef struct LevelGuard {
@@ -45,19 +53,19 @@ typedef struct LevelGuard {
     RTree reach;      /* for each chunk, the lenses of its shortcuts */
     LIST(Keyed) next; /* the nodes with leaves to test again */
     uint8_t *listed;  /* for each leaf: it is to be tested in this round */
-    uint8_t *queued;  /* for each node: a desk has it as disturbed */
+    uint8_t *queued;  /* for each node: it is in some worker's `disturbed` */
     LevelScratch *scratches;
 } LevelGuard;
 
-/* Lists the chain and sets the reach. Shortcuts that the finer level has too need no test. */
-static bool open_trial(const LevelGuard *guard, Chunk chunk, ChunkShortcuts *trial) {
+/* Lists the chain and bounds its lenses. Shortcuts that the finer level has too need no test. */
+static bool list_shortcuts(const LevelGuard *guard, Chunk chunk, ChunkShortcuts *shortcuts) {
     const ArcGraph *graph = guard->graph;
     const uint8_t *depth = guard->depth;
     const unsigned level = guard->level;
     uint32_t last = chunk_last(graph, chunk);
     const unsigned starts =
         chunk_kept(chunk, last, depth, level) & ((1U << (last - chunk.first)) - 1);
-    trial->arc = chunk.arc;
+    shortcuts->arc = chunk.arc;
     if (!starts)
         return true;
     const uint32_t first = chunk.first + (uint32_t)__builtin_ctz(starts);
@@ -65,10 +73,10 @@ static bool open_trial(const LevelGuard *guard, Chunk chunk, ChunkShortcuts *tri
     assert(depth[arc_last(&graph->arcs.items[chunk.arc])] > level);
     while (depth[last] <= level)
         last++;
-    if (!LIST_RESERVE(&trial->chain, last - first + 2) ||
-        !LIST_RESERVE(&trial->slots, last - first + 2))
+    if (!LIST_RESERVE(&shortcuts->chain, last - first + 2) ||
+        !LIST_RESERVE(&shortcuts->slots, last - first + 2))
         return false;
-    uint32_t *slots = trial->slots.items, count = 0, leaving = 0;
+    uint32_t *slots = shortcuts->slots.items, count = 0, leaving = 0;
     for (uint32_t slot = first; slot <= last; slot++) {
         slots[count] = slot;
         count += depth[slot] >= level;
@@ -85,36 +93,38 @@ static bool open_trial(const LevelGuard *guard, Chunk chunk, ChunkShortcuts *tri
     Box reach = EMPTY_BOX;
     for (uint32_t k = from; k < count; k++) {
         slots[k - from] = slots[k];
-        reach = box_with(reach, trial->chain.items[k - from] = slot_point(graph, slots[k]));
+        reach = box_with(reach, shortcuts->chain.items[k - from] = slot_point(graph, slots[k]));
     }
-    trial->chain.count = count - from;
-    trial->reach = reach;
+    shortcuts->chain.count = count - from;
+    shortcuts->reach = reach;
     return true;
 }
 
-/* Adds those of the chunk's kept vertices in the reach that the trial's arc has to mind. */
-static bool list_points(const ArcGraph *graph, Chunk chunk, unsigned kept, ChunkShortcuts *trial) {
-    const Arc *arc = &graph->arcs.items[trial->arc], *other = &graph->arcs.items[chunk.arc];
+/* Adds the chunk's kept vertices that lie in the reach and could block the shortcuts. */
+static bool list_points(const ArcGraph *graph, Chunk chunk, unsigned kept,
+                        ChunkShortcuts *shortcuts) {
+    const Arc *arc = &graph->arcs.items[shortcuts->arc], *other = &graph->arcs.items[chunk.arc];
     if (!arcs_interact(graph, arc, other))
         return true;
-    if (!LIST_RESERVE(&trial->points, trial->points.count + CHUNK + 2))
+    if (!LIST_RESERVE(&shortcuts->points, shortcuts->points.count + CHUNK + 2))
         return false;
     const uint32_t last = chunk_last(graph, chunk);
-    if (arcs_tangled(graph, arc, other))
+    if (arcs_cross_often(graph, arc, other))
         kept &= (chunk.first == other->first) | (unsigned)(last == arc_last(other))
                                                     << (last - chunk.first);
-    const Box reach = trial->reach;
-    Point *next = trial->points.items + trial->points.count;
+    const Box reach = shortcuts->reach;
+    Point *next = shortcuts->points.items + shortcuts->points.count;
     for (; kept; kept &= kept - 1) {
         const Point p = *next = slot_point(graph, chunk.first + (uint32_t)__builtin_ctz(kept));
         next += box_holds(reach, p);
     }
-    trial->points.count = (size_t)(next - trial->points.items);
+    shortcuts->points.count = (size_t)(next - shortcuts->points.items);
     return true;
 }
 
-static zl_status settle(const LevelGuard *guard, uint32_t arc, const Conflict *conflict,
-                        Worker *worker) {
+/* Splits a blocked shortcut on a copy of the depths, and records the vertices to restore. */
+static zl_status split_blocked(const LevelGuard *guard, uint32_t arc, const Conflict *conflict,
+                               Worker *worker) {
     const uint32_t first = conflict->base,
                    count = conflict->vertex[conflict->count - 1] - first + 1;
     Span span;
@@ -131,7 +141,7 @@ static zl_status settle(const LevelGuard *guard, uint32_t arc, const Conflict *c
     for (uint32_t k = 1; k + 1 < conflict->count; k++) {
         const uint32_t slot = conflict->vertex[k];
         if (splitter.depth[slot - first] > guard->level &&
-            !LIST_PUSH(&scratch->returned,
+            !LIST_PUSH(&scratch->to_restore,
                        (KeptVertex){conflict->chain[k], slot, slot_leaf(guard->graph, own, slot),
                                     own->path}))
             return ZL_NO_MEMORY;
@@ -139,32 +149,33 @@ static zl_status settle(const LevelGuard *guard, uint32_t arc, const Conflict *c
     return ZL_OK;
 }
 
-static zl_status judge(const LevelGuard *guard, const ChunkShortcuts *trial, Worker *worker) {
-    const uint32_t *slots = trial->slots.items;
-    for (uint32_t i = 0, j = 1; j < trial->chain.count; i = j++) {
+static zl_status test_shortcuts(const LevelGuard *guard, const ChunkShortcuts *shortcuts,
+                                Worker *worker) {
+    const uint32_t *slots = shortcuts->slots.items;
+    for (uint32_t i = 0, j = 1; j < shortcuts->chain.count; i = j++) {
         while (guard->depth[slots[j]] <= guard->level)
             j++;
         if (j == i + 1)
             continue;
-        const Point *chain = trial->chain.items + i, *points = trial->points.items;
-        const Point *blocker = lens_blocker(chain, j - i + 1, points, trial->points.count);
+        const Point *chain = shortcuts->chain.items + i, *points = shortcuts->points.items;
+        const Point *blocker = lens_blocker(chain, j - i + 1, points, shortcuts->points.count);
         if (!blocker)
             continue;
-        const Conflict conflict = {chain,  slots + i, j - i + 1,          slots[i],
-                                   points, blocker,   trial->points.count};
+        const Conflict conflict = {
+            chain, slots + i, j - i + 1, slots[i], points, blocker, shortcuts->points.count};
         const ArenaMark mark = arena_mark(&worker->arena);
-        TRY(settle(guard, trial->arc, &conflict, worker));
+        TRY(split_blocked(guard, shortcuts->arc, &conflict, worker));
         arena_release(&worker->arena, mark);
     }
     return ZL_OK;
 }
 
-/* Leaves that trials reach. They lie all over memory, so each step asks for what the next reads. */
-typedef struct Hits {
+/* Leaves that a search found, each with a bit for the chunks near it. Batched for prefetching. */
+typedef struct LeafHits {
     uint32_t leaves[MOST_HITS], near[MOST_HITS], count;
-} Hits;
+} LeafHits;
 
-static bool take_hits(const LevelGuard *guard, Hits *hits, ChunkShortcuts *trials) {
+static bool take_hits(const LevelGuard *guard, LeafHits *hits, ChunkShortcuts *chunk_shortcuts) {
     const ArcGraph *graph = guard->graph;
     const uint32_t count = hits->count;
     unsigned kept[MOST_HITS];
@@ -184,15 +195,15 @@ static bool take_hits(const LevelGuard *guard, Hits *hits, ChunkShortcuts *trial
     for (uint32_t k = 0; k < count; k++)
         for (unsigned near = hits->near[k]; near; near &= near - 1)
             if (!list_points(graph, graph->chunks[hits->leaves[k]], kept[k],
-                             &trials[__builtin_ctz(near)]))
+                             &chunk_shortcuts[__builtin_ctz(near)]))
                 return false;
     return true;
 }
 
 static bool gather_points(const LevelGuard *guard, const RTreeNode *reaches,
-                          ChunkShortcuts *trials) {
+                          ChunkShortcuts *chunk_shortcuts) {
     const ArcGraph *graph = guard->graph;
-    Hits hits;
+    LeafHits hits;
     hits.count = 0;
     RTreeSearch search;
     search_rect(&search, &graph->tree, node_bounds(reaches));
@@ -201,32 +212,32 @@ static bool gather_points(const LevelGuard *guard, const RTreeNode *reaches,
         hits.leaves[hits.count] = leaf;
         hits.near[hits.count] = node_meets(reaches, rtree_get(&graph->tree, leaf));
         hits.count += hits.near[hits.count] != 0;
-        if (hits.count == MOST_HITS && !take_hits(guard, &hits, trials))
+        if (hits.count == MOST_HITS && !take_hits(guard, &hits, chunk_shortcuts))
             return false;
     }
-    return take_hits(guard, &hits, trials);
+    return take_hits(guard, &hits, chunk_shortcuts);
 }
 
-/* Tests a node's listed leaves and takes them off. They are neighbours, so one search serves. */
+/* Tests a node's listed leaves and unlists them. They are neighbours, so one search serves all. */
 static zl_status test_node(LevelGuard *guard, uint32_t node, Worker *worker) {
-    ChunkShortcuts *trials = guard->scratches[worker->index].trials;
+    ChunkShortcuts *chunk_shortcuts = guard->scratches[worker->index].chunk_shortcuts;
     RTreeNode reaches;
     for (uint32_t k = 0, leaf = node * FAN; k < FAN; k++, leaf++) {
-        trials[k].chain.count = trials[k].points.count = 0;
-        trials[k].reach = EMPTY_BOX;
+        chunk_shortcuts[k].chain.count = chunk_shortcuts[k].points.count = 0;
+        chunk_shortcuts[k].reach = EMPTY_BOX;
         node_set(&reaches, k, EMPTY_RECT);
         if (!guard->listed[leaf])
             continue;
         guard->listed[leaf] = false;
-        if (!open_trial(guard, guard->graph->chunks[leaf], &trials[k]))
+        if (!list_shortcuts(guard, guard->graph->chunks[leaf], &chunk_shortcuts[k]))
             return ZL_NO_MEMORY;
-        rtree_set(&guard->reach, leaf, trials[k].reach);
+        rtree_set(&guard->reach, leaf, chunk_shortcuts[k].reach);
         node_set(&reaches, k, rtree_get(&guard->reach, leaf));
     }
-    if (!gather_points(guard, &reaches, trials))
+    if (!gather_points(guard, &reaches, chunk_shortcuts))
         return ZL_NO_MEMORY;
     for (uint32_t k = 0; k < FAN; k++)
-        TRY(judge(guard, &trials[k], worker));
+        TRY(test_shortcuts(guard, &chunk_shortcuts[k], worker));
     return ZL_OK;
 }
 
@@ -258,21 +269,22 @@ static bool list_leaf(LevelGuard *guard, LevelScratch *scratch, uint32_t leaf) {
            LIST_PUSH(&scratch->disturbed, node);
 }
 
-typedef struct Giving {
+typedef struct RestoreBatch {
     LevelGuard *guard;
-    const KeptVertex *places;
-} Giving;
+    const KeptVertex *vertices;
+} RestoreBatch;
 
 /* A vertex's old shortcut starts in one of the chunks whose reach holds it. */
 static zl_status list_disturbed(void *context, size_t first, size_t end, Worker *worker) {
-    const Giving *giving = context;
-    LevelGuard *guard = giving->guard;
+    const RestoreBatch *batch = context;
+    LevelGuard *guard = batch->guard;
     LevelScratch *scratch = &guard->scratches[worker->index];
-    for (const KeptVertex *place = giving->places + first; place < giving->places + end; place++) {
-        guard->depth[place->slot] = (uint8_t)(guard->level + 1);
-        bool fine = list_leaf(guard, scratch, place->leaf);
+    for (const KeptVertex *vertex = batch->vertices + first; vertex < batch->vertices + end;
+         vertex++) {
+        guard->depth[vertex->slot] = (uint8_t)(guard->level + 1);
+        bool fine = list_leaf(guard, scratch, vertex->leaf);
         RTreeSearch search;
-        search_start(&search, &guard->reach, (Box){place->point, place->point});
+        search_start(&search, &guard->reach, (Box){vertex->point, vertex->point});
         for (uint32_t leaf; fine && search_next(&search, &leaf);)
             fine = list_leaf(guard, scratch, leaf);
         if (!fine)
@@ -282,18 +294,18 @@ static zl_status list_disturbed(void *context, size_t first, size_t end, Worker 
 }
 
 /* Puts the round's vertices back into the level, and lists the nodes for the next round. */
-static zl_status give_back(LevelGuard *guard, Worker *worker) {
+static zl_status restore_vertices(LevelGuard *guard, Worker *worker) {
     ArcGraph *graph = guard->graph;
     LevelScratch *const end = guard->scratches + worker_count(worker);
     for (LevelScratch *scratch = guard->scratches; scratch < end; scratch++) {
-        const KeptVertex *places = scratch->returned.items;
-        TRY(parallel_for(worker, scratch->returned.count, 128, list_disturbed,
-                         &(Giving){guard, places}));
-        for (size_t k = 0; k < scratch->returned.count; k++) {
-            path_findings(graph, places[k].path)->guarded++;
-            rtree_widen(&graph->tree, places[k].leaf, places[k].point);
+        const KeptVertex *vertices = scratch->to_restore.items;
+        TRY(parallel_for(worker, scratch->to_restore.count, 128, list_disturbed,
+                         &(RestoreBatch){guard, vertices}));
+        for (size_t k = 0; k < scratch->to_restore.count; k++) {
+            path_findings(graph, vertices[k].path)->guarded++;
+            rtree_widen(&graph->tree, vertices[k].leaf, vertices[k].point);
         }
-        scratch->returned.count = 0;
+        scratch->to_restore.count = 0;
     }
     guard->next.count = 0;
     for (LevelScratch *scratch = guard->scratches; scratch < end; scratch++) {
@@ -344,7 +356,7 @@ static zl_status guard_level(LevelGuard *guard, Worker *worker) {
     TRY(parallel_for(worker, leaf_nodes(graph->chunk_count), 32, test_nodes, guard));
     rtree_refit(&guard->reach);
     for (;;) {
-        TRY(give_back(guard, worker));
+        TRY(restore_vertices(guard, worker));
         if (guard->next.count == 0)
             return ZL_OK;
         TRY(parallel_for(worker, guard->next.count, 16, test_again, guard));
@@ -374,13 +386,13 @@ zl_status guard_levels(ArcGraph *graph, const ArcMetric *metric, const Tolerance
     for (; status == ZL_OK && guard.level < tolerances->count; guard.level++)
         status = guard_level(&guard, worker);
     for (unsigned k = 0; guard.scratches && k < worker_count(worker); k++) {
-        for (ChunkShortcuts *trial = guard.scratches[k].trials;
-             trial < guard.scratches[k].trials + FAN; trial++) {
-            free(trial->chain.items);
-            free(trial->points.items);
-            free(trial->slots.items);
+        for (ChunkShortcuts *shortcuts = guard.scratches[k].chunk_shortcuts;
+             shortcuts < guard.scratches[k].chunk_shortcuts + FAN; shortcuts++) {
+            free(shortcuts->chain.items);
+            free(shortcuts->points.items);
+            free(shortcuts->slots.items);
         }
-        free(guard.scratches[k].returned.items);
+        free(guard.scratches[k].to_restore.items);
         free(guard.scratches[k].disturbed.items);
     }
     free(guard.scratches);

@@ -1,3 +1,9 @@
+/*
+ * Chooses where to split a shortcut. For a blocked one it first tries a few vertices near the
+ * blocker, seeking one that leaves both halves unblocked and within the tolerance. Failing that it
+ * takes the farthest vertex, and splits on as Douglas-Peucker does until the tolerance holds. That
+ * is quadratic in the span at worst.
+ */
 #include "guard/split.h"
 
 #include "guard/lens.h"
@@ -7,8 +13,9 @@
 /* Past these sizes a single vertex rarely settles a conflict, so none is sought. */
 enum { MOST_TRIES = 12, LONGEST_CHAIN = 256, MOST_POINTS = 256 };
 
-/* The vertex on offer that is farthest from the segment, with its squared distance; i if none. */
-static uint32_t farthest_offer(const Splitter *splitter, uint32_t i, uint32_t j, double *distance) {
+/* The candidate that is farthest from the segment i-j, with its squared distance; i if none. */
+static uint32_t farthest_candidate(const Splitter *splitter, uint32_t i, uint32_t j,
+                                   double *distance) {
     const Curve *curve = &splitter->bound->gauge.curve;
     const Point a = curve_point(curve, i), d = {curve->x[j] - a.x, curve->y[j] - a.y};
     const double length = d.x * d.x + d.y * d.y;
@@ -44,7 +51,7 @@ static void split_at(const Splitter *splitter, uint32_t i, uint32_t k, uint32_t 
         const uint32_t j = next_kept(splitter, i);
         double distance;
         const bool fine = j == i + 1 || bound_within(splitter->bound, i, j, splitter->tolerance);
-        k = fine ? i : farthest_offer(splitter, i, j, &distance);
+        k = fine ? i : farthest_candidate(splitter, i, j, &distance);
         if (k == i)
             i = j;
         else
@@ -52,7 +59,7 @@ static void split_at(const Splitter *splitter, uint32_t i, uint32_t k, uint32_t 
     }
 }
 
-void split_to_floor(const Splitter *splitter, uint32_t least) {
+void split_to_minimum(const Splitter *splitter, uint32_t least) {
     const uint32_t last = splitter->bound->gauge.curve.count - 1;
     for (;;) {
         uint32_t shortcuts = 0;
@@ -65,7 +72,7 @@ void split_to_floor(const Splitter *splitter, uint32_t least) {
         for (uint32_t i = 0, j; i < last; i = j) {
             double distance;
             j = next_kept(splitter, i);
-            const uint32_t k = farthest_offer(splitter, i, j, &distance);
+            const uint32_t k = farthest_candidate(splitter, i, j, &distance);
             if (k != i && (!best || distance > most)) {
                 most = distance;
                 from = i;
@@ -80,7 +87,8 @@ void split_to_floor(const Splitter *splitter, uint32_t least) {
 }
 
 /* Whether the shortcut between two points of the chain would have to be split again. */
-static bool is_trouble(const Splitter *splitter, const Conflict *conflict, uint32_t i, uint32_t j) {
+static bool needs_split(const Splitter *splitter, const Conflict *conflict, uint32_t i,
+                        uint32_t j) {
     return j > i + 1 &&
            (lens_blocker(conflict->chain + i, j - i + 1, conflict->points, conflict->point_count) ||
             !bound_within(splitter->bound, conflict->vertex[i] - conflict->base,
@@ -102,7 +110,7 @@ static uint32_t nearest_to_blocker(const Conflict *conflict) {
 }
 
 /* Tries the chain's points outward from the one nearest the blocker; 0 if none settles it. */
-static uint32_t settling_point(const Splitter *splitter, const Conflict *conflict) {
+static uint32_t single_split_point(const Splitter *splitter, const Conflict *conflict) {
     const uint32_t last = conflict->count - 1, nearest = nearest_to_blocker(conflict);
     const uint32_t stride = last / (2 * MOST_TRIES) + 1;
     for (uint32_t turn = 0, tries = 0; turn < 2 * MOST_TRIES && tries < MOST_TRIES; turn++) {
@@ -110,7 +118,7 @@ static uint32_t settling_point(const Splitter *splitter, const Conflict *conflic
         const uint32_t k = turn % 2 ? nearest + reach : nearest - reach;
         if (k == 0 || k >= last)
             continue;
-        if (!is_trouble(splitter, conflict, 0, k) && !is_trouble(splitter, conflict, k, last))
+        if (!needs_split(splitter, conflict, 0, k) && !needs_split(splitter, conflict, k, last))
             return k;
         tries++;
     }
@@ -121,11 +129,10 @@ void split_conflict(const Splitter *splitter, const Conflict *conflict) {
     const uint32_t last = splitter->bound->gauge.curve.count - 1;
     assert(conflict->count > 2);
     const bool small = conflict->count <= LONGEST_CHAIN && conflict->point_count <= MOST_POINTS;
-    const uint32_t settling = small ? settling_point(splitter, conflict) : 0;
+    const uint32_t single = small ? single_split_point(splitter, conflict) : 0;
     double distance;
-    if (settling)
-        splitter->depth[conflict->vertex[settling] - conflict->base] =
-            (uint8_t)(splitter->level + 1);
+    if (single)
+        splitter->depth[conflict->vertex[single] - conflict->base] = (uint8_t)(splitter->level + 1);
     else
-        split_at(splitter, 0, farthest_offer(splitter, 0, last, &distance), last);
+        split_at(splitter, 0, farthest_candidate(splitter, 0, last, &distance), last);
 }

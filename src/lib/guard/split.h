@@ -1,13 +1,14 @@
 /*
- * Giving vertices back to a level. They are taken from the next finer level, which keeps the levels
- * nested and always ends well, since that level is sound and within a smaller tolerance.
+ * Restores vertices to a level by splitting its shortcuts. They come from the next finer level,
+ * which keeps the levels nested and always succeeds, since that level is sound and within a smaller
+ * tolerance.
  */
 #ifndef GUARD_SPLIT_H
 #define GUARD_SPLIT_H
 
 #include "guard/arc_metric.h"
 
-/* One level of a span. Vertex k is in it if depth[k] > level, and on offer if they are equal. */
+/* One level of a span. Vertex k is in it if depth[k] > level, and a candidate if they are equal. */
 typedef struct Splitter {
     const Bound *bound;
     uint8_t *depth;
@@ -15,8 +16,8 @@ typedef struct Splitter {
     double tolerance; /* on the curve */
 } Splitter;
 
-/* Gives back the vertices that are farthest out until the level has so many inner ones. */
-void split_to_floor(const Splitter *splitter, uint32_t least);
+/* Restores the farthest candidates until the level has `least` inner vertices. */
+void split_to_minimum(const Splitter *splitter, uint32_t least);
 
 /* The finer level's vertices in the span, and the points that its shortcut has to miss. */
 typedef struct Conflict {
@@ -27,7 +28,7 @@ typedef struct Conflict {
     size_t point_count;
 } Conflict;
 
-/* Splits a span that is one shortcut, if it can where that clears all the points. */
+/* Splits a span that is one shortcut, if possible at a vertex that clears all the points. */
 void split_conflict(const Splitter *splitter, const Conflict *conflict);
 
 #endif

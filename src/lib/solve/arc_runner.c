@@ -1,3 +1,8 @@
+/*
+ * Builds the arcs of a LayerSet and runs a task on each. Long arcs go first, one to a work item, so
+ * that no thread is left with one at the end; short ones go in batches. A failure is traced to its
+ * feature.
+ */
 #include "solve/arc_runner.h"
 
 #include "base/clock.h"
@@ -26,7 +31,7 @@ TopologyInput layer_set_topology(const LayerSet *set, const Plan *plan) {
                            false};
 }
 
-/* A shared arc takes the smallest. A factor of zero has already locked its feature. */
+/* Gives each arc the least factor of its features. Zero counts as 1: that feature is locked. */
 static zl_status spread_factors(ArcContext *arc_context) {
     const ArcGraph *graph = &arc_context->graph;
     arc_context->metric.factor = arc_context->factor = NEW_ZEROED(double, graph->arcs.count);
@@ -79,7 +84,7 @@ void arc_context_finish(ArcContext *arc_context) {
     *arc_context = (ArcContext){0};
 }
 
-static void blame(ArcContext *arc_context, uint32_t arc) {
+static void record_failed_arc(ArcContext *arc_context, uint32_t arc) {
     SolveFailure *failure = &arc_context->solver->solution->failure;
     const uint32_t feature = arc_feature(&arc_context->graph, &arc_context->graph.arcs.items[arc]);
     failure->has_feature = true;
@@ -88,70 +93,70 @@ static void blame(ArcContext *arc_context, uint32_t arc) {
     failure->arc_vertices = arc_context->graph.arcs.items[arc].count;
 }
 
-static zl_status refuse(ArcContext *arc_context, uint32_t arc, unsigned level_count) {
+static zl_status refuse_long_arc(ArcContext *arc_context, uint32_t arc, unsigned level_count) {
     const Solver *solver = arc_context->solver;
     const Method *method = solver->plan->fallback ? solver->plan->fallback : solver->plan->method;
     const uint32_t count = arc_context->graph.arcs.items[arc].count;
     char reason[64] = "at this tolerance";
     if (count > method_limit(method, level_count))
         snprintf(reason, sizeof reason, "(its limit is %u)", method_limit(method, level_count));
-    blame(arc_context, arc);
+    record_failed_arc(arc_context, arc);
     return SOLVER_FAIL(solver, CAUSE_ARC_TOO_LONG, ZL_TOO_LARGE,
                        "has an arc of %u vertices, too many for %s %s", count, method->engine->name,
                        reason);
 }
 
-typedef struct Tour {
+typedef struct ArcLoop {
     ArcContext *arc_context;
     ArcTask task;
     void *context;
     const Keyed *long_arcs;
     size_t long_count;
     bool reporting;
-    atomic_uint_fast64_t failure; /* an arc that failed, above its status */
-} Tour;
+    atomic_uint_fast64_t failure; /* a failed arc in the high half, its status in the low */
+} ArcLoop;
 
-static zl_status visit(Tour *tour, uint32_t index, Worker *worker) {
-    const Arc *arc = &tour->arc_context->graph.arcs.items[index];
+static zl_status visit(ArcLoop *loop, uint32_t index, Worker *worker) {
+    const Arc *arc = &loop->arc_context->graph.arcs.items[index];
     if (arc_is_fixed(arc))
         return ZL_OK;
     const ArenaMark mark = arena_mark(&worker->arena);
     ScaledCurve scaled;
     zl_status status =
-        arc_metric_scale(&tour->arc_context->metric, arc->first, arc_last(arc), worker, &scaled);
+        arc_metric_scale(&loop->arc_context->metric, arc->first, arc_last(arc), worker, &scaled);
     if (status == ZL_OK)
-        status = tour->task(tour->context, index, &scaled, worker);
+        status = loop->task(loop->context, index, &scaled, worker);
     arena_release(&worker->arena, mark);
     if (status != ZL_OK)
-        atomic_store(&tour->failure, (uint64_t)index << 32 | status);
+        atomic_store(&loop->failure, (uint64_t)index << 32 | status);
     return status;
 }
 
-static zl_status tour_batch(void *context, size_t item, size_t end, Worker *worker) {
+static zl_status run_batch(void *context, size_t item, size_t end, Worker *worker) {
     (void)end;
-    Tour *tour = context;
-    const ArcGraph *graph = &tour->arc_context->graph;
-    const bool single = item < tour->long_count;
+    ArcLoop *loop = context;
+    const ArcGraph *graph = &loop->arc_context->graph;
+    const bool single = item < loop->long_count;
     const size_t first =
-        single ? tour->long_arcs[item].index : (item - tour->long_count) * ARC_BATCH;
+        single ? loop->long_arcs[item].index : (item - loop->long_count) * ARC_BATCH;
     size_t done = 0;
     for (size_t k = first; k < first + (single ? 1 : ARC_BATCH) && k < graph->arcs.count; k++) {
         const Arc *arc = &graph->arcs.items[k];
         if (single || arc->count < LONG_ARC) {
-            TRY(visit(tour, (uint32_t)k, worker));
+            TRY(visit(loop, (uint32_t)k, worker));
             done += (size_t)arc->count << arc->shared;
         }
     }
     if (single)
         arena_trim(&worker->arena);
-    const Plan *plan = tour->arc_context->solver->plan;
-    if (tour->reporting && plan->progress)
+    const Plan *plan = loop->arc_context->solver->plan;
+    if (loop->reporting && plan->progress)
         plan->progress(plan->progress_context, done);
     return ZL_OK;
 }
 
-static zl_status run_tour(Tour *tour, unsigned level_count) {
-    ArcContext *arc_context = tour->arc_context;
+static zl_status run_loop(ArcLoop *loop, unsigned level_count) {
+    ArcContext *arc_context = loop->arc_context;
     const ArcGraph *graph = &arc_context->graph;
     Worker *worker = arc_context->solver->worker;
     const ArenaMark mark = arena_mark(&worker->arena);
@@ -160,42 +165,43 @@ static zl_status run_tour(Tour *tour, unsigned level_count) {
         return ZL_NO_MEMORY;
     for (uint32_t k = 0; k < graph->arcs.count; k++)
         if (graph->arcs.items[k].count >= LONG_ARC)
-            long_arcs[tour->long_count++] = (Keyed){~graph->arcs.items[k].count, k};
-    tour->long_arcs = long_arcs;
-    const size_t items = tour->long_count + (graph->arcs.count + ARC_BATCH - 1) / ARC_BATCH;
-    zl_status status = sort_keyed(long_arcs, tour->long_count, &worker->arena);
+            long_arcs[loop->long_count++] = (Keyed){~graph->arcs.items[k].count, k};
+    loop->long_arcs = long_arcs;
+    const size_t items = loop->long_count + (graph->arcs.count + ARC_BATCH - 1) / ARC_BATCH;
+    zl_status status = sort_keyed(long_arcs, loop->long_count, &worker->arena);
     if (status == ZL_OK)
-        status = parallel_for(worker, items, 1, tour_batch, tour);
+        status = parallel_for(worker, items, 1, run_batch, loop);
     arena_release(&worker->arena, mark);
-    const uint64_t failure = atomic_load(&tour->failure);
+    const uint64_t failure = atomic_load(&loop->failure);
     if ((uint32_t)failure == ZL_TOO_LARGE)
-        return refuse(arc_context, (uint32_t)(failure >> 32), level_count);
+        return refuse_long_arc(arc_context, (uint32_t)(failure >> 32), level_count);
     if ((uint32_t)failure != ZL_FAILED)
         return status;
-    blame(arc_context, (uint32_t)(failure >> 32));
+    record_failed_arc(arc_context, (uint32_t)(failure >> 32));
     return outside_domain(arc_context->solver);
 }
 
 zl_status for_each_arc(ArcContext *arc_context, ArcTask task, void *context) {
-    return run_tour(&(Tour){.arc_context = arc_context, .task = task, .context = context}, 1);
+    return run_loop(&(ArcLoop){.arc_context = arc_context, .task = task, .context = context}, 1);
 }
 
-typedef struct Running {
+typedef struct EngineLoop {
     ArcContext *arc_context;
     EngineTask task;
     void *context;
-} Running;
+} EngineLoop;
 
 static zl_status run_arc(void *context, uint32_t arc, const ScaledCurve *scaled, Worker *worker) {
-    const Running *running = context;
-    const ArcGraph *graph = &running->arc_context->graph;
-    const Plan *plan = running->arc_context->solver->plan;
-    const zl_status status = running->task(running->context, plan->method, arc, scaled, worker);
+    const EngineLoop *engine_loop = context;
+    const ArcGraph *graph = &engine_loop->arc_context->graph;
+    const Plan *plan = engine_loop->arc_context->solver->plan;
+    const zl_status status =
+        engine_loop->task(engine_loop->context, plan->method, arc, scaled, worker);
     if (status != ZL_TOO_LARGE || !plan->fallback)
         return status;
     Findings *findings = path_findings(graph, graph->arcs.items[arc].path);
     __atomic_fetch_add(&findings->fallback_arcs, 1, __ATOMIC_RELAXED);
-    return running->task(running->context, plan->fallback, arc, scaled, worker);
+    return engine_loop->task(engine_loop->context, plan->fallback, arc, scaled, worker);
 }
 
 zl_status run_engine_on_arcs(ArcContext *arc_context, unsigned level_count, EngineTask task,
@@ -208,15 +214,15 @@ zl_status run_engine_on_arcs(ArcContext *arc_context, unsigned level_count, Engi
         limit = method_limit(plan->fallback, level_count);
     for (uint32_t k = 0; limit < UINT32_MAX && k < graph->arcs.count; k++)
         if (graph->arcs.items[k].count > limit && !arc_is_fixed(&graph->arcs.items[k]))
-            return refuse(arc_context, k, level_count);
+            return refuse_long_arc(arc_context, k, level_count);
     for (uint32_t layer = 0; layer < arc_context->set->layer_count; layer++)
         graph->findings[layer].fallback_arcs = 0;
-    Tour tour = {.arc_context = arc_context,
-                 .task = run_arc,
-                 .context = &(Running){arc_context, task, context},
-                 .reporting = !solver->progressed};
+    ArcLoop loop = {.arc_context = arc_context,
+                    .task = run_arc,
+                    .context = &(EngineLoop){arc_context, task, context},
+                    .reporting = !solver->progressed};
     solver->progressed = true;
-    const zl_status status = run_tour(&tour, level_count);
+    const zl_status status = run_loop(&loop, level_count);
     solver_clock(solver, STAGE_ENGINE);
     return status;
 }

@@ -1,4 +1,4 @@
-/* A stock made ready for the engines: its arcs, and the means to measure them. */
+/* The arcs of a LayerSet with the means to measure them, and parallel loops over those arcs. */
 #ifndef SOLVE_ARC_RUNNER_H
 #define SOLVE_ARC_RUNNER_H
 
@@ -21,10 +21,10 @@ typedef struct Solver {
 #define SOLVER_FAIL(solver, why, status, ...)                                                      \
     ((solver)->solution->failure.cause = (why), FAIL((solver)->err, status, __VA_ARGS__))
 
-/* Books the time since the last call to a stage. */
+/* Adds the time since the last call to a stage. */
 void solver_clock(Solver *solver, Stage stage);
 
-/* Starts zeroed, and stays where it is once open. */
+/* Starts zeroed. It points into itself, so it must not be moved once open. */
 typedef struct ArcContext {
     Solver *solver;
     const LayerSet *set;

@@ -1,14 +1,21 @@
 /*
- * The number of vertices falls about as a power of the tolerance, so each group and level closes in
- * on its budget by secants on a log-log scale. All search at once, since each trial draws it all.
- * They disturb each other through nesting and shared arcs; one that is pushed over searches again.
+ * Searches for the tolerance that meets a budget, for every group and level at once. One trial runs
+ * the engine and the guard on everything.
+ *
+ * 1. Guess a tolerance from the mean length of a segment.
+ * 2. Step outwards until one trial is over the budget and one is under it.
+ * 3. Narrow that bracket by secants on a log-log scale, since the count falls about as a power of
+ *    the tolerance. Bisect where the count is too small to be smooth.
+ *
+ * Searches affect each other through nesting and shared arcs. One that had finished and is pushed
+ * over its budget starts again.
  */
 #include "solve/budget.h"
 
 #include <assert.h>
 
 /* After so many trials a tolerance that meets its budget is taken as it is. */
-enum { PATIENCE = 48, FEW_VERTICES = 20000 };
+enum { MOST_TRIALS = 48, FEW_VERTICES = 20000 };
 
 typedef struct BudgetTrial {
     double tolerance, count;
@@ -20,7 +27,7 @@ typedef struct BudgetBracket {
     bool done;
 } BudgetBracket;
 
-/* What bounds a group's search. */
+/* The size of a group or arc. At the tolerance `top` every shortcut is allowed. */
 typedef struct GroupExtent {
     double length, segments, top;
 } GroupExtent;
@@ -97,7 +104,7 @@ static bool is_closed(const BudgetBracket *bracket, GroupExtent extent) {
            (over.count > 0 && under.tolerance <= over.tolerance * (1 + precision));
 }
 
-/* Beyond the only side that is known, by ever longer strides. */
+/* The next tolerance while only one side of the bracket is known, by ever longer strides. */
 static double step_out(BudgetBracket *bracket, GroupExtent extent) {
     const bool up = bracket->under.count == 0;
     const BudgetTrial from = up ? bracket->over : bracket->under;
@@ -120,7 +127,7 @@ static double step_in(const BudgetBracket *bracket, unsigned trial) {
     return low * pow(under.tolerance / low, lesser(0.98, greater(0.02, share)));
 }
 
-/* Takes in what a trial gave. True if the hunt is content with that trial. */
+/* Records a trial and chooses the next. True if this search accepts that trial as its result. */
 static bool update(BudgetBracket *bracket, GroupExtent extent, BudgetTrial probe, unsigned trial) {
     const bool over = probe.count > bracket->budget;
     if (isinf(probe.tolerance) || (bracket->done && !over) || !(extent.length > 0)) {
@@ -135,8 +142,9 @@ static bool update(BudgetBracket *bracket, GroupExtent extent, BudgetTrial probe
         bracket->over = (BudgetTrial){0};
     *(over ? &bracket->over : &bracket->under) = probe;
     const bool met = bracket->under.count > 0;
-    /* A level that is held up by a finer one cannot go lower. */
-    bracket->done = met && (trial >= PATIENCE || is_closed(bracket, extent) ||
+    /* A tolerance above `next` was raised to the finer level's, bracket[-1], and cannot go lower.
+     */
+    bracket->done = met && (trial >= MOST_TRIALS || is_closed(bracket, extent) ||
                             (!over && probe.tolerance > bracket->next && bracket[-1].done));
     if (bracket->done)
         bracket->next = bracket->under.tolerance;
@@ -152,14 +160,14 @@ static zl_status seek(BudgetSearch *search, LevelSet *level_set) {
     for (uint32_t group = 0; group < targets->group_count; group++)
         open_brackets(search, group);
     const size_t count = (size_t)targets->group_count * targets->level_count;
-    bool content = false;
-    for (unsigned trial = 0; !content; trial++) {
+    bool accepted = false;
+    for (unsigned trial = 0; !accepted; trial++) {
         for (size_t k = 0; k < count; k++)
             targets->tolerances[k] =
                 greater(search->brackets[k].next,
                         k % targets->level_count ? targets->tolerances[k - 1] : 0);
         TRY(level_set_solve(level_set, search->arc_context, targets));
-        content = true;
+        accepted = true;
         for (size_t k = 0; k < count; k++) {
             const uint32_t group = (uint32_t)(k / targets->level_count);
             const BudgetTrial probe = {
@@ -167,7 +175,7 @@ static zl_status seek(BudgetSearch *search, LevelSet *level_set) {
                 (double)group_kept(level_set, group, k % targets->level_count)};
             /* Only a finer level raises a trial above `next`, so update() may read bracket[-1]. */
             assert(k % targets->level_count > 0 || !(probe.tolerance > search->brackets[k].next));
-            content &= update(&search->brackets[k], search->groups[group], probe, trial);
+            accepted &= update(&search->brackets[k], search->groups[group], probe, trial);
         }
     }
     return ZL_OK;

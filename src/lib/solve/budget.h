@@ -1,4 +1,4 @@
-/* Drawing levels that are asked for by a number of vertices, or cut from ranks. */
+/* Makes levels that are asked for by a budget: a number of vertices for each group. */
 #ifndef SOLVE_BUDGET_H
 #define SOLVE_BUDGET_H
 
@@ -7,10 +7,10 @@
 /* The most vertices that a group may write at one of the plan's levels. */
 uint64_t group_budget(const ArcContext *arc_context, uint32_t group, unsigned level);
 
-/* What a drawing writes for a group at one of its own levels. */
+/* What a level set writes for a group at one of its own levels. */
 uint64_t group_kept(const LevelSet *level_set, uint32_t group, unsigned level);
 
-/* Seeks the least tolerances at which the engine and the guard meet the budgets; sets the aim's. */
+/* Finds the least tolerances at which the levels meet the budgets, and puts them in `targets`. */
 zl_status level_set_meet_budgets(LevelSet *level_set, ArcContext *arc_context,
                                  LevelTargets *targets);
 

@@ -1,3 +1,4 @@
+/* Concatenates layers and obstacles into one set of arrays, and copies one layer back out. */
 #include "solve/layer_set.h"
 
 #include <string.h>
@@ -7,13 +8,13 @@ static void copy(void *to, size_t at, const void *from, size_t count, size_t siz
         memcpy((char *)to + at * size, from, count * size);
 }
 
-/* What the sheets have between them. */
-typedef struct Totals {
+/* The summed sizes of the layers, and which optional arrays any of them has. */
+typedef struct LayerTotals {
     size_t points, paths, features;
     bool z, m, time, locked, factor, error, rank, original;
-} Totals;
+} LayerTotals;
 
-static void add_up(Totals *totals, const LayerGeometry *layer) {
+static void add_up(LayerTotals *totals, const LayerGeometry *layer) {
     totals->points += layer->shapes->points.count;
     totals->paths += layer->shapes->paths.count;
     totals->features += layer->shapes->feature_count;
@@ -27,16 +28,16 @@ static void add_up(Totals *totals, const LayerGeometry *layer) {
     totals->original |= layer->original != NULL;
 }
 
-typedef struct Joined {
+typedef struct JoinedLayers {
     Shapes *shapes;
     double *time, *factor, *error;
     uint8_t *locked;
     uint32_t *rank;
     Point *original;
-    Totals filled;
-} Joined;
+    LayerTotals filled;
+} JoinedLayers;
 
-static void append(Joined *joined, const LayerGeometry *layer) {
+static void append(JoinedLayers *joined, const LayerGeometry *layer) {
     const Shapes *from = layer->shapes;
     Shapes *to = joined->shapes;
     const size_t at = joined->filled.points, count = from->points.count;
@@ -63,10 +64,10 @@ static void append(Joined *joined, const LayerGeometry *layer) {
 }
 
 static zl_status join(LayerSet *set, const LayerGeometry *layers, const LayerGeometry *obstacles,
-                      Totals all) {
+                      LayerTotals all) {
     Owned *owned = &set->owned;
     bool fine = true;
-    Joined joined = {.shapes = own_shapes(owned, all.points, all.paths, all.z, all.m)};
+    JoinedLayers joined = {.shapes = own_shapes(owned, all.points, all.paths, all.z, all.m)};
     joined.time = own_if(all.time, owned, all.points, sizeof(double), &fine);
     joined.factor = own_if(all.factor, owned, all.features, sizeof(double), &fine);
     joined.error = own_if(all.error, owned, all.points, sizeof(double), &fine);
@@ -112,7 +113,7 @@ zl_status layer_set_gather(LayerSet *set, const Plan *plan, const LayerGeometry 
     set->all = layers[0];
     set->layer_count = count;
     set->layer_ends = ends;
-    Totals totals = {0};
+    LayerTotals totals = {0};
     for (uint32_t k = 0; k < count; k++) {
         add_up(&totals, &layers[k]);
         ends[k] = (uint32_t)totals.features;

@@ -1,10 +1,10 @@
-/* The sheets of one call and its obstacles, as one set of arrays. */
+/* The layers of one call and its obstacles, as one set of arrays. */
 #ifndef SOLVE_LAYER_SET_H
 #define SOLVE_LAYER_SET_H
 
 #include "solve/solve.h"
 
-/* Starts zeroed. A single sheet is only borrowed. */
+/* Starts zeroed. A single layer is only borrowed. */
 typedef struct LayerSet {
     LayerGeometry all;
     uint32_t layer_count;
@@ -24,7 +24,7 @@ static inline uint32_t layer_start(const LayerSet *set, uint32_t layer) {
     return layer ? set->layer_ends[layer - 1] : 0;
 }
 
-/* One sheet's shapes as the stock has them: `source` itself, or a copy in `owned`. */
+/* One layer's shapes as the layer set has them: `source` itself, or a copy in `owned`. */
 const Shapes *layer_set_shapes(const LayerSet *set, uint32_t layer, const Shapes *source,
                                Owned *owned);
 

@@ -1,3 +1,11 @@
+/*
+ * Makes nested levels at given tolerances. Apart from the engine and the guard it is linear.
+ *
+ * 1. Give each arc its tolerances, and each small path its depth.
+ * 2. Run the engine on each arc, and restore vertices up to the arc's minimum.
+ * 3. Guard the levels.
+ * 4. Copy the depths from the slots to all the vertices.
+ */
 #include "solve/levels.h"
 
 #include "guard/guard.h"
@@ -106,8 +114,8 @@ static double tolerance_on(const LevelSet *level_set, uint32_t arc, const Scaled
         scaled, arc_tolerance(&level_set->arc_context->metric, &level_set->tolerances, arc, level));
 }
 
-static zl_status floor_arc(void *context, uint32_t index, const ScaledCurve *scaled,
-                           Worker *worker) {
+static zl_status keep_arc_minimum(void *context, uint32_t index, const ScaledCurve *scaled,
+                                  Worker *worker) {
     const LevelSet *level_set = context;
     const Arc *arc = &level_set->arc_context->graph.arcs.items[index];
     if (!arc->least)
@@ -115,14 +123,14 @@ static zl_status floor_arc(void *context, uint32_t index, const ScaledCurve *sca
     Bound bound;
     TRY(bound_open(&bound, level_set->arc_context->metric.method, &scaled->curve, &worker->arena));
     for (unsigned level = 0; level < level_set->level_count; level++)
-        split_to_floor(&(Splitter){&bound, level_set->slots + arc->first, level,
-                                   tolerance_on(level_set, index, scaled, level)},
-                       arc->least);
+        split_to_minimum(&(Splitter){&bound, level_set->slots + arc->first, level,
+                                     tolerance_on(level_set, index, scaled, level)},
+                         arc->least);
     return ZL_OK;
 }
 
 zl_status level_set_keep_minimum(LevelSet *level_set) {
-    return for_each_arc(level_set->arc_context, floor_arc, level_set);
+    return for_each_arc(level_set->arc_context, keep_arc_minimum, level_set);
 }
 
 static zl_status solve_arc(void *context, const Method *method, uint32_t index,
@@ -133,7 +141,7 @@ static zl_status solve_arc(void *context, const Method *method, uint32_t index,
         tolerances[level] = tolerance_on(level_set, index, scaled, level);
     TRY(run_levels(method, &scaled->curve, tolerances, level_set->level_count, worker,
                    level_set->slots + level_set->arc_context->graph.arcs.items[index].first));
-    return floor_arc(level_set, index, scaled, worker);
+    return keep_arc_minimum(level_set, index, scaled, worker);
 }
 
 static zl_status clear_range(void *depth, size_t first, size_t end, Worker *worker) {

@@ -1,7 +1,11 @@
 /*
- * Levels from ranks. One tolerance for everything is sound as it is. Where each group is cut at its
- * own place, a shared arc follows the coarser side, the guard mends the rest, and the groups that
- * this takes over their budget are cut again, higher.
+ * Makes levels by keeping the vertices whose error or rank is above a threshold. One tolerance for
+ * everything is sound as it is, and takes linear time. A budget takes more steps:
+ *
+ * 1. Sort the vertices of each group, and read off the threshold that meets its budget.
+ * 2. Where groups have different thresholds, let a shared arc follow the coarser side, and guard
+ *    the result.
+ * 3. Raise the thresholds of the groups that are now over their budget, and repeat from step 2.
  */
 #include "solve/levels_from_ranks.h"
 
@@ -15,9 +19,9 @@ typedef struct RankCutter {
     const double *error;
     const uint32_t *rank; /* NULL if errors decide */
     uint32_t *order;      /* each group's vertices that can go, the last to go first */
-    uint32_t *spare;      /* for each group, how many those are */
+    uint32_t *removable;  /* for each group, how many those are */
     int64_t *allowance;   /* for each group and level, how many of them may stay */
-    double *bars;         /* for each group and level: what stays has a key above it */
+    double *thresholds;   /* for each group and level: what stays has a key above it */
 } RankCutter;
 
 bool cut_needs_guard(const Plan *plan, uint32_t layer_count) {
@@ -52,7 +56,7 @@ static zl_status sort_group(RankCutter *cutter, uint32_t group, Arena *arena) {
     TRY(sort_keyed(items, count, arena));
     for (uint32_t k = 0; k < count; k++)
         cutter->order[first + k] = items[k].index;
-    cutter->spare[group] = count;
+    cutter->removable[group] = count;
     const LevelTargets *targets = cutter->targets;
     for (unsigned level = 0; level < targets->level_count; level++)
         cutter->allowance[(size_t)group * targets->level_count + level] =
@@ -70,35 +74,35 @@ static zl_status sort_groups(void *context, size_t first, size_t end, Worker *wo
     return ZL_OK;
 }
 
-static void set_bars(RankCutter *cutter) {
+static void set_thresholds(RankCutter *cutter) {
     LevelTargets *targets = cutter->targets;
     for (uint32_t group = 0; group < targets->group_count; group++) {
         const uint32_t *order = cutter->order + group_vertex(cutter->arc_context, group);
-        int64_t stay = cutter->spare[group];
+        int64_t stay = cutter->removable[group];
         for (size_t level = 0, k = (size_t)group * targets->level_count;
              level < targets->level_count; level++, k++) {
             cutter->allowance[k] = cutter->allowance[k] < stay ? cutter->allowance[k] : stay;
             stay = cutter->allowance[k] > 0 ? cutter->allowance[k] : 0;
-            const bool all = stay == cutter->spare[group];
-            cutter->bars[k] = all ? -1 : key_of(cutter, order[stay]);
+            const bool all = stay == cutter->removable[group];
+            cutter->thresholds[k] = all ? -1 : key_of(cutter, order[stay]);
             targets->tolerances[k] = all ? 0 : cutter->error[order[stay]];
         }
     }
 }
 
-static zl_status cut_at_bars(const RankCutter *cutter) {
+static zl_status cut_at_thresholds(const RankCutter *cutter) {
     LevelSet *level_set = cutter->level_set;
     ArcContext *arc_context = cutter->arc_context;
     const unsigned count = cutter->targets->level_count;
     TRY(level_set_begin(level_set, arc_context, cutter->targets));
     size_t v = 0;
     for (uint32_t group = 0; group < cutter->targets->group_count; group++) {
-        const double *bars = cutter->bars + (size_t)group * count;
+        const double *thresholds = cutter->thresholds + (size_t)group * count;
         for (const size_t end = group_vertex(arc_context, group + 1); v < end; v++) {
             const double key = key_of(cutter, v);
             uint8_t depth = 0;
             for (unsigned level = 0; level < count; level++)
-                depth += key > bars[level] || key >= ZL_NEVER;
+                depth += key > thresholds[level] || key >= ZL_NEVER;
             level_set->depth[v] = depth;
         }
     }
@@ -121,8 +125,8 @@ static zl_status cut_to_budget(RankCutter *cutter) {
     TRY(parallel_for(cutter->arc_context->solver->worker, targets->group_count,
                      targets->group_count / 1024 + 1, sort_groups, cutter));
     for (unsigned trial = 0;; trial++) {
-        set_bars(cutter);
-        TRY(cut_at_bars(cutter));
+        set_thresholds(cutter);
+        TRY(cut_at_thresholds(cutter));
         bool again = false;
         for (size_t k = 0; k < (size_t)targets->group_count * targets->level_count; k++) {
             const uint32_t group = (uint32_t)(k / targets->level_count);
@@ -146,20 +150,20 @@ zl_status level_set_from_ranks(LevelSet *level_set, ArcContext *arc_context, Lev
     RankCutter cutter = {
         .level_set = level_set, .arc_context = arc_context, .targets = targets, .error = error};
     if (goal == GOAL_TOLERANCE) {
-        cutter.bars = targets->tolerances;
-        return cut_at_bars(&cutter);
+        cutter.thresholds = targets->tolerances;
+        return cut_at_thresholds(&cutter);
     }
     const size_t count = (size_t)targets->group_count * targets->level_count;
     cutter.rank = goal == GOAL_POINTS ? rank : NULL;
     cutter.order = NEW(uint32_t, arc_context->set->all.shapes->points.count);
-    cutter.spare = NEW(uint32_t, targets->group_count);
+    cutter.removable = NEW(uint32_t, targets->group_count);
     cutter.allowance = NEW(int64_t, count);
-    cutter.bars = NEW(double, count);
-    const bool ready = cutter.order && cutter.spare && cutter.allowance && cutter.bars;
+    cutter.thresholds = NEW(double, count);
+    const bool ready = cutter.order && cutter.removable && cutter.allowance && cutter.thresholds;
     const zl_status status = ready ? cut_to_budget(&cutter) : ZL_NO_MEMORY;
     free(cutter.order);
-    free(cutter.spare);
+    free(cutter.removable);
     free(cutter.allowance);
-    free(cutter.bars);
+    free(cutter.thresholds);
     return status;
 }

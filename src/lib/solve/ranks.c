@@ -1,3 +1,11 @@
+/*
+ * Ranks every vertex.
+ *
+ * 1. Have the engine order each arc, and turn its errors into thresholds that never decrease.
+ * 2. Guard the orders, which gives the tolerance at which each slot is removed: gls_error.
+ * 3. Copy that to all twins.
+ * 4. Sort each feature's vertices by error, then by step, and number them: gls_rank.
+ */
 #include "solve/ranks.h"
 
 #include "base/sort.h"
@@ -29,7 +37,7 @@ static zl_status order_arc(void *context, const Method *method, uint32_t index,
     TRY(order_thresholds(&order, arc->count, steps, &worker->arena, threshold));
     const double factor = arc_factor(&ordering->arc_context->metric, index);
     for (uint32_t step = 0; step < steps; step++) {
-        ordering->removals.passing[arc->first + step] = order.error[step] > threshold[step];
+        ordering->removals.deferred[arc->first + step] = order.error[step] > threshold[step];
         threshold[step] = scaled_to_ground(scaled, threshold[step]) / factor;
     }
     return ZL_OK;
@@ -89,13 +97,13 @@ static zl_status sort_vertices(const uint32_t *step, Keyed *items, size_t count,
     return ZL_OK;
 }
 
-typedef struct Numbering {
+typedef struct RankNumbering {
     const Shapes *shapes;
     const double *error;
     uint32_t *rank;
-} Numbering;
+} RankNumbering;
 
-static zl_status number_feature(const Numbering *numbering, const Path *first, const Path *end,
+static zl_status number_feature(const RankNumbering *numbering, const Path *first, const Path *end,
                                 Arena *arena) {
     const Shapes *shapes = numbering->shapes;
     const uint32_t total = end[-1].first + end[-1].count - first->first;
@@ -122,7 +130,7 @@ static zl_status number_feature(const Numbering *numbering, const Path *first, c
 }
 
 static zl_status number_features(void *context, size_t first, size_t end, Worker *worker) {
-    const Numbering *numbering = context;
+    const RankNumbering *numbering = context;
     const Shapes *shapes = numbering->shapes;
     const Path *path = shapes->paths.items + first_path_of(shapes, (uint32_t)first);
     const Path *last = shapes->paths.items + first_path_of(shapes, (uint32_t)end);
@@ -139,7 +147,7 @@ static zl_status number_features(void *context, size_t first, size_t end, Worker
 zl_status number_ranks(const Shapes *shapes, const double *error, uint32_t *rank, Worker *worker) {
     const uint32_t features = shapes->paths.count ? shapes->feature_count : 0;
     return parallel_for(worker, features, features / 1024 + 1, number_features,
-                        &(Numbering){shapes, error, rank});
+                        &(RankNumbering){shapes, error, rank});
 }
 
 static zl_status order_all(ArcOrders *ordering, double limit, double *removed_at) {
@@ -169,12 +177,12 @@ zl_status rank_arcs(ArcContext *arc_context, double limit, double *error, uint32
                           rank};
     double *removed_at = NEW(double, slots);
     const Removals *removals = &ordering.removals;
-    const bool ready = removals->vertex && removals->threshold && removals->passing && removed_at &&
-                       (ordering.objectives || !ranking);
+    const bool ready = removals->vertex && removals->threshold && removals->deferred &&
+                       removed_at && (ordering.objectives || !ranking);
     const zl_status status = ready ? order_all(&ordering, limit, removed_at) : ZL_NO_MEMORY;
     free(removals->vertex);
     free(removals->threshold);
-    free(removals->passing);
+    free(removals->deferred);
     free(ordering.objectives);
     free(removed_at);
     return status;

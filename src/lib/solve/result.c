@@ -1,13 +1,18 @@
+/*
+ * Stores levels in the solution. It measures every shortcut of every level again, so that the error
+ * reported does not rest on the engine, then counts the vertices and compares them with the
+ * budgets.
+ */
 #include "solve/result.h"
 
 #include "solve/budget.h"
 
-typedef struct Measuring {
+typedef struct LevelErrors {
     const LevelSet *level_set;
-    bool by_arc; /* sheets may share arcs, so each arc needs a row; else each worker has one */
+    bool by_arc; /* layers may share arcs, so each arc needs a row; else each worker has one */
     size_t row;
     double *worst; /* in each row, the largest error at each level */
-} Measuring;
+} LevelErrors;
 
 /* The guard measures a shortcut at its own scale, which can be tighter than its whole arc's. */
 static zl_status measure_alone(const ArcMetric *metric, uint32_t first, uint32_t last,
@@ -20,7 +25,7 @@ static zl_status measure_alone(const ArcMetric *metric, uint32_t first, uint32_t
 
 static zl_status measure_arc(void *context, uint32_t index, const ScaledCurve *scaled,
                              Worker *worker) {
-    const Measuring *measuring = context;
+    const LevelErrors *measuring = context;
     const LevelSet *level_set = measuring->level_set;
     const Arc *arc = &level_set->arc_context->graph.arcs.items[index];
     const uint8_t *depth = level_set->slots + arc->first;
@@ -70,8 +75,8 @@ static zl_status measure_levels(const LevelSet *level_set, unsigned first_level)
     const ArcGraph *graph = &arc_context->graph;
     const bool by_arc = arc_context->set->layer_count > 1;
     const size_t rows = by_arc ? graph->arcs.count : worker_count(arc_context->solver->worker);
-    Measuring measuring = {level_set, by_arc, by_arc ? level_set->level_count : 2 * ZL_MAX_LEVELS,
-                           NULL};
+    LevelErrors measuring = {level_set, by_arc, by_arc ? level_set->level_count : 2 * ZL_MAX_LEVELS,
+                             NULL};
     measuring.worst = NEW_ZEROED(double, rows *measuring.row);
     const zl_status status =
         measuring.worst ? for_each_arc(arc_context, measure_arc, &measuring) : ZL_NO_MEMORY;
@@ -95,8 +100,8 @@ static double largest_left_out(const LevelView *cut, const double *error) {
     return largest;
 }
 
-static void judge_budgets(const LevelSet *level_set, const LevelTargets *targets, uint32_t layer,
-                          unsigned level, LevelResult *result) {
+static void compare_with_budgets(const LevelSet *level_set, const LevelTargets *targets,
+                                 uint32_t layer, unsigned level, LevelResult *result) {
     const ArcContext *arc_context = level_set->arc_context;
     const bool by_feature = arc_context->solver->plan->goal == GOAL_POINTS;
     const uint32_t end = by_feature ? arc_context->set->layer_ends[layer] : layer + 1;
@@ -144,7 +149,7 @@ static zl_status store_layer(const LevelSet *level_set, const LevelTargets *targ
         if (solver->plan->goal == GOAL_TOLERANCE)
             result->tolerance = targets->tolerances[level];
         else
-            judge_budgets(level_set, targets, layer, level, result);
+            compare_with_budgets(level_set, targets, layer, level, result);
     }
     return ZL_OK;
 }

@@ -1,3 +1,13 @@
+/*
+ * The order of the solver's steps.
+ *
+ * 1. Join the layers and obstacles into one LayerSet, and snap it if the plan asks.
+ * 2. Build its arcs.
+ * 3. For ranks, order each arc and guard the orders (ranks.c). For levels, take one of three ways:
+ *    cut ranks (levels_from_ranks.c), run the engine at given tolerances (levels.c), or search for
+ *    the tolerances that meet a budget of vertices (budget.c).
+ * 4. Count and measure the levels (result.c).
+ */
 #include "solve/solve.h"
 
 #include "generalize/snap.h"
@@ -10,18 +20,19 @@
 #include <string.h>
 
 /* All that one call holds. */
-typedef struct Work {
+typedef struct SolveState {
     Solver solver;
     LayerSet source, snapped;
     ArcContext arc_context;
     LevelSet level_set;
     Owned scratch;
-} Work;
+} SolveState;
 
 static uint64_t excess(uint64_t now, uint64_t before) {
     return now > before ? now - before : 0;
 }
 
+/* How many faults and contacts differ between the findings before and after reprojection. */
 static uint64_t made_by_moving(const Findings *now, const Findings *then) {
     const uint64_t contacts = now->touches + now->one_sided;
     const uint64_t former = then->touches + then->one_sided;
@@ -32,44 +43,44 @@ static uint64_t made_by_moving(const Findings *now, const Findings *then) {
 }
 
 /* Compares what the source's own coordinates give with what was found after they were moved. */
-static zl_status count_moved(Work *work) {
-    const LayerSet *set = &work->source;
-    TopologyInput input = layer_set_topology(set, work->solver.plan);
+static zl_status count_moved(SolveState *state) {
+    const LayerSet *set = &state->source;
+    TopologyInput input = layer_set_topology(set, state->solver.plan);
     ArcGraph before = {0}, unsnapped = {0};
-    const bool snapped = work->arc_context.set != set;
-    zl_status status = snapped ? arc_graph_build(&unsnapped, &input, work->solver.worker) : ZL_OK;
-    const ArcGraph *after = snapped ? &unsnapped : &work->arc_context.graph;
+    const bool snapped = state->arc_context.set != set;
+    zl_status status = snapped ? arc_graph_build(&unsnapped, &input, state->solver.worker) : ZL_OK;
+    const ArcGraph *after = snapped ? &unsnapped : &state->arc_context.graph;
     Shapes shapes = *set->all.shapes;
     shapes.points.items = (Point *)set->all.original;
     input.shapes = &shapes;
     input.half_turn = INFINITY;
     if (status == ZL_OK)
-        status = arc_graph_build(&before, &input, work->solver.worker);
+        status = arc_graph_build(&before, &input, state->solver.worker);
     for (uint32_t layer = 0; status == ZL_OK && layer < set->layer_count; layer++)
-        work->solver.solution->layers[layer].findings.moved_crossings =
+        state->solver.solution->layers[layer].findings.moved_crossings =
             made_by_moving(&after->findings[layer], &before.findings[layer]);
     arc_graph_finish(&unsnapped);
     arc_graph_finish(&before);
     return status;
 }
 
-static zl_status snap_source(Work *work, SnapResult *result) {
-    const Solver *solver = &work->solver;
+static zl_status snap_source(SolveState *state, SnapResult *result) {
+    const Solver *solver = &state->solver;
     const Plan *plan = solver->plan;
-    if (plan->scope != SCOPE_ALL || work->source.all.time || work->source.all.error)
+    if (plan->scope != SCOPE_ALL || state->source.all.time || state->source.all.error)
         return SOLVER_FAIL(
             solver, CAUSE_CANNOT_SNAP, ZL_INVALID,
             "snapping needs topology between features, and data without times or ranks");
-    const SnapInput input = {layer_set_topology(&work->source, plan), plan->snap, plan->ground,
+    const SnapInput input = {layer_set_topology(&state->source, plan), plan->snap, plan->ground,
                              plan->validity, solver->worker};
     const zl_status status = snap_layers(&input, result);
-    work->snapped.owned = result->owned;
-    layer_set_replace_vertices(&work->snapped, &work->source, &result->snapped);
+    state->snapped.owned = result->owned;
+    layer_set_replace_vertices(&state->snapped, &state->source, &result->snapped);
     return status;
 }
 
-static zl_status open_work(Work *work, uint32_t layer_count) {
-    Solver *solver = &work->solver;
+static zl_status prepare_arcs(SolveState *state, uint32_t layer_count) {
+    Solver *solver = &state->solver;
     const Plan *plan = solver->plan;
     assert(layer_count > 0 && plan->level_count <= ZL_MAX_LEVELS);
     solver_clock(solver, STAGE_ARCS);
@@ -77,7 +88,7 @@ static zl_status open_work(Work *work, uint32_t layer_count) {
     solver->solution->layers = results;
     if (!results)
         return ZL_NO_MEMORY;
-    const zl_status status = layer_set_gather(&work->source, plan, solver->layers, layer_count);
+    const zl_status status = layer_set_gather(&state->source, plan, solver->layers, layer_count);
     if (status == ZL_TOO_LARGE)
         return SOLVER_FAIL(solver, CAUSE_TOO_MANY_VERTICES, status,
                            "more than %u vertices would have to be kept sound together",
@@ -85,33 +96,33 @@ static zl_status open_work(Work *work, uint32_t layer_count) {
     TRY(status);
     SnapResult snap = {0};
     if (plan->snap > 0)
-        TRY(snap_source(work, &snap));
-    const LayerSet *set = plan->snap > 0 ? &work->snapped : &work->source;
-    work->arc_context.solver = solver;
-    work->arc_context.set = set;
+        TRY(snap_source(state, &snap));
+    const LayerSet *set = plan->snap > 0 ? &state->snapped : &state->source;
+    state->arc_context.solver = solver;
+    state->arc_context.set = set;
     if (set->all.error && !plan->drop_small && !cut_needs_guard(plan, layer_count))
         return ZL_OK;
-    TRY(arc_context_open(&work->arc_context, solver, set));
+    TRY(arc_context_open(&state->arc_context, solver, set));
     for (uint32_t layer = 0; layer < layer_count; layer++) {
-        results[layer].findings = work->arc_context.graph.findings[layer];
+        results[layer].findings = state->arc_context.graph.findings[layer];
         if (snap.findings) {
             results[layer].findings.snapped = snap.findings[layer].snapped;
             results[layer].findings.unsnapped = snap.findings[layer].unsnapped;
         }
     }
-    if (work->source.all.original && plan->scope != SCOPE_NONE)
-        TRY(count_moved(work));
+    if (state->source.all.original && plan->scope != SCOPE_NONE)
+        TRY(count_moved(state));
     solver_clock(solver, STAGE_ARCS);
     return ZL_OK;
 }
 
-static void finish_work(Work *work) {
-    level_set_finish(&work->level_set);
-    arc_context_finish(&work->arc_context);
-    owned_finish(&work->snapped.owned);
-    owned_finish(&work->source.owned);
-    owned_finish(&work->scratch);
-    arena_trim(&work->solver.worker->arena);
+static void finish_state(SolveState *state) {
+    level_set_finish(&state->level_set);
+    arc_context_finish(&state->arc_context);
+    owned_finish(&state->snapped.owned);
+    owned_finish(&state->source.owned);
+    owned_finish(&state->scratch);
+    arena_trim(&state->solver.worker->arena);
 }
 
 /* Such levels are cut from ranks, so that they are the same as `rank` and `extract` give. */
@@ -128,6 +139,7 @@ static bool has_rings(const Shapes *shapes) {
     return false;
 }
 
+/* Starts each ring at the vertex where a ranked file would, so that `extract` gives the same. */
 static void start_as_ranked(const Shapes *shapes, const double *error, unsigned level_count,
                             uint8_t *depth) {
     for (size_t k = 0; k < shapes->paths.count; k++) {
@@ -142,23 +154,23 @@ static void start_as_ranked(const Shapes *shapes, const double *error, unsigned 
     }
 }
 
-static zl_status cut_ranks(Work *work, LevelTargets *targets) {
-    const Plan *plan = work->solver.plan;
-    const LayerGeometry *all = &work->arc_context.set->all;
+static zl_status cut_ranks(SolveState *state, LevelTargets *targets) {
+    const Plan *plan = state->solver.plan;
+    const LayerGeometry *all = &state->arc_context.set->all;
     if (all->error)
-        return level_set_from_ranks(&work->level_set, &work->arc_context, targets, all->error,
+        return level_set_from_ranks(&state->level_set, &state->arc_context, targets, all->error,
                                     all->rank);
     const size_t count = all->shapes->points.count;
-    double *error = OWN(&work->scratch, double, count);
-    uint32_t *rank = OWN(&work->scratch, uint32_t, plan->goal == GOAL_POINTS ? count : 0);
+    double *error = OWN(&state->scratch, double, count);
+    uint32_t *rank = OWN(&state->scratch, uint32_t, plan->goal == GOAL_POINTS ? count : 0);
     if (!error || !rank)
         return ZL_NO_MEMORY;
     /* Where a ring starts is known only once all its ranks are. */
     const bool whole = plan->goal != GOAL_TOLERANCE || has_rings(all->shapes);
     const double limit = whole ? ZL_NEVER : plan->levels[plan->level_count - 1];
-    TRY(rank_arcs(&work->arc_context, limit, error, plan->goal == GOAL_POINTS ? rank : NULL));
-    TRY(level_set_from_ranks(&work->level_set, &work->arc_context, targets, error, rank));
-    start_as_ranked(all->shapes, error, targets->level_count, work->level_set.depth);
+    TRY(rank_arcs(&state->arc_context, limit, error, plan->goal == GOAL_POINTS ? rank : NULL));
+    TRY(level_set_from_ranks(&state->level_set, &state->arc_context, targets, error, rank));
+    start_as_ranked(all->shapes, error, targets->level_count, state->level_set.depth);
     return ZL_OK;
 }
 
@@ -174,13 +186,13 @@ static zl_status check_fallback(const Solver *solver) {
     return ZL_OK;
 }
 
-static zl_status make_levels(Work *work, uint32_t layer_count) {
-    const Plan *plan = work->solver.plan;
-    TRY(open_work(work, layer_count));
-    const LayerSet *set = work->arc_context.set;
+static zl_status make_levels(SolveState *state, uint32_t layer_count) {
+    const Plan *plan = state->solver.plan;
+    TRY(prepare_arcs(state, layer_count));
+    const LayerSet *set = state->arc_context.set;
     const bool ranked = set->all.error || goes_by_order(plan);
     if (!ranked)
-        TRY(check_fallback(&work->solver));
+        TRY(check_fallback(&state->solver));
     const bool singly =
         !ranked && (plan->method->engine->unnested || plan->method->engine->stations);
     LevelTargets targets = {.level_count = singly ? 1 : plan->level_count, .group_count = 1};
@@ -188,7 +200,7 @@ static zl_status make_levels(Work *work, uint32_t layer_count) {
         targets.group_count =
             plan->goal == GOAL_SHARE ? layer_count : set->layer_ends[layer_count - 1];
     targets.tolerances =
-        OWN(&work->scratch, double, (size_t)targets.group_count *targets.level_count);
+        OWN(&state->scratch, double, (size_t)targets.group_count *targets.level_count);
     if (!targets.tolerances)
         return ZL_NO_MEMORY;
     for (; targets.first_level < plan->level_count; targets.first_level += targets.level_count) {
@@ -196,40 +208,40 @@ static zl_status make_levels(Work *work, uint32_t layer_count) {
             memcpy(targets.tolerances, plan->levels + targets.first_level,
                    targets.level_count * sizeof(double));
         if (ranked)
-            TRY(cut_ranks(work, &targets));
+            TRY(cut_ranks(state, &targets));
         else if (plan->goal == GOAL_TOLERANCE)
-            TRY(level_set_solve(&work->level_set, &work->arc_context, &targets));
+            TRY(level_set_solve(&state->level_set, &state->arc_context, &targets));
         else
-            TRY(level_set_meet_budgets(&work->level_set, &work->arc_context, &targets));
-        if (work->arc_context.open)
-            collect_findings(&work->arc_context);
-        TRY(store_levels(&work->level_set, &targets));
+            TRY(level_set_meet_budgets(&state->level_set, &state->arc_context, &targets));
+        if (state->arc_context.open)
+            collect_findings(&state->arc_context);
+        TRY(store_levels(&state->level_set, &targets));
     }
     return ZL_OK;
 }
 
 zl_status solve_levels(const Plan *plan, const LayerGeometry *layers, uint32_t layer_count,
                        Worker *worker, Solution *solution, Error *err) {
-    Work work = {.solver = {plan, layers, worker, solution, err, false, false, 0}};
-    const zl_status status = make_levels(&work, layer_count);
-    finish_work(&work);
+    SolveState state = {.solver = {plan, layers, worker, solution, err, false, false, 0}};
+    const zl_status status = make_levels(&state, layer_count);
+    finish_state(&state);
     return status;
 }
 
-static zl_status make_ranks(Work *work, uint32_t layer_count) {
-    TRY(open_work(work, layer_count));
-    Solution *solution = work->solver.solution;
-    const LayerSet *set = work->arc_context.set;
+static zl_status make_ranks(SolveState *state, uint32_t layer_count) {
+    TRY(prepare_arcs(state, layer_count));
+    Solution *solution = state->solver.solution;
+    const LayerSet *set = state->arc_context.set;
     const Shapes *all = set->all.shapes;
     double *error = OWN(&solution->owned, double, all->points.count);
     uint32_t *rank = OWN(&solution->owned, uint32_t, all->points.count);
     if (!error || !rank)
         return ZL_NO_MEMORY;
-    TRY(rank_arcs(&work->arc_context, ZL_NEVER, error, rank));
+    TRY(rank_arcs(&state->arc_context, ZL_NEVER, error, rank));
     for (uint32_t layer = 0; layer < layer_count; layer++) {
         const size_t first = first_vertex_of(all, layer_start(set, layer));
         const Shapes *shapes =
-            layer_set_shapes(set, layer, work->solver.layers[layer].shapes, &solution->owned);
+            layer_set_shapes(set, layer, state->solver.layers[layer].shapes, &solution->owned);
         if (!shapes)
             return ZL_NO_MEMORY;
         solution->layers[layer].ranks = (Ranks){shapes, error + first, rank + first};
@@ -242,9 +254,9 @@ zl_status solve_ranks(const Plan *plan, const LayerGeometry *layers, uint32_t la
     Plan whole = *plan;
     whole.drop_small = false;
     whole.level_count = 1;
-    Work work = {.solver = {&whole, layers, worker, solution, err, true, false, 0}};
-    const zl_status status = make_ranks(&work, layer_count);
-    finish_work(&work);
+    SolveState state = {.solver = {&whole, layers, worker, solution, err, true, false, 0}};
+    const zl_status status = make_ranks(&state, layer_count);
+    finish_state(&state);
     return status;
 }
 

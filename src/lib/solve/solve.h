@@ -10,7 +10,7 @@
 
 typedef enum Goal {
     GOAL_TOLERANCE, /* in ground units */
-    GOAL_SHARE,     /* of each sheet's vertices, from 0 to 1 */
+    GOAL_SHARE,     /* of each layer's vertices, from 0 to 1 */
     GOAL_POINTS     /* for each feature */
 } Goal;
 
@@ -55,7 +55,7 @@ typedef struct LevelResult {
     double max_error;     /* measured; from a ranked file, the largest gls_error left out */
     uint64_t over_budget; /* features (GOAL_POINTS) or vertices (GOAL_SHARE) beyond the budget */
     uint64_t dropped_paths;
-    uint64_t lower_bound; /* on the vertices, from an engine with stations; else 0 */
+    uint64_t lower_bound; /* on the vertices, from an engine that resamples; else 0 */
 } LevelResult;
 
 typedef struct LayerResult {
@@ -89,7 +89,7 @@ typedef struct SolveFailure {
     uint32_t arc_vertices;   /* of the arc that failed, if `has_feature` */
 } SolveFailure;
 
-/* Starts zeroed; finish it whatever the status. It borrows the sheets' shapes. */
+/* Starts zeroed; finish it whatever the status. It borrows the layers' shapes. */
 typedef struct Solution {
     LayerResult *layers;
     double seconds[STAGE_COUNT];
@@ -98,13 +98,13 @@ typedef struct Solution {
 } Solution;
 
 /*
- * The sheets are solved together. A plan with SCOPE_ALL or GOAL_SHARE needs whole layers; under
+ * The layers are solved together. A plan with SCOPE_ALL or GOAL_SHARE needs whole layers; under
  * any other the result for a feature does not depend on what else is in the call.
  */
 zl_status solve_levels(const Plan *plan, const LayerGeometry *layers, uint32_t layer_count,
                        Worker *worker, Solution *solution, Error *err);
 
-/* For an engine with `order`. The plan's goal and levels are not used. */
+/* For an engine that has `order`. The plan's goal and levels are not used. */
 zl_status solve_ranks(const Plan *plan, const LayerGeometry *layers, uint32_t layer_count,
                       Worker *worker, Solution *solution, Error *err);
 

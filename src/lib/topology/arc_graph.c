@@ -1,3 +1,12 @@
+/*
+ * Builds the arc graph. The steps are declared in build.h.
+ *
+ * 1. Flag repeated vertices, find the twins, and pin what must stay.
+ * 2. Cut the paths into arcs at the nodes.
+ * 3. Unless nothing is guarded, index the segments and find where they cross or touch. A touch pins
+ *    more vertices, so the arcs are then cut again.
+ * 4. Set the fewest vertices that each arc must keep.
+ */
 #include "topology/build.h"
 
 #include <assert.h>
@@ -73,7 +82,7 @@ void arc_graph_finish(ArcGraph *graph) {
     free(graph->chunks);
     free(graph->leaf_of);
     free(graph->tree.nodes);
-    free(graph->tangles.entries);
+    free(graph->frequent_crossers.entries);
     free(graph->findings);
     free(graph->invalid);
     *graph = (ArcGraph){0};

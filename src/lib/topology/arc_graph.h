@@ -1,7 +1,12 @@
 /*
- * A scene as distinct arcs. Vertices at one place are twins, known by the index of the first: their
- * id. Paths are cut at nodes, which never go. Each arc is a run of slots, each holding an id; what
- * is decided for a slot holds for all twins. Arcs are indexed in chunks of a few segments.
+ * Paths as distinct arcs, so that a border which two features share is simplified once.
+ *
+ * - Twins are vertices at the same place. The index of the first is the id of them all.
+ * - A node is a vertex that is never removed: a junction, the end of a line or a pinned vertex.
+ * - An arc is the stretch of a path from one node to the next, stored once however many use it.
+ * - A slot is an index into `ids`, which lists the ids along each arc, one arc after another. What
+ *   is decided for a slot holds for all the twins of its id.
+ * - A chunk is up to CHUNK consecutive segments of an arc, and is one leaf of the R-tree.
  */
 #ifndef TOPOLOGY_ARC_GRAPH_H
 #define TOPOLOGY_ARC_GRAPH_H
@@ -14,23 +19,25 @@
 #include <endian.h>
 #include <string.h>
 
+/* Flags for each vertex. All but MARK_REPEAT are read at the id. */
 enum {
-    MARK_REPEAT = 1,   /* of a vertex: it adds nothing to its neighbour. The others are of ids. */
+    MARK_REPEAT = 1,   /* equal to its neighbour in the path */
     MARK_STRAIGHT = 2, /* left out, being on the segment between its neighbours */
-    MARK_SHARED = 4,   /* on its twins too */
+    MARK_SHARED = 4,   /* has twins, which carry this flag too */
     MARK_PINNED = 8,   /* a node whatever its neighbours are */
     MARK_NODE = 16,
     MARK_LINE_END = 32,
-    MARK_TOUCH = 64, /* lies inside a segment */
-    MARK_MET = 128   /* while nodes are sought */
+    MARK_TOUCH = 64,   /* lies inside a segment */
+    MARK_VISITED = 128 /* already visited in the search for nodes */
 };
 
+/* Flags for each path. */
 enum {
     TRAIT_RING = 1,
-    TRAIT_BROKEN = 2, /* a polygon's path that is no proper ring, and is left as it is */
-    TRAIT_SEAM = 4,   /* it may meet 180 degrees */
-    TRAIT_PLAIN = 8,  /* it is one arc, of all its vertices, which no other path runs along */
-    TRAIT_TWINS = 16  /* vertices other than the ends of a line may have some */
+    TRAIT_BROKEN = 2,       /* a polygon's path that is no proper ring, and is left as it is */
+    TRAIT_ANTIMERIDIAN = 4, /* it may meet the antimeridian */
+    TRAIT_PLAIN = 8,        /* it is one arc, of all its vertices, which no other path runs along */
+    TRAIT_TWINS = 16        /* vertices other than the ends of a line may have twins */
 };
 
 typedef struct Arc {
@@ -66,14 +73,14 @@ typedef struct ArcGraph {
     uint32_t chunk_count;
     Chunk *chunks;
     uint32_t *leaf_of;
-    RTree tree;  /* whoever searches it fits it first */
-    Map tangles; /* pairs of paths that cross so often that they are not kept apart */
+    RTree tree;            /* call arc_graph_fit() before searching it */
+    Map frequent_crossers; /* pairs of paths that cross so often that they are not kept apart */
 
-    Findings *findings; /* for each sheet, and one for the obstacles */
+    Findings *findings; /* for each layer, and one for the obstacles */
     uint8_t *invalid;   /* for each feature */
 } ArcGraph;
 
-/* The network starts zeroed; finish it whatever the status. */
+/* The graph starts zeroed; finish it whatever the status. */
 zl_status arc_graph_build(ArcGraph *graph, const TopologyInput *input, Worker *worker);
 void arc_graph_finish(ArcGraph *graph);
 
@@ -103,8 +110,8 @@ static inline Findings *path_findings(const ArcGraph *graph, uint32_t path) {
     return &graph->findings[feature_layer(&graph->input, graph->paths[path].feature)];
 }
 
-/* Whether a vertex is in no arc: it can go at no cost. */
-static inline bool vertex_is_idle(const ArcGraph *graph, uint32_t vertex) {
+/* Whether a vertex is in no arc, being a repeat or collinear: removing it changes nothing. */
+static inline bool vertex_is_redundant(const ArcGraph *graph, uint32_t vertex) {
     return (graph->marks[vertex] & MARK_REPEAT) ||
            (graph->marks[graph->twin[vertex]] & MARK_STRAIGHT);
 }
@@ -124,7 +131,7 @@ static inline unsigned chunk_slots(Chunk chunk, uint32_t last) {
     return (2U << (last - chunk.first)) - 1;
 }
 
-/* The same for those that the level has. */
+/* A bit for each of the chunk's slots whose depth is above `level`. */
 static inline unsigned chunk_kept(Chunk chunk, uint32_t last, const uint8_t *depth,
                                   unsigned level) {
     unsigned kept = 0;
@@ -159,10 +166,10 @@ static inline bool arcs_interact(const ArcGraph *graph, const Arc *a, const Arc 
            (input->scope == SCOPE_FEATURE && first == second);
 }
 
-/* If so, only the ends of one stand in the way of the other. */
-static inline bool arcs_tangled(const ArcGraph *graph, const Arc *a, const Arc *b) {
-    return graph->tangles.count && !a->shared && !b->shared &&
-           map_get(&graph->tangles, pair_key(a->path, b->path)) != MAP_NONE;
+/* Whether the paths cross too often to be kept apart. Then only their nodes block shortcuts. */
+static inline bool arcs_cross_often(const ArcGraph *graph, const Arc *a, const Arc *b) {
+    return graph->frequent_crossers.count && !a->shared && !b->shared &&
+           map_get(&graph->frequent_crossers, pair_key(a->path, b->path)) != MAP_NONE;
 }
 
 /* Fits the tree to the slots that are alive, or to all if that is NULL. */
@@ -172,8 +179,8 @@ zl_status arc_graph_fit(ArcGraph *graph, const uint8_t *alive, Worker *worker);
 void arc_graph_fit_leaf(ArcGraph *graph, uint32_t leaf, uint32_t first, unsigned kept);
 
 /*
- * For a walk through the leaves in order, FAN at a time: asks for those after this node that are
- * wanted, with their depths. Either array may be NULL.
+ * For a walk through the R-tree's leaves in order, FAN at a time: prefetches the wanted leaves
+ * after this node, with their depths. Either array may be NULL.
  */
 void arc_graph_prefetch(const ArcGraph *graph, uint32_t node, const uint8_t *wanted,
                         const uint8_t *depth);

@@ -1,6 +1,11 @@
 /*
- * Cuts paths into arcs. A node is a vertex that is pinned, at which a path turns back, or whose
- * twins disagree on their neighbours. A ring without one is anchored at its westernmost vertex.
+ * Cuts paths into arcs, in expected linear time.
+ *
+ * 1. Find the nodes: vertices that are pinned, at which a path turns back, or whose twins have
+ *    different neighbours. A ring without a node starts at its westernmost vertex.
+ * 2. Split each path at its nodes. A hash map on an arc's end segment finds an arc that an earlier
+ *    path has already made.
+ * 3. Fill the slots of plain paths, which are one unshared arc each, in parallel.
  */
 #include "topology/build.h"
 
@@ -27,13 +32,15 @@ static bool list_walk(ArcCutter *cutter, const Path *path, bool ring) {
     uint32_t *walk = cutter->walk.items, count = 0;
     uint32_t previous = UINT32_MAX;
     for (uint32_t v = path->first, end = v + path->count - ring; v < end; v++)
-        if (graph->twin[v] != previous && !vertex_is_idle(graph, v))
+        if (graph->twin[v] != previous && !vertex_is_redundant(graph, v))
             walk[count++] = previous = graph->twin[v];
     cutter->walk.count = count - (ring && count > 1 && walk[0] == walk[count - 1]);
     return true;
 }
 
-/* Until the slots are filled, their memory tells where an id is in the list of neighbours. */
+/*
+ * Flags the nodes on the walk. The slots, not yet filled, serve as an index from id to neighbours.
+ */
 static bool find_nodes(ArcCutter *cutter, bool ring) {
     if (!LIST_RESERVE(&cutter->neighbours, cutter->neighbours.count + cutter->walk.count))
         return false;
@@ -50,11 +57,11 @@ static bool find_nodes(ArcCutter *cutter, bool ring) {
             marks[id] |= MARK_NODE;
             if (ring) /* or a ring that is all spike would shrink to two points */
                 marks[before] |= MARK_NODE;
-        } else if (marks[id] & MARK_MET) {
+        } else if (marks[id] & MARK_VISITED) {
             if (neighbours[place[id]] != pair_key(before, after))
                 marks[id] |= MARK_NODE;
         } else if (marks[id] & MARK_SHARED) {
-            marks[id] |= MARK_MET;
+            marks[id] |= MARK_VISITED;
             place[id] = (uint32_t)cutter->neighbours.count++;
             neighbours[place[id]] = pair_key(before, after);
         }
@@ -66,7 +73,7 @@ static bool is_node(const ArcGraph *graph, uint32_t id) {
     return graph->marks[id] & (MARK_NODE | MARK_PINNED);
 }
 
-/* Returns where in the walk the ring starts, and carries the walk on round to there. */
+/* Returns the index of the ring's first node, and extends the walk round to that node again. */
 static size_t close_ring(ArcCutter *cutter) {
     ArcGraph *graph = cutter->graph;
     uint32_t *walk = cutter->walk.items;
@@ -140,8 +147,8 @@ static bool cut_path(ArcCutter *cutter, uint32_t path, bool ring) {
     return true;
 }
 
-/* Tells plain paths and those with twins from the others. */
-static zl_status sort_out(void *context, size_t first, size_t end, Worker *worker) {
+/* Sets TRAIT_PLAIN and TRAIT_TWINS. */
+static zl_status classify_paths(void *context, size_t first, size_t end, Worker *worker) {
     (void)worker;
     ArcGraph *graph = context;
     for (uint32_t index = (uint32_t)first; index < end; index++) {
@@ -208,7 +215,7 @@ static zl_status fill_arcs(void *context, size_t first, size_t end, Worker *work
     return ZL_OK;
 }
 
-/* The first use of fresh memory costs more than the cutting, which only one thread can do. */
+/* Takes the page faults in parallel: they cost more than the cutting, which is serial. */
 static zl_status touch_pages(void *memory, size_t first, size_t end, Worker *worker) {
     (void)worker;
     for (size_t at = first; at < end; at += PAGE)
@@ -230,10 +237,10 @@ zl_status cut_arcs(ArcGraph *graph, bool seeking, Worker *worker) {
     const size_t count = shapes->points.count, stale = seeking && graph->arcs.count ? count : 0;
     uint8_t *marks = graph->marks;
     for (size_t v = 0; v < stale; v++)
-        marks[v] &= (uint8_t) ~(MARK_NODE | MARK_MET);
+        marks[v] &= (uint8_t) ~(MARK_NODE | MARK_VISITED);
     if (!graph->arcs.count)
         TRY(make_room(graph, worker));
-    TRY(parallel_for(worker, shapes->paths.count, 4096, sort_out, graph));
+    TRY(parallel_for(worker, shapes->paths.count, 4096, classify_paths, graph));
     graph->ids.count = graph->arcs.count = graph->uses.count = 0;
     ArcCutter cutter = {.graph = graph, .seeking = seeking && graph->input.scope != SCOPE_NONE};
     const bool fine = cut_paths(&cutter);

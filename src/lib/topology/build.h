@@ -21,12 +21,12 @@ typedef struct Intersections {
     bool straightened; /* so have the neighbours of some vertices */
 } Intersections;
 
-/* Whether the path ends in a closing vertex, which does not stand for itself. */
+/* Whether the path is a ring, whose last vertex only repeats its first. */
 static inline bool path_closes(const ArcGraph *graph, uint32_t path) {
     return graph->traits[path] & TRAIT_RING;
 }
 
-/* The marks that any of so many vertices has. */
+/* The union of the flags of `count` vertices. */
 static inline uint8_t marks_within(const ArcGraph *graph, uint32_t first, uint32_t count) {
     const uint8_t *marks = graph->marks + first;
     uint8_t any = 0;
@@ -35,16 +35,16 @@ static inline uint8_t marks_within(const ArcGraph *graph, uint32_t first, uint32
     return any;
 }
 
-/* Sets the traits, marks the repeats and makes each vertex its own id. */
+/* Sets the flags of the paths, flags repeated vertices and makes each vertex its own id. */
 zl_status open_paths(ArcGraph *graph, Worker *worker);
 
 /* Gives twins one id and marks them, but for repeats and closing vertices. */
 zl_status find_coincident(ArcGraph *graph, Worker *worker);
 
-/* Gives those their ids too, and marks the ends of lines and the pins. */
+/* Gives repeats and closing vertices their ids, and pins line ends and locked vertices. */
 zl_status close_paths(ArcGraph *graph, Worker *worker);
 
-/* Cuts the arcs, anew if there are some. The nodes must be sought unless only pins are new. */
+/* Cuts the arcs, replacing earlier ones. `seeking` may be false if only pins have changed. */
 zl_status cut_arcs(ArcGraph *graph, bool seeking, Worker *worker);
 
 /* Marks the vertices in the arcs' straight stretches; the arcs must then be cut again. */
@@ -56,7 +56,7 @@ zl_status make_chunks(ArcGraph *graph, Worker *worker);
 /* Finds where segments cross or touch, and marks what must stay or can go because of it. */
 zl_status find_intersections(ArcGraph *graph, Intersections *intersections, Worker *worker);
 
-/* Counts crossings, duplicates and invalid features, and lists the tangles. */
+/* Counts crossings, duplicates and invalid features, and lists the paths that cross often. */
 zl_status count_source_faults(ArcGraph *graph, const Intersections *intersections);
 
 /* Sets how many vertices each arc must keep so that no ring collapses and no two arcs merge. */

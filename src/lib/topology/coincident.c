@@ -1,6 +1,11 @@
 /*
- * Finds the vertices that are at one place. The cells of a grid are dealt into parts, each small
- * enough for the cache and searched in source order by one thread, so the first twin is the id.
+ * Finds the vertices that are at the same place, in expected linear time.
+ *
+ * 1. List the runs of consecutive vertices that lie in one cell of a grid.
+ * 2. Hash the cells into parts that fit the processor's cache, and sort the runs by part and
+ *    vertex.
+ * 3. Put each part through a hash table on one thread. That goes in source order, so the first
+ *    vertex at a place becomes the id.
  */
 #include "topology/build.h"
 
@@ -12,26 +17,26 @@
 
 enum { CELLS = 512, PART_SIZE = 1 << 14 };
 
-/* Vertices that follow each other in one cell. The key is the part above the first of them. */
-typedef struct Runs {
-    LIST(Keyed) list; /* the index is their number */
-    char apart[64];
-} Runs;
+/* Runs of consecutive vertices in one cell. A key is the part, then the run's first vertex. */
+typedef struct CellRuns {
+    LIST(Keyed) list; /* the index is the length of the run */
+    char cache_line_gap[64];
+} CellRuns;
 
-typedef struct Matching {
+typedef struct TwinSearch {
     ArcGraph *graph;
     Grid grid;
     uint32_t part_count;
-    Runs *runs;     /* for each worker, and then all in the first */
+    CellRuns *runs; /* for each worker, and then all in the first */
     size_t *starts; /* of each part's runs, and their end */
-} Matching;
+} TwinSearch;
 
 static uint32_t cell_of(const Grid *grid, Point p) {
     return grid_row(grid, p) * CELLS + grid_column(grid, p);
 }
 
 static zl_status list_runs(void *context, size_t first, size_t end, Worker *worker) {
-    const Matching *matching = context;
+    const TwinSearch *matching = context;
     const ArcGraph *graph = matching->graph;
     const Grid grid = matching->grid;
     for (size_t index = first; index < end; index++) {
@@ -49,9 +54,9 @@ static zl_status list_runs(void *context, size_t first, size_t end, Worker *work
     return ZL_OK;
 }
 
-static zl_status sort_runs(Matching *matching, Worker *worker) {
-    Runs *all = matching->runs;
-    for (Runs *own = all + 1; own < all + worker_count(worker); own++) {
+static zl_status sort_runs(TwinSearch *matching, Worker *worker) {
+    CellRuns *all = matching->runs;
+    for (CellRuns *own = all + 1; own < all + worker_count(worker); own++) {
         if (!LIST_RESERVE(&all->list, all->list.count + own->list.count))
             return ZL_NO_MEMORY;
         for (size_t k = 0; k < own->list.count; k++)
@@ -74,8 +79,8 @@ static uint32_t hash_of(Point point, uint32_t feature) {
     return (uint32_t)scramble(scramble(bits[0] + feature) ^ bits[1]);
 }
 
-/* Zero where all features may have twins in common. */
-static uint32_t realm_of(const ArcGraph *graph, uint32_t vertex) {
+/* Only vertices with the same value may be twins: the feature, or 0 under SCOPE_ALL. */
+static uint32_t twin_group_of(const ArcGraph *graph, uint32_t vertex) {
     if (graph->input.scope == SCOPE_ALL)
         return 0;
     size_t low = 0, high = graph->input.shapes->paths.count;
@@ -92,9 +97,9 @@ typedef struct VertexHash {
     uint32_t size, vertex_mask;
 } VertexHash;
 
-static void enter(ArcGraph *graph, VertexHash table, uint32_t vertex, uint32_t realm) {
+static void enter(ArcGraph *graph, VertexHash table, uint32_t vertex, uint32_t group) {
     const Point point = graph->points[vertex];
-    const uint32_t hash = hash_of(point, realm);
+    const uint32_t hash = hash_of(point, group);
     const uint32_t tag = (hash * UINT32_C(0x9e3779b1)) & ~table.vertex_mask;
     for (uint32_t at = (uint32_t)((uint64_t)hash * table.size >> 32);;) {
         const uint32_t entry = table.entries[at], other = (entry & table.vertex_mask) - 1;
@@ -103,7 +108,7 @@ static void enter(ArcGraph *graph, VertexHash table, uint32_t vertex, uint32_t r
             return;
         }
         if ((entry & ~table.vertex_mask) == tag && point_equal(graph->points[other], point) &&
-            realm_of(graph, other) == realm) {
+            twin_group_of(graph, other) == group) {
             graph->twin[vertex] = other;
             graph->marks[other] |= MARK_SHARED;
             graph->marks[vertex] |= MARK_SHARED;
@@ -114,7 +119,7 @@ static void enter(ArcGraph *graph, VertexHash table, uint32_t vertex, uint32_t r
 }
 
 static zl_status match_part(void *context, size_t part, size_t after, Worker *worker) {
-    const Matching *matching = context;
+    const TwinSearch *matching = context;
     ArcGraph *graph = matching->graph;
     const Keyed *first = matching->runs->list.items + matching->starts[part];
     const Keyed *end = matching->runs->list.items + matching->starts[after];
@@ -134,15 +139,15 @@ static zl_status match_part(void *context, size_t part, size_t after, Worker *wo
             prefetch_points(graph, (uint32_t)run[4].key);
             __builtin_prefetch(graph->marks + (uint32_t)run[4].key);
         }
-        const uint32_t start = (uint32_t)run->key, realm = realm_of(graph, start);
+        const uint32_t start = (uint32_t)run->key, group = twin_group_of(graph, start);
         for (uint32_t v = start; v < start + run->index; v++)
             if (!(graph->marks[v] & MARK_REPEAT))
-                enter(graph, table, v, realm);
+                enter(graph, table, v, group);
     }
     return ZL_OK;
 }
 
-static zl_status match(Matching *matching, Worker *worker) {
+static zl_status match(TwinSearch *matching, Worker *worker) {
     TRY(parallel_for(worker, matching->graph->input.shapes->paths.count, 64, list_runs, matching));
     TRY(sort_runs(matching, worker));
     return parallel_for(worker, matching->part_count, 1, match_part, matching);
@@ -153,8 +158,8 @@ zl_status find_coincident(ArcGraph *graph, Worker *worker) {
     if (graph->input.scope == SCOPE_NONE || graph->input.time || !shapes->points.count)
         return ZL_OK;
     const uint32_t parts = (uint32_t)(shapes->points.count / PART_SIZE + 1);
-    Matching matching = {graph, grid_over(shapes, CELLS), parts,
-                         NEW_ZEROED(Runs, worker_count(worker)), NEW(size_t, parts + 1)};
+    TwinSearch matching = {graph, grid_over(shapes, CELLS), parts,
+                           NEW_ZEROED(CellRuns, worker_count(worker)), NEW(size_t, parts + 1)};
     const zl_status status =
         matching.runs && matching.starts ? match(&matching, worker) : ZL_NO_MEMORY;
     for (unsigned k = 0; matching.runs && k < worker_count(worker); k++)

@@ -1,10 +1,10 @@
-/* What is simplified together, and what was met in it. */
+/* The input of the arc graph, and the counts that building and guarding it give. */
 #ifndef TOPOLOGY_INPUT_H
 #define TOPOLOGY_INPUT_H
 
 #include "geom/shapes.h"
 
-/* What is kept sound together. */
+/* Between which paths topology is preserved: none, those of one feature, or all. */
 typedef enum Scope { SCOPE_NONE, SCOPE_FEATURE, SCOPE_ALL } Scope;
 
 /* The counts of batches add up. */
@@ -19,12 +19,12 @@ typedef struct Findings {
     uint64_t meetings;          /* vertices at the place of an earlier one */
     uint64_t moved_crossings;   /* made by reprojection or rounding */
     uint64_t snapped;           /* vertices moved or added */
-    uint64_t unsnapped;         /* features held back, in part or whole, to stay valid */
+    uint64_t unsnapped;         /* features left unsnapped, in part or whole, to stay valid */
     uint64_t fallback_arcs;
     uint64_t guarded; /* vertices that the guard kept or held back */
 } Findings;
 
-/* The features of one or more sheets, followed by obstacles. The pointers are borrowed. */
+/* The features of one or more layers, followed by obstacles. The pointers are borrowed. */
 typedef struct TopologyInput {
     const Shapes *shapes;
     const double *time;    /* for each vertex, or NULL */
@@ -32,11 +32,11 @@ typedef struct TopologyInput {
     Scope scope;
     double half_turn; /* in x, for longitudes; else infinity */
     uint32_t layer_count;
-    const uint32_t *layer_ends; /* for each sheet, the feature after its last */
-    bool straighten;            /* vertices on the segment between their neighbours go at once */
+    const uint32_t *layer_ends; /* for each layer, the feature after its last */
+    bool straighten;            /* vertices on the segment between their neighbours are in no arc */
 } TopologyInput;
 
-/* layer_count for an obstacle. */
+/* The layer of a feature, or layer_count for an obstacle. */
 static inline uint32_t feature_layer(const TopologyInput *input, uint32_t feature) {
     uint32_t layer = 0;
     while (layer < input->layer_count && feature >= input->layer_ends[layer])

@@ -1,40 +1,46 @@
 /*
- * Finds every pair of segments that cross or touch other than at a shared vertex. A vertex inside
- * another segment stays, with that segment. But one that only adds a point to a straight stretch of
- * a shared border goes at once, after which both sides are one arc.
+ * Finds every pair of segments that cross or touch other than at a shared vertex.
+ *
+ * 1. For each R-tree node, in parallel, test its chunks against themselves and against the later
+ *    chunks whose boxes overlap them, with exact orientations.
+ * 2. Flag as collinear each vertex that only adds a point to a straight stretch of a shared border.
+ *    Without it both sides become one arc.
+ * 3. Pin every other vertex that lies inside a segment, and the ends of that segment.
+ *
+ * The cost is a search for each node, and a test for each pair of segments whose boxes overlap.
  */
 #include "topology/build.h"
 
 #include "geom/predicates.h"
 
-/* After so many crossings with its own arc a chunk looks for no more, so scribbles stay fast. */
+/* After so many crossings with its own arc a chunk looks for no more, to bound the cost. */
 enum { ENOUGH_CROSSINGS = 64 };
 
 /* The end of a line counts as on a segment if it misses by this share of its coordinates. */
 static const double ROUNDING = 0x1p-46;
 
 /* The vertex in `slot` lies on the segment that starts at `segment`. */
-typedef struct Contact {
+typedef struct SegmentContact {
     uint32_t slot, arc, segment, segment_arc;
-} Contact;
+} SegmentContact;
 
 typedef struct IntersectionScratch {
-    LIST(Contact) contacts;
+    LIST(SegmentContact) contacts;
     LIST(Crossing) crossings;
     bool failed;
-    char apart[64];
+    char cache_line_gap[64];
 } IntersectionScratch;
 
-typedef struct Surveying {
+typedef struct IntersectionSearch {
     const ArcGraph *graph;
-    IntersectionScratch *surveyors; /* for each worker */
-} Surveying;
+    IntersectionScratch *scratches; /* for each worker */
+} IntersectionSearch;
 
 /* A point is a segment from itself to itself. */
-typedef struct Segment {
+typedef struct ArcSegment {
     uint32_t arc, slot[2];
     Point point[2];
-} Segment;
+} ArcSegment;
 
 static bool nearly_on(Point a, Point b, Point p) {
     const Point d = {b.x - a.x, b.y - a.y}, v = {p.x - a.x, p.y - a.y};
@@ -43,31 +49,31 @@ static bool nearly_on(Point a, Point b, Point p) {
            fabs(d.x * v.y - d.y * v.x) <= slack * (fabs(d.x) + fabs(d.y));
 }
 
-/* Notes the ends of `other` that are on `segment`. -1 if they are on opposite sides of its line. */
-static int try_ends(const ArcGraph *graph, IntersectionScratch *surveyor, const Segment *segment,
-                    const Segment *other) {
+/* Records the ends of `other` that lie on `segment`. -1 if they are on opposite sides of it. */
+static int try_ends(const ArcGraph *graph, IntersectionScratch *scratch, const ArcSegment *segment,
+                    const ArcSegment *other) {
     const uint32_t *ids = graph->ids.items;
     const Point a = segment->point[0], b = segment->point[1];
-    int writer = 1;
+    int sides = 1;
     for (int k = 0; k < 2; k++) {
         const uint32_t id = ids[other->slot[k]];
         if (id == ids[segment->slot[0]] || id == ids[segment->slot[1]]) {
-            writer = 0;
+            sides = 0;
             continue;
         }
         const Point p = other->point[k];
         const int side = orientation(a, b, p);
         const bool on = side == 0 ? box_holds(box_of(a, b), p)
                                   : (graph->marks[id] & MARK_LINE_END) && nearly_on(a, b, p);
-        const Contact contact = {other->slot[k], other->arc, segment->slot[0], segment->arc};
-        if (on && !LIST_PUSH(&surveyor->contacts, contact))
-            surveyor->failed = true;
-        writer *= on ? 0 : side;
+        const SegmentContact contact = {other->slot[k], other->arc, segment->slot[0], segment->arc};
+        if (on && !LIST_PUSH(&scratch->contacts, contact))
+            scratch->failed = true;
+        sides *= on ? 0 : side;
     }
-    return writer;
+    return sides;
 }
 
-/* Whether the way from a over b to c is so far from folding back that no end can be on it. */
+/* Whether a-b-c is so far from folding back that neither segment can hold the other's end. */
 static bool turns_clear(Point a, Point b, Point c) {
     const Point in = point_minus(b, a), out = point_minus(c, b);
     const double size = fabs(in.x) + fabs(in.y) + fabs(out.x) + fabs(out.y);
@@ -75,19 +81,19 @@ static bool turns_clear(Point a, Point b, Point c) {
     return fabs(point_cross(in, out)) > doubt || point_dot(in, out) > 0;
 }
 
-static bool leads_on(const Segment *first, const Segment *second) {
+static bool continues_into(const ArcSegment *first, const ArcSegment *second) {
     return first->slot[1] == second->slot[0] &&
            turns_clear(first->point[0], first->point[1], second->point[1]);
 }
 
-static bool cross(const ArcGraph *graph, IntersectionScratch *surveyor, Segment a, Segment b) {
-    if (leads_on(&a, &b) || leads_on(&b, &a))
+static bool cross(const ArcGraph *graph, IntersectionScratch *scratch, ArcSegment a, ArcSegment b) {
+    if (continues_into(&a, &b) || continues_into(&b, &a))
         return false;
-    const int first = try_ends(graph, surveyor, &a, &b);
-    return try_ends(graph, surveyor, &b, &a) < 0 && first < 0;
+    const int first = try_ends(graph, scratch, &a, &b);
+    return try_ends(graph, scratch, &b, &a) < 0 && first < 0;
 }
 
-/* One chunk, made ready to be met by others. Its last point fills the places beyond it. */
+/* A chunk's points and the boxes of its segments. A short chunk repeats its last point. */
 typedef struct PreparedChunk {
     Point points[CHUNK + 1];
     RTreeNode boxes[CHUNK / FAN];
@@ -97,100 +103,104 @@ typedef struct PreparedChunk {
     uint32_t own;         /* crossings with its own arc */
 } PreparedChunk;
 
-static void open_strip(const ArcGraph *graph, uint32_t leaf, PreparedChunk *strip) {
+static void prepare_chunk(const ArcGraph *graph, uint32_t leaf, PreparedChunk *prepared) {
     const Chunk chunk = graph->chunks[leaf];
     const uint32_t last = chunk_last(graph, chunk);
     const Point origin = graph->tree.origin;
-    strip->chunk = chunk;
-    strip->last = last;
-    strip->count = last > chunk.first ? last - chunk.first : 1;
-    strip->rect = rtree_get(&graph->tree, leaf);
-    strip->own = 0;
+    prepared->chunk = chunk;
+    prepared->last = last;
+    prepared->count = last > chunk.first ? last - chunk.first : 1;
+    prepared->rect = rtree_get(&graph->tree, leaf);
+    prepared->own = 0;
     float x[CHUNK + 1], y[CHUNK + 1];
     for (uint32_t k = 0; k <= CHUNK; k++) {
         const uint32_t slot = chunk.first + k;
-        const Point p = strip->points[k] = slot_point(graph, slot < last ? slot : last);
+        const Point p = prepared->points[k] = slot_point(graph, slot < last ? slot : last);
         x[k] = rect_coordinate(p.x - origin.x);
         y[k] = rect_coordinate(p.y - origin.y);
     }
     for (size_t half = 0; half < CHUNK / FAN; half++)
-        node_from_path(&strip->boxes[half], x + half * FAN, y + half * FAN);
+        node_from_path(&prepared->boxes[half], x + half * FAN, y + half * FAN);
 }
 
-static Segment segment_at(const PreparedChunk *strip, uint32_t k) {
-    const uint32_t slot = strip->chunk.first + k;
-    return (Segment){strip->chunk.arc,
-                     {slot, slot + (slot < strip->last)},
-                     {strip->points[k], strip->points[k + 1]}};
+static ArcSegment segment_at(const PreparedChunk *prepared, uint32_t k) {
+    const uint32_t slot = prepared->chunk.first + k;
+    return (ArcSegment){prepared->chunk.arc,
+                        {slot, slot + (slot < prepared->last)},
+                        {prepared->points[k], prepared->points[k + 1]}};
 }
 
 /* A bit for each of the first `count` segments whose box meets the rectangle. */
-static unsigned strip_meets(const PreparedChunk *strip, uint32_t count, Rect rect) {
-    const unsigned rest = count > FAN ? node_meets(&strip->boxes[1], rect) << FAN : 0;
-    return (node_meets(&strip->boxes[0], rect) | rest) & ((1U << count) - 1);
+static unsigned segments_meeting(const PreparedChunk *prepared, uint32_t count, Rect rect) {
+    const unsigned rest = count > FAN ? node_meets(&prepared->boxes[1], rect) << FAN : 0;
+    return (node_meets(&prepared->boxes[0], rect) | rest) & ((1U << count) - 1);
 }
 
-/* How many of the home's first `count` segments are crossed by the visitor's segment k. */
-static inline uint32_t visit(const ArcGraph *graph, IntersectionScratch *surveyor,
-                             const PreparedChunk *home, uint32_t count,
-                             const PreparedChunk *visitor, uint32_t k) {
+/* How many of the first `count` segments of `home` are crossed by segment k of `visitor`. */
+static inline uint32_t count_crossed(const ArcGraph *graph, IntersectionScratch *scratch,
+                                     const PreparedChunk *home, uint32_t count,
+                                     const PreparedChunk *visitor, uint32_t k) {
     uint32_t crossings = 0;
-    for (unsigned near = strip_meets(home, count, node_get(&visitor->boxes[k / FAN], k % FAN));
+    for (unsigned near = segments_meeting(home, count, node_get(&visitor->boxes[k / FAN], k % FAN));
          near; near &= near - 1)
-        crossings += cross(graph, surveyor, segment_at(home, (uint32_t)__builtin_ctz(near)),
+        crossings += cross(graph, scratch, segment_at(home, (uint32_t)__builtin_ctz(near)),
                            segment_at(visitor, k));
     return crossings;
 }
 
-static uint32_t meet_itself(const ArcGraph *graph, IntersectionScratch *surveyor,
-                            const PreparedChunk *strip) {
-    const Point *points = strip->points;
+static uint32_t intersect_self(const ArcGraph *graph, IntersectionScratch *scratch,
+                               const PreparedChunk *prepared) {
+    const Point *points = prepared->points;
     uint32_t crossings = 0;
-    for (uint32_t k = 1; k < strip->count; k++)
-        crossings += visit(graph, surveyor, strip,
-                           k - turns_clear(points[k - 1], points[k], points[k + 1]), strip, k);
+    for (uint32_t k = 1; k < prepared->count; k++)
+        crossings +=
+            count_crossed(graph, scratch, prepared,
+                          k - turns_clear(points[k - 1], points[k], points[k + 1]), prepared, k);
     return crossings;
 }
 
-static void note_crossings(IntersectionScratch *surveyor, uint32_t arc, uint32_t other,
+static void note_crossings(IntersectionScratch *scratch, uint32_t arc, uint32_t other,
                            uint32_t count) {
-    const size_t size = surveyor->crossings.count;
-    Crossing *latest = size ? &surveyor->crossings.items[size - 1] : NULL;
+    const size_t size = scratch->crossings.count;
+    Crossing *latest = size ? &scratch->crossings.items[size - 1] : NULL;
     if (latest && latest->arc == arc && latest->other == other && latest->count < INT32_MAX)
         latest->count += count;
-    else if (count && !LIST_PUSH(&surveyor->crossings, (Crossing){arc, other, count}))
-        surveyor->failed = true;
+    else if (count && !LIST_PUSH(&scratch->crossings, (Crossing){arc, other, count}))
+        scratch->failed = true;
 }
 
-/* The visitor is opened when it is first needed, until when it has no segments. */
-static void meet(const ArcGraph *graph, IntersectionScratch *surveyor, PreparedChunk *home,
-                 uint32_t leaf, PreparedChunk *visitor) {
+/*
+ * Tests two chunks. `visitor` is loaded from `leaf` when first needed; until then its count is 0.
+ */
+static void intersect_chunks(const ArcGraph *graph, IntersectionScratch *scratch,
+                             PreparedChunk *home, uint32_t leaf, PreparedChunk *visitor) {
     const uint32_t arc = home->chunk.arc, other = graph->chunks[leaf].arc;
     if ((other == arc && home->own >= ENOUGH_CROSSINGS) ||
         !arcs_interact(graph, &graph->arcs.items[arc], &graph->arcs.items[other]))
         return;
     if (!visitor->count)
-        open_strip(graph, leaf, visitor);
+        prepare_chunk(graph, leaf, visitor);
     uint32_t crossings = 0;
-    for (unsigned near = strip_meets(visitor, visitor->count, home->rect); near; near &= near - 1)
-        crossings +=
-            visit(graph, surveyor, home, home->count, visitor, (uint32_t)__builtin_ctz(near));
+    for (unsigned near = segments_meeting(visitor, visitor->count, home->rect); near;
+         near &= near - 1)
+        crossings += count_crossed(graph, scratch, home, home->count, visitor,
+                                   (uint32_t)__builtin_ctz(near));
     if (other == arc)
         home->own += crossings;
     else
-        note_crossings(surveyor, arc, other, crossings);
+        note_crossings(scratch, arc, other, crossings);
 }
 
 /* The leaves of one node are neighbours, so one search serves them all. */
-static void survey_node(const ArcGraph *graph, IntersectionScratch *surveyor, uint32_t node) {
+static void intersect_node(const ArcGraph *graph, IntersectionScratch *scratch, uint32_t node) {
     const uint32_t first = node * FAN, left = graph->chunk_count - first;
     const uint32_t count = left < FAN ? left : FAN;
-    PreparedChunk homes[FAN], stranger;
+    PreparedChunk homes[FAN], outside;
     for (uint32_t k = 0; k < count; k++) {
-        open_strip(graph, first + k, &homes[k]);
+        prepare_chunk(graph, first + k, &homes[k]);
         const Arc *arc = &graph->arcs.items[homes[k].chunk.arc];
         if (arcs_interact(graph, arc, arc))
-            homes[k].own = meet_itself(graph, surveyor, &homes[k]);
+            homes[k].own = intersect_self(graph, scratch, &homes[k]);
     }
     const RTreeNode *boxes = &graph->tree.nodes[node];
     RTreeSearch search;
@@ -198,27 +208,27 @@ static void survey_node(const ArcGraph *graph, IntersectionScratch *surveyor, ui
     for (uint32_t leaf; search_next(&search, &leaf) && leaf > first;) {
         const bool inside = leaf - first < count;
         const unsigned before = (1U << (inside ? leaf - first : count)) - 1;
-        stranger.count = 0;
+        outside.count = 0;
         for (unsigned near = node_meets(boxes, rtree_get(&graph->tree, leaf)) & before; near;
              near &= near - 1)
-            meet(graph, surveyor, &homes[__builtin_ctz(near)], leaf,
-                 inside ? &homes[leaf - first] : &stranger);
+            intersect_chunks(graph, scratch, &homes[__builtin_ctz(near)], leaf,
+                             inside ? &homes[leaf - first] : &outside);
     }
     for (uint32_t k = 0; k < count; k++)
-        note_crossings(surveyor, homes[k].chunk.arc, homes[k].chunk.arc, homes[k].own);
+        note_crossings(scratch, homes[k].chunk.arc, homes[k].chunk.arc, homes[k].own);
 }
 
-static zl_status survey_nodes(void *context, size_t first, size_t end, Worker *worker) {
-    const Surveying *surveying = context;
-    IntersectionScratch *surveyor = &surveying->surveyors[worker->index];
+static zl_status intersect_nodes(void *context, size_t first, size_t end, Worker *worker) {
+    const IntersectionSearch *job = context;
+    IntersectionScratch *scratch = &job->scratches[worker->index];
     for (uint32_t node = (uint32_t)first; node < end; node++) {
-        arc_graph_prefetch(surveying->graph, node, NULL, NULL);
-        survey_node(surveying->graph, surveyor, node);
+        arc_graph_prefetch(job->graph, node, NULL, NULL);
+        intersect_node(job->graph, scratch, node);
     }
-    return surveyor->failed ? ZL_NO_MEMORY : ZL_OK;
+    return scratch->failed ? ZL_NO_MEMORY : ZL_OK;
 }
 
-static void mark_one_sided(ArcGraph *graph, Intersections *intersections, Contact contact) {
+static void mark_one_sided(ArcGraph *graph, Intersections *intersections, SegmentContact contact) {
     const Arc *arc = &graph->arcs.items[contact.arc];
     const Arc *other = &graph->arcs.items[contact.segment_arc];
     if (graph->input.time || contact.slot == arc->first || contact.slot == arc_last(arc) ||
@@ -238,7 +248,7 @@ static void mark_one_sided(ArcGraph *graph, Intersections *intersections, Contac
     }
 }
 
-static bool pin_touch(ArcGraph *graph, Intersections *intersections, Contact contact) {
+static bool pin_touch(ArcGraph *graph, Intersections *intersections, SegmentContact contact) {
     const uint32_t *ids = graph->ids.items;
     uint8_t *marks = graph->marks;
     const uint32_t id = ids[contact.slot];
@@ -262,14 +272,14 @@ static int compare_touches(const void *a, const void *b) {
     return (first > second) - (first < second);
 }
 
-static zl_status gather(ArcGraph *graph, const IntersectionScratch *surveyors, unsigned count,
-                        Intersections *intersections) {
-    for (const IntersectionScratch *each = surveyors; each < surveyors + count; each++)
+static zl_status apply_contacts(ArcGraph *graph, const IntersectionScratch *scratches,
+                                unsigned count, Intersections *intersections) {
+    for (const IntersectionScratch *each = scratches; each < scratches + count; each++)
         for (size_t k = 0; k < each->contacts.count; k++) {
             mark_one_sided(graph, intersections, each->contacts.items[k]);
             intersections->recut = true;
         }
-    for (const IntersectionScratch *each = surveyors; each < surveyors + count; each++) {
+    for (const IntersectionScratch *each = scratches; each < scratches + count; each++) {
         for (size_t k = 0; k < each->contacts.count; k++)
             if (!pin_touch(graph, intersections, each->contacts.items[k]))
                 return ZL_NO_MEMORY;
@@ -286,17 +296,17 @@ static zl_status gather(ArcGraph *graph, const IntersectionScratch *surveyors, u
 zl_status find_intersections(ArcGraph *graph, Intersections *intersections, Worker *worker) {
     TRY(arc_graph_fit(graph, NULL, worker));
     const unsigned count = worker_count(worker);
-    Surveying surveying = {graph, NEW_ZEROED(IntersectionScratch, count)};
-    if (!surveying.surveyors)
+    IntersectionSearch job = {graph, NEW_ZEROED(IntersectionScratch, count)};
+    if (!job.scratches)
         return ZL_NO_MEMORY;
     zl_status status =
-        parallel_for(worker, leaf_nodes(graph->chunk_count), 64, survey_nodes, &surveying);
+        parallel_for(worker, leaf_nodes(graph->chunk_count), 64, intersect_nodes, &job);
     if (status == ZL_OK)
-        status = gather(graph, surveying.surveyors, count, intersections);
+        status = apply_contacts(graph, job.scratches, count, intersections);
     for (unsigned k = 0; k < count; k++) {
-        free(surveying.surveyors[k].contacts.items);
-        free(surveying.surveyors[k].crossings.items);
+        free(job.scratches[k].contacts.items);
+        free(job.scratches[k].crossings.items);
     }
-    free(surveying.surveyors);
+    free(job.scratches);
     return status;
 }

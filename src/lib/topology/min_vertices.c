@@ -15,8 +15,8 @@ static void keep_at_least(Arc *arc, uint32_t count) {
     arc->least = count > arc->least ? count : arc->least;
 }
 
-/* How far the arc strays from its chord, in a unit that arcs with the same ends share. */
-static double straying(const ArcGraph *graph, const Arc *arc) {
+/* The arc's largest distance from its chord times the chord's length; -1 without inner vertices. */
+static double chord_deviation(const ArcGraph *graph, const Arc *arc) {
     if (arc->count == 2)
         return -1;
     const Point a = slot_point(graph, arc->first), b = slot_point(graph, arc_last(arc));
@@ -68,7 +68,7 @@ zl_status set_min_vertices(ArcGraph *graph, const Intersections *intersections) 
             return ZL_NO_MEMORY;
         }
         Arc *rival = *best == MAP_NONE ? NULL : &graph->arcs.items[*best];
-        if (rival && straying(graph, rival) <= straying(graph, arc)) {
+        if (rival && chord_deviation(graph, rival) <= chord_deviation(graph, arc)) {
             keep_at_least(arc, 1);
             continue;
         }

@@ -1,4 +1,7 @@
-/* Orders the chunks along a Hilbert curve and fits the tree to them. */
+/*
+ * The R-tree over the arcs' chunks, packed in Hilbert order. Making it costs one sort. Its shape
+ * then stays, and only its boxes are fitted again, in linear time, as vertices are removed.
+ */
 #include "topology/build.h"
 
 #include "base/sort.h"
@@ -84,15 +87,15 @@ void arc_graph_fit_leaf(ArcGraph *graph, uint32_t leaf, uint32_t first, unsigned
     rtree_set(&graph->tree, leaf, box);
 }
 
-typedef struct Fitting {
+typedef struct LeafFit {
     ArcGraph *graph;
     const uint8_t *alive;
-} Fitting;
+} LeafFit;
 
 /* Goes through the chunks as the arcs have them, which reads the points in order. */
 static zl_status fit_leaves(void *context, size_t first, size_t end, Worker *worker) {
     (void)worker;
-    const Fitting *fitting = context;
+    const LeafFit *fitting = context;
     ArcGraph *graph = fitting->graph;
     for (size_t index = first; index < end; index++) {
         const Arc *arc = &graph->arcs.items[index];
@@ -108,7 +111,7 @@ static zl_status fit_leaves(void *context, size_t first, size_t end, Worker *wor
 }
 
 zl_status arc_graph_fit(ArcGraph *graph, const uint8_t *alive, Worker *worker) {
-    TRY(parallel_for(worker, graph->arcs.count, 256, fit_leaves, &(Fitting){graph, alive}));
+    TRY(parallel_for(worker, graph->arcs.count, 256, fit_leaves, &(LeafFit){graph, alive}));
     rtree_refit(&graph->tree);
     return ZL_OK;
 }

@@ -1,4 +1,7 @@
-/* What each path says of its own vertices: which repeat another, and which must stay. */
+/*
+ * Flags the vertices of each path, in linear time: those that repeat a neighbour, those that are
+ * collinear, and those that are pinned (line ends, locks, improper rings and the antimeridian).
+ */
 #include "topology/build.h"
 
 #include "geom/predicates.h"
@@ -20,7 +23,7 @@ static uint32_t mark_repeats(ArcGraph *graph, const Path *path) {
     return left;
 }
 
-/* A stop has a beginning and an end; only the guard cannot have the fixes between. */
+/* A track keeps the first and last fix of a stop. Those between are repeats only if guarded. */
 static void mark_stops(ArcGraph *graph, const Path *path) {
     const Point *points = graph->points;
     for (uint32_t v = path->first + 1; graph->guarded && v + 1 < path->first + path->count; v++)
@@ -28,7 +31,7 @@ static void mark_stops(ArcGraph *graph, const Path *path) {
             point_equal(points[v], points[v - 1]) && point_equal(points[v], points[v + 1]);
 }
 
-static bool meets_seam(const ArcGraph *graph, const Path *path) {
+static bool meets_antimeridian(const ArcGraph *graph, const Path *path) {
     const double half_turn = graph->input.half_turn;
     double low = INFINITY, high = -INFINITY;
     for (uint32_t v = path->first; v < path->first + path->count; v++) {
@@ -53,8 +56,8 @@ static zl_status open_range(void *context, size_t first, size_t end, Worker *wor
             memset(graph->marks + path->first, MARK_PINNED, path->count);
             traits |= TRAIT_BROKEN;
         }
-        if (isfinite(graph->input.half_turn) && meets_seam(graph, path))
-            traits |= TRAIT_SEAM;
+        if (isfinite(graph->input.half_turn) && meets_antimeridian(graph, path))
+            traits |= TRAIT_ANTIMERIDIAN;
         graph->traits[index] = traits;
     }
     return ZL_OK;
@@ -97,7 +100,7 @@ static zl_status close_range(void *graph, size_t first, size_t end, Worker *work
 }
 
 /* A segment that jumps across 180 degrees stays, and so does a corner on that meridian. */
-static void pin_seam(ArcGraph *graph, const Path *path) {
+static void pin_antimeridian(ArcGraph *graph, const Path *path) {
     const double half_turn = graph->input.half_turn;
     for (uint32_t v = path->first + 1; v < path->first + path->count; v++) {
         const double from = graph->points[v - 1].x, to = graph->points[v].x;
@@ -122,8 +125,8 @@ static void pin(ArcGraph *graph, uint32_t index) {
         graph->marks[graph->twin[path->first]] |= MARK_PINNED | MARK_LINE_END;
         graph->marks[graph->twin[last]] |= MARK_PINNED | MARK_LINE_END;
     }
-    if (graph->traits[index] & TRAIT_SEAM)
-        pin_seam(graph, path);
+    if (graph->traits[index] & TRAIT_ANTIMERIDIAN)
+        pin_antimeridian(graph, path);
 }
 
 zl_status close_paths(ArcGraph *graph, Worker *worker) {
