@@ -35,7 +35,8 @@ static const zl_geometry square = {ZL_POLYGONS, square_x, square_y, 1,    7, squ
 /* A line that bends by 4 around a short one. An empty feature and an empty part lie between. */
 static const double bend_x[] = {0, 5, 10, 5, 5}, bend_y[] = {0, 4, 0, 1, 2};
 static const int32_t bend_parts[] = {0, 3, 3, 5}, bend_features[] = {0, 1, 1, 3};
-static const zl_geometry bend = {ZL_LINES, bend_x, bend_y, 1, 5, NULL, 0, bend_parts, 3, bend_features, 3};
+static const zl_geometry bend = {ZL_LINES,   bend_x, bend_y,        1, 5, NULL, 0,
+                                 bend_parts, 3,      bend_features, 3};
 
 static zl_geometry level_at(double tolerance) {
     zl_geometry level;
@@ -58,7 +59,8 @@ START_TEST(depths_and_coordinates_describe_the_same_levels) {
         const size_t last = 5 - k;
         ck_assert_int_eq(levels[k].vertex_count, last + 1);
         ck_assert_int_eq(levels[k].ring_offsets[1], last + 1);
-        ck_assert(levels[k].x[0] == levels[k].x[2 * last] && levels[k].y[0] == levels[k].y[2 * last]);
+        ck_assert(levels[k].x[0] == levels[k].x[2 * last] &&
+                  levels[k].y[0] == levels[k].y[2 * last]);
     }
 }
 END_TEST
@@ -79,8 +81,9 @@ START_TEST(a_line_does_not_pass_its_neighbour_unless_allowed) {
     ck_assert_ok(zl_layer_set_geometry(layer, &bend));
     const zl_geometry level = level_at(5);
     ck_assert(level.part_count == 2 && level.feature_count == 3 && !level.ring_offsets);
-    ck_assert_mem_eq(level.part_offsets, ((int32_t[]){0, 3, 5}), 3 * sizeof(int32_t));
-    ck_assert_mem_eq(level.feature_offsets, ((int32_t[]){0, 1, 1, 2}), 4 * sizeof(int32_t));
+    ck_assert_int_eq(memcmp(level.part_offsets, ((int32_t[]){0, 3, 5}), 3 * sizeof(int32_t)), 0);
+    ck_assert_int_eq(memcmp(level.feature_offsets, ((int32_t[]){0, 1, 1, 2}), 4 * sizeof(int32_t)),
+                     0);
     ck_assert_ok(zl_layer_set_topology(layer, ZL_TOPOLOGY_FEATURE));
     ck_assert_int_eq(level_at(5).vertex_count, 4);
 }
@@ -176,7 +179,8 @@ START_TEST(a_line_past_the_limit_of_the_engine_is_named) {
         x[v] = v;
         y[v] = v % 2;
     }
-    const zl_geometry lines = {ZL_LINES, x, y, 1, COUNT, NULL, 0, (int32_t[]){0, 2, COUNT}, 2, NULL, 0};
+    const zl_geometry lines = {ZL_LINES, x,    y, 1, COUNT, NULL, 0, (int32_t[]){0, 2, COUNT},
+                               2,        NULL, 0};
     ck_assert_ok(zl_layer_set_geometry(layer, &lines));
     unsigned tried = 0;
     for (size_t k = 0; zl_engine_name(k); k++) {

@@ -81,10 +81,10 @@ def test_levels_equal_those_of_the_program(write: Callable[[str], Path], engine:
 def test_ranks_equal_those_of_the_program(write: Callable[[str], Path]) -> None:
     source = write("map.gpkg")
     run("rank", source, "out.geojson", "--crs", "source")
-    ranks, errors = map(iter, library(source, ("greedy", 2), (np.uint32, np.float64)))
+    pairs = zip(*library(source, ("greedy", 2), (np.uint32, np.float64)))
     for feature, ranked in zip(read_layer(source), read_layer("out.geojson"), strict=True):
         # The program may start a ring at another vertex, and so repeat another one.
-        found = {(next(ranks), next(errors)) for _ in feature.vertices}
+        found = {next(pairs) for _ in feature.vertices}
         written = set(zip(ranked.fields["gls_rank"] or [], ranked.fields["gls_error"] or []))
         assert found == written
 
