@@ -78,17 +78,6 @@ static zl_status choose_surface(DistanceMeter *meter, OGRSpatialReferenceH crs,
     return add_transforms(meter, crs, plane, err);
 }
 
-/* NULL for no text, or one that cannot be read. */
-static OGRSpatialReferenceH read_crs(const char *text) {
-    return text ? crs_parse(text) : NULL;
-}
-
-static void release_both(OGRSpatialReferenceH both[2]) {
-    for (int i = 0; i < 2; i++)
-        if (both[i])
-            OSRRelease(both[i]);
-}
-
 zl_status distance_meter_create(const char *crs, const char *plane, unsigned threads,
                                 DistanceMeter **meter, Error *err) {
     *meter = NEW(DistanceMeter, 1);
@@ -96,13 +85,15 @@ zl_status distance_meter_create(const char *crs, const char *plane, unsigned thr
         return ZL_NO_MEMORY;
     **meter = (DistanceMeter){.surface = SURFACE_RAW, .unit = 1, .threads = threads};
     CPLPushErrorHandler(CPLQuietErrorHandler);
-    OGRSpatialReferenceH both[] = {read_crs(crs), read_crs(plane)};
+    OGRSpatialReferenceH both[] = {crs ? crs_parse(crs) : NULL, plane ? crs_parse(plane) : NULL};
     const zl_status status =
         (crs && !both[0]) || (plane && !both[1])
             ? FAIL(err, ZL_INVALID, "\"%.200s\" is not a CRS; try one such as EPSG:25832",
                    crs && !both[0] ? crs : plane)
             : choose_surface(*meter, both[0], both[1], err);
-    release_both(both);
+    for (int i = 0; i < 2; i++)
+        if (both[i])
+            OSRRelease(both[i]);
     CPLPopErrorHandler();
     if (status != ZL_OK) {
         distance_meter_destroy(*meter);

@@ -6,20 +6,15 @@
 
 #define COMPARE(a, b) (((a) > (b)) - ((a) < (b)))
 
-static int compare_points(Point a, Point b) {
-    return point_before(b, a) - point_before(a, b);
-}
-
 static int compare_indices(const void *left, const void *right) {
     const PathPair *a = left, *b = right;
     return a->first != b->first ? COMPARE(a->first, b->first) : COMPARE(a->second, b->second);
 }
 
 static int compare_pairs(const void *left, const void *right) {
+    const Point a = ((const PathPair *)left)->place, b = ((const PathPair *)right)->place;
     const int order = compare_indices(left, right);
-    return order
-               ? order
-               : compare_points(((const PathPair *)left)->place, ((const PathPair *)right)->place);
+    return order ? order : point_before(b, a) - point_before(a, b);
 }
 
 static int compare_flaws(const void *left, const void *right) {

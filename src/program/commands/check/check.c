@@ -18,7 +18,7 @@
 typedef struct Check {
     Job *job;
     FlawSet skipped;
-    FoundLevels levels_found;
+    FoundLevels layers;
     FaultLayer faults;
     Tally tally;
 } Check;
@@ -238,10 +238,6 @@ static zl_status check_cuts(Check *check, LevelSeries *series, const FoundLevel 
     return status;
 }
 
-static bool starts_with_point(const Shapes *shapes) {
-    return shapes->paths.count > 0 && shapes->paths.items[0].kind == PATH_POINT;
-}
-
 /*
  * Reads a level. If the source's points are track fixes, the level's are read as fixes too. That
  * needs the layer to be opened alone, and one of unknown type is read first to see what it holds.
@@ -258,7 +254,9 @@ static zl_status read_level(LoadedLevel *current, const Job *job, const FoundLev
     if (!of_fixes || found->type != wkbPoint) {
         TRY(checked_open_output(dataset, job, &current->recorded.request, choice, err));
         TRY(checked_read_plain(dataset, found->index, err));
-        choice.fixes = of_fixes && starts_with_point(&dataset->loaded.batch.shapes);
+        const Shapes *shapes = &dataset->loaded.batch.shapes;
+        choice.fixes =
+            of_fixes && shapes->paths.count > 0 && shapes->paths.items->kind == PATH_POINT;
         if (!choice.fixes)
             return ZL_OK;
         checked_close(dataset);
@@ -274,7 +272,7 @@ static zl_status check_level(Check *check, LevelSeries *series, const FoundLevel
     Job *job = check->job;
     LoadedLevel *current = &series->loaded_levels[position % 2];
     job_progress(job, found->name,
-                 (double)(found - check->levels_found.items) / (double)check->levels_found.count);
+                 (double)(found - check->layers.items) / (double)check->layers.count);
     if (position == 0) {
         TRY(recorded_options_init(&series->recorded, job->request, found));
         if (series->recorded.lacks_sql)
@@ -302,18 +300,17 @@ static zl_status check_level(Check *check, LevelSeries *series, const FoundLevel
 }
 
 static zl_status check_all(Check *check, Error *err) {
-    const FoundLevels *levels_found = &check->levels_found;
+    const FoundLevels *layers = &check->layers;
     TRY(parse_skipped(check->job->request->check.skip, &check->skipped, err));
-    TRY(find_levels(check->job, &check->levels_found, err));
-    TRY(fault_layer_open(&check->faults, check->job, levels_found, err));
-    for (size_t first = 0, end = 0; first < levels_found->count; first = end) {
+    TRY(find_levels(check->job, &check->layers, err));
+    TRY(fault_layer_open(&check->faults, check->job, layers, err));
+    for (size_t first = 0, end = 0; first < layers->count; first = end) {
         LevelSeries series = {0};
         zl_status status = ZL_OK;
-        for (;
-             status == ZL_OK && end < levels_found->count &&
-             (end == first || same_series(&levels_found->items[first], &levels_found->items[end]));
+        for (; status == ZL_OK && end < layers->count &&
+               (end == first || same_series(&layers->items[first], &layers->items[end]));
              end++)
-            status = check_level(check, &series, &levels_found->items[end], end - first, err);
+            status = check_level(check, &series, &layers->items[end], end - first, err);
         series_finish(&series);
         TRY(status);
     }
@@ -325,7 +322,7 @@ zl_status check_run(Job *job, Error *err) {
     Check check = {.job = job, .tally.job = job};
     const zl_status status = check_all(&check, err);
     fault_layer_close(&check.faults);
-    found_levels_finish(&check.levels_found);
+    found_levels_finish(&check.layers);
     text_table_finish(&check.tally.table);
     return status;
 }

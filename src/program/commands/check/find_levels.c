@@ -23,10 +23,10 @@ static void found_finish(FoundLevel *found) {
     metadata_finish(&found->stamp);
 }
 
-void found_levels_finish(FoundLevels *levels_found) {
-    for (size_t i = 0; i < levels_found->count; i++)
-        found_finish(&levels_found->items[i]);
-    free(levels_found->items);
+void found_levels_finish(FoundLevels *layers) {
+    for (size_t i = 0; i < layers->count; i++)
+        found_finish(&layers->items[i]);
+    free(layers->items);
 }
 
 static bool has_ranks(const Layer *layer) {
@@ -34,12 +34,11 @@ static bool has_ranks(const Layer *layer) {
            (OGR_GT_Flatten(layer->type) == wkbPoint && layer_find_field(layer, ERROR_FIELD) >= 0);
 }
 
-static zl_status add_layer(FoundLevels *levels_found, const char *path, size_t index,
-                           const Layer *layer, const char *ending) {
-    if (!LIST_PUSH(levels_found,
-                   (FoundLevel){.index = index, .sibling = ending, .source = UNPAIRED}))
+static zl_status add_layer(FoundLevels *layers, const char *path, size_t index, const Layer *layer,
+                           const char *ending) {
+    if (!LIST_PUSH(layers, (FoundLevel){.index = index, .sibling = ending, .source = UNPAIRED}))
         return ZL_NO_MEMORY;
-    FoundLevel *found = &levels_found->items[levels_found->count - 1];
+    FoundLevel *found = &layers->items[layers->count - 1];
     found->type = OGR_GT_Flatten(layer->type);
     found->ranked = has_ranks(layer);
     found->path = strdup(path);
@@ -51,13 +50,13 @@ static zl_status add_layer(FoundLevels *levels_found, const char *path, size_t i
     return found->path && found->name && found->label ? ZL_OK : ZL_NO_MEMORY;
 }
 
-static zl_status add_dataset(FoundLevels *levels_found, const Job *job, const char *path,
+static zl_status add_dataset(FoundLevels *layers, const Job *job, const char *path,
                              const char *ending, Error *err) {
     CheckedDataset dataset = {0};
     zl_status status = checked_open_output(&dataset, job, job->request,
                                            (OutputChoice){.path = path, .ranked = true}, err);
     for (size_t i = 0; status == ZL_OK && i < source_layer_count(dataset.input.source); i++)
-        status = add_layer(levels_found, path, i, source_layer(dataset.input.source, i), ending);
+        status = add_layer(layers, path, i, source_layer(dataset.input.source, i), ending);
     checked_close(&dataset);
     return status;
 }
@@ -125,19 +124,18 @@ static void pair_by_name(FoundLevel *found, const Job *job, const Source *source
  * If no name matched and the source has one layer, pairs it with the layers that must be its
  * levels: the only layer, as many layers as levels were asked for, or those with a level's suffix.
  */
-static void pair_by_default(FoundLevels *levels_found, const Request *request,
-                            const Source *source) {
+static void pair_by_default(FoundLevels *layers, const Request *request, const Source *source) {
     size_t suffixed = 0;
-    for (size_t i = 0; i < levels_found->count; i++) {
-        if (levels_found->items[i].source != UNPAIRED || levels_found->items[i].sibling)
+    for (size_t i = 0; i < layers->count; i++) {
+        if (layers->items[i].source != UNPAIRED || layers->items[i].sibling)
             return;
-        suffixed += levels_found->items[i].level.count;
+        suffixed += layers->items[i].level.count;
     }
-    const bool all = levels_found->count == 1 ||
-                     (suffixed == 0 && levels_found->count == request->solve.levels.count);
-    for (size_t i = 0; i < levels_found->count && source_layer_count(source) == 1; i++)
-        if (all || levels_found->items[i].level.count > 0)
-            levels_found->items[i].source = 0;
+    const bool all =
+        layers->count == 1 || (suffixed == 0 && layers->count == request->solve.levels.count);
+    for (size_t i = 0; i < layers->count && source_layer_count(source) == 1; i++)
+        if (all || layers->items[i].level.count > 0)
+            layers->items[i].source = 0;
 }
 
 /* Whether a file with this ending could hold a level, so that unrelated files are not opened. */
@@ -152,7 +150,7 @@ static int compare_names(const void *left, const void *right) {
     return strcmp(*(char *const *)left, *(char *const *)right);
 }
 
-static zl_status add_siblings(FoundLevels *levels_found, const Job *job, const Source *source,
+static zl_status add_siblings(FoundLevels *layers, const Job *job, const Source *source,
                               Error *err) {
     const char *file = CPLGetFilename(job->output), *dot = strrchr(file, '.');
     if (!dot)
@@ -174,15 +172,11 @@ static zl_status add_siblings(FoundLevels *levels_found, const Job *job, const S
         char *path = formatted("%.*s%s", (int)(file - job->output), job->output, *name);
         (*name)[length - extension] = '\0';
         if (is_wanted(*name + stem, job, source))
-            status = path ? add_dataset(levels_found, job, path, *name + stem, err) : ZL_NO_MEMORY;
+            status = path ? add_dataset(layers, job, path, *name + stem, err) : ZL_NO_MEMORY;
         free(path);
     }
     CSLDestroy(names);
     return status;
-}
-
-static Levels one_level(const Levels *levels, unsigned level) {
-    return (Levels){levels->kind, 1, levels->has_unit, {levels->values[level]}};
 }
 
 static bool is_level(const FoundLevel *found, const Levels *levels, unsigned level) {
@@ -191,25 +185,24 @@ static bool is_level(const FoundLevel *found, const Levels *levels, unsigned lev
 }
 
 /* Gives each level that was asked for to a layer: by its suffix, or else all in order. */
-static zl_status assign_levels(FoundLevels *levels_found, size_t source, const Job *job,
-                               const char *name, Error *err) {
+static zl_status assign_levels(FoundLevels *layers, size_t source, const Job *job, const char *name,
+                               Error *err) {
     const Levels *levels = &job->request->solve.levels;
     size_t count = 0, suffixed = 0;
-    for (size_t i = 0; i < levels_found->count; i++) {
-        if (levels_found->items[i].source == source && levels_found->items[i].ranked)
+    for (size_t i = 0; i < layers->count; i++) {
+        if (layers->items[i].source == source && layers->items[i].ranked)
             return levels->kind == LEVELS_TOLERANCE || levels->kind == LEVELS_SCALE
                        ? ZL_OK
                        : FAIL(err, ZL_INVALID,
                               "layer \"%s\" is ranked, so check cuts it at --tolerance or --scale; "
                               "for --%s, check what 'zoomline extract' makes of it",
                               name, level_kind_name(levels->kind));
-        count += levels_found->items[i].source == source;
-        suffixed +=
-            levels_found->items[i].source == source && levels_found->items[i].level.count > 0;
+        count += layers->items[i].source == source;
+        suffixed += layers->items[i].source == source && layers->items[i].level.count > 0;
     }
     const bool in_order = count == levels->count && (count == 1 || suffixed == 0);
     for (unsigned level = 0; count > 0 && level < levels->count; level++) {
-        FoundLevel *found = levels_found->items, *end = found + levels_found->count;
+        FoundLevel *found = layers->items, *end = found + layers->count;
         while (found < end && (found->source != source || found->asked ||
                                !(in_order || is_level(found, levels, level))))
             found++;
@@ -221,12 +214,12 @@ static zl_status assign_levels(FoundLevels *levels_found, size_t source, const J
                         "levels that it has",
                         suffix, name, level_kind_name(levels->kind));
         }
-        found->level = one_level(levels, level);
+        found->level = (Levels){levels->kind, 1, levels->has_unit, {levels->values[level]}};
         found->asked = true;
     }
-    for (size_t i = 0; i < levels_found->count; i++)
-        if (levels_found->items[i].source == source && !levels_found->items[i].asked)
-            levels_found->items[i].source = UNPAIRED;
+    for (size_t i = 0; i < layers->count; i++)
+        if (layers->items[i].source == source && !layers->items[i].asked)
+            layers->items[i].source = UNPAIRED;
     return ZL_OK;
 }
 
@@ -248,16 +241,15 @@ static int compare_found_levels(const void *left, const void *right) {
 }
 
 /* Drops the layers that belong to none of the source's, and warns of those that got none. */
-static void keep_paired(FoundLevels *levels_found, Job *job, const Source *source) {
-    qsort(levels_found->items, levels_found->count, sizeof(FoundLevel), compare_found_levels);
-    while (levels_found->count > 0 &&
-           levels_found->items[levels_found->count - 1].source == UNPAIRED)
-        found_finish(&levels_found->items[--levels_found->count]);
-    for (size_t s = 0; levels_found->count > 0 && s < source_layer_count(source); s++) {
+static void keep_paired(FoundLevels *layers, Job *job, const Source *source) {
+    qsort(layers->items, layers->count, sizeof(FoundLevel), compare_found_levels);
+    while (layers->count > 0 && layers->items[layers->count - 1].source == UNPAIRED)
+        found_finish(&layers->items[--layers->count]);
+    for (size_t s = 0; layers->count > 0 && s < source_layer_count(source); s++) {
         const Layer *layer = source_layer(source, s);
         bool seen = layer->stamp.values[META_SOURCE_LAYER] && strcmp(job->input, job->output) == 0;
-        for (size_t i = 0; i < levels_found->count; i++)
-            seen |= levels_found->items[i].source == s;
+        for (size_t i = 0; i < layers->count; i++)
+            seen |= layers->items[i].source == s;
         if (!seen)
             job_warn(job, "layer \"%s\" is not in the output, so it was not checked", layer->name);
     }
@@ -270,24 +262,23 @@ static void compare_with_source(FoundLevel *found, const Layer *source) {
                          (found->type == wkbLineString || found->type == wkbMultiLineString);
 }
 
-static zl_status find_for(const Source *source, Job *job, FoundLevels *levels_found, Error *err) {
+static zl_status find_for(const Source *source, Job *job, FoundLevels *layers, Error *err) {
     VSIStatBufL about;
     if (VSIStatL(job->output, &about) != 0 || job->request->solve.levels.count > 1)
-        TRY(add_siblings(levels_found, job, source, err));
-    if (levels_found->count == 0)
-        TRY(add_dataset(levels_found, job, job->output, NULL, err));
-    for (size_t i = 0; i < levels_found->count; i++)
-        pair_by_name(&levels_found->items[i], job, source);
-    pair_by_default(levels_found, job->request, source);
-    for (size_t i = 0; i < levels_found->count; i++)
-        if (levels_found->items[i].source != UNPAIRED)
-            compare_with_source(&levels_found->items[i],
-                                source_layer(source, levels_found->items[i].source));
+        TRY(add_siblings(layers, job, source, err));
+    if (layers->count == 0)
+        TRY(add_dataset(layers, job, job->output, NULL, err));
+    for (size_t i = 0; i < layers->count; i++)
+        pair_by_name(&layers->items[i], job, source);
+    pair_by_default(layers, job->request, source);
+    for (size_t i = 0; i < layers->count; i++)
+        if (layers->items[i].source != UNPAIRED)
+            compare_with_source(&layers->items[i], source_layer(source, layers->items[i].source));
     for (size_t s = 0; job->request->solve.levels.count > 0 && s < source_layer_count(source); s++)
         if (layer_may_have_lines(source_layer(source, s)) || source_layer_count(source) == 1)
-            TRY(assign_levels(levels_found, s, job, source_layer(source, s)->name, err));
-    keep_paired(levels_found, job, source);
-    if (levels_found->count == 0)
+            TRY(assign_levels(layers, s, job, source_layer(source, s)->name, err));
+    keep_paired(layers, job, source);
+    if (layers->count == 0)
         return FAIL(err, ZL_FAILED,
                     "no layer of the output is named after a layer of %s; use --layer to name the "
                     "one that it was made from",
@@ -295,13 +286,13 @@ static zl_status find_for(const Source *source, Job *job, FoundLevels *levels_fo
     return ZL_OK;
 }
 
-zl_status find_levels(Job *job, FoundLevels *levels_found, Error *err) {
+zl_status find_levels(Job *job, FoundLevels *layers, Error *err) {
     if (strcmp(job->input, "-") == 0 || strcmp(job->output, "-") == 0)
         return FAIL(err, ZL_INVALID, "check cannot read standard input; save it to a file first");
     CheckedDataset dataset = {0};
     zl_status status = checked_open_source(&dataset, job, job->request, NULL, err);
     if (status == ZL_OK)
-        status = find_for(dataset.input.source, job, levels_found, err);
+        status = find_for(dataset.input.source, job, layers, err);
     checked_close(&dataset);
     return status;
 }
