@@ -98,9 +98,9 @@ static void use(const char *engine, const char *measure, const Curve *curve, Res
         TWO_TRIES(zl_levels(simplifier, tolerances, 3, results->levels));
     if (traits & ZL_TRAIT_RANKS)
         use_ranks(simplifier, engine, count, results);
-    zl_station stations[LONG];
+    zl_station positions[LONG];
     if (traits & ZL_TRAIT_STATIONS)
-        TWO_TRIES(zl_stations(simplifier, 0.3, stations, &results->station_count, NULL));
+        TWO_TRIES(zl_stations(simplifier, 0.3, positions, &results->station_count, NULL));
     zl_simplifier_destroy(simplifier);
 }
 
@@ -151,9 +151,9 @@ END_TEST
     } while (0)
 
 /* A square with a hole in a bulge, which the guard must keep, beside a neighbour. */
-static const double coverage_xy[] = {
-    0,  0,  50, 0, 51, 20, 58,  50, 53,  80,  50, 100, 0,  100, 0,  0,  52, 48, 54, 50, 52, 52,
-    52, 48, 50, 0, 100, 0, 100, 100, 50, 100, 53, 80, 58, 50, 51, 20, 50, 0};
+static const double coverage_xy[] = {0,   0,   50, 0,   51, 20, 58, 50, 53, 80, 50, 100, 0,   100,
+                                     0,   0,   52, 48,  54, 50, 52, 52, 52, 48, 50, 0,   100, 0,
+                                     100, 100, 50, 100, 53, 80, 58, 50, 51, 20, 50, 0};
 enum { COVERAGE_VERTICES = sizeof coverage_xy / sizeof(double) / 2 };
 
 typedef struct LayerResults {
@@ -163,7 +163,17 @@ typedef struct LayerResults {
 static void use_layer(const char *engine, LayerResults *results) {
     static const int32_t rings[] = {0, 8, 12, 20}, parts[] = {0, 2, 3};
     static const double tolerances[] = {3, 10};
-    const zl_geometry source = {ZL_POLYGONS, coverage_xy, coverage_xy + 1, 2, COVERAGE_VERTICES, rings, 3, parts, 2, NULL, 0};
+    const zl_geometry source = {ZL_POLYGONS,
+                                coverage_xy,
+                                coverage_xy + 1,
+                                2,
+                                COVERAGE_VERTICES,
+                                rings,
+                                3,
+                                parts,
+                                2,
+                                NULL,
+                                0};
     zl_simplifier *simplifier = zl_simplifier_create();
     if (!simplifier)
         simplifier = zl_simplifier_create();

@@ -66,7 +66,7 @@ END_TEST
 
 START_TEST(bad_requests) {
     uint64_t levels[4];
-    zl_station stations[4];
+    zl_station positions[4];
     double values[7];
     bool within;
     refused(zl_simplify(simplifier, -1, kept, &count), "tolerance cannot be -1");
@@ -75,7 +75,7 @@ START_TEST(bad_requests) {
     refused(zl_levels(simplifier, x, 0, levels), "1 to 64");
     refused(zl_levels(simplifier, x, ZL_MAX_LEVELS + 1, levels), "1 to 64");
     refused(zl_rank(simplifier, kept, NULL), "such as greedy");
-    refused(zl_stations(simplifier, 1, stations, &count, NULL), "such as curve");
+    refused(zl_stations(simplifier, 1, positions, &count, NULL), "such as curve");
     refused(zl_shortcut_error(simplifier, 2, 2, values), "i < j < 4");
     refused(zl_shortcut_error(simplifier, 0, 4, values), "i < j < 4");
     refused(zl_frechet_within(simplifier, 0, 3, NAN, &within), "tolerance cannot be");

@@ -39,7 +39,7 @@ START_TEST(sorting_is_ordered_and_stable) {
     }
     Pool *pool;
     ck_assert_ok(pool_create(3, NULL, &pool));
-    ck_assert_ok(sort_keyed_together(items, count, pool_driver(pool)));
+    ck_assert_ok(sort_keyed_parallel(items, count, pool_main_worker(pool)));
     pool_destroy(pool);
     ck_assert_uint_lt(items[0].index, count);
     for (uint32_t i = 1; i < count; i++) {
@@ -93,11 +93,11 @@ START_TEST(nested_loops_visit_each_item_once_and_stop_on_failure) {
     atomic_size_t sum = 0;
     Pool *pool = NULL;
     ck_assert_ok(pool_create(_i, &cancel, &pool));
-    ck_assert_ok(parallel_for(pool_driver(pool), 200, 3, add_in_inner_loops, &sum));
+    ck_assert_ok(parallel_for(pool_main_worker(pool), 200, 3, add_in_inner_loops, &sum));
     ck_assert_uint_eq(sum, (size_t)200 * 4950);
-    ck_assert_int_eq(parallel_for(pool_driver(pool), 5000, 10, add_indices, &sum), ZL_FAILED);
+    ck_assert_int_eq(parallel_for(pool_main_worker(pool), 5000, 10, add_indices, &sum), ZL_FAILED);
     cancel = true;
-    ck_assert_int_eq(parallel_for(pool_driver(pool), 10, 1, add_indices, &sum), ZL_CANCELLED);
+    ck_assert_int_eq(parallel_for(pool_main_worker(pool), 10, 1, add_indices, &sum), ZL_CANCELLED);
     pool_destroy(pool);
 }
 END_TEST

@@ -12,7 +12,7 @@ static zl_status fail_once(void *context, size_t number, Worker *worker, Error *
 START_TEST(a_failed_task_gives_its_status_and_message) {
     Pool *pool = NULL;
     ck_assert_int_eq(pool_create((unsigned)_i, NULL, &pool), ZL_OK);
-    Worker *worker = pool_driver(pool);
+    Worker *worker = pool_main_worker(pool);
     Error err = {""};
     ck_assert_int_eq(tasks_run(worker, FAILING_TASK, fail_once, NULL, &err), ZL_OK);
     ck_assert_int_eq(tasks_run(worker, ITEMS, fail_once, NULL, &err), ZL_INVALID);
@@ -45,7 +45,7 @@ START_TEST(a_double_buffer_uses_each_item_once_and_in_order) {
     ck_assert_int_eq(pool_create((unsigned)_i, NULL, &pool), ZL_OK);
     Sequence sequence = {0};
     const DoubleBuffer buffer = {produce, consume, &sequence};
-    ck_assert_int_eq(double_buffer_run(&buffer, pool_driver(pool), NULL), ZL_OK);
+    ck_assert_int_eq(double_buffer_run(&buffer, pool_main_worker(pool), NULL), ZL_OK);
     ck_assert_int_eq(sequence.consumed, ITEMS);
     pool_destroy(pool);
 }

@@ -1,6 +1,6 @@
 /*
  * Any engine, measure, options and curve: the levels are within their tolerances, an order is a
- * permutation with true errors, and stations lie in order. The input is a Header, then three bytes
+ * permutation with true errors, and positions lie in order. The input is a Header, then three bytes
  * for each vertex: its steps in x, y and time.
  */
 #include "engine/method.h"
@@ -36,7 +36,7 @@ typedef struct Header {
 typedef struct Trial {
     Method method;
     Curve curve;
-    Bound bound;
+    ErrorBound bound;
     Worker worker;
     unsigned level_count;
     double tolerances[LEVELS];
@@ -85,7 +85,7 @@ static void choose_method(Method *method, const Engine *engine, const Header *he
 /* The slower the engine, the shorter its curve. */
 static size_t most_vertices(const Method *method) {
     const uint32_t limit = method_limit(method, LEVELS);
-    if (method->engine->stations && method->values[0] > 7) /* its samples count as vertices */
+    if (method->engine->positions && method->values[0] > 7) /* its samples count as vertices */
         return (size_t)(48 * 8 / (method->values[0] + 1));
     return limit == UINT32_MAX ? 1500 : limit > 1000 ? 48 : limit > 20 ? 16 : 7;
 }
@@ -166,7 +166,7 @@ static void check_levels(Trial *trial) {
 }
 
 static void check_error(const Trial *trial, uint32_t i, uint32_t j, double reported) {
-    const Bound *bound = &trial->bound;
+    const ErrorBound *bound = &trial->bound;
     const double error = bound_error(bound, i, j);
     DEMAND_OF(trial, reported == error, "%u-%u has the error %.17g, not %.17g", i, j, error,
               reported);
@@ -196,7 +196,7 @@ static void check_order(Trial *trial) {
     }
 }
 
-static Point station_point(const Curve *curve, Station station) {
+static Point station_point(const Curve *curve, CurvePosition station) {
     const Point from = curve_point(curve, station.vertex);
     const Point to = curve_point(curve, station.vertex + (station.along > 0));
     return (Point){from.x + station.along * (to.x - from.x),
@@ -218,7 +218,7 @@ static void check_area(const Trial *trial, const Curve *curve, uint32_t i, uint3
 }
 
 /* The link's ends stand in for the vertices around those that it skips. */
-static void check_link(Trial *trial, Station from, Station to, double *x, double *y) {
+static void check_link(Trial *trial, CurvePosition from, CurvePosition to, double *x, double *y) {
     Curve curve = trial->curve;
     const uint32_t i = from.vertex, j = to.vertex + (to.along > 0);
     memcpy(x + i, curve.x + i, (j - i) * sizeof *x);
@@ -240,22 +240,22 @@ static void check_link(Trial *trial, Station from, Station to, double *x, double
 }
 
 static void check_stations(Trial *trial) {
-    Stations found;
+    CurvePositions found;
     const zl_status status =
-        run_stations(&trial->method, &trial->curve, trial->tolerances[0], &trial->worker, &found);
+        run_positions(&trial->method, &trial->curve, trial->tolerances[0], &trial->worker, &found);
     DEMAND_OF(trial, status == ZL_OK, "%s", zl_status_text(status));
     DEMAND_OF(trial,
               found.count >= 2 && found.count <= trial->curve.count &&
                   found.lower_bound < found.count,
               "%u stations for at least %u links", found.count, found.lower_bound);
-    const Station first = found.items[0], last = found.items[found.count - 1];
+    const CurvePosition first = found.items[0], last = found.items[found.count - 1];
     DEMAND_OF(trial,
               first.vertex == 0 && first.along == 0 && last.vertex + 1 == trial->curve.count &&
                   last.along == 0,
               "the ends are at %u and %u", first.vertex, last.vertex);
     double *x = take(trial, sizeof *x), *y = take(trial, sizeof *y);
     for (uint32_t k = 1; k < found.count; k++) {
-        const Station from = found.items[k - 1], to = found.items[k];
+        const CurvePosition from = found.items[k - 1], to = found.items[k];
         DEMAND_OF(
             trial,
             to.along >= 0 && to.along < 1 &&
@@ -277,7 +277,7 @@ static void try_engine(const Engine *engine, const Header *header, const uint8_t
         check_levels(&trial);
     if (engine->order)
         check_order(&trial);
-    if (engine->stations)
+    if (engine->positions)
         check_stations(&trial);
     arena_finish(&trial.worker.arena);
 }

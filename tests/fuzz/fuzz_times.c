@@ -15,19 +15,19 @@ static void check_round_trip(double seconds) {
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    const uint8_t *reader = size ? memchr(data, '\n', size) : NULL;
-    const size_t skipped = reader ? (size_t)(reader - data) + 1 : 0;
-    char *pattern = reader ? input_text(data, skipped - 1) : NULL;
-    char *text = input_text(reader ? reader + 1 : data, size - skipped);
+    const uint8_t *newline = size ? memchr(data, '\n', size) : NULL;
+    const size_t skipped = newline ? (size_t)(newline - data) + 1 : 0;
+    char *pattern = newline ? input_text(data, skipped - 1) : NULL;
+    char *text = input_text(newline ? newline + 1 : data, size - skipped);
     TimeFormat format = {0};
     Timestamp stamp;
     Error err = {""};
     if (time_format_read(pattern, &format, &err) != ZL_OK) {
         DEMAND(err.text[0], "a refusal without a message");
     } else if (timestamp_read(text, &format, &stamp)) {
-        DEMAND(isfinite(stamp.seconds) || isfinite(stamp.otherwise), "a time with no reading");
+        DEMAND(isfinite(stamp.seconds) || isfinite(stamp.alternative), "a time with no reading");
         check_round_trip(stamp.seconds);
-        check_round_trip(stamp.otherwise);
+        check_round_trip(stamp.alternative);
     }
     free(pattern);
     free(text);

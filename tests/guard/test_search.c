@@ -32,7 +32,7 @@ START_TEST(a_search_finds_the_boxes_that_meet) {
         if (count) {
             const uint32_t moved = random_below(&random, count);
             rtree_set(&tree, moved, boxes[moved] = random_box(&random));
-            rtree_raise(&tree, moved);
+            rtree_refit_leaf(&tree, moved);
             const uint32_t grown = random_below(&random, count);
             const Point point = random_point(&random, 140);
             boxes[grown] = box_with(boxes[grown], point);

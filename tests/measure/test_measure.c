@@ -13,10 +13,10 @@ static void release(void) {
     arena_finish(&arena);
 }
 
-static Gauge open_gauge(const Measure *measure, const Curve *curve) {
-    Gauge gauge;
-    ck_assert_ok(gauge_open(&gauge, measure, curve, STEPS, &arena));
-    return gauge;
+static CurveMeasure open_gauge(const Measure *measure, const Curve *curve) {
+    CurveMeasure meter;
+    ck_assert_ok(curve_measure_open(&meter, measure, curve, STEPS, &arena));
+    return meter;
 }
 
 /* Plain, stretched, or stretched with some vertices at a pole. */
@@ -99,10 +99,11 @@ static const struct {
 START_TEST(errors_match_their_definitions) {
     const Curve curve = seeded_curve(_i);
     for (size_t m = 0; m < LENGTH(definitions); m++) {
-        const Gauge gauge = open_gauge(definitions[m].measure, &curve);
+        const CurveMeasure meter = open_gauge(definitions[m].measure, &curve);
         EACH_SHORTCUT(i, j) {
-            const double got = gauge_error(&gauge, i, j), want = definitions[m].slow(&curve, i, j);
-            EXPECT(fabs(got - want) < 1e-10, "%s %u-%u: %.17g, not %.17g", gauge.measure->name, i,
+            const double got = shortcut_error(&meter, i, j),
+                         want = definitions[m].slow(&curve, i, j);
+            EXPECT(fabs(got - want) < 1e-10, "%s %u-%u: %.17g, not %.17g", meter.measure->name, i,
                    j, got, want);
         }
     }
@@ -112,13 +113,13 @@ END_TEST
 START_TEST(within_agrees_with_error_to_the_last_bit) {
     const Curve curve = seeded_curve(_i);
     for (const Measure *const *measure = measures; *measure; measure++) {
-        const Gauge gauge = open_gauge(*measure, &curve);
+        const CurveMeasure meter = open_gauge(*measure, &curve);
         EACH_SHORTCUT(i, j) {
-            const double error = gauge_error(&gauge, i, j);
+            const double error = shortcut_error(&meter, i, j);
             const double tolerances[] = {error,        nextafter(error, -1), 0, 0.5 * error,
                                          0.99 * error, 1.01 * error,         1, INFINITY};
             for (size_t k = 0; k < LENGTH(tolerances); k++)
-                EXPECT(gauge_within(&gauge, i, j, tolerances[k]) == (error <= tolerances[k]),
+                EXPECT(shortcut_within(&meter, i, j, tolerances[k]) == (error <= tolerances[k]),
                        "%s %u-%u at %.17g", (*measure)->name, i, j, tolerances[k]);
             EXPECT(j > i + 1 || error == 0, "%s: an edge has an error", (*measure)->name);
             EXPECT(!(*measure)->covers_hausdorff || error > slow_hausdorff(&curve, i, j) - 1e-12,
@@ -130,16 +131,16 @@ END_TEST
 
 START_TEST(each_bisection_halves_the_excess) {
     const Curve curve = seeded_curve(_i);
-    const Gauge exact = open_gauge(&frechet_measure, &curve);
-    const Gauge ends = open_gauge(&hausdorff_measure, &curve);
-    Gauge interval = open_gauge(&frechet_interval_measure, &curve);
+    const CurveMeasure exact = open_gauge(&frechet_measure, &curve);
+    const CurveMeasure ends = open_gauge(&hausdorff_measure, &curve);
+    CurveMeasure interval = open_gauge(&frechet_interval_measure, &curve);
     EACH_SHORTCUT(i, j) {
-        const double error = gauge_error(&exact, i, j);
+        const double error = shortcut_error(&exact, i, j);
         EXPECT(frechet_within(&ends, i, j, error), "the oracle depends on the gauge's measure");
         interval.steps = 0;
-        const double range = gauge_error(&interval, i, j) - gauge_error(&ends, i, j);
+        const double range = shortcut_error(&interval, i, j) - shortcut_error(&ends, i, j);
         for (interval.steps = 1; interval.steps <= 60; interval.steps *= 3) {
-            const double excess = gauge_error(&interval, i, j) - error;
+            const double excess = shortcut_error(&interval, i, j) - error;
             EXPECT(excess > -1e-12 && excess < ldexp(range, -(int)interval.steps) + 1e-12,
                    "%u-%u after %u steps: %g", i, j, interval.steps, excess);
         }
@@ -150,14 +151,14 @@ END_TEST
 START_TEST(the_farthest_vertex_has_the_largest_distance) {
     const Curve curve = seeded_curve(_i);
     for (const Measure *const *measure = measures; *measure; measure++) {
-        const Gauge gauge = open_gauge(*measure, &curve);
+        const CurveMeasure meter = open_gauge(*measure, &curve);
         const Matching matching = (*measure)->needs_time ? slow_moment : slow_nearest;
         EACH_SHORTCUT(i, j) {
             if (j == i + 1)
                 continue;
             double error;
-            const uint32_t k = gauge_farthest(&gauge, i, j, &error);
-            EXPECT(k > i && k < j && error == gauge_error(&gauge, i, j), "%u-%u", i, j);
+            const uint32_t k = shortcut_farthest(&meter, i, j, &error);
+            EXPECT(k > i && k < j && error == shortcut_error(&meter, i, j), "%u-%u", i, j);
             EXPECT(slow_distance(&curve, i, j, k, matching(&curve, i, j, k)) >
                        slow_largest(&curve, i, j, matching) - 1e-12,
                    "%s %u-%u: %u is not the farthest", (*measure)->name, i, j, k);
@@ -175,7 +176,7 @@ START_TEST(area_matches_the_integral) {
         x[k] = k;
         y[k] = _i % 2 ? random_below(&random, 3) : 4 * random_unit(&random);
     }
-    const Gauge gauge = open_gauge(&area_measure, &(Curve){.count = COUNT, .x = x, .y = y});
+    const CurveMeasure meter = open_gauge(&area_measure, &(Curve){.count = COUNT, .x = x, .y = y});
     EACH_SHORTCUT(i, j) {
         double area = 0;
         for (uint32_t k = i; k < j; k++)
@@ -184,7 +185,7 @@ START_TEST(area_matches_the_integral) {
                 area += fabs(y[k] + share * (y[k + 1] - y[k]) - y[i] -
                              (k - i + share) / (j - i) * (y[j] - y[i]));
             }
-        EXPECT(fabs(pow(gauge_error(&gauge, i, j), 2) - area / SLICES) < 1e-4, "%u-%u", i, j);
+        EXPECT(fabs(pow(shortcut_error(&meter, i, j), 2) - area / SLICES) < 1e-4, "%u-%u", i, j);
     }
 }
 END_TEST
@@ -217,24 +218,24 @@ static const struct {
 START_TEST(sketches_have_their_known_errors) {
     const Curve curve = {
         .count = sketches[_i].count, .x = sketches[_i].x, .y = sketches[_i].y, .t = sketches[_i].t};
-    const Gauge gauge = open_gauge(measure_find(sketches[_i].measure), &curve);
-    ck_assert_double_eq_tol(gauge_error(&gauge, 0, curve.count - 1),
+    const CurveMeasure meter = open_gauge(measure_find(sketches[_i].measure), &curve);
+    ck_assert_double_eq_tol(shortcut_error(&meter, 0, curve.count - 1),
                             sqrt(sketches[_i].squared_error), 1e-14);
 }
 END_TEST
 
 START_TEST(area_shrinks_with_the_stretch) {
     const double x[] = {0, 1, 2}, y[] = {0, 8, 0}, xx[] = {0.5, 0.5, 0.5}, xy[3] = {0};
-    const Gauge gauge = open_gauge(&area_measure, &(Curve){3, x, y, NULL, xx, xy, xx});
-    ck_assert_double_eq(gauge_error(&gauge, 0, 2), sqrt(2));
+    const CurveMeasure meter = open_gauge(&area_measure, &(Curve){3, x, y, NULL, xx, xy, xx});
+    ck_assert_double_eq(shortcut_error(&meter, 0, 2), sqrt(2));
 }
 END_TEST
 
 START_TEST(timed_measures_refuse_a_curve_without_time) {
     const double x[] = {0, 1};
-    Gauge gauge;
+    CurveMeasure meter;
     ck_assert_int_eq(
-        gauge_open(&gauge, &sed_measure, &(Curve){.count = 2, .x = x, .y = x}, 0, &arena),
+        curve_measure_open(&meter, &sed_measure, &(Curve){.count = 2, .x = x, .y = x}, 0, &arena),
         ZL_INVALID);
 }
 END_TEST
@@ -258,9 +259,9 @@ static Curve long_line(double drift, double swing) {
 START_TEST(straight_and_still_runs_tie_at_zero_and_split_in_the_middle) {
     const Curve curve = long_line(_i, 0);
     for (const Measure *const *measure = measures; *measure; measure++) {
-        const Gauge gauge = open_gauge(*measure, &curve);
+        const CurveMeasure meter = open_gauge(*measure, &curve);
         double error;
-        ck_assert_uint_eq(gauge_farthest(&gauge, 10, LONG - 1, &error), LONG / 2 + 5);
+        ck_assert_uint_eq(shortcut_farthest(&meter, 10, LONG - 1, &error), LONG / 2 + 5);
         ck_assert(error == 0 || (*measure == &discrete_frechet_measure && _i > 0));
     }
 }
@@ -279,17 +280,17 @@ START_TEST(frechet_takes_few_sweeps_on_a_long_zigzag) {
     Random random = {1};
     for (uint32_t k = 1; _i > 0 && k + 1 < LONG; k++)
         ((double *)curve.y)[k] += 20 * random_unit(&random);
-    Gauge gauge = open_gauge(&frechet_measure, &curve);
-    Kernels counting = *gauge.kernels;
+    CurveMeasure meter = open_gauge(&frechet_measure, &curve);
+    Kernels counting = *meter.kernels;
     counting.conflict = counted_conflict;
-    gauge.kernels = &counting;
+    meter.kernels = &counting;
     sweeps = 0;
-    const double error = gauge_error(&gauge, 0, LONG - 1);
+    const double error = shortcut_error(&meter, 0, LONG - 1);
     ck_assert(_i > 0 ? error > 15 : fabs(error - 15) < 1e-9);
     ck_assert(sweeps >= 1 && sweeps <= 6);
     sweeps = 0;
-    ck_assert(gauge_within(&gauge, 0, LONG - 1, 1.001 * error));
-    ck_assert(!gauge_within(&gauge, 0, LONG - 1, 0.999 * error));
+    ck_assert(shortcut_within(&meter, 0, LONG - 1, 1.001 * error));
+    ck_assert(!shortcut_within(&meter, 0, LONG - 1, 0.999 * error));
     ck_assert_uint_le(sweeps, 2);
 }
 END_TEST

@@ -52,13 +52,13 @@ static Curve make_track(Trip trip, uint32_t count, Random *random, Arena *arena)
     return (Curve){.count = count, .x = x, .y = y, .t = t};
 }
 
-static void compare(const Gauge *gauge, uint32_t i, uint32_t j) {
-    const double got = gauge_error(gauge, i, j);
+static void compare(const CurveMeasure *meter, uint32_t i, uint32_t j) {
+    const double got = shortcut_error(meter, i, j);
     const double want =
-        slow_summed(&gauge->curve, i, j, gauge->measure->needs_time ? slow_moment : slow_foot);
+        slow_summed(&meter->curve, i, j, meter->measure->needs_time ? slow_moment : slow_foot);
     /* On an exactly straight run the direct sum has only its own rounding. */
     EXPECT(got == 0 ? want < 1e-13 * (j - i) : fabs(got - want) <= 1e-6 * want,
-           "%s %u-%u: %.12g, not %.12g", gauge->measure->name, i, j, got, want);
+           "%s %u-%u: %.12g, not %.12g", meter->measure->name, i, j, got, want);
 }
 
 START_TEST(sums_match_direct_ones_at_every_span) {
@@ -67,14 +67,15 @@ START_TEST(sums_match_direct_ones_at_every_span) {
     const uint32_t count = _i <= TRIP_HIGHWAY ? 1000000 : 20000;
     const Curve curve = make_track(_i, count, &random, &arena);
     for (int timed = 0; timed < 2; timed++) {
-        Gauge gauge;
-        ck_assert_ok(gauge_open(&gauge, timed ? &lssd_measure : &lise_measure, &curve, 0, &arena));
-        compare(&gauge, 0, count - 1);
+        CurveMeasure meter;
+        ck_assert_ok(
+            curve_measure_open(&meter, timed ? &lssd_measure : &lise_measure, &curve, 0, &arena));
+        compare(&meter, 0, count - 1);
         for (uint32_t span = 1; span < count; span += span < 310 ? 1 : span)
             for (int round = span < 5000 ? 8 : 1; round > 0; round--) {
                 const uint32_t i =
                     round == 8 ? count - 1 - span : random_below(&random, count - span);
-                compare(&gauge, i, i + span);
+                compare(&meter, i, i + span);
             }
     }
     arena_finish(&arena);
@@ -93,11 +94,12 @@ START_TEST(a_long_span_visits_only_its_ends) {
     Arena arena = {0};
     Random random = {_i};
     const Curve curve = make_track(_i / 2, 20000, &random, &arena);
-    Gauge gauge;
-    ck_assert_ok(gauge_open(&gauge, _i % 2 ? &lssd_measure : &lise_measure, &curve, 0, &arena));
-    gauge.kernels = &(Kernels){.squares = counted_squares};
+    CurveMeasure meter;
+    ck_assert_ok(
+        curve_measure_open(&meter, _i % 2 ? &lssd_measure : &lise_measure, &curve, 0, &arena));
+    meter.kernels = &(Kernels){.squares = counted_squares};
     visited = 0;
-    const double errors = gauge_error(&gauge, 3, 19990) + gauge_error(&gauge, 1001, 1499);
+    const double errors = shortcut_error(&meter, 3, 19990) + shortcut_error(&meter, 1001, 1499);
     ck_assert((errors == 0) == (_i / 2 == TRIP_STEADY));
     ck_assert_uint_le(visited, 64);
     arena_finish(&arena);

@@ -16,16 +16,16 @@ static uint64_t seed_count(void) {
 }
 
 typedef struct SoundnessCase {
-    Rig rig;
+    SolverFixture fixture;
     Shapes shapes;
-    SceneKind kind;
+    RandomLayerKind kind;
     uint64_t seed;
     bool may_part; /* features that met may have lost the parts that did */
 } SoundnessCase;
 
 static void check_pair(const SoundnessCase *trial, GEOSGeometry *const *before,
                        GEOSGeometry *const *after, uint32_t a, uint32_t b) {
-    GEOSContextHandle_t geos = trial->rig.geos;
+    GEOSContextHandle_t geos = trial->fixture.geos;
     const bool met = GEOSIntersects_r(geos, before[a], before[b]);
     const bool meets = GEOSIntersects_r(geos, after[a], after[b]);
     /* Lines that cross an even number of times, and nowhere touch, may come apart. */
@@ -44,7 +44,7 @@ static void check_pair(const SoundnessCase *trial, GEOSGeometry *const *before,
 
 /* A coverage of the whole square is still one polygon without holes. */
 static void check_no_gaps(const SoundnessCase *trial, GEOSGeometry *all) {
-    GEOSContextHandle_t geos = trial->rig.geos;
+    GEOSContextHandle_t geos = trial->fixture.geos;
     GEOSGeometry *united = GEOSUnaryUnion_r(geos, all);
     EXPECT(GEOSGeomTypeId_r(geos, united) == GEOS_POLYGON &&
                GEOSGetNumInteriorRings_r(geos, united) == 0,
@@ -52,24 +52,24 @@ static void check_no_gaps(const SoundnessCase *trial, GEOSGeometry *all) {
     GEOSGeom_destroy_r(geos, united);
 }
 
-static void check_sound(const SoundnessCase *trial, const LevelView *cut) {
-    GEOSContextHandle_t geos = trial->rig.geos;
+static void check_sound(const SoundnessCase *trial, const LevelView *view) {
+    GEOSContextHandle_t geos = trial->fixture.geos;
     const uint32_t count = trial->shapes.feature_count;
     GEOSGeometry **before = memory_take(count, sizeof(void *));
     GEOSGeometry **after = memory_take(count, sizeof(void *));
     EXPECT(before && after, "no memory");
     for (uint32_t a = 0; a < count; a++) {
         before[a] = geometry_of(geos, &(LevelView){.shapes = &trial->shapes}, a);
-        after[a] = geometry_of(geos, cut, a);
+        after[a] = geometry_of(geos, view, a);
         EXPECT(GEOSisValid_r(geos, after[a]) >= GEOSisValid_r(geos, before[a]) &&
                    GEOSisSimple_r(geos, after[a]) >= GEOSisSimple_r(geos, before[a]) &&
                    GEOSisEmpty_r(geos, after[a]) == GEOSisEmpty_r(geos, before[a]),
                "kind %d, seed %d: %u is spoiled", trial->kind, (int)trial->seed, a);
-        for (uint32_t b = 0; trial->rig.plan.scope == SCOPE_ALL && b < a; b++)
+        for (uint32_t b = 0; trial->fixture.plan.scope == SCOPE_ALL && b < a; b++)
             check_pair(trial, before, after, a, b);
     }
     GEOSGeometry *all = GEOSGeom_createCollection_r(geos, GEOS_GEOMETRYCOLLECTION, after, count);
-    if (trial->kind <= SCENE_WARPED && trial->rig.plan.scope == SCOPE_ALL)
+    if (trial->kind <= SCENE_WARPED && trial->fixture.plan.scope == SCOPE_ALL)
         check_no_gaps(trial, all);
     GEOSGeom_destroy_r(geos, all);
     for (uint32_t a = 0; a < count; a++)
@@ -87,19 +87,19 @@ static double distance_to(Point a, Point b, Point p) {
 }
 
 /* From each vertex to the segment between the kept ones before and after it. */
-static double largest_error(const LevelView *cut) {
-    const Shapes *shapes = cut->shapes;
+static double largest_error(const LevelView *view) {
+    const Shapes *shapes = view->shapes;
     double largest = 0;
     for (const Path *path = shapes->paths.items; path < shapes->paths.items + shapes->paths.count;
          path++) {
         const Point *points = shapes->points.items + path->first;
-        const uint8_t *depth = cut->depth + path->first;
+        const uint8_t *depth = view->depth + path->first;
         const uint32_t count = path->count - path_is_ring(shapes, path);
         for (uint32_t v = 0; v < count; v++) {
             uint32_t before = v, after = v, steps = 0;
-            for (; depth[before] <= cut->level && steps < count; steps++)
+            for (; depth[before] <= view->level && steps < count; steps++)
                 before = (before + count - 1) % count;
-            while (steps < count && depth[after] <= cut->level)
+            while (steps < count && depth[after] <= view->level)
                 after = (after + 1) % count;
             if (steps < count)
                 largest = fmax(largest, distance_to(points[before], points[after], points[v]));
@@ -109,30 +109,31 @@ static double largest_error(const LevelView *cut) {
 }
 
 static void open_trial(SoundnessCase *trial, const char *engine, int kind, uint64_t seed) {
-    rig_init(&trial->rig, engine, 1);
-    trial->kind = (SceneKind)kind;
+    rig_init(&trial->fixture, engine, 1);
+    trial->kind = (RandomLayerKind)kind;
     trial->seed = seed;
     trial->may_part = false;
-    trial->shapes = random_scene(trial->rig.geos, &(Random){seed}, trial->kind, SIZE);
-    RIG_LEVELS(&trial->rig, 0.6, 1.5, 40);
+    trial->shapes = random_layer(trial->fixture.geos, &(Random){seed}, trial->kind, SIZE);
+    RIG_LEVELS(&trial->fixture, 0.6, 1.5, 40);
 }
 
 static void close_trial(SoundnessCase *trial) {
     shapes_finish(&trial->shapes);
-    rig_finish(&trial->rig);
+    rig_finish(&trial->fixture);
 }
 
 static void check_levels(SoundnessCase *trial) {
-    const LayerResult *result = rig_solve(&trial->rig, (LayerGeometry){.shapes = &trial->shapes});
-    for (unsigned k = 0; k < trial->rig.plan.level_count; k++) {
+    const LayerResult *result =
+        rig_solve(&trial->fixture, (LayerGeometry){.shapes = &trial->shapes});
+    for (unsigned k = 0; k < trial->fixture.plan.level_count; k++) {
         const LevelResult *level = &result->levels[k];
-        check_sound(trial, &level->cut);
-        const double error = largest_error(&level->cut);
+        check_sound(trial, &level->view);
+        const double error = largest_error(&level->view);
         EXPECT(error <= level->max_error + 1e-9 && level->max_error <= level->tolerance + 1e-9,
                "kind %d, seed %d: %g, reported as %g, at %g", trial->kind, (int)trial->seed, error,
                level->max_error, level->tolerance);
     }
-    ck_assert_uint_lt(result->levels[trial->rig.plan.level_count - 1].vertices,
+    ck_assert_uint_lt(result->levels[trial->fixture.plan.level_count - 1].vertices,
                       trial->shapes.points.count);
 }
 
@@ -142,7 +143,7 @@ START_TEST(levels_are_sound_and_bounded) {
         SoundnessCase trial;
         open_trial(&trial, engines[seed % LENGTH(engines)], _i, seed);
         /* A new vertex on a diagonal street is not exactly on it, which GEOS would see. */
-        if (!trial.rig.method.engine->stations || trial.kind != SCENE_STREETS)
+        if (!trial.fixture.method.engine->positions || trial.kind != SCENE_STREETS)
             check_levels(&trial);
         close_trial(&trial);
     }
@@ -152,7 +153,7 @@ START_TEST(features_stay_valid_on_their_own) {
     for (uint64_t seed = 0; seed < seed_count(); seed++) {
         SoundnessCase trial;
         open_trial(&trial, seed % 2 ? "greedy" : "auto", _i, seed);
-        trial.rig.plan.scope = SCOPE_FEATURE;
+        trial.fixture.plan.scope = SCOPE_FEATURE;
         check_levels(&trial);
         close_trial(&trial);
     }
@@ -162,7 +163,7 @@ START_TEST(dropping_small_parts_leaves_no_gap_or_overlap) {
     for (uint64_t seed = 0; seed < seed_count(); seed++) {
         SoundnessCase trial;
         open_trial(&trial, seed % 2 ? "greedy" : "auto", _i, seed);
-        trial.may_part = trial.rig.plan.drop_small = true;
+        trial.may_part = trial.fixture.plan.drop_small = true;
         check_levels(&trial);
         close_trial(&trial);
     }
@@ -173,13 +174,13 @@ START_TEST(budgets_are_sound_and_met_or_reported) {
         SoundnessCase trial;
         open_trial(&trial, seed % 2 ? "greedy" : "dp", _i, seed);
         const bool share = seed % 4 < 2;
-        trial.rig.plan.goal = share ? GOAL_SHARE : GOAL_POINTS;
-        RIG_LEVELS(&trial.rig, share ? 0.8 : 60, share ? 0.5 : 12);
+        trial.fixture.plan.goal = share ? GOAL_SHARE : GOAL_POINTS;
+        RIG_LEVELS(&trial.fixture, share ? 0.8 : 60, share ? 0.5 : 12);
         check_levels(&trial);
         for (unsigned k = 0; share && k < 2; k++) {
-            const LevelResult *level = &trial.rig.solution.layers->levels[k];
+            const LevelResult *level = &trial.fixture.solution.layers->levels[k];
             const uint64_t budget =
-                (uint64_t)(trial.rig.plan.levels[k] * (double)trial.shapes.points.count + 1e-9);
+                (uint64_t)(trial.fixture.plan.levels[k] * (double)trial.shapes.points.count + 1e-9);
             ck_assert_uint_eq(level->over_budget,
                               level->vertices > budget ? level->vertices - budget : 0);
         }
@@ -192,7 +193,8 @@ START_TEST(every_cut_of_the_ranks_is_sound_and_bounded) {
     for (uint64_t seed = 0; seed < seed_count() * LENGTH(engines); seed++) {
         SoundnessCase trial;
         open_trial(&trial, engines[seed % LENGTH(engines)], _i, seed);
-        const Ranks ranks = rig_rank(&trial.rig, (LayerGeometry){.shapes = &trial.shapes})->ranks;
+        const Ranks ranks =
+            rig_rank(&trial.fixture, (LayerGeometry){.shapes = &trial.shapes})->ranks;
         const uint32_t count = (uint32_t)trial.shapes.points.count;
         uint8_t *depth = NEW(uint8_t, count);
         ck_assert_ptr_nonnull(depth);
@@ -201,9 +203,9 @@ START_TEST(every_cut_of_the_ranks_is_sound_and_bounded) {
             const double tolerance = lesser(1e9, ranks.error[random_below(&random, count)]);
             for (uint32_t v = 0; v < count; v++)
                 depth[v] = ranks.error[v] > tolerance;
-            const LevelView cut = {&trial.shapes, depth, 0};
-            check_sound(&trial, &cut);
-            EXPECT(largest_error(&cut) <= tolerance + 1e-9, "kind %d, seed %d", _i, (int)seed);
+            const LevelView view = {&trial.shapes, depth, 0};
+            check_sound(&trial, &view);
+            EXPECT(largest_error(&view) <= tolerance + 1e-9, "kind %d, seed %d", _i, (int)seed);
         }
         free(depth);
         close_trial(&trial);
@@ -211,21 +213,21 @@ START_TEST(every_cut_of_the_ranks_is_sound_and_bounded) {
 }
 
 START_TEST(threads_change_nothing) {
-    Rig one, many;
+    SolverFixture one, many;
     rig_init(&one, "greedy", 1);
     rig_init(&many, "greedy", 4);
-    Shapes shapes = random_scene(one.geos, &(Random){7}, _i ? SCENE_BARE : SCENE_ISLANDS, 72);
+    Shapes shapes = random_layer(one.geos, &(Random){7}, _i ? SCENE_BARE : SCENE_ISLANDS, 72);
     const LayerGeometry sheet = {.shapes = &shapes};
     const size_t count = shapes.points.count;
     const Ranks first = rig_rank(&one, sheet)->ranks, second = rig_rank(&many, sheet)->ranks;
     for (size_t v = 0; v < count; v++)
         EXPECT(first.error[v] == second.error[v] && first.rank[v] == second.rank[v], "at %zu", v);
-    Rig *rigs[] = {&one, &many};
+    SolverFixture *rigs[] = {&one, &many};
     const uint8_t *depths[2];
     for (int k = 0; k < 2; k++) {
         ck_assert_ok(method_init(&rigs[k]->method, engine_find("auto"), NULL, false, NULL));
         RIG_LEVELS(rigs[k], 1, 3, 20);
-        depths[k] = rig_solve(rigs[k], sheet)->levels[0].cut.depth;
+        depths[k] = rig_solve(rigs[k], sheet)->levels[0].view.depth;
     }
     ck_assert_mem_eq(depths[0], depths[1], count);
     ck_assert_uint_gt(one.solution.layers->findings.guarded, 0);

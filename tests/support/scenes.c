@@ -96,7 +96,7 @@ static void shake(Shapes *shapes, uint64_t seed) {
 }
 
 /* Each cell mostly takes after its neighbours, so that regions have bays, holes and islands. */
-static void add_coverage(GEOSContextHandle_t geos, Random *random, SceneKind kind, int size,
+static void add_coverage(GEOSContextHandle_t geos, Random *random, RandomLayerKind kind, int size,
                          Shapes *shapes) {
     enum { LABELS = 4 };
     uint32_t *labels = NEW(uint32_t, (size_t)size * size);
@@ -129,8 +129,8 @@ static void add_coverage(GEOSContextHandle_t geos, Random *random, SceneKind kin
     }
 }
 
-static GEOSGeometry *random_line(GEOSContextHandle_t geos, Random *random, SceneKind kind, int size,
-                                 int row) {
+static GEOSGeometry *random_line(GEOSContextHandle_t geos, Random *random, RandomLayerKind kind,
+                                 int size, int row) {
     enum { MOST = 64 };
     Point points[MOST] = {{random_below(random, size), random_below(random, size)}};
     const int count = size < MOST / 2 ? 2 * size : MOST;
@@ -149,7 +149,7 @@ static GEOSGeometry *random_line(GEOSContextHandle_t geos, Random *random, Scene
     return GEOSGeom_createLineString_r(geos, sequence_of(geos, points, count));
 }
 
-Shapes random_scene(GEOSContextHandle_t geos, Random *random, SceneKind kind, int size) {
+Shapes random_layer(GEOSContextHandle_t geos, Random *random, RandomLayerKind kind, int size) {
     Shapes shapes = {0};
     if (kind <= SCENE_ISLANDS) {
         add_coverage(geos, random, kind, size, &shapes);
@@ -167,12 +167,12 @@ Shapes random_scene(GEOSContextHandle_t geos, Random *random, SceneKind kind, in
 }
 
 /* NULL if the level leaves it out. */
-static GEOSGeometry *path_geometry(GEOSContextHandle_t geos, const LevelView *cut,
+static GEOSGeometry *path_geometry(GEOSContextHandle_t geos, const LevelView *view,
                                    const Path *path) {
     LIST(Point) kept = {0};
     for (uint32_t v = path->first; v < path->first + path->count; v++)
-        if (!cut->depth || cut->depth[v] > cut->level)
-            EXPECT(LIST_PUSH(&kept, cut->shapes->points.items[v]), "no memory");
+        if (!view->depth || view->depth[v] > view->level)
+            EXPECT(LIST_PUSH(&kept, view->shapes->points.items[v]), "no memory");
     if (kept.count == 0)
         return NULL;
     const Point start = kept.items[0];
@@ -187,19 +187,19 @@ static GEOSGeometry *path_geometry(GEOSContextHandle_t geos, const LevelView *cu
                                     : GEOSGeom_createLinearRing_r)(geos, sequence);
 }
 
-GEOSGeometry *geometry_of(GEOSContextHandle_t geos, const LevelView *cut, uint32_t feature) {
+GEOSGeometry *geometry_of(GEOSContextHandle_t geos, const LevelView *view, uint32_t feature) {
     static const int types[] = {GEOS_MULTIPOINT, GEOS_MULTILINESTRING, GEOS_MULTIPOLYGON};
-    const Path *paths = cut->shapes->paths.items, *end = paths + cut->shapes->paths.count;
+    const Path *paths = view->shapes->paths.items, *end = paths + view->shapes->paths.count;
     Geometries parts = {0};
     int type = GEOS_MULTIPOLYGON;
     for (const Path *path = paths; path < end; path++) {
         if (path->feature != feature || path->kind == PATH_HOLE)
             continue;
         type = types[path->kind];
-        GEOSGeometry *part = path_geometry(geos, cut, path);
+        GEOSGeometry *part = path_geometry(geos, view, path);
         Geometries holes = {0};
         for (const Path *next = path + 1; part && next < end && next->kind == PATH_HOLE; next++) {
-            GEOSGeometry *hole = path_geometry(geos, cut, next);
+            GEOSGeometry *hole = path_geometry(geos, view, next);
             EXPECT(!hole || LIST_PUSH(&holes, hole), "no memory");
         }
         if (part && path->kind == PATH_SHELL)
@@ -210,34 +210,35 @@ GEOSGeometry *geometry_of(GEOSContextHandle_t geos, const LevelView *cut, uint32
     return collect(geos, type, &parts);
 }
 
-void rig_init(Rig *rig, const char *engine, unsigned threads) {
-    *rig = (Rig){.geos = GEOS_init_r(), .plan = {.method = &rig->method, .scope = SCOPE_ALL}};
+void rig_init(SolverFixture *fixture, const char *engine, unsigned threads) {
+    *fixture = (SolverFixture){.geos = GEOS_init_r(),
+                               .plan = {.method = &fixture->method, .scope = SCOPE_ALL}};
     ck_assert_ptr_nonnull(engine_find(engine));
-    ck_assert_ok(method_init(&rig->method, engine_find(engine), NULL, false, NULL));
-    ck_assert_ok(pool_create(threads, NULL, &rig->pool));
+    ck_assert_ok(method_init(&fixture->method, engine_find(engine), NULL, false, NULL));
+    ck_assert_ok(pool_create(threads, NULL, &fixture->pool));
 }
 
-void rig_finish(Rig *rig) {
-    solution_finish(&rig->solution);
-    pool_destroy(rig->pool);
-    GEOS_finish_r(rig->geos);
+void rig_finish(SolverFixture *fixture) {
+    solution_finish(&fixture->solution);
+    pool_destroy(fixture->pool);
+    GEOS_finish_r(fixture->geos);
 }
 
-void rig_levels(Rig *rig, const double *levels, unsigned count) {
-    memcpy(rig->plan.levels, levels, count * sizeof *levels);
-    rig->plan.level_count = count;
+void rig_levels(SolverFixture *fixture, const double *levels, unsigned count) {
+    memcpy(fixture->plan.levels, levels, count * sizeof *levels);
+    fixture->plan.level_count = count;
 }
 
-const LayerResult *rig_solve(Rig *rig, LayerGeometry layer) {
-    solution_finish(&rig->solution);
-    ck_assert_ok(
-        solve_levels(&rig->plan, &layer, 1, pool_driver(rig->pool), &rig->solution, &rig->err));
-    return rig->solution.layers;
+const LayerResult *rig_solve(SolverFixture *fixture, LayerGeometry layer) {
+    solution_finish(&fixture->solution);
+    ck_assert_ok(solve_levels(&fixture->plan, &layer, 1, pool_main_worker(fixture->pool),
+                              &fixture->solution, &fixture->err));
+    return fixture->solution.layers;
 }
 
-const LayerResult *rig_rank(Rig *rig, LayerGeometry layer) {
-    solution_finish(&rig->solution);
-    ck_assert_ok(
-        solve_ranks(&rig->plan, &layer, 1, pool_driver(rig->pool), &rig->solution, &rig->err));
-    return rig->solution.layers;
+const LayerResult *rig_rank(SolverFixture *fixture, LayerGeometry layer) {
+    solution_finish(&fixture->solution);
+    ck_assert_ok(solve_ranks(&fixture->plan, &layer, 1, pool_main_worker(fixture->pool),
+                             &fixture->solution, &fixture->err));
+    return fixture->solution.layers;
 }

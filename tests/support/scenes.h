@@ -8,7 +8,7 @@
 #define GEOS_USE_ONLY_R_API
 #include <geos_c.h>
 
-typedef enum SceneKind {
+typedef enum RandomLayerKind {
     SCENE_CELLS,    /* a coverage of raster cells: ties, and rings that touch at corners */
     SCENE_BARE,     /* the same, but some features lack their collinear vertices */
     SCENE_WARPED,   /* the same as the first, with every vertex shaken */
@@ -17,10 +17,10 @@ typedef enum SceneKind {
     SCENE_STREETS,  /* lines on a grid that cross, touch and overlap */
     SCENE_CONTOURS, /* lines close to each other that do not meet */
     SCENE_KINDS
-} SceneKind;
+} RandomLayerKind;
 
 /* About `size` units across, with steps of about one. Each feature has one kind of path. */
-Shapes random_scene(GEOSContextHandle_t geos, Random *random, SceneKind kind, int size);
+Shapes random_layer(GEOSContextHandle_t geos, Random *random, RandomLayerKind kind, int size);
 
 /* Adds a feature. */
 void add_geometry(GEOSContextHandle_t geos, Shapes *shapes, const GEOSGeometry *geometry);
@@ -29,28 +29,28 @@ void add_geometry(GEOSContextHandle_t geos, Shapes *shapes, const GEOSGeometry *
 Shapes shapes_of(GEOSContextHandle_t geos, const char *const *texts);
 
 /* One feature at a level, or whole if the cut has no depths. */
-GEOSGeometry *geometry_of(GEOSContextHandle_t geos, const LevelView *cut, uint32_t feature);
+GEOSGeometry *geometry_of(GEOSContextHandle_t geos, const LevelView *view, uint32_t feature);
 
 /* A plan in the coordinates' own units, with a pool; free it with rig_finish(). */
-typedef struct Rig {
+typedef struct SolverFixture {
     GEOSContextHandle_t geos;
     Method method;
     Plan plan;
     Pool *pool;
     Solution solution;
     Error err;
-} Rig;
+} SolverFixture;
 
-void rig_init(Rig *rig, const char *engine, unsigned threads);
-void rig_finish(Rig *rig);
+void rig_init(SolverFixture *fixture, const char *engine, unsigned threads);
+void rig_finish(SolverFixture *fixture);
 
 /* Sets the levels, of which there are as many as are given. */
-#define RIG_LEVELS(rig, ...)                                                                       \
-    rig_levels(rig, (const double[]){__VA_ARGS__}, LENGTH(((const double[]){__VA_ARGS__})))
-void rig_levels(Rig *rig, const double *levels, unsigned count);
+#define RIG_LEVELS(fixture, ...)                                                                   \
+    rig_levels(fixture, (const double[]){__VA_ARGS__}, LENGTH(((const double[]){__VA_ARGS__})))
+void rig_levels(SolverFixture *fixture, const double *levels, unsigned count);
 
 /* Both must succeed. The result lasts until the next call. */
-const LayerResult *rig_solve(Rig *rig, LayerGeometry layer);
-const LayerResult *rig_rank(Rig *rig, LayerGeometry layer);
+const LayerResult *rig_solve(SolverFixture *fixture, LayerGeometry layer);
+const LayerResult *rig_rank(SolverFixture *fixture, LayerGeometry layer);
 
 #endif

@@ -34,7 +34,7 @@ static void build(ArcGraph *graph, const Shapes *shapes, unsigned threads) {
                                  .layer_ends = &shapes->feature_count};
     Pool *pool;
     ck_assert_ok(pool_create(threads, NULL, &pool));
-    ck_assert_ok(arc_graph_build(graph, &scene, pool_driver(pool)));
+    ck_assert_ok(arc_graph_build(graph, &scene, pool_main_worker(pool)));
     pool_destroy(pool);
 }
 

@@ -120,7 +120,7 @@ START_TEST(errors_validity_and_collisions_agree_with_brute_force) {
     ShapeIndex source;
     ck_assert_ok(pool_create(1 + _i % 3, NULL, &pool));
     ck_assert_ok(distance_meter_create(NULL, NULL, 3, &distance_meter, NULL));
-    ck_assert_ok(shape_index_init(&source, &map.source, &pool_driver(pool)->arena));
+    ck_assert_ok(shape_index_init(&source, &map.source, &pool_main_worker(pool)->arena));
     const VerifyInput input = {.source = &source,
                                .validity = (uint8_t[FEATURES]){0},
                                .level = &map.level,
@@ -129,7 +129,7 @@ START_TEST(errors_validity_and_collisions_agree_with_brute_force) {
                                .tolerance = TOLERANCE};
     MatchedLevel matched = {0};
     VerifyResult result = {0};
-    ck_assert_ok(verify_level(&input, pool_driver(pool), &matched, &result));
+    ck_assert_ok(verify_level(&input, pool_main_worker(pool), &matched, &result));
     for (size_t i = 0; i < result.flaws.count; i++)
         found[result.flaws.items[i].kind] += result.flaws.items[i].count;
 

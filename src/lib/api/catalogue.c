@@ -76,7 +76,7 @@ const char *zl_describe(const char *owner, const char *option, zl_topic topic) {
 unsigned engine_traits(const Engine *engine) {
     const bool levels = engine->levels || engine->order;
     return (levels ? ZL_TRAIT_LEVELS : 0) | (engine->order ? ZL_TRAIT_RANKS : 0) |
-           (engine->stations ? ZL_TRAIT_STATIONS : 0) |
+           (engine->positions ? ZL_TRAIT_STATIONS : 0) |
            (levels && !engine->unnested ? ZL_TRAIT_NESTED : 0) |
            (engine->unbounded ? 0 : ZL_TRAIT_BOUNDED);
 }

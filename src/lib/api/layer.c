@@ -149,7 +149,7 @@ static zl_status begin_reading(const zl_layer *layer) {
 }
 
 static const LevelView *level_view(const zl_layer *layer, size_t level) {
-    return &layer->solution.layers[0].levels[level].cut;
+    return &layer->solution.layers[0].levels[level].view;
 }
 
 zl_status zl_layer_level(zl_layer *layer, size_t level, zl_geometry *geometry) {

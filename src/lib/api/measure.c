@@ -12,19 +12,19 @@ _Static_assert((int)ZL_OBJECTIVE_SMA == OBJECTIVE_SMA && (int)ZL_OBJECTIVE_SSA =
                "the public objectives are in the engines' order");
 
 /*
- * Starts a call and opens the gauge. Opening takes O(n), so the gauge is kept for later calls, and
- * a measure that needs O(1) for a shortcut then needs O(1) for a call.
+ * Starts a call and opens the measure. Opening takes O(n), so the measure is kept for later calls,
+ * and a measure that needs O(1) for a shortcut then needs O(1) for a call.
  */
 static zl_status begin(zl_simplifier *simplifier) {
     const Method *method;
     TRY(simplifier_begin(simplifier, &method));
-    if (simplifier->gauge.measure)
+    if (simplifier->meter.measure)
         return ZL_OK;
-    Gauge gauge;
+    CurveMeasure meter;
     arena_release(&simplifier->line_arena, simplifier->after_line);
-    TRY(gauge_open(&gauge, method->measure, &simplifier->curve, method->steps,
-                   &simplifier->line_arena));
-    simplifier->gauge = gauge;
+    TRY(curve_measure_open(&meter, method->measure, &simplifier->curve, method->steps,
+                           &simplifier->line_arena));
+    simplifier->meter = meter;
     return ZL_OK;
 }
 
@@ -40,7 +40,7 @@ static zl_status begin_shortcut(zl_simplifier *simplifier, size_t i, size_t j) {
 static zl_status find_error(zl_simplifier *simplifier, size_t i, size_t j, double *error) {
     TRY(begin_shortcut(simplifier, i, j));
     REQUIRE(simplifier, error);
-    *error = gauge_error(&simplifier->gauge, i, j);
+    *error = shortcut_error(&simplifier->meter, i, j);
     return ZL_OK;
 }
 
@@ -49,11 +49,11 @@ zl_status zl_shortcut_error(zl_simplifier *simplifier, size_t i, size_t j, doubl
 }
 
 static zl_status test_frechet(zl_simplifier *simplifier, size_t i, size_t j, double tolerance,
-                        bool *within) {
+                              bool *within) {
     TRY(begin_shortcut(simplifier, i, j));
     TRY(check_tolerance(tolerance, &simplifier->err));
     REQUIRE(simplifier, within);
-    *within = frechet_within(&simplifier->gauge, i, j, tolerance);
+    *within = frechet_within(&simplifier->meter, i, j, tolerance);
     return ZL_OK;
 }
 
@@ -76,7 +76,7 @@ static zl_status find_objectives(zl_simplifier *simplifier, const uint32_t *rank
     if (!order.vertex || !order.error)
         return ZL_NO_MEMORY;
     TRY(vertices_by_rank(ranks, count, order.vertex, &simplifier->err));
-    TRY(order_measure(&simplifier->gauge, worker, &order));
+    TRY(order_measure(&simplifier->meter, worker, &order));
     double objectives[OBJECTIVE_COUNT];
     TRY(order_objectives(&order, count, count - 2, &worker->arena, objectives));
     memcpy(values, objectives, value_count * sizeof *values);

@@ -44,9 +44,9 @@ static zl_status with_message(zl_simplifier *simplifier, zl_status status) {
     return status;
 }
 
-/* The gauge holds data derived from the line and the measure, so it goes when either changes. */
+/* The measure holds data derived from the line and the measure, so it goes when either changes. */
 static void close_gauge(zl_simplifier *simplifier) {
-    simplifier->gauge.measure = NULL;
+    simplifier->meter.measure = NULL;
     arena_release(&simplifier->line_arena, simplifier->after_line);
 }
 
@@ -187,7 +187,8 @@ zl_status check_tolerance(double tolerance, Error *err) {
 
 zl_status check_level_count(size_t count, Error *err) {
     if (count < 1 || count > ZL_MAX_LEVELS)
-        return FAIL(err, ZL_INVALID, "cannot make %zu levels; ask for 1 to %d", count, ZL_MAX_LEVELS);
+        return FAIL(err, ZL_INVALID, "cannot make %zu levels; ask for 1 to %d", count,
+                    ZL_MAX_LEVELS);
     return ZL_OK;
 }
 

@@ -18,10 +18,10 @@ struct zl_simplifier {
     atomic_bool cancelled;
     Error err;
 
-    Arena line_arena; /* holds the copy of the line and, past `after_line`, the gauge */
+    Arena line_arena; /* holds the copy of the line and, past `after_line`, the measure */
     ArenaMark after_line;
-    Curve curve; /* the line; its count is zero while there is none */
-    Gauge gauge; /* measures shortcuts; its `measure` is NULL until a call needs it */
+    Curve curve;        /* the line; its count is zero while there is none */
+    CurveMeasure meter; /* measures shortcuts; its `measure` is NULL until a call needs it */
 };
 
 /* Every call starts with this. Returns the place for the call's own message. */
@@ -34,7 +34,7 @@ zl_status simplifier_begin(zl_simplifier *simplifier, const Method **method);
 zl_status simplifier_end(zl_simplifier *simplifier, zl_status status);
 
 static inline Worker *simplifier_worker(zl_simplifier *simplifier) {
-    return pool_driver(simplifier->pool);
+    return pool_main_worker(simplifier->pool);
 }
 
 /* Refuses a NULL argument by name. */

@@ -1,4 +1,4 @@
-/* The public calls that run an engine on one line, for levels, ranks or stations. */
+/* The public calls that run an engine on one line, for levels, ranks or positions. */
 #include "api/simplifier.h"
 
 #include "engine/method.h"
@@ -147,7 +147,7 @@ zl_status zl_rank(zl_simplifier *simplifier, uint32_t *ranks, double *errors) {
     return simplifier_end(simplifier, find_ranks(simplifier, ranks, errors));
 }
 
-static zl_station public_station(const Curve *curve, Station station) {
+static zl_station public_station(const Curve *curve, CurvePosition station) {
     const Point from = curve_point(curve, station.vertex);
     if (station.along == 0)
         return (zl_station){station.vertex, 0, from.x, from.y};
@@ -156,28 +156,28 @@ static zl_station public_station(const Curve *curve, Station station) {
                         from.y + station.along * (to.y - from.y)};
 }
 
-static zl_status find_stations(zl_simplifier *simplifier, double tolerance, zl_station *stations,
+static zl_status find_stations(zl_simplifier *simplifier, double tolerance, zl_station *positions,
                                size_t *station_count, size_t *least_links) {
     const Method *method;
     TRY(begin(simplifier, &stations_kind, 1, &method));
     TRY(check_tolerance(tolerance, &simplifier->err));
-    REQUIRE(simplifier, stations);
+    REQUIRE(simplifier, positions);
     REQUIRE(simplifier, station_count);
     const Curve *curve = &simplifier->curve;
-    Stations found;
-    TRY(run_stations(method, curve, tolerance, simplifier_worker(simplifier), &found));
+    CurvePositions found;
+    TRY(run_positions(method, curve, tolerance, simplifier_worker(simplifier), &found));
     if (found.count > curve->count) /* the caller's array has no room for more */
         return ZL_FAILED;
     for (uint32_t k = 0; k < found.count; k++)
-        stations[k] = public_station(curve, found.items[k]);
+        positions[k] = public_station(curve, found.items[k]);
     *station_count = found.count;
     if (least_links)
         *least_links = found.lower_bound;
     return ZL_OK;
 }
 
-zl_status zl_stations(zl_simplifier *simplifier, double tolerance, zl_station *stations,
+zl_status zl_stations(zl_simplifier *simplifier, double tolerance, zl_station *positions,
                       size_t *station_count, size_t *least_links) {
     return simplifier_end(
-        simplifier, find_stations(simplifier, tolerance, stations, station_count, least_links));
+        simplifier, find_stations(simplifier, tolerance, positions, station_count, least_links));
 }

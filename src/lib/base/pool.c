@@ -149,7 +149,7 @@ void pool_destroy(Pool *pool) {
     free(pool);
 }
 
-Worker *pool_driver(Pool *pool) {
+Worker *pool_main_worker(Pool *pool) {
     return &pool->members[0].worker;
 }
 

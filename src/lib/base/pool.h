@@ -28,7 +28,7 @@ zl_status pool_create(unsigned threads, const atomic_bool *cancel, Pool **pool);
 void pool_destroy(Pool *pool);
 
 /* The worker of the thread that drives the pool; one thread at a time may use it. */
-Worker *pool_driver(Pool *pool);
+Worker *pool_main_worker(Pool *pool);
 
 unsigned worker_count(const Worker *worker);
 

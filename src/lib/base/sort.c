@@ -123,7 +123,7 @@ static zl_status sort_buckets(Buckets *buckets, size_t count, Worker *worker) {
     return parallel_for(worker, DIGITS, 1, sort_bucket, buckets);
 }
 
-zl_status sort_keyed_together(Keyed *items, size_t count, Worker *worker) {
+zl_status sort_keyed_parallel(Keyed *items, size_t count, Worker *worker) {
     if (count < PARALLEL_LIMIT)
         return sort_keyed(items, count, &worker->arena);
     Buckets buckets = {.items = items,

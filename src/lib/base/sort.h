@@ -28,6 +28,6 @@ uint64_t key_of_cell(uint32_t x, uint32_t y, int bits);
 zl_status sort_keyed(Keyed *items, size_t count, Arena *scratch);
 
 /* The same by all threads, for many items. */
-zl_status sort_keyed_together(Keyed *items, size_t count, Worker *worker);
+zl_status sort_keyed_parallel(Keyed *items, size_t count, Worker *worker);
 
 #endif

@@ -29,7 +29,7 @@ enum { MAX_OPTIONS = 4 };
 typedef struct Method {
     const Engine *engine;
     const Measure *measure;
-    unsigned steps;                  /* for gauge_open() */
+    unsigned steps;                  /* for curve_measure_open() */
     double values[MAX_OPTIONS];      /* in the order of the engine's options */
     double per_level[ZL_MAX_LEVELS]; /* its OPTION_PER_LEVEL, fine to coarse; the preset if unset */
     unsigned per_level_count;        /* how many were given */
@@ -41,27 +41,27 @@ typedef struct Method {
  */
 typedef struct Task {
     const Method *method;
-    Gauge gauge;
+    CurveMeasure meter;
     Worker *worker;
 } Task;
 
 /* The inner vertices as they go. Both arrays have count - 2 entries. */
 typedef struct Order {
     uint32_t *vertex;
-    double *error; /* of the shortcut that each removal makes, by the gauge */
+    double *error; /* of the shortcut that each removal makes, by the measure */
 } Order;
 
 /* A point on the curve: `along` (0 to below 1) of the way from `vertex` to the next. */
-typedef struct Station {
+typedef struct CurvePosition {
     uint32_t vertex;
     double along;
-} Station;
+} CurvePosition;
 
-typedef struct Stations {
-    Station *items; /* in order, with both ends; from the worker's arena */
+typedef struct CurvePositions {
+    CurvePosition *items; /* in order, with both ends; from the worker's arena */
     uint32_t count;
     uint32_t lower_bound; /* no such simplification has fewer links */
-} Stations;
+} CurvePositions;
 
 struct Engine {
     const char *name, *summary;
@@ -71,7 +71,8 @@ struct Engine {
     Option options[MAX_OPTIONS];         /* unused ones have no name */
     bool unnested;                       /* it is given one level at a time */
     bool unbounded;                      /* its errors may exceed the tolerance */
-    bool blind; /* its order ignores the shape, so a layer's straight stretches are thinned first */
+    bool ignores_shape; /* its order ignores the shape, so a layer's straight stretches are thinned
+                           first */
 
     /* The most vertices in an arc; NULL if the engine is near-linear. */
     uint32_t (*limit)(const Method *method, unsigned level_count);
@@ -85,7 +86,7 @@ struct Engine {
      */
     zl_status (*levels)(const Task *task, const double *tolerances, unsigned level_count,
                         uint8_t *depth);
-    zl_status (*stations)(const Task *task, double tolerance, Stations *stations);
+    zl_status (*positions)(const Task *task, double tolerance, CurvePositions *positions);
 };
 
 #endif

@@ -10,35 +10,36 @@
 #include <assert.h>
 #include <string.h>
 
-zl_status bound_open(Bound *bound, const Method *method, const Curve *curve, Arena *arena) {
+zl_status bound_open(ErrorBound *bound, const Method *method, const Curve *curve, Arena *arena) {
     const Measure *companion = method->measure->companion;
     bound->companion.measure = NULL;
     if (companion)
-        TRY(gauge_open(&bound->companion, companion, curve, method->steps, arena));
-    return gauge_open(&bound->gauge, method->measure, curve, method->steps, arena);
+        TRY(curve_measure_open(&bound->companion, companion, curve, method->steps, arena));
+    return curve_measure_open(&bound->meter, method->measure, curve, method->steps, arena);
 }
 
-zl_status task_bound(const Task *task, Bound *bound) {
-    const Gauge *gauge = &task->gauge;
-    *bound = (Bound){.gauge = *gauge};
-    if (!gauge->measure->companion)
+zl_status task_bound(const Task *task, ErrorBound *bound) {
+    const CurveMeasure *meter = &task->meter;
+    *bound = (ErrorBound){.meter = *meter};
+    if (!meter->measure->companion)
         return ZL_OK;
-    return gauge_open(&bound->companion, gauge->measure->companion, &gauge->curve, gauge->steps,
-                      &task->worker->arena);
+    return curve_measure_open(&bound->companion, meter->measure->companion, &meter->curve,
+                              meter->steps, &task->worker->arena);
 }
 
-double bound_error(const Bound *bound, uint32_t i, uint32_t j) {
-    const double error = gauge_error(&bound->gauge, i, j);
-    return bound->companion.measure ? greater(error, gauge_error(&bound->companion, i, j)) : error;
+double bound_error(const ErrorBound *bound, uint32_t i, uint32_t j) {
+    const double error = shortcut_error(&bound->meter, i, j);
+    return bound->companion.measure ? greater(error, shortcut_error(&bound->companion, i, j))
+                                    : error;
 }
 
-bool bound_within(const Bound *bound, uint32_t i, uint32_t j, double tolerance) {
-    return gauge_within(&bound->gauge, i, j, tolerance) &&
-           (!bound->companion.measure || gauge_within(&bound->companion, i, j, tolerance));
+bool bound_within(const ErrorBound *bound, uint32_t i, uint32_t j, double tolerance) {
+    return shortcut_within(&bound->meter, i, j, tolerance) &&
+           (!bound->companion.measure || shortcut_within(&bound->companion, i, j, tolerance));
 }
 
-zl_status order_measure(const Gauge *gauge, Worker *worker, Order *order) {
-    const uint32_t count = gauge->curve.count;
+zl_status order_measure(const CurveMeasure *meter, Worker *worker, Order *order) {
+    const uint32_t count = meter->curve.count;
     uint32_t *before = TAKE(&worker->arena, uint32_t, count);
     uint32_t *after = TAKE(&worker->arena, uint32_t, count);
     if (!before || !after)
@@ -51,7 +52,7 @@ zl_status order_measure(const Gauge *gauge, Worker *worker, Order *order) {
         if (worker_cancelled(worker))
             return ZL_CANCELLED;
         const uint32_t i = before[order->vertex[step]], j = after[order->vertex[step]];
-        order->error[step] = gauge_error(gauge, i, j);
+        order->error[step] = shortcut_error(meter, i, j);
         after[i] = j;
         before[j] = i;
     }
@@ -59,9 +60,9 @@ zl_status order_measure(const Gauge *gauge, Worker *worker, Order *order) {
 }
 
 static zl_status order_of(const Method *method, const Curve *curve, Worker *worker, Order *order) {
-    Bound bound;
+    ErrorBound bound;
     TRY(bound_open(&bound, method, curve, &worker->arena));
-    TRY(method->engine->order(&(Task){method, bound.gauge, worker}, order));
+    TRY(method->engine->order(&(Task){method, bound.meter, worker}, order));
     if (!bound.companion.measure)
         return ZL_OK;
     Order second = {order->vertex, TAKE(&worker->arena, double, curve->count)};
@@ -100,13 +101,13 @@ static zl_status cut_order(const Method *method, const Curve *curve, const doubl
 }
 
 /* Splits the shortcuts of one level until they are within the bound; finer levels gain too. */
-static void enforce(const Bound *bound, double tolerance, unsigned level, uint8_t *depth) {
-    for (uint32_t i = 0; i + 1 < bound->gauge.curve.count;) {
+static void enforce(const ErrorBound *bound, double tolerance, unsigned level, uint8_t *depth) {
+    for (uint32_t i = 0; i + 1 < bound->meter.curve.count;) {
         uint32_t j = i + 1;
         while (depth[j] <= level)
             j++;
         while (j > i + 1 && !bound_within(bound, i, j, tolerance)) {
-            j = gauge_farthest(&bound->gauge, i, j, NULL);
+            j = shortcut_farthest(&bound->meter, i, j, NULL);
             depth[j] = (uint8_t)(level + 1);
         }
         i = j;
@@ -118,9 +119,9 @@ static zl_status levels_of(const Method *method, const Curve *curve, const doubl
     const Engine *engine = method->engine;
     if (!engine->levels)
         return cut_order(method, curve, tolerances, level_count, worker, depth);
-    Bound bound;
+    ErrorBound bound;
     TRY(bound_open(&bound, method, curve, &worker->arena));
-    TRY(engine->levels(&(Task){method, bound.gauge, worker}, tolerances, level_count, depth));
+    TRY(engine->levels(&(Task){method, bound.meter, worker}, tolerances, level_count, depth));
     depth[0] = depth[curve->count - 1] = (uint8_t)level_count;
     if (bound.companion.measure && !engine->unbounded)
         for (unsigned level = level_count; level-- > 0;)
@@ -142,19 +143,19 @@ zl_status run_levels(const Method *method, const Curve *curve, const double *tol
     return status;
 }
 
-zl_status run_stations(const Method *method, const Curve *curve, double tolerance, Worker *worker,
-                       Stations *stations) {
+zl_status run_positions(const Method *method, const Curve *curve, double tolerance, Worker *worker,
+                        CurvePositions *positions) {
     if (curve->count > method_limit(method, 1))
         return ZL_TOO_LARGE;
     if (curve->count > 2) {
         Task task = {.method = method, .worker = worker};
-        TRY(gauge_open(&task.gauge, method->measure, curve, method->steps, &worker->arena));
-        return method->engine->stations(&task, tolerance, stations);
+        TRY(curve_measure_open(&task.meter, method->measure, curve, method->steps, &worker->arena));
+        return method->engine->positions(&task, tolerance, positions);
     }
-    *stations = (Stations){TAKE(&worker->arena, Station, 2), 2, 1};
-    if (!stations->items)
+    *positions = (CurvePositions){TAKE(&worker->arena, CurvePosition, 2), 2, 1};
+    if (!positions->items)
         return ZL_NO_MEMORY;
-    stations->items[0] = (Station){0, 0};
-    stations->items[1] = (Station){1, 0};
+    positions->items[0] = (CurvePosition){0, 0};
+    positions->items[1] = (CurvePosition){1, 0};
     return ZL_OK;
 }

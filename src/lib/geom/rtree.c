@@ -35,7 +35,7 @@ void rtree_refit(RTree *tree) {
             update_parent(tree, tier, index);
 }
 
-void rtree_raise(RTree *tree, uint32_t leaf) {
+void rtree_refit_leaf(RTree *tree, uint32_t leaf) {
     for (unsigned tier = 0; tier + 1 < tree->tiers; tier++)
         if (!update_parent(tree, tier, leaf /= FAN))
             return;

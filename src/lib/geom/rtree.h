@@ -121,7 +121,7 @@ static inline Rect rtree_get(const RTree *tree, uint32_t leaf) {
 void rtree_refit(RTree *tree);
 
 /* Refits only the nodes above one leaf. */
-void rtree_raise(RTree *tree, uint32_t leaf);
+void rtree_refit_leaf(RTree *tree, uint32_t leaf);
 
 /* Makes a leaf and the nodes above it hold one more point. */
 void rtree_widen(RTree *tree, uint32_t leaf, Point point);

@@ -39,16 +39,16 @@ Shapes *own_shapes(Owned *owned, size_t points, size_t paths, bool z, bool m) {
     return whole ? shapes : NULL;
 }
 
-uint64_t count_kept(const LevelView *cut, size_t first, size_t end) {
+uint64_t count_kept(const LevelView *view, size_t first, size_t end) {
     uint64_t total = 0;
     for (size_t k = first; k < end; k++) {
-        const Path *path = &cut->shapes->paths.items[k];
-        const uint8_t *own = cut->depth + path->first, above = (uint8_t)cut->level;
+        const Path *path = &view->shapes->paths.items[k];
+        const uint8_t *own = view->depth + path->first, above = (uint8_t)view->level;
         uint32_t kept = 0;
         for (uint32_t v = 0; v < path->count; v++)
             kept += own[v] > above;
         /* A ring whose start has gone is closed anew. */
-        total += kept + (kept && own[0] <= above && path_is_ring(cut->shapes, path));
+        total += kept + (kept && own[0] <= above && path_is_ring(view->shapes, path));
     }
     return total;
 }

@@ -68,7 +68,7 @@ typedef struct LevelView {
 zl_status level_view_copy(const LevelView *view, Shapes *level);
 
 /* The vertices that a level writes for the paths from `first` to before `end`. */
-uint64_t count_kept(const LevelView *cut, size_t first, size_t end);
+uint64_t count_kept(const LevelView *view, size_t first, size_t end);
 
 /*
  * gls_error and gls_rank for each vertex of `shapes`. Every ring has a vertex whose error is

@@ -24,7 +24,7 @@ zl_status arc_metric_scale(const ArcMetric *metric, uint32_t first, uint32_t las
 /* A stretch of an arc, scaled and prepared for measuring its shortcuts. */
 typedef struct Span {
     ScaledCurve scaled;
-    Bound bound;
+    ErrorBound bound;
 } Span;
 
 zl_status span_open(Span *span, const ArcMetric *metric, uint32_t first, uint32_t last,

@@ -317,7 +317,7 @@ static zl_status restore_vertices(LevelGuard *guard, Worker *worker) {
         }
         scratch->disturbed.count = 0;
     }
-    return sort_keyed_together(guard->next.items, guard->next.count, worker);
+    return sort_keyed_parallel(guard->next.items, guard->next.count, worker);
 }
 
 /* Refits the chunks that lose vertices, and lists those in which the new shortcuts start. */
@@ -361,7 +361,7 @@ static zl_status guard_level(LevelGuard *guard, Worker *worker) {
             return ZL_OK;
         TRY(parallel_for(worker, guard->next.count, 16, test_again, guard));
         for (size_t k = 0; k < guard->next.count; k++)
-            rtree_raise(&guard->reach, guard->next.items[k].index * FAN);
+            rtree_refit_leaf(&guard->reach, guard->next.items[k].index * FAN);
     }
 }
 

@@ -16,7 +16,7 @@ enum { MOST_TRIES = 12, LONGEST_CHAIN = 256, MOST_POINTS = 256 };
 /* The candidate that is farthest from the segment i-j, with its squared distance; i if none. */
 static uint32_t farthest_candidate(const Splitter *splitter, uint32_t i, uint32_t j,
                                    double *distance) {
-    const Curve *curve = &splitter->bound->gauge.curve;
+    const Curve *curve = &splitter->bound->meter.curve;
     const Point a = curve_point(curve, i), d = {curve->x[j] - a.x, curve->y[j] - a.y};
     const double length = d.x * d.x + d.y * d.y;
     const uint32_t middle = i + (j - i) / 2;
@@ -60,7 +60,7 @@ static void split_at(const Splitter *splitter, uint32_t i, uint32_t k, uint32_t 
 }
 
 void split_to_minimum(const Splitter *splitter, uint32_t least) {
-    const uint32_t last = splitter->bound->gauge.curve.count - 1;
+    const uint32_t last = splitter->bound->meter.curve.count - 1;
     for (;;) {
         uint32_t shortcuts = 0;
         for (uint32_t i = 0; i < last && shortcuts <= least; i = next_kept(splitter, i))
@@ -126,7 +126,7 @@ static uint32_t single_split_point(const Splitter *splitter, const Conflict *con
 }
 
 void split_conflict(const Splitter *splitter, const Conflict *conflict) {
-    const uint32_t last = splitter->bound->gauge.curve.count - 1;
+    const uint32_t last = splitter->bound->meter.curve.count - 1;
     assert(conflict->count > 2);
     const bool small = conflict->count <= LONGEST_CHAIN && conflict->point_count <= MOST_POINTS;
     const uint32_t single = small ? single_split_point(splitter, conflict) : 0;

@@ -10,7 +10,7 @@
 
 /* One level of a span. Vertex k is in it if depth[k] > level, and a candidate if they are equal. */
 typedef struct Splitter {
-    const Bound *bound;
+    const ErrorBound *bound;
     uint8_t *depth;
     unsigned level;
     double tolerance; /* on the curve */

@@ -16,8 +16,8 @@ static double area_scale(const Curve *curve, uint32_t i, uint32_t j) {
 }
 
 /* Each lobe is a fan of signed triangles about vertex i, which is on the line that closes it. */
-static double area_error(const Gauge *gauge, uint32_t i, uint32_t j) {
-    const Curve *curve = &gauge->curve;
+static double area_error(const CurveMeasure *meter, uint32_t i, uint32_t j) {
+    const Curve *curve = &meter->curve;
     const Point start = curve_point(curve, i);
     const Point step = {curve->x[j] - start.x, curve->y[j] - start.y};
     Point from = {0, 0};

@@ -11,11 +11,11 @@ static double square_between(const Curve *curve, uint32_t k, uint32_t end) {
 }
 
 /* Of the first and the last unmatched vertex one must go to its own end; the cheaper one does. */
-static double discrete_error(const Gauge *gauge, uint32_t i, uint32_t j) {
+static double discrete_error(const CurveMeasure *meter, uint32_t i, uint32_t j) {
     double worst = 0;
     for (uint32_t first = i + 1, last = j - 1; first <= last;) {
-        const double to_start = square_between(&gauge->curve, first, i);
-        const double to_end = square_between(&gauge->curve, last, j);
+        const double to_start = square_between(&meter->curve, first, i);
+        const double to_end = square_between(&meter->curve, last, j);
         worst = greater(worst, lesser(to_start, to_end));
         if (to_start <= to_end)
             first++;

@@ -25,17 +25,17 @@ static double shared_leash(Foot ahead, Foot behind) {
 }
 
 /* What the worst two vertices need if this leash is too short for them, else zero. */
-static double leash_wanted(const Gauge *gauge, uint32_t i, uint32_t j, double leash) {
+static double leash_wanted(const CurveMeasure *meter, uint32_t i, uint32_t j, double leash) {
     Foot pair[2];
     /* The slack keeps a pair that is just satisfied from hiding one that is not. */
-    if (!gauge->kernels->conflict(&gauge->curve, i, j, leash * (1 + 1e-14), pair))
+    if (!meter->kernels->conflict(&meter->curve, i, j, leash * (1 + 1e-14), pair))
         return 0;
     return shared_leash(pair[0], pair[1]);
 }
 
-static double close_bracket(const Gauge *gauge, uint32_t i, uint32_t j, Bracket bracket) {
+static double close_bracket(const CurveMeasure *meter, uint32_t i, uint32_t j, Bracket bracket) {
     while (bracket.low < bracket.high) {
-        const double wanted = leash_wanted(gauge, i, j, bracket.low);
+        const double wanted = leash_wanted(meter, i, j, bracket.low);
         if (!(wanted > bracket.low))
             return bracket.low;
         bracket.low = wanted;
@@ -43,34 +43,35 @@ static double close_bracket(const Gauge *gauge, uint32_t i, uint32_t j, Bracket 
     return bracket.high;
 }
 
-static double frechet_error(const Gauge *gauge, uint32_t i, uint32_t j) {
-    return close_bracket(gauge, i, j, gauge->kernels->bracket(&gauge->curve, i, j, INFINITY));
+static double frechet_error(const CurveMeasure *meter, uint32_t i, uint32_t j) {
+    return close_bracket(meter, i, j, meter->kernels->bracket(&meter->curve, i, j, INFINITY));
 }
 
 /* One sweep decides, unless the tolerance is within rounding of the error. */
-static bool decide(const Gauge *gauge, uint32_t i, uint32_t j, Bracket bracket, double tolerance) {
-    const Curve *curve = &gauge->curve;
+static bool decide(const CurveMeasure *meter, uint32_t i, uint32_t j, Bracket bracket,
+                   double tolerance) {
+    const Curve *curve = &meter->curve;
     const double size = fabs(curve->x[j] - curve->x[i]) + fabs(curve->y[j] - curve->y[i]);
     const double uncertainty = 1e-9 * tolerance + 1e-13 * size;
     if (tolerance - uncertainty > bracket.low) {
-        const double wanted = leash_wanted(gauge, i, j, tolerance - uncertainty);
+        const double wanted = leash_wanted(meter, i, j, tolerance - uncertainty);
         if (wanted == 0 || wanted > tolerance + uncertainty)
             return wanted == 0;
     }
-    return close_bracket(gauge, i, j, bracket) <= tolerance;
+    return close_bracket(meter, i, j, bracket) <= tolerance;
 }
 
-bool frechet_within(const Gauge *gauge, uint32_t i, uint32_t j, double tolerance) {
-    const Bracket bracket = gauge->kernels->bracket(&gauge->curve, i, j, tolerance);
+bool frechet_within(const CurveMeasure *meter, uint32_t i, uint32_t j, double tolerance) {
+    const Bracket bracket = meter->kernels->bracket(&meter->curve, i, j, tolerance);
     return bracket.high <= tolerance ||
-           (bracket.low <= tolerance && decide(gauge, i, j, bracket, tolerance));
+           (bracket.low <= tolerance && decide(meter, i, j, bracket, tolerance));
 }
 
-static double interval_error(const Gauge *gauge, uint32_t i, uint32_t j) {
-    Bracket bracket = gauge->kernels->bracket(&gauge->curve, i, j, INFINITY);
-    for (unsigned step = 0; step < gauge->steps && bracket.low < bracket.high; step++) {
+static double interval_error(const CurveMeasure *meter, uint32_t i, uint32_t j) {
+    Bracket bracket = meter->kernels->bracket(&meter->curve, i, j, INFINITY);
+    for (unsigned step = 0; step < meter->steps && bracket.low < bracket.high; step++) {
         const double middle = (bracket.low + bracket.high) / 2;
-        if (leash_wanted(gauge, i, j, middle) > middle)
+        if (leash_wanted(meter, i, j, middle) > middle)
             bracket.low = middle;
         else
             bracket.high = middle;

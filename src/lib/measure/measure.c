@@ -23,21 +23,22 @@ const Measure *measure_find(const char *name) {
     return NULL;
 }
 
-zl_status gauge_open(Gauge *gauge, const Measure *measure, const Curve *curve, unsigned steps,
-                     Arena *arena) {
+zl_status curve_measure_open(CurveMeasure *meter, const Measure *measure, const Curve *curve,
+                             unsigned steps, Arena *arena) {
     if (measure->needs_time && !curve->t)
         return ZL_INVALID;
-    *gauge = (Gauge){.measure = measure, .curve = *curve, .steps = steps, .kernels = kernels_at(0)};
-    return measure->prepare ? measure->prepare(gauge, arena) : ZL_OK;
+    *meter = (CurveMeasure){
+        .measure = measure, .curve = *curve, .steps = steps, .kernels = kernels_at(0)};
+    return measure->prepare ? measure->prepare(meter, arena) : ZL_OK;
 }
 
-uint32_t gauge_farthest(const Gauge *gauge, uint32_t i, uint32_t j, double *error) {
-    const Measure *measure = gauge->measure;
-    assert(i + 1 < j && j < gauge->curve.count);
-    const Farthest farthest = gauge->kernels->farthest(&gauge->curve, i, j, measure->needs_time);
+uint32_t shortcut_farthest(const CurveMeasure *meter, uint32_t i, uint32_t j, double *error) {
+    const Measure *measure = meter->measure;
+    assert(i + 1 < j && j < meter->curve.count);
+    const Farthest farthest = meter->kernels->farthest(&meter->curve, i, j, measure->needs_time);
     if (error)
         *error = measure == &hausdorff_measure || measure == &sed_measure
                      ? farthest.distance
-                     : gauge_error(gauge, i, j);
+                     : shortcut_error(meter, i, j);
     return farthest.vertex;
 }

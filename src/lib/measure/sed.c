@@ -4,12 +4,12 @@
  */
 #include "measure/measure.h"
 
-static double sed_error(const Gauge *gauge, uint32_t i, uint32_t j) {
-    return gauge->kernels->sed(&gauge->curve, i, j, INFINITY);
+static double sed_error(const CurveMeasure *meter, uint32_t i, uint32_t j) {
+    return meter->kernels->sed(&meter->curve, i, j, INFINITY);
 }
 
-static bool sed_within(const Gauge *gauge, uint32_t i, uint32_t j, double tolerance) {
-    return gauge->kernels->sed(&gauge->curve, i, j, tolerance) <= tolerance;
+static bool sed_within(const CurveMeasure *meter, uint32_t i, uint32_t j, double tolerance) {
+    return meter->kernels->sed(&meter->curve, i, j, tolerance) <= tolerance;
 }
 
 const Measure sed_measure = {

@@ -25,12 +25,13 @@ static Blocks blocks_inside(uint32_t i, uint32_t j) {
     return (Blocks){(i / MOMENT_BLOCK + 1) * MOMENT_BLOCK, j / MOMENT_BLOCK * MOMENT_BLOCK};
 }
 
-static double direct_sum(const Gauge *gauge, uint32_t i, uint32_t j, uint32_t first, uint32_t end) {
-    return gauge->kernels->squares(&gauge->curve, i, j, first, end, gauge->measure->needs_time);
+static double direct_sum(const CurveMeasure *meter, uint32_t i, uint32_t j, uint32_t first,
+                         uint32_t end) {
+    return meter->kernels->squares(&meter->curve, i, j, first, end, meter->measure->needs_time);
 }
 
-static double direct_error(const Gauge *gauge, uint32_t i, uint32_t j) {
-    return sqrt(direct_sum(gauge, i, j, i + 1, j));
+static double direct_error(const CurveMeasure *meter, uint32_t i, uint32_t j) {
+    return sqrt(direct_sum(meter, i, j, i + 1, j));
 }
 
 static Estimate inner_sum(const Moments *moments, double p, double q, uint32_t i, uint32_t j) {
@@ -43,33 +44,33 @@ static Estimate combined(Estimate a, Estimate b, double scale) {
 }
 
 /* What is lost in the rounding counts as nothing, so that straight runs tie at zero. */
-static double error_with_ends(const Gauge *gauge, uint32_t i, uint32_t j, Estimate inner) {
+static double error_with_ends(const CurveMeasure *meter, uint32_t i, uint32_t j, Estimate inner) {
     const Blocks blocks = blocks_inside(i, j);
-    return sqrt(direct_sum(gauge, i, j, i + 1, blocks.first) +
-                direct_sum(gauge, i, j, blocks.end, j) +
+    return sqrt(direct_sum(meter, i, j, i + 1, blocks.first) +
+                direct_sum(meter, i, j, blocks.end, j) +
                 (inner.value > inner.uncertainty ? inner.value : 0));
 }
 
-static zl_status lise_prepare(Gauge *gauge, Arena *arena) {
-    const Curve *curve = &gauge->curve;
+static zl_status lise_prepare(CurveMeasure *meter, Arena *arena) {
+    const Curve *curve = &meter->curve;
     if (curve->count <= DIRECT_SPAN)
         return ZL_OK;
     Moments *moments = TAKE(arena, Moments, 1);
-    gauge->state = moments;
+    meter->state = moments;
     return moments ? moments_open(moments, curve->x, curve->y, curve->count, arena) : ZL_NO_MEMORY;
 }
 
-static double lise_error(const Gauge *gauge, uint32_t i, uint32_t j) {
+static double lise_error(const CurveMeasure *meter, uint32_t i, uint32_t j) {
     if (j - i <= DIRECT_SPAN)
-        return direct_error(gauge, i, j);
-    const Moments *moments = gauge->state;
-    const double dx = gauge->curve.x[j] - gauge->curve.x[i];
-    const double dy = gauge->curve.y[j] - gauge->curve.y[i], length = dx * dx + dy * dy;
+        return direct_error(meter, i, j);
+    const Moments *moments = meter->state;
+    const double dx = meter->curve.x[j] - meter->curve.x[i];
+    const double dy = meter->curve.y[j] - meter->curve.y[i], length = dx * dx + dy * dy;
     const Estimate inner =
         length > POINTLIKE
             ? combined(inner_sum(moments, dy, -dx, i, j), (Estimate){0, 0}, length)
             : combined(inner_sum(moments, 1, 0, i, j), inner_sum(moments, 0, 1, i, j), 1);
-    return error_with_ends(gauge, i, j, inner);
+    return error_with_ends(meter, i, j, inner);
 }
 
 static zl_status open_against(Moments pair[2], const Curve *curve, const double *clock,
@@ -85,14 +86,14 @@ static bool has_long_instant(const Curve *curve) {
     return false;
 }
 
-static zl_status lssd_prepare(Gauge *gauge, Arena *arena) {
-    const Curve *curve = &gauge->curve;
+static zl_status lssd_prepare(CurveMeasure *meter, Arena *arena) {
+    const Curve *curve = &meter->curve;
     if (curve->count <= DIRECT_SPAN)
         return ZL_OK;
     TimedMoments *moments = TAKE(arena, TimedMoments, 1);
     if (!moments)
         return ZL_NO_MEMORY;
-    gauge->state = moments;
+    meter->state = moments;
     TRY(open_against(moments->by_time, curve, curve->t, arena));
     if (!has_long_instant(curve))
         return ZL_OK;
@@ -110,11 +111,11 @@ static Estimate moving_sum(const Moments pair[2], Point step, double duration, u
                     inner_sum(&pair[1], duration, -step.y, i, j), duration * duration);
 }
 
-static double lssd_error(const Gauge *gauge, uint32_t i, uint32_t j) {
+static double lssd_error(const CurveMeasure *meter, uint32_t i, uint32_t j) {
     if (j - i <= DIRECT_SPAN)
-        return direct_error(gauge, i, j);
-    const Curve *curve = &gauge->curve;
-    const TimedMoments *moments = gauge->state;
+        return direct_error(meter, i, j);
+    const Curve *curve = &meter->curve;
+    const TimedMoments *moments = meter->state;
     const Moments *pair = curve_instant(curve, i, j) ? moments->by_count : moments->by_time;
     const double duration = pair->b[j] - pair->b[i];
     const double dx = curve->x[j] - curve->x[i], dy = curve->y[j] - curve->y[i];
@@ -122,8 +123,8 @@ static double lssd_error(const Gauge *gauge, uint32_t i, uint32_t j) {
     /* A burst of speed far from the track's middle time rounds much worse than standing still. */
     if (inner.uncertainty > 1e-6 * inner.value &&
         inner.uncertainty > 1e4 * moving_sum(pair, (Point){0, 0}, 1, i, j).uncertainty)
-        return direct_error(gauge, i, j);
-    return error_with_ends(gauge, i, j, inner);
+        return direct_error(meter, i, j);
+    return error_with_ends(meter, i, j, inner);
 }
 
 const Measure lise_measure = {

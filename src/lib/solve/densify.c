@@ -1,10 +1,11 @@
 /*
- * Levels whose vertices lie anywhere on the curve. The engine gives stations: places along the
+ * Levels whose vertices lie anywhere on the curve. The engine gives positions: places along the
  * segments of an arc.
  *
  * 1. Run the engine on each arc.
- * 2. Insert the stations as vertices into every path that runs along the arc.
- * 3. Build the arcs of that denser copy, keep just the stations, and guard it like any other level.
+ * 2. Insert the positions as vertices into every path that runs along the arc.
+ * 3. Build the arcs of that denser copy, keep just the positions, and guard it like any other
+ * level.
  */
 #include "solve/levels.h"
 
@@ -15,24 +16,24 @@
 typedef struct Densifier {
     LevelSet *level_set;
     const ArcGraph *graph;
-    Stations *stations;     /* for each arc */
-    uint8_t *wanted;        /* for each id */
-    Map segments;           /* of those with stations: the index of the first in `points` */
-    LIST(Insertion) points; /* `from` and `to` are ids */
+    CurvePositions *positions; /* for each arc */
+    uint8_t *wanted;           /* for each id */
+    Map segments;              /* of those with positions: the index of the first in `points` */
+    LIST(Insertion) points;    /* `from` and `to` are ids */
     uint32_t *source;
     VertexEdits edits;
 } Densifier;
 
 static zl_status stations_of_levels(const Method *method, const Curve *curve, double tolerance,
-                                    Worker *worker, Stations *stations) {
+                                    Worker *worker, CurvePositions *positions) {
     uint8_t *depth = TAKE(&worker->arena, uint8_t, curve->count);
-    *stations = (Stations){TAKE(&worker->arena, Station, curve->count), 0, 1};
-    if (!depth || !stations->items)
+    *positions = (CurvePositions){TAKE(&worker->arena, CurvePosition, curve->count), 0, 1};
+    if (!depth || !positions->items)
         return ZL_NO_MEMORY;
     TRY(run_levels(method, curve, &tolerance, 1, worker, depth));
     for (uint32_t v = 0; v < curve->count; v++)
         if (depth[v])
-            stations->items[stations->count++] = (Station){v, 0};
+            positions->items[positions->count++] = (CurvePosition){v, 0};
     return ZL_OK;
 }
 
@@ -42,25 +43,25 @@ static zl_status place_arc(void *context, const Method *method, uint32_t arc,
     const LevelSet *level_set = densifier->level_set;
     const double tolerance = scaled_from_ground(
         scaled, arc_tolerance(&level_set->arc_context->metric, &level_set->tolerances, arc, 0));
-    Stations found;
-    TRY((method->engine->stations ? run_stations : stations_of_levels)(method, &scaled->curve,
-                                                                       tolerance, worker, &found));
-    Station *items = NEW(Station, found.count);
+    CurvePositions found;
+    TRY((method->engine->positions ? run_positions : stations_of_levels)(
+        method, &scaled->curve, tolerance, worker, &found));
+    CurvePosition *items = NEW(CurvePosition, found.count);
     if (!items)
         return ZL_NO_MEMORY;
     found.items = memcpy(items, found.items, found.count * sizeof *items);
-    densifier->stations[arc] = found;
+    densifier->positions[arc] = found;
     return ZL_OK;
 }
 
-static bool list_points(Densifier *densifier, const Arc *arc, const Stations *stations) {
+static bool list_points(Densifier *densifier, const Arc *arc, const CurvePositions *positions) {
     const ArcGraph *graph = densifier->graph;
     /* The engine has not seen a fixed arc, and the denser layer set may no longer hold it in place.
      */
     for (uint32_t k = 0; arc_is_fixed(arc) && k < arc->count; k++)
         densifier->wanted[graph->ids.items[arc->first + k]] = true;
-    for (uint32_t k = 0; k < stations->count; k++) {
-        const Station station = stations->items[k];
+    for (uint32_t k = 0; k < positions->count; k++) {
+        const CurvePosition station = positions->items[k];
         const uint32_t *ids = graph->ids.items + arc->first + station.vertex;
         if (station.along == 0) {
             densifier->wanted[ids[0]] = true;
@@ -78,7 +79,7 @@ static bool list_points(Densifier *densifier, const Arc *arc, const Stations *st
     return true;
 }
 
-/* Adds the stations between the vertices `from` and `to`, whichever way their arc runs. */
+/* Adds the positions between the vertices `from` and `to`, whichever way their arc runs. */
 static bool insert_between(Densifier *densifier, uint32_t from, uint32_t to, uint32_t after) {
     const uint32_t *twin = densifier->graph->twin;
     const uint32_t first = map_get(&densifier->segments, pair_key(twin[from], twin[to]));
@@ -135,8 +136,8 @@ static void add_lower_bounds(const Densifier *densifier) {
         ++*bound;
         for (uint32_t use = graph->first_use[path]; use < graph->first_use[path + 1]; use++) {
             const uint32_t arc = graph->uses.items[use];
-            *bound += densifier->stations[arc].items ? densifier->stations[arc].lower_bound
-                                                     : graph->arcs.items[arc].count - 1;
+            *bound += densifier->positions[arc].items ? densifier->positions[arc].lower_bound
+                                                      : graph->arcs.items[arc].count - 1;
         }
     }
 }
@@ -171,7 +172,7 @@ static zl_status densify(Densifier *densifier, ArcContext *arc_context,
     TRY(run_engine_on_arcs(arc_context, 1, place_arc, densifier));
     add_lower_bounds(densifier);
     for (size_t k = 0; k < graph->arcs.count; k++)
-        if (!list_points(densifier, &graph->arcs.items[k], &densifier->stations[k]))
+        if (!list_points(densifier, &graph->arcs.items[k], &densifier->positions[k]))
             return ZL_NO_MEMORY;
     for (size_t k = 0; k < shapes->paths.count; k++)
         if (!walk_path(densifier, &graph->paths[k]))
@@ -196,15 +197,15 @@ zl_status level_set_resample(LevelSet *level_set, ArcContext *arc_context,
     level_set->lower_bounds = NEW_ZEROED(uint64_t, arc_context->set->layer_count + 1);
     Densifier densifier = {.level_set = level_set,
                            .graph = &arc_context->graph,
-                           .stations = NEW_ZEROED(Stations, arcs),
+                           .positions = NEW_ZEROED(CurvePositions, arcs),
                            .wanted = NEW_ZEROED(uint8_t, count),
                            .source = NEW(uint32_t, count)};
     const bool ready =
-        level_set->lower_bounds && densifier.stations && densifier.wanted && densifier.source;
+        level_set->lower_bounds && densifier.positions && densifier.wanted && densifier.source;
     const zl_status status = ready ? densify(&densifier, arc_context, targets) : ZL_NO_MEMORY;
-    for (size_t k = 0; densifier.stations && k < arcs; k++)
-        free(densifier.stations[k].items);
-    free(densifier.stations);
+    for (size_t k = 0; densifier.positions && k < arcs; k++)
+        free(densifier.positions[k].items);
+    free(densifier.positions);
     free(densifier.wanted);
     free(densifier.source);
     free(densifier.segments.entries);

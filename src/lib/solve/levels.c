@@ -120,7 +120,7 @@ static zl_status keep_arc_minimum(void *context, uint32_t index, const ScaledCur
     const Arc *arc = &level_set->arc_context->graph.arcs.items[index];
     if (!arc->least)
         return ZL_OK;
-    Bound bound;
+    ErrorBound bound;
     TRY(bound_open(&bound, level_set->arc_context->metric.method, &scaled->curve, &worker->arena));
     for (unsigned level = 0; level < level_set->level_count; level++)
         split_to_minimum(&(Splitter){&bound, level_set->slots + arc->first, level,
@@ -224,7 +224,7 @@ zl_status level_set_guard(LevelSet *level_set, const Tolerances *tolerances) {
 
 zl_status level_set_solve(LevelSet *level_set, ArcContext *arc_context,
                           const LevelTargets *targets) {
-    if (arc_context->solver->plan->method->engine->stations)
+    if (arc_context->solver->plan->method->engine->positions)
         return level_set_resample(level_set, arc_context, targets);
     TRY(level_set_begin(level_set, arc_context, targets));
     TRY(run_engine_on_arcs(arc_context, targets->level_count, solve_arc, level_set));

@@ -24,7 +24,7 @@ typedef struct RankCutter {
     double *thresholds;   /* for each group and level: what stays has a key above it */
 } RankCutter;
 
-bool cut_needs_guard(const Plan *plan, uint32_t layer_count) {
+bool rank_cut_needs_guard(const Plan *plan, uint32_t layer_count) {
     return plan->goal == GOAL_POINTS || (plan->goal == GOAL_SHARE && layer_count > 1);
 }
 
@@ -110,7 +110,7 @@ static zl_status cut_at_thresholds(const RankCutter *cutter) {
         level_set->depth[v] = (uint8_t)count;
     if (arc_context->open)
         level_set_gather(level_set, false);
-    if (!cut_needs_guard(arc_context->solver->plan, arc_context->set->layer_count)) {
+    if (!rank_cut_needs_guard(arc_context->solver->plan, arc_context->set->layer_count)) {
         level_set_drop_paths(level_set);
         return ZL_OK;
     }

@@ -5,7 +5,7 @@
 #include "solve/levels.h"
 
 /* Whether cutting ranks for this plan needs the guard, and so an open ArcContext. */
-bool cut_needs_guard(const Plan *plan, uint32_t layer_count);
+bool rank_cut_needs_guard(const Plan *plan, uint32_t layer_count);
 
 /* Cuts ranks at the targets' tolerances, or sets those to meet the budgets. `rank` may be NULL. */
 zl_status level_set_from_ranks(LevelSet *level_set, ArcContext *arc_context, LevelTargets *targets,

@@ -32,7 +32,7 @@ static zl_status measure_arc(void *context, uint32_t index, const ScaledCurve *s
     double *worst = measuring->worst + measuring->row * (measuring->by_arc ? index : worker->index);
     const ArcMetric *metric = &level_set->arc_context->metric;
     const bool given = level_set->arc_context->solver->plan->goal == GOAL_TOLERANCE;
-    Bound bound;
+    ErrorBound bound;
     TRY(bound_open(&bound, metric->method, &scaled->curve, &worker->arena));
     /* The segment from each vertex, which is measured again only when it grows. */
     uint32_t *after = TAKE(&worker->arena, uint32_t, arc->count);
@@ -92,10 +92,10 @@ static zl_status measure_levels(const LevelSet *level_set, unsigned first_level)
     return status;
 }
 
-static double largest_left_out(const LevelView *cut, const double *error) {
+static double largest_left_out(const LevelView *view, const double *error) {
     double largest = 0;
-    for (size_t v = 0; v < cut->shapes->points.count; v++)
-        if (cut->depth[v] <= cut->level && error[v] < ZL_NEVER)
+    for (size_t v = 0; v < view->shapes->points.count; v++)
+        if (view->depth[v] <= view->level && error[v] < ZL_NEVER)
             largest = greater(largest, error[v]);
     return largest;
 }
@@ -122,7 +122,7 @@ static void compare_with_budgets(const LevelSet *level_set, const LevelTargets *
 static zl_status count_range(void *context, size_t first, size_t end, Worker *worker) {
     (void)worker;
     LevelResult *result = context;
-    __atomic_fetch_add(&result->vertices, count_kept(&result->cut, first, end), __ATOMIC_RELAXED);
+    __atomic_fetch_add(&result->vertices, count_kept(&result->view, first, end), __ATOMIC_RELAXED);
     return ZL_OK;
 }
 
@@ -139,13 +139,13 @@ static zl_status store_layer(const LevelSet *level_set, const LevelTargets *targ
     const size_t first_path = first_path_of(all, layer_start(set, layer));
     for (unsigned level = 0; level < targets->level_count; level++) {
         LevelResult *result = &solver->solution->layers[layer].levels[targets->first_level + level];
-        result->cut = (LevelView){shapes, level_set->depth + first, level};
+        result->view = (LevelView){shapes, level_set->depth + first, level};
         TRY(parallel_for(solver->worker, shapes->paths.count, 4096, count_range, result));
         result->lower_bound = level_set->lower_bounds ? level_set->lower_bounds[layer] : 0;
         for (size_t k = 0; level_set->path_depth && k < shapes->paths.count; k++)
             result->dropped_paths += level_set->path_depth[first_path + k] <= level;
         if (set->all.error)
-            result->max_error = largest_left_out(&result->cut, set->all.error + first);
+            result->max_error = largest_left_out(&result->view, set->all.error + first);
         if (solver->plan->goal == GOAL_TOLERANCE)
             result->tolerance = targets->tolerances[level];
         else

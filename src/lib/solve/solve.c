@@ -100,7 +100,7 @@ static zl_status prepare_arcs(SolveState *state, uint32_t layer_count) {
     const LayerSet *set = plan->snap > 0 ? &state->snapped : &state->source;
     state->arc_context.solver = solver;
     state->arc_context.set = set;
-    if (set->all.error && !plan->drop_small && !cut_needs_guard(plan, layer_count))
+    if (set->all.error && !plan->drop_small && !rank_cut_needs_guard(plan, layer_count))
         return ZL_OK;
     TRY(arc_context_open(&state->arc_context, solver, set));
     for (uint32_t layer = 0; layer < layer_count; layer++) {
@@ -128,7 +128,7 @@ static void finish_state(SolveState *state) {
 /* Such levels are cut from ranks, so that they are the same as `rank` and `extract` give. */
 static bool goes_by_order(const Plan *plan) {
     const Engine *engine = plan->method->engine;
-    return !engine->levels && !engine->stations &&
+    return !engine->levels && !engine->positions &&
            (!plan->fallback || plan->fallback->engine->order);
 }
 
@@ -178,7 +178,7 @@ static zl_status check_fallback(const Solver *solver) {
     const Plan *plan = solver->plan;
     const Engine *own = plan->method->engine,
                  *other = plan->fallback ? plan->fallback->engine : NULL;
-    if (other && ((other->stations && !own->stations) ||
+    if (other && ((other->positions && !own->positions) ||
                   (other->unnested && !own->unnested && plan->level_count > 1)))
         return SOLVER_FAIL(solver, CAUSE_WEAK_FALLBACK, ZL_INVALID,
                            "%s cannot stand in for %s, which keeps more promises", other->name,
@@ -194,7 +194,7 @@ static zl_status make_levels(SolveState *state, uint32_t layer_count) {
     if (!ranked)
         TRY(check_fallback(&state->solver));
     const bool singly =
-        !ranked && (plan->method->engine->unnested || plan->method->engine->stations);
+        !ranked && (plan->method->engine->unnested || plan->method->engine->positions);
     LevelTargets targets = {.level_count = singly ? 1 : plan->level_count, .group_count = 1};
     if (plan->goal != GOAL_TOLERANCE)
         targets.group_count =

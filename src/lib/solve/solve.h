@@ -49,7 +49,7 @@ typedef struct LayerGeometry {
 } LayerGeometry;
 
 typedef struct LevelResult {
-    LevelView cut;
+    LevelView view;
     uint64_t vertices;    /* as written, closing ones included */
     double tolerance;     /* the plan's, or the largest that a budget needed */
     double max_error;     /* measured; from a ranked file, the largest gls_error left out */

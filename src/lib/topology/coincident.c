@@ -62,7 +62,7 @@ static zl_status sort_runs(TwinSearch *matching, Worker *worker) {
         for (size_t k = 0; k < own->list.count; k++)
             all->list.items[all->list.count++] = own->list.items[k];
     }
-    TRY(sort_keyed_together(all->list.items, all->list.count, worker));
+    TRY(sort_keyed_parallel(all->list.items, all->list.count, worker));
     size_t at = 0;
     for (uint64_t part = 0; part <= matching->part_count; part++) {
         while (at < all->list.count && all->list.items[at].key >> 32 < part)

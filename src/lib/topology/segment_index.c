@@ -53,7 +53,7 @@ static zl_status place_chunks(void *context, size_t first, size_t end, Worker *w
 static zl_status order_chunks(ArcGraph *graph, Keyed *keys, Worker *worker) {
     ChunkOrder ordering = {graph, keys, grid_over(graph->input.shapes, 1 << CURVE_BITS)};
     TRY(parallel_for(worker, graph->arcs.count, 256, make_keys, &ordering));
-    TRY(sort_keyed_together(keys, graph->chunk_count, worker));
+    TRY(sort_keyed_parallel(keys, graph->chunk_count, worker));
     TRY(parallel_for(worker, graph->chunk_count, 1 << 14, number_leaves, &ordering));
     return parallel_for(worker, graph->arcs.count, 1024, place_chunks, graph);
 }

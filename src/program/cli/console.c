@@ -37,9 +37,10 @@ void console_clear(Console *console) {
     pthread_mutex_unlock(&console->lock);
 }
 
-void console_say(Console *console, Tone tone, const char *line) {
-    static const char *const prefixes[] = {
-        [TONE_PLAIN] = "", [TONE_WARNING] = "zoomline: warning: ", [TONE_ERROR] = "zoomline: "};
+void console_say(Console *console, MessageKind tone, const char *line) {
+    static const char *const prefixes[] = {[MESSAGE_INFO] = "",
+                                           [MESSAGE_WARNING] = "zoomline: warning: ",
+                                           [MESSAGE_ERROR] = "zoomline: "};
     const Error shown = printable(line);
     pthread_mutex_lock(&console->lock);
     erase_bar(console);
@@ -47,7 +48,7 @@ void console_say(Console *console, Tone tone, const char *line) {
     pthread_mutex_unlock(&console->lock);
 }
 
-static void say(void *context, Tone tone, const char *line) {
+static void say(void *context, MessageKind tone, const char *line) {
     console_say(context, tone, line);
 }
 

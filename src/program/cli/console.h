@@ -15,7 +15,7 @@ typedef struct Console {
 /* It draws a bar only on a terminal, and not if `quiet`. */
 Listener console_listener(Console *console, bool quiet);
 
-void console_say(Console *console, Tone tone, const char *line);
+void console_say(Console *console, MessageKind tone, const char *line);
 
 /* Takes the bar away, if it is there. */
 void console_clear(Console *console);

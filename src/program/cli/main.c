@@ -61,7 +61,7 @@ static zl_status run_command(Job *job, Error *err) {
     Pool *pool = NULL;
     zl_status status = pool_create(affordable_threads(request), &cancelled, &pool);
     if (status == ZL_OK) {
-        job->worker = pool_driver(pool);
+        job->worker = pool_main_worker(pool);
         status = command->run(job, err);
     }
     pool_destroy(pool);
@@ -74,7 +74,7 @@ static zl_status run_command(Job *job, Error *err) {
 
 static int fail(Console *console, zl_status status, Error *err) {
     explain_status(status, err);
-    console_say(console, TONE_ERROR, err->text);
+    console_say(console, MESSAGE_ERROR, err->text);
     return status == ZL_INVALID ? EXIT_USAGE : EXIT_FAILED;
 }
 

@@ -18,12 +18,12 @@
 
 typedef struct Merge {
     Shares shares;
-    Texts words;
+    StringList words;
     LIST(char *) made; /* the words that are not borrowed */
     Parsed parsed;
 } Merge;
 
-static zl_status add_option(Merge *merge, const Given *given) {
+static zl_status add_option(Merge *merge, const GivenOption *given) {
     char *word = given->value ? formatted("--%s=%s", given->name, given->value)
                               : formatted("--%s", given->name);
     if (!word || !LIST_PUSH(&merge->made, word)) {
@@ -42,7 +42,7 @@ static bool may_be_recorded(const char *name) {
 static zl_status rebuild_command(Merge *merge, const Request *request, Error *err) {
     TRY(texts_add(&merge->words, commands[merge->shares.command].name));
     for (size_t i = 0; i < merge->shares.options.count; i++) {
-        const Given *given = &merge->shares.options.items[i];
+        const GivenOption *given = &merge->shares.options.items[i];
         if (!may_be_recorded(given->name))
             return FAIL(err, ZL_FAILED,
                         "the shares have the option --%s, which this zoomline does not take from "
@@ -60,7 +60,7 @@ static zl_status rebuild_command(Merge *merge, const Request *request, Error *er
 
 static zl_status merge_shares(Merge *merge, Job *job, Error *err) {
     const Request *request = job->request;
-    const Texts *inputs = &request->inputs;
+    const StringList *inputs = &request->inputs;
     for (size_t i = 1; i < inputs->count; i++)
         if (file_belongs_to(request->output, inputs->items[i]))
             return FAIL(err, ZL_INVALID, "the output %s is one of the shares; name another",

@@ -135,7 +135,7 @@ static zl_status take_option(Parsed *parsed, const char *word, const char *const
                         option->kind == ARG_LEVELS ? ", with commas between the levels" : "");
         TRY(join_words(parsed, option, next, &value));
     }
-    if (!LIST_PUSH(&request->given, (Given){option->name, value, !option->incidental}))
+    if (!LIST_PUSH(&request->given, (GivenOption){option->name, value, !option->incidental}))
         return ZL_NO_MEMORY;
     TRY(value_read(option, value, request, err));
     return option->kind == ARG_LEVELS
@@ -146,7 +146,7 @@ static zl_status take_option(Parsed *parsed, const char *word, const char *const
 /* Checks the operands, which were all collected as inputs, and makes the last the output. */
 static zl_status sort_operands(Request *request, Error *err) {
     const CommandInfo *command = &commands[request->command];
-    Texts *inputs = &request->inputs;
+    StringList *inputs = &request->inputs;
     if (inputs->count < (size_t)command->least_inputs + command->has_output)
         return FAIL(err, ZL_INVALID, "%s is missing; write 'zoomline %s %s'",
                     inputs->count ? "the output" : "the input", command->name, command->operands);

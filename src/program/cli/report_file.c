@@ -7,7 +7,7 @@
 #include <string.h>
 
 static const char *find_owner(const Request *request) {
-    const Texts *const lists[] = {&request->inputs, &request->solve.locks};
+    const StringList *const lists[] = {&request->inputs, &request->solve.locks};
     for (size_t k = 0; k < LENGTH(lists); k++)
         for (size_t i = 0; i < lists[k]->count; i++)
             if (file_belongs_to(request->report, lists[k]->items[i]))

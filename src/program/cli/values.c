@@ -7,7 +7,7 @@
 #include <string.h>
 #include <strings.h>
 
-zl_status texts_add(Texts *texts, const char *text) {
+zl_status texts_add(StringList *texts, const char *text) {
     if (!LIST_RESERVE(texts, texts->count + 2))
         return ZL_NO_MEMORY;
     texts->items[texts->count++] = text;

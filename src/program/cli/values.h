@@ -10,6 +10,6 @@ enum { MAX_THREADS = 1024 };
 zl_status value_read(const CliOption *option, const char *text, Request *request, Error *err);
 
 /* Appends, and keeps the NULL at the end. */
-zl_status texts_add(Texts *texts, const char *text);
+zl_status texts_add(StringList *texts, const char *text);
 
 #endif

@@ -67,7 +67,7 @@ static zl_status path_in_folder(const Request *request, const char *input, char 
 }
 
 static zl_status name_outputs(const Request *request, char **paths, Error *err) {
-    const Texts *inputs = &request->inputs;
+    const StringList *inputs = &request->inputs;
     if (names_format(request->output) && !is_folder(request->output))
         return FAIL(err, ZL_INVALID,
                     "several inputs go to a folder, and %s is not one; end the command with a "
@@ -103,7 +103,7 @@ static zl_status run_one(Job *job, Written *written, Error *err) {
 }
 
 static zl_status run_all(Job *job, char *const *paths, Written *written, Error *err) {
-    const Texts *inputs = &job->request->inputs;
+    const StringList *inputs = &job->request->inputs;
     size_t failures = 0;
     for (size_t i = 0; i < inputs->count; i++) {
         job->input = inputs->items[i];
@@ -114,7 +114,7 @@ static zl_status run_all(Job *job, char *const *paths, Written *written, Error *
         if (inputs->count == 1 || worker_cancelled(job->worker))
             return status;
         const bool named = strstr(err->text, job->input) != NULL;
-        job_complain(job, "%s%s%s", named ? "" : job->input, named ? "" : ": ", err->text);
+        job_error(job, "%s%s%s", named ? "" : job->input, named ? "" : ": ", err->text);
         err->text[0] = '\0';
         failures++;
     }

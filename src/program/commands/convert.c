@@ -52,7 +52,7 @@ static zl_status open_both(Conversion *run, Error *err) {
                                    .skip_failures = request->read.skip_failures,
                                    .threaded = worker_count(job->worker) > 1,
                                    .fingerprint = known ? run->fingerprint : NULL,
-                                   .receipt = known && request->write.if_newer,
+                                   .manifest_file = known && request->write.if_newer,
                                    .notices = &run->input.notices,
                                    .cancel = job->worker->cancel};
     return output_open(job->output, &run->options, &run->output, err);
@@ -198,7 +198,8 @@ static zl_status make_output(Conversion *run, Error *err) {
         TRY(cells_shard(job, run->writers, run->count, group_size, err));
         return input_report_notices(&run->input);
     }
-    TRY(job->shares ? merge_groups(run, group_size, err) : solve_groups(run, lead != NULL, group_size, err));
+    TRY(job->shares ? merge_groups(run, group_size, err)
+                    : solve_groups(run, lead != NULL, group_size, err));
     if (worker_cancelled(job->worker))
         return ZL_CANCELLED;
     if (run->input.notices.incomplete || job->report.incomplete)
@@ -219,7 +220,7 @@ zl_status convert(Job *job, Written *written, bool *current, Error *err) {
     Conversion run = {.job = job, .written = written};
     const size_t earlier = written->count;
     zl_status status = open_both(&run, err);
-    *current = status == ZL_OK && run.options.receipt && output_is_current(run.output);
+    *current = status == ZL_OK && run.options.manifest_file && output_is_current(run.output);
     if (*current)
         job_say(job, "%s is up to date", job->output);
     else if (status == ZL_OK)

@@ -22,11 +22,11 @@ static uint64_t mix_text(uint64_t hash, const char *text) {
 static uint64_t hash_options(const Request *request) {
     uint64_t sum = 0;
     for (size_t i = 0; i < request->given.count; i++) {
-        const Given *given = &request->given.items[i];
+        const GivenOption *given = &request->given.items[i];
         uint64_t earlier = 0;
         for (size_t k = 0; k < i; k++)
             earlier += strcmp(request->given.items[k].name, given->name) == 0;
-        if (given->shapes_output)
+        if (given->affects_output)
             sum += mix_text(mix_text(earlier, given->name), given->value);
     }
     return mix(mix_text(sum, ZL_VERSION), request->command);

@@ -183,11 +183,11 @@ zl_status format_choose(const char *path, const char *driver, const char *const 
                     "name from 'ogr2ogr --formats', such as GPKG",
                     driver);
     if (!found)
-        return tidied(FAIL(err, ZL_INVALID,
-                           "cannot tell the format of '%s' from its name; end "
-                           "it in .gpkg, .geojson, .shp or the like, or give -f DRIVER",
-                           path),
-                      err);
+        return with_tidy_message(FAIL(err, ZL_INVALID,
+                                      "cannot tell the format of '%s' from its name; end "
+                                      "it in .gpkg, .geojson, .shp or the like, or give -f DRIVER",
+                                      path),
+                                 err);
     *format = (Format){.driver = found,
                        .name = GDALGetDriverShortName(found),
                        .traits = &default_traits,

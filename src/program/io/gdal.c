@@ -169,7 +169,7 @@ const char *gdal_errors_reason(const GdalErrors *gdal_errors, const char *otherw
     return gdal_errors->first[0] ? gdal_errors->first : otherwise;
 }
 
-zl_status tidied(zl_status status, Error *err) {
+zl_status with_tidy_message(zl_status status, Error *err) {
     if (status != ZL_OK && err)
         tidy_message(err->text);
     return status;

@@ -42,7 +42,7 @@ static inline zl_status gdal_errors_status(const GdalErrors *gdal_errors) {
 void tidy_message(char *message);
 
 /* Returns the status, after applying tidy_message() to the error if it is a failure. */
-zl_status tidied(zl_status status, Error *err);
+zl_status with_tidy_message(zl_status status, Error *err);
 
 /* False under --config ZOOMLINE_DIRECT=NO, which sends every feature through GDAL's drivers. */
 bool io_is_direct(void);

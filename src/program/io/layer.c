@@ -80,7 +80,7 @@ void layer_finish(Layer *layer) {
     free(layer->fid_column);
     free(layer->geometry_column);
     CSLDestroy(layer->metadata);
-    metadata_finish(&layer->stamp);
-    placement_destroy(layer->placement);
+    metadata_finish(&layer->run_metadata);
+    reprojection_destroy(layer->reprojection);
     *layer = (Layer){0};
 }

@@ -20,12 +20,12 @@ typedef struct Field {
 } Field;
 
 /* Where a ranked layer stores its ranks: in array fields, in M, or in a layer of points. */
-typedef enum Store { STORE_NONE, STORE_FIELDS, STORE_M, STORE_POINTS } Store;
+typedef enum RankStore { STORE_NONE, STORE_FIELDS, STORE_M, STORE_POINTS } RankStore;
 
 /* Whether the field "id" holds GeoJSON's feature ids, and whether a property repeated them. */
 typedef enum TextIds { TEXT_IDS_NONE, TEXT_IDS_ALONE, TEXT_IDS_REPEATED } TextIds;
 
-typedef struct Placement Placement;
+typedef struct Reprojection Reprojection;
 
 /* Starts zeroed and owns its strings. */
 typedef struct Layer {
@@ -38,10 +38,10 @@ typedef struct Layer {
     TextIds text_ids;
     char *fid_column, *geometry_column; /* may be NULL */
     int64_t feature_count;              /* -1 if it is not cheap to know */
-    RunMetadata stamp;                  /* what an earlier run recorded */
-    Store store;                        /* under SourceOptions.ranked */
+    RunMetadata run_metadata;           /* what an earlier run recorded */
+    RankStore store;                    /* under SourceOptions.ranked */
     char **metadata;                    /* the source's other items, KEY=VALUE; may be NULL */
-    Placement *placement;               /* see reproject.h; NULL if points stay as they are */
+    Reprojection *reprojection;         /* see reproject.h; NULL if points stay as they are */
 } Layer;
 
 /* `crs` is anything that GDAL reads, or NULL. Finish the layer whatever the status. */

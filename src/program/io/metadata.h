@@ -19,11 +19,11 @@ typedef enum MetadataKey {
     META_TOPOLOGY, /* the --topology mode */
     META_OPTIONS,  /* other options that bear on the promises, such as "drop-small" */
     /* Set by the Output. */
-    STAMP_VERSION,
-    STAMP_RANK_FORMAT,
-    STAMP_RANK_STORE,
-    STAMP_FINGERPRINT,
-    STAMP_LAYER_COUNT, /* written in the same run */
+    META_VERSION,
+    META_RANK_FORMAT,
+    META_RANK_STORE,
+    META_FINGERPRINT,
+    META_LAYER_COUNT, /* written in the same run */
     META_KEYS
 } MetadataKey;
 
@@ -36,12 +36,12 @@ typedef struct RunMetadata {
 const char *metadata_key_name(MetadataKey key);
 
 /* Copies the value, without passwords. */
-zl_status metadata_set(RunMetadata *stamp, MetadataKey key, const char *value);
+zl_status metadata_set(RunMetadata *run_metadata, MetadataKey key, const char *value);
 
 /* From and to a layer's metadata items, or the lines of its comment. */
-zl_status metadata_read(RunMetadata *stamp, OGRLayerH layer);
-zl_status metadata_write(const RunMetadata *stamp, OGRLayerH layer, bool as_comment);
+zl_status metadata_read(RunMetadata *run_metadata, OGRLayerH layer);
+zl_status metadata_write(const RunMetadata *run_metadata, OGRLayerH layer, bool as_comment);
 
-void metadata_finish(RunMetadata *stamp);
+void metadata_finish(RunMetadata *run_metadata);
 
 #endif

@@ -16,7 +16,7 @@ typedef struct OutputOptions {
     bool skip_failures;      /* for features that the format refuses */
     bool threaded;           /* it may use a thread of its own */
     const char *fingerprint; /* of the source and the options; one word */
-    bool receipt; /* the fingerprint may go in a hidden file, if there is no other room */
+    bool manifest_file; /* the fingerprint may go in a hidden file, if there is no other room */
     Notices *notices;
     const atomic_bool *cancel;
 } OutputOptions;
@@ -41,7 +41,7 @@ bool output_is_current(Output *output);
  * there is one level. `store` is STORE_NONE but for ranks; a shapefile turns STORE_FIELDS into
  * STORE_M. Fails if it exists and may not be overwritten, so add layers before the long work.
  */
-zl_status output_add_layer(Output *output, const Layer *layer, const char *suffix, Store store,
+zl_status output_add_layer(Output *output, const Layer *layer, const char *suffix, RankStore store,
                            OutputLayer **added, Error *err);
 
 /* Adds a file whose text the caller writes. It is named, checked and committed as a layer's is. */
@@ -57,8 +57,9 @@ OGRwkbGeometryType output_layer_type(const OutputLayer *layer);
 /* Fill it at any time before the layer ends. */
 RunMetadata *output_layer_metadata(OutputLayer *layer);
 
-/* Appends the batch's features at the level `cut`, or whole for NULL. Layers may be interleaved. */
-zl_status output_write(OutputLayer *layer, const Batch *batch, const LevelView *cut, Error *err);
+/* Appends the batch's features at the level `view`, or whole for NULL. Layers may be interleaved.
+ */
+zl_status output_write(OutputLayer *layer, const Batch *batch, const LevelView *view, Error *err);
 zl_status output_write_ranks(OutputLayer *layer, const Batch *batch, const Ranks *ranks,
                              Error *err);
 

@@ -17,7 +17,7 @@ static inline const char *vertex_field_name(int field) {
     return names[field];
 }
 
-static inline const char *store_name(Store store) {
+static inline const char *store_name(RankStore store) {
     static const char *const names[] = {"none", "fields", "m", "points"};
     return names[store];
 }

@@ -22,7 +22,7 @@ typedef struct Rounding {
     bool decimals_below_one; /* there the zeros after the point count as digits */
 } Rounding;
 
-struct Placement {
+struct Reprojection {
     OGRCoordinateTransformationH transformation; /* may be NULL */
     bool moves_z;
     Rounding rounding;
@@ -110,34 +110,35 @@ static bool has_height(OGRSpatialReferenceH crs) {
 }
 
 static zl_status create_transformation(Layer *layer, OGRSpatialReferenceH from,
-                                       OGRSpatialReferenceH to, Placement *placement, Error *err) {
+                                       OGRSpatialReferenceH to, Reprojection *reprojection,
+                                       Error *err) {
     GdalErrors gdal_errors;
     gdal_errors_capture(&gdal_errors, NULL);
-    placement->transformation = OCTNewCoordinateTransformation(from, to);
+    reprojection->transformation = OCTNewCoordinateTransformation(from, to);
     gdal_errors_release(&gdal_errors);
-    if (!placement->transformation)
+    if (!reprojection->transformation)
         return FAIL(err, gdal_errors_status(&gdal_errors),
                     "there is no way to reproject layer '%s' from %s to "
                     "%s; check --source-crs and --to-crs",
                     layer->name, OSRGetName(from), OSRGetName(to));
-    placement->moves_z = has_height(from) && has_height(to);
+    reprojection->moves_z = has_height(from) && has_height(to);
     layer->source_crs = layer->crs;
     layer->crs = NULL;
     return layer_set_crs(layer, to);
 }
 
-zl_status layer_place(Layer *layer, const char *to_crs, const Format *format, Notices *notices,
-                      Error *err) {
+zl_status layer_set_reprojection(Layer *layer, const char *to_crs, const Format *format,
+                                 Notices *notices, Error *err) {
     if (layer->type == wkbNone || (!to_crs && !format))
         return ZL_OK;
-    Placement *placement = NEW_ZEROED(Placement, 1);
-    if (!placement)
+    Reprojection *reprojection = NEW_ZEROED(Reprojection, 1);
+    if (!reprojection)
         return ZL_NO_MEMORY;
     OGRSpatialReferenceH from = layer->crs ? crs_parse(layer->crs) : NULL, to = NULL;
     zl_status status =
         layer->crs && !from ? ZL_NO_MEMORY : choose_target(layer, to_crs, format, &to, err);
     if (status == ZL_OK && to && !crs_equal(from, to)) {
-        status = create_transformation(layer, from, to, placement, err);
+        status = create_transformation(layer, from, to, reprojection, err);
         if (!to_crs)
             notices_add(notices, 0,
                         "layer '%s' is reprojected to WGS 84, the only CRS that %s "
@@ -145,17 +146,17 @@ zl_status layer_place(Layer *layer, const char *to_crs, const Format *format, No
                         layer->name, format->name);
     }
     if (status == ZL_OK && format)
-        placement->rounding = format_rounding(format, to ? to : from);
+        reprojection->rounding = format_rounding(format, to ? to : from);
     OSRDestroySpatialReference(from);
     OSRDestroySpatialReference(to);
-    if (status == ZL_OK && (placement->transformation || !is_exact(&placement->rounding)))
-        layer->placement = placement;
+    if (status == ZL_OK && (reprojection->transformation || !is_exact(&reprojection->rounding)))
+        layer->reprojection = reprojection;
     else
-        placement_destroy(placement);
+        reprojection_destroy(reprojection);
     return status;
 }
 
-static zl_status reproject(const Placement *placement, Point *points, double *z, size_t count,
+static zl_status reproject(const Reprojection *reprojection, Point *points, double *z, size_t count,
                            Error *err) {
     enum { CHUNK = 1024 };
     double x[CHUNK], y[CHUNK];
@@ -168,7 +169,7 @@ static zl_status reproject(const Placement *placement, Point *points, double *z,
             y[i] = chunk[i].y;
             worked[i] = 0;
         }
-        OCTTransformEx(placement->transformation, size, x, y, z ? z + first : NULL, worked);
+        OCTTransformEx(reprojection->transformation, size, x, y, z ? z + first : NULL, worked);
         for (int i = 0; i < size; i++) {
             if (!worked[i] || !(fabs(x[i]) <= CURVE_MAX_VALUE && fabs(y[i]) <= CURVE_MAX_VALUE))
                 return FAIL(err, ZL_FAILED,
@@ -181,38 +182,39 @@ static zl_status reproject(const Placement *placement, Point *points, double *z,
     return ZL_OK;
 }
 
-zl_status batch_place(Batch *batch, Error *err) {
-    const Placement *placement = batch->layer->placement;
+zl_status batch_reproject(Batch *batch, Error *err) {
+    const Reprojection *reprojection = batch->layer->reprojection;
     Shapes *shapes = &batch->shapes;
     const size_t first = batch->original.count, count = shapes->points.count - first;
-    if (!placement || count == 0)
+    if (!reprojection || count == 0)
         return ZL_OK;
     if (!LIST_RESERVE(&batch->original, first + count))
         return ZL_NO_MEMORY;
     Point *points = shapes->points.items + first;
     memcpy(batch->original.items + first, points, count * sizeof *points);
     batch->original.count += count;
-    if (placement->transformation) {
-        double *z = placement->moves_z && shapes->z.count ? shapes->z.items + first : NULL;
+    if (reprojection->transformation) {
+        double *z = reprojection->moves_z && shapes->z.count ? shapes->z.items + first : NULL;
         GdalErrors gdal_errors;
         gdal_errors_capture(&gdal_errors, NULL);
-        const zl_status status = reproject(placement, points, z, count, err);
+        const zl_status status = reproject(reprojection, points, z, count, err);
         gdal_errors_release(&gdal_errors);
         TRY(status);
     }
-    const Rounding *rounding = &placement->rounding;
+    const Rounding *rounding = &reprojection->rounding;
     for (size_t i = 0; i < count && !is_exact(rounding); i++)
         points[i] = (Point){rounded(rounding, points[i].x, rounding->origin.x),
                             rounded(rounding, points[i].y, rounding->origin.y)};
     return ZL_OK;
 }
 
-bool placement_is_coarse(const Placement *placement) {
-    return placement && !is_exact(&placement->rounding) && placement->rounding.digits < DBL_DIG;
+bool reprojection_is_coarse(const Reprojection *reprojection) {
+    return reprojection && !is_exact(&reprojection->rounding) &&
+           reprojection->rounding.digits < DBL_DIG;
 }
 
-void placement_destroy(Placement *placement) {
-    if (placement && placement->transformation)
-        OCTDestroyCoordinateTransformation(placement->transformation);
-    free(placement);
+void reprojection_destroy(Reprojection *reprojection) {
+    if (reprojection && reprojection->transformation)
+        OCTDestroyCoordinateTransformation(reprojection->transformation);
+    free(reprojection);
 }

@@ -47,12 +47,12 @@ typedef struct Encoder {
     uint32_t vertices;
 } Encoder;
 
-/* Encodes a feature at the level `cut`, or with `ranks`, or unchanged if both are NULL. */
-zl_status wkb_write(Encoder *encoder, const Batch *batch, uint32_t feature, const LevelView *cut,
+/* Encodes a feature at the level `view`, or with `ranks`, or unchanged if both are NULL. */
+zl_status wkb_write(Encoder *encoder, const Batch *batch, uint32_t feature, const LevelView *view,
                     const Ranks *ranks);
 
 /* The same, after the bytes that the encoder already has. */
-zl_status wkb_append(Encoder *encoder, const Batch *batch, uint32_t feature, const LevelView *cut,
+zl_status wkb_append(Encoder *encoder, const Batch *batch, uint32_t feature, const LevelView *view,
                      const Ranks *ranks);
 
 /* A new encoder with the same settings. */

@@ -10,7 +10,7 @@ enum { PREFETCH_DISTANCE = 48 }; /* a vertex is prefetched this many before it i
 typedef struct GeometryWalk {
     Encoder *encoder;
     const Shapes *shapes;
-    const LevelView *cut;
+    const LevelView *view;
     const Ranks *ranks;
     size_t path; /* the next one */
     const double *z, *m;
@@ -44,9 +44,9 @@ static void patch_count(Encoder *encoder, size_t header, uint32_t count) {
 }
 
 /* Lists the vertices from `first` to before `end` that the level keeps. */
-static uint32_t list_range(const LevelView *cut, uint32_t first, uint32_t end, uint32_t *order) {
-    const uint8_t *depth = cut->depth;
-    const unsigned level = cut->level;
+static uint32_t list_range(const LevelView *view, uint32_t first, uint32_t end, uint32_t *order) {
+    const uint8_t *depth = view->depth;
+    const unsigned level = view->level;
     uint32_t count = 0;
     for (uint32_t v = first; v < end;) {
         uint64_t eight = 1;
@@ -64,13 +64,13 @@ static uint32_t list_range(const LevelView *cut, uint32_t first, uint32_t end, u
 
 /* Lists the vertices of a path that the level keeps. A ring starts at its DEPTH_START, if any. */
 static uint32_t list_level(const GeometryWalk *walk, const Path *path, uint32_t *order) {
-    const LevelView *cut = walk->cut;
+    const LevelView *view = walk->view;
     const uint32_t first = path->first, last = first + path->count - 1;
     const bool is_ring = path_is_ring(walk->shapes, path);
-    const uint8_t *mark = is_ring ? memchr(cut->depth + first, DEPTH_START, last - first) : NULL;
-    const uint32_t start = mark ? (uint32_t)(mark - cut->depth) : first;
-    uint32_t count = list_range(cut, start, start == first ? last + 1 : last, order);
-    count += list_range(cut, first, start, order + count);
+    const uint8_t *mark = is_ring ? memchr(view->depth + first, DEPTH_START, last - first) : NULL;
+    const uint32_t start = mark ? (uint32_t)(mark - view->depth) : first;
+    uint32_t count = list_range(view, start, start == first ? last + 1 : last, order);
+    count += list_range(view, first, start, order + count);
     if (is_ring && count && order[0] != first)
         order[count++] = order[0];
     return count;
@@ -158,7 +158,7 @@ static zl_status put_path(const GeometryWalk *walk, const Path *path, uint32_t *
     prefetch_points(walk->shapes, path);
     uint32_t *order = encoder->order.items + encoder->order.count;
     const uint32_t count =
-        walk->cut ? list_level(walk, path, order) : list_whole(walk, path, order);
+        walk->view ? list_level(walk, path, order) : list_whole(walk, path, order);
     if (count == 0)
         return ZL_OK;
     if (encoder->winding != WINDING_ANY && path->kind >= PATH_SHELL)
@@ -247,7 +247,7 @@ static zl_status put_nodes(GeometryWalk *walk, const Node *node) {
     return ZL_OK;
 }
 
-zl_status wkb_append(Encoder *encoder, const Batch *batch, uint32_t feature, const LevelView *cut,
+zl_status wkb_append(Encoder *encoder, const Batch *batch, uint32_t feature, const LevelView *view,
                      const Ranks *ranks) {
     const Record *record = &batch->records.items[feature];
     encoder->order.count = encoder->sizes.count = 0;
@@ -259,11 +259,11 @@ zl_status wkb_append(Encoder *encoder, const Batch *batch, uint32_t feature, con
         return ZL_NO_MEMORY;
     encoder->bytes.count += encoder->margin;
 
-    const Shapes *shapes = cut ? cut->shapes : ranks ? ranks->shapes : &batch->shapes;
+    const Shapes *shapes = view ? view->shapes : ranks ? ranks->shapes : &batch->shapes;
     const bool error_as_m = ranks && encoder->error_as_m;
     GeometryWalk walk = {.encoder = encoder,
                          .shapes = shapes,
-                         .cut = cut,
+                         .view = view,
                          .ranks = ranks,
                          .path = record->first_path,
                          .z = shapes->z.items,
@@ -275,10 +275,10 @@ zl_status wkb_append(Encoder *encoder, const Batch *batch, uint32_t feature, con
                                                         : put_nodes(&walk, node);
 }
 
-zl_status wkb_write(Encoder *encoder, const Batch *batch, uint32_t feature, const LevelView *cut,
+zl_status wkb_write(Encoder *encoder, const Batch *batch, uint32_t feature, const LevelView *view,
                     const Ranks *ranks) {
     encoder->bytes.count = 0;
-    return wkb_append(encoder, batch, feature, cut, ranks);
+    return wkb_append(encoder, batch, feature, view, ranks);
 }
 
 Encoder encoder_like(const Encoder *other) {

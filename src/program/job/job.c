@@ -4,34 +4,34 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-static void send_message(Job *job, Tone tone, const char *format, va_list arguments) {
+static void send_message(Job *job, MessageKind tone, const char *format, va_list arguments) {
     Error line;
     vsnprintf(line.text, sizeof line.text, format, arguments);
     Report *report = &job->report;
-    if (tone == TONE_WARNING)
+    if (tone == MESSAGE_WARNING)
         report_string(report, report_list(report, report->root, "warnings"), NULL, line.text);
-    if (tone == TONE_ERROR || !job->request->quiet)
+    if (tone == MESSAGE_ERROR || !job->request->quiet)
         job->listener.say(job->listener.context, tone, line.text);
 }
 
-void job_complain(Job *job, const char *format, ...) {
+void job_error(Job *job, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    send_message(job, TONE_ERROR, format, arguments);
+    send_message(job, MESSAGE_ERROR, format, arguments);
     va_end(arguments);
 }
 
 void job_warn(Job *job, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    send_message(job, TONE_WARNING, format, arguments);
+    send_message(job, MESSAGE_WARNING, format, arguments);
     va_end(arguments);
 }
 
 void job_say(Job *job, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    send_message(job, TONE_PLAIN, format, arguments);
+    send_message(job, MESSAGE_INFO, format, arguments);
     va_end(arguments);
 }
 

@@ -6,11 +6,11 @@
 #include "job/report.h"
 #include "job/request.h"
 
-typedef enum Tone { TONE_PLAIN, TONE_WARNING, TONE_ERROR } Tone;
+typedef enum MessageKind { MESSAGE_INFO, MESSAGE_WARNING, MESSAGE_ERROR } MessageKind;
 
 /* Receives a job's messages and progress. Both may be called from any thread. */
 typedef struct Listener {
-    void (*say)(void *context, Tone tone, const char *line);
+    void (*say)(void *context, MessageKind tone, const char *line);
     /* `share` runs from 0 to 1, or is negative if the end is not known. May be NULL. */
     void (*progress)(void *context, const char *label, double share);
     void *context;
@@ -35,7 +35,7 @@ typedef struct Job {
 typedef zl_status (*CommandRun)(Job *job, Error *err);
 
 /* One line on stderr, even under --quiet, about a failure that does not end the run. */
-void job_complain(Job *job, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void job_error(Job *job, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* One line for the report's "warnings" and, unless --quiet, for stderr. */
 void job_warn(Job *job, const char *format, ...) __attribute__((format(printf, 2, 3)));

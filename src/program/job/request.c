@@ -10,14 +10,14 @@
 #define TILE_PIXELS 256
 
 void request_finish(Request *request) {
-    Texts *const lists[] = {&request->inputs,
-                            &request->solve.settings,
-                            &request->solve.locks,
-                            &request->read.layers,
-                            &request->read.open_options,
-                            &request->write.layer_options,
-                            &request->write.dataset_options,
-                            &request->config};
+    StringList *const lists[] = {&request->inputs,
+                                 &request->solve.settings,
+                                 &request->solve.locks,
+                                 &request->read.layers,
+                                 &request->read.open_options,
+                                 &request->write.layer_options,
+                                 &request->write.dataset_options,
+                                 &request->config};
     for (size_t i = 0; i < LENGTH(lists); i++)
         free(lists[i]->items);
     free(request->given.items);

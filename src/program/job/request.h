@@ -34,17 +34,17 @@ typedef enum StoreChoice {
 } StoreChoice;
 
 /* A repeatable option. Unless it is NULL, `items` ends with NULL, as GDAL's lists do. */
-typedef LIST(const char *) Texts;
+typedef LIST(const char *) StringList;
 
 /* An option as it was typed, under its long name without dashes. A flag has no value. */
-typedef struct Given {
+typedef struct GivenOption {
     const char *name, *value;
-    bool shapes_output; /* unlike --quiet or --threads */
-} Given;
+    bool affects_output; /* unlike --quiet or --threads */
+} GivenOption;
 
 /* Which features are read, and in which CRS. */
 typedef struct ReadOptions {
-    Texts layers, open_options;
+    StringList layers, open_options;
     const char *where, *sql, *dialect, *select, *encoding;
     const char *source_crs, *to_crs;
     Box bbox;
@@ -70,7 +70,7 @@ typedef struct SolveOptions {
     const Engine *engine; /* the command's default unless given */
     const Engine *fallback;
     const Measure *measure; /* NULL for the engine's default */
-    Texts settings;         /* KEY=VALUE */
+    StringList settings;    /* KEY=VALUE */
     Topology topology;
 
     const char *measure_crs; /* --crs, unless that is auto or source */
@@ -78,7 +78,7 @@ typedef struct SolveOptions {
 
     double snap;
     bool has_unit; /* --snap was typed with one */
-    Texts locks;
+    StringList locks;
     const char *tolerance_field;
     bool drop_small;
 } SolveOptions;
@@ -86,7 +86,7 @@ typedef struct SolveOptions {
 /* The format of the output, and what it may replace. */
 typedef struct WriteOptions {
     const char *format;
-    Texts layer_options, dataset_options; /* KEY=VALUE */
+    StringList layer_options, dataset_options; /* KEY=VALUE */
     StoreChoice store;
     bool qgis_style, overwrite, if_newer;
 } WriteOptions;
@@ -114,11 +114,11 @@ typedef struct PreviewOptions {
 typedef struct Request {
     Command command;  /* for `cli` and `commands`; the folders above them do not ask */
     unsigned threads; /* one or more */
-    Texts inputs;
+    StringList inputs;
     const char *output, *report;
-    Texts config; /* GDAL's options, as KEY=VALUE */
+    StringList config; /* GDAL's options, as KEY=VALUE */
     bool quiet, json;
-    LIST(Given) given;
+    LIST(GivenOption) given;
 
     ReadOptions read;
     TrackOptions track;

@@ -27,8 +27,8 @@ void text_table_cell(TextTable *table, const char *format, ...) {
     }
 }
 
-Grouped grouped(uint64_t count) {
-    Grouped number;
+GroupedNumber grouped(uint64_t count) {
+    GroupedNumber number;
     char digits[24], *to = number.text;
     const int length = snprintf(digits, sizeof digits, "%" PRIu64, count);
     for (int i = 0; i <= length; i++) {
@@ -83,7 +83,7 @@ static void print_rows(const TextTable *table) {
     for (size_t i = 0, column = 0; i < table->cells.count; i++) {
         const char *cell = table->cells.items[i];
         assert(!cell || column < MAX_COLUMNS);
-if (cell && !is_unpadded(table, i, column) && width_of(cell) > widths[column])
+        if (cell && !is_unpadded(table, i, column) && width_of(cell) > widths[column])
             widths[column] = width_of(cell);
         column = cell ? column + 1 : 0;
     }

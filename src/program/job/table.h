@@ -13,12 +13,12 @@ typedef struct TextTable {
     bool incomplete; /* memory was short */
 } TextTable;
 
-typedef struct Grouped {
+typedef struct GroupedNumber {
     char text[32];
-} Grouped;
+} GroupedNumber;
 
 /* With commas between the thousands. */
-Grouped grouped(uint64_t count);
+GroupedNumber grouped(uint64_t count);
 
 void text_table_cell(TextTable *table, const char *format, ...)
     __attribute__((format(printf, 2, 3)));

@@ -57,11 +57,11 @@ zl_status input_report_notices(Input *input) {
         const char *text = notices->skipped.items[i].text;
         report_string(report, report_list(report, report->root, "skipped"), NULL, text);
         if (i < SKIPS_SHOWN)
-            job_complain(job, "skipped: %s", text);
+            job_error(job, "skipped: %s", text);
     }
     if (notices->skipped_count > SKIPS_SHOWN)
-        job_complain(job, "skipped %" PRIu64 " features in all; --report lists up to %d",
-                     notices->skipped_count, MAX_LISTED_SKIPS);
+        job_error(job, "skipped %" PRIu64 " features in all; --report lists up to %d",
+                  notices->skipped_count, MAX_LISTED_SKIPS);
     job->skipped += notices->skipped_count;
     if (job->skipped)
         report_count(report, report->root, "skipped_features", job->skipped);
@@ -76,4 +76,3 @@ void input_close(Input *input) {
     notices_finish(&input->notices);
     *input = (Input){0};
 }
-

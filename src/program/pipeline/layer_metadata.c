@@ -7,12 +7,13 @@
 #include <stdio.h>
 #include <string.h>
 
-/* The options that `check` needs in order to judge an output, beside those with a key of their own. */
+/* The options that `check` needs in order to judge an output, beside those with a key of their own.
+ */
 static const char *const recorded_options[] = {
     "drop-small", "snap",   "tolerance-field", "where", "sql",
     "bbox",       "select", "source-crs",      "time",  "track-id"};
 
-static bool is_recorded(const Given *given) {
+static bool is_recorded(const GivenOption *given) {
     for (size_t i = 0; i < LENGTH(recorded_options); i++)
         if (strcmp(given->name, recorded_options[i]) == 0)
             return true;
@@ -22,12 +23,12 @@ static bool is_recorded(const Given *given) {
 /* A line for each, "name" or "name=value", after those that made the ranks. */
 static zl_status record_options(const LayerWriter *writer, RunMetadata *metadata) {
     const Request *request = layer_writer_request(writer);
-    const char *inherited = writer->reader.layer->stamp.values[META_OPTIONS];
+    const char *inherited = writer->reader.layer->run_metadata.values[META_OPTIONS];
     Text text = {0};
     if (layer_writer_request(writer)->solve.from_ranks && inherited)
         text_add(&text, inherited);
     for (size_t i = 0; i < request->given.count; i++) {
-        const Given *given = &request->given.items[i];
+        const GivenOption *given = &request->given.items[i];
         if (!is_recorded(given))
             continue;
         text_add(&text, text.count ? "\n" : "");
@@ -71,4 +72,3 @@ zl_status record_run(const LayerWriter *writer, unsigned level) {
             TRY(metadata_set(metadata, key, values[key]));
     return layer_writer_is_ranking(writer) ? ZL_OK : record_level(writer, level, metadata);
 }
-

@@ -51,7 +51,7 @@ typedef struct InputBatch {
     LayerGeometry geometry;
     LIST(uint8_t) locked;
     LIST(double) factor;
-    Timing timing;
+    TrackTiming timing;
 } InputBatch;
 
 /* As source_start() and source_read(). */

@@ -1,18 +1,19 @@
 /*
- * The sinks that write each level as an output layer of its own. A table has a row for each feature.
- * Tracks turn their lines back into fixes, or into GPX.
+ * The sinks that write each level as an output layer of its own. A table has a row for each
+ * feature. Tracks turn their lines back into fixes, or into GPX.
  */
 #include "pipeline/layer_metadata.h"
 #include "pipeline/qgis_style.h"
 
 static zl_status add_layers(LayerWriter *writer, Output *output, Error *err) {
-    static const Store stores[] = {[STORE_CHOICE_UNSET] = STORE_FIELDS,
-                                   [STORE_CHOICE_FIELDS] = STORE_FIELDS,
-                                   [STORE_CHOICE_M] = STORE_M,
-                                   [STORE_CHOICE_POINTS] = STORE_POINTS};
+    static const RankStore stores[] = {[STORE_CHOICE_UNSET] = STORE_FIELDS,
+                                       [STORE_CHOICE_FIELDS] = STORE_FIELDS,
+                                       [STORE_CHOICE_M] = STORE_M,
+                                       [STORE_CHOICE_POINTS] = STORE_POINTS};
     const Request *request = layer_writer_request(writer);
     const LayerReader *reader = &writer->reader;
-    const Store store = layer_writer_is_ranking(writer) ? stores[request->write.store] : STORE_NONE;
+    const RankStore store =
+        layer_writer_is_ranking(writer) ? stores[request->write.store] : STORE_NONE;
     for (unsigned level = 0; level < writer->output_count; level++) {
         char suffix[LEVEL_SUFFIX_SIZE] = "";
         if (writer->output_count > 1)
@@ -24,18 +25,23 @@ static zl_status add_layers(LayerWriter *writer, Output *output, Error *err) {
     return ZL_OK;
 }
 
-static zl_status write_table(LayerWriter *writer, const Batch *batch, const LayerResult *result, Error *err) {
+static zl_status write_table(LayerWriter *writer, const Batch *batch, const LayerResult *result,
+                             Error *err) {
     if (layer_writer_is_ranking(writer))
         return output_write_ranks(writer->outputs[0], batch, &result->ranks, err);
     for (unsigned level = 0; level < writer->output_count; level++)
-        TRY(output_write(writer->outputs[level], batch, writer->reader.copied ? NULL : &result->levels[level].cut, err));
+        TRY(output_write(writer->outputs[level], batch,
+                         writer->reader.copied ? NULL : &result->levels[level].view, err));
     return ZL_OK;
 }
 
-static zl_status write_tracks(LayerWriter *writer, const Batch *batch, const LayerResult *result, Error *err) {
+static zl_status write_tracks(LayerWriter *writer, const Batch *batch, const LayerResult *result,
+                              Error *err) {
     const Ranks *ranks = layer_writer_is_ranking(writer) ? &result->ranks : NULL;
     for (unsigned level = 0; level < writer->output_count; level++)
-        TRY(tracks_write(writer->reader.tracks, writer->outputs[level], batch, ranks || writer->reader.copied ? NULL : &result->levels[level].cut, ranks, err));
+        TRY(tracks_write(writer->reader.tracks, writer->outputs[level], batch,
+                         ranks || writer->reader.copied ? NULL : &result->levels[level].view, ranks,
+                         err));
     return ZL_OK;
 }
 

@@ -54,14 +54,15 @@ zl_status layer_writer_write(LayerWriter *writer, const Batch *batch, const Laye
 
 const char *layer_writer_engine(const LayerWriter *writer) {
     const LayerReader *reader = &writer->reader;
-    return layer_writer_request(writer)->solve.from_ranks ? reader->layer->stamp.values[META_ENGINE]
-                                                          : reader->method.engine->name;
+    return layer_writer_request(writer)->solve.from_ranks
+               ? reader->layer->run_metadata.values[META_ENGINE]
+               : reader->method.engine->name;
 }
 
 const char *layer_writer_measure(const LayerWriter *writer) {
     const LayerReader *reader = &writer->reader;
     return layer_writer_request(writer)->solve.from_ranks
-               ? reader->layer->stamp.values[META_MEASURE]
+               ? reader->layer->run_metadata.values[META_MEASURE]
                : reader->method.measure->name;
 }
 

@@ -14,14 +14,14 @@
 enum { POINTS_AT_ONCE = 1024 };
 
 static bool recorded_as(const LayerReader *reader, MetadataKey key, const char *value) {
-    const char *recorded = reader->layer->stamp.values[key];
+    const char *recorded = reader->layer->run_metadata.values[key];
     return recorded && strcasecmp(recorded, value) == 0;
 }
 
 /* A format without metadata leaves it to --crs to say where the errors were measured. */
 static zl_status adopt_units(LayerReader *reader, Error *err) {
     const Request *request = reader->input->job->request;
-    const char *name = reader->layer->name, *crs = reader->layer->stamp.values[META_CRS];
+    const char *name = reader->layer->name, *crs = reader->layer->run_metadata.values[META_CRS];
     const LevelKind kind = request->solve.levels.kind;
     reader->plane = request->solve.measure_crs;
     if (crs) {
@@ -51,7 +51,7 @@ static void adopt_topology(LayerReader *reader) {
         if (recorded_as(reader, META_TOPOLOGY, topology_name(topology)))
             reader->topology = topology;
     /* Every cut at one error is sound as it is, unless the vertices have moved since. */
-    const bool plain = reader->plan.goal != GOAL_POINTS && !reader->layer->placement;
+    const bool plain = reader->plan.goal != GOAL_POINTS && !reader->layer->reprojection;
     reader->plan.scope = plain ? SCOPE_NONE : topology_scope(reader->topology);
 }
 

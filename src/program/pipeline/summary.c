@@ -153,8 +153,8 @@ static void warn_of_layer(const LayerWriter *writer) {
                  "format that stores coordinates exactly, such as GeoPackage",
                  reader->layer->name, found->moved_crossings, plural(found->moved_crossings));
     const Engine *engine = reader->method.engine;
-    if (engine && engine->stations && reader->plan.scope != SCOPE_NONE &&
-        placement_is_coarse(reader->layer->placement))
+    if (engine && engine->positions && reader->plan.scope != SCOPE_NONE &&
+        reprojection_is_coarse(reader->layer->reprojection))
         job_warn(job,
                  "layer %s: the output may round the new vertices of engine %s, which can make "
                  "crossings; use a format that stores coordinates exactly, such as GeoPackage",

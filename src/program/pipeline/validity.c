@@ -1,8 +1,6 @@
 /* Builds GEOS geometries from Shapes, and asks GEOS whether they are valid. */
 #include "pipeline/validity.h"
 
-#include "solve/layer_set.h"
-
 static GEOSGeometry *make_path(GEOSContextHandle_t geos, const Shapes *shapes, const Path *path) {
     GEOSCoordSequence *points = GEOSCoordSeq_copyFromBuffer_r(
         geos, &shapes->points.items[path->first].x, path->count, false, false);

@@ -65,10 +65,10 @@ zl_status lines_describe(Tracks *tracks) {
         .type = OGR_GT_SetModifier(type, tracks->has_z, tracks->timed),
         .feature_count =
             tracks->fixes.count ? tracks->fixes.items[tracks->fixes.count - 1].track + 1 : 0,
-        .stamp = rows->stamp,
+        .run_metadata = rows->run_metadata,
         .store = tracks->input->options->ranked && tracks->columns.error >= 0 ? STORE_FIELDS
                                                                               : STORE_NONE,
-        .placement = rows->placement,
+        .reprojection = rows->reprojection,
     };
     for (size_t k = 0; k < rows->fields.count; k++) {
         Field field = rows->fields.items[k];

@@ -50,7 +50,8 @@ static void check_date_column(Tracks *tracks) {
         return;
     columns->date = -1;
     if (found && date != columns->time && format->style != TIME_NUMBER &&
-        time_text(tracks, tracks->fixes.items[k].row, alone) && timestamp_read(alone, format, &stamp) &&
+        time_text(tracks, tracks->fixes.items[k].row, alone) &&
+        timestamp_read(alone, format, &stamp) &&
         fmin(stamp.seconds, stamp.alternative) < DATED_SECONDS)
         job_warn(
             tracks->input->job,
@@ -71,7 +72,8 @@ typedef struct ExampleRow {
 typedef struct TimeExamples {
     ExampleRow against_usual, against_other; /* that reading is impossible */
     ExampleRow ambiguous, unreadable;
-    ExampleRow serial, no_serial; /* it looks like a spreadsheet's count of days, or cannot be one */
+    ExampleRow serial,
+        no_serial; /* it looks like a spreadsheet's count of days, or cannot be one */
 } TimeExamples;
 
 /* A bare number that, as a spreadsheet's count of days, is a date from 1982 to 2091. */
@@ -84,7 +86,8 @@ static bool is_finer_than_thousandths(double number) {
     return fabs(remainder(1000 * number, 1)) > 1e-4;
 }
 
-static void note_example(ExampleRow *example, const Tracks *tracks, const Fix *fix, const char *text) {
+static void note_example(ExampleRow *example, const Tracks *tracks, const Fix *fix,
+                         const char *text) {
     if (example->found)
         return;
     *example = (ExampleRow){.found = true, .fid = tracks->rows.records.items[fix->row].fid};
@@ -106,7 +109,7 @@ static TimeExamples read_column(Tracks *tracks, bool other) {
         }
         if (isnan(stamp.seconds) || isnan(stamp.alternative))
             note_example(isnan(stamp.seconds) ? &examples.against_usual : &examples.against_other,
-                    tracks, fix, text);
+                         tracks, fix, text);
         if (stamp.ambiguous)
             note_example(&examples.ambiguous, tracks, fix, text);
         if (!may_count_days(stamp))
@@ -192,7 +195,7 @@ double step_length(const Tracks *tracks, Point from, Point to) {
  * stretch is then measured alone, so its times may be shifted. Where there are none, distance
  * stands in for them.
  */
-static void time_path(const Tracks *tracks, const Batch *batch, Path path, Timing *timing,
+static void time_path(const Tracks *tracks, const Batch *batch, Path path, TrackTiming *timing,
                       uint64_t *counts) {
     const Point *points = batch->shapes.points.items;
     double *time = timing->time.items, shift = 0;
@@ -219,7 +222,8 @@ static void time_path(const Tracks *tracks, const Batch *batch, Path path, Timin
     }
 }
 
-zl_status tracks_time(Tracks *tracks, const Batch *batch, Timing *timing, LayerGeometry *geometry) {
+zl_status tracks_time(Tracks *tracks, const Batch *batch, TrackTiming *timing,
+                      LayerGeometry *geometry) {
     const Shapes *shapes = &batch->shapes;
     const size_t count = shapes->points.count;
     if (!LIST_RESERVE(&timing->time, count + 1) || !LIST_RESERVE(&timing->locked, count + 1))
@@ -239,8 +243,8 @@ zl_status tracks_time(Tracks *tracks, const Batch *batch, Timing *timing, LayerG
     return ZL_OK;
 }
 
-void timing_finish(Timing *timing) {
+void timing_finish(TrackTiming *timing) {
     free(timing->time.items);
     free(timing->locked.items);
-    *timing = (Timing){0};
+    *timing = (TrackTiming){0};
 }

@@ -24,7 +24,7 @@ static zl_status check_form(const Tracks *tracks, Error *err) {
         return FAIL(err, ZL_INVALID,
                     "fixes get their ranks as plain fields; leave out --store, or give --lines");
     if (tracks->of_rows &&
-        (request->solve.snap > 0 || (request->solve.engine && request->solve.engine->stations)))
+        (request->solve.snap > 0 || (request->solve.engine && request->solve.engine->positions)))
         return FAIL(err, ZL_INVALID,
                     "%s%s makes vertices that are no fixes; give --lines, in a format other than "
                     "GPX",

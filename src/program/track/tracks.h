@@ -33,22 +33,23 @@ bool tracks_timed(const Tracks *tracks);
 zl_status tracks_start(Tracks *tracks, Error *err);
 zl_status tracks_read(Tracks *tracks, size_t bytes, Batch *batch, Error *err);
 
-/* What a sheet of tracks needs beside its batch. Starts zeroed, and is reused. */
-typedef struct Timing {
+/* What a geometry of tracks needs beside its batch. Starts zeroed, and is reused. */
+typedef struct TrackTiming {
     LIST(double) time;
     LIST(uint8_t) locked;
-} Timing;
+} TrackTiming;
 
-/* Sets the sheet's `time`, and `locked` with what it had. Any thread; once for each batch. */
-zl_status tracks_time(Tracks *tracks, const Batch *batch, Timing *timing, LayerGeometry *geometry);
-void timing_finish(Timing *timing);
+/* Sets the geometry's `time`, and `locked` with what it had. Any thread; once for each batch. */
+zl_status tracks_time(Tracks *tracks, const Batch *batch, TrackTiming *timing,
+                      LayerGeometry *geometry);
+void timing_finish(TrackTiming *timing);
 
-zl_status tracks_add_layer(Tracks *tracks, Output *output, const char *suffix, Store store,
+zl_status tracks_add_layer(Tracks *tracks, Output *output, const char *suffix, RankStore store,
                            OutputLayer **added, Error *err);
 
-/* One of `cut` and `ranks` is NULL. */
-zl_status tracks_write(Tracks *tracks, OutputLayer *layer, const Batch *batch, const LevelView *cut,
-                       const Ranks *ranks, Error *err);
+/* One of `view` and `ranks` is NULL. */
+zl_status tracks_write(Tracks *tracks, OutputLayer *layer, const Batch *batch,
+                       const LevelView *view, const Ranks *ranks, Error *err);
 
 /* After the last batch: the counts go into the layer's entry, and the losses into warnings. */
 void tracks_report(Tracks *tracks, Json *layer);

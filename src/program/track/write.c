@@ -39,7 +39,7 @@ static zl_status describe_rows(Tracks *tracks) {
     return ZL_OK;
 }
 
-zl_status tracks_add_layer(Tracks *tracks, Output *output, const char *suffix, Store store,
+zl_status tracks_add_layer(Tracks *tracks, Output *output, const char *suffix, RankStore store,
                            OutputLayer **added, Error *err) {
     if (tracks->form == FORM_LINES)
         return output_add_layer(output, tracks_layer(tracks), suffix, store, added, err);
@@ -54,7 +54,7 @@ zl_status tracks_add_layer(Tracks *tracks, Output *output, const char *suffix, S
         TRY(describe_rows(tracks));
     TRY(output_add_layer(output, &tracks->written, suffix, STORE_NONE, added, err));
     return is_ranking(tracks)
-               ? metadata_set(output_layer_metadata(*added), STAMP_RANK_FORMAT, RANK_FORMAT_VERSION)
+               ? metadata_set(output_layer_metadata(*added), META_RANK_FORMAT, RANK_FORMAT_VERSION)
                : ZL_OK;
 }
 
@@ -86,7 +86,7 @@ static zl_status add_row(const Tracks *tracks, uint32_t row, uint32_t fix, const
                             record->has_m ? &shapes->m.items[point] : NULL, 1);
 }
 
-static zl_status write_rows(const Tracks *tracks, OutputLayer *layer, const LevelView *cut,
+static zl_status write_rows(const Tracks *tracks, OutputLayer *layer, const LevelView *view,
                             const Ranks *ranks, Error *err) {
     const uint32_t count = tracks->rows.shapes.feature_count;
     uint32_t *fix_of = NEW(uint32_t, count);
@@ -96,7 +96,7 @@ static zl_status write_rows(const Tracks *tracks, OutputLayer *layer, const Leve
     for (uint32_t row = 0; status == ZL_OK && row < count; row++)
         fix_of[row] = NO_FIX;
     for (uint32_t k = 0; status == ZL_OK && k < tracks->fixes.count; k++)
-        if (!cut || cut->depth[k] > cut->level)
+        if (!view || view->depth[k] > view->level)
             fix_of[tracks->fixes.items[k].row] = k;
     for (uint32_t row = 0; status == ZL_OK && row < count; row++) {
         if (ranks || fix_of[row] != NO_FIX)
@@ -113,7 +113,7 @@ static zl_status write_rows(const Tracks *tracks, OutputLayer *layer, const Leve
 }
 
 /* A row's FID is the number of its track point in the file. */
-static zl_status copy_gpx(const Tracks *tracks, OutputLayer *layer, const LevelView *cut,
+static zl_status copy_gpx(const Tracks *tracks, OutputLayer *layer, const LevelView *view,
                           Error *err) {
     const Gpx *gpx = &tracks->input->gpx;
     bool *keep = NEW_ZEROED(bool, gpx->spans.count);
@@ -121,7 +121,7 @@ static zl_status copy_gpx(const Tracks *tracks, OutputLayer *layer, const LevelV
         return ZL_NO_MEMORY;
     for (size_t k = 0; k < tracks->fixes.count; k++)
         keep[tracks->rows.records.items[tracks->fixes.items[k].row].fid - 1] =
-            cut->depth[k] > cut->level;
+            view->depth[k] > view->level;
     const zl_status status = gpx_copy(gpx, keep, layer, err);
     free(keep);
     return status;
@@ -140,10 +140,10 @@ static int name_field(const Tracks *tracks) {
 }
 
 static zl_status write_gpx(const Tracks *tracks, OutputLayer *layer, const Batch *batch,
-                           const LevelView *cut, Error *err) {
+                           const LevelView *view, Error *err) {
     GpxTracks gpx = {.lines = batch, .name_field = name_field(tracks), .timed = tracks->timed};
     if (!tracks->of_rows)
-        return gpx_write(&gpx, cut, layer, err);
+        return gpx_write(&gpx, view, layer, err);
     uint32_t *row = NEW(uint32_t, tracks->fixes.count);
     bool *left_out = NEW(bool, tracks->layer->fields.count);
     zl_status status = ZL_NO_MEMORY;
@@ -161,26 +161,26 @@ static zl_status write_gpx(const Tracks *tracks, OutputLayer *layer, const Batch
         gpx.row = row;
         gpx.left_out = left_out;
         gpx.elevation_field = tracks->columns.elevation;
-        status = gpx_write(&gpx, cut, layer, err);
+        status = gpx_write(&gpx, view, layer, err);
     }
     free(row);
     free(left_out);
     return status;
 }
 
-zl_status tracks_write(Tracks *tracks, OutputLayer *layer, const Batch *batch, const LevelView *cut,
-                       const Ranks *ranks, Error *err) {
+zl_status tracks_write(Tracks *tracks, OutputLayer *layer, const Batch *batch,
+                       const LevelView *view, const Ranks *ranks, Error *err) {
     if (batch->shapes.feature_count == 0)
         return ZL_OK;
     switch (tracks->form) {
     case FORM_ROWS:
-        return write_rows(tracks, layer, cut, ranks, err);
+        return write_rows(tracks, layer, view, ranks, err);
     case FORM_GPX_COPY:
-        return copy_gpx(tracks, layer, cut, err);
+        return copy_gpx(tracks, layer, view, err);
     case FORM_GPX:
-        return write_gpx(tracks, layer, batch, cut, err);
+        return write_gpx(tracks, layer, batch, view, err);
     default:
         return ranks ? output_write_ranks(layer, batch, ranks, err)
-                     : output_write(layer, batch, cut, err);
+                     : output_write(layer, batch, view, err);
     }
 }

@@ -1,7 +1,7 @@
 /* Builds GEOS geometries from paths. GEOS takes ownership of the rings and parts it is given. */
 #include "verify/geos_shapes.h"
 
-typedef LIST(GEOSGeometry *) Pieces;
+typedef LIST(GEOSGeometry *) GeosParts;
 
 static GEOSCoordSequence *sequence(GEOSContextHandle_t geos, const Point *points, size_t count) {
     return GEOSCoordSeq_copyFromBuffer_r(geos, &points->x, (unsigned)count, false, false);
@@ -13,7 +13,7 @@ static GEOSGeometry *ring_of(GEOSContextHandle_t geos, const Point *points, size
 }
 
 /* False, and the piece is gone, if it is NULL or memory is short. */
-static bool add_piece(GEOSContextHandle_t geos, Pieces *pieces, GEOSGeometry *piece) {
+static bool add_piece(GEOSContextHandle_t geos, GeosParts *pieces, GEOSGeometry *piece) {
     if (piece && LIST_PUSH(pieces, piece))
         return true;
     if (piece)
@@ -21,14 +21,14 @@ static bool add_piece(GEOSContextHandle_t geos, Pieces *pieces, GEOSGeometry *pi
     return false;
 }
 
-static bool add_ring(GEOSContextHandle_t geos, Pieces *rings, const ShapeIndex *index,
+static bool add_ring(GEOSContextHandle_t geos, GeosParts *rings, const ShapeIndex *index,
                      uint32_t path) {
     const Path *ring = &index->paths[path];
     return add_piece(geos, rings, ring_of(geos, index->points + ring->first, ring->count));
 }
 
 /* Joins the pieces into one geometry of the type if they are `complete`, and ends the list. */
-static GEOSGeometry *join(GEOSContextHandle_t geos, int type, Pieces *pieces, bool complete) {
+static GEOSGeometry *join(GEOSContextHandle_t geos, int type, GeosParts *pieces, bool complete) {
     const unsigned count = (unsigned)pieces->count;
     GEOSGeometry *joined = NULL;
     if (complete && type == GEOS_POLYGON)
@@ -55,7 +55,7 @@ GEOSGeometry *geos_of_part(GEOSContextHandle_t geos, const ShapeIndex *index, ui
         GEOSCoordSequence *coordinates = sequence(geos, points, own->count);
         return coordinates ? GEOSGeom_createLineString_r(geos, coordinates) : NULL;
     }
-    Pieces rings = {0};
+    GeosParts rings = {0};
     bool complete = add_ring(geos, &rings, index, path);
     for (uint32_t p = path + 1; complete && p < index->path_count && index->owners[p] == path; p++)
         complete = add_ring(geos, &rings, index, p);
@@ -66,7 +66,7 @@ GEOSGeometry *geos_of_part_near(GEOSContextHandle_t geos, const ShapeIndex *inde
                                 Box box) {
     if (index->paths[path].kind != PATH_SHELL)
         return geos_of_part(geos, index, path);
-    Pieces rings = {0};
+    GeosParts rings = {0};
     bool complete = add_ring(geos, &rings, index, path);
     BoxSearch search = box_search(&index->path_tree, box);
     for (uint32_t p; complete && box_search_next(&search, &p);)
@@ -77,7 +77,7 @@ GEOSGeometry *geos_of_part_near(GEOSContextHandle_t geos, const ShapeIndex *inde
 
 GEOSGeometry *geos_of_feature(GEOSContextHandle_t geos, const ShapeIndex *index, uint32_t feature,
                               PathKind kind) {
-    Pieces parts = {0};
+    GeosParts parts = {0};
     bool complete = true;
     for (uint32_t p = index->first_path[feature]; p < index->first_path[feature + 1]; p++)
         if (complete && index->paths[p].kind == kind)

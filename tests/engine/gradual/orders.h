@@ -38,8 +38,8 @@ static inline Method method_of(const char *engine, const char *measure, const ch
     return method;
 }
 
-static inline Bound bound_of(const Method *method, const Curve *curve, Worker *worker) {
-    Bound bound;
+static inline ErrorBound bound_of(const Method *method, const Curve *curve, Worker *worker) {
+    ErrorBound bound;
     EXPECT(!bound_open(&bound, method, curve, &worker->arena), "out of memory");
     return bound;
 }
@@ -106,7 +106,7 @@ static inline void add_step(const double *errors, uint32_t count, const bool *go
 
 /* Every shortcut's error, at i * count + j. */
 static inline double *all_errors(const Method *method, const Curve *curve, Worker *worker) {
-    const Bound bound = bound_of(method, curve, worker);
+    const ErrorBound bound = bound_of(method, curve, worker);
     double *errors = TAKE(&worker->arena, double, (size_t)curve->count * curve->count);
     EXPECT(errors, "out of memory");
     for (uint32_t i = 0; i < curve->count; i++)

@@ -1,9 +1,9 @@
 #include "orders.h"
 
-static void split(const Bound *bound, uint32_t i, uint32_t j, double tolerance, bool *kept) {
+static void split(const ErrorBound *bound, uint32_t i, uint32_t j, double tolerance, bool *kept) {
     if (j == i + 1 || bound_error(bound, i, j) <= tolerance)
         return;
-    const uint32_t v = gauge_farthest(&bound->gauge, i, j, NULL);
+    const uint32_t v = shortcut_farthest(&bound->meter, i, j, NULL);
     kept[v] = true;
     split(bound, i, v, tolerance, kept);
     split(bound, v, j, tolerance, kept);
@@ -19,7 +19,7 @@ static void check_curve(const Method *method, const Curve *curve, Worker *worker
     EXPECT(!order_thresholds(&(Order){result.vertex, result.error}, curve->count, steps,
                              &worker->arena, thresholds),
            "failed");
-    const Bound bound = bound_of(method, curve, worker);
+    const ErrorBound bound = bound_of(method, curve, worker);
     for (unsigned level = 0; level < LENGTH(tolerances); level++) {
         bool kept[MOST] = {0};
         split(&bound, 0, curve->count - 1, tolerances[level], kept);

@@ -19,7 +19,7 @@ static uint32_t count_for(const Method *method, uint32_t wanted) {
 
 static void check_order(const Method *method, const Curve *curve, Worker *worker) {
     const Result result = result_of(method, curve, worker);
-    const Bound bound = bound_of(method, curve, worker);
+    const ErrorBound bound = bound_of(method, curve, worker);
     bool gone[MOST] = {0};
     for (uint32_t step = 0; step + 2 < curve->count; step++) {
         const uint32_t v = result.vertex[step];
@@ -54,7 +54,7 @@ START_TEST(threads_do_not_change_an_order) {
         const Method method = method_of(engine->name, "frechet", "");
         const Curve curve = nth_curve(CURVE_GRID, count_for(&method, 100), &alone);
         const Result one = result_of(&method, &curve, &alone);
-        const Result many = result_of(&method, &curve, pool_driver(pool));
+        const Result many = result_of(&method, &curve, pool_main_worker(pool));
         ck_assert_mem_eq(one.vertex, many.vertex, sizeof one.vertex);
     }
     arena_finish(&alone.arena);
@@ -83,9 +83,9 @@ END_TEST
 
 static uint64_t visited; /* vertices that the counting measure has been asked about */
 
-static double counting_error(const Gauge *gauge, uint32_t i, uint32_t j) {
+static double counting_error(const CurveMeasure *meter, uint32_t i, uint32_t j) {
     visited += j - i;
-    return hausdorff_measure.error(gauge, i, j);
+    return hausdorff_measure.error(meter, i, j);
 }
 
 /* Quadratic work would be 10,000 visits a vertex or more. */

@@ -1,35 +1,35 @@
 /* The engines of the heap loop, each against a search of all vertices at every step. */
 #include "orders.h"
 
-typedef double (*Key)(const Bound *bound, uint32_t i, uint32_t v, uint32_t j);
+typedef double (*Key)(const ErrorBound *bound, uint32_t i, uint32_t v, uint32_t j);
 
-static double error_key(const Bound *bound, uint32_t i, uint32_t v, uint32_t j) {
+static double error_key(const ErrorBound *bound, uint32_t i, uint32_t v, uint32_t j) {
     (void)v;
     return bound_error(bound, i, j);
 }
 
-static double difference_key(const Bound *bound, uint32_t i, uint32_t v, uint32_t j) {
+static double difference_key(const ErrorBound *bound, uint32_t i, uint32_t v, uint32_t j) {
     return bound_error(bound, i, j) - bound_error(bound, i, v) - bound_error(bound, v, j);
 }
 
-static double hops_key(const Bound *bound, uint32_t i, uint32_t v, uint32_t j) {
+static double hops_key(const ErrorBound *bound, uint32_t i, uint32_t v, uint32_t j) {
     (void)bound;
     (void)v;
     return j - i;
 }
 
-static Point side(const Bound *bound, uint32_t v, uint32_t end) {
-    const Curve *curve = &bound->gauge.curve;
+static Point side(const ErrorBound *bound, uint32_t v, uint32_t end) {
+    const Curve *curve = &bound->meter.curve;
     return curve_stretch(curve, v,
                          (Point){curve->x[end] - curve->x[v], curve->y[end] - curve->y[v]});
 }
 
-static double area_key(const Bound *bound, uint32_t i, uint32_t v, uint32_t j) {
+static double area_key(const ErrorBound *bound, uint32_t i, uint32_t v, uint32_t j) {
     const Point a = side(bound, v, i), b = side(bound, v, j);
     return fabs(a.x * b.y - a.y * b.x) / 2;
 }
 
-static double weighted_key(const Bound *bound, uint32_t i, uint32_t v, uint32_t j) {
+static double weighted_key(const ErrorBound *bound, uint32_t i, uint32_t v, uint32_t j) {
     const Point a = side(bound, v, i), b = side(bound, v, j);
     return area_key(bound, i, v, j) * (1 - 0.7 * cos(atan2(a.y, a.x) - atan2(b.y, b.x)));
 }
@@ -41,7 +41,7 @@ static void check_choices(const Method *method, Key key, double factor, double f
         const Curve curve = nth_curve(number, 3 + number, &worker);
         const Result result = result_of(method, &curve, &worker);
         bool gone[MOST] = {0};
-        const Bound bound = bound_of(method, &curve, &worker);
+        const ErrorBound bound = bound_of(method, &curve, &worker);
         for (uint32_t step = 0; step + 2 < curve.count; step++) {
             double least = INFINITY, chosen = INFINITY;
             for (uint32_t v = 1; v + 1 < curve.count; v = kept_after(gone, v)) {
@@ -113,12 +113,12 @@ static void check_long_greedy(CurveKind kind) {
     Worker worker = {0};
     const Curve curve = nth_curve(kind, COUNT, &worker);
     const Method method = method_of("greedy", "hausdorff", "");
-    const Gauge gauge = bound_of(&method, &curve, &worker).gauge;
+    const CurveMeasure meter = bound_of(&method, &curve, &worker).meter;
     ck_assert_ok(run_order(&method, &curve, &worker, &(Order){vertex, error}));
     for (uint32_t v = 0; v < COUNT; v++) {
         before[v] = v - 1;
         after[v] = v + 1;
-        keys[v] = v > 0 && v + 1 < COUNT ? gauge_error(&gauge, v - 1, v + 1) : INFINITY;
+        keys[v] = v > 0 && v + 1 < COUNT ? shortcut_error(&meter, v - 1, v + 1) : INFINITY;
     }
     for (uint32_t step = 0; step + 2 < COUNT; step++) {
         uint32_t best = vertex[step];
@@ -130,8 +130,8 @@ static void check_long_greedy(CurveKind kind) {
         const uint32_t i = before[best], j = after[best];
         after[i] = j;
         before[j] = i;
-        keys[i] = i > 0 ? gauge_error(&gauge, before[i], j) : INFINITY;
-        keys[j] = j + 1 < COUNT ? gauge_error(&gauge, i, after[j]) : INFINITY;
+        keys[i] = i > 0 ? shortcut_error(&meter, before[i], j) : INFINITY;
+        keys[j] = j + 1 < COUNT ? shortcut_error(&meter, i, after[j]) : INFINITY;
     }
     arena_finish(&worker.arena);
 }

@@ -48,7 +48,7 @@ static inline Curve blank_curve(uint32_t count, Arena *arena, double **x, double
 static inline Levels solve(const Method *method, const Curve *curve, const double *tolerances,
                            unsigned level_count, Worker *worker) {
     Levels levels = {.depth = TAKE(&worker->arena, uint8_t, curve->count)};
-    Bound bound;
+    ErrorBound bound;
     EXPECT(levels.depth && bound_open(&bound, method, curve, &worker->arena) == ZL_OK, "no memory");
     const zl_status status =
         run_levels(method, curve, tolerances, level_count, worker, levels.depth);

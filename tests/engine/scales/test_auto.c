@@ -126,7 +126,7 @@ START_TEST(threads_change_nothing) {
     const Method method = method_for("auto", NULL);
     const Curve curve = noisy_track(3, _i ? 400000 : 50000, &alone.arena);
     const double tolerances[] = {_i ? 8 : 3, _i ? 4000 : 10};
-    const Levels shared = solve(&method, &curve, tolerances, 2, pool_driver(pool));
+    const Levels shared = solve(&method, &curve, tolerances, 2, pool_main_worker(pool));
     ck_assert_mem_eq(shared.depth, solve(&method, &curve, tolerances, 2, &alone).depth,
                      curve.count);
     ck_assert_double_le(shared.links[0], 1.1 * solve(&method, &curve, tolerances, 1, &alone).total);

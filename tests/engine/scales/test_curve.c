@@ -1,16 +1,16 @@
 #include "engine/scales/chain.h"
 #include "levels.h"
 
-static double value_at(const double *column, Station station) {
+static double value_at(const double *column, CurvePosition station) {
     const double *ends = column + station.vertex;
     return station.along > 0 ? ends[0] + station.along * (ends[1] - ends[0]) : ends[0];
 }
 
-static Point point_at(const Curve *curve, Station station) {
+static Point point_at(const Curve *curve, CurvePosition station) {
     return (Point){value_at(curve->x, station), value_at(curve->y, station)};
 }
 
-static double link_error(const Curve *curve, Station from, Station to) {
+static double link_error(const Curve *curve, CurvePosition from, CurvePosition to) {
     const Point a = point_at(curve, from), b = point_at(curve, to);
     double worst = 0;
     for (uint32_t k = from.vertex + 1; k <= to.vertex; k++) {
@@ -25,28 +25,29 @@ static double link_error(const Curve *curve, Station from, Station to) {
     return sqrt(worst);
 }
 
-static Stations place(const Method *method, const Curve *curve, double tolerance, Worker *worker) {
-    Stations stations;
-    EXPECT(run_stations(method, curve, tolerance, worker, &stations) == ZL_OK, "failed");
-    const Station *items = stations.items, last = items[stations.count - 1];
+static CurvePositions place(const Method *method, const Curve *curve, double tolerance,
+                            Worker *worker) {
+    CurvePositions positions;
+    EXPECT(run_positions(method, curve, tolerance, worker, &positions) == ZL_OK, "failed");
+    const CurvePosition *items = positions.items, last = items[positions.count - 1];
     EXPECT(items[0].vertex == 0 && items[0].along == 0, "the start moved");
     EXPECT(last.vertex + 1 == curve->count && last.along == 0, "the end moved");
-    for (uint32_t k = 1; k < stations.count; k++) {
-        const Station a = items[k - 1], b = items[k];
+    for (uint32_t k = 1; k < positions.count; k++) {
+        const CurvePosition a = items[k - 1], b = items[k];
         EXPECT(b.along >= 0 && b.along < 1 &&
                    (a.vertex < b.vertex || (a.vertex == b.vertex && a.along < b.along)),
                "out of order");
         EXPECT(method->measure == &area_measure || link_error(curve, a, b) <= tolerance + 1e-12,
                "too far");
     }
-    EXPECT(stations.lower_bound < stations.count, "below its lower bound");
-    return stations;
+    EXPECT(positions.lower_bound < positions.count, "below its lower bound");
+    return positions;
 }
 
 enum { COUNT = 12, DENSITY = 24, SAMPLES = (COUNT - 1) * DENSITY + 1 };
 
-static Station sample(uint32_t k) {
-    return (Station){k / DENSITY, (double)(k % DENSITY) / DENSITY};
+static CurvePosition sample(uint32_t k) {
+    return (CurvePosition){k / DENSITY, (double)(k % DENSITY) / DENSITY};
 }
 
 /* The fewest links between samples. If they may be disjoint, moving along an edge is free. */
@@ -69,12 +70,12 @@ START_TEST(it_is_between_its_bound_and_twice_the_optimum) {
         const Curve curve = seeded_curve(seed, COUNT, &worker.arena);
         const double tolerance = 0.013 + 0.11 * (seed % 10);
         ck_assert_ok(method_set(&method, seed % 4 ? "samples=0" : "samples=7", NULL));
-        const Stations stations = place(&method, &curve, tolerance, &worker);
-        const uint32_t links = stations.count - 1,
+        const CurvePositions positions = place(&method, &curve, tolerance, &worker);
+        const uint32_t links = positions.count - 1,
                        sampled = fewest_sampled(&curve, tolerance, false);
-        EXPECT(stations.lower_bound <= sampled, "seed %u", seed);
+        EXPECT(positions.lower_bound <= sampled, "seed %u", seed);
         /* Where the stretch changes along a link, the chain has to allow for the worst of it. */
-        EXPECT(curve.xx || (links <= 2 * stations.lower_bound && links <= 2 * sampled), "seed %u",
+        EXPECT(curve.xx || (links <= 2 * positions.lower_bound && links <= 2 * sampled), "seed %u",
                seed);
         EXPECT(links <= solve(&optimal, &curve, &tolerance, 1, &worker).total, "seed %u", seed);
     }
@@ -87,13 +88,13 @@ START_TEST(no_sampled_chain_is_shorter) {
     for (unsigned seed = 0; seed < 420; seed++) {
         const Curve curve = seeded_curve(seed, COUNT, &worker.arena);
         const double tolerance = 0.013 + 0.11 * (seed % 10);
-        Stations bound, chain;
+        CurvePositions bound, chain;
         ck_assert_ok(shortest_chain(&curve, tolerance, true, &worker, &bound));
         ck_assert_ok(shortest_chain(&curve, tolerance, false, &worker, &chain));
         EXPECT(bound.count / 2 <= fewest_sampled(&curve, tolerance, true), "seed %u", seed);
         EXPECT(curve.xx ? bound.count <= chain.count : bound.count == chain.count, "seed %u", seed);
         for (uint32_t k = 1; k < chain.count; k++) {
-            const Station a = chain.items[k - 1], b = chain.items[k];
+            const CurvePosition a = chain.items[k - 1], b = chain.items[k];
             EXPECT(k % 2 ? link_error(&curve, a, b) <= tolerance
                          : a.vertex == b.vertex && a.along <= b.along,
                    "seed %u, end %u", seed, k);

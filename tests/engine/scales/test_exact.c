@@ -8,7 +8,7 @@ typedef struct Case {
 } Case;
 
 static void case_open(Case *c, const Method *method, Curve curve, Arena *arena) {
-    Bound bound;
+    ErrorBound bound;
     c->curve = curve;
     EXPECT(!bound_open(&bound, method, &curve, arena), "no bound");
     for (uint32_t j = 1; j < curve.count; j++)
@@ -235,7 +235,7 @@ START_TEST(cascade_is_optimal_for_the_level_before) {
         const Levels levels = solve(&cascade, &curve, tolerances, 2, &worker);
         double *x, *y;
         Curve finer = blank_curve(levels.links[0] + 1, &worker.arena, &x, &y);
-        Bound bound;
+        ErrorBound bound;
         ck_assert_ok(bound_open(&bound, &cascade, &curve, &worker.arena));
         for (uint32_t v = 0, k = 0, from = 0; v < curve.count; v++) {
             if (levels.depth[v] > 0) {
@@ -266,9 +266,9 @@ START_TEST(every_engine_stops_when_cancelled) {
     for (size_t i = 0; i < LENGTH(names); i++) {
         const Method method = method_for(names[i], NULL);
         uint8_t depth[600];
-        Stations stations;
-        ck_assert_int_eq(method.engine->stations
-                             ? run_stations(&method, &curve, 1, &worker, &stations)
+        CurvePositions positions;
+        ck_assert_int_eq(method.engine->positions
+                             ? run_positions(&method, &curve, 1, &worker, &positions)
                              : run_levels(&method, &curve, &(double){1}, 1, &worker, depth),
                          ZL_CANCELLED);
     }

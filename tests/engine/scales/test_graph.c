@@ -13,15 +13,15 @@ static Graph graph_of(Level given, Worker *worker) {
     Graph graph;
     EXPECT(level, "out of memory");
     *level = given;
-    EXPECT(!candidates_all(0, level->bound->gauge.curve.count - 1, &worker->arena, &level->nodes) &&
+    EXPECT(!candidates_all(0, level->bound->meter.curve.count - 1, &worker->arena, &level->nodes) &&
                !graph_build(&graph, level, worker),
            "no graph");
     return graph;
 }
 
-static Bound bound_for(const Measure *measure, const Curve *curve, Worker *worker) {
+static ErrorBound bound_for(const Measure *measure, const Curve *curve, Worker *worker) {
     const Method method = method_for("optimal", measure);
-    Bound bound;
+    ErrorBound bound;
     EXPECT(!bound_open(&bound, &method, curve, &worker->arena), "no bound");
     return bound;
 }
@@ -33,7 +33,7 @@ START_TEST(graphs_hold_the_shortcuts_within_the_tolerance) {
     Worker worker = {0};
     for (unsigned seed = 0; seed < 42; seed++) {
         const Curve curve = seeded_curve(seed, 50 + 2 * seed, &worker.arena);
-        const Bound bound = bound_for(measures[_i], &curve, &worker);
+        const ErrorBound bound = bound_for(measures[_i], &curve, &worker);
         const double tolerance = tolerances[seed / CURVE_KINDS];
         const Graph optimistic = graph_of((Level){&bound, tolerance, .verified = false}, &worker);
         const Graph single_sweep =
@@ -64,8 +64,8 @@ START_TEST(every_instruction_set_gives_the_same_levels) {
         const Method method = method_for("auto", seed % 2 ? &sed_measure : &hausdorff_measure);
         const Curve curve = seeded_curve(seed, 1000, &worker.arena);
         const Levels expected = solve(&method, &curve, doubling, 4, &worker);
-        Task task = {&method, bound_for(method.measure, &curve, &worker).gauge, &worker};
-        for (unsigned set = 0; (task.gauge.kernels = kernels_at(set)); set++) {
+        Task task = {&method, bound_for(method.measure, &curve, &worker).meter, &worker};
+        for (unsigned set = 0; (task.meter.kernels = kernels_at(set)); set++) {
             uint8_t depth[1000] = {0};
             ck_assert_ok(method.engine->levels(&task, doubling, 4, depth));
             ck_assert_mem_eq(depth + 1, expected.depth + 1, curve.count - 2);
@@ -81,7 +81,7 @@ START_TEST(hulls_give_every_error) {
     for (unsigned seed = 0; seed < 28; seed++) {
         Random random = {seed};
         const Curve curve = random_curve(&random, seed % CURVE_KINDS, COUNT, &worker.arena);
-        const Bound bound = bound_for(&hausdorff_measure, &curve, &worker);
+        const ErrorBound bound = bound_for(&hausdorff_measure, &curve, &worker);
         uint32_t earliest[COUNT];
         for (uint32_t j = 0; j < COUNT; j++)
             earliest[j] = seed % 2 ? j / 3 : 0;

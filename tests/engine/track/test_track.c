@@ -17,7 +17,7 @@ typedef struct Trial {
     Worker worker;
     Method method;
     Curve curve;
-    Bound bound;
+    ErrorBound bound;
 } Trial;
 
 typedef struct Score {
@@ -207,9 +207,9 @@ START_TEST(mrpa_removes_each_vertex_once_at_its_measured_error) {
 static const Measure *counted;
 static uint64_t tests_made;
 
-static double counting_error(const Gauge *gauge, uint32_t i, uint32_t j) {
+static double counting_error(const CurveMeasure *meter, uint32_t i, uint32_t j) {
     tests_made++;
-    return counted->error(gauge, i, j);
+    return counted->error(meter, i, j);
 }
 
 /* Stands still, runs straight and turns a corner, each for a third of the time. */

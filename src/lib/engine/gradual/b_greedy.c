@@ -19,7 +19,7 @@ typedef struct Thresholds {
     double *items; /* the first `known` are filled in; the last of all is infinite */
     uint32_t known;
     double base;
-    bool bounded_below, bounded_above; /* which of the first bounds hold for this gauge */
+    bool bounded_below, bounded_above; /* which of the first bounds hold for this measure */
 } Thresholds;
 
 static double threshold_at(Thresholds *thresholds, uint32_t index) {
@@ -82,9 +82,9 @@ static double test_index(Removal *removal, uint32_t v, double key) {
  * The paper's backstop: the whole curve's error over n². Where that error is zero, the curve's
  * length is used.
  */
-static double own_backstop(const Gauge *gauge) {
-    const Curve *curve = &gauge->curve;
-    double size = gauge_error(gauge, 0, curve->count - 1);
+static double own_backstop(const CurveMeasure *meter) {
+    const Curve *curve = &meter->curve;
+    double size = shortcut_error(meter, 0, curve->count - 1);
     if (size == 0)
         for (uint32_t v = 1; v < curve->count; v++)
             size += fabs(curve->x[v] - curve->x[v - 1]) + fabs(curve->y[v] - curve->y[v - 1]);
@@ -92,11 +92,11 @@ static double own_backstop(const Gauge *gauge) {
 }
 
 static zl_status b_greedy_order(const Task *task, Order *order) {
-    const Gauge *gauge = &task->gauge;
-    const Measure *measure = gauge->measure;
+    const CurveMeasure *meter = &task->meter;
+    const Measure *measure = meter->measure;
     const double *values = task->method->values;
     const double backstop =
-        greater(values[BACKSTOP] > 0 ? values[BACKSTOP] : own_backstop(gauge), DBL_MIN);
+        greater(values[BACKSTOP] > 0 ? values[BACKSTOP] : own_backstop(meter), DBL_MIN);
     const double count = greater(0, DBL_MAX_EXP - log2(backstop)) / log2(values[BASE]);
     Thresholds thresholds = {
         .items = TAKE(&task->worker->arena, double, (size_t)count + 3),
@@ -104,7 +104,7 @@ static zl_status b_greedy_order(const Task *task, Order *order) {
         .base = values[BASE],
         .bounded_below = measure->covers_hausdorff || measure->companion,
         .bounded_above =
-            !gauge->curve.xx && (measure == &frechet_measure || measure == &hausdorff_measure),
+            !meter->curve.xx && (measure == &frechet_measure || measure == &hausdorff_measure),
     };
     if (!thresholds.items)
         return ZL_NO_MEMORY;

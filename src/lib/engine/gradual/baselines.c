@@ -19,29 +19,29 @@ static zl_status hops_order(const Task *task, Order *order) {
 
 static TreeSplit split_middle(const void *context, Shortcut span) {
     const uint32_t length = span.last - span.first;
-    return (TreeSplit){span.first + length / 2, gauge_error(context, span.first, span.last),
+    return (TreeSplit){span.first + length / 2, shortcut_error(context, span.first, span.last),
                        length};
 }
 
 static zl_status tree_order(const Task *task, Order *order) {
-    return tree_to_order(task, split_middle, &task->gauge, order);
+    return tree_to_order(task, split_middle, &task->meter, order);
 }
 
 static zl_status random_order(const Task *task, Order *order) {
     Random random = {(uint64_t)task->method->values[0]};
-    for (uint32_t step = 0; step + 2 < task->gauge.curve.count; step++) {
+    for (uint32_t step = 0; step + 2 < task->meter.curve.count; step++) {
         const uint32_t other = random_below(&random, step + 1);
         if (other < step)
             order->vertex[step] = order->vertex[other];
         order->vertex[other] = step + 1;
     }
-    return order_measure(&task->gauge, task->worker, order);
+    return order_measure(&task->meter, task->worker, order);
 }
 
 static zl_status in_order(const Task *task, Order *order) {
-    for (uint32_t step = 0; step + 2 < task->gauge.curve.count; step++)
+    for (uint32_t step = 0; step + 2 < task->meter.curve.count; step++)
         order->vertex[step] = step + 1;
-    return order_measure(&task->gauge, task->worker, order);
+    return order_measure(&task->meter, task->worker, order);
 }
 
 static uint32_t in_order_limit(const Method *method, unsigned level_count) {
@@ -55,7 +55,7 @@ const Engine hops_engine = {
     .summary = "baseline: removes the vertex whose shortcut skips the fewest",
     .cost = "O(n log n)",
     .measure = "frechet",
-    .blind = true,
+    .ignores_shape = true,
     .order = hops_order,
 };
 
@@ -64,7 +64,7 @@ const Engine tree_engine = {
     .summary = "baseline: keeps the middle vertex longest, then the middles of the halves",
     .cost = "O(n log n)",
     .measure = "frechet",
-    .blind = true,
+    .ignores_shape = true,
     .order = tree_order,
 };
 
@@ -73,7 +73,7 @@ const Engine random_engine = {
     .summary = "baseline: removes vertices in a random order",
     .cost = "O(n log n)",
     .measure = "frechet",
-    .blind = true,
+    .ignores_shape = true,
     .options = {{
         .name = "seed",
         .summary = "the same seed gives the same order",
@@ -89,7 +89,7 @@ const Engine in_order_engine = {
     .summary = "baseline: removes vertices from one end to the other",
     .cost = "O(n²)",
     .measure = "frechet",
-    .blind = true,
+    .ignores_shape = true,
     .limit = in_order_limit,
     .order = in_order,
 };

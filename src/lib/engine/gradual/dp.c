@@ -5,16 +5,16 @@
 #include "engine/gradual/tree_to_order.h"
 
 static TreeSplit split_farthest(const void *context, Shortcut span) {
-    const Bound *bound = context;
+    const ErrorBound *bound = context;
     double error;
-    const uint32_t farthest = gauge_farthest(&bound->gauge, span.first, span.last, &error);
+    const uint32_t farthest = shortcut_farthest(&bound->meter, span.first, span.last, &error);
     if (bound->companion.measure)
-        error = greater(error, gauge_error(&bound->companion, span.first, span.last));
+        error = greater(error, shortcut_error(&bound->companion, span.first, span.last));
     return (TreeSplit){farthest, error, error};
 }
 
 static zl_status dp_order(const Task *task, Order *order) {
-    Bound bound;
+    ErrorBound bound;
     TRY(task_bound(task, &bound));
     return tree_to_order(task, split_farthest, &bound, order);
 }
@@ -22,11 +22,11 @@ static zl_status dp_order(const Task *task, Order *order) {
 /* Goes from left to right; `ends` is the stack of kept vertices that lie ahead. */
 static zl_status dp_levels(const Task *task, const double *tolerances, unsigned level_count,
                            uint8_t *depth) {
-    const uint32_t last = task->gauge.curve.count - 1;
+    const uint32_t last = task->meter.curve.count - 1;
     uint32_t *ends = TAKE(&task->worker->arena, uint32_t, last);
     if (!ends)
         return ZL_NO_MEMORY;
-    Bound bound;
+    ErrorBound bound;
     TRY(task_bound(task, &bound));
     depth[0] = depth[last] = (uint8_t)level_count;
     ends[0] = last;

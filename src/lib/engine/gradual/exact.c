@@ -57,7 +57,7 @@ static zl_status min_max_order(const Task *task, Order *order) {
     double cap;
     Intervals table = {.rule = sum_rule, .context = &cap};
     TRY(intervals_open(&table, task, false));
-    const Shortcut whole = {0, task->gauge.curve.count - 1};
+    const Shortcut whole = {0, task->meter.curve.count - 1};
     const double *value = &table.values[intervals_slot(&table, whole)];
     cap = intervals_error(&table, whole);
     TRY(intervals_fill(&table));

@@ -139,9 +139,9 @@ static TreeSplit split_as_found(const void *context, Shortcut span) {
 
 static zl_status exhaustive_order(const Task *task, Order *order) {
     SubsetSearch search = {.objective = (Objective)task->method->values[0],
-                           .count = task->gauge.curve.count};
+                           .count = task->meter.curve.count};
     assert(search.count <= MOST_VERTICES);
-    Bound bound;
+    ErrorBound bound;
     TRY(task_bound(task, &bound));
     for (uint32_t i = 0; i < search.count; i++)
         for (uint32_t j = i + 2; j < search.count; j++)

@@ -21,7 +21,7 @@ typedef struct IntervalColumn {
 
 zl_status intervals_open(Intervals *table, const Task *task, bool extras) {
     Arena *arena = &task->worker->arena;
-    const size_t count = task->gauge.curve.count, cells = count * (count - 1) / 2;
+    const size_t count = task->meter.curve.count, cells = count * (count - 1) / 2;
     assert(count <= UINT16_MAX);
     table->task = task;
     table->values = TAKE(arena, double, cells);
@@ -66,7 +66,7 @@ static void fill_column(Intervals *table, uint32_t top, uint32_t j, const Interv
 
 static zl_status fill_tiles(void *context, size_t first, size_t end, Worker *worker) {
     const Diagonal *diagonal = context;
-    const size_t count = diagonal->table->bound.gauge.curve.count;
+    const size_t count = diagonal->table->bound.meter.curve.count;
     double *room = TAKE(&worker->arena, double, 2 * count);
     if (!room)
         return ZL_NO_MEMORY;
@@ -83,7 +83,7 @@ static zl_status fill_tiles(void *context, size_t first, size_t end, Worker *wor
 }
 
 zl_status intervals_fill(Intervals *table) {
-    const uint32_t count = table->bound.gauge.curve.count;
+    const uint32_t count = table->bound.meter.curve.count;
     for (Diagonal diagonal = {table, 0}; diagonal.offset < count; diagonal.offset += TILE) {
         const size_t tiles = (count - diagonal.offset + TILE - 1) / TILE;
         TRY(parallel_for(table->task->worker, tiles, 1, fill_tiles, &diagonal));

@@ -36,7 +36,7 @@ struct Intervals {
 
     /* Set by intervals_open(). The arrays are triangles, row after row. */
     const Task *task;
-    Bound bound;
+    ErrorBound bound;
     double *values, *extras;
     uint16_t *splits;
 };
@@ -48,7 +48,7 @@ zl_status intervals_open(Intervals *table, const Task *task, bool extras);
 zl_status intervals_fill(Intervals *table);
 
 static inline size_t intervals_slot(const Intervals *table, Shortcut span) {
-    const size_t count = table->bound.gauge.curve.count, i = span.first;
+    const size_t count = table->bound.meter.curve.count, i = span.first;
     return i * (2 * count - i - 1) / 2 + (span.last - i - 1);
 }
 

@@ -114,7 +114,7 @@ static zl_status raise_cutoff(RemovalQueue *queue) {
 
 static inline __attribute__((always_inline)) void prefetch_vertex(const RemovalQueue *queue,
                                                                   uint32_t v) {
-    const Curve *curve = &queue->removal->bound.gauge.curve;
+    const Curve *curve = &queue->removal->bound.meter.curve;
     __builtin_prefetch(&queue->removal->links[v]);
     __builtin_prefetch(&queue->heap.slot[v]);
     __builtin_prefetch(&curve->x[v]);
@@ -170,7 +170,7 @@ static zl_status take_least(RemovalQueue *queue, uint32_t *least) {
 
 static zl_status open_queue(RemovalQueue *queue, Removal *removal) {
     Arena *arena = &removal->task->worker->arena;
-    const uint32_t count = removal->task->gauge.curve.count;
+    const uint32_t count = removal->task->meter.curve.count;
     *queue = (RemovalQueue){.removal = removal,
                             .cutoff = count > FEW ? 0 : ~(HeapEntry)0,
                             .members = TAKE(arena, uint32_t, count),
@@ -199,8 +199,8 @@ static double rounding_noise(const Curve *curve) {
 }
 
 zl_status remove_by_key(Removal *removal, Order *order) {
-    const uint32_t last = removal->task->gauge.curve.count - 1;
-    removal->noise = rounding_noise(&removal->task->gauge.curve);
+    const uint32_t last = removal->task->meter.curve.count - 1;
+    removal->noise = rounding_noise(&removal->task->meter.curve);
     TRY(task_bound(removal->task, &removal->bound));
     RemovalQueue queue;
     TRY(open_queue(&queue, removal));

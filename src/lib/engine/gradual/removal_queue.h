@@ -28,7 +28,7 @@ struct Removal {
 
     /* Set by remove_by_key(). */
     VertexLink *links;
-    Bound bound;
+    ErrorBound bound;
     double reached; /* the highest key removed so far, or 0 */
     double noise;   /* the distance from a straight line that rounding can put a vertex at */
 };
@@ -55,7 +55,7 @@ typedef struct Corner {
 } Corner;
 
 static inline Corner removal_corner(const Removal *removal, uint32_t v) {
-    const Curve *curve = &removal->bound.gauge.curve;
+    const Curve *curve = &removal->bound.meter.curve;
     const double *x = curve->x, *y = curve->y;
     const uint32_t i = removal->links[v].before, j = removal->links[v].after;
     return (Corner){curve_stretch(curve, v, (Point){x[i] - x[v], y[i] - y[v]}),

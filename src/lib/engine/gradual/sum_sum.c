@@ -111,7 +111,7 @@ static IntervalCell merge_rule(const Intervals *table, const Splits *splits) {
  */
 static void replay(const Intervals *table, uint32_t *vertex) {
     const SumSumProgram *program = table->context;
-    Shortcut spans[MOST_VERTICES] = {{0, table->bound.gauge.curve.count - 1}};
+    Shortcut spans[MOST_VERTICES] = {{0, table->bound.meter.curve.count - 1}};
     uint32_t found = 1;
     for (uint32_t at = 0; at < found; at++) {
         const Shortcut span = spans[at];
@@ -138,7 +138,7 @@ static void replay(const Intervals *table, uint32_t *vertex) {
 
 static zl_status sum_sum_order(const Task *task, bool active, Order *order) {
     const double *values = task->method->values;
-    const size_t count = task->gauge.curve.count;
+    const size_t count = task->meter.curve.count;
     assert(count <= MOST_VERTICES);
     SumSumProgram program = {.active = active, .merge = (MergeKind)values[MERGE]};
     program.estimate = values[ESTIMATE] > 0 ? (MergeKind)values[ESTIMATE] : program.merge;
@@ -153,7 +153,7 @@ static zl_status sum_sum_order(const Task *task, bool active, Order *order) {
     TRY(intervals_open(&table, task, true));
     TRY(intervals_fill(&table));
     replay(&table, order->vertex);
-    return order_measure(&task->gauge, task->worker, order);
+    return order_measure(&task->meter, task->worker, order);
 }
 
 static zl_status ssa_order(const Task *task, Order *order) {

@@ -40,7 +40,7 @@ static void open_branch(TreeWalk *walk, Shortcut span, double root_key) {
 zl_status tree_to_order(const Task *task, SplitFunction splitter, const void *context,
                         Order *order) {
     Arena *arena = &task->worker->arena;
-    const uint32_t count = task->gauge.curve.count, steps = count - 2;
+    const uint32_t count = task->meter.curve.count, steps = count - 2;
     TreeWalk walk = {.splitter = splitter,
                      .context = context,
                      .branches = TAKE(arena, Branch, count),

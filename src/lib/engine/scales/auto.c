@@ -100,7 +100,7 @@ static zl_status solve(NestedProblem problem, uint32_t first, uint32_t last, Wor
     if (nested_trim(&problem, first, last, depth))
         return ZL_OK;
     const bool quick =
-        problem.level_count == 1 && problem.bound->gauge.measure == &hausdorff_measure;
+        problem.level_count == 1 && problem.bound->meter.measure == &hausdorff_measure;
     problem.exact = last - first < (quick ? EXACT_ONE_LEVEL : EXACT_LEVELS);
     if (problem.exact)
         return nested_solve(&problem, first, last, worker, depth);
@@ -111,10 +111,10 @@ static zl_status solve(NestedProblem problem, uint32_t first, uint32_t last, Wor
 
 static zl_status auto_levels(const Task *task, const double *tolerances, unsigned level_count,
                              uint8_t *depth) {
-    Bound bound;
+    ErrorBound bound;
     TRY(task_bound(task, &bound));
     const NestedProblem problem = {&bound, tolerances, task->method->per_level, level_count, false};
-    return solve(problem, 0, task->gauge.curve.count - 1, task->worker, depth);
+    return solve(problem, 0, task->meter.curve.count - 1, task->worker, depth);
 }
 
 const Engine auto_engine = {

@@ -6,7 +6,7 @@
 
 /* A greedy walk over candidates that are numbered from 0 to `last`. */
 typedef struct GreedyWalk {
-    const Bound *bound;
+    const ErrorBound *bound;
     double tolerance;
     const uint32_t *vertex; /* of each candidate; NULL if all vertices are */
     uint32_t last;

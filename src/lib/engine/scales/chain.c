@@ -13,7 +13,7 @@
 #define MARGIN 1e-6
 
 typedef struct Arrival {
-    Station from, to;
+    CurvePosition from, to;
     size_t previous;
 } Arrival;
 
@@ -80,7 +80,7 @@ static zl_status arrive(ChainSearch *chain, Arrival arrival) {
 /* Tries the links that start at or after an arrival, on its edge. */
 static zl_status extend(ChainSearch *chain, size_t previous, const Worker *worker) {
     const Curve *curve = chain->curve;
-    const Station start = chain->arrivals.items[previous].to;
+    const CurvePosition start = chain->arrivals.items[previous].to;
     const EdgePlane plane = plane_at(curve, start.vertex + 1);
     LinkQuery query = {.from = range_of(&plane, curve, start.vertex, start.along, previous ? 1 : 0),
                        .corners = chain->corners,
@@ -109,7 +109,7 @@ static zl_status extend(ChainSearch *chain, size_t previous, const Worker *worke
 }
 
 /* Later edges go first: links only lead forwards, so no start is improved before its turn. */
-static zl_status search(ChainSearch *chain, Worker *worker, Stations *ends) {
+static zl_status search(ChainSearch *chain, Worker *worker, CurvePositions *ends) {
     const uint32_t last_edge = chain->curve->count - 2;
     if (!LIST_PUSH(&chain->arrivals, (Arrival){0}))
         return ZL_NO_MEMORY;
@@ -124,7 +124,8 @@ static zl_status search(ChainSearch *chain, Worker *worker, Stations *ends) {
             if (chain->first[edge] >= round_before)
                 TRY(extend(chain, chain->first[edge], worker));
     }
-    *ends = (Stations){TAKE(&worker->arena, Station, 2 * (size_t)links), 2 * links, links};
+    *ends =
+        (CurvePositions){TAKE(&worker->arena, CurvePosition, 2 * (size_t)links), 2 * links, links};
     if (!ends->items)
         return ZL_NO_MEMORY;
     for (size_t at = chain->first[last_edge], end = ends->count; at;) {
@@ -137,7 +138,7 @@ static zl_status search(ChainSearch *chain, Worker *worker, Stations *ends) {
 }
 
 zl_status shortest_chain(const Curve *curve, double tolerance, bool optimistic, Worker *worker,
-                         Stations *ends) {
+                         CurvePositions *ends) {
     ChainSearch chain = {curve, lesser(tolerance, 4 * CURVE_MAX_VALUE), optimistic,
                          .first = TAKE(&worker->arena, size_t, curve->count),
                          .corners = TAKE(&worker->arena, Point, 2 * (size_t)curve->count)};

@@ -10,6 +10,6 @@
  * length is a lower bound. Any other rejects them, so it is within the tolerance.
  */
 zl_status shortest_chain(const Curve *curve, double tolerance, bool optimistic, Worker *worker,
-                         Stations *ends);
+                         CurvePositions *ends);
 
 #endif

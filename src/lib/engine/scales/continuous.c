@@ -62,7 +62,7 @@ static uint32_t best_source(const ContinuousProgram *program, uint32_t i, uint32
 static zl_status list_shortcuts(ContinuousProgram *program, const Task *task, Keyed *list,
                                 uint32_t *listed) {
     const uint32_t count = program->count;
-    Bound bound;
+    ErrorBound bound;
     TRY(task_bound(task, &bound));
     const double whole = bound_error(&bound, 0, count - 1);
     for (uint32_t span = 1; span < count; span++) {
@@ -104,7 +104,7 @@ static zl_status unwind(ContinuousProgram *program, const Keyed *list, uint32_t 
 
 static zl_status continuous_order(const Task *task, Order *order) {
     Arena *arena = &task->worker->arena;
-    const uint32_t count = task->gauge.curve.count;
+    const uint32_t count = task->meter.curve.count;
     const size_t pairs = (size_t)count * count;
     ContinuousProgram program = {count, TAKE(arena, double, pairs), TAKE(arena, double, pairs),
                                  TAKE(arena, uint32_t, count), TAKE(arena, double, count)};
@@ -122,7 +122,7 @@ static zl_status continuous_order(const Task *task, Order *order) {
             program.earliest[j] = i;
     }
     TRY(unwind(&program, list, listed, task->worker, order));
-    return order_measure(&task->gauge, task->worker, order);
+    return order_measure(&task->meter, task->worker, order);
 }
 
 static uint32_t continuous_limit(const Method *method, unsigned level_count) {

@@ -16,25 +16,25 @@ enum { SAMPLES_PER_TOLERANCE = 4 };
 /* The limits hold for up to so many points on each edge, and shrink with more. */
 enum { CURVE_LIMIT = 50000, CURVE_AREA_LIMIT = 2500, USUAL_POINTS = 8 };
 
-static void append(Stations *stations, Station station) {
-    const Station last = stations->items[stations->count - 1];
+static void append(CurvePositions *positions, CurvePosition station) {
+    const CurvePosition last = positions->items[positions->count - 1];
     if (station.along < 1 && (station.vertex > last.vertex || station.along > last.along))
-        stations->items[stations->count++] = station;
+        positions->items[positions->count++] = station;
 }
 
-static zl_status place_stations(const Task *task, double tolerance, const Stations *chain,
-                                Stations *stations) {
-    const Curve *curve = &task->gauge.curve;
+static zl_status place_stations(const Task *task, double tolerance, const CurvePositions *chain,
+                                CurvePositions *positions) {
+    const Curve *curve = &task->meter.curve;
     const double most = task->method->values[SAMPLES];
     const size_t capacity = ((size_t)most + 1) * curve->count + chain->count;
-    *stations = (Stations){TAKE(&task->worker->arena, Station, capacity), 1, 1};
-    if (!stations->items)
+    *positions = (CurvePositions){TAKE(&task->worker->arena, CurvePosition, capacity), 1, 1};
+    if (!positions->items)
         return ZL_NO_MEMORY;
-    stations->items[0] = (Station){0, 0};
+    positions->items[0] = (CurvePosition){0, 0};
     for (uint32_t edge = 0, end = 0; edge + 1 < curve->count; edge++) {
         /* While time stands still vertices are timed by their number, which new ones would shift.
          */
-        const bool closed = task->gauge.measure->needs_time && curve_instant(curve, edge, edge + 1);
+        const bool closed = task->meter.measure->needs_time && curve_instant(curve, edge, edge + 1);
         const double room = SAMPLES_PER_TOLERANCE * hypot(curve->x[edge + 1] - curve->x[edge],
                                                           curve->y[edge + 1] - curve->y[edge]);
         const uint32_t parts = 1 + (uint32_t)(room < most * tolerance ? room / tolerance : most);
@@ -44,34 +44,34 @@ static zl_status place_stations(const Task *task, double tolerance, const Statio
                    chain->items[end].along <= along;
                  end++)
                 if (!closed)
-                    append(stations, chain->items[end]);
+                    append(positions, chain->items[end]);
             if (!closed)
-                append(stations, (Station){edge, along});
+                append(positions, (CurvePosition){edge, along});
         }
-        append(stations, (Station){edge + 1, 0});
+        append(positions, (CurvePosition){edge + 1, 0});
     }
     return ZL_OK;
 }
 
-static zl_status curve_stations(const Task *task, double tolerance, Stations *stations) {
-    const Curve *curve = &task->gauge.curve;
-    const Measure *measure = task->gauge.measure;
-    TRY(stations_at_vertices(curve, &task->worker->arena, stations));
-    TRY(keep_fewest_stations(task, tolerance, stations));
-    if (stations->count == 2)
+static zl_status curve_stations(const Task *task, double tolerance, CurvePositions *positions) {
+    const Curve *curve = &task->meter.curve;
+    const Measure *measure = task->meter.measure;
+    TRY(stations_at_vertices(curve, &task->worker->arena, positions));
+    TRY(keep_fewest_stations(task, tolerance, positions));
+    if (positions->count == 2)
         return ZL_OK;
 
     /* One link would be the shortcut between the ends. */
-    Stations chain = {0}, bound = {0}, placed;
+    CurvePositions chain = {0}, bound = {0}, placed;
     if (measure->covers_hausdorff || measure->companion == &hausdorff_measure) {
         TRY(shortest_chain(curve, tolerance, true, task->worker, &bound));
         TRY(shortest_chain(curve, tolerance, false, task->worker, &chain));
     }
     TRY(place_stations(task, tolerance, &chain, &placed));
     TRY(keep_fewest_stations(task, tolerance, &placed));
-    if (placed.count < stations->count)
-        *stations = placed;
-    stations->lower_bound = bound.lower_bound > 2 ? bound.lower_bound : 2;
+    if (placed.count < positions->count)
+        *positions = placed;
+    positions->lower_bound = bound.lower_bound > 2 ? bound.lower_bound : 2;
     return ZL_OK;
 }
 
@@ -95,5 +95,5 @@ const Engine curve_engine = {
                              .most = 64}},
     .unnested = true,
     .limit = curve_limit,
-    .stations = curve_stations,
+    .positions = curve_stations,
 };

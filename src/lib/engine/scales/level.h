@@ -13,7 +13,7 @@ typedef struct Candidates {
 } Candidates;
 
 typedef struct Level {
-    const Bound *bound;
+    const ErrorBound *bound;
     double tolerance;
     Candidates nodes;
     const ErrorTable *errors; /* optional; speeds up verifying */

@@ -104,9 +104,9 @@ static zl_status run_attempt(NestedAttempt *attempt, Worker *worker, uint8_t *de
 /* Where many levels would each measure long shortcuts, finds all errors once instead. */
 static zl_status tabulate(NestedAttempt *attempt, ErrorTable *table, Worker *worker) {
     const NestedProblem *problem = attempt->problem;
-    const Gauge *gauge = &problem->bound->gauge;
-    const uint32_t count = gauge->curve.count;
-    if (!problem->exact || gauge->measure != &hausdorff_measure || gauge->curve.xx ||
+    const CurveMeasure *meter = &problem->bound->meter;
+    const uint32_t count = meter->curve.count;
+    if (!problem->exact || meter->measure != &hausdorff_measure || meter->curve.xx ||
         attempt->all.count != count || (uint64_t)count * problem->level_count < HULL_COST)
         return ZL_OK;
     uint32_t *earliest = TAKE(&worker->arena, uint32_t, count);
@@ -134,7 +134,7 @@ static zl_status tabulate(NestedAttempt *attempt, ErrorTable *table, Worker *wor
         return ZL_OK;
     *table = (ErrorTable){.earliest = earliest};
     attempt->errors = table;
-    return error_table_fill(table, &gauge->curve, worker);
+    return error_table_fill(table, &meter->curve, worker);
 }
 
 /* One level needs no costs, and few of its shortcuts have to be measured. */
@@ -154,7 +154,7 @@ static zl_status try_lazy(const NestedProblem *problem, Candidates all, Worker *
                           uint8_t *depth, bool *solved) {
     /* With a stretch, one sweep may also rule out a shortcut that is within the tolerance. */
     const bool single_sweep =
-        !problem->exact || (all.count <= SHORT_ARC && !problem->bound->gauge.curve.xx);
+        !problem->exact || (all.count <= SHORT_ARC && !problem->bound->meter.curve.xx);
     NestedAttempt attempt = {problem, all, .lazy = true, .single_sweep = single_sweep};
     const zl_status status = run_attempt(&attempt, worker, depth);
     const double allowed = problem->exact ? 0 : DETOUR_ALLOWANCE * attempt.whole.cost;
@@ -171,7 +171,7 @@ zl_status nested_solve(const NestedProblem *problem, uint32_t first, uint32_t la
     TRY(candidates_all(first, last, &worker->arena, &attempt.all));
     const bool single = problem->level_count == 1;
     bool solved = false;
-    if (problem->bound->gauge.measure == &hausdorff_measure &&
+    if (problem->bound->meter.measure == &hausdorff_measure &&
         !(single && problem->exact && attempt.all.count > SHORT_ARC))
         TRY(try_lazy(problem, attempt.all, worker, depth, &solved));
     if (solved)

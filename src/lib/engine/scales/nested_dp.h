@@ -5,7 +5,7 @@
 #include "engine/scales/level.h"
 
 typedef struct NestedProblem {
-    const Bound *bound;
+    const ErrorBound *bound;
     const double *tolerances, *weights;
     unsigned level_count;
     bool exact; /* else candidates are thinned, and the total may be a little above the least */

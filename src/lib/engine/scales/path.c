@@ -99,7 +99,7 @@ static bool trace(const PathSearch *search, uint32_t *path) {
     return true;
 }
 
-zl_status keep_fewest(const Bound *bound, double tolerance, Candidates *candidates,
+zl_status keep_fewest(const ErrorBound *bound, double tolerance, Candidates *candidates,
                       Worker *worker) {
     const uint32_t count = candidates->count;
     assert(count >= 2);
@@ -117,7 +117,7 @@ zl_status keep_fewest(const Bound *bound, double tolerance, Candidates *candidat
         return ZL_NO_MEMORY;
     TRY(graph_build(&search.graph, &level, worker));
     /* Under `hausdorff` the sweep is wrong only by rounding. */
-    bool verify = bound->gauge.measure != &hausdorff_measure;
+    bool verify = bound->meter.measure != &hausdorff_measure;
     do {
         TRY(count_links(&search, verify));
         verify = true;

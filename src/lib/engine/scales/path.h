@@ -5,6 +5,7 @@
 #include "engine/scales/level.h"
 
 /* Keeps the fewest of the candidates. Each is known to be within the tolerance of the next. */
-zl_status keep_fewest(const Bound *bound, double tolerance, Candidates *candidates, Worker *worker);
+zl_status keep_fewest(const ErrorBound *bound, double tolerance, Candidates *candidates,
+                      Worker *worker);
 
 #endif

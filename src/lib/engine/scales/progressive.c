@@ -13,8 +13,8 @@ enum { AREA_LIMIT = 20000 };
 
 static zl_status progressive_levels(const Task *task, const double *tolerances,
                                     unsigned level_count, uint8_t *depth) {
-    const uint32_t last = task->gauge.curve.count - 1;
-    Bound bound;
+    const uint32_t last = task->meter.curve.count - 1;
+    ErrorBound bound;
     TRY(task_bound(task, &bound));
     NestedProblem problem = {&bound, tolerances, task->method->per_level, level_count, true};
     return nested_trim(&problem, 0, last, depth)

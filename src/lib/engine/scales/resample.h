@@ -4,9 +4,9 @@
 
 #include "engine/engine.h"
 
-zl_status stations_at_vertices(const Curve *curve, Arena *arena, Stations *stations);
+zl_status stations_at_vertices(const Curve *curve, Arena *arena, CurvePositions *positions);
 
-/* Keeps the fewest stations within the tolerance of the line through them all. */
-zl_status keep_fewest_stations(const Task *task, double tolerance, Stations *stations);
+/* Keeps the fewest positions within the tolerance of the line through them all. */
+zl_status keep_fewest_stations(const Task *task, double tolerance, CurvePositions *positions);
 
 #endif

@@ -16,7 +16,7 @@ struct Shoelace {
 };
 
 const Shoelace *shoelace_open(const Level *level, Arena *arena) {
-    const Curve *curve = &level->bound->gauge.curve;
+    const Curve *curve = &level->bound->meter.curve;
     const uint32_t *vertex = level->nodes.vertex;
     Shoelace *sums = TAKE(arena, Shoelace, level->nodes.count);
     if (!sums)

@@ -15,10 +15,10 @@ static void mark(const Candidates *kept, unsigned level, uint8_t *depth) {
 
 static zl_status bottom_up_levels(const Task *task, const double *tolerances, unsigned level_count,
                                   uint8_t *depth) {
-    Bound bound;
+    ErrorBound bound;
     Candidates kept;
     TRY(task_bound(task, &bound));
-    TRY(candidates_all(0, task->gauge.curve.count - 1, &task->worker->arena, &kept));
+    TRY(candidates_all(0, task->meter.curve.count - 1, &task->worker->arena, &kept));
     for (unsigned level = 0; level < level_count; level++) {
         TRY(keep_fewest(&bound, tolerances[level], &kept, task->worker));
         mark(&kept, level, depth);
@@ -28,9 +28,9 @@ static zl_status bottom_up_levels(const Task *task, const double *tolerances, un
 
 static zl_status top_down_levels(const Task *task, const double *tolerances, unsigned level_count,
                                  uint8_t *depth) {
-    const uint32_t last = task->gauge.curve.count - 1;
+    const uint32_t last = task->meter.curve.count - 1;
     Arena *arena = &task->worker->arena;
-    Bound bound;
+    ErrorBound bound;
     TRY(task_bound(task, &bound));
     for (unsigned level = level_count; level-- > 0;) {
         for (uint32_t from = 0, to = 1; to <= last; to++) {
@@ -50,8 +50,8 @@ static zl_status top_down_levels(const Task *task, const double *tolerances, uns
 
 static zl_status cascade_levels(const Task *task, const double *tolerances, unsigned level_count,
                                 uint8_t *depth) {
-    Stations kept;
-    TRY(stations_at_vertices(&task->gauge.curve, &task->worker->arena, &kept));
+    CurvePositions kept;
+    TRY(stations_at_vertices(&task->meter.curve, &task->worker->arena, &kept));
     for (unsigned level = 0; level < level_count; level++) {
         TRY(keep_fewest_stations(task, tolerances[level], &kept));
         for (uint32_t c = 1; c + 1 < kept.count; c++)

@@ -8,9 +8,9 @@
 
 #include <string.h>
 
-static const LaneKernels *kernels_for(const Bound *bound) {
+static const LaneKernels *kernels_for(const ErrorBound *bound) {
 #ifdef __x86_64__
-    const Kernels *set = bound->gauge.kernels;
+    const Kernels *set = bound->meter.kernels;
     if (set != portable_lanes.set)
         return set == avx512_lanes.set ? &avx512_lanes : &avx2_lanes;
 #endif
@@ -18,9 +18,9 @@ static const LaneKernels *kernels_for(const Bound *bound) {
     return &portable_lanes;
 }
 
-zl_status sweeper_open(Sweeper *sweeper, const Bound *bound, const Candidates *all,
+zl_status sweeper_open(Sweeper *sweeper, const ErrorBound *bound, const Candidates *all,
                        Worker *worker) {
-    const Curve *curve = &bound->gauge.curve;
+    const Curve *curve = &bound->meter.curve;
     const uint32_t first = all->vertex[0], last = all->vertex[all->count - 1];
     const uint32_t blocks = block_count(all->count);
     double extent = 0;
@@ -52,7 +52,7 @@ static bool often_instant(const Level *level) {
     uint32_t instants = 0;
     for (uint32_t c = LANES; c < nodes->count; c += LANES)
         instants +=
-            curve_instant(&level->bound->gauge.curve, nodes->vertex[c - LANES], nodes->vertex[c]);
+            curve_instant(&level->bound->meter.curve, nodes->vertex[c - LANES], nodes->vertex[c]);
     return instants > nodes->count / LANES / 8;
 }
 
@@ -63,10 +63,10 @@ zl_status sweeper_start(Sweeper *sweeper, const Level *level) {
     sweeper->level = level;
     const double tolerance = lesser(level->tolerance, 4 * CURVE_MAX_VALUE);
     const double unit = greater(greater(tolerance, 1e-8 * sweeper->extent), sqrt(POINTLIKE));
-    const Gauge *gauge = &level->bound->gauge;
-    sweeper->sweep = (Sweep){1 / unit, (float)(tolerance / unit), gauge->curve.xx != NULL};
+    const CurveMeasure *meter = &level->bound->meter;
+    sweeper->sweep = (Sweep){1 / unit, (float)(tolerance / unit), meter->curve.xx != NULL};
     sweeper->forward = sweeper->backward = NULL;
-    const Measure *measure = gauge->measure;
+    const Measure *measure = meter->measure;
     if ((measure == &sed_measure || measure == &lssd_measure) && !often_instant(level)) {
         sweeper->forward = sweeper->kernels->velocity;
     } else if (measure->covers_hausdorff || measure->companion == &hausdorff_measure) {
@@ -82,7 +82,7 @@ zl_status sweeper_start(Sweeper *sweeper, const Level *level) {
 
 /* Fills in the block's vertices and its group of apexes. */
 static void open_block(Sweeper *sweeper, uint32_t index, ApexGroup *group) {
-    const Curve *curve = &sweeper->level->bound->gauge.curve;
+    const Curve *curve = &sweeper->level->bound->meter.curve;
     const Candidates *nodes = &sweeper->level->nodes;
     const uint32_t *candidates = nodes->vertex + (size_t)index * LANES;
     const uint32_t left = nodes->count - index * LANES, count = left < LANES ? left : LANES;

@@ -24,7 +24,8 @@ typedef struct Sweeper {
 } Sweeper;
 
 /* For levels whose nodes are among `all`, and include its ends. Takes from the worker's arena. */
-zl_status sweeper_open(Sweeper *sweeper, const Bound *bound, const Candidates *all, Worker *worker);
+zl_status sweeper_open(Sweeper *sweeper, const ErrorBound *bound, const Candidates *all,
+                       Worker *worker);
 
 zl_status sweeper_start(Sweeper *sweeper, const Level *level);
 

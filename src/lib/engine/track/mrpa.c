@@ -36,17 +36,17 @@ typedef struct Resolutions {
 
 /* Equation 6.1: the root mean square error of equal pieces. Infinite for the last resolution. */
 static double estimate(Resolutions *resolutions) {
-    const Gauge *gauge = &resolutions->task->gauge;
+    const CurveMeasure *meter = &resolutions->task->meter;
     resolutions->pieces /= resolutions->task->method->values[RATIO];
     if (resolutions->pieces < 2)
         return INFINITY;
-    const uint64_t pieces = (uint64_t)resolutions->pieces, links = gauge->curve.count - 1;
+    const uint64_t pieces = (uint64_t)resolutions->pieces, links = meter->curve.count - 1;
     const uint64_t samples = pieces < SAMPLES ? pieces : SAMPLES;
     double sum = 0;
     for (uint64_t sample = 0; sample < samples; sample++) {
         const uint64_t piece = sample * pieces / samples;
-        const double error = gauge_error(gauge, (uint32_t)(piece * links / pieces),
-                                         (uint32_t)((piece + 1) * links / pieces));
+        const double error = shortcut_error(meter, (uint32_t)(piece * links / pieces),
+                                            (uint32_t)((piece + 1) * links / pieces));
         sum += error * error;
     }
     return sqrt(sum / (double)samples);
@@ -58,7 +58,7 @@ static void next_resolution(Resolutions *resolutions) {
 }
 
 static zl_status resolutions_open(const Task *task, Resolutions *resolutions) {
-    *resolutions = (Resolutions){.task = task, .pieces = task->gauge.curve.count - 1};
+    *resolutions = (Resolutions){.task = task, .pieces = task->meter.curve.count - 1};
     next_resolution(resolutions);
     next_resolution(resolutions);
     return chain_open(task, &resolutions->chain);
@@ -79,12 +79,12 @@ static zl_status coarsen(Resolutions *resolutions) {
 }
 
 /* Puts a vertex into the chain's last link, if both parts are within the tolerance. */
-static void split_last_link(const Gauge *gauge, double tolerance, uint32_t v, Chain *chain) {
+static void split_last_link(const CurveMeasure *meter, double tolerance, uint32_t v, Chain *chain) {
     const uint32_t last = chain->count - 1, end = chain->vertex[last];
-    const double before = gauge_error(gauge, chain->vertex[last - 1], v);
+    const double before = shortcut_error(meter, chain->vertex[last - 1], v);
     if (before > tolerance)
         return;
-    const double after = gauge_error(gauge, v, end);
+    const double after = shortcut_error(meter, v, end);
     if (after > tolerance)
         return;
     chain->vertex[last] = v;
@@ -108,7 +108,7 @@ static zl_status add_spares(const Task *task, double tolerance, const Chain *cha
         copy->error[copy->count++] = chain->error[k];
         const uint64_t links = last - first, parts = links <= SPARES ? links : SPARES + 1;
         for (uint64_t part = 1; part < parts; part++)
-            split_last_link(&task->gauge, tolerance, finer[first + part * links / parts], copy);
+            split_last_link(&task->meter, tolerance, finer[first + part * links / parts], copy);
     }
     return ZL_OK;
 }
@@ -190,7 +190,7 @@ static zl_status mrpa_order(const Task *task, Order *order) {
         TRY(append_removed(&resolutions.chain, finer, arena, &removed));
         arena_release(arena, mark);
     }
-    return order_measure(&task->gauge, task->worker, order);
+    return order_measure(&task->meter, task->worker, order);
 }
 
 const Engine mrpa_engine = {

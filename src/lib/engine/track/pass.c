@@ -22,7 +22,7 @@ enum {
 
 /* The paper's tree. A node is a place in the chain; layer k has the nodes k links from the root. */
 typedef struct LinkTree {
-    const Gauge *gauge;
+    const CurveMeasure *meter;
     const Pass *pass;
     Worker *worker;
     Chain *chain;
@@ -35,7 +35,7 @@ typedef struct LinkTree {
 } LinkTree;
 
 zl_status chain_open(const Task *task, Chain *chain) {
-    const uint32_t count = task->gauge.curve.count;
+    const uint32_t count = task->meter.curve.count;
     Arena *arena = &task->worker->arena;
     *chain = (Chain){TAKE(arena, uint32_t, count), TAKE(arena, double, count), count};
     if (!chain->vertex || !chain->error)
@@ -55,7 +55,7 @@ void chain_mark(const Chain *chain, unsigned level, uint8_t *depth) {
 static double edge_error(const LinkTree *tree, uint32_t from, uint32_t to) {
     const Chain *chain = tree->chain;
     return to == from + 1 ? chain->error[to]
-                          : gauge_error(tree->gauge, chain->vertex[from], chain->vertex[to]);
+                          : shortcut_error(tree->meter, chain->vertex[from], chain->vertex[to]);
 }
 
 static bool in_reach(const LinkTree *tree, uint32_t from, uint32_t to) {
@@ -152,7 +152,7 @@ static bool lift_node(LinkTree *tree, uint32_t layer, uint32_t node) {
     for (uint32_t k = end; k-- > tree->start[layer] && end - k <= MAX_PARENTS_TRIED;) {
         const uint32_t from = tree->nodes[k];
         if (in_reach(tree, from, node) &&
-            gauge_within(tree->gauge, vertex[from], vertex[node], tree->pass->tolerance)) {
+            shortcut_within(tree->meter, vertex[from], vertex[node], tree->pass->tolerance)) {
             tree->parent[node] = from;
             tree->error[node] = edge_error(tree, from, node);
             return true;
@@ -265,7 +265,7 @@ static zl_status search(LinkTree *tree) {
 
 static zl_status run(const Task *task, const Pass *pass, Chain *chain, bool *reach_limited) {
     assert(pass->reach > 0);
-    LinkTree tree = {.gauge = &task->gauge, .pass = pass, .worker = task->worker, .chain = chain};
+    LinkTree tree = {.meter = &task->meter, .pass = pass, .worker = task->worker, .chain = chain};
     const ArenaMark mark = arena_mark(&task->worker->arena);
     const zl_status status = chain->count > 2 ? search(&tree) : ZL_OK;
     arena_release(&task->worker->arena, mark);

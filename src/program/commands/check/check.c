@@ -47,9 +47,9 @@ static bool same_text(const char *a, const char *b) {
 }
 
 static bool same_series(const FoundLevel *a, const FoundLevel *b) {
-    static const MetadataKey keys[] = {STAMP_FINGERPRINT, META_ENGINE, META_CRS, META_OPTIONS};
+    static const MetadataKey keys[] = {META_FINGERPRINT, META_ENGINE, META_CRS, META_OPTIONS};
     for (size_t i = 0; i < LENGTH(keys); i++)
-        if (!same_text(a->stamp.values[keys[i]], b->stamp.values[keys[i]]))
+        if (!same_text(a->run_metadata.values[keys[i]], b->run_metadata.values[keys[i]]))
             return false;
     return a->source == b->source && !a->ranked && !b->ranked && a->level.kind == b->level.kind;
 }
@@ -170,7 +170,7 @@ static zl_status verify_and_tally(Check *check, LevelSeries *series, const Level
     const FeatureMatch match = {
         .source = source,
         .level = level,
-        .keeps_fids = found->stamp.values[STAMP_VERSION] && source->layer->fid_column &&
+        .keeps_fids = found->run_metadata.values[META_VERSION] && source->layer->fid_column &&
                       series->exact && !tracks,
         .skipped = check->skipped | (tracks ? FLAW_BIT(FLAW_ATTRIBUTES) : 0),
         .partner = series->partner,
@@ -285,7 +285,7 @@ static zl_status check_level(Check *check, LevelSeries *series, const FoundLevel
     if (position == 0)
         TRY(open_series(series, check, found, &current->dataset, err));
     if (isinf(current->recorded.tolerance) && found->level.count == 0 &&
-        !series->source.reader.copied && !found->stamp.values[STAMP_VERSION] &&
+        !series->source.reader.copied && !found->run_metadata.values[META_VERSION] &&
         !(check->skipped & FLAW_BIT(FLAW_BEYOND)))
         job_warn(job, "%s does not record its tolerance; give --tolerance to hold it to one",
                  found->name);

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 
 /* What reading would warn of was said when the output was made. */
-static void say_nothing(void *context, Tone tone, const char *line) {
+static void say_nothing(void *context, MessageKind tone, const char *line) {
     (void)context, (void)tone, (void)line;
 }
 
@@ -16,7 +16,7 @@ static zl_status open_dataset(CheckedDataset *dataset, const Job *job, const cha
     dataset->request.solve.engine = NULL;
     dataset->request.solve.measure = NULL;
     dataset->request.solve.levels = (Levels){0};
-    dataset->request.solve.locks = dataset->request.solve.settings = (Texts){0};
+    dataset->request.solve.locks = dataset->request.solve.settings = (StringList){0};
     dataset->job.request = &dataset->request;
     dataset->job.input = path;
     dataset->job.worker = job->worker;

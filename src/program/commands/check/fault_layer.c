@@ -38,7 +38,7 @@ static zl_status describe(Layer *layer, const char *crs, const char *to_crs, con
     TRY(layer_init(layer, "faults", crs, wkbPoint, err));
     for (size_t i = 0; i < LENGTH(fields); i++)
         TRY(layer_add_field(layer, &fields[i]));
-    return layer_place(layer, crs ? to_crs : NULL, format, NULL, err);
+    return layer_set_reprojection(layer, crs ? to_crs : NULL, format, NULL, err);
 }
 
 static Value text_value(const char *text) {
@@ -85,7 +85,7 @@ zl_status fault_layer_add(FaultLayer *faults, const Batch *source, const char *l
     for (size_t i = 0; status == ZL_OK && i < result->flaws.count; i++)
         status = add_row(&rows, source, level, &result->flaws.items[i]);
     if (status == ZL_OK)
-        status = batch_place(&rows, err);
+        status = batch_reproject(&rows, err);
     if (status == ZL_OK)
         status = output_write(faults->written, &rows, NULL, err);
     batch_finish(&rows);

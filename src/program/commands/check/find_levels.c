@@ -20,7 +20,7 @@ static void found_finish(FoundLevel *found) {
     free(found->path);
     free(found->name);
     free(found->label);
-    metadata_finish(&found->stamp);
+    metadata_finish(&found->run_metadata);
 }
 
 void found_levels_finish(FoundLevels *layers) {
@@ -45,8 +45,8 @@ static zl_status add_layer(FoundLevels *layers, const char *path, size_t index, 
     found->name = strdup(layer->name);
     found->label = strdup(ending ? ending : layer->name);
     for (MetadataKey key = 0; key < META_KEYS; key++)
-        if (layer->stamp.values[key])
-            TRY(metadata_set(&found->stamp, key, layer->stamp.values[key]));
+        if (layer->run_metadata.values[key])
+            TRY(metadata_set(&found->run_metadata, key, layer->run_metadata.values[key]));
     return found->path && found->name && found->label ? ZL_OK : ZL_NO_MEMORY;
 }
 
@@ -94,8 +94,8 @@ static bool label_matches(FoundLevel *found, const char *layer, bool metres) {
 }
 
 static void pair_by_name(FoundLevel *found, const Job *job, const Source *source) {
-    const char *stamped = found->stamp.values[META_SOURCE_LAYER];
-    const char *units = found->stamp.values[META_UNITS];
+    const char *stamped = found->run_metadata.values[META_SOURCE_LAYER];
+    const char *units = found->run_metadata.values[META_UNITS];
     const bool metres = units ? strcmp(units, "m") == 0 : !job->request->solve.source_units;
     const bool in_source =
         strcmp(found->path, job->input) == 0 || same_file(found->path, job->input);
@@ -247,7 +247,8 @@ static void keep_paired(FoundLevels *layers, Job *job, const Source *source) {
         found_finish(&layers->items[--layers->count]);
     for (size_t s = 0; layers->count > 0 && s < source_layer_count(source); s++) {
         const Layer *layer = source_layer(source, s);
-        bool seen = layer->stamp.values[META_SOURCE_LAYER] && strcmp(job->input, job->output) == 0;
+        bool seen =
+            layer->run_metadata.values[META_SOURCE_LAYER] && strcmp(job->input, job->output) == 0;
         for (size_t i = 0; i < layers->count; i++)
             seen |= layers->items[i].source == s;
         if (!seen)
@@ -257,7 +258,7 @@ static void keep_paired(FoundLevels *layers, Job *job, const Source *source) {
 
 static void compare_with_source(FoundLevel *found, const Layer *source) {
     /* Ranks that came along from a ranked source as plain data say nothing of this layer. */
-    found->ranked &= !has_ranks(source) || found->stamp.values[STAMP_RANK_STORE];
+    found->ranked &= !has_ranks(source) || found->run_metadata.values[META_RANK_STORE];
     found->joins_fixes = OGR_GT_Flatten(source->type) == wkbPoint &&
                          (found->type == wkbLineString || found->type == wkbMultiLineString);
 }

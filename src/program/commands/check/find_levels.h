@@ -11,7 +11,7 @@ typedef struct FoundLevel {
     char *name;   /* of the layer */
     char *label;  /* its name or, if there is a file for each level, the end of the file's name */
     bool sibling; /* it is such a file */
-    RunMetadata stamp;
+    RunMetadata run_metadata;
     OGRwkbGeometryType type; /* without Z and M */
     size_t source;           /* the index of the source's layer */
     Levels level;            /* one, as asked for or as the name has it; else none */

@@ -51,44 +51,45 @@ static zl_status take_options(RecordedOptions *recorded, const char *text) {
     return ZL_OK;
 }
 
-static void take_method(Request *request, char *const *stamp) {
+static void take_method(Request *request, char *const *run_metadata) {
     if (!request_has(request, "engine"))
-        request->solve.engine = stamp[META_ENGINE] ? engine_find(stamp[META_ENGINE]) : NULL;
-    if (!request->solve.measure && stamp[META_MEASURE])
-        request->solve.measure = measure_find(stamp[META_MEASURE]);
+        request->solve.engine =
+            run_metadata[META_ENGINE] ? engine_find(run_metadata[META_ENGINE]) : NULL;
+    if (!request->solve.measure && run_metadata[META_MEASURE])
+        request->solve.measure = measure_find(run_metadata[META_MEASURE]);
     for (Topology topology = TOPOLOGY_LAYER; topology <= TOPOLOGY_DATASET; topology++)
-        if (request->solve.topology == TOPOLOGY_UNSET && stamp[META_TOPOLOGY] &&
-            strcmp(stamp[META_TOPOLOGY], topology_name(topology)) == 0)
+        if (request->solve.topology == TOPOLOGY_UNSET && run_metadata[META_TOPOLOGY] &&
+            strcmp(run_metadata[META_TOPOLOGY], topology_name(topology)) == 0)
             request->solve.topology = topology;
 }
 
 zl_status recorded_options_init(RecordedOptions *recorded, const Request *request,
                                 const FoundLevel *found) {
-    char *const *stamp = found->stamp.values;
+    char *const *run_metadata = found->run_metadata.values;
     *recorded = (RecordedOptions){.request = *request, .tolerance = INFINITY};
     Request *own = &recorded->request;
     own->solve.levels = found->ranked ? request->solve.levels : found->level;
     own->track.lines |= found->joins_fixes;
-    take_method(own, stamp);
+    take_method(own, run_metadata);
 
     const bool budget =
         own->solve.levels.kind == LEVELS_KEEP || own->solve.levels.kind == LEVELS_POINTS;
-    const bool from_metadata = stamp[META_TOLERANCE] && (!found->asked || budget);
-    if (from_metadata && !scan_number(stamp[META_TOLERANCE], &recorded->tolerance))
+    const bool from_metadata = run_metadata[META_TOLERANCE] && (!found->asked || budget);
+    if (from_metadata && !scan_number(run_metadata[META_TOLERANCE], &recorded->tolerance))
         recorded->tolerance = INFINITY;
     if (!from_metadata && own->solve.levels.count > 0 && !budget)
         recorded->tolerance = request_level(own, 0);
     if (found->ranked)
         recorded->tolerance = 0;
 
-    if (stamp[META_CRS] && !request_has(request, "crs") &&
+    if (run_metadata[META_CRS] && !request_has(request, "crs") &&
         (found->ranked || !found->level.has_unit)) {
-        own->solve.source_units = strcmp(stamp[META_CRS], "source") == 0;
-        if (!own->solve.source_units && strcmp(stamp[META_CRS], "auto") != 0)
-            own->solve.measure_crs = stamp[META_CRS];
+        own->solve.source_units = strcmp(run_metadata[META_CRS], "source") == 0;
+        if (!own->solve.source_units && strcmp(run_metadata[META_CRS], "auto") != 0)
+            own->solve.measure_crs = run_metadata[META_CRS];
     }
     recorded->plane = request_plane(own);
-    return stamp[META_OPTIONS] ? take_options(recorded, stamp[META_OPTIONS]) : ZL_OK;
+    return run_metadata[META_OPTIONS] ? take_options(recorded, run_metadata[META_OPTIONS]) : ZL_OK;
 }
 
 void recorded_options_finish(RecordedOptions *recorded) {
@@ -106,7 +107,7 @@ FlawSet recorded_options_given_up(const RecordedOptions *recorded, bool timed, b
         kinds |= FLAW_BIT(FLAW_BEYOND);
     if (engine && engine->unnested)
         kinds |= FLAW_BIT(FLAW_UNNESTED);
-    if (engine && engine->stations)
+    if (engine && engine->positions)
         kinds |= FLAW_BIT(FLAW_MOVED);
     if (request->solve.drop_small)
         kinds |= FLAW_BIT(FLAW_PARTS);

@@ -77,7 +77,7 @@ static zl_status report_levels(Comparison *comparison, LayerComparison *current,
     for (unsigned k = 0; k < current->reader.plan.level_count; k++) {
         const LevelResult *result = &run->levels.layers->levels[k];
         LevelErrors errors;
-        TRY(error_meter_measure(&current->meter, &result->cut, job->worker, &errors));
+        TRY(error_meter_measure(&current->meter, &result->view, job->worker, &errors));
         Json *level = report_object(report, list, NULL);
         report_number(report, level, "tolerance", result->tolerance);
         report_count(report, level, "vertices", result->vertices);
@@ -119,7 +119,7 @@ static void report_objectives(Comparison *comparison, const EngineRun *run) {
 /* ZL_CANCELLED also when the time is up. */
 static zl_status run_engine(Comparison *comparison, const LayerComparison *current, EngineRun *run,
                             double allowed, Error *err) {
-    Worker *worker = pool_driver(comparison->time_limit.pool);
+    Worker *worker = pool_main_worker(comparison->time_limit.pool);
     Plan plan = current->reader.plan;
     plan.method = &run->method;
     plan.fallback = NULL;

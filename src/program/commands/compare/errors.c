@@ -20,7 +20,7 @@ void error_meter_finish(ErrorMeter *meter) {
     free(meter->partner);
 }
 
-zl_status error_meter_measure(ErrorMeter *meter, const LevelView *cut, Worker *worker,
+zl_status error_meter_measure(ErrorMeter *meter, const LevelView *view, Worker *worker,
                               LevelErrors *errors) {
     Shapes level = {0};
     MatchedLevel matched = {0};
@@ -33,7 +33,7 @@ zl_status error_meter_measure(ErrorMeter *meter, const LevelView *cut, Worker *w
                                .in_time = meter->in_time,
                                .keeps_m = true,
                                .skipped = ALL_FLAWS & ~FLAW_BIT(FLAW_BEYOND)};
-    zl_status status = level_view_copy(cut, &level);
+    zl_status status = level_view_copy(view, &level);
     if (status == ZL_OK)
         status = verify_level(&input, worker, &matched, &result);
     *errors = (LevelErrors){result.max_error, verify_mean_error(&result)};

@@ -21,7 +21,7 @@ typedef struct LevelErrors {
     double largest, mean;
 } LevelErrors;
 
-zl_status error_meter_measure(ErrorMeter *meter, const LevelView *cut, Worker *worker,
+zl_status error_meter_measure(ErrorMeter *meter, const LevelView *view, Worker *worker,
                               LevelErrors *errors);
 
 #endif

@@ -85,8 +85,8 @@ static zl_status add_command(Preview *preview) {
     TRY(add_word(data, input[0] == '-' && input[1] ? "./" : "", input));
     TRY(add_word(data, "", strcmp(input, "simplified.gpkg") ? "simplified.gpkg" : "simpler.gpkg"));
     for (size_t i = 0; i < request->given.count; i++) {
-        const Given *given = &request->given.items[i];
-        if (!given->shapes_output || strcmp(given->name, "max-vertices") == 0 ||
+        const GivenOption *given = &request->given.items[i];
+        if (!given->affects_output || strcmp(given->name, "max-vertices") == 0 ||
             strcmp(given->name, "layer") == 0)
             continue;
         TRY(add_word(data, "--", given->name));

@@ -182,7 +182,7 @@ zl_status describe_table(Source *source, OGRLayerH handle, int geometry, SourceT
         return ZL_NO_MEMORY;
     if (geometry >= 0)
         TRY(describe_geometry(source, table, err));
-    TRY(metadata_read(&layer->stamp, handle));
+    TRY(metadata_read(&layer->run_metadata, handle));
     copy_metadata(source, table);
     if (!source_is_filtered(source) && !source->query &&
         OGR_L_TestCapability(handle, OLCFastFeatureCount))
@@ -193,7 +193,7 @@ zl_status describe_table(Source *source, OGRLayerH handle, int geometry, SourceT
     layer->text_ids = source->query ? TEXT_IDS_NONE : source->text_ids;
     TRY(add_rank_columns(table));
     warn_of_missing_files(source, table);
-    return layer_place(layer, options->to_crs, options->format, options->notices, err);
+    return layer_set_reprojection(layer, options->to_crs, options->format, options->notices, err);
 }
 
 void table_release(SourceTable *table) {

@@ -75,7 +75,7 @@ static zl_status find_vertices(Source *source, SourceTable *table) {
 }
 
 static zl_status detect_store(Source *source, SourceTable *table, const char *recorded,
-                              Store *store) {
+                              RankStore *store) {
     const bool may_be_m = !recorded || strcmp(recorded, store_name(STORE_M)) == 0;
     if (has_error_arrays(table->handle) && (layer_may_have_lines(&table->layer) || recorded)) {
         *store = STORE_FIELDS;
@@ -92,8 +92,8 @@ static zl_status detect_store(Source *source, SourceTable *table, const char *re
 
 zl_status find_store(Source *source, SourceTable *table, Error *err) {
     Layer *layer = &table->layer;
-    const char *version = layer->stamp.values[STAMP_RANK_FORMAT];
-    const char *recorded = layer->stamp.values[STAMP_RANK_STORE];
+    const char *version = layer->run_metadata.values[META_RANK_FORMAT];
+    const char *recorded = layer->run_metadata.values[META_RANK_STORE];
     if (version && strcmp(version, RANK_FORMAT_VERSION) != 0)
         return FAIL(err, ZL_FAILED,
                     "layer '%s' has rank format %s, and this zoomline reads " RANK_FORMAT_VERSION
@@ -245,7 +245,7 @@ static bool keeps_path_ends(const Batch *batch) {
 
 zl_status attach_ranks(Cursor *cursor, Batch *batch, Error *err) {
     const SourceTable *table = cursor->table;
-    const Store store = table->layer.store;
+    const RankStore store = table->layer.store;
     const size_t first = batch->error.count, count = batch->shapes.points.count - first;
     if (store == STORE_M)
         TRY(take_m(cursor, batch, first));

@@ -66,7 +66,7 @@ static zl_status read_feature(Source *source, Batch *batch, GdalErrors *gdal_err
     cursor->recoded_features += cursor->recoded;
     if (batch->layer->store != STORE_NONE)
         TRY(attach_ranks(cursor, batch, err));
-    return batch_place(batch, err);
+    return batch_reproject(batch, err);
 }
 
 /* Adds the feature's name to the error, then fails or skips it as the options say. */
@@ -199,7 +199,7 @@ zl_status source_open(const char *path, const SourceOptions *options, Source **s
         source_close(*source);
         *source = NULL;
     }
-    return tidied(status, err);
+    return with_tidy_message(status, err);
 }
 
 void source_close(Source *source) {
@@ -295,7 +295,7 @@ zl_status source_start(Source *source, size_t index, Error *err) {
     gdal_errors_capture(&gdal_errors, source->options.notices);
     const zl_status status = start_table(source, &source->tables.items[index], &gdal_errors, err);
     gdal_errors_release(&gdal_errors);
-    return tidied(status, err);
+    return with_tidy_message(status, err);
 }
 
 zl_status source_read(Source *source, size_t bytes, Batch *batch, Error *err) {
@@ -303,5 +303,5 @@ zl_status source_read(Source *source, size_t bytes, Batch *batch, Error *err) {
     gdal_errors_capture(&gdal_errors, source->options.notices);
     const zl_status status = read_batch(source, bytes, batch, &gdal_errors, err);
     gdal_errors_release(&gdal_errors);
-    return tidied(status, err);
+    return with_tidy_message(status, err);
 }

@@ -203,7 +203,7 @@ static zl_status write_metadata(OutputDataset *dataset, Error *err) {
                 GDALSetMetadataItem(handle, key, value, NULL);
             CPLFree(key);
         }
-        TRY(metadata_write(&layer->schema.stamp, handle, !dataset->name));
+        TRY(metadata_write(&layer->schema.run_metadata, handle, !dataset->name));
         if (OGR_L_SyncToDisk(handle) != OGRERR_NONE)
             return dataset_failed(dataset, err);
         if (!dataset->name)

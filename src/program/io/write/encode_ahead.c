@@ -20,7 +20,7 @@ static zl_status encode_piece(EncodeRange *piece) {
            encoder->bytes.count + piece->features.count * sizeof(Encoded) < PIECE_BYTES;
          piece->end++) {
         const size_t start = encoder->bytes.count;
-        TRY(wkb_append(encoder, piece->batch, piece->end, piece->cut, NULL));
+        TRY(wkb_append(encoder, piece->batch, piece->end, piece->view, NULL));
         const Encoded encoded = {start, encoder->bytes.count - start, encoder->box,
                                  encoder->vertices};
         if (!LIST_PUSH(&piece->features, encoded))
@@ -42,8 +42,8 @@ static void start_next(EncodeAhead *ahead) {
 }
 
 void encode_ahead_start(EncodeAhead *ahead, const Encoder *settings, const Batch *batch,
-                        const LevelView *cut) {
-    const EncodeRange empty = {batch, cut, .encoder = encoder_like(settings)};
+                        const LevelView *view) {
+    const EncodeRange empty = {batch, view, .encoder = encoder_like(settings)};
     *ahead = (EncodeAhead){{empty, empty}, .ready = &ahead->pieces[0], .next = &ahead->pieces[1]};
     start_next(ahead);
 }

@@ -14,7 +14,7 @@ typedef struct Encoded {
 /* The features from `first` to before `end`. */
 typedef struct EncodeRange {
     const Batch *batch;
-    const LevelView *cut;
+    const LevelView *view;
     uint32_t first, end;
     Encoder encoder;
     LIST(Encoded) features;
@@ -33,7 +33,7 @@ bool encode_ahead_helps(const Batch *batch);
 
 /* Takes only the settings of the encoder. The cut may be NULL. */
 void encode_ahead_start(EncodeAhead *ahead, const Encoder *settings, const Batch *batch,
-                        const LevelView *cut);
+                        const LevelView *view);
 
 /*
  * Gives what wkb_write() would leave of each feature, to be asked for in order. It is borrowed

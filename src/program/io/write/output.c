@@ -17,7 +17,7 @@ static zl_status end_call(Output *output, zl_status status, Error *err) {
     const int write_error = vsi_checked_take_error();
     if (write_error && status == ZL_OK)
         status = cannot_write(output->path, write_error, err);
-    return tidied(status, err);
+    return with_tidy_message(status, err);
 }
 
 enum { SIBLING_SIZE = 2 * NAME_MAX };
@@ -186,7 +186,7 @@ zl_status create_layer(OutputLayer *layer, Error *err) {
 }
 
 static zl_status add_with_schema(Output *output, const Layer *source, const char *suffix,
-                                 Store store, OutputLayer **added, Error *err) {
+                                 RankStore store, OutputLayer **added, Error *err) {
     const bool shares = output->format->many_layers;
     TRY(new_layer(output, source->name, suffix, shares, added, err));
     (*added)->source = source;
@@ -196,14 +196,14 @@ static zl_status add_with_schema(Output *output, const Layer *source, const char
     return shares ? create_layer(*added, err) : ZL_OK;
 }
 
-static zl_status add_layer(Output *output, const Layer *source, const char *suffix, Store store,
+static zl_status add_layer(Output *output, const Layer *source, const char *suffix, RankStore store,
                            OutputLayer **added, Error *err) {
     TRY(add_with_schema(output, source, suffix, store, added, err));
     OutputLayer *layer = *added;
     if (store == STORE_NONE)
         return ZL_OK;
-    TRY(metadata_set(&layer->schema.stamp, STAMP_RANK_FORMAT, RANK_FORMAT_VERSION));
-    TRY(metadata_set(&layer->schema.stamp, STAMP_RANK_STORE, store_name(layer->store)));
+    TRY(metadata_set(&layer->schema.run_metadata, META_RANK_FORMAT, RANK_FORMAT_VERSION));
+    TRY(metadata_set(&layer->schema.run_metadata, META_RANK_STORE, store_name(layer->store)));
     if (store != STORE_POINTS)
         return ZL_OK;
     TRY(describe_vertex_layer(layer));
@@ -215,7 +215,7 @@ static zl_status add_layer(Output *output, const Layer *source, const char *suff
     return ZL_OK;
 }
 
-zl_status output_add_layer(Output *output, const Layer *layer, const char *suffix, Store store,
+zl_status output_add_layer(Output *output, const Layer *layer, const char *suffix, RankStore store,
                            OutputLayer **added, Error *err) {
     begin_call(output);
     return end_call(output, add_layer(output, layer, suffix, store, added, err), err);
@@ -247,7 +247,7 @@ const char *output_layer_name(const OutputLayer *layer) {
 }
 
 RunMetadata *output_layer_metadata(OutputLayer *layer) {
-    return &layer->schema.stamp;
+    return &layer->schema.run_metadata;
 }
 
 zl_status output_set_style(OutputLayer *layer, const char *qml) {
@@ -255,14 +255,14 @@ zl_status output_set_style(OutputLayer *layer, const char *qml) {
     return copy_optional(qml, &layer->style) ? ZL_OK : ZL_NO_MEMORY;
 }
 
-static zl_status write_batch(OutputLayer *layer, const Batch *batch, const LevelView *cut,
+static zl_status write_batch(OutputLayer *layer, const Batch *batch, const LevelView *view,
                              const Ranks *ranks, Error *err) {
     begin_call(layer->output);
-    return end_call(layer->output, write_rows(layer, batch, cut, ranks, err), err);
+    return end_call(layer->output, write_rows(layer, batch, view, ranks, err), err);
 }
 
-zl_status output_write(OutputLayer *layer, const Batch *batch, const LevelView *cut, Error *err) {
-    return write_batch(layer, batch, cut, NULL, err);
+zl_status output_write(OutputLayer *layer, const Batch *batch, const LevelView *view, Error *err) {
+    return write_batch(layer, batch, view, NULL, err);
 }
 
 zl_status output_write_ranks(OutputLayer *layer, const Batch *batch, const Ranks *ranks,
@@ -290,18 +290,18 @@ zl_status output_end_layer(OutputLayer *layer, Error *err) {
     return end_call(layer->output, status, err);
 }
 
-static zl_status record_run(const Output *output, RunMetadata *stamp) {
+static zl_status record_run(const Output *output, RunMetadata *run_metadata) {
     char count[24];
     snprintf(count, sizeof count, "%zu", output->layers.count);
-    TRY(metadata_set(stamp, STAMP_VERSION, ZL_VERSION));
-    TRY(metadata_set(stamp, STAMP_FINGERPRINT, output->options.fingerprint));
-    return metadata_set(stamp, STAMP_LAYER_COUNT, count);
+    TRY(metadata_set(run_metadata, META_VERSION, ZL_VERSION));
+    TRY(metadata_set(run_metadata, META_FINGERPRINT, output->options.fingerprint));
+    return metadata_set(run_metadata, META_LAYER_COUNT, count);
 }
 
 static zl_status commit(Output *output, Error *err) {
     for (size_t i = 0; i < output->layers.count; i++) {
         TRY(end_layer(output->layers.items[i], err));
-        TRY(record_run(output, &output->layers.items[i]->schema.stamp));
+        TRY(record_run(output, &output->layers.items[i]->schema.run_metadata));
     }
     if (is_cancelled(output->options.cancel))
         return ZL_CANCELLED;

@@ -146,7 +146,7 @@ static Value integer(int64_t number) {
 }
 
 static zl_status write_feature(OutputLayer *layer, const Batch *batch, uint32_t feature,
-                               const LevelView *cut, const Ranks *ranks, Row *row, Error *err);
+                               const LevelView *view, const Ranks *ranks, Row *row, Error *err);
 
 static zl_status flush_vertices(OutputLayer *layer, Error *err) {
     Batch *batch = &layer->vertex_batch;
@@ -247,14 +247,14 @@ static zl_status write_encoded(OutputLayer *layer, const Batch *batch, uint32_t 
 }
 
 static zl_status write_feature(OutputLayer *layer, const Batch *batch, uint32_t feature,
-                               const LevelView *cut, const Ranks *ranks, Row *row, Error *err) {
+                               const LevelView *view, const Ranks *ranks, Row *row, Error *err) {
     if (layer->schema.type != wkbNone)
-        TRY(wkb_write(&layer->encoder, batch, feature, cut, ranks));
+        TRY(wkb_write(&layer->encoder, batch, feature, view, ranks));
     return write_encoded(layer, batch, feature, &layer->encoder, ranks, row, err);
 }
 
 /* The geometries come from `ahead` unless that is NULL. */
-static zl_status write_each(OutputLayer *layer, const Batch *batch, const LevelView *cut,
+static zl_status write_each(OutputLayer *layer, const Batch *batch, const LevelView *view,
                             const Ranks *ranks, EncodeAhead *ahead, Error *err) {
     for (uint32_t feature = 0; feature < batch->records.count; feature++) {
         if (is_cancelled(layer->output->options.cancel))
@@ -265,7 +265,7 @@ static zl_status write_each(OutputLayer *layer, const Batch *batch, const LevelV
             TRY(encode_ahead_take(ahead, feature, &geometry));
             TRY(write_encoded(layer, batch, feature, &geometry, ranks, &row, err));
         } else {
-            TRY(write_feature(layer, batch, feature, cut, ranks, &row, err));
+            TRY(write_feature(layer, batch, feature, view, ranks, &row, err));
         }
         if (ranks && layer->vertices && row.geometry)
             TRY(write_vertices(layer, &row, ranks, err));
@@ -273,14 +273,14 @@ static zl_status write_each(OutputLayer *layer, const Batch *batch, const LevelV
     return layer->vertices ? flush_vertices(layer, err) : ZL_OK;
 }
 
-zl_status write_rows(OutputLayer *layer, const Batch *batch, const LevelView *cut,
+zl_status write_rows(OutputLayer *layer, const Batch *batch, const LevelView *view,
                      const Ranks *ranks, Error *err) {
     if (!layer->output->options.threaded || ranks || layer->schema.type == wkbNone ||
         !encode_ahead_helps(batch))
-        return write_each(layer, batch, cut, ranks, NULL, err);
+        return write_each(layer, batch, view, ranks, NULL, err);
     EncodeAhead ahead;
-    encode_ahead_start(&ahead, &layer->encoder, batch, cut);
-    const zl_status status = write_each(layer, batch, cut, NULL, &ahead, err);
+    encode_ahead_start(&ahead, &layer->encoder, batch, view);
+    const zl_status status = write_each(layer, batch, view, NULL, &ahead, err);
     encode_ahead_finish(&ahead);
     return status;
 }

@@ -39,7 +39,7 @@ static zl_status store_manifest(Output *output, const Text *manifest, Error *err
          *name = manifest_name(staging);
     zl_status status = first && name && !manifest->failed ? ZL_OK : ZL_NO_MEMORY;
     if (status == ZL_OK && setxattr(first, ATTRIBUTE, manifest->items, manifest->count, 0) != 0 &&
-        output->options.receipt)
+        output->options.manifest_file)
         status = staging_write(staging, name, manifest->items, manifest->count, err);
     free(first);
     free(name);
@@ -121,15 +121,15 @@ static bool has_file_manifest(const Output *output) {
 static bool layers_are_current(const Output *output, GDALDatasetH dataset) {
     long count = 0, expected = -1;
     for (int i = 0; dataset && i < GDALDatasetGetLayerCount(dataset); i++) {
-        RunMetadata stamp = {0};
-        char *const *values = stamp.values;
-        if (metadata_read(&stamp, GDALDatasetGetLayer(dataset, i)) == ZL_OK &&
-            values[STAMP_LAYER_COUNT] && values[STAMP_FINGERPRINT] &&
-            strcmp(values[STAMP_FINGERPRINT], output->options.fingerprint) == 0) {
-            expected = strtol(values[STAMP_LAYER_COUNT], NULL, 10);
+        RunMetadata run_metadata = {0};
+        char *const *values = run_metadata.values;
+        if (metadata_read(&run_metadata, GDALDatasetGetLayer(dataset, i)) == ZL_OK &&
+            values[META_LAYER_COUNT] && values[META_FINGERPRINT] &&
+            strcmp(values[META_FINGERPRINT], output->options.fingerprint) == 0) {
+            expected = strtol(values[META_LAYER_COUNT], NULL, 10);
             count++;
         }
-        metadata_finish(&stamp);
+        metadata_finish(&run_metadata);
     }
     return count == expected;
 }
@@ -141,7 +141,7 @@ static bool server_is_current(const Output *output, GDALDatasetH server) {
             "obj_description(c.oid, 'pg_class') d FROM pg_class c JOIN pg_namespace n ON n.oid = "
             "relnamespace WHERE nspname = current_schema() AND relkind = 'r') t WHERE strpos(d, "
             "'%q=%q' || chr(10)) > 0",
-            metadata_key_name(STAMP_LAYER_COUNT), metadata_key_name(STAMP_FINGERPRINT),
+            metadata_key_name(META_LAYER_COUNT), metadata_key_name(META_FINGERPRINT),
             output->options.fingerprint);
     const bool current = answer && strcmp(answer, "1") == 0;
     free(answer);

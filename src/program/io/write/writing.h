@@ -82,7 +82,7 @@ struct OutputLayer {
     Layer schema;          /* the layer as it is written */
     OutputColumn *columns; /* one for each of the schema's fields */
     int id_field;          /* the field that GeoJSON gets in place of the FID; or -1 */
-    Store store;
+    RankStore store;
     OutputLayer *vertices; /* under STORE_POINTS */
     Layer vertex_source;   /* the `source` of those */
     Batch vertex_batch;
@@ -133,7 +133,7 @@ zl_status describe_vertex_layer(OutputLayer *layer);
 zl_status refuse_to_replace_m(const Layer *source, Error *err);
 
 /* rows.c */
-zl_status write_rows(OutputLayer *layer, const Batch *batch, const LevelView *cut,
+zl_status write_rows(OutputLayer *layer, const Batch *batch, const LevelView *view,
                      const Ranks *ranks, Error *err);
 
 /* losses.c: says what the format could not hold of a layer that has ended. */

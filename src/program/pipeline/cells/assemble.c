@@ -26,7 +26,7 @@ typedef struct Assembly {
     ResultReader *readers; /* for each cell */
     uint8_t *buffers;
     size_t layer, next_cached; /* the layer being written, and the next batch in the cache */
-    uint64_t vertices; /* before the next batch */
+    uint64_t vertices;         /* before the next batch */
     Digest digest;
     AssemblySlot slots[2];
 } Assembly;
@@ -45,8 +45,9 @@ static zl_status next_batch(Assembly *assembly, InputBatch *input, Error *err) {
         batch_clear(&input->batch);
         const bool more = assembly->next_cached < cache->batches.count &&
                           cache->batches.items[assembly->next_cached].layer == assembly->layer;
-        return more ? feature_cache_take(cache, assembly->group, assembly->next_cached++, input, err)
-                    : ZL_OK;
+        return more
+                   ? feature_cache_take(cache, assembly->group, assembly->next_cached++, input, err)
+                   : ZL_OK;
     }
     LayerWriter *writer = &assembly->group->writers[assembly->layer];
     const double started = clock_seconds();
@@ -74,7 +75,8 @@ static zl_status read_columns(Assembly *assembly, AssemblySlot *slot, Error *err
             if (reader->first < first || reader->count > end - reader->first)
                 return refuse_source(assembly, err);
             covered += reader->count;
-            TRY(result_reader_next(reader, columns, slot->arrays, (size_t)(reader->first - first), err));
+            TRY(result_reader_next(reader, columns, slot->arrays, (size_t)(reader->first - first),
+                                   err));
         }
     }
     return covered == count ? ZL_OK : refuse_source(assembly, err);
@@ -92,7 +94,7 @@ static zl_status set_result(const Assembly *assembly, AssemblySlot *slot, Worker
     const bool nested = assembly->columns.count == 1;
     for (unsigned level = 0; level < assembly->group->lead->reader.plan.level_count; level++) {
         const LevelView view = {shapes, slot->arrays[nested ? 0 : level].items, nested ? level : 0};
-        slot->result.levels[level].cut = view;
+        slot->result.levels[level].view = view;
         slot->result.levels[level].vertices = count_kept(&view, 0, shapes->paths.count);
     }
     return ZL_OK;
@@ -118,7 +120,7 @@ static zl_status write_slot(void *context, size_t index, Error *err) {
     LayerWriter *writer = &assembly->group->writers[assembly->layer];
     const int64_t expected = writer->reader.layer->feature_count;
     group_progress(assembly->group, "writing",
-               expected > 0 ? (double)writer->features / (double)expected : -1);
+                   expected > 0 ? (double)writer->features / (double)expected : -1);
     return layer_writer_write(writer, &slot->input.batch, &slot->result, err);
 }
 
@@ -141,7 +143,8 @@ static zl_status write_layers(Assembly *assembly, Error *err) {
         writer->cells = results->cell_count;
         if (!assembly->cache)
             TRY(layer_reader_start(&writer->reader, err));
-        TRY(double_buffer_run(&(DoubleBuffer){fill_slot, write_slot, assembly}, group->job->worker, err));
+        TRY(double_buffer_run(&(DoubleBuffer){fill_slot, write_slot, assembly}, group->job->worker,
+                              err));
         TRY(layer_writer_end(writer, err));
     }
     return ZL_OK;

@@ -39,7 +39,7 @@ static uint64_t vertex_bytes(const Group *group) {
     const bool by_order = request->solve.ranking || !group->lead->reader.method.engine->levels;
     const bool joined = group->count > 1 || request->solve.locks.count > 0;
     return (by_order ? ORDER_BYTES : LEVELS_BYTES) + (joined ? LOCKS_BYTES : 0) +
-           (layer->placement ? ORIGINAL_BYTES : 0) +
+           (layer->reprojection ? ORIGINAL_BYTES : 0) +
            sizeof(double) * (OGR_GT_HasZ(layer->type) != 0) +
            sizeof(double) * (OGR_GT_HasM(layer->type) != 0);
 }
@@ -84,7 +84,7 @@ static const char *why_indivisible(const Group *group) {
         return "--points needs whole features; use --tolerance or --topology feature";
     if (reader->plan.snap > 0)
         return "--snap may move a vertex to another cell; leave it out";
-    return reader->method.engine->stations ? "this engine adds vertices; choose another" : NULL;
+    return reader->method.engine->positions ? "this engine adds vertices; choose another" : NULL;
 }
 
 zl_status group_check_divisible(const Group *group, Error *err) {

@@ -11,29 +11,30 @@ enum { STATISTIC_SIZE = 8 };
 
 /* The statistics of a layer and of each level, in the order that the share format fixes. */
 static const size_t layer_statistics[] = {FOUND(arcs),
-                                       FOUND(shared_arcs),
-                                       FOUND(crossings),
-                                       FOUND(invalid_features),
-                                       FOUND(duplicate_paths),
-                                       FOUND(repeated_vertices),
-                                       FOUND(one_sided),
-                                       FOUND(touches),
-                                       FOUND(moved_crossings),
-                                       FOUND(fallback_arcs),
-                                       FOUND(guarded),
-                                       OBJECTIVE(0),
-                                       OBJECTIVE(1),
-                                       OBJECTIVE(2),
-                                       OBJECTIVE(3),
-                                       OBJECTIVE(4),
-                                       OBJECTIVE(5)};
+                                          FOUND(shared_arcs),
+                                          FOUND(crossings),
+                                          FOUND(invalid_features),
+                                          FOUND(duplicate_paths),
+                                          FOUND(repeated_vertices),
+                                          FOUND(one_sided),
+                                          FOUND(touches),
+                                          FOUND(moved_crossings),
+                                          FOUND(fallback_arcs),
+                                          FOUND(guarded),
+                                          OBJECTIVE(0),
+                                          OBJECTIVE(1),
+                                          OBJECTIVE(2),
+                                          OBJECTIVE(3),
+                                          OBJECTIVE(4),
+                                          OBJECTIVE(5)};
 
 static const size_t level_statistics[] = {
     offsetof(LevelResult, tolerance), offsetof(LevelResult, max_error),
     offsetof(LevelResult, over_budget), offsetof(LevelResult, dropped_paths)};
 
 static size_t statistic_count(const Group *group) {
-    return LENGTH(layer_statistics) + group->lead->reader.plan.level_count * LENGTH(level_statistics);
+    return LENGTH(layer_statistics) +
+           group->lead->reader.plan.level_count * LENGTH(level_statistics);
 }
 
 /* The offset of a statistic in a LayerResult. */
@@ -41,7 +42,8 @@ static size_t statistic_offset(size_t statistic) {
     if (statistic < LENGTH(layer_statistics))
         return layer_statistics[statistic];
     statistic -= LENGTH(layer_statistics);
-    return offsetof(LayerResult, levels) + statistic / LENGTH(level_statistics) * sizeof(LevelResult) +
+    return offsetof(LayerResult, levels) +
+           statistic / LENGTH(level_statistics) * sizeof(LevelResult) +
            level_statistics[statistic % LENGTH(level_statistics)];
 }
 
@@ -59,7 +61,7 @@ ResultColumns columns_of(const Group *group) {
 static const void *column_data(const ResultColumns *columns, unsigned column,
                                const LayerResult *result) {
     if (!columns->ranks)
-        return result->levels[column].cut.depth;
+        return result->levels[column].view.depth;
     return column ? (const void *)result->ranks.rank : result->ranks.error;
 }
 
@@ -80,7 +82,8 @@ zl_status result_encode(const Group *group, const Cell *cell, const LayerResult 
     bytes->count = 0;
     for (size_t i = 0; i < group->count; i++)
         for (size_t statistic = 0; statistic < statistic_count(group); statistic++)
-            if (!bytes_add(bytes, (const char *)&layers[i] + statistic_offset(statistic), STATISTIC_SIZE))
+            if (!bytes_add(bytes, (const char *)&layers[i] + statistic_offset(statistic),
+                           STATISTIC_SIZE))
                 return ZL_NO_MEMORY;
     const ResultColumns columns = columns_of(group);
     for (size_t k = 0; k < cell->runs.count; k++) {
@@ -127,14 +130,15 @@ zl_status result_reader_start(ResultReader *reader, const Group *group, Error *e
     for (size_t i = 0; i < group->count; i++) {
         LayerResult result = {0};
         for (size_t statistic = 0; statistic < statistic_count(group); statistic++)
-            TRY(read_bytes(reader, (char *)&result + statistic_offset(statistic), STATISTIC_SIZE, err));
+            TRY(read_bytes(reader, (char *)&result + statistic_offset(statistic), STATISTIC_SIZE,
+                           err));
         layer_writer_count(&group->writers[i], &result);
     }
     return next_run(reader, err);
 }
 
-zl_status result_reader_next(ResultReader *reader, const ResultColumns *columns, Bytes *arrays, size_t at,
-                      Error *err) {
+zl_status result_reader_next(ResultReader *reader, const ResultColumns *columns, Bytes *arrays,
+                             size_t at, Error *err) {
     for (unsigned column = 0; column < columns->count; column++) {
         const size_t size = columns->sizes[column];
         TRY(read_bytes(reader, arrays[column].items + at * size, reader->count * size, err));

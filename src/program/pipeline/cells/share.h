@@ -44,9 +44,9 @@ typedef struct SharedGroup {
 /* All shares of one run. Starts zeroed; finish it whatever the status. */
 struct Shares {
     TempFile file; /* a copy, so that a thousand files need not be open */
-    Json *index;    /* of the first share; it owns the strings here */
+    Json *index;   /* of the first share; it owns the strings here */
     Command command;
-    LIST(Given) options; /* without those of the output's format, and without passwords */
+    LIST(GivenOption) options; /* without those of the output's format, and without passwords */
     LIST(SharedGroup) groups;
 };
 

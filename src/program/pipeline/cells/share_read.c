@@ -77,7 +77,7 @@ static zl_status copy_share(ShareReader *reading, FILE *file, const Worker *work
 /* Takes bytes off the end of the body. */
 static zl_status take_tail(ShareReader *reading, void *data, uint64_t size) {
     assert(size <= reading->body.size);
-reading->body.size -= size;
+    reading->body.size -= size;
     const Extent tail = {reading->body.offset + reading->body.size, size};
     return temp_file_read(&reading->shares->file, tail, data, reading->err);
 }
@@ -130,7 +130,7 @@ static zl_status read_options(ShareReader *reading, Json *options) {
         const Json *values = member(reading, options, name, json_type_array);
         for (size_t k = 0; k < length(values); k++) {
             const char *value = json_object_get_string(json_object_array_get_idx(values, k));
-            if (!LIST_PUSH(&reading->shares->options, (Given){name, value, true}))
+            if (!LIST_PUSH(&reading->shares->options, (GivenOption){name, value, true}))
                 return ZL_NO_MEMORY;
         }
     }

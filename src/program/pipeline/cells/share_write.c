@@ -13,7 +13,7 @@ static zl_status put(ShareWriter *writer, const void *bytes, size_t size, Error 
 }
 
 /* Avoids report_string(), which may shorten the value. */
-static void record_option(Report *index, Json *options, const Given *given) {
+static void record_option(Report *index, Json *options, const GivenOption *given) {
     Json *values = report_list(index, options, given->name);
     char *text = given->value ? without_secrets(given->value) : NULL;
     Json *value = text ? json_object_new_string(text) : NULL;
@@ -43,8 +43,8 @@ zl_status share_open(ShareWriter *writer, const Job *job, const Source *source, 
     report_count(index, index->root, "shares", request->cells.shard_count);
     Json *options = report_object(index, index->root, "options");
     for (size_t i = 0; i < request->given.count; i++) {
-        const Given *given = &request->given.items[i];
-        if (given->shapes_output && !has_word(SHARE_UNRECORDED, given->name))
+        const GivenOption *given = &request->given.items[i];
+        if (given->affects_output && !has_word(SHARE_UNRECORDED, given->name))
             record_option(index, options, given);
     }
     report_list(index, index->root, "groups");
