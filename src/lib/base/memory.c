@@ -69,3 +69,18 @@ void *own_if(bool wanted, Owned *owned, size_t count, size_t size, bool *fine) {
     *fine &= memory || !wanted;
     return memory;
 }
+
+bool memory_place(void *array, size_t *count, size_t *capacity, size_t start, const void *items,
+                  size_t added, size_t size) {
+    if (start + added == 0)
+        return true;
+    if (!memory_grow(array, capacity, start + added, size))
+        return false;
+    char *bytes;
+    memcpy(&bytes, array, sizeof bytes);
+    memset(bytes + *count * size, 0, (start - *count) * size);
+    if (added)
+        memcpy(bytes + start * size, items, added * size);
+    *count = start + added;
+    return true;
+}

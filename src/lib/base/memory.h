@@ -33,6 +33,16 @@ bool memory_grow(void *array, size_t *capacity, size_t needed, size_t size);
     (LIST_RESERVE(list, (list)->count + 1) &&                                                      \
      ((list)->items[(list)->count] = (__VA_ARGS__), ++(list)->count))
 
+/* Puts `added` items at `start` of such an array, after zeros if it is shorter than that. */
+bool memory_place(void *array, size_t *count, size_t *capacity, size_t start, const void *items,
+                  size_t added, size_t size);
+
+/* Both copy the list `more`, and are false when memory is short. */
+#define LIST_PLACE(list, start, more)                                                              \
+    memory_place(&(list)->items, &(list)->count, &(list)->capacity, start, (more)->items,          \
+                 (more)->count, sizeof *(list)->items)
+#define LIST_APPEND(list, more) LIST_PLACE(list, (list)->count, more)
+
 /* Blocks of memory that are freed together, by owned_finish(). It starts zeroed. */
 typedef LIST(void *) Owned;
 

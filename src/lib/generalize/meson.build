@@ -1,5 +1,8 @@
 library_sources += files(
   'drop_small.c',
   'edit_vertices.c',
+  'hot_cells.c',
+  'round.c',
+  'self_crossings.c',
   'snap.c',
 )

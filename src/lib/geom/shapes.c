@@ -53,41 +53,11 @@ uint64_t count_kept(const LevelView *view, size_t first, size_t end) {
     return total;
 }
 
-static bool copy_vertex(const Shapes *shapes, uint32_t vertex, Shapes *level) {
-    return LIST_PUSH(&level->points, shapes->points.items[vertex]) &&
-           (shapes->z.count == 0 || LIST_PUSH(&level->z, shapes->z.items[vertex])) &&
-           (shapes->m.count == 0 || LIST_PUSH(&level->m, shapes->m.items[vertex]));
-}
-
-static zl_status copy_path(const LevelView *view, const Path *whole, Shapes *level) {
-    Path path = {(uint32_t)level->points.count, 0, whole->feature, whole->kind};
-    uint32_t start = UINT32_MAX;
-    for (uint32_t v = whole->first; v <= path_last(whole); v++) {
-        if (view->depth[v] <= view->level)
-            continue;
-        start = start == UINT32_MAX ? v : start;
-        if (!copy_vertex(view->shapes, v, level))
-            return ZL_NO_MEMORY;
-    }
-    if (start == UINT32_MAX)
-        return ZL_OK;
-    if (start != whole->first && path_is_ring(view->shapes, whole) &&
-        !copy_vertex(view->shapes, start, level))
-        return ZL_NO_MEMORY;
-    path.count = (uint32_t)level->points.count - path.first;
-    return LIST_PUSH(&level->paths, path) ? ZL_OK : ZL_NO_MEMORY;
-}
-
-zl_status level_view_copy(const LevelView *view, Shapes *level) {
-    level->feature_count = view->shapes->feature_count;
-    bool shell_kept = true;
-    for (size_t p = 0; p < view->shapes->paths.count; p++) {
-        const Path *whole = &view->shapes->paths.items[p];
-        const size_t before = level->paths.count;
-        if (whole->kind != PATH_HOLE || shell_kept)
-            TRY(copy_path(view, whole, level));
-        if (whole->kind == PATH_SHELL)
-            shell_kept = level->paths.count > before;
-    }
-    return ZL_OK;
+double path_area(const Shapes *shapes, const Path *path) {
+    const Point *points = shapes->points.items + path->first;
+    double doubled = 0;
+    for (uint32_t k = 2; k < path->count; k++)
+        doubled +=
+            point_cross(point_minus(points[k - 1], *points), point_minus(points[k], *points));
+    return doubled / 2;
 }

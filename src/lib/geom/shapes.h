@@ -48,6 +48,9 @@ static inline bool path_is_ring(const Shapes *shapes, const Path *path) {
            point_equal(points[0], points[path->count - 1]);
 }
 
+/* The area within a ring, in square coordinates; negative if it runs clockwise. */
+double path_area(const Shapes *shapes, const Path *path);
+
 /*
  * One level: it has vertex v of `shapes` if depth[v] > level. A ring's closing vertex has the depth
  * of its first. A ring starts and ends at its vertex of DEPTH_START, if it has one, else at the
@@ -56,16 +59,10 @@ static inline bool path_is_ring(const Shapes *shapes, const Path *path) {
 enum { DEPTH_START = UINT8_MAX };
 
 typedef struct LevelView {
-    const Shapes *shapes; /* the source's, or a copy with the same paths and other vertices */
+    const Shapes *shapes; /* the source's, or others with the same numbers for the features */
     const uint8_t *depth;
     unsigned level;
 } LevelView;
-
-/*
- * Copies the level into `level`, which starts zeroed and is finished whatever the status. Each ring
- * starts at its first vertex that is left, whatever DEPTH_START says.
- */
-zl_status level_view_copy(const LevelView *view, Shapes *level);
 
 /* The vertices that a level writes for the paths from `first` to before `end`. */
 uint64_t count_kept(const LevelView *view, size_t first, size_t end);
@@ -76,7 +73,7 @@ uint64_t count_kept(const LevelView *view, size_t first, size_t end);
  * first. A ring written from another start has that vertex only once; the ranks allow for this.
  */
 typedef struct Ranks {
-    const Shapes *shapes; /* as in a LevelView */
+    const Shapes *shapes; /* the source's, or a copy with the same paths and other vertices */
     const double *error;
     const uint32_t *rank;
 } Ranks;

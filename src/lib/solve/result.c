@@ -7,12 +7,12 @@
 
 #include "solve/budget.h"
 
-typedef struct LevelErrors {
+typedef struct LevelMeasuring {
     const LevelSet *level_set;
     bool by_arc; /* layers may share arcs, so each arc needs a row; else each worker has one */
     size_t row;
     double *worst; /* in each row, the largest error at each level */
-} LevelErrors;
+} LevelMeasuring;
 
 /* The guard measures a shortcut at its own scale, which can be tighter than its whole arc's. */
 static zl_status measure_alone(const ArcMetric *metric, uint32_t first, uint32_t last,
@@ -25,7 +25,7 @@ static zl_status measure_alone(const ArcMetric *metric, uint32_t first, uint32_t
 
 static zl_status measure_arc(void *context, uint32_t index, const ScaledCurve *scaled,
                              Worker *worker) {
-    const LevelErrors *measuring = context;
+    const LevelMeasuring *measuring = context;
     const LevelSet *level_set = measuring->level_set;
     const Arc *arc = &level_set->arc_context->graph.arcs.items[index];
     const uint8_t *depth = level_set->slots + arc->first;
@@ -75,8 +75,8 @@ static zl_status measure_levels(const LevelSet *level_set, unsigned first_level)
     const ArcGraph *graph = &arc_context->graph;
     const bool by_arc = arc_context->set->layer_count > 1;
     const size_t rows = by_arc ? graph->arcs.count : worker_count(arc_context->solver->worker);
-    LevelErrors measuring = {level_set, by_arc, by_arc ? level_set->level_count : 2 * ZL_MAX_LEVELS,
-                             NULL};
+    LevelMeasuring measuring = {level_set, by_arc,
+                                by_arc ? level_set->level_count : 2 * ZL_MAX_LEVELS, NULL};
     measuring.worst = NEW_ZEROED(double, rows *measuring.row);
     const zl_status status =
         measuring.worst ? for_each_arc(arc_context, measure_arc, &measuring) : ZL_NO_MEMORY;

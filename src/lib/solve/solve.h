@@ -48,8 +48,18 @@ typedef struct LayerGeometry {
     const Point *original;
 } LayerGeometry;
 
+/* In LevelResult.part_of: the feature has left the level, and no other has taken its place. */
+#define FEATURE_DROPPED UINT32_MAX
+
 typedef struct LevelResult {
     LevelView view;
+    bool own_paths; /* the view's paths are not the source's: there may be more, or fewer */
+    /*
+     * For each feature of the source: itself if the level has it, else the feature that it became
+     * part of, or FEATURE_DROPPED. NULL if the level has every feature. Needs `own_paths`.
+     */
+    const uint32_t *part_of;
+
     uint64_t vertices;    /* as written, closing ones included */
     double tolerance;     /* the plan's, or the largest that a budget needed */
     double max_error;     /* measured; from a ranked file, the largest gls_error left out */

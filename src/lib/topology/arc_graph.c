@@ -78,6 +78,7 @@ void arc_graph_finish(ArcGraph *graph) {
     free(graph->ids.items);
     free(graph->arcs.items);
     free(graph->uses.items);
+    free(graph->backwards.items);
     free(graph->first_use);
     free(graph->chunks);
     free(graph->leaf_of);

@@ -65,8 +65,9 @@ typedef struct ArcGraph {
 
     LIST(uint32_t) ids; /* for each slot */
     LIST(Arc) arcs;
-    LIST(uint32_t) uses; /* the arcs of each path, in order */
-    uint32_t *first_use; /* for each path, and one more */
+    LIST(uint32_t) uses;  /* the arcs of each path, in order */
+    LIST(bool) backwards; /* for each use: the path runs against the order of the slots */
+    uint32_t *first_use;  /* for each path, and one more */
 
     /* Only where something is guarded. Chunks are in the order of the tree's leaves. */
     bool guarded;

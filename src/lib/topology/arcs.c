@@ -102,11 +102,11 @@ static bool add_arc(ArcGraph *graph, uint32_t path, uint32_t count) {
            LIST_PUSH(&graph->arcs, (Arc){.first = (uint32_t)first, .count = count, .path = path});
 }
 
-static bool add_use(ArcGraph *graph, uint32_t path, uint32_t index) {
+static bool add_use(ArcGraph *graph, uint32_t path, uint32_t index, bool backwards) {
     Arc *arc = &graph->arcs.items[index];
     if (arc->count > 2 && feature_is_obstacle(&graph->input, graph->paths[path].feature))
         arc->least = arc->count - 2;
-    return LIST_PUSH(&graph->uses, index);
+    return LIST_PUSH(&graph->uses, index) && LIST_PUSH(&graph->backwards, backwards);
 }
 
 static bool use_arc(ArcCutter *cutter, uint32_t path, const uint32_t *ids, uint32_t count) {
@@ -127,7 +127,8 @@ static bool use_arc(ArcCutter *cutter, uint32_t path, const uint32_t *ids, uint3
         memcpy(graph->ids.items + graph->arcs.items[index].first, ids, count * sizeof *ids);
     else
         return false;
-    return add_use(graph, path, index);
+    const uint32_t *slots = graph->ids.items + graph->arcs.items[index].first;
+    return add_use(graph, path, index, count > 1 && (slots[0] != ids[0] || slots[1] != ids[1]));
 }
 
 static bool cut_path(ArcCutter *cutter, uint32_t path, bool ring) {
@@ -179,7 +180,7 @@ static bool cut_paths(ArcCutter *cutter) {
         graph->first_use[index] = (uint32_t)graph->uses.count;
         const bool fine = graph->traits[index] & TRAIT_PLAIN
                               ? add_arc(graph, index, path->count) &&
-                                    add_use(graph, index, (uint32_t)graph->arcs.count - 1)
+                                    add_use(graph, index, (uint32_t)graph->arcs.count - 1, false)
                               : list_walk(cutter, path, ring) && cut_path(cutter, index, ring);
         if (!fine)
             return false;
@@ -241,7 +242,7 @@ zl_status cut_arcs(ArcGraph *graph, bool seeking, Worker *worker) {
     if (!graph->arcs.count)
         TRY(make_room(graph, worker));
     TRY(parallel_for(worker, shapes->paths.count, 4096, classify_paths, graph));
-    graph->ids.count = graph->arcs.count = graph->uses.count = 0;
+    graph->ids.count = graph->arcs.count = graph->uses.count = graph->backwards.count = 0;
     ArcCutter cutter = {.graph = graph, .seeking = seeking && graph->input.scope != SCOPE_NONE};
     const bool fine = cut_paths(&cutter);
     free(cutter.walk.items);

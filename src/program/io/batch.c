@@ -4,6 +4,8 @@
  */
 #include "io/batch.h"
 
+#include "geom/shapes_build.h"
+
 #include <assert.h>
 #include <string.h>
 
@@ -184,58 +186,24 @@ zl_status batch_add_simple(Batch *batch, OGRwkbGeometryType type, const Point *p
     return ZL_OK;
 }
 
-/* Puts `added` items at `start`, after zeros if the list is shorter than that. */
-static bool place_items(void *array, size_t *count, size_t *capacity, size_t start,
-                        const void *items, size_t added, size_t size) {
-    if (start + added == 0)
-        return true;
-    if (!memory_grow(array, capacity, start + added, size))
-        return false;
-    char *bytes;
-    memcpy(&bytes, array, sizeof bytes);
-    memset(bytes + *count * size, 0, (start - *count) * size);
-    if (added)
-        memcpy(bytes + start * size, items, added * size);
-    *count = start + added;
-    return true;
-}
-
-#define PLACE(list, start, more)                                                                   \
-    place_items(&(list)->items, &(list)->count, &(list)->capacity, start, (more)->items,           \
-                (more)->count, sizeof *(list)->items)
-#define APPEND(list, more) PLACE(list, (list)->count, more)
-
-/* For z or m, which either batch may lack. */
-#define APPEND_ORDINATES(list, more, first, end)                                                   \
-    ((more)->count ? PLACE(list, first, more) : !(list)->count || PLACE(list, end, more))
-
 zl_status batch_append(Batch *batch, const Batch *more) {
-    Shapes *shapes = &batch->shapes;
-    const size_t first = shapes->points.count, end = first + more->shapes.points.count;
-    const size_t paths = shapes->paths.count, records = batch->records.count;
+    const size_t paths = batch->shapes.paths.count, records = batch->records.count;
     const size_t nodes = batch->nodes.count, bytes = data_start(VALUE_REALS, batch->bytes.count);
-    if (end > MAX_SHAPE_VERTICES || records + more->records.count > MAX_SHAPE_VERTICES ||
-        nodes + more->nodes.count > MAX_SHAPE_VERTICES)
+    if (nodes + more->nodes.count > MAX_SHAPE_VERTICES)
         return ZL_TOO_LARGE;
-    if (!APPEND(&shapes->points, &more->shapes.points) ||
-        !APPEND_ORDINATES(&shapes->z, &more->shapes.z, first, end) ||
-        !APPEND_ORDINATES(&shapes->m, &more->shapes.m, first, end) ||
-        !APPEND(&shapes->paths, &more->shapes.paths) ||
-        !APPEND(&batch->original, &more->original) || !APPEND(&batch->error, &more->error) ||
-        !APPEND(&batch->rank, &more->rank) || !APPEND(&batch->records, &more->records) ||
-        !APPEND(&batch->nodes, &more->nodes) || !PLACE(&batch->bytes, bytes, &more->bytes))
+    TRY(shapes_append(&batch->shapes, &more->shapes, (uint32_t)records));
+    if (!LIST_APPEND(&batch->original, &more->original) ||
+        !LIST_APPEND(&batch->error, &more->error) || !LIST_APPEND(&batch->rank, &more->rank) ||
+        !LIST_APPEND(&batch->records, &more->records) ||
+        !LIST_APPEND(&batch->nodes, &more->nodes) ||
+        !LIST_PLACE(&batch->bytes, bytes, &more->bytes))
         return ZL_NO_MEMORY;
-    for (size_t i = paths; i < shapes->paths.count; i++) {
-        shapes->paths.items[i].first += (uint32_t)first;
-        shapes->paths.items[i].feature += (uint32_t)records;
-    }
     for (size_t i = records; i < batch->records.count; i++) {
         Record *record = &batch->records.items[i];
         record->values += bytes;
         record->first_node += (uint32_t)nodes;
         record->first_path += (uint32_t)paths;
     }
-    shapes->feature_count += more->shapes.feature_count;
     return ZL_OK;
 }
 

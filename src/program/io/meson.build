@@ -4,6 +4,7 @@ program_sources += files(
   'format.c',
   'gdal.c',
   'layer.c',
+  'level_batch.c',
   'local.c',
   'metadata.c',
   'notices.c',

@@ -2,6 +2,7 @@
  * The sinks that write each level as an output layer of its own. A table has a row for each
  * feature. Tracks turn their lines back into fixes, or into GPX.
  */
+#include "io/level_batch.h"
 #include "pipeline/layer_metadata.h"
 #include "pipeline/qgis_style.h"
 
@@ -25,13 +26,26 @@ static zl_status add_layers(LayerWriter *writer, Output *output, Error *err) {
     return ZL_OK;
 }
 
+static zl_status write_level(OutputLayer *layer, const Batch *source, const LevelResult *level,
+                             Error *err) {
+    if (!level->own_paths)
+        return output_write(layer, source, &level->view, err);
+    Batch batch = {0};
+    zl_status status = batch_of_level(source, &level->view, level->part_of, &batch);
+    if (status == ZL_OK)
+        status = output_write(layer, &batch, NULL, err);
+    batch_finish(&batch);
+    return status;
+}
+
 static zl_status write_table(LayerWriter *writer, const Batch *batch, const LayerResult *result,
                              Error *err) {
+    if (writer->reader.copied)
+        return output_write(writer->outputs[0], batch, NULL, err);
     if (layer_writer_is_ranking(writer))
         return output_write_ranks(writer->outputs[0], batch, &result->ranks, err);
     for (unsigned level = 0; level < writer->output_count; level++)
-        TRY(output_write(writer->outputs[level], batch,
-                         writer->reader.copied ? NULL : &result->levels[level].view, err));
+        TRY(write_level(writer->outputs[level], batch, &result->levels[level], err));
     return ZL_OK;
 }
 

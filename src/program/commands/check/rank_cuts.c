@@ -2,6 +2,7 @@
 #include "commands/check/rank_cuts.h"
 
 #include "base/sort.h"
+#include "geom/shapes_build.h"
 
 zl_status cut_ranked(const Batch *ranked, double tolerance, Shapes *level) {
     uint8_t *depth = NEW(uint8_t, ranked->error.count);

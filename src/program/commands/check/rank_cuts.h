@@ -2,6 +2,7 @@
 #ifndef COMMANDS_CHECK_RANK_CUTS_H
 #define COMMANDS_CHECK_RANK_CUTS_H
 
+#include "geom/shapes_build.h"
 #include "io/batch.h"
 #include "job/level_spec.h"
 #include "verify/verify.h"

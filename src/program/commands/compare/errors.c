@@ -1,6 +1,8 @@
 /* Measures a level's largest and mean error with the checker, leaving out its other steps. */
 #include "commands/compare/errors.h"
 
+#include "geom/shapes_build.h"
+
 zl_status error_meter_init(ErrorMeter *meter, const LayerReader *reader, const Shapes *source,
                            Worker *worker, Error *err) {
     meter->in_time = measures_in_time(reader->input->job->request, reader->timed);

@@ -1,0 +1,3 @@
+program_suites += [
+  'generalize/round',
+]
