@@ -9,7 +9,8 @@ python=/usr/bin/python3
 
 declare -A packages=(
     [build]='gcc libc6-dev meson ninja-build pkgconf lowdown
-             libgdal-dev libproj-dev libgeos-dev libsqlite3-dev libjson-c-dev libexpat1-dev'
+             libgdal-dev libproj-dev libgeos-dev libsqlite3-dev libjson-c-dev libexpat1-dev
+             libdeflate-dev'
     [check]='check'
     [test]='python3-pytest python3-pytest-xdist python3-gdal python3-numpy python3-pyproj python3-shapely
             gdal-bin git binutils chromium postgresql postgresql-postgis postgresql-postgis-scripts
@@ -58,7 +59,7 @@ build_for_tests() {
     local installer status=0
     install_for build check
     configure "$root/build" -Dtests=enabled -Dman=enabled
-    install_for "$@" &
+    (install_for "$@" && install_npm) &
     installer=$!
     ninja -C "$root/build" || status=$?
     wait "$installer" && return "$status"
