@@ -28,16 +28,17 @@ support = static_library(
 # Built here so that the compiler's warnings and clang-tidy reach it.
 executable('levels', '../samples/levels.c', dependencies: [zoomline_dep, core_dependencies])
 
-suites = [[library_suites, core_dep]]
+suites = [[library_suites, core_dep, 'library']]
 if have_program
   scenes = static_library('scenes', 'support/scenes.c', dependencies: [program_dep, check])
-  suites += [[program_suites, declare_dependency(link_with: scenes, dependencies: program_dep)]]
+  scenes_dep = declare_dependency(link_with: scenes, dependencies: program_dep)
+  suites += [[program_suites, scenes_dep, 'program']]
 endif
 foreach group : suites
   foreach name : group[0]
     folder = import('fs').parent(name)
     source = folder / 'test_' + import('fs').name(name) + '.c'
     suite = executable(name.underscorify(), source, link_with: support, dependencies: [group[1], check])
-    test(name, suite, suite: 'unit', timeout: 600)
+    test(name, suite, suite: ['unit', group[2]], timeout: 600)
   endforeach
 endforeach
