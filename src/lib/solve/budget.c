@@ -44,7 +44,7 @@ uint64_t group_budget(const ArcContext *arc_context, uint32_t group, unsigned le
     const double value = solver->plan->levels[level];
     if (solver->plan->goal == GOAL_POINTS)
         return (uint64_t)value;
-    return (uint64_t)(value * (double)solver->layers[group].shapes->points.count * (1 + 1e-15));
+    return share_budget(value, solver->layers[group].shapes->points.count);
 }
 
 uint64_t group_kept(const LevelSet *level_set, uint32_t group, unsigned level) {

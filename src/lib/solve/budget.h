@@ -4,6 +4,11 @@
 
 #include "solve/levels.h"
 
+/* That share of so many vertices, rounded down. */
+static inline uint64_t share_budget(double share, size_t vertices) {
+    return (uint64_t)(share * (double)vertices * (1 + 1e-15));
+}
+
 /* The most vertices that a group may write at one of the plan's levels. */
 uint64_t group_budget(const ArcContext *arc_context, uint32_t group, unsigned level);
 

@@ -5,6 +5,7 @@ library_sources += files(
   'layer_set.c',
   'levels.c',
   'levels_from_ranks.c',
+  'precision.c',
   'ranks.c',
   'result.c',
   'solve.c',

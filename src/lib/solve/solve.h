@@ -4,6 +4,7 @@
 
 #include "engine/engine.h"
 #include "engine/objectives.h"
+#include "generalize/round.h"
 #include "geom/validity.h"
 #include "measure/ground_scale.h"
 #include "topology/input.h"
@@ -13,6 +14,13 @@ typedef enum Goal {
     GOAL_SHARE,     /* of each layer's vertices, from 0 to 1 */
     GOAL_POINTS     /* for each feature */
 } Goal;
+
+/* The grid that the results are to lie on; see precision.h. Zero is none. */
+typedef struct Precision {
+    double length;         /* a decimal grid at least this fine, in ground units */
+    bool automatic;        /* a decimal grid that follows each level's tolerance */
+    CoordinateGrid stored; /* the only points that the output can hold */
+} Precision;
 
 /* How to simplify. The pointers are borrowed. */
 typedef struct Plan {
@@ -26,7 +34,8 @@ typedef struct Plan {
     double levels[ZL_MAX_LEVELS]; /* fine to coarse */
     bool drop_small;              /* levels only */
     double snap;                  /* in ground units; 0 for none; needs SCOPE_ALL */
-    const Shapes *obstacles;      /* points and lines that stay as they are; may be NULL */
+    Precision precision;
+    const Shapes *obstacles; /* points and lines that stay as they are; may be NULL */
 
     /* May be NULL. Called from any thread with vertices done; they add up to about the input's. */
     void (*progress)(void *context, size_t vertices);
@@ -48,6 +57,13 @@ typedef struct LayerGeometry {
     const Point *original;
 } LayerGeometry;
 
+/* What rounding to a grid did to a level; all zero without one. */
+typedef struct RoundingResult {
+    double scale;    /* steps of the grid in a unit of the coordinates */
+    double movement; /* the farthest that it can have moved a point, on the ground */
+    uint64_t collapsed_paths, emptied_features, repaired_features;
+} RoundingResult;
+
 /* In LevelResult.part_of: the feature has left the level, and no other has taken its place. */
 #define FEATURE_DROPPED UINT32_MAX
 
@@ -66,6 +82,7 @@ typedef struct LevelResult {
     uint64_t over_budget; /* features (GOAL_POINTS) or vertices (GOAL_SHARE) beyond the budget */
     uint64_t dropped_paths;
     uint64_t lower_bound; /* on the vertices, from an engine that resamples; else 0 */
+    RoundingResult rounding;
 } LevelResult;
 
 typedef struct LayerResult {
@@ -85,6 +102,7 @@ typedef enum SolveCause {
     CAUSE_ARC_TOO_LONG,      /* ZL_TOO_LARGE: for the engine and for its fallback */
     CAUSE_TOO_MANY_VERTICES, /* ZL_TOO_LARGE: the layers have more than MAX_SHAPE_VERTICES */
     CAUSE_WEAK_FALLBACK,     /* ZL_INVALID: the fallback promises less than the engine */
+    CAUSE_GRID_TOO_FINE,     /* ZL_TOO_LARGE: a coordinate has too many steps of the grid */
     CAUSE_CANNOT_SNAP        /* ZL_INVALID: without SCOPE_ALL, or with times or ranks */
 } SolveCause;
 

@@ -89,6 +89,8 @@ const CliOption cli_options[] = {
     OPTION("skip-failures", NULL, FLAG, read.skip_failures, READING, GROUP_INPUT),
 
     OPTION("format", "DRIVER", TEXT, write.format, WRITING, GROUP_OUTPUT, .letter = 'f'),
+    OPTION("precision", "D|auto", AUTO_LENGTH, solve.precision, SIMPLIFY | EXTRACT | CHECK,
+           GROUP_OUTPUT),
     OPTION("lco", "K=V", PAIRS, write.layer_options, WRITING, GROUP_OUTPUT),
     OPTION("dsco", "K=V", PAIRS, write.dataset_options, WRITING, GROUP_OUTPUT),
     OPTION("overwrite", NULL, FLAG, write.overwrite, WRITING | CHECK | PREVIEW, GROUP_OUTPUT,
@@ -114,6 +116,9 @@ const OptionRule option_rules[] = {
     {"sql", "layer", "the statement names its layers"},
     {"sql", "where", "the condition belongs in the statement"},
     {"tolerance-field", "points", "a number of vertices has no tolerance to multiply"},
+    {"precision", "memory", "a layer is rounded whole"},
+    {"precision", "cell-size", "a layer is rounded whole"},
+    {"precision", "shard", "a layer is rounded whole"},
     {"shard", "if-newer", "a share does not record the age of its source"},
     {0},
 };

@@ -6,17 +6,18 @@
 
 /* How a value is read, and the type of the Request's field that it goes to. */
 typedef enum ArgKind {
-    ARG_FLAG,     /* bool */
-    ARG_TEXT,     /* const char * */
-    ARG_TEXTS,    /* Texts */
-    ARG_PAIRS,    /* Texts, each KEY=VALUE */
-    ARG_POSITIVE, /* double */
-    ARG_LENGTH,   /* double */
-    ARG_COUNT,    /* unsigned */
-    ARG_SIZE,     /* uint64_t */
-    ARG_CHOICE,   /* an enum: the place among the placeholder's words, from 1 */
-    ARG_ENGINE,   /* const Engine * */
-    ARG_MEASURE,  /* const Measure * */
+    ARG_FLAG,        /* bool */
+    ARG_TEXT,        /* const char * */
+    ARG_TEXTS,       /* Texts */
+    ARG_PAIRS,       /* Texts, each KEY=VALUE */
+    ARG_POSITIVE,    /* double */
+    ARG_LENGTH,      /* double */
+    ARG_AUTO_LENGTH, /* AutoLength */
+    ARG_COUNT,       /* unsigned */
+    ARG_SIZE,        /* uint64_t */
+    ARG_CHOICE,      /* an enum: the place among the placeholder's words, from 1 */
+    ARG_ENGINE,      /* const Engine * */
+    ARG_MEASURE,     /* const Measure * */
     /* These have code of their own, which may set several fields. */
     ARG_LEVELS,
     ARG_CRS,

@@ -91,6 +91,11 @@ zl_status request_validate(const Request *request, Error *err) {
     if (request->solve.snap > 0 && topology_scope(request->solve.topology) != SCOPE_ALL)
         return FAIL(err, ZL_INVALID,
                     "--snap joins neighbours, so it needs --topology layer or dataset");
+    if (request->solve.precision.length > 0 && request->solve.levels.kind == LEVELS_TOLERANCE &&
+        request->solve.levels.values[0] == 0)
+        return FAIL(err, ZL_INVALID,
+                    "--precision moves vertices, which --tolerance 0 forbids; give a tolerance of "
+                    "twice the precision or more");
     if (request->cells.shard && request->inputs.count > 1)
         return FAIL(err, ZL_INVALID, "--shard makes a share of one input; run it for each");
     TRY(check_rules(request, err));

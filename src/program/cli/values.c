@@ -71,6 +71,14 @@ static const char *read_plain(const CliOption *option, const char *text, Request
         end = scan_length(text, field, &has_unit);
         request->solve.has_unit |= has_unit;
         return end && !*end ? NULL : "a length such as 0.5, 2m or 3ft";
+    case ARG_AUTO_LENGTH:
+        if (strcasecmp(text, "auto") == 0) {
+            ((AutoLength *)field)->automatic = true;
+            return NULL;
+        }
+        end = scan_length(text, &((AutoLength *)field)->length, &has_unit);
+        request->solve.has_unit |= has_unit;
+        return end && !*end ? NULL : "auto or a length such as 0.5, 2m or 3ft";
     case ARG_COUNT:
         return read_count(text, INT32_MAX, field) ? NULL : "a whole number from 1 to 2147483647";
     case ARG_THREADS:

@@ -11,6 +11,7 @@
 #include "pipeline/malloc_tuning.h"
 #include "pipeline/runner.h"
 #include "pipeline/summary.h"
+#include "pipeline/topojson_sink.h"
 
 #include <string.h>
 #include <sys/stat.h>
@@ -25,6 +26,7 @@ typedef struct Conversion {
     Output *output;
     LayerWriter *writers;
     size_t count;
+    TopoJsonFiles topojson;
 } Conversion;
 
 static zl_status open_both(Conversion *run, Error *err) {
@@ -48,7 +50,8 @@ static zl_status open_both(Conversion *run, Error *err) {
     run->options = (OutputOptions){.format = &run->format,
                                    .source = run->input.source,
                                    .overwrite = request->write.overwrite || request->write.if_newer,
-                                   .several_layers = source_layer_count(run->input.source) > 1,
+                                   .several_layers = source_layer_count(run->input.source) > 1 &&
+                                                     !format_is(&run->format, "TopoJSON"),
                                    .skip_failures = request->read.skip_failures,
                                    .threaded = worker_count(job->worker) > 1,
                                    .fingerprint = known ? run->fingerprint : NULL,
@@ -99,6 +102,8 @@ static zl_status start_writers(Conversion *run, Error *err) {
     run->count = count;
     for (size_t i = 0; i < count; i++)
         TRY(layer_reader_open(&run->writers[i].reader, &run->input, i, err));
+    if (format_is(&run->format, "TopoJSON"))
+        TRY(topojson_files_open(&run->topojson, run->writers, count, err));
     const size_t earlier = run->written->count;
     for (size_t i = 0; run->output && i < count; i++) {
         LayerWriter *writer = &run->writers[i];
@@ -228,6 +233,7 @@ zl_status convert(Job *job, Written *written, bool *current, Error *err) {
     while (status != ZL_OK && written->count > earlier)
         free(written->items[--written->count]);
     output_close(run.output);
+    topojson_files_finish(&run.topojson);
     for (size_t i = 0; i < run.count; i++)
         layer_reader_close(&run.writers[i].reader);
     free(run.writers);

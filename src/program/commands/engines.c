@@ -15,6 +15,7 @@ static const struct {
     {"--topology feature", "sound: features may cross each other, and shared borders part"},
     {"--topology none", "sound: lines and rings may cross, and shared borders part"},
     {"--drop-small", "faithful: parts and holes that fit within the tolerance are left out"},
+    {"--precision", "faithful and nested: vertices move to a grid, and what it cannot hold goes"},
 };
 
 static const char *const option_kinds[] = {[OPTION_NUMBER] = "number",

@@ -80,6 +80,7 @@ static const FormatTraits table[] = {
      .dataset_options = OPTIONS("GPX_USE_EXTENSIONS=YES")},
     {"DXF", .needs_geometry = true, .fids_from_zero = true, .fifteen_digits = true,
      .lacks_crs = true},
+    {"TopoJSON", .is_json = true, .lacks_z = true},
     {"XLSX", .many_layers = true, .lacks_geometry = true},
     {"ODS", .many_layers = true, .lacks_geometry = true},
 };
@@ -112,8 +113,10 @@ bool format_is_rfc7946(const Format *format) {
 }
 
 static bool writes_vectors(GDALDriverH driver) {
+    /* GDAL only reads TopoJSON; io/topojson.h writes it. */
     return driver && GDALGetMetadataItem(driver, GDAL_DCAP_VECTOR, NULL) &&
-           GDALGetMetadataItem(driver, GDAL_DCAP_CREATE, NULL);
+           (GDALGetMetadataItem(driver, GDAL_DCAP_CREATE, NULL) ||
+            strcmp(GDALGetDriverShortName(driver), "TopoJSON") == 0);
 }
 
 static bool has_prefix(GDALDriverH driver, const char *path) {
@@ -151,11 +154,9 @@ static GDALDriverH driver_for_path(const char *path) {
 }
 
 static const char *usual_extension(const Format *format) {
-    static const char *const usual[][2] = {{"GeoJSON", "geojson"},
-                                           {"LIBKML", "kml"},
-                                           {"GeoJSONSeq", "geojsonl"},
-                                           {"MapInfo File", "tab"},
-                                           {"SQLite", "sqlite"}};
+    static const char *const usual[][2] = {{"GeoJSON", "geojson"},   {"LIBKML", "kml"},
+                                           {"TopoJSON", "topojson"}, {"GeoJSONSeq", "geojsonl"},
+                                           {"MapInfo File", "tab"},  {"SQLite", "sqlite"}};
     for (size_t i = 0; i < LENGTH(usual); i++)
         if (format_is(format, usual[i][0]))
             return usual[i][1];

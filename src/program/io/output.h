@@ -49,6 +49,13 @@ zl_status output_add_text(Output *output, const char *layer_name, const char *su
                           OutputLayer **added, Error *err);
 zl_status output_write_text(OutputLayer *layer, const void *bytes, size_t size, Error *err);
 
+/*
+ * A named part of a file of text that several layers share. If `*file` is NULL, that is added
+ * first, as by output_add_text(); write to it alone.
+ */
+zl_status output_add_object(Output *output, OutputLayer **file, const char *name,
+                            const char *suffix, OutputLayer **added, Error *err);
+
 /* Where it will be, for the report. The path has no password. */
 const char *output_layer_path(const OutputLayer *layer);
 const char *output_layer_name(const OutputLayer *layer);

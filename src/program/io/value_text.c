@@ -1,10 +1,12 @@
 /* Formats attribute values as JSON or as plain text, with times in ISO 8601. */
 #include "io/value_text.h"
 
+#include "io/crs.h"
 #include "io/rank_text.h"
 
 #include <inttypes.h>
 #include <json.h>
+#include <ogr_srs_api.h>
 #include <stdio.h>
 
 enum { UTC = 100, MINUTES_IN_ZONE_STEP = 15 };
@@ -171,4 +173,26 @@ const char *field_text(const Batch *batch, uint32_t feature, int field,
     else if (value.kind == VALUE_MOMENT)
         moment_text(value.moment, batch->layer->fields.items[field].type, false, buffer);
     return value.kind == VALUE_TEXT ? value.data : buffer;
+}
+
+zl_status json_add_crs(Text *text, const char *crs) {
+    OGRSpatialReferenceH reference = crs_parse(crs);
+    if (!reference)
+        return ZL_NO_MEMORY;
+    const char *authority = OSRGetAuthorityName(reference, NULL),
+               *code = OSRGetAuthorityCode(reference, NULL);
+    char *name =
+        authority && code ? formatted("urn:ogc:def:crs:%s::%s", authority, code) : strdup(crs);
+    OSRDestroySpatialReference(reference);
+    if (!name)
+        return ZL_NO_MEMORY;
+    if (!has_word(
+            "urn:ogc:def:crs:EPSG::4326 urn:ogc:def:crs:OGC::CRS84 urn:ogc:def:crs:EPSG::4979",
+            name)) {
+        text_add(text, "\"crs\":{\"type\":\"name\",\"properties\":{\"name\":");
+        json_add_string(text, name, strlen(name));
+        text_add(text, "}},");
+    }
+    free(name);
+    return ZL_OK;
 }

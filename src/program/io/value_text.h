@@ -15,6 +15,10 @@ void json_add_integer(Text *text, int64_t integer);
 
 void json_add_value(Text *text, Value value, const Field *field);
 
+/* Adds the "crs" member of GeoJSON 2008 and a comma, unless it is WGS 84. GDAL reads WKT in it too.
+ */
+zl_status json_add_crs(Text *text, const char *crs);
+
 /* For a field of text: lists as JSON, blobs in hexadecimal, times as ISO 8601. */
 void text_add_value(Text *text, Value value, const Field *field);
 

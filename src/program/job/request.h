@@ -59,6 +59,12 @@ typedef struct TrackOptions {
     bool lines;
 } TrackOptions;
 
+/* A length that may also be left to the program. */
+typedef struct AutoLength {
+    double length;
+    bool automatic;
+} AutoLength;
+
 /* Which levels are made, and how. */
 typedef struct SolveOptions {
     bool ranking;    /* the result is ranks, not levels; set by the command */
@@ -81,6 +87,7 @@ typedef struct SolveOptions {
     StringList locks;
     const char *tolerance_field;
     bool drop_small;
+    AutoLength precision;
 } SolveOptions;
 
 /* The format of the output, and what it may replace. */
@@ -135,6 +142,11 @@ void request_finish(Request *request);
 
 /* Whether the option of that long name was typed. */
 bool request_has(const Request *request, const char *name);
+
+/* Whether a layer may be solved in cells, or come from shares. */
+static inline bool request_may_use_cells(const Request *request) {
+    return request->cells.memory || request->cells.cell_size || request->cells.shard;
+}
 
 /* The topology that applies, and its name on the command line. */
 Topology request_topology(const Request *request, bool timed);

@@ -56,6 +56,7 @@ zl_status layer_reader_open(LayerReader *reader, Input *input, size_t index, Err
     plan_set_levels(reader);
     if (reader->copied)
         return ZL_OK;
+    TRY(plan_set_precision(reader, err));
     if (request->solve.from_ranks)
         return ranked_adopt(reader, err);
     TRY(check_crs(reader, err));
@@ -70,8 +71,9 @@ void layer_reader_close(LayerReader *reader) {
 }
 
 bool layer_reader_needs_whole_layer(const LayerReader *reader) {
-    return !reader->copied &&
-           (reader->plan.scope == SCOPE_ALL || reader->plan.goal == GOAL_SHARE || reader->rescaled);
+    return !reader->copied && (reader->plan.scope == SCOPE_ALL || reader->plan.goal == GOAL_SHARE ||
+                               reader->rescaled || reader->plan.precision.automatic ||
+                               reader->plan.precision.length > 0);
 }
 
 zl_status layer_reader_start(LayerReader *reader, Error *err) {

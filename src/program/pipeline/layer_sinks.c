@@ -5,6 +5,17 @@
 #include "io/level_batch.h"
 #include "pipeline/layer_metadata.h"
 #include "pipeline/qgis_style.h"
+#include "solve/precision.h"
+
+static const Layer *written_layer(LayerWriter *writer) {
+    const LayerReader *reader = &writer->reader;
+    if (!precision_is_set(&reader->plan.precision) ||
+        wkbFlatten(reader->layer->type) != wkbPolygon ||
+        !reader->input->options.format->traits->strict_type)
+        return reader->layer;
+    writer->multi_layer = layer_with_multi_type(reader->layer);
+    return &writer->multi_layer;
+}
 
 static zl_status add_layers(LayerWriter *writer, Output *output, Error *err) {
     static const RankStore stores[] = {[STORE_CHOICE_UNSET] = STORE_FIELDS,
@@ -15,25 +26,33 @@ static zl_status add_layers(LayerWriter *writer, Output *output, Error *err) {
     const LayerReader *reader = &writer->reader;
     const RankStore store =
         layer_writer_is_ranking(writer) ? stores[request->write.store] : STORE_NONE;
+    const Layer *layer = written_layer(writer);
     for (unsigned level = 0; level < writer->output_count; level++) {
         char suffix[LEVEL_SUFFIX_SIZE] = "";
         if (writer->output_count > 1)
             level_suffix(&request->solve.levels, level, reader->metres, suffix);
         OutputLayer **added = &writer->outputs[level];
         TRY(reader->tracks ? tracks_add_layer(reader->tracks, output, suffix, store, added, err)
-                           : output_add_layer(output, reader->layer, suffix, store, added, err));
+                           : output_add_layer(output, layer, suffix, store, added, err));
     }
     return ZL_OK;
 }
 
-static zl_status write_level(OutputLayer *layer, const Batch *source, const LevelResult *level,
-                             Error *err) {
-    if (!level->own_paths)
-        return output_write(layer, source, &level->view, err);
+/* Ranks are written as the one level that has every vertex. */
+static zl_status write_level(LayerWriter *writer, unsigned level, const Batch *source,
+                             const LayerResult *result, Error *err) {
+    OutputLayer *layer = writer->outputs[level];
+    const LevelResult *own = &result->levels[level];
+    const bool ranking = layer_writer_is_ranking(writer);
+    if (!own->own_paths)
+        return ranking ? output_write_ranks(layer, source, &result->ranks, err)
+                       : output_write(layer, source, &own->view, err);
     Batch batch = {0};
-    zl_status status = batch_of_level(source, &level->view, level->part_of, &batch);
+    zl_status status = layer_writer_level(writer, source, own, &batch);
+    const Ranks ranks = {&batch.shapes, result->ranks.error, result->ranks.rank};
     if (status == ZL_OK)
-        status = output_write(layer, &batch, NULL, err);
+        status = ranking ? output_write_ranks(layer, &batch, &ranks, err)
+                         : output_write(layer, &batch, NULL, err);
     batch_finish(&batch);
     return status;
 }
@@ -42,10 +61,8 @@ static zl_status write_table(LayerWriter *writer, const Batch *batch, const Laye
                              Error *err) {
     if (writer->reader.copied)
         return output_write(writer->outputs[0], batch, NULL, err);
-    if (layer_writer_is_ranking(writer))
-        return output_write_ranks(writer->outputs[0], batch, &result->ranks, err);
     for (unsigned level = 0; level < writer->output_count; level++)
-        TRY(write_level(writer->outputs[level], batch, &result->levels[level], err));
+        TRY(write_level(writer, level, batch, result, err));
     return ZL_OK;
 }
 

@@ -1,6 +1,8 @@
 /* Hands a layer's results to its sink, and adds up their figures for the summary. */
 #include "pipeline/layer_writer.h"
 
+#include "io/level_batch.h"
+
 #include <string.h>
 
 zl_status layer_writer_start(LayerWriter *writer, Output *output, Error *err) {
@@ -21,12 +23,26 @@ static void add_findings(Findings *sum, const Findings *more) {
     memcpy(sum, counts, sizeof counts);
 }
 
+static void add_rounding(RoundingResult *sum, const RoundingResult *more) {
+    sum->scale = greater(sum->scale, more->scale);
+    sum->movement = greater(sum->movement, more->movement);
+    sum->collapsed_paths += more->collapsed_paths;
+    sum->emptied_features += more->emptied_features;
+    sum->repaired_features += more->repaired_features;
+}
+
+zl_status layer_writer_level(const LayerWriter *writer, const Batch *source,
+                             const LevelResult *level, Batch *batch) {
+    (void)writer;
+    return batch_of_level(source, &level->view, level->part_of, batch);
+}
+
 void layer_writer_count(LayerWriter *writer, const LayerResult *result) {
     if (writer->reader.copied)
         return;
     LayerResult *total = &writer->total;
     add_findings(&total->findings, &result->findings);
-    for (unsigned level = 0; level < writer->reader.plan.level_count; level++) {
+    for (unsigned level = 0; level == 0 || level < writer->reader.plan.level_count; level++) {
         LevelResult *sum = &total->levels[level];
         const LevelResult *more = &result->levels[level];
         sum->vertices += more->vertices;
@@ -35,6 +51,7 @@ void layer_writer_count(LayerWriter *writer, const LayerResult *result) {
         sum->over_budget += more->over_budget;
         sum->dropped_paths += more->dropped_paths;
         sum->lower_bound += more->lower_bound;
+        add_rounding(&sum->rounding, &more->rounding);
     }
     total->objectives[0] = greater(total->objectives[0], result->objectives[0]);
     for (int slot = 1; slot < OBJECTIVE_COUNT; slot++)

@@ -28,6 +28,8 @@ extern const LayerSink table_sink, track_sink;
 struct LayerWriter {
     LayerReader reader;
     const LayerSink *sink; /* unless the command sets it, that of tracks or of a table */
+    void *sink_state;      /* what the command has made for its own sink */
+    Layer multi_layer;     /* the reader's with a multi-type, if rounding may split polygons */
     unsigned output_count; /* one for each level; ranks and copies have one */
     OutputLayer *outputs[ZL_MAX_LEVELS];
 
@@ -50,6 +52,10 @@ zl_status layer_writer_start(LayerWriter *writer, Output *output, Error *err);
 zl_status layer_writer_write(LayerWriter *writer, const Batch *batch, const LayerResult *result,
                              Error *err);
 zl_status layer_writer_end(LayerWriter *writer, Error *err);
+
+/* Appends the features of one level of `source`, with their geometry there, to `batch`. */
+zl_status layer_writer_level(const LayerWriter *writer, const Batch *source,
+                             const LevelResult *level, Batch *batch);
 
 /* Adds a result's figures to the total, as layer_writer_write() does. */
 void layer_writer_count(LayerWriter *writer, const LayerResult *result);

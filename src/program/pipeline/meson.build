@@ -12,6 +12,7 @@ program_sources += files(
   'runner.c',
   'solve_batch.c',
   'summary.c',
+  'topojson_sink.c',
   'validity.c',
 )
 

@@ -75,6 +75,23 @@ void plan_set_levels(LayerReader *reader) {
     plan->validity = geos_validity;
 }
 
+zl_status plan_set_precision(LayerReader *reader, Error *err) {
+    const Request *request = reader->input->job->request;
+    const Format *format = reader->input->options.format;
+    const AutoLength asked = request->solve.precision;
+    if (reader->tracks && (asked.automatic || asked.length > 0))
+        return FAIL(err, ZL_INVALID,
+                    "layer %s holds tracks, whose fixes --precision would move; leave it out",
+                    reader->layer->name);
+    if (reader->tracks || request->read.checking || request_may_use_cells(request))
+        return ZL_OK;
+    const bool by_default =
+        format && format_is(format, "TopoJSON") && !request_has(request, "precision");
+    reader->plan.precision =
+        (Precision){.length = asked.length, .automatic = asked.automatic || by_default};
+    return ZL_OK;
+}
+
 Scope topology_scope(Topology topology) {
     if (topology == TOPOLOGY_NONE)
         return SCOPE_NONE;
@@ -113,4 +130,3 @@ void layer_reader_free_plan(LayerReader *reader) {
     reader->plan.obstacles = NULL;
     reader->locks = NULL;
 }
-

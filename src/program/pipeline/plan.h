@@ -7,6 +7,9 @@
 /* Copies the levels and the other options that do not depend on the layer's fields. */
 void plan_set_levels(LayerReader *reader);
 
+/* Sets the grid of the results, from --precision and the output's format. */
+zl_status plan_set_precision(LayerReader *reader, Error *err);
+
 /* Chooses the engine and measure, and finds the field of --tolerance-field. */
 zl_status plan_set_method(LayerReader *reader, Error *err);
 

@@ -4,6 +4,7 @@
 #include "engine/method.h"
 #include "engine/registry.h"
 #include "io/crs.h"
+#include "solve/precision.h"
 
 #include <string.h>
 
@@ -51,7 +52,8 @@ static void adopt_topology(LayerReader *reader) {
         if (recorded_as(reader, META_TOPOLOGY, topology_name(topology)))
             reader->topology = topology;
     /* Every cut at one error is sound as it is, unless the vertices have moved since. */
-    const bool plain = reader->plan.goal != GOAL_POINTS && !reader->layer->reprojection;
+    const bool plain = reader->plan.goal != GOAL_POINTS && !reader->layer->reprojection &&
+                       !precision_is_set(&reader->plan.precision);
     reader->plan.scope = plain ? SCOPE_NONE : topology_scope(reader->topology);
 }
 

@@ -3,6 +3,7 @@
 
 #include "engine/method.h"
 #include "engine/registry.h"
+#include "solve/precision.h"
 
 /* Whether `engine` could take an arc of so many vertices in place of the plan's own. */
 static bool would_serve(const Plan *plan, bool ranking, const Engine *engine, uint32_t vertices) {
@@ -35,6 +36,9 @@ static void add_remedy(const Plan *plan, bool ranking, const SolveFailure *failu
     case CAUSE_WEAK_FALLBACK:
         error_format(err, "%s; use --fallback auto", err->text);
         break;
+    case CAUSE_GRID_TOO_FINE:
+        error_format(err, "%s; ask for a coarser precision, or for none", err->text);
+        break;
     case CAUSE_CANNOT_SNAP:
         error_format(err,
                      "--snap needs --topology layer or dataset, and data without times or ranks");
@@ -45,8 +49,8 @@ static void add_remedy(const Plan *plan, bool ranking, const SolveFailure *failu
 zl_status solve_batch(const Plan *plan, bool ranking, const InputBatch *batches,
                       const LayerGeometry *layers, size_t count, Worker *worker, Solution *solution,
                       Error *err) {
-    const zl_status status = (ranking ? solve_ranks : solve_levels)(plan, layers, (uint32_t)count,
-                                                                    worker, solution, err);
+    const zl_status status = (ranking ? solve_ranks_on_grid : solve_levels_on_grid)(
+        plan, layers, (uint32_t)count, worker, solution, err);
     const SolveFailure *failure = &solution->failure;
     add_remedy(plan, ranking, failure, err);
     if (failure->has_feature)

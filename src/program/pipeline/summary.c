@@ -65,6 +65,12 @@ static void report_level(Report *report, Json *list, const LayerWriter *writer, 
         report_count(report, entry, "over_budget", result->over_budget);
     if (cut && request->solve.drop_small)
         report_count(report, entry, "dropped_parts", result->dropped_paths);
+    if (result->rounding.scale > 0) {
+        report_number(report, entry, "grid", 1 / result->rounding.scale);
+        report_count(report, entry, "collapsed_parts", result->rounding.collapsed_paths);
+        report_count(report, entry, "emptied_features", result->rounding.emptied_features);
+        report_count(report, entry, "repaired_features", result->rounding.repaired_features);
+    }
     if (result->lower_bound)
         report_count(report, entry, "lower_bound", result->lower_bound);
 }
@@ -189,8 +195,33 @@ static void warn_of_layer(const LayerWriter *writer) {
     }
 }
 
+static void warn_of_rounding(const LayerWriter *writer, unsigned level) {
+    const RoundingResult *rounding = &writer->total.levels[level].rounding;
+    const char *name = output_layer_name(writer->outputs[level]);
+    Job *job = job_of(writer);
+    if (rounding->collapsed_paths)
+        job_warn(job,
+                 "layer %s: %" PRIu64
+                 " line%s or ring%s too small for the grid of %g, which leaves %" PRIu64
+                 " feature%s empty; a finer precision keeps them",
+                 name, rounding->collapsed_paths, plural(rounding->collapsed_paths),
+                 rounding->collapsed_paths == 1 ? " was" : "s were", 1 / rounding->scale,
+                 rounding->emptied_features, plural(rounding->emptied_features));
+    if (rounding->repaired_features)
+        job_warn(job, "layer %s: rounding repaired %" PRIu64 " invalid polygon%s", name,
+                 rounding->repaired_features, plural(rounding->repaired_features));
+    if (is_cut(writer) && writer->reader.plan.goal == GOAL_TOLERANCE &&
+        rounding->movement > layer_writer_tolerance(writer, level))
+        job_warn(job,
+                 "layer %s: the output's grid of %g moves vertices by up to %.3g%s, which is more "
+                 "than the tolerance; give the format more digits",
+                 name, 1 / rounding->scale, rounding->movement, writer->reader.metres ? " m" : "");
+}
+
 void summarize(const LayerWriter *writer) {
     say_layer(writer);
     report_layer(writer);
     warn_of_layer(writer);
+    for (unsigned level = 0; level < writer->output_count; level++)
+        warn_of_rounding(writer, level);
 }

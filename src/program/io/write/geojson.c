@@ -27,31 +27,6 @@ static bool is_sequence(const OutputLayer *layer) {
     return format_is(layer->output->format, "GeoJSONSeq");
 }
 
-/*
- * Adds the "crs" member of the 2008 specification, unless it is WGS 84. GDAL reads WKT in it too.
- */
-static zl_status add_crs(Text *text, const char *crs) {
-    OGRSpatialReferenceH reference = crs_parse(crs);
-    if (!reference)
-        return ZL_NO_MEMORY;
-    const char *authority = OSRGetAuthorityName(reference, NULL),
-               *code = OSRGetAuthorityCode(reference, NULL);
-    char *name =
-        authority && code ? formatted("urn:ogc:def:crs:%s::%s", authority, code) : strdup(crs);
-    OSRDestroySpatialReference(reference);
-    if (!name)
-        return ZL_NO_MEMORY;
-    if (!has_word(
-            "urn:ogc:def:crs:EPSG::4326 urn:ogc:def:crs:OGC::CRS84 urn:ogc:def:crs:EPSG::4979",
-            name)) {
-        text_add(text, "\"crs\":{\"type\":\"name\",\"properties\":{\"name\":");
-        json_add_string(text, name, strlen(name));
-        text_add(text, "}},");
-    }
-    free(name);
-    return ZL_OK;
-}
-
 static zl_status create(OutputLayer *layer, Error *err) {
     const Layer *schema = &layer->schema;
     Text *text = layer->state = NEW_ZEROED(Text, 1);
@@ -63,7 +38,7 @@ static zl_status create(OutputLayer *layer, Error *err) {
         json_add_string(text, schema->name, strlen(schema->name));
         text_add(text, ",");
         if (schema->crs)
-            TRY(add_crs(text, schema->crs));
+            TRY(json_add_crs(text, schema->crs));
         text_add(text, "\"features\":[");
     }
     return flush(layer, 0, err);

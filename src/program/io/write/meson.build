@@ -14,5 +14,6 @@ program_sources += files(
   'postgis.c',
   'rows.c',
   'schema.c',
+  'topojson.c',
   'up_to_date.c',
 )

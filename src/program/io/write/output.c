@@ -230,6 +230,20 @@ zl_status output_add_text(Output *output, const char *layer_name, const char *su
     return end_call(output, status, err);
 }
 
+zl_status output_add_object(Output *output, OutputLayer **file, const char *name,
+                            const char *suffix, OutputLayer **added, Error *err) {
+    if (!*file)
+        TRY(output_add_text(output, name, suffix, file, err));
+    OutputLayer *layer = *added = NEW_ZEROED(OutputLayer, 1);
+    if (!layer || !LIST_PUSH(&output->layers, layer)) {
+        free(layer);
+        return ZL_NO_MEMORY;
+    }
+    *layer =
+        (OutputLayer){.output = output, .dataset = (*file)->dataset, .schema.name = strdup(name)};
+    return layer->schema.name ? ZL_OK : ZL_NO_MEMORY;
+}
+
 zl_status output_write_text(OutputLayer *layer, const void *bytes, size_t size, Error *err) {
     return staging_write(&layer->output->staging, layer->dataset->name, bytes, size, err);
 }
