@@ -112,6 +112,25 @@ static void pin_antimeridian(ArcGraph *graph, const Path *path) {
     }
 }
 
+/*
+ * Many programs draw a step of more than 180 degrees the short way round. No new one can arise if
+ * the vertices between two pins never span so much.
+ */
+static void pin_half_turns(ArcGraph *graph, const Path *path) {
+    double low = graph->points[path->first].x, high = low;
+    for (uint32_t v = path->first + 1; v < path->first + path->count; v++) {
+        const double from = graph->points[v - 1].x, to = graph->points[v].x;
+        low = lesser(low, to);
+        high = greater(high, to);
+        if (high - low <= graph->input.half_turn)
+            continue;
+        graph->marks[graph->twin[v - 1]] |= MARK_PINNED;
+        graph->marks[graph->twin[path->first]] |= MARK_PINNED; /* a ring's last run ends there */
+        low = lesser(from, to);
+        high = greater(from, to);
+    }
+}
+
 static void pin(ArcGraph *graph, uint32_t index) {
     const Path *path = &graph->paths[index];
     const uint8_t *locked = graph->input.locked;
@@ -125,8 +144,10 @@ static void pin(ArcGraph *graph, uint32_t index) {
         graph->marks[graph->twin[path->first]] |= MARK_PINNED | MARK_LINE_END;
         graph->marks[graph->twin[last]] |= MARK_PINNED | MARK_LINE_END;
     }
-    if (graph->traits[index] & TRAIT_ANTIMERIDIAN)
+    if (graph->traits[index] & TRAIT_ANTIMERIDIAN) {
         pin_antimeridian(graph, path);
+        pin_half_turns(graph, path);
+    }
 }
 
 zl_status close_paths(ArcGraph *graph, Worker *worker) {

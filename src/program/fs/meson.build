@@ -1,5 +1,6 @@
 program_sources += files(
   'atomic_file.c',
+  'file_stamps.c',
   'staging.c',
   'temp_dir.c',
   'temp_file.c',

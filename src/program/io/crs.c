@@ -2,21 +2,30 @@
 #include "io/crs.h"
 
 #include "io/gdal.h"
+#include "metric/epoch.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { CHUNK = 256 };
 
 OGRSpatialReferenceH crs_parse(const char *crs) {
+    double epoch;
+    char *plain = crs_without_epoch(crs, &epoch);
+    if (!plain)
+        return NULL;
     GdalErrors gdal_errors;
     gdal_errors_capture(&gdal_errors, NULL);
     OGRSpatialReferenceH reference = OSRNewSpatialReference(NULL);
     OSRSetAxisMappingStrategy(reference, OAMS_TRADITIONAL_GIS_ORDER);
-    if (OSRSetFromUserInput(reference, crs) != OGRERR_NONE) {
+    if (OSRSetFromUserInput(reference, plain) != OGRERR_NONE) {
         OSRDestroySpatialReference(reference);
         reference = NULL;
+    } else if (epoch > 0) {
+        OSRSetCoordinateEpoch(reference, epoch);
     }
+    free(plain);
     gdal_errors_release(&gdal_errors);
     return reference;
 }
@@ -25,8 +34,10 @@ OGRSpatialReferenceH crs_parse(const char *crs) {
  */
 bool crs_equal(OGRSpatialReferenceH a, OGRSpatialReferenceH b) {
     static const char *const options[] = {"IGNORE_DATA_AXIS_TO_SRS_AXIS_MAPPING=YES",
-                                          "CRITERION=EQUIVALENT_EXCEPT_AXIS_ORDER_GEOGCRS", NULL};
-    return OSRIsSameEx(a, b, options);
+                                          "CRITERION=EQUIVALENT_EXCEPT_AXIS_ORDER_GEOGCRS",
+                                          "IGNORE_COORDINATE_EPOCH=YES", NULL};
+    const double epochs[] = {OSRGetCoordinateEpoch(a), OSRGetCoordinateEpoch(b)};
+    return (epochs[0] == epochs[1] || epochs[0] == 0 || epochs[1] == 0) && OSRIsSameEx(a, b, options);
 }
 
 bool crs_is_same(const char *first, const char *second) {

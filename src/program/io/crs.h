@@ -9,7 +9,10 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* With x east and y north; NULL if GDAL cannot read it. Release it with OSRRelease(). */
+/*
+ * With x east and y north; NULL if GDAL cannot read it. The text may end in a coordinate epoch, as
+ * in EPSG:9000@2005.0. Release it with OSRRelease().
+ */
 OGRSpatialReferenceH crs_parse(const char *crs);
 
 /* The program's one definition of "the same CRS", for results of crs_parse(). */

@@ -14,9 +14,10 @@ zl_status layer_set_crs(Layer *layer, OGRSpatialReferenceH reference) {
     if (reference)
         OSRExportToWktEx(reference, &wkt, (const char *const[]){"FORMAT=WKT2_2018", NULL});
     free(layer->crs);
-    const bool copied = copy_optional(wkt, &layer->crs);
+    const double epoch = reference ? OSRGetCoordinateEpoch(reference) : 0;
+    layer->crs = !wkt ? NULL : epoch > 0 ? formatted("%s@%.15g", wkt, epoch) : strdup(wkt);
     CPLFree(wkt);
-    return copied && (layer->crs || !reference) ? ZL_OK : ZL_NO_MEMORY;
+    return layer->crs || !reference ? ZL_OK : ZL_NO_MEMORY;
 }
 
 zl_status layer_init(Layer *layer, const char *name, const char *crs, OGRwkbGeometryType type,

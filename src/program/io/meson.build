@@ -1,6 +1,8 @@
 program_sources += files(
+  'antimeridian.c',
   'batch.c',
   'crs.c',
+  'crs_change.c',
   'format.c',
   'gdal.c',
   'layer.c',

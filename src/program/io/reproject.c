@@ -5,8 +5,9 @@
 #include "io/reproject.h"
 
 #include "io/crs.h"
+#include "io/crs_change.h"
 #include "io/format.h"
-#include "io/gdal.h"
+#include "text/strings.h"
 
 #include <cpl_conv.h>
 #include <float.h>
@@ -23,8 +24,7 @@ typedef struct Rounding {
 } Rounding;
 
 struct Reprojection {
-    OGRCoordinateTransformationH transformation; /* may be NULL */
-    bool moves_z;
+    CrsChange *change; /* may be NULL */
     Rounding rounding;
 };
 
@@ -105,26 +105,12 @@ static zl_status choose_target(const Layer *layer, const char *to_crs, const For
                        format->name);
 }
 
-static bool has_height(OGRSpatialReferenceH crs) {
-    return OSRGetAxesCount(crs) > 2;
-}
-
-static zl_status create_transformation(Layer *layer, OGRSpatialReferenceH from,
-                                       OGRSpatialReferenceH to, Reprojection *reprojection,
-                                       Error *err) {
-    GdalErrors gdal_errors;
-    gdal_errors_capture(&gdal_errors, NULL);
-    reprojection->transformation = OCTNewCoordinateTransformation(from, to);
-    gdal_errors_release(&gdal_errors);
-    if (!reprojection->transformation)
-        return FAIL(err, gdal_errors_status(&gdal_errors),
-                    "there is no way to reproject layer '%s' from %s to "
-                    "%s; check --source-crs and --to-crs",
-                    layer->name, OSRGetName(from), OSRGetName(to));
-    reprojection->moves_z = has_height(from) && has_height(to);
-    layer->source_crs = layer->crs;
-    layer->crs = NULL;
-    return layer_set_crs(layer, to);
+static void warn_of_lost_epoch(const Layer *layer, OGRSpatialReferenceH crs, const Format *format,
+                               Notices *notices) {
+    if (format && crs && OSRGetCoordinateEpoch(crs) > 0 &&
+        !has_word("GPKG FlatGeobuf Parquet Arrow JSONFG", format->name))
+        notices_add(notices, 0, "%s cannot hold the coordinate epoch of layer '%s', %g; it is left out",
+                    format->name, layer->name, OSRGetCoordinateEpoch(crs));
 }
 
 zl_status layer_set_reprojection(Layer *layer, const char *to_crs, const Format *format,
@@ -137,8 +123,14 @@ zl_status layer_set_reprojection(Layer *layer, const char *to_crs, const Format 
     OGRSpatialReferenceH from = layer->crs ? crs_parse(layer->crs) : NULL, to = NULL;
     zl_status status =
         layer->crs && !from ? ZL_NO_MEMORY : choose_target(layer, to_crs, format, &to, err);
-    if (status == ZL_OK && to && !crs_equal(from, to)) {
-        status = create_transformation(layer, from, to, reprojection, err);
+    if (status == ZL_OK && to)
+        status = crs_change_create(layer, from, to, format, notices, &reprojection->change, err);
+    const bool moved = status == ZL_OK && to && !crs_equal(from, to);
+    warn_of_lost_epoch(layer, moved ? to : from, format, notices);
+    if (moved) {
+        layer->source_crs = layer->crs;
+        layer->crs = NULL;
+        status = layer_set_crs(layer, to);
         if (!to_crs)
             notices_add(notices, 0,
                         "layer '%s' is reprojected to WGS 84, the only CRS that %s "
@@ -149,37 +141,11 @@ zl_status layer_set_reprojection(Layer *layer, const char *to_crs, const Format 
         reprojection->rounding = format_rounding(format, to ? to : from);
     OSRDestroySpatialReference(from);
     OSRDestroySpatialReference(to);
-    if (status == ZL_OK && (reprojection->transformation || !is_exact(&reprojection->rounding)))
+    if (status == ZL_OK && (reprojection->change || !is_exact(&reprojection->rounding)))
         layer->reprojection = reprojection;
     else
         reprojection_destroy(reprojection);
     return status;
-}
-
-static zl_status reproject(const Reprojection *reprojection, Point *points, double *z, size_t count,
-                           Error *err) {
-    enum { CHUNK = 1024 };
-    double x[CHUNK], y[CHUNK];
-    int worked[CHUNK];
-    for (size_t first = 0; first < count; first += CHUNK) {
-        const int size = count - first < CHUNK ? (int)(count - first) : CHUNK;
-        Point *chunk = points + first;
-        for (int i = 0; i < size; i++) {
-            x[i] = chunk[i].x;
-            y[i] = chunk[i].y;
-            worked[i] = 0;
-        }
-        OCTTransformEx(reprojection->transformation, size, x, y, z ? z + first : NULL, worked);
-        for (int i = 0; i < size; i++) {
-            if (!worked[i] || !(fabs(x[i]) <= CURVE_MAX_VALUE && fabs(y[i]) <= CURVE_MAX_VALUE))
-                return FAIL(err, ZL_FAILED,
-                            "has a vertex (%.10g, %.10g) with no place in the "
-                            "output's CRS (see --source-crs and --to-crs)",
-                            chunk[i].x, chunk[i].y);
-            chunk[i] = (Point){x[i], y[i]};
-        }
-    }
-    return ZL_OK;
 }
 
 zl_status batch_reproject(Batch *batch, Error *err) {
@@ -190,22 +156,20 @@ zl_status batch_reproject(Batch *batch, Error *err) {
         return ZL_OK;
     if (!LIST_RESERVE(&batch->original, first + count))
         return ZL_NO_MEMORY;
-    Point *points = shapes->points.items + first;
-    memcpy(batch->original.items + first, points, count * sizeof *points);
+    memcpy(batch->original.items + first, shapes->points.items + first, count * sizeof(Point));
     batch->original.count += count;
-    if (reprojection->transformation) {
-        double *z = reprojection->moves_z && shapes->z.count ? shapes->z.items + first : NULL;
-        GdalErrors gdal_errors;
-        gdal_errors_capture(&gdal_errors, NULL);
-        const zl_status status = reproject(reprojection, points, z, count, err);
-        gdal_errors_release(&gdal_errors);
-        TRY(status);
-    }
+    if (reprojection->change)
+        TRY(crs_change_apply(reprojection->change, batch, first, err));
+    Point *points = shapes->points.items;
     const Rounding *rounding = &reprojection->rounding;
-    for (size_t i = 0; i < count && !is_exact(rounding); i++)
+    for (size_t i = first; i < shapes->points.count && !is_exact(rounding); i++)
         points[i] = (Point){rounded(rounding, points[i].x, rounding->origin.x),
                             rounded(rounding, points[i].y, rounding->origin.y)};
     return ZL_OK;
+}
+
+const CrsChange *reprojection_crs_change(const Reprojection *reprojection) {
+    return reprojection ? reprojection->change : NULL;
 }
 
 bool reprojection_is_coarse(const Reprojection *reprojection) {
@@ -214,7 +178,7 @@ bool reprojection_is_coarse(const Reprojection *reprojection) {
 }
 
 void reprojection_destroy(Reprojection *reprojection) {
-    if (reprojection && reprojection->transformation)
-        OCTDestroyCoordinateTransformation(reprojection->transformation);
+    if (reprojection)
+        crs_change_destroy(reprojection->change);
     free(reprojection);
 }

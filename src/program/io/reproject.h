@@ -5,8 +5,7 @@
 #ifndef IO_REPROJECT_H
 #define IO_REPROJECT_H
 
-#include "io/format.h"
-#include "io/notices.h"
+#include "io/crs_change.h"
 
 /*
  * Sets the layer's `crs` and `placement` for --to-crs and the format, which may demand a CRS of
@@ -16,11 +15,14 @@ zl_status layer_set_reprojection(Layer *layer, const char *to_crs, const Format 
                                  Notices *notices, Error *err);
 
 /*
- * Reprojects and rounds the points added since the last call, and keeps their former values in
+ * Reprojects and rounds the feature added since the last call, and keeps its former points in
  * `original`. One thread at a time for each layer. ZL_FAILED if a point cannot be reprojected; the
  * message is then a phrase to put after the feature's name.
  */
 zl_status batch_reproject(Batch *batch, Error *err);
+
+/* NULL if the layer keeps its CRS. May be given NULL. */
+const CrsChange *reprojection_crs_change(const Reprojection *reprojection);
 
 /* Whether the format keeps clearly less than a double of each coordinate. May be given NULL. */
 bool reprojection_is_coarse(const Reprojection *reprojection);

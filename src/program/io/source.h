@@ -62,6 +62,10 @@ bool source_reads_table(const Source *source, GDALDatasetH server, const char *t
 /* QGIS's table of styles, or NULL. */
 const Batch *source_styles(const Source *source);
 
+/* Fails if one of its files has changed since it was opened. Reading tests this at each layer's
+ * end. */
+zl_status source_check_unchanged(const Source *source, Error *err);
+
 /* Goes to the start of a layer. Any layer may be read again, also from standard input. */
 zl_status source_start(Source *source, size_t index, Error *err);
 

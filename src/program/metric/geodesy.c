@@ -5,9 +5,11 @@
 #include "metric/geodesy.h"
 
 #include "base/memory.h"
+#include "metric/epoch.h"
 
 #include <assert.h>
 #include <proj.h>
+#include <proj_experimental.h>
 #include <string.h>
 
 struct ScaleProbe {
@@ -27,7 +29,10 @@ static PJ_CONTEXT *quiet_context(void) {
 
 /* The CRS without its vertical part and its transformation to WGS 84. */
 static PJ *horizontal_crs(PJ_CONTEXT *context, const char *text) {
-    PJ *crs = proj_create(context, text);
+    double epoch;
+    char *plain = crs_without_epoch(text, &epoch);
+    PJ *crs = plain ? proj_create(context, plain) : NULL;
+    free(plain);
     while (crs && (proj_get_type(crs) == PJ_TYPE_BOUND_CRS ||
                    proj_get_type(crs) == PJ_TYPE_COMPOUND_CRS)) {
         PJ *inner = proj_get_type(crs) == PJ_TYPE_BOUND_CRS ? proj_get_source_crs(context, crs)
@@ -38,19 +43,43 @@ static PJ *horizontal_crs(PJ_CONTEXT *context, const char *text) {
     return crs;
 }
 
-static bool is_angular(const PJ *crs) {
-    const PJ_TYPE type = proj_get_type(crs);
-    return type == PJ_TYPE_GEOGRAPHIC_2D_CRS || type == PJ_TYPE_GEOGRAPHIC_3D_CRS;
+typedef struct Axes {
+    double unit;    /* of the first, in metres or radians; zero if there is none */
+    bool angular;   /* longitude and latitude */
+    bool spherical; /* latitudes are angles at the body's centre */
+    bool westward;  /* latitude comes first, and then a longitude that grows to the west */
+} Axes;
+
+static Axes axes_of(PJ_CONTEXT *context, const PJ *crs) {
+    PJ *system = crs ? proj_crs_get_coordinate_system(context, crs) : NULL;
+    Axes axes = {0};
+    if (!system)
+        return axes;
+    const char *second = "";
+    proj_cs_get_axis_info(context, system, 0, NULL, NULL, NULL, &axes.unit, NULL, NULL, NULL);
+    proj_cs_get_axis_info(context, system, 1, NULL, NULL, &second, NULL, NULL, NULL, NULL);
+    axes.spherical = proj_cs_get_type(context, system) == PJ_CS_TYPE_SPHERICAL;
+    axes.angular = axes.spherical || proj_cs_get_type(context, system) == PJ_CS_TYPE_ELLIPSOIDAL;
+    axes.westward = axes.angular && strcmp(second, "west") == 0;
+    proj_destroy(system);
+    return axes;
 }
 
-/* The unit of the CRS's first axis, in metres or radians; zero if it has none. */
-static double unit_of(PJ_CONTEXT *context, const PJ *crs) {
-    PJ *axes = crs ? proj_crs_get_coordinate_system(context, crs) : NULL;
-    double unit = 0;
-    if (axes)
-        proj_cs_get_axis_info(context, axes, 0, NULL, NULL, NULL, &unit, NULL, NULL, NULL);
-    proj_destroy(axes);
-    return unit;
+/* Eastward longitude and geodetic latitude on the CRS's datum, whatever axes its own base has. */
+static PJ *lon_lat_of(PJ_CONTEXT *context, const PJ *crs) {
+    PJ *base = proj_crs_get_geodetic_crs(context, crs);
+    const Axes axes = axes_of(context, base);
+    if (!axes.spherical && !axes.westward)
+        return base;
+    PJ *datum = proj_crs_get_datum_forced(context, base);
+    PJ *system = proj_create_ellipsoidal_2D_cs(context, PJ_ELLPS2D_LONGITUDE_LATITUDE, NULL, 0);
+    PJ *lon_lat = datum && system
+                      ? proj_create_geographic_crs_from_datum(context, "lon/lat", datum, system)
+                      : NULL;
+    proj_destroy(system);
+    proj_destroy(datum);
+    proj_destroy(base);
+    return lon_lat;
 }
 
 static bool read_ellipsoid(PJ_CONTEXT *context, const PJ *crs, Geodesy *geodesy) {
@@ -71,20 +100,28 @@ static char *text_of(PJ_CONTEXT *context, const PJ *crs) {
 
 static zl_status describe(PJ_CONTEXT *context, const PJ *crs, const PJ *other, bool targeted,
                           Geodesy *geodesy, Error *err) {
-    geodesy->unit = unit_of(context, crs);
-    geodesy->other_unit = unit_of(context, other);
+    const Axes axes = axes_of(context, crs), other_axes = axes_of(context, other);
+    geodesy->unit = axes.unit;
+    geodesy->other_unit = other_axes.unit;
     if (!(geodesy->unit > 0))
         return FAIL(err, ZL_FAILED, "its CRS has no usable axes; state one with --source-crs");
-    geodesy->angular = is_angular(crs);
-    if (targeted && (!(geodesy->other_unit > 0) || is_angular(other)))
+    if (axes.westward)
+        return FAIL(err, ZL_FAILED,
+                    "its longitudes grow westward, and files differ on which axis is then x; "
+                    "project it with --to-crs, or use --crs source");
+    geodesy->angular = axes.angular;
+    if (targeted && (!(geodesy->other_unit > 0) || other_axes.angular))
         return FAIL(err, ZL_INVALID, "--crs must name a projected CRS, or be auto or source");
     if (targeted)
         geodesy->ground =
             proj_is_equivalent_to(crs, other, PJ_COMP_EQUIVALENT) ? GROUND_PLANE : GROUND_TARGET;
     else if (geodesy->angular && read_ellipsoid(context, crs, geodesy))
         geodesy->ground = GROUND_GEOGRAPHIC;
-    else if (other && is_angular(other) && read_ellipsoid(context, crs, geodesy))
+    else if (other_axes.angular && read_ellipsoid(context, crs, geodesy))
         geodesy->ground = GROUND_PROJECTED;
+    /* The sphere through the equator understates no length between such latitudes. */
+    if (axes.spherical)
+        geodesy->eccentricity_squared = 0;
     if (geodesy->ground < GROUND_PROJECTED)
         return ZL_OK;
     geodesy->crs = text_of(context, crs);
@@ -103,7 +140,7 @@ zl_status geodesy_init(Geodesy *geodesy, const char *crs, const char *target, Er
     if (target)
         other = horizontal_crs(context, target);
     else if (own)
-        other = proj_crs_get_geodetic_crs(context, own);
+        other = lon_lat_of(context, own);
     const zl_status status = describe(context, own, other, target != NULL, geodesy, err);
     proj_destroy(other);
     proj_destroy(own);

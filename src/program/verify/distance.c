@@ -14,6 +14,7 @@
 #include <cpl_error.h>
 #include <geodesic.h>
 #include <ogr_srs_api.h>
+#include <string.h>
 
 #define EARTH_RADIUS 6371e3
 #define DEGREE (M_PI / 180)
@@ -25,6 +26,9 @@ struct DistanceMeter {
     struct geod_geodesic ellipsoid;
     double unit; /* degrees or metres in a unit of located points */
     double step; /* about a metre, in the coordinates */
+    bool latitude_first; /* in located points */
+    bool centric;        /* their latitudes are angles at the body's centre */
+    double half_turn;    /* in x, for longitudes; else infinity */
     unsigned threads;
     OGRCoordinateTransformationH *transforms; /* NULL if the coordinates need none */
 };
@@ -44,8 +48,21 @@ static zl_status add_transforms(DistanceMeter *meter, OGRSpatialReferenceH from,
     return ZL_OK;
 }
 
+/* GDAL calls a CRS geographic only if its latitudes are geodetic. */
+static bool is_centric(OGRSpatialReferenceH crs) {
+    const char *name = OSRIsProjected(crs) ? NULL : OSRGetAxis(crs, NULL, 0, NULL);
+    return name && strcasestr(name, "centric l");
+}
+
+static bool has_latitude_first(OGRSpatialReferenceH globe) {
+    int count;
+    OGRAxisOrientation orientation = OAO_East;
+    OSRGetAxis(globe, NULL, abs(OSRGetDataAxisToSRSAxisMapping(globe, &count)[0]) - 1, &orientation);
+    return orientation == OAO_North || orientation == OAO_South;
+}
+
 static zl_status use_ellipsoid(DistanceMeter *meter, OGRSpatialReferenceH crs, Error *err) {
-    OGRSpatialReferenceH globe = OSRCloneGeogCS(crs);
+    OGRSpatialReferenceH globe = is_centric(crs) ? OSRClone(crs) : OSRCloneGeogCS(crs);
     if (!globe)
         return ZL_NO_MEMORY;
     OSRSetAxisMappingStrategy(globe, OAMS_TRADITIONAL_GIS_ORDER);
@@ -54,7 +71,13 @@ static zl_status use_ellipsoid(DistanceMeter *meter, OGRSpatialReferenceH crs, E
               inverse_flattening > 0 ? 1 / inverse_flattening : 0);
     meter->surface = SURFACE_GROUND;
     meter->unit = OSRGetAngularUnits(globe, NULL) / DEGREE;
-    const zl_status status = OSRIsGeographic(crs) ? ZL_OK : add_transforms(meter, crs, globe, err);
+    meter->centric = is_centric(globe);
+    meter->latitude_first = has_latitude_first(globe);
+    zl_status status = OSRIsProjected(crs) ? add_transforms(meter, crs, globe, err) : ZL_OK;
+    if (meter->latitude_first && !OSRIsProjected(crs))
+        status = FAIL(err, ZL_FAILED,
+                      "files differ on which axis of \"%s\" is x; use --crs source for its own units",
+                      OSRGetName(crs));
     OSRRelease(globe);
     return status;
 }
@@ -63,12 +86,15 @@ static zl_status choose_surface(DistanceMeter *meter, OGRSpatialReferenceH crs,
                                 OGRSpatialReferenceH plane, Error *err) {
     if (!crs)
         return ZL_OK;
-    if (!OSRIsGeographic(crs) && !OSRIsProjected(crs)) {
+    const bool angular = OSRIsGeographic(crs) || is_centric(crs);
+    if (!angular && !OSRIsProjected(crs)) {
         meter->unit = OSRGetLinearUnits(crs, NULL); /* a site's own grid */
         return ZL_OK;
     }
-    meter->step = 1 / (OSRIsGeographic(crs) ? OSRGetAngularUnits(crs, NULL) * EARTH_RADIUS
-                                            : OSRGetLinearUnits(crs, NULL));
+    meter->step = 1 / (angular ? OSRGetAngularUnits(crs, NULL) * EARTH_RADIUS
+                               : OSRGetLinearUnits(crs, NULL));
+    if (angular)
+        meter->half_turn = M_PI / OSRGetAngularUnits(crs, NULL);
     if (!plane || OSRIsGeographic(plane))
         return use_ellipsoid(meter, crs, err);
     meter->unit = OSRGetLinearUnits(plane, NULL);
@@ -83,7 +109,7 @@ zl_status distance_meter_create(const char *crs, const char *plane, unsigned thr
     *meter = NEW(DistanceMeter, 1);
     if (!*meter)
         return ZL_NO_MEMORY;
-    **meter = (DistanceMeter){.surface = SURFACE_RAW, .unit = 1, .threads = threads};
+    **meter = (DistanceMeter){.surface = SURFACE_RAW, .unit = 1, .half_turn = INFINITY, .threads = threads};
     CPLPushErrorHandler(CPLQuietErrorHandler);
     OGRSpatialReferenceH both[] = {crs ? crs_parse(crs) : NULL, plane ? crs_parse(plane) : NULL};
     const zl_status status =
@@ -123,10 +149,23 @@ static Point locate(const LocalMeter *local, Point p) {
         if (!done || !isfinite(p.x + p.y))
             return (Point){NAN, NAN};
     }
-    p = (Point){p.x * meter->unit, p.y * meter->unit};
+    p = meter->latitude_first ? (Point){p.y * meter->unit, p.x * meter->unit}
+                              : (Point){p.x * meter->unit, p.y * meter->unit};
     if (meter->surface == SURFACE_GROUND && fabs(p.y) > 90)
         p.y = fabs(p.y) < 90.001 ? copysign(90, p.y) : NAN;
+    if (meter->centric)
+        p.y = atan2(sin(p.y * DEGREE), cos(p.y * DEGREE) * pow(1 - meter->ellipsoid.f, 2)) / DEGREE;
     return p;
+}
+
+double local_meter_measure_short_way(const LocalMeter *local, Point point, Point a, Point b) {
+    const double turn = copysign(2 * local->meter->half_turn, b.x - a.x);
+    return lesser(local_meter_measure(local, point, a, (Point){b.x - turn, b.y}),
+                  local_meter_measure(local, point, (Point){a.x + turn, a.y}, b));
+}
+
+bool local_meter_is_long_way(const LocalMeter *local, Point a, Point b) {
+    return fabs(b.x - a.x) > local->meter->half_turn * (1 + 1e-12);
 }
 
 typedef struct Geocentric {

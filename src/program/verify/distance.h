@@ -45,6 +45,13 @@ static inline bool local_meter_covers(const LocalMeter *local, double length) {
 /* As local_meter_estimate(), but slow and accurate at any length. */
 double local_meter_measure(const LocalMeter *local, Point point, Point a, Point b);
 
+/*
+ * Whether the segment spans more than 180 degrees of longitude. Many programs draw such a segment
+ * the short way round, and the second function measures to that.
+ */
+bool local_meter_is_long_way(const LocalMeter *local, Point a, Point b);
+double local_meter_measure_short_way(const LocalMeter *local, Point point, Point a, Point b);
+
 /* Holds all that is within this estimated length of the point. */
 Box local_meter_box(const LocalMeter *local, Point point, double length);
 

@@ -110,6 +110,8 @@ static zl_status measure_subsequence(PathErrors *errors) {
     const PathMatch *match = &state->matches[errors->path];
     for (uint32_t v = path->first; v < path_last(path); v++) {
         const bool ambiguous = state->ambiguous[v] || state->ambiguous[v + 1];
+        const Point *ends = &state->level->points[v];
+        const bool long_way = local_meter_is_long_way(&errors->local, ends[0], ends[1]);
         for (uint32_t step = state->steps[v] + 1; step < state->steps[v + 1]; step++) {
             const Point point = state->source->points[matched_vertex(state, match, step)];
             if (!move_meter(errors, point))
@@ -117,6 +119,8 @@ static zl_status measure_subsequence(PathErrors *errors) {
             double error = error_of_step(errors, step, v);
             if (ambiguous && (error > errors->limit || isinf(errors->limit)))
                 error = error_to(errors, point, nearest_segment(errors, point, v));
+            if (long_way)
+                error = greater(error, local_meter_measure_short_way(&errors->local, point, ends[0], ends[1]));
             count_error(errors, point, error);
         }
         TRY(end_segment(errors));

@@ -1,5 +1,6 @@
 program_sources += files(
   'catalog.c',
+  'cut_survey.c',
   'damage.c',
   'describe.c',
   'encoding.c',

@@ -2,6 +2,7 @@
 #ifndef IO_READ_READING_H
 #define IO_READ_READING_H
 
+#include "fs/file_stamps.h"
 #include "fs/temp_dir.h"
 #include "io/gdal.h"
 #include "io/rank_text.h"
@@ -56,6 +57,7 @@ struct Source {
     sqlite3 *database;
     TempDir temp_dir;
     char **files;
+    FileStamps stamps;
     TextIds text_ids;
     Recoder recoder;
     LIST(SourceTable) tables;
@@ -98,6 +100,9 @@ char **selected_names(const SourceOptions *options); /* for CSLDestroy(); NULL s
 /* geometry_type.c: corrects the layer's type from its features, if the output format needs that. */
 void survey_geometries(const Source *source, SourceTable *table);
 OGRwkbGeometryType linear_type(OGRwkbGeometryType type);
+
+/* cut_survey.c: makes the layer's type a multiple one if a feature is cut at the antimeridian. */
+zl_status survey_cuts(Source *source, size_t index, Error *err);
 
 /*
  * ogr_rows.c and gpkg_rows.c. Each `next` adds one feature to the batch or sets `ended`. On failure

@@ -163,11 +163,30 @@ static zl_status check_open_errors(const Source *source, const GdalErrors *gdal_
     return damage_found(source, named.text, err);
 }
 
+/* SQLite's writers may leave their changes in a log beside the file. */
+static zl_status stamp_files(Source *source, const char *path) {
+    for (char **file = source->files; file && *file; file++)
+        TRY(file_stamps_add(&source->stamps, *file));
+    return has_word("GPKG SQLite", source->driver)
+               ? file_stamps_add(&source->stamps, CPLSPrintf("%.4096s-wal", path))
+               : ZL_OK;
+}
+
+zl_status source_check_unchanged(const Source *source, Error *err) {
+    const char *changed = source->files ? file_stamps_changed(&source->stamps) : NULL;
+    return changed
+               ? FAIL(err, ZL_FAILED,
+                      "'%s' changed during the run; run again when nothing writes to it", changed)
+               : ZL_OK;
+}
+
 static zl_status open_source(Source *source, const char *path, GdalErrors *gdal_errors,
                              Error *err) {
     const SourceOptions *options = &source->options;
     TRY(choose_encoding(source, err));
+    TRY(file_stamps_add(&source->stamps, path));
     TRY(locate_dataset(source, path, gdal_errors, err));
+    TRY(stamp_files(source, path));
     TRY(look_for_damage(source, gdal_errors, err));
     const GdalErrors opening = *gdal_errors;
     source->recoder.always =
@@ -178,6 +197,8 @@ static zl_status open_source(Source *source, const char *path, GdalErrors *gdal_
     }
     TRY(list_tables(source, gdal_errors, err));
     TRY(check_open_errors(source, opening.errors ? &opening : gdal_errors, err));
+    for (size_t i = 0; i < source->tables.count; i++)
+        TRY(survey_cuts(source, i, err));
     if (!source->style_table.handle)
         return ZL_OK;
     TRY(start_table(source, &source->style_table, gdal_errors, err));
@@ -219,6 +240,7 @@ void source_close(Source *source) {
     temp_dir_release(&source->temp_dir, false);
     recoder_finish(&source->recoder);
     CSLDestroy(source->files);
+    file_stamps_finish(&source->stamps);
     free(source->server);
     free(source->schema);
     free(source->name);
@@ -301,7 +323,11 @@ zl_status source_start(Source *source, size_t index, Error *err) {
 zl_status source_read(Source *source, size_t bytes, Batch *batch, Error *err) {
     GdalErrors gdal_errors;
     gdal_errors_capture(&gdal_errors, source->options.notices);
+    const bool had_ended = source->cursor.ended;
     const zl_status status = read_batch(source, bytes, batch, &gdal_errors, err);
     gdal_errors_release(&gdal_errors);
+    /* A change is also the true cause of what looks like damage. */
+    if (status != ZL_OK || (source->cursor.ended && !had_ended))
+        TRY(source_check_unchanged(source, err));
     return with_tidy_message(status, err);
 }
