@@ -376,6 +376,7 @@ zl_status guard_levels(ArcGraph *graph, const ArcMetric *metric, const Tolerance
         .metric = metric,
         .tolerances = tolerances,
         .depth = depth,
+        .level = graph->settled_levels,
         .listed = NEW_ZEROED(uint8_t, (size_t)graph->chunk_count + FAN),
         .queued = NEW_ZEROED(uint8_t, leaf_nodes(graph->chunk_count)),
         .scratches = NEW_ZEROED(LevelScratch, worker_count(worker)),
@@ -383,6 +384,8 @@ zl_status guard_levels(ArcGraph *graph, const ArcMetric *metric, const Tolerance
     zl_status status = guard.listed && guard.queued && guard.scratches
                            ? rtree_init(&guard.reach, graph->chunk_count, graph->tree.origin)
                            : ZL_NO_MEMORY;
+    if (status == ZL_OK && graph->settled_levels)
+        status = arc_graph_fit(graph, depth, worker);
     for (; status == ZL_OK && guard.level < tolerances->count; guard.level++)
         status = guard_level(&guard, worker);
     for (unsigned k = 0; guard.scratches && k < worker_count(worker); k++) {

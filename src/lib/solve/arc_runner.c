@@ -62,7 +62,8 @@ zl_status arc_context_open(ArcContext *arc_context, Solver *solver, const LayerS
     arc_context->metric = (ArcMetric){&arc_context->graph, set->all.error ? &plain : plan->method,
                                       NULL, plan->ground};
     TopologyInput input = layer_set_topology(set, plan);
-    input.straighten = !set->all.time && !set->all.error && plan->method->engine->ignores_shape;
+    input.straighten = !set->keeps_straights && !set->all.time && !set->all.error &&
+                       plan->method->engine->ignores_shape;
     TRY(arc_graph_build(&arc_context->graph, &input, solver->worker));
     if (set->all.factor)
         TRY(spread_factors(arc_context));

@@ -9,7 +9,8 @@ typedef struct LayerSet {
     LayerGeometry all;
     uint32_t layer_count;
     const uint32_t *layer_ends;
-    bool reshaped; /* its vertices are not the source's */
+    bool reshaped;        /* its vertices are not the source's */
+    bool keeps_straights; /* its collinear vertices stay in the arcs, whatever the engine */
     Owned owned;
 } LayerSet;
 

@@ -65,7 +65,8 @@ zl_status arc_graph_build(ArcGraph *graph, const TopologyInput *input, Worker *w
     const ArenaMark mark = arena_mark(&worker->arena);
     Intersections intersections = {0};
     const zl_status status = build(graph, &intersections, worker);
-    free(intersections.touches.items);
+    graph->touches = intersections.touches.items;
+    graph->touch_count = intersections.touches.count;
     free(intersections.crossings.items);
     arena_release(&worker->arena, mark);
     return status;
@@ -83,6 +84,7 @@ void arc_graph_finish(ArcGraph *graph) {
     free(graph->chunks);
     free(graph->leaf_of);
     free(graph->tree.nodes);
+    free(graph->touches);
     free(graph->frequent_crossers.entries);
     free(graph->findings);
     free(graph->invalid);

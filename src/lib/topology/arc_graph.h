@@ -37,7 +37,8 @@ enum {
     TRAIT_BROKEN = 2,       /* a polygon's path that is no proper ring, and is left as it is */
     TRAIT_ANTIMERIDIAN = 4, /* it may meet the antimeridian */
     TRAIT_PLAIN = 8,        /* it is one arc, of all its vertices, which no other path runs along */
-    TRAIT_TWINS = 16        /* vertices other than the ends of a line may have twins */
+    TRAIT_TWINS = 16,       /* vertices other than the ends of a line may have twins */
+    TRAIT_CROSSED = 32      /* it is the first to run along an arc that crosses something */
 };
 
 typedef struct Arc {
@@ -54,6 +55,11 @@ enum { CHUNK = 16 };
 typedef struct Chunk {
     uint32_t first, arc;
 } Chunk;
+
+/* The vertex `id` lies on the segment between two others. */
+typedef struct Touch {
+    uint32_t id, from, to;
+} Touch;
 
 typedef struct ArcGraph {
     TopologyInput input;
@@ -74,7 +80,10 @@ typedef struct ArcGraph {
     uint32_t chunk_count;
     Chunk *chunks;
     uint32_t *leaf_of;
-    RTree tree;            /* call arc_graph_fit() before searching it */
+    RTree tree; /* call arc_graph_fit() before searching it */
+    unsigned settled_levels; /* so many of the finest are known to be sound: the guard skips them */
+    Touch *touches;
+    size_t touch_count;
     Map frequent_crossers; /* pairs of paths that cross so often that they are not kept apart */
 
     Findings *findings; /* for each layer, and one for the obstacles */

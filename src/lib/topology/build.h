@@ -4,11 +4,6 @@
 
 #include "topology/arc_graph.h"
 
-/* The vertex `id` lies on the segment between two others. */
-typedef struct Touch {
-    uint32_t id, from, to;
-} Touch;
-
 /* How many times two arcs cross; a pair may be listed again. */
 typedef struct Crossing {
     uint32_t arc, other, count;

@@ -26,6 +26,8 @@ static bool count_crossing(FaultCounter *counter, Crossing crossing) {
     const uint32_t a = graph->arcs.items[crossing.arc].path;
     const uint32_t b = graph->arcs.items[crossing.other].path;
     path_findings(graph, a < b ? a : b)->crossings += crossing.count;
+    graph->traits[a] |= TRAIT_CROSSED;
+    graph->traits[b] |= TRAIT_CROSSED;
     uint32_t *tally = map_at(&counter->tallies, pair_key(a, b));
     if (!tally)
         return false;
