@@ -11,7 +11,7 @@ build=$root/build-new-gdal
 prefix=$root/build-new-gdal-packages
 
 # These tests of the program do the same whatever the libraries' versions.
-independent=(gradual install layer_api layout preview scales terminal usage)
+independent=(gradual install layer_api layout memory preview scales terminal usage)
 
 if ! command -v micromamba >/dev/null; then
     echo "$0 needs micromamba, which is not on the PATH" >&2
@@ -25,7 +25,7 @@ install_for build check test
 PKG_CONFIG_PATH=$prefix/lib/pkgconfig configure "$build" -Dtests=enabled -Dman=disabled \
     -Dwerror=true -Dbuildtype=plain -Dc_args="-O1 -isystem '$prefix/include'" \
     -Dc_link_args="'-L$prefix/lib' '-Wl,-rpath,$prefix/lib'"
-ninja -C "$build" src/zoomline
+ninja -C "$build" src/zoomline src/libzoomline.so
 
 # The tests make and read their files with the same GDAL as the program.
 python=$prefix/bin/python

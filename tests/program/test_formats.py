@@ -99,10 +99,10 @@ def test_a_loss_is_said_once_with_a_count(output: str, row: Row, words: str) -> 
     ("out.kml", UTM, "reprojected to WGS 84"),
     ("out.tab", UTM, "rounds coordinates to a grid"),
     ("out.shp", UTM, "does not keep FIDs"),
-    ("out.dgn", UTM, "may round coordinates"),
+    ("out.gmt", UTM, "rounds the coordinates"),
 ])
 def test_a_loss_of_the_whole_layer_is_said(output: str, crs: str, words: str) -> None:
-    write_layer("a.gpkg", [(ROAD, {"n": 1})], crs=crs, fids=[70])
+    write_layer("a.gpkg", [(line([(5e5 + 1 / 3, 5e6), (6e5, 5e6)]), {"n": 1})], crs=crs, fids=[70])
     assert len([text for text in warnings_of(output) if words in text]) == 1
 
 

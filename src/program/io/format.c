@@ -12,7 +12,12 @@
 
 /* Traits that several drivers share. */
 #define SQL_TABLES .keeps_fid = true, .names_columns = true, .strict_type = true, .holds_m = true
-#define SQLITE_FILE SQL_TABLES, .many_layers = true, .updates_existing = true, .is_sqlite = true
+#define SQLITE_FILE                                                                                \
+    SQL_TABLES, .many_layers = true, .updates_existing = true, .is_sqlite = true,                  \
+                .sorts_by_fid = true
+#define COLUMNAR                                                                                   \
+    .strict_type = true, .holds_m = true, .fids_from_zero = true, .named_by_file = true,           \
+    .risky_options = "GEOMETRY_ENCODING POLYGON_ORIENTATION"
 #define POSTGIS SQL_TABLES, .needs_type_first = true, .enforces_width = true, .shortens_reals = true
 #define FILE_SET                                                                                   \
     .several_files = true, .needs_extension = true, .named_by_file = true, .lacks_empty = true
@@ -40,6 +45,7 @@ static const FormatTraits table[] = {
      .plain_names = true,
      .keeps_fid = true,
      .fids_from_one = true,
+     .sorts_by_fid = true,
      .names_columns = true,
      .needs_type_first = true,
      .one_kind = true,
@@ -63,29 +69,40 @@ static const FormatTraits table[] = {
     {"FlatGeobuf", .strict_type = true, .needs_type_first = true, .fids_from_zero = true,
      .needs_geometry = true, .needs_extension = true, .holds_m = true, .lists_as_text = true,
      .layer_options = OPTIONS("SPATIAL_INDEX=NO")},
+    {"Parquet", COLUMNAR, .layer_options = OPTIONS("POLYGON_ORIENTATION=UNMODIFIED")},
+    {"Arrow", COLUMNAR, .layer_options = OPTIONS("GEOMETRY_ENCODING=WKB")},
     {"GeoJSON", .is_json = true, .keeps_fid = true,
      .layer_options = OPTIONS("SIGNIFICANT_FIGURES=17")},
     {"GeoJSONSeq", .is_json = true, .keeps_fid = true, .named_by_file = true, .lon_lat_only = true,
      .layer_options = OPTIONS("SIGNIFICANT_FIGURES=17", "COORDINATE_PRECISION=-1")},
-    {"CSV", .needs_extension = true, .named_by_file = true, .holds_m = true, .lists_as_text = true,
-     .lacks_crs = true, .wkt_digits = true, .layer_options = OPTIONS("GEOMETRY=AS_WKT"),
-     .sidecars = "csvt prj"},
-    {"GML", .many_layers = true, .strict_type = true, .plain_names = true, .keeps_fid = true,
-     .lacks_empty = true, .lists_as_text = true, .wkt_digits = true, .companions = "gfs",
-     .sidecars = "xsd"},
-    {"LIBKML", .many_layers = true, .lon_lat_only = true, .lacks_empty = true,
+    {"JSONFG", .keeps_fid = true, .winding = WINDING_COUNTER, .is_read_back = true,
+     .layer_options = OPTIONS("SIGNIFICANT_FIGURES=17")},
+    {"CSV", .runs_formulas = true, .needs_extension = true, .named_by_file = true, .holds_m = true,
+     .lists_as_text = true, .lacks_crs = true, .wkt_digits = true,
+     .layer_options = OPTIONS("GEOMETRY=AS_WKT"), .sidecars = "csvt prj"},
+    {"GML", .is_xml = true, .many_layers = true, .strict_type = true, .plain_names = true,
+     .keeps_fid = true, .lacks_empty = true, .lists_as_text = true, .wkt_digits = true,
+     .companions = "gfs", .sidecars = "xsd"},
+    {"LIBKML", .is_xml = true, .many_layers = true, .lon_lat_only = true, .lacks_empty = true,
      .fifteen_digits = true, .recopies = true},
-    {"KML", .lon_lat_only = true, .lacks_empty = true, .wkt_digits = true},
-    {"GPX", .many_layers = true, .lon_lat_only = true,
+    {"KML", .is_xml = true, .lon_lat_only = true, .lacks_empty = true, .wkt_digits = true},
+    {"GPX", .is_xml = true, .many_layers = true, .lon_lat_only = true,
      .dataset_options = OPTIONS("GPX_USE_EXTENSIONS=YES")},
     {"DXF", .needs_geometry = true, .fids_from_zero = true, .fifteen_digits = true,
      .lacks_crs = true},
     {"TopoJSON", .is_json = true, .lacks_z = true},
-    {"XLSX", .many_layers = true, .lacks_geometry = true},
-    {"ODS", .many_layers = true, .lacks_geometry = true},
+    {"XLSX", .is_xml = true, .many_layers = true, .lacks_geometry = true},
+    {"ODS", .is_xml = true, .many_layers = true, .lacks_geometry = true},
 };
 
-static const FormatTraits default_traits = {0};
+/* A driver has the least reason to change geometry that is all of the type that it was told. */
+const FormatTraits *format_traits(const char *driver) {
+    static const FormatTraits unknown = {.strict_type = true, .needs_type_first = true};
+    for (size_t i = 0; i < LENGTH(table); i++)
+        if (strcmp(driver, table[i].driver) == 0)
+            return &table[i];
+    return &unknown;
+}
 
 bool is_dataset_extension(const char *extension) {
     for (const FormatTraits *row = table; row < table + LENGTH(table); row++)
@@ -112,6 +129,20 @@ bool format_is_rfc7946(const Format *format) {
     return value && CPLTestBoolean(value) && format_is(format, "GeoJSON");
 }
 
+bool format_is_read_back(const Format *format) {
+    const FormatTraits *traits = format->traits;
+    for (const char *const *option = format->layer_options; option && *option; option++)
+        if (has_word(traits->risky_options,
+                     CPLSPrintf("%.*s", (int)strcspn(*option, "="), *option)))
+            return true;
+    return traits->is_read_back || (!traits->driver && format_item(format, GDAL_DCAP_OPEN));
+}
+
+bool format_escapes_formulas(const Format *format) {
+    const char *value = format_option(format, ESCAPE_FORMULAS);
+    return value && CPLTestBoolean(value) && format_is(format, "CSV");
+}
+
 static bool writes_vectors(GDALDriverH driver) {
     /* GDAL only reads TopoJSON; io/topojson.h writes it. */
     return driver && GDALGetMetadataItem(driver, GDAL_DCAP_VECTOR, NULL) &&
@@ -123,7 +154,7 @@ static bool has_prefix(GDALDriverH driver, const char *path) {
     const char *prefix = GDALGetMetadataItem(driver, GDAL_DMD_CONNECTION_PREFIX, NULL);
     return (prefix && starts_with(path, prefix)) ||
            (strcmp(GDALGetDriverShortName(driver), "PostgreSQL") == 0 &&
-            starts_with(path, "postgresql://"));
+            (starts_with(path, "postgresql://") || starts_with(path, "postgres://")));
 }
 
 static bool has_extension(GDALDriverH driver, const char *path) {
@@ -154,9 +185,10 @@ static GDALDriverH driver_for_path(const char *path) {
 }
 
 static const char *usual_extension(const Format *format) {
-    static const char *const usual[][2] = {{"GeoJSON", "geojson"},   {"LIBKML", "kml"},
-                                           {"TopoJSON", "topojson"}, {"GeoJSONSeq", "geojsonl"},
-                                           {"MapInfo File", "tab"},  {"SQLite", "sqlite"}};
+    static const char *const usual[][2] = {{"GeoJSON", "geojson"},     {"LIBKML", "kml"},
+                                           {"Arrow", "arrow"},         {"TopoJSON", "topojson"},
+                                           {"GeoJSONSeq", "geojsonl"}, {"MapInfo File", "tab"},
+                                           {"SQLite", "sqlite"}};
     for (size_t i = 0; i < LENGTH(usual); i++)
         if (format_is(format, usual[i][0]))
             return usual[i][1];
@@ -191,12 +223,9 @@ zl_status format_choose(const char *path, const char *driver, const char *const 
                                  err);
     *format = (Format){.driver = found,
                        .name = GDALGetDriverShortName(found),
-                       .traits = &default_traits,
+                       .traits = format_traits(GDALGetDriverShortName(found)),
                        .layer_options = layer_options,
                        .dataset_options = dataset_options};
-    for (size_t i = 0; i < LENGTH(table); i++)
-        if (format_is(format, table[i].driver))
-            format->traits = &table[i];
     format->extension = usual_extension(format);
     format->database = format_item(format, GDAL_DMD_CONNECTION_PREFIX) != NULL;
     format->many_layers = format->database || format->traits->many_layers;

@@ -12,6 +12,9 @@ typedef struct FormatTraits {
 
     const char *const *layer_options, *const *dataset_options; /* unless the user gives the key */
 
+    const char *risky_options; /* keys of --lco that may make it change geometry */
+    bool is_read_back;         /* it may do so without any */
+
     /* Extensions of the files that share a dataset's stem, with spaces between. */
     const char *companions;  /* old ones are removed when the dataset is replaced */
     const char *sidecars;    /* readers apply them, but they may serve another dataset */
@@ -28,7 +31,7 @@ typedef struct FormatTraits {
     bool updates_existing; /* an existing dataset keeps its other layers */
     bool needs_extension;  /* a name without it makes a folder */
     bool named_by_file;    /* the layer has the file's name */
-    bool is_sqlite, is_json;
+    bool is_sqlite, is_json, is_xml;
     bool keeps_metadata, lacks_crs, lon_lat_only;
     bool recopies; /* on closing, it copies its whole text for each geometry */
 
@@ -36,6 +39,7 @@ typedef struct FormatTraits {
     bool plain_names;   /* only letters, digits and underscores */
     bool names_columns; /* has the layer options FID and GEOMETRY_NAME */
     bool keeps_fid;
+    bool sorts_by_fid;   /* features are read back in the order of their FIDs */
     bool fids_from_zero; /* it numbers features from 0, where it does not keep FIDs */
     bool fids_from_one;  /* it keeps only FIDs from 1 to below 2^31 */
 
@@ -51,6 +55,7 @@ typedef struct FormatTraits {
 
     /* Attributes. */
     bool lists_as_text;  /* even if the driver declares list types */
+    bool runs_formulas;  /* a spreadsheet that opens it runs text such as =1+1 */
     bool lacks_zones;    /* a time loses its zone */
     bool lacks_null;     /* a missing number becomes 0 */
     bool enforces_width; /* a value wider than its field would be cut or refused */
@@ -75,6 +80,9 @@ typedef struct Format {
 zl_status format_choose(const char *path, const char *driver, const char *const *layer_options,
                         const char *const *dataset_options, Format *format, Error *err);
 
+/* Of any driver, also one that is not in the table. */
+const FormatTraits *format_traits(const char *driver);
+
 bool format_is(const Format *format, const char *driver);
 
 /* One of the driver's metadata items, or NULL. */
@@ -85,6 +93,13 @@ const char *format_option(const Format *format, const char *key);
 
 /* Whether --lco asks for GeoJSON as RFC 7946 has it. */
 bool format_is_rfc7946(const Format *format);
+
+/* Whether the driver may change geometry, so that its output must be read back and compared. */
+bool format_is_read_back(const Format *format);
+
+/* Our own --lco for CSV: text that a spreadsheet would run gets an apostrophe before it. */
+#define ESCAPE_FORMULAS "ESCAPE_FORMULAS"
+bool format_escapes_formulas(const Format *format);
 
 /* Whether some format has files with this extension, given without its dot, in a dataset. */
 bool is_dataset_extension(const char *extension);

@@ -82,6 +82,11 @@ void io_stop(void) {
     GDALDestroyDriverManager();
 }
 
+char *name_for_gdal(const char *name) {
+    return starts_with(name, "postgres://") ? formatted("postgresql%s", strchr(name, ':'))
+                                            : strdup(name);
+}
+
 bool io_is_direct(void) {
     return CPLTestBoolean(CPLGetConfigOption("ZOOMLINE_DIRECT", "YES"));
 }
@@ -132,6 +137,18 @@ static void keep_message(char *kept, size_t size, const char *message) {
     kept[length] = '\0';
 }
 
+/*
+ * With an SQLite that knows Unicode, GDAL's search for a table's unique columns misses a name that
+ * is not ASCII. The table itself is read well.
+ */
+static bool is_false_error(const char *message) {
+    if (!starts_with(message, "Cannot find table "))
+        return false;
+    while (*message && (unsigned char)*message < 0x80)
+        message++;
+    return *message != '\0';
+}
+
 static void CPL_STDCALL catch_message(CPLErr kind, CPLErrorNum number, const char *message) {
     GdalErrors *gdal_errors = CPLGetErrorHandlerUserData();
     /* GeoPackage 1.4 changed nothing that is read, but GDAL before 3.8 does not know it. */
@@ -139,7 +156,7 @@ static void CPL_STDCALL catch_message(CPLErr kind, CPLErrorNum number, const cha
         if (gdal_errors->warnings++ == 0)
             keep_message(gdal_errors->warning, sizeof gdal_errors->warning, message);
         notices_relay(gdal_errors->notices, message);
-    } else if (kind >= CE_Failure) {
+    } else if (kind >= CE_Failure && !is_false_error(message)) {
         if (gdal_errors->errors++ == 0)
             keep_message(gdal_errors->first, sizeof gdal_errors->first, message);
         gdal_errors->crs_errors += starts_with(message, "PROJ:");

@@ -44,6 +44,9 @@ void tidy_message(char *message);
 /* Returns the status, after applying tidy_message() to the error if it is a failure. */
 zl_status with_tidy_message(zl_status status, Error *err);
 
+/* A copy of a dataset's name, in a form that GDAL knows. To be freed; NULL if memory is short. */
+char *name_for_gdal(const char *name);
+
 /* False under --config ZOOMLINE_DIRECT=NO, which sends every feature through GDAL's drivers. */
 bool io_is_direct(void);
 

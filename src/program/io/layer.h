@@ -17,6 +17,7 @@ typedef struct Field {
     bool required, unique;
     char *alias, *initial;  /* may be NULL; `initial` is the default as SQL */
     OGRFieldDomainH domain; /* may be NULL; it belongs to the source */
+    char server_type[48];   /* in PostgreSQL, if it comes from there and can go back; else "" */
 } Field;
 
 /* Where a ranked layer stores its ranks: in array fields, in M, or in a layer of points. */

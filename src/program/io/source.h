@@ -46,6 +46,9 @@ void source_close(Source *source);
 const char *source_name(const Source *source);
 const char *source_driver(const Source *source);
 
+/* For what it says of itself, while nothing is being read. NULL if GDAL has no part in it. */
+GDALDatasetH source_dataset(const Source *source);
+
 /* The local files that it reads, ending in NULL; none for a server or standard input. */
 const char *const *source_files(const Source *source);
 

@@ -3,4 +3,5 @@ program_sources += files(
   'redact.c',
   'strings.c',
   'suggest.c',
+  'xml.c',
 )

@@ -8,6 +8,7 @@
 
 #include "base/sort.h"
 #include "text/numbers.h"
+#include "text/xml.h"
 
 #include <strings.h>
 #include <time.h>
@@ -68,6 +69,19 @@ static bool same_moment(Moment a, Moment b, OGRFieldType stored_as) {
             (a.hour == b.hour && a.minute == b.minute && fabsf(a.second - b.second) < 1));
 }
 
+/* XML cannot hold some characters, and in CSV an apostrophe may keep text from being run. */
+static bool is_text_as_stored(const char *text, const char *stored, const FormatTraits *traits) {
+    if (traits->runs_formulas)
+        return *stored == '\'' && strcmp(text, stored + 1) == 0;
+    if (!traits->is_xml || xml_holds(text))
+        return false;
+    Text kept = {0};
+    text_add_xml_characters(&kept, text);
+    const bool same = !kept.failed && strcmp(kept.items, stored) == 0;
+    free(kept.items);
+    return same;
+}
+
 /*
  * Whether the values agree as far as the level's format could store them. Values of different kinds
  * that are not both numbers cannot be compared, and count as equal.
@@ -99,7 +113,11 @@ static bool same_attributes(const FieldMatch *by_field, uint32_t feature, uint32
             value = batch_value(level, partner, (size_t)field);
         else if (field == FID_FIELD)
             value = (Value){VALUE_INTEGER, .integer = level->records.items[partner].fid};
-        if (!same_value(batch_value(source, feature, i), value, stored))
+        const Value own = batch_value(source, feature, i);
+        const FormatTraits *traits = by_field->match.traits;
+        if (!same_value(own, value, stored) &&
+            !(traits && own.kind == VALUE_TEXT && value.kind == VALUE_TEXT &&
+              is_text_as_stored(own.data, value.data, traits)))
             return false;
     }
     return true;
@@ -192,12 +210,13 @@ zl_status match_features(const FeatureMatch *match, Arena *scratch, VerifyResult
         pair_in_order(&by_field);
 
     const bool counts = !(match->skipped & FLAW_BIT(FLAW_FEATURES));
+    const bool holds_null = !match->traits || !match->traits->needs_geometry;
     const bool compares = !(match->skipped & FLAW_BIT(FLAW_ATTRIBUTES));
     for (uint32_t f = 0; f < source->shapes.feature_count; f++) {
         const uint32_t partner = match->partner[f];
         if (partner != NOTHING)
             taken[partner] = true;
-        else if (counts)
+        else if (counts && (holds_null || has_paths(source, f)))
             added &= add_flaw(result, FLAW_FEATURES, source, f, f);
         if (partner != NOTHING && compares &&
             (!same_attributes(&by_field, f, partner) ||

@@ -3,11 +3,13 @@
 #define VERIFY_MATCH_FEATURES_H
 
 #include "io/batch.h"
+#include "io/format.h"
 #include "verify/verify.h"
 
 typedef struct FeatureMatch {
     const Batch *source, *level;
-    bool keeps_fids; /* another FID counts as another attribute */
+    bool keeps_fids;            /* another FID counts as another attribute */
+    const FormatTraits *traits; /* of the level's format; may be NULL */
     FlawSet skipped;
     uint32_t *partner; /* receives, for each source feature, the level's or NOTHING */
 } FeatureMatch;

@@ -172,6 +172,7 @@ static zl_status verify_and_tally(Check *check, LevelSeries *series, const Level
         .level = level,
         .keeps_fids = found->run_metadata.values[META_VERSION] && source->layer->fid_column &&
                       series->exact && !tracks,
+        .traits = format_traits(source_driver(subject->current->dataset.input.source)),
         .skipped = check->skipped | (tracks ? FLAW_BIT(FLAW_ATTRIBUTES) : 0),
         .partner = series->partner,
     };

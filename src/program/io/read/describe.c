@@ -146,12 +146,11 @@ static zl_status name_layer(Source *source, SourceTable *table) {
     return table->layer.name ? ZL_OK : ZL_NO_MEMORY;
 }
 
-/* An identifier must be unique in a GeoPackage, so levels cannot share one. */
 static void copy_metadata(const Source *source, SourceTable *table) {
     if (!source_is(source, "GPKG"))
         return;
     for (char **item = GDALGetMetadata(table->handle, NULL); item && *item; item++)
-        if (!starts_with(*item, "ZOOMLINE_") && !starts_with(*item, "IDENTIFIER="))
+        if (!starts_with(*item, "ZOOMLINE_"))
             table->layer.metadata = CSLAddString(table->layer.metadata, *item);
 }
 
@@ -190,6 +189,7 @@ zl_status describe_table(Source *source, OGRLayerH handle, int geometry, SourceT
     if (options->ranked && geometry >= 0)
         TRY(find_store(source, table, err));
     TRY(add_fields(source, table));
+    TRY(describe_postgis_types(source, table));
     layer->text_ids = source->query ? TEXT_IDS_NONE : source->text_ids;
     TRY(add_rank_columns(table));
     warn_of_missing_files(source, table);

@@ -163,7 +163,7 @@ static void add_local_file(Source *source, const char *path) {
 }
 
 zl_status locate_dataset(Source *source, const char *path, GdalErrors *gdal_errors, Error *err) {
-    PathResolver resolver = {source, strdup(path), gdal_errors, err};
+    PathResolver resolver = {source, name_for_gdal(path), gdal_errors, err};
     const zl_status status = resolver.path ? open_dataset(&resolver) : ZL_NO_MEMORY;
     free(resolver.path);
     TRY(status);

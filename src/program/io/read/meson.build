@@ -10,6 +10,7 @@ program_sources += files(
   'locate.c',
   'mif_check.c',
   'ogr_rows.c',
+  'postgis_types.c',
   'ranks.c',
   'source.c',
   'temp_copy.c',

@@ -97,6 +97,9 @@ zl_status describe_table(Source *source, OGRLayerH handle, int geometry, SourceT
 void table_release(SourceTable *table);
 char **selected_names(const SourceOptions *options); /* for CSLDestroy(); NULL selects all */
 
+/* postgis_types.c: after the fields. */
+zl_status describe_postgis_types(const Source *source, SourceTable *table);
+
 /* geometry_type.c: corrects the layer's type from its features, if the output format needs that. */
 void survey_geometries(const Source *source, SourceTable *table);
 OGRwkbGeometryType linear_type(OGRwkbGeometryType type);

@@ -255,6 +255,10 @@ const char *source_driver(const Source *source) {
     return source->driver;
 }
 
+GDALDatasetH source_dataset(const Source *source) {
+    return source->dataset;
+}
+
 const char *const *source_files(const Source *source) {
     static const char *const none[] = {NULL};
     return source->files ? (const char *const *)source->files : none;

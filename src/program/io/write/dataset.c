@@ -191,18 +191,14 @@ static zl_status write_metadata(OutputDataset *dataset, Error *err) {
     /* The driver would send a comment in the middle of the last table's COPY. */
     if (!dataset->name)
         GDALFlushCache(dataset->dataset);
+    copy_dataset_metadata(dataset);
     for (size_t i = 0; i < output->layers.count; i++) {
         const OutputLayer *layer = output->layers.items[i];
         OGRLayerH handle = GDALDatasetGetLayerByName(dataset->dataset, layer->schema.name);
         if (!handle)
             return dataset_failed(dataset, err);
-        for (char **item = layer->source->metadata; dataset->name && item && *item; item++) {
-            char *key = NULL;
-            const char *value = CPLParseNameValue(*item, &key);
-            if (key)
-                GDALSetMetadataItem(handle, key, value, NULL);
-            CPLFree(key);
-        }
+        if (dataset->name)
+            copy_metadata_items(handle, (CSLConstList)layer->source->metadata);
         TRY(metadata_write(&layer->schema.run_metadata, handle, !dataset->name));
         if (OGR_L_SyncToDisk(handle) != OGRERR_NONE)
             return dataset_failed(dataset, err);
@@ -234,6 +230,7 @@ zl_status dataset_complete(OutputDataset *dataset, Error *err) {
         TRY(write_metadata(dataset, err));
     TRY(write_styles(dataset, err));
     TRY(leave_gdal(dataset, err));
+    TRY(copy_descriptions(dataset, err));
     if (dataset->is_copy && format->traits->is_sqlite)
         TRY(compact(dataset, err));
     TRY(leave_sqlite(dataset, err));

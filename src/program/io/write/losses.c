@@ -30,7 +30,7 @@ static void warn_of_lost_crs(const OutputLayer *layer) {
 /* Warns of rounding that io/reproject.c cannot predict. */
 static void warn_of_rounding(const OutputLayer *layer) {
     const Format *format = layer->output->format;
-    if (!format->traits->driver)
+    if (!format->traits->driver && !format_is_read_back(format))
         notices_add(layer->output->options.notices, 0,
                     "%s may round coordinates or leave values out unnoticed; measure the output "
                     "with 'zoomline check'",
@@ -59,6 +59,11 @@ static void warn_of_field_changes(const OutputLayer *layer, const OutputColumn *
         notices_add(notices, column->converted,
                     "%s has no type %s; field '%s' of layer '%s' is written as text", format,
                     OGR_GetFieldTypeName(source->type), source->name, name);
+    if (column->formulas)
+        notices_add(notices, column->formulas,
+                    "field '%s' of layer '%s' has text that a spreadsheet would run as a formula; "
+                    "--lco " ESCAPE_FORMULAS "=YES puts an apostrophe before it",
+                    source->name, name);
     if (column->cut)
         notices_add(notices, column->cut,
                     "%s holds at most %zu bytes of text; field '%s' of layer '%s' is cut", format,
@@ -75,6 +80,8 @@ void warn_of_losses(const OutputLayer *layer) {
         [LOST_FID] = {"does not keep FIDs", "features are numbered anew in"},
         [CHANGED_FID] = {"cannot hold FIDs that repeat or are out of its range",
                          "they are changed in"},
+        [LOST_ORDER] = {"sorts features by FID", "they change their order in"},
+        [LOST_CHARACTER] = {"cannot hold control characters", "they are left out of"},
         [LOST_NUMBER] = {"cannot hold some numbers", "they are rounded or null in"},
         [LOST_ZONE] = {"cannot hold time zones", "they are left out of"},
         [LOST_FRACTION] = {"cannot hold fractions of a second", "times are rounded in"},

@@ -12,8 +12,10 @@ program_sources += files(
   'ogr.c',
   'output.c',
   'postgis.c',
+  'read_back.c',
   'rows.c',
   'schema.c',
+  'source_metadata.c',
   'topojson.c',
   'up_to_date.c',
 )

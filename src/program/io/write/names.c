@@ -152,19 +152,31 @@ char *choose_layer_name(const Output *output, const OutputDataset *dataset, cons
     return name;
 }
 
+typedef struct FieldNaming {
+    const OutputLayer *layer;
+    const char *wanted;
+} FieldNaming;
+
+/* Only JSON tells names apart by letter case. */
+static bool has_field(const Format *format, const Layer *layer, const char *name) {
+    const int found = layer_find_field(layer, name);
+    return found >= 0 &&
+           (!format->traits->is_json || strcmp(layer->fields.items[found].name, name) == 0);
+}
+
+/* A name that had to be changed also gives way to one that fits as it is. */
 static bool is_field_taken(const void *context, const char *name) {
-    const Layer *schema = context;
-    return layer_find_field(schema, name) >= 0 ||
-           (schema->fid_column && strcasecmp(schema->fid_column, name) == 0);
+    const FieldNaming *naming = context;
+    const Layer *schema = &naming->layer->schema;
+    const Format *format = naming->layer->output->format;
+    return has_field(format, schema, name) ||
+           (schema->fid_column && strcasecmp(schema->fid_column, name) == 0) ||
+           (strcmp(name, naming->wanted) != 0 && has_field(format, naming->layer->source, name));
 }
 
-static bool is_field_exactly_taken(const void *context, const char *name) {
-    const Layer *schema = context;
-    const int found = layer_find_field(schema, name);
-    return found >= 0 && strcmp(schema->fields.items[found].name, name) == 0;
-}
-
-char *choose_field_name(const Format *format, const Layer *schema, const char *wanted) {
+char *choose_field_name(const OutputLayer *layer, const char *wanted) {
+    const Format *format = layer->output->format;
+    const FieldNaming naming = {layer, wanted};
     if (!*wanted)
         wanted = "field";
     /* Reserved names are in lower case, and only that is refused. */
@@ -172,9 +184,9 @@ char *choose_field_name(const Format *format, const Layer *schema, const char *w
     const bool refused = has_word(reserved, wanted) && strstr(reserved, wanted);
     char *start = format->traits->plain_names ? valid_name(format, wanted)
                                               : formatted("%s%s", wanted, refused ? "_" : "");
-    const IsTaken is_taken = format->traits->is_json ? is_field_exactly_taken : is_field_taken;
     char *name =
-        start ? unique_name(start, "", format->traits->max_field_name, is_taken, schema) : NULL;
+        start ? unique_name(start, "", format->traits->max_field_name, is_field_taken, &naming)
+              : NULL;
     free(start);
     return name;
 }

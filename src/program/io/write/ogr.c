@@ -70,15 +70,27 @@ static bool goes_as_digits(const Format *format, const Field *field) {
            !strpbrk(field->name, ",=:()") && !format_option(format, "COLUMN_TYPES");
 }
 
+/* The type in PostgreSQL, or NULL to leave it to the driver. */
+static const char *column_type(const Format *format, const Field *field) {
+    if (*field->server_type && format->traits->shortens_reals &&
+        !format_option(format, "COLUMN_TYPES"))
+        return field->server_type;
+    if (!goes_as_digits(format, field))
+        return NULL;
+    return field->subtype == OFSTFloat32 ? "float4" : "float8";
+}
+
 static zl_status add_column_types(const OutputLayer *layer, char ***options) {
     Text types = {0};
     for (size_t i = 0; i < layer->schema.fields.count; i++) {
         const Field *field = &layer->schema.fields.items[i];
-        if (!goes_as_digits(layer->output->format, field))
+        const char *type = column_type(layer->output->format, field);
+        if (!type)
             continue;
         text_add(&types, types.count ? "," : "");
         text_add(&types, field->name);
-        text_add(&types, field->subtype == OFSTFloat32 ? "=float4" : "=float8");
+        text_add(&types, "=");
+        text_add(&types, type);
     }
     if (types.count && !types.failed)
         *options = CSLSetNameValue(*options, "COLUMN_TYPES", types.items);
@@ -113,7 +125,7 @@ static zl_status create_field(OutputLayer *layer, OGRLayerH handle, size_t index
     GdalErrors *gdal_errors = &layer->output->gdal_errors;
     if (!fixed && gdal_errors->errors)
         return dataset_failed(layer->dataset, err);
-    if (column->from < 0)
+    if (column->from < 0 || layer->is_vertex_layer)
         return FAIL(err, ZL_INVALID, "%s has no room for ranks; write a GeoPackage",
                     layer->output->format->name);
     gdal_errors_clear(gdal_errors);
@@ -127,6 +139,8 @@ static char **layer_options(const OutputLayer *layer) {
     char **options = merge_options(
         format->layer_options, plain_csv ? (const char *const[]){"STRING_QUOTING=IF_NEEDED", NULL}
                                          : format->traits->layer_options);
+    if (format_is(format, "CSV"))
+        options = CSLSetNameValue(options, ESCAPE_FORMULAS, NULL);
     /* Without an index, GDAL writes no header for a FlatGeobuf that has no features. */
     if (layer->is_empty && format_is(format, "FlatGeobuf"))
         options = CSLSetNameValue(options, "SPATIAL_INDEX", "YES");

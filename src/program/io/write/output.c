@@ -101,7 +101,7 @@ zl_status output_open(const char *path, const OutputOptions *options, Output **o
         return ZL_NO_MEMORY;
     made->options = *options;
     made->format = options->format;
-    made->path = strdup(path);
+    made->path = name_for_gdal(path);
     begin_call(made);
     const zl_status status =
         end_call(made, made->path ? open_output(made, err) : ZL_NO_MEMORY, err);
@@ -141,6 +141,7 @@ void output_close(Output *output) {
         free(layer->read);
         free(layer->written);
         free(layer->style);
+        free(layer->copies.items);
         free(layer);
     }
     for (size_t i = 0; i < output->datasets.count; i++)
@@ -148,6 +149,7 @@ void output_close(Output *output) {
     vsi_checked_take_error();
     gdal_errors_release(&output->gdal_errors);
     staging_close(&output->staging);
+    temp_file_close(&output->copies);
     free(output->layers.items);
     free(output->datasets.items);
     free(output->path);
@@ -191,6 +193,7 @@ static zl_status add_with_schema(Output *output, const Layer *source, const char
     TRY(new_layer(output, source->name, suffix, shares, added, err));
     (*added)->source = source;
     (*added)->store = store;
+    (*added)->is_read_back = format_is_read_back(output->format);
     TRY(make_schema(*added, err));
     /* A layer with its own file is created at its first feature, so that few files are open. */
     return shares ? create_layer(*added, err) : ZL_OK;
@@ -212,6 +215,7 @@ static zl_status add_layer(Output *output, const Layer *source, const char *suff
     TRY(add_with_schema(output, &layer->vertex_source, vertex_suffix, STORE_NONE, &layer->vertices,
                         err));
     layer->vertices->is_vertex_layer = true;
+    layer->vertices->is_read_back = false; /* it is read as the ranks of the other */
     return ZL_OK;
 }
 
@@ -319,12 +323,15 @@ static zl_status commit(Output *output, Error *err) {
     }
     if (is_cancelled(output->options.cancel))
         return ZL_CANCELLED;
+    warn_of_relationships(output);
     if (output->format->many_layers && output->datasets.count) {
         TRY(dataset_complete(output->datasets.items[0], err));
         TRY(check_existing(output->datasets.items[0], err));
     }
     if (output->format->database)
         return ZL_OK;
+    for (size_t i = 0; i < output->layers.count; i++)
+        TRY(read_back_layer(output->layers.items[i], err));
     for (size_t i = 0; i < output->datasets.count; i++)
         warn_of_sidecars(output, output->datasets.items[i]);
     TRY(write_manifest(output, err));

@@ -5,6 +5,8 @@
 #include "io/rank_format.h"
 #include "io/value_text.h"
 #include "io/write/encode_ahead.h"
+#include "text/numbers.h"
+#include "text/xml.h"
 
 #include <inttypes.h>
 
@@ -82,15 +84,47 @@ static zl_status fit_value(const Format *format, OutputColumn *column, Value *va
     return text->failed ? ZL_NO_MEMORY : ZL_OK;
 }
 
+/* Whether a spreadsheet takes the text for a formula. */
+static bool is_formula(const char *text) {
+    text += strspn(text, "\t\r");
+    if (!*text || !strchr("=+-@", *text) || !text[1])
+        return false;
+    double number;
+    const char *rest = strchr("+-", *text) ? scan_number(text + 1, &number) : NULL;
+    return !rest || *rest;
+}
+
+/* Counts what a spreadsheet would run, and leaves out what XML cannot hold, which sets `changed`.
+ */
+static zl_status fit_text(const Format *format, OutputColumn *column, Value *value, bool *changed) {
+    const bool formula = format->traits->runs_formulas && is_formula(value->data);
+    const bool escaped = formula && format_escapes_formulas(format);
+    const bool invalid = format->traits->is_xml && !xml_holds(value->data);
+    column->formulas += formula && !escaped;
+    if (!escaped && !invalid)
+        return ZL_OK;
+    Text text = {0};
+    text_add(&text, escaped ? "'" : "");
+    (invalid ? text_add_xml_characters : text_add)(&text, value->data);
+    free(column->text.items);
+    column->text = text;
+    *value = (Value){.kind = VALUE_TEXT, .data = text.items, .size = text.count};
+    *changed |= invalid;
+    return text.failed ? ZL_NO_MEMORY : ZL_OK;
+}
+
 static zl_status fit_values(OutputLayer *layer, const Batch *batch, uint32_t feature) {
     const Format *format = layer->output->format;
     bool lost_number = false, lost_zone = false, lost_fraction = false, lost_null = false;
+    bool lost_character = false;
     batch_values(batch, feature, layer->read);
     for (size_t i = 0; i < layer->schema.fields.count; i++) {
         OutputColumn *column = &layer->columns[i];
         Value *value = &layer->written[i];
         *value = column->from < 0 ? rank_value(layer, column) : layer->read[column->from];
         TRY(fit_value(format, column, value));
+        if (value->kind == VALUE_TEXT)
+            TRY(fit_text(format, column, value, &lost_character));
         const Field *field = &layer->schema.fields.items[i];
         lost_number |= fit_number(format, field, value);
         lost_null |= value->kind <= VALUE_NULL && format->traits->lacks_null &&
@@ -105,6 +139,7 @@ static zl_status fit_values(OutputLayer *layer, const Batch *batch, uint32_t fea
     layer->losses[LOST_ZONE] += lost_zone;
     layer->losses[LOST_FRACTION] += lost_fraction;
     layer->losses[LOST_NULL] += lost_null;
+    layer->losses[LOST_CHARACTER] += lost_character;
     return ZL_OK;
 }
 
@@ -128,6 +163,9 @@ static zl_status choose_fid(OutputLayer *layer, int64_t given, int64_t *fid) {
     }
     TRY(fids_claim(&layer->fids, fid));
     layer->losses[CHANGED_FID] += given != OGRNullFID && *fid != given;
+    const bool is_early = layer->count && *fid < layer->last_fid;
+    layer->losses[LOST_ORDER] += is_early && format->traits->sorts_by_fid;
+    layer->last_fid = is_early ? layer->last_fid : *fid;
     return ZL_OK;
 }
 
@@ -242,6 +280,8 @@ static zl_status write_encoded(OutputLayer *layer, const Batch *batch, uint32_t 
         return refused(layer, record->fid, &cause, err);
     }
     layer->count++;
+    if (status == ZL_OK && layer->is_read_back)
+        TRY(read_back_copy(layer, record->fid, row, ranks, err));
     dataset_write_back(layer->dataset, geometry->bytes.count);
     return status == ZL_OK ? status : FAIL(err, status, "%s", cause.text);
 }

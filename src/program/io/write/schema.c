@@ -72,7 +72,7 @@ static zl_status add_column(OutputLayer *layer, const Field *source, int from) {
     *column = (OutputColumn){.source = source, .from = from};
     Field field = *source;
     fit_field(format, &field, column);
-    field.name = choose_field_name(format, &layer->schema, source->name);
+    field.name = choose_field_name(layer, source->name);
     const zl_status status = field.name ? layer_add_field(&layer->schema, &field) : ZL_NO_MEMORY;
     free(field.name);
     return status;
@@ -112,11 +112,11 @@ static zl_status name_columns(OutputLayer *layer) {
         return ZL_OK;
     const bool own = source->fid_column && layer_find_field(source, source->fid_column) < 0;
     schema->fid_column =
-        choose_field_name(format, schema, own ? source->fid_column : format->traits->fid_column);
+        choose_field_name(layer, own ? source->fid_column : format->traits->fid_column);
     /* Formats without tables give their geometry a name that means nothing outside. */
     const char *geometry =
         own && source->geometry_column ? source->geometry_column : format->traits->geometry_column;
-    schema->geometry_column = choose_field_name(format, schema, geometry);
+    schema->geometry_column = choose_field_name(layer, geometry);
     return schema->fid_column && schema->geometry_column ? ZL_OK : ZL_NO_MEMORY;
 }
 
@@ -186,7 +186,9 @@ static void choose_geometry_type(OutputLayer *layer) {
     /* GDAL's writer turns the rings of these, and the ranks must turn with them. */
     const bool rfc7946 = format_is_rfc7946(format) ||
                          (format_is(format, "GeoJSONSeq") && layer->writer == &ogr_writer);
-    encoder->winding = rfc7946 ? WINDING_COUNTER : format->traits->winding;
+    const char *orientation = format_option(format, "POLYGON_ORIENTATION");
+    const bool turns = rfc7946 || (orientation && EQUAL(orientation, "COUNTERCLOCKWISE"));
+    encoder->winding = turns ? WINDING_COUNTER : format->traits->winding;
     encoder->promote = layer->source->mixed && format->traits->strict_type;
     encoder->error_as_m = layer->store == STORE_M;
     encoder->drop_z = format->traits->lacks_z;

@@ -3,6 +3,7 @@
 #define IO_WRITE_WRITING_H
 
 #include "fs/staging.h"
+#include "fs/temp_file.h"
 #include "io/format.h"
 #include "io/gdal.h"
 #include "io/output.h"
@@ -39,10 +40,12 @@ typedef enum Loss {
     LOST_EMPTY,
     LOST_FID,
     CHANGED_FID,
+    LOST_ORDER,
     LOST_NUMBER,
     LOST_ZONE,
     LOST_FRACTION,
     LOST_NULL,
+    LOST_CHARACTER,
     SPLIT_FEATURE,
     LOSS_KINDS
 } Loss;
@@ -54,7 +57,7 @@ typedef struct OutputColumn {
     int index;           /* in GDAL's layer, or -1 if the format has no room for it */
     bool as_text;        /* the format lacks its type */
     bool as_digits;      /* see FormatTraits.shortens_reals */
-    uint64_t converted, cut;
+    uint64_t converted, cut, formulas;
     Text text;
 } OutputColumn;
 
@@ -102,6 +105,8 @@ struct OutputLayer {
     int64_t fid_shift, last_fid;
     uint64_t count;
     uint64_t losses[LOSS_KINDS];
+    bool is_read_back;
+    LIST(Extent) copies; /* if so: of its features, in the output's `copies` */
 };
 
 struct Output {
@@ -112,6 +117,7 @@ struct Output {
     GdalErrors gdal_errors; /* captures during each public call */
     LIST(OutputDataset *) datasets;
     LIST(OutputLayer *) layers;
+    TempFile copies; /* see read_back.c */
 };
 
 extern const RowWriter ogr_writer, gpkg_writer, geojson_writer;
@@ -125,7 +131,7 @@ zl_status check_file_name(Output *output, Error *err);
 char *choose_file_name(const Output *output, const char *layer, const char *suffix);
 char *choose_layer_name(const Output *output, const OutputDataset *dataset, const char *layer,
                         const char *suffix);
-char *choose_field_name(const Format *format, const Layer *schema, const char *wanted);
+char *choose_field_name(const OutputLayer *layer, const char *wanted);
 
 /* schema.c: fills in the schema, whose name is set, the columns and the encoder's settings. */
 zl_status make_schema(OutputLayer *layer, Error *err);
@@ -169,6 +175,18 @@ zl_status check_existing(const OutputDataset *dataset,
 /* ogr.c: creates the schema's layer and fields. */
 zl_status create_ogr_layer(OutputLayer *layer, OGRLayerH *handle, Error *err);
 OGRFieldDefnH define_field(OutputDataset *dataset, const Field *field);
+
+/* read_back.c: copies each row that was written, and compares them all with the complete dataset.
+ */
+zl_status read_back_copy(OutputLayer *layer, int64_t fid, const Row *row, const Ranks *ranks,
+                         Error *err);
+zl_status read_back_layer(const OutputLayer *layer, Error *err);
+
+/* source_metadata.c. The first two need GDAL's handle, and the third closes it. */
+void copy_metadata_items(GDALMajorObjectH to, CSLConstList items);
+void copy_dataset_metadata(OutputDataset *dataset);
+zl_status copy_descriptions(OutputDataset *dataset, Error *err);
+void warn_of_relationships(const Output *output);
 
 /* gpkg_styles.c */
 zl_status write_styles(OutputDataset *dataset, Error *err);
