@@ -142,6 +142,14 @@ zl_status method_check_levels(const Method *method, unsigned level_count, Error 
                 option->name, method->per_level_count, level_count);
 }
 
+bool method_chose(const Method *method, const char *name, const char *choice) {
+    const Option *options = method->engine->options;
+    for (int i = 0; i < MAX_OPTIONS && options[i].name; i++)
+        if (strcmp(options[i].name, name) == 0)
+            return method->values[i] == choice_index(options[i].choices, choice);
+    return false;
+}
+
 uint32_t method_limit(const Method *method, unsigned level_count) {
     return method->engine->limit ? method->engine->limit(method, level_count) : UINT32_MAX;
 }

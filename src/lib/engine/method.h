@@ -17,6 +17,9 @@ zl_status method_set(Method *method, const char *setting, Error *err);
 /* Fails if a list of values does not have one for each level. */
 zl_status method_check_levels(const Method *method, unsigned level_count, Error *err);
 
+/* Whether the engine has an OPTION_CHOICE of that name, and this is its value. */
+bool method_chose(const Method *method, const char *name, const char *choice);
+
 /* The most vertices that an arc may have; UINT32_MAX if there is no limit. */
 uint32_t method_limit(const Method *method, unsigned level_count);
 

@@ -44,8 +44,7 @@ static uint32_t next_kept(const Splitter *splitter, uint32_t i) {
     return i;
 }
 
-/* Keeps k, and then as much between i and `end` as the tolerance asks for. */
-static void split_at(const Splitter *splitter, uint32_t i, uint32_t k, uint32_t end) {
+void split_at(const Splitter *splitter, uint32_t i, uint32_t k, uint32_t end) {
     splitter->depth[k] = (uint8_t)(splitter->level + 1);
     while (i < end) {
         const uint32_t j = next_kept(splitter, i);

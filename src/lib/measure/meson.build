@@ -1,6 +1,7 @@
 library_sources += files(
   'area.c',
   'discrete.c',
+  'displacement.c',
   'frechet.c',
   'ground_scale.c',
   'hausdorff.c',

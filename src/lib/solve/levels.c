@@ -3,13 +3,16 @@
  *
  * 1. Give each arc its tolerances, and each small path its depth.
  * 2. Run the engine on each arc, and restore vertices up to the arc's minimum.
- * 3. Guard the levels.
- * 4. Copy the depths from the slots to all the vertices.
+ * 3. Give rings their corners and area, if the engine has that rule.
+ * 4. Guard the levels. If that takes a ring's area out of its limits, go back to step 3.
+ * 5. Copy the depths from the slots to all the vertices.
  */
 #include "solve/levels.h"
 
 #include "guard/guard.h"
 #include "guard/split.h"
+#include "solve/ring_shape.h"
+#include "solve/triangle.h"
 
 #include <string.h>
 
@@ -122,10 +125,12 @@ static zl_status keep_arc_minimum(void *context, uint32_t index, const ScaledCur
         return ZL_OK;
     ErrorBound bound;
     TRY(bound_open(&bound, level_set->arc_context->metric.method, &scaled->curve, &worker->arena));
-    for (unsigned level = 0; level < level_set->level_count; level++)
-        split_to_minimum(&(Splitter){&bound, level_set->slots + arc->first, level,
-                                     tolerance_on(level_set, index, scaled, level)},
-                         arc->least);
+    for (unsigned level = 0; level < level_set->level_count; level++) {
+        const Splitter splitter = {&bound, level_set->slots + arc->first, level,
+                                   tolerance_on(level_set, index, scaled, level)};
+        keep_closest_triangle(&splitter);
+        split_to_minimum(&splitter, arc->least);
+    }
     return ZL_OK;
 }
 
@@ -141,7 +146,8 @@ static zl_status solve_arc(void *context, const Method *method, uint32_t index,
         tolerances[level] = tolerance_on(level_set, index, scaled, level);
     TRY(run_levels(method, &scaled->curve, tolerances, level_set->level_count, worker,
                    level_set->slots + level_set->arc_context->graph.arcs.items[index].first));
-    return keep_arc_minimum(level_set, index, scaled, worker);
+    TRY(keep_arc_minimum(level_set, index, scaled, worker));
+    return level_set->shapes_rings ? shape_closed_arc(level_set, index, scaled, worker) : ZL_OK;
 }
 
 static zl_status clear_range(void *depth, size_t first, size_t end, Worker *worker) {
@@ -208,14 +214,33 @@ void level_set_drop_paths(LevelSet *level_set) {
                 level_set->path_depth[k]);
 }
 
+/* Both the guard and the rule for rings only add vertices, so this ends. */
+static zl_status guard_slots(LevelSet *level_set, const Tolerances *tolerances) {
+    ArcContext *arc_context = level_set->arc_context;
+    ArcGraph *graph = &arc_context->graph;
+    const bool watched = level_set->shapes_rings && graph->guarded;
+    uint8_t *before = watched ? NEW(uint8_t, graph->ids.count) : NULL;
+    zl_status status = before || !watched ? ZL_OK : ZL_NO_MEMORY;
+    for (bool again = true; status == ZL_OK && again;) {
+        again = false;
+        if (before)
+            memcpy(before, level_set->slots, graph->ids.count);
+        status = guard_levels(graph, &arc_context->metric, tolerances, level_set->slots,
+                              arc_context->solver->worker);
+        if (status == ZL_OK && before)
+            status = shape_rings(level_set, before, &again);
+    }
+    free(before);
+    return status;
+}
+
 zl_status level_set_guard(LevelSet *level_set, const Tolerances *tolerances) {
     ArcContext *arc_context = level_set->arc_context;
     for (size_t k = 0; level_set->path_depth && k < arc_context->graph.arcs.count; k++) {
         const Arc *arc = &arc_context->graph.arcs.items[k];
         cap(level_set->slots + arc->first, arc->count, level_set->path_depth[arc->path]);
     }
-    TRY(guard_levels(&arc_context->graph, &arc_context->metric, tolerances, level_set->slots,
-                     arc_context->solver->worker));
+    TRY(guard_slots(level_set, tolerances));
     TRY(spread_depths(level_set));
     level_set_drop_paths(level_set);
     solver_clock(arc_context->solver, STAGE_GUARD);
@@ -227,6 +252,10 @@ zl_status level_set_solve(LevelSet *level_set, ArcContext *arc_context,
     if (arc_context->solver->plan->method->engine->positions)
         return level_set_resample(level_set, arc_context, targets);
     TRY(level_set_begin(level_set, arc_context, targets));
+    level_set->shapes_rings = plan_shapes_rings(arc_context->solver->plan);
     TRY(run_engine_on_arcs(arc_context, targets->level_count, solve_arc, level_set));
+    bool added;
+    if (level_set->shapes_rings)
+        TRY(shape_rings(level_set, NULL, &added));
     return level_set_guard(level_set, &level_set->tolerances);
 }

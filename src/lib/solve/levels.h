@@ -25,6 +25,7 @@ typedef struct LevelSet {
     uint8_t *path_depth;    /* for each path, if the plan drops small ones */
     Tolerances tolerances;
     double *by_arc;
+    bool shapes_rings; /* it follows the rule of ring_shape.h */
 
     /* Under an engine that resamples, the layers with its new vertices added. */
     LayerSet dense_set;

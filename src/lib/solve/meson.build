@@ -8,5 +8,7 @@ library_sources += files(
   'precision.c',
   'ranks.c',
   'result.c',
+  'ring_shape.c',
   'solve.c',
+  'triangle.c',
 )

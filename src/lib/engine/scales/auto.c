@@ -70,12 +70,12 @@ static zl_status solve_piece(void *context, size_t index, size_t end, Worker *wo
     return split_levels(pieces->problem, first, last, worker, pieces->depth);
 }
 
-/* Cuts at ends of links of the coarsest level's greedy walk. */
+/* Cuts at corners that links of the coarsest level's greedy walk pass. */
 static zl_status cut(ArcPieces *pieces, uint32_t first, uint32_t last, Worker *worker) {
     const NestedProblem *problem = &pieces->problem;
     const GreedyWalk walk = {problem->bound, problem->tolerances[problem->level_count - 1], NULL,
                              last};
-    pieces->cuts = TAKE(&worker->arena, uint32_t, (last - first) / PIECE_VERTICES + 2);
+    pieces->cuts = TAKE(&worker->arena, uint32_t, (last - first) / (PIECE_VERTICES / 2) + 2);
     if (!pieces->cuts)
         return ZL_NO_MEMORY;
     pieces->cuts[0] = first;
@@ -83,10 +83,12 @@ static zl_status cut(ArcPieces *pieces, uint32_t first, uint32_t last, Worker *w
          links++) {
         if (worker_cancelled(worker))
             return ZL_CANCELLED;
+        const uint32_t from = at;
         at = walk_link(&walk, at, PIECE_VERTICES / PIECE_LINKS);
         if (last - at < PIECE_VERTICES)
             break;
         if (links % PIECE_LINKS == 0) {
+            at = walk_corner(&walk, from, at);
             pieces->cuts[++pieces->count] = at;
             pieces->depth[at] = (uint8_t)problem->level_count;
         }
@@ -122,6 +124,11 @@ const Engine auto_engine = {
     .summary = "close to the fewest vertices over nested levels, at any size",
     .cost = "O(n log n) for each level",
     .measure = "hausdorff",
-    .options = {WEIGHTS_OPTION},
+    .options = {WEIGHTS_OPTION,
+                {.name = "rings",
+                 .summary = "whether a ring keeps four corners and most of its area",
+                 .kind = OPTION_CHOICE,
+                 .preset = "shape",
+                 .choices = "shape|fewest"}},
     .levels = auto_levels,
 };

@@ -5,7 +5,8 @@
  * lie on one of their cheapest paths.
  *
  * 2. A greedy walk, by doubling and bisection, estimates how far links reach. Where one still spans
- * many candidates, an evenly spaced sample is kept.
+ * many candidates, an evenly spaced sample is kept, and the one farthest from the link. The walk
+ * overshoots a true corner by as much as the tolerance allows, so that one is the corner.
  */
 #include "engine/scales/candidates.h"
 
@@ -84,7 +85,17 @@ zl_status keep_cheap_candidates(Level *level, const CostGraph *finer, float unit
     return ZL_OK;
 }
 
-/* Takes candidates after `from` up to `to`, at even spaces. */
+uint32_t walk_corner(const GreedyWalk *walk, uint32_t from, uint32_t to) {
+    if (!walk->vertex)
+        return shortcut_farthest(&walk->bound->meter, from, to, NULL);
+    const uint32_t farthest =
+        shortcut_farthest(&walk->bound->meter, walk->vertex[from], walk->vertex[to], NULL);
+    while (walk->vertex[to] > farthest)
+        to--;
+    return to;
+}
+
+/* Takes candidates after `from` up to `to`: the corner, and others at even spaces. */
 static void sample(const GreedyWalk *walk, uint32_t from, uint32_t to, bool verified,
                    Candidates *taken) {
     const uint64_t span = to - from;
@@ -93,8 +104,11 @@ static void sample(const GreedyWalk *walk, uint32_t from, uint32_t to, bool veri
         taken->count += (uint32_t)span;
         return;
     }
-    for (uint32_t k = 1, at = from; k <= DENSITY; k++) {
-        const uint32_t next = from + (uint32_t)(k * span / DENSITY);
+    const uint32_t corner = walk_corner(walk, from, to);
+    for (uint32_t k = 1, at = from; k <= DENSITY;) {
+        const uint32_t even = from + (uint32_t)(k * span / DENSITY);
+        const uint32_t next = at < corner && corner < even ? corner : even;
+        k += next == even;
         if (verified)
             take_through(walk, at, next, taken);
         else

@@ -6,12 +6,19 @@
  * 2. Each shortcut costs the level's weight plus the cheapest path between its ends in the finer
  * level. Those paths are found for sixteen sources at a time, on dense rows of costs.
  *
- * 3. A backward pass finds the cheapest path from each node to the last. It is then followed
- * forwards, with a detour wherever an unverified shortcut proves to exceed the tolerance.
+ * 3. A backward pass finds what the cheapest path from each node to the last costs.
+ *
+ * 4. A forward pass collects the shortcuts of all cheapest paths from the first node, and a
+ * backward pass over those alone finds the path that displaces the curve least.
+ *
+ * 5. That is followed, with a detour wherever an unverified shortcut proves to exceed the
+ * tolerance.
  *
  * O(n r²) for step 2 and O(n r) for the others, when a shortcut can skip r nodes.
  */
 #include "engine/scales/cost_graph.h"
+
+#include "measure/displacement.h"
 
 #include <assert.h>
 #include <string.h>
@@ -45,7 +52,8 @@ static zl_status add_strip(CostGraph *cost_graph, Sweeper *sweeper, uint32_t blo
     if (!tiles)
         return ZL_NO_MEMORY;
     CostStrip *strip = &cost_graph->strips[block];
-    *strip = (CostStrip){first * LANES, block * LANES, left < LANES ? left : LANES, tiles, NULL};
+    *strip = (CostStrip){first * LANES, block * LANES, left < LANES ? left : LANES,
+                         tiles,         NULL,          cost_graph->weight};
     for (uint32_t source = first; source <= block; source++) {
         cost_graph->reach[source] = block;
         tiles[source - first] = sweeper->tiles[source];
@@ -53,11 +61,13 @@ static zl_status add_strip(CostGraph *cost_graph, Sweeper *sweeper, uint32_t blo
     return cost_graph->level.verified ? verify_tiles(sweeper, strip, tiles) : ZL_OK;
 }
 
-/* The strip with its costs. Without finer costs they are valid only until the next call. */
-static const CostStrip *strip_with_costs(const CostGraph *cost_graph, uint32_t block) {
-    const CostStrip *strip = &cost_graph->strips[block];
-    if (!cost_graph->has_finer_costs)
-        cost_graph->kernels->set_costs(strip, cost_graph->weight);
+/* The strip with rows of costs. Without finer costs they are valid only until the next call. */
+static CostStrip strip_with_costs(const CostGraph *cost_graph, uint32_t block) {
+    CostStrip strip = cost_graph->strips[block];
+    if (!strip.costs) {
+        strip.costs = cost_graph->shared_costs;
+        cost_graph->kernels->set_costs(&strip, cost_graph->weight);
+    }
     return strip;
 }
 
@@ -66,10 +76,8 @@ static zl_status share_costs(CostGraph *cost_graph) {
     size_t widest = 0;
     for (const CostStrip *strip = cost_graph->strips; strip < cost_graph->strips + blocks; strip++)
         widest = strip_width(strip) > widest ? strip_width(strip) : widest;
-    float *costs = TAKE(&cost_graph->worker->arena, float, widest *LANES);
-    for (uint32_t block = 0; block < blocks; block++)
-        cost_graph->strips[block].costs = costs;
-    return costs ? ZL_OK : ZL_NO_MEMORY;
+    cost_graph->shared_costs = TAKE(&cost_graph->worker->arena, float, widest *LANES);
+    return cost_graph->shared_costs ? ZL_OK : ZL_NO_MEMORY;
 }
 
 /* The last node that a block has a shortcut to, or its own first. */
@@ -101,7 +109,8 @@ static zl_status add_block_costs(CostGraph *cost_graph, const CostGraph *finer,
     for (uint32_t fine = floor / LANES; fine < end / LANES; fine++) {
         if (worker_cancelled(cost_graph->worker))
             return ZL_CANCELLED;
-        cost_graph->kernels->relax_forward(strip_with_costs(finer, fine), floor, table);
+        const CostStrip strip = strip_with_costs(finer, fine);
+        cost_graph->kernels->relax_forward(&strip, floor, table);
     }
     for (uint32_t node = start; node <= last; node += LANES) {
         const CostStrip *strip = &cost_graph->strips[node / LANES];
@@ -154,7 +163,6 @@ zl_status cost_graph_build(CostGraph *cost_graph, const CostGraph *finer, Sweepe
     assert(*room < (size_t)1 << 28);
     cost_graph->worker = sweeper->worker;
     cost_graph->kernels = sweeper->kernels;
-    cost_graph->has_finer_costs = finer != NULL;
     cost_graph->strips = TAKE(&sweeper->worker->arena, CostStrip, blocks);
     cost_graph->reach = TAKE(&sweeper->worker->arena, uint32_t, blocks);
     if (!cost_graph->strips || !cost_graph->reach)
@@ -177,7 +185,7 @@ static zl_status find_paths(const CostGraph *cost_graph, const PathCosts *paths,
     for (uint32_t block = blocks, touched = count; block-- > 0;) {
         if (worker_cancelled(cost_graph->worker))
             return ZL_CANCELLED;
-        const CostStrip *strip = strip_with_costs(cost_graph, block);
+        const CostStrip *strip = &cost_graph->strips[block];
         cost_graph->kernels->relax_backward(strip, paths);
         if (!bases)
             continue;
@@ -202,7 +210,7 @@ zl_status cost_graph_path_nodes(const CostGraph *cost_graph, float unit, PathNod
         return ZL_NO_MEMORY;
     TRY(find_paths(cost_graph, &paths, NULL));
     for (uint32_t block = 0; block < blocks; block++)
-        cost_graph->kernels->find_path_nodes(strip_with_costs(cost_graph, block), paths.after, unit,
+        cost_graph->kernels->find_path_nodes(&cost_graph->strips[block], paths.after, unit,
                                              *path_nodes);
     return ZL_OK;
 }
@@ -223,9 +231,8 @@ static double cost_through(const Tracer *tracer, uint32_t source, uint32_t node)
     if (strip->first > source || tracer->paths.floors[node] > (float)source ||
         !(strip->tiles[(source - strip->first) / LANES].words[node % LANES] >> source % LANES & 1))
         return INFINITY;
-    return cost_after(tracer, node) + (cost_graph->has_finer_costs
-                                           ? *strip_cost(strip, source, node % LANES)
-                                           : cost_graph->weight);
+    return cost_after(tracer, node) +
+           (strip->costs ? *strip_cost(strip, source, node % LANES) : strip->cost);
 }
 
 /* The best target that is within the tolerance, and what the path through it costs. */
@@ -241,6 +248,116 @@ static double detour(const Tracer *tracer, uint32_t source, uint32_t *target) {
         }
     }
     return least;
+}
+
+/* The shortcuts into one block that lie on a cheapest path from the first node to the last. */
+typedef struct CheapestStrip {
+    ShortcutTile *tiles; /* as in the block's CostStrip */
+    uint32_t nodes;      /* a bit for each node of the block that such a path visits */
+} CheapestStrip;
+
+/* A bit for each node of a block of sources that may lead to the node. */
+static uint32_t above_floor(const Tracer *tracer, uint32_t source, uint32_t node) {
+    const int32_t skipped = (int32_t)tracer->paths.floors[node] - (int32_t)source;
+    return UINT32_MAX << (skipped < 0 ? 0 : skipped > LANES ? LANES : skipped);
+}
+
+/* Earlier blocks come first. Sets `tied` if two cheapest paths meet in this one. */
+static void collect_cheapest(const Tracer *tracer, CheapestStrip *cheapest, uint32_t block,
+                             bool *tied) {
+    const CostGraph *cost_graph = tracer->cost_graph;
+    const CostStrip *strip = &cost_graph->strips[block];
+    uint32_t nodes = block == 0, twice = 0;
+    for (uint32_t from = strip->first / LANES; from <= block; from++) {
+        ShortcutTile *tile = &cheapest[block].tiles[from - strip->first / LANES];
+        const bool own = from == block;
+        if (!(own ? nodes : cheapest[from].nodes)) {
+            *tile = (ShortcutTile){0};
+            continue;
+        }
+        *tile = cost_graph->kernels->cheapest_shortcuts(
+            strip, &tracer->paths, from * LANES,
+            (float)(tracer->bases[from] - tracer->bases[block]));
+        const bool floored = tracer->paths.floors[strip->start + strip->count - 1] > 0;
+        const uint32_t earlier = own ? 0 : cheapest[from].nodes;
+        for (uint32_t target = 0; target < strip->count; target++) {
+            uint32_t word = tile->words[target] & (own ? nodes : earlier);
+            if (floored)
+                word &= above_floor(tracer, from * LANES, strip->start + target);
+            tile->words[target] = (uint16_t)word;
+            const uint32_t reached = (uint32_t)(word != 0) << target;
+            twice |= (word & (word - 1)) | (nodes & reached);
+            nodes |= reached;
+        }
+    }
+    cheapest[block].nodes = nodes;
+    *tied |= twice != 0;
+}
+
+/* Offers the closest path from a node to those of its sources that have a bit. */
+static void offer_path(const Tracer *tracer, Displacement *displacement, double *displaced,
+                       uint32_t node, uint32_t base, uint32_t sources) {
+    const uint32_t *vertex = tracer->cost_graph->level.nodes.vertex;
+    displacement_cover(displacement, vertex[base + (uint32_t)__builtin_ctz(sources)], vertex[node]);
+    const double after = displaced[node];
+    float *next = tracer->paths.next;
+    for (; sources; sources &= sources - 1) {
+        const uint32_t source = base + (uint32_t)__builtin_ctz(sources);
+        const double sum =
+            after + shortcut_displacement(displacement, vertex[source], vertex[node]);
+        const float choices[] = {next[source], (float)node};
+        next[source] = choices[sum < displaced[source]];
+        displaced[source] = lesser(sum, displaced[source]);
+    }
+}
+
+/* Makes `next` follow, of all cheapest paths, the one that lies closest to the curve. */
+static zl_status prefer_closest(const Tracer *tracer) {
+    const CostGraph *cost_graph = tracer->cost_graph;
+    const Level *level = &cost_graph->level;
+    Arena *arena = &cost_graph->worker->arena;
+    const uint32_t last = level->nodes.count - 1, blocks = block_count(last + 1);
+    size_t tile_count = 0;
+    for (uint32_t block = 0; block < blocks; block++)
+        tile_count += strip_width(&cost_graph->strips[block]) / LANES;
+    CheapestStrip *cheapest = TAKE(arena, CheapestStrip, blocks);
+    ShortcutTile *tiles = TAKE(arena, ShortcutTile, tile_count);
+    if (!cheapest || !tiles)
+        return ZL_NO_MEMORY;
+    bool tied = false;
+    for (uint32_t block = 0; block < blocks; block++) {
+        cheapest[block].tiles = tiles;
+        tiles += strip_width(&cost_graph->strips[block]) / LANES;
+        collect_cheapest(tracer, cheapest, block, &tied);
+    }
+    if (!tied)
+        return ZL_OK;
+    Displacement displacement;
+    TRY(displacement_open(&displacement, &level->bound->meter, level->nodes.vertex[0],
+                          level->nodes.vertex[last], arena));
+    double *displaced = TAKE(arena, double, last + 1);
+    if (!displaced)
+        return ZL_NO_MEMORY;
+    for (uint32_t node = 0; node <= last; node++)
+        displaced[node] = node < last ? INFINITY : 0;
+    for (uint32_t block = blocks; block-- > 0;) {
+        if (worker_cancelled(cost_graph->worker))
+            return ZL_CANCELLED;
+        const CostStrip *strip = &cost_graph->strips[block];
+        for (uint32_t nodes = cheapest[block].nodes; nodes;) {
+            const uint32_t target = 31 - (uint32_t)__builtin_clz(nodes);
+            nodes ^= 1U << target;
+            const ShortcutTile *tile = cheapest[block].tiles;
+            for (uint32_t base = strip->first; base <= strip->start; base += 2 * LANES, tile += 2) {
+                const uint32_t later = base < strip->start ? tile[1].words[target] : 0;
+                const uint32_t sources = tile->words[target] | later << LANES;
+                if (sources)
+                    offer_path(tracer, &displacement, displaced, strip->start + target, base,
+                               sources);
+            }
+        }
+    }
+    return ZL_OK;
 }
 
 zl_status cost_graph_trace(const CostGraph *cost_graph, uint8_t mark, uint8_t *depth,
@@ -261,6 +378,10 @@ zl_status cost_graph_trace(const CostGraph *cost_graph, uint8_t mark, uint8_t *d
     }
     TRY(find_paths(cost_graph, &tracer.paths, bases));
     *trace = (Trace){cost_after(&tracer, 0), isinf(columns[0]) ? INFINITY : 0};
+    const ArenaMark scratch = arena_mark(&cost_graph->worker->arena);
+    if (!isinf(trace->detours))
+        TRY(prefer_closest(&tracer));
+    arena_release(&cost_graph->worker->arena, scratch);
     for (uint32_t node = 0; node < last && !isinf(trace->detours);) {
         if (worker_cancelled(cost_graph->worker))
             return ZL_CANCELLED;

@@ -9,9 +9,9 @@ typedef struct CostGraph {
     float weight; /* what each shortcut costs at this level alone */
     Worker *worker;
     const LaneKernels *kernels;
-    CostStrip *strips;    /* one for each block */
-    uint32_t *reach;      /* for each block, the last that it has a shortcut to */
-    bool has_finer_costs; /* else all strips share one place for their costs */
+    CostStrip *strips;   /* one for each block */
+    uint32_t *reach;     /* for each block, the last that it has a shortcut to */
+    float *shared_costs; /* room for one strip's, if they have none of their own */
 } CostGraph;
 
 /*
@@ -31,8 +31,8 @@ typedef struct Trace {
 } Trace;
 
 /*
- * Finds the cheapest path through all nodes whose depth is not zero, and raises the depth of its
- * inner nodes to `mark`.
+ * Finds the cheapest path through all nodes whose depth is not zero, of several the closest to the
+ * curve, and raises the depth of its inner nodes to `mark`.
  */
 zl_status cost_graph_trace(const CostGraph *cost_graph, uint8_t mark, uint8_t *depth, Trace *trace);
 

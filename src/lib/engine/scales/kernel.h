@@ -68,6 +68,7 @@ typedef struct CostStrip {
     uint32_t count;            /* of its own nodes */
     const ShortcutTile *tiles; /* one for each block of sources, its own included */
     float *costs; /* a row for each of sixteen targets, by source; infinite for no shortcut */
+    float cost;   /* of every shortcut, if `costs` is NULL, which only backward passes allow */
 } CostStrip;
 
 /* The cheapest paths to the last node. The arrays are by node, over whole blocks. */
@@ -112,6 +113,12 @@ typedef struct LaneKernels {
      */
     void (*find_path_nodes)(const CostStrip *strip, const float *after, float unit,
                             PathNodes *path_nodes);
+    /*
+     * The shortcuts from one of the strip's blocks of sources that start a cheapest path. `after`
+     * is raised by `offset` at those sources.
+     */
+    ShortcutTile (*cheapest_shortcuts)(const CostStrip *strip, const PathCosts *paths,
+                                       uint32_t source, float offset);
 } LaneKernels;
 
 extern const LaneKernels portable_lanes, avx2_lanes, avx512_lanes;

@@ -4,6 +4,7 @@
 
 #include "engine/scales/kernel.h"
 
+#include <float.h>
 #include <string.h>
 
 /* How many targets share the reading of their sources. */
@@ -361,6 +362,14 @@ static TARGET void relax_forward(const CostStrip *given, uint32_t floor, Costs *
             relax_batch(&strip, target, floor, table, lane);
 }
 
+/* The costs of the shortcuts from a vector of sources to one target. */
+INLINE Floats costs_into(const CostStrip *strip, uint32_t source, uint32_t target) {
+    if (strip->costs)
+        return get(strip_cost(strip, source, target));
+    const uint16_t word = strip->tiles[(source - strip->first) / LANES].words[target];
+    return choose(flags_of(word >> source % LANES), spread(strip->cost), spread(INFINITY));
+}
+
 static const float lane_numbers[LANES] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
 
 /* From the targets of the vector at `group` to that at `source`; the farthest wins among equals. */
@@ -370,7 +379,7 @@ INLINE void relax_backward_lanes(const CostStrip *strip, PathCosts paths, uint32
     const Floats numbers = get(lane_numbers) + (float)source;
     Floats after = get(paths.after + source), next = traced ? get(paths.next + source) : after;
     for (uint32_t lane = left < WIDTH ? left : WIDTH; lane-- > 0;) {
-        Floats cost = get(strip_cost(strip, source, skipped + lane));
+        Floats cost = costs_into(strip, source, skipped + lane);
         if (traced)
             cost =
                 choose(above(spread(paths.floors[group + lane]), numbers), spread(INFINITY), cost);
@@ -395,7 +404,11 @@ INLINE void relax_backward_strip(CostStrip strip, PathCosts paths, bool traced) 
 }
 
 static TARGET void relax_backward(const CostStrip *strip, const PathCosts *paths) {
-    if (paths->next)
+    if (paths->next && !strip->costs) /* the commonest case gets a loop of its own */
+        relax_backward_strip(
+            (CostStrip){strip->first, strip->start, strip->count, strip->tiles, NULL, strip->cost},
+            *paths, true);
+    else if (paths->next)
         relax_backward_strip(*strip, *paths, true);
     else
         relax_backward_strip(*strip, *paths, false);
@@ -406,10 +419,10 @@ INLINE uint32_t sources_within(const CostStrip *strip, const float *after, uint3
                                uint32_t target, float more) {
     uint32_t beyond = 0;
     for (uint32_t lane = 0; lane < LANES; lane += WIDTH)
-        beyond |= bits_of(above(get(strip_cost(strip, source + lane, target)) +
-                                    after[strip->start + target],
-                                get(after + source + lane) + more))
-                  << lane;
+        beyond |=
+            bits_of(above(costs_into(strip, source + lane, target) + after[strip->start + target],
+                          get(after + source + lane) + more))
+            << lane;
     return ~beyond;
 }
 
@@ -433,6 +446,27 @@ static TARGET void find_path_nodes(const CostStrip *given, const float *after, f
     path_nodes[strip.start / LANES] = (PathNodes){(uint16_t)best, (uint16_t)nearly_best};
 }
 
-const LaneKernels LANE_KERNELS = {&SET,          wedge_forward,  wedge_backward, wedge_single,
-                                  velocity,      set_costs,      clear,          add_costs,
-                                  relax_forward, relax_backward, find_path_nodes};
+static TARGET ShortcutTile cheapest_shortcuts(const CostStrip *given, const PathCosts *paths,
+                                              uint32_t source, float offset) {
+    const CostStrip strip = *given;
+    const float rounding = 1 + 2 * FLT_EPSILON;
+    Floats most[LANES / WIDTH];
+    for (uint32_t lane = 0; lane < LANES; lane += WIDTH)
+        most[lane / WIDTH] = (get(paths->after + source + lane) + offset) * rounding;
+    ShortcutTile tile = strip.tiles[(source - strip.first) / LANES];
+    for (uint32_t target = 0; target < strip.count; target++) {
+        const Floats after = spread(paths->after[strip.start + target]);
+        uint32_t beyond = 0;
+        for (uint32_t lane = 0; lane < LANES; lane += WIDTH) {
+            const Floats cost =
+                strip.costs ? get(strip_cost(&strip, source + lane, target)) : spread(strip.cost);
+            beyond |= bits_of(above(cost + after, most[lane / WIDTH])) << lane;
+        }
+        tile.words[target] &= (uint16_t)~beyond;
+    }
+    return tile;
+}
+
+const LaneKernels LANE_KERNELS = {
+    &SET,  wedge_forward, wedge_backward, wedge_single,   velocity,        set_costs,
+    clear, add_costs,     relax_forward,  relax_backward, find_path_nodes, cheapest_shortcuts};

@@ -1,12 +1,14 @@
 /*
  * The path with the fewest links through one level. Shortcuts only lead forwards, so one pass finds
  * the fewest links to each node, with one O(log n) range minimum for each interval of sources
- * (Buchin, Konzack and Reddingius, 4). The path is then traced backwards and its shortcuts are
- * measured. If one fails, the pass is repeated with measuring.
+ * (Buchin, Konzack and Reddingius, 4). A backward pass marks the nodes of all paths with so few
+ * links, and a forward pass finds the one that displaces the curve least, measuring a shortcut into
+ * each marked node. If no path is left, all is repeated with measuring from the start.
  */
 #include "engine/scales/path.h"
 
 #include "engine/scales/graph.h"
+#include "measure/displacement.h"
 
 #include <assert.h>
 #include <string.h>
@@ -14,11 +16,18 @@
 /* An interval up to this long is scanned. */
 enum { SHORT_INTERVAL = 8 };
 
+#define UNMARKED UINT32_MAX
+
 typedef struct PathSearch {
     Graph graph;
     Worker *worker;
     uint32_t *tree; /* the fewest links to each node, under a binary tree of their minima */
     uint32_t leaves;
+    Interval *layers; /* for each number of links, a range that holds the nodes with so many */
+    uint32_t
+        *before; /* for each marked node, the one before it on the closest path; else UNMARKED */
+    double *displaced; /* by that path */
+    Displacement displacement;
 } PathSearch;
 
 static uint32_t fewer(uint32_t a, uint32_t b) {
@@ -84,19 +93,72 @@ static zl_status count_links(PathSearch *search, bool verify) {
     return ZL_OK;
 }
 
-/* Lists the vertices of a path with the links counted. False if that relied on a bad shortcut. */
-static bool trace(const PathSearch *search, uint32_t *path) {
-    const uint32_t *vertex = search->graph.level->nodes.vertex;
-    uint32_t node = search->leaves - 1, more;
-    for (uint32_t links = search->tree[(size_t)search->leaves + node]; links > 0; links--) {
-        path[links] = vertex[node];
-        const uint32_t source = source_at(search, node, links - 1, &more);
-        if (source == node)
-            return false;
-        node = source;
+/* The part of one of the node's intervals in which sources may have one link less than it. */
+static Interval layer_before(const PathSearch *search, uint32_t node, uint32_t index) {
+    const Interval own = search->graph.intervals[index];
+    const Interval layer = search->layers[search->tree[(size_t)search->leaves + node] - 1];
+    return (Interval){own.first > layer.first ? own.first : layer.first, fewer(own.end, layer.end)};
+}
+
+static void mark_path_nodes(PathSearch *search) {
+    const uint32_t *reached = search->tree + search->leaves, last = search->leaves - 1;
+    for (uint32_t node = 0, layer_count = 0; node <= last; node++) {
+        if (reached[node] == layer_count)
+            search->layers[layer_count++].first = node;
+        search->layers[reached[node]].end = node + 1;
+        search->before[node] = node < last ? UNMARKED : 0;
     }
-    path[0] = vertex[0];
-    return true;
+    for (uint32_t node = last; node > 0 && !worker_cancelled(search->worker); node--) {
+        if (search->before[node] == UNMARKED)
+            continue;
+        for (uint32_t i = search->graph.rows[node]; i < search->graph.rows[node + 1]; i++) {
+            const Interval sources = layer_before(search, node, i);
+            for (uint32_t source = sources.first; source < sources.end; source++)
+                if (reached[source] + 1 == reached[node])
+                    search->before[source] = 0;
+        }
+    }
+}
+
+/* Finds the closest path to a marked node. Only with `verify` is its last shortcut measured. */
+static void choose_source(PathSearch *search, uint32_t node, bool verify) {
+    const Graph *graph = &search->graph;
+    const uint32_t *reached = search->tree + search->leaves, *vertex = graph->level->nodes.vertex;
+    double least = INFINITY;
+    for (uint32_t i = graph->rows[node]; i < graph->rows[node + 1]; i++) {
+        const Interval sources = layer_before(search, node, i);
+        for (uint32_t source = sources.first; source < sources.end; source++) {
+            if (reached[source] + 1 != reached[node] || !(search->displaced[source] < least))
+                continue;
+            displacement_cover(&search->displacement, vertex[source], vertex[node]);
+            const double sum =
+                search->displaced[source] +
+                shortcut_displacement(&search->displacement, vertex[source], vertex[node]);
+            if (sum < least && (!verify || source + 1 == node || worker_cancelled(search->worker) ||
+                                level_within(graph->level, source, node))) {
+                least = sum;
+                search->before[node] = source;
+            }
+        }
+    }
+    search->displaced[node] = least;
+}
+
+/* Finds the closest path with the links counted. False if the count relied on a bad shortcut. */
+static bool trace(PathSearch *search) {
+    mark_path_nodes(search);
+    search->displaced[0] = 0;
+    for (uint32_t node = 1; node < search->leaves; node++) {
+        if (worker_cancelled(search->worker))
+            return false;
+        if (search->before[node] == UNMARKED)
+            continue;
+        choose_source(search, node, false);
+        if (isfinite(search->displaced[node]) && search->before[node] + 1 < node &&
+            !level_within(search->graph.level, search->before[node], node))
+            choose_source(search, node, true);
+    }
+    return isfinite(search->displaced[search->leaves - 1]);
 }
 
 zl_status keep_fewest(const ErrorBound *bound, double tolerance, Candidates *candidates,
@@ -113,18 +175,26 @@ zl_status keep_fewest(const ErrorBound *bound, double tolerance, Candidates *can
     PathSearch search = {.worker = worker, .leaves = count};
     search.tree = TAKE(&worker->arena, uint32_t, 2 * (size_t)count);
     uint32_t *path = TAKE(&worker->arena, uint32_t, count);
-    if (!search.tree || !path)
+    search.layers = TAKE(&worker->arena, Interval, count);
+    search.before = TAKE(&worker->arena, uint32_t, count);
+    search.displaced = TAKE(&worker->arena, double, count);
+    if (!search.tree || !path || !search.layers || !search.before || !search.displaced)
         return ZL_NO_MEMORY;
+    TRY(displacement_open(&search.displacement, &bound->meter, candidates->vertex[0],
+                          candidates->vertex[count - 1], &worker->arena));
     TRY(graph_build(&search.graph, &level, worker));
     /* Under `hausdorff` the sweep is wrong only by rounding. */
     bool verify = bound->meter.measure != &hausdorff_measure;
     do {
         TRY(count_links(&search, verify));
         verify = true;
-    } while (!trace(&search, path));
+    } while (!trace(&search));
     if (worker_cancelled(worker))
         return ZL_CANCELLED;
     candidates->count = search.tree[2 * (size_t)count - 1] + 1;
+    path[0] = candidates->vertex[0];
+    for (uint32_t node = count - 1, k = candidates->count; --k > 0; node = search.before[node])
+        path[k] = candidates->vertex[node];
     memcpy(candidates->vertex, path, candidates->count * sizeof *path);
     arena_release(&worker->arena, mark);
     return ZL_OK;

@@ -4,7 +4,10 @@
 
 #include "engine/scales/level.h"
 
-/* Keeps the fewest of the candidates. Each is known to be within the tolerance of the next. */
+/*
+ * Keeps the fewest of the candidates, and of several such paths the closest to the curve. Each
+ * candidate is known to be within the tolerance of the next.
+ */
 zl_status keep_fewest(const ErrorBound *bound, double tolerance, Candidates *candidates,
                       Worker *worker);
 

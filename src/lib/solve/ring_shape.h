@@ -1,0 +1,24 @@
+/*
+ * The rule for rings: one that is wider than the tolerance keeps four corners, if it has them, and
+ * between 60 % and 167 % of its area. Both calls raise the level set's `slots`, and keep the levels
+ * nested and within their tolerances.
+ */
+#ifndef SOLVE_RING_SHAPE_H
+#define SOLVE_RING_SHAPE_H
+
+#include "solve/levels.h"
+
+/* Whether the plan's engine follows the rule. It yields to a budget. */
+bool plan_shapes_rings(const Plan *plan);
+
+/* For an arc that is a whole ring, before it is guarded; any other arc is left as it is. */
+zl_status shape_closed_arc(LevelSet *level_set, uint32_t arc, const ScaledCurve *scaled,
+                           Worker *worker);
+
+/*
+ * For the rings with an arc whose slots differ from `known`, or for all rings of several arcs if
+ * that is NULL. It only adds vertices, and sets `added` if it does.
+ */
+zl_status shape_rings(LevelSet *level_set, const uint8_t *known, bool *added);
+
+#endif
