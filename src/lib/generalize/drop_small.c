@@ -12,6 +12,7 @@
  */
 #include "generalize/drop_small.h"
 
+#include "base/disjoint_sets.h"
 #include "guard/lens.h"
 
 #include <string.h>
@@ -86,21 +87,12 @@ static void keep_largest_parts(const ArcGraph *graph, double *size) {
     }
 }
 
-static uint32_t cluster_of(uint32_t *cluster, uint32_t path) {
-    while (cluster[path] != path)
-        path = cluster[path] = cluster[cluster[path]];
-    return path;
-}
-
 static void join_clusters(const ArcGraph *graph, uint32_t *cluster) {
     const uint32_t count = (uint32_t)graph->input.shapes->paths.count;
     for (uint32_t path = 0; path < count; path++) {
         cluster[path] = path;
-        for (uint32_t use = graph->first_use[path]; use < graph->first_use[path + 1]; use++) {
-            const uint32_t a = cluster_of(cluster, path);
-            const uint32_t b = cluster_of(cluster, graph->arcs.items[graph->uses.items[use]].path);
-            cluster[a > b ? a : b] = a < b ? a : b;
-        }
+        for (uint32_t use = graph->first_use[path]; use < graph->first_use[path + 1]; use++)
+            sets_join(cluster, path, graph->arcs.items[graph->uses.items[use]].path);
     }
     for (uint32_t path = 0; path < count; path++)
         cluster[path] = cluster[cluster[path]];

@@ -12,7 +12,7 @@
 #include "generalize/snap.h"
 
 #include "generalize/edit_vertices.h"
-#include "topology/arc_graph.h"
+#include "generalize/near_borders.h"
 
 #include <assert.h>
 #include <string.h>
@@ -374,6 +374,19 @@ static zl_status snap_and_review(const SnapInput *input, Exemption *exemptions,
         if (!review.invalidated)
             return ZL_OK;
     }
+}
+
+zl_status snap_choose_distance(SnapInput *input, double reach) {
+    ArcGraph graph = {0};
+    NearBorders near = {0};
+    zl_status status = arc_graph_build(&graph, &input->source, input->worker);
+    if (status == ZL_OK)
+        status = near_borders_find(&near, &graph, input->ground, reach, input->worker);
+    if (status == ZL_OK)
+        status = near_borders_distance(&near, &input->worker->arena, &input->distance);
+    near_borders_finish(&near);
+    arc_graph_finish(&graph);
+    return status;
 }
 
 zl_status snap_layers(const SnapInput *input, SnapResult *result) {

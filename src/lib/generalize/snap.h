@@ -22,6 +22,9 @@ typedef struct SnapResult {
     Owned owned;
 } SnapResult;
 
+/* Sets `input->distance` to one that joins the borders within `reach` of each other, or to 0. */
+zl_status snap_choose_distance(SnapInput *input, double reach);
+
 zl_status snap_layers(const SnapInput *input, SnapResult *result);
 
 #endif

@@ -53,6 +53,37 @@ static zl_status outside_domain(const Solver *solver) {
                        "has coordinates outside the area of its CRS");
 }
 
+double near_reach(const Solver *solver) {
+    const Plan *plan = solver->plan;
+    for (unsigned level = 0;
+         !solver->ranking && plan->goal == GOAL_TOLERANCE && level < plan->level_count; level++)
+        if (plan->levels[level] > 0)
+            return NEAR_SHARE * plan->levels[level];
+    return INFINITY;
+}
+
+static zl_status build_graph(ArcContext *arc_context, TopologyInput input) {
+    const Solver *solver = arc_context->solver;
+    ArcGraph *graph = &arc_context->graph;
+    NearBorders *near = &arc_context->near;
+    TRY(arc_graph_build(graph, &input, solver->worker));
+    if (input.scope != SCOPE_ALL || input.time)
+        return ZL_OK;
+    TRY(near_borders_find(near, graph, solver->plan->ground, near_reach(solver), solver->worker));
+    if (!near->has_noisy_border)
+        return ZL_OK;
+    Shapes *joined = &arc_context->joined;
+    *joined = *input.shapes;
+    joined->points.items = NEW(Point, joined->points.count);
+    TRY(joined->points.items ? near_borders_join_noise(near, graph, joined->points.items)
+                             : ZL_NO_MEMORY);
+    arc_graph_finish(graph);
+    near_borders_finish(near);
+    input.shapes = joined;
+    TRY(arc_graph_build(graph, &input, solver->worker));
+    return near_borders_find(near, graph, solver->plan->ground, near_reach(solver), solver->worker);
+}
+
 zl_status arc_context_open(ArcContext *arc_context, Solver *solver, const LayerSet *set) {
     static const Method plain = {.measure = &hausdorff_measure};
     const Plan *plan = solver->plan;
@@ -64,7 +95,7 @@ zl_status arc_context_open(ArcContext *arc_context, Solver *solver, const LayerS
     TopologyInput input = layer_set_topology(set, plan);
     input.straighten = !set->keeps_straights && !set->all.time && !set->all.error &&
                        plan->method->engine->ignores_shape;
-    TRY(arc_graph_build(&arc_context->graph, &input, solver->worker));
+    TRY(build_graph(arc_context, input));
     if (set->all.factor)
         TRY(spread_factors(arc_context));
     if (plan->drop_small) {
@@ -82,6 +113,8 @@ void arc_context_finish(ArcContext *arc_context) {
     arc_graph_finish(&arc_context->graph);
     small_paths_finish(&arc_context->small_paths);
     free(arc_context->factor);
+    near_borders_finish(&arc_context->near);
+    free(arc_context->joined.points.items);
     *arc_context = (ArcContext){0};
 }
 

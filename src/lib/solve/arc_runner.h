@@ -3,6 +3,7 @@
 #define SOLVE_ARC_RUNNER_H
 
 #include "generalize/drop_small.h"
+#include "generalize/near_borders.h"
 #include "solve/layer_set.h"
 
 /* One call of solve_levels() or solve_ranks(). */
@@ -33,9 +34,19 @@ typedef struct ArcContext {
     ArcMetric metric;
     double *factor;
     SmallPaths small_paths;
+
+    /*
+     * Where borders differ only by noise, the graph is built on `joined`, in which they are equal,
+     * so that both sides keep the same vertices. What is written is still the set's own.
+     */
+    NearBorders near;
+    Shapes joined; /* it owns only its points */
 } ArcContext;
 
 TopologyInput layer_set_topology(const LayerSet *set, const Plan *plan);
+
+/* How far apart borders may be to count as nearly coinciding. */
+double near_reach(const Solver *solver);
 
 /* Finish it whatever the status. */
 zl_status arc_context_open(ArcContext *arc_context, Solver *solver, const LayerSet *set);

@@ -7,6 +7,9 @@
  * 3. Narrow that bracket by secants on a log-log scale, since the count falls about as a power of
  *    the tolerance. Bisect where the count is too small to be smooth.
  *
+ * 4. If even an infinite tolerance is over the budget, search again for a little more than the
+ *    least count, since the last few vertices cost far more error than they are worth.
+ *
  * Searches affect each other through nesting and shared arcs. One that had finished and is pushed
  * over its budget starts again.
  */
@@ -17,6 +20,9 @@
 /* After so many trials a tolerance that meets its budget is taken as it is. */
 enum { MOST_TRIALS = 48, FEW_VERTICES = 20000 };
 
+/* A level that cannot meet its budget has this share more than the fewest vertices possible. */
+#define UNMET_SLACK 0.15
+
 typedef struct BudgetTrial {
     double tolerance, count;
 } BudgetTrial;
@@ -24,12 +30,14 @@ typedef struct BudgetTrial {
 typedef struct BudgetBracket {
     BudgetTrial over, under; /* the count is 0 until there is one */
     double budget, stride, next;
-    bool done;
+    double least; /* the lowest count of any trial */
+    unsigned trials;
+    bool done, relaxed;
 } BudgetBracket;
 
 /* The size of a group or arc. At the tolerance `top` every shortcut is allowed. */
 typedef struct GroupExtent {
-    double length, segments, top;
+    double length, segments, top, vertices;
 } GroupExtent;
 
 typedef struct BudgetSearch {
@@ -55,6 +63,16 @@ uint64_t group_kept(const LevelSet *level_set, uint32_t group, unsigned level) {
                       first_path_of(shapes, group_start(arc_context, group + 1)));
 }
 
+uint64_t relax_budget(const ArcContext *arc_context, uint32_t group, unsigned level,
+                      uint64_t least) {
+    const bool by_feature = arc_context->solver->plan->goal == GOAL_POINTS;
+    const TopologyInput input = layer_set_topology(arc_context->set, arc_context->solver->plan);
+    const uint32_t layer = by_feature ? feature_layer(&input, group) : group;
+    LevelResult *result = &arc_context->solver->solution->layers[layer].levels[level];
+    result->least_vertices = least > result->least_vertices ? least : result->least_vertices;
+    return least + (uint64_t)(UNMET_SLACK * (double)least);
+}
+
 static zl_status measure_arc(void *context, uint32_t arc, const ScaledCurve *scaled,
                              Worker *worker) {
     (void)worker;
@@ -65,8 +83,19 @@ static zl_status measure_arc(void *context, uint32_t arc, const ScaledCurve *sca
         length += fabs(curve->x[k] - curve->x[k - 1]) + fabs(curve->y[k] - curve->y[k - 1]);
     const double factor = arc_factor(&search->arc_context->metric, arc);
     const double top = scaled_to_ground(scaled, length * sqrt(curve->count));
-    search->arcs[arc] = (GroupExtent){length / factor, curve->count - 1, top / factor};
+    search->arcs[arc] = (GroupExtent){length / factor, curve->count - 1, top / factor, 0};
     return ZL_OK;
+}
+
+static BudgetBracket open_bracket(const BudgetSearch *search, uint32_t group, double budget) {
+    const GroupExtent *extent = &search->groups[group];
+    const bool idle = extent->vertices <= budget || !(extent->length > 0);
+    const double guess = extent->length / extent->segments * extent->vertices / (8 * budget + 8);
+    return (BudgetBracket){.budget = budget,
+                           .stride = 1.5,
+                           .next = idle ? 0 : guess,
+                           .least = extent->vertices,
+                           .done = idle};
 }
 
 static void open_brackets(BudgetSearch *search, uint32_t group) {
@@ -81,19 +110,13 @@ static void open_brackets(BudgetSearch *search, uint32_t group) {
          use < last; use++) {
         const GroupExtent arc = search->arcs[graph->uses.items[use]];
         *extent = (GroupExtent){extent->length + arc.length, extent->segments + arc.segments,
-                                greater(extent->top, arc.top)};
+                                greater(extent->top, arc.top), 0};
     }
-    const double count = (double)(first_vertex_of(shapes, end) - first_vertex_of(shapes, first));
-    for (unsigned level = 0; level < search->targets->level_count; level++) {
-        const double budget =
-            (double)group_budget(arc_context, group, search->targets->first_level + level);
-        const bool idle = count <= budget || !(extent->length > 0);
-        search->brackets[(size_t)group * search->targets->level_count + level] = (BudgetBracket){
-            .budget = budget,
-            .stride = 1.5,
-            .next = idle ? 0 : extent->length / extent->segments * count / (8 * budget + 8),
-            .done = idle};
-    }
+    extent->vertices = (double)(first_vertex_of(shapes, end) - first_vertex_of(shapes, first));
+    for (unsigned level = 0; level < search->targets->level_count; level++)
+        search->brackets[(size_t)group * search->targets->level_count + level] = open_bracket(
+            search, group,
+            (double)group_budget(arc_context, group, search->targets->first_level + level));
 }
 
 /* Trials are cheap for a small group, so it gets the least tolerance to more digits. */
@@ -154,6 +177,15 @@ static bool update(BudgetBracket *bracket, GroupExtent extent, BudgetTrial probe
     return bracket->done && !over;
 }
 
+/* Starts the search again, for the count at which a budget that cannot be met stops. */
+static void restart(const BudgetSearch *search, uint32_t group, unsigned level,
+                    BudgetBracket *bracket) {
+    const uint64_t budget = relax_budget(
+        search->arc_context, group, search->targets->first_level + level, (uint64_t)bracket->least);
+    *bracket = open_bracket(search, group, (double)budget);
+    bracket->relaxed = true;
+}
+
 static zl_status seek(BudgetSearch *search, LevelSet *level_set) {
     LevelTargets *targets = search->targets;
     TRY(for_each_arc(search->arc_context, measure_arc, search));
@@ -161,7 +193,7 @@ static zl_status seek(BudgetSearch *search, LevelSet *level_set) {
         open_brackets(search, group);
     const size_t count = (size_t)targets->group_count * targets->level_count;
     bool accepted = false;
-    for (unsigned trial = 0; !accepted; trial++) {
+    while (!accepted) {
         for (size_t k = 0; k < count; k++)
             targets->tolerances[k] =
                 greater(search->brackets[k].next,
@@ -175,7 +207,14 @@ static zl_status seek(BudgetSearch *search, LevelSet *level_set) {
                 (double)group_kept(level_set, group, k % targets->level_count)};
             /* Only a finer level raises a trial above `next`, so update() may read bracket[-1]. */
             assert(k % targets->level_count > 0 || !(probe.tolerance > search->brackets[k].next));
-            accepted &= update(&search->brackets[k], search->groups[group], probe, trial);
+            BudgetBracket *bracket = &search->brackets[k];
+            bracket->least = lesser(bracket->least, probe.count);
+            if (isinf(probe.tolerance) && probe.count > bracket->budget && !bracket->relaxed) {
+                restart(search, group, k % targets->level_count, bracket);
+                accepted = false;
+            } else {
+                accepted &= update(bracket, search->groups[group], probe, bracket->trials++);
+            }
         }
     }
     return ZL_OK;

@@ -9,6 +9,13 @@ static inline uint64_t share_budget(double share, size_t vertices) {
     return (uint64_t)(share * (double)vertices * (1 + 1e-15));
 }
 
+/*
+ * For a budget that cannot be met: records the fewest vertices possible in the solution, and
+ * returns the count to aim for instead. `level` is one of the plan's.
+ */
+uint64_t relax_budget(const ArcContext *arc_context, uint32_t group, unsigned level,
+                      uint64_t least);
+
 /* The most vertices that a group may write at one of the plan's levels. */
 uint64_t group_budget(const ArcContext *arc_context, uint32_t group, unsigned level);
 

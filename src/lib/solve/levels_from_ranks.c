@@ -2,7 +2,9 @@
  * Makes levels by keeping the vertices whose error or rank is above a threshold. One tolerance for
  * everything is sound as it is, and takes linear time. A budget takes more steps:
  *
- * 1. Sort the vertices of each group, and read off the threshold that meets its budget.
+ * 1. Sort the vertices of each group, and read off the threshold that meets its budget. If there is
+ *    none, aim for a little more than the least count. Where small paths are dropped, the count
+ *    is not known beforehand, so the threshold is found by bisection.
  * 2. Where groups have different thresholds, let a shared arc follow the coarser side, and guard
  *    the result.
  * 3. Raise the thresholds of the groups that are now over their budget, and repeat from step 2.
@@ -21,6 +23,7 @@ typedef struct RankCutter {
     uint32_t *order;      /* each group's vertices that can go, the last to go first */
     uint32_t *removable;  /* for each group, how many those are */
     int64_t *allowance;   /* for each group and level, how many of them may stay */
+    int64_t *budgets;     /* for each group and level */
     double *thresholds;   /* for each group and level: what stays has a key above it */
 } RankCutter;
 
@@ -57,11 +60,6 @@ static zl_status sort_group(RankCutter *cutter, uint32_t group, Arena *arena) {
     for (uint32_t k = 0; k < count; k++)
         cutter->order[first + k] = items[k].index;
     cutter->removable[group] = count;
-    const LevelTargets *targets = cutter->targets;
-    for (unsigned level = 0; level < targets->level_count; level++)
-        cutter->allowance[(size_t)group * targets->level_count + level] =
-            (int64_t)group_budget(arc_context, group, targets->first_level + level) -
-            (int64_t)(total - count);
     return ZL_OK;
 }
 
@@ -120,20 +118,78 @@ static zl_status cut_at_thresholds(const RankCutter *cutter) {
     return level_set_guard(level_set, &(Tolerances){count, any, 0});
 }
 
+static size_t search_count(const RankCutter *cutter) {
+    return (size_t)cutter->targets->group_count * cutter->targets->level_count;
+}
+
+/* How far the last cut is over the budget of one group and level. */
+static int64_t excess_of(const RankCutter *cutter, size_t k) {
+    const unsigned levels = cutter->targets->level_count;
+    return (int64_t)group_kept(cutter->level_set, (uint32_t)(k / levels), k % levels) -
+           cutter->budgets[k];
+}
+
+static zl_status cut_at_allowances(RankCutter *cutter) {
+    set_thresholds(cutter);
+    return cut_at_thresholds(cutter);
+}
+
+/* Sets the budgets, and the allowances that would meet them if no path were dropped. */
+static zl_status set_budgets(RankCutter *cutter) {
+    const ArcContext *arc_context = cutter->arc_context;
+    const LevelTargets *targets = cutter->targets;
+    const bool dropping = arc_context->solver->plan->drop_small;
+    if (dropping)
+        TRY(cut_at_allowances(cutter));
+    for (size_t k = 0; k < search_count(cutter); k++) {
+        const uint32_t group = (uint32_t)(k / targets->level_count);
+        const unsigned level = k % targets->level_count;
+        const uint64_t fixed = group_vertex(arc_context, group + 1) -
+                               group_vertex(arc_context, group) - cutter->removable[group];
+        const uint64_t least = dropping ? group_kept(cutter->level_set, group, level) : fixed;
+        uint64_t budget = group_budget(arc_context, group, targets->first_level + level);
+        if (least > budget)
+            budget = relax_budget(arc_context, group, targets->first_level + level, least);
+        cutter->budgets[k] = (int64_t)budget;
+        cutter->allowance[k] = (int64_t)budget - (int64_t)fixed;
+    }
+    return ZL_OK;
+}
+
+/* Builds each allowance bit by bit, keeping the bits with which the budget is still met. */
+static zl_status bisect_allowances(RankCutter *cutter) {
+    const size_t count = search_count(cutter);
+    int64_t *met = NEW_ZEROED(int64_t, count);
+    zl_status status = met ? ZL_OK : ZL_NO_MEMORY;
+    int64_t step = 1;
+    for (uint32_t group = 0; group < cutter->targets->group_count; group++)
+        while (2 * step <= cutter->removable[group])
+            step *= 2;
+    for (; status == ZL_OK && step > 0; step /= 2) {
+        for (size_t k = 0; k < count; k++)
+            cutter->allowance[k] = met[k] + step;
+        status = cut_at_allowances(cutter);
+        for (size_t k = 0; status == ZL_OK && k < count; k++)
+            met[k] = excess_of(cutter, k) <= 0 ? cutter->allowance[k] : met[k];
+    }
+    for (size_t k = 0; met && k < count; k++)
+        cutter->allowance[k] = met[k];
+    free(met);
+    return status;
+}
+
 static zl_status cut_to_budget(RankCutter *cutter) {
     const LevelTargets *targets = cutter->targets;
     TRY(parallel_for(cutter->arc_context->solver->worker, targets->group_count,
                      targets->group_count / 1024 + 1, sort_groups, cutter));
+    TRY(set_budgets(cutter));
+    if (cutter->arc_context->solver->plan->drop_small)
+        TRY(bisect_allowances(cutter));
     for (unsigned trial = 0;; trial++) {
-        set_thresholds(cutter);
-        TRY(cut_at_thresholds(cutter));
+        TRY(cut_at_allowances(cutter));
         bool again = false;
-        for (size_t k = 0; k < (size_t)targets->group_count * targets->level_count; k++) {
-            const uint32_t group = (uint32_t)(k / targets->level_count);
-            const unsigned level = k % targets->level_count;
-            const int64_t over =
-                (int64_t)group_kept(cutter->level_set, group, level) -
-                (int64_t)group_budget(cutter->arc_context, group, targets->first_level + level);
+        for (size_t k = 0; k < search_count(cutter); k++) {
+            const int64_t over = excess_of(cutter, k);
             if (over > 0 && cutter->allowance[k] > 0) {
                 cutter->allowance[k] -= over << (trial < 60 ? trial / 2 : 30);
                 again = true;
@@ -157,13 +213,16 @@ zl_status level_set_from_ranks(LevelSet *level_set, ArcContext *arc_context, Lev
     cutter.rank = goal == GOAL_POINTS ? rank : NULL;
     cutter.order = NEW(uint32_t, arc_context->set->all.shapes->points.count);
     cutter.removable = NEW(uint32_t, targets->group_count);
-    cutter.allowance = NEW(int64_t, count);
+    cutter.allowance = NEW_ZEROED(int64_t, count);
+    cutter.budgets = NEW(int64_t, count);
     cutter.thresholds = NEW(double, count);
-    const bool ready = cutter.order && cutter.removable && cutter.allowance && cutter.thresholds;
+    const bool ready =
+        cutter.order && cutter.removable && cutter.allowance && cutter.budgets && cutter.thresholds;
     const zl_status status = ready ? cut_to_budget(&cutter) : ZL_NO_MEMORY;
     free(cutter.order);
     free(cutter.removable);
     free(cutter.allowance);
+    free(cutter.budgets);
     free(cutter.thresholds);
     return status;
 }

@@ -154,6 +154,32 @@ static zl_status store_layer(const LevelSet *level_set, const LevelTargets *targ
     return ZL_OK;
 }
 
+/* Parting is reported once its area is this share of the square of the tolerance. */
+#define NOTICEABLE_AREA 0.1
+
+static zl_status measure_parting(const LevelSet *level_set, const LevelTargets *targets) {
+    const ArcContext *arc_context = level_set->arc_context;
+    const Solver *solver = arc_context->solver;
+    const uint32_t count = arc_context->set->layer_count;
+    double distance, *areas = OWN(&solver->solution->owned, double, count);
+    TRY(areas ? near_borders_distance(&arc_context->near, &solver->worker->arena, &distance)
+              : ZL_NO_MEMORY);
+    for (unsigned level = 0; level < targets->level_count; level++) {
+        near_borders_parted(&arc_context->near, &arc_context->graph, level_set->slots, level,
+                            areas);
+        for (uint32_t layer = 0; layer < count; layer++) {
+            LayerResult *result = &solver->solution->layers[layer];
+            LevelResult *own = &result->levels[targets->first_level + level];
+            if (areas[layer] > NOTICEABLE_AREA * own->tolerance * own->tolerance) {
+                own->parted_area = areas[layer];
+                result->advised_snap = distance;
+            }
+            areas[layer] = 0;
+        }
+    }
+    return ZL_OK;
+}
+
 zl_status store_levels(LevelSet *level_set, const LevelTargets *targets) {
     ArcContext *arc_context = level_set->arc_context;
     if (!arc_context->set->all.error)
@@ -162,6 +188,8 @@ zl_status store_levels(LevelSet *level_set, const LevelTargets *targets) {
         collect_findings(arc_context);
     for (uint32_t layer = 0; layer < arc_context->set->layer_count; layer++)
         TRY(store_layer(level_set, targets, layer));
+    if (arc_context->near.vertices.count)
+        TRY(measure_parting(level_set, targets));
     if (!LIST_PUSH(&arc_context->solver->solution->owned, level_set->depth))
         return ZL_NO_MEMORY;
     level_set->depth = NULL;

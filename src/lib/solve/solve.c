@@ -47,7 +47,7 @@ static zl_status count_moved(SolveState *state) {
     const LayerSet *set = &state->source;
     TopologyInput input = layer_set_topology(set, state->solver.plan);
     ArcGraph before = {0}, unsnapped = {0};
-    const bool snapped = state->arc_context.set != set;
+    const bool snapped = state->arc_context.graph.input.shapes != set->all.shapes;
     zl_status status = snapped ? arc_graph_build(&unsnapped, &input, state->solver.worker) : ZL_OK;
     const ArcGraph *after = snapped ? &unsnapped : &state->arc_context.graph;
     Shapes shapes = *set->all.shapes;
@@ -71,8 +71,14 @@ static zl_status snap_source(SolveState *state, SnapResult *result) {
         return SOLVER_FAIL(
             solver, CAUSE_CANNOT_SNAP, ZL_INVALID,
             "snapping needs topology between features, and data without times or ranks");
-    const SnapInput input = {layer_set_topology(&state->source, plan), plan->snap, plan->ground,
-                             plan->validity, solver->worker};
+    SnapInput input = {layer_set_topology(&state->source, plan), plan->snap, plan->ground,
+                       plan->validity, solver->worker};
+    if (plan->snap_auto)
+        TRY(snap_choose_distance(&input, near_reach(solver)));
+    for (uint32_t layer = 0; layer < state->source.layer_count; layer++)
+        solver->solution->layers[layer].snap = input.distance;
+    if (input.distance == 0)
+        return ZL_OK;
     const zl_status status = snap_layers(&input, result);
     state->snapped.owned = result->owned;
     layer_set_replace_vertices(&state->snapped, &state->source, &result->snapped);
@@ -95,9 +101,9 @@ static zl_status prepare_arcs(SolveState *state, uint32_t layer_count) {
                            MAX_SHAPE_VERTICES);
     TRY(status);
     SnapResult snap = {0};
-    if (plan->snap > 0)
+    if (plan->snap > 0 || plan->snap_auto)
         TRY(snap_source(state, &snap));
-    const LayerSet *set = plan->snap > 0 ? &state->snapped : &state->source;
+    const LayerSet *set = snap.findings ? &state->snapped : &state->source;
     state->arc_context.solver = solver;
     state->arc_context.set = set;
     if (set->all.error && !plan->drop_small && !rank_cut_needs_guard(plan, layer_count))

@@ -34,6 +34,7 @@ typedef struct Plan {
     double levels[ZL_MAX_LEVELS]; /* fine to coarse */
     bool drop_small;              /* levels only */
     double snap;                  /* in ground units; 0 for none; needs SCOPE_ALL */
+    bool snap_auto;               /* the solver chooses `snap` */
     Precision precision;
     const Shapes *obstacles; /* points and lines that stay as they are; may be NULL */
 
@@ -76,10 +77,12 @@ typedef struct LevelResult {
      */
     const uint32_t *part_of;
 
-    uint64_t vertices;    /* as written, closing ones included */
-    double tolerance;     /* the plan's, or the largest that a budget needed */
-    double max_error;     /* measured; from a ranked file, the largest gls_error left out */
-    uint64_t over_budget; /* features (GOAL_POINTS) or vertices (GOAL_SHARE) beyond the budget */
+    uint64_t vertices;       /* as written, closing ones included */
+    double tolerance;        /* the plan's, or the largest that a budget needed */
+    double max_error;        /* measured; from a ranked file, the largest gls_error left out */
+    uint64_t over_budget;    /* features (GOAL_POINTS) or vertices (GOAL_SHARE) beyond the budget */
+    uint64_t least_vertices; /* of the layer or feature that is farthest over; else 0 */
+    double parted_area; /* of gaps and overlaps that opened between nearly coinciding borders */
     uint64_t dropped_paths;
     uint64_t lower_bound; /* on the vertices, from an engine that resamples; else 0 */
     RoundingResult rounding;
@@ -87,6 +90,8 @@ typedef struct LevelResult {
 
 typedef struct LayerResult {
     Findings findings;
+    double snap;         /* the distance that was used */
+    double advised_snap; /* one that would join the borders that have parted; else 0 */
     LevelResult levels[ZL_MAX_LEVELS]; /* from solve_levels() */
     Ranks ranks;                       /* from solve_ranks() */
     /* Of the engine's orders: MAX (the largest of any arc), then the others added over arcs. */

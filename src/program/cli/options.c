@@ -63,7 +63,7 @@ const CliOption cli_options[] = {
     OPTION("to-crs", "CRS", TEXT, read.to_crs, SOLVING | EXTRACT, GROUP_CRS),
 
     OPTION("drop-small", NULL, FLAG, solve.drop_small, SIMPLIFY | CHECK | COMPARE, GROUP_MAP),
-    OPTION("snap", "D", LENGTH, solve.snap, SOLVING | CHECK, GROUP_MAP),
+    OPTION("snap", "D|auto", AUTO_LENGTH, solve.snap, SOLVING | CHECK, GROUP_MAP),
     OPTION("lock", "SOURCE|BOX", TEXTS, solve.locks, SOLVING, GROUP_MAP),
     OPTION("tolerance-field", "F", TEXT, solve.tolerance_field, SOLVING | CHECK, GROUP_MAP),
     OPTION("map-mm", "MM", POSITIVE, solve.map_mm, LEVELLED, GROUP_MAP),

@@ -6,12 +6,12 @@
 
 /* How a value is read, and the type of the Request's field that it goes to. */
 typedef enum ArgKind {
-    ARG_FLAG,        /* bool */
-    ARG_TEXT,        /* const char * */
-    ARG_TEXTS,       /* Texts */
-    ARG_PAIRS,       /* Texts, each KEY=VALUE */
-    ARG_POSITIVE,    /* double */
-    ARG_LENGTH,      /* double */
+    ARG_FLAG,     /* bool */
+    ARG_TEXT,     /* const char * */
+    ARG_TEXTS,    /* Texts */
+    ARG_PAIRS,    /* Texts, each KEY=VALUE */
+    ARG_POSITIVE, /* double */
+
     ARG_AUTO_LENGTH, /* AutoLength */
     ARG_COUNT,       /* unsigned */
     ARG_SIZE,        /* uint64_t */

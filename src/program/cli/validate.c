@@ -88,7 +88,7 @@ zl_status request_validate(const Request *request, Error *err) {
         return FAIL(err, ZL_INVALID,
                     "%s needs levels; add --tolerance, --scale, --zoom, --keep or --points",
                     command->name);
-    if (request->solve.snap > 0 && topology_scope(request->solve.topology) != SCOPE_ALL)
+    if (length_is_set(request->solve.snap) && topology_scope(request->solve.topology) != SCOPE_ALL)
         return FAIL(err, ZL_INVALID,
                     "--snap joins neighbours, so it needs --topology layer or dataset");
     if (request->solve.precision.length > 0 && request->solve.levels.kind == LEVELS_TOLERANCE &&
@@ -96,6 +96,10 @@ zl_status request_validate(const Request *request, Error *err) {
         return FAIL(err, ZL_INVALID,
                     "--precision moves vertices, which --tolerance 0 forbids; give a tolerance of "
                     "twice the precision or more");
+    if (request->read.checking && request->solve.snap.automatic)
+        return FAIL(err, ZL_INVALID,
+                    "check needs the distance that --snap auto found; give the one from that run's "
+                    "summary");
     if (request->cells.shard && request->inputs.count > 1)
         return FAIL(err, ZL_INVALID, "--shard makes a share of one input; run it for each");
     TRY(check_rules(request, err));

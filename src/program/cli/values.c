@@ -67,10 +67,6 @@ static const char *read_plain(const CliOption *option, const char *text, Request
         return end && !*end && *(double *)field > 0 && *(double *)field <= 1e6
                    ? NULL
                    : "a number above 0 and up to 1000000";
-    case ARG_LENGTH:
-        end = scan_length(text, field, &has_unit);
-        request->solve.has_unit |= has_unit;
-        return end && !*end ? NULL : "a length such as 0.5, 2m or 3ft";
     case ARG_AUTO_LENGTH:
         if (strcasecmp(text, "auto") == 0) {
             ((AutoLength *)field)->automatic = true;

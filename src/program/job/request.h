@@ -65,6 +65,10 @@ typedef struct AutoLength {
     bool automatic;
 } AutoLength;
 
+static inline bool length_is_set(AutoLength length) {
+    return length.automatic || length.length > 0;
+}
+
 /* Which levels are made, and how. */
 typedef struct SolveOptions {
     bool ranking;    /* the result is ranks, not levels; set by the command */
@@ -82,8 +86,8 @@ typedef struct SolveOptions {
     const char *measure_crs; /* --crs, unless that is auto or source */
     bool source_units;       /* --crs source */
 
-    double snap;
-    bool has_unit; /* --snap was typed with one */
+    AutoLength snap;
+    bool has_unit; /* a length was typed with one */
     StringList locks;
     const char *tolerance_field;
     bool drop_small;

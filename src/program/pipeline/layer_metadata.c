@@ -34,7 +34,10 @@ static zl_status record_options(const LayerWriter *writer, RunMetadata *metadata
         text_add(&text, text.count ? "\n" : "");
         text_add(&text, given->name);
         text_add(&text, given->value ? "=" : "");
-        for (const char *at = given->value; at && *at; at++)
+        char found[NUMBER_TEXT_SIZE];
+        number_text(writer->total.snap, found);
+        const bool is_found = request->solve.snap.automatic && strcmp(given->name, "snap") == 0;
+        for (const char *at = is_found ? found : given->value; at && *at; at++)
             text_add_bytes(&text, *at == '\n' ? " " : at, 1);
     }
     zl_status status = text.failed ? ZL_NO_MEMORY : ZL_OK;

@@ -42,6 +42,8 @@ void layer_writer_count(LayerWriter *writer, const LayerResult *result) {
         return;
     LayerResult *total = &writer->total;
     add_findings(&total->findings, &result->findings);
+    total->snap = greater(total->snap, result->snap);
+    total->advised_snap = greater(total->advised_snap, result->advised_snap);
     for (unsigned level = 0; level == 0 || level < writer->reader.plan.level_count; level++) {
         LevelResult *sum = &total->levels[level];
         const LevelResult *more = &result->levels[level];
@@ -49,6 +51,9 @@ void layer_writer_count(LayerWriter *writer, const LayerResult *result) {
         sum->tolerance = greater(sum->tolerance, more->tolerance);
         sum->max_error = greater(sum->max_error, more->max_error);
         sum->over_budget += more->over_budget;
+        sum->least_vertices =
+            more->least_vertices > sum->least_vertices ? more->least_vertices : sum->least_vertices;
+        sum->parted_area += more->parted_area;
         sum->dropped_paths += more->dropped_paths;
         sum->lower_bound += more->lower_bound;
         add_rounding(&sum->rounding, &more->rounding);

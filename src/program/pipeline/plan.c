@@ -71,7 +71,8 @@ void plan_set_levels(LayerReader *reader) {
     for (unsigned level = 0; level < plan->level_count; level++)
         plan->levels[level] = request_level(request, level);
     plan->drop_small = request->solve.drop_small;
-    plan->snap = request->solve.snap;
+    plan->snap = request->solve.snap.length;
+    plan->snap_auto = request->solve.snap.automatic;
     plan->validity = geos_validity;
 }
 
@@ -79,7 +80,7 @@ zl_status plan_set_precision(LayerReader *reader, Error *err) {
     const Request *request = reader->input->job->request;
     const Format *format = reader->input->options.format;
     const AutoLength asked = request->solve.precision;
-    if (reader->tracks && (asked.automatic || asked.length > 0))
+    if (reader->tracks && length_is_set(asked))
         return FAIL(err, ZL_INVALID,
                     "layer %s holds tracks, whose fixes --precision would move; leave it out",
                     reader->layer->name);

@@ -65,6 +65,10 @@ static void report_level(Report *report, Json *list, const LayerWriter *writer, 
         report_count(report, entry, "over_budget", result->over_budget);
     if (cut && request->solve.drop_small)
         report_count(report, entry, "dropped_parts", result->dropped_paths);
+    if (result->over_budget && result->least_vertices)
+        report_count(report, entry, "least_vertices", result->least_vertices);
+    if (result->parted_area > 0)
+        report_number(report, entry, "parted_area", result->parted_area);
     if (result->rounding.scale > 0) {
         report_number(report, entry, "grid", 1 / result->rounding.scale);
         report_count(report, entry, "collapsed_parts", result->rounding.collapsed_paths);
@@ -100,6 +104,10 @@ static void report_layer(const LayerWriter *writer) {
     if (writer->cells)
         report_count(report, layer, "cells", writer->cells);
     report_method(report, layer, writer);
+    if (!reader->copied && length_is_set(job->request->solve.snap))
+        report_number(report, layer, "snap", writer->total.snap);
+    if (writer->total.advised_snap > 0)
+        report_number(report, layer, "advised_snap", writer->total.advised_snap);
     Json *list = report_list(report, layer, "levels");
     for (unsigned level = 0; level < writer->output_count; level++)
         report_level(report, list, writer, level);
@@ -142,6 +150,9 @@ static void say_layer(const LayerWriter *writer) {
             writer->features, plural(writer->features), writer->vertices);
     for (unsigned level = 0; level < writer->output_count; level++)
         say_level(writer, level);
+    if (job->request->solve.snap.automatic && !writer->reader.copied)
+        job_say(job, "  --snap auto chose %g%s", writer->total.snap,
+                writer->reader.metres ? " m" : "");
     if (found->crossings || found->invalid_features)
         job_say(job, "  %s: %" PRIu64 " crossing%s, %" PRIu64 " invalid feature%s",
                 found->snapped ? "after snapping" : "already in the source", found->crossings,
@@ -180,19 +191,41 @@ static void warn_of_layer(const LayerWriter *writer) {
         job_warn(job, "layer %s: engine %s took %" PRIu64 " arc%s past the size limit of %s",
                  reader->layer->name, reader->fallback.engine->name, found->fallback_arcs,
                  plural(found->fallback_arcs), engine->name);
-    for (unsigned level = 0; level < writer->output_count; level++) {
-        const uint64_t excess = writer->total.levels[level].over_budget;
-        const bool share = reader->plan.goal == GOAL_SHARE;
-        if (excess)
-            job_warn(job,
-                     "layer %s: the budget of --%s %.15g%s is exceeded %s %" PRIu64
-                     " %s, since ends, rings and topology need more",
-                     reader->layer->name, level_kind_name(job->request->solve.levels.kind),
-                     job->request->solve.levels.values[level], share ? "%" : "",
-                     share ? "by" : "in", excess,
-                     share ? (excess == 1 ? "vertex" : "vertices")
-                           : (excess == 1 ? "feature" : "features"));
-    }
+}
+
+static void warn_of_budget(const LayerWriter *writer, unsigned level) {
+    const LevelResult *result = &writer->total.levels[level];
+    const SolveOptions *options = &layer_writer_request(writer)->solve;
+    const uint64_t excess = result->over_budget;
+    const bool share = writer->reader.plan.goal == GOAL_SHARE;
+    char least[64] = "more";
+    if (!excess)
+        return;
+    if (result->least_vertices)
+        snprintf(least, sizeof least, "%s%" PRIu64, share ? "at least " : "up to ",
+                 result->least_vertices);
+    job_warn(job_of(writer),
+             "layer %s: the budget of --%s %.15g%s is exceeded %s %" PRIu64
+             " %s, since ends, rings and topology need %s%s",
+             writer->reader.layer->name, level_kind_name(options->levels.kind),
+             options->levels.values[level], share ? "%" : "", share ? "by" : "in", excess,
+             share ? (excess == 1 ? "vertex" : "vertices") : (excess == 1 ? "feature" : "features"),
+             least,
+             options->drop_small
+                 ? ""
+                 : "; simplify with --drop-small leaves out small islands and holes");
+}
+
+static void warn_of_parting(const LayerWriter *writer) {
+    double area = 0;
+    for (unsigned level = 0; level < writer->output_count; level++)
+        area = greater(area, writer->total.levels[level].parted_area);
+    if (area > 0)
+        job_warn(job_of(writer),
+                 "layer %s: borders that nearly coincide have come apart, by about %.3g %s of gaps "
+                 "and overlaps; --snap %g joins them first",
+                 writer->reader.layer->name, area, writer->reader.metres ? "m2" : "square units",
+                 writer->total.advised_snap);
 }
 
 static void warn_of_rounding(const LayerWriter *writer, unsigned level) {
@@ -222,6 +255,9 @@ void summarize(const LayerWriter *writer) {
     say_layer(writer);
     report_layer(writer);
     warn_of_layer(writer);
-    for (unsigned level = 0; level < writer->output_count; level++)
+    warn_of_parting(writer);
+    for (unsigned level = 0; level < writer->output_count; level++) {
+        warn_of_budget(writer, level);
         warn_of_rounding(writer, level);
+    }
 }

@@ -23,13 +23,13 @@ static zl_status check_form(const Tracks *tracks, Error *err) {
     if (request->write.store > STORE_CHOICE_FIELDS)
         return FAIL(err, ZL_INVALID,
                     "fixes get their ranks as plain fields; leave out --store, or give --lines");
-    if (tracks->of_rows &&
-        (request->solve.snap > 0 || (request->solve.engine && request->solve.engine->positions)))
+    if (tracks->of_rows && (length_is_set(request->solve.snap) ||
+                            (request->solve.engine && request->solve.engine->positions)))
         return FAIL(err, ZL_INVALID,
                     "%s%s makes vertices that are no fixes; give --lines, in a format other than "
                     "GPX",
-                    request->solve.snap > 0 ? "--snap" : "engine ",
-                    request->solve.snap > 0 ? "" : request->solve.engine->name);
+                    length_is_set(request->solve.snap) ? "--snap" : "engine ",
+                    length_is_set(request->solve.snap) ? "" : request->solve.engine->name);
     if (tracks->form == FORM_GPX && !tracks->layer->crs)
         return FAIL(
             err, ZL_FAILED,

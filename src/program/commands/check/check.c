@@ -192,7 +192,7 @@ static zl_status verify_and_tally(Check *check, LevelSeries *series, const Level
         .distance_meter = series->distance_meter,
         .tolerance = subject->tolerance,
         .factor = series->source.loaded.geometry.factor,
-        .allowance = recorded->request.solve.snap,
+        .allowance = recorded->request.solve.snap.length,
         .slop = slop_of(series),
         .keeps_z = (series->exact && !tracks) || level->shapes.z.count > 0,
         .keeps_m = level->layer->store != STORE_M && source->layer->store != STORE_M &&

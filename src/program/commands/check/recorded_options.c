@@ -34,7 +34,7 @@ static void take_option(Request *request, const char *name, const char *value) {
     if (strcmp(name, "drop-small") == 0)
         request->solve.drop_small = true;
     else if (strcmp(name, "snap") == 0 && value)
-        scan_length(value, &request->solve.snap, &has_unit);
+        scan_length(value, &request->solve.snap.length, &has_unit);
     else if (strcmp(name, "bbox") == 0)
         take_bbox(request, value);
 }
@@ -111,7 +111,7 @@ FlawSet recorded_options_given_up(const RecordedOptions *recorded, bool timed, b
         kinds |= FLAW_BIT(FLAW_MOVED);
     if (request->solve.drop_small)
         kinds |= FLAW_BIT(FLAW_PARTS);
-    if (request->solve.snap > 0)
+    if (request->solve.snap.length > 0)
         kinds |= FLAW_BIT(FLAW_MOVED) | FLAW_BIT(FLAW_DETACHED) | FLAW_BIT(FLAW_COLLISIONS);
     if (topology == TOPOLOGY_NONE || (topology == TOPOLOGY_FEATURE && between))
         kinds |= SOUND_FLAWS;

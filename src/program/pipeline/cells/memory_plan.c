@@ -82,7 +82,7 @@ static const char *why_indivisible(const Group *group) {
         return "--keep needs all of it at once; use --tolerance";
     if (reader->plan.goal == GOAL_POINTS && reader->plan.scope == SCOPE_ALL)
         return "--points needs whole features; use --tolerance or --topology feature";
-    if (reader->plan.snap > 0)
+    if (reader->plan.snap > 0 || reader->plan.snap_auto)
         return "--snap may move a vertex to another cell; leave it out";
     return reader->method.engine->positions ? "this engine adds vertices; choose another" : NULL;
 }
