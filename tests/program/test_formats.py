@@ -99,11 +99,16 @@ def test_a_loss_is_said_once_with_a_count(output: str, row: Row, words: str) -> 
     ("out.kml", UTM, "reprojected to WGS 84"),
     ("out.tab", UTM, "rounds coordinates to a grid"),
     ("out.shp", UTM, "does not keep FIDs"),
-    ("out.gmt", UTM, "rounds the coordinates"),
 ])
 def test_a_loss_of_the_whole_layer_is_said(output: str, crs: str, words: str) -> None:
-    write_layer("a.gpkg", [(line([(5e5 + 1 / 3, 5e6), (6e5, 5e6)]), {"n": 1})], crs=crs, fids=[70])
+    write_layer("a.gpkg", [(ROAD, {"n": 1})], crs=crs, fids=[70])
     assert len([text for text in warnings_of(output) if words in text]) == 1
+
+
+def test_what_an_unknown_driver_changes_is_said() -> None:
+    write_layer("a.gpkg", [("LINESTRING Z (1.0000000001 2 3,4 5 6)", {"n": 1})], crs="EPSG:4326")
+    said = "\n".join(warnings_of("out.xml", *LEVEL, "-f", "MapML"))
+    assert "rounds the coordinates of layer 'a' by up to 1e-10" in said and "Z values" in said
 
 
 # A road turns just short of another, and the format's rounding puts the corner across.
