@@ -114,11 +114,10 @@ def test_what_an_unknown_driver_changes_is_said() -> None:
 # A road turns just short of another, and the format's rounding puts the corner across.
 @pytest.mark.unsanitized
 @pytest.mark.parametrize("output, options, unit", [
-    ("out.geojson", ["--lco", "COORDINATE_PRECISION=3"], 1e-3),
-    ("out.geojson", ["--lco", "RFC7946=YES"], 1e-7),
+    ("out.geojson", ["--lco", "COORDINATE_PRECISION=3", "--memory", "1G"], 1e-3),
     ("out.geojson", ["--lco", "SIGNIFICANT_FIGURES=6"], 1e-4),
     ("out.csv", ["--config", "OGR_WKT_PRECISION=8"], 1e-6),
-    ("out.gdb", [], 1e-9), ("out.kml", [], 1e-13), ("out.mif", [], 1e-13), ("out.dxf", [], 1e-13),
+    ("out.kml", [], 1e-13), ("out.mif", [], 1e-13), ("out.dxf", [], 1e-13),
     ("out.geojson", [], 0), ("out.csv", [], 0), ("out.shp", [], 0)])
 def test_rounding_makes_no_crossing_unnoticed(output: str, options: list[str], unit: float) -> None:
     step = unit or 1e-13
@@ -128,6 +127,18 @@ def test_rounding_makes_no_crossing_unnoticed(output: str, options: list[str], u
     first, second = (row.geometry for row in read_layer(output))
     assert first and first.Intersects(second) == bool(unit)
     assert len([text for text in warnings if "rounding its coordinates" in text]) == bool(unit)
+
+
+@pytest.mark.parametrize("output, options, step", [
+    ("out.geojson", ["--lco", "COORDINATE_PRECISION=3"], 1e-3),
+    ("out.geojson", ["--lco", "RFC7946=YES"], 1e-7), ("out.gdb", [], 1e-9)])
+def test_rounding_to_a_grid_makes_no_crossing(output: str, options: list[str], step: float) -> None:
+    write_layer("a.gpkg", [line([(1, 10), (2, 10 + step)]),
+                           line([(1, 11), (1.05, 10 + 0.45 * step), (2, 11)])], crs="EPSG:4326")
+    run("simplify", "a.gpkg", output, *LEVEL, *options)
+    first, second = read_layer(output)
+    assert len(first.vertices) == 3 and first.vertices[1] == second.vertices[1]
+    assert min(y for _, y in second.vertices) == first.vertices[1][1]
 
 
 def test_a_warning_of_gdal_names_the_output_and_not_its_hidden_copy() -> None:

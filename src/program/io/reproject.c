@@ -4,6 +4,7 @@
  */
 #include "io/reproject.h"
 
+#include "generalize/hot_cells.h"
 #include "io/crs.h"
 #include "io/crs_change.h"
 #include "io/format.h"
@@ -26,6 +27,7 @@ typedef struct Rounding {
 struct Reprojection {
     CrsChange *change; /* may be NULL */
     Rounding rounding;
+    double extent; /* the largest coordinate that is to be expected */
 };
 
 static double number_option(const Format *format, const char *key, double otherwise) {
@@ -109,7 +111,8 @@ static void warn_of_lost_epoch(const Layer *layer, OGRSpatialReferenceH crs, con
                                Notices *notices) {
     if (format && crs && OSRGetCoordinateEpoch(crs) > 0 &&
         !has_word("GPKG FlatGeobuf Parquet Arrow JSONFG", format->name))
-        notices_add(notices, 0, "%s cannot hold the coordinate epoch of layer '%s', %g; it is left out",
+        notices_add(notices, 0,
+                    "%s cannot hold the coordinate epoch of layer '%s', %g; it is left out",
                     format->name, layer->name, OSRGetCoordinateEpoch(crs));
 }
 
@@ -137,8 +140,10 @@ zl_status layer_set_reprojection(Layer *layer, const char *to_crs, const Format 
                         "holds",
                         layer->name, format->name);
     }
+    OGRSpatialReferenceH written = to ? to : from;
+    reprojection->extent = written && OSRIsGeographic(written) ? 400 : 2e8;
     if (status == ZL_OK && format)
-        reprojection->rounding = format_rounding(format, to ? to : from);
+        reprojection->rounding = format_rounding(format, written);
     OSRDestroySpatialReference(from);
     OSRDestroySpatialReference(to);
     if (status == ZL_OK && (reprojection->change || !is_exact(&reprojection->rounding)))
@@ -152,7 +157,7 @@ zl_status batch_reproject(Batch *batch, Error *err) {
     const Reprojection *reprojection = batch->layer->reprojection;
     Shapes *shapes = &batch->shapes;
     const size_t first = batch->original.count, count = shapes->points.count - first;
-    if (!reprojection || count == 0)
+    if (!reprojection || count == 0 || (!reprojection->change && is_exact(&reprojection->rounding)))
         return ZL_OK;
     if (!LIST_RESERVE(&batch->original, first + count))
         return ZL_NO_MEMORY;
@@ -166,6 +171,18 @@ zl_status batch_reproject(Batch *batch, Error *err) {
         points[i] = (Point){rounded(rounding, points[i].x, rounding->origin.x),
                             rounded(rounding, points[i].y, rounding->origin.y)};
     return ZL_OK;
+}
+
+CoordinateGrid reprojection_take_grid(Reprojection *reprojection) {
+    const Rounding rounding = reprojection ? reprojection->rounding : (Rounding){0};
+    if (!(rounding.scale > 0))
+        return (CoordinateGrid){0};
+    /* A finer grid is nearly as fine as the coordinates themselves. */
+    const double origin = greater(fabs(rounding.origin.x), fabs(rounding.origin.y));
+    if ((origin + reprojection->extent) * rounding.scale > MAX_CELL)
+        return (CoordinateGrid){0};
+    reprojection->rounding = (Rounding){0};
+    return (CoordinateGrid){rounding.origin, rounding.scale};
 }
 
 const CrsChange *reprojection_crs_change(const Reprojection *reprojection) {

@@ -5,10 +5,11 @@
 #ifndef IO_REPROJECT_H
 #define IO_REPROJECT_H
 
+#include "generalize/round.h"
 #include "io/crs_change.h"
 
 /*
- * Sets the layer's `crs` and `placement` for --to-crs and the format, which may demand a CRS of
+ * Sets the layer's `crs` and `reprojection` for --to-crs and the format, which may demand a CRS of
  * its own. Both may be NULL.
  */
 zl_status layer_set_reprojection(Layer *layer, const char *to_crs, const Format *format,
@@ -20,6 +21,12 @@ zl_status layer_set_reprojection(Layer *layer, const char *to_crs, const Format 
  * message is then a phrase to put after the feature's name.
  */
 zl_status batch_reproject(Batch *batch, Error *err);
+
+/*
+ * If the format stores points on a grid that snap rounding can serve, returns that grid, and from
+ * then on leaves the rounding to the caller. Call it before the layer is read. May be given NULL.
+ */
+CoordinateGrid reprojection_take_grid(Reprojection *reprojection);
 
 /* NULL if the layer keeps its CRS. May be given NULL. */
 const CrsChange *reprojection_crs_change(const Reprojection *reprojection);

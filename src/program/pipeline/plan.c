@@ -4,6 +4,7 @@
  */
 #include "pipeline/plan.h"
 
+#include "io/reproject.h"
 #include "pipeline/validity.h"
 #include "text/suggest.h"
 
@@ -90,6 +91,9 @@ zl_status plan_set_precision(LayerReader *reader, Error *err) {
         format && format_is(format, "TopoJSON") && !request_has(request, "precision");
     reader->plan.precision =
         (Precision){.length = asked.length, .automatic = asked.automatic || by_default};
+    /* A copy and a layer from shares do not pass through the solver. */
+    if (!reader->copied && !reader->input->job->shares)
+        reader->plan.precision.stored = reprojection_take_grid(reader->layer->reprojection);
     return ZL_OK;
 }
 

@@ -76,7 +76,9 @@ static zl_status read_load(Pipeline *pipeline, LayerReader *reader, bool whole, 
         TRY(layer_reader_start(reader, err));
     if (whole)
         return layer_reader_read_whole(reader, shown ? label.text : NULL, batch, err);
-    const size_t size = BATCH_BYTES_FOR_THREAD * (1 + (size_t)worker_count(job->worker));
+    /* The margin for rounding is measured on each batch, and must not depend on the threads. */
+    const size_t threads = reader->plan.precision.stored.scale > 0 ? 2 : worker_count(job->worker);
+    const size_t size = BATCH_BYTES_FOR_THREAD * (1 + threads);
     return layer_reader_read(reader, size, batch, err);
 }
 
