@@ -21,14 +21,13 @@ void solver_clock(Solver *solver, Stage stage) {
 }
 
 TopologyInput layer_set_topology(const LayerSet *set, const Plan *plan) {
-    return (TopologyInput){set->all.shapes,
-                           set->all.time,
-                           set->all.locked,
-                           plan->scope,
-                           ground_half_turn(plan->ground),
-                           set->layer_count,
-                           set->layer_ends,
-                           false};
+    return (TopologyInput){.shapes = set->all.shapes,
+                           .time = set->all.time,
+                           .locked = set->all.locked,
+                           .scope = plan->scope,
+                           .half_turn = ground_half_turn(plan->ground),
+                           .layer_count = set->layer_count,
+                           .layer_ends = set->layer_ends};
 }
 
 /* Gives each arc the least factor of its features. Zero counts as 1: that feature is locked. */
@@ -95,6 +94,7 @@ zl_status arc_context_open(ArcContext *arc_context, Solver *solver, const LayerS
     TopologyInput input = layer_set_topology(set, plan);
     input.straighten = !set->keeps_straights && !set->all.time && !set->all.error &&
                        plan->method->engine->ignores_shape;
+    input.anchor_at_corner = !set->all.error && method_chose(plan->method, "rings", "shape");
     TRY(build_graph(arc_context, input));
     if (set->all.factor)
         TRY(spread_factors(arc_context));

@@ -11,8 +11,8 @@
 
 #include "guard/guard.h"
 #include "guard/split.h"
+#include "solve/closed_arc.h"
 #include "solve/ring_shape.h"
-#include "solve/triangle.h"
 
 #include <string.h>
 
@@ -144,10 +144,14 @@ static zl_status solve_arc(void *context, const Method *method, uint32_t index,
     double tolerances[ZL_MAX_LEVELS];
     for (unsigned level = 0; level < level_set->level_count; level++)
         tolerances[level] = tolerance_on(level_set, index, scaled, level);
+    bool solved = false;
+    if (level_set->shapes_rings)
+        TRY(solve_whole_ring(level_set, method, index, scaled, tolerances, worker, &solved));
+    if (solved)
+        return ZL_OK;
     TRY(run_levels(method, &scaled->curve, tolerances, level_set->level_count, worker,
                    level_set->slots + level_set->arc_context->graph.arcs.items[index].first));
-    TRY(keep_arc_minimum(level_set, index, scaled, worker));
-    return level_set->shapes_rings ? shape_closed_arc(level_set, index, scaled, worker) : ZL_OK;
+    return keep_arc_minimum(level_set, index, scaled, worker);
 }
 
 static zl_status clear_range(void *depth, size_t first, size_t end, Worker *worker) {

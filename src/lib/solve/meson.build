@@ -1,6 +1,7 @@
 library_sources += files(
   'arc_runner.c',
   'budget.c',
+  'closed_arc.c',
   'densify.c',
   'layer_set.c',
   'levels.c',
@@ -10,5 +11,4 @@ library_sources += files(
   'result.c',
   'ring_shape.c',
   'solve.c',
-  'triangle.c',
 )

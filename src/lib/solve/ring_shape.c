@@ -8,7 +8,9 @@
  * further where the tolerance asks for it. Repeat until the rule holds. Each round is linear.
  *
  * The closest triangle to a ring often has a vertex in the middle of a side. So where a ring is one
- * arc, its vertices slide to the closest places once it has got its fourth.
+ * arc, its vertices slide to the closest places once it has got its fourth. For the same reason the
+ * engine is not given the levels at which a quadrilateral will do: it would bend the finer ones
+ * towards a triangle that is not kept.
  *
  * Areas are in the output's coordinates, since only their ratios count.
  */
@@ -16,8 +18,7 @@
 
 #include "engine/method.h"
 #include "guard/split.h"
-#include "measure/displacement.h"
-#include "solve/triangle.h"
+#include "solve/closed_arc.h"
 
 #include <string.h>
 
@@ -28,7 +29,7 @@
 /* A vertex is a corner if its triangle with its neighbours has this share of the ring's area. */
 #define CORNER_AREA 1e-6
 
-enum { CORNERS = 4, MOST_SLIDES = 4, MOST_PAIRED = 64 };
+enum { CORNERS = 4, MOST_PAIRED = 64 };
 
 typedef struct Ring {
     LevelSet *level_set;
@@ -235,53 +236,15 @@ static zl_status restore_best(const Ring *ring, unsigned level, double wanted, b
     return ZL_OK;
 }
 
-/* Moves the level's vertex v, between i and j, to where it displaces least. Gives its place. */
-static uint32_t slide(const Splitter *splitter, const Displacement *displacement, uint32_t i,
-                      uint32_t v, uint32_t j) {
-    if (j == i + 2)
-        return v;
-    uint32_t best = v;
-    double least =
-        shortcut_displacement(displacement, i, v) + shortcut_displacement(displacement, v, j);
-    for (uint32_t k = i + 1; k < j; k++) {
-        if (splitter->depth[k] != splitter->level)
-            continue;
-        const double sum =
-            shortcut_displacement(displacement, i, k) + shortcut_displacement(displacement, k, j);
-        best = sum < least ? k : best;
-        least = lesser(sum, least);
-    }
-    if (best == v || !bound_within(splitter->bound, i, best, splitter->tolerance) ||
-        !bound_within(splitter->bound, best, j, splitter->tolerance))
-        return v;
-    splitter->depth[v] = (uint8_t)splitter->level;
-    splitter->depth[best] = (uint8_t)(splitter->level + 1);
-    return best;
-}
-
 /* Slides the inner vertices of a whole ring's level, and takes them out of the coarser levels. */
 static zl_status slide_all(const Ring *ring, unsigned level) {
     const Splitter splitter = whole_splitter(ring, level);
-    const uint32_t last = ring->whole->curve.count - 1;
-    Displacement displacement;
-    TRY(displacement_open(&displacement, &ring->bound->meter, 0, last, &ring->worker->arena));
-    displacement_cover(&displacement, 0, last);
-    uint8_t *depth = splitter.depth;
-    for (uint32_t v = 1; v < last; v++)
-        depth[v] = depth[v] > level ? (uint8_t)(level + 1) : depth[v];
-    bool moved = true;
-    for (unsigned round = 0; moved && round < MOST_SLIDES; round++) {
-        moved = false;
-        for (uint32_t i = 0, v = 0, j = 1; j <= last; j++) {
-            if (depth[j] <= level)
-                continue;
-            const uint32_t place = v > 0 ? slide(&splitter, &displacement, i, v, j) : 0;
-            moved |= place != v;
-            i = place;
-            v = j;
-        }
+    uint32_t candidates = 0;
+    for (uint32_t v = 1; v + 1 < ring->whole->curve.count; v++) {
+        candidates += splitter.depth[v] == level;
+        splitter.depth[v] = splitter.depth[v] > level ? (uint8_t)(level + 1) : splitter.depth[v];
     }
-    return ZL_OK;
+    return candidates ? slide_vertices(&splitter, &ring->worker->arena) : ZL_OK;
 }
 
 /* Makes one level keep the rule. `slid` is set if the coarser levels have lost their vertices. */
@@ -299,7 +262,7 @@ static zl_status shape_level(const Ring *ring, unsigned level, bool *added, bool
         helped = false;
         if (few)
             TRY(restore_best(ring, level, 0, &helped));
-        if (helped && ring->whole && ring->whole->curve.count > CORNERS + 1) {
+        if (helped && ring->whole) {
             TRY(slide_all(ring, level));
             *slid = true;
         }
@@ -343,29 +306,48 @@ static bool is_whole_ring(const ArcGraph *graph, uint32_t path) {
            graph->first_use[path + 1] == graph->first_use[path] + 1;
 }
 
-zl_status shape_closed_arc(LevelSet *level_set, uint32_t index, const ScaledCurve *scaled,
-                           Worker *worker) {
+/* Makes the finest level from a quadrilateral that is within its tolerance. */
+static zl_status start_from(const Ring *ring, const Quadrilateral *quadrilateral) {
+    const Splitter splitter = whole_splitter(ring, 0);
+    const Curve *curve = &ring->whole->curve;
+    memset(splitter.depth + 1, 0, curve->count - 2);
+    splitter.depth[quadrilateral->vertex[0]] = splitter.depth[quadrilateral->vertex[1]] = 1;
+    /* A fourth vertex that may be no corner is left to the rule. */
+    if (quadrilateral->triangle_error <= 1e-3 * splitter.tolerance)
+        return ZL_OK;
+    splitter.depth[quadrilateral->vertex[2]] = 1;
+    return slide_all(ring, 0);
+}
+
+zl_status solve_whole_ring(LevelSet *level_set, const Method *method, uint32_t index,
+                           const ScaledCurve *scaled, const double *tolerances, Worker *worker,
+                           bool *solved) {
     const ArcGraph *graph = &level_set->arc_context->graph;
     const Arc *arc = &graph->arcs.items[index];
     Ring ring;
-    if (!is_whole_ring(graph, arc->path) ||
-        !curve_is_wider(
-            &scaled->curve,
-            scaled_from_ground(scaled, arc_tolerance(&level_set->arc_context->metric,
-                                                     &level_set->tolerances, index, 0))) ||
-        !ring_open(&ring, level_set, arc->path, worker))
+    *solved = is_whole_ring(graph, arc->path) && curve_is_wider(&scaled->curve, tolerances[0]) &&
+              ring_open(&ring, level_set, arc->path, worker);
+    if (!*solved)
         return ZL_OK;
     ErrorBound bound;
-    TRY(bound_open(&bound, level_set->arc_context->metric.method, &scaled->curve, &worker->arena));
+    TRY(bound_open(&bound, method, &scaled->curve, &worker->arena));
     ring.whole = scaled;
     ring.bound = &bound;
+    const Quadrilateral quadrilateral = farthest_quadrilateral(&bound);
+    unsigned made = 0;
+    while (made < level_set->level_count && tolerances[made] < quadrilateral.error)
+        made++;
+    uint8_t *depth = level_set->slots + arc->first;
+    TRY(made ? run_levels(method, &scaled->curve, tolerances, made, worker, depth)
+             : start_from(&ring, &quadrilateral));
+    depth[0] = depth[arc->count - 1] = (uint8_t)level_set->level_count;
     bool added = false, slid = false;
     for (unsigned level = 0; level < level_set->level_count; level++) {
-        if (slid) {
-            const Splitter splitter = whole_splitter(&ring, level);
-            keep_closest_triangle(&splitter);
+        const Splitter splitter = whole_splitter(&ring, level);
+        if (level > 0 && (slid || level >= made))
+            TRY(keep_fewest_candidates(&splitter, worker));
+        else if (made)
             split_to_minimum(&splitter, arc->least);
-        }
         TRY(shape_level(&ring, level, &added, &slid));
     }
     return ZL_OK;

@@ -1,6 +1,6 @@
 /*
  * The rule for rings: one that is wider than the tolerance keeps four corners, if it has them, and
- * between 60 % and 167 % of its area. Both calls raise the level set's `slots`, and keep the levels
+ * between 60 % and 167 % of its area. The calls change the level set's `slots`, and keep the levels
  * nested and within their tolerances.
  */
 #ifndef SOLVE_RING_SHAPE_H
@@ -11,9 +11,13 @@
 /* Whether the plan's engine follows the rule. It yields to a budget. */
 bool plan_shapes_rings(const Plan *plan);
 
-/* For an arc that is a whole ring, before it is guarded; any other arc is left as it is. */
-zl_status shape_closed_arc(LevelSet *level_set, uint32_t arc, const ScaledCurve *scaled,
-                           Worker *worker);
+/*
+ * Makes the levels of an arc that is a whole ring, with these tolerances on its curve. `solved` is
+ * false, and nothing is done, for any other arc and for a ring that is nowhere wide enough.
+ */
+zl_status solve_whole_ring(LevelSet *level_set, const Method *method, uint32_t arc,
+                           const ScaledCurve *scaled, const double *tolerances, Worker *worker,
+                           bool *solved);
 
 /*
  * For the rings with an arc whose slots differ from `known`, or for all rings of several arcs if

@@ -2,7 +2,8 @@
  * Cuts paths into arcs, in expected linear time.
  *
  * 1. Find the nodes: vertices that are pinned, at which a path turns back, or whose twins have
- *    different neighbours. A ring without a node starts at its westernmost vertex.
+ *    different neighbours. A ring without a node starts at its westernmost vertex or, if the
+ *    input asks, at the end of the side that this is on.
  * 2. Split each path at its nodes. A hash map on an arc's end segment finds an arc that an earlier
  *    path has already made.
  * 3. Fill the slots of plain paths, which are one unshared arc each, in parallel.
@@ -73,17 +74,53 @@ static bool is_node(const ArcGraph *graph, uint32_t id) {
     return graph->marks[id] & (MARK_NODE | MARK_PINNED);
 }
 
+/*
+ * Where a ring without a node starts: an index into `ids` or, if that is NULL, into `points`. Noise
+ * can make any vertex of a north-south side the westernmost, so for a corner it takes, of those
+ * that are nearly as far west, the one farthest from the middle.
+ */
+static inline size_t find_anchor(const Point *points, const uint32_t *ids, size_t count,
+                                 bool corner) {
+    size_t anchor = 0;
+    Point west = points[ids ? ids[0] : 0];
+    Box box = {west, west};
+    for (size_t k = 1; k < count; k++) {
+        const Point p = points[ids ? ids[k] : k];
+        box = box_with(box, p);
+        if (point_before(p, west)) {
+            west = p;
+            anchor = k;
+        }
+    }
+    if (!corner)
+        return anchor;
+    const Point middle = {box.low.x / 2 + box.high.x / 2, box.low.y / 2 + box.high.y / 2};
+    const double limit = west.x + (box.high.x - box.low.x) / 64;
+    double most = -1;
+    for (size_t k = 0; k < count; k++) {
+        const Point p = points[ids ? ids[k] : k], away = point_minus(p, middle);
+        if (p.x > limit)
+            continue;
+        const double square = point_dot(away, away);
+        if (square > most || (square == most && point_before(p, west))) {
+            most = square;
+            west = p;
+            anchor = k;
+        }
+    }
+    return anchor;
+}
+
 /* Returns the index of the ring's first node, and extends the walk round to that node again. */
 static size_t close_ring(ArcCutter *cutter) {
     ArcGraph *graph = cutter->graph;
     uint32_t *walk = cutter->walk.items;
     const size_t count = cutter->walk.count;
-    size_t start = 0, west = 0;
-    for (; start < count && !is_node(graph, walk[start]); start++)
-        if (point_before(graph->points[walk[start]], graph->points[walk[west]]))
-            west = start;
+    size_t start = 0;
+    while (start < count && !is_node(graph, walk[start]))
+        start++;
     if (start == count) {
-        start = west;
+        start = find_anchor(graph->points, walk, count, graph->input.anchor_at_corner);
         graph->marks[walk[start]] |= MARK_NODE;
         cutter->anchors.items[cutter->anchors.count++] = walk[start];
     }
@@ -198,13 +235,10 @@ static void fill_plain(ArcGraph *graph, const Arc *arc) {
         memcpy(ids, graph->twin + first, arc->count * sizeof *ids);
         return;
     }
-    const Point *points = graph->points + first;
-    uint32_t west = 0;
-    for (uint32_t k = 1; k < own; k++)
-        if (point_before(points[k], points[west]))
-            west = k;
+    const uint32_t anchor =
+        (uint32_t)find_anchor(graph->points + first, NULL, own, graph->input.anchor_at_corner);
     for (uint32_t k = 0; k <= own; k++)
-        ids[k] = first + (west + k < own ? west + k : west + k - own);
+        ids[k] = first + (anchor + k < own ? anchor + k : anchor + k - own);
 }
 
 static zl_status fill_arcs(void *context, size_t first, size_t end, Worker *worker) {
