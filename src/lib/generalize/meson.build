@@ -1,9 +1,17 @@
 library_sources += files(
+  '../guard/moves.c',
+  '../guard/moves_check.c',
+  'corners.c',
   'drop_small.c',
   'edit_vertices.c',
   'hot_cells.c',
+  'keep_area.c',
   'near_borders.c',
+  'reshape.c',
+  'reshape_paths.c',
   'round.c',
   'self_crossings.c',
+  'smooth.c',
   'snap.c',
+  'source_line.c',
 )

@@ -12,7 +12,7 @@ zl_status ground_curve(const GroundScale *ground, const Point *points, const uin
         x[k] = points[vertices[k]].x;
         y[k] = points[vertices[k]].y;
     }
-    *scaled = (ScaledCurve){.curve = {.x = x, .y = y, .count = count}};
+    *scaled = (ScaledCurve){.curve = {.x = x, .y = y, .count = count}, .base = {1, 0, 1}};
     return ZL_OK;
 }
 

@@ -2,12 +2,14 @@
 #ifndef MEASURE_SCALED_CURVE_H
 #define MEASURE_SCALED_CURVE_H
 
+#include "geom/local_scale.h"
 #include "measure/curve.h"
 
 typedef struct ScaledCurve {
     Curve curve;
-    double bend; /* how fast the scale changes, as a share for each metre */
-    double most; /* the largest share that this can add to a length; 0 if none is known */
+    double bend;     /* how fast the scale changes, as a share for each metre */
+    double most;     /* the largest share that this can add to a length; 0 if none is known */
+    LocalScale base; /* what took offsets in the coordinates to offsets on the curve */
 } ScaledCurve;
 
 /*

@@ -8,6 +8,7 @@ library_sources += files(
   'levels_from_ranks.c',
   'precision.c',
   'ranks.c',
+  'reshape_levels.c',
   'result.c',
   'ring_shape.c',
   'solve.c',

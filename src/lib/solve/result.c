@@ -6,6 +6,7 @@
 #include "solve/result.h"
 
 #include "solve/budget.h"
+#include "solve/reshape_levels.h"
 
 typedef struct LevelMeasuring {
     const LevelSet *level_set;
@@ -190,6 +191,7 @@ zl_status store_levels(LevelSet *level_set, const LevelTargets *targets) {
         TRY(store_layer(level_set, targets, layer));
     if (arc_context->near.vertices.count)
         TRY(measure_parting(level_set, targets));
+    TRY(reshape_levels(level_set, targets));
     if (!LIST_PUSH(&arc_context->solver->solution->owned, level_set->depth))
         return ZL_NO_MEMORY;
     level_set->depth = NULL;

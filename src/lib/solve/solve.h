@@ -4,6 +4,7 @@
 
 #include "engine/engine.h"
 #include "engine/objectives.h"
+#include "generalize/reshape.h"
 #include "generalize/round.h"
 #include "geom/validity.h"
 #include "measure/ground_scale.h"
@@ -35,6 +36,7 @@ typedef struct Plan {
     bool drop_small;              /* levels only */
     double snap;                  /* in ground units; 0 for none; needs SCOPE_ALL */
     bool snap_auto;               /* the solver chooses `snap` */
+    Reshaping reshaping; /* needs GOAL_TOLERANCE, a measure that bounds, and no times or ranks */
     Precision precision;
     const Shapes *obstacles; /* points and lines that stay as they are; may be NULL */
 
@@ -85,6 +87,7 @@ typedef struct LevelResult {
     double parted_area; /* of gaps and overlaps that opened between nearly coinciding borders */
     uint64_t dropped_paths;
     uint64_t lower_bound; /* on the vertices, from an engine that resamples; else 0 */
+    ReshapeCounts reshaping;
     RoundingResult rounding;
 } LevelResult;
 

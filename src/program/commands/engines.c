@@ -15,6 +15,8 @@ static const struct {
     {"--topology feature", "sound: features may cross each other, and shared borders part"},
     {"--topology none", "sound: lines and rings may cross, and shared borders part"},
     {"--drop-small", "faithful: parts and holes that fit within the tolerance are left out"},
+    {"--smooth", "faithful and nested: lines become curves through new vertices"},
+    {"--keep-area", "faithful and nested: vertices move so that polygons keep their areas"},
     {"--precision", "faithful and nested: vertices move to a grid, and what it cannot hold goes"},
 };
 

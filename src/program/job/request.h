@@ -91,6 +91,7 @@ typedef struct SolveOptions {
     StringList locks;
     const char *tolerance_field;
     bool drop_small;
+    bool smooth, keep_area;
     AutoLength precision;
 } SolveOptions;
 

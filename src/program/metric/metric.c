@@ -52,7 +52,7 @@ static void list_parallels(Metric *metric) {
 
 static ScaleTiles *tiles_of(Metric *metric, unsigned thread) {
     assert(thread < metric->threads);
-if (!metric->tiles[thread])
+    if (!metric->tiles[thread])
         metric->tiles[thread] = scale_tiles_create(&metric->geodesy);
     return metric->tiles[thread];
 }
@@ -65,7 +65,7 @@ static bool is_latitude(const Metric *metric, double y) {
 static LocalScale scale_at_latitude(const Metric *metric, double y) {
     const double at = lesser(PARALLELS, fabs(y) * (metric->geodesy.unit * PARALLELS / M_PI_2));
     assert(at >= 0 && at <= PARALLELS);
-const Point *near = &metric->parallels[(int)at];
+    const Point *near = &metric->parallels[(int)at];
     const double share = at - (int)at;
     return (LocalScale){near[0].x + share * (near[1].x - near[0].x), 0,
                         near[0].y + share * (near[1].y - near[0].y)};
@@ -127,7 +127,8 @@ static zl_status scale_by_latitude(const Metric *metric, ArcScaling *scaling, Ar
     }
     if (!is_latitude(metric, high))
         return ZL_FAILED;
-    const LocalScale inner = scale_at_latitude(metric, low), outer = scale_at_latitude(metric, high);
+    const LocalScale inner = scale_at_latitude(metric, low),
+                     outer = scale_at_latitude(metric, high);
     scaling->base = (LocalScale){inner.xx, 0, outer.yy};
     scaling->bend = bend_at(metric, bent);
     scaling->most = POLAR_EXCESS;
@@ -157,7 +158,8 @@ static zl_status scale_by_tiles(const Geodesy *geodesy, ScaleTiles *tiles, ArcSc
         scaling->base = k ? scaling->base : tile.scale;
         const Range change = local_scale_range(local_scale_over(tile.scale, scaling->base));
         relative = (Range){lesser(relative.low, change.low), greater(relative.high, change.high)};
-        extremes = (Range){lesser(extremes.low, tile.range.low), greater(extremes.high, tile.range.high)};
+        extremes =
+            (Range){lesser(extremes.low, tile.range.low), greater(extremes.high, tile.range.high)};
         scaling->bend = lesser(MOST_BEND, greater(scaling->bend, tile.bend));
     }
     scaling->base = local_scale_times(scaling->base, relative.high);
@@ -186,9 +188,9 @@ static zl_status scale_curve(void *context, const Point *points, const uint32_t 
     Metric *metric = context;
     const Geodesy *geodesy = &metric->geodesy;
     ArcScaling scaling = {.count = count,
-                   .x = TAKE(&worker->arena, double, count),
-                   .y = TAKE(&worker->arena, double, count),
-                   .base = {geodesy->unit, 0, geodesy->unit}};
+                          .x = TAKE(&worker->arena, double, count),
+                          .y = TAKE(&worker->arena, double, count),
+                          .base = {geodesy->unit, 0, geodesy->unit}};
     if (!scaling.x || !scaling.y)
         return ZL_NO_MEMORY;
     for (uint32_t k = 0; k < count; k++) {
@@ -211,8 +213,10 @@ static zl_status scale_curve(void *context, const Point *points, const uint32_t 
             scaling.y[k] = p.y;
         }
     }
-    *scaled = (ScaledCurve){
-        {count, scaling.x, scaling.y, NULL, scaling.xx, scaling.xy, scaling.yy}, scaling.bend, scaling.most};
+    *scaled = (ScaledCurve){{count, scaling.x, scaling.y, NULL, scaling.xx, scaling.xy, scaling.yy},
+                            scaling.bend,
+                            scaling.most,
+                            base};
     return ZL_OK;
 }
 

@@ -10,8 +10,8 @@
 /* The options that `check` needs in order to judge an output, beside those with a key of their own.
  */
 static const char *const recorded_options[] = {
-    "drop-small", "precision",  "snap", "tolerance-field", "where", "sql", "bbox",
-    "select",     "source-crs", "time", "track-id"};
+    "drop-small", "smooth", "keep-area", "precision",  "snap", "tolerance-field", "where",
+    "sql",        "bbox",   "select",    "source-crs", "time", "track-id"};
 
 static bool is_recorded(const GivenOption *given) {
     for (size_t i = 0; i < LENGTH(recorded_options); i++)

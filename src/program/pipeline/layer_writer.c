@@ -56,6 +56,9 @@ void layer_writer_count(LayerWriter *writer, const LayerResult *result) {
         sum->parted_area += more->parted_area;
         sum->dropped_paths += more->dropped_paths;
         sum->lower_bound += more->lower_bound;
+        sum->reshaping.restrained += more->reshaping.restrained;
+        sum->reshaping.unmoved += more->reshaping.unmoved;
+        sum->reshaping.inexact += more->reshaping.inexact;
         add_rounding(&sum->rounding, &more->rounding);
     }
     total->objectives[0] = greater(total->objectives[0], result->objectives[0]);

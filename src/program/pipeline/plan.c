@@ -103,8 +103,28 @@ Scope topology_scope(Topology topology) {
     return topology == TOPOLOGY_FEATURE ? SCOPE_FEATURE : SCOPE_ALL;
 }
 
+static zl_status set_reshaping(LayerReader *reader, Error *err) {
+    const Request *request = reader->input->job->request;
+    const Reshaping reshaping = {request->solve.smooth, request->solve.keep_area};
+    if (!reshaping_is_wanted(reshaping) || request->read.checking)
+        return ZL_OK;
+    const char *option = reshaping.smooth ? "smooth" : "keep-area";
+    const Measure *measure = reader->method.measure;
+    if (reader->tracks)
+        return FAIL(err, ZL_INVALID,
+                    "layer %s holds tracks, whose fixes --%s would move; leave it out",
+                    reader->layer->name, option);
+    if (measure != &hausdorff_measure)
+        return FAIL(err, ZL_INVALID,
+                    "--%s holds the Hausdorff distance, not measure %s; use --measure hausdorff",
+                    option, measure->name);
+    reader->plan.reshaping = reshaping;
+    return ZL_OK;
+}
+
 zl_status plan_set_method(LayerReader *reader, Error *err) {
     TRY(choose_methods(reader, err));
+    TRY(set_reshaping(reader, err));
     return find_factor_field(reader, err);
 }
 

@@ -69,6 +69,11 @@ static void report_level(Report *report, Json *list, const LayerWriter *writer, 
         report_count(report, entry, "least_vertices", result->least_vertices);
     if (result->parted_area > 0)
         report_number(report, entry, "parted_area", result->parted_area);
+    if (cut && reshaping_is_wanted(writer->reader.plan.reshaping)) {
+        report_count(report, entry, "restrained_segments", result->reshaping.restrained);
+        report_count(report, entry, "unmoved_segments", result->reshaping.unmoved);
+        report_count(report, entry, "inexact_areas", result->reshaping.inexact);
+    }
     if (result->rounding.scale > 0) {
         report_number(report, entry, "grid", 1 / result->rounding.scale);
         report_count(report, entry, "collapsed_parts", result->rounding.collapsed_paths);

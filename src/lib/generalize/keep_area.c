@@ -1,0 +1,191 @@
+/*
+ * If each arc encloses no net area with its source, every polygon keeps its area.
+ *
+ * 1. Fit: each knot in turn goes to where the squared distance between its two segments and their
+ *    source is least. That alone removes most of what shortcuts cut off.
+ * 2. Balance: the area is linear in the place of any one knot, so the excess is shared out as equal
+ *    steps along the knots' normals, and what one knot cannot take goes to the others.
+ * 3. While too much is left, the segment with the largest share of it gets another knot.
+ *
+ * Every step is tested against the bound first, so a pass is linear in the source's vertices, and
+ * there are a bounded number of passes.
+ */
+#include "generalize/keep_area.h"
+
+#include <string.h>
+
+enum { FIT_PASSES = 2, BALANCE_PASSES = 6, HALVINGS = 3, MOST_NEW_KNOTS = 8 };
+
+/* How strongly a knot is held where it is, against the pull of its two segments. */
+static const double STIFFNESS = 0.03;
+/* An excess below this share of the tolerance squared is none. */
+static const double EXACT = 1e-7;
+
+/* A knot that may move, between its neighbours. On a ring's first knot, `in` is its last. */
+typedef struct Corner {
+    Knot before, *in, *out, after;
+} Corner;
+
+static size_t first_free(const AreaTask *task) {
+    return task->ring ? 0 : 1;
+}
+
+static Corner corner_at(const AreaTask *task, size_t k) {
+    Knot *knots = task->knots->items;
+    const size_t in = k ? k : task->knots->count - 1;
+    return (Corner){knots[in - 1], &knots[in], &knots[k], knots[k + 1]};
+}
+
+static double norm(Point offset) {
+    return sqrt(point_dot(offset, offset));
+}
+
+/* Takes the step, or a part of it, if the bound allows. Returns the share that it took. */
+static double try_step(const SourceLine *line, Corner corner, Point step) {
+    const double size = norm(source_stretch(line, source_segment(line, corner.out->length), step));
+    if (!(size > 0) || !(corner.out->room > 0))
+        return 0;
+    double share = lesser(1, corner.out->room / size), worst;
+    for (int attempt = 0; attempt < HALVINGS; attempt++, share /= 2) {
+        Knot in = *corner.in, out = *corner.out;
+        in.point = out.point = (Point){in.point.x + share * step.x, in.point.y + share * step.y};
+        in.room = out.room = in.room - share * size;
+        if (source_error(line, corner.before, in, &worst) <= line->tolerance &&
+            source_error(line, out, corner.after, &worst) <= line->tolerance) {
+            *corner.in = in;
+            *corner.out = out;
+            return share;
+        }
+    }
+    return 0;
+}
+
+/* Solves the two normal equations of the least squares for one knot. */
+static Point fitting_step(const SourceLine *line, Corner corner) {
+    const LinkArea in = source_area(line, corner.before, *corner.in);
+    const LinkArea out = source_area(line, *corner.out, corner.after);
+    const double scale = source_area_scale(line, source_segment(line, corner.out->length));
+    const Point chords[2] = {point_minus(corner.in->point, corner.before.point),
+                             point_minus(corner.after.point, corner.out->point)};
+    const double pulls[2] = {3 * in.moment / scale, 3 * (out.area - out.moment) / scale};
+    double xx = 0, xy = 0, yy = 0;
+    Point pull = {0, 0};
+    for (int k = 0; k < 2; k++) {
+        const double length = norm(chords[k]);
+        const Point left = {-chords[k].y / length, chords[k].x / length};
+        xx += length * (left.x * left.x + STIFFNESS);
+        xy += length * left.x * left.y;
+        yy += length * (left.y * left.y + STIFFNESS);
+        pull = (Point){pull.x + pulls[k] * left.x, pull.y + pulls[k] * left.y};
+    }
+    const double determinant = xx * yy - xy * xy;
+    return (Point){(yy * pull.x - xy * pull.y) / determinant,
+                   (xx * pull.y - xy * pull.x) / determinant};
+}
+
+void fit_knots(const AreaTask *task) {
+    for (int pass = 0; pass < FIT_PASSES; pass++) {
+        for (size_t k = first_free(task); k + 1 < task->knots->count; k++) {
+            const Corner corner = corner_at(task, k);
+            if (corner.out->room > 0)
+                try_step(task->line, corner, fitting_step(task->line, corner));
+        }
+    }
+}
+
+/* The area that a step of the knot adds is its dot product with this. */
+static Point area_gradient(const SourceLine *line, Corner corner) {
+    const double half = source_area_scale(line, source_segment(line, corner.out->length)) / 2;
+    const Point span = point_minus(corner.after.point, corner.before.point);
+    return (Point){half * span.y, -half * span.x};
+}
+
+/* One step for each knot that has room. One that cannot take its share loses its room. */
+static double share_out(const AreaTask *task, double excess) {
+    const size_t end = task->knots->count - 1;
+    double reach = 0;
+    for (size_t k = first_free(task); k < end; k++)
+        if (task->knots->items[k].room > 0)
+            reach += norm(area_gradient(task->line, corner_at(task, k)));
+    const double offset = reach > 0 ? -excess / reach : 0;
+    for (size_t k = first_free(task); k < end && reach > 0; k++) {
+        const Corner corner = corner_at(task, k);
+        const Point gradient = area_gradient(task->line, corner);
+        const double gain = norm(gradient);
+        if (!(corner.out->room > 0))
+            continue;
+        const Point step = {offset * gradient.x / gain, offset * gradient.y / gain};
+        const double share = try_step(task->line, corner, step);
+        excess += share * offset * gain;
+        if (share == 0)
+            corner.in->room = corner.out->room = 0;
+    }
+    return excess;
+}
+
+/* A knot on the segment, across from the source's vertex that lies farthest to this side of it. */
+static Knot knot_on_segment(const SourceLine *line, Knot a, Knot b, double side) {
+    const Point chord = point_minus(b.point, a.point);
+    const double square = point_dot(chord, chord);
+    Knot knot = {.length = NAN};
+    double farthest = 0;
+    for (uint32_t k = source_segment(line, a.length) + 1; line->lengths[k] < b.length; k++) {
+        const Point offset = point_minus(line->points[k], a.point);
+        const double along = point_dot(chord, offset) / square;
+        const double across = side * point_cross(chord, offset);
+        if (across > farthest) {
+            const double share = lesser(greater(along, 0.1), 0.9);
+            farthest = across;
+            knot = (Knot){
+                {a.point.x + share * chord.x, a.point.y + share * chord.y}, line->lengths[k], 0};
+        }
+    }
+    return knot;
+}
+
+/* Finds the segment that has most of the excess and can be divided, and returns its end; or 0. */
+static size_t find_new_knot(const AreaTask *task, double excess, Knot *best) {
+    const SourceLine *line = task->line;
+    const Knot *knots = task->knots->items;
+    const double side = excess > 0 ? 1 : -1;
+    size_t place = 0;
+    double most = 0, worst;
+    for (size_t k = 1; k < task->knots->count; k++) {
+        const double area = side * source_area(line, knots[k - 1], knots[k]).area;
+        if (!(area > most))
+            continue;
+        Knot knot = knot_on_segment(line, knots[k - 1], knots[k], side);
+        if (isnan(knot.length))
+            continue;
+        knot.room = task->room_at(task->context, knot.length);
+        if (knot.room > 0 && source_error(line, knots[k - 1], knot, &worst) <= line->tolerance &&
+            source_error(line, knot, knots[k], &worst) <= line->tolerance) {
+            most = area;
+            place = k;
+            *best = knot;
+        }
+    }
+    return place;
+}
+
+zl_status balance_area(const AreaTask *task) {
+    Knots *knots = task->knots;
+    const double exact = EXACT * task->line->tolerance * task->line->tolerance;
+    double excess = source_excess(task->line, knots);
+    for (int added = 0;; added++) {
+        for (int pass = 0; pass < BALANCE_PASSES && fabs(excess) > exact; pass++)
+            excess = share_out(task, excess);
+        Knot knot;
+        const size_t place = fabs(excess) > greater(task->slack, exact) && added < MOST_NEW_KNOTS
+                                 ? find_new_knot(task, excess, &knot)
+                                 : 0;
+        if (!place)
+            return ZL_OK;
+        if (!LIST_RESERVE(knots, knots->count + 1))
+            return ZL_NO_MEMORY;
+        memmove(knots->items + place + 1, knots->items + place,
+                (knots->count - place) * sizeof knot);
+        knots->items[place] = knot;
+        knots->count++;
+    }
+}
