@@ -25,7 +25,7 @@ install_for build check test
 PKG_CONFIG_PATH=$prefix/lib/pkgconfig configure "$build" -Dtests=enabled -Dman=disabled \
     -Dwerror=true -Dbuildtype=plain -Dc_args="-O1 -isystem '$prefix/include'" \
     -Dc_link_args="'-L$prefix/lib' '-Wl,-rpath,$prefix/lib'"
-ninja -C "$build" src/zoomline src/libzoomline.so
+meson compile -C "$build" src/zoomline:executable src/zoomline:shared_library
 
 # The tests make and read their files with the same GDAL as the program.
 python=$prefix/bin/python
