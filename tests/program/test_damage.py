@@ -102,7 +102,7 @@ def test_a_crs_that_cannot_be_read_is_named() -> None:
 
 
 def test_a_table_without_its_header_or_the_end_of_a_row() -> None:
-    Path("a.csv").write_text('Roads of 2024,,\nWKT,a,b\n"LINESTRING (0 0,1 1)",1,\n')
+    Path("a.csv").write_text('Roads of 2024,,\n"LINESTRING (0 0,1 1)",1,\n')
     assert "first line must be a header" in refusal("a.csv")
     Path("a.csv").write_text('WKT,a,b\n"LINESTRING (0 0,1 1)",1,\n"LINESTRING (5 0,6 1)",2')
     assert "may be cut short (1 feature)" in run("simplify", "a.csv", *PLANAR).stderr

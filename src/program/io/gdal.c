@@ -16,6 +16,7 @@
 /* The user's --config and environment come before these. */
 static const char *const settings[][2] = {
     {"OGR_GEOJSON_MAX_OBJ_SIZE", "0"},
+    {"OGR_CSV_MAX_FIELD_COUNT", "1000000"},
     {"OGR_WKT_PRECISION", "17"},
     {"OGR_WKT_ROUND", "NO"},
     /* Rings are oriented before they reach the driver, whose own method takes quadratic time. */

@@ -5,6 +5,9 @@
 
 #include <stdio.h>
 
+/* As a shapefile has the name. */
+#define SHORT_GPX_SEGMENT "track_seg_"
+
 /* The names of a layer's fields, and a list of them for messages. */
 typedef struct FieldNames {
     const char *items[MAX_COLUMNS];
@@ -87,7 +90,8 @@ static bool find_columns(const Request *request, const Layer *layer, const Field
         return columns->key_count > 0;
     }
     int pair[2];
-    if (find_fields(layer, GPX_TRACK "," GPX_SEGMENT, pair, 2) == 2) {
+    if (find_fields(layer, GPX_TRACK "," GPX_SEGMENT, pair, 2) == 2 ||
+        find_fields(layer, GPX_TRACK "," SHORT_GPX_SEGMENT, pair, 2) == 2) {
         columns->keys[columns->key_count++] = pair[0];
         columns->segment = pair[1];
         return true;
@@ -118,9 +122,13 @@ static bool is_fixes(const Tracks *tracks, const Layer *layer, TrackColumns *col
         return false;
     if (columns->segment >= 0 || input->is_gpx)
         return columns->segment >= 0;
+    if (columns->time < 0 && !columns->time_in_m && (asked || input->is_table || input->follows)) {
+        columns->time = names_find_ending(names.items, names.count, "timestamp datetime");
+        columns->time_in_doubt = columns->time >= 0;
+    }
     if (request->solve.from_ranks)
         return columns->error >= 0;
-    if (columns->time < 0 && (asked || input->is_table))
+    if (columns->time < 0 && (asked || input->is_table || input->follows))
         columns->time = columns->date;
     if (asked)
         return columns->time >= 0 || columns->time_in_m || request->track.track_id ||

@@ -157,14 +157,16 @@ static zl_status sort_track(Tracks *tracks, Fix *fixes, size_t count, Arena *are
         time = isnan(fixes[k].time) ? time : fixes[k].time;
         order[k] = (Keyed){key_of_double(time), k};
     }
-    if (steps_back == 0)
+    if (steps_back == 0 || tracks->input->order == ORDER_AS_LISTED)
         return ZL_OK;
     const double as_listed = path_length(tracks, fixes, order, count);
     TRY(sort_keyed(order, count, arena));
     const double detour = path_length(tracks, fixes, order, count) - as_listed;
-    if (steps_back <= 1 + count / FIXES_PER_STEP &&
-        detour > DETOUR_IN_STEPS * (double)steps_back * as_listed / (double)count)
+    if (tracks->input->order == ORDER_JUDGED && steps_back <= 1 + count / FIXES_PER_STEP &&
+        detour > DETOUR_IN_STEPS * (double)steps_back * as_listed / (double)count) {
+        tracks->left_unsorted = true;
         return ZL_OK;
+    }
     tracks->row_counts[COUNT_OUT_OF_ORDER] += steps_back;
     return rearrange(fixes, order, count, arena);
 }

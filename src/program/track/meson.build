@@ -1,6 +1,7 @@
 program_sources += files(
   'columns.c',
   'fixes.c',
+  'guess.c',
   'input.c',
   'lines.c',
   'times.c',

@@ -6,12 +6,17 @@
 #include "io/track/timestamp.h"
 #include "track/tracks.h"
 
+/* What to do with a track whose time goes back. */
+typedef enum RowOrder { ORDER_JUDGED, ORDER_AS_LISTED, ORDER_BY_TIME } RowOrder;
+
 struct TrackInput {
     Job *job;
     const SourceOptions *options;
     TimeFormat time_format;
     bool is_gpx, is_table; /* the source's layers were made here */
     Gpx gpx;
+    RowOrder order;
+    bool follows; /* its rows were kept from tracks; see track_input_follow() */
 };
 
 enum { MAX_KEYS = 8 };
@@ -21,6 +26,7 @@ typedef struct TrackColumns {
     int date, time;  /* `date` is put before a time of day */
     bool date_named; /* by --time */
     bool time_in_m;
+    bool time_in_doubt; /* its name only ends like that of a time */
     int keys[MAX_KEYS]; /* together they name the track */
     int key_count;
     bool key_in_doubt; /* the key may be a row number instead */
@@ -65,6 +71,9 @@ struct Tracks {
     TrackForm form;          /* of the output */
     bool of_rows;       /* the source has a row for each fix, not lines with time in M */
     bool timed, geographic;
+    bool guessed;      /* neither an option nor the format says that the rows are fixes */
+    bool removed_rows; /* from some level */
+    bool left_unsorted; /* a track whose time goes back */
     bool started; /* a batch has been read since tracks_start() */
 
     TrackColumns columns;
@@ -104,6 +113,11 @@ size_t fixes_track_end(const Tracks *tracks, size_t first);
 
 /* The number in a field of a row, also if it is there as text; NaN if there is none. */
 double row_number(const Tracks *tracks, uint32_t row, int field);
+
+/* guess.c */
+
+/* Why the fixes are not plainly tracks, as a clause for a warning; NULL if they are. */
+const char *guess_objection(const Tracks *tracks);
 
 /* times.c */
 

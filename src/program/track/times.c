@@ -193,7 +193,7 @@ double step_length(const Tracks *tracks, Point from, Point to) {
 /*
  * Where the clock steps back, or time starts or stops being known, both fixes are locked. Each
  * stretch is then measured alone, so its times may be shifted. Where there are none, distance
- * stands in for them.
+ * stands in for them. A measure that ignores time needs no locks.
  */
 static void time_path(const Tracks *tracks, const Batch *batch, Path path, TrackTiming *timing,
                       uint64_t *counts) {
@@ -214,7 +214,8 @@ static void time_path(const Tracks *tracks, const Batch *batch, Path path, Track
         } else if (isnan(now) && isnan(before)) {
             time[v] = time[v - 1] + step_length(tracks, points[v - 1], points[v]);
         } else {
-            timing->locked.items[v - 1] = timing->locked.items[v] = 1;
+            if (measures_in_time(tracks->input->job->request, true))
+                timing->locked.items[v - 1] = timing->locked.items[v] = 1;
             time[v] = now > time[v - 1] ? now : time[v - 1];
             shift = time[v] - now;
         }

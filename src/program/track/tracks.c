@@ -38,8 +38,16 @@ static zl_status check_form(const Tracks *tracks, Error *err) {
     return ZL_OK;
 }
 
+static bool is_guess(const Tracks *tracks) {
+    const TrackInput *input = tracks->input;
+    const Request *request = input->job->request;
+    return tracks->of_rows && tracks->columns.segment < 0 && !asks_for_tracks(request) &&
+           !request->solve.from_ranks && !input->follows;
+}
+
 static zl_status prepare(Tracks *tracks, Error *err) {
     tracks->form = choose_form(tracks);
+    tracks->guessed = is_guess(tracks);
     TRY(check_form(tracks, err));
     OGRSpatialReferenceH crs = tracks->layer->crs ? crs_parse(tracks->layer->crs) : NULL;
     tracks->geographic = crs && OSRIsGeographic(crs);
@@ -56,6 +64,24 @@ static zl_status prepare(Tracks *tracks, Error *err) {
     return lines_describe(tracks);
 }
 
+void track_input_follow(TrackInput *input, const Tracks *source) {
+    input->follows = true;
+    if (source->row_counts[COUNT_OUT_OF_ORDER] == 0)
+        input->order = ORDER_AS_LISTED;
+    else if (!source->left_unsorted)
+        input->order = ORDER_BY_TIME;
+}
+
+static bool is_wrong_guess(const Tracks *tracks) {
+    const char *objection = tracks->guessed ? guess_objection(tracks) : NULL;
+    if (objection)
+        notices_add(tracks->input->options->notices, 0,
+                    "layer '%s' is not taken as tracks, since %s, so all its points stay; to "
+                    "simplify them as tracks, give --time or --track-id",
+                    tracks->layer->name, objection);
+    return objection != NULL;
+}
+
 zl_status tracks_open(TrackInput *input, Source *source, size_t index, Tracks **tracks,
                       Error *err) {
     Tracks *made = NEW_ZEROED(Tracks, 1);
@@ -70,7 +96,7 @@ zl_status tracks_open(TrackInput *input, Source *source, size_t index, Tracks **
     zl_status status = columns_choose(made, &chosen, err);
     if (status == ZL_OK && chosen)
         status = prepare(made, err);
-    if (status == ZL_OK && chosen)
+    if (status == ZL_OK && chosen && !is_wrong_guess(made))
         *tracks = made;
     else
         tracks_close(made);
@@ -148,6 +174,11 @@ static void report_columns(const Tracks *tracks, Json *entry) {
         job_say(job, "%s: %llu track%s%s%s%s%s", tracks->layer->name, count, plural(count),
                 id.items ? " by " : "", id.items ? id.items : "", time.items ? ", time in " : "",
                 time.items ? time.items : "");
+    if (tracks->guessed && tracks->removed_rows)
+        job_warn(job,
+                 "layer '%s' was taken as tracks, so rows were removed; if that is right, --time "
+                 "'%s' says so",
+                 tracks->layer->name, fields[columns->time].name);
     free(time.items);
     free(id.items);
 }
@@ -178,7 +209,8 @@ void tracks_report(Tracks *tracks, Json *layer) {
         if (kind == COUNT_FIXES && tracks->of_rows)
             count = tracks->rows.shapes.feature_count;
         report_count(&job->report, entry, counts[kind].key, count);
-        if (count > 0 && counts[kind].warning)
+        if (count > 0 && counts[kind].warning &&
+            (kind != COUNT_CLOCK_STEPS || measures_in_time(job->request, true)))
             job_warn(job, "layer '%s': %s (%llu)", tracks->layer->name, counts[kind].warning,
                      count);
     }

@@ -20,6 +20,12 @@ typedef struct Tracks Tracks;
 zl_status track_input_create(Job *job, SourceOptions *options, TrackInput **input, Error *err);
 void track_input_destroy(TrackInput *input);
 
+/*
+ * For check: the input holds rows that were kept from these tracks. What was judged from all the
+ * rows is then not judged again from a few: that they are fixes, and whether to sort them.
+ */
+void track_input_follow(TrackInput *input, const Tracks *source);
+
 /* `tracks` is NULL for an ordinary layer. Fixes are read here, so this may take a while. */
 zl_status tracks_open(TrackInput *input, Source *source, size_t index, Tracks **tracks, Error *err);
 void tracks_close(Tracks *tracks); /* safe on NULL; after the output is closed */

@@ -86,7 +86,7 @@ static zl_status add_row(const Tracks *tracks, uint32_t row, uint32_t fix, const
                             record->has_m ? &shapes->m.items[point] : NULL, 1);
 }
 
-static zl_status write_rows(const Tracks *tracks, OutputLayer *layer, const LevelView *view,
+static zl_status write_rows(Tracks *tracks, OutputLayer *layer, const LevelView *view,
                             const Ranks *ranks, Error *err) {
     const uint32_t count = tracks->rows.shapes.feature_count;
     uint32_t *fix_of = NEW(uint32_t, count);
@@ -101,6 +101,8 @@ static zl_status write_rows(const Tracks *tracks, OutputLayer *layer, const Leve
     for (uint32_t row = 0; status == ZL_OK && row < count; row++) {
         if (ranks || fix_of[row] != NO_FIX)
             status = add_row(tracks, row, fix_of[row], ranks, values, &batch);
+        else
+            tracks->removed_rows = true;
         if (status == ZL_OK && (batch.records.count == ROWS_AT_ONCE || row + 1 == count)) {
             status = output_write(layer, &batch, NULL, err);
             batch_clear(&batch);

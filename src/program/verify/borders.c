@@ -7,10 +7,18 @@
  */
 #include "verify/steps.h"
 
-/* Whether the level's segment from this vertex starts along a segment that the source shares. */
+/*
+ * Whether the level's segment from this vertex starts along a segment that the source shares. Source
+ * vertices that cannot be told from this one are passed over, since it may be any of them.
+ */
 static bool starts_shared(const VerifyState *state, const PathMatch *match, uint32_t vertex) {
     const Path *original = &state->source->paths[match->path];
-    const uint32_t next = matched_vertex(state, match, state->steps[vertex] + 1);
+    const Box same = box_around(state->level->points[vertex], state->input->slop, state->input->slop);
+    uint32_t step = state->steps[vertex] + 1;
+    while (step < state->steps[vertex + 1] &&
+           box_holds(same, state->source->points[matched_vertex(state, match, step)]))
+        step++;
+    const uint32_t next = matched_vertex(state, match, step);
     const uint32_t start = match->reversed || next == original->first ? next : next - 1;
     return state->source->shares[start] & SHARES_SEGMENT;
 }

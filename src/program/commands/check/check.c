@@ -251,7 +251,9 @@ static zl_status read_level(LoadedLevel *current, const Job *job, const FoundLev
                           (found->type == wkbPoint || OGR_GT_Flatten(rows->type) == wkbPoint);
     loaded_level_finish(current);
     TRY(recorded_options_init(&current->recorded, job->request, found));
-    OutputChoice choice = {.path = found->path, .ranked = found->ranked};
+    OutputChoice choice = {.path = found->path,
+                           .ranked = found->ranked,
+                           .kept_from = of_fixes ? source->reader.tracks : NULL};
     if (!of_fixes || found->type != wkbPoint) {
         TRY(checked_open_output(dataset, job, &current->recorded.request, choice, err));
         TRY(checked_read_plain(dataset, found->index, err));

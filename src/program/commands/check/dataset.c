@@ -53,7 +53,10 @@ zl_status checked_open_output(CheckedDataset *dataset, const Job *job, const Req
         .track.x = table ? request->track.x : NULL,
         .track.y = table ? request->track.y : NULL,
     };
-    return open_dataset(dataset, job, choice.path, NULL, err);
+    TRY(open_dataset(dataset, job, choice.path, NULL, err));
+    if (choice.kept_from)
+        track_input_follow(dataset->input.track_input, choice.kept_from);
+    return ZL_OK;
 }
 
 zl_status checked_choose_layer(CheckedDataset *dataset, size_t index, Error *err) {

@@ -25,6 +25,7 @@ typedef struct OutputChoice {
     const char *layer; /* NULL for all */
     bool ranked;       /* ranks are taken out of the fields or M, into Batch.error */
     bool fixes;        /* it holds points that are fixes, though its type does not say points */
+    const Tracks *kept_from; /* the source's tracks, if its rows are fixes of those */
 } OutputChoice;
 
 /* Opens an output without the request's filters. */

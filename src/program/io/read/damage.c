@@ -28,6 +28,24 @@ static bool contains(VSILFILE *file, const char *words) {
     return false;
 }
 
+/* Drivers of text take a zero byte for the end of its line, and lose the rest. */
+static zl_status check_no_zeros(const Source *source, VSILFILE *file, Error *err) {
+    char buffer[1 << 16];
+    unsigned long long line = 1;
+    for (size_t got; (got = VSIFReadL(buffer, 1, sizeof buffer, file)) > 0;) {
+        const char *zero = memchr(buffer, '\0', got), *end = zero ? zero : buffer + got;
+        for (const char *at = buffer; (at = memchr(at, '\n', (size_t)(end - at))); at++)
+            line++;
+        if (!zero)
+            continue;
+        Error named;
+        error_format(&named, "'%s' has a zero byte on line %llu", source->name,
+                     line + source->lines_left_out);
+        return damage_found(source, named.text, err);
+    }
+    return ZL_OK;
+}
+
 /* With a schema, the driver keeps Z only if the file's first lines mention it. */
 static void check_heights(const Source *source, VSILFILE *file) {
     for (int i = 0; i < GDALDatasetGetLayerCount(source->dataset); i++)
@@ -52,7 +70,7 @@ zl_status look_for_damage(Source *source, GdalErrors *gdal_errors, Error *err) {
     if (source_is(source, "MapInfo File"))
         return check_mif(source, err);
     const bool json = has_word("GeoJSON GeoJSONSeq", source->driver);
-    if ((!json && !has_word("GPKG SQLite GML", source->driver)) ||
+    if ((!json && !has_word("GPKG SQLite GML CSV", source->driver)) ||
         (!source->files && !source->temp_dir.path))
         return ZL_OK;
     VSILFILE *file = VSIFOpenL(GDALGetDescription(source->dataset), "rb");
@@ -63,6 +81,8 @@ zl_status look_for_damage(Source *source, GdalErrors *gdal_errors, Error *err) {
         status = check_geojson(source, file, gdal_errors, err);
     else if (source_is(source, "GML"))
         check_heights(source, file);
+    else if (source_is(source, "CSV"))
+        status = check_no_zeros(source, file, err);
     else
         status = check_pages(source, file, err);
     VSIFCloseL(file);

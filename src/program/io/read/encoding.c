@@ -78,6 +78,10 @@ zl_status recode(Recoder *recoder, const char **text, size_t *size) {
     return ZL_OK;
 }
 
+zl_status recode_all(Recoder *recoder, const char *bytes, size_t size) {
+    return convert(recoder, bytes, &size, true);
+}
+
 zl_status recode_part(Recoder *recoder, const char *bytes, size_t *size) {
     return convert(recoder, bytes, size, false);
 }

@@ -27,6 +27,9 @@ bool is_utf8(const char *text, size_t size);
  */
 zl_status recode(Recoder *recoder, const char **text, size_t *size);
 
+/* Converts the text, even if it would pass as UTF-8, into the recoder's `text`. */
+zl_status recode_all(Recoder *recoder, const char *bytes, size_t size);
+
 /* Converts the start of a stream and leaves an unfinished character at its end in `*size`. */
 zl_status recode_part(Recoder *recoder, const char *bytes, size_t *size);
 

@@ -3,6 +3,7 @@
 
 #include "io/format.h"
 #include "io/local.h"
+#include "io/read/csv_header.h"
 
 #include <cpl_string.h>
 #include <errno.h>
@@ -72,6 +73,7 @@ static char **open_options(const SourceOptions *options, const char *geometry_na
     /* Times would be spelled anew and cut to milliseconds, which JSON to JSON has no need of. */
     const bool to_json = options->format && options->format->traits->is_json;
     const char *const ours[][2] = {{"@WRITE_GFS", "NO"},
+ {"@MAX_LINE_SIZE", "-1"},
                                    {"@DATE_AS_STRING", to_json ? "YES" : NULL},
                                    {"@ADJUST_GEOM_TYPE", "ALL_SHAPES"},
                                    {"@GEOM_POSSIBLE_NAMES", geometry_names},
@@ -123,11 +125,41 @@ static zl_status open_path(PathResolver *resolver, const char *driver, const cha
     return ZL_OK;
 }
 
+/* The driver writes down the schema that it finds, and takes the lack of one for an error. */
+static zl_status open_nas(PathResolver *resolver) {
+    if (access(CPLResetExtension(resolver->path, "gfs"), R_OK) != 0) {
+        TRY(copy_away_from_source(resolver));
+        TRY(open_path(resolver, NULL, NULL));
+    }
+    return open_path(resolver, NULL, NULL);
+}
+
+static bool is_nas(const char *path) {
+    return GDALGetDriverByName("NAS") &&
+           GDALIdentifyDriverEx(path, GDAL_OF_VECTOR, (const char *const[]){"NAS", NULL}, NULL);
+}
+
+/* Without a schema the driver guesses the types of fields, all or none of them. */
+static zl_status keep_gml_codes(PathResolver *resolver) {
+    Source *source = resolver->source;
+    if (!gml_has_codes_as_numbers(source->dataset))
+        return ZL_OK;
+    CPLSetThreadLocalConfigOption("GML_FIELDTYPES", "ALWAYS_STRING");
+    const zl_status status = open_path(resolver, "GML", NULL);
+    if (status == ZL_OK && !gml_has_codes_as_numbers(source->dataset))
+        notices_add(source->options.notices, 0,
+                    "'%s' has codes such as 007 and no schema, so all its fields are read as text",
+                    source->name);
+    CPLSetThreadLocalConfigOption("GML_FIELDTYPES", NULL);
+    return status;
+}
+
 static zl_status open_dataset(PathResolver *resolver) {
     Source *source = resolver->source;
     const SourceOptions *options = &source->options;
     TRY(copy_if_stream(resolver));
     TRY(enter_archive(resolver));
+    source->from_1904 = counts_from_1904(resolver->path);
     if (options->open)
         TRY(options->open(options->open_context, resolver->path, &source->dataset, resolver->err));
     if (source->dataset) {
@@ -135,13 +167,19 @@ static zl_status open_dataset(PathResolver *resolver) {
         source->driver = driver ? GDALGetDriverShortName(driver) : "Memory";
         return ZL_OK;
     }
-    if (source->files || source->temp_dir.path)
+    if (source->files || source->temp_dir.path) {
         TRY(copy_as_utf8(resolver));
+        TRY(copy_from_csv_header(resolver));
+        if (is_nas(resolver->path))
+            return open_nas(resolver);
+    }
     TRY(open_path(resolver, NULL, NULL));
+    if (source_is(source, "GML"))
+        return keep_gml_codes(resolver);
     /* Other programs than GDAL have other names for the column of WKT. */
     if (source_is(source, "CSV") && GDALDatasetGetLayerCount(source->dataset) == 1 &&
         OGR_L_GetGeomType(GDALDatasetGetLayer(source->dataset, 0)) == wkbNone)
-        return open_path(resolver, NULL, "geometry,geom,the_geom,wkt_geom,wkb_geometry");
+        return open_path(resolver, NULL, GEOMETRY_NAMES);
     return ZL_OK;
 }
 

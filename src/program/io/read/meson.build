@@ -1,5 +1,6 @@
 program_sources += files(
   'catalog.c',
+  'csv_header.c',
   'cut_survey.c',
   'damage.c',
   'describe.c',
@@ -9,6 +10,7 @@ program_sources += files(
   'gpkg_rows.c',
   'locate.c',
   'mif_check.c',
+  'misreadings.c',
   'ogr_rows.c',
   'postgis_types.c',
   'ranks.c',

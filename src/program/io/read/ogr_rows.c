@@ -21,6 +21,8 @@ zl_status take_value(Source *source, Batch *batch, size_t column, Value value, E
         cursor->recoded |= text != value.data;
         value.data = text;
     }
+    if (cursor->latin1 || source->from_1904)
+        TRY(correct_value(source, &value));
     return batch_add_value(batch, value);
 }
 

@@ -38,6 +38,7 @@ typedef struct Cursor {
     bool broken; /* the last failure leaves no way to the next feature */
     int64_t fid; /* of the last feature */
     uint64_t count;
+    bool latin1;  /* GDAL reads its text as Latin-1 */
     bool recoded; /* the last feature had text that was not UTF-8 */
     uint64_t recoded_features, curved_features, short_rows;
     sqlite3_stmt *rows; /* where they are read directly */
@@ -60,6 +61,9 @@ struct Source {
     FileStamps stamps;
     TextIds text_ids;
     Recoder recoder;
+    bool transcoded; /* what GDAL reads is a copy in UTF-8 */
+    unsigned lines_left_out; /* of that copy, above its header */
+    bool from_1904;  /* it is a workbook whose dates count from that year */
     LIST(SourceTable) tables;
     SourceTable style_table;
     Batch styles;
@@ -121,6 +125,12 @@ zl_status gpkg_next(Source *source, Batch *batch, GdalErrors *gdal_errors, Error
 /* ogr_rows.c: where both readers put the value of one of the table's columns. */
 zl_status take_value(Source *source, Batch *batch, size_t column, Value value, Error *err);
 Moment moment_of(const OGRField *field);
+
+/* misreadings.c. A corrected value lasts until the next. */
+bool counts_from_1904(const char *path);
+bool is_read_as_latin1(const Source *source, OGRLayerH handle);
+zl_status correct_value(Source *source, Value *value);
+bool gml_has_codes_as_numbers(GDALDatasetH dataset); /* such as 007 */
 
 /* ranks.c */
 bool is_vertex_layer(OGRLayerH handle);

@@ -29,7 +29,7 @@ static void cursor_finish(Cursor *cursor) {
 static zl_status start_table(Source *source, SourceTable *table, GdalErrors *gdal_errors,
                              Error *err) {
     cursor_finish(&source->cursor);
-    source->cursor = (Cursor){.table = table, .fid = OGRNullFID};
+    source->cursor = (Cursor){.table = table, .fid = OGRNullFID, .latin1 = is_read_as_latin1(source, table->handle)};
     gdal_errors_clear(gdal_errors);
     if (table->vertices)
         TRY(load_vertices(&source->cursor, gdal_errors, err));
@@ -190,7 +190,7 @@ static zl_status open_source(Source *source, const char *path, GdalErrors *gdal_
     TRY(look_for_damage(source, gdal_errors, err));
     const GdalErrors opening = *gdal_errors;
     source->recoder.always =
-        options->encoding && source_is(source, "CSV") && !source->temp_dir.path;
+        options->encoding && source_is(source, "CSV") && !source->transcoded;
     if (source_is(source, "PostgreSQL")) {
         TRY(sql_ask(source->dataset, &source->server, ASK_SERVER));
         TRY(sql_ask(source->dataset, &source->schema, "SELECT current_schema()"));

@@ -1,8 +1,11 @@
 /*
  * Copies a source into a temporary folder when GDAL cannot read it as it is: a pipe, a file in an
- * encoding that its driver lacks, or GeoJSON objects that are not one to a line.
+ * encoding that its driver lacks, CSV with lines above its header, or GeoJSON objects that are not
+ * one to a line.
  */
 #include "io/read/temp_copy.h"
+
+#include "io/read/csv_header.h"
 
 #include <cpl_string.h>
 #include <errno.h>
@@ -10,7 +13,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { HEAD_SIZE = 4096 };
+enum { HEAD_SIZE = 1 << 15 };
 
 typedef struct Head {
     char bytes[HEAD_SIZE + 1];
@@ -177,6 +180,82 @@ static void link_companions(const char *original, const char *copy) {
     }
 }
 
+static const char *unpacked_name(const char *path) {
+    return ends_with(path, ".gz") ? CPLGetBasename(path) : CPLGetFilename(path);
+}
+
+/* Outside quotes. False if the text has a tab there already. */
+static bool bars_to_tabs(char *text, size_t size, bool *quoted) {
+    for (size_t k = 0; k < size; k++) {
+        *quoted ^= text[k] == '"';
+        if (!*quoted && text[k] == '\t')
+            return false;
+        if (!*quoted && text[k] == '|')
+            text[k] = '\t';
+    }
+    return true;
+}
+
+/* Copies the file to `name`, with `start` in place of its first `skipped` bytes. */
+static zl_status copy_with_start(PathResolver *resolver, const char *name, const char *start,
+                                 size_t skipped, bool has_bars) {
+    VSILFILE *from = VSIFOpenL(resolver->path, "rb");
+    if (!from)
+        return cannot_read(resolver, errno);
+    int to = -1, failure = VSIFSeekL(from, skipped, SEEK_SET) == 0 ? 0 : EIO;
+    const zl_status status = create_copy(resolver, name, &to);
+    if (status == ZL_OK && !failure)
+        failure = write_all(to, start, strlen(start));
+    char buffer[1 << 16];
+    bool quoted = false;
+    for (size_t got; to >= 0 && !failure && (got = VSIFReadL(buffer, 1, sizeof buffer, from)) > 0;)
+        failure =
+            has_bars && !bars_to_tabs(buffer, got, &quoted) ? EILSEQ : write_all(to, buffer, got);
+    if (to >= 0 && close(to) != 0 && !failure)
+        failure = errno;
+    VSIFCloseL(from);
+    if (status == ZL_OK && resolver->source->files)
+        link_companions(resolver->source->files[0], resolver->path);
+    return failure ? cannot_read(resolver, failure) : status;
+}
+
+zl_status copy_away_from_source(PathResolver *resolver) {
+    return resolver->source->temp_dir.path
+               ? ZL_OK
+               : copy_with_start(resolver, unpacked_name(resolver->path), "", 0, false);
+}
+
+/* Older GDAL does not know bars as delimiters, and takes a single column only if a delimiter
+ * follows. */
+zl_status copy_from_csv_header(PathResolver *resolver) {
+    char name[NAME_MAX + 1];
+    snprintf(name, sizeof name, "%s", unpacked_name(resolver->path));
+    if (!has_word("csv tsv psv", CPLGetExtension(name)))
+        return ZL_OK;
+    Head head = read_head(resolver->path);
+    CsvHeader header;
+    if (!csv_header_find(head.bytes, &header) ||
+        (header.titles && resolver->source->options.open_options))
+        return ZL_OK;
+    Source *source = resolver->source;
+    for (size_t k = 0; k < header.start; k++)
+        source->lines_left_out += head.bytes[k] == '\n';
+    const bool bars = header.delimiter == '|';
+    if (header.start <= strlen("\xef\xbb\xbf") && !source->lines_left_out && header.delimiter &&
+        !bars)
+        return ZL_OK;
+    if (header.titles)
+        notices_add(source->options.notices, 0,
+                    "what stands above the header of '%s' is left out (%u line%s)", source->name,
+                    header.titles, plural(header.titles));
+    memcpy(name + strlen(name) - strlen("csv"), "csv", sizeof "csv");
+    if (bars)
+        bars_to_tabs(head.bytes + header.start, header.end - header.start, &(bool){false});
+    head.bytes[header.end] = header.delimiter ? '\0' : '\t';
+    head.bytes[header.end + 1] = '\0';
+    return copy_with_start(resolver, name, head.bytes + header.start, header.end, bars);
+}
+
 zl_status copy_as_utf8(PathResolver *resolver) {
     Head head = read_head(resolver->path);
     const char *encoding = foreign_encoding(resolver, &head);
@@ -194,10 +273,8 @@ zl_status copy_as_utf8(PathResolver *resolver) {
                  "'%s' declares the unknown encoding '%.40s'; name the right one with --encoding",
                  resolver->source->name, encoding);
     if (status == ZL_OK)
-        status = create_copy(resolver,
-                             ends_with(resolver->path, ".gz") ? CPLGetBasename(resolver->path)
-                                                              : CPLGetFilename(resolver->path),
-                             &to);
+        status = create_copy(resolver, unpacked_name(resolver->path), &to);
+    resolver->source->transcoded = true;
     const int failure = status == ZL_OK ? transcode(from, &recoder, to) : 0;
     if (to >= 0)
         close(to);

@@ -1,6 +1,8 @@
 /* Matches column names against lists of the usual names for each role. */
 #include "io/track/names.h"
 
+#include "text/strings.h"
+
 #include <cpl_port.h>
 #include <string.h>
 
@@ -52,6 +54,14 @@ int names_find_role(const char *const *names, size_t count, ColumnRole role) {
         }
     }
     return found;
+}
+
+int names_find_ending(const char *const *names, size_t count, const char *endings) {
+    for (size_t k = 0; k < count; k++)
+        for (const char *end = names[k]; *end; end++)
+            if (has_word(endings, end))
+                return (int)k;
+    return -1;
 }
 
 int names_find(const char *const *names, size_t count, const char *wanted) {

@@ -25,6 +25,9 @@ typedef enum ColumnRole {
  */
 int names_find_role(const char *const *names, size_t count, ColumnRole role);
 
+/* The index of the first name that ends in one of these words, in any letter case; or -1. */
+int names_find_ending(const char *const *names, size_t count, const char *endings);
+
 /* The index of the name that is `wanted`, exactly or else in any letter case; or -1. */
 int names_find(const char *const *names, size_t count, const char *wanted);
 
