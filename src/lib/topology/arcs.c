@@ -3,7 +3,7 @@
  *
  * 1. Find the nodes: vertices that are pinned, at which a path turns back, or whose twins have
  *    different neighbours. A ring without a node starts at its westernmost vertex or, if the
- *    input asks, at the end of the side that this is on.
+ *    input asks, at the one farthest from its middle.
  * 2. Split each path at its nodes. A hash map on an arc's end segment finds an arc that an earlier
  *    path has already made.
  * 3. Fill the slots of plain paths, which are one unshared arc each, in parallel.
@@ -76,35 +76,24 @@ static bool is_node(const ArcGraph *graph, uint32_t id) {
 
 /*
  * Where a ring without a node starts: an index into `ids` or, if that is NULL, into `points`. Noise
- * can make any vertex of a north-south side the westernmost, so for a corner it takes, of those
- * that are nearly as far west, the one farthest from the middle.
+ * can make any vertex of a north-south side the westernmost, but the farthest from the middle is a
+ * corner. Among equals it is the westernmost, so that rings which repeat each other agree.
  */
 static inline size_t find_anchor(const Point *points, const uint32_t *ids, size_t count,
                                  bool corner) {
-    size_t anchor = 0;
-    Point west = points[ids ? ids[0] : 0];
-    Box box = {west, west};
-    for (size_t k = 1; k < count; k++) {
-        const Point p = points[ids ? ids[k] : k];
-        box = box_with(box, p);
-        if (point_before(p, west)) {
-            west = p;
-            anchor = k;
-        }
-    }
-    if (!corner)
-        return anchor;
+    Point best = points[ids ? ids[0] : 0];
+    Box box = {best, best};
+    for (size_t k = 1; corner && k < count; k++)
+        box = box_with(box, points[ids ? ids[k] : k]);
     const Point middle = {box.low.x / 2 + box.high.x / 2, box.low.y / 2 + box.high.y / 2};
-    const double limit = west.x + (box.high.x - box.low.x) / 64;
+    size_t anchor = 0;
     double most = -1;
     for (size_t k = 0; k < count; k++) {
         const Point p = points[ids ? ids[k] : k], away = point_minus(p, middle);
-        if (p.x > limit)
-            continue;
-        const double square = point_dot(away, away);
-        if (square > most || (square == most && point_before(p, west))) {
+        const double square = corner ? point_dot(away, away) : 0;
+        if (square > most || (square == most && point_before(p, best))) {
             most = square;
-            west = p;
+            best = p;
             anchor = k;
         }
     }
