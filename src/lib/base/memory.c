@@ -57,6 +57,13 @@ void *owned_take(Owned *owned, size_t count, size_t size) {
     return memory;
 }
 
+bool owned_move(Owned *to, Owned *from) {
+    if (!LIST_APPEND(to, from))
+        return false;
+    from->count = 0;
+    return true;
+}
+
 void owned_finish(Owned *owned) {
     for (size_t k = 0; k < owned->count; k++)
         free(owned->items[k]);

@@ -53,6 +53,9 @@ void *owned_take(Owned *owned, size_t count, size_t size);
 /* The same for an optional array: NULL if not wanted. Clears `fine` when memory is short. */
 void *own_if(bool wanted, Owned *owned, size_t count, size_t size, bool *fine);
 
+/* Moves all blocks of `from`. If memory is short they stay there, and it is false. */
+bool owned_move(Owned *to, Owned *from);
+
 void owned_finish(Owned *owned);
 
 #endif

@@ -91,3 +91,18 @@ zl_status level_view_copy(const LevelView *level, Shapes *copy) {
     }
     return ZL_OK;
 }
+
+const Shapes *shapes_hand_over(Owned *owned, Shapes *shapes) {
+    Shapes *kept = OWN(owned, Shapes, 1);
+    if (!kept || !LIST_RESERVE(owned, owned->count + 4)) {
+        shapes_finish(shapes);
+        return NULL;
+    }
+    void *const arrays[] = {shapes->points.items, shapes->z.items, shapes->m.items,
+                            shapes->paths.items};
+    memcpy(owned->items + owned->count, arrays, sizeof arrays);
+    owned->count += LENGTH(arrays);
+    *kept = *shapes;
+    *shapes = (Shapes){0};
+    return kept;
+}

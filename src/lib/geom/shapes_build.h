@@ -32,4 +32,7 @@ zl_status shapes_append(Shapes *shapes, const Shapes *more, uint32_t first_featu
 /* Copies a level's vertices into `copy`, which starts zeroed, as they would be written. */
 zl_status level_view_copy(const LevelView *level, Shapes *copy);
 
+/* Hands the arrays of `shapes` to `owned`, whatever the result. NULL when memory is short. */
+const Shapes *shapes_hand_over(Owned *owned, Shapes *shapes);
+
 #endif

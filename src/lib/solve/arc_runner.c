@@ -69,7 +69,7 @@ static zl_status build_graph(ArcContext *arc_context, TopologyInput input) {
     if (input.scope != SCOPE_ALL || input.time)
         return ZL_OK;
     TRY(near_borders_find(near, graph, solver->plan->ground, near_reach(solver), solver->worker));
-    if (!near->has_noisy_border)
+    if (!near->has_noisy_border || arc_context->set->is_remainder)
         return ZL_OK;
     Shapes *joined = &arc_context->joined;
     *joined = *input.shapes;
@@ -92,7 +92,7 @@ zl_status arc_context_open(ArcContext *arc_context, Solver *solver, const LayerS
     arc_context->metric = (ArcMetric){&arc_context->graph, set->all.error ? &plain : plan->method,
                                       NULL, plan->ground};
     TopologyInput input = layer_set_topology(set, plan);
-    input.straighten = !set->keeps_straights && !set->all.time && !set->all.error &&
+    input.straighten = !set->is_remainder && !set->all.time && !set->all.error &&
                        plan->method->engine->ignores_shape;
     input.anchor_at_corner = !set->all.error && method_chose(plan->method, "rings", "shape");
     TRY(build_graph(arc_context, input));

@@ -10,7 +10,7 @@ typedef struct LayerSet {
     uint32_t layer_count;
     const uint32_t *layer_ends;
     bool reshaped;        /* its vertices are not the source's */
-    bool keeps_straights; /* its collinear vertices stay in the arcs, whatever the engine */
+    bool is_remainder; /* a finer level may have any vertex, so none is straightened or moved */
     Owned owned;
 } LayerSet;
 

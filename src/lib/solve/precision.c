@@ -86,22 +86,6 @@ static CoordinateGrid choose_grid(const GridRounding *rounding, double tolerance
     return stored.scale > 0 && !is_held ? stored : wanted;
 }
 
-/* Hands the arrays of `shapes` to `owned`, whatever the result. NULL when memory is short. */
-static const Shapes *keep_shapes(Owned *owned, Shapes *shapes) {
-    Shapes *kept = OWN(owned, Shapes, 1);
-    if (!kept || !LIST_RESERVE(owned, owned->count + 4)) {
-        shapes_finish(shapes);
-        return NULL;
-    }
-    void *const arrays[] = {shapes->points.items, shapes->z.items, shapes->m.items,
-                            shapes->paths.items};
-    memcpy(owned->items + owned->count, arrays, sizeof arrays);
-    owned->count += LENGTH(arrays);
-    *kept = *shapes;
-    *shapes = (Shapes){0};
-    return kept;
-}
-
 /* Copies the features from `first` on, as many as `like` has, with z and m if `like` has them. */
 static zl_status take_layer(const Shapes *all, uint32_t first, const Shapes *like, Shapes *layer) {
     Shapes from = *all;
@@ -158,7 +142,7 @@ static zl_status store_rounded(const GridRounding *rounding, const JoinedLevel *
     Owned *owned = &rounding->solution->owned;
     Shapes layer = {0};
     const zl_status status = take_layer(&joined->shapes, first, result->view.shapes, &layer);
-    const Shapes *shapes = keep_shapes(owned, &layer);
+    const Shapes *shapes = shapes_hand_over(owned, &layer);
     TRY(status);
     uint8_t *depth = shapes ? OWN(owned, uint8_t, shapes->points.count) : NULL;
     if (!depth)

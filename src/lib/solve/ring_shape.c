@@ -363,8 +363,9 @@ static bool needs_look(const RingSearch *search, uint32_t path) {
     const ArcGraph *graph = &search->level_set->arc_context->graph;
     for (uint32_t use = graph->first_use[path]; use < graph->first_use[path + 1]; use++) {
         const Arc *arc = &graph->arcs.items[graph->uses.items[use]];
+        /* After a settled level, whole rings have not been through solve_whole_ring(). */
         if (!search->known)
-            return !is_whole_ring(graph, path) || !is_whole_ring(graph, arc->path);
+            return graph->settled_levels || !is_whole_ring(graph, path) || !is_whole_ring(graph, arc->path);
         if (memcmp(search->known + arc->first, search->level_set->slots + arc->first, arc->count))
             return true;
     }
@@ -377,7 +378,7 @@ static zl_status find_suspects(void *context, size_t first, size_t end, Worker *
         Ring ring;
         bool suspect = false;
         if (needs_look(search, path) && ring_open(&ring, search->level_set, path, worker))
-            for (unsigned level = 0; !suspect && level < levels_with(&ring); level++) {
+            for (unsigned level = ring.graph->settled_levels; !suspect && level < levels_with(&ring); level++) {
                 const Outline outline = outline_at(&ring, level + 1);
                 suspect = outline.corners < CORNERS || area_wanted(&ring, outline) != 0;
             }
@@ -395,7 +396,7 @@ static zl_status mend_suspects(const RingSearch *search, Worker *worker, bool *a
             continue;
         const ArenaMark mark = arena_mark(&worker->arena);
         bool slid = false;
-        for (unsigned level = 0; level < levels_with(&ring); level++)
+        for (unsigned level = ring.graph->settled_levels; level < levels_with(&ring); level++)
             TRY(shape_level(&ring, level, added, &slid));
         arena_release(&worker->arena, mark);
     }

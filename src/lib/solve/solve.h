@@ -6,6 +6,7 @@
 #include "engine/objectives.h"
 #include "generalize/reshape.h"
 #include "generalize/round.h"
+#include "generalize/feature_counts.h"
 #include "geom/validity.h"
 #include "measure/ground_scale.h"
 #include "topology/input.h"
@@ -38,12 +39,21 @@ typedef struct Plan {
     bool snap_auto;               /* the solver chooses `snap` */
     Reshaping reshaping; /* needs GOAL_TOLERANCE, a measure that bounds, and no times or ranks */
     Precision precision;
+
+    /* For levels; see zoomline-generalize(7). Sizes are in ground units, and need GOAL_TOLERANCE. */
+    double min_sizes[ZL_MAX_LEVELS]; /* what is smaller leaves the level; never decreasing */
+    bool directed;                   /* no line is reversed in order to join it */
+
     const Shapes *obstacles; /* points and lines that stay as they are; may be NULL */
 
     /* May be NULL. Called from any thread with vertices done; they add up to about the input's. */
     void (*progress)(void *context, size_t vertices);
     void *progress_context;
 } Plan;
+
+static inline bool plan_has_min_size(const Plan *plan) {
+    return plan->level_count > 0 && plan->min_sizes[plan->level_count - 1] > 0;
+}
 
 /* One layer, or a batch of its features, in the output's CRS. Only `shapes` is required. */
 typedef struct LayerGeometry {
@@ -58,6 +68,10 @@ typedef struct LayerGeometry {
 
     /* For each vertex, where it was before it was reprojected or rounded for the output. */
     const Point *original;
+
+    /* For each feature, and for levels without times or ranks. */
+    const uint32_t *group;   /* neighbours with the same number become one feature */
+    const uint8_t *selected; /* the number of levels, from the finest, that may have it */
 } LayerGeometry;
 
 /* What rounding to a grid did to a level; all zero without one. */
@@ -87,6 +101,7 @@ typedef struct LevelResult {
     double parted_area; /* of gaps and overlaps that opened between nearly coinciding borders */
     uint64_t dropped_paths;
     uint64_t lower_bound; /* on the vertices, from an engine that resamples; else 0 */
+    FeatureCounts features; /* all zero without `part_of` */
     ReshapeCounts reshaping;
     RoundingResult rounding;
 } LevelResult;
@@ -111,6 +126,7 @@ typedef enum SolveCause {
     CAUSE_TOO_MANY_VERTICES, /* ZL_TOO_LARGE: the layers have more than MAX_SHAPE_VERTICES */
     CAUSE_WEAK_FALLBACK,     /* ZL_INVALID: the fallback promises less than the engine */
     CAUSE_GRID_TOO_FINE,     /* ZL_TOO_LARGE: a coordinate has too many steps of the grid */
+    CAUSE_CANNOT_GENERALIZE, /* ZL_INVALID: with times or ranks, or by level under a budget */
     CAUSE_CANNOT_SNAP        /* ZL_INVALID: without SCOPE_ALL, or with times or ranks */
 } SolveCause;
 

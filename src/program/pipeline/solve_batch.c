@@ -19,6 +19,7 @@ static bool would_serve(const Plan *plan, bool ranking, const Engine *engine, ui
 static void add_remedy(const Plan *plan, bool ranking, const SolveFailure *failure, Error *err) {
     switch (failure->cause) {
     case CAUSE_NONE:
+    case CAUSE_CANNOT_GENERALIZE:
         break;
     case CAUSE_OUTSIDE_CRS:
         error_format(err, "%s; state the right one with --source-crs, or use --crs source",

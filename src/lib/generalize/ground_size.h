@@ -1,0 +1,23 @@
+/* Lengths and areas on the ground, for deciding what is small. */
+#ifndef GENERALIZE_GROUND_SIZE_H
+#define GENERALIZE_GROUND_SIZE_H
+
+#include "measure/ground_scale.h"
+
+/* The vertices `first` to before `first + count` of `points`, or those that `indices` has there. */
+typedef struct VertexRun {
+    const Point *points;
+    const uint32_t *indices; /* may be NULL */
+    size_t first, count;
+} VertexRun;
+
+static inline Point run_point(VertexRun run, size_t k) {
+    return run.points[run.indices ? run.indices[run.first + k] : run.first + k];
+}
+
+/* The area within a ring, at the scale of its centre. Negative if the ring runs clockwise. */
+double ground_area(const GroundScale *ground, VertexRun ring, const Worker *worker);
+
+double ground_length(const GroundScale *ground, VertexRun line, const Worker *worker);
+
+#endif

@@ -1,0 +1,421 @@
+/*
+ * The steps for levels that lose features.
+ *
+ * 1. Once: build the arcs of the source, with every border shared, and open the generalizer on them.
+ * 2. For each level, have the generalizer list what remains. If that has changed, copy it and build
+ *    its arcs, in which the junctions that were freed are ordinary vertices.
+ * 3. Simplify those arcs, keeping only vertices of the level before (coarsen.c).
+ * 4. Store the level, and copy its vertices out.
+ *
+ * A level costs about as much as simplifying what remains of the source.
+ */
+#include "solve/level_sequence.h"
+
+#include "generalize/generalizer.h"
+#include "generalize/touches.h"
+#include "geom/shapes_build.h"
+#include "solve/coarsen.h"
+#include "solve/remaining_layers.h"
+#include "solve/result.h"
+#include "solve/source_arcs.h"
+
+#include <assert.h>
+
+/* What remains of the source, with its arcs. Starts zeroed. */
+typedef struct RemainingArcs {
+    RemainingLayers remaining;
+    LayerSet set;
+    ArcContext arc_context;
+    uint64_t changes; /* the generalizer's, when they were made */
+} RemainingArcs;
+
+struct LevelSequence {
+    Plan plan;
+    Solver solver;
+    const LayerGeometry *layers;
+    uint32_t layer_count;
+
+    SourceArcs source;
+    LayerSet noded;   /* the source with vertices added to its borders, if it needed any */
+    ArcContext renoded;
+    ArcContext *arcs; /* of the one or the other */
+    Generalizer generalizer;
+    Owned owned;
+
+    RemainingArcs present;
+    uint8_t *kept; /* for each id of `arcs`: the latest level has it; NULL before the first */
+    double tolerance;
+};
+
+static zl_status share_borders(LevelSequence *sequence) {
+    ArcContext *source = sequence->arcs = &sequence->source.arc_context;
+    TopologyInput noded = {0};
+    if (sequence->plan.scope == SCOPE_ALL)
+        TRY(insert_ring_touches(&source->graph, &sequence->solver.worker->arena,
+                                &sequence->noded.owned, &noded));
+    if (!noded.shapes)
+        return ZL_OK;
+    layer_set_replace_vertices(&sequence->noded, source->set, &noded);
+    arc_context_finish(source);
+    sequence->arcs = &sequence->renoded;
+    return arc_context_open(sequence->arcs, &sequence->solver, &sequence->noded);
+}
+
+/* Joins the layers' groups and selections. Obstacles are in no group, and always selected. */
+static zl_status gather_rules(LevelSequence *sequence, FeatureRules *rules) {
+    const LayerSet *set = sequence->arcs->set;
+    const size_t count = set->all.shapes->feature_count;
+    uint32_t *group = OWN(&sequence->owned, uint32_t, count);
+    uint8_t *selected = OWN(&sequence->owned, uint8_t, count);
+    if (!group || !selected)
+        return ZL_NO_MEMORY;
+    memset(group, 0xff, count * sizeof *group);
+    memset(selected, 0xff, count);
+    *rules = (FeatureRules){.factor = set->all.factor,
+                            .ground = sequence->plan.ground,
+                            .directed = sequence->plan.directed};
+    for (uint32_t k = 0; k < sequence->layer_count; k++) {
+        const LayerGeometry *layer = &sequence->layers[k];
+        const size_t own = layer->shapes->feature_count;
+        if (layer->group) {
+            memcpy(group + layer_start(set, k), layer->group, own * sizeof *group);
+            rules->group = group;
+        }
+        if (layer->selected) {
+            memcpy(selected + layer_start(set, k), layer->selected, own);
+            rules->selected = selected;
+        }
+    }
+    return ZL_OK;
+}
+
+zl_status level_sequence_open(const Plan *plan, const LayerGeometry *layers, uint32_t layer_count,
+                              Worker *worker, Solution *solution, Error *err,
+                              LevelSequence **sequence) {
+    LevelSequence *made = *sequence = NEW_ZEROED(LevelSequence, 1);
+    if (!made)
+        return ZL_NO_MEMORY;
+    made->plan = *plan;
+    made->plan.drop_small = false;
+    made->layers = layers;
+    made->layer_count = layer_count;
+    made->solver = (Solver){
+        .plan = &made->plan, .layers = layers, .worker = worker, .solution = solution, .err = err};
+    for (uint32_t k = 0; k < layer_count; k++)
+        if (layers[k].time || layers[k].error)
+            return SOLVER_FAIL(&made->solver, CAUSE_CANNOT_GENERALIZE, ZL_INVALID,
+                               "features with times or ranks cannot be merged or left out");
+    TRY(check_fallback(&made->solver));
+    TRY(source_arcs_open(&made->source, &made->solver, layer_count));
+    TRY(share_borders(made));
+    made->plan.drop_small = plan->drop_small;
+    FeatureRules rules;
+    TRY(gather_rules(made, &rules));
+    TRY(generalizer_open(&made->generalizer, &made->arcs->graph, &rules, worker));
+    solver_clock(&made->solver, STAGE_ARCS);
+    return ZL_OK;
+}
+
+static void remaining_arcs_finish(RemainingArcs *present) {
+    arc_context_finish(&present->arc_context);
+    owned_finish(&present->set.owned);
+    owned_finish(&present->remaining.owned);
+    *present = (RemainingArcs){0};
+}
+
+void level_sequence_close(LevelSequence *sequence) {
+    if (!sequence)
+        return;
+    remaining_arcs_finish(&sequence->present);
+    generalizer_finish(&sequence->generalizer);
+    arc_context_finish(&sequence->renoded);
+    owned_finish(&sequence->noded.owned);
+    source_arcs_finish(&sequence->source);
+    owned_finish(&sequence->owned);
+    arena_trim(&sequence->solver.worker->arena);
+    free(sequence);
+}
+
+/* Gives each layer's first level its counts, and the feature that each has become part of. */
+static zl_status count_features(const LevelSequence *sequence, const Remains *remains,
+                                Solution *solution) {
+    const LayerSet *set = sequence->arcs->set;
+    const uint32_t count = sequence->layer_count;
+    uint32_t *part_of = OWN(&solution->owned, uint32_t, set->layer_ends[count - 1]);
+    FeatureCounts *counts = OWN(&solution->owned, FeatureCounts, count);
+    solution->layers = OWN(&solution->owned, LayerResult, count);
+    if (!part_of || !counts || !solution->layers)
+        return ZL_NO_MEMORY;
+    static_assert(FEATURE_DROPPED == NO_INDEX, "the generalizer writes part_of");
+    TRY(generalizer_count(&sequence->generalizer, remains, part_of, counts));
+    for (uint32_t layer = 0; layer < count; layer++)
+        solution->layers[layer].levels[0] = (LevelResult){.own_paths = true,
+                                                          .part_of = part_of + layer_start(set, layer),
+                                                          .features = counts[layer]};
+    return ZL_OK;
+}
+
+/* A feature takes the least factor of those that are dissolved into it, but for a factor of 0. */
+static zl_status set_factors(LevelSequence *sequence) {
+    const LayerSet *set = sequence->arcs->set;
+    RemainingLayers *remaining = &sequence->present.remaining;
+    const uint32_t count = set->layer_ends[sequence->layer_count - 1];
+    double *factor = OWN(&remaining->owned, double, count);
+    if (!factor)
+        return ZL_NO_MEMORY;
+    /* The vertices of a feature whose factor is 0 are locked already. */
+    for (uint32_t feature = 0; feature < count; feature++) {
+        const uint32_t root = forest_root(sequence->generalizer.groups.parent, feature);
+        factor[feature] = set->all.factor[feature] > 0 ? set->all.factor[feature] : 1;
+        factor[root] = lesser(factor[root], factor[feature]);
+    }
+    for (uint32_t layer = 0; layer < sequence->layer_count; layer++)
+        remaining->layers[layer].factor = factor + layer_start(set, layer);
+    return ZL_OK;
+}
+
+/* Takes the generalizer to the step, and copies what remains unless the last copy still serves. */
+static zl_status advance(LevelSequence *sequence, LevelStep step, Solution *solution) {
+    Worker *worker = sequence->solver.worker;
+    RemainingArcs *present = &sequence->present;
+    Remains remains = {0};
+    zl_status status =
+        generalizer_advance(&sequence->generalizer, step.level, step.min_size, worker, &remains);
+    if (status == ZL_OK)
+        status = count_features(sequence, &remains, solution);
+    const uint64_t changes = generalizer_changes(&sequence->generalizer);
+    if (status == ZL_OK &&
+        (!present->remaining.layers || changes != present->changes || sequence->plan.drop_small)) {
+        remaining_arcs_finish(present);
+        present->changes = changes;
+        status = remaining_layers_make(&present->remaining, &remains, &sequence->arcs->graph,
+                                       sequence->layers, worker);
+        if (status == ZL_OK && sequence->arcs->set->all.factor)
+            status = set_factors(sequence);
+    }
+    free(remains.vertices.items);
+    free(remains.paths.items);
+    return status;
+}
+
+/* The id in the source's arcs of a vertex that remains, or NO_INDEX for one of an obstacle. */
+static uint32_t source_id(const LevelSequence *sequence, size_t vertex) {
+    const RemainingLayers *remaining = &sequence->present.remaining;
+    return vertex < remaining->vertex_count ? sequence->arcs->graph.twin[remaining->origin[vertex]]
+                                            : NO_INDEX;
+}
+
+/* A border that has passed to a coarser neighbour keeps the factor that it had in the source. */
+static zl_status keep_source_factors(const LevelSequence *sequence, ArcContext *arc_context) {
+    const ArcGraph *source = &sequence->arcs->graph, *graph = &arc_context->graph;
+    Map arcs = {0}; /* of the source, by their first segment */
+    for (uint32_t index = 0; index < source->arcs.count; index++) {
+        const Arc *arc = &source->arcs.items[index];
+        const uint32_t *ids = source->ids.items + arc->first;
+        uint32_t *entry = map_at(&arcs, pair_key(ids[0], ids[arc->count > 1]));
+        if (!entry) {
+            free(arcs.entries);
+            return ZL_NO_MEMORY;
+        }
+        *entry = index;
+    }
+    for (uint32_t index = 0; index < graph->arcs.count; index++) {
+        const Arc *arc = &graph->arcs.items[index];
+        for (uint32_t slot = arc->first; slot < arc_last(arc); slot++) {
+            const uint32_t piece =
+                map_get(&arcs, pair_key(source_id(sequence, graph->ids.items[slot]),
+                                        source_id(sequence, graph->ids.items[slot + 1])));
+            if (piece != MAP_NONE)
+                arc_context->factor[index] =
+                    lesser(arc_context->factor[index], sequence->arcs->factor[piece]);
+        }
+    }
+    free(arcs.entries);
+    return ZL_OK;
+}
+
+static zl_status open_remaining(LevelSequence *sequence) {
+    RemainingArcs *present = &sequence->present;
+    ArcContext *arc_context = &present->arc_context;
+    sequence->solver.layers = present->remaining.layers;
+    if (arc_context->open)
+        return ZL_OK;
+    TRY(layer_set_gather(&present->set, &sequence->plan, present->remaining.layers,
+                         sequence->layer_count));
+    present->set.is_remainder = true;
+    TRY(arc_context_open(arc_context, &sequence->solver, &present->set));
+    return arc_context->factor ? keep_source_factors(sequence, arc_context) : ZL_OK;
+}
+
+static zl_status solve_nested(LevelSequence *sequence, LevelSet *level_set,
+                              const LevelTargets *targets) {
+    ArcContext *arc_context = &sequence->present.arc_context;
+    const ArcGraph *graph = &arc_context->graph;
+    const size_t count = graph->input.shapes->points.count;
+    const Engine *engine = sequence->plan.method->engine;
+    if (engine->unnested || engine->positions)
+        return level_set_solve(level_set, arc_context, targets);
+    if (!sequence->kept) {
+        sequence->kept =
+            OWN(&sequence->owned, uint8_t, sequence->arcs->graph.input.shapes->points.count);
+        TRY(sequence->kept ? level_set_solve(level_set, arc_context, targets) : ZL_NO_MEMORY);
+    } else {
+        uint8_t *has = NEW(uint8_t, count);
+        for (size_t v = 0; has && v < count; v++) {
+            const uint32_t id = source_id(sequence, v);
+            has[v] = id == NO_INDEX || sequence->kept[id];
+        }
+        const FinerLevel finer = {has, sequence->tolerance};
+        const zl_status status =
+            has ? level_set_coarsen(level_set, arc_context, targets, finer) : ZL_NO_MEMORY;
+        free(has);
+        TRY(status);
+    }
+    /* Any twin that is written counts; one on a path that was dropped is not. */
+    const size_t own = sequence->present.remaining.vertex_count;
+    for (size_t v = 0; v < own; v++)
+        sequence->kept[source_id(sequence, v)] = false;
+    for (size_t v = 0; v < own; v++)
+        if (level_set->depth[v])
+            sequence->kept[source_id(sequence, v)] = true;
+    return ZL_OK;
+}
+
+/* Gives a level shapes of its own, in `owned`, with just the vertices that it has. */
+static zl_status detach_level(LevelResult *level, Owned *owned) {
+    Shapes copy = {0};
+    const zl_status status = level_view_copy(&level->view, &copy);
+    const Shapes *shapes = shapes_hand_over(owned, &copy);
+    TRY(status);
+    uint8_t *depth = shapes ? OWN(owned, uint8_t, shapes->points.count) : NULL;
+    if (!depth)
+        return ZL_NO_MEMORY;
+    memset(depth, 1, shapes->points.count);
+    level->view = (LevelView){shapes, depth, 0};
+    return ZL_OK;
+}
+
+/* What store_levels() adds to the solution is as large as the source, so it is freed at once. */
+static zl_status store_detached(LevelSet *level_set, const LevelTargets *targets,
+                                uint32_t layer_count, Solution *solution) {
+    Owned lasting = solution->owned;
+    solution->owned = (Owned){0};
+    zl_status status = store_levels(level_set, targets);
+    for (uint32_t layer = 0; status == ZL_OK && layer < layer_count; layer++)
+        status = detach_level(&solution->layers[layer].levels[0], &lasting);
+    owned_finish(&solution->owned);
+    solution->owned = lasting;
+    return status;
+}
+
+zl_status level_sequence_next(LevelSequence *sequence, LevelStep step, Solution *solution,
+                              Error *err) {
+    assert(step.tolerance >= sequence->tolerance);
+    Solver *solver = &sequence->solver;
+    solver->solution = solution;
+    solver->err = err;
+    solver->clock = 0;
+    solver_clock(solver, STAGE_ARCS);
+    sequence->plan.goal = GOAL_TOLERANCE;
+    sequence->plan.level_count = 1;
+    sequence->plan.levels[0] = step.tolerance;
+    TRY(advance(sequence, step, solution));
+    TRY(open_remaining(sequence));
+    solver_clock(solver, STAGE_ARCS);
+    const LevelTargets targets = {.level_count = 1, .group_count = 1, .tolerances = &step.tolerance};
+    LevelSet level_set = {0};
+    zl_status status = solve_nested(sequence, &level_set, &targets);
+    if (status == ZL_OK) {
+        collect_findings(&sequence->present.arc_context);
+        status = store_detached(&level_set, &targets, sequence->layer_count, solution);
+    }
+    level_set_finish(&level_set);
+    sequence->tolerance = step.tolerance;
+    return status;
+}
+
+/* Moves levels, with their memory and what their making found, to the whole solution. */
+static zl_status move_levels(Solution *part, unsigned first_level, unsigned level_count,
+                             uint32_t layer_count, Solution *whole) {
+    for (uint32_t layer = 0; layer < layer_count; layer++) {
+        const LayerResult *from = &part->layers[layer];
+        LayerResult *to = &whole->layers[layer];
+        memcpy(to->levels + first_level, from->levels, level_count * sizeof *to->levels);
+        to->findings.guarded += from->findings.guarded;
+        if (from->findings.fallback_arcs > to->findings.fallback_arcs)
+            to->findings.fallback_arcs = from->findings.fallback_arcs;
+        to->advised_snap = greater(to->advised_snap, from->advised_snap);
+    }
+    for (int stage = 0; stage < STAGE_COUNT; stage++)
+        whole->seconds[stage] += part->seconds[stage];
+    return owned_move(&whole->owned, &part->owned) ? ZL_OK : ZL_NO_MEMORY;
+}
+
+static zl_status solve_in_steps(LevelSequence *sequence, const Plan *plan, Solution *solution,
+                                Error *err) {
+    zl_status status = ZL_OK;
+    for (unsigned level = 0; status == ZL_OK && level < plan->level_count; level++) {
+        Solution part = {0};
+        const LevelStep step = {plan->levels[level], plan->min_sizes[level], level};
+        status = level_sequence_next(sequence, step, &part, err);
+        solution->failure = part.failure;
+        if (status == ZL_OK)
+            status = move_levels(&part, level, 1, sequence->layer_count, solution);
+        solution_finish(&part);
+    }
+    return status;
+}
+
+/* Where the same features remain at every level, the levels are solved together, as any others. */
+static zl_status solve_together(LevelSequence *sequence, const Plan *plan, Solution *solution,
+                                Error *err) {
+    Solution counted = {0}, part = {0};
+    RemainingLayers *remaining = &sequence->present.remaining;
+    const uint32_t count = sequence->layer_count;
+    Plan plain = *plan;
+    plain.snap = 0;
+    plain.snap_auto = false;
+    zl_status status = advance(sequence, (LevelStep){0}, &counted);
+    if (status == ZL_OK)
+        status = solve_levels(&plain, remaining->layers, count, sequence->solver.worker, &part, err);
+    solution->failure = part.failure;
+    for (uint32_t layer = 0; status == ZL_OK && layer < count; layer++)
+        for (unsigned level = 0; level < plan->level_count; level++) {
+            LevelResult *result = &part.layers[layer].levels[level];
+            result->own_paths = true;
+            result->part_of = counted.layers[layer].levels[0].part_of;
+            result->features = counted.layers[layer].levels[0].features;
+        }
+    if (status == ZL_OK)
+        status = move_levels(&part, 0, plan->level_count, count, solution);
+    if (status == ZL_OK && !(owned_move(&solution->owned, &counted.owned) &&
+                             owned_move(&solution->owned, &remaining->owned)))
+        status = ZL_NO_MEMORY;
+    solution_finish(&counted);
+    solution_finish(&part);
+    return status;
+}
+
+static bool levels_differ(const Plan *plan, const LayerGeometry *layers, uint32_t layer_count) {
+    for (const LayerGeometry *layer = layers; layer < layers + layer_count; layer++)
+        for (uint32_t k = 0; layer->selected && k < layer->shapes->feature_count; k++)
+            if (layer->selected[k] > 0 && layer->selected[k] < plan->level_count)
+                return true;
+    return plan_has_min_size(plan);
+}
+
+zl_status solve_generalized(const Plan *plan, const LayerGeometry *layers, uint32_t layer_count,
+                            Worker *worker, Solution *solution, Error *err) {
+    const bool stepwise = levels_differ(plan, layers, layer_count);
+    if (stepwise && plan->goal != GOAL_TOLERANCE) {
+        solution->failure.cause = CAUSE_CANNOT_GENERALIZE;
+        return FAIL(err, ZL_INVALID, "levels that lose features need tolerances, not budgets");
+    }
+    LevelSequence *sequence;
+    zl_status status =
+        level_sequence_open(plan, layers, layer_count, worker, solution, err, &sequence);
+    if (status == ZL_OK)
+        status = (stepwise ? solve_in_steps : solve_together)(sequence, plan, solution, err);
+    level_sequence_close(sequence);
+    return status;
+}

@@ -1,0 +1,45 @@
+/*
+ * Levels that shrink with the scale, made one at a time from fine to coarse. Each has lost the
+ * features and parts that its step takes out, is nested in the one before, and is within its
+ * tolerance of what remains of the source. The memory held does not grow with the number of levels.
+ */
+#ifndef SOLVE_LEVEL_SEQUENCE_H
+#define SOLVE_LEVEL_SEQUENCE_H
+
+#include "solve/solve.h"
+
+typedef struct LevelSequence LevelSequence;
+
+/* What has left never comes back, so a step that asks for less than the one before adds nothing. */
+typedef struct LevelStep {
+    double tolerance; /* in ground units; not below the one before */
+    double min_size;  /* in ground units; 0 takes out nothing more for its size */
+    unsigned level;   /* a feature is left out unless its `selected` is above this */
+} LevelStep;
+
+/*
+ * Builds the arcs. The plan is copied, and its goal, sizes and precision are not used; the
+ * finest of its levels, if it has any, tells `snap_auto` how far to look.
+ * The layers are borrowed, and have no times or ranks. `solution` gets only the findings of the
+ * source, or the failure. Finish that and close the sequence whatever the status.
+ */
+zl_status level_sequence_open(const Plan *plan, const LayerGeometry *layers, uint32_t layer_count,
+                              Worker *worker, Solution *solution, Error *err,
+                              LevelSequence **sequence);
+
+/*
+ * Makes the next level, as levels[0] of each layer in `solution`, which starts zeroed and borrows
+ * nothing. The level has `own_paths`, and its shapes hold just its vertices. Of the findings it has
+ * those of the guard and the fallback. After a failure the sequence can only be closed.
+ */
+zl_status level_sequence_next(LevelSequence *sequence, LevelStep step, Solution *solution,
+                              Error *err);
+
+/* The sequence may be NULL. */
+void level_sequence_close(LevelSequence *sequence);
+
+/* What solve_levels() does if the plan has `min_sizes`, or a layer has groups or a selection. */
+zl_status solve_generalized(const Plan *plan, const LayerGeometry *layers, uint32_t layer_count,
+                            Worker *worker, Solution *solution, Error *err);
+
+#endif
