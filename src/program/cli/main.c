@@ -1,4 +1,5 @@
 /* The zoomline program: parses, runs one command, writes the report and picks the exit code. */
+#include "cli/address_space.h"
 #include "cli/commands.h"
 #include "cli/complete.h"
 #include "cli/console.h"
@@ -57,9 +58,10 @@ static zl_status run_command(Job *job, Error *err) {
         return command->run(job, err);
     catch_signals();
     malloc_release_freed();
+    TRY(address_space_check(err));
     TRY(io_start(request->config.items, err));
     Pool *pool = NULL;
-    zl_status status = pool_create(affordable_threads(request), &cancelled, &pool);
+    zl_status status = pool_create(address_space_threads(affordable_threads(request)), &cancelled, &pool);
     if (status == ZL_OK) {
         job->worker = pool_main_worker(pool);
         status = command->run(job, err);
@@ -109,6 +111,8 @@ static int run_job(const Request *request, Console *console) {
     console_clear(console);
     int code = atomic_load(&job.skipped) ? EXIT_SKIPPED : EXIT_DONE;
     if (status != ZL_OK) {
+        explain_status(status, &err);
+        address_space_explain(&err);
         code = fail(console, status, &err);
         report_string(report, report->root, "error", err.text);
     }
@@ -159,6 +163,7 @@ static int dispatch(int count, const char *const *words, Console *console) {
 }
 
 int main(int argc, char **argv) {
+    address_space_prepare();
     hold_closed_streams();
     Console console = NEW_CONSOLE;
     const int code = dispatch(argc - 1, (const char *const *)argv + 1, &console);

@@ -1,4 +1,5 @@
 program_sources += files(
+  'address_space.c',
   'commands.c',
   'complete.c',
   'console.c',

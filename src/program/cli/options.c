@@ -90,7 +90,7 @@ const CliOption cli_options[] = {
     OPTION("config", "K=V", PAIRS, config, WORKING, GROUP_INPUT),
     OPTION("skip-failures", NULL, FLAG, read.skip_failures, READING, GROUP_INPUT),
 
-    OPTION("format", "DRIVER", TEXT, write.format, WRITING, GROUP_OUTPUT, .letter = 'f'),
+    OPTION("format", "DRIVER", TEXT, write.format, WRITING | CHECK, GROUP_OUTPUT, .letter = 'f'),
     OPTION("precision", "D|auto", AUTO_LENGTH, solve.precision, SIMPLIFY | EXTRACT | CHECK,
            GROUP_OUTPUT),
     OPTION("lco", "K=V", PAIRS, write.layer_options, WRITING, GROUP_OUTPUT),

@@ -1,4 +1,4 @@
-/* Names an output for each input, converts them one by one, and reports on each. */
+/* Names an output for each input, converts them singly or together, and reports on each. */
 #include "commands/batch.h"
 
 #include "commands/convert.h"
@@ -66,7 +66,7 @@ static zl_status path_in_folder(const Request *request, const char *input, char 
     return *path ? ZL_OK : ZL_NO_MEMORY;
 }
 
-static zl_status name_outputs(const Request *request, char **paths, Error *err) {
+zl_status batch_name_outputs(const Request *request, char **paths, Error *err) {
     const StringList *inputs = &request->inputs;
     if (names_format(request->output) && !is_folder(request->output))
         return FAIL(err, ZL_INVALID,
@@ -84,21 +84,35 @@ static zl_status name_outputs(const Request *request, char **paths, Error *err) 
     return ZL_OK;
 }
 
-static zl_status run_one(Job *job, Written *written, Error *err) {
-    bool current = false;
-    const zl_status status = convert(job, written, &current, err);
-    Report *report = &job->report;
-    Json *entry = report_object(report, report_list(report, report->root, "inputs"), NULL);
-    report_string(report, entry, "input", job->input);
-    report_string(report, entry, "output", job->output);
-    report_string(report, entry, "status",
-                  status != ZL_OK ? "failed"
-                  : current       ? "current"
-                                  : "done");
-    if (status != ZL_OK) {
+static zl_status run_together(Job *job, FilePair *pairs, size_t count, Written *written, Error *err) {
+    const zl_status status = convert(job, pairs, count, written, err);
+    if (status != ZL_OK)
         explain_status(status, err);
-        report_string(report, entry, "error", err->text);
+    Report *report = &job->report;
+    for (const FilePair *pair = pairs; pair < pairs + count; pair++) {
+        Json *entry = report_object(report, report_list(report, report->root, "inputs"), NULL);
+        report_string(report, entry, "input", pair->input);
+        report_string(report, entry, "output", pair->output);
+        report_string(report, entry, "status", pair->done ? "done" : pair->current ? "current" : "failed");
+        if (!pair->done && !pair->current)
+            report_string(report, entry, "error", err->text);
     }
+    return status;
+}
+
+static zl_status run_one(Job *job, Written *written, Error *err) {
+    return run_together(job, &(FilePair){.input = job->input, .output = job->output}, 1, written, err);
+}
+
+static zl_status run_as_dataset(Job *job, char *const *paths, Written *written, Error *err) {
+    const StringList *inputs = &job->request->inputs;
+    FilePair *pairs = NEW(FilePair, inputs->count);
+    if (!pairs)
+        return ZL_NO_MEMORY;
+    for (size_t i = 0; i < inputs->count; i++)
+        pairs[i] = (FilePair){.input = inputs->items[i], .output = paths[i]};
+    const zl_status status = run_together(job, pairs, inputs->count, written, err);
+    free(pairs);
     return status;
 }
 
@@ -125,12 +139,12 @@ static zl_status run_all(Job *job, char *const *paths, Written *written, Error *
 
 static zl_status run_into_folder(Job *job, char **paths, Written *written, Error *err) {
     const char *folder = job->request->output;
-    TRY(name_outputs(job->request, paths, err));
+    TRY(batch_name_outputs(job->request, paths, err));
     const bool made = mkdir(folder, 0777) == 0;
     if (!made && (errno != EEXIST || !is_folder(folder)))
         return FAIL(err, ZL_FAILED, "cannot make the folder %s: %s; choose another place", folder,
                     strerror(errno));
-    const zl_status status = run_all(job, paths, written, err);
+    const zl_status status = job->request->solve.topology == TOPOLOGY_DATASET ? run_as_dataset(job, paths, written, err) : run_all(job, paths, written, err);
     job->output = folder;
     /* This does nothing if anything was written. */
     if (made && status != ZL_OK)

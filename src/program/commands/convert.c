@@ -1,6 +1,6 @@
 /*
- * Opens one input and its output, chooses how the layers are processed (by the runner, in cells,
- * into a share or from shares), and commits the output.
+ * Opens the inputs and their outputs, chooses how the layers are processed (by the runner, in cells,
+ * into a share or from shares), and commits the outputs.
  */
 #include "commands/convert.h"
 
@@ -16,21 +16,40 @@
 #include <string.h>
 #include <sys/stat.h>
 
+/* One input and its output. */
 typedef struct Conversion {
     Job *job;
+    FilePair *pair;
     Written *written;
     Format format;
     Input input;
-    char fingerprint[FINGERPRINT_SIZE];
     OutputOptions options;
     Output *output;
-    LayerWriter *writers;
+    LayerWriter *writers; /* a part of the set's */
     size_t count;
     TopoJsonFiles topojson;
 } Conversion;
 
-static zl_status open_both(Conversion *run, Error *err) {
-    Job *job = run->job;
+/* The conversions that are solved together, and all their layers. */
+typedef struct ConversionSet {
+    Job *job;
+    Conversion *runs;
+    size_t run_count;
+    LayerWriter *writers;
+    size_t count;
+    char fingerprint[FINGERPRINT_SIZE];
+    bool fingerprinted;
+} ConversionSet;
+
+/* Makes it the pair that the job's messages and report are about. */
+static Job *turn_to(Conversion *run) {
+    run->job->input = run->pair->input;
+    run->job->output = run->pair->output;
+    return run->job;
+}
+
+static zl_status open_input(ConversionSet *set, Conversion *run, Error *err) {
+    Job *job = turn_to(run);
     const Request *request = job->request;
     /* A share is made for the format that merge will write. */
     const char *driver =
@@ -40,13 +59,26 @@ static zl_status open_both(Conversion *run, Error *err) {
     if (request->write.qgis_style && strcmp(run->format.name, "GPKG") != 0)
         return FAIL(err, ZL_INVALID, "--qgis-style needs a GeoPackage; end the output in .gpkg");
     TRY(input_open(&run->input, job, &run->format, err));
+    run->count = source_layer_count(run->input.source);
+    set->count += run->count;
     if (request->cells.shard)
         return ZL_OK;
-    const bool known = fingerprint_input(&run->input, run->fingerprint);
+    char own[FINGERPRINT_SIZE];
+    const bool known = fingerprint_input(&run->input, run == set->runs ? set->fingerprint : own);
+    if (run != set->runs)
+        fingerprint_combine(set->fingerprint, own);
+    set->fingerprinted &= known;
     if (request->write.if_newer && !known)
         notices_add(&run->input.notices, 0,
                     "--if-newer sees changes only in local files, so %s is read every time",
                     job->input);
+    return ZL_OK;
+}
+
+static zl_status open_output(const ConversionSet *set, Conversion *run, Error *err) {
+    const Job *job = turn_to(run);
+    const Request *request = job->request;
+    const bool known = set->fingerprinted;
     run->options = (OutputOptions){.format = &run->format,
                                    .source = run->input.source,
                                    .overwrite = request->write.overwrite || request->write.if_newer,
@@ -54,7 +86,7 @@ static zl_status open_both(Conversion *run, Error *err) {
                                                      !format_is(&run->format, "TopoJSON"),
                                    .skip_failures = request->read.skip_failures,
                                    .threaded = worker_count(job->worker) > 1,
-                                   .fingerprint = known ? run->fingerprint : NULL,
+                                   .fingerprint = known ? set->fingerprint : NULL,
                                    .manifest_file = known && request->write.if_newer,
                                    .notices = &run->input.notices,
                                    .cancel = job->worker->cancel};
@@ -84,7 +116,10 @@ static zl_status claim_path(Conversion *run, size_t earlier, const char *path, E
         is_among(path, request->solve.locks.items, request->solve.locks.count))
         return FAIL(err, ZL_FAILED,
                     "the output '%s' is also read by this command; choose another name", path);
-    if (is_among(path, (const char *const *)written->items, earlier))
+    bool taken = is_among(path, (const char *const *)written->items, earlier);
+    for (size_t i = 0; i < earlier; i++)
+        taken |= strcmp(path, written->items[i]) == 0; /* it may not be in place yet */
+    if (taken)
         return FAIL(err, ZL_FAILED,
                     "'%s' was just written for another input; rename one or use two folders", path);
     char *copy = strdup(path);
@@ -95,11 +130,8 @@ static zl_status claim_path(Conversion *run, size_t earlier, const char *path, E
 }
 
 static zl_status start_writers(Conversion *run, Error *err) {
-    const size_t count = source_layer_count(run->input.source);
-    run->writers = NEW_ZEROED(LayerWriter, count);
-    if (!run->writers)
-        return ZL_NO_MEMORY;
-    run->count = count;
+    const size_t count = run->count;
+    turn_to(run);
     for (size_t i = 0; i < count; i++)
         TRY(layer_reader_open(&run->writers[i].reader, &run->input, i, err));
     if (format_is(&run->format, "TopoJSON"))
@@ -115,9 +147,9 @@ static zl_status start_writers(Conversion *run, Error *err) {
 }
 
 /* Under --topology dataset, the first layer with lines, whose plan serves them all; else NULL. */
-static const LayerReader *find_lead(const Conversion *run) {
-    for (size_t i = 0; i < run->count; i++) {
-        const LayerReader *reader = &run->writers[i].reader;
+static const LayerReader *find_lead(const ConversionSet *set) {
+    for (size_t i = 0; i < set->count; i++) {
+        const LayerReader *reader = &set->writers[i].reader;
         if (!reader->copied)
             return reader->topology == TOPOLOGY_DATASET && reader->plan.scope == SCOPE_ALL ? reader
                                                                                            : NULL;
@@ -156,34 +188,34 @@ static zl_status run_whole(const Group *group, Error *err) {
     return pipeline_run(group->job, group->writers, group->count, group->count > 1, err);
 }
 
-static zl_status refuse_layers(const Conversion *run, Error *err) {
+static zl_status refuse_layers(const ConversionSet *set, Error *err) {
     return FAIL(err, ZL_FAILED,
                 "%s does not have the layers that the shares were made from; give merge their "
                 "source",
-                source_name(run->input.source));
+                source_name(set->runs->input.source));
 }
 
 /* The shares hold results for each group that has something to solve, in order. */
-static zl_status merge_groups(Conversion *run, size_t group_size, Error *err) {
-    const Shares *shares = run->job->shares;
+static zl_status merge_groups(ConversionSet *set, size_t group_size, Error *err) {
+    const Shares *shares = set->job->shares;
     size_t merged = 0;
-    for (size_t first = 0; first < run->count; first += group_size) {
-        const Group group = group_of(run->job, run->writers + first, group_size);
+    for (size_t first = 0; first < set->count; first += group_size) {
+        const Group group = group_of(set->job, set->writers + first, group_size);
         if (group.lead && merged == shares->groups.count)
-            return refuse_layers(run, err);
+            return refuse_layers(set, err);
         TRY(group.lead ? cells_merge(&group, &shares->groups.items[merged++], err)
                        : run_whole(&group, err));
     }
-    return merged == shares->groups.count ? ZL_OK : refuse_layers(run, err);
+    return merged == shares->groups.count ? ZL_OK : refuse_layers(set, err);
 }
 
 /* Only a group that exceeds --memory or --cell-size is solved in cells. */
-static zl_status solve_groups(Conversion *run, bool together, size_t group_size, Error *err) {
-    Job *job = run->job;
+static zl_status solve_groups(ConversionSet *set, bool together, size_t group_size, Error *err) {
+    Job *job = set->job;
     if (!job->request->cells.memory && !job->request->cells.cell_size)
-        return pipeline_run(job, run->writers, run->count, together, err);
-    for (size_t first = 0; first < run->count; first += group_size) {
-        const Group group = group_of(job, run->writers + first, group_size);
+        return pipeline_run(job, set->writers, set->count, together, err);
+    for (size_t first = 0; first < set->count; first += group_size) {
+        const Group group = group_of(job, set->writers + first, group_size);
         bool fits;
         TRY(cells_check_fit(&group, &fits, err));
         TRY(fits ? run_whole(&group, err) : cells_run(&group, err));
@@ -192,26 +224,12 @@ static zl_status solve_groups(Conversion *run, bool together, size_t group_size,
     return ZL_OK;
 }
 
-static zl_status make_output(Conversion *run, Error *err) {
-    Job *job = run->job;
-    TRY(start_writers(run, err));
-    const LayerReader *lead = find_lead(run);
-    for (size_t i = 0; lead && i < run->count; i++)
-        TRY(check_together(lead, &run->writers[i].reader, err));
-    const size_t group_size = lead ? run->count : 1;
-    if (job->request->cells.shard) {
-        TRY(cells_shard(job, run->writers, run->count, group_size, err));
-        return input_report_notices(&run->input);
-    }
-    TRY(job->shares ? merge_groups(run, group_size, err)
-                    : solve_groups(run, lead != NULL, group_size, err));
-    if (worker_cancelled(job->worker))
-        return ZL_CANCELLED;
-    if (run->input.notices.incomplete || job->report.incomplete)
-        return ZL_NO_MEMORY;
+static zl_status put_in_place(Conversion *run, Error *err) {
+    Job *job = turn_to(run);
     const double started = clock_seconds();
     TRY(commit(run, err));
     run->writers[run->count - 1].write_seconds += clock_seconds() - started;
+    run->pair->done = true;
 
     for (size_t i = 0; i < run->count; i++)
         summarize(&run->writers[i]);
@@ -221,22 +239,75 @@ static zl_status make_output(Conversion *run, Error *err) {
     return ZL_OK;
 }
 
-zl_status convert(Job *job, Written *written, bool *current, Error *err) {
-    Conversion run = {.job = job, .written = written};
+static zl_status make_outputs(ConversionSet *set, Error *err) {
+    Job *job = set->job;
+    Conversion *end = set->runs + set->run_count;
+    LayerWriter *next = set->writers = NEW_ZEROED(LayerWriter, set->count);
+    if (!set->writers)
+        return ZL_NO_MEMORY;
+    for (Conversion *run = set->runs; run < end; next += run++->count) {
+        run->writers = next;
+        TRY(start_writers(run, err));
+    }
+    const LayerReader *lead = find_lead(set);
+    for (size_t i = 0; lead && i < set->count; i++)
+        TRY(check_together(lead, &set->writers[i].reader, err));
+    const size_t group_size = lead ? set->count : 1;
+    if (job->request->cells.shard) {
+        TRY(cells_shard(job, set->writers, set->count, group_size, err));
+        TRY(input_report_notices(&set->runs->input));
+        set->runs->pair->done = true;
+        return ZL_OK;
+    }
+    TRY(job->shares ? merge_groups(set, group_size, err)
+                    : solve_groups(set, lead != NULL, group_size, err));
+    if (worker_cancelled(job->worker))
+        return ZL_CANCELLED;
+    for (const Conversion *run = set->runs; run < end; run++) {
+        if (run->input.notices.incomplete || job->report.incomplete)
+            return ZL_NO_MEMORY;
+        TRY(source_check_unchanged(run->input.source, err));
+    }
+    for (Conversion *run = set->runs; run < end; run++)
+        TRY(put_in_place(run, err));
+    return ZL_OK;
+}
+
+static zl_status convert_set(ConversionSet *set, Error *err) {
+    Conversion *end = set->runs + set->run_count;
+    for (Conversion *run = set->runs; run < end; run++)
+        TRY(open_input(set, run, err));
+    bool current = !set->job->request->cells.shard;
+    for (Conversion *run = set->runs; run < end && !set->job->request->cells.shard; run++) {
+        TRY(open_output(set, run, err));
+        current = current && run->options.manifest_file && output_is_current(run->output);
+    }
+    for (Conversion *run = set->runs; run < end && current; run++) {
+        run->pair->current = true;
+        job_say(set->job, "%s is up to date", run->pair->output);
+    }
+    return current ? ZL_OK : make_outputs(set, err);
+}
+
+zl_status convert(Job *job, FilePair *pairs, size_t count, Written *written, Error *err) {
+    ConversionSet set = {.job = job, .runs = NEW(Conversion, count), .run_count = count, .fingerprinted = true};
+    if (!set.runs)
+        return ZL_NO_MEMORY;
+    for (size_t i = 0; i < count; i++)
+        set.runs[i] = (Conversion){.job = job, .pair = &pairs[i], .written = written};
     const size_t earlier = written->count;
-    zl_status status = open_both(&run, err);
-    *current = status == ZL_OK && run.options.manifest_file && output_is_current(run.output);
-    if (*current)
-        job_say(job, "%s is up to date", job->output);
-    else if (status == ZL_OK)
-        status = make_output(&run, err);
+    const zl_status status = convert_set(&set, err);
     while (status != ZL_OK && written->count > earlier)
         free(written->items[--written->count]);
-    output_close(run.output);
-    topojson_files_finish(&run.topojson);
-    for (size_t i = 0; i < run.count; i++)
-        layer_reader_close(&run.writers[i].reader);
-    free(run.writers);
-    input_close(&run.input);
+    for (size_t i = 0; i < count; i++) {
+        output_close(set.runs[i].output);
+        topojson_files_finish(&set.runs[i].topojson);
+    }
+    for (size_t i = 0; set.writers && i < set.count; i++)
+        layer_reader_close(&set.writers[i].reader);
+    for (size_t i = 0; i < count; i++)
+        input_close(&set.runs[i].input);
+    free(set.writers);
+    free(set.runs);
     return status;
 }

@@ -72,3 +72,7 @@ bool fingerprint_input(const Input *input, char text[FINGERPRINT_SIZE]) {
     snprintf(text, FINGERPRINT_SIZE, "%016" PRIx64, hash);
     return known;
 }
+
+void fingerprint_combine(char text[FINGERPRINT_SIZE], const char *other) {
+    snprintf(text, FINGERPRINT_SIZE, "%016" PRIx64, mix_text(mix_text(0, text), other));
+}

@@ -12,4 +12,7 @@ enum { FINGERPRINT_SIZE = 17 };
  */
 bool fingerprint_input(const Input *input, char text[FINGERPRINT_SIZE]);
 
+/* Makes the fingerprint depend on another too. */
+void fingerprint_combine(char text[FINGERPRINT_SIZE], const char *other);
+
 #endif

@@ -6,7 +6,9 @@
  */
 #include "commands/check/check.h"
 
+#include "commands/batch.h"
 #include "commands/check/fault_layer.h"
+#include "commands/check/joint_levels.h"
 #include "commands/check/rank_cuts.h"
 #include "commands/check/tally.h"
 #include "text/strings.h"
@@ -21,6 +23,7 @@ typedef struct Check {
     FoundLevels layers;
     FaultLayer faults;
     Tally tally;
+    JointLevels joints;
 } Check;
 
 /* A level in memory. */
@@ -203,6 +206,7 @@ static zl_status verify_and_tally(Check *check, LevelSeries *series, const Level
     TRY(verify_level(&input, check->job->worker, subject->matched, result));
     const TallyEntry entry = {
         found, recorded, subject->tolerance, subject->shapes->points.count, match.skipped, timed};
+    TRY(joint_levels_add(&check->joints, source, &input, &entry, result));
     return tally_level(&check->tally, &entry, result);
 }
 
@@ -302,9 +306,8 @@ static zl_status check_level(Check *check, LevelSeries *series, const FoundLevel
     return level->error.count > 0 ? check_cuts(check, series, found, current, err) : ZL_OK;
 }
 
-static zl_status check_all(Check *check, Error *err) {
+static zl_status check_input(Check *check, Error *err) {
     const FoundLevels *layers = &check->layers;
-    TRY(parse_skipped(check->job->request->check.skip, &check->skipped, err));
     TRY(find_levels(check->job, &check->layers, err));
     TRY(fault_layer_open(&check->faults, check->job, layers, err));
     for (size_t first = 0, end = 0; first < layers->count; first = end) {
@@ -317,13 +320,38 @@ static zl_status check_all(Check *check, Error *err) {
         series_finish(&series);
         TRY(status);
     }
+    return ZL_OK;
+}
+
+/* Several inputs have their outputs in a folder, under the names that simplify gives them. */
+static zl_status check_all(Check *check, char **outputs, Error *err) {
+    Job *job = check->job;
+    const StringList *inputs = &job->request->inputs;
+    TRY(parse_skipped(job->request->check.skip, &check->skipped, err));
+    if (inputs->count > 1)
+        TRY(batch_name_outputs(job->request, outputs, err));
+    for (size_t i = 0; i < inputs->count; i++) {
+        job->input = inputs->items[i];
+        job->output = outputs[i] ? outputs[i] : job->output;
+        found_levels_finish(&check->layers);
+        check->layers = (FoundLevels){0};
+        TRY(check_input(check, err));
+    }
+    job->input = inputs->items[0];
+    TRY(joint_levels_check(&check->joints, &check->tally, &check->faults, err));
     TRY(fault_layer_commit(&check->faults, err));
     return tally_print(&check->tally, err);
 }
 
 zl_status check_run(Job *job, Error *err) {
     Check check = {.job = job, .tally.job = job};
-    const zl_status status = check_all(&check, err);
+    char **outputs = NEW_ZEROED(char *, job->request->inputs.count);
+    const zl_status status = outputs ? check_all(&check, outputs, err) : ZL_NO_MEMORY;
+    job->output = job->request->output;
+    for (size_t i = 0; outputs && i < job->request->inputs.count; i++)
+        free(outputs[i]);
+    free(outputs);
+    joint_levels_finish(&check.joints);
     fault_layer_close(&check.faults);
     found_levels_finish(&check.layers);
     text_table_finish(&check.tally.table);

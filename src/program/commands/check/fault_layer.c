@@ -26,6 +26,8 @@ zl_status fault_layer_open(FaultLayer *faults, const Job *job, const FoundLevels
         taken |= same_file(path, levels_found->items[i].path);
     if (taken)
         return FAIL(err, ZL_INVALID, "--faults needs a file of its own, such as faults.gpkg");
+    if (faults->output)
+        return ZL_OK; /* it was opened for an earlier input */
     TRY(format_choose(path, NULL, NULL, NULL, &faults->format, err));
     faults->options = (OutputOptions){.format = &faults->format,
                                       .overwrite = job->request->write.overwrite,

@@ -3,6 +3,7 @@ program_sources += files(
   'dataset.c',
   'fault_layer.c',
   'find_levels.c',
+  'joint_levels.c',
   'rank_cuts.c',
   'recorded_options.c',
   'tally.c',
