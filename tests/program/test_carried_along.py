@@ -47,6 +47,11 @@ def test_a_geopackage_keeps_its_metadata_and_names_a_lost_relationship() -> None
         ("City zones_1m",), ("City zones_2m",)]
 
 
+def test_a_table_may_have_a_name_that_is_not_ascii() -> None:
+    assert warnings_of(write_walks("a.gpkg", name="straße"), "out.gpkg") == []
+    assert query("out.gpkg", "SELECT count(*) FROM straße") == [(3,)]
+
+
 def test_a_field_name_that_fits_stays() -> None:
     [warning] = warnings_of(FILES / "fields.geojson", "out.shp")
     assert "'population_2020'" in warning

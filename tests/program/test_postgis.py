@@ -121,7 +121,8 @@ def test_a_failure_or_a_kill_changes_nothing(database: str) -> None:
     execute("strace", "-o", "trace", "-e", "trace=sendto", "-s", 100, ZOOMLINE, *command[:3],
             *LEVEL, *command[4:])
     sent = Path("trace").read_text().splitlines()
-    last_before_commit = max(n for n, text in enumerate(sent) if "COMMIT" in text)
+    indexed = max(n for n, text in enumerate(sent) if "CREATE INDEX" in text)
+    last_before_commit = next(n for n in range(indexed, len(sent)) if "COMMIT" in sent[n])
     with paused(f"sendto:when={last_before_commit}", *command) as first:
         assert "another zoomline run" in run(*command, code=1).stderr
         os.killpg(first.pid, signal.SIGKILL)

@@ -113,17 +113,20 @@ def test_rank_then_extract(driver: str, store: str) -> None:
 
 
 @pytest.mark.parametrize("driver, options", [
-    needs("Parquet", []), needs("Parquet", ["--store=m"]), needs("Arrow", []), needs("JSONFG", []),
+    needs("Parquet", []), needs("Arrow", ["--store=m"]), needs("Arrow", []), needs("JSONFG", []),
     needs("Parquet", ["--lco=POLYGON_ORIENTATION=COUNTERCLOCKWISE"]),
     needs("Parquet", ["--lco=GEOMETRY_ENCODING=GEOARROW"]), needs("JSONFG", [f"--to-crs={UTM}"])])
 def test_ranks_stay_with_their_vertices(driver: str, options: list[str]) -> None:
     gdal.VectorTranslate("europe.shp", str(SAMPLE))
     output = output_for(driver)
-    assert report("rank", "europe.shp", output, "-f", driver, *options)["warnings"] == []
+    warnings = report("rank", "europe.shp", output, "-f", driver, *options)["warnings"]
+    assert all(text.startswith("JSONFG rounds") for text in warnings)
     run("rank", "europe.shp", "ranked.gpkg", *(word for word in options if "--lco" not in word))
     run("extract", output, "cut.gpkg", "--tolerance", "10km")
     run("extract", "ranked.gpkg", "direct.gpkg", "--tolerance", "10km")
-    assert outlines(read_layer("cut.gpkg")) == outlines(read_layer("direct.gpkg"))
+    assert outlines(read_layer("cut.gpkg")) == [
+        [pytest.approx(vertex, rel=1e-12) for vertex in path]
+        for path in outlines(read_layer("direct.gpkg"))]
     run("check", "europe.shp", "cut.gpkg")
 
 

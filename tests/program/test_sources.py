@@ -138,7 +138,7 @@ def test_surfaces_become_polygons() -> None:
 def test_heights_that_a_schema_hides_are_mentioned() -> None:
     write_walks("a.gpkg", name="flat")
     write_layer("a.gpkg", ["MULTILINESTRING Z ((500000 0 7,500900 0 8))"], name="high")
-    gdal.VectorTranslate("a.gml", "a.gpkg", layers=["flat", "high"])
+    run("simplify", "a.gpkg", "a.gml", *LEVEL)
     source = Path("a.gml")  # its envelope comes first and would give the heights away
     source.write_text(re.sub("<gml:boundedBy>.*</gml:boundedBy>", "", source.read_text()))
     [warning] = report("simplify", source, "flat.gpkg", *LEVEL)["warnings"]
@@ -270,7 +270,7 @@ def test_fields_may_be_called_fid_and_geom() -> None:
 
 @pytest.mark.parametrize("output", ["out.gpkg", "out.sqlite", "out.geojson"])
 def test_names_stay_text(output: str) -> None:
-    names = ["a\"; DROP TABLE b; --", "b", "../l'été %s — 1\n2"]
+    names = ["a\"; DROP TABLE b; --", "b", "../L'ÉTÉ %s — 1\n2"]
     for name in names:
         write_layer("a.gpkg", [(line(ROAD), {name: name})], name=name.lstrip("./"), crs=LONLAT)
     os.mkdir("out")
