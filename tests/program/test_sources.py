@@ -138,7 +138,7 @@ def test_surfaces_become_polygons() -> None:
 def test_heights_that_a_schema_hides_are_mentioned() -> None:
     write_walks("a.gpkg", name="flat")
     write_layer("a.gpkg", ["MULTILINESTRING Z ((500000 0 7,500900 0 8))"], name="high")
-    run("simplify", "a.gpkg", "a.gml", *LEVEL)
+    run("simplify", "a.gpkg", "a.gml", "--tolerance", "1e-6")
     source = Path("a.gml")  # its envelope comes first and would give the heights away
     source.write_text(re.sub("<gml:boundedBy>.*</gml:boundedBy>", "", source.read_text()))
     [warning] = report("simplify", source, "flat.gpkg", *LEVEL)["warnings"]
