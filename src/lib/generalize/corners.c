@@ -1,64 +1,87 @@
 /*
- * A true corner is a vertex at which two long straight runs meet. The gentler the turn, the longer
- * they must be. A run is straight if its chord is nearly as long as it is, which the steps of a
- * raster never are. Each vertex costs a few lookups.
+ * A true corner is a vertex at which two straight runs meet. The gentler the turn, or the shorter
+ * one run, the longer the other must be. A run is straight if its chord is nearly as long as it is,
+ * which the steps of a raster never are. Each vertex costs a few lookups.
  */
 #include "generalize/corners.h"
 
-typedef struct CornerRule {
-    double reach;        /* of each run, in tolerances */
-    double straightness; /* the least share of a run's length that its chord has */
-    double least_turn;   /* in radians */
-} CornerRule;
+/* The lengths of runs that the rules ask for. */
+enum { SHORT_RUN, MIDDLE_RUN, LONG_RUN, RUN_KINDS };
 
-static const CornerRule rules[] = {{3.5, 0.993, 0.9}, {CORNER_REACH, 0.999, 0.001}};
+static const struct {
+    double reach;        /* in tolerances */
+    double least;        /* the reach that is enough where the line ends sooner */
+    double straightness; /* the least share of its length that its chord has */
+} runs[RUN_KINDS] = {{1.75, 1.75, 0.993}, {3.5, 1.75, 0.993}, {10, 5, 0.999}};
 
-/* A run that the end of the line cuts short still counts from this share of its reach on. */
-static const double SHORT_RUN = 0.5;
+/* In radians. Between two long runs any turn makes a corner. */
+static const double SHARP_TURN = 0.9, LEAST_TURN = 0.001;
 /* The corner itself is this long on each side, in tolerances, and has this share of the turn. */
 static const double TIP = 0.25, TIP_SHARE = 0.7;
 
-/* The offset from a vertex to the point that is `reach` further along the line, or back. */
-static Point run_from(const SourceLine *line, uint32_t vertex, double reach) {
-    const double length =
-        lesser(greater(line->lengths[vertex] + reach, 0), line->lengths[line->count - 1]);
-    return source_stretch(line, vertex,
-                          point_minus(source_point(line, length), line->points[vertex]));
+typedef struct Candidate {
+    const SourceLine *line;
+    uint32_t vertex;
+    bool ring;
+} Candidate;
+
+/* The offset to the point that is `reach` further along the line, or back if that is negative. */
+static Point offset_at(Candidate at, double reach) {
+    const SourceLine *line = at.line;
+    const double start = line->lengths[line->first], period = line->lengths[line->last] - start;
+    double length = line->lengths[at.vertex] + reach;
+    if (at.ring)
+        length -= period * floor((length - start) / period);
+    length = lesser(greater(length, 0), line->lengths[line->count - 1]);
+    return source_stretch(line, at.vertex,
+                          point_minus(source_point(line, length), line->points[at.vertex]));
+}
+
+/* How many kinds of run are straight in this direction, with the chord of the longest. */
+static int straight_runs(Candidate at, int direction, Point *chord) {
+    const SourceLine *line = at.line;
+    const double end = direction < 0 ? 0 : line->lengths[line->count - 1];
+    const double left = at.ring ? INFINITY : fabs(end - line->lengths[at.vertex]);
+    for (int kind = 0; kind < RUN_KINDS; kind++) {
+        const double reach = lesser(runs[kind].reach * line->tolerance, left);
+        const double least = runs[kind].straightness * reach;
+        const Point offset = offset_at(at, direction * reach);
+        if (reach < runs[kind].least * line->tolerance || point_dot(offset, offset) < least * least)
+            return kind;
+        *chord = offset;
+    }
+    return RUN_KINDS;
 }
 
 static double turn_between(Point back, Point ahead) {
     return atan2(fabs(point_cross(back, ahead)), -point_dot(back, ahead));
 }
 
-static double tip_turn(const SourceLine *line, uint32_t vertex) {
-    const double tip = TIP * line->tolerance;
-    return turn_between(run_from(line, vertex, -tip), run_from(line, vertex, tip));
+static double tip_turn(Candidate at) {
+    const double tip = TIP * at.line->tolerance;
+    return turn_between(offset_at(at, -tip), offset_at(at, tip));
 }
 
-static bool follows_rule(const SourceLine *line, uint32_t vertex, const CornerRule *rule) {
-    const double reach = rule->reach * line->tolerance, here = line->lengths[vertex];
-    const double lengths[2] = {lesser(reach, here),
-                               lesser(reach, line->lengths[line->count - 1] - here)};
-    Point runs[2];
-    for (int side = 0; side < 2; side++) {
-        const double least = rule->straightness * lengths[side];
-        runs[side] = run_from(line, vertex, side ? reach : -reach);
-        if (lengths[side] < SHORT_RUN * reach || point_dot(runs[side], runs[side]) < least * least)
-            return false;
-    }
-    const double turn = turn_between(runs[0], runs[1]);
-    return turn >= rule->least_turn && tip_turn(line, vertex) >= TIP_SHARE * turn;
+bool is_true_corner(const SourceLine *line, uint32_t vertex, bool ring) {
+    const Candidate at = {line, vertex, ring};
+    Point back, ahead;
+    const int before = straight_runs(at, -1, &back);
+    const int after = before ? straight_runs(at, 1, &ahead) : 0;
+    /* Two runs of middle length are enough, and so are a short one and a long one. */
+    if (!after || before + after < 2 * (MIDDLE_RUN + 1))
+        return false;
+    const double turn = turn_between(back, ahead);
+    return turn >= (before + after == 2 * RUN_KINDS ? LEAST_TURN : SHARP_TURN) &&
+           tip_turn(at) >= TIP_SHARE * turn;
 }
 
 void mark_corners(const SourceLine *line, bool *is_corner) {
     uint32_t latest = 0;
     for (uint32_t k = 1; k + 1 < line->count; k++) {
-        if (line->slots[k] != floor(line->slots[k]) ||
-            !(follows_rule(line, k, &rules[0]) || follows_rule(line, k, &rules[1])))
+        if (line->slots[k] != floor(line->slots[k]) || !is_true_corner(line, k, false))
             continue;
-        /* Of several vertices in one tip, the sharpest is the corner. */
         if (latest && line->lengths[k] - line->lengths[latest] < TIP * line->tolerance) {
-            if (tip_turn(line, k) <= tip_turn(line, latest))
+            if (tip_turn((Candidate){line, k, false}) <= tip_turn((Candidate){line, latest, false}))
                 continue;
             is_corner[latest] = false;
         }

@@ -4,10 +4,13 @@
 
 #include "generalize/source_line.h"
 
-/* The most that is looked at on each side of a vertex, in tolerances. */
-enum { CORNER_REACH = 10 };
+/*
+ * Whether a vertex is a true corner at the line's tolerance. If `ring` is set, the line's stretch
+ * is taken as going round and round. Nothing beyond ten tolerances along the line counts.
+ */
+bool is_true_corner(const SourceLine *line, uint32_t vertex, bool ring);
 
-/* Sets the flag of each vertex that is a true corner at the line's tolerance. */
+/* Sets the flag of each true corner; of several that lie very close, only the sharpest's. */
 void mark_corners(const SourceLine *line, bool *is_corner);
 
 #endif

@@ -12,6 +12,7 @@
  */
 #include "generalize/keep_area.h"
 
+#include <assert.h>
 #include <string.h>
 
 enum { FIT_PASSES = 2, BALANCE_PASSES = 6, HALVINGS = 3, MOST_NEW_KNOTS = 8 };
@@ -100,25 +101,24 @@ static Point area_gradient(const SourceLine *line, Corner corner) {
     return (Point){half * span.y, -half * span.x};
 }
 
-/* One step for each knot that has room. One that cannot take its share loses its room. */
+/* One step for each knot that can move. Returns the excess that is left. */
 static double share_out(const AreaTask *task, double excess) {
     const size_t end = task->knots->count - 1;
     double reach = 0;
     for (size_t k = first_free(task); k < end; k++)
-        if (task->knots->items[k].room > 0)
+        if (!task->knots->items[k].stuck)
             reach += norm(area_gradient(task->line, corner_at(task, k)));
     const double offset = reach > 0 ? -excess / reach : 0;
     for (size_t k = first_free(task); k < end && reach > 0; k++) {
         const Corner corner = corner_at(task, k);
         const Point gradient = area_gradient(task->line, corner);
         const double gain = norm(gradient);
-        if (!(corner.out->room > 0))
+        if (corner.out->stuck)
             continue;
         const Point step = {offset * gradient.x / gain, offset * gradient.y / gain};
         const double share = try_step(task->line, corner, step);
         excess += share * offset * gain;
-        if (share == 0)
-            corner.in->room = corner.out->room = 0;
+        corner.in->stuck = corner.out->stuck = share == 0;
     }
     return excess;
 }
@@ -136,30 +136,36 @@ static Knot knot_on_segment(const SourceLine *line, Knot a, Knot b, double side)
         if (across > farthest) {
             const double share = lesser(greater(along, 0.1), 0.9);
             farthest = across;
-            knot = (Knot){
-                {a.point.x + share * chord.x, a.point.y + share * chord.y}, line->lengths[k], 0};
+            knot = (Knot){{a.point.x + share * chord.x, a.point.y + share * chord.y},
+                          line->lengths[k],
+                          0,
+                          false};
         }
     }
     return knot;
 }
 
-/* Finds the segment that has most of the excess and can be divided, and returns its end; or 0. */
+static bool insert_knot(Knots *knots, size_t place, Knot knot) {
+    if (!LIST_RESERVE(knots, knots->count + 1))
+        return false;
+    memmove(knots->items + place + 1, knots->items + place, (knots->count++ - place) * sizeof knot);
+    knots->items[place] = knot;
+    return true;
+}
+
+/* Finds the segment that has most of the excess and may be divided, and returns its end; or 0. */
 static size_t find_new_knot(const AreaTask *task, double excess, Knot *best) {
-    const SourceLine *line = task->line;
     const Knot *knots = task->knots->items;
     const double side = excess > 0 ? 1 : -1;
     size_t place = 0;
-    double most = 0, worst;
+    double most = 0;
     for (size_t k = 1; k < task->knots->count; k++) {
-        const double area = side * source_area(line, knots[k - 1], knots[k]).area;
+        const double area = side * source_area(task->line, knots[k - 1], knots[k]).area;
         if (!(area > most))
             continue;
-        Knot knot = knot_on_segment(line, knots[k - 1], knots[k], side);
-        if (isnan(knot.length))
-            continue;
-        knot.room = task->room_at(task->context, knot.length);
-        if (knot.room > 0 && source_error(line, knots[k - 1], knot, &worst) <= line->tolerance &&
-            source_error(line, knot, knots[k], &worst) <= line->tolerance) {
+        Knot knot = knot_on_segment(task->line, knots[k - 1], knots[k], side);
+        knot.room = isnan(knot.length) ? 0 : task->room_at(task->context, knot.length);
+        if (knot.room > 0) {
             most = area;
             place = k;
             *best = knot;
@@ -168,24 +174,48 @@ static size_t find_new_knot(const AreaTask *task, double excess, Knot *best) {
     return place;
 }
 
-zl_status balance_area(const AreaTask *task) {
+/*
+ * Adds a knot before knots[place]. If that breaks the bound, the knot goes onto the source, and the
+ * source's farthest vertices follow until the bound holds again.
+ */
+static bool add_knot(const AreaTask *task, size_t place, Knot knot) {
+    const SourceLine *line = task->line;
     Knots *knots = task->knots;
+    double worst;
+    if (source_error(line, knots->items[place - 1], knot, &worst) > line->tolerance ||
+        source_error(line, knot, knots->items[place], &worst) > line->tolerance)
+        knot.point = source_point(line, knot.length);
+    if (!insert_knot(knots, place, knot))
+        return false;
+    for (size_t end = place + 2; place < end;) {
+        const Knot a = knots->items[place - 1], b = knots->items[place];
+        if (source_error(line, a, b, &worst) <= line->tolerance || worst >= b.length) {
+            place++;
+            continue;
+        }
+        assert(a.length < worst);
+        if (!insert_knot(knots, place, (Knot){source_point(line, worst), worst, knot.room, false}))
+            return false;
+        end++;
+    }
+    return true;
+}
+
+zl_status balance_area(const AreaTask *task) {
     const double exact = EXACT * task->line->tolerance * task->line->tolerance;
-    double excess = source_excess(task->line, knots);
     for (int added = 0;; added++) {
+        double excess = source_excess(task->line, task->knots);
+        for (size_t k = 0; k < task->knots->count; k++)
+            task->knots->items[k].stuck = !(task->knots->items[k].room > 0);
         for (int pass = 0; pass < BALANCE_PASSES && fabs(excess) > exact; pass++)
             excess = share_out(task, excess);
+        if (fabs(excess) <= greater(task->slack, exact) || added == MOST_NEW_KNOTS)
+            return ZL_OK;
         Knot knot;
-        const size_t place = fabs(excess) > greater(task->slack, exact) && added < MOST_NEW_KNOTS
-                                 ? find_new_knot(task, excess, &knot)
-                                 : 0;
+        const size_t place = find_new_knot(task, excess, &knot);
         if (!place)
             return ZL_OK;
-        if (!LIST_RESERVE(knots, knots->count + 1))
+        if (!add_knot(task, place, knot))
             return ZL_NO_MEMORY;
-        memmove(knots->items + place + 1, knots->items + place,
-                (knots->count - place) * sizeof knot);
-        knots->items[place] = knot;
-        knots->count++;
     }
 }

@@ -11,6 +11,7 @@
  */
 #include "generalize/reshape.h"
 
+#include "generalize/corners.h"
 #include "generalize/keep_area.h"
 #include "generalize/smooth.h"
 
@@ -84,9 +85,10 @@ static zl_status take_level_knots(Drawing *drawing) {
     drawing->knots.count = 0;
     for (uint32_t k = 0; k <= count; k++) {
         Knot knot = source_knot(&drawing->line, drawing->ends[k]);
-        if (drawing->ring || (k > 0 && k < count))
-            knot.room =
-                lesser(link_room(drawing, (k + count - 1) % count), link_room(drawing, k % count));
+        if ((drawing->ring || (k > 0 && k < count)) &&
+!is_true_corner(&drawing->line, drawing->ends[k % count], drawing->ring))
+            knot.room = lesser(link_room(drawing, (k + count - 1) % count),
+                                     link_room(drawing, k % count));
         if (!LIST_PUSH(&drawing->knots, knot))
             return ZL_NO_MEMORY;
     }

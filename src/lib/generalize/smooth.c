@@ -18,13 +18,13 @@
 #include <string.h>
 
 /* The filter's width (the Gaussian's deviation) in tolerances, and its growth along the line. */
-static const double WIDTH = 1.6, WIDENING = 0.3;
+static const double WIDTH = 2.3, WIDENING = 0.3;
 /* A piece, and a ring, is at least this many widths long, or it would lose its shape. */
 static const double OPEN_WIDTHS = 3.5, CLOSED_WIDTHS = 7.5;
 /* The tangent of the largest turn at a knot, and the largest gap to the curve in widths. */
-static const double MOST_TURN = 0.335, SAG = 0.07;
+static const double MOST_TURN = 0.335, SAG = 0.018;
 /* Detail that is smaller than this share of the tolerance cannot be seen. */
-static const double SHORTEST = 0.02;
+static const double SHORTEST = 0.012;
 
 enum { BANDS = 8, MOST_BISECTIONS = 6 };
 
@@ -182,7 +182,7 @@ static Knot sample_at(const Piece *piece, double length) {
         point =
             (Point){point.x + share * piece->shift[end].x, point.y + share * piece->shift[end].y};
     }
-    return (Knot){point, length, width};
+    return (Knot){point, length, width, false};
 }
 
 /* Whether the way from a over b to c turns by more than the angle of this tangent. */

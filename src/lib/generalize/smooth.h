@@ -5,7 +5,7 @@
 #include "generalize/source_line.h"
 
 /* The source that is needed on each side of the stretch, in tolerances. */
-enum { SMOOTH_MARGIN = 14 };
+enum { SMOOTH_MARGIN = 16 };
 
 /* A place on the source at which the filter is no wider than this. */
 typedef struct Narrowing {

@@ -30,6 +30,7 @@ typedef struct Knot {
     Point point;
     double length;
     double room; /* how far it may be moved from here to put an area right */
+    bool stuck;  /* it could not take its last step */
 } Knot;
 
 typedef LIST(Knot) Knots;
@@ -68,7 +69,7 @@ static inline Point source_point(const SourceLine *line, double length) {
 }
 
 static inline Knot source_knot(const SourceLine *line, uint32_t vertex) {
-    return (Knot){line->points[vertex], line->lengths[vertex], 0};
+    return (Knot){line->points[vertex], line->lengths[vertex], 0, false};
 }
 
 /* An offset in the plane as it is on the ground, near this vertex. */
