@@ -2,6 +2,13 @@
 # so fuzzing needs no GDAL.
 fuzz_targets = {
   'engines': files('../support/curves.c'),
+  'geojson': files(
+    '../../src/program/io/read/geojson_parse.c',
+    '../../src/program/text/decimal.c',
+    '../../src/program/text/json_lexer.c',
+    '../../src/program/text/json_span.c',
+    '../../src/program/text/strings.c',
+  ),
   'levels': files('../../src/program/job/level_spec.c', '../../src/program/text/numbers.c'),
   'ranks': files('../../src/program/io/rank_text.c'),
   'times': files('../../src/program/io/track/timestamp.c'),

@@ -1,6 +1,6 @@
 #!/bin/bash
 # Builds the libFuzzer targets with Clang, ASan and UBSan, and runs each for so many seconds.
-#   tests/fuzz/run.sh SECONDS [TARGET...]     the targets: engines levels ranks times
+#   tests/fuzz/run.sh SECONDS [TARGET...]     the targets: engines geojson levels ranks times
 # What they learn stays in build-fuzz/corpus. An input that fails is saved in build-fuzz/findings;
 # once the fault is fixed, add it to tests/fuzz/corpus/TARGET, which the quick suite replays.
 set -euo pipefail

@@ -49,7 +49,8 @@ def test_attributes_arrive(extension: str) -> None:
 
 
 @pytest.mark.parametrize("properties, options, expected", [
-    ({"n": {"id": 1}}, [], "USA"), ({"id": "USA"}, [], "USA"), ({"id": "other"}, [], 0),
+    ({"n": {"id": 1}}, [], "USA"), ({"id": "USA"}, [], "USA"), ({"id": "other"}, [], "USA"),
+    ({"id": "other"}, ["--oo", "ARRAY_AS_STRING=NO"], 0),
     ({"n": 1}, ["--lco", "RFC7946=YES"], "USA")])
 def test_geojson_keeps_ids_that_are_text(properties: dict[str, Any], options: list[str],
                                          expected: object) -> None:

@@ -1,3 +1,4 @@
 program_suites += [
+  'text/decimal',
   'text/redact',
 ]

@@ -82,6 +82,15 @@ void batch_values(const Batch *batch, uint32_t feature, Value *values);
 /* VALUE_UNSET if the layer has no such field. */
 Value batch_value_named(const Batch *batch, uint32_t feature, const char *name);
 
+/*
+ * The feature as it was in a GeoJSON source, without its coordinates; or VALUE_UNSET. It is added
+ * as one more value after those of the fields.
+ */
+static inline Value batch_source_json(const Batch *batch, uint32_t feature) {
+    return batch->layer->source_json ? batch_value(batch, feature, batch->layer->fields.count)
+                                     : (Value){.kind = VALUE_UNSET};
+}
+
 /* The feature's paths and nodes run from those in its record to before these. */
 uint32_t batch_path_end(const Batch *batch, uint32_t feature);
 uint32_t batch_node_end(const Batch *batch, uint32_t feature);

@@ -15,6 +15,7 @@ typedef struct Field {
     OGRFieldSubType subtype;
     int width, precision;
     bool required, unique;
+    bool verbatim;          /* its values are in the features' source JSON; see Layer */
     char *alias, *initial;  /* may be NULL; `initial` is the default as SQL */
     OGRFieldDomainH domain; /* may be NULL; it belongs to the source */
     char server_type[48];   /* in PostgreSQL, if it comes from there and can go back; else "" */
@@ -43,6 +44,12 @@ typedef struct Layer {
     RankStore store;                    /* under SourceOptions.ranked */
     char **metadata;                    /* the source's other items, KEY=VALUE; may be NULL */
     Reprojection *reprojection;         /* see reproject.h; NULL if points stay as they are */
+
+    /*
+     * Only from GeoJSON to GeoJSON: the collection without its features, as compact JSON that
+     * belongs to the source. Each feature may then have its own; see batch_source_json().
+     */
+    const char *source_json;
 } Layer;
 
 /* `crs` is anything that GDAL reads, or NULL. Finish the layer whatever the status. */

@@ -85,6 +85,7 @@ static zl_status add_feature(Batch *batch, const Batch *source, const Shapes *sh
     batch_values(source, feature, values);
     for (size_t field = 0; field < source->layer->fields.count; field++)
         TRY(batch_add_value(batch, values[field]));
+    TRY(batch_add_value(batch, batch_source_json(source, feature)));
     return batch_add_paths(batch, source, shapes, feature);
 }
 

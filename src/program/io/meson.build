@@ -10,6 +10,7 @@ program_sources += files(
   'local.c',
   'metadata.c',
   'notices.c',
+  'ogr_memory.c',
   'rank_text.c',
   'reproject.c',
   'sql.c',

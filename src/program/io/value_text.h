@@ -3,7 +3,7 @@
 #define IO_VALUE_TEXT_H
 
 #include "io/batch.h"
-#include "text/strings.h"
+#include "text/json_span.h"
 
 enum { MOMENT_TEXT_SIZE = 48, VALUE_TEXT_SIZE = 64 };
 
@@ -14,6 +14,12 @@ void json_add_string(Text *text, const char *string, size_t size);
 void json_add_integer(Text *text, int64_t integer);
 
 void json_add_value(Text *text, Value value, const Field *field);
+
+/* Whether GeoJSON defines this member of a collection, or GDAL does: the others are foreign. */
+static inline bool is_collection_member(JsonSpan key) {
+    return json_is_word(key, "type") || json_is_word(key, "features") ||
+           json_is_word(key, "name") || json_is_word(key, "crs") || json_is_word(key, "bbox");
+}
 
 /* Adds the "crs" member of GeoJSON 2008 and a comma, unless it is WGS 84. GDAL reads WKT in it too.
  */

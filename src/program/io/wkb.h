@@ -5,6 +5,8 @@
 #include "io/batch.h"
 #include "measure/curve.h"
 
+#include <string.h>
+
 /* The byte that marks this machine's byte order. */
 enum { NATIVE_ORDER = __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ ? wkbNDR : wkbXDR };
 
@@ -13,6 +15,13 @@ static inline unsigned plain_type(unsigned type) {
     return type == wkbTriangle                              ? wkbPolygon
            : type == wkbTIN || type == wkbPolyhedralSurface ? wkbMultiPolygon
                                                             : type;
+}
+
+/* Of ISO WKB in the machine's byte order. */
+static inline unsigned wkb_flat_type(const uint8_t *wkb) {
+    uint32_t code;
+    memcpy(&code, wkb + 1, sizeof code);
+    return code % 1000;
 }
 
 /* Whether a Node of this type counts paths, not members. */
@@ -37,7 +46,8 @@ typedef struct Encoder {
     Winding winding;
     bool promote; /* a single geometry becomes a multi-geometry */
     bool drop_z, drop_m;
-    bool error_as_m; /* with ranks: gls_error is written as M */
+    bool error_as_m;     /* with ranks: gls_error is written as M */
+    bool lists_vertices; /* fills `order` and `sizes` without ranks too */
 
     /* The last feature. */
     LIST(uint8_t) bytes;  /* the margin, then ISO WKB; none at all for a null geometry */

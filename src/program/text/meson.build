@@ -1,4 +1,7 @@
 program_sources += files(
+  'decimal.c',
+  'json_lexer.c',
+  'json_span.c',
   'numbers.c',
   'redact.c',
   'strings.c',

@@ -74,6 +74,7 @@ static zl_status add_row(const Tracks *tracks, uint32_t row, uint32_t fix, const
                             (Value){VALUE_INTEGER, .integer = ranked ? ranks->rank[fix] : 0}));
         TRY(batch_add_value(batch, (Value){VALUE_REAL, .real = ranked ? ranks->error[fix] : 0}));
     }
+    TRY(batch_add_value(batch, batch_source_json(rows, row)));
     if (tracks->written.type == wkbNone || batch_path_end(rows, row) == record->first_path)
         return ZL_OK;
     const Node outer = rows->nodes.items[record->first_node];

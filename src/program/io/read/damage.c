@@ -66,20 +66,17 @@ zl_status damage_found(const Source *source, const char *text, Error *err) {
     return ZL_OK;
 }
 
-zl_status look_for_damage(Source *source, GdalErrors *gdal_errors, Error *err) {
+zl_status look_for_damage(Source *source, Error *err) {
     if (source_is(source, "MapInfo File"))
         return check_mif(source, err);
-    const bool json = has_word("GeoJSON GeoJSONSeq", source->driver);
-    if ((!json && !has_word("GPKG SQLite GML CSV", source->driver)) ||
+    if (!has_word("GPKG SQLite GML CSV", source->driver) ||
         (!source->files && !source->temp_dir.path))
         return ZL_OK;
     VSILFILE *file = VSIFOpenL(GDALGetDescription(source->dataset), "rb");
     if (!file)
         return ZL_OK;
     zl_status status = ZL_OK;
-    if (json)
-        status = check_geojson(source, file, gdal_errors, err);
-    else if (source_is(source, "GML"))
+    if (source_is(source, "GML"))
         check_heights(source, file);
     else if (source_is(source, "CSV"))
         status = check_no_zeros(source, file, err);

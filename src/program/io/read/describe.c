@@ -191,6 +191,8 @@ zl_status describe_table(Source *source, OGRLayerH handle, int geometry, SourceT
     TRY(add_fields(source, table));
     TRY(describe_postgis_types(source, table));
     layer->text_ids = source->query ? TEXT_IDS_NONE : source->text_ids;
+    if (source->geojson)
+        TRY(geojson_describe(source, table));
     TRY(add_rank_columns(table));
     warn_of_missing_files(source, table);
     return layer_set_reprojection(layer, options->to_crs, options->format, options->notices, err);

@@ -6,11 +6,6 @@
 
 #include "io/format.h"
 
-#include <cpl_conv.h>
-
-/* From the ESRI Shapefile Technical Description. */
-enum { FILE_HEADER = 100, RECORD_HEADER = 8, PART_COUNT_AT = 36 };
-
 typedef struct TypeSurvey {
     unsigned types; /* a bit for each flat type */
     bool has_z, has_m;
@@ -46,34 +41,27 @@ static void scan_features(TypeSurvey *survey, const SourceTable *table, unsigned
 
 /* Only records with several parts need to be read. */
 static void scan_records(TypeSurvey *survey, const SourceTable *table, unsigned enough,
-                         VSILFILE *shapes, VSILFILE *index) {
-    uint32_t entry[2], parts; /* offset and length, in pairs of bytes */
-    VSIFSeekL(index, FILE_HEADER, SEEK_SET);
-    for (int64_t fid = 0;
-         !(survey->types & enough) && VSIFReadL(entry, sizeof entry, 1, index) == 1; fid++) {
-        const vsi_l_offset start = 2 * (vsi_l_offset)CPL_MSBWORD32(entry[0]) + RECORD_HEADER;
-        if (CPL_MSBWORD32(entry[1]) > PART_COUNT_AT / 2 &&
-            VSIFSeekL(shapes, start + PART_COUNT_AT, SEEK_SET) == 0 &&
-            VSIFReadL(&parts, sizeof parts, 1, shapes) == 1 && CPL_LSBWORD32(parts) > 1)
+                         ShpReader *shapes) {
+    for (int64_t fid = 0, parts;
+         !(survey->types & enough) && (parts = shp_count_parts(shapes, fid)) >= 0; fid++) {
+        const Bytes *wkb;
+        if (parts < 2)
+            continue;
+        if (shp_read(shapes, fid, &wkb) != ZL_OK)
             add_feature(survey, OGR_L_GetFeature(table->handle, fid), 0);
+        else if (wkb->count)
+            survey->types |= 1U << wkb_flat_type(wkb->items);
     }
 }
 
 static void scan(TypeSurvey *survey, const Source *source, const SourceTable *table,
                  unsigned enough) {
-    const char *path = GDALGetDescription(source->dataset);
-    const bool named =
-        enough && source_is(source, "ESRI Shapefile") && ends_with(path, ".shp") && !source->query;
-    VSILFILE *shapes = named ? VSIFOpenL(path, "rb") : NULL;
-    VSILFILE *index = named ? VSIFOpenL(CPLResetExtension(path, "shx"), "rb") : NULL;
-    if (shapes && index)
-        scan_records(survey, table, enough, shapes, index);
+    ShpReader *shapes = NULL;
+    if (enough && open_shapes(source, table, &shapes) == ZL_OK && shapes)
+        scan_records(survey, table, enough, shapes);
     else
         scan_features(survey, table, enough);
-    if (shapes)
-        VSIFCloseL(shapes);
-    if (index)
-        VSIFCloseL(index);
+    shp_close(shapes);
 }
 
 static bool needs_survey(const Source *source, OGRwkbGeometryType flat) {
@@ -113,7 +101,10 @@ void survey_geometries(const Source *source, SourceTable *table) {
     gdal_errors_capture(&quiet, NULL);
     if (source->options.where && flat == wkbUnknown)
         OGR_L_SetAttributeFilter(table->handle, source->options.where);
-    scan(&survey, source, table, survey.types << MULTI);
+    if (source->geojson)
+        geojson_survey(source, &survey.types, &survey.has_z);
+    else
+        scan(&survey, source, table, survey.types << MULTI);
     gdal_errors_release(&quiet);
     flat = !survey.types && source->options.format->traits->one_kind ? wkbPoint : wkbUnknown;
     for (unsigned single = wkbPoint; single <= wkbPolygon; single++) {

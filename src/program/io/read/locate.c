@@ -73,7 +73,7 @@ static char **open_options(const SourceOptions *options, const char *geometry_na
     /* Times would be spelled anew and cut to milliseconds, which JSON to JSON has no need of. */
     const bool to_json = options->format && options->format->traits->is_json;
     const char *const ours[][2] = {{"@WRITE_GFS", "NO"},
- {"@MAX_LINE_SIZE", "-1"},
+                                   {"@MAX_LINE_SIZE", "-1"},
                                    {"@DATE_AS_STRING", to_json ? "YES" : NULL},
                                    {"@ADJUST_GEOM_TYPE", "ALL_SHAPES"},
                                    {"@GEOM_POSSIBLE_NAMES", geometry_names},
@@ -173,6 +173,9 @@ static zl_status open_dataset(PathResolver *resolver) {
         if (is_nas(resolver->path))
             return open_nas(resolver);
     }
+    TRY(geojson_open(source, resolver->path, resolver->err));
+    if (source->dataset)
+        return ZL_OK;
     TRY(open_path(resolver, NULL, NULL));
     if (source_is(source, "GML"))
         return keep_gml_codes(resolver);
@@ -181,15 +184,6 @@ static zl_status open_dataset(PathResolver *resolver) {
         OGR_L_GetGeomType(GDALDatasetGetLayer(source->dataset, 0)) == wkbNone)
         return open_path(resolver, NULL, GEOMETRY_NAMES);
     return ZL_OK;
-}
-
-zl_status reopen_as_sequence(Source *source, VSILFILE *file, GdalErrors *gdal_errors, Error *err) {
-    PathResolver resolver = {source, strdup(GDALGetDescription(source->dataset)), gdal_errors, err};
-    zl_status status = resolver.path ? copy_as_json_lines(&resolver, file) : ZL_NO_MEMORY;
-    if (status == ZL_OK)
-        status = open_path(&resolver, "GeoJSONSeq", NULL);
-    free(resolver.path);
-    return status;
 }
 
 static void add_local_file(Source *source, const char *path) {

@@ -131,6 +131,27 @@ static zl_status take_geometry(Cursor *cursor, OGRFeatureH feature, Batch *batch
     return status;
 }
 
+static void ignore_geometries(OGRLayerH handle) {
+    OGR_L_SetIgnoredFields(handle, (const char *[]){"OGR_GEOMETRY", NULL});
+}
+
+/* GDAL has read the feature without its geometry. It reads it again if the record is odd. */
+static zl_status take_shape(Cursor *cursor, Batch *batch, Error *err) {
+    const Bytes *wkb;
+    zl_status status = shp_read(cursor->shapes, cursor->fid, &wkb);
+    if (status != ZL_INVALID)
+        return status == ZL_OK && wkb->count ? wkb_read(batch, wkb->items, wkb->count, err)
+                                             : status;
+    OGRLayerH handle = cursor->table->handle;
+    OGR_L_SetIgnoredFields(handle, NULL);
+    OGRFeatureH feature = OGR_L_GetFeature(handle, cursor->fid);
+    ignore_geometries(handle);
+    status = feature ? take_geometry(cursor, feature, batch, err)
+                     : FAIL(err, ZL_FAILED, "has a damaged geometry");
+    OGR_F_Destroy(feature);
+    return status;
+}
+
 static zl_status take_parts(Source *source, OGRFeatureH feature, Batch *batch, Error *err) {
     Cursor *cursor = &source->cursor;
     const SourceTable *table = cursor->table;
@@ -143,6 +164,8 @@ static zl_status take_parts(Source *source, OGRFeatureH feature, Batch *batch, E
         TRY(get_value(cursor, feature, table->columns.items[i], &value));
         TRY(take_value(source, batch, i, value, err));
     }
+    if (cursor->shapes)
+        return take_shape(cursor, batch, err);
     return table->geometry < 0 ? ZL_OK : take_geometry(cursor, feature, batch, err);
 }
 
@@ -212,6 +235,10 @@ zl_status ogr_start(Source *source, GdalErrors *gdal_errors, Error *err) {
         const Point high = table->swap_axes ? (Point){box->high.y, box->high.x} : box->high;
         OGR_L_SetSpatialFilterRectEx(table->handle, table->geometry, low.x, low.y, high.x, high.y);
     }
+    if (!source_filters_by_geometry(source))
+        TRY(open_shapes(source, table, &source->cursor.shapes));
+    if (source->cursor.shapes)
+        ignore_geometries(table->handle);
     if (!is_interleaved(source))
         OGR_L_ResetReading(table->handle);
     return ZL_OK;

@@ -7,6 +7,7 @@
 #include "io/gdal.h"
 #include "io/rank_text.h"
 #include "io/read/encoding.h"
+#include "io/read/shp_shapes.h"
 #include "io/source.h"
 
 #include <cpl_vsi.h>
@@ -42,10 +43,13 @@ typedef struct Cursor {
     bool recoded; /* the last feature had text that was not UTF-8 */
     uint64_t recoded_features, curved_features, short_rows;
     sqlite3_stmt *rows; /* where they are read directly */
+    ShpReader *shapes;  /* where the geometries are */
     LIST(uint8_t) buffer;
     Numbers errors, ranks; /* the last feature's */
     LIST(RankedVertex) vertices;
 } Cursor;
+
+typedef struct GeoJsonSource GeoJsonSource;
 
 struct Source {
     SourceOptions options;
@@ -59,11 +63,12 @@ struct Source {
     TempDir temp_dir;
     char **files;
     FileStamps stamps;
+    GeoJsonSource *geojson; /* if its features are not read through GDAL */
     TextIds text_ids;
     Recoder recoder;
-    bool transcoded; /* what GDAL reads is a copy in UTF-8 */
+    bool transcoded;         /* what GDAL reads is a copy in UTF-8 */
     unsigned lines_left_out; /* of that copy, above its header */
-    bool from_1904;  /* it is a workbook whose dates count from that year */
+    bool from_1904;          /* it is a workbook whose dates count from that year */
     LIST(SourceTable) tables;
     SourceTable style_table;
     Batch styles;
@@ -78,17 +83,28 @@ static inline bool source_is_filtered(const Source *source) {
     return source->options.where || source->options.bbox;
 }
 
+static inline bool source_filters_by_geometry(const Source *source) {
+    return source->options.bbox ||
+           (source->options.where && strcasestr(source->options.where, "GEOM"));
+}
+
+/* Leaves `reader` NULL unless the table is a shapefile whose geometries need not go through GDAL.
+ */
+static inline zl_status open_shapes(const Source *source, const SourceTable *table,
+                                    ShpReader **reader) {
+    return source_is(source, "ESRI Shapefile") && !source->query && table->geometry == 0 &&
+                   io_is_direct()
+               ? shp_open(source->dataset, table->handle, reader)
+               : ZL_OK;
+}
+
 /* The caller of each function below must be capturing GDAL's errors. */
 
 /* locate.c: sets `dataset`, `driver` and `files`. */
 zl_status locate_dataset(Source *source, const char *path, GdalErrors *gdal_errors, Error *err);
 
-/* Opens a copy of the file with each JSON object on a line, which is all that GDAL reads well. */
-zl_status reopen_as_sequence(Source *source, VSILFILE *file, GdalErrors *gdal_errors, Error *err);
-
-/* damage.c, with geojson_check.c and mif_check.c */
-zl_status look_for_damage(Source *source, GdalErrors *gdal_errors, Error *err);
-zl_status check_geojson(Source *source, VSILFILE *file, GdalErrors *gdal_errors, Error *err);
+/* damage.c, with mif_check.c */
+zl_status look_for_damage(Source *source, Error *err);
 zl_status check_mif(const Source *source, Error *err);
 zl_status damage_found(const Source *source, const char *text, Error *err); /* or notes a skip */
 
@@ -131,6 +147,19 @@ bool counts_from_1904(const char *path);
 bool is_read_as_latin1(const Source *source, OGRLayerH handle);
 zl_status correct_value(Source *source, Value *value);
 bool gml_has_codes_as_numbers(GDALDatasetH dataset); /* such as 007 */
+
+/*
+ * geojson_open.c: parses the file if it is GeoJSON. It sets `dataset` and `driver`, unless GDAL is
+ * to read the file.
+ */
+zl_status geojson_open(Source *source, const char *path, Error *err);
+void geojson_close(Source *source);
+
+/* geojson_rows.c, for a source with `geojson`. The first completes a table that has its fields. */
+zl_status geojson_describe(Source *source, SourceTable *table);
+void geojson_survey(const Source *source, unsigned *types, bool *has_z); /* a bit for each type */
+void geojson_start(Source *source);
+zl_status geojson_next(Source *source, Batch *batch, Error *err);
 
 /* ranks.c */
 bool is_vertex_layer(OGRLayerH handle);

@@ -19,6 +19,9 @@
 
 static void cursor_finish(Cursor *cursor) {
     sqlite3_finalize(cursor->rows);
+    if (cursor->shapes)
+        OGR_L_SetIgnoredFields(cursor->table->handle, NULL);
+    shp_close(cursor->shapes);
     free(cursor->buffer.items);
     free(cursor->errors.items);
     free(cursor->ranks.items);
@@ -29,10 +32,13 @@ static void cursor_finish(Cursor *cursor) {
 static zl_status start_table(Source *source, SourceTable *table, GdalErrors *gdal_errors,
                              Error *err) {
     cursor_finish(&source->cursor);
-    source->cursor = (Cursor){.table = table, .fid = OGRNullFID, .latin1 = is_read_as_latin1(source, table->handle)};
+    source->cursor = (Cursor){
+        .table = table, .fid = OGRNullFID, .latin1 = is_read_as_latin1(source, table->handle)};
     gdal_errors_clear(gdal_errors);
     if (table->vertices)
         TRY(load_vertices(&source->cursor, gdal_errors, err));
+    if (source->geojson)
+        geojson_start(source);
     TRY(gpkg_start(source));
     return source->cursor.rows ? ZL_OK : ogr_start(source, gdal_errors, err);
 }
@@ -60,7 +66,10 @@ static void end_table(Source *source) {
 static zl_status read_feature(Source *source, Batch *batch, GdalErrors *gdal_errors, Error *err) {
     Cursor *cursor = &source->cursor;
     cursor->recoded = false;
-    TRY((cursor->rows ? gpkg_next : ogr_next)(source, batch, gdal_errors, err));
+    if (source->geojson)
+        TRY(geojson_next(source, batch, err));
+    else
+        TRY((cursor->rows ? gpkg_next : ogr_next)(source, batch, gdal_errors, err));
     if (cursor->ended)
         return ZL_OK;
     cursor->recoded_features += cursor->recoded;
@@ -106,7 +115,7 @@ static zl_status fill_batch(Source *source, size_t bytes, Batch *batch, GdalErro
         Error cause;
         cause.text[0] = '\0';
         const zl_status status = read_feature(source, batch, gdal_errors, &cause);
-        if (status == ZL_NO_MEMORY)
+        if (status == ZL_NO_MEMORY || status == ZL_CANCELLED)
             return status;
         if (status != ZL_OK) {
             if (batch->records.count > before)
@@ -187,10 +196,9 @@ static zl_status open_source(Source *source, const char *path, GdalErrors *gdal_
     TRY(file_stamps_add(&source->stamps, path));
     TRY(locate_dataset(source, path, gdal_errors, err));
     TRY(stamp_files(source, path));
-    TRY(look_for_damage(source, gdal_errors, err));
+    TRY(look_for_damage(source, err));
     const GdalErrors opening = *gdal_errors;
-    source->recoder.always =
-        options->encoding && source_is(source, "CSV") && !source->transcoded;
+    source->recoder.always = options->encoding && source_is(source, "CSV") && !source->transcoded;
     if (source_is(source, "PostgreSQL")) {
         TRY(sql_ask(source->dataset, &source->server, ASK_SERVER));
         TRY(sql_ask(source->dataset, &source->schema, "SELECT current_schema()"));
@@ -237,6 +245,7 @@ void source_close(Source *source) {
         GDALDatasetReleaseResultSet(source->dataset, source->query);
     if (source->dataset)
         GDALClose(source->dataset);
+    geojson_close(source);
     temp_dir_release(&source->temp_dir, false);
     recoder_finish(&source->recoder);
     CSLDestroy(source->files);

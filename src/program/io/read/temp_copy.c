@@ -1,7 +1,6 @@
 /*
  * Copies a source into a temporary folder when GDAL cannot read it as it is: a pipe, a file in an
- * encoding that its driver lacks, CSV with lines above its header, or GeoJSON objects that are not
- * one to a line.
+ * encoding that its driver lacks, or CSV with lines above its header.
  */
 #include "io/read/temp_copy.h"
 
@@ -283,34 +282,4 @@ zl_status copy_as_utf8(PathResolver *resolver) {
     recoder_finish(&recoder);
     VSIFCloseL(from);
     return failure ? cannot_read(resolver, failure) : status;
-}
-
-static int put_on_lines(VSILFILE *from, int to) {
-    char in[1 << 14], out[2 * sizeof in];
-    bool quoted = false, escaped = false;
-    int64_t depth = 0;
-    int failure = VSIFSeekL(from, 0, SEEK_SET) == 0 ? 0 : EIO;
-    for (size_t got; !failure && (got = VSIFReadL(in, 1, sizeof in, from)) > 0;) {
-        size_t size = 0;
-        for (const char *at = in; at < in + got; at++) {
-            depth += !quoted && *at == '{';
-            if (depth == 0 || *at == '\n' || *at == '\r')
-                continue;
-            out[size++] = *at;
-            if (!quoted && *at == '}' && --depth == 0)
-                out[size++] = '\n';
-            quoted ^= *at == '"' && !escaped;
-            escaped = *at == '\\' && !escaped;
-        }
-        failure = write_all(to, out, size);
-    }
-    return failure;
-}
-
-zl_status copy_as_json_lines(PathResolver *resolver, VSILFILE *from) {
-    int to;
-    TRY(create_copy(resolver, CPLSPrintf("%.200s.geojsonl", CPLGetBasename(resolver->path)), &to));
-    const int failure = put_on_lines(from, to);
-    close(to);
-    return failure ? cannot_read(resolver, failure) : ZL_OK;
 }

@@ -18,13 +18,9 @@ zl_status resolver_set_path(PathResolver *resolver, char *path);
 /* Words the error for a value of errno. */
 zl_status cannot_read(const PathResolver *resolver, int number);
 
-/*
- * Each may make a copy and point the resolver at it: of a pipe, of text converted to UTF-8, or of
- * JSON with one object on each line.
- */
+/* Each may make a copy and point the resolver at it: of a pipe, or of text converted to UTF-8. */
 zl_status copy_if_stream(PathResolver *resolver);
 zl_status copy_as_utf8(PathResolver *resolver);
-zl_status copy_as_json_lines(PathResolver *resolver, VSILFILE *from);
 
 /* Copies a CSV file from its header on, if GDAL would not find that or its delimiter. */
 zl_status copy_from_csv_header(PathResolver *resolver);

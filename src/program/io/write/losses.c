@@ -17,8 +17,9 @@ static void warn_of_lost_crs(const OutputLayer *layer) {
         notices_add(notices, 0, "layer '%s' has no CRS, but %s is always read as WGS 84", name,
                     format->name);
     const bool lacks = format->traits->lacks_crs && !format_option(format, "CREATE_CSVT");
-    OGRSpatialReferenceH reference =
-        crs && (lacks || format_is(format, "GML")) ? crs_parse(crs) : NULL;
+    const bool needs_code =
+        format_is(format, "GML") || (format_is(format, "GeoJSON") && layer->writer == &ogr_writer);
+    OGRSpatialReferenceH reference = crs && (lacks || needs_code) ? crs_parse(crs) : NULL;
     if (!reference)
         return;
     if (lacks || !OSRGetAuthorityCode(reference, NULL))
@@ -86,6 +87,8 @@ void warn_of_losses(const OutputLayer *layer) {
         [LOST_ZONE] = {"cannot hold time zones", "they are left out of"},
         [LOST_FRACTION] = {"cannot hold fractions of a second", "times are rounded in"},
         [LOST_NULL] = {"cannot hold null numbers", "they become 0 in"},
+        [UNCUT_LIST] = {"has lists such as coordTimes that do not match the vertices",
+                        "they are copied whole to"},
         [SPLIT_FEATURE] = {"cannot hold some geometries of several parts",
                            "each part becomes a feature of"},
     };

@@ -4,6 +4,8 @@ program_sources += files(
   'encode_ahead.c',
   'fids.c',
   'geojson.c',
+  'geojson_geometry.c',
+  'geojson_lists.c',
   'gpkg.c',
   'gpkg_rtree.c',
   'gpkg_styles.c',

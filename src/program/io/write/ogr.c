@@ -1,6 +1,7 @@
 /* Writes a layer through GDAL's driver, with one OGR feature that is reused. */
 #include "io/write/writing.h"
 
+#include "io/ogr_memory.h"
 #include "io/rank_text.h"
 #include "io/sql.h"
 
@@ -11,7 +12,6 @@
 typedef struct OgrTable {
     OGRLayerH handle;
     OGRFeatureH feature;
-    LIST(char *) strings;
     uint64_t warned; /* features */
     GdalErrors first_warned;
 } OgrTable;
@@ -207,65 +207,12 @@ static zl_status create(OutputLayer *layer, Error *err) {
     return table->feature ? ZL_OK : ZL_NO_MEMORY;
 }
 
-static zl_status set_texts(OgrTable *table, int index, Value value) {
-    table->strings.count = 0;
-    for (size_t at = 0; at < value.size; at += strlen((const char *)value.data + at) + 1)
-        if (!LIST_PUSH(&table->strings, (char *)value.data + at))
-            return ZL_NO_MEMORY;
-    if (!LIST_PUSH(&table->strings, NULL))
-        return ZL_NO_MEMORY;
-    OGR_F_SetFieldStringList(table->feature, index, table->strings.items);
-    return ZL_OK;
-}
-
-static void set_real(OGRFeatureH feature, const OutputColumn *column, double real) {
-    char digits[NUMBER_TEXT_SIZE];
-    if (column->as_digits && isfinite(real)) {
-        number_text(real, digits);
-        OGR_F_SetFieldString(feature, column->index, digits);
-    } else {
-        OGR_F_SetFieldDouble(feature, column->index, real);
-    }
-}
-
 static zl_status set_value(OgrTable *table, const OutputColumn *column, Value value) {
-    OGRFeatureH feature = table->feature;
-    const int index = column->index;
-    const Moment *moment = &value.moment;
-    switch (value.kind) {
-    case VALUE_UNSET:
-        OGR_F_UnsetField(feature, index);
-        break;
-    case VALUE_NULL:
-        OGR_F_SetFieldNull(feature, index);
-        break;
-    case VALUE_INTEGER:
-        OGR_F_SetFieldInteger64(feature, index, value.integer);
-        break;
-    case VALUE_REAL:
-        set_real(feature, column, value.real);
-        break;
-    case VALUE_MOMENT:
-        OGR_F_SetFieldDateTimeEx(feature, index, moment->year, moment->month, moment->day,
-                                 moment->hour, moment->minute, moment->second, moment->zone);
-        break;
-    case VALUE_TEXT:
-        OGR_F_SetFieldString(feature, index, value.data);
-        break;
-    case VALUE_BLOB:
-        OGR_F_SetFieldBinary(feature, index, (int)value.size, value.data);
-        break;
-    case VALUE_INTEGERS:
-        OGR_F_SetFieldInteger64List(feature, index, (int)(value.size / sizeof(int64_t)),
-                                    value.data);
-        break;
-    case VALUE_REALS:
-        OGR_F_SetFieldDoubleList(feature, index, (int)(value.size / sizeof(double)), value.data);
-        break;
-    case VALUE_TEXTS:
-        return set_texts(table, index, value);
-    }
-    return ZL_OK;
+    char digits[NUMBER_TEXT_SIZE];
+    if (column->as_digits && value.kind == VALUE_REAL && isfinite(value.real))
+        value =
+            (Value){.kind = VALUE_TEXT, .data = digits, .size = number_text(value.real, digits)};
+    return feature_set_value(table->feature, column->index, value);
 }
 
 static zl_status fill_feature(OutputLayer *layer, const Row *row) {
@@ -335,7 +282,6 @@ static zl_status end(OutputLayer *layer, Error *err) {
 static void release(OutputLayer *layer) {
     OgrTable *table = layer->state;
     OGR_F_Destroy(table->feature);
-    free(table->strings.items);
     free(table);
 }
 

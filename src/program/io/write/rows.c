@@ -13,6 +13,11 @@
 /* Vertices are written this many at a time. */
 enum { VERTEX_BATCH = 4096 };
 
+/* Whether ids and properties are written as they were read, whatever their values here. */
+static bool is_verbatim(const OutputLayer *layer) {
+    return layer->source->source_json && layer->writer == &geojson_writer && !layer->vertices;
+}
+
 static zl_status gather_ranks(OutputLayer *layer, const Ranks *ranks) {
     const Encoder *encoder = &layer->encoder;
     const size_t count = encoder->order.count;
@@ -126,7 +131,7 @@ static zl_status fit_values(OutputLayer *layer, const Batch *batch, uint32_t fea
         if (value->kind == VALUE_TEXT)
             TRY(fit_text(format, column, value, &lost_character));
         const Field *field = &layer->schema.fields.items[i];
-        lost_number |= fit_number(format, field, value);
+        lost_number |= fit_number(format, field, value) && !(field->verbatim && is_verbatim(layer));
         lost_null |= value->kind <= VALUE_NULL && format->traits->lacks_null &&
                      (field->type == OFTInteger || field->type == OFTReal);
         lost_zone |=
@@ -162,7 +167,7 @@ static zl_status choose_fid(OutputLayer *layer, int64_t given, int64_t *fid) {
                                                                   : OGRNullFID;
     }
     TRY(fids_claim(&layer->fids, fid));
-    layer->losses[CHANGED_FID] += given != OGRNullFID && *fid != given;
+    layer->losses[CHANGED_FID] += given != OGRNullFID && *fid != given && !is_verbatim(layer);
     const bool is_early = layer->count && *fid < layer->last_fid;
     layer->losses[LOST_ORDER] += is_early && format->traits->sorts_by_fid;
     layer->last_fid = is_early ? layer->last_fid : *fid;
@@ -259,9 +264,11 @@ static zl_status refused(OutputLayer *layer, int64_t fid, const Error *cause, Er
 
 /* Leaves `row->geometry` NULL if the feature was left out. */
 static zl_status write_encoded(OutputLayer *layer, const Batch *batch, uint32_t feature,
-                               Encoder *geometry, const Ranks *ranks, Row *row, Error *err) {
+                               const LevelView *view, Encoder *geometry, const Ranks *ranks,
+                               Row *row, Error *err) {
     const Record *record = &batch->records.items[feature];
-    *row = (Row){.values = layer->written};
+    *row = (Row){
+        .values = layer->written, .batch = batch, .feature = feature, .view = view, .ranks = ranks};
     if (layer->store == STORE_M && record->has_m)
         return refuse_to_replace_m(layer->source, err);
     if (!fit_geometry(layer, batch, record, geometry, row))
@@ -290,7 +297,7 @@ static zl_status write_feature(OutputLayer *layer, const Batch *batch, uint32_t 
                                const LevelView *view, const Ranks *ranks, Row *row, Error *err) {
     if (layer->schema.type != wkbNone)
         TRY(wkb_write(&layer->encoder, batch, feature, view, ranks));
-    return write_encoded(layer, batch, feature, &layer->encoder, ranks, row, err);
+    return write_encoded(layer, batch, feature, view, &layer->encoder, ranks, row, err);
 }
 
 /* The geometries come from `ahead` unless that is NULL. */
@@ -303,7 +310,7 @@ static zl_status write_each(OutputLayer *layer, const Batch *batch, const LevelV
         Encoder geometry;
         if (ahead) {
             TRY(encode_ahead_take(ahead, feature, &geometry));
-            TRY(write_encoded(layer, batch, feature, &geometry, ranks, &row, err));
+            TRY(write_encoded(layer, batch, feature, view, &geometry, ranks, &row, err));
         } else {
             TRY(write_feature(layer, batch, feature, view, ranks, &row, err));
         }

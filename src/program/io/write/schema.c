@@ -13,9 +13,10 @@ static bool is_list(OGRFieldType type) {
            type == OFTStringList;
 }
 
-static bool has_options(const char *const *options, const char *except) {
+/* Whether any option has another key than `known`, which has spaces between and may be NULL. */
+static bool has_options(const char *const *options, const char *known) {
     for (; options && *options; options++)
-        if (!except || !starts_with(*options, except))
+        if (!has_word(known, CPLSPrintf("%.*s", (int)strcspn(*options, "="), *options)))
             return true;
     return false;
 }
@@ -24,9 +25,12 @@ static bool has_options(const char *const *options, const char *except) {
 static const RowWriter *choose_writer(const Format *format) {
     if (!io_is_direct() || has_options(format->dataset_options, NULL))
         return &ogr_writer;
-    if (format_is(format, "GPKG") && !has_options(format->layer_options, "SPATIAL_INDEX="))
+    if (format_is(format, "GPKG") && !has_options(format->layer_options, "SPATIAL_INDEX"))
         return &gpkg_writer;
-    if (format->traits->is_json && !has_options(format->layer_options, "COORDINATE_PRECISION="))
+    const char *json_options = format_is(format, "GeoJSON")
+                                   ? "COORDINATE_PRECISION WRITE_BBOX RFC7946 WRITE_NAME"
+                                   : "COORDINATE_PRECISION WRITE_BBOX RS";
+    if (format->traits->is_json && !has_options(format->layer_options, json_options))
         return &geojson_writer;
     return &ogr_writer;
 }
@@ -183,9 +187,8 @@ static void choose_geometry_type(OutputLayer *layer) {
     const Format *format = layer->output->format;
     const OGRwkbGeometryType type = layer->source->type;
     Encoder *encoder = &layer->encoder;
-    /* GDAL's writer turns the rings of these, and the ranks must turn with them. */
-    const bool rfc7946 = format_is_rfc7946(format) ||
-                         (format_is(format, "GeoJSONSeq") && layer->writer == &ogr_writer);
+    /* RFC 7946 has shells run counter-clockwise, and sequences always follow it. */
+    const bool rfc7946 = format_is_rfc7946(format) || format_is(format, "GeoJSONSeq");
     const char *orientation = format_option(format, "POLYGON_ORIENTATION");
     const bool turns = rfc7946 || (orientation && EQUAL(orientation, "COUNTERCLOCKWISE"));
     encoder->winding = turns ? WINDING_COUNTER : format->traits->winding;
@@ -216,6 +219,11 @@ static int find_id_field(const OutputLayer *layer) {
 zl_status make_schema(OutputLayer *layer, Error *err) {
     Layer *schema = &layer->schema;
     layer->writer = choose_writer(layer->output->format);
+    if (layer->source->source_json && layer->writer == &ogr_writer)
+        notices_add(layer->output->options.notices, 0,
+                    "these options need GDAL's writer, which gives each property one type and "
+                    "leaves out the foreign members of layer '%s'",
+                    layer->source->name);
     TRY(check_kind(layer, err));
     TRY(choose_store(layer, err));
     choose_geometry_type(layer);

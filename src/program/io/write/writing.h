@@ -47,6 +47,7 @@ typedef enum Loss {
     LOST_NULL,
     LOST_CHARACTER,
     SPLIT_FEATURE,
+    UNCUT_LIST,
     LOSS_KINDS
 } Loss;
 
@@ -67,6 +68,12 @@ typedef struct Row {
     const Value *values; /* for the fields of the layer's schema */
     Encoder *geometry;
     bool has_z, has_m;
+
+    /* What it was made from. `view` and `ranks` may be NULL. */
+    const Batch *batch;
+    uint32_t feature;
+    const LevelView *view;
+    const Ranks *ranks;
 } Row;
 
 /* Puts rows into an OutputDataset. GDAL's errors go to the Output's GdalErrors meanwhile. */
