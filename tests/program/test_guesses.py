@@ -109,6 +109,13 @@ def test_a_csv_file_may_be_very_wide():
     assert read_layer("out.geojson")[0].fields == dict(zip(names, names))
 
 
+def test_the_lines_of_a_dxf_file_may_end_in_spaces():
+    path = write_layer("in.dxf", [ROAD], driver="DXF", crs=None)
+    path.write_text(path.read_text().replace("\n", "  \n"))
+    simplify("in.dxf", "out.gpkg", *WGS84)
+    assert [vertex[:2] for vertex in read_layer("out.gpkg")[0].vertices] == [(8, 47), (8.2, 47)]
+
+
 def test_a_zero_byte_is_named():
     done = simplify(FILES / "nul-wkt.csv", "out.gpkg", *WGS84, code=1)
     assert "zero byte on line 2" in done.stderr

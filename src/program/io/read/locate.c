@@ -170,6 +170,7 @@ static zl_status open_dataset(PathResolver *resolver) {
     if (source->files || source->temp_dir.path) {
         TRY(copy_as_utf8(resolver));
         TRY(copy_from_csv_header(resolver));
+        TRY(copy_if_padded_dxf(resolver));
         if (is_nas(resolver->path))
             return open_nas(resolver);
     }

@@ -255,6 +255,45 @@ zl_status copy_from_csv_header(PathResolver *resolver) {
     return copy_with_start(resolver, name, head.bytes + header.start, header.end, bars);
 }
 
+static int trim_lines(VSILFILE *from, int to) {
+    Text text = {0};
+    int failure = 0;
+    for (const char *line; !failure && !text.failed && (line = CPLReadLineL(from));) {
+        size_t length = strlen(line);
+        while (length > 0 && strchr(" \t", line[length - 1]))
+            length--;
+        text_add_bytes(&text, line, length);
+        text_add(&text, "\n");
+        if (text.count < HEAD_SIZE)
+            continue;
+        failure = write_all(to, text.items, text.count);
+        text.count = 0;
+    }
+    if (!failure)
+        failure = text.failed ? ENOMEM : write_all(to, text.items, text.count);
+    free(text.items);
+    return failure;
+}
+
+zl_status copy_if_padded_dxf(PathResolver *resolver) {
+    if (!ends_with(unpacked_name(resolver->path), ".dxf"))
+        return ZL_OK;
+    const Head head = read_head(resolver->path);
+    const char *section = strstr(head.bytes, "\nSECTION");
+    if (!section || !strspn(section + strlen("\nSECTION"), " \t"))
+        return ZL_OK;
+    VSILFILE *from = VSIFOpenL(resolver->path, "rb");
+    if (!from)
+        return cannot_read(resolver, errno);
+    int to = -1;
+    const zl_status status = create_copy(resolver, unpacked_name(resolver->path), &to);
+    const int failure = status == ZL_OK ? trim_lines(from, to) : 0;
+    if (to >= 0)
+        close(to);
+    VSIFCloseL(from);
+    return failure ? cannot_read(resolver, failure) : status;
+}
+
 zl_status copy_as_utf8(PathResolver *resolver) {
     Head head = read_head(resolver->path);
     const char *encoding = foreign_encoding(resolver, &head);

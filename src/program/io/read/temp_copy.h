@@ -25,6 +25,9 @@ zl_status copy_as_utf8(PathResolver *resolver);
 /* Copies a CSV file from its header on, if GDAL would not find that or its delimiter. */
 zl_status copy_from_csv_header(PathResolver *resolver);
 
+/* Copies a DXF file whose lines end in spaces without them. */
+zl_status copy_if_padded_dxf(PathResolver *resolver);
+
 /* Copies a file whose driver writes beside it, unless it is a copy already. */
 zl_status copy_away_from_source(PathResolver *resolver);
 
