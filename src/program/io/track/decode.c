@@ -35,8 +35,9 @@ static zl_status read_bytes(const char *path, size_t limit, Text *text, Error *e
         got = VSIFReadL(text->items + text->count, 1, CHUNK, file);
         text->count += got;
         text->items[text->count] = '\0';
-        if (got == 0 && !VSIFEofL(file))
-            status = FAIL(err, ZL_FAILED, "cannot be read to its end; check the file");
+        /* The start of a damaged file still tells its format. */
+        if (got == 0 && !VSIFEofL(file) && (limit == WHOLE_FILE || text->count == 0))
+            status = FAIL(err, ZL_FAILED, "is damaged or cut short; get a whole copy");
     }
     VSIFCloseL(file);
     return status;
