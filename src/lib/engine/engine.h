@@ -71,6 +71,7 @@ struct Engine {
     Option options[MAX_OPTIONS];         /* unused ones have no name */
     bool unnested;                       /* it is given one level at a time */
     bool unbounded;                      /* its errors may exceed the tolerance */
+    bool keeps_in_step; /* the guard may choose other vertices where lines are dense */
     bool ignores_shape; /* its order ignores the shape, so a layer's straight stretches are thinned
                            first */
 

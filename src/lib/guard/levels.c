@@ -7,6 +7,9 @@
  * 3. Restore those vertices. List the chunks that have one, or whose lenses may hold one, and
  *    repeat from step 2 until none is listed.
  *
+ * If dense lines are to be reworked, the first round only lists the shortcuts that are blocked. The
+ * dense stretches among them are simplified again, and the rounds go on with what is left.
+ *
  * A round reads only what earlier rounds wrote, so the threads cannot change the result. It costs
  * one search for each R-tree node with a listed chunk. Each round but the last restores a vertex,
  * and the finer level has only so many, so the rounds end.
@@ -14,6 +17,7 @@
 #include "guard/guard.h"
 
 #include "base/sort.h"
+#include "guard/dense/dense.h"
 #include "guard/lens.h"
 #include "guard/split.h"
 
@@ -40,6 +44,7 @@ typedef struct ChunkShortcuts {
 typedef struct LevelScratch {
     ChunkShortcuts chunk_shortcuts[FAN];
     LIST(KeptVertex) to_restore;
+    Stretches blocked;        /* shortcuts, while the guard is only listing them */
     LIST(uint32_t) disturbed; /* R-tree nodes to test again */
     char cache_line_gap[64];
 } LevelScratch;
@@ -55,6 +60,8 @@ typedef struct LevelGuard {
     uint8_t *listed;  /* for each leaf: it is to be tested in this round */
     uint8_t *queued;  /* for each node: it is in some worker's `disturbed` */
     LevelScratch *scratches;
+    bool rework_dense, only_listing;
+    DenseLevel dense;
 } LevelGuard;
 
 /* Lists the chain and bounds its lenses. Shortcuts that the finer level has too need no test. */
@@ -161,6 +168,12 @@ static zl_status test_shortcuts(const LevelGuard *guard, const ChunkShortcuts *s
         const Point *blocker = lens_blocker(chain, j - i + 1, points, shortcuts->points.count);
         if (!blocker)
             continue;
+        if (guard->only_listing) {
+            const Stretch blocked = {.arc = shortcuts->arc, .first = slots[i], .last = slots[j]};
+            if (!LIST_PUSH(&guard->scratches[worker->index].blocked, blocked))
+                return ZL_NO_MEMORY;
+            continue;
+        }
         const Conflict conflict = {
             chain, slots + i, j - i + 1, slots[i], points, blocker, shortcuts->points.count};
         const ArenaMark mark = arena_mark(&worker->arena);
@@ -274,6 +287,16 @@ typedef struct RestoreBatch {
     const KeptVertex *vertices;
 } RestoreBatch;
 
+/* Lists the chunks whose lenses may hold the point. */
+static bool list_around(LevelGuard *guard, LevelScratch *scratch, Point point) {
+    RTreeSearch search;
+    search_start(&search, &guard->reach, (Box){point, point});
+    for (uint32_t leaf; search_next(&search, &leaf);)
+        if (!list_leaf(guard, scratch, leaf))
+            return false;
+    return true;
+}
+
 /* A vertex's old shortcut starts in one of the chunks whose reach holds it. */
 static zl_status list_disturbed(void *context, size_t first, size_t end, Worker *worker) {
     const RestoreBatch *batch = context;
@@ -282,12 +305,7 @@ static zl_status list_disturbed(void *context, size_t first, size_t end, Worker 
     for (const KeptVertex *vertex = batch->vertices + first; vertex < batch->vertices + end;
          vertex++) {
         guard->depth[vertex->slot] = (uint8_t)(guard->level + 1);
-        bool fine = list_leaf(guard, scratch, vertex->leaf);
-        RTreeSearch search;
-        search_start(&search, &guard->reach, (Box){vertex->point, vertex->point});
-        for (uint32_t leaf; fine && search_next(&search, &leaf);)
-            fine = list_leaf(guard, scratch, leaf);
-        if (!fine)
+        if (!list_leaf(guard, scratch, vertex->leaf) || !list_around(guard, scratch, vertex->point))
             return ZL_NO_MEMORY;
     }
     return ZL_OK;
@@ -349,12 +367,107 @@ static zl_status open_level(void *context, size_t first, size_t end, Worker *wor
     return ZL_OK;
 }
 
+/* Moves all workers' blocked shortcuts to the first. */
+static bool collect_blocked(LevelGuard *guard, const Worker *worker) {
+    Stretches *all = &guard->scratches[0].blocked;
+    for (unsigned k = 1; k < worker_count(worker); k++)
+        for (Stretches *own = &guard->scratches[k].blocked; own->count; own->count--)
+            if (!LIST_PUSH(all, own->items[own->count - 1]))
+                return false;
+    return true;
+}
+
+/* The chunks of a stretch's segments, as positions in the graph's `leaf_of`. */
+typedef struct ChunkRange {
+    uint32_t first, end;
+} ChunkRange;
+
+static ChunkRange chunks_along(const ArcGraph *graph, const Stretch *stretch) {
+    const Arc *arc = &graph->arcs.items[stretch->arc];
+    return (ChunkRange){arc->chunk + (stretch->first - arc->first) / CHUNK,
+                        arc->chunk + (stretch->last - 1 - arc->first) / CHUNK + 1};
+}
+
+/* Puts a stretch's new vertices into the tree, and lists the chunks that they may disturb. */
+static bool adopt_vertices(LevelGuard *guard, const Stretch *stretch) {
+    ArcGraph *graph = guard->graph;
+    const Arc *arc = &graph->arcs.items[stretch->arc];
+    if (stretch->has > stretch->had)
+        path_findings(graph, arc->path)->guarded += stretch->has - stretch->had;
+    for (uint32_t slot = stretch->first;
+         (slot = kept_after(&guard->dense, slot)) < stretch->last;) {
+        rtree_widen(&graph->tree, slot_leaf(graph, arc, slot), slot_point(graph, slot));
+        if (!list_around(guard, guard->scratches, slot_point(graph, slot)))
+            return false;
+    }
+    return true;
+}
+
+/* A chunk that lies within a dense stretch is sound, and needs only its reach. Others are listed.
+ */
+static bool adopt_shortcuts(LevelGuard *guard, const Stretch *stretch) {
+    const ArcGraph *graph = guard->graph;
+    const ChunkRange range = chunks_along(graph, stretch);
+    ChunkShortcuts *shortcuts = guard->scratches->chunk_shortcuts;
+    for (uint32_t k = range.first; k < range.end; k++) {
+        const uint32_t leaf = graph->leaf_of[k];
+        const Chunk chunk = graph->chunks[leaf];
+        if (!stretch->dense || chunk.first < stretch->first ||
+            chunk_last(graph, chunk) > stretch->last) {
+            if (!list_leaf(guard, guard->scratches, leaf))
+                return false;
+            continue;
+        }
+        shortcuts->reach = EMPTY_BOX;
+        if (!list_shortcuts(guard, chunk, shortcuts))
+            return false;
+        rtree_set(&guard->reach, leaf, shortcuts->reach);
+        guard->listed[leaf] = false;
+    }
+    return true;
+}
+
+/* Simplifies the dense stretches again, and lists the chunks that are then still to be tested. */
+static zl_status rework_stretches(LevelGuard *guard, Worker *worker) {
+    const ArcGraph *graph = guard->graph;
+    Stretches *blocked = &guard->scratches[0].blocked;
+    if (!collect_blocked(guard, worker))
+        return ZL_NO_MEMORY;
+    guard->dense.level = guard->level;
+    TRY(simplify_dense(&guard->dense, blocked, &guard->reach, worker));
+    for (; blocked->count; blocked->count--) {
+        const ChunkRange range = chunks_along(graph, &blocked->items[blocked->count - 1]);
+        if (!list_leaf(guard, guard->scratches, graph->leaf_of[range.first]))
+            return ZL_NO_MEMORY;
+    }
+    const Stretch *stretches = guard->dense.stretches.items;
+    const size_t count = guard->dense.stretches.count;
+    if (!count)
+        return ZL_OK;
+    for (size_t k = 0; k < count; k++)
+        for (ChunkRange range = chunks_along(graph, &stretches[k]); range.first < range.end;)
+            rtree_set(&guard->reach, graph->leaf_of[range.first++], EMPTY_BOX);
+    rtree_refit(&guard->reach);
+    for (size_t k = 0; k < count; k++)
+        if (!adopt_vertices(guard, &stretches[k]))
+            return ZL_NO_MEMORY;
+    for (size_t k = 0; k < count; k++)
+        if (!adopt_shortcuts(guard, &stretches[k]))
+            return ZL_NO_MEMORY;
+    rtree_refit(&guard->reach);
+    return ZL_OK;
+}
+
 static zl_status guard_level(LevelGuard *guard, Worker *worker) {
     ArcGraph *graph = guard->graph;
     TRY(parallel_for(worker, graph->arcs.count, 256, open_level, guard));
     rtree_refit(&graph->tree);
+    guard->only_listing = guard->rework_dense;
     TRY(parallel_for(worker, leaf_nodes(graph->chunk_count), 32, test_nodes, guard));
+    guard->only_listing = false;
     rtree_refit(&guard->reach);
+    if (guard->rework_dense)
+        TRY(rework_stretches(guard, worker));
     for (;;) {
         TRY(restore_vertices(guard, worker));
         if (guard->next.count == 0)
@@ -366,7 +479,7 @@ static zl_status guard_level(LevelGuard *guard, Worker *worker) {
 }
 
 zl_status guard_levels(ArcGraph *graph, const ArcMetric *metric, const Tolerances *tolerances,
-                       uint8_t *depth, Worker *worker) {
+                       bool rework_dense, uint8_t *depth, Worker *worker) {
     if (!graph->guarded)
         return ZL_OK;
     /* chunk_kept() compares depths in seven bits. */
@@ -380,6 +493,8 @@ zl_status guard_levels(ArcGraph *graph, const ArcMetric *metric, const Tolerance
         .listed = NEW_ZEROED(uint8_t, (size_t)graph->chunk_count + FAN),
         .queued = NEW_ZEROED(uint8_t, leaf_nodes(graph->chunk_count)),
         .scratches = NEW_ZEROED(LevelScratch, worker_count(worker)),
+        .rework_dense = rework_dense,
+        .dense = {.graph = graph, .metric = metric, .tolerances = tolerances, .depth = depth},
     };
     zl_status status = guard.listed && guard.queued && guard.scratches
                            ? rtree_init(&guard.reach, graph->chunk_count, graph->tree.origin)
@@ -396,9 +511,11 @@ zl_status guard_levels(ArcGraph *graph, const ArcMetric *metric, const Tolerance
             free(shortcuts->slots.items);
         }
         free(guard.scratches[k].to_restore.items);
+        free(guard.scratches[k].blocked.items);
         free(guard.scratches[k].disturbed.items);
     }
     free(guard.scratches);
+    dense_level_finish(&guard.dense);
     free(guard.listed);
     free(guard.queued);
     free(guard.next.items);

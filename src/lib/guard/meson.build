@@ -4,5 +4,9 @@ library_sources += files(
   'levels.c',
   'ranks.c',
   'ranks_arc.c',
+  'ranks_screen.c',
   'split.c',
+  'vertex_index.c',
 )
+
+subdir('dense')

@@ -1,6 +1,7 @@
 /*
  * The guard for orders of removal. It simulates the removals as the tolerance rises, and so calls
- * the tolerance "time". Time is cut into fixed bands, four to a doubling. For each band:
+ * the tolerance "time". The steps that nothing can block are settled first (ranks_screen.c). For
+ * the others, time is cut into fixed bands, four to a doubling. For each band:
  *
  * 1. Sort the band's events by arc.
  * 2. In parallel, let each arc make its removals to the end of the band (ranks_arc.c). It sees the
@@ -9,11 +10,15 @@
  *    repeats while the band has events.
  *
  * So neither the threads nor the limit change the result. Each attempt to remove a vertex costs one
- * search of the R-tree, which is fitted again whenever half of its vertices have gone.
+ * search of an R-tree, which is fitted again as vertices go. That is the graph's tree of chunks at
+ * first, and a tree of single vertices once few are left, or from the start if the chunks overlap.
  */
 #include "guard/ranks_arc.h"
 
 enum { BAND_SHIFT = 50, BANDS = (1 << (63 - BAND_SHIFT)) + 1 };
+
+/* The tree of single vertices is made when one in so many is left. */
+enum { FEW_LEFT = 12 };
 
 typedef LIST(RankEvent) RankEvents;
 
@@ -28,7 +33,7 @@ typedef struct RankGuard {
     double *removed_at;
     uint8_t *alive; /* for each slot, as the tree is to see it */
     size_t fitted, removed_since_fit;
-    uint32_t *first_waiter; /* for each slot */
+    uint32_t *settled_in_band; /* how many steps */
     LIST(Waiter) waiters;
     RankEvents *bands, round;
     LIST(size_t) starts; /* of each arc's events in the round, and their end */
@@ -57,11 +62,11 @@ static bool post(RankGuard *guard, RankEvent event) {
 /* Schedules a vertex whose blocker has gone, unless it no longer waits for that one. */
 static bool wake(RankGuard *guard, BlockedVertex wait) {
     const RankState *state = &guard->state;
-    if (state->slot_status[wait.slot] == SLOT_REMOVED || state->due[wait.slot] >= 0 ||
-        state->blocker[wait.slot] != wait.blocker)
+    OpenSlot *waiter = open_slot(state, wait.slot);
+    if (waiter->status == SLOT_REMOVED || waiter->due >= 0 || waiter->blocker != wait.blocker)
         return true;
     const double time = greater(guard->removed_at[wait.blocker], state->progress[wait.arc].now);
-    state->due[wait.slot] = time;
+    waiter->due = time;
     return post(guard, (RankEvent){time, wait.slot, wait.arc});
 }
 
@@ -69,8 +74,7 @@ static bool publish_removals(RankGuard *guard, const RankScratch *scratch) {
     for (size_t k = 0; k < scratch->removed.count; k++) {
         const RankEvent event = scratch->removed.items[k];
         guard->removed_at[event.slot] = event.time;
-        guard->alive[event.slot] = false;
-        for (uint32_t at = guard->first_waiter[event.slot]; at;) {
+        for (uint32_t at = open_slot(&guard->state, event.slot)->first_waiter; at;) {
             const Waiter waiter = guard->waiters.items[at - 1];
             if (!wake(guard, (BlockedVertex){waiter.slot, waiter.arc, event.slot}))
                 return false;
@@ -84,11 +88,11 @@ static bool publish_removals(RankGuard *guard, const RankScratch *scratch) {
 static bool publish_waits(RankGuard *guard, const RankScratch *scratch) {
     for (size_t k = 0; k < scratch->waits.count; k++) {
         const BlockedVertex wait = scratch->waits.items[k];
-        uint32_t *first = &guard->first_waiter[wait.blocker];
-        if (!guard->alive[wait.blocker]) {
+        if (guard->removed_at[wait.blocker] < ZL_NEVER) {
             if (!wake(guard, wait))
                 return false;
         } else {
+            uint32_t *first = &open_slot(&guard->state, wait.blocker)->first_waiter;
             if (!LIST_PUSH(&guard->waiters, (Waiter){wait.slot, wait.arc, *first}))
                 return false;
             *first = (uint32_t)guard->waiters.count;
@@ -141,14 +145,45 @@ static zl_status visit_arcs(void *context, size_t first, size_t end, Worker *wor
     return ZL_OK;
 }
 
-static zl_status run_band(RankGuard *guard, size_t band, Worker *worker) {
-    /* Refit only between bands: within one, other arcs may still be at earlier times.
-     */
-    if (2 * guard->removed_since_fit > guard->fitted) {
-        TRY(arc_graph_fit(guard->graph, guard->alive, worker));
-        guard->fitted -= guard->removed_since_fit;
-        guard->removed_since_fit = 0;
+static zl_status index_vertices(RankGuard *guard, size_t count, Worker *worker) {
+    const ArcGraph *graph = guard->graph;
+    VertexIndex *index = &guard->state.index;
+    if (!LIST_RESERVE(&index->vertices, count))
+        return ZL_NO_MEMORY;
+    for (uint32_t arc = 0; arc < graph->arcs.count; arc++)
+        for (uint32_t slot = graph->arcs.items[arc].first, last = arc_last(&graph->arcs.items[arc]);
+             slot <= last; slot++)
+            if (guard->alive[slot] && !LIST_PUSH(&index->vertices, (ArcVertex){slot, arc}))
+                return ZL_NO_MEMORY;
+    TRY(vertex_index_sort(index, graph, worker));
+    return vertex_index_fit(index, graph, guard->alive, 0, worker);
+}
+
+/* Only between bands: within one, other arcs may still be at earlier times. */
+static zl_status refit(RankGuard *guard, double time, Worker *worker) {
+    ArcGraph *graph = guard->graph;
+    VertexIndex *index = &guard->state.index;
+    if ((index->tree.nodes ? 4 : 2) * guard->removed_since_fit <= guard->fitted)
+        return ZL_OK;
+    guard->fitted -= guard->removed_since_fit;
+    guard->removed_since_fit = 0;
+    uint8_t *alive = guard->alive;
+    const double *removed_at = guard->removed_at;
+    if (index->tree.nodes) {
+        for (size_t k = 0; k < index->vertices.count; k++)
+            alive[index->vertices.items[k].slot] = removed_at[index->vertices.items[k].slot] > time;
+        return vertex_index_compact(index, graph, alive, 0, worker);
     }
+    for (size_t slot = 0, count = graph->ids.count; slot < count; slot++)
+        alive[slot] = removed_at[slot] > time;
+    return guard->fitted * FEW_LEFT <= graph->ids.count
+               ? index_vertices(guard, guard->fitted, worker)
+               : arc_graph_fit(graph, alive, worker);
+}
+
+static zl_status run_band(RankGuard *guard, size_t band, Worker *worker) {
+    if (band > 0)
+        TRY(refit(guard, band_end(band - 1), worker));
     guard->until = band_end(band);
     while (guard->bands[band].count) {
         TRY(open_round(guard, &guard->bands[band], &worker->arena));
@@ -161,25 +196,59 @@ static zl_status run_band(RankGuard *guard, size_t band, Worker *worker) {
     return ZL_OK;
 }
 
+/* Numbers and links the slots whose time is not settled. */
+static zl_status open_slots(RankGuard *guard) {
+    RankState *state = &guard->state;
+    const size_t slots = guard->graph->ids.count;
+    uint32_t count = 0;
+    for (size_t word = 0; word * 64 < slots; word++) {
+        uint64_t bits = 0;
+        for (size_t slot = word * 64; slot < slots && slot < word * 64 + 64; slot++) {
+            const bool open = guard->removed_at[slot] >= ZL_NEVER;
+            bits |= (uint64_t)open << slot % 64;
+            guard->settled_in_band[band_of(guard->removed_at[slot])] += !open;
+        }
+        state->open_bits[word] = (OpenBits){bits, count};
+        count += (uint32_t)__builtin_popcountll(bits);
+    }
+    OpenSlot *next = state->open_slots = NEW(OpenSlot, count);
+    if (!next)
+        return ZL_NO_MEMORY;
+    uint32_t before = 0;
+    for (uint32_t word = 0; (size_t)word * 64 < slots; word++)
+        for (uint64_t bits = state->open_bits[word].bits; bits; bits &= bits - 1) {
+            const uint32_t slot = word * 64 + (uint32_t)__builtin_ctzll(bits);
+            if (next > state->open_slots)
+                next[-1].link.after = slot;
+            *next++ = (OpenSlot){.link = {before, slot}, .status = SLOT_PLANNED};
+            before = slot;
+        }
+    return ZL_OK;
+}
+
 static zl_status run_bands(RankGuard *guard, double limit, Worker *worker) {
     ArcGraph *graph = guard->graph;
     const RankState *state = &guard->state;
-    for (uint32_t slot = 0; slot < graph->ids.count; slot++) {
-        state->links[slot] = (SlotLink){slot - 1, slot + 1};
-        guard->alive[slot] = true;
+    guard->fitted = graph->ids.count;
+    if (graph->crowded) {
+        memset(guard->alive, true, graph->ids.count);
+        TRY(index_vertices(guard, graph->ids.count, worker));
+    } else {
+        TRY(arc_graph_fit(graph, NULL, worker));
+        TRY(settle_free_steps(state, guard->removed_at, worker));
     }
+    TRY(open_slots(guard));
     for (uint32_t index = 0; index < graph->arcs.count; index++) {
-        const Arc *arc = &graph->arcs.items[index];
         state->progress[index].step_pending = true;
-        if (arc_steps(arc) &&
-            !post(guard, (RankEvent){state->removals->threshold[arc->first], arc->first, index}))
+        if (!post(guard,
+                  (RankEvent){next_step_time(state, index), graph->arcs.items[index].first, index}))
             return ZL_NO_MEMORY;
     }
-    guard->fitted = graph->ids.count;
-    TRY(arc_graph_fit(graph, NULL, worker));
-    for (size_t band = 0; band <= band_of(lesser(limit, ZL_NEVER)); band++)
+    for (size_t band = 0; band <= band_of(lesser(limit, ZL_NEVER)); band++) {
         if (guard->bands[band].count)
             TRY(run_band(guard, band, worker));
+        guard->removed_since_fit += guard->settled_in_band[band];
+    }
     return ZL_OK;
 }
 
@@ -195,10 +264,11 @@ static void finish(RankGuard *guard, unsigned workers) {
     for (size_t band = 0; guard->bands && band < BANDS; band++)
         free(guard->bands[band].items);
     const RankState *state = &guard->state;
-    void *arrays[] = {state->links,       state->slot_status,  state->due,
-                      state->blocker,     state->progress,     guard->alive,
-                      guard->bands,       guard->first_waiter, guard->waiters.items,
-                      guard->round.items, guard->starts.items, guard->scratches};
+    vertex_index_finish(&guard->state.index);
+    void *arrays[] = {state->step_settled,    state->open_bits,     state->open_slots,
+                      state->progress,        guard->alive,         guard->bands,
+                      guard->settled_in_band, guard->waiters.items, guard->round.items,
+                      guard->starts.items,    guard->scratches};
     for (size_t k = 0; k < LENGTH(arrays); k++)
         free(arrays[k]);
 }
@@ -223,19 +293,22 @@ zl_status guard_ranks(ArcGraph *graph, const ArcMetric *metric, const Removals *
     }
     RankGuard guard = {
         .graph = graph,
-        .state = {graph, metric, removals, removed_at, NEW(SlotLink, slots),
-                  NEW_ZEROED(uint8_t, slots), NEW(double, slots), NEW(uint32_t, slots),
-                  NEW_ZEROED(ArcProgress, graph->arcs.count)},
+        .state = {.graph = graph,
+                  .metric = metric,
+                  .removals = removals,
+                  .removed_at = removed_at,
+                  .step_settled = NEW_ZEROED(bool, slots),
+                  .open_bits = NEW(OpenBits, slots / 64 + 1),
+                  .progress = NEW_ZEROED(ArcProgress, graph->arcs.count)},
         .removed_at = removed_at,
         .alive = NEW(uint8_t, slots),
-        .first_waiter = NEW_ZEROED(uint32_t, slots),
+        .settled_in_band = NEW_ZEROED(uint32_t, BANDS),
         .bands = NEW_ZEROED(RankEvents, BANDS),
         .scratches = NEW_ZEROED(RankScratch, worker_count(worker)),
     };
     const RankState *state = &guard.state;
-    const bool ready = state->links && state->slot_status && state->due && state->blocker &&
-                       state->progress && guard.alive && guard.first_waiter && guard.bands &&
-                       guard.scratches;
+    const bool ready = state->step_settled && state->open_bits && state->progress && guard.alive &&
+                       guard.settled_in_band && guard.bands && guard.scratches;
     const zl_status status = ready ? run_bands(&guard, limit, worker) : ZL_NO_MEMORY;
     finish(&guard, worker_count(worker));
     return status;

@@ -27,7 +27,7 @@ typedef struct ArcVisit {
 } ArcVisit;
 
 static bool is_delayed(const RankState *state, uint32_t slot) {
-    return state->slot_status[slot] >= SLOT_DUE;
+    return open_slot(state, slot)->status >= SLOT_DUE;
 }
 
 static zl_status push_due(ArcVisit *visit, uint32_t slot, double time) {
@@ -40,8 +40,8 @@ static zl_status push_due(ArcVisit *visit, uint32_t slot, double time) {
 
 static zl_status schedule(ArcVisit *visit, uint32_t slot, double time) {
     time = greater(time, visit->progress->now);
-    visit->state->slot_status[slot] = SLOT_DUE;
-    visit->state->due[slot] = time;
+    open_slot(visit->state, slot)->status = SLOT_DUE;
+    open_slot(visit->state, slot)->due = time;
     if (time <= visit->until)
         return push_due(visit, slot, time);
     return LIST_PUSH(&visit->scratch->events, (RankEvent){time, slot, visit->index}) ? ZL_OK
@@ -56,34 +56,25 @@ static zl_status measure(const ArcVisit *visit, uint32_t from, uint32_t to, doub
 }
 
 static zl_status measure_and_schedule(ArcVisit *visit, uint32_t slot) {
-    const SlotLink link = visit->state->links[slot];
+    const SlotLink link = open_slot(visit->state, slot)->link;
     double error;
     TRY(measure(visit, link.before, link.after, &error));
     return schedule(visit, slot, error);
 }
 
-/* Lists the chunk's vertices in the box that are there now, but for those of the chain itself. */
-static void list_points(const ArcVisit *visit, Chunk chunk, Box box, SlotLink span) {
+/* Whether the vertex is there now, and not on the chain over `span`. */
+static inline bool is_obstacle(const ArcVisit *visit, ArcVertex vertex, SlotLink span) {
     const RankState *state = visit->state;
-    const ArcGraph *graph = state->graph;
-    const Arc *other = &graph->arcs.items[chunk.arc];
-    if (!arcs_interact(graph, visit->arc, other))
-        return;
-    RankScratch *scratch = visit->scratch;
-    const bool own = other == visit->arc, cross_often = arcs_cross_often(graph, visit->arc, other);
-    const uint32_t last = chunk_last(graph, chunk);
-    for (uint32_t slot = chunk.first; slot <= last; slot++) {
-        if (cross_often && slot != other->first && slot != arc_last(other))
-            continue;
-        if (own ? state->slot_status[slot] == SLOT_REMOVED ||
-                      (slot >= span.before && slot <= span.after)
-                : state->removed_at[slot] <= visit->progress->now)
-            continue;
-        const Point p = slot_point(graph, slot);
-        scratch->slots.items[scratch->points.count] = slot;
-        scratch->points.items[scratch->points.count] = p;
-        scratch->points.count += box_holds(box, p);
-    }
+    if (state->removed_at[vertex.slot] <= visit->progress->now)
+        return false;
+    return vertex.arc != visit->index || ((vertex.slot < span.before || vertex.slot > span.after) &&
+                                          !(slot_is_open(state, vertex.slot) &&
+                                            open_slot(state, vertex.slot)->status == SLOT_REMOVED));
+}
+
+static void list_point(RankScratch *scratch, uint32_t slot, Point p) {
+    scratch->slots.items[scratch->points.count] = slot;
+    scratch->points.items[scratch->points.count++] = p;
 }
 
 static uint32_t test_points(RankScratch *scratch) {
@@ -95,33 +86,73 @@ static uint32_t test_points(RankScratch *scratch) {
     return found ? scratch->slots.items[found - scratch->points.items] : NO_BLOCKER;
 }
 
-/* Finds a vertex in the lens of the shortcut over `span`. */
-static zl_status find_blocker(const ArcVisit *visit, SlotLink span, uint32_t *blocker) {
+static uint32_t search_chunks(const ArcVisit *visit, SlotLink span, size_t enough) {
     const ArcGraph *graph = visit->state->graph;
     RankScratch *scratch = visit->scratch;
     Box box = EMPTY_BOX;
+    for (size_t k = 0; k < scratch->chain.count; k++)
+        box = box_with(box, scratch->chain.items[k]);
+    RTreeSearch search;
+    search_start(&search, &graph->tree, box);
+    for (uint32_t leaf; search_next(&search, &leaf);) {
+        const Chunk chunk = graph->chunks[leaf];
+        const uint32_t last = chunk_last(graph, chunk);
+        if (chunk.first >= span.before && last <= span.after)
+            continue;
+        for (ArcVertex vertex = {chunk.first, chunk.arc}; vertex.slot <= last; vertex.slot++)
+            if (is_obstacle(visit, vertex, span) &&
+                box_holds(box, slot_point(graph, vertex.slot)) &&
+                vertex_can_block(graph, vertex, visit->arc))
+                list_point(scratch, vertex.slot, slot_point(graph, vertex.slot));
+        const uint32_t blocker =
+            scratch->points.count >= enough ? test_points(scratch) : NO_BLOCKER;
+        if (blocker != NO_BLOCKER)
+            return blocker;
+    }
+    return test_points(scratch);
+}
+
+/* Of lines side by side, the nearest is the last to go, so a blocker is first sought there. */
+static uint32_t search_vertices(const ArcVisit *visit, SlotLink span, size_t enough) {
+    const RankState *state = visit->state;
+    RankScratch *scratch = visit->scratch;
+    const Point *chain = scratch->chain.items;
+    const uint32_t count = (uint32_t)scratch->chain.count;
+    StripSearch search;
+    strip_search_start(&search, &state->index.tree, chain, count, chain[count / 2]);
+    for (uint32_t leaf; strip_search_next(&search, &leaf);) {
+        const ArcVertex vertex = state->index.vertices.items[leaf];
+        if ((vertex.slot >= span.before && vertex.slot <= span.after) ||
+            !vertex_can_block(state->graph, vertex, visit->arc) ||
+            !is_obstacle(visit, vertex, span))
+            continue;
+        list_point(scratch, vertex.slot, slot_point(state->graph, vertex.slot));
+        const uint32_t blocker =
+            scratch->points.count >= enough ? test_points(scratch) : NO_BLOCKER;
+        if (blocker != NO_BLOCKER)
+            return blocker;
+    }
+    return test_points(scratch);
+}
+
+/* Finds a vertex in the lens of the shortcut over `span`. */
+static zl_status find_blocker(const ArcVisit *visit, SlotLink span, uint32_t *blocker) {
+    const RankState *state = visit->state;
+    RankScratch *scratch = visit->scratch;
     scratch->chain.count = scratch->points.count = 0;
-    for (uint32_t slot = span.before;; slot = visit->state->links[slot].after) {
-        box = box_with(box, slot_point(graph, slot));
-        if (!LIST_PUSH(&scratch->chain, slot_point(graph, slot)))
+    for (uint32_t slot = span.before;; slot = open_slot(state, slot)->link.after) {
+        if (!LIST_PUSH(&scratch->chain, slot_point(state->graph, slot)))
             return ZL_NO_MEMORY;
         if (slot == span.after)
             break;
     }
-    const size_t enough = 2 * scratch->chain.count;
+    /* Each test of points reads the whole chain, so a long chain gets more of them at a time. */
+    const size_t enough = scratch->chain.count - 2;
     if (!LIST_RESERVE(&scratch->points, enough + CHUNK + 2) ||
         !LIST_RESERVE(&scratch->slots, enough + CHUNK + 2))
         return ZL_NO_MEMORY;
-    RTreeSearch search;
-    search_start(&search, &graph->tree, box);
-    *blocker = NO_BLOCKER;
-    for (uint32_t leaf; *blocker == NO_BLOCKER && search_next(&search, &leaf);) {
-        list_points(visit, graph->chunks[leaf], box, span);
-        if (scratch->points.count >= enough)
-            *blocker = test_points(scratch);
-    }
-    if (*blocker == NO_BLOCKER)
-        *blocker = test_points(scratch);
+    *blocker = state->index.tree.nodes ? search_vertices(visit, span, enough)
+                                       : search_chunks(visit, span, enough);
     return ZL_OK;
 }
 
@@ -131,13 +162,13 @@ static zl_status reconsider(ArcVisit *visit, uint32_t slot) {
     const ArcGraph *graph = state->graph;
     if (!is_delayed(state, slot))
         return ZL_OK;
-    if (state->due[slot] < 0) {
-        const SlotLink link = state->links[slot];
+    if (open_slot(state, slot)->due < 0) {
+        const SlotLink link = open_slot(state, slot)->link;
         const Point chain[] = {slot_point(graph, link.before), slot_point(graph, slot),
                                slot_point(graph, link.after)};
-        const Point blocker = slot_point(graph, state->blocker[slot]);
+        const Point blocker = slot_point(graph, open_slot(state, slot)->blocker);
         if (lens_blocker(chain, 3, &blocker, 1)) {
-            state->slot_status[slot] = SLOT_UNMEASURED;
+            open_slot(state, slot)->status = SLOT_UNMEASURED;
             return ZL_OK;
         }
     }
@@ -146,24 +177,24 @@ static zl_status reconsider(ArcVisit *visit, uint32_t slot) {
 
 static zl_status remove_within(ArcVisit *visit, SlotLink span) {
     const RankState *state = visit->state;
-    SlotLink *links = state->links;
-    for (uint32_t slot = links[span.before].after; slot != span.after; slot = links[slot].after) {
-        state->slot_status[slot] = SLOT_REMOVED;
+    for (uint32_t slot = open_slot(state, span.before)->link.after; slot != span.after;
+         slot = open_slot(state, slot)->link.after) {
+        open_slot(state, slot)->status = SLOT_REMOVED;
         if (!LIST_PUSH(&visit->scratch->removed,
                        (RankEvent){visit->progress->now, slot, visit->index}))
             return ZL_NO_MEMORY;
     }
-    links[span.before].after = span.after;
-    links[span.after].before = span.before;
+    open_slot(state, span.before)->link.after = span.after;
+    open_slot(state, span.after)->link.before = span.before;
     TRY(reconsider(visit, span.before));
     return reconsider(visit, span.after);
 }
 
 static zl_status wait_for(ArcVisit *visit, uint32_t slot, uint32_t blocker) {
     const RankState *state = visit->state;
-    state->slot_status[slot] = SLOT_WAITING;
-    state->due[slot] = -1;
-    state->blocker[slot] = blocker;
+    open_slot(state, slot)->status = SLOT_WAITING;
+    open_slot(state, slot)->due = -1;
+    open_slot(state, slot)->blocker = blocker;
     return LIST_PUSH(&visit->scratch->waits, (BlockedVertex){slot, visit->index, blocker})
                ? ZL_OK
                : ZL_NO_MEMORY;
@@ -171,8 +202,9 @@ static zl_status wait_for(ArcVisit *visit, uint32_t slot, uint32_t blocker) {
 
 /* Schedules one by one the vertices that were to be removed together. */
 static zl_status delay_each(ArcVisit *visit, SlotLink span) {
-    const SlotLink *links = visit->state->links;
-    for (uint32_t slot = links[span.before].after; slot != span.after; slot = links[slot].after)
+    const RankState *state = visit->state;
+    for (uint32_t slot = open_slot(state, span.before)->link.after; slot != span.after;
+         slot = open_slot(state, slot)->link.after)
         TRY(measure_and_schedule(visit, slot));
     return ZL_OK;
 }
@@ -182,16 +214,16 @@ static zl_status take_step(ArcVisit *visit) {
     const uint32_t step = visit->arc->first + visit->progress->step++;
     const uint32_t slot = visit->arc->first + state->removals->vertex[step];
     if (state->removals->deferred[step]) {
-        state->slot_status[slot] = SLOT_DEFERRED;
+        open_slot(state, slot)->status = SLOT_DEFERRED;
         return ZL_OK;
     }
-    SlotLink span = state->links[slot];
-    while (state->slot_status[span.before] == SLOT_DEFERRED)
-        span.before = state->links[span.before].before;
-    while (state->slot_status[span.after] == SLOT_DEFERRED)
-        span.after = state->links[span.after].after;
-    const bool alone =
-        span.before == state->links[slot].before && span.after == state->links[slot].after;
+    SlotLink span = open_slot(state, slot)->link;
+    while (open_slot(state, span.before)->status == SLOT_DEFERRED)
+        span.before = open_slot(state, span.before)->link.before;
+    while (open_slot(state, span.after)->status == SLOT_DEFERRED)
+        span.after = open_slot(state, span.after)->link.after;
+    const bool alone = span.before == open_slot(state, slot)->link.before &&
+                       span.after == open_slot(state, slot)->link.after;
     double error = 0;
     if (is_delayed(state, span.before) || is_delayed(state, span.after))
         TRY(measure(visit, span.before, span.after, &error));
@@ -208,19 +240,21 @@ static zl_status take_step(ArcVisit *visit) {
 
 static zl_status retry(ArcVisit *visit, uint32_t slot) {
     const RankState *state = visit->state;
-    if (state->slot_status[slot] == SLOT_UNMEASURED)
+    if (open_slot(state, slot)->status == SLOT_UNMEASURED)
         return measure_and_schedule(visit, slot);
     uint32_t blocker;
-    TRY(find_blocker(visit, state->links[slot], &blocker));
-    return blocker == NO_BLOCKER ? remove_within(visit, state->links[slot])
+    TRY(find_blocker(visit, open_slot(state, slot)->link, &blocker));
+    return blocker == NO_BLOCKER ? remove_within(visit, open_slot(state, slot)->link)
                                  : wait_for(visit, slot, blocker);
 }
 
-static double next_step_time(const ArcVisit *visit) {
-    const uint32_t step = visit->progress->step;
-    return step < arc_steps(visit->arc)
-               ? visit->state->removals->threshold[visit->arc->first + step]
-               : INFINITY;
+double next_step_time(const RankState *state, uint32_t arc) {
+    const Arc *own = &state->graph->arcs.items[arc];
+    const uint32_t steps = arc_steps(own);
+    uint32_t *step = &state->progress[arc].step;
+    while (*step < steps && state->step_settled[own->first + *step])
+        ++*step;
+    return *step < steps ? state->removals->threshold[own->first + *step] : INFINITY;
 }
 
 /* Steps come first among equal times, so that those with one threshold are never parted. */
@@ -228,7 +262,7 @@ static zl_status run(ArcVisit *visit) {
     const RankState *state = visit->state;
     ArcProgress *progress = visit->progress;
     while (!worker_cancelled(visit->worker)) {
-        const double step_time = next_step_time(visit);
+        const double step_time = next_step_time(state, visit->index);
         const double due = visit->heap.count ? heap_key(heap_top(&visit->heap)) : INFINITY;
         if (lesser(step_time, due) > visit->until)
             return ZL_OK;
@@ -238,7 +272,7 @@ static zl_status run(ArcVisit *visit) {
             continue;
         }
         const uint32_t slot = heap_item(heap_pop(&visit->heap));
-        if (state->slot_status[slot] != SLOT_REMOVED && state->due[slot] == due) {
+        if (open_slot(state, slot)->status != SLOT_REMOVED && open_slot(state, slot)->due == due) {
             progress->now = greater(progress->now, due);
             TRY(retry(visit, slot));
         }
@@ -264,7 +298,7 @@ zl_status visit_arc(const RankState *state, const RankEvent *events, size_t coun
             TRY(push_due(&visit, events[k].slot, events[k].time));
     }
     TRY(run(&visit));
-    const double next = next_step_time(&visit);
+    const double next = next_step_time(state, index);
     if (visit.progress->step_pending || isinf(next))
         return ZL_OK;
     visit.progress->step_pending = true;

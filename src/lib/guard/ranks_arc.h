@@ -1,10 +1,11 @@
-/* The part of ranks.c that works on one arc. A visit makes the arc's removals up to some time. */
+/* The parts of ranks.c that work on one arc. A visit makes the arc's removals up to some time. */
 #ifndef GUARD_RANKS_ARC_H
 #define GUARD_RANKS_ARC_H
 
 #include "guard/guard.h"
 
 #include "base/heap.h"
+#include "guard/vertex_index.h"
 
 /* Asks for a visit: to retry a vertex, or for the next step if `slot` is the arc's first. */
 typedef struct RankEvent {
@@ -31,6 +32,21 @@ typedef struct SlotLink {
     uint32_t before, after;
 } SlotLink;
 
+/* A slot whose step, if it has one, is not settled beforehand. */
+typedef struct OpenSlot {
+    SlotLink link; /* among the open slots */
+    double due;    /* negative while it waits */
+    uint32_t blocker;
+    uint32_t first_waiter; /* of the vertices that it blocks: index + 1, or 0 */
+    SlotStatus status;
+} OpenSlot;
+
+/* Which of 64 consecutive slots are open, and how many before them are. */
+typedef struct OpenBits {
+    uint64_t bits;
+    uint32_t before;
+} OpenBits;
+
 /* How far an arc has come: its time, and the next step of its order. */
 typedef struct ArcProgress {
     double now;
@@ -55,12 +71,28 @@ typedef struct RankState {
     const ArcMetric *metric;
     const Removals *removals;
     const double *removed_at;
-    SlotLink *links;
-    uint8_t *slot_status;
-    double *due; /* negative while it waits */
-    uint32_t *blocker;
+    bool *step_settled; /* for each step */
+    OpenBits *open_bits;
+    OpenSlot *open_slots;
     ArcProgress *progress; /* for each arc */
+    VertexIndex index;     /* once it has a tree, that is searched in place of the graph's */
 } RankState;
+
+static inline bool slot_is_open(const RankState *state, uint32_t slot) {
+    return state->open_bits[slot / 64].bits >> slot % 64 & 1;
+}
+
+static inline OpenSlot *open_slot(const RankState *state, uint32_t slot) {
+    const OpenBits word = state->open_bits[slot / 64];
+    const uint64_t below = word.bits & ((UINT64_C(1) << slot % 64) - 1);
+    return &state->open_slots[word.before + (uint32_t)__builtin_popcountll(below)];
+}
+
+/* Moves the arc past its settled steps, and returns the time of the next, or infinity. */
+double next_step_time(const RankState *state, uint32_t arc);
+
+/* Sets `step_settled`, and the time of those steps' slots. The graph's tree must hold all slots. */
+zl_status settle_free_steps(const RankState *state, double *removed_at, Worker *worker);
 
 /* The events are one arc's, and none is after `until`. */
 zl_status visit_arc(const RankState *state, const RankEvent *events, size_t count, double until,

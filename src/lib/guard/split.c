@@ -85,6 +85,14 @@ void split_to_minimum(const Splitter *splitter, uint32_t least) {
     }
 }
 
+void split_farthest(const Splitter *splitter) {
+    const uint32_t last = splitter->bound->meter.curve.count - 1;
+    double distance;
+    const uint32_t farthest = farthest_candidate(splitter, 0, last, &distance);
+    if (farthest)
+        split_at(splitter, 0, farthest, last);
+}
+
 /* Whether the shortcut between two points of the chain would have to be split again. */
 static bool needs_split(const Splitter *splitter, const Conflict *conflict, uint32_t i,
                         uint32_t j) {
@@ -125,13 +133,11 @@ static uint32_t single_split_point(const Splitter *splitter, const Conflict *con
 }
 
 void split_conflict(const Splitter *splitter, const Conflict *conflict) {
-    const uint32_t last = splitter->bound->meter.curve.count - 1;
     assert(conflict->count > 2);
     const bool small = conflict->count <= LONGEST_CHAIN && conflict->point_count <= MOST_POINTS;
     const uint32_t single = small ? single_split_point(splitter, conflict) : 0;
-    double distance;
     if (single)
         splitter->depth[conflict->vertex[single] - conflict->base] = (uint8_t)(splitter->level + 1);
     else
-        split_at(splitter, 0, farthest_candidate(splitter, 0, last, &distance), last);
+        split_farthest(splitter);
 }

@@ -19,6 +19,9 @@ typedef struct Splitter {
 /* Restores k, and then as much between the level's i and `end` as the tolerance asks for. */
 void split_at(const Splitter *splitter, uint32_t i, uint32_t k, uint32_t end);
 
+/* The same for the farthest candidate of a span that is one shortcut, if it has any. */
+void split_farthest(const Splitter *splitter);
+
 /* Restores the farthest candidates until the level has `least` inner vertices. */
 void split_to_minimum(const Splitter *splitter, uint32_t least);
 

@@ -218,19 +218,22 @@ void level_set_drop_paths(LevelSet *level_set) {
                 level_set->path_depth[k]);
 }
 
-/* Both the guard and the rule for rings only add vertices, so this ends. */
+/* After the first turn, the guard and the rule for rings only add vertices, so this ends. */
 static zl_status guard_slots(LevelSet *level_set, const Tolerances *tolerances) {
     ArcContext *arc_context = level_set->arc_context;
     ArcGraph *graph = &arc_context->graph;
     const bool watched = level_set->shapes_rings && graph->guarded;
     uint8_t *before = watched ? NEW(uint8_t, graph->ids.count) : NULL;
     zl_status status = before || !watched ? ZL_OK : ZL_NO_MEMORY;
-    for (bool again = true; status == ZL_OK && again;) {
+    /* Levels that were cut from ranks have tolerances of their own, and stay as they were cut. */
+    bool rework_dense = arc_context->metric.method->engine->keeps_in_step && !graph->input.time &&
+                        tolerances == &level_set->tolerances;
+    for (bool again = true; status == ZL_OK && again; rework_dense = false) {
         again = false;
         if (before)
             memcpy(before, level_set->slots, graph->ids.count);
-        status = guard_levels(graph, &arc_context->metric, tolerances, level_set->slots,
-                              arc_context->solver->worker);
+        status = guard_levels(graph, &arc_context->metric, tolerances, rework_dense,
+                              level_set->slots, arc_context->solver->worker);
         if (status == ZL_OK && before)
             status = shape_rings(level_set, before, &again);
     }

@@ -85,7 +85,7 @@ void arc_graph_finish(ArcGraph *graph) {
     free(graph->leaf_of);
     free(graph->tree.nodes);
     free(graph->touches);
-    free(graph->frequent_crossers.entries);
+    free(graph->tangles.entries);
     free(graph->findings);
     free(graph->invalid);
     *graph = (ArcGraph){0};

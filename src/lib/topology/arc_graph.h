@@ -15,6 +15,7 @@
 #include "base/pool.h"
 #include "geom/rtree.h"
 #include "topology/input.h"
+#include "topology/tangles.h"
 
 #include <endian.h>
 #include <string.h>
@@ -80,11 +81,12 @@ typedef struct ArcGraph {
     uint32_t chunk_count;
     Chunk *chunks;
     uint32_t *leaf_of;
-    RTree tree; /* call arc_graph_fit() before searching it */
+    RTree tree;              /* call arc_graph_fit() before searching it */
     unsigned settled_levels; /* so many of the finest are known to be sound: the guard skips them */
     Touch *touches;
     size_t touch_count;
-    Map frequent_crossers; /* pairs of paths that cross so often that they are not kept apart */
+    Map tangles;  /* see tangles.h */
+    bool crowded; /* lines lie so close together that the boxes of many chunks overlap */
 
     Findings *findings; /* for each layer, and one for the obstacles */
     uint8_t *invalid;   /* for each feature */
@@ -178,8 +180,7 @@ static inline bool arcs_interact(const ArcGraph *graph, const Arc *a, const Arc 
 
 /* Whether the paths cross too often to be kept apart. Then only their nodes block shortcuts. */
 static inline bool arcs_cross_often(const ArcGraph *graph, const Arc *a, const Arc *b) {
-    return graph->frequent_crossers.count && !a->shared && !b->shared &&
-           map_get(&graph->frequent_crossers, pair_key(a->path, b->path)) != MAP_NONE;
+    return !a->shared && !b->shared && tangles_hold(&graph->tangles, a->path, b->path);
 }
 
 /* Fits the tree to the slots that are alive, or to all if that is NULL. */

@@ -4,7 +4,7 @@
 
 #include "topology/arc_graph.h"
 
-/* How many times two arcs cross; a pair may be listed again. */
+/* How many times two arcs cross. */
 typedef struct Crossing {
     uint32_t arc, other, count;
 } Crossing;

@@ -11,6 +11,7 @@ typedef enum Scope { SCOPE_NONE, SCOPE_FEATURE, SCOPE_ALL } Scope;
 typedef struct Findings {
     uint64_t arcs, shared_arcs;
     uint64_t crossings;         /* pairs of segments that cross in the source */
+    uint64_t uncounted;         /* not zero if there may be more of those */
     uint64_t invalid_features;  /* polygons whose own rings cross, or are open or too short */
     uint64_t duplicate_paths;   /* lines and rings that repeat an earlier one */
     uint64_t repeated_vertices; /* equal to the one before */
@@ -23,6 +24,14 @@ typedef struct Findings {
     uint64_t fallback_arcs;
     uint64_t guarded; /* vertices that the guard kept or held back */
 } Findings;
+
+/* Beyond so many crossings, those between tangled paths are no longer counted. */
+enum { COUNTED_CROSSINGS = 1 << 18 };
+
+/* Whether there may be more crossings than were counted. A share file has only the count. */
+static inline bool crossings_are_partial(const Findings *findings) {
+    return findings->uncounted || findings->crossings > COUNTED_CROSSINGS;
+}
 
 /* The features of one or more layers, followed by obstacles. The pointers are borrowed. */
 typedef struct TopologyInput {

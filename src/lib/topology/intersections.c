@@ -7,14 +7,23 @@
  *    Without it both sides become one arc.
  * 3. Pin every other vertex that lies inside a segment, and the ends of that segment.
  *
- * The cost is a search for each node, and a test for each pair of segments whose boxes overlap.
+ * The cost is a search for each node, and a test for each pair of segments whose boxes overlap. The
+ * nodes go in waves, after each of which the crossings are added up. Once there are very many,
+ * paths that have proved tangled are no longer tested against each other, except near their ends.
  */
 #include "topology/build.h"
 
 #include "geom/predicates.h"
+#include "topology/crossing_tally.h"
 
 /* After so many crossings with its own arc a chunk looks for no more, to bound the cost. */
 enum { ENOUGH_CROSSINGS = 64 };
+
+/* The nodes in a wave. It grows while it finds fewer crossings than QUIET_WAVE. */
+enum { SMALLEST_WAVE = 16, LARGEST_WAVE = 8192, QUIET_WAVE = 1 << 14, WAVE_RANGES = 128 };
+
+/* A graph is crowded if a chunk's box meets so many later ones on average. */
+enum { CROWDED_OVERLAPS = 8 };
 
 /* The end of a line counts as on a segment if it misses by this share of its coordinates. */
 static const double ROUNDING = 0x1p-46;
@@ -24,16 +33,22 @@ typedef struct SegmentContact {
     uint32_t slot, arc, segment, segment_arc;
 } SegmentContact;
 
+typedef LIST(Crossing) WaveCrossings;
+
 typedef struct IntersectionScratch {
     LIST(SegmentContact) contacts;
-    LIST(Crossing) crossings;
-    bool failed;
+    WaveCrossings crossings;
+    uint64_t overlaps; /* pairs of chunks */
+    bool skips_tangles, failed;
     char cache_line_gap[64];
 } IntersectionScratch;
 
 typedef struct IntersectionSearch {
     const ArcGraph *graph;
     IntersectionScratch *scratches; /* for each worker */
+    uint32_t first_node;            /* of the wave */
+    size_t grain;
+    WaveCrossings *crossings; /* for each range of nodes, so that threads do not change the order */
 } IntersectionSearch;
 
 /* A point is a segment from itself to itself. */
@@ -136,15 +151,37 @@ static unsigned segments_meeting(const PreparedChunk *prepared, uint32_t count, 
     return (node_meets(&prepared->boxes[0], rect) | rest) & ((1U << count) - 1);
 }
 
+/*
+ * 1 if both points are on one side of the line through a and b, -1 if they are on opposite sides,
+ * and 0 if either is so near to it that try_ends() has to decide.
+ */
+static inline int plain_sides(Point a, Point b, const Point *points) {
+    const Point d = point_minus(b, a);
+    const Point u = point_minus(points[0], a), v = point_minus(points[1], a);
+    const double length = fabs(d.x) + fabs(d.y);
+    const double size =
+        fabs(a.x) + fabs(a.y) + length + fabs(u.x) + fabs(u.y) + fabs(v.x) + fabs(v.y);
+    const double doubt = 4 * ROUNDING * size * length;
+    const double first = point_cross(d, u), second = point_cross(d, v);
+    if (!(fabs(first) > doubt && fabs(second) > doubt))
+        return 0;
+    return (first > 0) == (second > 0) ? 1 : -1;
+}
+
 /* How many of the first `count` segments of `home` are crossed by segment k of `visitor`. */
 static inline uint32_t count_crossed(const ArcGraph *graph, IntersectionScratch *scratch,
                                      const PreparedChunk *home, uint32_t count,
                                      const PreparedChunk *visitor, uint32_t k) {
     uint32_t crossings = 0;
     for (unsigned near = segments_meeting(home, count, node_get(&visitor->boxes[k / FAN], k % FAN));
-         near; near &= near - 1)
-        crossings += cross(graph, scratch, segment_at(home, (uint32_t)__builtin_ctz(near)),
-                           segment_at(visitor, k));
+         near; near &= near - 1) {
+        const uint32_t j = (uint32_t)__builtin_ctz(near);
+        const Point *own = home->points + j, *other = visitor->points + k;
+        const int sides = plain_sides(other[0], other[1], own);
+        const int back = sides < 0 ? plain_sides(own[0], own[1], other) : sides;
+        crossings +=
+            back ? back < 0 : cross(graph, scratch, segment_at(home, j), segment_at(visitor, k));
+    }
     return crossings;
 }
 
@@ -169,15 +206,35 @@ static void note_crossings(IntersectionScratch *scratch, uint32_t arc, uint32_t 
         scratch->failed = true;
 }
 
+static bool ends_arc(const ArcGraph *graph, Chunk chunk) {
+    const Arc *arc = &graph->arcs.items[chunk.arc];
+    return chunk.first == arc->first || arc_last(arc) - chunk.first <= CHUNK;
+}
+
+/* Whether two chunks are known to cross so often that a test would add nothing but a count. */
+static bool cross_enough(const ArcGraph *graph, const IntersectionScratch *scratch,
+                         const PreparedChunk *home, Chunk other) {
+    const Arc *arcs = graph->arcs.items;
+    if (other.arc == home->chunk.arc && home->own >= ENOUGH_CROSSINGS)
+        return true;
+    return scratch->skips_tangles &&
+           arcs_cross_often(graph, &arcs[home->chunk.arc], &arcs[other.arc]) &&
+           !ends_arc(graph, home->chunk) && !ends_arc(graph, other);
+}
+
 /*
  * Tests two chunks. `visitor` is loaded from `leaf` when first needed; until then its count is 0.
  */
 static void intersect_chunks(const ArcGraph *graph, IntersectionScratch *scratch,
                              PreparedChunk *home, uint32_t leaf, PreparedChunk *visitor) {
     const uint32_t arc = home->chunk.arc, other = graph->chunks[leaf].arc;
-    if ((other == arc && home->own >= ENOUGH_CROSSINGS) ||
-        !arcs_interact(graph, &graph->arcs.items[arc], &graph->arcs.items[other]))
+    scratch->overlaps++;
+    if (!arcs_interact(graph, &graph->arcs.items[arc], &graph->arcs.items[other]))
         return;
+    if (cross_enough(graph, scratch, home, graph->chunks[leaf])) {
+        leave_uncounted(graph, arc, other);
+        return;
+    }
     if (!visitor->count)
         prepare_chunk(graph, leaf, visitor);
     uint32_t crossings = 0;
@@ -221,10 +278,12 @@ static void intersect_node(const ArcGraph *graph, IntersectionScratch *scratch, 
 static zl_status intersect_nodes(void *context, size_t first, size_t end, Worker *worker) {
     const IntersectionSearch *job = context;
     IntersectionScratch *scratch = &job->scratches[worker->index];
-    for (uint32_t node = (uint32_t)first; node < end; node++) {
+    scratch->crossings = job->crossings[first / job->grain];
+    for (uint32_t node = job->first_node + (uint32_t)first; node < job->first_node + end; node++) {
         arc_graph_prefetch(job->graph, node, NULL, NULL);
         intersect_node(job->graph, scratch, node);
     }
+    job->crossings[first / job->grain] = scratch->crossings;
     return scratch->failed ? ZL_NO_MEMORY : ZL_OK;
 }
 
@@ -283,9 +342,6 @@ static zl_status apply_contacts(ArcGraph *graph, const IntersectionScratch *scra
         for (size_t k = 0; k < each->contacts.count; k++)
             if (!pin_touch(graph, intersections, each->contacts.items[k]))
                 return ZL_NO_MEMORY;
-        for (size_t k = 0; k < each->crossings.count; k++)
-            if (!LIST_PUSH(&intersections->crossings, each->crossings.items[k]))
-                return ZL_NO_MEMORY;
     }
     if (intersections->touches.count)
         qsort(intersections->touches.items, intersections->touches.count, sizeof(Touch),
@@ -293,20 +349,50 @@ static zl_status apply_contacts(ArcGraph *graph, const IntersectionScratch *scra
     return ZL_OK;
 }
 
+static zl_status run_waves(IntersectionSearch *job, CrossingTally *tally, Worker *worker) {
+    const uint32_t nodes = leaf_nodes(job->graph->chunk_count);
+    for (uint32_t size = SMALLEST_WAVE; job->first_node < nodes;) {
+        const uint32_t count = nodes - job->first_node < size ? nodes - job->first_node : size;
+        const uint64_t before = tally->total;
+        for (unsigned k = 0; k < worker_count(worker); k++)
+            job->scratches[k].skips_tangles = before > COUNTED_CROSSINGS;
+        job->grain = (size + WAVE_RANGES - 1) / WAVE_RANGES;
+        TRY(parallel_for(worker, count, job->grain, intersect_nodes, job));
+        for (WaveCrossings *found = job->crossings; found < job->crossings + WAVE_RANGES; found++) {
+            TRY(crossing_tally_add(tally, found->items, found->count));
+            found->count = 0;
+        }
+        job->first_node += count;
+        if (tally->total - before >= QUIET_WAVE)
+            size = size > SMALLEST_WAVE ? size / 2 : size;
+        else if (size < LARGEST_WAVE)
+            size *= 2;
+    }
+    return ZL_OK;
+}
+
 zl_status find_intersections(ArcGraph *graph, Intersections *intersections, Worker *worker) {
     TRY(arc_graph_fit(graph, NULL, worker));
     const unsigned count = worker_count(worker);
-    IntersectionSearch job = {graph, NEW_ZEROED(IntersectionScratch, count)};
+    WaveCrossings crossings[WAVE_RANGES] = {0};
+    IntersectionSearch job = {.graph = graph,
+                              .scratches = NEW_ZEROED(IntersectionScratch, count),
+                              .crossings = crossings};
     if (!job.scratches)
         return ZL_NO_MEMORY;
-    zl_status status =
-        parallel_for(worker, leaf_nodes(graph->chunk_count), 64, intersect_nodes, &job);
+    CrossingTally tally = {.graph = graph, .intersections = intersections};
+    zl_status status = run_waves(&job, &tally, worker);
+    crossing_tally_finish(&tally);
     if (status == ZL_OK)
         status = apply_contacts(graph, job.scratches, count, intersections);
+    uint64_t overlaps = 0;
     for (unsigned k = 0; k < count; k++) {
+        overlaps += job.scratches[k].overlaps;
         free(job.scratches[k].contacts.items);
-        free(job.scratches[k].crossings.items);
     }
+    graph->crowded = overlaps / CROWDED_OVERLAPS > graph->chunk_count;
+    for (size_t k = 0; k < WAVE_RANGES; k++)
+        free(crossings[k].items);
     free(job.scratches);
     return status;
 }

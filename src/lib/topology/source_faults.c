@@ -6,13 +6,6 @@
 
 #include "base/random.h"
 
-/*
- * Keeping two paths apart between their crossings retains vertices of both. That is cheap for a
- * bridge or a stray fault, but leaves GPS traces of one road hardly simplified. So it is given up
- * for paths that cross at least so often, and at least once in so many vertices of the shorter.
- */
-enum { FREQUENT_CROSSINGS = 8, FREQUENT_SPACING = 200 };
-
 typedef struct FaultCounter {
     ArcGraph *graph;
     const Intersections *intersections;
@@ -28,19 +21,17 @@ static bool count_crossing(FaultCounter *counter, Crossing crossing) {
     path_findings(graph, a < b ? a : b)->crossings += crossing.count;
     graph->traits[a] |= TRAIT_CROSSED;
     graph->traits[b] |= TRAIT_CROSSED;
+    /* The search has found the tangles between paths of one arc. */
+    if (graph->first_use[a + 1] - graph->first_use[a] == 1 &&
+        graph->first_use[b + 1] - graph->first_use[b] == 1)
+        return true;
     uint32_t *tally = map_at(&counter->tallies, pair_key(a, b));
     if (!tally)
         return false;
     const uint64_t sum = (*tally == MAP_NONE ? 0 : *tally) + (uint64_t)crossing.count;
     *tally = sum < INT32_MAX ? (uint32_t)sum : INT32_MAX;
-    const Path *first = &graph->paths[a], *second = &graph->paths[b];
-    const uint32_t shorter = first->count < second->count ? first->count : second->count;
-    if (sum < FREQUENT_CROSSINGS || sum * FREQUENT_SPACING < shorter)
-        return true;
-    uint32_t *entry = map_at(&graph->frequent_crossers, pair_key(a, b));
-    if (entry)
-        *entry = 1;
-    return entry != NULL;
+    return !crossings_tangle(&graph->paths[a], &graph->paths[b], sum) ||
+           tangles_add(&graph->tangles, a, b);
 }
 
 /* A path repeats an earlier one if it has the same kind and arcs, which a sum of hashes tells. */

@@ -130,5 +130,6 @@ const Engine auto_engine = {
                  .kind = OPTION_CHOICE,
                  .preset = "shape",
                  .choices = "shape|fewest"}},
+    .keeps_in_step = true,
     .levels = auto_levels,
 };

@@ -1,0 +1,111 @@
+/*
+ * Finds the tight shortcuts: those whose lens holds a vertex of the finer level. Few of them need
+ * be blocked at first, but one restored vertex blocks the next line, whose new vertex blocks the
+ * next.
+ *
+ * Ordinary layers must not pay for this, so the search starts at the blocked shortcuts and spreads
+ * from each tight one to the chunks whose lenses are near it. It visits each chunk once.
+ */
+#include "guard/dense/dense.h"
+
+#include "guard/lens.h"
+
+typedef struct TightSearch {
+    const DenseLevel *dense;
+    RTree unvisited; /* the reach of the chunks that have not been queued */
+    LIST(uint32_t) queue;
+    LIST(Point) chain;
+    Stretches *tight;
+} TightSearch;
+
+static bool is_tight(const DenseLevel *dense, Stretch shortcut, const Point *chain,
+                     uint32_t count) {
+    const ArcGraph *graph = dense->graph;
+    const Arc *arc = &graph->arcs.items[shortcut.arc];
+    StripSearch search;
+    strip_search_start(&search, &dense->source_tree, chain, count, chain[count / 2]);
+    for (uint32_t leaf; strip_search_next(&search, &leaf);) {
+        const Chunk chunk = graph->chunks[leaf];
+        const uint32_t last = chunk_last(graph, chunk);
+        const Arc *other = &graph->arcs.items[chunk.arc];
+        if (!arcs_interact(graph, arc, other) || arcs_cross_often(graph, arc, other))
+            continue;
+        Point points[CHUNK + 1];
+        size_t found = 0;
+        for (uint32_t slot = chunk.first; slot <= last; slot++)
+            if (dense->depth[slot] >= dense->level &&
+                (slot < shortcut.first || slot > shortcut.last))
+                points[found++] = slot_point(graph, slot);
+        if (found && lens_blocker(chain, count, points, found))
+            return true;
+    }
+    return false;
+}
+
+static bool queue_leaf(TightSearch *search, uint32_t leaf) {
+    const Rect rect = rtree_get(&search->unvisited, leaf);
+    if (rect.x0 > rect.x1)
+        return true;
+    rtree_set(&search->unvisited, leaf, EMPTY_BOX);
+    rtree_refit_leaf(&search->unvisited, leaf);
+    return LIST_PUSH(&search->queue, leaf);
+}
+
+static bool test_shortcut(TightSearch *search, Stretch shortcut) {
+    if (!LIST_RESERVE(&search->chain, shortcut.last - shortcut.first + 1))
+        return false;
+    Box box;
+    const uint32_t count = list_chain(search->dense, shortcut, search->chain.items, &box);
+    if (count == 2 || !is_tight(search->dense, shortcut, search->chain.items, count))
+        return true;
+    RTreeSearch near;
+    search_start(&near, &search->unvisited, box);
+    for (uint32_t leaf; search_next(&near, &leaf);)
+        if (!queue_leaf(search, leaf))
+            return false;
+    return LIST_PUSH(search->tight, shortcut);
+}
+
+static zl_status spread(TightSearch *search, const Stretches *blocked, const Worker *worker) {
+    const DenseLevel *dense = search->dense;
+    const ArcGraph *graph = dense->graph;
+    for (const Stretch *each = blocked->items; each < blocked->items + blocked->count; each++)
+        if (!queue_leaf(search, slot_leaf(graph, &graph->arcs.items[each->arc], each->first)))
+            return ZL_NO_MEMORY;
+    while (search->queue.count) {
+        if (worker_cancelled(worker))
+            return ZL_CANCELLED;
+        const Chunk chunk = graph->chunks[search->queue.items[--search->queue.count]];
+        for (uint32_t slot = chunk.first, last = chunk_last(graph, chunk); slot < last; slot++)
+            if (level_keeps(dense, slot) &&
+                !test_shortcut(
+                    search,
+                    (Stretch){.arc = chunk.arc, .first = slot, .last = kept_after(dense, slot)}))
+                return ZL_NO_MEMORY;
+    }
+    sort_stretches(search->tight);
+    return ZL_OK;
+}
+
+static zl_status fit_source_tree(DenseLevel *dense, Worker *worker) {
+    ArcGraph twin = *dense->graph;
+    TRY(rtree_init(&twin.tree, twin.chunk_count, twin.tree.origin));
+    dense->source_tree = twin.tree;
+    return arc_graph_fit(&twin, NULL, worker);
+}
+
+zl_status find_tight(DenseLevel *dense, const Stretches *blocked, const RTree *reach,
+                     Stretches *tight, Worker *worker) {
+    if (!blocked->count)
+        return ZL_OK;
+    if (!dense->source_tree.nodes)
+        TRY(fit_source_tree(dense, worker));
+    TightSearch search = {.dense = dense, .tight = tight};
+    TRY(rtree_init(&search.unvisited, dense->graph->chunk_count, reach->origin));
+    memcpy(search.unvisited.nodes, reach->nodes, reach->start[reach->tiers] * sizeof(RTreeNode));
+    const zl_status status = spread(&search, blocked, worker);
+    free(search.unvisited.nodes);
+    free(search.queue.items);
+    free(search.chain.items);
+    return status;
+}
