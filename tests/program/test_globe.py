@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 from osgeo import gdal, ogr, osr
 
-from helpers import (line, polygon, read_layer, report, run, spatial_reference, vertex_count,
-                     write_layer)
+from helpers import (SAMPLE, line, polygon, read_layer, report, run, spatial_reference,
+                     vertex_count, write_layer)
 
 FILES = Path(__file__).parent / "cases/files"
 PACIFIC = "+proj=eqc +lon_0=180 +R=6378137 +units=m"  # x is linear in longitude
@@ -32,6 +32,15 @@ def test_reprojection_cuts_at_the_antimeridian(name, crs, edge):
     dataset = ogr.Open("out.gpkg")
     assert dataset.GetLayer(0).GetGeomType() == feature.geometry.GetGeometryType()
     run("check", source, "out.gpkg")
+
+
+@pytest.mark.parametrize("crs", ["+proj=merc +lon_0=-170", "+proj=eqc +lon_0=190",
+                                 "+proj=longlat +pm=-170"])
+def test_neighbours_are_cut_alike_on_any_meridian(crs):
+    done = run("simplify", SAMPLE, "out.gpkg", "--tolerance", "5km", "--to-crs", crs + " +datum=WGS84")
+    assert "crossings" not in done.stderr
+    assert all(feature.geometry.IsValid() for feature in read_layer("out.gpkg"))
+    run("check", SAMPLE, "out.gpkg")
 
 
 def test_check_sees_a_line_drawn_round_the_globe():

@@ -52,7 +52,8 @@ static double on_the_map(const CrsChange *change, double x) {
 }
 
 static bool move_point(const CrsChange *change, Point *point) {
-    if (change->transformation && !OCTTransform(change->transformation, 1, &point->x, &point->y, NULL))
+    if (change->transformation &&
+        !OCTTransform(change->transformation, 1, &point->x, &point->y, NULL))
         return false;
     point->x = on_the_map(change, point->x);
     return isfinite(point->x);
@@ -89,7 +90,10 @@ static MapEdges find_projected_edges(OGRSpatialReferenceH crs, Box *map) {
     OSRDestroySpatialReference(globe);
     const double other_name = OSRGetNormProjParm(crs, SRS_PP_LONGITUDE_OF_CENTER, 0, NULL);
     const double centre = OSRGetNormProjParm(crs, SRS_PP_CENTRAL_MERIDIAN, other_name, NULL);
-    const double west = (centre - 180) * half / 180, east = (centre + 180) * half / 180;
+    /* Only 180 and -180 themselves tell PROJ which side is meant. This is within ON_THE_EDGE. */
+    const double reach = centre == 0 ? 180 : 180 - 2e-10;
+    const double west = remainder(centre - reach, 360) * half / 180;
+    const double east = remainder(centre + reach, 360) * half / 180;
     double x[] = {west, east, west, east, west, west};
     double y[] = {0, 0, half / 3, half / 3, -half / 2, half / 2};
     int placed[LENGTH(x)] = {0};
@@ -185,7 +189,8 @@ static bool plan_change(CrsChange *change, const Layer *layer, OGRSpatialReferen
 }
 
 zl_status crs_change_create(const Layer *layer, OGRSpatialReferenceH from, OGRSpatialReferenceH to,
-                            const Format *format, Notices *notices, CrsChange **change, Error *err) {
+                            const Format *format, Notices *notices, CrsChange **change,
+                            Error *err) {
     const bool wraps = format && format_is_rfc7946(format);
     *change = NULL;
     if (!wraps && crs_equal(from, to))
