@@ -1,6 +1,6 @@
 /*
- * Opens the inputs and their outputs, chooses how the layers are processed (by the runner, in cells,
- * into a share or from shares), and commits the outputs.
+ * Opens the inputs and their outputs, chooses how the layers are processed (by the runner, in
+ * cells, into a share or from shares), and commits the outputs.
  */
 #include "commands/convert.h"
 
@@ -8,7 +8,6 @@
 #include "io/crs.h"
 #include "io/format.h"
 #include "pipeline/cells/cells.h"
-#include "pipeline/malloc_tuning.h"
 #include "pipeline/runner.h"
 #include "pipeline/summary.h"
 #include "pipeline/topojson_sink.h"
@@ -174,16 +173,6 @@ static zl_status check_together(const LayerReader *lead, const LayerReader *read
     return ZL_OK;
 }
 
-/* Some drivers copy their text many times on closing, which is far faster in reused memory. */
-static zl_status commit(Conversion *run, Error *err) {
-    if (!run->format.traits->recopies)
-        return output_commit(run->output, err);
-    malloc_keep_freed();
-    const zl_status status = output_commit(run->output, err);
-    malloc_release_freed();
-    return status;
-}
-
 static zl_status run_whole(const Group *group, Error *err) {
     return pipeline_run(group->job, group->writers, group->count, group->count > 1, err);
 }
@@ -227,7 +216,7 @@ static zl_status solve_groups(ConversionSet *set, bool together, size_t group_si
 static zl_status put_in_place(Conversion *run, Error *err) {
     Job *job = turn_to(run);
     const double started = clock_seconds();
-    TRY(commit(run, err));
+    TRY(output_commit(run->output, err));
     run->writers[run->count - 1].write_seconds += clock_seconds() - started;
     run->pair->done = true;
 
@@ -290,7 +279,8 @@ static zl_status convert_set(ConversionSet *set, Error *err) {
 }
 
 zl_status convert(Job *job, FilePair *pairs, size_t count, Written *written, Error *err) {
-    ConversionSet set = {.job = job, .runs = NEW(Conversion, count), .run_count = count, .fingerprinted = true};
+    ConversionSet set = {
+        .job = job, .runs = NEW(Conversion, count), .run_count = count, .fingerprinted = true};
     if (!set.runs)
         return ZL_NO_MEMORY;
     for (size_t i = 0; i < count; i++)

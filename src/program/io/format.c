@@ -16,7 +16,7 @@
     SQL_TABLES, .many_layers = true, .updates_existing = true, .is_sqlite = true,                  \
                 .sorts_by_fid = true
 #define COLUMNAR                                                                                   \
-    .strict_type = true, .holds_m = true, .fids_from_zero = true, .named_by_file = true,           \
+    .strict_type = true, .fids_from_zero = true, .named_by_file = true,                            \
     .risky_options = "GEOMETRY_ENCODING POLYGON_ORIENTATION"
 #define POSTGIS SQL_TABLES, .needs_type_first = true, .enforces_width = true, .shortens_reals = true
 #define FILE_SET                                                                                   \
@@ -70,13 +70,13 @@ static const FormatTraits table[] = {
      .needs_geometry = true, .needs_extension = true, .holds_m = true, .lists_as_text = true,
      .layer_options = OPTIONS("SPATIAL_INDEX=NO")},
     {"Parquet", COLUMNAR, .layer_options = OPTIONS("POLYGON_ORIENTATION=UNMODIFIED")},
-    {"Arrow", COLUMNAR, .layer_options = OPTIONS("GEOMETRY_ENCODING=WKB")},
+    {"Arrow", COLUMNAR, .holds_m = true, .layer_options = OPTIONS("GEOMETRY_ENCODING=WKB")},
     {"GeoJSON", .is_json = true, .keeps_fid = true,
      .layer_options = OPTIONS("SIGNIFICANT_FIGURES=17")},
     {"GeoJSONSeq", .is_json = true, .keeps_fid = true, .named_by_file = true, .lon_lat_only = true,
      .layer_options = OPTIONS("SIGNIFICANT_FIGURES=17", "COORDINATE_PRECISION=-1")},
     {"JSONFG", .keeps_fid = true, .winding = WINDING_COUNTER, .is_read_back = true,
-     .layer_options = OPTIONS("SIGNIFICANT_FIGURES=17")},
+     .layer_options = OPTIONS("SIGNIFICANT_FIGURES=17", "COORDINATE_PRECISION_GEOMETRY=17")},
     {"CSV", .runs_formulas = true, .needs_extension = true, .named_by_file = true, .holds_m = true,
      .lists_as_text = true, .lacks_crs = true, .wkt_digits = true,
      .layer_options = OPTIONS("GEOMETRY=AS_WKT"), .sidecars = "csvt prj"},
@@ -84,7 +84,7 @@ static const FormatTraits table[] = {
      .keeps_fid = true, .lacks_empty = true, .lists_as_text = true, .wkt_digits = true,
      .companions = "gfs", .sidecars = "xsd"},
     {"LIBKML", .is_xml = true, .many_layers = true, .lon_lat_only = true, .lacks_empty = true,
-     .fifteen_digits = true, .recopies = true},
+     .fifteen_digits = true},
     {"KML", .is_xml = true, .lon_lat_only = true, .lacks_empty = true, .wkt_digits = true},
     {"GPX", .is_xml = true, .many_layers = true, .lon_lat_only = true,
      .dataset_options = OPTIONS("GPX_USE_EXTENSIONS=YES")},
@@ -129,7 +129,15 @@ bool format_is_rfc7946(const Format *format) {
     return value && CPLTestBoolean(value) && format_is(format, "GeoJSON");
 }
 
+bool format_is_own_kml(const Format *format) {
+    return ends_with(format->name, "KML") && io_is_direct() &&
+           !(format->layer_options && *format->layer_options) &&
+           !(format->dataset_options && *format->dataset_options);
+}
+
 bool format_is_read_back(const Format *format) {
+    if (format_is(format, "LIBKML"))
+        return !format_is_own_kml(format);
     const FormatTraits *traits = format->traits;
     for (const char *const *option = format->layer_options; option && *option; option++)
         if (has_word(traits->risky_options,

@@ -33,7 +33,6 @@ typedef struct FormatTraits {
     bool named_by_file;    /* the layer has the file's name */
     bool is_sqlite, is_json, is_xml;
     bool keeps_metadata, lacks_crs, lon_lat_only;
-    bool recopies; /* on closing, it copies its whole text for each geometry */
 
     /* Names and feature ids. */
     bool plain_names;   /* only letters, digits and underscores */
@@ -93,6 +92,9 @@ const char *format_option(const Format *format, const char *key);
 
 /* Whether --lco asks for GeoJSON as RFC 7946 has it. */
 bool format_is_rfc7946(const Format *format);
+
+/* Whether it is KML that our own writer makes. Options are for GDAL's drivers. */
+bool format_is_own_kml(const Format *format);
 
 /* Whether the driver may change geometry, so that its output must be read back and compared. */
 bool format_is_read_back(const Format *format);

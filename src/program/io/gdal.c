@@ -30,6 +30,8 @@ static const char *const settings[][2] = {
     {"SQLITE_LIST_ALL_TABLES", "YES"},
     {"LIBKML_STRICT_COMPLIANCE", "NO"},
     {"OGR_PG_SKIP_CONFLICTS", "NO"},
+    /* Otherwise Arrow would refuse Z and M. */
+    {"OGR_ARROW_ALLOW_ALL_DIMS", "YES"},
 };
 
 static void set_default(const char *key, const char *value) {
@@ -74,6 +76,8 @@ zl_status io_start(const char *const *config, Error *err) {
     /* PROJ would otherwise read grids and settings from a folder under HOME. */
     if (!getenv("PROJ_USER_WRITABLE_DIRECTORY"))
         setenv("PROJ_SKIP_READ_USER_WRITABLE_DIRECTORY", "YES", 0);
+    /* Arrow's own allocator crashes once the first thread that used it has ended. */
+    setenv("ARROW_DEFAULT_MEMORY_POOL", "system", 0);
     GDALAllRegister();
     vsi_checked_install();
     return ZL_OK;

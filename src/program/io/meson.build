@@ -5,6 +5,7 @@ program_sources += files(
   'crs_change.c',
   'format.c',
   'gdal.c',
+  'kml_markup.c',
   'layer.c',
   'level_batch.c',
   'local.c',

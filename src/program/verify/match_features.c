@@ -7,6 +7,7 @@
 #include "verify/match_features.h"
 
 #include "base/sort.h"
+#include "io/kml_markup.h"
 #include "text/numbers.h"
 #include "text/xml.h"
 
@@ -106,6 +107,8 @@ static bool same_value(Value a, Value b, const Field *stored) {
 static bool same_attributes(const FieldMatch *by_field, uint32_t feature, uint32_t partner) {
     const Batch *source = by_field->match.source, *level = by_field->match.level;
     for (size_t i = 0; i < source->layer->fields.count; i++) {
+        if (is_kml_markup(source->layer->fields.items[i].name))
+            continue;
         const int field = by_field->fields[i];
         const Field *stored = field >= 0 ? &level->layer->fields.items[field] : &(Field){0};
         Value value = {.kind = VALUE_UNSET};

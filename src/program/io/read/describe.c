@@ -2,6 +2,7 @@
 #include "io/read/reading.h"
 
 #include "io/format.h"
+#include "io/kml_markup.h"
 #include "io/rank_format.h"
 #include "io/reproject.h"
 
@@ -72,7 +73,9 @@ static zl_status add_fields(Source *source, SourceTable *table) {
     for (char **name = names; name && *name && status == ZL_OK; name++)
         status = add_fields_named(source, table, *name);
     CSLDestroy(names);
-    return status;
+    TRY(status);
+    TRY(add_fields_named(source, table, KML_MARKUP_FIELD));
+    return add_fields_named(source, table, KML_TRACK_FIELD);
 }
 
 /* Whether the driver gives northing or latitude first. */

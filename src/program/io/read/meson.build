@@ -11,6 +11,7 @@ program_sources += files(
   'geojson_rows.c',
   'geometry_type.c',
   'gpkg_rows.c',
+  'kml.c',
   'locate.c',
   'mif_check.c',
   'misreadings.c',

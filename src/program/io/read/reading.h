@@ -117,6 +117,9 @@ zl_status describe_table(Source *source, OGRLayerH handle, int geometry, SourceT
 void table_release(SourceTable *table);
 char **selected_names(const SourceOptions *options); /* for CSLDestroy(); NULL selects all */
 
+/* kml.c: replaces the dataset of a KML source with one that has what the driver passes over. */
+zl_status complete_kml(Source *source);
+
 /* postgis_types.c: after the fields. */
 zl_status describe_postgis_types(const Source *source, SourceTable *table);
 

@@ -226,6 +226,8 @@ static zl_status compact(OutputDataset *dataset, Error *err) {
 
 zl_status dataset_complete(OutputDataset *dataset, Error *err) {
     const Format *format = dataset->output->format;
+    if (format_is_own_kml(format))
+        TRY(kml_complete(dataset, err));
     if (format->traits->keeps_metadata)
         TRY(write_metadata(dataset, err));
     TRY(write_styles(dataset, err));

@@ -9,6 +9,8 @@ program_sources += files(
   'gpkg.c',
   'gpkg_rtree.c',
   'gpkg_styles.c',
+  'kml.c',
+  'kml_geometry.c',
   'losses.c',
   'names.c',
   'ogr.c',

@@ -142,6 +142,7 @@ void output_close(Output *output) {
         free(layer->written);
         free(layer->style);
         free(layer->copies.items);
+        free(layer->pieces.items);
         free(layer);
     }
     for (size_t i = 0; i < output->datasets.count; i++)
@@ -149,7 +150,7 @@ void output_close(Output *output) {
     vsi_checked_take_error();
     gdal_errors_release(&output->gdal_errors);
     staging_close(&output->staging);
-    temp_file_close(&output->copies);
+    temp_file_close(&output->spool);
     free(output->layers.items);
     free(output->datasets.items);
     free(output->path);

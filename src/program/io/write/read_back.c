@@ -69,7 +69,7 @@ static bool add_ranks(Bytes *copy, const Encoder *geometry, const Ranks *ranks) 
 
 zl_status read_back_copy(OutputLayer *layer, int64_t fid, const Row *row, const Ranks *ranks,
                          Error *err) {
-    TempFile *file = &layer->output->copies;
+    TempFile *file = &layer->output->spool;
     if (!file->open)
         TRY(temp_file_open(file, err));
     const Encoder *geometry = row->geometry;
@@ -106,13 +106,13 @@ static zl_status refuse(const OutputLayer *layer, const char *flaw, Error *err) 
                 layer->output->format->name, layer->source->name, flaw);
 }
 
-/* Text formats may change the last digit. */
+/* Text formats may change the last digits. */
 static bool has_same_rank(const ReadBack *back, uint32_t written, uint32_t read) {
     const Batch *batch = &back->read;
     return !back->errors ||
            (read < batch->error.count &&
             fabs(batch->error.items[read] - back->errors[written]) <=
-                1e-14 * back->errors[written] &&
+                1e-12 * back->errors[written] &&
             (batch->rank.count == 0 || batch->rank.items[read] == back->ranks[written]));
 }
 
@@ -133,7 +133,7 @@ static PathChange compare_path(const ReadBack *back, const Path *written, const 
         change.other_ranks |= !has_same_rank(back, v, w);
         const double z = before->z.count ? before->z.items[v] : 0;
         change.other_heights |=
-            fabs((after->z.count ? after->z.items[w] : 0) - z) > 1e-14 * fabs(z);
+            fabs((after->z.count ? after->z.items[w] : 0) - z) > 1e-12 * fabs(z);
     }
     return change;
 }
@@ -190,7 +190,7 @@ static zl_status compare_feature(ReadBack *back, uint32_t feature, Error *err) {
     const Extent extent = layer->copies.items[back->count++];
     if (!LIST_RESERVE(&back->copy, extent.size))
         return ZL_NO_MEMORY;
-    TRY(temp_file_read(&layer->output->copies, extent, back->copy.items, err));
+    TRY(temp_file_read(&layer->output->spool, extent, back->copy.items, err));
     const CopyHeader *header = (const void *)back->copy.items;
     const uint64_t *hashes = (const void *)(header + 1);
     const double *errors = (const void *)(hashes + layer->schema.fields.count);

@@ -64,7 +64,7 @@ static bool fit_number(const Format *format, const Field *field, Value *value) {
         return false;
     if (format_is(format, "ESRI Shapefile"))
         return fit_dbf_number(field, value);
-    return (!isfinite(value->real) && format->traits->is_json) ||
+    return (!isfinite(value->real) && (format->traits->is_json || format_is_own_kml(format))) ||
            (isnan(value->real) && format->traits->is_sqlite);
 }
 

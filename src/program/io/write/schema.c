@@ -1,6 +1,7 @@
 /* Decides how a layer is written: its geometry type, its fields, and which RowWriter writes it. */
 #include "io/write/writing.h"
 
+#include "io/kml_markup.h"
 #include "io/rank_format.h"
 
 #include <cpl_string.h>
@@ -23,6 +24,8 @@ static bool has_options(const char *const *options, const char *known) {
 
 /* Options may change how a driver writes its rows, so then it writes them itself. */
 static const RowWriter *choose_writer(const Format *format) {
+    if (format_is_own_kml(format))
+        return &kml_writer;
     if (!io_is_direct() || has_options(format->dataset_options, NULL))
         return &ogr_writer;
     if (format_is(format, "GPKG") && !has_options(format->layer_options, "SPATIAL_INDEX"))
@@ -39,6 +42,8 @@ static bool holds_type(const Format *format, OGRFieldType type) {
     const char *types = format_item(format, GDAL_DMD_CREATIONFIELDDATATYPES);
     if (is_list(type) && (!types || format->traits->lists_as_text))
         return false;
+    if (type == OFTInteger64 && format_is_own_kml(format))
+        return true;
     if (type == OFTDate || type == OFTTime || type == OFTDateTime)
         if (format->traits->is_json)
             return true;
@@ -98,6 +103,8 @@ static zl_status add_columns(OutputLayer *layer) {
                         "layer '%s' is ranked, and its rank arrays do not fit a simplified "
                         "geometry; use extract, or leave them out with --select",
                         source->name);
+        if (is_kml_markup(field->name))
+            continue;
         /* New ranks take the place of old ones. */
         if (layer->store == STORE_NONE || !has_word(RANK_FIELD " " ERROR_FIELD, field->name))
             TRY(add_column(layer, field, (int)i));
@@ -195,7 +202,8 @@ static void choose_geometry_type(OutputLayer *layer) {
     encoder->promote = layer->source->mixed && format->traits->strict_type;
     encoder->error_as_m = layer->store == STORE_M;
     encoder->drop_z = format->traits->lacks_z;
-    encoder->drop_m = !format->traits->holds_m;
+    encoder->drop_m =
+        !format->traits->holds_m && layer_find_field(layer->source, KML_TRACK_FIELD) < 0;
     layer->schema.type =
         type == wkbNone
             ? type

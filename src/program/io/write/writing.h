@@ -113,7 +113,9 @@ struct OutputLayer {
     uint64_t count;
     uint64_t losses[LOSS_KINDS];
     bool is_read_back;
-    LIST(Extent) copies; /* if so: of its features, in the output's `copies` */
+    LIST(Extent) copies; /* if so: of its features, in the output's spool */
+    Extent header;       /* of KML: its schema, likewise */
+    LIST(Extent) pieces; /* and its placemarks */
 };
 
 struct Output {
@@ -124,10 +126,10 @@ struct Output {
     GdalErrors gdal_errors; /* captures during each public call */
     LIST(OutputDataset *) datasets;
     LIST(OutputLayer *) layers;
-    TempFile copies; /* see read_back.c */
+    TempFile spool; /* what layers set aside until their dataset is complete */
 };
 
-extern const RowWriter ogr_writer, gpkg_writer, geojson_writer;
+extern const RowWriter ogr_writer, gpkg_writer, geojson_writer, kml_writer;
 
 /* output.c: has the writer create the layer, unless it has. */
 zl_status create_layer(OutputLayer *layer, Error *err);
@@ -194,6 +196,9 @@ void copy_metadata_items(GDALMajorObjectH to, CSLConstList items);
 void copy_dataset_metadata(OutputDataset *dataset);
 zl_status copy_descriptions(OutputDataset *dataset, Error *err);
 void warn_of_relationships(const Output *output);
+
+/* kml.c: writes the file, once its layers have ended. */
+zl_status kml_complete(const OutputDataset *dataset, Error *err);
 
 /* gpkg_styles.c */
 zl_status write_styles(OutputDataset *dataset, Error *err);
