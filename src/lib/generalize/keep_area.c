@@ -15,26 +15,28 @@
 #include <assert.h>
 #include <string.h>
 
-enum { FIT_PASSES = 2, BALANCE_PASSES = 6, HALVINGS = 3, MOST_NEW_KNOTS = 8 };
+enum { BALANCE_PASSES = 6, HALVINGS = 3, MOST_NEW_KNOTS = 8 };
 
 /* How strongly a knot is held where it is, against the pull of its two segments. */
 static const double STIFFNESS = 0.03;
-/* An excess below this share of the tolerance squared is none. */
-static const double EXACT = 1e-7;
+/* An excess is none if it is below both these shares: of the slack, and of the tolerance squared.
+ */
+static const double EXACT_SLACK = 1e-3, EXACT_SQUARE = 0.1;
 
 /* A knot that may move, between its neighbours. On a ring's first knot, `in` is its last. */
-typedef struct Corner {
-    Knot before, *in, *out, after;
-} Corner;
+typedef struct FreeKnot {
+    const Knot *before, *after;
+    Knot *in, *out;
+} FreeKnot;
 
 static size_t first_free(const AreaTask *task) {
     return task->ring ? 0 : 1;
 }
 
-static Corner corner_at(const AreaTask *task, size_t k) {
+static FreeKnot free_knot(const AreaTask *task, size_t k) {
     Knot *knots = task->knots->items;
     const size_t in = k ? k : task->knots->count - 1;
-    return (Corner){knots[in - 1], &knots[in], &knots[k], knots[k + 1]};
+    return (FreeKnot){&knots[in - 1], &knots[k + 1], &knots[in], &knots[k]};
 }
 
 static double norm(Point offset) {
@@ -42,32 +44,32 @@ static double norm(Point offset) {
 }
 
 /* Takes the step, or a part of it, if the bound allows. Returns the share that it took. */
-static double try_step(const SourceLine *line, Corner corner, Point step) {
-    const double size = norm(source_stretch(line, source_segment(line, corner.out->length), step));
-    if (!(size > 0) || !(corner.out->room > 0))
+static double try_step(const SourceLine *line, FreeKnot knot, Point step) {
+    const double size = norm(source_stretch(line, knot.out->segment, step));
+    if (!(size > 0) || !(knot.out->room > 0))
         return 0;
-    double share = lesser(1, corner.out->room / size), worst;
+    const Point start = knot.out->point;
+    double share = lesser(1, knot.out->room / size);
     for (int attempt = 0; attempt < HALVINGS; attempt++, share /= 2) {
-        Knot in = *corner.in, out = *corner.out;
-        in.point = out.point = (Point){in.point.x + share * step.x, in.point.y + share * step.y};
-        in.room = out.room = in.room - share * size;
-        if (source_error(line, corner.before, in, &worst) <= line->tolerance &&
-            source_error(line, out, corner.after, &worst) <= line->tolerance) {
-            *corner.in = in;
-            *corner.out = out;
+        knot.in->point = knot.out->point =
+            (Point){start.x + share * step.x, start.y + share * step.y};
+        if (source_holds_knot(line, knot.out) && source_holds_segment(line, knot.before, knot.in) &&
+            source_holds_segment(line, knot.out, knot.after)) {
+            knot.in->room = knot.out->room = knot.out->room - share * size;
             return share;
         }
     }
+    knot.in->point = knot.out->point = start;
     return 0;
 }
 
 /* Solves the two normal equations of the least squares for one knot. */
-static Point fitting_step(const SourceLine *line, Corner corner) {
-    const LinkArea in = source_area(line, corner.before, *corner.in);
-    const LinkArea out = source_area(line, *corner.out, corner.after);
-    const double scale = source_area_scale(line, source_segment(line, corner.out->length));
-    const Point chords[2] = {point_minus(corner.in->point, corner.before.point),
-                             point_minus(corner.after.point, corner.out->point)};
+static Point fitting_step(const SourceLine *line, FreeKnot knot) {
+    const LinkArea in = source_area(line, *knot.before, *knot.in);
+    const LinkArea out = source_area(line, *knot.out, *knot.after);
+    const double scale = source_area_scale(line, knot.out->segment);
+    const Point chords[2] = {point_minus(knot.in->point, knot.before->point),
+                             point_minus(knot.after->point, knot.out->point)};
     const double pulls[2] = {3 * in.moment / scale, 3 * (out.area - out.moment) / scale};
     double xx = 0, xy = 0, yy = 0;
     Point pull = {0, 0};
@@ -85,19 +87,17 @@ static Point fitting_step(const SourceLine *line, Corner corner) {
 }
 
 void fit_knots(const AreaTask *task) {
-    for (int pass = 0; pass < FIT_PASSES; pass++) {
-        for (size_t k = first_free(task); k + 1 < task->knots->count; k++) {
-            const Corner corner = corner_at(task, k);
-            if (corner.out->room > 0)
-                try_step(task->line, corner, fitting_step(task->line, corner));
-        }
+    for (size_t k = first_free(task); k + 1 < task->knots->count; k++) {
+        const FreeKnot knot = free_knot(task, k);
+        if (knot.out->room > 0)
+            try_step(task->line, knot, fitting_step(task->line, knot));
     }
 }
 
 /* The area that a step of the knot adds is its dot product with this. */
-static Point area_gradient(const SourceLine *line, Corner corner) {
-    const double half = source_area_scale(line, source_segment(line, corner.out->length)) / 2;
-    const Point span = point_minus(corner.after.point, corner.before.point);
+static Point area_gradient(const SourceLine *line, FreeKnot knot) {
+    const double half = source_area_scale(line, knot.out->segment) / 2;
+    const Point span = point_minus(knot.after->point, knot.before->point);
     return (Point){half * span.y, -half * span.x};
 }
 
@@ -107,18 +107,21 @@ static double share_out(const AreaTask *task, double excess) {
     double reach = 0;
     for (size_t k = first_free(task); k < end; k++)
         if (!task->knots->items[k].stuck)
-            reach += norm(area_gradient(task->line, corner_at(task, k)));
-    const double offset = reach > 0 ? -excess / reach : 0;
-    for (size_t k = first_free(task); k < end && reach > 0; k++) {
-        const Corner corner = corner_at(task, k);
-        const Point gradient = area_gradient(task->line, corner);
-        const double gain = norm(gradient);
-        if (corner.out->stuck)
+            reach += norm(area_gradient(task->line, free_knot(task, k)));
+    const double whole = reach;
+    for (size_t k = first_free(task); k < end && excess != 0; k++) {
+        const FreeKnot knot = free_knot(task, k);
+        if (knot.out->stuck)
             continue;
-        const Point step = {offset * gradient.x / gain, offset * gradient.y / gain};
-        const double share = try_step(task->line, corner, step);
+        const Point gradient = area_gradient(task->line, knot);
+        const double gain = norm(gradient);
+        /* Later knots make up for earlier ones, but no step is much larger than an even share. */
+        const double offset = -excess / greater(greater(reach, gain), whole / 8);
+        const Point step = {offset / gain * gradient.x, offset / gain * gradient.y};
+        const double share = try_step(task->line, knot, step);
         excess += share * offset * gain;
-        corner.in->stuck = corner.out->stuck = share == 0;
+        reach -= gain;
+        knot.in->stuck = knot.out->stuck = share == 0;
     }
     return excess;
 }
@@ -129,17 +132,15 @@ static Knot knot_on_segment(const SourceLine *line, Knot a, Knot b, double side)
     const double square = point_dot(chord, chord);
     Knot knot = {.length = NAN};
     double farthest = 0;
-    for (uint32_t k = source_segment(line, a.length) + 1; line->lengths[k] < b.length; k++) {
+    for (uint32_t k = a.segment + 1; line->lengths[k] < b.length; k++) {
         const Point offset = point_minus(line->points[k], a.point);
         const double along = point_dot(chord, offset) / square;
         const double across = side * point_cross(chord, offset);
         if (across > farthest) {
             const double share = lesser(greater(along, 0.1), 0.9);
             farthest = across;
-            knot = (Knot){{a.point.x + share * chord.x, a.point.y + share * chord.y},
-                          line->lengths[k],
-                          0,
-                          false};
+            knot = source_knot(line, k);
+            knot.point = (Point){a.point.x + share * chord.x, a.point.y + share * chord.y};
         }
     }
     return knot;
@@ -194,22 +195,26 @@ static bool add_knot(const AreaTask *task, size_t place, Knot knot) {
             continue;
         }
         assert(a.length < worst);
-        if (!insert_knot(knots, place, (Knot){source_point(line, worst), worst, knot.room, false}))
+        Knot farthest = source_knot(line, source_segment(line, worst));
+        farthest.room = knot.room;
+        if (!insert_knot(knots, place, farthest))
             return false;
         end++;
     }
     return true;
 }
 
-zl_status balance_area(const AreaTask *task) {
-    const double exact = EXACT * task->line->tolerance * task->line->tolerance;
+zl_status balance_area(const AreaTask *task, double *left) {
+    const double exact = lesser(EXACT_SLACK * task->slack,
+                                EXACT_SQUARE * task->line->tolerance * task->line->tolerance);
     for (int added = 0;; added++) {
         double excess = source_excess(task->line, task->knots);
         for (size_t k = 0; k < task->knots->count; k++)
             task->knots->items[k].stuck = !(task->knots->items[k].room > 0);
         for (int pass = 0; pass < BALANCE_PASSES && fabs(excess) > exact; pass++)
             excess = share_out(task, excess);
-        if (fabs(excess) <= greater(task->slack, exact) || added == MOST_NEW_KNOTS)
+        *left = excess;
+        if (fabs(excess) <= task->slack || added == MOST_NEW_KNOTS)
             return ZL_OK;
         Knot knot;
         const size_t place = find_new_knot(task, excess, &knot);

@@ -17,7 +17,8 @@ typedef struct AreaTask {
 /* Moves each knot, within its room and the bound, to where its segments fit the source best. */
 void fit_knots(const AreaTask *task);
 
-/* Takes the excess of area away as far as the rooms and the bound allow. It may add knots. */
-zl_status balance_area(const AreaTask *task);
+/* Takes the excess of area away as far as the rooms and the bound allow. It may add knots.
+ * `left` gets the excess that remains. */
+zl_status balance_area(const AreaTask *task, double *left);
 
 #endif

@@ -56,6 +56,7 @@ typedef struct Drawing {
     SourceLine line;
     uint32_t *ends; /* the line's vertex at the start of each link, and at the end of the last */
     Knots knots;
+    double excess; /* of the knots' area */
     bool ring;
 } Drawing;
 
@@ -86,9 +87,9 @@ static zl_status take_level_knots(Drawing *drawing) {
     for (uint32_t k = 0; k <= count; k++) {
         Knot knot = source_knot(&drawing->line, drawing->ends[k]);
         if ((drawing->ring || (k > 0 && k < count)) &&
-!is_true_corner(&drawing->line, drawing->ends[k % count], drawing->ring))
-            knot.room = lesser(link_room(drawing, (k + count - 1) % count),
-                                     link_room(drawing, k % count));
+            !is_true_corner(&drawing->line, drawing->ends[k % count], drawing->ring))
+            knot.room =
+                lesser(link_room(drawing, (k + count - 1) % count), link_room(drawing, k % count));
         if (!LIST_PUSH(&drawing->knots, knot))
             return ZL_NO_MEMORY;
     }
@@ -216,13 +217,18 @@ static zl_status draw(const ReshapeRun *run, Drawing *drawing, Worker *worker) {
         TRY(smoother_open(&smoother, line, drawing->ring, &drawing->section->narrowings, worker));
         const zl_status status = draw_smooth(drawing, &smoother, worker);
         free(smoother.samples.items);
-        return status == ZL_OK && reshaping.keep_area ? balance_area(&task) : status;
+        TRY(status);
+        if (reshaping.keep_area)
+            return balance_area(&task, &drawing->excess);
+        drawing->excess = source_excess(line, &drawing->knots);
+        return ZL_OK;
     }
     TRY(take_level_knots(drawing));
+    drawing->excess = 0;
     if (!(line->tolerance > 0))
         return ZL_OK;
     fit_knots(&task);
-    return balance_area(&task);
+    return balance_area(&task, &drawing->excess);
 }
 
 /* Measures the knots and hands them to the guard. */
@@ -246,9 +252,8 @@ static zl_status propose(const ReshapeRun *run, Drawing *drawing, double toleran
     }
     if (drawing->ring)
         vertices[count - 1].point = vertices[0].point;
-    section->excess = source_excess(line, &drawing->knots) /
-                      (line->scaled.base.xx * line->scaled.base.yy *
-                       source_area_scale(line, (line->first + line->last) / 2));
+    section->excess = drawing->excess / (line->scaled.base.xx * line->scaled.base.yy *
+                                         source_area_scale(line, (line->first + line->last) / 2));
     free(section->vertices);
     section->vertices = vertices;
     move_guard_propose(&run->level->guard, section->first_link, section->link_count, vertices,

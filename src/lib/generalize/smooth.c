@@ -182,12 +182,13 @@ static Knot sample_at(const Piece *piece, double length) {
         point =
             (Point){point.x + share * piece->shift[end].x, point.y + share * piece->shift[end].y};
     }
-    return (Knot){point, length, width, false};
+    return (Knot){
+        .point = point, .length = length, .room = width, .segment = source_segment(line, length)};
 }
 
 /* Whether the way from a over b to c turns by more than the angle of this tangent. */
 static bool turns_more(const SourceLine *line, Knot a, Knot b, Knot c, double tangent) {
-    const uint32_t near = line->scaled.curve.xx ? source_segment(line, b.length) : 0;
+    const uint32_t near = b.segment;
     const Point in = source_stretch(line, near, point_minus(b.point, a.point));
     const Point out = source_stretch(line, near, point_minus(c.point, b.point));
     return fabs(point_cross(in, out)) > tangent * point_dot(in, out);
@@ -223,7 +224,7 @@ static bool sample_piece(Smoother *smoother, const Piece *piece, Knot start, Kno
         return false;
     for (Knot a = start; a.length < stop.length;) {
         /* Where the filter sees one segment only, the curve is that segment. */
-        const double *ends = line->lengths + source_segment(line, a.length);
+        const double *ends = line->lengths + a.segment;
         double next = a.length + 2 * STEP * a.room;
         if (a.length - ends[0] > reach)
             next = greater(next, ends[1] - reach);
@@ -243,7 +244,7 @@ static bool sample_piece(Smoother *smoother, const Piece *piece, Knot start, Kno
 static size_t farthest_sample(const Smoother *smoother, size_t from, Point heading) {
     const SourceLine *line = smoother->line;
     const Knot *samples = smoother->samples.items;
-    const uint32_t near = line->scaled.curve.xx ? source_segment(line, samples[from].length) : 0;
+    const uint32_t near = samples[from].segment;
     const double shortest = SHORTEST * line->tolerance;
     heading = source_stretch(line, near, heading);
     const double unit = sqrt(point_dot(heading, heading));
@@ -330,8 +331,7 @@ static void restore_area(const Smoother *smoother, Knots *knots, Point *steps) {
         const double size = sqrt(point_dot(span, span));
         const double factor = size > 0 ? items[k].room / size : 0;
         steps[k] = (Point){factor * span.y, -factor * span.x};
-        gain += items[k].room * size / 2 *
-                source_area_scale(line, source_segment(line, items[k].length));
+        gain += items[k].room * size / 2 * source_area_scale(line, items[k].segment);
     }
     steps[last] = items[0].room > 0 ? steps[0] : (Point){0, 0};
     const double share =

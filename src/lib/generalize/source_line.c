@@ -120,13 +120,22 @@ static void fill_buckets(SourceLine *line) {
 }
 
 /* In longitude and latitude nothing moves over a pole, or over 180 degrees unless the source is. */
-static Box domain_of(const SourceLine *line) {
+static void set_domain(SourceLine *line, double tolerance) {
     const double half_turn = ground_half_turn(line->ground);
-    Box domain = {{-half_turn, -half_turn / 2}, {half_turn, half_turn / 2}};
-    for (uint32_t k = 0; isfinite(half_turn) && k < line->count; k++)
-        if (fabs(line->coordinates[k].x) > half_turn)
-            domain = box_with(domain, (Point){2 * line->coordinates[k].x, 0});
-    return domain;
+    line->domain = (Box){{-half_turn, -half_turn / 2}, {half_turn, half_turn / 2}};
+    line->near_edge = line->scaled.curve.xx != NULL;
+    if (!isfinite(half_turn))
+        return;
+    Box box = EMPTY_BOX;
+    for (uint32_t k = 0; k < line->count; k++)
+        box = box_with(box, line->coordinates[k]);
+    if (box.low.x < -half_turn)
+        line->domain.low.x = -INFINITY;
+    if (box.high.x > half_turn)
+        line->domain.high.x = INFINITY;
+    const double reach = 2 * tolerance / local_scale_range(line->scaled.base).low;
+    line->near_edge |= !box_holds(line->domain, (Point){box.low.x - reach, box.low.y - reach}) ||
+                       !box_holds(line->domain, (Point){box.high.x + reach, box.high.y + reach});
 }
 
 zl_status source_line_open(SourceLine *line, const ArcMetric *metric, const Arc *arc,
@@ -153,7 +162,7 @@ zl_status source_line_open(SourceLine *line, const ArcMetric *metric, const Arc 
     fill_buckets(line);
     line->first = source_vertex_at(line, first);
     line->last = source_vertex_at(line, last);
-    line->domain = domain_of(line);
+    set_domain(line, tolerance);
     /* The rest allows for the scale between vertices, and for the rounding of coordinates. */
     const double share = line->scaled.curve.xx ? 1 - 2 * SCALE_STEP : 1 - 1e-6;
     line->tolerance = share * scaled_from_ground(&line->scaled, tolerance) -
@@ -164,6 +173,8 @@ zl_status source_line_open(SourceLine *line, const ArcMetric *metric, const Arc 
 
 uint32_t source_vertex_at(const SourceLine *line, double slot) {
     uint32_t low = 0, high = line->count - 1;
+    if (line->slots[high] - line->slots[0] == high) /* no segment was divided */
+        return (uint32_t)(slot - line->slots[0]);
     while (low < high) {
         const uint32_t middle = low + (high - low + 1) / 2;
         if (line->slots[middle] <= slot)
@@ -193,7 +204,7 @@ static Point coordinates_of(const SourceLine *line, uint32_t vertex, Point point
 }
 
 MovedVertex source_vertex_of(const SourceLine *line, Knot knot) {
-    const uint32_t k = source_segment(line, knot.length);
+    const uint32_t k = knot.segment;
     const double along =
         (knot.length - line->lengths[k]) / (line->lengths[k + 1] - line->lengths[k]);
     if (along >= 1)
@@ -204,17 +215,17 @@ MovedVertex source_vertex_of(const SourceLine *line, Knot knot) {
                          NOT_REFUSED};
 }
 
-/* The square of the distance from a knot to its own place, which is on this segment. */
-static double knot_error(const SourceLine *line, uint32_t segment, Knot knot) {
-    const Point offset = point_minus(knot.point, source_point_on(line, segment, knot.length));
+/* The square of the distance from a knot to its own place. */
+static inline double knot_error(const SourceLine *line, const Knot *knot) {
+    const uint32_t segment = knot->segment;
+    const Point offset = point_minus(knot->point, source_point_on(line, segment, knot->length));
     if (offset.x == 0 && offset.y == 0)
         return 0;
-    if (line->ground) {
-        const Point place = coordinates_of(line, segment, knot.point);
+    if (line->near_edge) {
+        const Point place = coordinates_of(line, segment, knot->point);
         LocalScale scale;
         if (!box_holds(line->domain, place) ||
-            (line->scaled.curve.xx &&
-             !ground_local_scale(line->ground, place, line->worker, &scale)))
+            !ground_local_scale(line->ground, place, line->worker, &scale))
             return INFINITY;
     }
     const Point before = source_stretch(line, segment, offset);
@@ -223,51 +234,72 @@ static double knot_error(const SourceLine *line, uint32_t segment, Knot knot) {
     return square >= 0 ? square : INFINITY;
 }
 
+/* The square of the distance from a vertex of the source to the segment from `start`. */
+static inline double vertex_error(const SourceLine *line, uint32_t vertex, Point start,
+                                  Point chord) {
+    const Point d = source_stretch(line, vertex, chord);
+    const Point p = source_stretch(line, vertex, point_minus(line->points[vertex], start));
+    const double along =
+        lesser(greater(point_dot(p, d) / greater(point_dot(d, d), POINTLIKE), 0), 1);
+    const Point gap = {p.x - along * d.x, p.y - along * d.y};
+    return point_dot(gap, gap);
+}
+
 double source_error(const SourceLine *line, Knot a, Knot b, double *worst) {
-    const uint32_t first = source_segment(line, a.length), last = source_segment(line, b.length);
-    const double start = knot_error(line, first, a), end = knot_error(line, last, b);
+    const double start = knot_error(line, &a), end = knot_error(line, &b);
+    const Point chord = point_minus(b.point, a.point);
     double most = greater(start, end);
     *worst = start >= end ? a.length : b.length;
-    const Point chord = point_minus(b.point, a.point);
-    double inverse = 1 / greater(point_dot(chord, chord), POINTLIKE);
-    for (uint32_t k = first + 1; k <= last; k++) {
-        const Point d = source_stretch(line, k, chord);
-        const Point p = source_stretch(line, k, point_minus(line->points[k], a.point));
-        if (line->scaled.curve.xx)
-            inverse = 1 / greater(point_dot(d, d), POINTLIKE);
-        const double along = lesser(greater(point_dot(p, d) * inverse, 0), 1);
-        const Point gap = {p.x - along * d.x, p.y - along * d.y};
-        if (point_dot(gap, gap) > most) {
-            most = point_dot(gap, gap);
+    for (uint32_t k = a.segment + 1; k <= b.segment; k++) {
+        const double square = vertex_error(line, k, a.point, chord);
+        if (square > most) {
+            most = square;
             *worst = line->lengths[k];
         }
     }
     return sqrt(most);
 }
 
+bool source_holds_knot(const SourceLine *line, const Knot *knot) {
+    return knot_error(line, knot) < line->tolerance * line->tolerance;
+}
+
+bool source_holds_segment(const SourceLine *line, const Knot *a, const Knot *b) {
+    const Point chord = point_minus(b->point, a->point);
+    double most = 0;
+    for (uint32_t k = a->segment + 1; k <= b->segment; k++)
+        most = greater(most, vertex_error(line, k, a->point, chord));
+    return most < line->tolerance * line->tolerance;
+}
+
+/* Adds up the area under a way, with x along a chord and y across it, both times its length. */
+typedef struct AreaSum {
+    Point start, chord, latest;
+    double area, moment;
+} AreaSum;
+
+static inline void add_to_area(AreaSum *sum, Point point, double weight) {
+    const Point offset = point_minus(point, sum->start), from = sum->latest;
+    const Point to = {point_dot(sum->chord, offset), point_cross(sum->chord, offset)};
+    const double width = (to.x - from.x) * weight;
+    sum->area += width * (from.y + to.y);
+    sum->moment += width * (from.y * (2 * from.x + to.x) + to.y * (from.x + 2 * to.x));
+    sum->latest = to;
+}
+
 LinkArea source_area(const SourceLine *line, Knot a, Knot b) {
-    const uint32_t first = source_segment(line, a.length), last = source_segment(line, b.length);
-    const Point chord =
-        point_equal(a.point, b.point) ? (Point){1, 0} : point_minus(b.point, a.point);
-    const double square = point_dot(chord, chord);
-    /* The way from a over the source to b, as x along the chord and y across it, times its length.
-     */
-    Point before = {0, 0};
-    LinkArea sum = {0, 0};
-    for (uint32_t k = first; k <= last + 2; k++) {
-        const Point p = k == first      ? source_point_on(line, first, a.length)
-                        : k <= last     ? line->points[k]
-                        : k == last + 1 ? source_point_on(line, last, b.length)
-                                        : b.point;
-        const Point offset = point_minus(p, a.point);
-        const Point here = {point_dot(chord, offset), point_cross(chord, offset)};
-        const double width = (here.x - before.x) * source_area_scale(line, k < last ? k : last);
-        sum.area += width * (before.y + here.y);
-        sum.moment +=
-            width * (before.y * (2 * before.x + here.x) + here.y * (before.x + 2 * here.x));
-        before = here;
-    }
-    return (LinkArea){sum.area / (2 * square), sum.moment / (6 * square * square)};
+    AreaSum sum = {.start = a.point,
+                   .chord = point_equal(a.point, b.point) ? (Point){1, 0}
+                                                          : point_minus(b.point, a.point)};
+    add_to_area(&sum, source_point_on(line, a.segment, a.length),
+                source_area_scale(line, a.segment));
+    for (uint32_t k = a.segment + 1; k <= b.segment; k++)
+        add_to_area(&sum, line->points[k], source_area_scale(line, k));
+    add_to_area(&sum, source_point_on(line, b.segment, b.length),
+                source_area_scale(line, b.segment));
+    add_to_area(&sum, b.point, source_area_scale(line, b.segment));
+    const double inverse = 1 / point_dot(sum.chord, sum.chord);
+    return (LinkArea){sum.area * inverse / 2, sum.moment * inverse * inverse * (1.0 / 6)};
 }
 
 double source_excess(const SourceLine *line, const Knots *knots) {

@@ -23,14 +23,16 @@ typedef struct SourceLine {
     uint32_t first, last; /* the stretch itself; the rest is margin */
     double tolerance;     /* in the plane */
     Box domain;           /* the coordinates that a moved vertex may have */
+    bool near_edge;       /* a vertex might be moved out of that, or out of the area of its CRS */
 } SourceLine;
 
 /* A vertex of the line that is drawn, with the length along the source that it stands for. */
 typedef struct Knot {
     Point point;
     double length;
-    double room; /* how far it may be moved from here to put an area right */
-    bool stuck;  /* it could not take its last step */
+    double room;      /* how far it may be moved from here to put an area right */
+    uint32_t segment; /* of the source, at that length */
+    bool stuck;       /* it could not take its last step */
 } Knot;
 
 typedef LIST(Knot) Knots;
@@ -69,7 +71,9 @@ static inline Point source_point(const SourceLine *line, double length) {
 }
 
 static inline Knot source_knot(const SourceLine *line, uint32_t vertex) {
-    return (Knot){line->points[vertex], line->lengths[vertex], 0, false};
+    return (Knot){.point = line->points[vertex],
+                  .length = line->lengths[vertex],
+                  .segment = vertex + 1 < line->count ? vertex : vertex - 1};
 }
 
 /* An offset in the plane as it is on the ground, near this vertex. */
@@ -96,6 +100,10 @@ MovedVertex source_vertex_of(const SourceLine *line, Knot knot);
  * reached.
  */
 double source_error(const SourceLine *line, Knot a, Knot b, double *worst);
+
+/* Whether one knot, and the source's vertices between two knots, are within the tolerance. */
+bool source_holds_knot(const SourceLine *line, const Knot *knot);
+bool source_holds_segment(const SourceLine *line, const Knot *a, const Knot *b);
 
 /* The area between a segment and its source, positive where the source lies to the left. */
 typedef struct LinkArea {

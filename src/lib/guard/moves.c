@@ -17,6 +17,13 @@ bool arc_is_free_ring(const ArcGraph *graph, const Arc *arc) {
            !(graph->marks[id] & (MARK_NODE | MARK_PINNED));
 }
 
+/* The level crosses only where the source does, or where a line ends a rounding error too late. */
+static bool may_cross(const ArcGraph *graph, const Arc *arc) {
+    const uint32_t *ids = graph->ids.items;
+    return (graph->traits[arc->path] & TRAIT_CROSSED) ||
+           ((graph->marks[ids[arc->first]] | graph->marks[ids[arc_last(arc)]]) & MARK_TOUCH);
+}
+
 static zl_status list_links(MoveGuard *guard, const uint8_t *depth, unsigned level) {
     const ArcGraph *graph = guard->graph;
     size_t count = 0;
@@ -41,7 +48,7 @@ static zl_status list_links(MoveGuard *guard, const uint8_t *depth, unsigned lev
                                                                 .chain = next,
                                                                 .count = arc->count > 1 ? 2 : 1,
                                                                 .arc = index,
-                                                                .pending = true};
+                                                                .pending = may_cross(graph, arc)};
             next++;
         }
     }
@@ -65,6 +72,7 @@ static zl_status index_links(MoveGuard *guard, Keyed *keys, Worker *worker) {
         LevelLink *link = &guard->links[keys[leaf].index];
         guard->link_of_leaf[leaf] = keys[leaf].index;
         link->leaf = leaf;
+        guard->node_pending[leaf / FAN] |= link->pending;
         rtree_set(&guard->tree, leaf,
                   box_of(link->base[0].point, link->base[link->count - 1].point));
     }
@@ -78,9 +86,10 @@ zl_status move_guard_open(MoveGuard *guard, const ArcGraph *graph, const uint8_t
     if (!graph->guarded || !guard->link_count)
         return ZL_OK;
     guard->link_of_leaf = NEW(uint32_t, guard->link_count);
+    guard->node_pending = NEW_ZEROED(bool, leaf_nodes(guard->link_count));
     Keyed *keys = NEW(Keyed, guard->link_count);
     const zl_status status =
-        keys && guard->link_of_leaf ? index_links(guard, keys, worker) : ZL_NO_MEMORY;
+        keys && guard->link_of_leaf && guard->node_pending ? index_links(guard, keys, worker) : ZL_NO_MEMORY;
     free(keys);
     TRY(status);
     /* With nothing changed yet, this finds the level's own crossings. */
@@ -93,6 +102,7 @@ void move_guard_finish(MoveGuard *guard) {
     free(guard->first_link);
     free(guard->tree.nodes);
     free(guard->link_of_leaf);
+    free(guard->node_pending);
     free(guard->crossing_pairs.entries);
     free(guard->pair_counts.items);
     free(guard->level_crossings.items);
@@ -105,6 +115,7 @@ static void widen_leaf(MoveGuard *guard, const LevelLink *link) {
     for (uint32_t k = 0; k < link->count; k++)
         box = box_with(box, link->chain[k].point);
     const Rect old = rtree_get(&guard->tree, link->leaf), own = rect_of(guard->tree.origin, box);
+    __atomic_store_n(&guard->node_pending[link->leaf / FAN], true, __ATOMIC_RELAXED);
     node_set(&guard->tree.nodes[link->leaf / FAN], link->leaf % FAN,
              (Rect){(float)lesser(old.x0, own.x0), (float)lesser(old.y0, own.y0),
                     (float)greater(old.x1, own.x1), (float)greater(old.y1, own.y1)});

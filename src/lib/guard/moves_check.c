@@ -195,28 +195,46 @@ static void intersect_links(const MoveCheck *check, MoveScratch *scratch, LevelL
     }
 }
 
-static zl_status intersect_leaves(void *context, size_t first, size_t end, Worker *worker) {
-    const MoveCheck *check = context;
+/* The leaves of one node of the tree are neighbours, so one search serves them all. */
+static void intersect_node(const MoveCheck *check, MoveScratch *scratch, uint32_t node) {
     const MoveGuard *guard = check->guard;
-    MoveScratch *scratch = &check->scratches[worker->index];
-    for (uint32_t own = (uint32_t)first; own < end; own++) {
-        LevelLink *link = &guard->links[guard->link_of_leaf[own]];
-        if (!link->pending)
-            continue;
-        Box box = EMPTY_BOX;
-        for (uint32_t k = 0; k < link->count; k++)
-            box = box_with(box, link->chain[k].point);
-        RTreeSearch search;
-        search_rect(&search, &guard->tree, rtree_get(&guard->tree, own));
-        for (uint32_t leaf; search_next(&search, &leaf);) {
-            LevelLink *other = &guard->links[guard->link_of_leaf[leaf]];
-            if (!check->first)
-                __atomic_store_n(&other->probed, true, __ATOMIC_RELAXED);
-            if ((!other->pending || leaf <= own) &&
-                arcs_interact(guard->graph, arc_of(guard, link), arc_of(guard, other)) &&
-                !arcs_cross_often(guard->graph, arc_of(guard, link), arc_of(guard, other)))
-                intersect_links(check, scratch, link, box, other);
+    const RTreeNode *rects = &guard->tree.nodes[node];
+    RTreeNode wanted;
+    LevelLink *links[FAN];
+    Box boxes[FAN];
+    for (uint32_t k = 0, leaf = node * FAN; k < FAN; k++, leaf++) {
+        links[k] = leaf < guard->link_count ? &guard->links[guard->link_of_leaf[leaf]] : NULL;
+        const bool pending = links[k] && links[k]->pending;
+        node_set(&wanted, k, pending ? node_get(rects, k) : EMPTY_RECT);
+        boxes[k] = EMPTY_BOX;
+        for (uint32_t v = 0; pending && v < links[k]->count; v++)
+            boxes[k] = box_with(boxes[k], links[k]->chain[v].point);
+    }
+    RTreeSearch search;
+    search_rect(&search, &guard->tree, node_bounds(&wanted));
+    for (uint32_t leaf; search_next(&search, &leaf);) {
+        unsigned near = node_meets(&wanted, rtree_get(&guard->tree, leaf));
+        LevelLink *other = near ? &guard->links[guard->link_of_leaf[leaf]] : NULL;
+        if (other && !check->first)
+            __atomic_store_n(&other->probed, true, __ATOMIC_RELAXED);
+        for (; near; near &= near - 1) {
+            const unsigned k = (unsigned)__builtin_ctz(near);
+            const Arc *arc = arc_of(guard, links[k]), *other_arc = arc_of(guard, other);
+            if ((!other->pending || leaf <= node * FAN + k) &&
+                arcs_interact(guard->graph, arc, other_arc) &&
+                !arcs_cross_often(guard->graph, arc, other_arc))
+                intersect_links(check, scratch, links[k], boxes[k], other);
         }
+    }
+}
+
+static zl_status intersect_nodes(void *context, size_t first, size_t end, Worker *worker) {
+    const MoveCheck *check = context;
+    MoveScratch *scratch = &check->scratches[worker->index];
+    for (size_t node = first; node < end; node++) {
+        if (check->guard->node_pending[node])
+            intersect_node(check, scratch, (uint32_t)node);
+        check->guard->node_pending[node] = false;
     }
     return scratch->failed ? ZL_NO_MEMORY : ZL_OK;
 }
@@ -409,7 +427,7 @@ static zl_status compare_crossings(MoveGuard *guard) {
 static zl_status run_check(MoveCheck *check, Worker *worker) {
     MoveGuard *guard = check->guard;
     rtree_refit(&guard->tree);
-    TRY(parallel_for(worker, guard->link_count, 512, intersect_leaves, check));
+    TRY(parallel_for(worker, leaf_nodes(guard->link_count), 64, intersect_nodes, check));
     TRY(update_crossings(guard, check->scratches, worker_count(worker)));
     if (check->first)
         return record_level_crossings(guard);
