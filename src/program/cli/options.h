@@ -11,6 +11,7 @@ typedef enum ArgKind {
     ARG_TEXTS,    /* Texts */
     ARG_PAIRS,    /* Texts, each KEY=VALUE */
     ARG_POSITIVE, /* double */
+    ARG_NUMBER,   /* double, which may be 0 */
 
     ARG_AUTO_LENGTH, /* AutoLength */
     ARG_COUNT,       /* unsigned */

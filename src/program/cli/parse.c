@@ -126,7 +126,7 @@ static zl_status take_option(Parsed *parsed, const char *word, const char *const
     if (option->kind != ARG_FLAG) {
         if (!value && **next && strncmp(**next, "--", 2) != 0)
             value = *(*next)++;
-        if (!value || (!*value && strcmp(option->name, "select") != 0))
+        if (!value || (!*value && !has_word("select dissolve", option->name)))
             return FAIL(err, ZL_INVALID, "--%s needs a value, as in --%s %s", option->name,
                         option->name, option->placeholder);
         if (option->kind != ARG_TEXTS && option->kind != ARG_PAIRS &&

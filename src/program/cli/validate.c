@@ -62,6 +62,21 @@ static zl_status check_engine(const Request *request, const Engine *engine, Erro
     return request_method(request, engine, false, &method, err);
 }
 
+static zl_status check_generalizing(const Request *request, Error *err) {
+    const SolveOptions *options = &request->solve;
+    if (options->sum && !options->dissolve && !(options->min_size > 0))
+        return FAIL(err, ZL_INVALID,
+                    "--sum needs --dissolve or --min-size; add one or leave it out");
+    const bool merges = options->min_size > 0 && request_has(request, "min-size");
+    if ((merges || options->dissolve) && topology_scope(options->topology) != SCOPE_ALL)
+        return FAIL(err, ZL_INVALID, "--%s unites neighbours, so it needs --topology layer or dataset",
+                    merges ? "min-size" : "dissolve");
+    FilterSpec filter;
+    for (size_t k = 0; k < options->filters.count; k++)
+        TRY(filter_parse(&options->levels, options->filters.items[k], &filter, err));
+    return ZL_OK;
+}
+
 static bool is_stream(const char *name) {
     return name && strcmp(name, "-") == 0;
 }
@@ -103,6 +118,7 @@ zl_status request_validate(const Request *request, Error *err) {
     if (request->cells.shard && request->inputs.count > 1)
         return FAIL(err, ZL_INVALID, "--shard makes a share of one input; run it for each");
     TRY(check_rules(request, err));
+    TRY(check_generalizing(request, err));
     TRY(check_units(request, err));
     TRY(check_engine(request, request->solve.engine, err));
     TRY(check_engine(request, request->solve.fallback, err));

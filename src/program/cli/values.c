@@ -67,6 +67,11 @@ static const char *read_plain(const CliOption *option, const char *text, Request
         return end && !*end && *(double *)field > 0 && *(double *)field <= 1e6
                    ? NULL
                    : "a number above 0 and up to 1000000";
+    case ARG_NUMBER:
+        end = scan_number(text, field);
+        return end && !*end && *(double *)field >= 0 && *(double *)field <= 1e6
+                   ? NULL
+                   : "a number from 0 to 1000000";
     case ARG_AUTO_LENGTH:
         if (strcasecmp(text, "auto") == 0) {
             ((AutoLength *)field)->automatic = true;

@@ -14,6 +14,9 @@ static const struct {
 } waivers[] = {
     {"--topology feature", "sound: features may cross each other, and shared borders part"},
     {"--topology none", "sound: lines and rings may cross, and shared borders part"},
+    {"--min-size", "faithful: small polygons join a neighbour; small islands, holes and spurs go"},
+    {"--dissolve", "faithful: equal neighbours become one feature, and other fields go"},
+    {"--filter", "faithful: coarser levels lack the features that fail a condition"},
     {"--drop-small", "faithful: parts and holes that fit within the tolerance are left out"},
     {"--smooth", "faithful and nested: lines become curves through new vertices"},
     {"--keep-area", "faithful and nested: vertices move so that polygons keep their areas"},

@@ -1,4 +1,5 @@
 program_sources += files(
+  'filter_spec.c',
   'job.c',
   'level_spec.c',
   'lookup.c',

@@ -91,6 +91,10 @@ typedef struct SolveOptions {
     StringList locks;
     const char *tolerance_field;
     bool drop_small;
+    double min_size;            /* in tolerances; 0 for none */
+    const char *dissolve, *sum; /* names with commas between */
+    bool directed;
+    StringList filters; /* see filter_spec.h */
     bool smooth, keep_area;
     AutoLength precision;
 } SolveOptions;

@@ -10,7 +10,7 @@
 /* The options that `check` needs in order to judge an output, beside those with a key of their own.
  */
 static const char *const recorded_options[] = {
-    "drop-small", "smooth", "keep-area", "precision",  "snap", "tolerance-field", "where",
+    "min-size", "dissolve", "sum", "directed", "filter", "drop-small", "smooth", "keep-area", "precision",  "snap", "tolerance-field", "where",
     "sql",        "bbox",   "select",    "source-crs", "time", "track-id"};
 
 static bool is_recorded(const GivenOption *given) {

@@ -54,6 +54,7 @@ zl_status layer_reader_open(LayerReader *reader, Input *input, size_t index, Err
     reader->copied = !layer_may_have_lines(reader->layer);
     reader->topology = request_topology(request, reader->timed);
     plan_set_levels(reader);
+    TRY(plan_set_rules(reader, err));
     if (reader->copied)
         return ZL_OK;
     TRY(plan_set_precision(reader, err));
@@ -68,6 +69,7 @@ void layer_reader_close(LayerReader *reader) {
     tracks_close(reader->tracks);
     reader->tracks = NULL;
     batch_finish(&reader->ahead);
+    field_rules_finish(&reader->rules);
 }
 
 bool layer_reader_needs_whole_layer(const LayerReader *reader) {
@@ -188,6 +190,24 @@ static zl_status read_factors(const LayerReader *reader, InputBatch *load, Error
     return ZL_OK;
 }
 
+static zl_status apply_rules(const LayerReader *reader, InputBatch *load, Error *err) {
+    const FieldRules *rules = &reader->rules;
+    const size_t room = load->batch.records.count + 1;
+    if (rules->dissolves) {
+        if (!LIST_RESERVE(&load->group, room))
+            return ZL_NO_MEMORY;
+        TRY(field_rules_group(rules, &load->batch, load->group.items));
+        load->geometry.group = load->group.items;
+    }
+    if (!rules->filters.count)
+        return ZL_OK;
+    if (!LIST_RESERVE(&load->selected, room))
+        return ZL_NO_MEMORY;
+    load->geometry.selected = load->selected.items;
+    return field_rules_select(rules, &reader->input->job->request->solve.levels, &load->batch,
+                              load->selected.items, err);
+}
+
 static bool has_lines(const Shapes *shapes) {
     for (size_t i = 0; i < shapes->paths.count; i++)
         if (shapes->paths.items[i].kind != PATH_POINT)
@@ -208,6 +228,11 @@ zl_status layer_reader_describe(LayerReader *reader, InputBatch *load, Error *er
         return refuse_without_crs(reader, err);
     if (reader->factor_field >= 0)
         TRY(read_factors(reader, load, err));
+    TRY(apply_rules(reader, load, err));
+    const Job *job = reader->input->job;
+    if (reader->plan.goal == GOAL_TOLERANCE && !reader->tracks && !load->geometry.error &&
+        !request_may_use_cells(job->request))
+        small_parts_add(&reader->small_parts, &reader->plan, &batch->shapes, job->worker);
     if (reader->locks && locks_have_areas(reader->locks)) {
         if (!LIST_RESERVE(&load->locked, batch->shapes.points.count))
             return ZL_NO_MEMORY;
@@ -229,6 +254,8 @@ void input_batch_finish(InputBatch *load) {
     batch_finish(&load->batch);
     free(load->locked.items);
     free(load->factor.items);
+    free(load->group.items);
+    free(load->selected.items);
     timing_finish(&load->timing);
     *load = (InputBatch){0};
 }

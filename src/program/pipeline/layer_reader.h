@@ -6,6 +6,8 @@
 #define PIPELINE_LAYER_READER_H
 
 #include "metric/metric.h"
+#include "pipeline/field_rules.h"
+#include "pipeline/small_parts.h"
 #include "pipeline/input.h"
 #include "pipeline/locked_areas.h"
 #include "solve/solve.h"
@@ -25,6 +27,8 @@ typedef struct LayerReader {
     bool rescaled; /* the levels are converted to the units of a ranked file; see ranked_input.h */
     Topology topology;
     int factor_field; /* -1 for none */
+    FieldRules rules;
+    SmallParts small_parts; /* of the batches that have been described */
     Locks *locks;
     Metric *metric;
     Method method, fallback; /* without an engine if the request has none */
@@ -51,6 +55,8 @@ typedef struct InputBatch {
     LayerGeometry geometry;
     LIST(uint8_t) locked;
     LIST(double) factor;
+    LIST(uint32_t) group;
+    LIST(uint8_t) selected;
     TrackTiming timing;
 } InputBatch;
 

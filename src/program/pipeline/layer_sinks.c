@@ -9,11 +9,12 @@
 
 static const Layer *written_layer(LayerWriter *writer) {
     const LayerReader *reader = &writer->reader;
+    const Layer *layer = field_rules_layer(&reader->rules, reader->layer);
     if (!precision_is_set(&reader->plan.precision) ||
         wkbFlatten(reader->layer->type) != wkbPolygon ||
         !reader->input->options.format->traits->strict_type)
-        return reader->layer;
-    writer->multi_layer = layer_with_multi_type(reader->layer);
+        return layer;
+    writer->multi_layer = layer_with_multi_type(layer);
     return &writer->multi_layer;
 }
 
@@ -48,7 +49,7 @@ static zl_status write_level(LayerWriter *writer, unsigned level, const Batch *s
         return ranking ? output_write_ranks(layer, source, &result->ranks, err)
                        : output_write(layer, source, &own->view, err);
     Batch batch = {0};
-    zl_status status = layer_writer_level(writer, source, own, &batch);
+    zl_status status = layer_writer_level(writer, source, own, &batch, err);
     const Ranks ranks = {&batch.shapes, result->ranks.error, result->ranks.rank};
     if (status == ZL_OK)
         status = ranking ? output_write_ranks(layer, &batch, &ranks, err)

@@ -1,8 +1,6 @@
 /* Hands a layer's results to its sink, and adds up their figures for the summary. */
 #include "pipeline/layer_writer.h"
 
-#include "io/level_batch.h"
-
 #include <string.h>
 
 zl_status layer_writer_start(LayerWriter *writer, Output *output, Error *err) {
@@ -31,10 +29,20 @@ static void add_rounding(RoundingResult *sum, const RoundingResult *more) {
     sum->repaired_features += more->repaired_features;
 }
 
+static void add_features(FeatureCounts *sum, const FeatureCounts *more) {
+    sum->left += more->left;
+    sum->dropped += more->dropped;
+    sum->merged += more->merged;
+    sum->joined += more->joined;
+    sum->reversed += more->reversed;
+    sum->dirty += more->dirty;
+    sum->area += more->area;
+    sum->moved_area += more->moved_area;
+}
+
 zl_status layer_writer_level(const LayerWriter *writer, const Batch *source,
-                             const LevelResult *level, Batch *batch) {
-    (void)writer;
-    return batch_of_level(source, &level->view, level->part_of, batch);
+                             const LevelResult *level, Batch *batch, Error *err) {
+    return field_rules_level(&writer->reader.rules, source, level, batch, err);
 }
 
 void layer_writer_count(LayerWriter *writer, const LayerResult *result) {
@@ -59,6 +67,7 @@ void layer_writer_count(LayerWriter *writer, const LayerResult *result) {
         sum->reshaping.restrained += more->reshaping.restrained;
         sum->reshaping.unmoved += more->reshaping.unmoved;
         sum->reshaping.inexact += more->reshaping.inexact;
+        add_features(&sum->features, &more->features);
         add_rounding(&sum->rounding, &more->rounding);
     }
     total->objectives[0] = greater(total->objectives[0], result->objectives[0]);

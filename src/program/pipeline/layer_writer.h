@@ -55,7 +55,7 @@ zl_status layer_writer_end(LayerWriter *writer, Error *err);
 
 /* Appends the features of one level of `source`, with their geometry there, to `batch`. */
 zl_status layer_writer_level(const LayerWriter *writer, const Batch *source,
-                             const LevelResult *level, Batch *batch);
+                             const LevelResult *level, Batch *batch, Error *err);
 
 /* Adds a result's figures to the total, as layer_writer_write() does. */
 void layer_writer_count(LayerWriter *writer, const LayerResult *result);

@@ -1,4 +1,8 @@
 program_sources += files(
+  'condition.c',
+  'feature_summary.c',
+  'field_rules.c',
+  'field_values.c',
   'input.c',
   'layer_metadata.c',
   'layer_reader.c',
@@ -10,6 +14,7 @@ program_sources += files(
   'qgis_style.c',
   'ranked_input.c',
   'runner.c',
+  'small_parts.c',
   'solve_batch.c',
   'summary.c',
   'topojson_sink.c',

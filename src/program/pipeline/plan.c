@@ -69,8 +69,11 @@ void plan_set_levels(LayerReader *reader) {
                  : kind == LEVELS_POINTS ? GOAL_POINTS
                                          : GOAL_TOLERANCE;
     plan->level_count = request->solve.levels.count;
-    for (unsigned level = 0; level < plan->level_count; level++)
+    for (unsigned level = 0; level < plan->level_count; level++) {
         plan->levels[level] = request_level(request, level);
+        plan->min_sizes[level] = request->solve.min_size * plan->levels[level];
+    }
+    plan->directed = request->solve.directed;
     plan->drop_small = request->solve.drop_small;
     plan->snap = request->solve.snap.length;
     plan->snap_auto = request->solve.snap.automatic;
@@ -120,6 +123,17 @@ static zl_status set_reshaping(LayerReader *reader, Error *err) {
                     option, measure->name);
     reader->plan.reshaping = reshaping;
     return ZL_OK;
+}
+
+zl_status plan_set_rules(LayerReader *reader, Error *err) {
+    static const char *const options[] = {"min-size", "dissolve", "filter"};
+    for (size_t k = 0; reader->tracks && k < LENGTH(options); k++)
+        if (request_has(reader->input->job->request, options[k]))
+            return FAIL(err, ZL_INVALID,
+                        "layer %s holds tracks, which --%s does not apply to; write them as lines "
+                        "with --lines first",
+                        reader->layer->name, options[k]);
+    return field_rules_open(&reader->rules, reader->input, reader->layer, err);
 }
 
 zl_status plan_set_method(LayerReader *reader, Error *err) {

@@ -10,6 +10,9 @@ void plan_set_levels(LayerReader *reader);
 /* Sets the grid of the results, from --precision and the output's format. */
 zl_status plan_set_precision(LayerReader *reader, Error *err);
 
+/* Checks --dissolve, --sum and --filter against the layer. */
+zl_status plan_set_rules(LayerReader *reader, Error *err);
+
 /* Chooses the engine and measure, and finds the field of --tolerance-field. */
 zl_status plan_set_method(LayerReader *reader, Error *err);
 

@@ -2,6 +2,7 @@
 #include "pipeline/summary.h"
 
 #include "io/reproject.h"
+#include "pipeline/feature_summary.h"
 #include "text/strings.h"
 
 #include <inttypes.h>
@@ -63,6 +64,7 @@ static void report_level(Report *report, Json *list, const LayerWriter *writer, 
     report_number(report, entry, "max_error", result->max_error);
     if (cut && writer->reader.plan.goal != GOAL_TOLERANCE)
         report_count(report, entry, "over_budget", result->over_budget);
+    report_features(report, entry, writer, level);
     if (cut && request->solve.drop_small)
         report_count(report, entry, "dropped_parts", result->dropped_paths);
     if (result->over_budget && result->least_vertices)
@@ -153,8 +155,10 @@ static void say_layer(const LayerWriter *writer) {
     const Findings *found = &writer->total.findings;
     job_say(job, "%s: %" PRIu64 " feature%s, %" PRIu64 " vertices", writer->reader.layer->name,
             writer->features, plural(writer->features), writer->vertices);
-    for (unsigned level = 0; level < writer->output_count; level++)
+    for (unsigned level = 0; level < writer->output_count; level++) {
         say_level(writer, level);
+        say_features(writer, level);
+    }
     if (job->request->solve.snap.automatic && !writer->reader.copied)
         job_say(job, "  --snap auto chose %g%s", writer->total.snap,
                 writer->reader.metres ? " m" : "");
@@ -258,6 +262,7 @@ static void warn_of_rounding(const LayerWriter *writer, unsigned level) {
 
 void summarize(const LayerWriter *writer) {
     say_layer(writer);
+    advise_on_features(writer);
     report_layer(writer);
     warn_of_layer(writer);
     warn_of_parting(writer);

@@ -11,7 +11,7 @@ static Batch *batch_at(const TopoJsonFiles *files, const LayerWriter *writer, un
 
 static zl_status begin(LayerWriter *writer, Output *output, Error *err) {
     TopoJsonFiles *files = writer->sink_state;
-    const Layer *layer = writer->reader.layer;
+    const Layer *layer = field_rules_layer(&writer->reader.rules, writer->reader.layer);
     const Request *request = layer_writer_request(writer);
     writer->output_count = files->level_count;
     for (unsigned level = 0; level < files->level_count; level++) {
@@ -25,7 +25,6 @@ static zl_status begin(LayerWriter *writer, Output *output, Error *err) {
 }
 
 static zl_status gather(LayerWriter *writer, const Batch *batch, const LayerResult *result, Error *err) {
-    (void)err;
     const TopoJsonFiles *files = writer->sink_state;
     if (batch->shapes.z.count || batch->shapes.m.count)
         notices_add(&writer->reader.input->notices, 0,
@@ -33,7 +32,7 @@ static zl_status gather(LayerWriter *writer, const Batch *batch, const LayerResu
                     batch->layer->name, !batch->shapes.m.count ? "Z" : batch->shapes.z.count ? "Z and M" : "M");
     for (unsigned level = 0; level < files->level_count; level++) {
         Batch *kept = batch_at(files, writer, level);
-        TRY(writer->reader.copied ? batch_append(kept, batch) : layer_writer_level(writer, batch, &result->levels[level], kept));
+        TRY(writer->reader.copied ? batch_append(kept, batch) : layer_writer_level(writer, batch, &result->levels[level], kept, err));
     }
     return ZL_OK;
 }
