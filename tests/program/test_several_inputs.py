@@ -13,16 +13,17 @@ INPUTS = [FILES / "two-files-a.geojson", FILES / "two-files-b.geojson"]
 DATASET = ["--tolerance", 20, "--topology", "dataset"]
 
 
-def mismatch(extension="geojson"):
+def mismatch() -> float:
     """The area between the province and the union of its districts."""
-    [province] = read_layer(f"out/two-files-a.{extension}")
-    west, east = read_layer(f"out/two-files-b.{extension}")
+    [province] = read_layer("out/two-files-a.geojson")
+    west, east = read_layer("out/two-files-b.geojson")
     assert len(province.vertices) < len(read_layer(INPUTS[0])[0].vertices) / 2
-    return province.geometry.SymDifference(west.geometry.Union(east.geometry)).GetArea()
+    assert province.geometry and west.geometry
+    return float(province.geometry.SymDifference(west.geometry.Union(east.geometry)).GetArea())
 
 
 @pytest.mark.parametrize("options", [[], ["--cell-size", 30]])
-def test_the_province_equals_the_union_of_its_districts(options):
+def test_the_province_equals_the_union_of_its_districts(options: list[object]) -> None:
     done = report("simplify", *INPUTS, "out", *DATASET, *options)
     assert [layer["input"] for layer in done["layers"]] == [str(path) for path in INPUTS]
     assert [entry["status"] for entry in done["inputs"]] == ["done", "done"]
@@ -30,7 +31,7 @@ def test_the_province_equals_the_union_of_its_districts(options):
     assert "all layers" in run("check", *INPUTS, "out", *DATASET).stdout
 
 
-def test_check_sees_inputs_that_were_solved_alone():
+def test_check_sees_inputs_that_were_solved_alone() -> None:
     run("simplify", *INPUTS, "out", "--tolerance", 20)
     assert mismatch() > 0
     run("check", *INPUTS, "out", "--tolerance", 20)
@@ -39,19 +40,20 @@ def test_check_sees_inputs_that_were_solved_alone():
     assert "unshared" in {row.fields["fault"] for row in read_layer("faults.gpkg")}
 
 
-def test_check_joins_the_layers_of_each_recorded_level():
+def test_check_joins_the_layers_of_each_recorded_level() -> None:
     for path in INPUTS:
-        gdal.VectorTranslate("in.gpkg", str(path), accessMode="update" if path != INPUTS[0] else None)
+        gdal.VectorTranslate("in.gpkg", str(path),
+                             accessMode="update" if path != INPUTS[0] else None)
     run("simplify", "in.gpkg", "out.gpkg", "--tolerance", "5,20", "--topology", "dataset")
     joint = report("check", "in.gpkg", "out.gpkg")["layers"][-1]["levels"]
     assert [(level["layer"], level["tolerance"]) for level in joint] == [("all layers", 5),
                                                                          ("all layers", 20)]
 
 
-def test_they_fail_together_and_are_current_together():
+def test_they_fail_together_and_are_current_together() -> None:
     a, b = (shutil.copy(path, ".") for path in INPUTS)
 
-    def statuses(code=0):
+    def statuses(code: int = 0) -> list[str]:
         done = report("simplify", a, b, "out", *DATASET, "--if-newer", code=code)
         return [entry["status"] for entry in done["inputs"]]
 

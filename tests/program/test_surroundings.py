@@ -15,7 +15,7 @@ from pausing import paused
     ("in.geojson", "in.geojson", "overwrite"), ("in.shp", "in.dbf", "overwrite"),
     ("in.shp", "in.shp", "truncate"), ("in.gpkg", "in.gpkg", "truncate"),
     ("in.csv", "in.csv", "replace")])
-def test_a_source_that_changes_fails_the_run(name, changed, change):
+def test_a_source_that_changes_fails_the_run(name: str, changed: str, change: str) -> None:
     write_layer(name, [(line([(k, 0), (k, 1), (k, 2)]), {"name": "old"}) for k in range(500)],
                 options=["GEOMETRY=AS_WKT"] if name == "in.csv" else [])
     os.utime(changed, (1e9, 1e9))
@@ -31,13 +31,14 @@ def test_a_source_that_changes_fails_the_run(name, changed, change):
 
 
 @pytest.mark.unsanitized
-def test_a_limit_on_address_space_gives_a_result_or_a_clean_failure():
-    def limited(megabytes, *words):
+def test_a_limit_on_address_space_gives_a_result_or_a_clean_failure() -> None:
+    def limited(megabytes: int, *words: str) -> subprocess.CompletedProcess[str]:
         return subprocess.run([ZOOMLINE, *words], capture_output=True, text=True, timeout=100,
                               preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS,
                                                                     (megabytes << 20,) * 2))
 
-    words = ["simplify", SAMPLE, "out.gpkg", "--tolerance", "1km", "--overwrite", "--threads", "128"]
+    words = ["simplify", str(SAMPLE), "out.gpkg", "--tolerance", "1km", "--overwrite",
+             "--threads", "128"]
     run(*words)
     expected, codes = read_layer("out.gpkg"), []
     loads = next(size for size in range(40, 1000, 20) if limited(size, "-V").returncode == 0)

@@ -93,6 +93,8 @@ static bool has_y_first(OGRSpatialReferenceH reference) {
 static zl_status set_crs(const Source *source, SourceTable *table, OGRSpatialReferenceH own,
                          Error *err) {
     const char *stated = source->options.source_crs;
+    if (!stated && !own && source_is(source, "GML"))
+        stated = gml_cadastral_crs(source->dataset);
     if (stated) {
         OGRSpatialReferenceH reference = crs_parse(stated);
         if (!reference)

@@ -46,15 +46,17 @@ static void shift_date(Source *source, Value *value) {
         moment->day = (uint8_t)date.tm_mday;
     } else if (value->kind == VALUE_TEXT && is_gdal_date(value->data)) {
         const char *text = value->data;
-        const struct tm date = from_1904((int)strtol(text, NULL, 10), (int)strtol(text + 5, NULL, 10),
-                                         (int)strtol(text + 8, NULL, 10));
+        const struct tm date =
+            from_1904((int)strtol(text, NULL, 10), (int)strtol(text + 5, NULL, 10),
+                      (int)strtol(text + 8, NULL, 10));
         value->data = CPLSPrintf("%04d/%02d/%02d%s", date.tm_year + 1900, date.tm_mon + 1,
                                  date.tm_mday, text + 10);
         value->size = strlen(value->data);
-        notices_add(source->options.notices, 0,
-                    "'%s' counts days from 1904; cells like YYYY/MM/DD among text are taken as such "
-                    "dates",
-                    source->name);
+        notices_add(
+            source->options.notices, 0,
+            "'%s' counts days from 1904; cells like YYYY/MM/DD among text are taken as such "
+            "dates",
+            source->name);
     }
 }
 
@@ -79,7 +81,8 @@ bool is_read_as_latin1(const Source *source, OGRLayerH handle) {
     if (!handle || source->options.encoding || !source_is(source, "ESRI Shapefile"))
         return false;
     OGRLayerH layer = source->query ? GDALDatasetGetLayer(source->dataset, 0) : handle;
-    const char *encoding = layer ? GDALGetMetadataItem(layer, "SOURCE_ENCODING", "SHAPEFILE") : NULL;
+    const char *encoding =
+        layer ? GDALGetMetadataItem(layer, "SOURCE_ENCODING", "SHAPEFILE") : NULL;
     return encoding && strcmp(encoding, CPL_ENC_ISO8859_1) == 0;
 }
 
@@ -100,9 +103,9 @@ static bool is_number_field(GDALDatasetH dataset, const char *name) {
     for (int i = 0; i < GDALDatasetGetLayerCount(dataset); i++) {
         OGRFeatureDefnH definition = OGR_L_GetLayerDefn(GDALDatasetGetLayer(dataset, i));
         const int field = OGR_FD_GetFieldIndex(definition, name);
-        if (field >= 0 && has_word("Integer Integer64 Real IntegerList Integer64List RealList",
-                                   OGR_GetFieldTypeName(
-                                       OGR_Fld_GetType(OGR_FD_GetFieldDefn(definition, field)))))
+        if (field >= 0 &&
+            has_word("Integer Integer64 Real IntegerList Integer64List RealList",
+                     OGR_GetFieldTypeName(OGR_Fld_GetType(OGR_FD_GetFieldDefn(definition, field)))))
             return true;
     }
     return false;
@@ -134,5 +137,28 @@ bool gml_has_codes_as_numbers(GDALDatasetH dataset) {
         memmove(buffer, buffer + got, OVERLAP);
     }
     VSIFCloseL(file);
+    return found;
+}
+
+/* Newer GDAL reads German cadastral data (NAS) as plain GML, and then knows none of its CRSs. */
+const char *gml_cadastral_crs(GDALDatasetH dataset) {
+    static const char *const names[][2] = {
+        {"urn:adv:crs:ETRS89_UTM32\"", "EPSG:25832"}, {"urn:adv:crs:ETRS89_UTM33\"", "EPSG:25833"},
+        {"urn:adv:crs:DE_DHDN_3GK2", "EPSG:31466"},   {"urn:adv:crs:DE_DHDN_3GK3", "EPSG:31467"},
+        {"urn:adv:crs:DE_DHDN_3GK4", "EPSG:31468"},   {"urn:adv:crs:DE_DHDN_3GK5", "EPSG:31469"}};
+    char start[1 << 16] = "";
+    VSILFILE *file = VSIFOpenL(GDALGetDescription(dataset), "rb");
+    if (!file)
+        return NULL;
+    VSIFReadL(start, 1, sizeof start - 1, file);
+    VSIFCloseL(file);
+    const char *found = NULL;
+    for (size_t i = 0; i < LENGTH(names); i++) {
+        if (!strstr(start, names[i][0]))
+            continue;
+        if (found)
+            return NULL; /* the user must say which */
+        found = names[i][1];
+    }
     return found;
 }

@@ -149,6 +149,7 @@ Moment moment_of(const OGRField *field);
 bool counts_from_1904(const char *path);
 bool is_read_as_latin1(const Source *source, OGRLayerH handle);
 zl_status correct_value(Source *source, Value *value);
+const char *gml_cadastral_crs(GDALDatasetH dataset); /* NULL if it names none */
 bool gml_has_codes_as_numbers(GDALDatasetH dataset); /* such as 007 */
 
 /*

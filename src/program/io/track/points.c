@@ -6,6 +6,7 @@
 
 #include "base/pool.h"
 #include "io/format.h"
+#include "io/ogr_memory.h"
 #include "io/track/names.h"
 #include "io/track/numeral.h"
 
@@ -43,7 +44,7 @@ typedef struct PointLayer {
 static zl_status point_layer_open(PointTables *tables, const char *name, PositionColumns axes,
                                   PointLayer *points) {
     if (!tables->dataset)
-        tables->dataset = GDALCreate(GDALGetDriverByName("Memory"), "", 0, 0, 0, GDT_Unknown, NULL);
+        tables->dataset = memory_dataset();
     const char *stated = tables->options->source_crs ? tables->options->source_crs : tables->crs;
     if (!stated && axes.degrees)
         stated = "EPSG:4326";
