@@ -242,6 +242,7 @@ def test_what_cannot_pass_through_is_named() -> None:
     source = save(feature({"coordTimes": [1, 2]}), license="CC0")
     assert '"license"' in run("simplify", source, "out.geojsonl", *LEVEL).stderr
     assert "copied whole" in run("simplify", source, "-", *LEVEL).stderr
+    assert "copied whole" in run("simplify", source, "out.gpkg", *LEVEL).stderr
     assert "foreign members" in run("simplify", source, "-", *LEVEL, "--lco=ID_TYPE=String").stderr
 
 
@@ -264,7 +265,7 @@ def test_lists_of_vertex_values_are_cut_with_the_vertices(kind: str, ranked: boo
     if ranked:
         run("rank", source, "ranked.geojson")
     command = ("extract", "ranked.geojson") if ranked else ("simplify", source)
-    row = json.loads(run(*command, "-", *LEVEL, "-f", "GeoJSONSeq").stdout)
+    [row] = json.loads(run(*command, "-", *LEVEL, "--lco", "RFC7946=YES").stdout)["features"]
     kept = labels(row["geometry"]["coordinates"])
     assert len(str(kept)) < len(str(labels(points)))
     assert row["properties"] == {"coordTimes": kept, "n": [1, 2, 3, 4],

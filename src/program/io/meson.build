@@ -16,6 +16,7 @@ program_sources += files(
   'reproject.c',
   'sql.c',
   'value_text.c',
+  'vertex_lists.c',
   'vsi_checked.c',
   'wkb_read.c',
   'wkb_write.c',

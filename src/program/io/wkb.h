@@ -46,8 +46,7 @@ typedef struct Encoder {
     Winding winding;
     bool promote; /* a single geometry becomes a multi-geometry */
     bool drop_z, drop_m;
-    bool error_as_m;     /* with ranks: gls_error is written as M */
-    bool lists_vertices; /* fills `order` and `sizes` without ranks too */
+    bool error_as_m; /* with ranks: gls_error is written as M */
 
     /* The last feature. */
     LIST(uint8_t) bytes;  /* the margin, then ISO WKB; none at all for a null geometry */

@@ -169,7 +169,7 @@ static zl_status put_path(const GeometryWalk *walk, const Path *path, uint32_t *
         put(encoder, &count, sizeof count);
     put_vertices(walk, order, count);
     ++*written;
-    if (!walk->ranks && !encoder->lists_vertices)
+    if (!walk->ranks)
         return ZL_OK;
     encoder->order.count += count;
     return LIST_PUSH(&encoder->sizes, count) ? ZL_OK : ZL_NO_MEMORY;

@@ -157,9 +157,10 @@ static zl_status read_field(Tracks *tracks, Error *err) {
     return ZL_OK;
 }
 
-/* A shapefile marks a missing M with a huge negative number. */
+/* A shapefile marks a missing M with a huge negative number. From GeoJSON, M is never a time. */
 static double m_time(const Batch *batch, uint32_t feature, uint32_t vertex) {
-    const double m = batch->records.items[feature].has_m ? batch->shapes.m.items[vertex] : NAN;
+    const bool has_m = batch->records.items[feature].has_m && !batch->layer->source_json;
+    const double m = has_m ? batch->shapes.m.items[vertex] : NAN;
     return fabs(m) < 1e20 ? m : NAN;
 }
 

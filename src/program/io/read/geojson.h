@@ -39,8 +39,9 @@ struct GeoJsonSource {
     bool ids_are_fids; /* else they are values of the field "id" */
     int id_column;     /* that field, or -1 */
     bool id_column_is_fid;
-    bool verbatim;   /* features carry their text; see Layer.source_json */
-    bool edits_text; /* some of their properties are taken out of it */
+    bool verbatim;         /* features carry their text; see Layer.source_json */
+    bool edits_text;       /* some of their properties are taken out of it */
+    bool has_vertex_lists; /* some may; see io/vertex_lists.h */
     GeoJsonColumn *columns;
     int64_t next_fid; /* for a feature without an id */
     Text text;

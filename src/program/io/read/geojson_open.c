@@ -9,6 +9,7 @@
 #include "io/ogr_memory.h"
 #include "io/read/geojson_parse.h"
 #include "io/value_text.h"
+#include "io/vertex_lists.h"
 
 #include <cpl_string.h>
 #include <inttypes.h>
@@ -383,9 +384,19 @@ static zl_status read_file(GeoJsonScan *scan, const char *driver) {
     const bool is_gdals = !is_sequence && (has_options || !io_is_direct());
     if (has_options && is_sequence)
         notices_add(options->notices, 0, "--oo does not apply to a sequence of GeoJSON features");
-    geojson->verbatim = to_json && !is_gdals && !options->sql;
-    if (to_json && !geojson->verbatim)
+    const bool to_geojson = to_json && has_word("GeoJSON GeoJSONSeq", options->format->name);
+    geojson->verbatim = to_geojson && !is_gdals && !options->sql;
+    if (to_geojson && !geojson->verbatim)
         warn_of_foreign_members(scan);
+    uint32_t times, others;
+    TRY(properties_find(&geojson->properties, json_of_string("\"" VERTEX_TIMES "\""), &times));
+    TRY(properties_find(&geojson->properties, json_of_string("\"" VERTEX_PROPERTIES "\""),
+                        &others));
+    if (options->format && !geojson->verbatim && (times != NO_PROPERTY || others != NO_PROPERTY))
+        notices_add(options->notices, 0,
+                    "the values that '%s' has for each vertex in %s are copied whole; they are cut "
+                    "with the vertices only from GeoJSON to GeoJSON",
+                    source->name, times != NO_PROPERTY ? VERTEX_TIMES : VERTEX_PROPERTIES);
     if (scan->with_m)
         notices_add(options->notices, scan->with_m,
                     "positions in '%s' have more than three numbers; the others are left out",

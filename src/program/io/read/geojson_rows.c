@@ -7,6 +7,7 @@
 #include "base/pool.h"
 #include "io/ogr_memory.h"
 #include "io/rank_format.h"
+#include "io/vertex_lists.h"
 #include "text/decimal.h"
 
 /* The feature being read. Its values are in the columns. */
@@ -225,6 +226,20 @@ static zl_status add_text(GeoJsonSource *geojson, const FeatureParts *parts, Bat
                            (Value){.kind = VALUE_TEXT, .data = json.at, .size = json_size(json)});
 }
 
+/* Gives the last feature's vertices, which start at `first`, their index as M. */
+static zl_status number_vertices(Batch *batch, size_t first) {
+    Shapes *shapes = &batch->shapes;
+    if (!LIST_RESERVE(&shapes->m, shapes->points.count))
+        return ZL_NO_MEMORY;
+    while (shapes->m.count < first)
+        shapes->m.items[shapes->m.count++] = 0;
+    for (size_t i = first; i < shapes->points.count; i++)
+        shapes->m.items[i] = (double)(i - first);
+    shapes->m.count = shapes->points.count;
+    batch->records.items[batch->records.count - 1].has_m = true;
+    return ZL_OK;
+}
+
 zl_status geojson_next(Source *source, Batch *batch, Error *err) {
     GeoJsonSource *geojson = source->geojson;
     Cursor *cursor = &source->cursor;
@@ -248,7 +263,13 @@ zl_status geojson_next(Source *source, Batch *batch, Error *err) {
     cursor->recoded = row.recoded;
     if (geojson->verbatim)
         TRY(add_text(geojson, &row.parts, batch));
-    return row.wkb_size ? wkb_read(batch, row.wkb, row.wkb_size, err) : ZL_OK;
+    const size_t first = batch->shapes.points.count;
+    if (row.wkb_size)
+        TRY(wkb_read(batch, row.wkb, row.wkb_size, err));
+    const size_t count = batch->shapes.points.count - first;
+    return geojson->has_vertex_lists && count && vertex_lists_fit(row.parts.properties, count)
+               ? number_vertices(batch, first)
+               : ZL_OK;
 }
 
 /* Takes the CRS out of the collection's members. */
@@ -282,6 +303,7 @@ zl_status geojson_describe(Source *source, SourceTable *table) {
         field->verbatim = !has_word(RANK_FIELD " " ERROR_FIELD, field->name);
         geojson->columns[table->columns.items[i]].verbatim = field->verbatim;
         kept += field->verbatim;
+        geojson->has_vertex_lists |= has_word(VERTEX_TIMES " " VERTEX_PROPERTIES, field->name);
     }
     geojson->edits_text = kept < geojson->properties.list.count;
     return ZL_OK;

@@ -240,7 +240,7 @@ static void release(OutputLayer *layer) {
     GeoJsonWriter *writer = layer->state;
     free(writer->text.items);
     free(writer->items.items);
-    encoder_finish(&writer->order);
+    encoder_finish(&writer->with_m);
     free(writer);
 }
 

@@ -2,8 +2,8 @@
 #ifndef IO_WRITE_GEOJSON_H
 #define IO_WRITE_GEOJSON_H
 
+#include "io/vertex_lists.h"
 #include "io/write/writing.h"
-#include "text/json_span.h"
 
 /* The box around some vertices, with the range of their heights. */
 typedef struct JsonBounds {
@@ -18,10 +18,10 @@ typedef struct GeoJsonWriter {
     OutputLayer *layer;
     Text text; /* what is not yet in the file */
     bool is_sequence, has_separators, adds_boxes, has_collection_box;
-    JsonBounds bounds;    /* of all features, if `has_collection_box` */
-    int64_t without_id;   /* features so far; a reader gives the next such this FID */
-    Encoder order;        /* lists the vertices that a feature keeps */
-    LIST(JsonSpan) items; /* of a list with one for each vertex */
+    JsonBounds bounds;  /* of all features, if `has_collection_box` */
+    int64_t without_id; /* features so far; a reader gives the next such this FID */
+    Encoder with_m;     /* the last geometry that had lists of values for its vertices */
+    JsonSpans items;    /* of a list with one for each vertex */
 } GeoJsonWriter;
 
 /* geojson.c: moves the text to the file, if there is enough of it. */

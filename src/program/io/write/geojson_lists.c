@@ -1,93 +1,78 @@
-/*
- * Cuts the properties that have a value for each vertex along with the vertices: "coordTimes", and
- * each member of "coordinateProperties". Converters of GPX and KML write these. A list is flat, or
- * nested as the coordinates are.
- */
+/* Cuts the lists of io/vertex_lists.h along with the vertices, whose M is their index there. */
 #include "io/write/geojson.h"
 
-enum { MAX_LIST_DEPTH = 3 };
+/* A pass over WKB with M. */
+typedef struct ListWalk {
+    GeoJsonWriter *writer;
+    const uint8_t *at;
+    size_t vertex_size;
+    bool is_flat;
+} ListWalk;
 
-static const Shapes *written_shapes(const Row *row) {
-    return row->view ? row->view->shapes : row->ranks ? row->ranks->shapes : &row->batch->shapes;
+static uint32_t take_word(ListWalk *walk) {
+    uint32_t word;
+    memcpy(&word, walk->at, sizeof word);
+    walk->at += sizeof word;
+    return word;
 }
 
-/* The feature's vertices as they were read; 0 if the solver has added or replaced some. */
-static size_t count_vertices(const Row *row) {
-    const Path *read = row->batch->shapes.paths.items, *written = written_shapes(row)->paths.items;
-    size_t count = 0;
-    for (uint32_t path = row->batch->records.items[row->feature].first_path;
-         path < batch_path_end(row->batch, row->feature); path++) {
-        if (read[path].count != written[path].count)
-            return 0;
-        count += read[path].count;
-    }
-    return count;
+static unsigned take_type(ListWalk *walk) {
+    walk->at++;
+    return take_word(walk) % 1000;
 }
 
-static zl_status gather_items(GeoJsonWriter *writer, JsonSpan list, unsigned depth) {
-    for (JsonMember item = {0}; json_is(list, '[') && json_next(list, &item);) {
-        if (depth > 1)
-            TRY(gather_items(writer, item.value, depth - 1));
-        else if (!LIST_PUSH(&writer->items, item.value))
-            return ZL_NO_MEMORY;
-    }
-    return ZL_OK;
+/* A vertex that was made between two others takes the value of the nearer one. */
+static void add_item(ListWalk *walk) {
+    const JsonSpans *items = &walk->writer->items;
+    double m;
+    walk->at += walk->vertex_size;
+    memcpy(&m, walk->at - sizeof m, sizeof m);
+    json_separate(&walk->writer->text);
+    text_add_json(&walk->writer->text, m >= 0 && round(m) < (double)items->count
+                                           ? items->items[(size_t)round(m)]
+                                           : json_of_string("null"));
 }
 
-/* At depth 2 there is a list for each path, and at depth 3 one of those for each polygon. */
-static void add_items(GeoJsonWriter *writer, const Row *row, unsigned depth) {
-    Text *text = &writer->text;
-    const Path *path =
-        &written_shapes(row)->paths.items[row->batch->records.items[row->feature].first_path];
-    const uint32_t first = path->first, *vertex = writer->order.order.items;
-    text_add(text, depth == MAX_LIST_DEPTH && writer->order.sizes.count ? "[[" : "[");
-    for (size_t k = 0; k < writer->order.sizes.count; k++) {
-        while (*vertex > path_last(path))
-            path++;
-        if (depth == MAX_LIST_DEPTH && k > 0 && path->kind != PATH_HOLE)
-            text_add(text, "],[");
-        if (depth > 1) {
-            json_separate(text);
-            text_add(text, "[");
-        }
-        for (uint32_t i = 0; i < writer->order.sizes.items[k]; i++) {
-            json_separate(text);
-            text_add_json(text, writer->items.items[*vertex++ - first]);
-        }
-        text_add(text, depth > 1 ? "]" : "");
+static void add_items(ListWalk *walk, unsigned type, bool is_outermost) {
+    Text *text = &walk->writer->text;
+    const bool has_brackets = is_outermost || (!walk->is_flat && type != wkbPoint);
+    if (has_brackets && !is_outermost)
+        json_separate(text);
+    text_add(text, has_brackets ? "[" : "");
+    for (uint32_t count = type == wkbPoint ? 1 : take_word(walk); count > 0; count--) {
+        if (type <= wkbLineString)
+            add_item(walk);
+        else
+            add_items(walk, type == wkbPolygon ? wkbLineString : take_type(walk), false);
     }
-    text_add(text, depth == MAX_LIST_DEPTH && writer->order.sizes.count ? "]]" : "]");
+    text_add(text, has_brackets ? "]" : "");
 }
 
 static zl_status add_list(GeoJsonWriter *writer, const Row *row, const JsonMember *list,
                           bool *misfit) {
-    const size_t count = count_vertices(row);
-    unsigned depth = count ? MAX_LIST_DEPTH : 0;
-    for (; depth > 0; depth--) {
-        writer->items.count = 0;
-        TRY(gather_items(writer, list->value, depth));
-        if (writer->items.count == count)
-            break;
-    }
-    if (depth == 0) {
-        *misfit |= json_is(list->value, '[') && json_size(list->value) > strlen("[]");
+    const bool has_indexes = row->batch->records.items[row->feature].has_m;
+    if (!is_vertex_list(list->value) || !has_indexes) {
+        *misfit |= is_vertex_list(list->value);
         json_add_member(&writer->text, list);
         return ZL_OK;
     }
-    writer->order.winding = row->geometry->winding;
-    writer->order.lists_vertices = true;
-    TRY(wkb_write(&writer->order, row->batch, row->feature, row->view, row->ranks));
+    writer->items.count = 0;
+    TRY(vertex_list_items(list->value, &writer->items));
+    writer->with_m.winding = row->geometry->winding;
+    TRY(wkb_write(&writer->with_m, row->batch, row->feature, row->view, row->ranks));
     json_add_key(&writer->text, list);
-    add_items(writer, row, depth);
+    ListWalk walk = {writer, writer->with_m.bytes.items, (3U + row->has_z) * sizeof(double),
+                     .is_flat = list->value.at[1] != '['};
+    add_items(&walk, take_type(&walk), true);
     return ZL_OK;
 }
 
 zl_status geojson_add_property(GeoJsonWriter *writer, const Row *row, const JsonMember *property,
                                bool *misfit) {
     Text *text = &writer->text;
-    if (json_is_word(property->key, "coordTimes"))
+    if (json_is_word(property->key, VERTEX_TIMES))
         return add_list(writer, row, property, misfit);
-    if (!json_is_word(property->key, "coordinateProperties") || !json_is(property->value, '{')) {
+    if (!json_is_word(property->key, VERTEX_PROPERTIES) || !json_is(property->value, '{')) {
         json_add_member(text, property);
         return ZL_OK;
     }

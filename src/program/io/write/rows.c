@@ -244,7 +244,11 @@ static bool fit_geometry(OutputLayer *layer, const Batch *batch, const Record *r
     row->has_z = record->has_z && !encoder->drop_z;
     row->has_m = encoder->error_as_m || (record->has_m && !encoder->drop_m);
     layer->losses[LOST_Z] += !is_empty && record->has_z && !row->has_z;
-    layer->losses[LOST_M] += !is_empty && record->has_m && !row->has_m;
+    /* From GeoJSON, M only numbers the vertices; see io/vertex_lists.h. */
+    if (!layer->source->source_json)
+        layer->losses[LOST_M] += !is_empty && record->has_m && !row->has_m;
+    else if (layer->writer != &geojson_writer)
+        layer->losses[UNCUT_LIST] += record->has_m;
     layer->losses[SPLIT_FEATURE] +=
         !is_empty && is_split(format, batch->nodes.items[record->first_node]);
     return true;
