@@ -12,7 +12,7 @@
  * Level k keeps a slot if depth[slot] > k; an arc whose ends it lacks is not in it at all. Raises
  * depths until every level is sound, and keeps them nested and within the tolerances. Adds the
  * vertices that it restored to the graph's findings. With `rework_dense` it also lowers depths
- * where lines lie within the tolerance of each other, as dense/dense.h describes.
+ * where lines lie within the tolerance of each other, as levels/dense.h describes.
  */
 zl_status guard_levels(ArcGraph *graph, const ArcMetric *metric, const Tolerances *tolerances,
                        bool rework_dense, uint8_t *depth, Worker *worker);

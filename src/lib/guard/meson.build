@@ -1,7 +1,6 @@
 library_sources += files(
   'arc_metric.c',
   'lens.c',
-  'levels.c',
   'ranks.c',
   'ranks_arc.c',
   'ranks_screen.c',
@@ -9,4 +8,4 @@ library_sources += files(
   'vertex_index.c',
 )
 
-subdir('dense')
+subdir('levels')

@@ -229,6 +229,11 @@ static zl_status open_slots(RankGuard *guard) {
 static zl_status run_bands(RankGuard *guard, double limit, Worker *worker) {
     ArcGraph *graph = guard->graph;
     const RankState *state = &guard->state;
+    for (unsigned k = 0; graph->tangles.count && k < worker_count(worker); k++) {
+        guard->scratches[k].tangled = NEW_ZEROED(uint32_t, graph->arcs.count);
+        if (!guard->scratches[k].tangled)
+            return ZL_NO_MEMORY;
+    }
     guard->fitted = graph->ids.count;
     if (graph->crowded) {
         memset(guard->alive, true, graph->ids.count);
@@ -257,7 +262,7 @@ static void finish(RankGuard *guard, unsigned workers) {
         RankScratch *scratch = &guard->scratches[k];
         void *lists[] = {scratch->removed.items, scratch->events.items, scratch->waits.items,
                          scratch->blocked.items, scratch->heap.items,   scratch->chain.items,
-                         scratch->points.items,  scratch->slots.items};
+                         scratch->points.items,  scratch->slots.items,  scratch->tangled};
         for (size_t list = 0; list < LENGTH(lists); list++)
             free(lists[list]);
     }

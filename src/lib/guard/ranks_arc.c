@@ -72,6 +72,22 @@ static inline bool is_obstacle(const ArcVisit *visit, ArcVertex vertex, SlotLink
                                             open_slot(state, vertex.slot)->status == SLOT_REMOVED));
 }
 
+/* As vertex_can_block(), but quick where a search meets the same tangled arcs again and again. */
+static inline bool can_block(const ArcVisit *visit, ArcVertex vertex) {
+    const ArcGraph *graph = visit->state->graph;
+    const Arc *other = &graph->arcs.items[vertex.arc];
+    uint32_t *tangled = visit->scratch->tangled;
+    if (tangled && vertex.slot != other->first && vertex.slot != arc_last(other)) {
+        if (tangled[vertex.arc] == visit->index + 1)
+            return false;
+        if (arcs_cross_often(graph, visit->arc, other)) {
+            tangled[vertex.arc] = visit->index + 1;
+            return false;
+        }
+    }
+    return arcs_interact(graph, visit->arc, other);
+}
+
 static void list_point(RankScratch *scratch, uint32_t slot, Point p) {
     scratch->slots.items[scratch->points.count] = slot;
     scratch->points.items[scratch->points.count++] = p;
@@ -101,8 +117,7 @@ static uint32_t search_chunks(const ArcVisit *visit, SlotLink span, size_t enoug
             continue;
         for (ArcVertex vertex = {chunk.first, chunk.arc}; vertex.slot <= last; vertex.slot++)
             if (is_obstacle(visit, vertex, span) &&
-                box_holds(box, slot_point(graph, vertex.slot)) &&
-                vertex_can_block(graph, vertex, visit->arc))
+                box_holds(box, slot_point(graph, vertex.slot)) && can_block(visit, vertex))
                 list_point(scratch, vertex.slot, slot_point(graph, vertex.slot));
         const uint32_t blocker =
             scratch->points.count >= enough ? test_points(scratch) : NO_BLOCKER;
@@ -123,8 +138,7 @@ static uint32_t search_vertices(const ArcVisit *visit, SlotLink span, size_t eno
     for (uint32_t leaf; strip_search_next(&search, &leaf);) {
         const ArcVertex vertex = state->index.vertices.items[leaf];
         if ((vertex.slot >= span.before && vertex.slot <= span.after) ||
-            !vertex_can_block(state->graph, vertex, visit->arc) ||
-            !is_obstacle(visit, vertex, span))
+            !can_block(visit, vertex) || !is_obstacle(visit, vertex, span))
             continue;
         list_point(scratch, vertex.slot, slot_point(state->graph, vertex.slot));
         const uint32_t blocker =

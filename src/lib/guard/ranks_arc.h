@@ -62,6 +62,7 @@ typedef struct RankScratch {
     LIST(HeapEntry) heap;
     LIST(Point) chain, points;
     LIST(uint32_t) slots; /* of the points */
+    uint32_t *tangled;    /* for each arc, one that it is tangled with, plus 1; NULL if none are */
     char cache_line_gap[64];
 } RankScratch;
 

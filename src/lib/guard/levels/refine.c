@@ -8,12 +8,18 @@
  *
  * A vertex that is kept costs three searches or so, however many lines lie within the tolerance.
  */
-#include "guard/dense/dense.h"
+#include "guard/levels/dense.h"
 
 #include "base/sort.h"
+#include "guard/lens.h"
 #include "guard/split.h"
 
 #include <assert.h>
+
+/* `suspect` is the leaf of a vertex that is likely to block the shortcut, or NO_LEAF. */
+typedef struct QueuedShortcut {
+    uint32_t leaf, suspect;
+} QueuedShortcut;
 
 /* A shortcut goes by the leaf that its first vertex has in the index, also in `lenses`. */
 typedef struct Refiner {
@@ -21,7 +27,7 @@ typedef struct Refiner {
     uint32_t *leaf_of; /* for each slot in the index */
     RTree lenses;
     Strip *strips; /* for each lens */
-    LIST(uint32_t) queue;
+    LIST(QueuedShortcut) queue;
     LIST(Point) chain;
 } Refiner;
 
@@ -53,33 +59,62 @@ static zl_status restart_stretches(void *context, size_t first, size_t end, Work
     return ZL_OK;
 }
 
-static bool queue_shortcuts(Refiner *refiner, Stretch stretch) {
+static bool queue_shortcuts(Refiner *refiner, Stretch stretch, uint32_t suspect) {
     for (uint32_t slot = stretch.first; slot < stretch.last;
          slot = kept_after(refiner->dense, slot))
-        if (!LIST_PUSH(&refiner->queue, refiner->leaf_of[slot]))
+        if (!LIST_PUSH(&refiner->queue, (QueuedShortcut){refiner->leaf_of[slot], suspect}))
             return false;
     return true;
 }
 
-/* Puts a vertex into the index, and queues the shortcuts whose lenses may hold it. */
+static Stretch shortcut_at(const DenseLevel *dense, uint32_t leaf) {
+    const ArcVertex start = dense->index.vertices.items[leaf];
+    return (Stretch){.arc = start.arc, .first = start.slot, .last = kept_after(dense, start.slot)};
+}
+
+/* Lists the shortcut's chain. False when memory is short. */
+static bool load_chain(Refiner *refiner, Stretch shortcut, Box *box) {
+    if (!LIST_RESERVE(&refiner->chain, shortcut.last - shortcut.first + 1))
+        return false;
+    refiner->chain.count = list_chain(refiner->dense, shortcut, refiner->chain.items, box);
+    return true;
+}
+
+/* Whether the vertex in this leaf blocks the shortcut whose chain is loaded. */
+static bool blocks(const Refiner *refiner, uint32_t leaf, Stretch shortcut) {
+    const ArcGraph *graph = refiner->dense->graph;
+    const ArcVertex vertex = refiner->dense->index.vertices.items[leaf];
+    const Point p = slot_point(graph, vertex.slot);
+    return lens_blocker(refiner->chain.items, (uint32_t)refiner->chain.count, &p, 1) &&
+           vertex_can_block(graph, vertex, &graph->arcs.items[shortcut.arc]);
+}
+
+/* Puts a vertex into the index, and queues the shortcuts that it blocks. */
 static bool add_vertex(Refiner *refiner, uint32_t slot) {
     const Point p = slot_point(refiner->dense->graph, slot);
-    rtree_widen(&refiner->dense->index.tree, refiner->leaf_of[slot], p);
-    const size_t first = refiner->queue.count;
+    const uint32_t own = refiner->leaf_of[slot];
+    rtree_widen(&refiner->dense->index.tree, own, p);
     RTreeSearch search;
     search_start(&search, &refiner->lenses, (Box){p, p});
-    for (uint32_t leaf; search_next(&search, &leaf);)
-        if (strip_holds(refiner->strips[leaf], search.rect.x0, search.rect.y0) &&
-            !LIST_PUSH(&refiner->queue, leaf))
+    for (uint32_t leaf; search_next(&search, &leaf);) {
+        if (!strip_holds(refiner->strips[leaf], search.rect.x0, search.rect.y0))
+            continue;
+        const Stretch shortcut = shortcut_at(refiner->dense, leaf);
+        Box box;
+        if (!load_chain(refiner, shortcut, &box))
             return false;
-    for (size_t k = first; k < refiner->queue.count; k++) {
-        rtree_set(&refiner->lenses, refiner->queue.items[k], EMPTY_BOX);
-        rtree_refit_leaf(&refiner->lenses, refiner->queue.items[k]);
+        if (!blocks(refiner, own, shortcut))
+            continue;
+        if (!LIST_PUSH(&refiner->queue, (QueuedShortcut){leaf, own}))
+            return false;
+        rtree_set(&refiner->lenses, leaf, EMPTY_BOX);
+        rtree_refit_leaf(&refiner->lenses, leaf);
     }
     return true;
 }
 
-static zl_status split_shortcut(Refiner *refiner, Stretch shortcut, Worker *worker) {
+static zl_status split_shortcut(Refiner *refiner, Stretch shortcut, uint32_t blocker,
+                                Worker *worker) {
     const DenseLevel *dense = refiner->dense;
     const ArenaMark mark = arena_mark(&worker->arena);
     Span span;
@@ -91,23 +126,23 @@ static zl_status split_shortcut(Refiner *refiner, Stretch shortcut, Worker *work
     for (uint32_t slot = shortcut.first; (slot = kept_after(dense, slot)) < shortcut.last;)
         if (!add_vertex(refiner, slot))
             return ZL_NO_MEMORY;
-    return queue_shortcuts(refiner, shortcut) ? ZL_OK : ZL_NO_MEMORY;
+    return queue_shortcuts(refiner, shortcut, blocker) ? ZL_OK : ZL_NO_MEMORY;
 }
 
-static zl_status test_shortcut(Refiner *refiner, uint32_t leaf, Worker *worker) {
-    const DenseLevel *dense = refiner->dense;
-    const ArcVertex start = dense->index.vertices.items[leaf];
-    const Stretch shortcut = {
-        .arc = start.arc, .first = start.slot, .last = kept_after(dense, start.slot)};
-    if (!LIST_RESERVE(&refiner->chain, shortcut.last - shortcut.first + 1))
-        return ZL_NO_MEMORY;
-    Point *chain = refiner->chain.items;
+static zl_status test_shortcut(Refiner *refiner, uint32_t leaf, uint32_t suspect, Worker *worker) {
+    const Stretch shortcut = shortcut_at(refiner->dense, leaf);
     Box box;
-    const uint32_t count = list_chain(dense, shortcut, chain, &box);
+    if (!load_chain(refiner, shortcut, &box))
+        return ZL_NO_MEMORY;
+    const Point *chain = refiner->chain.items;
+    const uint32_t count = (uint32_t)refiner->chain.count;
     if (count == 2)
         return ZL_OK;
-    if (blocking_leaf(dense, shortcut, chain, count) != NO_LEAF)
-        return split_shortcut(refiner, shortcut, worker);
+    const uint32_t blocker = suspect != NO_LEAF && blocks(refiner, suspect, shortcut)
+                                 ? suspect
+                                 : blocking_leaf(refiner->dense, shortcut, chain, count);
+    if (blocker != NO_LEAF)
+        return split_shortcut(refiner, shortcut, blocker, worker);
     refiner->strips[leaf] = strip_along(refiner->lenses.origin, chain, count);
     rtree_widen(&refiner->lenses, leaf, box.low);
     rtree_widen(&refiner->lenses, leaf, box.high);
@@ -122,12 +157,13 @@ static zl_status run_round(Refiner *refiner, Worker *worker) {
     if (!order)
         return ZL_NO_MEMORY;
     for (size_t k = 0; k < count; k++)
-        order[k] = (Keyed){refiner->queue.items[k], refiner->queue.items[k]};
+        order[k] = (Keyed){refiner->queue.items[k].leaf, refiner->queue.items[k].suspect};
     refiner->queue.count = 0;
     TRY(sort_keyed(order, count, &worker->arena));
     for (size_t k = 0; k < count; k++)
-        TRY(worker_cancelled(worker) ? ZL_CANCELLED
-                                     : test_shortcut(refiner, order[k].index, worker));
+        TRY(worker_cancelled(worker)
+                ? ZL_CANCELLED
+                : test_shortcut(refiner, (uint32_t)order[k].key, order[k].index, worker));
     arena_release(&worker->arena, mark);
     return ZL_OK;
 }
@@ -143,7 +179,7 @@ static zl_status refine(Refiner *refiner, Worker *worker) {
         rtree_set(&refiner->lenses, leaf, EMPTY_BOX);
     }
     for (size_t k = 0; k < dense->stretches.count; k++)
-        if (!queue_shortcuts(refiner, dense->stretches.items[k]))
+        if (!queue_shortcuts(refiner, dense->stretches.items[k], NO_LEAF))
             return ZL_NO_MEMORY;
     while (refiner->queue.count)
         TRY(run_round(refiner, worker));

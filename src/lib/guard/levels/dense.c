@@ -1,5 +1,5 @@
 /* Runs the steps of dense.h, and searches the index for them. */
-#include "guard/dense/dense.h"
+#include "guard/levels/dense.h"
 
 #include "guard/lens.h"
 

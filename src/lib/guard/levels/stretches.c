@@ -6,7 +6,7 @@
  * 3. In each chunk that meets the box of a dense stretch, make every other shortcut a stretch of
  *    its own, and list the vertices that could block.
  */
-#include "guard/dense/dense.h"
+#include "guard/levels/dense.h"
 
 #include "base/sort.h"
 

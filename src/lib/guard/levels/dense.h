@@ -10,8 +10,8 @@
  *    vertices side by side, so they stay in step.
  * 3. Remove the vertices that later splits have made needless (thin.c).
  */
-#ifndef GUARD_DENSE_DENSE_H
-#define GUARD_DENSE_DENSE_H
+#ifndef GUARD_LEVELS_DENSE_H
+#define GUARD_LEVELS_DENSE_H
 
 #include "guard/arc_metric.h"
 #include "guard/vertex_index.h"

@@ -6,7 +6,7 @@
  * Ordinary layers must not pay for this, so the search starts at the blocked shortcuts and spreads
  * from each tight one to the chunks whose lenses are near it. It visits each chunk once.
  */
-#include "guard/dense/dense.h"
+#include "guard/levels/dense.h"
 
 #include "guard/lens.h"
 

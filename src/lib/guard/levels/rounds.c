@@ -8,16 +8,16 @@
  *    repeat from step 2 until none is listed.
  *
  * If dense lines are to be reworked, the first round only lists the shortcuts that are blocked. The
- * dense stretches among them are simplified again, and the rounds go on with what is left.
+ * dense stretches among them are simplified again (rework.c), and the rounds go on with what is
+ * left.
  *
  * A round reads only what earlier rounds wrote, so the threads cannot change the result. It costs
  * one search for each R-tree node with a listed chunk. Each round but the last restores a vertex,
  * and the finer level has only so many, so the rounds end.
  */
-#include "guard/guard.h"
+#include "guard/levels/rounds.h"
 
 #include "base/sort.h"
-#include "guard/dense/dense.h"
 #include "guard/lens.h"
 #include "guard/split.h"
 
@@ -26,46 +26,7 @@
 
 enum { MOST_HITS = 64 };
 
-typedef struct KeptVertex {
-    Point point;
-    uint32_t slot, leaf, path;
-} KeptVertex;
-
-/* The shortcuts that start in one chunk. */
-typedef struct ChunkShortcuts {
-    uint32_t arc;
-    LIST(Point) chain;    /* the finer level's vertices along them */
-    LIST(uint32_t) slots; /* of the chain */
-    Box reach;            /* around their lenses */
-    LIST(Point) points;   /* the level's vertices in there */
-} ChunkShortcuts;
-
-/* One worker's lists. */
-typedef struct LevelScratch {
-    ChunkShortcuts chunk_shortcuts[FAN];
-    LIST(KeptVertex) to_restore;
-    Stretches blocked;        /* shortcuts, while the guard is only listing them */
-    LIST(uint32_t) disturbed; /* R-tree nodes to test again */
-    char cache_line_gap[64];
-} LevelScratch;
-
-typedef struct LevelGuard {
-    ArcGraph *graph;
-    const ArcMetric *metric;
-    const Tolerances *tolerances;
-    uint8_t *depth;
-    unsigned level;
-    RTree reach;      /* for each chunk, the lenses of its shortcuts */
-    LIST(Keyed) next; /* the nodes with leaves to test again */
-    uint8_t *listed;  /* for each leaf: it is to be tested in this round */
-    uint8_t *queued;  /* for each node: it is in some worker's `disturbed` */
-    LevelScratch *scratches;
-    bool rework_dense, only_listing;
-    DenseLevel dense;
-} LevelGuard;
-
-/* Lists the chain and bounds its lenses. Shortcuts that the finer level has too need no test. */
-static bool list_shortcuts(const LevelGuard *guard, Chunk chunk, ChunkShortcuts *shortcuts) {
+bool list_shortcuts(const LevelGuard *guard, Chunk chunk, ChunkShortcuts *shortcuts) {
     const ArcGraph *graph = guard->graph;
     const uint8_t *depth = guard->depth;
     const unsigned level = guard->level;
@@ -273,7 +234,7 @@ static zl_status test_again(void *context, size_t first, size_t end, Worker *wor
     return ZL_OK;
 }
 
-static bool list_leaf(LevelGuard *guard, LevelScratch *scratch, uint32_t leaf) {
+bool list_leaf(LevelGuard *guard, LevelScratch *scratch, uint32_t leaf) {
     const uint32_t node = leaf / FAN;
     if (__atomic_load_n(&guard->listed[leaf], __ATOMIC_RELAXED))
         return true;
@@ -287,8 +248,7 @@ typedef struct RestoreBatch {
     const KeptVertex *vertices;
 } RestoreBatch;
 
-/* Lists the chunks whose lenses may hold the point. */
-static bool list_around(LevelGuard *guard, LevelScratch *scratch, Point point) {
+bool list_around(LevelGuard *guard, LevelScratch *scratch, Point point) {
     RTreeSearch search;
     search_start(&search, &guard->reach, (Box){point, point});
     for (uint32_t leaf; search_next(&search, &leaf);)
@@ -364,97 +324,6 @@ static zl_status open_level(void *context, size_t first, size_t end, Worker *wor
             owner = kept ? k : owner;
         }
     }
-    return ZL_OK;
-}
-
-/* Moves all workers' blocked shortcuts to the first. */
-static bool collect_blocked(LevelGuard *guard, const Worker *worker) {
-    Stretches *all = &guard->scratches[0].blocked;
-    for (unsigned k = 1; k < worker_count(worker); k++)
-        for (Stretches *own = &guard->scratches[k].blocked; own->count; own->count--)
-            if (!LIST_PUSH(all, own->items[own->count - 1]))
-                return false;
-    return true;
-}
-
-/* The chunks of a stretch's segments, as positions in the graph's `leaf_of`. */
-typedef struct ChunkRange {
-    uint32_t first, end;
-} ChunkRange;
-
-static ChunkRange chunks_along(const ArcGraph *graph, const Stretch *stretch) {
-    const Arc *arc = &graph->arcs.items[stretch->arc];
-    return (ChunkRange){arc->chunk + (stretch->first - arc->first) / CHUNK,
-                        arc->chunk + (stretch->last - 1 - arc->first) / CHUNK + 1};
-}
-
-/* Puts a stretch's new vertices into the tree, and lists the chunks that they may disturb. */
-static bool adopt_vertices(LevelGuard *guard, const Stretch *stretch) {
-    ArcGraph *graph = guard->graph;
-    const Arc *arc = &graph->arcs.items[stretch->arc];
-    if (stretch->has > stretch->had)
-        path_findings(graph, arc->path)->guarded += stretch->has - stretch->had;
-    for (uint32_t slot = stretch->first;
-         (slot = kept_after(&guard->dense, slot)) < stretch->last;) {
-        rtree_widen(&graph->tree, slot_leaf(graph, arc, slot), slot_point(graph, slot));
-        if (!list_around(guard, guard->scratches, slot_point(graph, slot)))
-            return false;
-    }
-    return true;
-}
-
-/* A chunk that lies within a dense stretch is sound, and needs only its reach. Others are listed.
- */
-static bool adopt_shortcuts(LevelGuard *guard, const Stretch *stretch) {
-    const ArcGraph *graph = guard->graph;
-    const ChunkRange range = chunks_along(graph, stretch);
-    ChunkShortcuts *shortcuts = guard->scratches->chunk_shortcuts;
-    for (uint32_t k = range.first; k < range.end; k++) {
-        const uint32_t leaf = graph->leaf_of[k];
-        const Chunk chunk = graph->chunks[leaf];
-        if (!stretch->dense || chunk.first < stretch->first ||
-            chunk_last(graph, chunk) > stretch->last) {
-            if (!list_leaf(guard, guard->scratches, leaf))
-                return false;
-            continue;
-        }
-        shortcuts->reach = EMPTY_BOX;
-        if (!list_shortcuts(guard, chunk, shortcuts))
-            return false;
-        rtree_set(&guard->reach, leaf, shortcuts->reach);
-        guard->listed[leaf] = false;
-    }
-    return true;
-}
-
-/* Simplifies the dense stretches again, and lists the chunks that are then still to be tested. */
-static zl_status rework_stretches(LevelGuard *guard, Worker *worker) {
-    const ArcGraph *graph = guard->graph;
-    Stretches *blocked = &guard->scratches[0].blocked;
-    if (!collect_blocked(guard, worker))
-        return ZL_NO_MEMORY;
-    guard->dense.level = guard->level;
-    TRY(simplify_dense(&guard->dense, blocked, &guard->reach, worker));
-    for (; blocked->count; blocked->count--) {
-        const ChunkRange range = chunks_along(graph, &blocked->items[blocked->count - 1]);
-        if (!list_leaf(guard, guard->scratches, graph->leaf_of[range.first]))
-            return ZL_NO_MEMORY;
-    }
-    const Stretch *stretches = guard->dense.stretches.items;
-    const size_t count = guard->dense.stretches.count;
-    if (!count)
-        return ZL_OK;
-    for (size_t k = 0; k < count; k++)
-        for (ChunkRange range = chunks_along(graph, &stretches[k]); range.first < range.end;)
-            rtree_set(&guard->reach, graph->leaf_of[range.first++], EMPTY_BOX);
-    rtree_refit(&guard->reach);
-    for (size_t k = 0; k < count; k++)
-        if (!adopt_vertices(guard, &stretches[k]))
-            return ZL_NO_MEMORY;
-    for (size_t k = 0; k < count; k++)
-        if (!adopt_shortcuts(guard, &stretches[k]))
-            return ZL_NO_MEMORY;
-    rtree_refit(&guard->reach);
     return ZL_OK;
 }
 
