@@ -1,3 +1,4 @@
 library_suites += [
   'guard/search',
+  'guard/strip',
 ]

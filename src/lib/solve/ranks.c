@@ -150,16 +150,22 @@ zl_status number_ranks(const Shapes *shapes, const double *error, uint32_t *rank
                         &(RankNumbering){shapes, error, rank});
 }
 
-static zl_status order_all(ArcOrders *ordering, double limit, double *removed_at) {
+static zl_status order_all(ArcOrders *ordering, double limit, double **removed_at) {
     ArcContext *arc_context = ordering->arc_context;
     Solver *solver = arc_context->solver;
     TRY(run_engine_on_arcs(arc_context, 1, order_arc, ordering));
     if (ordering->objectives)
         add_objectives(ordering);
     TRY(guard_ranks(&arc_context->graph, &arc_context->metric, &ordering->removals, limit,
-                    removed_at, solver->worker));
+                    *removed_at, solver->worker));
     collect_findings(arc_context);
-    spread(ordering, removed_at);
+    /* The results' pages are first touched now, so what is freed here lowers the peak. */
+    free(ordering->removals.threshold);
+    free(ordering->removals.deferred);
+    ordering->removals = (Removals){.vertex = ordering->removals.vertex};
+    spread(ordering, *removed_at);
+    free(*removed_at);
+    *removed_at = NULL;
     if (ordering->rank)
         TRY(number_ranks(arc_context->set->all.shapes, ordering->error, ordering->rank,
                          solver->worker));
@@ -179,7 +185,7 @@ zl_status rank_arcs(ArcContext *arc_context, double limit, double *error, uint32
     const Removals *removals = &ordering.removals;
     const bool ready = removals->vertex && removals->threshold && removals->deferred &&
                        removed_at && (ordering.objectives || !ranking);
-    const zl_status status = ready ? order_all(&ordering, limit, removed_at) : ZL_NO_MEMORY;
+    const zl_status status = ready ? order_all(&ordering, limit, &removed_at) : ZL_NO_MEMORY;
     free(removals->vertex);
     free(removals->threshold);
     free(removals->deferred);

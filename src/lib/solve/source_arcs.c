@@ -1,4 +1,5 @@
-/* Joins the layers and obstacles into one LayerSet, snaps it if the plan asks, and builds its arcs. */
+/* Joins the layers and obstacles into one LayerSet, snaps it if the plan asks, and builds its arcs.
+ */
 #include "solve/source_arcs.h"
 
 #include "generalize/snap.h"
@@ -14,7 +15,8 @@ static uint64_t excess(uint64_t now, uint64_t before) {
 static uint64_t made_by_moving(const Findings *now, const Findings *then) {
     const uint64_t contacts = now->touches + now->one_sided;
     const uint64_t former = then->touches + then->one_sided;
-    return excess(now->crossings, then->crossings) +
+    const bool comparable = !crossings_are_partial(now) && !crossings_are_partial(then);
+    return (comparable ? excess(now->crossings, then->crossings) : 0) +
            excess(now->invalid_features, then->invalid_features) +
            excess(now->meetings, then->meetings) + excess(contacts, former) +
            excess(former, contacts);

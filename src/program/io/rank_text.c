@@ -5,6 +5,7 @@
 #include "io/rank_text.h"
 
 #include <assert.h>
+#include <endian.h>
 #include <math.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -16,10 +17,9 @@ __extension__ typedef unsigned __int128 Wide;
 enum { MAX_DECIMALS = 27, MAX_DIGITS = 19 };
 
 static uint64_t power_of_five(int exponent) {
-    uint64_t power = 1;
-    for (uint64_t square = 5; exponent; exponent /= 2, square *= square)
-        power *= exponent % 2 ? square : 1;
-    return power;
+    static const uint64_t low[] = {1, 5, 25, 125, 625, 3125, 15625, 78125};
+    static const uint64_t high[] = {1, 390625, 152587890625, 59604644775390625};
+    return low[exponent % 8] * high[exponent / 8];
 }
 
 /* digits / 10^decimals, rounded once: the quotient has bits to spare, and notes any remainder. */
@@ -92,23 +92,42 @@ zl_status rank_text_parse(const char *text, Numbers *numbers) {
     return *past_spaces(at + 1) || (counted && stated != (double)count) ? ZL_FAILED : ZL_OK;
 }
 
+/* Writes a number below 10^8 as eight digits. Halves, quarters and digits share one word. */
+static void eight_digits(uint64_t number, char *text) {
+    const uint64_t halves = number / 10000 | number % 10000 << 32;
+    const uint64_t hundreds = halves * 10486 >> 20 & UINT64_C(0x0000007f0000007f);
+    const uint64_t quarters = hundreds | (halves - 100 * hundreds) << 16;
+    const uint64_t tens = quarters * 103 >> 10 & UINT64_C(0x000f000f000f000f);
+    const uint64_t word =
+        htole64((tens | (quarters - 10 * tens) << 8) + UINT64_C(0x3030303030303030));
+    memcpy(text, &word, sizeof word);
+}
+
 /* Writes digits / 10^decimals without trailing zeros. */
 static size_t decimal_text(bool negative, uint64_t digits, int decimals, char *text) {
-    for (; decimals > 0 && digits % 10 == 0; decimals--)
-        digits /= 10;
-    char backwards[NUMBER_TEXT_SIZE];
-    size_t count = 0, length = 0;
-    for (int place = 0; digits || place <= decimals; place++, digits /= 10) {
-        if (place == decimals && place > 0)
-            backwards[count++] = '.';
-        backwards[count++] = (char)('0' + digits % 10);
+    enum { WIDTH = 32, EIGHT = 100000000 };
+    char padded[WIDTH];
+    memset(padded, '0', 8);
+    eight_digits(digits / EIGHT / EIGHT, padded + 8);
+    eight_digits(digits / EIGHT % EIGHT, padded + 16);
+    eight_digits(digits % EIGHT, padded + 24);
+    const char *point = padded + WIDTH - decimals, *end = padded + WIDTH;
+    const char *start = padded + (digits < UINT64_C(100000000000000000) ? 15 : 12);
+    start = start < point ? start : point - 1;
+    while (start + 1 < point && *start == '0')
+        start++;
+    while (end > point && end[-1] == '0')
+        end--;
+    char *next = text;
+    *next = '-';
+    for (next += negative; start < point;)
+        *next++ = *start++;
+    if (end > point) {
+        *next++ = '.';
+        next = mempcpy(next, point, (size_t)(end - point));
     }
-    if (negative)
-        text[length++] = '-';
-    while (count)
-        text[length++] = backwards[--count];
-    text[length] = '\0';
-    return length;
+    *next = '\0';
+    return (size_t)(next - text);
 }
 
 /*
@@ -116,10 +135,13 @@ static size_t decimal_text(bool negative, uint64_t digits, int decimals, char *t
  * until that moves it less than halfway to the next double. Seventeen digits always do.
  */
 static size_t exact_text(double number, char *text) {
-    int exponent;
-    const double fraction = frexp(fabs(number), &exponent);
-    const uint64_t mantissa = (uint64_t)(fraction * 0x1p53);
-    const int magnitude = (int)floor((exponent - 1) * (M_LN2 / M_LN10)); /* or one more */
+    const uint64_t leading = UINT64_C(1) << 52;
+    uint64_t bits;
+    memcpy(&bits, &number, sizeof bits);
+    const uint64_t mantissa = (bits & (leading - 1)) | leading;
+    const int exponent = (int)(bits >> 52 & 0x7ff) - 1022;
+    /* The floor of (exponent - 1) log10(2), which is the number's power of ten or one less. */
+    const int magnitude = ((exponent - 1) * 1233 + 100 * 4096) / 4096 - 100;
     int decimals = magnitude < 13 ? 13 - magnitude : 0;
     for (uint64_t gap = power_of_five(decimals);; decimals++, gap *= 5) {
         const int shift = 53 - exponent - decimals;
@@ -128,7 +150,7 @@ static size_t exact_text(double number, char *text) {
         const Wide digits = ((scaled >> (shift - 1)) + 1) >> 1, rounded = digits << shift;
         /* Below a power of two the doubles are twice as dense. */
         const Wide moved =
-            rounded >= scaled ? rounded - scaled : (scaled - rounded) << (fraction == 0.5);
+            rounded >= scaled ? rounded - scaled : (scaled - rounded) << (mantissa == leading);
         if (2 * moved < gap)
             return decimal_text(number < 0, (uint64_t)digits, decimals, text);
     }

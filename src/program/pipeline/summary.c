@@ -18,6 +18,7 @@ static void report_findings(Report *report, Json *layer, const Findings *found) 
     report_count(report, entry, "arcs", found->arcs);
     report_count(report, entry, "shared_arcs", found->shared_arcs);
     report_count(report, entry, "crossings", found->crossings);
+    report_flag(report, entry, "crossings_exact", !crossings_are_partial(found));
     report_count(report, entry, "invalid_features", found->invalid_features);
     report_count(report, entry, "duplicate_paths", found->duplicate_paths);
     report_count(report, entry, "repeated_vertices", found->repeated_vertices);
@@ -163,8 +164,9 @@ static void say_layer(const LayerWriter *writer) {
         job_say(job, "  --snap auto chose %g%s", writer->total.snap,
                 writer->reader.metres ? " m" : "");
     if (found->crossings || found->invalid_features)
-        job_say(job, "  %s: %" PRIu64 " crossing%s, %" PRIu64 " invalid feature%s",
-                found->snapped ? "after snapping" : "already in the source", found->crossings,
+        job_say(job, "  %s: %s%" PRIu64 " crossing%s, %" PRIu64 " invalid feature%s",
+                found->snapped ? "after snapping" : "already in the source",
+                crossings_are_partial(found) ? "at least " : "", found->crossings,
                 plural(found->crossings), found->invalid_features, plural(found->invalid_features));
 }
 
