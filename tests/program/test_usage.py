@@ -109,7 +109,7 @@ def test_no_arguments_is_wrong_usage_and_version_is_not() -> None:
 def test_engines_lists_options_limits_and_promises_given_up() -> None:
     listing = json.loads(run("engines", "--json").stdout)
     engines = {engine["name"]: engine for engine in listing["engines"]}
-    assert engines["greedy"]["rank"] and not engines["auto"]["rank"]
+    assert engines["greedy"]["rank"] and engines["auto"]["rank"] and not engines["optimal"]["rank"]
     assert engines["min-sum"]["limit"] >= 5000 and "limit" not in engines["auto"]
     assert "weights" in [option["name"] for option in engines["progressive"]["options"]]
     entries = [*listing["engines"], *listing["measures"], *listing["options"]]

@@ -1,5 +1,7 @@
 #include "levels.h"
 
+#include "engine/objectives.h"
+
 /* A synthetic track with noise, which turns slowly enough for links to span many vertices. */
 static Curve noisy_track(unsigned seed, uint32_t count, Arena *arena) {
     Random random = {seed};
@@ -135,7 +137,98 @@ START_TEST(threads_change_nothing) {
 }
 END_TEST
 
+/* The links that the cut of the engine's order at each tolerance has, added up over those. */
+static double links_of_cuts(const char *engine, const Measure *measure, const Curve *curve,
+                            Worker *worker) {
+    const Method method = method_for(engine, measure);
+    const uint32_t steps = curve->count - 2;
+    Order order = {TAKE(&worker->arena, uint32_t, steps), TAKE(&worker->arena, double, steps)};
+    Order again = {order.vertex, TAKE(&worker->arena, double, steps)};
+    ErrorBound bound;
+    ck_assert_ok(run_order(&method, curve, worker, &order));
+    ck_assert_ok(bound_open(&bound, &method, curve, &worker->arena));
+    ck_assert_ok(order_measure(&bound.meter, worker, &again));
+    for (uint32_t step = 0; step < steps; step++)
+        EXPECT(order.error[step] >= again.error[step], "step %u understates its error", step);
+    ck_assert_ok(order_thresholds(&order, curve->count, steps, &worker->arena, order.error));
+    double links = 0;
+    for (int power = 0; power < 6; power++)
+        for (uint32_t step = 0; step < steps; step++)
+            links += order.error[step] > 2.3 * pow(1.7, power);
+    return links;
+}
+
+START_TEST(cuts_of_its_order_keep_fewer_than_those_of_greedy) {
+    Worker worker = {0};
+    const Measure *measure = _i ? &sed_measure : &hausdorff_measure;
+    const Curve curve = noisy_track(5, 2000, &worker.arena);
+    ck_assert_double_le(links_of_cuts("auto", measure, &curve, &worker),
+                        0.95 * links_of_cuts("greedy", measure, &curve, &worker));
+    for (unsigned seed = 0; seed < 3 * CURVE_KINDS; seed++) {
+        const Curve awkward = seeded_curve(seed, 3 + seed * seed % 300, &worker.arena);
+        links_of_cuts("auto", measures[seed % measure_count()], &awkward, &worker);
+    }
+    arena_finish(&worker.arena);
+}
+END_TEST
+
+/* By Simpson's rule, which is exact for squares. */
+static double plain_displacement(const Curve *curve, uint32_t i, uint32_t j) {
+    const Point start = curve_point(curve, i), step = point_minus(curve_point(curve, j), start);
+    double squares = 0, length = 0;
+    for (uint32_t k = i; k < j; k++) {
+        const double a = point_cross(step, point_minus(curve_point(curve, k), start));
+        const double b = point_cross(step, point_minus(curve_point(curve, k + 1), start));
+        const double own = hypot(curve->x[k + 1] - curve->x[k], curve->y[k + 1] - curve->y[k]);
+        squares += own * (a * a + (a + b) * (a + b) + b * b) / 6;
+        length += own;
+    }
+    return sqrt(squares / length);
+}
+
+/* The least displacement among the paths with the fewest links, from all pairs of vertices. */
+static double least_displacement(const Curve *curve, double tolerance, Arena *arena) {
+    CurveMeasure meter;
+    ck_assert_ok(curve_measure_open(&meter, &hausdorff_measure, curve, 0, arena));
+    uint32_t *links = TAKE(arena, uint32_t, curve->count);
+    double *least = TAKE(arena, double, curve->count);
+    least[0] = links[0] = 0;
+    for (uint32_t j = 1; j < curve->count; j++) {
+        links[j] = UINT32_MAX;
+        for (uint32_t i = 0; i < j; i++) {
+            if (links[i] + 1 > links[j] || shortcut_error(&meter, i, j) > tolerance)
+                continue;
+            const double sum = least[i] + plain_displacement(curve, i, j);
+            least[j] = links[i] + 1 < links[j] ? sum : lesser(sum, least[j]);
+            links[j] = links[i] + 1;
+        }
+    }
+    return least[curve->count - 1];
+}
+
+START_TEST(of_the_fewest_vertices_the_closest_are_kept) {
+    static const char *const engines[] = {"auto", "optimal", "bottom-up", "top-down"};
+    Worker worker = {0};
+    const Method method = method_for(engines[_i], NULL);
+    for (unsigned seed = 0; seed < 30; seed++) {
+        const Curve curve = noisy_track(seed, _i && seed == 0 ? 700 : 200, &worker.arena);
+        const double tolerance = 3 + seed % 10;
+        const Levels levels = solve(&method, &curve, &tolerance, 1, &worker);
+        double sum = 0;
+        for (uint32_t i = 0, j = 1; j < curve.count; j++)
+            if (levels.depth[j]) {
+                sum += plain_displacement(&curve, i, j);
+                i = j;
+            }
+        ck_assert_double_eq_tol(sum, least_displacement(&curve, tolerance, &worker.arena), 0.1);
+    }
+    arena_finish(&worker.arena);
+}
+END_TEST
+
 void add_tests(TCase *tests) {
+    tcase_add_loop_test(tests, cuts_of_its_order_keep_fewer_than_those_of_greedy, 0, 2);
+    tcase_add_loop_test(tests, of_the_fewest_vertices_the_closest_are_kept, 0, 4);
     tcase_add_loop_test(tests, one_level_is_close_to_optimal, 0, 4);
     tcase_add_test(tests, five_levels_are_close_to_progressive);
     tcase_add_test(tests, short_arcs_are_solved_exactly);

@@ -2,10 +2,12 @@
  * `auto` is `progressive` on a small arc. On a larger one the same dynamic program gets a bounded
  * number of candidates for each link (candidates.c); shortcuts are still measured against every
  * vertex. A long arc is cut into pieces of many links, which are solved in parallel. O(n log n) for
- * each level.
+ * each level. Ranks come from many such levels (ladder.c).
  */
 #include "engine/scales/candidates.h"
+#include "engine/scales/ladder.h"
 #include "engine/scales/nested_dp.h"
+#include "engine/scales/promote.h"
 #include "engine/scales/scales.h"
 
 #include <assert.h>
@@ -116,7 +118,15 @@ static zl_status auto_levels(const Task *task, const double *tolerances, unsigne
     ErrorBound bound;
     TRY(task_bound(task, &bound));
     const NestedProblem problem = {&bound, tolerances, task->method->per_level, level_count, false};
-    return solve(problem, 0, task->meter.curve.count - 1, task->worker, depth);
+    const uint32_t last = task->meter.curve.count - 1;
+    TRY(solve(problem, 0, last, task->worker, depth));
+    if (level_count == 1 || last < EXACT_LEVELS)
+        return ZL_OK;
+    return promote_vertices(&problem, 0, last, &task->worker->arena, depth);
+}
+
+static zl_status auto_order(const Task *task, Order *order) {
+    return ladder_order(task, solve, order);
 }
 
 const Engine auto_engine = {
@@ -131,5 +141,6 @@ const Engine auto_engine = {
                  .preset = "shape",
                  .choices = "shape|fewest"}},
     .keeps_in_step = true,
+    .order = auto_order,
     .levels = auto_levels,
 };
