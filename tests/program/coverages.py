@@ -14,13 +14,19 @@ from shapes import ORIGIN
 
 def write_strips(path: str, seed: int = 0, count: int = 5, apart: float = 0.0,
                  crs: str = UTM) -> Path:
-    """Strips of 2 km by 200 m with wavy borders. The two sides of a border differ by `apart`."""
+    """Strips of 2 km by 200 m with wavy borders. The two sides of a border differ by `apart`.
+
+    Unless that is mere noise, they also have their vertices in different places.
+    """
     dice = random.Random(seed)
     borders = [[(ORIGIN[0] + 10 * k,
                  ORIGIN[1] + 200 * row + 40 * math.sin(k / 9 + row) + dice.uniform(-8, 8))
                 for k in range(201)] for row in range(count + 1)]
 
     def shaken(border: list[tuple[float, float]]) -> list[Vertex]:
+        if apart > 1e-6:
+            halves = [((a[0] + b[0]) / 2, (a[1] + b[1]) / 2) for a, b in zip(border, border[1:])]
+            border = [point for pair in zip(border, halves) for point in pair] + border[-1:]
         return [(x + dice.uniform(-apart, apart), y + dice.uniform(-apart, apart))
                 for x, y in border]
 

@@ -165,13 +165,14 @@ static zl_status match_nodes(void *context, size_t first, size_t end, Worker *wo
 }
 
 /* Sets each leaf's feature, and tells whether two or more features take part. */
-static bool label_leaves(const ArcGraph *graph, uint32_t *features) {
+static bool label_leaves(const ArcGraph *graph, bool with_lines, uint32_t *features) {
     uint32_t last = NO_FEATURE;
     bool several = false;
     memset(features, 0xff, graph->chunk_count * sizeof *features);
     for (const Arc *arc = graph->arcs.items; arc < graph->arcs.items + graph->arcs.count; arc++) {
         const Path *path = &graph->paths[arc->path];
-        if (arc->shared || arc->count < 2 || path->kind < PATH_SHELL)
+        if (arc->shared || arc->count < 2 || (path->kind < PATH_SHELL && !with_lines) ||
+            feature_is_obstacle(&graph->input, path->feature))
             continue;
         several |= last != NO_FEATURE && last != path->feature;
         last = path->feature;
@@ -189,12 +190,12 @@ static int by_slot(const void *a, const void *b) {
 }
 
 zl_status near_borders_find(NearBorders *near, ArcGraph *graph, const GroundScale *ground,
-                            double reach, Worker *worker) {
+                            double reach, bool with_lines, Worker *worker) {
     const size_t nodes = leaf_nodes(graph->chunk_count), ranges = nodes / NODES_AT_ONCE + 1;
     NearSearch search = {graph, ground, reach, NEW(uint32_t, graph->chunk_count),
                          NEW_ZEROED(NearBorders, ranges)};
     zl_status status = search.feature && search.found ? ZL_OK : ZL_NO_MEMORY;
-    if (status == ZL_OK && label_leaves(graph, search.feature)) {
+    if (status == ZL_OK && label_leaves(graph, with_lines, search.feature)) {
         status = arc_graph_fit(graph, NULL, worker);
         if (status == ZL_OK)
             status = parallel_for(worker, nodes, NODES_AT_ONCE, match_nodes, &search);
@@ -234,7 +235,9 @@ zl_status near_borders_join_noise(const NearBorders *near, const ArcGraph *graph
     return ZL_OK;
 }
 
-/* A few vertices are near only because two borders meet at a sharp angle, so the farthest are cut.
+/*
+ * A few vertices are near only because two borders meet at a sharp angle, so the farthest twentieth
+ * is left out. The rest is doubled, since snapping moves some vertices away from others.
  */
 zl_status near_borders_distance(const NearBorders *near, Arena *arena, double *distance) {
     *distance = 0;
@@ -252,8 +255,7 @@ zl_status near_borders_distance(const NearBorders *near, Arena *arena, double *d
     const zl_status status = sorted ? sort_keyed(sorted, count, arena) : ZL_NO_MEMORY;
     if (status == ZL_OK) {
         const double usual = near->vertices.items[sorted[count - 1 - count / 20].index].distance;
-        const double least =
-            lesser(2 * usual, 1.01 * near->vertices.items[sorted[count - 1].index].distance);
+        const double least = 2 * usual;
         const double exponent = floor(log10(least)), digit = least / pow(10, exponent);
         const double steps = digit <= 2 ? 2 : digit <= 5 ? 5 : 10;
         *distance = exponent < 0 ? steps / pow(10, -exponent) : steps * pow(10, exponent);
@@ -301,8 +303,7 @@ void near_borders_parted(const NearBorders *near, const ArcGraph *graph, const u
         const double distance = ground_length(
             vertex->scale, offset_from_segment(vertex->scale, slot_point(graph, other.first),
                                                slot_point(graph, other.last), p));
-        if (distance > 2 * vertex->distance)
-            areas[feature_layer(&graph->input, arc_feature(graph, arc))] +=
-                (distance - vertex->distance) * vertex->length / 2;
+        areas[feature_layer(&graph->input, arc_feature(graph, arc))] +=
+            (distance - vertex->distance) * vertex->length / 2;
     }
 }

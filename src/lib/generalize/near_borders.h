@@ -34,10 +34,11 @@ typedef struct NearBorders {
 
 /*
  * Looks as far as `reach` on the ground, and at most half the length of the segments there. An
- * infinite reach, for when no tolerance is known, means a twentieth of that length.
+ * infinite reach, for when no tolerance is known, means a twentieth of that length. Lines count as
+ * borders only `with_lines`.
  */
 zl_status near_borders_find(NearBorders *near, ArcGraph *graph, const GroundScale *ground,
-                            double reach, Worker *worker);
+                            double reach, bool with_lines, Worker *worker);
 void near_borders_finish(NearBorders *near);
 
 /* Copies the graph's points into `joined`, with each group of noise pairs at one place. */
@@ -47,7 +48,7 @@ zl_status near_borders_join_noise(const NearBorders *near, const ArcGraph *graph
 zl_status near_borders_distance(const NearBorders *near, Arena *arena, double *distance);
 
 /*
- * Estimates the area of the gaps and overlaps that a level opens along these borders, and adds it
+ * Estimates by how much a level enlarges the gaps and overlaps along these borders, and adds that
  * to `areas`, which has one for each layer. The level keeps a slot if depth[slot] > level.
  */
 void near_borders_parted(const NearBorders *near, const ArcGraph *graph, const uint8_t *depth,

@@ -381,7 +381,7 @@ zl_status snap_choose_distance(SnapInput *input, double reach) {
     NearBorders near = {0};
     zl_status status = arc_graph_build(&graph, &input->source, input->worker);
     if (status == ZL_OK)
-        status = near_borders_find(&near, &graph, input->ground, reach, input->worker);
+        status = near_borders_find(&near, &graph, input->ground, reach, false, input->worker);
     if (status == ZL_OK)
         status = near_borders_distance(&near, &input->worker->arena, &input->distance);
     near_borders_finish(&near);

@@ -61,6 +61,31 @@ double near_reach(const Solver *solver) {
     return INFINITY;
 }
 
+/* Builds the graph again on joined points. What was a node stays one, so no junction is lost. */
+static zl_status join_noise(ArcContext *arc_context, TopologyInput input) {
+    ArcGraph *graph = &arc_context->graph;
+    Shapes *joined = &arc_context->joined;
+    *joined = *input.shapes;
+    joined->points.items = NEW(Point, joined->points.count);
+    TRY(joined->points.items
+            ? near_borders_join_noise(&arc_context->near, graph, joined->points.items)
+            : ZL_NO_MEMORY);
+    uint8_t *pinned = NEW(uint8_t, joined->points.count);
+    if (!pinned)
+        return ZL_NO_MEMORY;
+    for (size_t v = 0; v < joined->points.count; v++)
+        pinned[v] = (graph->marks[graph->twin[v]] & (MARK_NODE | MARK_PINNED)) != 0;
+    arc_graph_finish(graph);
+    near_borders_finish(&arc_context->near);
+    const uint8_t *locked = input.locked;
+    input.shapes = joined;
+    input.locked = pinned;
+    const zl_status status = arc_graph_build(graph, &input, arc_context->solver->worker);
+    graph->input.locked = locked;
+    free(pinned);
+    return status;
+}
+
 static zl_status build_graph(ArcContext *arc_context, TopologyInput input) {
     const Solver *solver = arc_context->solver;
     ArcGraph *graph = &arc_context->graph;
@@ -68,19 +93,13 @@ static zl_status build_graph(ArcContext *arc_context, TopologyInput input) {
     TRY(arc_graph_build(graph, &input, solver->worker));
     if (input.scope != SCOPE_ALL || input.time)
         return ZL_OK;
-    TRY(near_borders_find(near, graph, solver->plan->ground, near_reach(solver), solver->worker));
+    TRY(near_borders_find(near, graph, solver->plan->ground, near_reach(solver),
+                          solver->plan->has_cut_rings, solver->worker));
     if (!near->has_noisy_border || arc_context->set->is_remainder)
         return ZL_OK;
-    Shapes *joined = &arc_context->joined;
-    *joined = *input.shapes;
-    joined->points.items = NEW(Point, joined->points.count);
-    TRY(joined->points.items ? near_borders_join_noise(near, graph, joined->points.items)
-                             : ZL_NO_MEMORY);
-    arc_graph_finish(graph);
-    near_borders_finish(near);
-    input.shapes = joined;
-    TRY(arc_graph_build(graph, &input, solver->worker));
-    return near_borders_find(near, graph, solver->plan->ground, near_reach(solver), solver->worker);
+    TRY(join_noise(arc_context, input));
+    return near_borders_find(near, graph, solver->plan->ground, near_reach(solver),
+                             solver->plan->has_cut_rings, solver->worker);
 }
 
 zl_status arc_context_open(ArcContext *arc_context, Solver *solver, const LayerSet *set) {

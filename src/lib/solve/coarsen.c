@@ -10,8 +10,8 @@
 #include "solve/coarsen.h"
 
 #include "guard/split.h"
-#include "solve/ring_shape.h"
 #include "solve/closed_arc.h"
+#include "solve/ring_shape.h"
 
 enum { FINER = 1, BOTH = 2 }; /* depths */
 
@@ -23,7 +23,8 @@ static void reverse(uint32_t *first, uint32_t *end) {
     }
 }
 
-/* A ring without a junction may start at a vertex that has gone. True if it now starts elsewhere. */
+/* A ring without a junction may start at a vertex that has gone. True if it now starts elsewhere.
+ */
 static bool restart_ring(ArcGraph *graph, const Arc *arc, const uint8_t *has) {
     uint32_t *ids = graph->ids.items + arc->first;
     const uint32_t last = arc->count - 1;
@@ -31,7 +32,8 @@ static bool restart_ring(ArcGraph *graph, const Arc *arc, const uint8_t *has) {
         return false;
     uint32_t start = 0;
     for (uint32_t k = 1; k < last; k++)
-        if (has[ids[k]] && (!start || point_before(graph->points[ids[k]], graph->points[ids[start]])))
+        if (has[ids[k]] &&
+            (!start || point_before(graph->points[ids[k]], graph->points[ids[start]])))
             start = k;
     reverse(ids, ids + start);
     reverse(ids + start, ids + last);
@@ -51,7 +53,7 @@ static zl_status restart_rings(ArcContext *arc_context, const uint8_t *has) {
     /* Near borders are known by their slots. */
     near_borders_finish(&arc_context->near);
     return near_borders_find(&arc_context->near, graph, solver->plan->ground, near_reach(solver),
-                             solver->worker);
+                             solver->plan->has_cut_rings, solver->worker);
 }
 
 static uint64_t ends_of(const ArcGraph *graph, const Arc *arc) {

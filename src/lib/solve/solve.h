@@ -4,9 +4,9 @@
 
 #include "engine/engine.h"
 #include "engine/objectives.h"
+#include "generalize/feature_counts.h"
 #include "generalize/reshape.h"
 #include "generalize/round.h"
-#include "generalize/feature_counts.h"
 #include "geom/validity.h"
 #include "measure/ground_scale.h"
 #include "topology/input.h"
@@ -38,9 +38,11 @@ typedef struct Plan {
     double snap;                  /* in ground units; 0 for none; needs SCOPE_ALL */
     bool snap_auto;               /* the solver chooses `snap` */
     Reshaping reshaping; /* needs GOAL_TOLERANCE, a measure that bounds, and no times or ranks */
+    bool has_cut_rings;  /* lines may be pieces of rings, as at the edge of a cell */
     Precision precision;
 
-    /* For levels; see zoomline-generalize(7). Sizes are in ground units, and need GOAL_TOLERANCE. */
+    /* For levels; see zoomline-generalize(7). Sizes are in ground units, and need GOAL_TOLERANCE.
+     */
     double min_sizes[ZL_MAX_LEVELS]; /* what is smaller leaves the level; never decreasing */
     bool directed;                   /* no line is reversed in order to join it */
 
@@ -100,7 +102,7 @@ typedef struct LevelResult {
     uint64_t least_vertices; /* of the layer or feature that is farthest over; else 0 */
     double parted_area; /* of gaps and overlaps that opened between nearly coinciding borders */
     uint64_t dropped_paths;
-    uint64_t lower_bound; /* on the vertices, from an engine that resamples; else 0 */
+    uint64_t lower_bound;   /* on the vertices, from an engine that resamples; else 0 */
     FeatureCounts features; /* all zero without `part_of` */
     ReshapeCounts reshaping;
     RoundingResult rounding;

@@ -19,11 +19,15 @@ typedef struct CellSolver {
 static zl_status solve_cell(CellSolver *solver, Cell *cell, LayerGeometry *layers, Worker *worker,
                             Error *err) {
     const Group *group = solver->group;
-    for (size_t i = 0; i < group->count; i++)
+    Plan plan = group->lead->reader.plan;
+    for (size_t i = 0; i < group->count; i++) {
         layers[i] = cell->inputs[i].geometry;
+        const OGRwkbGeometryType type = wkbFlatten(group->writers[i].reader.layer->type);
+        plan.has_cut_rings |= type != wkbLineString && type != wkbMultiLineString;
+    }
     Solution solution = {0};
-    zl_status status = solve_batch(&group->lead->reader.plan, group->job->request->solve.ranking,
-                                   cell->inputs, layers, group->count, worker, &solution, err);
+    zl_status status = solve_batch(&plan, group->job->request->solve.ranking, cell->inputs, layers,
+                                   group->count, worker, &solution, err);
     if (status == ZL_OK)
         status = result_encode(group, cell, solution.layers, &cell->scratch);
     pthread_mutex_lock(&solver->lock);
@@ -69,9 +73,11 @@ zl_status solve_cells(const Group *group, const Pieces *pieces, CellResults *res
     if (!results->cells)
         return ZL_NO_MEMORY;
     results->cell_count = pieces->cell_count;
-    CellSolver solver = {group, pieces, results, pieces->selection.first, PTHREAD_MUTEX_INITIALIZER};
+    CellSolver solver = {group, pieces, results, pieces->selection.first,
+                         PTHREAD_MUTEX_INITIALIZER};
     malloc_keep_freed();
-    const zl_status status = tasks_run(group->job->worker, group->parallel_cells, run_solver, &solver, err);
+    const zl_status status =
+        tasks_run(group->job->worker, group->parallel_cells, run_solver, &solver, err);
     malloc_release_freed();
     pthread_mutex_destroy(&solver.lock);
     return status;
