@@ -179,8 +179,10 @@ def test_the_table_names_the_faults() -> None:
     judge(*CASES["an overlap"][:2], code=1)
     done = run("check", "in.gpkg", "out.gpkg", "--crs", "source", "--tolerance", 10, code=1)
     assert done.stdout.splitlines() == [
-        "Level  Tolerance  Vertices  Largest error  Mean error  Faults",
-        "out           10        11              8      0.6667  3 unshared, 1 collisions"]
+        "Level  Tolerance  Vertices  Largest error  Mean error  RMS error  Displaced     Area  "
+        "Faults",
+        "out           10        11              8      0.6667      2.309     4.00 %  +4.00 %  "
+        "3 unshared, 1 collisions"]
     assert "a promise is broken" in done.stderr
 
 

@@ -2,6 +2,7 @@ program_sources += files(
   'batch.c',
   'convert.c',
   'engines.c',
+  'error_figures.c',
   'fingerprint.c',
 )
 

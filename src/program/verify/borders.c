@@ -8,12 +8,13 @@
 #include "verify/steps.h"
 
 /*
- * Whether the level's segment from this vertex starts along a segment that the source shares. Source
- * vertices that cannot be told from this one are passed over, since it may be any of them.
+ * Whether the level's segment from this vertex starts along a segment that the source shares.
+ * Source vertices that cannot be told from this one are passed over, since it may be any of them.
  */
 static bool starts_shared(const VerifyState *state, const PathMatch *match, uint32_t vertex) {
     const Path *original = &state->source->paths[match->path];
-    const Box same = box_around(state->level->points[vertex], state->input->slop, state->input->slop);
+    const Box same =
+        box_around(state->level->points[vertex], state->input->slop, state->input->slop);
     uint32_t step = state->steps[vertex] + 1;
     while (step < state->steps[vertex + 1] &&
            box_holds(same, state->source->points[matched_vertex(state, match, step)]))
@@ -84,9 +85,13 @@ static zl_status find_shares(void *context, size_t first, size_t end, Worker *wo
     return ZL_OK;
 }
 
-zl_status check_borders(VerifyState *state, Worker *worker) {
+zl_status find_shared_segments(VerifyState *state, Worker *worker) {
     ShapeIndex *indexes[] = {state->source, state->level};
-    TRY(parallel_for(worker, LENGTH(indexes), 1, find_shares, indexes));
+    return parallel_for(worker, LENGTH(indexes), 1, find_shares, indexes);
+}
+
+zl_status check_borders(VerifyState *state, Worker *worker) {
+    TRY(find_shared_segments(state, worker));
     TRY(parallel_for(worker, state->level->path_count, 256, check_segments, state));
     return parallel_for(worker, state->source->shapes->points.count, 1 << 16, check_junctions,
                         state);

@@ -36,7 +36,7 @@ static bool touched_before(const MeetingSearch *search, uint32_t own, uint32_t o
     return shape_index_passes(source, other, point) > (own != other ? 0U : end ? 1U : 2U);
 }
 
-static Point crossing_point(const Point ends[4]) {
+Point crossing_point(const Point ends[4]) {
     const Point u = {ends[1].x - ends[0].x, ends[1].y - ends[0].y};
     const Point v = {ends[3].x - ends[2].x, ends[3].y - ends[2].y};
     const double share =

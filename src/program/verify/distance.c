@@ -24,8 +24,8 @@ typedef enum Surface { SURFACE_RAW, SURFACE_PLANE, SURFACE_GROUND } Surface;
 struct DistanceMeter {
     Surface surface;
     struct geod_geodesic ellipsoid;
-    double unit; /* degrees or metres in a unit of located points */
-    double step; /* about a metre, in the coordinates */
+    double unit;         /* degrees or metres in a unit of located points */
+    double step;         /* about a metre, in the coordinates */
     bool latitude_first; /* in located points */
     bool centric;        /* their latitudes are angles at the body's centre */
     double half_turn;    /* in x, for longitudes; else infinity */
@@ -57,7 +57,8 @@ static bool is_centric(OGRSpatialReferenceH crs) {
 static bool has_latitude_first(OGRSpatialReferenceH globe) {
     int count;
     OGRAxisOrientation orientation = OAO_East;
-    OSRGetAxis(globe, NULL, abs(OSRGetDataAxisToSRSAxisMapping(globe, &count)[0]) - 1, &orientation);
+    OSRGetAxis(globe, NULL, abs(OSRGetDataAxisToSRSAxisMapping(globe, &count)[0]) - 1,
+               &orientation);
     return orientation == OAO_North || orientation == OAO_South;
 }
 
@@ -75,9 +76,10 @@ static zl_status use_ellipsoid(DistanceMeter *meter, OGRSpatialReferenceH crs, E
     meter->latitude_first = has_latitude_first(globe);
     zl_status status = OSRIsProjected(crs) ? add_transforms(meter, crs, globe, err) : ZL_OK;
     if (meter->latitude_first && !OSRIsProjected(crs))
-        status = FAIL(err, ZL_FAILED,
-                      "files differ on which axis of \"%s\" is x; use --crs source for its own units",
-                      OSRGetName(crs));
+        status =
+            FAIL(err, ZL_FAILED,
+                 "files differ on which axis of \"%s\" is x; use --crs source for its own units",
+                 OSRGetName(crs));
     OSRRelease(globe);
     return status;
 }
@@ -91,8 +93,8 @@ static zl_status choose_surface(DistanceMeter *meter, OGRSpatialReferenceH crs,
         meter->unit = OSRGetLinearUnits(crs, NULL); /* a site's own grid */
         return ZL_OK;
     }
-    meter->step = 1 / (angular ? OSRGetAngularUnits(crs, NULL) * EARTH_RADIUS
-                               : OSRGetLinearUnits(crs, NULL));
+    meter->step =
+        1 / (angular ? OSRGetAngularUnits(crs, NULL) * EARTH_RADIUS : OSRGetLinearUnits(crs, NULL));
     if (angular)
         meter->half_turn = M_PI / OSRGetAngularUnits(crs, NULL);
     if (!plane || OSRIsGeographic(plane))
@@ -109,7 +111,8 @@ zl_status distance_meter_create(const char *crs, const char *plane, unsigned thr
     *meter = NEW(DistanceMeter, 1);
     if (!*meter)
         return ZL_NO_MEMORY;
-    **meter = (DistanceMeter){.surface = SURFACE_RAW, .unit = 1, .half_turn = INFINITY, .threads = threads};
+    **meter = (DistanceMeter){
+        .surface = SURFACE_RAW, .unit = 1, .half_turn = INFINITY, .threads = threads};
     CPLPushErrorHandler(CPLQuietErrorHandler);
     OGRSpatialReferenceH both[] = {crs ? crs_parse(crs) : NULL, plane ? crs_parse(plane) : NULL};
     const zl_status status =
@@ -250,8 +253,12 @@ static Point between(Point a, Point b, double share) {
     return share >= 1 ? b : (Point){a.x + share * (b.x - a.x), a.y + share * (b.y - a.y)};
 }
 
+Point local_meter_nearest(const LocalMeter *local, Point point, Point a, Point b) {
+    return between(a, b, nearest_share(local, point, a, b));
+}
+
 double local_meter_estimate(const LocalMeter *local, Point point, Point a, Point b) {
-    const Point offset = minus(between(a, b, nearest_share(local, point, a, b)), point);
+    const Point offset = minus(local_meter_nearest(local, point, a, b), point);
     return sqrt(greater(local_dot(local, offset, offset), 0));
 }
 

@@ -38,6 +38,9 @@ bool local_meter_move(LocalMeter *local, Point point);
  */
 double local_meter_estimate(const LocalMeter *local, Point point, Point a, Point b);
 
+/* The point of the segment that this estimate is to. */
+Point local_meter_nearest(const LocalMeter *local, Point point, Point a, Point b);
+
 static inline bool local_meter_covers(const LocalMeter *local, double length) {
     return length <= 8 * local->reach;
 }

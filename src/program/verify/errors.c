@@ -7,9 +7,6 @@
  */
 #include "verify/steps.h"
 
-/* More than the relative error of an estimate within the range of the local scale. */
-#define ESTIMATE_MARGIN 0.02
-
 /* The work on one path of the level. */
 typedef struct PathErrors {
     const VerifyState *state;
@@ -18,6 +15,7 @@ typedef struct PathErrors {
     LocalMeter local;
     uint32_t path;
     double limit;
+    Displacement walk;
     Flaw beyond; /* the vertices of the current segment that exceed the limit */
 } PathErrors;
 
@@ -58,28 +56,28 @@ static double error_of_step(const PathErrors *errors, uint32_t step, uint32_t se
     return error_between(errors, point, then, then);
 }
 
-/* `guess` is any segment of the path; a near one makes the search quicker. */
-static uint32_t nearest_segment(const PathErrors *errors, Point point, uint32_t guess) {
-    const ShapeIndex *level = errors->state->level;
-    const uint32_t end = segment_end(&level->paths[errors->path], guess);
-    double least =
-        local_meter_estimate(&errors->local, point, level->points[guess], level->points[end]);
-    SegmentSearch near =
-        shape_index_near(level, local_meter_box(&errors->local, point, least), errors->path);
+uint32_t nearest_of_path(const ShapeIndex *index, const LocalMeter *local, uint32_t path,
+                         Point point, uint32_t guess) {
+    const uint32_t end = segment_end(&index->paths[path], guess);
+    double least = local_meter_estimate(local, point, index->points[guess], index->points[end]);
+    SegmentSearch near = shape_index_near(index, local_meter_box(local, point, least), path);
     while (least > 0 && segment_search_next(&near)) {
-        const double length = local_meter_estimate(&errors->local, point, near.a, near.b);
+        const double length = local_meter_estimate(local, point, near.a, near.b);
         if (length < least) {
             least = length;
             guess = near.vertex;
-            near.search.box = local_meter_box(&errors->local, point, least);
+            near.search.box = local_meter_box(local, point, least);
         }
     }
     return guess;
 }
 
+static uint32_t nearest_segment(const PathErrors *errors, Point point, uint32_t guess) {
+    return nearest_of_path(errors->state->level, &errors->local, errors->path, point, guess);
+}
+
 static void count_error(PathErrors *errors, Point point, double error) {
-    errors->result->error_sum += error;
-    errors->result->max_error = greater(errors->result->max_error, error);
+    verify_count_error(errors->result, error);
     if (error <= errors->limit)
         return;
     errors->beyond.count++;
@@ -116,13 +114,20 @@ static zl_status measure_subsequence(PathErrors *errors) {
             const Point point = state->source->points[matched_vertex(state, match, step)];
             if (!move_meter(errors, point))
                 continue;
+            if (!errors->walk.started)
+                displacement_add(&errors->walk, &errors->local, ends[0], ends[0], ends[1]);
+            displacement_add(&errors->walk, &errors->local, point, ends[0], ends[1]);
             double error = error_of_step(errors, step, v);
             if (ambiguous && (error > errors->limit || isinf(errors->limit)))
                 error = error_to(errors, point, nearest_segment(errors, point, v));
             if (long_way)
-                error = greater(error, local_meter_measure_short_way(&errors->local, point, ends[0], ends[1]));
+                error = greater(
+                    error, local_meter_measure_short_way(&errors->local, point, ends[0], ends[1]));
             count_error(errors, point, error);
         }
+        if (errors->walk.started)
+            displacement_add(&errors->walk, &errors->local, ends[1], ends[0], ends[1]);
+        errors->result->displaced_area += displacement_end(&errors->walk);
         TRY(end_segment(errors));
     }
     return ZL_OK;
@@ -139,7 +144,11 @@ static zl_status measure_moved(PathErrors *errors, const Path *original) {
             TRY(end_segment(errors));
         segment = nearest;
         count_error(errors, point, error_to(errors, point, segment));
+        const ShapeIndex *level = errors->state->level;
+        displacement_add(&errors->walk, &errors->local, point, level->points[segment],
+                         level->points[segment_end(&level->paths[errors->path], segment)]);
     }
+    errors->result->displaced_area += displacement_end(&errors->walk);
     return end_segment(errors);
 }
 
@@ -155,14 +164,8 @@ static zl_status measure_paths(void *context, size_t first, size_t end, Worker *
         if (match->path == NOTHING)
             continue;
         const Path *original = &state->source->paths[match->path];
-        const double factor = input->factor ? input->factor[original->feature] : 1;
-        const double tolerance = isinf(input->tolerance) ? INFINITY : input->tolerance * factor;
-        /* A rounding error is no error, even at a tolerance of zero. */
-        const Point start = state->source->points[original->first];
-        const double noise = input->slop + 1e-15 * (fabs(start.x) + fabs(start.y));
-        errors.limit = (tolerance + input->allowance) * (1 + TOLERANCE_SLACK);
-        if (local_meter_move(&errors.local, start))
-            errors.limit += 4 * noise * sqrt(errors.local.xx + errors.local.yy);
+        errors.limit = verify_limit(input, &errors.local, original->feature,
+                                    state->source->points[original->first]);
         errors.beyond = (Flaw){.kind = FLAW_BEYOND, .feature = original->feature, .other = NOTHING};
         errors.result->measured += original->count;
         TRY(match->follows ? measure_subsequence(&errors) : measure_moved(&errors, original));

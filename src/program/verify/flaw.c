@@ -5,6 +5,8 @@ const FlawName flaw_names[FLAW_KINDS] = {
     [FLAW_FEATURES] = {"features", "faithful", "features lost or gained"},
     [FLAW_ATTRIBUTES] = {"attributes", "faithful", "features with other field values"},
     [FLAW_PARTS] = {"parts", "faithful", "parts or rings lost or gained"},
+    [FLAW_LEFTOVERS] = {"leftovers", "faithful",
+                        "small parts or inner borders that should have gone"},
     [FLAW_MOVED] = {"moved", "faithful", "parts with an x, y, z or m that the source lacks"},
     [FLAW_BEYOND] = {"beyond", "bounded", "source vertices beyond the tolerance"},
     [FLAW_UNNESTED] = {"unnested", "nested", "parts with a vertex that the finer level lacks"},

@@ -10,6 +10,7 @@ typedef enum FlawKind {
     FLAW_FEATURES,
     FLAW_ATTRIBUTES,
     FLAW_PARTS,
+    FLAW_LEFTOVERS,
     FLAW_MOVED,
     FLAW_BEYOND,
     FLAW_UNNESTED,

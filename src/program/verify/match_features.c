@@ -15,15 +15,10 @@
 #include <time.h>
 
 /* In place of a field's index. */
-enum { LOST_FIELD = -1, FID_FIELD = -2 };
+enum { LOST_FIELD = -1, FID_FIELD = -2, IGNORED_FIELD = -3 };
 
 /* A shapefile cuts text to 254 bytes, or a character less. */
 enum { CUT_TEXT = 251 };
-
-typedef struct FieldMatch {
-    FeatureMatch match;
-    int *fields; /* for each field of the source: the level's */
-} FieldMatch;
 
 /* A field whose name the format has changed is known by its position. */
 static void map_fields(const Layer *source, const Layer *level, int *fields) {
@@ -110,6 +105,8 @@ static bool same_attributes(const FieldMatch *by_field, uint32_t feature, uint32
         if (is_kml_markup(source->layer->fields.items[i].name))
             continue;
         const int field = by_field->fields[i];
+        if (field == IGNORED_FIELD)
+            continue;
         const Field *stored = field >= 0 ? &level->layer->fields.items[field] : &(Field){0};
         Value value = {.kind = VALUE_UNSET};
         if (field >= 0)
@@ -199,14 +196,45 @@ static bool add_flaw(VerifyResult *result, FlawKind kind, const Batch *batch, ui
     return LIST_PUSH(&result->flaws, flaw);
 }
 
+static bool is_listed(const char *list, const char *name) {
+    for (const size_t length = strlen(name); list && *list; list += strspn(list, ", ")) {
+        if (strncasecmp(list, name, length) == 0 && strchr(", ", list[length]))
+            return true;
+        list += strcspn(list, ",");
+    }
+    return false;
+}
+
+zl_status field_match_init(FieldMatch *by_field, const FeatureMatch *match, Arena *scratch) {
+    const Layer *source = match->source->layer;
+    *by_field = (FieldMatch){*match, TAKE(scratch, int, source->fields.count)};
+    if (!by_field->fields)
+        return ZL_NO_MEMORY;
+    map_fields(source, match->level->layer, by_field->fields);
+    for (size_t i = 0; i < source->fields.count; i++) {
+        const char *name = source->fields.items[i].name;
+        if ((match->only_fields && !is_listed(match->only_fields, name)) ||
+            is_listed(match->summed_fields, name))
+            by_field->fields[i] = IGNORED_FIELD;
+    }
+    return ZL_OK;
+}
+
+bool features_agree(const FieldMatch *by_field, uint32_t feature, uint32_t own) {
+    const FeatureMatch *match = &by_field->match;
+    return (!match->keeps_fids ||
+            match->source->records.items[feature].fid == match->level->records.items[own].fid) &&
+           same_attributes(by_field, feature, own);
+}
+
 zl_status match_features(const FeatureMatch *match, Arena *scratch, VerifyResult *result) {
     const Batch *source = match->source, *level = match->level;
-    const FieldMatch by_field = {*match, TAKE(scratch, int, source->layer->fields.count)};
+    FieldMatch by_field;
+    TRY(field_match_init(&by_field, match, scratch));
     uint8_t *taken = TAKE(scratch, uint8_t, level->shapes.feature_count);
-    if (!by_field.fields || !taken)
+    if (!taken)
         return ZL_NO_MEMORY;
     memset(taken, 0, level->shapes.feature_count);
-    map_fields(source->layer, level->layer, by_field.fields);
     bool by_fid, added = true;
     TRY(pair_by_fid(match, scratch, &by_fid));
     if (!by_fid)
@@ -221,10 +249,7 @@ zl_status match_features(const FeatureMatch *match, Arena *scratch, VerifyResult
             taken[partner] = true;
         else if (counts && (holds_null || has_paths(source, f)))
             added &= add_flaw(result, FLAW_FEATURES, source, f, f);
-        if (partner != NOTHING && compares &&
-            (!same_attributes(&by_field, f, partner) ||
-             (match->keeps_fids &&
-              source->records.items[f].fid != level->records.items[partner].fid)))
+        if (partner != NOTHING && compares && !features_agree(&by_field, f, partner))
             added &= add_flaw(result, FLAW_ATTRIBUTES, source, f, f);
     }
     for (uint32_t f = 0; counts && f < level->shapes.feature_count; f++)

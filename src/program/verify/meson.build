@@ -1,4 +1,6 @@
 program_sources += files(
+  'area_change.c',
+  'areas.c',
   'borders.c',
   'box_index.c',
   'collisions.c',
@@ -10,9 +12,12 @@ program_sources += files(
   'match_features.c',
   'match_paths.c',
   'nesting.c',
+  'parting.c',
   'shape_index.c',
   'shape_index_shared.c',
   'side_changes.c',
   'validity.c',
   'verify.c',
 )
+
+subdir('generalized')

@@ -2,10 +2,14 @@
 #ifndef VERIFY_STEPS_H
 #define VERIFY_STEPS_H
 
+#include "verify/areas.h"
 #include "verify/geos_shapes.h"
 #include "verify/verify.h"
 
 #include <assert.h>
+
+/* More than the relative error of an estimate within the range of the local scale. */
+#define ESTIMATE_MARGIN 0.02
 
 /* How a path of the level relates to the source. */
 typedef struct PathMatch {
@@ -40,22 +44,51 @@ typedef struct VerifyState {
     uint8_t *ambiguous; /* for each such vertex: repeated points allow other steps too */
     uint8_t *validity;  /* for each feature of the level */
     PathPairs crossing; /* source paths that cross or newly touch in the level; sorted */
+    AreaFigures areas;
     VerifyScratch *scratches;
     unsigned scratch_count;
 } VerifyState;
 
 /* The steps, in the order in which they run. */
+zl_status measure_areas(VerifyState *state, Worker *worker);
+zl_status verify_generalized(VerifyState *state, Worker *worker); /* in place of the rest */
 zl_status match_paths(VerifyState *state, Worker *worker);
 zl_status measure_errors(VerifyState *state, Worker *worker);
 zl_status check_nesting(VerifyState *state, Worker *worker);
 zl_status check_validity(VerifyState *state, Worker *worker);
 zl_status check_borders(VerifyState *state, Worker *worker);
+zl_status measure_parting(VerifyState *state, Worker *worker);
 zl_status check_crossings(VerifyState *state, Worker *worker);
 zl_status check_side_changes(VerifyState *state, Worker *worker);
 zl_status check_collisions(VerifyState *state, Worker *worker);
 
+/* Fills in the `shares` of both indexes. */
+zl_status find_shared_segments(VerifyState *state, Worker *worker);
+
+/* The largest error that a source feature, or NOTHING, may have near the point. It moves the meter.
+ */
+double verify_limit(const VerifyInput *input, LocalMeter *local, uint32_t feature, Point point);
+
+static inline void verify_count_error(VerifyResult *result, double error) {
+    result->error_sum += error;
+    result->square_sum += error * error;
+    result->max_error = greater(result->max_error, error);
+}
+
+/* The first vertex of the path's segment nearest to the point. A `guess` near it makes that
+ * quicker. */
+uint32_t nearest_of_path(const ShapeIndex *index, const LocalMeter *local, uint32_t path,
+                         Point point, uint32_t guess);
+
+/* Where the segments from ends[0] to ends[1] and from ends[2] to ends[3] cross. */
+Point crossing_point(const Point ends[4]);
+
 /* What is known of a feature. A sound one is valid, and simple if it is made of lines. */
 enum { VALIDITY_KNOWN = 1, VALIDITY_VALID = 2, VALIDITY_SOUND = 4 };
+
+/* Sets a feature's validity, and the place of a fault. */
+zl_status examine_feature(GEOSContextHandle_t geos, const ShapeIndex *index, uint32_t feature,
+                          uint8_t *validity, Point *place);
 
 /* Makes the validity of a source feature known. No two threads may ask for the same one. */
 zl_status learn_source_validity(const VerifyState *state, uint32_t feature, const Worker *worker);

@@ -22,8 +22,8 @@ static zl_status examine_parts(GEOSContextHandle_t geos, const ShapeIndex *index
     return ZL_OK;
 }
 
-static zl_status examine(GEOSContextHandle_t geos, const ShapeIndex *index, uint32_t feature,
-                         uint8_t *validity, Point *place) {
+zl_status examine_feature(GEOSContextHandle_t geos, const ShapeIndex *index, uint32_t feature,
+                          uint8_t *validity, Point *place) {
     bool has[PATH_HOLE + 1] = {false};
     *validity = VALIDITY_KNOWN;
     for (uint32_t p = index->first_path[feature]; p < index->first_path[feature + 1]; p++) {
@@ -43,8 +43,8 @@ zl_status learn_source_validity(const VerifyState *state, uint32_t feature, cons
     uint8_t *validity = &state->input->validity[feature];
     Point place;
     return *validity ? ZL_OK
-                     : examine(state->scratches[worker->index].geos, state->source, feature,
-                               validity, &place);
+                     : examine_feature(state->scratches[worker->index].geos, state->source, feature,
+                                       validity, &place);
 }
 
 static zl_status examine_features(void *context, size_t first, size_t end, Worker *worker) {
@@ -54,8 +54,8 @@ static zl_status examine_features(void *context, size_t first, size_t end, Worke
         if (partner == NOTHING)
             continue;
         Flaw flaw = flaw_at(FLAW_INVALID, f, NOTHING, (Point){NAN, NAN});
-        TRY(examine(state->scratches[worker->index].geos, state->level, partner,
-                    &state->validity[partner], &flaw.place));
+        TRY(examine_feature(state->scratches[worker->index].geos, state->level, partner,
+                            &state->validity[partner], &flaw.place));
         if (state->validity[partner] & VALIDITY_SOUND)
             continue;
         TRY(learn_source_validity(state, f, worker));

@@ -115,9 +115,13 @@ static zl_status gather_result(const VerifyState *state, VerifyResult *result) {
                 return ZL_NO_MEMORY;
         result->max_error = greater(result->max_error, own->max_error);
         result->error_sum += own->error_sum;
+        result->square_sum += own->square_sum;
+        result->displaced_area += own->displaced_area;
+        result->parted_area += own->parted_area;
         result->measured += own->measured;
         result->unmeasured += own->unmeasured;
     }
+    result->areas = state->areas;
     if (result->flaws.count > 0)
         qsort(result->flaws.items, result->flaws.count, sizeof(Flaw), compare_flaws);
     return ZL_OK;
@@ -134,6 +138,7 @@ zl_status verify_level(const VerifyInput *input, Worker *worker, MatchedLevel *m
         {check_nesting, FLAW_BIT(FLAW_UNNESTED)},
         {check_validity, FLAW_BIT(FLAW_INVALID) | FLAW_BIT(FLAW_COLLISIONS)},
         {check_borders, FLAW_BIT(FLAW_UNSHARED) | FLAW_BIT(FLAW_DETACHED)},
+        {measure_parting, FLAW_BIT(FLAW_UNSHARED)},
         {check_crossings,
          FLAW_BIT(FLAW_CROSSINGS) | FLAW_BIT(FLAW_SIDES) | FLAW_BIT(FLAW_COLLISIONS)},
         {check_side_changes, FLAW_BIT(FLAW_SIDES) | FLAW_BIT(FLAW_COLLISIONS)},
@@ -141,13 +146,47 @@ zl_status verify_level(const VerifyInput *input, Worker *worker, MatchedLevel *m
     };
     VerifyState state = {.input = input, .source = input->source, .level = &matched->index};
     zl_status status = state_init(&state, matched, worker);
-    for (size_t s = 0; status == ZL_OK && s < LENGTH(steps); s++)
+    if (status == ZL_OK && !(input->skipped & FLAW_BIT(FLAW_BEYOND)))
+        status = measure_areas(&state, worker);
+    if (status == ZL_OK && input->generalization)
+        status = verify_generalized(&state, worker);
+    for (size_t s = 0; status == ZL_OK && !input->generalization && s < LENGTH(steps); s++)
         if (steps[s].serves & ~input->skipped)
             status = steps[s].run(&state, worker);
     if (status == ZL_OK)
         status = gather_result(&state, result);
     state_finish(&state);
     return status;
+}
+
+static double to_six_digits(double value) {
+    const double scale = pow(10, 5 - floor(log10(fabs(value))));
+    return isfinite(scale) && scale > 0 ? round(value * scale) / scale : 0;
+}
+
+ErrorFigures verify_figures(const VerifyResult *result) {
+    const AreaFigures *areas = &result->areas;
+    const double count = (double)result->measured;
+    const bool has_area = areas->source > 0;
+    return (ErrorFigures){
+        .largest = result->max_error,
+        .mean = to_six_digits(result->error_sum / count),
+        .rms = to_six_digits(sqrt(result->square_sum / count)),
+        .displaced_area = to_six_digits(result->displaced_area),
+        .parted_area = to_six_digits(greater(0, result->parted_area)),
+        .displaced = has_area ? to_six_digits(result->displaced_area / areas->source) : NAN,
+        .area_change = has_area ? round(1e9 * (areas->level / areas->source - 1)) / 1e9 : NAN,
+        .mean_area_change =
+            areas->compared ? round(1e9 * areas->change_sum / (double)areas->compared) / 1e9 : NAN};
+}
+
+double verify_limit(const VerifyInput *input, LocalMeter *local, uint32_t feature, Point point) {
+    const double factor = input->factor && feature != NOTHING ? input->factor[feature] : 1;
+    const double tolerance = isinf(input->tolerance) ? INFINITY : input->tolerance * factor;
+    const double limit = (tolerance + input->allowance) * (1 + TOLERANCE_SLACK);
+    /* A rounding error is no error, even at a tolerance of zero. */
+    const double noise = input->slop + 1e-15 * (fabs(point.x) + fabs(point.y));
+    return local_meter_move(local, point) ? limit + 4 * noise * sqrt(local->xx + local->yy) : limit;
 }
 
 void matched_level_finish(MatchedLevel *matched) {

@@ -21,12 +21,14 @@ typedef struct MatchedLevel {
 
 void matched_level_finish(MatchedLevel *matched);
 
+typedef struct Generalization Generalization;
+
 /* A level, its source and the promises to check. The pointers are borrowed. */
 typedef struct VerifyInput {
     ShapeIndex *source;
     uint8_t *validity;         /* for each source feature: starts zeroed, and serves every level */
     const Shapes *level;       /* in the source's CRS */
-    const uint32_t *partner;   /* for each source feature: the level's, or NOTHING */
+    const uint32_t *partner;   /* for each source feature: the level's, or NOTHING; see below */
     const MatchedLevel *finer; /* may be NULL */
     const DistanceMeter *distance_meter;
     double tolerance;      /* may be infinite */
@@ -36,22 +38,39 @@ typedef struct VerifyInput {
     bool keeps_z, keeps_m; /* whether the level's format can store them */
     bool in_time;    /* the source has times in M, and errors are between positions at one time */
     FlawSet skipped; /* not looked for */
+
+    /* NULL if each path of the level is one of the source's. Otherwise `partner` may be NULL. */
+    const Generalization *generalization;
 } VerifyInput;
+
+/* Of polygons, on the ground. */
+typedef struct AreaFigures {
+    double source, level;
+    double change_sum; /* of the shares by which the features' areas differ, either way */
+    uint64_t compared; /* features in that sum */
+} AreaFigures;
 
 /* Starts zeroed; ends with free(flaws.items). */
 typedef struct VerifyResult {
     LIST(Flaw) flaws;
-    double max_error, error_sum;
+    double max_error, error_sum, square_sum;
+    double displaced_area; /* between the source's paths and the level's */
+    double parted_area;    /* that has opened between borders that nearly coincide in the source */
+    AreaFigures areas;
     uint64_t measured;   /* source vertices in the sum */
     uint64_t unmeasured; /* outside the CRS's domain */
 } VerifyResult;
 
-/* The mean over all source vertices, rounded so that the order of the sum does not matter. */
-static inline double verify_mean_error(const VerifyResult *result) {
-    const double mean = result->error_sum / (double)result->measured;
-    const double scale = pow(10, 5 - floor(log10(mean)));
-    return mean > 0 && isfinite(scale) ? round(mean * scale) / scale : 0;
-}
+/* What is reported of a result beside its flaws. The shares are NaN without polygons. */
+typedef struct ErrorFigures {
+    double largest, mean, rms; /* the last two over all source vertices */
+    double displaced_area, parted_area;
+    double displaced, area_change; /* as shares of the source's area; the second has a sign */
+    double mean_area_change;       /* the mean share by which a feature's area differs */
+} ErrorFigures;
+
+/* Sums are rounded, so that the order in which the threads added them does not matter. */
+ErrorFigures verify_figures(const VerifyResult *result);
 
 /* Adds to the result and sorts it. `matched` borrows the level; finish it whatever the status. */
 zl_status verify_level(const VerifyInput *input, Worker *worker, MatchedLevel *matched,

@@ -12,7 +12,7 @@
 #include "commands/check/rank_cuts.h"
 #include "commands/check/tally.h"
 #include "text/strings.h"
-#include "verify/match_features.h"
+#include "verify/generalized.h"
 
 #include <ogr_srs_api.h>
 #include <string.h>
@@ -179,18 +179,22 @@ static zl_status verify_and_tally(Check *check, LevelSeries *series, const Level
         .skipped = check->skipped | (tracks ? FLAW_BIT(FLAW_ATTRIBUTES) : 0),
         .partner = series->partner,
     };
+    FieldMatch fields;
+    Generalization generalization;
+    const bool generalized = recorded_generalization(recorded, &generalization);
+    const bool pairs = generalization.min_size == 0 && !generalization.dissolves;
+    generalization.fields = &fields;
     Arena *scratch = &check->job->worker->arena;
-    const ArenaMark mark = arena_mark(scratch);
-    const zl_status status = match_features(&match, scratch, result);
-    arena_release(scratch, mark);
-    TRY(status);
-    if (subject->shapes == &level->shapes && !(check->skipped & FLAW_BIT(FLAW_UNNESTED)))
+    TRY(pairs ? match_features(&match, scratch, result)
+              : field_match_init(&fields, &match, scratch));
+    if (pairs && subject->shapes == &level->shapes && !(check->skipped & FLAW_BIT(FLAW_UNNESTED)))
         TRY(check_rank_order(level, series->partner, source->shapes.feature_count, result));
     const VerifyInput input = {
         .source = &series->index,
         .validity = series->validity,
         .level = subject->shapes,
-        .partner = series->partner,
+        .partner = pairs ? series->partner : NULL,
+        .generalization = generalized ? &generalization : NULL,
         .finer = subject->finer,
         .distance_meter = series->distance_meter,
         .tolerance = subject->tolerance,
@@ -204,8 +208,12 @@ static zl_status verify_and_tally(Check *check, LevelSeries *series, const Level
         .skipped = check->skipped,
     };
     TRY(verify_level(&input, check->job->worker, subject->matched, result));
-    const TallyEntry entry = {
-        found, recorded, subject->tolerance, subject->shapes->points.count, match.skipped, timed};
+    const TallyEntry entry = {found,
+                              recorded,
+                              subject->tolerance,
+                              subject->shapes->points.count,
+                              match.skipped | (pairs ? FLAW_BIT(FLAW_LEFTOVERS) : 0),
+                              timed};
     TRY(joint_levels_add(&check->joints, source, &input, &entry, result));
     return tally_level(&check->tally, &entry, result);
 }
@@ -213,7 +221,9 @@ static zl_status verify_and_tally(Check *check, LevelSeries *series, const Level
 static zl_status check_shapes(Check *check, LevelSeries *series, const LevelCheck *subject,
                               const char *name, Error *err) {
     VerifyResult result = {0};
+    const ArenaMark mark = arena_mark(&check->job->worker->arena);
     zl_status status = verify_and_tally(check, series, subject, &result);
+    arena_release(&check->job->worker->arena, mark);
     if (status == ZL_OK)
         status = fault_layer_add(&check->faults, &series->source.loaded.batch, name, &result, err);
     free(result.flaws.items);

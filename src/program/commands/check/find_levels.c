@@ -34,8 +34,9 @@ static bool has_ranks(const Layer *layer) {
            (OGR_GT_Flatten(layer->type) == wkbPoint && layer_find_field(layer, ERROR_FIELD) >= 0);
 }
 
-static zl_status add_layer(FoundLevels *layers, const char *path, size_t index, const Layer *layer,
-                           const char *ending) {
+static zl_status add_layer(FoundLevels *layers, const char *path, const Source *output,
+                           size_t index, const char *ending) {
+    const Layer *layer = source_layer(output, index);
     if (!LIST_PUSH(layers, (FoundLevel){.index = index, .sibling = ending, .source = UNPAIRED}))
         return ZL_NO_MEMORY;
     FoundLevel *found = &layers->items[layers->count - 1];
@@ -43,7 +44,12 @@ static zl_status add_layer(FoundLevels *layers, const char *path, size_t index, 
     found->ranked = has_ranks(layer);
     found->path = strdup(path);
     found->name = strdup(layer->name);
-    found->label = strdup(ending ? ending : layer->name);
+    /* A file of TopoJSON has all layers of one level. */
+    found->is_topojson = strcmp(source_driver(output), "TopoJSON") == 0;
+    if (found->is_topojson && ending)
+        found->label = formatted("_%s%s", layer->name, ending);
+    else
+        found->label = strdup(ending ? ending : layer->name);
     for (MetadataKey key = 0; key < META_KEYS; key++)
         if (layer->run_metadata.values[key])
             TRY(metadata_set(&found->run_metadata, key, layer->run_metadata.values[key]));
@@ -56,7 +62,7 @@ static zl_status add_dataset(FoundLevels *layers, const Job *job, const char *pa
     zl_status status = checked_open_output(&dataset, job, job->request,
                                            (OutputChoice){.path = path, .ranked = true}, err);
     for (size_t i = 0; status == ZL_OK && i < source_layer_count(dataset.input.source); i++)
-        status = add_layer(layers, path, i, source_layer(dataset.input.source, i), ending);
+        status = add_layer(layers, path, dataset.input.source, i, ending);
     checked_close(&dataset);
     return status;
 }
@@ -143,7 +149,9 @@ static bool is_wanted(char *ending, const Job *job, const Source *source) {
     FoundLevel candidate = {
         .path = "", .name = "", .label = ending, .sibling = true, .source = UNPAIRED};
     pair_by_name(&candidate, job, source);
-    return candidate.source != UNPAIRED;
+    return candidate.source != UNPAIRED ||
+           (ends_with(job->output, ".topojson") &&
+            level_named(ending, !job->request->solve.source_units).count > 0);
 }
 
 static int compare_names(const void *left, const void *right) {

@@ -16,6 +16,7 @@ typedef struct FoundLevel {
     size_t source;           /* the index of the source's layer */
     Levels level;            /* one, as asked for or as the name has it; else none */
     bool asked;              /* `level` is from the command line */
+    bool is_topojson;        /* which is quantized unless the options say otherwise */
     bool ranked;             /* it has every vertex, and levels are cut from it */
     bool joins_fixes;        /* it has lines where the source has points */
 } FoundLevel;

@@ -38,8 +38,8 @@ static zl_status find_joint(JointLevels *joints, const Layer *layer, const Tally
     *joint = (JointLevel){.tolerance = entry->tolerance,
                           .level = level,
                           .recorded.request = entry->recorded->request,
-                          .skipped = entry->skipped | (ALL_FLAWS & ~SOUND_FLAWS) |
-                                     FLAW_BIT(FLAW_INVALID),
+                          .skipped =
+                              entry->skipped | (ALL_FLAWS & ~SOUND_FLAWS) | FLAW_BIT(FLAW_INVALID),
                           .timed = entry->timed,
                           .source.layer = &joint->layer};
     return layer_init(&joint->layer, JOINT_NAME, layer->crs, wkbUnknown, NULL);
@@ -48,7 +48,8 @@ static zl_status find_joint(JointLevels *joints, const Layer *layer, const Tally
 /* Borders can be followed from the source only in a layer that has its features and vertices. */
 static bool follows_source(const VerifyResult *result) {
     for (size_t i = 0; i < result->flaws.count; i++)
-        if (result->flaws.items[i].kind == FLAW_FEATURES || result->flaws.items[i].kind == FLAW_MOVED)
+        if (result->flaws.items[i].kind == FLAW_FEATURES ||
+            result->flaws.items[i].kind == FLAW_MOVED)
             return false;
     return true;
 }
@@ -56,7 +57,7 @@ static bool follows_source(const VerifyResult *result) {
 zl_status joint_levels_add(JointLevels *joints, const Batch *source, const VerifyInput *input,
                            const TallyEntry *entry, const VerifyResult *result) {
     if (entry->recorded->request.solve.topology != TOPOLOGY_DATASET ||
-        !layer_may_have_lines(source->layer) || !follows_source(result))
+        !layer_may_have_lines(source->layer) || input->generalization || !follows_source(result))
         return ZL_OK;
     JointLevel *joint;
     TRY(find_joint(joints, source->layer, entry, &joint));

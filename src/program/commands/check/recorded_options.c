@@ -33,6 +33,13 @@ static void take_option(Request *request, const char *name, const char *value) {
             *texts[i].value = value;
     if (strcmp(name, "drop-small") == 0)
         request->solve.drop_small = true;
+    else if (strcmp(name, "smooth") == 0)
+        request->solve.smooth = true;
+    else if (strcmp(name, "keep-area") == 0)
+        request->solve.keep_area = true;
+    else if (strcmp(name, "precision") == 0 && value)
+        request->solve.precision.automatic =
+            !scan_length(value, &request->solve.precision.length, &has_unit);
     else if (strcmp(name, "snap") == 0 && value)
         scan_length(value, &request->solve.snap.length, &has_unit);
     else if (strcmp(name, "bbox") == 0)
@@ -89,12 +96,25 @@ zl_status recorded_options_init(RecordedOptions *recorded, const Request *reques
             own->solve.measure_crs = run_metadata[META_CRS];
     }
     recorded->plane = request_plane(own);
+    own->solve.precision.automatic |= found->is_topojson && !request_has(request, "precision");
     return run_metadata[META_OPTIONS] ? take_options(recorded, run_metadata[META_OPTIONS]) : ZL_OK;
 }
 
 void recorded_options_finish(RecordedOptions *recorded) {
     free(recorded->text);
     *recorded = (RecordedOptions){0};
+}
+
+static bool moves_vertices(const SolveOptions *options) {
+    return options->smooth || options->keep_area || length_is_set(options->precision);
+}
+
+bool recorded_generalization(const RecordedOptions *recorded, Generalization *allowed) {
+    const SolveOptions *options = &recorded->request.solve;
+    *allowed = (Generalization){.moves = moves_vertices(options) || options->snap.length > 0 ||
+                                         (options->engine && options->engine->positions),
+                                .rounds = length_is_set(options->precision)};
+    return moves_vertices(options);
 }
 
 FlawSet recorded_options_given_up(const RecordedOptions *recorded, bool timed, bool between) {
@@ -109,7 +129,9 @@ FlawSet recorded_options_given_up(const RecordedOptions *recorded, bool timed, b
         kinds |= FLAW_BIT(FLAW_UNNESTED);
     if (engine && engine->positions)
         kinds |= FLAW_BIT(FLAW_MOVED);
-    if (request->solve.drop_small)
+    if (moves_vertices(&request->solve))
+        kinds |= FLAW_BIT(FLAW_MOVED) | FLAW_BIT(FLAW_UNNESTED);
+    if (request->solve.drop_small || length_is_set(request->solve.precision))
         kinds |= FLAW_BIT(FLAW_PARTS);
     if (request->solve.snap.length > 0)
         kinds |= FLAW_BIT(FLAW_MOVED) | FLAW_BIT(FLAW_DETACHED) | FLAW_BIT(FLAW_COLLISIONS);

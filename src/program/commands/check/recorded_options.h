@@ -3,7 +3,7 @@
 #define COMMANDS_CHECK_RECORDED_OPTIONS_H
 
 #include "commands/check/find_levels.h"
-#include "verify/flaw.h"
+#include "verify/generalized.h"
 
 /* Starts zeroed; finish it whatever the status. It borrows from the request and the level. */
 typedef struct RecordedOptions {
@@ -17,6 +17,9 @@ typedef struct RecordedOptions {
 zl_status recorded_options_init(RecordedOptions *recorded, const Request *request,
                                 const FoundLevel *found);
 void recorded_options_finish(RecordedOptions *recorded);
+
+/* Fills in what its options allow, but for the fields. False if its paths are the source's. */
+bool recorded_generalization(const RecordedOptions *recorded, Generalization *allowed);
 
 /* The kinds that its options gave up, within one feature or between features. */
 FlawSet recorded_options_given_up(const RecordedOptions *recorded, bool timed, bool between);

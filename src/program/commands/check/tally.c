@@ -1,6 +1,7 @@
 /* Counts the flaws of each level by kind, and adds a row to the table and to the report. */
 #include "commands/check/tally.h"
 
+#include "commands/error_figures.h"
 #include "text/redact.h"
 #include "text/strings.h"
 
@@ -21,8 +22,8 @@ void tally_layer(Tally *tally, const Batch *source) {
     tally->levels = report_list(report, layer, "levels");
     if (tally->table.layout)
         return;
-    tally->table.layout = "lrrrrl";
-    text_table_head(&tally->table, "Level\tTolerance\tVertices\tLargest error\tMean error\tFaults");
+    tally->table.layout = "lrrrrrrrl";
+    text_table_head(&tally->table, "Level\tTolerance\tVertices\t" ERROR_COLUMNS "\tFaults");
 }
 
 static FlawCounts count_flaws(const TallyEntry *entry, VerifyResult *result) {
@@ -49,8 +50,8 @@ static void tabulate(TextTable *table, const TallyEntry *entry, const FlawCounts
     text_table_cell(table, "%s", entry->found->sibling ? file : entry->found->name);
     text_table_length(table, entry->tolerance, metres);
     text_table_count(table, entry->vertices);
-    text_table_length(table, measured ? result->max_error : NAN, metres);
-    text_table_length(table, measured ? verify_mean_error(result) : NAN, metres);
+    const ErrorFigures figures = verify_figures(result);
+    tabulate_errors(table, measured ? &figures : NULL, metres);
 
     char text[64 * FLAW_KINDS] = "none", *end = text;
     for (FlawKind kind = 0; kind < FLAW_KINDS; kind++)
@@ -77,10 +78,11 @@ static zl_status record(const Tally *tally, const TallyEntry *entry, const FlawC
     if (isfinite(entry->tolerance))
         report_number(report, level, "tolerance", entry->tolerance);
     report_count(report, level, "vertices", entry->vertices);
-    if (!(entry->skipped & FLAW_BIT(FLAW_BEYOND))) {
-        report_number(report, level, "max_error", result->max_error);
-        report_number(report, level, "mean_error", verify_mean_error(result));
-    }
+    const ErrorFigures figures = verify_figures(result);
+    if (!(entry->skipped & FLAW_BIT(FLAW_BEYOND)))
+        report_errors(report, level, &figures);
+    if (!(entry->skipped & FLAW_BIT(FLAW_UNSHARED)))
+        report_number(report, level, "parted_area", figures.parted_area);
     report_flag(report, level, "ok", !counts->broken);
     Json *faults = report_object(report, level, "faults");
     Json *given_up = report_list(report, level, "given_up");
@@ -101,6 +103,12 @@ zl_status tally_level(Tally *tally, const TallyEntry *entry, VerifyResult *resul
     if (result->unmeasured > 0)
         job_warn(tally->job, "%s: %" PRIu64 " vertices lie outside the CRS and were not measured",
                  entry->found->name, result->unmeasured);
+    if (result->parted_area > entry->tolerance * entry->tolerance / 10)
+        job_warn(tally->job,
+                 "%s: gaps and overlaps between borders that nearly coincide have grown by about "
+                 "%.3g %s; simplify with --snap auto",
+                 entry->found->name, result->parted_area,
+                 entry->recorded->request.solve.source_units ? "square units" : "m2");
     tabulate(&tally->table, entry, &counts, result);
     return record(tally, entry, &counts, result);
 }

@@ -6,6 +6,7 @@
 
 #include "commands/compare/errors.h"
 #include "commands/compare/time_limit.h"
+#include "commands/error_figures.h"
 #include "engine/method.h"
 #include "engine/registry.h"
 #include "job/lookup.h"
@@ -76,21 +77,19 @@ static zl_status report_levels(Comparison *comparison, LayerComparison *current,
     Json *list = report_list(report, run->entry, "levels");
     for (unsigned k = 0; k < current->reader.plan.level_count; k++) {
         const LevelResult *result = &run->levels.layers->levels[k];
-        LevelErrors errors;
+        ErrorFigures errors;
         TRY(error_meter_measure(&current->meter, &result->view, job->worker, &errors));
         Json *level = report_object(report, list, NULL);
         report_number(report, level, "tolerance", result->tolerance);
         report_count(report, level, "vertices", result->vertices);
-        report_number(report, level, "max_error", errors.largest);
-        report_number(report, level, "mean_error", errors.mean);
+        report_errors(report, level, &errors);
         report_number(report, level, "measure_error", result->max_error);
 
         text_table_cell(table, "%s", k == 0 ? run->method.engine->name : "");
         text_table_cell(table, "%s", k == 0 ? run->method.measure->name : "");
         text_table_length(table, result->tolerance, metres);
         text_table_count(table, result->vertices);
-        text_table_length(table, errors.largest, metres);
-        text_table_length(table, errors.mean, metres);
+        tabulate_errors(table, &errors, metres);
         if (k == 0)
             text_table_cell(table, "%.3f s", run->seconds);
         if (k == 0 && gives_up)
@@ -219,9 +218,8 @@ static zl_status compare_layer(Comparison *comparison, LayerComparison *current,
     report_count(&job->report, layer, "vertices", shapes->points.count);
     current->engines = report_list(&job->report, layer, "engines");
 
-    text_table_head(
-        &comparison->levels,
-        "Engine\tMeasure\tTolerance\tVertices\tLargest error\tMean error\tTime\tGives up");
+    text_table_head(&comparison->levels,
+                    "Engine\tMeasure\tTolerance\tVertices\t" ERROR_COLUMNS "\tTime\tGives up");
     text_table_head(&comparison->orders, "Order\tMeasure\tMAX\tSUM\tSMA\tSMT\tSSA\tSST");
     text_table_head(&comparison->left_out, "Left out\tReason");
     for (size_t i = 0; i < comparison->engines.count; i++) {
@@ -263,7 +261,7 @@ static zl_status compare_layers(Comparison *comparison, Error *err) {
 
 zl_status compare_run(Job *job, Error *err) {
     Comparison comparison = {.job = job,
-                             .levels.layout = "llrrrrrl",
+                             .levels.layout = "llrrrrrrrrl",
                              .orders.layout = "llrrrrrr",
                              .left_out.layout = "ll"};
     const zl_status status = compare_layers(&comparison, err);

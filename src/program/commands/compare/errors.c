@@ -1,4 +1,4 @@
-/* Measures a level's largest and mean error with the checker, leaving out its other steps. */
+/* Measures a level's errors and areas with the checker, leaving out its other steps. */
 #include "commands/compare/errors.h"
 
 #include "geom/shapes_build.h"
@@ -23,7 +23,7 @@ void error_meter_finish(ErrorMeter *meter) {
 }
 
 zl_status error_meter_measure(ErrorMeter *meter, const LevelView *view, Worker *worker,
-                              LevelErrors *errors) {
+                              ErrorFigures *errors) {
     Shapes level = {0};
     MatchedLevel matched = {0};
     VerifyResult result = {0};
@@ -38,7 +38,7 @@ zl_status error_meter_measure(ErrorMeter *meter, const LevelView *view, Worker *
     zl_status status = level_view_copy(view, &level);
     if (status == ZL_OK)
         status = verify_level(&input, worker, &matched, &result);
-    *errors = (LevelErrors){result.max_error, verify_mean_error(&result)};
+    *errors = verify_figures(&result);
     free(result.flaws.items);
     matched_level_finish(&matched);
     shapes_finish(&level);

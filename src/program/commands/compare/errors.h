@@ -17,11 +17,7 @@ zl_status error_meter_init(ErrorMeter *meter, const LayerReader *reader, const S
                            Worker *worker, Error *err);
 void error_meter_finish(ErrorMeter *meter);
 
-typedef struct LevelErrors {
-    double largest, mean;
-} LevelErrors;
-
 zl_status error_meter_measure(ErrorMeter *meter, const LevelView *view, Worker *worker,
-                              LevelErrors *errors);
+                              ErrorFigures *errors);
 
 #endif

@@ -1,0 +1,9 @@
+program_sources += files(
+  'connections.c',
+  'leftovers.c',
+  'level_side.c',
+  'locate.c',
+  'source_side.c',
+  'steps.c',
+  'topology.c',
+)
