@@ -35,7 +35,7 @@ endforeach
 
 program_dependencies = []
 have_program = true
-foreach name : ['gdal', 'proj', 'geos', 'sqlite3', 'json-c', 'expat', 'iconv']
+foreach name : ['gdal', 'proj', 'geos', 'sqlite3', 'json-c', 'expat', 'libdeflate', 'iconv']
   found = dependency(name, required: wanted['program'], include_type: 'system')
   program_dependencies += found
   have_program = have_program and found.found()

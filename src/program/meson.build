@@ -13,3 +13,5 @@ foreach folder : [
 ]
   subdir(folder)
 endforeach
+subdir('io/tiles')
+subdir('commands/tiles')

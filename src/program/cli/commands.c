@@ -7,6 +7,7 @@
 #include "commands/compare/compare.h"
 #include "commands/engines.h"
 #include "commands/preview/preview.h"
+#include "commands/tiles/tiles.h"
 
 #include <limits.h>
 #include <string.h>
@@ -51,6 +52,19 @@ const CommandInfo commands[COMMAND_COUNT] = {
             .has_output = true,
             .needs_levels = true,
             .run = batch_run,
+        },
+    [COMMAND_TILES] =
+        {
+            .name = "tiles",
+            .summary = "Write vector tiles as PMTiles, MBTiles or a folder",
+            .operands = "INPUT... OUTPUT",
+            .examples = {"europe.gpkg europe.pmtiles",
+                         "roads.shp parks.gpkg map.mbtiles --zoom 8-14"},
+            .engine = "auto",
+            .least_inputs = 1,
+            .most_inputs = UINT_MAX,
+            .has_output = true,
+            .run = tiles_run,
         },
     [COMMAND_CHECK] =
         {

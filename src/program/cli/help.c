@@ -11,7 +11,7 @@ enum { SCREEN_WIDTH = 80, SUMMARY_COLUMN = 32, TITLE_WIDTH = 7 };
 static const char *const group_titles[GROUP_COUNT] = {
     [GROUP_METHOD] = "Method", [GROUP_CRS] = "CRS",     [GROUP_MAP] = "Map",
     [GROUP_TRACKS] = "Tracks", [GROUP_INPUT] = "Input", [GROUP_OUTPUT] = "Output",
-    [GROUP_RUN] = "Run"};
+    [GROUP_RUN] = "Run",       [GROUP_TILES] = "Tiles"};
 
 static void print_example(FILE *stream, const CommandInfo *command, size_t index) {
     const char *example = command->examples[index];
@@ -79,7 +79,7 @@ void help_command(Command command) {
            strstr(info->operands, "LEVELS") ? " LEVELS is one of:" : "");
     for (int group = 0; group < GROUP_COUNT; group++)
         print_group(command, (OptionGroup)group);
-    const bool own_page =
-        command == COMMAND_CHECK || command == COMMAND_COMPARE || command == COMMAND_PREVIEW;
+    const bool own_page = command == COMMAND_TILES || command == COMMAND_CHECK ||
+                          command == COMMAND_COMPARE || command == COMMAND_PREVIEW;
     printf("More: man zoomline%s%s\n", own_page ? "-" : "", own_page ? info->name : "");
 }

@@ -16,6 +16,7 @@ typedef enum ArgKind {
     ARG_AUTO_LENGTH, /* AutoLength */
     ARG_COUNT,       /* unsigned */
     ARG_SIZE,        /* uint64_t */
+    ARG_LIMIT,       /* uint64_t: a size, which may be 0 */
     ARG_CHOICE,      /* an enum: the place among the placeholder's words, from 1 */
     ARG_ENGINE,      /* const Engine * */
     ARG_MEASURE,     /* const Measure * */
@@ -34,6 +35,7 @@ typedef enum OptionGroup {
     GROUP_METHOD,
     GROUP_CRS,
     GROUP_MAP,
+    GROUP_TILES,
     GROUP_TRACKS,
     GROUP_INPUT,
     GROUP_OUTPUT,

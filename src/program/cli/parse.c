@@ -178,6 +178,13 @@ static bool asks_for_help(const char *const *words) {
     return false;
 }
 
+static void set_tile_defaults(Request *request) {
+    request->track.ignored = true;
+    request->solve.min_size = DEFAULT_TILE_MIN_SIZE;
+    request->tiles = (TileOptions){
+        .top_pixels = 0.125, .buffer = 4, .max_tile_size = 500 << 10, .max_tiles = 20000000};
+}
+
 zl_status parse_command_line(const char *const *words, Parsed *parsed, Error *err) {
     const CommandInfo *command = command_find(words[0]);
     if (!command)
@@ -192,6 +199,8 @@ zl_status parse_command_line(const char *const *words, Parsed *parsed, Error *er
                          .solve.pixels = 0.5,
                          .threads = processor_count(),
                          .preview.max_vertices = 1000000};
+    if (request->command == COMMAND_TILES)
+        set_tile_defaults(request);
     parsed->wants_help = asks_for_help(words);
     if (parsed->wants_help)
         return ZL_OK;
@@ -206,6 +215,9 @@ zl_status parse_command_line(const char *const *words, Parsed *parsed, Error *er
             TRY(take_option(parsed, word, &next, err));
     }
     TRY(sort_operands(request, err));
+    /* The data will decide where these end. */
+    if (request->command == COMMAND_TILES && request->solve.levels.kind == LEVELS_NONE)
+        TRY(levels_parse(LEVELS_ZOOM, "0-18", &request->solve.levels, err));
     return request_validate(request, err);
 }
 

@@ -11,7 +11,9 @@ static zl_status check_rules(const Request *request, Error *err) {
     for (const OptionRule *rule = option_rules; rule->first; rule++) {
         if (!request_has(request, rule->first))
             continue;
-        const bool has_second = request_has(request, rule->second);
+        const bool has_second =
+            request_has(request, rule->second) ||
+            strcmp(rule->second, level_kind_name(request->solve.levels.kind)) == 0;
         if (rule->conflict && has_second)
             return FAIL(err, ZL_INVALID, "--%s cannot go with --%s: %s; leave one out", rule->first,
                         rule->second, rule->conflict);
@@ -69,7 +71,8 @@ static zl_status check_generalizing(const Request *request, Error *err) {
                     "--sum needs --dissolve or --min-size; add one or leave it out");
     const bool merges = options->min_size > 0 && request_has(request, "min-size");
     if ((merges || options->dissolve) && topology_scope(options->topology) != SCOPE_ALL)
-        return FAIL(err, ZL_INVALID, "--%s unites neighbours, so it needs --topology layer or dataset",
+        return FAIL(err, ZL_INVALID,
+                    "--%s unites neighbours, so it needs --topology layer or dataset",
                     merges ? "min-size" : "dissolve");
     FilterSpec filter;
     for (size_t k = 0; k < options->filters.count; k++)
@@ -90,7 +93,9 @@ static zl_status check_streams(const Request *request, Error *err) {
     for (size_t i = 0; i < request->inputs.count; i++)
         reads_stream |= is_stream(request->inputs.items[i]);
     const bool streams = reads_stream || is_stream(request->output);
-    if (streams && request->inputs.count > 1 && request->command != COMMAND_MERGE)
+    const bool has_one_output =
+        request->command == COMMAND_MERGE || request->command == COMMAND_TILES;
+    if (streams && request->inputs.count > 1 && !has_one_output)
         return FAIL(err, ZL_INVALID, "'-' cannot go with several inputs; name files and a folder");
     if (streams && request->write.if_newer)
         return FAIL(err, ZL_INVALID, "--if-newer cannot tell the age of '-'; name files");

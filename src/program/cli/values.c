@@ -88,6 +88,11 @@ static const char *read_plain(const CliOption *option, const char *text, Request
         return parse_size(text, field) && *(uint64_t *)field >= 1 << 20
                    ? NULL
                    : "a size of 1M or more, such as 500M or 2G";
+    case ARG_LIMIT:
+        *(uint64_t *)field = 0;
+        return strcmp(text, "0") == 0 || parse_size(text, field)
+                   ? NULL
+                   : "a size such as 500K or 2M, or 0 for no limit";
     case ARG_CHOICE:
         return read_choice(option->placeholder, text, field) ? NULL : option->placeholder;
     case ARG_BOX:

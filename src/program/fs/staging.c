@@ -98,6 +98,16 @@ static int sync_entry(const char *path, const struct stat *status, int kind, str
     return sync_path(path);
 }
 
+/* Far quicker than a sync of each of many files. */
+static int sync_file_system(const char *path) {
+    const int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return errno;
+    const int failure = syncfs(descriptor) == 0 ? 0 : errno;
+    close(descriptor);
+    return failure;
+}
+
 static int move(const char *from, const char *to) {
     return rename(from, to) == 0 ? 0 : errno;
 }
@@ -245,7 +255,9 @@ zl_status staging_check(const Staging *staging, const char *name, Error *err) {
     if (is_input(staging, target.path))
         return FAIL(err, ZL_FAILED, "the output '%s' is the input; choose another name",
                     target.path);
-    if (S_ISDIR(status.st_mode) && !ends_with(name, ".gdb"))
+    if (staging->is_tree && !S_ISDIR(status.st_mode))
+        return FAIL(err, ZL_FAILED, "the output '%s' is a file; name a folder", target.path);
+    if (S_ISDIR(status.st_mode) && !staging->is_tree && !ends_with(name, ".gdb"))
         return FAIL(err, ZL_FAILED, "the output '%s' is a folder; name a file", target.path);
     if (!staging->overwrite && !ends_with(name, MANIFEST_SUFFIX))
         return FAIL(err, ZL_FAILED,
@@ -287,6 +299,8 @@ static int prepare_file(const Staging *staging, const char *name) {
     } else if (access(target.path, F_OK) != 0) {
         (void)!symlink("absent", staged_path(staging, "old", name).path);
     }
+    if (staging->is_tree)
+        return sync_file_system(fresh.path);
     const int failure = nftw(fresh.path, sync_entry, 8, FTW_DEPTH | FTW_PHYS);
     return failure < 0 ? errno : failure;
 }

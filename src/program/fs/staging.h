@@ -12,9 +12,10 @@
  */
 #define MANIFEST_SUFFIX ".zoomline-receipt"
 
-/* Starts zeroed but for the two settings. Close it whatever the status. */
+/* Starts zeroed but for the three settings. Close it whatever the status. */
 typedef struct Staging {
     bool overwrite;
+    bool is_tree; /* the target is a folder of many files, and is replaced as a whole */
     const char *const *inputs; /* files that are never replaced, ending in NULL; may be NULL */
 
     TempDir temp_dir;

@@ -37,7 +37,8 @@ bool crs_equal(OGRSpatialReferenceH a, OGRSpatialReferenceH b) {
                                           "CRITERION=EQUIVALENT_EXCEPT_AXIS_ORDER_GEOGCRS",
                                           "IGNORE_COORDINATE_EPOCH=YES", NULL};
     const double epochs[] = {OSRGetCoordinateEpoch(a), OSRGetCoordinateEpoch(b)};
-    return (epochs[0] == epochs[1] || epochs[0] == 0 || epochs[1] == 0) && OSRIsSameEx(a, b, options);
+    return (epochs[0] == epochs[1] || epochs[0] == 0 || epochs[1] == 0) &&
+           OSRIsSameEx(a, b, options);
 }
 
 bool crs_is_same(const char *first, const char *second) {
@@ -70,6 +71,11 @@ zl_status transform_create(const char *from, const char *to, Transform **transfo
     OSRDestroySpatialReference(source);
     OSRDestroySpatialReference(target);
     return status;
+}
+
+zl_status transform_clone(Transform *transform, Transform **copy) {
+    *copy = transform ? OCTClone(transform) : NULL;
+    return transform && !*copy ? ZL_NO_MEMORY : ZL_OK;
 }
 
 void transform_destroy(Transform *transform) {

@@ -29,6 +29,9 @@ typedef struct Transform Transform;
 zl_status transform_create(const char *from, const char *to, Transform **transform, Error *err);
 void transform_destroy(Transform *transform);
 
+/* A copy for another thread, which is NULL if the transform is. */
+zl_status transform_clone(Transform *transform, Transform **copy);
+
 /* A NULL transform copies. A point that fails becomes infinite. `moved` may be `points`. */
 void transform_points(Transform *transform, const Point *points, size_t count, Point *moved);
 

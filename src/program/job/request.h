@@ -10,6 +10,7 @@ typedef enum Command {
     COMMAND_SIMPLIFY,
     COMMAND_RANK,
     COMMAND_EXTRACT,
+    COMMAND_TILES,
     COMMAND_CHECK,
     COMMAND_COMPARE,
     COMMAND_PREVIEW,
@@ -57,6 +58,7 @@ typedef struct ReadOptions {
 typedef struct TrackOptions {
     const char *time, *track_id, *x, *y, *time_format;
     bool lines;
+    bool ignored; /* points stay points; set by the command */
 } TrackOptions;
 
 /* A length that may also be left to the program. */
@@ -115,6 +117,15 @@ typedef struct CellOptions {
     unsigned shard_count;
 } CellOptions;
 
+#define DEFAULT_TILE_MIN_SIZE 2
+
+typedef struct TileOptions {
+    double top_pixels, buffer; /* in pixels */
+    uint64_t max_tile_size;    /* bytes; 0 for no limit */
+    unsigned max_tiles;
+    const char *name, *attribution;
+} TileOptions;
+
 typedef struct CheckOptions {
     const char *faults, *skip;
 } CheckOptions;
@@ -142,6 +153,7 @@ typedef struct Request {
     WriteOptions write;
     CellOptions cells;
 
+    TileOptions tiles;
     CheckOptions check;
     CompareOptions compare;
     PreviewOptions preview;

@@ -10,8 +10,9 @@
 /* The options that `check` needs in order to judge an output, beside those with a key of their own.
  */
 static const char *const recorded_options[] = {
-    "min-size", "dissolve", "sum", "directed", "filter", "drop-small", "smooth", "keep-area", "precision",  "snap", "tolerance-field", "where",
-    "sql",        "bbox",   "select",    "source-crs", "time", "track-id"};
+    "min-size",  "dissolve",   "sum",  "directed",        "filter", "drop-small", "smooth",
+    "keep-area", "precision",  "snap", "tolerance-field", "where",  "sql",        "bbox",
+    "select",    "source-crs", "time", "track-id"};
 
 static bool is_recorded(const GivenOption *given) {
     for (size_t i = 0; i < LENGTH(recorded_options); i++)
@@ -20,26 +21,30 @@ static bool is_recorded(const GivenOption *given) {
     return false;
 }
 
-/* A line for each, "name" or "name=value", after those that made the ranks. */
+void add_recorded_options(const Request *request, double found_snap, Text *text) {
+    for (size_t i = 0; i < request->given.count; i++) {
+        const GivenOption *given = &request->given.items[i];
+        if (!is_recorded(given))
+            continue;
+        text_add(text, text->count ? "\n" : "");
+        text_add(text, given->name);
+        text_add(text, given->value ? "=" : "");
+        char found[NUMBER_TEXT_SIZE];
+        number_text(found_snap, found);
+        const bool is_found = request->solve.snap.automatic && strcmp(given->name, "snap") == 0;
+        for (const char *at = is_found ? found : given->value; at && *at; at++)
+            text_add_bytes(text, *at == '\n' ? " " : at, 1);
+    }
+}
+
+/* They follow those that made the ranks. */
 static zl_status record_options(const LayerWriter *writer, RunMetadata *metadata) {
     const Request *request = layer_writer_request(writer);
     const char *inherited = writer->reader.layer->run_metadata.values[META_OPTIONS];
     Text text = {0};
     if (layer_writer_request(writer)->solve.from_ranks && inherited)
         text_add(&text, inherited);
-    for (size_t i = 0; i < request->given.count; i++) {
-        const GivenOption *given = &request->given.items[i];
-        if (!is_recorded(given))
-            continue;
-        text_add(&text, text.count ? "\n" : "");
-        text_add(&text, given->name);
-        text_add(&text, given->value ? "=" : "");
-        char found[NUMBER_TEXT_SIZE];
-        number_text(writer->total.snap, found);
-        const bool is_found = request->solve.snap.automatic && strcmp(given->name, "snap") == 0;
-        for (const char *at = is_found ? found : given->value; at && *at; at++)
-            text_add_bytes(&text, *at == '\n' ? " " : at, 1);
-    }
+    add_recorded_options(request, writer->total.snap, &text);
     zl_status status = text.failed ? ZL_NO_MEMORY : ZL_OK;
     if (status == ZL_OK && text.count)
         status = metadata_set(metadata, META_OPTIONS, text.items);

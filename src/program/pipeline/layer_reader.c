@@ -47,7 +47,8 @@ zl_status layer_reader_open(LayerReader *reader, Input *input, size_t index, Err
                             .metres = !request->solve.source_units,
                             .plane = request_plane(request),
                             .factor_field = -1};
-    TRY(tracks_open(input->track_input, input->source, index, &reader->tracks, err));
+    if (!request->track.ignored)
+        TRY(tracks_open(input->track_input, input->source, index, &reader->tracks, err));
     reader->layer =
         reader->tracks ? tracks_layer(reader->tracks) : source_layer(input->source, index);
     reader->timed = reader->tracks && tracks_timed(reader->tracks);

@@ -15,8 +15,7 @@ static bool would_serve(const Plan *plan, bool ranking, const Engine *engine, ui
            (!engine->limit || !own->engine->order == !engine->order);
 }
 
-/* The solver's message says what is wrong. This adds the options that put it right. */
-static void add_remedy(const Plan *plan, bool ranking, const SolveFailure *failure, Error *err) {
+void solve_add_remedy(const Plan *plan, bool ranking, const SolveFailure *failure, Error *err) {
     switch (failure->cause) {
     case CAUSE_NONE:
     case CAUSE_CANNOT_GENERALIZE:
@@ -53,7 +52,7 @@ zl_status solve_batch(const Plan *plan, bool ranking, const InputBatch *batches,
     const zl_status status = (ranking ? solve_ranks_on_grid : solve_levels_on_grid)(
         plan, layers, (uint32_t)count, worker, solution, err);
     const SolveFailure *failure = &solution->failure;
-    add_remedy(plan, ranking, failure, err);
+    solve_add_remedy(plan, ranking, failure, err);
     if (failure->has_feature)
         name_feature_in_error(&batches[failure->layer].batch, failure->feature, err);
     return status;

@@ -13,4 +13,7 @@ zl_status solve_batch(const Plan *plan, bool ranking, const InputBatch *batches,
                       const LayerGeometry *layers, size_t count, Worker *worker, Solution *solution,
                       Error *err);
 
+/* The solver's message says what is wrong. This adds the options that put it right. */
+void solve_add_remedy(const Plan *plan, bool ranking, const SolveFailure *failure, Error *err);
+
 #endif
