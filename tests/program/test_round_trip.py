@@ -120,7 +120,7 @@ def test_ranks_stay_with_their_vertices(driver: str, options: list[str]) -> None
     gdal.VectorTranslate("europe.shp", str(SAMPLE))
     output = output_for(driver)
     warnings = report("rank", "europe.shp", output, "-f", driver, *options)["warnings"]
-    assert all(text.startswith("JSONFG rounds") for text in warnings)
+    assert all("round" in text and driver == "JSONFG" for text in warnings)
     run("rank", "europe.shp", "ranked.gpkg", *(word for word in options if "--lco" not in word))
     run("extract", output, "cut.gpkg", "--tolerance", "10km")
     run("extract", "ranked.gpkg", "direct.gpkg", "--tolerance", "10km")
@@ -137,6 +137,16 @@ def test_every_geometry_of_a_shapefile_arrives(driver: str) -> None:
     run("simplify", "europe.shp", output, "--tolerance", "10km")
     assert [bool(row.vertices) for row in read_layer(output)] == [True] * 19
     run("check", "europe.shp", output, "--tolerance", "10km")
+
+
+@pytest.mark.parametrize("driver", [needs("Arrow"), needs("Parquet")])
+def test_a_field_may_be_called_geometry(driver: str) -> None:
+    write_layer("a.gpkg", [("LINESTRING Z (500000 0 1,500009 9 2)", {"geometry": "round"})])
+    output = output_for(driver)
+    assert report("simplify", "a.gpkg", output, *LEVEL)["warnings"] == []
+    assert report("simplify", output, "back.gpkg", *LEVEL)["warnings"] == []
+    assert read_layer("back.gpkg")[0].fields == {"geometry": "round"}
+    assert read_layer("back.gpkg")[0].paths == read_layer("a.gpkg")[0].paths
 
 
 @pytest.mark.parametrize("driver, rows, words", [

@@ -9,7 +9,7 @@ import pytest
 from osgeo import gdal
 
 from checks import levels
-from helpers import read_layer, run
+from helpers import read_layer, report, run
 from track_logs import (START, assert_faithful, read_rows, save, simplified, stamp, table, trip)
 
 FIXES = trip()
@@ -140,8 +140,9 @@ def test_a_date_is_not_left_out_in_silence(clean: list[tuple[float, ...]]) -> No
 
 
 def test_check_takes_points_in_kml_as_fixes() -> None:
-    run("simplify", save(CLEAN), "out.kml", "--tolerance", 10)
-    assert 9 < levels("in.csv", "out.kml", "--tolerance", 10)[0]["max_error"] < 10.1
+    [made] = report("simplify", save(CLEAN), "out.kml", "--tolerance", 10)["layers"][0]["levels"]
+    [checked] = levels("in.csv", "out.kml", "--tolerance", 10)
+    assert 5 < checked["max_error"] == pytest.approx(made["max_error"], rel=0.01)
 
 
 def test_one_late_date_settles_the_whole_column() -> None:

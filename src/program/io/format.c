@@ -17,7 +17,7 @@
                 .sorts_by_fid = true
 #define COLUMNAR                                                                                   \
     .strict_type = true, .fids_from_zero = true, .named_by_file = true,                            \
-    .risky_options = "GEOMETRY_ENCODING POLYGON_ORIENTATION"
+    .geometry_column = "geometry", .risky_options = "GEOMETRY_ENCODING POLYGON_ORIENTATION"
 #define POSTGIS SQL_TABLES, .needs_type_first = true, .enforces_width = true, .shortens_reals = true
 #define FILE_SET                                                                                   \
     .several_files = true, .needs_extension = true, .named_by_file = true, .lacks_empty = true

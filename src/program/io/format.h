@@ -21,7 +21,7 @@ typedef struct FormatTraits {
     const char *other_files; /* left to the driver */
 
     /* Names and limits. */
-    const char *fid_column, *geometry_column;        /* the usual names, if `names_columns` */
+    const char *fid_column, *geometry_column;        /* the usual names, if they can be chosen */
     const char *reserved;                            /* names that no field may have */
     size_t max_text, max_field_name, max_layer_name; /* in bytes; 0 for no limit */
     Winding winding;

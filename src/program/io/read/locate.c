@@ -14,7 +14,7 @@ static bool is_dataset_name(const char *name) {
     return !starts_with(name, "__MACOSX") && !strstr(name, ".gdb/") &&
            has_word(
                "shp gpkg geojson json geojsonl geojsons fgb gml kml gpx tab mif dxf sqlite csv "
-               "osm pbf gdb",
+               "osm pbf gdb parquet arrow",
                CPLGetExtension(name));
 }
 
@@ -134,9 +134,11 @@ static zl_status open_nas(PathResolver *resolver) {
     return open_path(resolver, NULL, NULL);
 }
 
+/* A newer GDAL takes any XML for NAS if that is the only driver allowed. */
 static bool is_nas(const char *path) {
-    return GDALGetDriverByName("NAS") &&
-           GDALIdentifyDriverEx(path, GDAL_OF_VECTOR, (const char *const[]){"NAS", NULL}, NULL);
+    GDALDriverH driver =
+        GDALIdentifyDriverEx(path, GDAL_OF_VECTOR, (const char *const[]){"NAS", "GML", NULL}, NULL);
+    return driver && driver == GDALGetDriverByName("NAS");
 }
 
 /* Without a schema the driver guesses the types of fields, all or none of them. */

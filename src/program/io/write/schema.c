@@ -119,8 +119,12 @@ static zl_status name_columns(OutputLayer *layer) {
     const Format *format = layer->output->format;
     const Layer *source = layer->source;
     Layer *schema = &layer->schema;
-    if (!format->traits->names_columns)
+    if (!format->traits->geometry_column)
         return ZL_OK;
+    if (!format->traits->names_columns) {
+        schema->geometry_column = choose_field_name(layer, format->traits->geometry_column);
+        return schema->geometry_column ? ZL_OK : ZL_NO_MEMORY;
+    }
     const bool own = source->fid_column && layer_find_field(source, source->fid_column) < 0;
     schema->fid_column =
         choose_field_name(layer, own ? source->fid_column : format->traits->fid_column);
