@@ -66,6 +66,18 @@ typedef enum zl_topology {
 
 ZL_API zl_status zl_layer_set_topology(zl_layer *layer, zl_topology topology);
 
+/* Ways in which vertices may move. Add them up; the default is none. */
+enum {
+    ZL_SMOOTH = 1,   /* lines become smooth curves; junctions and true corners stay */
+    ZL_KEEP_AREA = 2 /* every polygon keeps its area, as far as there is room */
+};
+
+/*
+ * Such levels are sound, and within the tolerance of the source both ways, but they are not nested
+ * and have vertices of their own. They need the measure hausdorff. See zoomline-smooth(7).
+ */
+ZL_API zl_status zl_layer_set_reshaping(zl_layer *layer, unsigned ways);
+
 /* ---- Levels ---- */
 
 /*

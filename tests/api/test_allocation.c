@@ -190,6 +190,12 @@ static void use_layer(const char *engine, LayerResults *results) {
     memcpy(results->xy, level.x, 2 * level.vertex_count * sizeof(double));
     if (zl_traits(engine) & ZL_TRAIT_RANKS)
         LAYER_CALL(zl_layer_rank(layer, NULL, results->errors));
+    LAYER_CALL(zl_set_engine(simplifier, engine, "hausdorff"));
+    for (unsigned ways = ZL_KEEP_AREA; ways <= (ZL_KEEP_AREA | ZL_SMOOTH); ways++) {
+        LAYER_CALL(zl_layer_set_reshaping(layer, ways));
+        LAYER_CALL(zl_layer_simplify(layer, tolerances, 1));
+        LAYER_CALL(zl_layer_level(layer, 0, &level));
+    }
     zl_layer_destroy(layer);
     zl_simplifier_destroy(simplifier);
 }

@@ -195,9 +195,29 @@ START_TEST(a_line_past_the_limit_of_the_engine_is_named) {
 }
 END_TEST
 
+START_TEST(a_reshaped_level_has_the_area_of_the_source) {
+    ck_assert_ok(zl_layer_set_geometry(layer, &square));
+    ck_assert_ok(zl_layer_set_reshaping(layer, ZL_KEEP_AREA | (_i ? ZL_SMOOTH : 0)));
+    const zl_geometry level = level_at(40);
+    double area = 0;
+    for (size_t k = 2; k < 2 * level.vertex_count; k += 2)
+        area += (level.x[k - 2] * level.y[k] - level.x[k] * level.y[k - 2]) / 2;
+    ck_assert_double_eq_tol(area, 9850, 0.1);
+    EXPECT(_i ? level.vertex_count > 16 : level.vertex_count == 5, "%zu", level.vertex_count);
+
+    uint8_t depths[7];
+    REFUSED(zl_layer_depths(layer, depths), ZL_INVALID, "zl_layer_level");
+    REFUSED(zl_layer_set_reshaping(layer, 4), ZL_INVALID, "ZL_SMOOTH");
+    ck_assert_ok(zl_set_engine(simplifier, "greedy", "frechet"));
+    REFUSED(zl_layer_rank(layer, NULL, NULL), ZL_INVALID, "cannot move");
+    REFUSED(zl_layer_simplify(layer, (double[]){5}, 1), ZL_INVALID, "Hausdorff");
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, set_up, tear_down);
     tcase_add_loop_test(tests, depths_and_coordinates_describe_the_same_levels, 0, 2);
+    tcase_add_loop_test(tests, a_reshaped_level_has_the_area_of_the_source, 0, 2);
     tcase_add_test(tests, ranks_leave_the_levels_alone);
     tcase_add_test(tests, a_line_does_not_pass_its_neighbour_unless_allowed);
     tcase_add_test(tests, a_level_can_be_the_next_source);

@@ -4,6 +4,7 @@
 
 #include "engine/method.h"
 #include "engine/registry.h"
+#include "guard/moves.h"
 
 #include <string.h>
 
@@ -212,6 +213,171 @@ START_TEST(every_cut_of_the_ranks_is_sound_and_bounded) {
     }
 }
 
+/* The farthest that a point of one path, sampled densely, is from another path. */
+static double sampled_distance(const Shapes *from, const Path *path, const Shapes *to,
+                               const Path *other) {
+    enum { SAMPLES = 5 };
+    double largest = 0;
+    for (uint32_t k = 0; k < SAMPLES * (path->count - 1); k++) {
+        const Point *ends = from->points.items + path->first + k / SAMPLES;
+        const double along = (double)(k % SAMPLES) / SAMPLES;
+        const Point p = {ends[0].x + along * (ends[1].x - ends[0].x),
+                         ends[0].y + along * (ends[1].y - ends[0].y)};
+        double nearest = INFINITY;
+        for (uint32_t v = other->first; v < path_last(other) && nearest > largest; v++)
+            nearest = fmin(nearest, distance_to(to->points.items[v], to->points.items[v + 1], p));
+        largest = fmax(largest, nearest);
+    }
+    return largest;
+}
+
+static double signed_area(const Shapes *shapes, const Path *path) {
+    double sum = 0;
+    for (uint32_t v = path->first; v < path_last(path); v++)
+        sum += point_cross(shapes->points.items[v], shapes->points.items[v + 1]);
+    return sum / 2;
+}
+
+static void check_reshaped(const SoundnessCase *trial, const LevelResult *level) {
+    const Shapes *source = &trial->shapes, *result = level->view.shapes;
+    check_sound(trial, &level->view);
+    ck_assert_uint_eq(result->paths.count, source->paths.count);
+    uint64_t inexact = 0;
+    for (size_t k = 0; k < source->paths.count; k++) {
+        const Path *before = &source->paths.items[k], *after = &result->paths.items[k];
+        if (!level->view.depth[after->first])
+            continue;
+        const double error = fmax(sampled_distance(source, before, result, after),
+                                  sampled_distance(result, after, source, before));
+        EXPECT(error <= level->max_error + 1e-9 && level->max_error <= level->tolerance,
+               "kind %d, seed %d: %g, reported as %g, at %g", trial->kind, (int)trial->seed, error,
+               level->max_error, level->tolerance);
+        if (before->kind >= PATH_SHELL)
+            inexact +=
+                fabs(signed_area(result, after) / signed_area(source, before) - 1) > INEXACT_AREA;
+        else
+            EXPECT(point_equal(source->points.items[before->first],
+                               result->points.items[after->first]) &&
+                       point_equal(source->points.items[path_last(before)],
+                                   result->points.items[path_last(after)]),
+                   "kind %d, seed %d: an end of path %zu moved", trial->kind, (int)trial->seed, k);
+    }
+    ck_assert_uint_eq(level->reshaping.inexact, inexact);
+}
+
+START_TEST(reshaped_levels_are_sound_and_bounded_both_ways) {
+    for (uint64_t seed = 0; seed < 3 * seed_count(); seed++) {
+        SoundnessCase trial;
+        open_trial(&trial, seed % 5 == 4 ? "optimal" : "auto", _i, seed);
+        trial.fixture.plan.reshaping = (Reshaping){seed % 3 != 0, seed % 3 != 1};
+        trial.fixture.plan.scope = seed % 7 == 6 ? SCOPE_FEATURE : SCOPE_ALL;
+        trial.may_part = trial.fixture.plan.drop_small = seed % 4 == 3;
+        RIG_LEVELS(&trial.fixture, 0.2, 0.6, 1.5, 40);
+        const LayerResult *result =
+            rig_solve(&trial.fixture, (LayerGeometry){.shapes = &trial.shapes});
+        for (unsigned k = 0; k < trial.fixture.plan.level_count; k++)
+            check_reshaped(&trial, &result->levels[k]);
+        close_trial(&trial);
+    }
+}
+
+/* Throws each arc's inner vertices about: all by one offset, or each by its own. */
+static void scatter(const ArcGraph *graph, Random *random, MovedVertex *vertices) {
+    for (const Arc *arc = graph->arcs.items; arc < graph->arcs.items + graph->arcs.count; arc++) {
+        const bool together = random_below(random, 2), ring = arc_is_free_ring(graph, arc);
+        Point offset = {0, 0};
+        for (uint32_t slot = arc->first; slot <= arc_last(arc); slot++) {
+            /* Quarters are exact, so that vertices also land on each other and on segments. */
+            if (slot == arc->first || !together)
+                offset =
+                    (Point){random_below(random, 17) / 4.0 - 2, random_below(random, 17) / 4.0 - 2};
+            const Point p = slot_point(graph, slot);
+            const bool moves = ring || (slot > arc->first && slot < arc_last(arc));
+            vertices[slot] = (MovedVertex){moves ? (Point){p.x + offset.x, p.y + offset.y} : p,
+                                           slot, NOT_REFUSED};
+        }
+        if (ring)
+            vertices[arc_last(arc)].point = vertices[arc->first].point;
+    }
+}
+
+/* Proposes the arc, after taking back the ends of its refused links. False if there was no need. */
+static bool give_way(MoveGuard *guard, uint32_t index, bool first, MovedVertex *vertices) {
+    const Arc *arc = &guard->graph->arcs.items[index];
+    const LevelLink *links = guard->links + guard->first_link[index];
+    MovedVertex *own = vertices + arc->first;
+    const uint32_t last = arc->count - 1;
+    bool refused = false;
+    for (uint32_t k = 0; k < last; k++) {
+        if (!links[k].refused)
+            continue;
+        refused = true;
+        own[k] = links[k].base[0];
+        own[k + 1] = links[k].base[1];
+        if (k == 0 || k + 1 == last) {
+            own[0] = links[0].base[0];
+            own[last] = links[last - 1].base[1];
+        }
+    }
+    if (last > 0 && (first || refused))
+        move_guard_propose(guard, guard->first_link[index], last, own, arc->count);
+    return first || refused;
+}
+
+/* Returns how many vertices the guard let move. */
+static size_t check_random_moves(SoundnessCase *trial, const ArcGraph *graph, Worker *worker) {
+    const size_t count = trial->shapes.points.count;
+    Owned owned = {0};
+    uint8_t *depth = OWN(&owned, uint8_t, count + graph->ids.count);
+    MovedVertex *vertices = OWN(&owned, MovedVertex, graph->ids.count);
+    Point *points = OWN(&owned, Point, count);
+    EXPECT(depth && vertices && points, "no memory");
+    memset(depth, 1, count + graph->ids.count);
+    MoveGuard guard = {0};
+    ck_assert_ok(move_guard_open(&guard, graph, depth, 0, worker));
+    scatter(graph, &(Random){trial->seed}, vertices);
+    for (bool first = true, again = true; again; first = false) {
+        again = false;
+        for (uint32_t arc = 0; arc < graph->arcs.count; arc++)
+            again |= give_way(&guard, arc, first, vertices);
+        ck_assert_ok(move_guard_check(&guard, worker));
+    }
+    for (size_t slot = 0; slot < graph->ids.count; slot++)
+        points[graph->ids.items[slot]] = vertices[slot].point;
+    size_t moved = 0;
+    for (uint32_t v = 0; v < count; v++) {
+        points[v] = points[graph->twin[v]];
+        depth[v] = !vertex_is_redundant(graph, v);
+        moved += depth[v] && !point_equal(points[v], graph->points[v]);
+    }
+    Shapes shapes = trial->shapes;
+    shapes.points.items = points;
+    check_sound(trial, &(LevelView){&shapes, depth, 0});
+    move_guard_finish(&guard);
+    owned_finish(&owned);
+    return moved;
+}
+
+START_TEST(the_guard_makes_random_moves_sound) {
+    size_t moved = 0;
+    for (uint64_t seed = 0; seed < 4 * seed_count(); seed++) {
+        SoundnessCase trial;
+        open_trial(&trial, "auto", _i, seed);
+        Worker *worker = pool_main_worker(trial.fixture.pool);
+        const TopologyInput input = {.shapes = &trial.shapes,
+                                     .scope = SCOPE_ALL,
+                                     .half_turn = INFINITY,
+                                     .layer_count = 1,
+                                     .layer_ends = &trial.shapes.feature_count};
+        ArcGraph graph = {0};
+        ck_assert_ok(arc_graph_build(&graph, &input, worker));
+        moved += check_random_moves(&trial, &graph, worker);
+        arc_graph_finish(&graph);
+        close_trial(&trial);
+    }
+    ck_assert_uint_gt(moved, 0);
+}
+
 START_TEST(threads_change_nothing) {
     SolverFixture one, many;
     rig_init(&one, "greedy", 1);
@@ -242,5 +408,7 @@ void add_tests(TCase *tests) {
     tcase_add_loop_test(tests, dropping_small_parts_leaves_no_gap_or_overlap, 0, SCENE_KINDS);
     tcase_add_loop_test(tests, budgets_are_sound_and_met_or_reported, 0, SCENE_KINDS);
     tcase_add_loop_test(tests, every_cut_of_the_ranks_is_sound_and_bounded, 0, SCENE_KINDS);
+    tcase_add_loop_test(tests, reshaped_levels_are_sound_and_bounded_both_ways, 0, SCENE_KINDS);
+    tcase_add_loop_test(tests, the_guard_makes_random_moves_sound, 0, SCENE_KINDS);
     tcase_add_loop_test(tests, threads_change_nothing, 0, 2);
 }

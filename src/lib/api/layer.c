@@ -10,6 +10,7 @@
 struct zl_layer {
     zl_simplifier *simplifier;
     Scope scope;
+    Reshaping reshaping;
 
     zl_geometry_type type; /* zero while there is no geometry */
     Shapes shapes;
@@ -76,6 +77,15 @@ zl_status zl_layer_set_topology(zl_layer *layer, zl_topology topology) {
     return ZL_OK;
 }
 
+zl_status zl_layer_set_reshaping(zl_layer *layer, unsigned ways) {
+    Error *err = simplifier_clear_message(layer->simplifier);
+    if (ways & ~(unsigned)(ZL_SMOOTH | ZL_KEEP_AREA))
+        return FAIL(err, ZL_INVALID,
+                    "the ways cannot be %u; give ZL_SMOOTH, ZL_KEEP_AREA, both or 0", ways);
+    layer->reshaping = (Reshaping){ways & ZL_SMOOTH, ways & ZL_KEEP_AREA};
+    return ZL_OK;
+}
+
 /* Starts a call that runs the solver: clears the message and fills the plan from the settings. */
 static zl_status begin_plan(const zl_layer *layer, Plan *plan) {
     zl_simplifier *simplifier = layer->simplifier;
@@ -124,6 +134,12 @@ static zl_status find_levels(zl_layer *layer, const double *tolerances, size_t l
     TRY(begin_plan(layer, &plan));
     REQUIRE(simplifier, tolerances);
     TRY(plan_levels(&plan, tolerances, level_count, err));
+    plan.reshaping = layer->reshaping;
+    if (reshaping_is_wanted(plan.reshaping) && !reshaping_suits(plan.method))
+        return FAIL(err, ZL_INVALID,
+                    "vertices that move are held to the Hausdorff distance, which %s with measure "
+                    "%s does not bound; use the engine auto with hausdorff",
+                    plan.method->engine->name, plan.method->measure->name);
     const LayerGeometry source = {.shapes = &layer->shapes};
     const zl_status status =
         solve_levels(&plan, &source, 1, simplifier_worker(simplifier), &layer->solution, err);
@@ -186,6 +202,10 @@ static zl_status find_ranks(zl_layer *layer, Solution *solution, uint32_t *ranks
     Error *err = &simplifier->err;
     Plan plan;
     TRY(begin_plan(layer, &plan));
+    if (reshaping_is_wanted(layer->reshaping))
+        return FAIL(
+            err, ZL_INVALID,
+            "ranks are of the source's vertices, which cannot move; set the reshaping to 0");
     if (!(engine_traits(plan.method->engine) & ZL_TRAIT_RANKS))
         return FAIL(err, ZL_INVALID, "engine %s gives no ranks; use one that does, such as greedy",
                     plan.method->engine->name);

@@ -13,6 +13,11 @@ static inline bool reshaping_is_wanted(Reshaping reshaping) {
     return reshaping.smooth || reshaping.keep_area;
 }
 
+/* Where nothing can move the level stays, so that must hold the same bound. */
+static inline bool reshaping_suits(const Method *method) {
+    return method->measure == &hausdorff_measure && !method->engine->unbounded;
+}
+
 /* Where there was no room. The counts of batches add up. */
 typedef struct ReshapeCounts {
     uint64_t restrained; /* segments of the level that moved less, for a neighbour's sake */

@@ -9,7 +9,11 @@
 #include "text/suggest.h"
 
 static zl_status choose_methods(LayerReader *reader, Error *err) {
-    const Request *request = reader->input->job->request;
+    Request own = *reader->input->job->request, *request = &own;
+    /* Vertices that move are held to the Hausdorff distance, whatever the engine's usual measure.
+     */
+    if ((own.solve.smooth || own.solve.keep_area) && !own.solve.measure && !reader->tracks)
+        own.solve.measure = &hausdorff_measure;
     if (request->solve.engine)
         TRY(request_method(request, request->solve.engine, reader->timed, &reader->method, err));
     const Measure *measure =
@@ -21,10 +25,9 @@ static zl_status choose_methods(LayerReader *reader, Error *err) {
     if (!request->solve.fallback)
         return ZL_OK;
     /* One layer has one measure, whichever engine an arc gets. */
-    Request alike = *request;
-    alike.solve.measure = measure;
+    own.solve.measure = measure;
     reader->plan.fallback = &reader->fallback;
-    return request_method(&alike, request->solve.fallback, reader->timed, &reader->fallback, err);
+    return request_method(request, request->solve.fallback, reader->timed, &reader->fallback, err);
 }
 
 static zl_status refuse_missing_field(const LayerReader *reader, const char *name, Error *err) {
@@ -112,15 +115,18 @@ static zl_status set_reshaping(LayerReader *reader, Error *err) {
     if (!reshaping_is_wanted(reshaping) || request->read.checking)
         return ZL_OK;
     const char *option = reshaping.smooth ? "smooth" : "keep-area";
-    const Measure *measure = reader->method.measure;
+    const Method *method = reader->plan.fallback && reshaping_suits(&reader->method)
+                               ? reader->plan.fallback
+                               : &reader->method;
     if (reader->tracks)
         return FAIL(err, ZL_INVALID,
                     "layer %s holds tracks, whose fixes --%s would move; leave it out",
                     reader->layer->name, option);
-    if (measure != &hausdorff_measure)
+    if (!reshaping_suits(method))
         return FAIL(err, ZL_INVALID,
-                    "--%s holds the Hausdorff distance, not measure %s; use --measure hausdorff",
-                    option, measure->name);
+                    "--%s holds the Hausdorff distance, which engine %s with measure %s does not "
+                    "bound; leave out --engine and --measure",
+                    option, method->engine->name, method->measure->name);
     reader->plan.reshaping = reshaping;
     return ZL_OK;
 }
