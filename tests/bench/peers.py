@@ -53,12 +53,16 @@ def mapshaper_source(bench: Bench, case: Case) -> Path:
                       lambda path: gdal.VectorTranslate(str(path), source))
 
 
-def mapshaper(bench: Bench, case: Case) -> Run:
+def mapshaper_program(bench: Bench) -> Path:
     folder = bench.kept(f"mapshaper-{MAPSHAPER_VERSION}",
                         lambda path: layers.npm_install(path, "mapshaper", MAPSHAPER_VERSION))
-    source = mapshaper_source(bench, case)
-    return bench.time(lambda output: [folder / "node_modules/.bin/mapshaper", source, "-simplify",
-                                      "dp", f"interval={case.metres}", "keep-shapes", "-o", output],
+    return folder / "node_modules/.bin/mapshaper"
+
+
+def mapshaper(bench: Bench, case: Case) -> Run:
+    program, source = mapshaper_program(bench), mapshaper_source(bench, case)
+    return bench.time(lambda output: [program, source, "-simplify", "dp",
+                                      f"interval={case.metres}", "keep-shapes", "-o", output],
                       f"out{source.suffix}")
 
 

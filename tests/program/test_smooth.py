@@ -243,8 +243,8 @@ def test_the_output_records_the_options_and_an_engine_takes_their_measure():
     ("simplify --tolerance 5 --measure frechet", "Hausdorff"),
     ("simplify --tolerance 5 --engine cascade", "Hausdorff"),
     ("simplify --tolerance 5 --time m", "tracks"),
-    ("rank", "simplify"),
-    ("extract --tolerance 5", "simplify")])
+    ("rank", "does not apply"),
+    ("extract --tolerance 5", "does not apply")])
 def test_refusals_name_the_way_out(option, arguments, words, tmp_path):
     command, *others = arguments.split()
     write_layer("in.gpkg", [line([(*point, k) for k, point in enumerate(walk(1))], "LINESTRING M")])

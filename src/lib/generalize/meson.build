@@ -1,6 +1,4 @@
 library_sources += files(
-  '../guard/moves.c',
-  '../guard/moves_check.c',
   'chains.c',
   'corners.c',
   'drop_small.c',
