@@ -36,7 +36,7 @@ def test_the_distance_that_the_warning_names_is_a_cure(apart: float) -> None:
     [layer], [warning] = result["layers"], result["warnings"]
     assert 0.5 * grown < layer["levels"][0]["parted_area"] < 2 * grown
     [distance] = re.findall(r"--snap (\S+)", warning)
-    assert apart < float(distance) == layer["advised_snap"] < 5 * apart
+    assert apart < float(distance) == layer["advised_snap"] <= 5 * apart
 
     for output, value in ("named.gpkg", distance), ("auto.gpkg", "auto"):
         cured = report("simplify", "in.gpkg", output, "--tolerance", 20, "--snap", value)

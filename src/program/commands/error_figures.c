@@ -20,11 +20,14 @@ void report_errors(Report *report, Json *level, const ErrorFigures *figures) {
     report_number(report, level, "max_error", figures->largest);
     report_number(report, level, "mean_error", figures->mean);
     report_number(report, level, "rms_error", figures->rms);
-    report_number(report, level, "displaced_area", figures->displaced_area);
-    if (!isnan(figures->displaced)) {
-        report_number(report, level, "displaced_percent", 100 * figures->displaced);
-        report_number(report, level, "area_change_percent", 100 * figures->area_change);
-    }
-    if (!isnan(figures->mean_area_change))
-        report_number(report, level, "mean_area_change_percent", 100 * figures->mean_area_change);
+    const struct {
+        const char *name;
+        double value;
+    } areas[] = {{"displaced_area", figures->displaced_area},
+                 {"displaced_percent", 100 * figures->displaced},
+                 {"area_change_percent", 100 * figures->area_change},
+                 {"mean_area_change_percent", 100 * figures->mean_area_change}};
+    for (size_t k = 0; k < LENGTH(areas); k++)
+        if (!isnan(areas[k].value))
+            report_number(report, level, areas[k].name, areas[k].value);
 }

@@ -10,9 +10,9 @@
 /* The options that `check` needs in order to judge an output, beside those with a key of their own.
  */
 static const char *const recorded_options[] = {
-    "min-size",  "dissolve",   "sum",  "directed",        "filter", "drop-small", "smooth",
-    "keep-area", "precision",  "snap", "tolerance-field", "where",  "sql",        "bbox",
-    "select",    "source-crs", "time", "track-id"};
+    "lock",   "min-size",  "dissolve",   "sum",  "directed",        "filter", "drop-small",
+    "smooth", "keep-area", "precision",  "snap", "tolerance-field", "where",  "sql",
+    "bbox",   "select",    "source-crs", "time", "track-id"};
 
 static bool is_recorded(const GivenOption *given) {
     for (size_t i = 0; i < LENGTH(recorded_options); i++)
@@ -28,6 +28,9 @@ void add_recorded_options(const Request *request, double found_snap, Text *text)
             continue;
         text_add(text, text->count ? "\n" : "");
         text_add(text, given->name);
+        /* A lock may be a connection string, so only the fact is recorded. */
+        if (strcmp(given->name, "lock") == 0)
+            continue;
         text_add(text, given->value ? "=" : "");
         char found[NUMBER_TEXT_SIZE];
         number_text(found_snap, found);

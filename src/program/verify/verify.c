@@ -172,9 +172,11 @@ ErrorFigures verify_figures(const VerifyResult *result) {
         .largest = result->max_error,
         .mean = to_six_digits(result->error_sum / count),
         .rms = to_six_digits(sqrt(result->square_sum / count)),
-        .displaced_area = to_six_digits(result->displaced_area),
+        .displaced_area = areas->lacks_displacement ? NAN : to_six_digits(result->displaced_area),
         .parted_area = to_six_digits(greater(0, result->parted_area)),
-        .displaced = has_area ? to_six_digits(result->displaced_area / areas->source) : NAN,
+        .displaced = has_area && !areas->lacks_displacement
+                         ? to_six_digits(result->displaced_area / areas->source)
+                         : NAN,
         .area_change = has_area ? round(1e9 * (areas->level / areas->source - 1)) / 1e9 : NAN,
         .mean_area_change =
             areas->compared ? round(1e9 * areas->change_sum / (double)areas->compared) / 1e9 : NAN};

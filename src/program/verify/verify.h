@@ -46,8 +46,9 @@ typedef struct VerifyInput {
 /* Of polygons, on the ground. */
 typedef struct AreaFigures {
     double source, level;
-    double change_sum; /* of the shares by which the features' areas differ, either way */
-    uint64_t compared; /* features in that sum */
+    double change_sum;       /* of the shares by which the features' areas differ, either way */
+    uint64_t compared;       /* features in that sum */
+    bool lacks_displacement; /* borders have gone, so the area between old and new means little */
 } AreaFigures;
 
 /* Starts zeroed; ends with free(flaws.items). */

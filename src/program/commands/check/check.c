@@ -49,12 +49,24 @@ static bool same_text(const char *a, const char *b) {
     return a && b ? strcmp(a, b) == 0 : a == b;
 }
 
-static bool same_series(const FoundLevel *a, const FoundLevel *b) {
+/* Levels to which different filters apply are made from different features. */
+static bool same_filters(const Request *request, const FoundLevel *a, const FoundLevel *b) {
+    RecordedOptions first = {0}, second = {0};
+    const bool same = recorded_options_init(&first, request, a) == ZL_OK &&
+                      recorded_options_init(&second, request, b) == ZL_OK &&
+                      same_text(first.where, second.where);
+    recorded_options_finish(&first);
+    recorded_options_finish(&second);
+    return same;
+}
+
+static bool same_series(const Request *request, const FoundLevel *a, const FoundLevel *b) {
     static const MetadataKey keys[] = {META_FINGERPRINT, META_ENGINE, META_CRS, META_OPTIONS};
     for (size_t i = 0; i < LENGTH(keys); i++)
         if (!same_text(a->run_metadata.values[keys[i]], b->run_metadata.values[keys[i]]))
             return false;
-    return a->source == b->source && !a->ranked && !b->ranked && a->level.kind == b->level.kind;
+    return a->source == b->source && !a->ranked && !b->ranked && a->level.kind == b->level.kind &&
+           same_filters(request, a, b);
 }
 
 static bool stores_exactly(const char *driver) {
@@ -170,18 +182,21 @@ static zl_status verify_and_tally(Check *check, LevelSeries *series, const Level
     const Batch *source = &series->source.loaded.batch,
                 *level = &subject->current->dataset.loaded.batch;
     const bool tracks = series->source.reader.tracks, timed = series->source.reader.timed;
+    FieldMatch fields;
+    Generalization generalization = {0};
+    const bool generalized =
+        !series->source.reader.copied && recorded_generalization(recorded, &generalization);
     const FeatureMatch match = {
+        .only_fields = generalization.dissolves ? recorded->request.solve.dissolve : NULL,
+        .summed_fields = generalized ? recorded->request.solve.sum : NULL,
         .source = source,
         .level = level,
         .keeps_fids = found->run_metadata.values[META_VERSION] && source->layer->fid_column &&
-                      series->exact && !tracks,
+                      series->exact && !tracks && !generalization.dissolves,
         .traits = format_traits(source_driver(subject->current->dataset.input.source)),
         .skipped = check->skipped | (tracks ? FLAW_BIT(FLAW_ATTRIBUTES) : 0),
         .partner = series->partner,
     };
-    FieldMatch fields;
-    Generalization generalization;
-    const bool generalized = recorded_generalization(recorded, &generalization);
     const bool pairs = generalization.min_size == 0 && !generalization.dissolves;
     generalization.fields = &fields;
     Arena *scratch = &check->job->worker->arena;
@@ -324,7 +339,8 @@ static zl_status check_input(Check *check, Error *err) {
         LevelSeries series = {0};
         zl_status status = ZL_OK;
         for (; status == ZL_OK && end < layers->count &&
-               (end == first || same_series(&layers->items[first], &layers->items[end]));
+               (end == first ||
+                same_series(check->job->request, &layers->items[first], &layers->items[end]));
              end++)
             status = check_level(check, &series, &layers->items[end], end - first, err);
         series_finish(&series);

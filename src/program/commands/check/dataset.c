@@ -14,6 +14,8 @@ static void say_nothing(void *context, MessageKind tone, const char *line) {
 static zl_status open_dataset(CheckedDataset *dataset, const Job *job, const char *path,
                               const Format *format, Error *err) {
     dataset->request.solve.engine = NULL;
+    dataset->request.solve.dissolve = dataset->request.solve.sum = NULL;
+    dataset->request.solve.filters = (StringList){0};
     dataset->request.solve.measure = NULL;
     dataset->request.solve.levels = (Levels){0};
     dataset->request.solve.locks = dataset->request.solve.settings = (StringList){0};

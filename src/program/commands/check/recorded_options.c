@@ -2,6 +2,8 @@
 #include "commands/check/recorded_options.h"
 
 #include "engine/registry.h"
+#include "job/filter_spec.h"
+#include "text/strings.h"
 
 #include <string.h>
 
@@ -20,6 +22,8 @@ static void take_option(Request *request, const char *name, const char *value) {
     } texts[] = {
         {"where", &request->read.where},
         {"select", &request->read.select},
+        {"dissolve", &request->solve.dissolve},
+        {"sum", &request->solve.sum},
         {"time", &request->track.time},
         {"source-crs", &request->read.source_crs},
         {"track-id", &request->track.track_id},
@@ -33,6 +37,8 @@ static void take_option(Request *request, const char *name, const char *value) {
             *texts[i].value = value;
     if (strcmp(name, "drop-small") == 0)
         request->solve.drop_small = true;
+    else if (strcmp(name, "min-size") == 0 && value)
+        scan_number(value, &request->solve.min_size);
     else if (strcmp(name, "smooth") == 0)
         request->solve.smooth = true;
     else if (strcmp(name, "keep-area") == 0)
@@ -46,13 +52,43 @@ static void take_option(Request *request, const char *name, const char *value) {
         take_bbox(request, value);
 }
 
-static zl_status take_options(RecordedOptions *recorded, const char *text) {
+/* The level as it was asked for, from the command line, its name or its metadata; else none. */
+static Levels level_of(const FoundLevel *found) {
+    const char *recorded = found->run_metadata.values[META_LEVEL];
+    Levels level = found->level;
+    for (LevelKind kind = LEVELS_TOLERANCE; recorded && level.count == 0 && kind <= LEVELS_ZOOM;
+         kind++)
+        if (starts_with(recorded, level_kind_name(kind)))
+            levels_parse(kind, recorded + strlen(level_kind_name(kind)) + 1, &level, NULL);
+    return level;
+}
+
+/* Reads the source with the filter's condition too, unless the filter starts at a coarser level. */
+static zl_status take_filter(RecordedOptions *recorded, const FoundLevel *found, const char *text) {
+    const Levels level = level_of(found);
+    FilterSpec filter;
+    if (found->type == wkbPoint || found->type == wkbMultiPoint || found->type == wkbNone ||
+        filter_parse(&(Levels){.kind = level.kind}, text, &filter, NULL) != ZL_OK ||
+        filter_first_level(&level, &filter) > 0)
+        return ZL_OK;
+    const char *before = recorded->where ? recorded->where : recorded->request.read.where;
+    char *both =
+        before ? formatted("(%s) AND (%s)", before, filter.condition) : strdup(filter.condition);
+    free(recorded->where);
+    recorded->where = both;
+    return both ? ZL_OK : ZL_NO_MEMORY;
+}
+
+static zl_status take_options(RecordedOptions *recorded, const char *text, StringList *filters) {
     char *rest = recorded->text = strdup(text);
     if (!rest)
         return ZL_NO_MEMORY;
     for (char *line; (line = strsep(&rest, "\n"));) {
         const char *name = strsep(&line, "=");
         take_option(&recorded->request, name, line);
+        if (strcmp(name, "filter") == 0 && line && !LIST_PUSH(filters, line))
+            return ZL_NO_MEMORY;
+        recorded->has_locks |= strcmp(name, "lock") == 0;
         recorded->lacks_sql |= strcmp(name, "sql") == 0 && !request_has(&recorded->request, name);
     }
     return ZL_OK;
@@ -97,11 +133,22 @@ zl_status recorded_options_init(RecordedOptions *recorded, const Request *reques
     }
     recorded->plane = request_plane(own);
     own->solve.precision.automatic |= found->is_topojson && !request_has(request, "precision");
-    return run_metadata[META_OPTIONS] ? take_options(recorded, run_metadata[META_OPTIONS]) : ZL_OK;
+    StringList found_filters = {0};
+    zl_status status = run_metadata[META_OPTIONS]
+                           ? take_options(recorded, run_metadata[META_OPTIONS], &found_filters)
+                           : ZL_OK;
+    const StringList *filters =
+        request->solve.filters.count ? &request->solve.filters : &found_filters;
+    for (size_t k = 0; status == ZL_OK && k < filters->count; k++)
+        status = take_filter(recorded, found, filters->items[k]);
+    free(found_filters.items);
+    own->read.where = recorded->where ? recorded->where : own->read.where;
+    return status;
 }
 
 void recorded_options_finish(RecordedOptions *recorded) {
     free(recorded->text);
+    free(recorded->where);
     *recorded = (RecordedOptions){0};
 }
 
@@ -113,8 +160,11 @@ bool recorded_generalization(const RecordedOptions *recorded, Generalization *al
     const SolveOptions *options = &recorded->request.solve;
     *allowed = (Generalization){.moves = moves_vertices(options) || options->snap.length > 0 ||
                                          (options->engine && options->engine->positions),
-                                .rounds = length_is_set(options->precision)};
-    return moves_vertices(options);
+                                .rounds = length_is_set(options->precision),
+                                .min_size = options->min_size,
+                                .dissolves = options->dissolve != NULL,
+                                .locks = recorded->has_locks};
+    return moves_vertices(options) || allowed->min_size > 0 || allowed->dissolves;
 }
 
 FlawSet recorded_options_given_up(const RecordedOptions *recorded, bool timed, bool between) {

@@ -11,6 +11,8 @@ typedef struct RecordedOptions {
     char *text;       /* the text that those point into */
     double tolerance; /* infinite if it is not known */
     const char *plane;
+    char *where; /* the conditions of --where and of the filters that apply; may be NULL */
+    bool has_locks;
     bool lacks_sql; /* made with --sql, which is never run from a file's metadata */
 } RecordedOptions;
 

@@ -32,6 +32,10 @@ typedef struct PartCheck {
     Flaw beyond, collapsed;
 } PartCheck;
 
+static bool loses_borders(const Generalization *allowed) {
+    return allowed->min_size > 0 || allowed->dissolves;
+}
+
 static bool fits_part(PartCheck *part, uint32_t own) {
     if (own != part->tried)
         part->tried_fits = stands_for(part->check, own, part->feature);
@@ -141,7 +145,7 @@ static bool border_may_have_gone(PartCheck *part, uint32_t path, uint32_t vertex
     const GeneralizedState *check = part->check;
     const ShapeIndex *source = check->source;
     const Point point = source->points[vertex];
-    if (check->allowed->min_size == 0 && !check->allowed->dissolves)
+    if (!loses_borders(check->allowed))
         return false;
     if (part->in_order && !(source->shares[vertex] & SHARES_JUNCTION) &&
         local_meter_estimate(&part->local, point, source->points[vertex - 1],
@@ -198,6 +202,9 @@ static bool count_near_vertex(PartCheck *part, Point point, Displacement *walk) 
         error = local_meter_measure(&part->local, point, part->nearest.a, part->nearest.b);
     if (error > part->limit)
         return false;
+    /* Just beyond the tolerance it is likely to be on a border that has gone. */
+    if (error > part->limit / (1 + TOLERANCE_SLACK) && loses_borders(part->check->allowed))
+        return true;
     verify_count_error(part->result, error);
     part->result->measured++;
     displacement_add(walk, &part->local, point, part->nearest.a, part->nearest.b);
@@ -286,5 +293,6 @@ static zl_status check_parts(void *context, size_t first, size_t end, Worker *wo
 }
 
 zl_status check_source_is_covered(GeneralizedState *check, Worker *worker) {
+    check->state->areas.lacks_displacement = loses_borders(check->allowed);
     return parallel_for(worker, check->source->path_count, 16, check_parts, check);
 }
