@@ -74,6 +74,7 @@ START_TEST(bad_requests) {
     refused(zl_levels(simplifier, (double[]){1, NAN}, 2, levels), "tolerance cannot be");
     refused(zl_levels(simplifier, x, 0, levels), "1 to 64");
     refused(zl_levels(simplifier, x, ZL_MAX_LEVELS + 1, levels), "1 to 64");
+    ck_assert_ok(zl_set_engine(simplifier, "optimal", NULL));
     refused(zl_rank(simplifier, kept, NULL), "such as greedy");
     refused(zl_stations(simplifier, 1, positions, &count, NULL), "such as curve");
     refused(zl_shortcut_error(simplifier, 2, 2, values), "i < j < 4");

@@ -226,7 +226,7 @@ END_TEST
 
 START_TEST(area_shrinks_with_the_stretch) {
     const double x[] = {0, 1, 2}, y[] = {0, 8, 0}, xx[] = {0.5, 0.5, 0.5}, xy[3] = {0};
-    const CurveMeasure meter = open_gauge(&area_measure, &(Curve){3, x, y, NULL, xx, xy, xx});
+    const CurveMeasure meter = open_gauge(&area_measure, &(Curve){3, x, y, NULL, xx, xy, xx, NULL});
     ck_assert_double_eq(shortcut_error(&meter, 0, 2), sqrt(2));
 }
 END_TEST

@@ -11,7 +11,7 @@
 #include <string.h>
 
 zl_status bound_open(ErrorBound *bound, const Method *method, const Curve *curve, Arena *arena) {
-    const Measure *companion = method->measure->companion;
+    const Measure *companion = measure_companion(method->measure, curve);
     bound->companion.measure = NULL;
     if (companion)
         TRY(curve_measure_open(&bound->companion, companion, curve, method->steps, arena));
@@ -21,10 +21,11 @@ zl_status bound_open(ErrorBound *bound, const Method *method, const Curve *curve
 zl_status task_bound(const Task *task, ErrorBound *bound) {
     const CurveMeasure *meter = &task->meter;
     *bound = (ErrorBound){.meter = *meter};
-    if (!meter->measure->companion)
+    const Measure *companion = measure_companion(meter->measure, &meter->curve);
+    if (!companion)
         return ZL_OK;
-    return curve_measure_open(&bound->companion, meter->measure->companion, &meter->curve,
-                              meter->steps, &task->worker->arena);
+    return curve_measure_open(&bound->companion, companion, &meter->curve, meter->steps,
+                              &task->worker->arena);
 }
 
 double bound_error(const ErrorBound *bound, uint32_t i, uint32_t j) {

@@ -6,6 +6,14 @@ zl_status arc_metric_scale(const ArcMetric *metric, uint32_t first, uint32_t las
     const ArcGraph *graph = metric->graph;
     const uint32_t *ids = graph->ids.items + first, count = last - first + 1;
     TRY(ground_curve(metric->ground, graph->points, ids, count, worker, scaled));
+    if (metric->z_weight > 0) {
+        double *z = TAKE(&worker->arena, double, count);
+        if (!z)
+            return ZL_NO_MEMORY;
+        for (uint32_t k = 0; k < count; k++)
+            z[k] = weighted_height(graph->input.shapes->z.items[ids[k]], metric->z_weight);
+        scaled->curve.z = z;
+    }
     if (!graph->input.time)
         return ZL_OK;
     double *time = TAKE(&worker->arena, double, count);

@@ -11,13 +11,19 @@ typedef struct ArcMetric {
     const Method *method;
     const double *factor;      /* for each arc, above zero: multiplies the tolerance; may be NULL */
     const GroundScale *ground; /* NULL measures in the plane */
+    double z_weight; /* what a unit of height counts; 0 unless the graph's shapes have z */
 } ArcMetric;
+
+/* A height that is missing, or too large to compute with, counts as zero. */
+static inline double weighted_height(double z, double weight) {
+    return fabs(z * weight) <= CURVE_MAX_VALUE ? z * weight : 0;
+}
 
 static inline double arc_factor(const ArcMetric *metric, uint32_t arc) {
     return metric->factor ? metric->factor[arc] : 1;
 }
 
-/* The slots from `first` to `last` as a curve, with their times, in the worker's arena. */
+/* The slots from `first` to `last` as a curve, with times and heights, in the worker's arena. */
 zl_status arc_metric_scale(const ArcMetric *metric, uint32_t first, uint32_t last, Worker *worker,
                            ScaledCurve *scaled);
 

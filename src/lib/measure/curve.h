@@ -26,6 +26,7 @@ typedef struct Curve {
     const double *x, *y;
     const double *t;            /* seconds, never decreasing; NULL without time */
     const double *xx, *xy, *yy; /* the stretch; all NULL when there is none */
+    const double *z; /* heights, weighted to count as lengths; NULL if they do not count */
 } Curve;
 
 static inline Point curve_point(const Curve *curve, uint32_t k) {

@@ -17,7 +17,7 @@ zl_status displacement_open(Displacement *displacement, const CurveMeasure *mete
     const bool timed = meter->measure->needs_time;
     *displacement = (Displacement){.x = curve->x,
                                    .y = curve->y,
-                                   .third = timed ? curve->t : NULL,
+                                   .third = timed ? curve->t : curve->z,
                                    .timed = timed,
                                    .first = first,
                                    .last = last,

@@ -41,6 +41,17 @@ extern const Measure hausdorff_measure, frechet_measure, frechet_interval_measur
 /* NULL if there is none of that name. */
 const Measure *measure_find(const char *name);
 
+/*
+ * What must be within the tolerance too, or NULL. Only `hausdorff` and `sed` know of heights, so on
+ * a curve that has them one of those two accompanies every other measure.
+ */
+const Measure *measure_companion(const Measure *measure, const Curve *curve);
+
+/* Whether the error is `hausdorff` in the plane, for which there are faster methods. */
+static inline bool is_plane_hausdorff(const CurveMeasure *meter) {
+    return meter->measure == &hausdorff_measure && !meter->curve.z;
+}
+
 /* The measure lasts as long as the curve's arrays and what it took from the arena. */
 zl_status curve_measure_open(CurveMeasure *meter, const Measure *measure, const Curve *curve,
                              unsigned steps, Arena *arena);

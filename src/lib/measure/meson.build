@@ -5,6 +5,7 @@ library_sources += files(
   'frechet.c',
   'ground_scale.c',
   'hausdorff.c',
+  'heights.c',
   'kernel.c',
   'kernel_portable.c',
   'measure.c',

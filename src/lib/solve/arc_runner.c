@@ -8,6 +8,7 @@
 #include "base/clock.h"
 #include "base/sort.h"
 #include "engine/method.h"
+#include "solve/height_locks.h"
 
 #include <stdio.h>
 
@@ -95,11 +96,25 @@ static zl_status build_graph(ArcContext *arc_context, TopologyInput input) {
         return ZL_OK;
     TRY(near_borders_find(near, graph, solver->plan->ground, near_reach(solver),
                           solver->plan->has_cut_rings, solver->worker));
-    if (!near->has_noisy_border || arc_context->set->is_remainder)
+    if (!near->has_noisy_border || arc_context->joined.points.items ||
+        arc_context->set->is_remainder)
         return ZL_OK;
     TRY(join_noise(arc_context, input));
     return near_borders_find(near, graph, solver->plan->ground, near_reach(solver),
                              solver->plan->has_cut_rings, solver->worker);
+}
+
+/* Builds the graph again if places with two heights need more nodes. */
+static zl_status lock_heights(ArcContext *arc_context) {
+    ArcGraph *graph = &arc_context->graph;
+    TRY(height_locks_find(graph, &arc_context->height_locks));
+    if (!arc_context->height_locks)
+        return ZL_OK;
+    TopologyInput input = graph->input;
+    input.locked = arc_context->height_locks;
+    arc_graph_finish(graph);
+    near_borders_finish(&arc_context->near);
+    return build_graph(arc_context, input);
 }
 
 zl_status arc_context_open(ArcContext *arc_context, Solver *solver, const LayerSet *set) {
@@ -108,13 +123,16 @@ zl_status arc_context_open(ArcContext *arc_context, Solver *solver, const LayerS
     arc_context->solver = solver;
     arc_context->set = set;
     arc_context->open = true;
+    const bool heights = plan->z_weight > 0 && set->all.shapes->z.count > 0 && !set->all.error;
     arc_context->metric = (ArcMetric){&arc_context->graph, set->all.error ? &plain : plan->method,
-                                      NULL, plan->ground};
+                                      NULL, plan->ground, heights ? plan->z_weight : 0};
     TopologyInput input = layer_set_topology(set, plan);
-    input.straighten = !set->is_remainder && !set->all.time && !set->all.error &&
+    input.straighten = !heights && !set->is_remainder && !set->all.time && !set->all.error &&
                        plan->method->engine->ignores_shape;
     input.anchor_at_corner = !set->all.error && method_chose(plan->method, "rings", "shape");
     TRY(build_graph(arc_context, input));
+    if (heights)
+        TRY(lock_heights(arc_context));
     if (set->all.factor)
         TRY(spread_factors(arc_context));
     if (plan->drop_small) {
@@ -132,6 +150,7 @@ void arc_context_finish(ArcContext *arc_context) {
     arc_graph_finish(&arc_context->graph);
     small_paths_finish(&arc_context->small_paths);
     free(arc_context->factor);
+    free(arc_context->height_locks);
     near_borders_finish(&arc_context->near);
     free(arc_context->joined.points.items);
     *arc_context = (ArcContext){0};

@@ -33,6 +33,7 @@ typedef struct ArcContext {
     ArcGraph graph;
     ArcMetric metric;
     double *factor;
+    uint8_t *height_locks; /* the graph's locks, if heights have added to the set's */
     SmallPaths small_paths;
 
     /*

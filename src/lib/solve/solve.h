@@ -30,6 +30,8 @@ typedef struct Plan {
     const Method *fallback;    /* for arcs past the method's limit; NULL refuses them */
     const GroundScale *ground; /* NULL measures in the plane of the coordinates */
     ValidityTest validity;     /* needed only with `snap` */
+    double
+        z_weight; /* heights count so many times in the error, in ground units; 0 for not at all */
     Scope scope;
     Goal goal;
     unsigned level_count;

@@ -213,10 +213,11 @@ static zl_status scale_curve(void *context, const Point *points, const uint32_t 
             scaling.y[k] = p.y;
         }
     }
-    *scaled = (ScaledCurve){{count, scaling.x, scaling.y, NULL, scaling.xx, scaling.xy, scaling.yy},
-                            scaling.bend,
-                            scaling.most,
-                            base};
+    *scaled =
+        (ScaledCurve){{count, scaling.x, scaling.y, NULL, scaling.xx, scaling.xy, scaling.yy, NULL},
+                      scaling.bend,
+                      scaling.most,
+                      base};
     return ZL_OK;
 }
 

@@ -103,8 +103,8 @@ static zl_status b_greedy_order(const Task *task, Order *order) {
         .known = 1,
         .base = values[BASE],
         .bounded_below = measure->covers_hausdorff || measure->companion,
-        .bounded_above =
-            !meter->curve.xx && (measure == &frechet_measure || measure == &hausdorff_measure),
+        .bounded_above = !meter->curve.xx && !meter->curve.z &&
+                         (measure == &frechet_measure || measure == &hausdorff_measure),
     };
     if (!thresholds.items)
         return ZL_NO_MEMORY;

@@ -103,8 +103,7 @@ static zl_status solve(NestedProblem problem, uint32_t first, uint32_t last, Wor
                        uint8_t *depth) {
     if (nested_trim(&problem, first, last, depth))
         return ZL_OK;
-    const bool quick =
-        problem.level_count == 1 && problem.bound->meter.measure == &hausdorff_measure;
+    const bool quick = problem.level_count == 1 && is_plane_hausdorff(&problem.bound->meter);
     problem.exact = last - first < (quick ? EXACT_ONE_LEVEL : EXACT_LEVELS);
     if (problem.exact)
         return nested_solve(&problem, first, last, worker, depth);

@@ -127,7 +127,7 @@ static bool sweep_is_close(const Measure *measure) {
 
 zl_status sample_candidates(Level *level, Worker *worker) {
     const GreedyWalk walk = walk_of(level);
-    const bool close = sweep_is_close(level->bound->meter.measure);
+    const bool close = !level->bound->meter.curve.z && sweep_is_close(level->bound->meter.measure);
     if (close && walk.last <= DENSITY)
         return ZL_OK;
     Candidates taken = {TAKE(&worker->arena, uint32_t, walk.last + 1), 1,

@@ -106,7 +106,7 @@ static zl_status tabulate(NestedAttempt *attempt, ErrorTable *table, Worker *wor
     const NestedProblem *problem = attempt->problem;
     const CurveMeasure *meter = &problem->bound->meter;
     const uint32_t count = meter->curve.count;
-    if (!problem->exact || meter->measure != &hausdorff_measure || meter->curve.xx ||
+    if (!problem->exact || !is_plane_hausdorff(meter) || meter->curve.xx ||
         attempt->all.count != count || (uint64_t)count * problem->level_count < HULL_COST)
         return ZL_OK;
     uint32_t *earliest = TAKE(&worker->arena, uint32_t, count);
@@ -171,7 +171,7 @@ zl_status nested_solve(const NestedProblem *problem, uint32_t first, uint32_t la
     TRY(candidates_all(first, last, &worker->arena, &attempt.all));
     const bool single = problem->level_count == 1;
     bool solved = false;
-    if (problem->bound->meter.measure == &hausdorff_measure &&
+    if (is_plane_hausdorff(&problem->bound->meter) &&
         !(single && problem->exact && attempt.all.count > SHORT_ARC))
         TRY(try_lazy(problem, attempt.all, worker, depth, &solved));
     if (solved)

@@ -184,7 +184,7 @@ zl_status keep_fewest(const ErrorBound *bound, double tolerance, Candidates *can
                           candidates->vertex[count - 1], &worker->arena));
     TRY(graph_build(&search.graph, &level, worker));
     /* Under `hausdorff` the sweep is wrong only by rounding. */
-    bool verify = bound->meter.measure != &hausdorff_measure;
+    bool verify = !is_plane_hausdorff(&bound->meter);
     do {
         TRY(count_links(&search, verify));
         verify = true;

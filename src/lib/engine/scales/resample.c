@@ -15,8 +15,8 @@ zl_status stations_at_vertices(const Curve *curve, Arena *arena, CurvePositions 
 
 /* Replaces each column of the curve by its values at the positions. */
 static zl_status resample(Curve *curve, const CurvePositions *positions, Arena *arena) {
-    const double **columns[] = {&curve->x,  &curve->y,  &curve->t,
-                                &curve->xx, &curve->xy, &curve->yy};
+    const double **columns[] = {&curve->x,  &curve->y,  &curve->t, &curve->xx,
+                                &curve->xy, &curve->yy, &curve->z};
     for (size_t c = 0; c < LENGTH(columns); c++) {
         if (!*columns[c])
             continue;
