@@ -30,6 +30,8 @@ static const char *const settings[][2] = {
     {"SQLITE_LIST_ALL_TABLES", "YES"},
     {"LIBKML_STRICT_COMPLIANCE", "NO"},
     {"OGR_PG_SKIP_CONFLICTS", "NO"},
+    /* Otherwise a newer GDAL would read NAS as GML, without its CRS. */
+    {"NAS_GFS_TEMPLATE", ""},
     /* Otherwise Arrow would refuse Z and M. */
     {"OGR_ARROW_ALLOW_ALL_DIMS", "YES"},
 };
