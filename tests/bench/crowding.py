@@ -10,7 +10,8 @@ import layers
 from harness import Bench
 from layers import Array
 
-JOBS = {"`simplify`": ("simplify",), "`rank`": ("rank",), "`--keep 10%`": ("simplify", "--keep", "10%")}
+JOBS = {"`simplify`": ("simplify",), "`rank`": ("rank",),
+        "`--keep 10%`": ("simplify", "--keep", "10%")}
 MOST_MEMORY = 12
 
 
@@ -103,7 +104,8 @@ def measure(bench: Bench) -> None:
     rows: list[list[object]] = []
     for maker, filled, count, tolerance, most_cpu in KINDS:
         name = maker.__name__
-        sources = [bench.kept(f"{name}{size}.gpkg", partial(write, paths=maker(size), filled=filled))
+        sources = [bench.kept(f"{name}{size}.gpkg",
+                              partial(write, paths=maker(size), filled=filled))
                    for size in (count, 10 * count)]
         growth = []
         for job, (command, *options) in JOBS.items():
@@ -116,5 +118,5 @@ def measure(bench: Bench) -> None:
                      at_most=most_cpu)
         bench.target(f"`{name}`: largest growth of memory", max(memory for _, memory in growth),
                      at_most=MOST_MEMORY)
-    bench.table(["Synthetic layer", "Job", "CPU for N", "CPU for 10 N", "CPU ratio", "Memory ratio"],
-                rows)
+    bench.table(["Synthetic layer", "Job", "CPU for N", "CPU for 10 N", "CPU ratio",
+                 "Memory ratio"], rows)

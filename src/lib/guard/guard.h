@@ -19,9 +19,8 @@ zl_status guard_levels(ArcGraph *graph, const ArcMetric *metric, const Tolerance
 
 /* Each arc's order of removal: arc_steps() steps, stored from the index of its first slot on. */
 typedef struct Removals {
-    uint32_t *vertex;  /* within the arc */
-    double *threshold; /* on the ground, divided by arc_factor(); never decreasing */
-    bool *deferred;    /* its shortcut is beyond the threshold, and a later step replaces it */
+    uint32_t *vertex; /* within the arc */
+    bool *deferred;   /* its shortcut is beyond its threshold, and a later step replaces it */
 } Removals;
 
 static inline uint32_t arc_steps(const Arc *arc) {
@@ -29,8 +28,10 @@ static inline uint32_t arc_steps(const Arc *arc) {
 }
 
 /*
- * Sets, for each slot, the tolerance from which it is gone, or ZL_NEVER. The cut at any tolerance
- * is sound and within it. Slots that go above `limit` may get ZL_NEVER; those below are the same.
+ * `removed_at` comes with the threshold of each slot's step, or ZL_NEVER if it has none. Thresholds
+ * are on the ground, divided by arc_factor(), and never decrease along an order. They are raised so
+ * that the cut at any tolerance is sound and within it. Slots that go above `limit` may get
+ * ZL_NEVER; those below are the same.
  */
 zl_status guard_ranks(ArcGraph *graph, const ArcMetric *metric, const Removals *removals,
                       double limit, double *removed_at, Worker *worker);

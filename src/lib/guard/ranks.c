@@ -88,7 +88,8 @@ static bool publish_removals(RankGuard *guard, const RankScratch *scratch) {
 static bool publish_waits(RankGuard *guard, const RankScratch *scratch) {
     for (size_t k = 0; k < scratch->waits.count; k++) {
         const BlockedVertex wait = scratch->waits.items[k];
-        if (guard->removed_at[wait.blocker] < ZL_NEVER) {
+        if (guard->removed_at[wait.blocker] < ZL_NEVER ||
+            !slot_is_open(&guard->state, wait.blocker)) {
             if (!wake(guard, wait))
                 return false;
         } else {
@@ -196,15 +197,15 @@ static zl_status run_band(RankGuard *guard, size_t band, Worker *worker) {
     return ZL_OK;
 }
 
-/* Numbers and links the slots whose time is not settled. */
-static zl_status open_slots(RankGuard *guard) {
+/* Numbers and links the slots that are not settled, and moves their times into them. */
+static zl_status open_slots(RankGuard *guard, const bool *settled) {
     RankState *state = &guard->state;
     const size_t slots = guard->graph->ids.count;
     uint32_t count = 0;
     for (size_t word = 0; word * 64 < slots; word++) {
         uint64_t bits = 0;
         for (size_t slot = word * 64; slot < slots && slot < word * 64 + 64; slot++) {
-            const bool open = guard->removed_at[slot] >= ZL_NEVER;
+            const bool open = !settled[slot];
             bits |= (uint64_t)open << slot % 64;
             guard->settled_in_band[band_of(guard->removed_at[slot])] += !open;
         }
@@ -220,29 +221,37 @@ static zl_status open_slots(RankGuard *guard) {
             const uint32_t slot = word * 64 + (uint32_t)__builtin_ctzll(bits);
             if (next > state->open_slots)
                 next[-1].link.after = slot;
-            *next++ = (OpenSlot){.link = {before, slot}, .status = SLOT_PLANNED};
+            *next++ = (OpenSlot){
+                .link = {before, slot}, .due = guard->removed_at[slot], .status = SLOT_PLANNED};
+            guard->removed_at[slot] = ZL_NEVER;
             before = slot;
         }
     return ZL_OK;
 }
 
+/* Where chunks overlap, too few steps would be settled to pay for the search. */
+static zl_status settle_and_open(RankGuard *guard, Worker *worker) {
+    if (!guard->graph->crowded)
+        TRY(arc_graph_fit(guard->graph, NULL, worker));
+    bool *settled = NEW_ZEROED(bool, guard->graph->ids.count);
+    zl_status status = settled ? ZL_OK : ZL_NO_MEMORY;
+    if (status == ZL_OK && !guard->graph->crowded)
+        status = settle_free_steps(&guard->state, settled, worker);
+    if (status == ZL_OK)
+        status = open_slots(guard, settled);
+    free(settled);
+    return status;
+}
+
 static zl_status run_bands(RankGuard *guard, double limit, Worker *worker) {
     ArcGraph *graph = guard->graph;
     const RankState *state = &guard->state;
-    for (unsigned k = 0; graph->tangles.count && k < worker_count(worker); k++) {
-        guard->scratches[k].tangled = NEW_ZEROED(uint32_t, graph->arcs.count);
-        if (!guard->scratches[k].tangled)
-            return ZL_NO_MEMORY;
-    }
     guard->fitted = graph->ids.count;
+    TRY(settle_and_open(guard, worker));
     if (graph->crowded) {
         memset(guard->alive, true, graph->ids.count);
         TRY(index_vertices(guard, graph->ids.count, worker));
-    } else {
-        TRY(arc_graph_fit(graph, NULL, worker));
-        TRY(settle_free_steps(state, guard->removed_at, worker));
     }
-    TRY(open_slots(guard));
     for (uint32_t index = 0; index < graph->arcs.count; index++) {
         state->progress[index].step_pending = true;
         if (!post(guard,
@@ -262,7 +271,7 @@ static void finish(RankGuard *guard, unsigned workers) {
         RankScratch *scratch = &guard->scratches[k];
         void *lists[] = {scratch->removed.items, scratch->events.items, scratch->waits.items,
                          scratch->blocked.items, scratch->heap.items,   scratch->chain.items,
-                         scratch->points.items,  scratch->slots.items,  scratch->tangled};
+                         scratch->points.items,  scratch->slots.items};
         for (size_t list = 0; list < LENGTH(lists); list++)
             free(lists[list]);
     }
@@ -270,39 +279,25 @@ static void finish(RankGuard *guard, unsigned workers) {
         free(guard->bands[band].items);
     const RankState *state = &guard->state;
     vertex_index_finish(&guard->state.index);
-    void *arrays[] = {state->step_settled,    state->open_bits,     state->open_slots,
-                      state->progress,        guard->alive,         guard->bands,
-                      guard->settled_in_band, guard->waiters.items, guard->round.items,
-                      guard->starts.items,    guard->scratches};
+    void *arrays[] = {state->open_bits,     state->open_slots,  state->progress,
+                      guard->alive,         guard->bands,       guard->settled_in_band,
+                      guard->waiters.items, guard->round.items, guard->starts.items,
+                      guard->scratches};
     for (size_t k = 0; k < LENGTH(arrays); k++)
         free(arrays[k]);
-}
-
-static void follow_orders(const ArcGraph *graph, const Removals *removals, double *removed_at) {
-    for (size_t index = 0; index < graph->arcs.count; index++) {
-        const Arc *arc = &graph->arcs.items[index];
-        for (uint32_t step = arc->first; step < arc->first + arc_steps(arc); step++)
-            removed_at[arc->first + removals->vertex[step]] =
-                lesser(removals->threshold[step], ZL_NEVER);
-    }
 }
 
 zl_status guard_ranks(ArcGraph *graph, const ArcMetric *metric, const Removals *removals,
                       double limit, double *removed_at, Worker *worker) {
     const size_t slots = graph->ids.count;
-    for (size_t slot = 0; slot < slots; slot++)
-        removed_at[slot] = ZL_NEVER;
-    if (!graph->guarded) {
-        follow_orders(graph, removals, removed_at);
+    if (!graph->guarded)
         return ZL_OK;
-    }
     RankGuard guard = {
         .graph = graph,
         .state = {.graph = graph,
                   .metric = metric,
                   .removals = removals,
                   .removed_at = removed_at,
-                  .step_settled = NEW_ZEROED(bool, slots),
                   .open_bits = NEW(OpenBits, slots / 64 + 1),
                   .progress = NEW_ZEROED(ArcProgress, graph->arcs.count)},
         .removed_at = removed_at,
@@ -312,7 +307,7 @@ zl_status guard_ranks(ArcGraph *graph, const ArcMetric *metric, const Removals *
         .scratches = NEW_ZEROED(RankScratch, worker_count(worker)),
     };
     const RankState *state = &guard.state;
-    const bool ready = state->step_settled && state->open_bits && state->progress && guard.alive &&
+    const bool ready = state->open_bits && state->progress && guard.alive &&
                        guard.settled_in_band && guard.bands && guard.scratches;
     const zl_status status = ready ? run_bands(&guard, limit, worker) : ZL_NO_MEMORY;
     finish(&guard, worker_count(worker));

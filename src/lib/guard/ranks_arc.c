@@ -76,16 +76,9 @@ static inline bool is_obstacle(const ArcVisit *visit, ArcVertex vertex, SlotLink
 static inline bool can_block(const ArcVisit *visit, ArcVertex vertex) {
     const ArcGraph *graph = visit->state->graph;
     const Arc *other = &graph->arcs.items[vertex.arc];
-    uint32_t *tangled = visit->scratch->tangled;
-    if (tangled && vertex.slot != other->first && vertex.slot != arc_last(other)) {
-        if (tangled[vertex.arc] == visit->index + 1)
-            return false;
-        if (arcs_cross_often(graph, visit->arc, other)) {
-            tangled[vertex.arc] = visit->index + 1;
-            return false;
-        }
-    }
-    return arcs_interact(graph, visit->arc, other);
+    return (vertex.slot == other->first || vertex.slot == arc_last(other) ||
+            !arcs_cross_often_cached(graph, visit->arc, other, &visit->scratch->tangles)) &&
+           arcs_interact(graph, visit->arc, other);
 }
 
 static void list_point(RankScratch *scratch, uint32_t slot, Point p) {
@@ -266,9 +259,12 @@ double next_step_time(const RankState *state, uint32_t arc) {
     const Arc *own = &state->graph->arcs.items[arc];
     const uint32_t steps = arc_steps(own);
     uint32_t *step = &state->progress[arc].step;
-    while (*step < steps && state->step_settled[own->first + *step])
-        ++*step;
-    return *step < steps ? state->removals->threshold[own->first + *step] : INFINITY;
+    for (; *step < steps; ++*step) {
+        const uint32_t slot = own->first + state->removals->vertex[own->first + *step];
+        if (slot_is_open(state, slot))
+            return open_slot(state, slot)->due;
+    }
+    return INFINITY;
 }
 
 /* Steps come first among equal times, so that those with one threshold are never parted. */

@@ -35,7 +35,7 @@ typedef struct SlotLink {
 /* A slot whose step, if it has one, is not settled beforehand. */
 typedef struct OpenSlot {
     SlotLink link; /* among the open slots */
-    double due;    /* negative while it waits */
+    double due;    /* its step's time at first; negative while it waits */
     uint32_t blocker;
     uint32_t first_waiter; /* of the vertices that it blocks: index + 1, or 0 */
     SlotStatus status;
@@ -62,7 +62,7 @@ typedef struct RankScratch {
     LIST(HeapEntry) heap;
     LIST(Point) chain, points;
     LIST(uint32_t) slots; /* of the points */
-    uint32_t *tangled;    /* for each arc, one that it is tangled with, plus 1; NULL if none are */
+    TangleCache tangles;
     char cache_line_gap[64];
 } RankScratch;
 
@@ -72,7 +72,6 @@ typedef struct RankState {
     const ArcMetric *metric;
     const Removals *removals;
     const double *removed_at;
-    bool *step_settled; /* for each step */
     OpenBits *open_bits;
     OpenSlot *open_slots;
     ArcProgress *progress; /* for each arc */
@@ -92,8 +91,8 @@ static inline OpenSlot *open_slot(const RankState *state, uint32_t slot) {
 /* Moves the arc past its settled steps, and returns the time of the next, or infinity. */
 double next_step_time(const RankState *state, uint32_t arc);
 
-/* Sets `step_settled`, and the time of those steps' slots. The graph's tree must hold all slots. */
-zl_status settle_free_steps(const RankState *state, double *removed_at, Worker *worker);
+/* Sets the flags, which come zeroed, of the settled slots. The graph's tree must hold all slots. */
+zl_status settle_free_steps(const RankState *state, bool *settled, Worker *worker);
 
 /* The events are one arc's, and none is after `until`. */
 zl_status visit_arc(const RankState *state, const RankEvent *events, size_t count, double until,

@@ -112,7 +112,6 @@ static void replay(const ArcScreen *screen, const uint32_t *order) {
     SlotLink *spans = screen->spans;
     for (uint32_t v = 0; v < screen->arc->count; v++) {
         spans[v] = (SlotLink){base + v - 1, base + v + 1};
-        screen->settled[v] = false;
     }
     for (uint32_t step = 0; step < arc_steps(screen->arc); step++) {
         const SlotLink span = spans[order[step]];
@@ -123,9 +122,8 @@ static void replay(const ArcScreen *screen, const uint32_t *order) {
 }
 
 /* Both ends of a step's shortcut go later, and each then replaces a chain that holds its vertex. */
-static void settle(const ArcScreen *screen, const RankState *state, double *removed_at) {
+static void settle(const ArcScreen *screen, const Removals *removals) {
     const uint32_t base = screen->arc->first, steps = arc_steps(screen->arc);
-    const Removals *removals = state->removals;
     bool *settled = screen->settled;
     for (uint32_t step = base; step < base + steps; step++) {
         const uint32_t v = removals->vertex[step];
@@ -138,15 +136,12 @@ static void settle(const ArcScreen *screen, const RankState *state, double *remo
         if (removals->deferred[step] && !settled[screen->spans[v].before - base] &&
             !settled[screen->spans[v].after - base])
             settled[v] = false;
-        state->step_settled[step] = settled[v] && removals->threshold[step] < ZL_NEVER;
-        if (state->step_settled[step])
-            removed_at[base + v] = removals->threshold[step];
     }
 }
 
 typedef struct OrderScreen {
     const RankState *state;
-    double *removed_at;
+    bool *settled;
 } OrderScreen;
 
 static zl_status screen_arcs(void *context, size_t first, size_t end, Worker *worker) {
@@ -157,18 +152,18 @@ static zl_status screen_arcs(void *context, size_t first, size_t end, Worker *wo
             continue;
         const ArenaMark mark = arena_mark(&worker->arena);
         ArcScreen screen = {graph, arc, TAKE(&worker->arena, SlotLink, arc->count),
-                            TAKE(&worker->arena, bool, arc->count)};
-        if (!screen.spans || !screen.settled)
+                            job->settled + arc->first};
+        if (!screen.spans)
             return ZL_NO_MEMORY;
         replay(&screen, job->state->removals->vertex + arc->first);
         TRY(parallel_for(worker, arc->count, (size_t)512 * BLOCK, screen_blocks, &screen));
-        settle(&screen, job->state, job->removed_at);
+        settle(&screen, job->state->removals);
         arena_release(&worker->arena, mark);
     }
     return ZL_OK;
 }
 
-zl_status settle_free_steps(const RankState *state, double *removed_at, Worker *worker) {
+zl_status settle_free_steps(const RankState *state, bool *settled, Worker *worker) {
     return parallel_for(worker, state->graph->arcs.count, 32, screen_arcs,
-                        &(OrderScreen){state, removed_at});
+                        &(OrderScreen){state, settled});
 }

@@ -15,6 +15,7 @@
 typedef struct ArcOrders {
     ArcContext *arc_context;
     Removals removals;
+    double *removed_at; /* for each slot */
     double *objectives; /* for each arc; may be NULL */
     double *error;
     uint32_t *rank;
@@ -33,12 +34,15 @@ static zl_status order_arc(void *context, const Method *method, uint32_t index,
     if (ordering->objectives)
         TRY(order_objectives(&order, arc->count, steps, &worker->arena,
                              ordering->objectives + (size_t)index * OBJECTIVE_COUNT));
-    double *threshold = ordering->removals.threshold + arc->first;
+    double *threshold = TAKE(&worker->arena, double, arc->count);
+    if (!threshold)
+        return ZL_NO_MEMORY;
     TRY(order_thresholds(&order, arc->count, steps, &worker->arena, threshold));
     const double factor = arc_factor(&ordering->arc_context->metric, index);
     for (uint32_t step = 0; step < steps; step++) {
         ordering->removals.deferred[arc->first + step] = order.error[step] > threshold[step];
-        threshold[step] = scaled_to_ground(scaled, threshold[step]) / factor;
+        ordering->removed_at[arc->first + order.vertex[step]] =
+            lesser(scaled_to_ground(scaled, threshold[step]) / factor, ZL_NEVER);
     }
     return ZL_OK;
 }
@@ -59,11 +63,11 @@ static void add_objectives(const ArcOrders *ordering) {
 }
 
 /* For now `rank` gets each vertex's step in its arc, which breaks ties between equal errors. */
-static void spread(const ArcOrders *ordering, const double *removed_at) {
+static void spread(const ArcOrders *ordering) {
     const ArcGraph *graph = &ordering->arc_context->graph;
     const uint32_t *ids = graph->ids.items;
     for (size_t slot = 0; slot < graph->ids.count; slot++)
-        ordering->error[ids[slot]] = removed_at[slot];
+        ordering->error[ids[slot]] = ordering->removed_at[slot];
     for (size_t index = 0; ordering->rank && index < graph->arcs.count; index++) {
         const Arc *arc = &graph->arcs.items[index];
         for (uint32_t step = 0; step < arc_steps(arc); step++)
@@ -150,22 +154,21 @@ zl_status number_ranks(const Shapes *shapes, const double *error, uint32_t *rank
                         &(RankNumbering){shapes, error, rank});
 }
 
-static zl_status order_all(ArcOrders *ordering, double limit, double **removed_at) {
+static zl_status order_all(ArcOrders *ordering, double limit) {
     ArcContext *arc_context = ordering->arc_context;
     Solver *solver = arc_context->solver;
+    for (size_t slot = 0; slot < arc_context->graph.ids.count; slot++)
+        ordering->removed_at[slot] = ZL_NEVER;
     TRY(run_engine_on_arcs(arc_context, 1, order_arc, ordering));
     if (ordering->objectives)
         add_objectives(ordering);
     TRY(guard_ranks(&arc_context->graph, &arc_context->metric, &ordering->removals, limit,
-                    *removed_at, solver->worker));
+                    ordering->removed_at, solver->worker));
     collect_findings(arc_context);
-    /* The results' pages are first touched now, so what is freed here lowers the peak. */
-    free(ordering->removals.threshold);
-    free(ordering->removals.deferred);
-    ordering->removals = (Removals){.vertex = ordering->removals.vertex};
-    spread(ordering, *removed_at);
-    free(*removed_at);
-    *removed_at = NULL;
+    spread(ordering);
+    /* Numbering a large feature takes much memory. */
+    free(ordering->removed_at);
+    ordering->removed_at = NULL;
     if (ordering->rank)
         TRY(number_ranks(arc_context->set->all.shapes, ordering->error, ordering->rank,
                          solver->worker));
@@ -177,19 +180,18 @@ zl_status rank_arcs(ArcContext *arc_context, double limit, double *error, uint32
     const size_t slots = arc_context->graph.ids.count, arcs = arc_context->graph.arcs.count;
     const bool ranking = arc_context->solver->ranking;
     ArcOrders ordering = {arc_context,
-                          {NEW(uint32_t, slots), NEW(double, slots), NEW(bool, slots)},
+                          {NEW(uint32_t, slots), NEW(bool, slots)},
+                          NEW(double, slots),
                           ranking ? NEW(double, arcs *OBJECTIVE_COUNT) : NULL,
                           error,
                           rank};
-    double *removed_at = NEW(double, slots);
     const Removals *removals = &ordering.removals;
-    const bool ready = removals->vertex && removals->threshold && removals->deferred &&
-                       removed_at && (ordering.objectives || !ranking);
-    const zl_status status = ready ? order_all(&ordering, limit, &removed_at) : ZL_NO_MEMORY;
+    const bool ready = removals->vertex && removals->deferred && ordering.removed_at &&
+                       (ordering.objectives || !ranking);
+    const zl_status status = ready ? order_all(&ordering, limit) : ZL_NO_MEMORY;
     free(removals->vertex);
-    free(removals->threshold);
     free(removals->deferred);
     free(ordering.objectives);
-    free(removed_at);
+    free(ordering.removed_at);
     return status;
 }

@@ -183,6 +183,13 @@ static inline bool arcs_cross_often(const ArcGraph *graph, const Arc *a, const A
     return !a->shared && !b->shared && tangles_hold(&graph->tangles, a->path, b->path);
 }
 
+/* The same, for one `a` and many `b`. */
+static inline bool arcs_cross_often_cached(const ArcGraph *graph, const Arc *a, const Arc *b,
+                                           TangleCache *cache) {
+    return !a->shared && !b->shared &&
+           tangles_hold_cached(&graph->tangles, a->path, b->path, cache);
+}
+
 /* Fits the tree to the slots that are alive, or to all if that is NULL. */
 zl_status arc_graph_fit(ArcGraph *graph, const uint8_t *alive, Worker *worker);
 

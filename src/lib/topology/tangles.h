@@ -29,6 +29,27 @@ static inline bool tangles_hold(const Map *tangles, uint32_t a, uint32_t b) {
     return tangles->count && !(map_get(tangles, tangle_key(a, b)) >> b % 32 & 1);
 }
 
+/* The words that were last asked for, for a loop over many paths. Zeroed, it is empty. */
+enum { CACHED_TANGLE_WORDS = 128 };
+typedef struct TangleCache {
+    uint64_t inverted_keys[CACHED_TANGLE_WORDS];
+    uint32_t words[CACHED_TANGLE_WORDS];
+} TangleCache;
+
+/* The tangles must not change while a cache is in use. */
+static inline bool tangles_hold_cached(const Map *tangles, uint32_t a, uint32_t b,
+                                       TangleCache *cache) {
+    if (!tangles->count)
+        return false;
+    const uint64_t key = tangle_key(a, b);
+    const uint32_t place = b / 32 % CACHED_TANGLE_WORDS;
+    if (cache->inverted_keys[place] != ~key) {
+        cache->inverted_keys[place] = ~key;
+        cache->words[place] = map_get(tangles, key);
+    }
+    return !(cache->words[place] >> b % 32 & 1);
+}
+
 /* False when memory is short. */
 static inline bool tangles_add(Map *tangles, uint32_t a, uint32_t b) {
     const uint32_t paths[] = {a, b};

@@ -72,14 +72,14 @@ bool list_shortcuts(const LevelGuard *guard, Chunk chunk, ChunkShortcuts *shortc
 static bool list_points(const ArcGraph *graph, Chunk chunk, unsigned kept,
                         ChunkShortcuts *shortcuts) {
     const Arc *arc = &graph->arcs.items[shortcuts->arc], *other = &graph->arcs.items[chunk.arc];
-    if (!arcs_interact(graph, arc, other))
+    if (arcs_cross_often_cached(graph, arc, other, &shortcuts->tangles)) {
+        const uint32_t to_end = arc_last(other) - chunk.first;
+        kept &= (chunk.first == other->first) | (to_end <= CHUNK ? 1U << to_end : 0);
+    }
+    if (!kept || !arcs_interact(graph, arc, other))
         return true;
     if (!LIST_RESERVE(&shortcuts->points, shortcuts->points.count + CHUNK + 2))
         return false;
-    const uint32_t last = chunk_last(graph, chunk);
-    if (arcs_cross_often(graph, arc, other))
-        kept &= (chunk.first == other->first) | (unsigned)(last == arc_last(other))
-                                                    << (last - chunk.first);
     const Box reach = shortcuts->reach;
     Point *next = shortcuts->points.items + shortcuts->points.count;
     for (; kept; kept &= kept - 1) {

@@ -18,6 +18,7 @@ typedef struct ChunkShortcuts {
     LIST(uint32_t) slots; /* of the chain */
     Box reach;            /* around their lenses */
     LIST(Point) points;   /* the level's vertices in there */
+    TangleCache tangles;
 } ChunkShortcuts;
 
 /* One worker's lists. */
