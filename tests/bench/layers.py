@@ -108,6 +108,22 @@ def make_world(path: Path) -> None:
                              layerName=path.stem, geometryType="MULTIPOLYGON")
 
 
+def make_countries(path: Path) -> None:
+    """The package's grid has collapsed some rings, and it joins others across 180 degrees."""
+    with tempfile.TemporaryDirectory() as folder:
+        package = npm_install(Path(folder), "world-atlas", "2.0.2")
+        source = ogr.Open(str(package / "countries-10m.json"))
+        with new_layer(path, LONLAT, ogr.wkbMultiPolygon) as layer:
+            for number, country in enumerate(source.GetLayerByName("countries")):
+                west, east, _, _ = country.geometry().GetEnvelope()
+                if max(-west, east) < 179.9 and country.geometry().GetArea() > 0:
+                    feature = ogr.Feature(layer.GetLayerDefn())
+                    feature.SetField(0, number)
+                    valid = country.geometry().MakeValid().RemoveLowerDimensionSubGeoms()
+                    feature.SetGeometry(ogr.ForceToMultiPolygon(valid))
+                    layer.CreateFeature(feature)
+
+
 def make_contours(path: Path) -> None:
     terrain = grid(1000 + 150 * fractal(1, 2048, 2.1), gdal.GDT_Float64)
     with new_layer(path, UTM, ogr.wkbLineString, ogr.OFTReal) as layer:
@@ -131,6 +147,7 @@ def make_straight(path: Path, step: tuple[float, float]) -> Path:
 MAKERS: dict[str, Callable[[Path], object]] = {
     "coast": lambda path: write_lines(path, shorelines(), LONLAT),
     "world": make_world,
+    "countries": make_countries,
     "contours": make_contours,
     "landcover": make_landcover,
     "walk": lambda path: write_lines(path, [(1, track(WALK_VERTICES))], measured=True),

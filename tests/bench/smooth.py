@@ -10,8 +10,8 @@ import peers
 from harness import Bench, Run
 from peers import COAST, Case
 
-LANDCOVER = Case("landcover", 30, 3)
-CONTOURS = Case("contours", 10, 3)
+LANDCOVER = Case("landcover", 30, {})
+CONTOURS = Case("contours", 10, {})
 OPTIONS = ["--keep-area", "--smooth"]
 
 
@@ -42,7 +42,7 @@ def shape_of(path: Path) -> tuple[int, float, layers.Array, int]:
 
 
 def mapshaper(bench: Bench, case: Case) -> Run:
-    program, source = peers.mapshaper_program(bench), peers.mapshaper_source(bench, case)
+    program, source = peers.mapshaper_program(bench), peers.source_in(bench, case, "shp")
     return bench.time(lambda output: [program, source, "-smooth", 2 * case.metres, "-o", output],
                       f"out{source.suffix}")
 
@@ -64,7 +64,7 @@ def compare(bench: Bench, case: Case) -> list[list[object]]:
                          vertices / runs["plain"].vertices[0], at_most=5)
             bench.target(f"{case}, `--smooth`: bias of area, %", abs(errors.mean()), at_most=4)
     bench.target(f"{case}, `--smooth`: times as fast as mapshaper",
-                 runs["mapshaper"].seconds / runs["`--smooth`"].seconds, at_least=case.speedup)
+                 runs["mapshaper"].seconds / runs["`--smooth`"].seconds, at_least=3)
     return rows
 
 

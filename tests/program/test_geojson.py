@@ -33,7 +33,8 @@ def save(*features: object, **members: object) -> str:
 
 def passed(source: str, *options: object, **loading: Any) -> Any:
     """The GeoJSON that the source becomes, without a warning."""
-    assert not report("simplify", source, "out.geojson", *LEVEL, "--overwrite", *options)["warnings"]
+    done = report("simplify", source, "out.geojson", *LEVEL, "--overwrite", *options)
+    assert not done["warnings"]
     return json.loads(Path("out.geojson").read_text(), **loading)
 
 
@@ -65,9 +66,10 @@ KINDS = "Point LineString Polygon MultiPoint MultiLineString MultiPolygon Geomet
 VALUES: list[list[object]] = [
     [True, False], [1, -7], [True, 5], [3, 2**40], [2, 0.1, -1e-300, 2**40], [1, "12 m", 7.5],
     ["a", 'é "😀"\n\\', "007", ""], ["2020-01-02", "1969/07/20"], ["10:11:12", "23:59:59.5"],
-    ["2020-01-02T10:11:12Z", "2020-01-02T10:11:12.250+05:30", "2020-01-02"], ["2020-01-02", "soon"],
-    [[True], [False, True]], [[1, 2], [2**40], 4], [[1.5, 2], [3]], [["a", "b"], ["c"]],
-    [{"a": [1, {"b": None}], "c": {}}, [1, "a"], [[]]], [None]]
+    ["2020-01-02T10:11:12Z", "2020-01-02T10:11:12.250+05:30", "2020-01-02"],
+    ["2020-01-02", "soon"], [[True], [False, True]], [[1, 2], [2**40], 4], [[1.5, 2], [3]],
+    [["a", "b"], ["c"]], [{"a": [1, {"b": None}], "c": {}}, [1, "a"], [[]]],
+    [None]]
 IDS = [lambda n: {}, lambda n: {"id": 3 * n + 5}, lambda n: {"id": f"way {n}"},
        lambda n: {"id": -n - 1}]
 
@@ -180,14 +182,16 @@ def test_a_broken_line_of_a_sequence_is_skipped_alone() -> None:
     command = ("simplify", "a.geojsonl", "out.gpkg", *LEVEL)
     assert "feature number 2, in line 2" in run(*command, code=1).stderr
     run(*command, "--skip-failures", code=3)
-    assert [(row.fid, row.fields) for row in read_layer("out.gpkg")] == [(0, {"n": 0}), (2, {"n": 2})]
+    assert [(row.fid, row.fields) for row in read_layer("out.gpkg")] == [
+        (0, {"n": 0}), (2, {"n": 2})]
 
 
 ODD = """{"type":"FeatureCollection","name":"a","license":"ODbL","bbox":[0,0,9,99],"features":[
 {"type":"Feature","id":7,"tippecanoe":{"minzoom":4},"geometry":%s,"properties":{"mix":12,"f":1.0,
  "big":12345678901234567890,"o":{"a":[1,2.50,{"n":123456789012345678901234}]},"nul":"a\\u0000b",
  "time":"2024-01-31T15:04:05.123456+01:00","e":[],"b":true}},
-{"type":"Feature","id":7,"properties":{"f":2,"mix":"12 m","o":"text","b":5,"MIX":7.5},"geometry":%s},
+{"type":"Feature","id":7,"properties":{"f":2,"mix":"12 m","o":"text","b":5,"MIX":7.5},
+ "geometry":%s},
 {"type":"Feature","id":1.5,"properties":null,"geometry":%s},
 {"type":"Feature","geometry":{"type":"GeometryCollection","note":1,"geometries":[%s]}}],
 "attribution":{"text":"Example Parks"}}"""
