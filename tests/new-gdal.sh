@@ -20,7 +20,7 @@ fi
 install_for build check test
 [[ -x $prefix/bin/pytest ]] ||
     micromamba create --yes --quiet --prefix "$prefix" --override-channels --channel conda-forge \
-        gdal libgdal-arrow-parquet libgdal-pg expat pyproj shapely pytest pytest-xdist
+        gdal libgdal-arrow-parquet libgdal-pg expat libdeflate pyproj shapely pytest pytest-xdist
 
 PKG_CONFIG_PATH=$prefix/lib/pkgconfig configure "$build" -Dtests=enabled -Dman=disabled \
     -Dwerror=true -Dbuildtype=plain -Dc_args="-O1 -isystem '$prefix/include'" \

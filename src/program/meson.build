@@ -13,5 +13,3 @@ foreach folder : [
 ]
   subdir(folder)
 endforeach
-subdir('io/tiles')
-subdir('commands/tiles')

@@ -1,4 +1,4 @@
-"""Drives a headless Chromium through the pipe of its DevTools protocol, on local files only."""
+"""Drives a headless Chromium through the pipe of its DevTools protocol, on this machine only."""
 import base64
 import json
 import os
@@ -8,9 +8,10 @@ import subprocess
 from pathlib import Path
 from typing import Any, Sequence
 
-FLAGS = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync",
+FLAGS = ["--headless", "--disable-quic", "--no-first-run", "--disable-sync",
          "--disable-background-networking", "--disable-component-update",
-         "--host-resolver-rules=MAP * ~NOTFOUND", "--remote-debugging-pipe"]
+         "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--remote-debugging-pipe"]
+SOFTWARE_WEBGL = ["--use-angle=swiftshader", "--enable-unsafe-swiftshader"]
 PATIENCE = 120
 DRAWN = """new Promise((done) => (function wait() {
     requestAnimationFrame(document.getElementById("map").ariaBusy === "false" ? done : wait);
@@ -20,10 +21,11 @@ DRAWN = """new Promise((done) => (function wait() {
 class Browser:
     """One tab. `events` has what the browser has reported since the page was opened."""
 
-    def __init__(self, profile: Path) -> None:
+    def __init__(self, profile: Path, webgl: bool = False) -> None:
         program = os.environ.get("CHROMIUM") or shutil.which("chromium")
         assert program, "Chromium is not installed; set CHROMIUM if it has another name"
         flags = [*FLAGS, f"--user-data-dir={profile}", *["--no-sandbox"] * (os.geteuid() == 0)]
+        flags += SOFTWARE_WEBGL if webgl else ["--disable-gpu"]
         self.process = subprocess.Popen(
             ["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1', "sh", program, *flags],
             stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0)
@@ -60,10 +62,13 @@ class Browser:
         assert "exceptionDetails" not in answer, answer
         return answer["result"].get("value")
 
-    def open(self, page: Path, address: str = "", width: int = 1000, height: int = 700) -> None:
+    def open(self, page: Path | str, address: str = "", width: int = 1000,
+             height: int = 700) -> None:
+        """`page` is a file, or a URL on the loopback interface."""
+        start = page if isinstance(page, str) else page.resolve().as_uri()
         self.call("Emulation.setDeviceMetricsOverride", width=width, height=height,
                   deviceScaleFactor=1, mobile=False)
-        for url in ("about:blank", page.resolve().as_uri() + address):
+        for url in ("about:blank", start + address):
             self.events = []
             self.call("Page.navigate", url=url)
             while not self.reported("Page.loadEventFired"):

@@ -9,3 +9,4 @@ program_sources += files(
 subdir('check')
 subdir('compare')
 subdir('preview')
+subdir('tiles')

@@ -23,5 +23,6 @@ program_sources += files(
 )
 
 subdir('read')
+subdir('tiles')
 subdir('track')
 subdir('write')

@@ -21,3 +21,4 @@ program_sources += files(
 )
 
 subdir('generalized')
+subdir('tiles')

@@ -11,6 +11,8 @@
 #include "commands/check/joint_levels.h"
 #include "commands/check/rank_cuts.h"
 #include "commands/check/tally.h"
+#include "commands/check/tileset.h"
+#include "io/tiles/tileset_reader.h"
 #include "text/strings.h"
 #include "verify/generalized.h"
 
@@ -350,10 +352,9 @@ static zl_status check_input(Check *check, Error *err) {
 }
 
 /* Several inputs have their outputs in a folder, under the names that simplify gives them. */
-static zl_status check_all(Check *check, char **outputs, Error *err) {
+static zl_status check_inputs(Check *check, char **outputs, Error *err) {
     Job *job = check->job;
     const StringList *inputs = &job->request->inputs;
-    TRY(parse_skipped(job->request->check.skip, &check->skipped, err));
     if (inputs->count > 1)
         TRY(batch_name_outputs(job->request, outputs, err));
     for (size_t i = 0; i < inputs->count; i++) {
@@ -364,7 +365,16 @@ static zl_status check_all(Check *check, char **outputs, Error *err) {
         TRY(check_input(check, err));
     }
     job->input = inputs->items[0];
-    TRY(joint_levels_check(&check->joints, &check->tally, &check->faults, err));
+    return joint_levels_check(&check->joints, &check->tally, &check->faults, err);
+}
+
+static zl_status check_all(Check *check, char **outputs, Error *err) {
+    Job *job = check->job;
+    TilesetFormat format;
+    TRY(parse_skipped(job->request->check.skip, &check->skipped, err));
+    TRY(tileset_detect(job->output, &format)
+            ? check_tileset(job, format, check->skipped, &check->tally, &check->faults, err)
+            : check_inputs(check, outputs, err));
     TRY(fault_layer_commit(&check->faults, err));
     return tally_print(&check->tally, err);
 }

@@ -7,4 +7,5 @@ program_sources += files(
   'rank_cuts.c',
   'recorded_options.c',
   'tally.c',
+  'tileset.c',
 )

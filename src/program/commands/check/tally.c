@@ -81,7 +81,7 @@ static zl_status record(const Tally *tally, const TallyEntry *entry, const FlawC
     const ErrorFigures figures = verify_figures(result);
     if (!(entry->skipped & FLAW_BIT(FLAW_BEYOND)))
         report_errors(report, level, &figures);
-    if (!(entry->skipped & FLAW_BIT(FLAW_UNSHARED)))
+    if (!(entry->skipped & FLAW_BIT(FLAW_UNSHARED)) && !isnan(result->parted_area))
         report_number(report, level, "parted_area", figures.parted_area);
     report_flag(report, level, "ok", !counts->broken);
     Json *faults = report_object(report, level, "faults");

@@ -7,6 +7,7 @@
 #include "io/value_text.h"
 
 #include <float.h>
+#include <limits.h>
 
 /* The number of each field times 8, plus its wire type. */
 enum {
@@ -61,6 +62,28 @@ static bool add_sized(Bytes *bytes, unsigned tag, const void *data, size_t size)
     return add_number(bytes, tag, size) && bytes_add(bytes, data, size);
 }
 
+/* About the bits that a step takes once it is compressed. A second byte costs some more. */
+static int step_bits(Point from, Point to) {
+    const int x = 64 - __builtin_clzll(zigzag((int64_t)(to.x - from.x)) | 1),
+              y = 64 - __builtin_clzll(zigzag((int64_t)(to.y - from.y)) | 1);
+    return x + y + 3 * ((x > 7) + (y > 7));
+}
+
+/* The step that closes a ring is not written, so a ring starts after a long one, near the pen. */
+static uint32_t cheapest_start(const MvtEncoder *encoder, const Point *points, uint32_t count) {
+    const Point pen = {encoder->origin.x + encoder->pen_x, encoder->origin.y + encoder->pen_y};
+    uint32_t best = 0;
+    int least = INT_MAX;
+    for (uint32_t k = 0, last = count - 1; k < count; last = k++) {
+        const int bits = step_bits(pen, points[k]) - step_bits(points[last], points[k]);
+        if (bits < least) {
+            least = bits;
+            best = k;
+        }
+    }
+    return best;
+}
+
 bool mvt_add_path(MvtEncoder *encoder, const Point *points, uint32_t count, PathKind kind) {
     Bytes *geometry = &encoder->geometry;
     if (!LIST_RESERVE(geometry, geometry->count + (count + (size_t)2) * MAX_VARINT_BYTES))
@@ -69,12 +92,14 @@ bool mvt_add_path(MvtEncoder *encoder, const Point *points, uint32_t count, Path
     encoder->kind = kind;
     /* All points of a feature share one command, which is written when their count is known. */
     encoder->point_count += kind == PATH_POINT ? count : 0;
+    const uint32_t start = kind >= PATH_SHELL ? cheapest_start(encoder, points, count) : 0;
     for (uint32_t k = 0; k < count; k++) {
+        const Point point = points[start + k < count ? start + k : start + k - count];
         if (kind != PATH_POINT && k < 2)
             at = varint_put(at, k ? (uint64_t)(count - 1) << COUNT_SHIFT | LINE_TO
                                   : 1 << COUNT_SHIFT | MOVE_TO);
-        const int32_t x = (int32_t)(points[k].x - encoder->origin.x),
-                      y = (int32_t)(points[k].y - encoder->origin.y);
+        const int32_t x = (int32_t)(point.x - encoder->origin.x),
+                      y = (int32_t)(point.y - encoder->origin.y);
         at = varint_put(varint_put(at, zigzag(x - encoder->pen_x)), zigzag(y - encoder->pen_y));
         encoder->pen_x = x;
         encoder->pen_y = y;

@@ -25,8 +25,13 @@ bool tileset_detect(const char *path, TilesetFormat *format) {
         return false;
     if (S_ISDIR(status.st_mode)) {
         *format = TILESET_FOLDER;
+        bool has_zoom = false;
+        for (unsigned zoom = 0; zoom <= MAX_TILE_ZOOM; zoom++) {
+            snprintf(metadata, sizeof metadata, "%s/%u/", path, zoom);
+            has_zoom |= access(metadata, F_OK) == 0;
+        }
         snprintf(metadata, sizeof metadata, "%s/metadata.json", path);
-        return access(metadata, F_OK) == 0 || (is_tile_folder(path, &is_empty) && !is_empty);
+        return has_zoom && (access(metadata, F_OK) == 0 || is_tile_folder(path, &is_empty));
     }
     const int file = S_ISREG(status.st_mode) ? open(path, O_RDONLY | O_CLOEXEC) : -1;
     const bool has_magic = file >= 0 && read(file, start, sizeof start) == sizeof start &&
