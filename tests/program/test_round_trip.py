@@ -45,7 +45,7 @@ def write_source(kind: str, crs: str = "EPSG:4326") -> Path:
         island = polygon([*walk(2, 20, start=(x, y + 3000)), (x, y + 3900)])
         rows = [polygon([*border, (x, y + 900)], hole),
                 f"MULTIPOLYGON ({polygon([*border, (x, y - 900)])[8:]},{island[8:]})"]
-    write_layer("utm.gpkg", [(row, {"label": f"row {n}", "n": n + 1}) for n, row in enumerate(rows)],
+    write_layer("utm.gpkg", [(row, {"label": f"row {n}", "n": n}) for n, row in enumerate(rows, 1)],
                 name="land")
     gdal.VectorTranslate("land.gpkg", "utm.gpkg", dstSRS=crs)
     return Path("land.gpkg")

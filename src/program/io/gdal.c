@@ -30,8 +30,6 @@ static const char *const settings[][2] = {
     {"SQLITE_LIST_ALL_TABLES", "YES"},
     {"LIBKML_STRICT_COMPLIANCE", "NO"},
     {"OGR_PG_SKIP_CONFLICTS", "NO"},
-    /* Otherwise a newer GDAL would read NAS as GML, without its CRS. */
-    {"NAS_GFS_TEMPLATE", ""},
     /* Otherwise Arrow would refuse Z and M. */
     {"OGR_ARROW_ALLOW_ALL_DIMS", "YES"},
 };
@@ -73,6 +71,9 @@ zl_status io_start(const char *const *config, Error *err) {
     }
     for (size_t i = 0; i < LENGTH(settings); i++)
         set_default(settings[i][0], settings[i][1]);
+    /* Otherwise NAS would be read as GML, without its CRS. An older GDAL looks for the file "". */
+    if (GDAL_VERSION_NUM >= GDAL_COMPUTE_VERSION(3, 7, 0))
+        set_default("NAS_GFS_TEMPLATE", "");
     const char *folder = getenv("TMPDIR");
     set_default("CPL_TMPDIR", folder && *folder ? folder : "/tmp");
     /* PROJ would otherwise read grids and settings from a folder under HOME. */

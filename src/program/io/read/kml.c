@@ -87,10 +87,7 @@ static zl_status find_folders_and_styles(KmlDocument *document) {
 
 /* The driver lists its layers in the order of the document. */
 static CPLXMLNode *take_folder(KmlDocument *document, OGRLayerH layer) {
-    int64_t wanted = 0;
-    OGR_L_ResetReading(layer);
-    for (OGRFeatureH feature; (feature = OGR_L_GetNextFeature(layer)); wanted++)
-        OGR_F_Destroy(feature);
+    const int64_t wanted = OGR_L_GetFeatureCount(layer, TRUE);
     for (size_t i = 0; i < document->folders.count; i++) {
         CPLXMLNode *folder = document->folders.items[i];
         int64_t count = 0;
