@@ -43,6 +43,7 @@ const CliOption cli_options[] = {
 
     OPTION("engine", "NAME", ENGINE, solve.engine, (SOLVING & ~COMPARE) | CHECK, GROUP_MAIN,
            .summary = "see 'zoomline engines'"),
+    OPTION("z-weight", "K", POSITIVE, solve.z_weight, SOLVING, GROUP_METHOD),
     OPTION("topology", "layer|feature|none|dataset", CHOICE, solve.topology, SOLVING | CHECK,
            GROUP_MAIN, .summary = "what is kept sound together (layer)"),
     OPTION("store", "fields|m|points", CHOICE, write.store, RANK, GROUP_MAIN,
@@ -163,6 +164,8 @@ const OptionRule option_rules[] = {
     {"filter", "memory", "a layer is generalized whole"},
     {"filter", "cell-size", "a layer is generalized whole"},
     {"filter", "shard", "a layer is generalized whole"},
+    {"z-weight", "smooth", "that moves vertices in the plane alone"},
+    {"z-weight", "keep-area", "that moves vertices in the plane alone"},
     {"shard", "if-newer", "a share does not record the age of its source"},
     {0},
 };

@@ -83,6 +83,7 @@ typedef struct SolveOptions {
     const Engine *fallback;
     const Measure *measure; /* NULL for the engine's default */
     StringList settings;    /* KEY=VALUE */
+    double z_weight;        /* 0 unless given */
     Topology topology;
 
     const char *measure_crs; /* --crs, unless that is auto or source */

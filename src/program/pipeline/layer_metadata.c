@@ -10,9 +10,9 @@
 /* The options that `check` needs in order to judge an output, beside those with a key of their own.
  */
 static const char *const recorded_options[] = {
-    "lock",   "min-size",  "dissolve",   "sum",  "directed",        "filter", "drop-small",
-    "smooth", "keep-area", "precision",  "snap", "tolerance-field", "where",  "sql",
-    "bbox",   "select",    "source-crs", "time", "track-id"};
+    "lock",   "min-size",  "dissolve",   "sum",  "directed",        "filter",  "drop-small",
+    "smooth", "keep-area", "precision",  "snap", "tolerance-field", "where",   "sql",
+    "bbox",   "select",    "source-crs", "time", "track-id",        "z-weight"};
 
 static bool is_recorded(const GivenOption *given) {
     for (size_t i = 0; i < LENGTH(recorded_options); i++)

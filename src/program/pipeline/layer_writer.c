@@ -1,6 +1,8 @@
 /* Hands a layer's results to its sink, and adds up their figures for the summary. */
 #include "pipeline/layer_writer.h"
 
+#include "pipeline/height_error.h"
+
 #include <string.h>
 
 zl_status layer_writer_start(LayerWriter *writer, Output *output, Error *err) {
@@ -75,6 +77,18 @@ void layer_writer_count(LayerWriter *writer, const LayerResult *result) {
         total->objectives[slot] += result->objectives[slot];
 }
 
+static void measure_heights(LayerWriter *writer, const LayerResult *result) {
+    writer->has_heights = true;
+    if (writer->reader.copied || layer_writer_is_ranking(writer))
+        return;
+    for (unsigned level = 0; level < writer->reader.plan.level_count; level++) {
+        const LevelResult *own = &result->levels[level];
+        if (!own->own_paths && own->view.shapes && own->view.shapes->z.count > 0)
+            writer->height_errors[level] =
+                greater(writer->height_errors[level], level_height_error(&own->view));
+    }
+}
+
 zl_status layer_writer_write(LayerWriter *writer, const Batch *batch, const LayerResult *result,
                              Error *err) {
     const double started = clock_seconds();
@@ -82,6 +96,8 @@ zl_status layer_writer_write(LayerWriter *writer, const Batch *batch, const Laye
     writer->features += batch->shapes.feature_count;
     writer->vertices += batch->shapes.points.count;
     layer_writer_count(writer, result);
+    if (batch->shapes.z.count > 0)
+        measure_heights(writer, result);
     writer->write_seconds += clock_seconds() - started;
     return ZL_OK;
 }

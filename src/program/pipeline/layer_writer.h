@@ -36,6 +36,8 @@ struct LayerWriter {
     uint64_t features, vertices;
     size_t cells;      /* 0 unless it was solved in cells */
     LayerResult total; /* the counts of all batches, without their geometry */
+    bool has_heights;
+    double height_errors[ZL_MAX_LEVELS]; /* the largest; 0 where a level has paths of its own */
     double read_seconds, solve_seconds[STAGE_COUNT], write_seconds;
 };
 

@@ -3,6 +3,7 @@ program_sources += files(
   'feature_summary.c',
   'field_rules.c',
   'field_values.c',
+  'height_error.c',
   'input.c',
   'layer_metadata.c',
   'layer_reader.c',

@@ -78,6 +78,7 @@ void plan_set_levels(LayerReader *reader) {
     }
     plan->directed = request->solve.directed;
     plan->drop_small = request->solve.drop_small;
+    plan->z_weight = request->solve.z_weight;
     plan->snap = request->solve.snap.length;
     plan->snap_auto = request->solve.snap.automatic;
     plan->validity = geos_validity;

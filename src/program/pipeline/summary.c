@@ -63,6 +63,8 @@ static void report_level(Report *report, Json *list, const LayerWriter *writer, 
     report_number(report, entry, "tolerance", cut ? layer_writer_tolerance(writer, level) : 0);
     report_count(report, entry, "vertices", cut ? result->vertices : writer->vertices);
     report_number(report, entry, "max_error", result->max_error);
+    if (writer->height_errors[level] > 0)
+        report_number(report, entry, "max_z_error", writer->height_errors[level]);
     if (cut && writer->reader.plan.goal != GOAL_TOLERANCE)
         report_count(report, entry, "over_budget", result->over_budget);
     report_features(report, entry, writer, level);
@@ -144,6 +146,10 @@ static void say_level(const LayerWriter *writer, unsigned level) {
                  result->max_error, writer->reader.metres ? " m" : "");
     else
         snprintf(figures, sizeof figures, "%s", writer->reader.copied ? "copied" : "ranked");
+    const size_t used = strlen(figures);
+    if (writer->height_errors[level] > 0)
+        snprintf(figures + used, sizeof figures - used, ", in height %.4g",
+                 writer->height_errors[level]);
     const char *path = output_layer_path(output);
     if (strcmp(path, "-") == 0)
         job_say(job_of(writer), "  standard output: %s", figures);
@@ -193,6 +199,9 @@ static void warn_of_layer(const LayerWriter *writer) {
                  " feature%s invalid, so gaps or overlaps "
                  "may remain there; try a smaller distance",
                  reader->layer->name, found->unsnapped, plural(found->unsnapped));
+    if (reader->plan.z_weight > 0 && !reader->copied && writer->vertices && !writer->has_heights)
+        job_warn(job, "layer %s: --z-weight has no effect, since %s", reader->layer->name,
+                 reader->tracks ? "not every fix has a height" : "it has no z");
     if (found->snapped && found->crossings)
         job_warn(job,
                  "layer %s: %" PRIu64 " crossing%s after --snap, which can make some where "

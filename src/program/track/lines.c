@@ -53,7 +53,8 @@ static double height(const Tracks *tracks, const Fix *fix) {
 
 zl_status lines_describe(Tracks *tracks) {
     TRY(find_shared(tracks));
-    tracks->has_z = tracks->form != FORM_ROWS && tracks->fixes.count > 0;
+    const bool weighted = tracks->input->job->request->solve.z_weight > 0;
+    tracks->has_z = (tracks->form != FORM_ROWS || weighted) && tracks->fixes.count > 0;
     for (size_t k = 0; tracks->has_z && k < tracks->fixes.count; k++)
         tracks->has_z = isfinite(height(tracks, &tracks->fixes.items[k]));
     const Layer *rows = tracks->layer;

@@ -84,6 +84,8 @@ static const char *why_indivisible(const Group *group) {
         return "--points needs whole features; use --tolerance or --topology feature";
     if (reader->plan.snap > 0 || reader->plan.snap_auto)
         return "--snap may move a vertex to another cell; leave it out";
+    if (reader->plan.z_weight > 0)
+        return "cells have no heights; leave --z-weight out";
     return reader->method.engine->positions ? "this engine adds vertices; choose another" : NULL;
 }
 
