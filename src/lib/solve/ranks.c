@@ -63,11 +63,14 @@ static void add_objectives(const ArcOrders *ordering) {
 }
 
 /* For now `rank` gets each vertex's step in its arc, which breaks ties between equal errors. */
-static void spread(const ArcOrders *ordering) {
+static void spread(ArcOrders *ordering) {
     const ArcGraph *graph = &ordering->arc_context->graph;
     const uint32_t *ids = graph->ids.items;
     for (size_t slot = 0; slot < graph->ids.count; slot++)
         ordering->error[ids[slot]] = ordering->removed_at[slot];
+    /* Memory is at its peak here, and the pages of `rank` are still untouched. */
+    free(ordering->removed_at);
+    ordering->removed_at = NULL;
     for (size_t index = 0; ordering->rank && index < graph->arcs.count; index++) {
         const Arc *arc = &graph->arcs.items[index];
         for (uint32_t step = 0; step < arc_steps(arc); step++)
@@ -166,9 +169,6 @@ static zl_status order_all(ArcOrders *ordering, double limit) {
                     ordering->removed_at, solver->worker));
     collect_findings(arc_context);
     spread(ordering);
-    /* Numbering a large feature takes much memory. */
-    free(ordering->removed_at);
-    ordering->removed_at = NULL;
     if (ordering->rank)
         TRY(number_ranks(arc_context->set->all.shapes, ordering->error, ordering->rank,
                          solver->worker));
