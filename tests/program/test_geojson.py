@@ -61,7 +61,8 @@ def random_geometry(rng: random.Random, kind: str, heights: bool) -> Any:
     return geometry(kind, part(kind))
 
 
-KINDS = "Point LineString Polygon MultiPoint MultiLineString MultiPolygon GeometryCollection".split()
+KINDS = ["Point", "LineString", "Polygon", "MultiPoint", "MultiLineString", "MultiPolygon",
+         "GeometryCollection"]
 # The values of one field come from one of these. For other mixtures, GDAL's versions differ.
 VALUES: list[list[object]] = [
     [True, False], [1, -7], [True, 5], [3, 2**40], [2, 0.1, -1e-300, 2**40], [1, "12 m", 7.5],

@@ -29,7 +29,7 @@ static zl_status unescape(Text *text, JsonSpan string) {
 
 /* GDAL's parser alone would take a code such as 1-2-3 for a day in 2001. */
 static PropertyKind kind_of_string(JsonSpan string) {
-    char text[48];
+    char text[48] = "";
     const size_t size = json_size(string) - 2, digits = strspn(string.at + 1, DIGITS);
     if (size >= sizeof text || (digits != 2 && digits != 4))
         return KIND_TEXT;

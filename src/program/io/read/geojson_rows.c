@@ -243,7 +243,7 @@ static zl_status number_vertices(Batch *batch, size_t first) {
 zl_status geojson_next(Source *source, Batch *batch, Error *err) {
     GeoJsonSource *geojson = source->geojson;
     Cursor *cursor = &source->cursor;
-    GeoJsonRow row;
+    GeoJsonRow row = {0};
     Error cause = {""};
     const zl_status status = next_match(source, &row, &cause);
     cursor->broken = status != ZL_OK && !row.parts.whole.at;
