@@ -56,7 +56,7 @@ def compare(bench: Bench, case: Case) -> list[list[object]]:
     for name, run in runs.items():
         vertices, turn, areas, invalid = shape_of(run.output)
         errors = 100 * (areas / source - 1) if source.all() and len(areas) == len(source) else None
-        polygons = ["", ""] if errors is None else [float(abs(errors).mean()), invalid]
+        polygons = ("", "") if errors is None else (float(abs(errors).mean()), invalid)
         rows.append([case if name == "plain" else "", name, run.seconds, vertices, turn, *polygons])
         if name == "`--smooth`" and errors is not None:
             bench.target(f"{case}, `--smooth`: turn", turn, at_most=20)

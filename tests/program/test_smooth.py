@@ -96,6 +96,7 @@ def test_a_coverage_keeps_its_borders_and_areas(ways):
     assert united.GetGeometryName() == "POLYGON" and united.GetGeometryCount() == 1
     changes = [abs(b.geometry.Area() / a.geometry.Area() - 1) for a, b in zip(source, result)]
     assert np.mean(changes) < (0.005 if "--keep-area" in ways else 0.03)
+    run("check", "in.gpkg", "out.gpkg")
     assert level["vertices"] == sum(len(feature.vertices) for feature in result)
 
 
@@ -207,6 +208,17 @@ def test_levels_after_merging_and_rounding_are_sound(ways):
         assert any(x % 10 for feature in features for x, _ in feature.vertices)
 
 
+def test_tiles_are_smoothed_and_stay_valid():
+    write_patches("in.gpkg")
+    counts = []
+    for name, ways in ("plain.mbtiles", []), ("smooth.mbtiles", ["--smooth", "--keep-area"]):
+        run("tiles", "in.gpkg", name, "--zoom", 12, "--top-pixels", 0.5, *ways)
+        features = read_layer(name)
+        assert all(feature.geometry.IsValid() for feature in features)
+        counts.append(sum(len(feature.vertices) for feature in features))
+    assert counts[1] > 1.5 * counts[0]
+
+
 @pytest.mark.threads
 @pytest.mark.parametrize("ways", WAYS)
 def test_threads_change_nothing(ways):
@@ -243,8 +255,8 @@ def test_the_output_records_the_options_and_an_engine_takes_their_measure():
     ("simplify --tolerance 5 --measure frechet", "Hausdorff"),
     ("simplify --tolerance 5 --engine cascade", "Hausdorff"),
     ("simplify --tolerance 5 --time m", "tracks"),
-    ("rank", "does not apply"),
-    ("extract --tolerance 5", "does not apply")])
+    ("rank", "but to simplify"),
+    ("extract --tolerance 5", "but to simplify")])
 def test_refusals_name_the_way_out(option, arguments, words, tmp_path):
     command, *others = arguments.split()
     write_layer("in.gpkg", [line([(*point, k) for k, point in enumerate(walk(1))], "LINESTRING M")])

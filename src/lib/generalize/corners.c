@@ -12,7 +12,7 @@ static const struct {
     double reach;        /* in tolerances */
     double least;        /* the reach that is enough where the line ends sooner */
     double straightness; /* the least share of its length that its chord has */
-} runs[RUN_KINDS] = {{1.75, 1.75, 0.993}, {3.5, 1.75, 0.993}, {10, 5, 0.999}};
+} runs[RUN_KINDS] = {{1.75, 1.75, 0.997}, {3.5, 1.75, 0.997}, {10, 5, 0.999}};
 
 /* In radians. Between two long runs any turn makes a corner. */
 static const double SHARP_TURN = 0.9, LEAST_TURN = 0.001;

@@ -23,6 +23,8 @@ static const double WIDTH = 2.3, WIDENING = 0.3;
 static const double OPEN_WIDTHS = 3.5, CLOSED_WIDTHS = 7.5;
 /* The tangent of the largest turn at a knot, and the largest gap to the curve in widths. */
 static const double MOST_TURN = 0.335, SAG = 0.018;
+/* The most that a knot is shifted at once for the sake of the area, in widths. */
+static const double MOST_SHIFT = 0.2;
 /* Detail that is smaller than this share of the tolerance cannot be seen. */
 static const double SHORTEST = 0.012;
 
@@ -334,13 +336,19 @@ static void restore_area(const Smoother *smoother, Knots *knots, Point *steps) {
         gain += items[k].room * size / 2 * source_area_scale(line, items[k].segment);
     }
     steps[last] = items[0].room > 0 ? steps[0] : (Point){0, 0};
-    const double share =
-        gain > 0 ? lesser(greater(-source_excess(line, knots) / gain, -0.3), 0.3) : 0;
-    for (size_t k = 0; k <= last; k++) {
-        items[k].point.x += share * steps[k].x;
-        items[k].point.y += share * steps[k].y;
-        items[k].room = 0.1 * items[k < last ? k : 0].room;
+    /* The area is not quite linear in the shift, so a second step corrects the first. */
+    for (int pass = 0; pass < 2 && gain > 0; pass++) {
+        const double wanted = -source_excess(line, knots) / gain;
+        const double share = lesser(greater(wanted, -MOST_SHIFT), MOST_SHIFT);
+        for (size_t k = 0; k <= last; k++) {
+            items[k].point.x += share * steps[k].x;
+            items[k].point.y += share * steps[k].y;
+        }
+        if (fabs(share) < MOST_SHIFT / 20)
+            break;
     }
+    for (size_t k = 0; k < last; k++)
+        items[k].room *= MOST_SHIFT / 2;
     items[last].room = items[0].room;
 }
 

@@ -119,8 +119,9 @@ static zl_status take_option(Parsed *parsed, const char *word, const char *const
     if (!option)
         return unknown_option(word, request->command, err);
     if (!option_serves(option, request->command))
-        return FAIL(err, ZL_INVALID, "--%s does not apply to %s; see 'zoomline %s --help'",
-                    option->name, command, command);
+        return FAIL(err, ZL_INVALID,
+                    "--%s does not apply to %s, but to %s; see 'zoomline %s --help'", option->name,
+                    command, commands[__builtin_ctz(option->commands)].name, command);
     if (option->kind == ARG_FLAG && value)
         return FAIL(err, ZL_INVALID, "--%s takes no value; leave '%s' out", option->name, value);
     if (option->kind != ARG_FLAG) {
