@@ -1,3 +1,4 @@
 program_suites += [
+  'solve/generalize',
   'solve/soundness',
 ]

@@ -12,6 +12,7 @@ library_sources += files(
   'near_borders.c',
   'network.c',
   'overlaps.c',
+  'remains.c',
   'reshape.c',
   'reshape_paths.c',
   'round.c',

@@ -2,7 +2,7 @@
 #ifndef GENERALIZE_REMAINS_H
 #define GENERALIZE_REMAINS_H
 
-#include "geom/shapes.h"
+#include "topology/arc_graph.h"
 
 /* Starts zeroed. The paths are in no order of features, but holes follow their shell. */
 typedef struct Remains {
@@ -32,5 +32,8 @@ static inline bool remains_copy_path(Remains *remains, const Path *path, uint32_
     return remains_add(remains, path->first, path->count, false) &&
            remains_end_path(remains, feature, path->kind);
 }
+
+/* Keeps the vertices whose id has at least this depth, and closes each ring again. */
+void remains_thin(Remains *remains, const ArcGraph *graph, const uint16_t *depth, size_t least);
 
 #endif

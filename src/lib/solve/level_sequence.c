@@ -1,13 +1,16 @@
 /*
  * The steps for levels that lose features.
  *
- * 1. Once: build the arcs of the source, with every border shared, and open the generalizer on them.
+ * 1. Once: build the arcs of the source, with every border shared, and open the generalizer on
+ * them.
  * 2. For each level, have the generalizer list what remains. If that has changed, copy it and build
  *    its arcs, in which the junctions that were freed are ordinary vertices.
  * 3. Simplify those arcs, keeping only vertices of the level before (coarsen.c).
  * 4. Store the level, and copy its vertices out.
  *
- * A level costs about as much as simplifying what remains of the source.
+ * A level costs about as much as simplifying what remains of the source. So that many levels do not
+ * cost many times that, a level that is far finer may stand in for the source. Its error is then
+ * taken out of the tolerance.
  */
 #include "solve/level_sequence.h"
 
@@ -21,12 +24,16 @@
 
 #include <assert.h>
 
+/* A level may stand in for the source of one whose tolerance is this many times its error. */
+enum { STAND_IN_RATIO = 16 };
+
 /* What remains of the source, with its arcs. Starts zeroed. */
 typedef struct RemainingArcs {
     RemainingLayers remaining;
     LayerSet set;
     ArcContext arc_context;
     uint64_t changes; /* the generalizer's, when they were made */
+    size_t stand_in;  /* the number, from 1, of the level whose vertices they have; 0 for all */
 } RemainingArcs;
 
 struct LevelSequence {
@@ -36,15 +43,17 @@ struct LevelSequence {
     uint32_t layer_count;
 
     SourceArcs source;
-    LayerSet noded;   /* the source with vertices added to its borders, if it needed any */
+    LayerSet noded; /* the source with vertices added to its borders, if it needed any */
     ArcContext renoded;
     ArcContext *arcs; /* of the one or the other */
     Generalizer generalizer;
     Owned owned;
 
     RemainingArcs present;
-    uint8_t *kept; /* for each id of `arcs`: the latest level has it; NULL before the first */
-    double tolerance;
+    bool is_exact;       /* no level stands in for the source */
+    LIST(double) errors; /* the largest of each level so far */
+    uint16_t *depth;     /* for each id of `arcs`, how many of those levels have it */
+    double tolerance;    /* of the latest */
 };
 
 static zl_status share_borders(LevelSequence *sequence) {
@@ -109,6 +118,8 @@ zl_status level_sequence_open(const Plan *plan, const LayerGeometry *layers, uin
     TRY(source_arcs_open(&made->source, &made->solver, layer_count));
     TRY(share_borders(made));
     made->plan.drop_small = plan->drop_small;
+    /* A joined line has the crossings of all its pieces, which must not make it count as tangled. */
+    made->plan.never_tangles = !made->arcs->graph.tangles.count;
     FeatureRules rules;
     TRY(gather_rules(made, &rules));
     TRY(generalizer_open(&made->generalizer, &made->arcs->graph, &rules, worker));
@@ -132,6 +143,7 @@ void level_sequence_close(LevelSequence *sequence) {
     owned_finish(&sequence->noded.owned);
     source_arcs_finish(&sequence->source);
     owned_finish(&sequence->owned);
+    free(sequence->errors.items);
     arena_trim(&sequence->solver.worker->arena);
     free(sequence);
 }
@@ -149,9 +161,10 @@ static zl_status count_features(const LevelSequence *sequence, const Remains *re
     static_assert(FEATURE_DROPPED == NO_INDEX, "the generalizer writes part_of");
     TRY(generalizer_count(&sequence->generalizer, remains, part_of, counts));
     for (uint32_t layer = 0; layer < count; layer++)
-        solution->layers[layer].levels[0] = (LevelResult){.own_paths = true,
-                                                          .part_of = part_of + layer_start(set, layer),
-                                                          .features = counts[layer]};
+        solution->layers[layer].levels[0] =
+            (LevelResult){.own_paths = true,
+                          .part_of = part_of + layer_start(set, layer),
+                          .features = counts[layer]};
     return ZL_OK;
 }
 
@@ -174,6 +187,21 @@ static zl_status set_factors(LevelSequence *sequence) {
     return ZL_OK;
 }
 
+/* The errors of two steps add up only under these measures, and only for lines that are guarded. */
+static size_t choose_stand_in(const LevelSequence *sequence, double tolerance) {
+    const Plan *plan = &sequence->plan;
+    const Measure *measure = plan->method->measure;
+    if (sequence->is_exact || !sequence->depth || plan->drop_small ||
+        plan->method->engine->unbounded || reshaping_is_wanted(plan->reshaping) ||
+        (measure != &hausdorff_measure && measure != &frechet_measure) || sequence->arcs->factor ||
+        sequence->arcs->graph.tangles.count)
+        return 0;
+    size_t level = sequence->errors.count;
+    while (level > 0 && STAND_IN_RATIO * sequence->errors.items[level - 1] > tolerance)
+        level--;
+    return level;
+}
+
 /* Takes the generalizer to the step, and copies what remains unless the last copy still serves. */
 static zl_status advance(LevelSequence *sequence, LevelStep step, Solution *solution) {
     Worker *worker = sequence->solver.worker;
@@ -184,10 +212,14 @@ static zl_status advance(LevelSequence *sequence, LevelStep step, Solution *solu
     if (status == ZL_OK)
         status = count_features(sequence, &remains, solution);
     const uint64_t changes = generalizer_changes(&sequence->generalizer);
-    if (status == ZL_OK &&
-        (!present->remaining.layers || changes != present->changes || sequence->plan.drop_small)) {
+    const size_t stand_in = choose_stand_in(sequence, step.tolerance);
+    if (status == ZL_OK && (!present->remaining.layers || stand_in != present->stand_in ||
+                            changes != present->changes || sequence->plan.drop_small)) {
         remaining_arcs_finish(present);
         present->changes = changes;
+        present->stand_in = stand_in;
+        if (stand_in)
+            remains_thin(&remains, &sequence->arcs->graph, sequence->depth, stand_in);
         status = remaining_layers_make(&present->remaining, &remains, &sequence->arcs->graph,
                                        sequence->layers, worker);
         if (status == ZL_OK && sequence->arcs->set->all.factor)
@@ -255,15 +287,15 @@ static zl_status solve_nested(LevelSequence *sequence, LevelSet *level_set,
     const Engine *engine = sequence->plan.method->engine;
     if (engine->unnested || engine->positions)
         return level_set_solve(level_set, arc_context, targets);
-    if (!sequence->kept) {
-        sequence->kept =
-            OWN(&sequence->owned, uint8_t, sequence->arcs->graph.input.shapes->points.count);
-        TRY(sequence->kept ? level_set_solve(level_set, arc_context, targets) : ZL_NO_MEMORY);
+    if (!sequence->depth) {
+        sequence->depth =
+            OWN(&sequence->owned, uint16_t, sequence->arcs->graph.input.shapes->points.count);
+        TRY(sequence->depth ? level_set_solve(level_set, arc_context, targets) : ZL_NO_MEMORY);
     } else {
         uint8_t *has = NEW(uint8_t, count);
         for (size_t v = 0; has && v < count; v++) {
             const uint32_t id = source_id(sequence, v);
-            has[v] = id == NO_INDEX || sequence->kept[id];
+            has[v] = id == NO_INDEX || sequence->depth[id] == sequence->errors.count;
         }
         const FinerLevel finer = {has, sequence->tolerance};
         const zl_status status =
@@ -271,13 +303,9 @@ static zl_status solve_nested(LevelSequence *sequence, LevelSet *level_set,
         free(has);
         TRY(status);
     }
-    /* Any twin that is written counts; one on a path that was dropped is not. */
-    const size_t own = sequence->present.remaining.vertex_count;
-    for (size_t v = 0; v < own; v++)
-        sequence->kept[source_id(sequence, v)] = false;
-    for (size_t v = 0; v < own; v++)
+    for (size_t v = 0; v < sequence->present.remaining.vertex_count; v++)
         if (level_set->depth[v])
-            sequence->kept[source_id(sequence, v)] = true;
+            sequence->depth[source_id(sequence, v)] = (uint16_t)(sequence->errors.count + 1);
     return ZL_OK;
 }
 
@@ -310,7 +338,7 @@ static zl_status store_detached(LevelSet *level_set, const LevelTargets *targets
 
 zl_status level_sequence_next(LevelSequence *sequence, LevelStep step, Solution *solution,
                               Error *err) {
-    assert(step.tolerance >= sequence->tolerance);
+    assert(step.tolerance >= sequence->tolerance && sequence->errors.count < UINT16_MAX);
     Solver *solver = &sequence->solver;
     solver->solution = solution;
     solver->err = err;
@@ -322,7 +350,10 @@ zl_status level_sequence_next(LevelSequence *sequence, LevelStep step, Solution 
     TRY(advance(sequence, step, solution));
     TRY(open_remaining(sequence));
     solver_clock(solver, STAGE_ARCS);
-    const LevelTargets targets = {.level_count = 1, .group_count = 1, .tolerances = &step.tolerance};
+    const size_t stand_in = sequence->present.stand_in;
+    const double spent = stand_in ? sequence->errors.items[stand_in - 1] : 0;
+    double tolerance = step.tolerance - spent;
+    const LevelTargets targets = {.level_count = 1, .group_count = 1, .tolerances = &tolerance};
     LevelSet level_set = {0};
     zl_status status = solve_nested(sequence, &level_set, &targets);
     if (status == ZL_OK) {
@@ -331,7 +362,16 @@ zl_status level_sequence_next(LevelSequence *sequence, LevelStep step, Solution 
     }
     level_set_finish(&level_set);
     sequence->tolerance = step.tolerance;
-    return status;
+    TRY(status);
+    double largest = spent;
+    for (uint32_t layer = 0; layer < sequence->layer_count; layer++) {
+        LevelResult *level = &solution->layers[layer].levels[0];
+        level->tolerance = step.tolerance;
+        if (spent > 0)
+            level->max_error = lesser(level->max_error + spent, step.tolerance);
+        largest = greater(largest, level->max_error);
+    }
+    return LIST_PUSH(&sequence->errors, largest) ? ZL_OK : ZL_NO_MEMORY;
 }
 
 /* Moves levels, with their memory and what their making found, to the whole solution. */
@@ -353,6 +393,7 @@ static zl_status move_levels(Solution *part, unsigned first_level, unsigned leve
 
 static zl_status solve_in_steps(LevelSequence *sequence, const Plan *plan, Solution *solution,
                                 Error *err) {
+    sequence->is_exact = true;
     zl_status status = ZL_OK;
     for (unsigned level = 0; status == ZL_OK && level < plan->level_count; level++) {
         Solution part = {0};
@@ -372,12 +413,13 @@ static zl_status solve_together(LevelSequence *sequence, const Plan *plan, Solut
     Solution counted = {0}, part = {0};
     RemainingLayers *remaining = &sequence->present.remaining;
     const uint32_t count = sequence->layer_count;
-    Plan plain = *plan;
+    Plan plain = sequence->plan;
     plain.snap = 0;
     plain.snap_auto = false;
     zl_status status = advance(sequence, (LevelStep){0}, &counted);
     if (status == ZL_OK)
-        status = solve_levels(&plain, remaining->layers, count, sequence->solver.worker, &part, err);
+        status =
+            solve_levels(&plain, remaining->layers, count, sequence->solver.worker, &part, err);
     solution->failure = part.failure;
     for (uint32_t layer = 0; status == ZL_OK && layer < count; layer++)
         for (unsigned level = 0; level < plan->level_count; level++) {

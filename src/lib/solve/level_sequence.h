@@ -31,6 +31,9 @@ zl_status level_sequence_open(const Plan *plan, const LayerGeometry *layers, uin
  * Makes the next level, as levels[0] of each layer in `solution`, which starts zeroed and borrows
  * nothing. The level has `own_paths`, and its shapes hold just its vertices. Of the findings it has
  * those of the guard and the fallback. After a failure the sequence can only be closed.
+ *
+ * Where an earlier level has at most a sixteenth of the error, it stands in for the source. Then
+ * `max_error` is an upper bound, and the rule for rings goes by that level's areas.
  */
 zl_status level_sequence_next(LevelSequence *sequence, LevelStep step, Solution *solution,
                               Error *err);

@@ -35,7 +35,7 @@ static bool add_crossing(CrossingTally *tally, Crossing crossing) {
     Crossing *sum = &intersections->crossings.items[*place];
     const uint32_t before = sum->count;
     sum->count = crossing.count < INT32_MAX - before ? before + crossing.count : INT32_MAX;
-    if (sum->count < TANGLE_CROSSINGS)
+    if (sum->count < TANGLE_CROSSINGS || graph->input.never_tangles)
         return true;
     const uint32_t a = graph->arcs.items[sum->arc].path, b = graph->arcs.items[sum->other].path;
     return crossings_tangle(&graph->paths[a], &graph->paths[b], before) ||
