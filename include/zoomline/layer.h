@@ -78,6 +78,36 @@ enum {
  */
 ZL_API zl_status zl_layer_set_reshaping(zl_layer *layer, unsigned ways);
 
+/* ---- Levels that lose features: see zoomline-generalize(7) ---- */
+
+/* In an array of groups or owners: none. */
+#define ZL_NO_FEATURE UINT32_MAX
+
+/*
+ * What is smaller than this many tolerances leaves a level: a polygon joins a neighbour, and an
+ * island, a hole or a line with a free end goes. 0, the default, keeps all. Needs ZL_TOPOLOGY_LAYER.
+ */
+ZL_API zl_status zl_layer_set_min_size(zl_layer *layer, double tolerances);
+
+/*
+ * Copies a number for each feature. Neighbours with the same number, other than ZL_NO_FEATURE,
+ * become one feature; if `directed`, no line is reversed for that. Needs ZL_TOPOLOGY_LAYER. NULL or
+ * new geometry removes the groups.
+ */
+ZL_API zl_status zl_layer_set_groups(zl_layer *layer, const uint32_t *groups, bool directed);
+
+/*
+ * Copies for each feature the number of levels, from the finest, that may have it. NULL or new
+ * geometry selects all again.
+ */
+ZL_API zl_status zl_layer_set_selection(zl_layer *layer, const uint8_t *level_counts);
+
+/*
+ * Writes for each feature the one that has it at a level: itself, the one that it was merged or
+ * dissolved into, or ZL_NO_FEATURE if it was dropped. A feature that is not its own owner is empty.
+ */
+ZL_API zl_status zl_layer_owners(zl_layer *layer, size_t level, uint32_t *owners);
+
 /* ---- Levels ---- */
 
 /*

@@ -196,6 +196,12 @@ static void use_layer(const char *engine, LayerResults *results) {
         LAYER_CALL(zl_layer_simplify(layer, tolerances, 1));
         LAYER_CALL(zl_layer_level(layer, 0, &level));
     }
+    LAYER_CALL(zl_layer_set_reshaping(layer, 0));
+    LAYER_CALL(zl_layer_set_groups(layer, (const uint32_t[2]){0}, false));
+    for (int stepwise = 0; stepwise < 2; stepwise++) {
+        LAYER_CALL(zl_layer_set_min_size(layer, stepwise));
+        LAYER_CALL(zl_layer_simplify(layer, tolerances, 2));
+    }
     zl_layer_destroy(layer);
     zl_simplifier_destroy(simplifier);
 }

@@ -155,6 +155,7 @@ START_TEST(bad_calls_are_refused) {
     REFUSED(zl_layer_set_geometry(layer, NULL), ZL_INVALID, "NULL");
     ck_assert_ok(zl_layer_set_geometry(layer, &square));
     REFUSED(zl_layer_set_topology(layer, (zl_topology)3), ZL_INVALID, "topology");
+    ck_assert_ok(zl_set_engine(simplifier, "progressive", NULL));
     REFUSED(zl_layer_rank(layer, NULL, NULL), ZL_INVALID, "no ranks");
     level_at(1);
     REFUSED(zl_layer_level(layer, 1, &level), ZL_INVALID, "no level 1");
@@ -214,10 +215,37 @@ START_TEST(a_reshaped_level_has_the_area_of_the_source) {
 }
 END_TEST
 
+/* A road in two pieces that run towards each other, a spur at their joint, and a lane apart. */
+START_TEST(features_are_joined_pruned_and_selected) {
+    static const double x[] = {0, 50, 100, 50, 50, 50, 0, 100}, y[] = {0, 1, 0, 1, 1, 6, 40, 40};
+    static const int32_t parts[] = {0, 2, 4, 6, 8};
+    const zl_geometry roads = {ZL_LINES, x, y, 1, 8, NULL, 0, parts, 4, NULL, 0};
+    REFUSED(zl_layer_set_groups(layer, NULL, false), ZL_INVALID, "no geometry");
+    REFUSED(zl_layer_set_min_size(layer, -1), ZL_INVALID, "least size");
+    ck_assert_ok(zl_layer_set_geometry(layer, &roads));
+    ck_assert_ok(zl_layer_set_min_size(layer, 4));
+    ck_assert_ok(zl_layer_set_groups(layer, (uint32_t[]){7, 7, 7, ZL_NO_FEATURE}, _i));
+    ck_assert_ok(zl_layer_set_selection(layer, (uint8_t[]){2, 2, 2, 1}));
+    ck_assert_ok(zl_layer_simplify(layer, (double[]){0.5, 2}, 2));
+    uint32_t owners[4];
+    ck_assert_ok(zl_layer_owners(layer, 0, owners));
+    ck_assert_mem_eq(owners, ((uint32_t[]){0, 1, 2, 3}), sizeof owners);
+    ck_assert_ok(zl_layer_owners(layer, 1, owners));
+    ck_assert_mem_eq(owners, ((uint32_t[]){0, _i, ZL_NO_FEATURE, ZL_NO_FEATURE}), sizeof owners);
+    zl_geometry level;
+    ck_assert_ok(zl_layer_level(layer, 1, &level));
+    ck_assert(level.feature_count == 4 && level.vertex_count == (_i ? 4 : 2));
+    REFUSED(zl_layer_depths(layer, (uint8_t[8]){0}), ZL_INVALID, "not nested subsets");
+    ck_assert_ok(zl_layer_set_topology(layer, ZL_TOPOLOGY_NONE));
+    REFUSED(zl_layer_simplify(layer, (double[]){1}, 1), ZL_INVALID, "ZL_TOPOLOGY_LAYER");
+}
+END_TEST
+
 void add_tests(TCase *tests) {
     tcase_add_checked_fixture(tests, set_up, tear_down);
     tcase_add_loop_test(tests, depths_and_coordinates_describe_the_same_levels, 0, 2);
     tcase_add_loop_test(tests, a_reshaped_level_has_the_area_of_the_source, 0, 2);
+    tcase_add_loop_test(tests, features_are_joined_pruned_and_selected, 0, 2);
     tcase_add_test(tests, ranks_leave_the_levels_alone);
     tcase_add_test(tests, a_line_does_not_pass_its_neighbour_unless_allowed);
     tcase_add_test(tests, a_level_can_be_the_next_source);

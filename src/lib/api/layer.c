@@ -11,9 +11,13 @@ struct zl_layer {
     zl_simplifier *simplifier;
     Scope scope;
     Reshaping reshaping;
+    double min_size;
+    bool directed;
 
     zl_geometry_type type; /* zero while there is no geometry */
     Shapes shapes;
+    uint32_t *group;   /* for each feature, or NULL */
+    uint8_t *selected; /* likewise */
 
     unsigned level_count; /* zero while there are no levels */
     Solution solution;
@@ -39,6 +43,10 @@ static void discard_levels(zl_layer *layer) {
 static void discard_geometry(zl_layer *layer) {
     discard_levels(layer);
     shapes_finish(&layer->shapes);
+    free(layer->group);
+    free(layer->selected);
+    layer->group = NULL;
+    layer->selected = NULL;
     layer->type = 0;
 }
 
@@ -86,13 +94,53 @@ zl_status zl_layer_set_reshaping(zl_layer *layer, unsigned ways) {
     return ZL_OK;
 }
 
+zl_status zl_layer_set_min_size(zl_layer *layer, double tolerances) {
+    Error *err = simplifier_clear_message(layer->simplifier);
+    if (!(tolerances >= 0 && tolerances <= 1e6))
+        return FAIL(err, ZL_INVALID, "the least size cannot be %g; give 0 to 1000000", tolerances);
+    layer->min_size = tolerances;
+    return ZL_OK;
+}
+
+static zl_status require_geometry(const zl_layer *layer) {
+    Error *err = simplifier_clear_message(layer->simplifier);
+    if (!layer->type)
+        return FAIL(err, ZL_INVALID, "there is no geometry; give it with zl_layer_set_geometry()");
+    return ZL_OK;
+}
+
+/* Copies `size` bytes for each feature. The copy of NULL is NULL. */
+static zl_status copy_values(const zl_layer *layer, const void *values, size_t size, void **copy) {
+    TRY(require_geometry(layer));
+    *copy = values ? memory_take(layer->shapes.feature_count, size) : NULL;
+    if (*copy)
+        memcpy(*copy, values, layer->shapes.feature_count * size);
+    return simplifier_end(layer->simplifier, *copy || !values ? ZL_OK : ZL_NO_MEMORY);
+}
+
+zl_status zl_layer_set_groups(zl_layer *layer, const uint32_t *groups, bool directed) {
+    void *copy;
+    TRY(copy_values(layer, groups, sizeof *groups, &copy));
+    free(layer->group);
+    layer->group = copy;
+    layer->directed = directed;
+    return ZL_OK;
+}
+
+zl_status zl_layer_set_selection(zl_layer *layer, const uint8_t *level_counts) {
+    void *copy;
+    TRY(copy_values(layer, level_counts, sizeof *level_counts, &copy));
+    free(layer->selected);
+    layer->selected = copy;
+    return ZL_OK;
+}
+
 /* Starts a call that runs the solver: clears the message and fills the plan from the settings. */
 static zl_status begin_plan(const zl_layer *layer, Plan *plan) {
     zl_simplifier *simplifier = layer->simplifier;
     Error *err = simplifier_clear_message(simplifier);
     *plan = (Plan){.method = &simplifier->untimed, .scope = layer->scope, .goal = GOAL_TOLERANCE};
-    if (!layer->type)
-        return FAIL(err, ZL_INVALID, "there is no geometry; give it with zl_layer_set_geometry()");
+    TRY(require_geometry(layer));
     if (plan->method->measure->needs_time)
         return FAIL(err, ZL_INVALID, "measure %s needs times, which a layer lacks; choose another",
                     plan->method->measure->name);
@@ -140,7 +188,13 @@ static zl_status find_levels(zl_layer *layer, const double *tolerances, size_t l
                     "vertices that move are held to the Hausdorff distance, which %s with measure "
                     "%s does not bound; use the engine auto with hausdorff",
                     plan.method->engine->name, plan.method->measure->name);
-    const LayerGeometry source = {.shapes = &layer->shapes};
+    if ((layer->group || layer->min_size > 0) && layer->scope != SCOPE_ALL)
+        return FAIL(err, ZL_INVALID, "groups and a least size need ZL_TOPOLOGY_LAYER; set that");
+    plan.directed = layer->directed;
+    for (unsigned level = 0; level < plan.level_count; level++)
+        plan.min_sizes[level] = layer->min_size * plan.levels[level];
+    const LayerGeometry source = {
+        .shapes = &layer->shapes, .group = layer->group, .selected = layer->selected};
     const zl_status status =
         solve_levels(&plan, &source, 1, simplifier_worker(simplifier), &layer->solution, err);
     return explain(&layer->solution.failure, status, err);
@@ -168,12 +222,27 @@ static const LevelView *level_view(const zl_layer *layer, size_t level) {
     return &layer->solution.layers[0].levels[level].view;
 }
 
-zl_status zl_layer_level(zl_layer *layer, size_t level, zl_geometry *geometry) {
-    TRY(begin_reading(layer));
-    REQUIRE(layer->simplifier, geometry);
+static zl_status require_level(const zl_layer *layer, size_t level) {
     if (level >= layer->level_count)
         return FAIL(&layer->simplifier->err, ZL_INVALID, "there is no level %zu; ask for 0 to %u",
                     level, layer->level_count - 1);
+    return ZL_OK;
+}
+
+zl_status zl_layer_owners(zl_layer *layer, size_t level, uint32_t *owners) {
+    TRY(begin_reading(layer));
+    REQUIRE(layer->simplifier, owners);
+    TRY(require_level(layer, level));
+    const uint32_t *part_of = layer->solution.layers[0].levels[level].part_of;
+    for (uint32_t feature = 0; feature < layer->shapes.feature_count; feature++)
+        owners[feature] = part_of ? part_of[feature] : feature;
+    return ZL_OK;
+}
+
+zl_status zl_layer_level(zl_layer *layer, size_t level, zl_geometry *geometry) {
+    TRY(begin_reading(layer));
+    REQUIRE(layer->simplifier, geometry);
+    TRY(require_level(layer, level));
     zl_geometry *written = &layer->written[level];
     const zl_status status =
         written->type ? ZL_OK : geoarrow_write(level_view(layer, level), layer->type, written);
@@ -209,6 +278,9 @@ static zl_status find_ranks(zl_layer *layer, Solution *solution, uint32_t *ranks
     if (!(engine_traits(plan.method->engine) & ZL_TRAIT_RANKS))
         return FAIL(err, ZL_INVALID, "engine %s gives no ranks; use one that does, such as greedy",
                     plan.method->engine->name);
+    if (layer->group || layer->selected || layer->min_size > 0)
+        return FAIL(err, ZL_INVALID,
+                    "ranks are of all features; remove the groups, the selection and the least size");
     const LayerGeometry source = {.shapes = &layer->shapes};
     const zl_status status =
         solve_ranks(&plan, &source, 1, simplifier_worker(simplifier), solution, err);
