@@ -12,7 +12,7 @@ page = files(
   'page/main.js',
 )
 
-program_sources += files('pack.c', 'page.c', 'preview.c', 'selection.c')
+program_sources += files('pack.c', 'page.c', 'preview.c', 'selection.c', 'steps.c')
 program_sources += custom_target(
   input: page,
   output: 'page_text.c',

@@ -33,11 +33,21 @@ static void put_step(Packer *packer, double offset, int64_t *at) {
     *at += step;
 }
 
+static void put_head(Packer *packer, const Path *path, uint32_t count) {
+    put_number(packer, path->feature - packer->feature);
+    put_number(packer, path->kind);
+    put_number(packer, count);
+    packer->feature = path->feature;
+    packer->paths++;
+    packer->points += count;
+}
+
 static void put_path(Packer *packer, const PreviewLayer *shown, const Path *path,
                      const PreviewSelection *selection) {
     const Shapes *shapes = shown->ranks.shapes;
     const uint16_t *depth = shown->depth + path->first;
     const unsigned least = selection->thinned ? selection->first + 1 : 0;
+    const unsigned stop_count = selection->count - selection->first_stop;
     const bool ring = path_is_ring(shapes, path);
     uint32_t count = 0, start = 0;
     for (uint32_t k = 0; k < path->count; k++)
@@ -46,21 +56,17 @@ static void put_path(Packer *packer, const PreviewLayer *shown, const Path *path
         start++;
         assert(start < path->count); /* every ring has a vertex that is never removed */
     }
-    put_number(packer, path->feature - packer->feature);
-    put_number(packer, path->kind);
-    put_number(packer, count);
-    packer->feature = path->feature;
-    packer->paths++;
-    packer->points += count;
+    put_head(packer, path, count);
     for (uint32_t step = 0; step < path->count; step++) {
         const uint32_t k = ring ? (start + step) % (path->count - 1) : step;
         if (depth[k] < least)
             continue;
         const Point point = shapes->points.items[path->first + k];
-        const unsigned stops = depth[k] > selection->first ? depth[k] - selection->first : 0;
+        const unsigned finest = stop_preset(selection, selection->first_stop);
+        const unsigned stops = depth[k] > finest ? (depth[k] - finest - 1) / selection->stride + 1 : 0;
         put_step(packer, point.x - packer->box.low.x, &packer->column);
         put_step(packer, point.y - packer->box.low.y, &packer->row);
-        put_number(packer, stops < selection->count ? stops : selection->count);
+        put_number(packer, stops < stop_count ? stops : stop_count);
     }
 }
 
@@ -98,15 +104,46 @@ static void put_statistics(Report *data, Json *layer, const PreviewLayer *shown,
                             packer->box.high.y};
     for (size_t i = 0; i < LENGTH(sides); i++)
         report_number(data, report_list(data, layer, "box"), NULL, sides[i]);
-    for (unsigned preset = selection->first; preset < selection->first + selection->count;
-         preset++) {
-        report_count(data, report_list(data, layer, "kept"), NULL, shown->kept[preset]);
-        report_number(data, report_list(data, layer, "errors"), NULL, shown->error[preset]);
+    for (unsigned stop = selection->first_stop; stop < selection->count; stop++) {
+        const unsigned preset = stop_preset(selection, stop);
+        const LayerResult *step = preview_step(shown, stop);
+        report_count(data, report_list(data, layer, "kept"), NULL,
+                     step ? step->levels->vertices : shown->kept[preset]);
+        report_number(data, report_list(data, layer, "errors"), NULL,
+                      step ? step->levels->max_error : shown->error[preset]);
     }
     report_number(data, layer, "grid", packer->grid);
     report_count(data, layer, "vertices", shown->ranks.shapes->points.count);
-    report_count(data, layer, "pathCount", packer->paths);
-    report_count(data, layer, "pointCount", packer->points);
+}
+
+static void put_whole(Packer *packer, const Shapes *shapes, unsigned stops) {
+    for (size_t p = 0; p < shapes->paths.count; p++) {
+        const Path *path = &shapes->paths.items[p];
+        put_head(packer, path, path->count);
+        for (uint32_t v = path->first; v <= path_last(path); v++) {
+            put_step(packer, shapes->points.items[v].x - packer->box.low.x, &packer->column);
+            put_step(packer, shapes->points.items[v].y - packer->box.low.y, &packer->row);
+            put_number(packer, stops);
+        }
+    }
+}
+
+/* Gives `entry` the packed paths and their counts, and frees the packer's bytes. */
+static zl_status end_geometry(Report *data, Json *entry, Packer *packer, Error *err) {
+    zl_status status = packer->incomplete ? ZL_NO_MEMORY : ZL_OK;
+    if (packer->bytes.count > INT32_MAX / 8)
+        status = FAIL(err, ZL_TOO_LARGE, "no browser would open the page; lower --max-vertices");
+    if (status == ZL_OK) {
+        char *text = CPLBase64Encode((int)packer->bytes.count, packer->bytes.items);
+        /* Not report_string(), which is for short texts and edits what looks like a password. */
+        Json *geometry = entry ? json_object_new_string(text) : NULL;
+        data->incomplete |= !geometry || json_object_object_add(entry, "geometry", geometry) != 0;
+        CPLFree(text);
+        report_count(data, entry, "pathCount", packer->paths);
+        report_count(data, entry, "pointCount", packer->points);
+    }
+    free(packer->bytes.items);
+    return status;
 }
 
 zl_status pack_geometry(Report *data, Json *layer, const PreviewLayer *shown,
@@ -122,20 +159,15 @@ zl_status pack_geometry(Report *data, Json *layer, const PreviewLayer *shown,
         if (!shown->left_out[p])
             put_path(&packer, shown, &shapes->paths.items[p], selection);
 
-    zl_status status = packer.incomplete ? ZL_NO_MEMORY : ZL_OK;
-    if (packer.bytes.count > INT32_MAX / 8)
-        status = FAIL(err, ZL_TOO_LARGE, "no browser would open the page; lower --max-vertices");
-    if (status == ZL_OK) {
-        char *text = CPLBase64Encode((int)packer.bytes.count, packer.bytes.items);
-        /* Not report_string(), which is for short texts and edits what looks like a password. */
-        Json *geometry = layer ? json_object_new_string(text) : NULL;
-        data->incomplete |= !geometry || json_object_object_add(layer, "geometry", geometry) != 0;
-        CPLFree(text);
-        put_statistics(data, layer, shown, selection, &packer);
-        status = put_scales(data, layer, &shown->reader, box, err);
+    put_statistics(data, layer, shown, selection, &packer);
+    TRY(end_geometry(data, layer, &packer, err));
+    for (unsigned stop = selection->first_stop; stop < selection->count && preview_step(shown, stop);
+         stop++) {
+        packer = (Packer){.box = box, .grid = packer.grid};
+        put_whole(&packer, preview_step(shown, stop)->levels->view.shapes, selection->count);
+        TRY(end_geometry(data, report_object(data, report_list(data, layer, "steps"), NULL), &packer, err));
     }
-    free(packer.bytes.items);
-    return status;
+    return put_scales(data, layer, &shown->reader, box, err);
 }
 
 static void show_moment(Moment moment, OGRFieldType type, char *text) {

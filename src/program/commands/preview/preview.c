@@ -6,6 +6,7 @@
 
 #include "commands/preview/pack.h"
 #include "commands/preview/page.h"
+#include "commands/preview/steps.h"
 #include "job/table.h"
 #include "pipeline/solve_batch.h"
 #include "text/redact.h"
@@ -87,11 +88,19 @@ static zl_status add_command(Preview *preview) {
     for (size_t i = 0; i < request->given.count; i++) {
         const GivenOption *given = &request->given.items[i];
         if (!given->affects_output || strcmp(given->name, "max-vertices") == 0 ||
-            strcmp(given->name, "layer") == 0)
+            strcmp(given->name, "layer") == 0 || strcmp(given->name, "filter") == 0)
             continue;
         TRY(add_word(data, "--", given->name));
         if (given->value)
             TRY(add_word(data, "", given->value));
+    }
+    Json *filters = report_list(data, data->root, "filters");
+    for (size_t i = 0; i < request->solve.filters.count; i++) {
+        FilterSpec filter;
+        TRY(filter_parse(&request->solve.levels, request->solve.filters.items[i], &filter, NULL));
+        Json *entry = report_object(data, filters, NULL);
+        report_number(data, entry, "from", filter.level);
+        report_string(data, entry, "condition", filter.condition);
     }
     report_flag(data, data->root, "namesLayers", request->read.layers.count > 0);
     return ZL_OK;
@@ -129,7 +138,12 @@ static void add_notes(Preview *preview, uint64_t without_attributes) {
                      grouped(without_attributes).text);
         add_note(preview, false, &note);
     }
-    error_format(&note, "Drawn from the ranks of the %s engine. %s", request->solve.engine->name,
+    if (selection->first_stop > 0) {
+        error_format(&note, "The %u finest levels are left out. Raise --max-vertices to see them.",
+                     selection->first_stop);
+        add_note(preview, true, &note);
+    }
+    error_format(&note, "Drawn from the %s of the %s engine. %s", preview_needs_steps(request) ? "levels" : "ranks", request->solve.engine->name,
                  request_has(request, "engine")
                      ? "The command's count of vertices may differ a little."
                      : "The command uses the default engine, which usually needs fewer vertices.");
@@ -167,18 +181,22 @@ static zl_status make_page(Preview *preview, Error *err) {
     TRY(page_check(job, preview->input.source, err));
     TRY(rank_layers(preview, err));
     Arena scratch = {0};
+    const bool has_steps = preview_needs_steps(job->request);
+    const uint64_t limit = job->request->preview.max_vertices;
     const zl_status status = select_detail(preview->layers, preview->count,
-                                           job->request->preview.max_vertices, &scratch, selection);
+                                           has_steps ? (limit + 1) / 2 : limit, &scratch, selection);
     arena_finish(&scratch);
     TRY(status);
+    if (has_steps)
+        TRY(make_steps(job, preview->layers, preview->count, limit / 2, selection, err));
 
     const char *file = CPLGetFilename(source_name(preview->input.source));
     report_string(data, data->root, "title",
                   preview->count == 1 || !*file ? preview->layers->reader.layer->name : file);
     report_flag(data, data->root, "metres", !job->request->solve.source_units);
-    for (unsigned stop = 0; stop < selection->count; stop++)
+    for (unsigned stop = selection->first_stop; stop < selection->count; stop++)
         report_number(data, report_list(data, data->root, "tolerances"), NULL,
-                      preset_tolerance(selection->first + stop));
+                      preset_tolerance(stop_preset(selection, stop)));
     uint64_t without_attributes = 0;
     TRY(add_command(preview));
     TRY(add_layers(preview, &without_attributes, err));

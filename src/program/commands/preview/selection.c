@@ -26,6 +26,8 @@ void preview_layer_finish(PreviewLayer *shown) {
     free(shown->depth);
     free(shown->left_out);
     solution_finish(&shown->solution);
+    for (size_t stop = 0; stop < LENGTH(shown->steps); stop++)
+        solution_finish(&shown->steps[stop]);
     input_batch_finish(&shown->loaded);
     layer_reader_close(&shown->reader);
 }
@@ -143,7 +145,7 @@ static void choose_stops(const uint64_t packed[PRESETS + 1], uint64_t limit,
 
 zl_status select_detail(PreviewLayer *layers, size_t count, uint64_t limit, Arena *scratch,
                         PreviewSelection *selection) {
-    *selection = (PreviewSelection){0};
+    *selection = (PreviewSelection){.stride = 1};
     uint64_t staying = 0, packed[PRESETS + 1];
     for (size_t i = 0; i < count; i++) {
         TRY(compute_depths(&layers[i]));

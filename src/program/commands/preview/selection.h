@@ -6,7 +6,7 @@
 
 /*
  * The presets are round tolerances, twenty to each power of ten. The slider's stops are a run of
- * consecutive presets.
+ * evenly spaced presets.
  */
 enum { PRESETS = 400, MAX_STOPS = 240 };
 
@@ -19,6 +19,8 @@ typedef struct PreviewLayer {
     Solution solution;
     Ranks ranks; /* without errors for a layer of points */
 
+    Solution steps[ZL_MAX_LEVELS]; /* for each stop, from make_steps(); else zeroed */
+
     /* From select_detail(). */
     uint16_t *depth;        /* for each vertex: it is kept at the presets below this */
     uint8_t *left_out;      /* for each path */
@@ -26,14 +28,24 @@ typedef struct PreviewLayer {
     double error[PRESETS];  /* the largest of a vertex that has gone */
 } PreviewLayer;
 
+/* NULL unless the layer has a level of its own for the stop. */
+static inline const LayerResult *preview_step(const PreviewLayer *shown, unsigned stop) {
+    return stop < LENGTH(shown->steps) ? shown->steps[stop].layers : NULL;
+}
+
 void preview_layer_finish(PreviewLayer *shown);
 
 typedef struct PreviewSelection {
-    unsigned first, count; /* the presets that are stops */
+    unsigned first, count, stride; /* the presets that are stops */
+    unsigned first_stop; /* those before it are not in the page */
     bool thinned;          /* vertices that are gone at the first stop are left out */
     uint64_t vertices, packed;
     uint64_t paths_left_out; /* the smallest */
 } PreviewSelection;
+
+static inline unsigned stop_preset(const PreviewSelection *selection, unsigned stop) {
+    return selection->first + stop * selection->stride;
+}
 
 /* At most `limit` vertices are packed. */
 zl_status select_detail(PreviewLayer *layers, size_t count, uint64_t limit, Arena *scratch,

@@ -1,5 +1,7 @@
 // What the program put into the page, and its unpacking.
 
+/** @typedef {Pick<PackedLayer, "pathCount" | "pointCount" | "geometry">} PackedPaths */
+
 /**
  * @typedef {object} PackedLayer
  * @property {string} name
@@ -13,6 +15,7 @@
  * @property {number} pathCount in `geometry`
  * @property {number} pointCount in `geometry`
  * @property {string} geometry see pack.h
+ * @property {PackedPaths[]} [steps] a level for each tolerance, if the levels lose features
  * @property {string[]} fields
  * @property {string[][]} features FID and values, for as many as there was room
  */
@@ -24,6 +27,7 @@
  * @property {boolean} metres otherwise lengths are in the coordinates' units
  * @property {boolean} namesLayers whether the command has to name them even if all are shown
  * @property {number[]} tolerances the slider's stops
+ * @property {{from: number, condition: string}[]} filters each holds from a tolerance on
  * @property {string[]} notes
  * @property {PackedLayer[]} layers
  */
@@ -39,7 +43,7 @@
  * @property {Float64Array} boxes four numbers for each path
  */
 
-/** @typedef {PackedLayer & Geometry} Layer */
+/** @typedef {PackedLayer & Geometry & {levels: Layer[]}} Layer */
 
 const Kind = Object.freeze({ point: 0, line: 1, shell: 2, hole: 3 });
 
@@ -95,7 +99,17 @@ function unpackLayer(packed) {
     }
     boxes.set([west, south, east, north], 4 * p);
   }
-  return { ...packed, geometry: "", x, y, depth, starts, kinds, owners, boxes };
+  const levels = (packed.steps || []).map((step) => unpackLayer({ ...packed, ...step, steps: [] }));
+  return { ...packed, geometry: "", steps: [], levels, x, y, depth, starts, kinds, owners, boxes };
+}
+
+/**
+ * The paths to draw at a stop.
+ * @param {Layer} layer
+ * @param {number} stop
+ */
+function layerAt(layer, stop) {
+  return layer.levels[stop] || layer;
 }
 
 /**

@@ -212,7 +212,7 @@ function* paintScene(pen, { camera, layers, tolerances, stop, source, dots, pick
       ...camera.pixelSize(layer, camera.height));
     const finest = stopWithin(tolerances, UNSEEN * pixel);
     return {
-      level: new Tracer(camera, layer, Math.max(stop, finest)),
+      level: new Tracer(camera, layerAt(layer, stop), Math.max(stop, finest)),
       whole: new Tracer(camera, layer, finest),
       chosen: picked && picked.layer === layer ? picked.feature : -1,
     };
@@ -226,5 +226,7 @@ function* paintScene(pen, { camera, layers, tolerances, stop, source, dots, pick
     const width = level.stop > whole.stop + 10 ? 1.5 : 1;
     yield* strokePaths(pen, level, ink, (feature) => (feature === chosen ? 3 : width));
   }
-  for (const layer of dots ? layers : []) yield* markVertices(pen, new Tracer(camera, layer, stop));
+  for (const layer of dots ? layers : []) {
+    yield* markVertices(pen, new Tracer(camera, layerAt(layer, stop), stop));
+  }
 }

@@ -54,7 +54,9 @@ function showCommand(data, { layers, stop }) {
   const typed = data.metres && tolerance >= 1000 ? `${tolerance / 1000}km` : `${tolerance}`;
   const named = data.namesLayers || layers.length < data.layers.length ? layers : [];
   const choice = named.flatMap(({ name }) => ["--layer", name]);
-  const words = [...data.command, ...choice, "--tolerance", typed];
+  const filters = data.filters.filter(({ from }) => from <= tolerance)
+    .flatMap(({ condition }) => ["--filter", `${typed}:${condition}`]);
+  const words = [...data.command, ...choice, ...filters, "--tolerance", typed];
   const spans = words.flatMap((word) => [" ", textElement("span", shellQuote(word))]);
   element("command").replaceChildren(...spans.slice(1));
 }

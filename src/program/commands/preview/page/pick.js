@@ -31,12 +31,12 @@ function probePath(positions, left, top) {
 function pickFeature({ camera, layers, stop }, left, top) {
   let near = null, around = null, least = PICK_REACH;
   for (const layer of layers) {
-    const tracer = new Tracer(camera, layer, stop);
+    const tracer = new Tracer(camera, layerAt(layer, stop), stop);
     /** @type {Set<number>} */
     const holders = new Set();
-    layer.kinds.forEach((kind, path) => {
+    tracer.layer.kinds.forEach((kind, path) => {
       if (!tracer.sees(path)) return;
-      const feature = layer.owners[path];
+      const feature = tracer.layer.owners[path];
       const { distance, inside } = probePath(tracer.trace(path), left, top);
       if (kind < Kind.shell && distance < least) {
         least = distance;
