@@ -365,8 +365,10 @@ static bool needs_look(const RingSearch *search, uint32_t path) {
         const Arc *arc = &graph->arcs.items[graph->uses.items[use]];
         /* After a settled level, whole rings have not been through solve_whole_ring(). */
         if (!search->known)
-            return graph->settled_levels || !is_whole_ring(graph, path) || !is_whole_ring(graph, arc->path);
-        if (memcmp(search->known + arc->first, search->level_set->slots + arc->first, arc->count))
+            return graph->settled_levels || !is_whole_ring(graph, path) ||
+                   !is_whole_ring(graph, arc->path);
+        if (memcmp(search->known + arc->first, search->level_set->slots + arc->first, arc->count) !=
+            0)
             return true;
     }
     return false;
@@ -378,7 +380,8 @@ static zl_status find_suspects(void *context, size_t first, size_t end, Worker *
         Ring ring;
         bool suspect = false;
         if (needs_look(search, path) && ring_open(&ring, search->level_set, path, worker))
-            for (unsigned level = ring.graph->settled_levels; !suspect && level < levels_with(&ring); level++) {
+            for (unsigned level = ring.graph->settled_levels;
+                 !suspect && level < levels_with(&ring); level++) {
                 const Outline outline = outline_at(&ring, level + 1);
                 suspect = outline.corners < CORNERS || area_wanted(&ring, outline) != 0;
             }

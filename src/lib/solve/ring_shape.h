@@ -15,7 +15,7 @@ bool plan_shapes_rings(const Plan *plan);
  * Makes the levels of an arc that is a whole ring, with these tolerances on its curve. `solved` is
  * false, and nothing is done, for any other arc and for a ring that is nowhere wide enough.
  */
-zl_status solve_whole_ring(LevelSet *level_set, const Method *method, uint32_t arc,
+zl_status solve_whole_ring(LevelSet *level_set, const Method *method, uint32_t index,
                            const ScaledCurve *scaled, const double *tolerances, Worker *worker,
                            bool *solved);
 
