@@ -133,3 +133,14 @@ def test_every_wide_ring_of_a_coverage_keeps_corners_and_area(options):
                 assert len(after) >= min(5, len(before))
                 assert 0.6 <= Polygon(after).area / Polygon(before).area <= 1.67
     run("check", "in.gpkg", "out.gpkg")
+
+
+def test_houses_keep_their_corners_in_cells():
+    dice = random.Random(4)
+    houses = [placed([(0, 0), (13, 0), (13, 8), (0, 8)], dice.uniform(0, 7), 40 * (n % 20),
+                     40 * (n // 20)) for n in range(400)]
+    source = write_layer("in.gpkg", [polygon(densified(house, dice, 5)) for house in houses])
+    [rings] = simplified(source, "--tolerance", 10, "--cell-size", 1000)
+    assert all(set(house) <= set(ring) for house, ring in zip(houses, rings, strict=True))
+    # A house that crosses the edge of a cell keeps the vertices on its walls too.
+    assert 320 < sum(len(ring) == 5 for ring in rings) < 400

@@ -9,6 +9,7 @@
 #include "pipeline/cells/clip.h"
 
 #include "base/tasks.h"
+#include "solve/ring_shape.h"
 
 #include <assert.h>
 #include <string.h>
@@ -39,7 +40,7 @@ static uint32_t piece_size(const PathPiece *piece) {
 /* Where the piece's first point is in its path. */
 static uint32_t piece_origin(const PathPiece *piece) {
     assert(piece->start < piece->period);
-return (piece->start + piece->period - piece->before) % piece->period;
+    return (piece->start + piece->period - piece->before) % piece->period;
 }
 
 typedef struct ClipWork {
@@ -148,7 +149,8 @@ static zl_status clip_path(Clipper *clipper) {
     const Point *points = shapes->points.items + clipper->path->first;
     PathPiece *piece = &clipper->piece;
     const uint32_t first_cell = partition_find(partition, points[0]);
-    const uint32_t leading = 1 + count_inside(&partition->cells.items[first_cell], points, 1, piece->count - 1);
+    const uint32_t leading =
+        1 + count_inside(&partition->cells.items[first_cell], points, 1, piece->count - 1);
     if (leading == piece->count)
         return add_piece(clipper, first_cell);
     piece->closed = is_proper_ring(shapes, clipper->path);
@@ -160,7 +162,8 @@ static zl_status clip_path(Clipper *clipper) {
             TRY(add_crossing(clipper, points));
         const uint32_t cell = partition_find(partition, points[piece->start]);
         const uint32_t ahead = piece->period - piece->start, most = left < ahead ? left : ahead;
-        piece->count = 1 + count_inside(&partition->cells.items[cell], points, piece->start + 1, most - 1);
+        piece->count =
+            1 + count_inside(&partition->cells.items[cell], points, piece->start + 1, most - 1);
         if (piece->count == ahead && cell == first_cell)
             piece->count = left;
         left -= piece->count;
@@ -193,7 +196,8 @@ static zl_status clip_batch(Clipper *clipper, const CachedBatch *cached, uint64_
                         .has_factor = input->factor.count > 0};
         const uint64_t place =
             cached->first_vertex + batch->shapes.paths.items[record->first_path].first;
-        TRY(clipper->pieces->partition ? clip_path(clipper) : add_piece(clipper, (size_t)(place / run)));
+        TRY(clipper->pieces->partition ? clip_path(clipper)
+                                       : add_piece(clipper, (size_t)(place / run)));
     }
     return ZL_OK;
 }
@@ -204,9 +208,9 @@ static zl_status clip_part(void *context, size_t part, Worker *worker, Error *er
     Pieces *pieces = work->pieces;
     const size_t chosen = pieces->cell_count / pieces->selection.step + 1;
     Clipper clipper = {.pieces = pieces,
-                   .buffers = pieces->buffers + part * pieces->cell_count,
-                   .buffer_size = group_buffer_size(work->group, chosen * pieces->part_count),
-                   .err = err};
+                       .buffers = pieces->buffers + part * pieces->cell_count,
+                       .buffer_size = group_buffer_size(work->group, chosen * pieces->part_count),
+                       .err = err};
     const size_t first = cache->batches.count * part / pieces->part_count;
     const size_t end = cache->batches.count * (part + 1) / pieces->part_count;
     zl_status status = ZL_OK;
@@ -257,7 +261,7 @@ static void lock_ends(const PathPiece *piece, const Point *points, uint8_t *lock
         return;
     }
     assert(piece_size(piece) >= 2);
-locked[1] |= piece->before;
+    locked[1] |= piece->before;
     /* Of several equal points the first will do. */
     uint32_t last = piece_size(piece) - 2;
     while (last > 0 && point_equal(points[last], points[last - 1]))
@@ -290,8 +294,14 @@ static const uint8_t *take_items(void *items, const uint8_t *at, size_t size) {
     return at + size;
 }
 
+/*
+ * No cell sees all of a ring that is cut, so none can hold it to its area. One of up to so many
+ * vertices, such as a house, could shrink to a sliver along the cell's edge, and is kept whole.
+ */
+enum { SMALL_RING = 32 };
+
 /* Adds the piece at `at` to the cell and moves past it. `feature` is that of the previous piece. */
-static zl_status load_piece(Cell *cell, const uint8_t **at, uint64_t *feature) {
+static zl_status load_piece(Cell *cell, const uint8_t **at, uint64_t *feature, bool shapes_rings) {
     PathPiece piece;
     *at = take_items(&piece, *at, sizeof piece);
     InputBatch *input = &cell->inputs[piece.layer];
@@ -317,20 +327,23 @@ static zl_status load_piece(Cell *cell, const uint8_t **at, uint64_t *feature) {
     memset(input->locked.items + first, 0, count);
     if (piece.has_locks)
         *at = take_items(input->locked.items + first, *at, count);
-    if (cut)
+    if (cut && shapes_rings && piece.closed && piece.kind >= PATH_SHELL &&
+        piece.period <= SMALL_RING)
+        memset(input->locked.items + first, 1, count);
+    else if (cut)
         lock_ends(&piece, batch->shapes.points.items + first, input->locked.items + first);
     return ZL_OK;
 }
 
-static zl_status load_buffer(Cell *cell, const TempFile *file, const PieceBuffer *buffer, uint64_t *feature,
-                          Error *err) {
+static zl_status load_buffer(Cell *cell, const TempFile *file, const PieceBuffer *buffer,
+                             uint64_t *feature, bool shapes_rings, Error *err) {
     for (size_t k = 0; k < buffer->extents.count; k++) {
         const Extent extent = buffer->extents.items[k];
         if (!LIST_RESERVE(&cell->scratch, extent.size))
             return ZL_NO_MEMORY;
         TRY(temp_file_read(file, extent, cell->scratch.items, err));
         for (const uint8_t *at = cell->scratch.items; at < cell->scratch.items + extent.size;)
-            TRY(load_piece(cell, &at, feature));
+            TRY(load_piece(cell, &at, feature, shapes_rings));
     }
     return ZL_OK;
 }
@@ -348,10 +361,12 @@ zl_status cell_load(Cell *cell, const Pieces *pieces, const Group *group, size_t
         cell->inputs[i].batch.layer = group->writers[i].reader.layer;
         cell->inputs[i].factor.count = 0;
     }
+    const bool shapes_rings =
+        !group->job->request->solve.ranking && plan_shapes_rings(&group->lead->reader.plan);
     uint64_t feature = UINT64_MAX;
     for (size_t part = 0; part < pieces->part_count; part++)
         TRY(load_buffer(cell, &pieces->file, &pieces->buffers[part * pieces->cell_count + index],
-                     &feature, err));
+                        &feature, shapes_rings, err));
     for (InputBatch *input = cell->inputs; input < cell->inputs + group->count; input++) {
         const Batch *batch = &input->batch;
         input->geometry =
