@@ -62,7 +62,7 @@ START_TEST(a_coverage_stays_valid_without_gaps_or_overlaps) {
             ck_assert_int_eq(GEOSGetNumInteriorRings_r(geos, all), 0);
         }
         for (uint32_t feature = 0; feature < source.feature_count; feature++)
-            EXPECT(!repaired[feature], "feature %u was valid", feature);
+            EXPECT(!(repaired[feature] & ROUNDING_REPAIRED), "feature %u was valid", feature);
         free(repaired);
         GEOSGeom_destroy_r(geos, all);
         shapes_finish(&rounded);

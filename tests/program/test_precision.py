@@ -45,7 +45,7 @@ def test_levels_lie_on_their_grids_within_the_bound(precision: str, steps: list[
 def test_a_polygon_that_the_grid_cuts_in_two_stays_valid(command: str, output: str,
                                                          options: list[object]) -> None:
     write_layer("in.gpkg", [(polygon([(5e5 + x, 53e5 + y) for x, y in HOURGLASS]), {"n": 7})])
-    run(command, "in.gpkg", output, *options)
+    assert "1 polygon lost a spike or strip" in run(command, "in.gpkg", output, *options).stderr
     [shape], [row] = geometries(output), read_layer(output)
     assert shape.is_valid and [part.area for part in shape.geoms] == [1600, 1600]
     assert row.fields["n"] == 7

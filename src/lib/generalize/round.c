@@ -15,7 +15,7 @@
 #include "geom/polygonize.h"
 #include "geom/shapes_build.h"
 
-enum { SEGMENTS_AT_ONCE = 8, GROUP_VERTICES = 1 << 14 };
+enum { SEGMENTS_AT_ONCE = 8, GROUP_VERTICES = 1 << 14, NOTABLE_CELLS = 2 };
 
 Point grid_to_cells(CoordinateGrid grid, Point point) {
     return (Point){(point.x - grid.origin.x) * grid.scale, (point.y - grid.origin.y) * grid.scale};
@@ -42,7 +42,7 @@ typedef struct SnapRounding {
     const Shapes *shapes; /* in cells */
     HotCells hot;
     LIST(RoundingGroup) groups;
-    uint8_t *repaired;
+    uint8_t *changes;
 } SnapRounding;
 
 /* One thread's memory. */
@@ -183,8 +183,10 @@ static zl_status round_rings(RoundingScratch *scratch, const Path *first, const 
     TracedRings traced;
     TRY(polygonize(scratch->rings.points.items, scratch->edges.items,
                    (uint32_t)scratch->edges.count, arena, &traced));
-    if (rounding->repaired)
-        rounding->repaired[first->feature] = traced.overlapped;
+    if (rounding->changes)
+        rounding->changes[first->feature] =
+            (traced.overlapped ? ROUNDING_REPAIRED : 0) |
+            (traced.cancelled > NOTABLE_CELLS ? ROUNDING_THINNED : 0);
     const bool fine = add_traced(rounded, &scratch->rings, &traced, first->feature, clockwise);
     arena_release(arena, mark);
     return fine ? ZL_OK : ZL_NO_MEMORY;
@@ -240,14 +242,14 @@ static zl_status round_in_cells(SnapRounding *rounding, bool by_feature, Worker 
     return parallel_for(worker, rounding->groups.count, 1, round_group, rounding);
 }
 
-zl_status snap_round(Shapes *shapes, CoordinateGrid grid, bool by_feature, uint8_t *repaired,
+zl_status snap_round(Shapes *shapes, CoordinateGrid grid, bool by_feature, uint8_t *changes,
                      Worker *worker) {
     for (size_t v = 0; v < shapes->points.count; v++) {
         const Point cells = shapes->points.items[v] = grid_to_cells(grid, shapes->points.items[v]);
         if (!(fabs(cells.x) <= MAX_CELL && fabs(cells.y) <= MAX_CELL))
             return ZL_TOO_LARGE;
     }
-    SnapRounding rounding = {.shapes = shapes, .repaired = repaired};
+    SnapRounding rounding = {.shapes = shapes, .changes = changes};
     zl_status status = round_in_cells(&rounding, by_feature, worker);
     hot_cells_finish(&rounding.hot);
     shapes_truncate(shapes, 0);

@@ -64,6 +64,9 @@ static uint32_t merge_node(EdgeGraph *graph, uint32_t *own, uint32_t count, uint
         if (graph->weight[half]) {
             graph->place[half] = used;
             graph->out[used++] = half;
+        } else if (half & 1) {
+            const Point way = point_minus(edge_start(graph, half), edge_start(graph, half ^ 1));
+            graph->cancelled += sqrt(point_dot(way, way));
         }
     }
     return used;

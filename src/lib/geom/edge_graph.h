@@ -15,6 +15,8 @@ typedef struct EdgeGraph {
     uint32_t *vertex, *node; /* for each half-edge, where it starts */
     int32_t *weight;         /* how often it is run, less its twin's runs; 0 if it is not in use */
 
+    double cancelled; /* the length of the edges whose weight has come to 0 */
+
     /* The half-edges in use that leave each node, counter-clockwise from just after due west. */
     uint32_t *first_out, *out;
     uint32_t *place; /* of each half-edge in `out` */

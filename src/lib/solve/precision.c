@@ -115,18 +115,18 @@ static void tally_paths(const Shapes *shapes, int sign, int32_t *counts) {
 typedef struct JoinedLevel {
     Shapes shapes;
     int32_t *lost_paths;
-    uint8_t *repaired;
+    uint8_t *changes;
 } JoinedLevel;
 
 static zl_status round_joined(const GridRounding *rounding, CoordinateGrid grid,
                               JoinedLevel *joined) {
     joined->lost_paths = NEW_ZEROED(int32_t, joined->shapes.feature_count);
-    joined->repaired = NEW_ZEROED(uint8_t, joined->shapes.feature_count);
-    if (!joined->lost_paths || !joined->repaired)
+    joined->changes = NEW_ZEROED(uint8_t, joined->shapes.feature_count);
+    if (!joined->lost_paths || !joined->changes)
         return ZL_NO_MEMORY;
     tally_paths(&joined->shapes, 1, joined->lost_paths);
     const zl_status status = snap_round(&joined->shapes, grid, rounding->plan->scope != SCOPE_ALL,
-                                        joined->repaired, rounding->worker);
+                                        joined->changes, rounding->worker);
     if (status == ZL_TOO_LARGE) {
         rounding->solution->failure.cause = CAUSE_GRID_TOO_FINE;
         return FAIL(rounding->err, status, "the coordinates are too large for a grid of %g",
@@ -152,8 +152,10 @@ static zl_status store_rounded(const GridRounding *rounding, const JoinedLevel *
     result->own_paths = true;
     result->vertices = shapes->points.count;
     for (uint32_t feature = 0; feature < shapes->feature_count; feature++) {
+        const uint8_t changes = joined->changes[first + feature];
         const int32_t lost = joined->lost_paths[first + feature];
-        result->rounding.repaired_features += joined->repaired[first + feature];
+        result->rounding.repaired_features += (changes & ROUNDING_REPAIRED) != 0;
+        result->rounding.thinned_features += (changes & ROUNDING_THINNED) && lost <= 0;
         if (lost <= 0)
             continue;
         result->rounding.collapsed_paths += (uint64_t)lost;
@@ -191,7 +193,7 @@ static zl_status round_level(const GridRounding *rounding, LayerResult *results,
     const zl_status status = round_layers(rounding, results, level, grid, &joined);
     shapes_finish(&joined.shapes);
     free(joined.lost_paths);
-    free(joined.repaired);
+    free(joined.changes);
     return status;
 }
 

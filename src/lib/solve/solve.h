@@ -83,7 +83,7 @@ typedef struct LayerGeometry {
 typedef struct RoundingResult {
     double scale;    /* steps of the grid in a unit of the coordinates */
     double movement; /* the farthest that it can have moved a point, on the ground */
-    uint64_t collapsed_paths, emptied_features, repaired_features;
+    uint64_t collapsed_paths, emptied_features, thinned_features, repaired_features;
 } RoundingResult;
 
 /* In LevelResult.part_of: the feature has left the level, and no other has taken its place. */

@@ -28,6 +28,7 @@ static void add_rounding(RoundingResult *sum, const RoundingResult *more) {
     sum->movement = greater(sum->movement, more->movement);
     sum->collapsed_paths += more->collapsed_paths;
     sum->emptied_features += more->emptied_features;
+    sum->thinned_features += more->thinned_features;
     sum->repaired_features += more->repaired_features;
 }
 

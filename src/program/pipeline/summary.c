@@ -83,6 +83,7 @@ static void report_level(Report *report, Json *list, const LayerWriter *writer, 
         report_number(report, entry, "grid", 1 / result->rounding.scale);
         report_count(report, entry, "collapsed_parts", result->rounding.collapsed_paths);
         report_count(report, entry, "emptied_features", result->rounding.emptied_features);
+        report_count(report, entry, "thinned_features", result->rounding.thinned_features);
         report_count(report, entry, "repaired_features", result->rounding.repaired_features);
     }
     if (result->lower_bound)
@@ -260,6 +261,8 @@ static void warn_of_rounding(const LayerWriter *writer, unsigned level) {
                  name, rounding->collapsed_paths, plural(rounding->collapsed_paths),
                  rounding->collapsed_paths == 1 ? " was" : "s were", 1 / rounding->scale,
                  rounding->emptied_features, plural(rounding->emptied_features));
+    if (rounding->thinned_features)
+        job_warn(job, "layer %s: %" PRIu64 " polygon%s lost a spike or strip that is narrower than the grid of %g; a finer precision keeps it", name, rounding->thinned_features, plural(rounding->thinned_features), 1 / rounding->scale);
     if (rounding->repaired_features)
         job_warn(job, "layer %s: rounding repaired %" PRIu64 " invalid polygon%s", name,
                  rounding->repaired_features, plural(rounding->repaired_features));

@@ -155,12 +155,12 @@ static zl_status place_layer(ZoomMaker *maker, LayerGroup *group, TiledLayer *la
 
 static zl_status round_group(ZoomMaker *maker, LayerGroup *group) {
     Shapes *shapes = &group->rounded;
-    uint8_t *repaired = NEW_ZEROED(uint8_t, shapes->feature_count);
-    if (!repaired)
+    uint8_t *changes = NEW_ZEROED(uint8_t, shapes->feature_count);
+    if (!changes)
         return ZL_NO_MEMORY;
     const zl_status status =
         snap_round(shapes, (CoordinateGrid){.scale = 1},
-                   group->layers->reader.plan.scope != SCOPE_ALL, repaired, maker->job->worker);
+                   group->layers->reader.plan.scope != SCOPE_ALL, changes, maker->job->worker);
     uint32_t first = 0;
     for (uint32_t k = 0; status == ZL_OK && k < group->count; k++) {
         TiledLayer *layer = &group->layers[k];
@@ -170,10 +170,10 @@ static zl_status round_group(ZoomMaker *maker, LayerGroup *group) {
         counts->features -= counts->collapsed;
         counts->vertices = first_vertex_of(shapes, end) - first_vertex_of(shapes, first);
         for (uint32_t feature = first; feature < end; feature++)
-            layer->repaired[feature - first] |= repaired[feature];
+            layer->repaired[feature - first] |= changes[feature] & ROUNDING_REPAIRED;
         first = end;
     }
-    free(repaired);
+    free(changes);
     return status;
 }
 
