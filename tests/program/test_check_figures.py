@@ -7,7 +7,7 @@ from shapely.geometry import Point
 
 from checks import levels
 from coverages import gaps_and_overlaps, geometries, write_strips
-from helpers import run
+from helpers import line, run, write_layer
 
 
 @pytest.mark.parametrize("options", [[], ["--smooth"], ["--keep-area"]])
@@ -47,3 +47,11 @@ def test_the_growth_of_gaps_and_overlaps_is_measured(apart: float) -> None:
     result = json.loads(run("check", "in.gpkg", "out.gpkg", "--json").stdout)
     assert result["layers"][0]["levels"][0]["parted_area"] == pytest.approx(grown, rel=0.2, abs=0.01)
     assert ["--snap auto" in warning for warning in result["warnings"]] == [True] * (apart > 0.1)
+
+
+def test_heights_count_as_they_did_for_the_level() -> None:
+    write_layer("in.gpkg", [line([(0, 0, 0), (50, 3, 2), (100, 0, 0)], "LINESTRING Z")], crs=None)
+    level = ["--crs", "source", "--tolerance", 6]
+    run("simplify", "in.gpkg", "out.gpkg", *level, "--z-weight", 2)
+    assert levels("in.gpkg", "out.gpkg")[0]["max_error"] == 5
+    assert levels("in.gpkg", "out.gpkg", "--z-weight", 4, code=1)[0]["faults"]["beyond"] == 1

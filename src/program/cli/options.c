@@ -43,7 +43,7 @@ const CliOption cli_options[] = {
 
     OPTION("engine", "NAME", ENGINE, solve.engine, (SOLVING & ~COMPARE) | CHECK, GROUP_MAIN,
            .summary = "see 'zoomline engines'"),
-    OPTION("z-weight", "K", POSITIVE, solve.z_weight, SOLVING, GROUP_METHOD),
+    OPTION("z-weight", "K", POSITIVE, solve.z_weight, SOLVING | CHECK, GROUP_METHOD),
     OPTION("topology", "layer|feature|none|dataset", CHOICE, solve.topology, SOLVING | CHECK,
            GROUP_MAIN, .summary = "what is kept sound together (layer)"),
     OPTION("store", "fields|m|points", CHOICE, write.store, RANK, GROUP_MAIN,

@@ -208,7 +208,7 @@ static Geocentric slope(const LocalMeter *local, Geocentric origin, Point axis) 
     return isnan(best.x) ? (Geocentric){0, 0, 0} : best;
 }
 
-static double local_dot(const LocalMeter *local, Point a, Point b) {
+double local_meter_dot(const LocalMeter *local, Point a, Point b) {
     return local->xx * a.x * b.x + local->xy * (a.x * b.y + a.y * b.x) + local->yy * a.y * b.y;
 }
 
@@ -219,7 +219,7 @@ static Point minus(Point a, Point b) {
 bool local_meter_move(LocalMeter *local, Point point) {
     const DistanceMeter *meter = local->meter;
     const Point away = minus(point, local->centre);
-    if (local_dot(local, away, away) < local->reach * local->reach)
+    if (local_meter_dot(local, away, away) < local->reach * local->reach)
         return true;
     local->centre = point;
     if (meter->surface == SURFACE_RAW) {
@@ -245,7 +245,8 @@ bool local_meter_move(LocalMeter *local, Point point) {
 /* The share of the way from a to b that is nearest to the point under the local scale. */
 static double nearest_share(const LocalMeter *local, Point point, Point a, Point b) {
     const Point along = minus(b, a);
-    const double share = local_dot(local, minus(point, a), along) / local_dot(local, along, along);
+    const double share =
+        local_meter_dot(local, minus(point, a), along) / local_meter_dot(local, along, along);
     return share > 0 ? lesser(share, 1) : 0;
 }
 
@@ -259,7 +260,7 @@ Point local_meter_nearest(const LocalMeter *local, Point point, Point a, Point b
 
 double local_meter_estimate(const LocalMeter *local, Point point, Point a, Point b) {
     const Point offset = minus(local_meter_nearest(local, point, a, b), point);
-    return sqrt(greater(local_dot(local, offset, offset), 0));
+    return sqrt(greater(local_meter_dot(local, offset, offset), 0));
 }
 
 static double length_to(const LocalMeter *local, Point located, Point point) {
@@ -281,7 +282,7 @@ double local_meter_measure(const LocalMeter *local, Point point, Point a, Point 
 
     /* The local scale does not hold that far away, so search for the nearest point. */
     const Point along = minus(b, a);
-    const double stride = lesser(0.5, estimate / sqrt(local_dot(local, along, along)));
+    const double stride = lesser(0.5, estimate / sqrt(local_meter_dot(local, along, along)));
     for (int halvings = 0; !local_meter_covers(local, estimate) && halvings < 10; halvings++) {
         const double from = share;
         for (int sign = -1; sign <= 1; sign += 2) {

@@ -29,6 +29,9 @@ static inline LocalMeter distance_meter_local(const DistanceMeter *meter, unsign
     return (LocalMeter){.meter = meter, .thread = thread};
 }
 
+/* The scalar product of two steps, in squared lengths at the local scale. */
+double local_meter_dot(const LocalMeter *local, Point a, Point b);
+
 /* Makes the local scale valid at the point. False if that is outside the CRS's domain. */
 bool local_meter_move(LocalMeter *local, Point point);
 

@@ -33,6 +33,30 @@ static double error_to(const PathErrors *errors, Point point, uint32_t segment) 
                          level->points[segment_end(&level->paths[errors->path], segment)]);
 }
 
+/* The distance with heights: to the point at `share` of the segment if that is one, else to the
+ * nearest. */
+static double error_in_space(const PathErrors *errors, uint32_t vertex, uint32_t segment,
+                             double share) {
+    const VerifyState *state = errors->state;
+    const PathMatch *match = &state->matches[errors->path];
+    const double *z = state->source->shapes->z.items, weight = state->input->z_weight;
+    const double start = z[matched_vertex(state, match, state->steps[segment])];
+    const double rise =
+        weight * (z[matched_vertex(state, match, state->steps[segment + 1])] - start);
+    const double height = weight * (z[vertex] - start);
+    const Point point = state->source->points[vertex], a = state->level->points[segment];
+    const Point way = point_minus(state->level->points[segment + 1], a);
+    const bool known = isfinite(rise + height);
+    if (!(share >= 0 && share <= 1)) {
+        share = (local_meter_dot(&errors->local, point_minus(point, a), way) +
+                 (known ? height * rise : 0)) /
+                (local_meter_dot(&errors->local, way, way) + (known ? rise * rise : 0));
+        share = share > 0 ? lesser(share, 1) : 0;
+    }
+    const Point nearest = {a.x + share * way.x, a.y + share * way.y};
+    return hypot(error_between(errors, point, nearest, nearest), known ? height - share * rise : 0);
+}
+
 /*
  * The distance from a source vertex to the position on its segment at the same time, or to the
  * whole segment if there are no usable times.
@@ -49,6 +73,8 @@ static double error_of_step(const PathErrors *errors, uint32_t step, uint32_t se
         const double end = time[matched_vertex(state, match, state->steps[segment + 1])];
         share = (time[vertex] - start) / (end - start);
     }
+    if (state->input->z_weight > 0 && state->source->shapes->z.count > 0)
+        return error_in_space(errors, vertex, segment, share);
     if (!(share >= 0 && share <= 1))
         return error_to(errors, point, segment);
     const Point a = state->level->points[segment], b = state->level->points[segment + 1];

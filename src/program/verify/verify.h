@@ -34,6 +34,7 @@ typedef struct VerifyInput {
     double tolerance;      /* may be infinite */
     const double *factor;  /* for each source feature, multiplies the tolerance; may be NULL */
     double allowance;      /* added to the tolerance */
+    double z_weight;       /* heights count so many times in the error */
     double slop;           /* coordinates that differ by no more are the same */
     bool keeps_z, keeps_m; /* whether the level's format can store them */
     bool in_time;    /* the source has times in M, and errors are between positions at one time */

@@ -217,6 +217,7 @@ static zl_status verify_and_tally(Check *check, LevelSeries *series, const Level
         .tolerance = subject->tolerance,
         .factor = series->source.loaded.geometry.factor,
         .allowance = recorded->request.solve.snap.length,
+        .z_weight = recorded->request.solve.z_weight,
         .slop = slop_of(series),
         .keeps_z = (series->exact && !tracks) || level->shapes.z.count > 0,
         .keeps_m = level->layer->store != STORE_M && source->layer->store != STORE_M &&

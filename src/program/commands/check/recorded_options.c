@@ -39,6 +39,8 @@ static void take_option(Request *request, const char *name, const char *value) {
         request->solve.drop_small = true;
     else if (strcmp(name, "min-size") == 0 && value)
         scan_number(value, &request->solve.min_size);
+    else if (strcmp(name, "z-weight") == 0 && value)
+        scan_number(value, &request->solve.z_weight);
     else if (strcmp(name, "smooth") == 0)
         request->solve.smooth = true;
     else if (strcmp(name, "keep-area") == 0)

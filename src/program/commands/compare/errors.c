@@ -6,6 +6,7 @@
 zl_status error_meter_init(ErrorMeter *meter, const LayerReader *reader, const Shapes *source,
                            Worker *worker, Error *err) {
     meter->in_time = measures_in_time(reader->input->job->request, reader->timed);
+    meter->z_weight = reader->input->job->request->solve.z_weight;
     meter->partner = NEW(uint32_t, source->feature_count);
     if (!meter->partner)
         return ZL_NO_MEMORY;
@@ -33,6 +34,8 @@ zl_status error_meter_measure(ErrorMeter *meter, const LevelView *view, Worker *
                                .distance_meter = meter->distance_meter,
                                .tolerance = INFINITY,
                                .in_time = meter->in_time,
+                               .z_weight = meter->z_weight,
+                               .keeps_z = true,
                                .keeps_m = true,
                                .skipped = ALL_FLAWS & ~FLAW_BIT(FLAW_BEYOND)};
     zl_status status = level_view_copy(view, &level);

@@ -10,6 +10,7 @@ typedef struct ErrorMeter {
     ShapeIndex source;
     DistanceMeter *distance_meter;
     uint32_t *partner;
+    double z_weight;
     bool in_time;
 } ErrorMeter;
 
