@@ -134,8 +134,8 @@ static double chain_size(Pruner *pruner, const Line *chain) {
         return chain->length;
     pruner->loop.vertices.count = 0;
     pruner->failed |= !add_chain(network, chain->ends[0], &pruner->loop);
-    const VertexRun ring = {network->groups->graph->points, pruner->loop.vertices.items, 0,
-                            pruner->loop.vertices.count};
+    const PointRun ring = {network->groups->graph->points, pruner->loop.vertices.items, 0,
+                           pruner->loop.vertices.count};
     return pruner->failed
                ? INFINITY
                : sqrt(fabs(ground_area(network->groups->rules.ground, ring, pruner->worker)));

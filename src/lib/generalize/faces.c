@@ -36,7 +36,7 @@ static void open_ring(Faces *faces, uint32_t index, uint32_t ring, const Worker 
     Face *face = &faces->items[index];
     const double area =
         ground_area(faces->groups->rules.ground,
-                    (VertexRun){graph->points, NULL, path->first, path->count}, worker);
+                    (PointRun){graph->points, NULL, path->first, path->count}, worker);
     const bool is_shell = ring == face->shell;
     face->own_area += is_shell ? fabs(area) : -fabs(area);
     face->locked |= path_is_locked(graph, path);
@@ -100,7 +100,7 @@ static zl_status measure_borders(void *context, size_t first, size_t end, Worker
         const Arc *arc = &graph->arcs.items[graph->uses.items[use]];
         side->length = faces->sides[side->mate].length = ground_length(
             faces->groups->rules.ground,
-            (VertexRun){graph->points, graph->ids.items, arc->first, arc->count}, worker);
+            (PointRun){graph->points, graph->ids.items, arc->first, arc->count}, worker);
     }
     return ZL_OK;
 }

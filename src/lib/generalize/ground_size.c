@@ -17,7 +17,7 @@ static Point halfway(Point a, Point b) {
     return (Point){a.x / 2 + b.x / 2, a.y / 2 + b.y / 2};
 }
 
-double ground_area(const GroundScale *ground, VertexRun ring, const Worker *worker) {
+double ground_area(const GroundScale *ground, PointRun ring, const Worker *worker) {
     const Point origin = run_point(ring, 0);
     Box box = {origin, origin};
     Point before = {0, 0};
@@ -32,7 +32,7 @@ double ground_area(const GroundScale *ground, VertexRun ring, const Worker *work
     return doubled / 2 * fabs(scale.xx * scale.yy);
 }
 
-double ground_length(const GroundScale *ground, VertexRun line, const Worker *worker) {
+double ground_length(const GroundScale *ground, PointRun line, const Worker *worker) {
     double length = 0;
     for (size_t first = 0, last; first + 1 < line.count; first = last) {
         last =

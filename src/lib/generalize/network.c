@@ -53,7 +53,7 @@ static zl_status open_lines(void *context, size_t first, size_t end, Worker *wor
         line->nodes[1] = network->stops.items[line->end_stop - 1].node;
         line->length = line->own_length =
             ground_length(network->groups->rules.ground,
-                          (VertexRun){graph->points, NULL, path->first, path->count}, worker);
+                          (PointRun){graph->points, NULL, path->first, path->count}, worker);
     }
     return ZL_OK;
 }

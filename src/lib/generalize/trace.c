@@ -67,7 +67,7 @@ static zl_status list_small_faces(FaceTracer *tracer) {
     return sort_keyed(tracer->small.items, tracer->small.count, &tracer->worker->arena);
 }
 
-static zl_status find_face_within(FaceTracer *tracer, uint32_t root, VertexRun hole, bool *found) {
+static zl_status find_face_within(FaceTracer *tracer, uint32_t root, PointRun hole, bool *found) {
     if (!LIST_RESERVE(&tracer->outline, hole.count) || !tracer->outline.items)
         return ZL_NO_MEMORY;
     Box box = EMPTY_BOX;
@@ -98,7 +98,7 @@ static zl_status find_face_within(FaceTracer *tracer, uint32_t root, VertexRun h
 }
 
 /* Fills a hole if it is small, unlocked and empty. Its sides are the run of `tracer->sides`. */
-static zl_status try_filling(FaceTracer *tracer, uint32_t root, VertexRun hole,
+static zl_status try_filling(FaceTracer *tracer, uint32_t root, PointRun hole,
                              const TracedRing *ring) {
     Faces *faces = tracer->faces;
     Face *face = &faces->items[root];
@@ -125,7 +125,7 @@ static uint32_t feature_of(const FaceTracer *tracer, uint32_t root) {
     return forest_root(tracer->faces->groups->parent, tracer->faces->items[root].feature);
 }
 
-static double area_of(const FaceTracer *tracer, VertexRun ring) {
+static double area_of(const FaceTracer *tracer, PointRun ring) {
     return ground_area(tracer->faces->groups->rules.ground, ring, tracer->worker);
 }
 
@@ -137,7 +137,7 @@ static zl_status copy_face(FaceTracer *tracer, uint32_t root) {
         const uint32_t first = graph->first_use[index], end = graph->first_use[index + 1];
         const Side *side = &tracer->faces->sides[first];
         if (index != face->shell && !side->filled && tracer->size > 0) {
-            const VertexRun hole = {graph->points, NULL, path->first, path->count};
+            const PointRun hole = {graph->points, NULL, path->first, path->count};
             tracer->sides.count = 0;
             for (uint32_t use = first; use < end; use++)
                 if (!LIST_PUSH(&tracer->sides, use))
@@ -164,9 +164,9 @@ static bool add_side(const ArcGraph *graph, const Side *side, Remains *traced) {
            remains_add(traced, path->first, after, false);
 }
 
-static VertexRun traced_run(const FaceTracer *tracer, const TracedRing *ring) {
-    return (VertexRun){tracer->graph->points, tracer->traced.vertices.items, ring->vertices.first,
-                       ring->vertices.count};
+static PointRun traced_run(const FaceTracer *tracer, const TracedRing *ring) {
+    return (PointRun){tracer->graph->points, tracer->traced.vertices.items, ring->vertices.first,
+                      ring->vertices.count};
 }
 
 /* Makes a ring of the walk from this place on. */

@@ -11,17 +11,17 @@
 /* The least number of vertices by which the window reaches ahead. */
 enum { LEAST_LEAD = 256 };
 
-zl_status displacement_open(Displacement *displacement, const CurveMeasure *meter, uint32_t first,
-                            uint32_t last, Arena *arena) {
+zl_status displacement_open(DisplacementWindow *displacement, const CurveMeasure *meter,
+                            uint32_t first, uint32_t last, Arena *arena) {
     const Curve *curve = &meter->curve;
     const bool timed = meter->measure->needs_time;
-    *displacement = (Displacement){.x = curve->x,
-                                   .y = curve->y,
-                                   .third = timed ? curve->t : curve->z,
-                                   .timed = timed,
-                                   .first = first,
-                                   .last = last,
-                                   .plane = TAKE(arena, PlaneIntegrals, last - first + 1)};
+    *displacement = (DisplacementWindow){.x = curve->x,
+                                         .y = curve->y,
+                                         .third = timed ? curve->t : curve->z,
+                                         .timed = timed,
+                                         .first = first,
+                                         .last = last,
+                                         .plane = TAKE(arena, PlaneIntegrals, last - first + 1)};
     if (displacement->third)
         displacement->more = TAKE(arena, ThirdIntegrals, last - first + 1);
     return displacement->plane && (displacement->more || !displacement->third) ? ZL_OK
@@ -33,7 +33,7 @@ static inline double mean_product(double a, double a_step, double b, double b_st
     return a * b + a_step * b_step * (1.0 / 12);
 }
 
-static inline __attribute__((always_inline)) void integrate(Displacement *displacement,
+static inline __attribute__((always_inline)) void integrate(DisplacementWindow *displacement,
                                                             bool has_third) {
     const uint32_t start = displacement->start, count = displacement->end - start;
     const double *xs = displacement->x + start, *ys = displacement->y + start;
@@ -68,7 +68,7 @@ static inline __attribute__((always_inline)) void integrate(Displacement *displa
     }
 }
 
-void displacement_move_window(Displacement *displacement, uint32_t i, uint32_t j) {
+void displacement_move_window(DisplacementWindow *displacement, uint32_t i, uint32_t j) {
     assert(displacement->first <= i && i <= j && j <= displacement->last);
     const uint32_t lead = j - i > LEAST_LEAD ? j - i : LEAST_LEAD, lag = (j - i) / 2;
     const bool forwards = j >= displacement->end;
@@ -82,7 +82,7 @@ void displacement_move_window(Displacement *displacement, uint32_t i, uint32_t j
         integrate(displacement, false);
 }
 
-double displacement_with_third(const Displacement *displacement, uint32_t i, uint32_t j) {
+double displacement_with_third(const DisplacementWindow *displacement, uint32_t i, uint32_t j) {
     const uint32_t start = displacement->start;
     const double *xs = displacement->x, *ys = displacement->y, *cs = displacement->third;
     const PlaneIntegrals plane = plane_integrals(displacement, i, j);

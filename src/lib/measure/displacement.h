@@ -21,30 +21,30 @@ typedef struct ThirdIntegrals {
  * The integrals are kept for a window of vertices and taken about its first, so that they lose few
  * digits however long the curve is.
  */
-typedef struct Displacement {
+typedef struct DisplacementWindow {
     const double *x, *y, *third; /* `third` may be NULL */
     bool timed;
     uint32_t first, last; /* of the vertices that may be asked for */
     uint32_t start, end;  /* of the window */
     PlaneIntegrals *plane;
     ThirdIntegrals *more;
-} Displacement;
+} DisplacementWindow;
 
-zl_status displacement_open(Displacement *displacement, const CurveMeasure *meter, uint32_t first,
-                            uint32_t last, Arena *arena);
+zl_status displacement_open(DisplacementWindow *displacement, const CurveMeasure *meter,
+                            uint32_t first, uint32_t last, Arena *arena);
 
-void displacement_move_window(Displacement *displacement, uint32_t i, uint32_t j);
+void displacement_move_window(DisplacementWindow *displacement, uint32_t i, uint32_t j);
 
 /* Makes the window hold the vertices from i to j. Amortized O(1) along the curve, either way. */
-static inline void displacement_cover(Displacement *displacement, uint32_t i, uint32_t j) {
+static inline void displacement_cover(DisplacementWindow *displacement, uint32_t i, uint32_t j) {
     if (i < displacement->start || j >= displacement->end)
         displacement_move_window(displacement, i, j);
 }
 
-double displacement_with_third(const Displacement *displacement, uint32_t i, uint32_t j);
+double displacement_with_third(const DisplacementWindow *displacement, uint32_t i, uint32_t j);
 
 /* The integrals from vertex i to j, taken about vertex i. */
-static inline PlaneIntegrals plane_integrals(const Displacement *displacement, uint32_t i,
+static inline PlaneIntegrals plane_integrals(const DisplacementWindow *displacement, uint32_t i,
                                              uint32_t j) {
     const uint32_t start = displacement->start;
     const PlaneIntegrals *from = &displacement->plane[i - start],
@@ -65,7 +65,7 @@ static inline PlaneIntegrals plane_integrals(const Displacement *displacement, u
  * The shortcut's length times the root mean square of the curve's distance from its line: about the
  * area between them, but bulges to either side do not cancel. Both vertices are in the window.
  */
-static inline double shortcut_displacement(const Displacement *displacement, uint32_t i,
+static inline double shortcut_displacement(const DisplacementWindow *displacement, uint32_t i,
                                            uint32_t j) {
     if (j == i + 1)
         return 0;

@@ -112,7 +112,7 @@ zl_status keep_fewest_candidates(const Splitter *splitter, Worker *worker) {
 }
 
 /* Moves the level's vertex v, between i and j, to where it displaces least. Gives its place. */
-static uint32_t slide(const Splitter *splitter, const Displacement *displacement, uint32_t i,
+static uint32_t slide(const Splitter *splitter, const DisplacementWindow *displacement, uint32_t i,
                       uint32_t v, uint32_t j) {
     if (j == i + 2)
         return v;
@@ -138,7 +138,7 @@ static uint32_t slide(const Splitter *splitter, const Displacement *displacement
 zl_status slide_vertices(const Splitter *splitter, Arena *arena) {
     const uint32_t last = splitter->bound->meter.curve.count - 1;
     const ArenaMark mark = arena_mark(arena);
-    Displacement displacement;
+    DisplacementWindow displacement;
     TRY(displacement_open(&displacement, &splitter->bound->meter, 0, last, arena));
     displacement_cover(&displacement, 0, last);
     bool moved = true;

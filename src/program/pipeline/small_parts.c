@@ -15,7 +15,7 @@ void small_parts_add(SmallParts *parts, const Plan *plan, const Shapes *shapes,
         const Path *path = &shapes->paths.items[k];
         if (path->kind == PATH_POINT || path->count > MOST_VERTICES)
             continue;
-        const VertexRun run = {shapes->points.items, NULL, path->first, path->count};
+        const PointRun run = {shapes->points.items, NULL, path->first, path->count};
         const bool closed = point_equal(run_point(run, 0), run_point(run, run.count - 1));
         const double size = closed ? sqrt(fabs(ground_area(plan->ground, run, worker)))
                                    : ground_length(plan->ground, run, worker);

@@ -295,7 +295,7 @@ static void collect_cheapest(const Tracer *tracer, CheapestStrip *cheapest, uint
 }
 
 /* Offers the closest path from a node to those of its sources that have a bit. */
-static void offer_path(const Tracer *tracer, Displacement *displacement, double *displaced,
+static void offer_path(const Tracer *tracer, DisplacementWindow *displacement, double *displaced,
                        uint32_t node, uint32_t base, uint32_t sources) {
     const uint32_t *vertex = tracer->cost_graph->level.nodes.vertex;
     displacement_cover(displacement, vertex[base + (uint32_t)__builtin_ctz(sources)], vertex[node]);
@@ -332,7 +332,7 @@ static zl_status prefer_closest(const Tracer *tracer) {
     }
     if (!tied)
         return ZL_OK;
-    Displacement displacement;
+    DisplacementWindow displacement;
     TRY(displacement_open(&displacement, &level->bound->meter, level->nodes.vertex[0],
                           level->nodes.vertex[last], arena));
     double *displaced = TAKE(arena, double, last + 1);

@@ -27,7 +27,7 @@ typedef struct PathSearch {
     uint32_t
         *before; /* for each marked node, the one before it on the closest path; else UNMARKED */
     double *displaced; /* by that path */
-    Displacement displacement;
+    DisplacementWindow displacement;
 } PathSearch;
 
 static uint32_t fewer(uint32_t a, uint32_t b) {

@@ -14,7 +14,7 @@
 
 typedef struct Promotion {
     const ErrorBound *bound;
-    Displacement displacement;
+    DisplacementWindow displacement;
     uint32_t *finer, count; /* the vertices of the finer level, with both ends */
     uint8_t *depth;
 } Promotion;
@@ -29,7 +29,7 @@ static uint32_t link_end(const Promotion *promotion, uint32_t from, unsigned lev
 
 static void split_link(Promotion *promotion, uint32_t from, uint32_t to, unsigned level,
                        double tolerance, double least_gain) {
-    const Displacement *displacement = &promotion->displacement;
+    const DisplacementWindow *displacement = &promotion->displacement;
     const uint32_t i = promotion->finer[from], j = promotion->finer[to];
     displacement_cover(&promotion->displacement, i, j);
     double least = shortcut_displacement(displacement, i, j) - least_gain;

@@ -15,7 +15,7 @@ static double width_of(const PreviewLayer *shown, const Worker *worker) {
     for (size_t v = 0; v < shapes->points.count; v++)
         box = box_with(box, shapes->points.items[v]);
     const Point corners[] = {box.low, box.high};
-    return ground_length(shown->reader.plan.ground, (VertexRun){corners, NULL, 0, 2}, worker);
+    return ground_length(shown->reader.plan.ground, (PointRun){corners, NULL, 0, 2}, worker);
 }
 
 /* Features go on merging after the last vertex of the source has gone. */
