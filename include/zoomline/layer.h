@@ -85,7 +85,8 @@ ZL_API zl_status zl_layer_set_reshaping(zl_layer *layer, unsigned ways);
 
 /*
  * What is smaller than this many tolerances leaves a level: a polygon joins a neighbour, and an
- * island, a hole or a line with a free end goes. 0, the default, keeps all. Needs ZL_TOPOLOGY_LAYER.
+ * island, a hole or a line with a free end goes. 0, the default, keeps all. Needs
+ * ZL_TOPOLOGY_LAYER.
  */
 ZL_API zl_status zl_layer_set_min_size(zl_layer *layer, double tolerances);
 

@@ -34,6 +34,7 @@ class RangeHandler(SimpleHTTPRequestHandler):
 if __name__ == "__main__":
     folder = sys.argv[1] if len(sys.argv) > 1 else str(Path(__file__).parent)
     port = int(sys.argv[2]) if len(sys.argv) > 2 else 8000
-    with ThreadingHTTPServer(("127.0.0.1", port), partial(RangeHandler, directory=folder)) as server:
+    handler = partial(RangeHandler, directory=folder)
+    with ThreadingHTTPServer(("127.0.0.1", port), handler) as server:
         print(f"http://127.0.0.1:{server.server_port}/", flush=True)
         server.serve_forever()

@@ -279,8 +279,9 @@ static zl_status find_ranks(zl_layer *layer, Solution *solution, uint32_t *ranks
         return FAIL(err, ZL_INVALID, "engine %s gives no ranks; use one that does, such as greedy",
                     plan.method->engine->name);
     if (layer->group || layer->selected || layer->min_size > 0)
-        return FAIL(err, ZL_INVALID,
-                    "ranks are of all features; remove the groups, the selection and the least size");
+        return FAIL(
+            err, ZL_INVALID,
+            "ranks are of all features; remove the groups, the selection and the least size");
     const LayerGeometry source = {.shapes = &layer->shapes};
     const zl_status status =
         solve_ranks(&plan, &source, 1, simplifier_worker(simplifier), solution, err);

@@ -14,7 +14,8 @@ static zl_status run_task(void *context, size_t number, size_t end, Worker *work
     Error err = {""};
     const zl_status status = tasks->task(tasks->context, number, worker, &err);
     int expected = ZL_OK;
-    if (status != ZL_OK && atomic_compare_exchange_strong(&tasks->status, &expected, (int)status) && tasks->err)
+    if (status != ZL_OK && atomic_compare_exchange_strong(&tasks->status, &expected, (int)status) &&
+        tasks->err)
         *tasks->err = err;
     return status;
 }
@@ -29,7 +30,7 @@ zl_status tasks_run(Worker *worker, size_t count, NumberedTask task, void *conte
 typedef struct BufferRound {
     const DoubleBuffer *buffer;
     size_t empty; /* the slot to fill */
-    bool filled; /* the last call of `fill` gave something */
+    bool filled;  /* the last call of `fill` gave something */
 } BufferRound;
 
 /* Task 0 fills one slot, and task 1 uses the other. */

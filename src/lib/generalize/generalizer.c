@@ -91,7 +91,8 @@ static void count_faces(const Generalizer *generalizer, uint32_t *part_of, Featu
     double largest = -1;
     for (uint32_t k = 0; k < faces->count; k++) {
         const Face *face = &faces->items[k];
-        FeatureCounts *own = &counts[feature_layer(&generalizer->groups.graph->input, face->feature)];
+        FeatureCounts *own =
+            &counts[feature_layer(&generalizer->groups.graph->input, face->feature)];
         const uint32_t owner = face_owner(generalizer, k);
         largest = k > 0 && face[-1].feature == face->feature ? largest : -1;
         own->area += face->own_area;

@@ -1,7 +1,7 @@
 /*
  * The lines of the source as a network, in which they can be joined and pruned.
  *
- * - A stop is a place on a line at which it ends or may meet another. Those at one place are a node.
+ * - A stop is a place on a line at which it ends or may meet another. Coincident stops are a node.
  * - Line k has the ends 2k, where it starts, and 2k + 1.
  * - A chain is lines that have been joined end to end. They form a tree whose root is the first.
  */
@@ -34,9 +34,9 @@ typedef struct Network {
     FeatureGroups *groups;
     LIST(Line) lines;
     uint32_t *parent;
-    LIST(Stop) stops;    /* those of a line are consecutive */
-    uint32_t *at_node;   /* the stops in the order of their nodes */
-    uint32_t *first_at;  /* for each node and one more, where its stops start there */
+    LIST(Stop) stops;   /* those of a line are consecutive */
+    uint32_t *at_node;  /* the stops in the order of their nodes */
+    uint32_t *first_at; /* for each node and one more, where its stops start there */
     uint32_t node_count;
     uint64_t changes; /* grows whenever a chain goes, or two are joined */
 } Network;

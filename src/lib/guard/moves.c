@@ -88,8 +88,9 @@ zl_status move_guard_open(MoveGuard *guard, const ArcGraph *graph, const uint8_t
     guard->link_of_leaf = NEW(uint32_t, guard->link_count);
     guard->node_pending = NEW_ZEROED(bool, leaf_nodes(guard->link_count));
     Keyed *keys = NEW(Keyed, guard->link_count);
-    const zl_status status =
-        keys && guard->link_of_leaf && guard->node_pending ? index_links(guard, keys, worker) : ZL_NO_MEMORY;
+    const zl_status status = keys && guard->link_of_leaf && guard->node_pending
+                                 ? index_links(guard, keys, worker)
+                                 : ZL_NO_MEMORY;
     free(keys);
     TRY(status);
     /* With nothing changed yet, this finds the level's own crossings. */

@@ -48,7 +48,7 @@ typedef struct MoveGuard {
 
     RTree tree;             /* a leaf holds a link and all that was ever proposed for it */
     uint32_t *link_of_leaf; /* NULL if nothing is guarded */
-    bool *node_pending; /* for each FAN leaves: one of their links is pending */
+    bool *node_pending;     /* for each FAN leaves: one of their links is pending */
     bool checked;
     Map crossing_pairs; /* for two arcs that cross in the level, an index into `pair_counts` */
     LIST(uint32_t) pair_counts;

@@ -25,7 +25,8 @@ TopologyInput layer_set_topology(const LayerSet *set, const Plan *plan) {
     return (TopologyInput){.shapes = set->all.shapes,
                            .time = set->all.time,
                            .locked = set->all.locked,
-                           .scope = plan->scope, .never_tangles = plan->never_tangles,
+                           .scope = plan->scope,
+                           .never_tangles = plan->never_tangles,
                            .half_turn = ground_half_turn(plan->ground),
                            .layer_count = set->layer_count,
                            .layer_ends = set->layer_ends};

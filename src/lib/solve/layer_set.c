@@ -81,7 +81,13 @@ static zl_status join(LayerSet *set, const LayerGeometry *layers, const LayerGeo
         append(&joined, &layers[k]);
     if (obstacles)
         append(&joined, obstacles);
-    set->all = (LayerGeometry){.shapes = joined.shapes, .time = joined.time, .locked = joined.locked, .factor = joined.factor, .error = joined.error, .rank = joined.rank, .original = joined.original};
+    set->all = (LayerGeometry){.shapes = joined.shapes,
+                               .time = joined.time,
+                               .locked = joined.locked,
+                               .factor = joined.factor,
+                               .error = joined.error,
+                               .rank = joined.rank,
+                               .original = joined.original};
     return ZL_OK;
 }
 

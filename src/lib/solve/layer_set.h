@@ -9,7 +9,7 @@ typedef struct LayerSet {
     LayerGeometry all;
     uint32_t layer_count;
     const uint32_t *layer_ends;
-    bool reshaped;        /* its vertices are not the source's */
+    bool reshaped;     /* its vertices are not the source's */
     bool is_remainder; /* a finer level may have any vertex, so none is straightened or moved */
     Owned owned;
 } LayerSet;

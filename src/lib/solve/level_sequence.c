@@ -118,7 +118,7 @@ zl_status level_sequence_open(const Plan *plan, const LayerGeometry *layers, uin
     TRY(source_arcs_open(&made->source, &made->solver, layer_count));
     TRY(share_borders(made));
     made->plan.drop_small = plan->drop_small;
-    /* A joined line has the crossings of all its pieces, which must not make it count as tangled. */
+    /* A joined line has the crossings of all its pieces, but must not count as tangled. */
     made->plan.never_tangles = !made->arcs->graph.tangles.count;
     FeatureRules rules;
     TRY(gather_rules(made, &rules));

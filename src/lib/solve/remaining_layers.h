@@ -9,7 +9,7 @@
 /* Starts zeroed, and ends with owned_finish(). Features keep their numbers. */
 typedef struct RemainingLayers {
     LayerGeometry *layers;
-    uint32_t *origin; /* for each vertex of the layers, one after another: which of the graph's it is */
+    uint32_t *origin; /* for each vertex of the layers in turn: which of the graph's it is */
     size_t vertex_count;
     Owned owned;
 } RemainingLayers;

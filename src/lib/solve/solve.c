@@ -11,11 +11,11 @@
 #include "solve/solve.h"
 
 #include "solve/budget.h"
+#include "solve/level_sequence.h"
 #include "solve/levels_from_ranks.h"
 #include "solve/ranks.h"
 #include "solve/result.h"
 #include "solve/source_arcs.h"
-#include "solve/level_sequence.h"
 
 #include <string.h>
 
@@ -67,8 +67,8 @@ static zl_status cut_ranks(SolveState *state, LevelTargets *targets) {
     const Plan *plan = state->solver.plan;
     const LayerGeometry *all = &state->arcs.arc_context.set->all;
     if (all->error)
-        return level_set_from_ranks(&state->level_set, &state->arcs.arc_context, targets, all->error,
-                                    all->rank);
+        return level_set_from_ranks(&state->level_set, &state->arcs.arc_context, targets,
+                                    all->error, all->rank);
     const size_t count = all->shapes->points.count;
     double *error = OWN(&state->scratch, double, count);
     uint32_t *rank = OWN(&state->scratch, uint32_t, plan->goal == GOAL_POINTS ? count : 0);

@@ -44,7 +44,7 @@ typedef struct TopologyInput {
     const uint32_t *layer_ends; /* for each layer, the feature after its last */
     bool straighten;            /* vertices on the segment between their neighbours are in no arc */
     bool anchor_at_corner;      /* a ring without a node never starts along a north-south side */
-    bool never_tangles; /* paths are kept apart however often they cross */
+    bool never_tangles;         /* paths are kept apart however often they cross */
 } TopologyInput;
 
 /* The layer of a feature, or layer_count for an obstacle. */

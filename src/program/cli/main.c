@@ -61,7 +61,8 @@ static zl_status run_command(Job *job, Error *err) {
     TRY(address_space_check(err));
     TRY(io_start(request->config.items, err));
     Pool *pool = NULL;
-    zl_status status = pool_create(address_space_threads(affordable_threads(request)), &cancelled, &pool);
+    zl_status status =
+        pool_create(address_space_threads(affordable_threads(request)), &cancelled, &pool);
     if (status == ZL_OK) {
         job->worker = pool_main_worker(pool);
         status = command->run(job, err);

@@ -84,7 +84,8 @@ zl_status batch_name_outputs(const Request *request, char **paths, Error *err) {
     return ZL_OK;
 }
 
-static zl_status run_together(Job *job, FilePair *pairs, size_t count, Written *written, Error *err) {
+static zl_status run_together(Job *job, FilePair *pairs, size_t count, Written *written,
+                              Error *err) {
     const zl_status status = convert(job, pairs, count, written, err);
     if (status != ZL_OK)
         explain_status(status, err);
@@ -93,7 +94,10 @@ static zl_status run_together(Job *job, FilePair *pairs, size_t count, Written *
         Json *entry = report_object(report, report_list(report, report->root, "inputs"), NULL);
         report_string(report, entry, "input", pair->input);
         report_string(report, entry, "output", pair->output);
-        report_string(report, entry, "status", pair->done ? "done" : pair->current ? "current" : "failed");
+        report_string(report, entry, "status",
+                      pair->done      ? "done"
+                      : pair->current ? "current"
+                                      : "failed");
         if (!pair->done && !pair->current)
             report_string(report, entry, "error", err->text);
     }
@@ -101,7 +105,8 @@ static zl_status run_together(Job *job, FilePair *pairs, size_t count, Written *
 }
 
 static zl_status run_one(Job *job, Written *written, Error *err) {
-    return run_together(job, &(FilePair){.input = job->input, .output = job->output}, 1, written, err);
+    return run_together(job, &(FilePair){.input = job->input, .output = job->output}, 1, written,
+                        err);
 }
 
 static zl_status run_as_dataset(Job *job, char *const *paths, Written *written, Error *err) {
@@ -144,7 +149,9 @@ static zl_status run_into_folder(Job *job, char **paths, Written *written, Error
     if (!made && (errno != EEXIST || !is_folder(folder)))
         return FAIL(err, ZL_FAILED, "cannot make the folder %s: %s; choose another place", folder,
                     strerror(errno));
-    const zl_status status = job->request->solve.topology == TOPOLOGY_DATASET ? run_as_dataset(job, paths, written, err) : run_all(job, paths, written, err);
+    const zl_status status = job->request->solve.topology == TOPOLOGY_DATASET
+                                 ? run_as_dataset(job, paths, written, err)
+                                 : run_all(job, paths, written, err);
     job->output = folder;
     /* This does nothing if anything was written. */
     if (made && status != ZL_OK)

@@ -118,9 +118,9 @@ static zl_status list_vertices(Cutter *cutter, const Path *path) {
     const Box map = cutter->meridian->map;
     if (!LIST_PUSH(&cutter->vertices, vertex_at(&cutter->whole, path->first)))
         return ZL_NO_MEMORY;
-    const bool is_open =
-        path->kind >= PATH_SHELL && !point_equal(cutter->whole.shapes.points.items[path->first],
-                                                 cutter->whole.shapes.points.items[path_last(path)]);
+    const bool is_open = path->kind >= PATH_SHELL &&
+                         !point_equal(cutter->whole.shapes.points.items[path->first],
+                                      cutter->whole.shapes.points.items[path_last(path)]);
     for (size_t from = path->first; from < (size_t)path_last(path) + is_open; from++) {
         const size_t to = from < path_last(path) ? from + 1 : path->first;
         const CutVertex a = vertex_at(&cutter->whole, from);
@@ -158,7 +158,8 @@ static zl_status cut_line(Cutter *cutter, const Path *path) {
 
 /* Adds an edge so many times, or its reverse if `times` is negative. */
 static zl_status add_edges(Cutter *cutter, size_t from, size_t to, int times) {
-    const DirectedEdge edge = {(uint32_t)(times > 0 ? from : to), (uint32_t)(times > 0 ? to : from)};
+    const DirectedEdge edge = {(uint32_t)(times > 0 ? from : to),
+                               (uint32_t)(times > 0 ? to : from)};
     for (int k = 0; k < abs(times); k++)
         if (!LIST_PUSH(&cutter->edges, edge))
             return ZL_NO_MEMORY;
@@ -184,8 +185,8 @@ static zl_status add_ring(Cutter *cutter, const Path *path, int *round_south) {
         else
             below += (b.x - a.x) * ((a.y - base) + (b.y - base)) / 2;
     }
-    const bool north = turns && base + below / (turns * (map.high.x - map.low.x)) >
-                                    (map.low.y + map.high.y) / 2;
+    const bool north =
+        turns && base + below / (turns * (map.high.x - map.low.x)) > (map.low.y + map.high.y) / 2;
     const bool encloses_left = turns ? (turns > 0) == north : below < 0;
     const int sign = path->kind == PATH_SHELL ? 1 : -1;
     *round_south += turns && !north ? sign : 0;
@@ -262,7 +263,8 @@ static zl_status add_traced(Cutter *cutter, const TracedRings *traced) {
     for (uint32_t r = 0; r < traced->count; r++) {
         const Path *ring = &traced->rings[r];
         CutVertex *closed = TAKE(&cutter->arena, CutVertex, ring->count + 1);
-        if (!closed || (ring->kind == PATH_SHELL && !LIST_PUSH(&batch->nodes, (Node){wkbPolygon, 0})))
+        if (!closed ||
+            (ring->kind == PATH_SHELL && !LIST_PUSH(&batch->nodes, (Node){wkbPolygon, 0})))
             return ZL_NO_MEMORY;
         for (uint32_t k = 0; k <= ring->count; k++)
             closed[k] = cutter->vertices.items[traced->vertices[ring->first + k % ring->count]];

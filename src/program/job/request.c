@@ -12,7 +12,8 @@
 void request_finish(Request *request) {
     StringList *const lists[] = {&request->inputs,
                                  &request->solve.settings,
-                                 &request->solve.locks, &request->solve.filters,
+                                 &request->solve.locks,
+                                 &request->solve.filters,
                                  &request->read.layers,
                                  &request->read.open_options,
                                  &request->write.layer_options,

@@ -123,8 +123,9 @@ static zl_status test_in_memory(const Condition *condition, const Batch *batch, 
 
 static OGRLayerH layer_with_lasting_fids(const Source *source, const Layer *layer) {
     const char *driver = source_driver(source);
-    const bool lasting = strcmp(driver, "ESRI Shapefile") == 0 ||
-                         (layer->fid_column && has_word("GPKG SQLite PostgreSQL OpenFileGDB", driver));
+    const bool lasting =
+        strcmp(driver, "ESRI Shapefile") == 0 ||
+        (layer->fid_column && has_word("GPKG SQLite PostgreSQL OpenFileGDB", driver));
     return lasting && source_dataset(source)
                ? GDALDatasetGetLayerByName(source_dataset(source), layer->name)
                : NULL;

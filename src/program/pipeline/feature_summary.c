@@ -1,4 +1,4 @@
-/* Words and reports the counts of --min-size, --dissolve and --filter, and hints at the first two. */
+/* Reports the counts of --min-size, --dissolve and --filter, and hints at the first two. */
 #include "pipeline/feature_summary.h"
 
 #include "text/strings.h"

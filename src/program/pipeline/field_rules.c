@@ -121,8 +121,8 @@ static zl_status open_filter(FieldRules *rules, Input *input, const Layer *layer
     LayerFilter filter = {0};
     TRY(filter_parse(&input->job->request->solve.levels, text, &filter.spec, err));
     Error reason = {""};
-    zl_status status = condition_open(&filter.condition, filter.spec.condition, input->source, layer,
-                                      input->options.sql, &reason);
+    zl_status status = condition_open(&filter.condition, filter.spec.condition, input->source,
+                                      layer, input->options.sql, &reason);
     if (status == ZL_OK && LIST_PUSH(&rules->filters, filter))
         return ZL_OK;
     condition_finish(&filter.condition);

@@ -34,7 +34,7 @@ static inline const Layer *field_rules_layer(const FieldRules *rules, const Laye
     return rules->roles ? &rules->written : layer;
 }
 
-/* For each feature: a number that equal values share, and the number of `levels` that may have it. */
+/* For each feature: a number that equal values share, and how many `levels` may have it. */
 zl_status field_rules_group(const FieldRules *rules, const Batch *batch, uint32_t *group);
 zl_status field_rules_select(const FieldRules *rules, const Levels *levels, const Batch *batch,
                              uint8_t *selected, Error *err);

@@ -7,9 +7,9 @@
 
 #include "metric/metric.h"
 #include "pipeline/field_rules.h"
-#include "pipeline/small_parts.h"
 #include "pipeline/input.h"
 #include "pipeline/locked_areas.h"
+#include "pipeline/small_parts.h"
 #include "solve/solve.h"
 
 Scope topology_scope(Topology topology);

@@ -19,20 +19,27 @@ static zl_status begin(LayerWriter *writer, Output *output, Error *err) {
         if (files->level_count > 1)
             level_suffix(&request->solve.levels, level, writer->reader.metres, suffix);
         batch_at(files, writer, level)->layer = layer;
-        TRY(output_add_object(output, &files->files[level], layer->name, suffix, &writer->outputs[level], err));
+        TRY(output_add_object(output, &files->files[level], layer->name, suffix,
+                              &writer->outputs[level], err));
     }
     return ZL_OK;
 }
 
-static zl_status gather(LayerWriter *writer, const Batch *batch, const LayerResult *result, Error *err) {
+static zl_status gather(LayerWriter *writer, const Batch *batch, const LayerResult *result,
+                        Error *err) {
     const TopoJsonFiles *files = writer->sink_state;
     if (batch->shapes.z.count || batch->shapes.m.count)
         notices_add(&writer->reader.input->notices, 0,
                     "layer '%s' loses its %s, which TopoJSON's readers do not take",
-                    batch->layer->name, !batch->shapes.m.count ? "Z" : batch->shapes.z.count ? "Z and M" : "M");
+                    batch->layer->name,
+                    !batch->shapes.m.count  ? "Z"
+                    : batch->shapes.z.count ? "Z and M"
+                                            : "M");
     for (unsigned level = 0; level < files->level_count; level++) {
         Batch *kept = batch_at(files, writer, level);
-        TRY(writer->reader.copied ? batch_append(kept, batch) : layer_writer_level(writer, batch, &result->levels[level], kept, err));
+        TRY(writer->reader.copied
+                ? batch_append(kept, batch)
+                : layer_writer_level(writer, batch, &result->levels[level], kept, err));
     }
     return ZL_OK;
 }
@@ -40,7 +47,8 @@ static zl_status gather(LayerWriter *writer, const Batch *batch, const LayerResu
 /* Decimal grids are nested, so the finest of the layers' holds them all. 0 if one has none. */
 static double common_scale(const TopoJsonFiles *files, unsigned level) {
     double scale = 0;
-    for (const LayerWriter *writer = files->writers; writer < files->writers + files->count; writer++) {
+    for (const LayerWriter *writer = files->writers; writer < files->writers + files->count;
+         writer++) {
         const double own = writer->total.levels[level].rounding.scale;
         if (writer->reader.copied || writer->vertices == 0)
             continue;
@@ -56,35 +64,49 @@ static zl_status end(LayerWriter *writer, Error *err) {
     if (++files->ended < files->count)
         return ZL_OK;
     for (unsigned level = 0; level < files->level_count; level++)
-        TRY(topojson_write(files->files[level], batch_at(files, files->writers, level), files->count,
-                           files->crs, common_scale(files, level), writer->reader.input->job->worker->cancel, err));
+        TRY(topojson_write(files->files[level], batch_at(files, files->writers, level),
+                           files->count, files->crs, common_scale(files, level),
+                           writer->reader.input->job->worker->cancel, err));
     return ZL_OK;
 }
 
-static const LayerSink topojson_sink = {.needs_whole_layer = true, .begin = begin, .write = gather, .end = end};
+static const LayerSink topojson_sink = {
+    .needs_whole_layer = true, .begin = begin, .write = gather, .end = end};
 
 static zl_status check_request(const Request *request, Error *err) {
     if (request->solve.ranking)
-        return FAIL(err, ZL_INVALID, "TopoJSON has no place for ranks; rank to a GeoPackage, and extract TopoJSON from that");
+        return FAIL(err, ZL_INVALID,
+                    "TopoJSON has no place for ranks; rank to a GeoPackage, and extract TopoJSON "
+                    "from that");
     if (request_may_use_cells(request))
-        return FAIL(err, ZL_INVALID, "TopoJSON needs all arcs in memory; leave out --memory, --cell-size and --shard, or write another format");
+        return FAIL(err, ZL_INVALID,
+                    "TopoJSON needs all arcs in memory; leave out --memory, --cell-size and "
+                    "--shard, or write another format");
     if (request->write.layer_options.count || request->write.dataset_options.count)
-        return FAIL(err, ZL_INVALID, "TopoJSON takes no --lco or --dsco; set its grid with --precision");
+        return FAIL(err, ZL_INVALID,
+                    "TopoJSON takes no --lco or --dsco; set its grid with --precision");
     return ZL_OK;
 }
 
-zl_status topojson_files_open(TopoJsonFiles *files, LayerWriter *writers, size_t count, Error *err) {
+zl_status topojson_files_open(TopoJsonFiles *files, LayerWriter *writers, size_t count,
+                              Error *err) {
     const Request *request = layer_writer_request(writers);
     TRY(check_request(request, err));
-    *files = (TopoJsonFiles){.writers = writers, .count = count, .level_count = request->solve.levels.count};
+    *files = (TopoJsonFiles){
+        .writers = writers, .count = count, .level_count = request->solve.levels.count};
     const Layer *first = NULL;
     for (LayerWriter *writer = writers; writer < writers + count; writer++) {
         const Layer *layer = writer->reader.layer;
         if (writer->reader.tracks)
-            return FAIL(err, ZL_INVALID, "layer %s holds tracks, whose times TopoJSON cannot keep; write GeoJSON or a GeoPackage", layer->name);
+            return FAIL(err, ZL_INVALID,
+                        "layer %s holds tracks, whose times TopoJSON cannot keep; write GeoJSON or "
+                        "a GeoPackage",
+                        layer->name);
         first = first || layer->type == wkbNone ? first : layer;
         if (layer->type != wkbNone && !crs_is_same(first->crs, layer->crs))
-            return FAIL(err, ZL_FAILED, "TopoJSON has one CRS, but layers %s and %s differ; add --to-crs", first->name, layer->name);
+            return FAIL(err, ZL_FAILED,
+                        "TopoJSON has one CRS, but layers %s and %s differ; add --to-crs",
+                        first->name, layer->name);
         writer->sink = &topojson_sink;
         writer->sink_state = files;
     }

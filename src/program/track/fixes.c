@@ -21,7 +21,7 @@ double row_number(const Tracks *tracks, uint32_t row, int field) {
 size_t fixes_track_end(const Tracks *tracks, size_t first) {
     const Fix *fixes = tracks->fixes.items;
     assert(first < tracks->fixes.count);
-size_t end = first + 1;
+    size_t end = first + 1;
     while (end < tracks->fixes.count && fixes[end].track == fixes[first].track)
         end++;
     return end;
@@ -132,7 +132,8 @@ static zl_status gather_tracks(Tracks *tracks, Arena *arena) {
     return rearrange(tracks->fixes.items, order, count, arena);
 }
 
-static double path_length(const Tracks *tracks, const Fix *fixes, const Keyed *order, size_t count) {
+static double path_length(const Tracks *tracks, const Fix *fixes, const Keyed *order,
+                          size_t count) {
     const Point *points = tracks->rows.shapes.points.items;
     double length = 0;
     for (size_t k = 1; k < count; k++)

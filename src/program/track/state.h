@@ -68,13 +68,13 @@ struct Tracks {
     Source *source;
     size_t index;
     const Layer *layer; /* the source's */
-    TrackForm form;          /* of the output */
+    TrackForm form;     /* of the output */
     bool of_rows;       /* the source has a row for each fix, not lines with time in M */
     bool timed, geographic;
-    bool guessed;      /* neither an option nor the format says that the rows are fixes */
-    bool removed_rows; /* from some level */
+    bool guessed;       /* neither an option nor the format says that the rows are fixes */
+    bool removed_rows;  /* from some level */
     bool left_unsorted; /* a track whose time goes back */
-    bool started; /* a batch has been read since tracks_start() */
+    bool started;       /* a batch has been read since tracks_start() */
 
     TrackColumns columns;
     Batch rows;

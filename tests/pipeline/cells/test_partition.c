@@ -78,7 +78,7 @@ START_TEST(a_trace_has_the_cell_of_every_point_of_the_segment) {
         for (int step = 0; step <= STEPS; step++) {
             const uint32_t cell =
                 partition_find(&partition, (Point){from.x + (to.x - from.x) * step / STEPS,
-                                                from.y + (to.y - from.y) * step / STEPS});
+                                                   from.y + (to.y - from.y) * step / STEPS});
             unsigned times = 0;
             for (size_t k = 0; k < found.count; k++)
                 times += found.items[k] == cell;

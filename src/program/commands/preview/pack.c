@@ -63,7 +63,8 @@ static void put_path(Packer *packer, const PreviewLayer *shown, const Path *path
             continue;
         const Point point = shapes->points.items[path->first + k];
         const unsigned finest = stop_preset(selection, selection->first_stop);
-        const unsigned stops = depth[k] > finest ? (depth[k] - finest - 1) / selection->stride + 1 : 0;
+        const unsigned stops =
+            depth[k] > finest ? (depth[k] - finest - 1) / selection->stride + 1 : 0;
         put_step(packer, point.x - packer->box.low.x, &packer->column);
         put_step(packer, point.y - packer->box.low.y, &packer->row);
         put_number(packer, stops < stop_count ? stops : stop_count);
@@ -161,11 +162,12 @@ zl_status pack_geometry(Report *data, Json *layer, const PreviewLayer *shown,
 
     put_statistics(data, layer, shown, selection, &packer);
     TRY(end_geometry(data, layer, &packer, err));
-    for (unsigned stop = selection->first_stop; stop < selection->count && preview_step(shown, stop);
-         stop++) {
+    for (unsigned stop = selection->first_stop;
+         stop < selection->count && preview_step(shown, stop); stop++) {
         packer = (Packer){.box = box, .grid = packer.grid};
         put_whole(&packer, preview_step(shown, stop)->levels->view.shapes, selection->count);
-        TRY(end_geometry(data, report_object(data, report_list(data, layer, "steps"), NULL), &packer, err));
+        TRY(end_geometry(data, report_object(data, report_list(data, layer, "steps"), NULL),
+                         &packer, err));
     }
     return put_scales(data, layer, &shown->reader, box, err);
 }

@@ -143,7 +143,8 @@ static void add_notes(Preview *preview, uint64_t without_attributes) {
                      selection->first_stop);
         add_note(preview, true, &note);
     }
-    error_format(&note, "Drawn from the %s of the %s engine. %s", preview_needs_steps(request) ? "levels" : "ranks", request->solve.engine->name,
+    error_format(&note, "Drawn from the %s of the %s engine. %s",
+                 preview_needs_steps(request) ? "levels" : "ranks", request->solve.engine->name,
                  request_has(request, "engine")
                      ? "The command's count of vertices may differ a little."
                      : "The command uses the default engine, which usually needs fewer vertices.");
@@ -183,8 +184,8 @@ static zl_status make_page(Preview *preview, Error *err) {
     Arena scratch = {0};
     const bool has_steps = preview_needs_steps(job->request);
     const uint64_t limit = job->request->preview.max_vertices;
-    const zl_status status = select_detail(preview->layers, preview->count,
-                                           has_steps ? (limit + 1) / 2 : limit, &scratch, selection);
+    const zl_status status = select_detail(
+        preview->layers, preview->count, has_steps ? (limit + 1) / 2 : limit, &scratch, selection);
     arena_finish(&scratch);
     TRY(status);
     if (has_steps)

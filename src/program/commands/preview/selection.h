@@ -37,8 +37,8 @@ void preview_layer_finish(PreviewLayer *shown);
 
 typedef struct PreviewSelection {
     unsigned first, count, stride; /* the presets that are stops */
-    unsigned first_stop; /* those before it are not in the page */
-    bool thinned;          /* vertices that are gone at the first stop are left out */
+    unsigned first_stop;           /* those before it are not in the page */
+    bool thinned;                  /* vertices that are gone at the first stop are left out */
     uint64_t vertices, packed;
     uint64_t paths_left_out; /* the smallest */
 } PreviewSelection;

@@ -38,8 +38,8 @@ bool csv_header_find(const char *text, CsvHeader *header) {
     if (starts_with(sep, "sep=") && sep[4]) {
         line = sep + 5 + strcspn(sep + 5, "\r\n");
         line += strspn(line, "\r\n");
-        after_sep = (CsvHeader){(size_t)(line - text), (size_t)(line - text) + strcspn(line, "\r\n"),
-                                0, sep[4]};
+        after_sep = (CsvHeader){(size_t)(line - text),
+                                (size_t)(line - text) + strcspn(line, "\r\n"), 0, sep[4]};
     }
     for (*header = (CsvHeader){0}; *line; header->titles++) {
         line += strspn(line, "\r\n");

@@ -22,8 +22,8 @@ static bool may_be_cut(const Source *source, const SourceTable *table) {
         table->handle && !table->swap_axes && !source_is(source, "OSM") &&
         OGR_L_GetExtentEx(table->handle, table->geometry, &extent, TRUE) == OGRERR_NONE;
     gdal_errors_release(&quiet);
-    return !known || crs_change_may_cut(change, &(Box){{extent.MinX, extent.MinY},
-                                                       {extent.MaxX, extent.MaxY}});
+    return !known || crs_change_may_cut(
+                         change, &(Box){{extent.MinX, extent.MinY}, {extent.MaxX, extent.MaxY}});
 }
 
 zl_status survey_cuts(Source *source, size_t index, Error *err) {

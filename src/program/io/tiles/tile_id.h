@@ -6,8 +6,8 @@
 #include <stdint.h>
 
 #define MERCATOR_RADIUS 6378137.0
-#define MERCATOR_HALF (M_PI * MERCATOR_RADIUS) /* the world reaches this far from 0 on each axis   \
-                                                */
+/* The world reaches this far from 0 on each axis. */
+#define MERCATOR_HALF (M_PI * MERCATOR_RADIUS)
 #define MERCATOR_WIDTH (2 * MERCATOR_HALF)
 
 /* A tile is shown TILE_SIDE_PIXELS wide, and its coordinates are in units, TILE_EXTENT of them. */

@@ -134,7 +134,8 @@ static zl_status add_track(Text *text, const GpxTracks *tracks, uint32_t feature
     return ZL_OK;
 }
 
-zl_status gpx_write(const GpxTracks *tracks, const LevelView *view, OutputLayer *layer, Error *err) {
+zl_status gpx_write(const GpxTracks *tracks, const LevelView *view, OutputLayer *layer,
+                    Error *err) {
     Text text = {0};
     zl_status status = ZL_OK;
     text_add(&text, opening);

@@ -20,9 +20,10 @@ static const char *const usual[] = {
                   "gpstime fixtime devicetime acquisitiontime recordedat recordedattime "
                   "timestampms timems unixtime epoch utc ts t ",
     [ROLE_DATE] = " date utcdate dateutc gpsdate ",
-    [ROLE_MOVING_OBJECT] = " individuallocalidentifier taglocalidentifier mmsi icao24 vehicleid vehicleref "
-                   "vesselid deviceid animalid individualid tagid trackerid userid taxiid imei "
-                   "vehicle vessel device animal individual ",
+    [ROLE_MOVING_OBJECT] =
+        " individuallocalidentifier taglocalidentifier mmsi icao24 vehicleid vehicleref "
+        "vesselid deviceid animalid individualid tagid trackerid userid taxiid imei "
+        "vehicle vessel device animal individual ",
     [ROLE_TRIP] =
         " trackid trajectoryid trajid tripid journeyid flightid trackname trajectory trip ",
     [ROLE_MAYBE_ID] = " track id ",

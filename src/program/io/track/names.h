@@ -14,9 +14,9 @@ typedef enum ColumnRole {
     ROLE_GEOMETRY,
     ROLE_TIME,
     ROLE_DATE,
-    ROLE_MOVING_OBJECT,   /* the vehicle, vessel or animal */
-    ROLE_TRIP,    /* one of its journeys */
-    ROLE_MAYBE_ID /* of a track, or else of a row */
+    ROLE_MOVING_OBJECT, /* the vehicle, vessel or animal */
+    ROLE_TRIP,          /* one of its journeys */
+    ROLE_MAYBE_ID       /* of a track, or else of a row */
 } ColumnRole;
 
 /*

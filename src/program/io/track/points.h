@@ -19,7 +19,8 @@ typedef struct PositionColumns {
 } PositionColumns;
 
 /* False if the names hold no position, or hold a geometry that GDAL reads by itself. */
-bool position_columns_find(const PointTables *tables, const char *const *names, size_t count, PositionColumns *axes);
+bool position_columns_find(const PointTables *tables, const char *const *names, size_t count,
+                           PositionColumns *axes);
 
 /*
  * A column whose cells are all numbers becomes a field of numbers. A row's FID is its number from
@@ -27,10 +28,11 @@ bool position_columns_find(const PointTables *tables, const char *const *names, 
  * axes' own columns are left out under `hide_axes`. An error's message is worded to follow the
  * file's name.
  */
-zl_status point_tables_add_table(PointTables *tables, const CsvTable *table, const char *name, PositionColumns axes,
-                            bool hide_axes, Error *err);
+zl_status point_tables_add_table(PointTables *tables, const CsvTable *table, const char *name,
+                                 PositionColumns axes, bool hide_axes, Error *err);
 
 /* The same for a layer without geometry, whose fields and FIDs stay as they are. */
-zl_status point_tables_add_layer(PointTables *tables, OGRLayerH source, PositionColumns axes, Error *err);
+zl_status point_tables_add_layer(PointTables *tables, OGRLayerH source, PositionColumns axes,
+                                 Error *err);
 
 #endif

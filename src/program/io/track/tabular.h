@@ -10,8 +10,8 @@
  */
 
 /* `start` is the beginning of the file's text. */
-zl_status tabular_read_text(PointTables *tables, const char *path, const char *name, const Text *start,
-                            Error *err);
+zl_status tabular_read_text(PointTables *tables, const char *path, const char *name,
+                            const Text *start, Error *err);
 
 /* Whatever GDAL opens. Layers with a geometry of their own are left out. */
 zl_status tabular_read_dataset(PointTables *tables, const char *path, Error *err);

@@ -309,7 +309,7 @@ static bool take_conversion(const char **at, char letter, CivilTime *civil, bool
         return take_one_of(at, "%");
     default:
         assert(letter && strchr(plain, letter));
-take_digits(at, letter == 'Y' ? 4 : 2, targets[strchr(plain, letter) - plain]);
+        take_digits(at, letter == 'Y' ? 4 : 2, targets[strchr(plain, letter) - plain]);
     }
     return *at != start;
 }

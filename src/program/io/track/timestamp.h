@@ -28,7 +28,7 @@ typedef struct TimeFormat {
 typedef struct Timestamp {
     double seconds, alternative; /* since 1970 in UTC; equal where there is only one reading */
     bool ambiguous;              /* both are possible, they differ, and neither is the usual one */
-    int offset;                /* of the zone, in seconds; none is taken as UTC */
+    int offset;                  /* of the zone, in seconds; none is taken as UTC */
 } Timestamp;
 
 /* Reads the value of --time-format; NULL is the same as "auto". */

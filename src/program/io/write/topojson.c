@@ -109,14 +109,14 @@ static zl_status add_simple(TopoJsonWriter *writer, Node node) {
 
 /* The members of a geometry object, without its braces. Moves `*node` past the geometry. */
 static zl_status add_geometry(TopoJsonWriter *writer, const Node **node) {
-    static const char *const starts[] = {
-        [wkbPoint] = "\"Point\",\"coordinates\":",
-        [wkbLineString] = "\"LineString\",\"arcs\":",
-        [wkbPolygon] = "\"Polygon\",\"arcs\":",
-        [wkbMultiPoint] = "\"MultiPoint\",\"coordinates\":[",
-        [wkbMultiLineString] = "\"MultiLineString\",\"arcs\":[",
-        [wkbMultiPolygon] = "\"MultiPolygon\",\"arcs\":[",
-        [wkbGeometryCollection] = "\"GeometryCollection\",\"geometries\":["};
+    static const char *const starts[] = {[wkbPoint] = "\"Point\",\"coordinates\":",
+                                         [wkbLineString] = "\"LineString\",\"arcs\":",
+                                         [wkbPolygon] = "\"Polygon\",\"arcs\":",
+                                         [wkbMultiPoint] = "\"MultiPoint\",\"coordinates\":[",
+                                         [wkbMultiLineString] = "\"MultiLineString\",\"arcs\":[",
+                                         [wkbMultiPolygon] = "\"MultiPolygon\",\"arcs\":[",
+                                         [wkbGeometryCollection] =
+                                             "\"GeometryCollection\",\"geometries\":["};
     Text *text = &writer->text;
     const Node own = *(*node)++;
     text_add(text, "\"type\":");
@@ -165,7 +165,8 @@ static zl_status add_features(TopoJsonWriter *writer, const Batch *batch, Value 
     Text *text = &writer->text;
     for (uint32_t feature = 0; feature < batch->records.count; feature++) {
         const uint32_t first = batch->records.items[feature].first_node;
-        const Node *node = first < batch_node_end(batch, feature) ? batch->nodes.items + first : &(Node){0};
+        const Node *node =
+            first < batch_node_end(batch, feature) ? batch->nodes.items + first : &(Node){0};
         text_add(text, feature ? ",{" : "{");
         TRY(add_geometry(writer, &node));
         add_attributes(text, batch, feature, values);
@@ -213,7 +214,8 @@ static zl_status find_arcs(TopoJsonWriter *writer, Worker *worker) {
     return ZL_OK;
 }
 
-static zl_status write_topology(TopoJsonWriter *writer, const Batch *layers, size_t count, const char *crs, Worker *worker) {
+static zl_status write_topology(TopoJsonWriter *writer, const Batch *layers, size_t count,
+                                const char *crs, Worker *worker) {
     Text *text = &writer->text;
     for (size_t k = 0; k < count; k++)
         TRY(shapes_append(&writer->shapes, &layers[k].shapes, writer->shapes.feature_count));
@@ -237,7 +239,8 @@ static zl_status write_topology(TopoJsonWriter *writer, const Batch *layers, siz
     return flush(writer, 0);
 }
 
-zl_status topojson_write(OutputLayer *file, const Batch *layers, size_t count, const char *crs, double scale, const atomic_bool *cancel, Error *err) {
+zl_status topojson_write(OutputLayer *file, const Batch *layers, size_t count, const char *crs,
+                         double scale, const atomic_bool *cancel, Error *err) {
     TopoJsonWriter writer = {.file = file, .err = err, .scale = scale};
     Worker worker = {.cancel = cancel};
     const zl_status status = write_topology(&writer, layers, count, crs, &worker);

@@ -26,8 +26,8 @@ static void cell_run_finish(CellRun *cell_run, const Group *group) {
  * Steps 1 to 4, for the selected cells. A group that `fits` is one cell. Where features are solved
  * independently, a cell is a range of whole features and nothing is cut.
  */
-static zl_status solve_in_cells(CellRun *cell_run, const Group *group, bool fits, CellSelection selection,
-                        Error *err) {
+static zl_status solve_in_cells(CellRun *cell_run, const Group *group, bool fits,
+                                CellSelection selection, Error *err) {
     FeatureCache *cache = &cell_run->cache;
     TRY(feature_cache_fill(cache, group, err));
     Pieces pieces = {.cell_count = 1, .selection = selection};
@@ -101,10 +101,12 @@ static void report_share(const Group *group, const CellRun *cell_run) {
  * The shares get the cells of all groups in rotation. `earlier_cells` counts those of the groups
  * before this one.
  */
-static zl_status shard_group(ShareWriter *writer, const Group *group, size_t *earlier_cells, Error *err) {
+static zl_status shard_group(ShareWriter *writer, const Group *group, size_t *earlier_cells,
+                             Error *err) {
     const Request *request = group->job->request;
     const size_t step = request->cells.shard_count;
-    const CellSelection selection = {(request->cells.shard - 1 + step - *earlier_cells % step) % step, step};
+    const CellSelection selection = {
+        (request->cells.shard - 1 + step - *earlier_cells % step) % step, step};
     bool fits = false;
     TRY(group_check_divisible(group, err));
     if (may_need_cells(group))
@@ -126,7 +128,8 @@ static zl_status shard_group(ShareWriter *writer, const Group *group, size_t *ea
 zl_status cells_shard(Job *job, LayerWriter *writers, size_t count, size_t group_size, Error *err) {
     ShareWriter writer = {0};
     zl_status status = share_open(&writer, job, writers->reader.input->source, err);
-    for (size_t first = 0, earlier_cells = 0; status == ZL_OK && first < count; first += group_size) {
+    for (size_t first = 0, earlier_cells = 0; status == ZL_OK && first < count;
+         first += group_size) {
         const Group group = group_of(job, writers + first, group_size);
         if (group.lead)
             status = shard_group(&writer, &group, &earlier_cells, err);

@@ -27,8 +27,8 @@ typedef struct Pieces {
     CellSelection selection;
 
     TempFile file;
-    size_t part_count; /* ranges of the cache that are cut in parallel */
-    PieceBuffer *buffers;         /* for each part and cell */
+    size_t part_count;    /* ranges of the cache that are cut in parallel */
+    PieceBuffer *buffers; /* for each part and cell */
 } Pieces;
 
 zl_status pieces_clip(Pieces *pieces, const FeatureCache *cache, const Group *group, Error *err);

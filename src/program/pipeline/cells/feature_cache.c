@@ -23,12 +23,12 @@ static ListRef array_of(InputBatch *input, size_t index) {
     Batch *batch = &input->batch;
     Shapes *shapes = &batch->shapes;
     const ListRef arrays[] = {ARRAY(shapes->points), ARRAY(shapes->z),       ARRAY(shapes->m),
-                            ARRAY(shapes->paths),  ARRAY(batch->original), ARRAY(batch->records),
-                            ARRAY(batch->nodes),   ARRAY(batch->bytes),    ARRAY(input->locked),
-                            ARRAY(input->factor)};
+                              ARRAY(shapes->paths),  ARRAY(batch->original), ARRAY(batch->records),
+                              ARRAY(batch->nodes),   ARRAY(batch->bytes),    ARRAY(input->locked),
+                              ARRAY(input->factor)};
     _Static_assert(LENGTH(arrays) == CACHED_ARRAYS, "each has an extent");
     assert(index < CACHED_ARRAYS);
-return arrays[index];
+    return arrays[index];
 }
 
 static void *data_of(ListRef array) {
@@ -105,7 +105,8 @@ static zl_status cache_layer(CacheFilling *filling, Error *err) {
     filling->continues = filling->layer + 1 == group->count || !writer[1].reader.is_ahead;
     TRY(layer_reader_plan(&writer->reader, err));
     TRY(layer_reader_start(&writer->reader, err));
-    return double_buffer_run(&(DoubleBuffer){read_batch, cache_batch, filling}, group->job->worker, err);
+    return double_buffer_run(&(DoubleBuffer){read_batch, cache_batch, filling}, group->job->worker,
+                             err);
 }
 
 zl_status feature_cache_fill(FeatureCache *cache, const Group *group, Error *err) {

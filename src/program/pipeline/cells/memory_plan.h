@@ -13,12 +13,12 @@ typedef struct Group {
     LayerWriter *lead;
 
     /* These two decide the result, so they do not depend on the number of threads. */
-    size_t whole_bytes;      /* it needs no cells if its batch_size() is below this */
-    uint64_t capacity; /* of a cell, as a weight; see partition.h */
+    size_t whole_bytes; /* it needs no cells if its batch_size() is below this */
+    uint64_t capacity;  /* of a cell, as a weight; see partition.h */
 
-    size_t batch_bytes;   /* to read at a time */
-    size_t buffer_bytes; /* for the buffers of all cells together */
-    size_t parallel_cells;   /* cells that are solved at the same time */
+    size_t batch_bytes;    /* to read at a time */
+    size_t buffer_bytes;   /* for the buffers of all cells together */
+    size_t parallel_cells; /* cells that are solved at the same time */
 } Group;
 
 /* The request's threads, or fewer if --memory has no room for them. */

@@ -64,7 +64,7 @@ static void swap(Point *a, Point *b) {
  */
 static IndexRange select_ties(Point *points, size_t count, size_t place, bool by_y) {
     assert(place < count);
-Random random = {count};
+    Random random = {count};
     for (IndexRange open = {0, count};;) {
         const size_t pick = open.first + random_below(&random, (uint32_t)(open.end - open.first));
         const double pivot = coordinate(points[pick], by_y);
@@ -169,7 +169,7 @@ zl_status partition_trace(const Partition *partition, Point from, Point to, Cell
             continue;
         }
         assert(count + 2 <= LENGTH(open));
-if (coordinate(span.high, split->by_y) >= split->at)
+        if (coordinate(span.high, split->by_y) >= split->at)
             open[count++] = split->upper;
         if (coordinate(span.low, split->by_y) < split->at)
             open[count++] = index + 1;

@@ -48,7 +48,7 @@ typedef struct ResultReader {
 zl_status result_reader_start(ResultReader *reader, const Group *group, Error *err);
 
 /* Puts the next run into each column's array, from the item `at` on. */
-zl_status result_reader_next(ResultReader *reader, const ResultColumns *columns, Bytes *arrays, size_t at,
-                      Error *err);
+zl_status result_reader_next(ResultReader *reader, const ResultColumns *columns, Bytes *arrays,
+                             size_t at, Error *err);
 
 #endif
