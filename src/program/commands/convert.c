@@ -58,6 +58,11 @@ static zl_status open_input(ConversionSet *set, Conversion *run, Error *err) {
     if (request->write.qgis_style && strcmp(run->format.name, "GPKG") != 0)
         return FAIL(err, ZL_INVALID, "--qgis-style needs a GeoPackage; end the output in .gpkg");
     TRY(input_open(&run->input, job, &run->format, err));
+    if (format_is_tiled(&run->format))
+        notices_add(&run->input.notices, 0,
+                    "GDAL's %s driver rounds each feature by itself, which opens gaps; 'zoomline "
+                    "tiles' makes tiles without them",
+                    run->format.name);
     run->count = source_layer_count(run->input.source);
     set->count += run->count;
     if (request->cells.shard)

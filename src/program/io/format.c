@@ -135,7 +135,13 @@ bool format_is_own_kml(const Format *format) {
            !(format->dataset_options && *format->dataset_options);
 }
 
+bool format_is_tiled(const Format *format) {
+    return has_word("MVT MBTiles PMTiles", format->name);
+}
+
 bool format_is_read_back(const Format *format) {
+    if (format_is_tiled(format))
+        return false; /* it cuts and rounds features by design */
     if (format_is(format, "LIBKML"))
         return !format_is_own_kml(format);
     const FormatTraits *traits = format->traits;

@@ -99,6 +99,9 @@ bool format_is_own_kml(const Format *format);
 /* Whether the driver may change geometry, so that its output must be read back and compared. */
 bool format_is_read_back(const Format *format);
 
+/* Whether it is one of GDAL's drivers for vector tiles. */
+bool format_is_tiled(const Format *format);
+
 /* Our own --lco for CSV: text that a spreadsheet would run gets an apostrophe before it. */
 #define ESCAPE_FORMULAS "ESCAPE_FORMULAS"
 bool format_escapes_formulas(const Format *format);

@@ -4,7 +4,7 @@
 #include <libdeflate.h>
 
 /* Deflate shrinks nothing by more than MAX_RATIO, so a larger size in the trailer is damage. */
-enum { COMPRESSION_LEVEL = 6, MAX_RATIO = 1032, LEAST_GZIP_SIZE = 18 };
+enum { COMPRESSION_LEVEL = 10, MAX_RATIO = 1032, LEAST_GZIP_SIZE = 18 };
 
 void gzip_finish(Gzip *gzip) {
     libdeflate_free_compressor(gzip->compressor);
