@@ -21,7 +21,7 @@ START_TEST(options_and_operands_come_in_any_order) {
     ck_assert_str_eq(request->read.layers.items[1], "y");
     ck_assert_ptr_null(request->read.layers.items[2]);
     ck_assert(request->quiet && request->solve.topology == TOPOLOGY_DATASET &&
-              request->solve.snap == 0.02);
+              request->solve.snap.length == 0.02 && !request->solve.snap.automatic);
     ck_assert_str_eq(request->solve.engine->name, "auto");
     parsed_finish(&parsed);
 }
