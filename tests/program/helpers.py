@@ -128,6 +128,12 @@ class Feature:
     geometry: ogr.Geometry | None
 
     @property
+    def shape(self) -> ogr.Geometry:
+        """The geometry of a feature that must have one."""
+        assert self.geometry is not None, f"feature {self.fid} has no geometry"
+        return self.geometry
+
+    @property
     def paths(self) -> list[list[Vertex]]:
         return list(paths_of(self.geometry))
 

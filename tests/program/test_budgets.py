@@ -11,7 +11,7 @@ UNMET = ROOT / "tests/program/cases/shapes/unmet-budget.geojson"
 def test_an_unmet_budget_spares_the_mainland(engine: str) -> None:
     result = report("simplify", UNMET, "out.gpkg", "--keep", "15%", "--engine", engine)
     before, after = (max(part.area for part in geometries(path)[0].geoms)
-                     for path in (UNMET, "out.gpkg"))
+                     for path in (str(UNMET), "out.gpkg"))
     assert after > 0.85 * before
     [level], [warning] = result["layers"][0]["levels"], result["warnings"]
     least = 4 * len(geometries(UNMET)[0].geoms)

@@ -45,7 +45,8 @@ def test_the_growth_of_gaps_and_overlaps_is_measured(apart: float) -> None:
     run("simplify", "in.gpkg", "out.gpkg", "--tolerance", 20)
     grown = gaps_and_overlaps(geometries("out.gpkg")) - gaps_and_overlaps(geometries("in.gpkg"))
     result = json.loads(run("check", "in.gpkg", "out.gpkg", "--json").stdout)
-    assert result["layers"][0]["levels"][0]["parted_area"] == pytest.approx(grown, rel=0.2, abs=0.01)
+    parted = result["layers"][0]["levels"][0]["parted_area"]
+    assert parted == pytest.approx(grown, rel=0.2, abs=0.01)
     assert ["--snap auto" in warning for warning in result["warnings"]] == [True] * (apart > 0.1)
 
 

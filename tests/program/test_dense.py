@@ -81,7 +81,7 @@ def test_dense_ranks_are_sound_and_equal_greedy(maker: Any) -> None:
 
 def test_few_crossings_are_counted_exactly() -> None:
     write_layer("in.gpkg", traces(12), crs=None)
-    lines = [feature.geometry for feature in read_layer("in.gpkg")]
+    lines = [feature.shape for feature in read_layer("in.gpkg")]
     findings = solve("simplify", "out.gpkg", "--tolerance", 10)["findings"]
     assert findings["crossings"] == sum(a.Intersection(b).GetGeometryCount()
                                         for k, a in enumerate(lines) for b in lines[:k])

@@ -2,23 +2,25 @@
 import json
 import re
 from pathlib import Path
+from typing import Any, Sequence
 
 import pytest
 
-from helpers import line, polygon, read_layer, read_layers, report, run, write_layer
+from helpers import (Feature, Vertex, line, polygon, read_layer, read_layers, report, run,
+                     write_layer)
 
 X, Y = 500_000, 5_300_000
 
 
-def box(west, south, east, north):
+def box(west: float, south: float, east: float, north: float) -> list[Vertex]:
     return [(X + x, Y + y) for x, y in [(west, south), (east, south), (east, north), (west, north)]]
 
 
-def road(*points):
+def road(*points: Vertex) -> str:
     return line([(X + x, Y + y) for x, y in points])
 
 
-def fields(name="fields.gpkg", **options):
+def fields(name: str = "fields.gpkg", **options: Any) -> Path:
     """In a row: two of wheat, a strip of hedge and a wood. Then an islet."""
     rows = [(box(0, 0, 100, 100), "wheat", 1), (box(100, 0, 200, 100), "wheat", 2),
             (box(200, 0, 204, 50), "hedge", 4), (box(204, 0, 300, 20), "wood", None),
@@ -27,13 +29,14 @@ def fields(name="fields.gpkg", **options):
                               for ring, crop, people in rows], **options)
 
 
-def simplified(source, *options, output="out.gpkg"):
+def simplified(source: Path, *options: object,
+               output: str = "out.gpkg") -> tuple[list[list[Feature]], Any]:
     levels = report("simplify", source, output, "--overwrite", *options)["layers"][0]["levels"]
     layers = read_layers(output)
     return [layers[level["layer"]] for level in levels], levels
 
 
-def test_a_small_polygon_joins_the_longest_border_and_an_islet_goes():
+def test_a_small_polygon_joins_the_longest_border_and_an_islet_goes() -> None:
     (fine, coarse), levels = simplified(fields(), "--tolerance", "1,5", "--min-size", 4,
                                         "--sum", "people")
     assert len(fine) == 5
@@ -46,30 +49,30 @@ def test_a_small_polygon_joins_the_longest_border_and_an_islet_goes():
 
 @pytest.mark.parametrize("output", ["out.gpkg", "out.geojson", "out.shp", "out.topojson"])
 @pytest.mark.parametrize("source", ["fields.gpkg", "fields.geojson"])
-def test_dissolving_keeps_only_its_fields_and_sums(source, output):
+def test_dissolving_keeps_only_its_fields_and_sums(source: str, output: str) -> None:
     (rows,), (level,) = simplified(fields(source), "--tolerance", 0.5, "--dissolve", "crop",
                                    "--sum", "people", output=output)
     assert [(row.fields["crop"], row.fields["people"]) for row in rows] == [
         ("wheat", 3), ("hedge", 4), ("wood", None), ("wood", 16)]
     assert "note" not in rows[0].fields and level["joined_features"] == 1
-    assert rows[0].geometry.Area() == pytest.approx(20000)
+    assert rows[0].shape.Area() == pytest.approx(20000)
 
 
-def test_dissolving_all_meets_a_budget():
+def test_dissolving_all_meets_a_budget() -> None:
     (rows,), _ = simplified(fields(), "--points", 6, "--dissolve", "")
     assert [row.fields for row in rows] == [{}, {}] and len(rows[0].vertices) <= 6
 
 
 @pytest.mark.parametrize("source", ["fields.gpkg", "fields.shp", "fields.geojson", "fields.fgb"])
 @pytest.mark.parametrize("topology", ["layer", "none"])
-def test_filters_add_up(source, topology):
+def test_filters_add_up(source: str, topology: str) -> None:
     levels, _ = simplified(fields(source), "--scale", "1k,2k,1:5000", "--topology", topology,
                            "--filter", "2k:crop <> 'hedge'", "--filter", "1:5000:people > 1")
     assert [sorted(row.fields["people"] or 0 for row in rows) for rows in levels] == [
         [0, 1, 2, 4, 16], [0, 1, 2, 16], [2, 16]]
 
 
-def test_what_is_locked_or_has_the_factor_zero_stays():
+def test_what_is_locked_or_has_the_factor_zero_stays() -> None:
     source = write_layer("in.gpkg", [(polygon(box(100 * k, 0, 100 * k + 5, 5)), {"factor": factor})
                                      for k, factor in enumerate([1.0, 0.0, 1.0, 0.1])])
     write_layer("lock.gpkg", [polygon(box(190, -10, 210, 10))])
@@ -78,16 +81,16 @@ def test_what_is_locked_or_has_the_factor_zero_stays():
     assert [row.fid for row in rows] == [2, 3, 4]
 
 
-def test_a_hole_is_filled_unless_something_stays_in_it():
+def test_a_hole_is_filled_unless_something_stays_in_it() -> None:
     source = write_layer("in.gpkg", [
         (polygon(box(0, 0, 100, 100), box(10, 10, 20, 20), box(50, 50, 60, 60)), {"factor": 1.0}),
         (polygon(box(52, 52, 54, 54)), {"factor": 0.0})])
     (rows,), _ = simplified(source, "--tolerance", 1, "--min-size", 20,
                             "--tolerance-field", "factor")
-    assert [row.geometry.Area() for row in rows] == [9900, 4]
+    assert [row.shape.Area() for row in rows] == [9900, 4]
 
 
-def test_snapped_neighbours_dissolve():
+def test_snapped_neighbours_dissolve() -> None:
     source = write_layer("in.gpkg", [polygon(box(0, 0, 100, 100)),
                                      polygon(box(100.2, 0, 200, 100))])
     for options, count in [((), 2), (("--snap", 0.5), 1)]:
@@ -95,7 +98,7 @@ def test_snapped_neighbours_dissolve():
         assert len(rows) == count
 
 
-def test_layers_of_a_dataset_keep_their_common_border():
+def test_layers_of_a_dataset_keep_their_common_border() -> None:
     zigzag = [(X + 100 + k % 2, Y + 10 * k) for k in range(11)]
     west, east = [(X, Y), *zigzag, (X, Y + 100)], [(X + 200, Y), *zigzag, (X + 200, Y + 100)]
     write_layer("in.gpkg", [(polygon(ring), {"crop": "rye"}) for ring in (west, east)], name="a")
@@ -106,10 +109,10 @@ def test_layers_of_a_dataset_keep_their_common_border():
     layers = read_layers("out.gpkg")
     assert [len(rows) for rows in layers.values()] == [1, 1, 1, 1]
     assert layers["b_5m"][0].vertices == [zigzag[0], zigzag[-1]]
-    assert layers["a_5m"][0].geometry.Area() == 20000
+    assert layers["a_5m"][0].shape.Area() == 20000
 
 
-def test_a_split_road_becomes_one_line_and_the_summary_says_how():
+def test_a_split_road_becomes_one_line_and_the_summary_says_how() -> None:
     pieces = [[(10 * k, k % 2), (10 * k + 10, (k + 1) % 2)] for k in range(20)]
     pieces[7].reverse()
     source = write_layer("in.gpkg", [(road(*piece), {"name": "Mill Road"}) for piece in pieces])
@@ -121,7 +124,7 @@ def test_a_split_road_becomes_one_line_and_the_summary_says_how():
     assert len(rows) == 3 and level["reversed_lines"] == 0
 
 
-def test_lines_that_end_at_different_heights_are_not_joined():
+def test_lines_that_end_at_different_heights_are_not_joined() -> None:
     source = write_layer("in.gpkg", [
         line([(X + x, Y, z), (X + x + 10, Y, z)], "LINESTRING Z")
         for x, z in [(0, 0), (10, 0), (20, 5)]])
@@ -130,7 +133,7 @@ def test_lines_that_end_at_different_heights_are_not_joined():
                                            [[(X + 20, Y, 5), (X + 30, Y, 5)]]]
 
 
-def test_spurs_go_but_links_stay():
+def test_spurs_go_but_links_stay() -> None:
     source = write_layer("in.gpkg", [
         road((0, 0), (100, 0)), road((0, 5), (100, 5)),
         road((30, 0), (30, 5)),  # a link, which ends inside segments
@@ -140,7 +143,7 @@ def test_spurs_go_but_links_stay():
     assert [row.fid for row in rows] == [1, 2, 3, 6, 7]
 
 
-def test_joined_lines_that_cross_often_are_still_kept_apart():
+def test_joined_lines_that_cross_often_are_still_kept_apart() -> None:
     """Whole, the two would count as tangled; the pieces of the source do not."""
     wave = [(10 * k, 30 if k % 2 else -30) for k in range(12)]
     bay = [(150, 60), (200, 20), (250, 24), (300, 20), (350, 60)]
@@ -154,14 +157,14 @@ def test_joined_lines_that_cross_often_are_still_kept_apart():
         assert (X + 250, Y + 24) in joined[0].vertices
 
 
-def test_overlapping_polygons_are_left_and_counted():
+def test_overlapping_polygons_are_left_and_counted() -> None:
     source = write_layer("in.gpkg", [polygon(box(0, 0, 100, 100)), polygon(box(100, 0, 200, 100)),
                                      polygon(box(-10, -10, 10, 10))])
     done = run("simplify", source, "out.gpkg", "--tolerance", 1, "--dissolve", "")
     assert "2 features were left unmerged" in done.stderr and len(read_layer("out.gpkg")) == 3
 
 
-def test_small_rings_get_a_hint():
+def test_small_rings_get_a_hint() -> None:
     source = write_layer("in.gpkg", [polygon(box(20 * k, 0, 20 * k + 5, 5)) for k in range(20)])
     assert "--min-size" in run("simplify", source, "a.gpkg", "--tolerance", 10).stderr
     assert "--min-size" not in run("simplify", source, "b.gpkg", "--tolerance", 0.1).stderr
@@ -172,11 +175,11 @@ def test_small_rings_get_a_hint():
 @pytest.mark.parametrize("options", [
     ("--engine", "curve"), ("--engine", "vw"), ("--measure", "frechet"), ("--smooth",),
     ("--keep-area",), ("--precision", "auto"), ("--qgis-style",)])
-def test_other_options_go_along(options):
+def test_other_options_go_along(options: Sequence[str]) -> None:
     levels, _ = simplified(fields(), "--tolerance", "1,5", "--min-size", 4, "--dissolve", "crop",
                            *options)
     assert [len(rows) for rows in levels] == [4, 2]
-    assert all(row.geometry.IsValid() for rows in levels for row in rows)
+    assert all(row.shape.IsValid() for rows in levels for row in rows)
 
 
 @pytest.mark.parametrize("options, words", [
@@ -193,15 +196,17 @@ def test_other_options_go_along(options):
     (("--filter", "5:people >"), "does not fit"),
     (("--filter", "5:nobody = 1"), "does not fit")])
 @pytest.mark.parametrize("source", ["fields.gpkg", "fields.geojson"])
-def test_wrong_usage_is_refused_before_any_work(source, options, words):
+def test_wrong_usage_is_refused_before_any_work(source: str, options: Sequence[str],
+                                                words: str) -> None:
     done = run("simplify", fields(source), "out.gpkg", "--tolerance", "1,5", *options, code=2)
     assert words in done.stderr and not Path("out.gpkg").exists()
 
 
-def test_the_preview_holds_each_level():
+def test_the_preview_holds_each_level() -> None:
     run("preview", fields(), "page.html", "--min-size", 4, "--dissolve", "crop",
         "--filter", "1:crop <> 'wood'")
     found = re.search(r'id="data"[^>]*>(.*?)</script>', Path("page.html").read_text(), re.DOTALL)
+    assert found
     data = json.loads(found[1])
     layer, = data["layers"]
     assert data["filters"] == [{"from": 1, "condition": "crop <> 'wood'"}]

@@ -4,7 +4,7 @@ import json
 import math
 import random
 from pathlib import Path
-from typing import Any
+from typing import Any, Callable
 
 import pytest
 from osgeo import gdal
@@ -71,8 +71,9 @@ VALUES: list[list[object]] = [
     ["2020-01-02", "soon"], [[True], [False, True]], [[1, 2], [2**40], 4], [[1.5, 2], [3]],
     [["a", "b"], ["c"]], [{"a": [1, {"b": None}], "c": {}}, [1, "a"], [[]]],
     [None]]
-IDS = [lambda n: {}, lambda n: {"id": 3 * n + 5}, lambda n: {"id": f"way {n}"},
-       lambda n: {"id": -n - 1}]
+IDS: list[Callable[[int], dict[str, object]]] = [
+    lambda n: {}, lambda n: {"id": 3 * n + 5}, lambda n: {"id": f"way {n}"},
+    lambda n: {"id": -n - 1}]
 
 
 def random_text(rng: random.Random, sequence: bool) -> str:
@@ -86,17 +87,22 @@ def random_text(rng: random.Random, sequence: bool) -> str:
     kinds, heights = rng.sample(KINDS, rng.choice([1, 1, 3])), rng.random() < 0.3
     fields = {name: rng.choice(VALUES) for name in rng.sample("n zeta Name é/1 b a c".split(), 6)}
     make_id, counted = rng.choice(IDS), rng.random() < 0.3
+
+    def properties(n: int) -> dict[str, object]:
+        count: dict[str, object] = {"id": 2 * n + 1} if counted and not make_id(n) else {}
+        return count | {name: rng.choice([*values, None]) for name, values in fields.items()
+                        if rng.random() < 0.7}
+
     features = [shuffled(feature(
-        {**({"id": 2 * n + 1} if counted and not make_id(n) else {}),
-         **{name: rng.choice([*values, None]) for name, values in fields.items()
-            if rng.random() < 0.7}},
-        geometry=random_geometry(rng, rng.choice(kinds), heights) if n != 3 else None,
+        properties(n), geometry=random_geometry(rng, rng.choice(kinds), heights) if n != 3 else None,
         **make_id(n))) for n in range(8)]
     ascii = rng.random() < 0.5
     if sequence:
         return "".join(json.dumps(row, ensure_ascii=ascii) + "\n" for row in features)
-    members = rng.choice([{}, {"name": "roads"}, {"crs": {"type": "name", "properties": {
-        "name": rng.choice(["urn:ogc:def:crs:OGC:1.3:CRS84", "EPSG:4258"])}}}])
+    crs = rng.choice(["urn:ogc:def:crs:OGC:1.3:CRS84", "EPSG:4258"])
+    choices: list[dict[str, object]] = [{}, {"name": "roads"},
+                                        {"crs": {"type": "name", "properties": {"name": crs}}}]
+    members = rng.choice(choices)
     return json.dumps({"type": "FeatureCollection", "features": features, **members},
                       ensure_ascii=ascii, indent=rng.choice([None, 1, "\t"]))
 
@@ -115,10 +121,10 @@ def test_the_reader_agrees_with_gdals(seed: int) -> None:
     rng = random.Random(seed)
     source = "a.geojsonl" if seed % 4 == 3 else "a.geojson"
     Path(source).write_text(random_text(rng, source != "a.geojson"))
-    options = [[], [], ["--where", "FID <> 5 AND OGR_GEOMETRY NOT LIKE 'POINT'"],
-               ["--bbox=-90,-60,120,60"], ["--sql", 'SELECT * FROM "{}"']][seed % 5]
+    choices: list[list[str]] = [[], [], ["--where", "FID <> 5 AND OGR_GEOMETRY NOT LIKE 'POINT'"],
+                                ["--bbox=-90,-60,120,60"], ["--sql", 'SELECT * FROM "{}"']]
     dataset = gdal.OpenEx(source)
-    options = [word.format(dataset.GetLayer(0).GetName()) for word in options]
+    options = [word.format(dataset.GetLayer(0).GetName()) for word in choices[seed % 5]]
     # A VRT makes GDAL read the file, with the same fields, FIDs and CRS.
     Path("a.vrt").write_text(
         f'<OGRVRTDataSource><OGRVRTLayer name="{dataset.GetLayer(0).GetName()}"><SrcDataSource>'
@@ -219,8 +225,8 @@ def test_all_but_the_coordinates_passes_through(options: list[str]) -> None:
 def test_choosing_features_and_fields_keeps_the_rest() -> None:
     source = save(*(feature({"n": n, "x": 1}, title=n) for n in range(3)))
     assert passed(source, "--where", "n <> 1", "--select", "n")["features"] == [
-        feature({"n": n}, title=n, geometry=geometry(coordinates=SIMPLE), **fid)
-        for n, fid in ((0, {}), (2, {"id": 2}))]
+        feature({"n": 0}, title=0, geometry=geometry(coordinates=SIMPLE)),
+        feature({"n": 2}, title=2, geometry=geometry(coordinates=SIMPLE), id=2)]
 
 
 def test_every_box_is_true_of_the_output() -> None:

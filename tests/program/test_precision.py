@@ -27,7 +27,8 @@ def test_levels_lie_on_their_grids_within_the_bound(precision: str, steps: list[
                      "--precision", precision)["layers"]
     assert [level["grid"] for level in layer["levels"]] == steps
     for level, step in zip(layer["levels"], steps):
-        rows, shapes = read_layer("out.gpkg", level["layer"]), geometries("out.gpkg", level["layer"])
+        rows = read_layer("out.gpkg", level["layer"])
+        shapes = geometries("out.gpkg", level["layer"])
         assert level["vertices"] == sum(len(row.vertices) for row in rows)
         assert all(value == round(value, {0.01: 2, 0.1: 1, 1: 0, 10: -1}[step])
                    for row in rows for vertex in row.vertices for value in vertex)

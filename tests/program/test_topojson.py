@@ -62,8 +62,9 @@ def test_all_layers_share_one_file_and_each_arc_is_there_once() -> None:
 
 
 def test_collections_lines_and_heights() -> None:
-    write_layer("in.gpkg", ["GEOMETRYCOLLECTION (POINT (1 2),MULTILINESTRING ((0 0,9 9),(9 9,9 0)))",
-                            "LINESTRING Z (9 0 5,9 9 6)", "POLYGON EMPTY"], crs=None)
+    rows = ["GEOMETRYCOLLECTION (POINT (1 2),MULTILINESTRING ((0 0,9 9),(9 9,9 0)))",
+            "LINESTRING Z (9 0 5,9 9 6)", "POLYGON EMPTY"]
+    write_layer("in.gpkg", rows, crs=None)
     result = report("simplify", "in.gpkg", "out.json", "-f", "TopoJSON", "--crs", "source",
                     "--tolerance", 8)
     assert ["loses its Z" in warning for warning in result["warnings"]] == [True]
