@@ -35,8 +35,10 @@ def describe(bench: Bench, source: Path, run: Run) -> list[object]:
     with closing(sqlite3.connect(run.output)) as database:
         sizes = database.execute("SELECT count(*), sum(length(tile_data)), max(length(tile_data)) "
                                  "FROM tiles").fetchone()
-    faults = count_faults(bench, source, run) if source.stem == "landcover" else ["-", "-"]
-    return [run.seconds, run.megabytes, *sizes, *faults]
+    row = [run.seconds, run.megabytes, *sizes]
+    if source.stem != "landcover":
+        return [*row, "-", "-"]
+    return [*row, *count_faults(bench, source, run)]
 
 
 def compare(bench: Bench, name: str, first: int, last: int, gdal_last: int) -> list[list[object]]:

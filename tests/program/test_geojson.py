@@ -94,7 +94,8 @@ def random_text(rng: random.Random, sequence: bool) -> str:
                         if rng.random() < 0.7}
 
     features = [shuffled(feature(
-        properties(n), geometry=random_geometry(rng, rng.choice(kinds), heights) if n != 3 else None,
+        properties(n),
+        geometry=random_geometry(rng, rng.choice(kinds), heights) if n != 3 else None,
         **make_id(n))) for n in range(8)]
     ascii = rng.random() < 0.5
     if sequence:

@@ -16,30 +16,35 @@ from tilesets import EXTENT, in_metres, in_units, query, read_tileset, tile_box
 MERCATOR = "EPSG:3857"
 
 
-def random_coverage(seed):
+def random_coverage(seed: int) -> tuple[Polygon, list[Polygon]]:
     """Faces between random lines, in units of zoom 4, with many corners on or near tiles' edges."""
     dice = random.Random(seed)
 
-    def ordinate():
+    def ordinate() -> float:
         near = dice.choice([7, 8]) * EXTENT + dice.choice([-64, 0, 64])
         return dice.choice([near, near + dice.uniform(-3, 3), dice.uniform(6.1, 8.9) * EXTENT])
 
     frame = box(6 * EXTENT, 6 * EXTENT, 9 * EXTENT, 9 * EXTENT)
     lines = LineString([(ordinate(), ordinate()) for _ in range(25)])
-    islands = [box(x, y, x + 3, y + 90).exterior for x, y in [(ordinate(), ordinate()) for _ in range(6)]]
+    corners = [(ordinate(), ordinate()) for _ in range(6)]
+    islands = [box(x, y, x + 3, y + 90).exterior for x, y in corners]
     return frame, list(polygonize(unary_union([frame.exterior, lines, *islands])))
 
 
-@pytest.mark.parametrize("seed, buffer, min_size", [(1, 4, 0), (2, 0, 0), (3, 4, 2), (4, 128, 2), (5, 4, 0)])
-def test_a_coverage_stays_whole_and_tiles_agree(seed, buffer, min_size) -> None:
+@pytest.mark.parametrize("seed, buffer, min_size",
+                         [(1, 4, 0), (2, 0, 0), (3, 4, 2), (4, 128, 2), (5, 4, 0)])
+def test_a_coverage_stays_whole_and_tiles_agree(seed: int, buffer: int, min_size: int) -> None:
     frame, faces = random_coverage(seed)
-    write_layer("in.gpkg", [polygon(*(in_metres(ring.coords, 4) for ring in [face.exterior, *face.interiors]))
-                            for face in faces], crs=MERCATOR)
-    run("tiles", "in.gpkg", "a.pmtiles", "--zoom", "2-4", "--buffer", buffer, "--min-size", min_size)
+    rows = [polygon(*(in_metres(ring.coords, 4) for ring in [face.exterior, *face.interiors]))
+            for face in faces]
+    write_layer("in.gpkg", rows, crs=MERCATOR)
+    run("tiles", "in.gpkg", "a.pmtiles", "--zoom", "2-4", "--buffer", buffer,
+        "--min-size", min_size)
     tiles = read_tileset("a.pmtiles")
     for (zoom, x, y), features in tiles.tiles.items():
         shapes = [feature.shape for feature in features]
-        covered = box(*(v / 2 ** (4 - zoom) for v in frame.bounds)).intersection(tile_box(x, y, 16 * buffer))
+        whole = box(*(v / 2 ** (4 - zoom) for v in frame.bounds))
+        covered = whole.intersection(tile_box(x, y, 16 * buffer))
         assert all(shape.is_valid for shape in shapes)
         assert sum(shape.area for shape in shapes) == covered.area
         assert unary_union(shapes).equals(covered)
@@ -49,6 +54,7 @@ def test_a_coverage_stays_whole_and_tiles_agree(seed, buffer, min_size) -> None:
             other = east.get(feature.id, Polygon()).intersection(both)
             assert feature.shape.intersection(both).area == other.area
     for fid, shape in tiles.shapes(4).items():
+        assert fid is not None
         assert faces[fid - 1].buffer(2.01).contains(shape)
         assert faces[fid - 1].buffer(-2.01).difference(shape).is_empty
     run("check", "in.gpkg", "a.pmtiles")
@@ -69,7 +75,8 @@ def test_lines_keep_the_bound_at_every_zoom() -> None:
 
 def test_a_border_that_one_side_has_no_vertices_on_stays_shut_when_projected() -> None:
     teeth = [(k, k) for k in range(1, 20)]
-    rows = [polygon([(0, 0), (20, 20), (0, 20)]), polygon([(0, 0), (20, 0), (20, 20), *teeth[::-1]])]
+    rows = [polygon([(0, 0), (20, 20), (0, 20)]),
+            polygon([(0, 0), (20, 0), (20, 20), *teeth[::-1]])]
     write_layer("in.gpkg", rows, crs=LONLAT)
     run("tiles", "in.gpkg", "a.pmtiles", "--zoom", 5)
     first, second = read_tileset("a.pmtiles").shapes(5).values()
@@ -82,11 +89,13 @@ def test_invalid_polygons_are_repaired_and_counted() -> None:
     bow_tie = polygon([(1, 1), (3, 3), (3, 1), (1, 3)])
     overlapping = "MULTIPOLYGON (((4 1,6 1,6 3,4 3,4 1)),((5 2,7 2,7 4,5 4,5 2)))"
     write_layer("in.gpkg", [bow_tie, overlapping, polygon([(8, 1), (9, 1), (9, 2)])], crs=LONLAT)
-    assert report("tiles", "in.gpkg", "a.pmtiles", "--zoom", "3-4")["layers"][0]["repaired_features"] == 2
+    [layer] = report("tiles", "in.gpkg", "a.pmtiles", "--zoom", "3-4")["layers"]
+    assert layer["repaired_features"] == 2
     tiles = read_tileset("a.pmtiles")
     assert all(feature.shape.is_valid for zoom in (3, 4) for feature in tiles.features(zoom))
     degree = 16 * EXTENT / 360
-    assert [shape.area / degree ** 2 for shape in tiles.shapes(4).values()] == pytest.approx([2, 7, 0.5], 0.02)
+    areas = [shape.area / degree ** 2 for shape in tiles.shapes(4).values()]
+    assert areas == pytest.approx([2, 7, 0.5], 0.02)
     run("check", "in.gpkg", "a.pmtiles")
 
 
@@ -99,14 +108,17 @@ def test_invalid_polygons_are_repaired_and_counted() -> None:
     (polygon([(-180, -90), (180, -90), (180, 90), (-180, 90)]), LONLAT, -85.05113, 85.05113, 360),
     (polygon([(0, 60), (360, 60), (360, 90), (0, 90)]), LONLAT, 60, 85.05113, 360),
     (polygon([(2e6, 0), (0, 2e6), (-2e6, 0), (0, -2e6)]), "EPSG:3031", -85.05113, -71.7437, 360),
-    (polygon([(0, 0), (1414214, -1414214), (-1414214, -1414214)]), "EPSG:3031", -85.05113, -71.7437, 90),
+    (polygon([(0, 0), (1414214, -1414214), (-1414214, -1414214)]),
+     "EPSG:3031", -85.05113, -71.7437, 90),
 ])
-def test_polygons_at_the_antimeridian_and_the_poles(wkt, crs, south, north, degrees) -> None:
+def test_polygons_at_the_antimeridian_and_the_poles(wkt: str, crs: str, south: float, north: float,
+                                                    degrees: int) -> None:
     write_layer("in.gpkg", [wkt], crs=crs)
     run("tiles", "in.gpkg", "a.pmtiles", "--zoom", "0-3")
     tiles = read_tileset("a.pmtiles")
     (_, top), (_, bottom) = in_units(0, north, 3), in_units(0, south, 3)
-    assert tiles.shapes(3)[1].area == pytest.approx((bottom - top) * degrees / 360 * 8 * EXTENT, 0.005)
+    area = (bottom - top) * degrees / 360 * 8 * EXTENT
+    assert tiles.shapes(3)[1].area == pytest.approx(area, 0.005)
     meridian = LineString([(0, top + 9), (0, bottom - 9)])
     across = unary_union([feature.shape for feature in tiles.features(3)])
     assert across.contains(meridian.buffer(5)) == (degrees != 340)
@@ -120,19 +132,20 @@ def test_a_line_and_a_point_at_the_antimeridian_are_on_both_sides() -> None:
     tiles = read_tileset("a.pmtiles")
     assert set(tiles.tiles) == {(2, 0, 1), (2, 3, 1)} and abs(tiles.header["centerLon"]) > 170
     assert tiles.shapes(2)[1].length == pytest.approx(4 * EXTENT / 18, abs=1)
-    x, y = map(round, in_units(179.9, 20, 2))
+    x, y = (round(value) for value in in_units(179.9, 20, 2))
     assert tiles.tiles[2, 0, 1][1].shape.equals(MultiPoint([(x - 4 * EXTENT, y)]))
     run("check", "in.gpkg", "a.pmtiles")
 
 
-def faults(source, tileset, *options):
+def faults(source: str | Path, tileset: str, *options: object) -> set[str]:
     said = json.loads(run("check", source, tileset, "--json", *options, code=1).stdout)
     return {name for layer in said["layers"] for level in layer["levels"]
             for name, count in level["faults"].items() if count}
 
 
 def test_check_finds_tiles_that_are_missing_damaged_or_misplaced() -> None:
-    write_layer("in.gpkg", [(polygon([(1, 1), (30, 2), (29, 30), (2, 28)]), {"a": "one"})], crs=LONLAT)
+    write_layer("in.gpkg", [(polygon([(1, 1), (30, 2), (29, 30), (2, 28)]), {"a": "one"})],
+                crs=LONLAT)
     run("tiles", "in.gpkg", "tiles", "--zoom", 6)
     run("check", "in.gpkg", "tiles")
     middle, corner = Path("tiles/6/34/29.pbf"), Path("tiles/6/32/31.pbf")

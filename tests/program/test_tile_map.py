@@ -3,6 +3,7 @@ import subprocess
 import sys
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import Any, Iterator
 
 import numpy as np
 import pytest
@@ -18,7 +19,7 @@ MAP = ROOT / "samples/map"
 
 
 @contextmanager
-def served(folder):
+def served(folder: Path) -> Iterator[str]:
     (folder / "index.html").symlink_to(MAP / "index.html")
     (folder / "node_modules").symlink_to(node_modules())
     with subprocess.Popen([sys.executable, MAP / "serve.py", folder, "0"], text=True,
@@ -30,12 +31,12 @@ def served(folder):
             server.terminate()
 
 
-def picture(browser):
+def picture(browser: Browser) -> Any:
     Path("map.png").write_bytes(browser.screenshot())
     return np.moveaxis(gdal.Open("map.png").ReadAsArray()[:3], 0, 2)
 
 
-def test_countries_are_drawn_without_gaps_or_seams(tmp_path) -> None:
+def test_countries_are_drawn_without_gaps_or_seams(tmp_path: Path) -> None:
     run("tiles", SAMPLE, "tiles.pmtiles", "--zoom", "3-6")
     with served(tmp_path) as url, closing(Browser(tmp_path / "profile", webgl=True)) as browser:
         # Four tiles of zoom 5 meet at this place in Bavaria, and the view has no sea.

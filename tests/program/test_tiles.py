@@ -9,13 +9,13 @@ import pytest
 from osgeo import gdal, ogr
 
 from examples import LONLAT, write_maps
-from helpers import SAMPLE, line, polygon, read_layer, report, run, write_layer
+from helpers import SAMPLE, Row, line, polygon, read_layer, report, run, write_layer
 from tilesets import in_units, query, read_tileset
 
 SQUARE = polygon([(8, 47), (12, 47), (12, 50), (8, 50)])
 
 
-def write_points(count, spread=1.0):
+def write_points(count: int, spread: float = 1.0) -> Path:
     dice = random.Random(1)
     rows = [(f"POINT ({9 + dice.gauss(0, spread)} {48 + dice.gauss(0, spread)})", {"n": n})
             for n in range(count)]
@@ -28,11 +28,13 @@ def test_three_formats_hold_the_same_tiles_and_metadata() -> None:
     run("tiles", SAMPLE, "a.mbtiles", *options)
     run("tiles", SAMPLE, "folder", *options)
     archive, folder = read_tileset("a.pmtiles"), read_tileset("folder")
-    rows = {(z, x, 2 ** z - 1 - y): data for z, x, y, data in query("a.mbtiles", "SELECT * FROM tiles")}
+    rows = {(z, x, 2 ** z - 1 - y): data
+            for z, x, y, data in query("a.mbtiles", "SELECT * FROM tiles")}
     assert archive.data == folder.data == {key: gzip.decompress(data) for key, data in rows.items()}
     for zoom in said["zooms"]:
         sizes = [len(data) for address, data in rows.items() if address[0] == zoom["zoom"]]
-        assert (zoom["tiles"], zoom["bytes"], zoom["largest"]) == (len(sizes), sum(sizes), max(sizes))
+        assert (zoom["tiles"], zoom["bytes"], zoom["largest"]) == (
+            len(sizes), sum(sizes), max(sizes))
 
     table = dict(query("a.mbtiles", "SELECT * FROM metadata"))
     for metadata in (archive.metadata, folder.metadata, table | json.loads(table["json"])):
@@ -48,7 +50,7 @@ def test_three_formats_hold_the_same_tiles_and_metadata() -> None:
 
 @pytest.mark.parametrize("output, dataset", [("a.mbtiles", "a.mbtiles"), ("a/", "MVT:a/4"),
                                              ("a.pmtiles", "a.pmtiles")])
-def test_gdal_reads_the_countries(output, dataset) -> None:
+def test_gdal_reads_the_countries(output: str, dataset: str) -> None:
     if output == "a.pmtiles" and not gdal.GetDriverByName("PMTiles"):
         pytest.skip("this GDAL has no driver for PMTiles")
     run("tiles", SAMPLE, output, "--zoom", "0-4")
@@ -61,8 +63,9 @@ def test_gdal_reads_the_countries(output, dataset) -> None:
 def test_fields_ids_and_collections() -> None:
     values = {"text": "Zürich", "big": 2 ** 53 - 1, "low": -7, "real": 0.1, "half": 0.5,
               "day": "2024-05-01", "none": None}
-    rows = [(f"GEOMETRYCOLLECTION (POINT Z (9 48 5),LINESTRING Z (9 48 1,10 49 2),{SQUARE})", values),
-            (None, {}), ("POINT (9 89)", {}), ("POINT (10 48)", {"low": 0})]
+    rows: list[Row] = [
+        (f"GEOMETRYCOLLECTION (POINT Z (9 48 5),LINESTRING Z (9 48 1,10 49 2),{SQUARE})", values),
+        (None, {}), ("POINT (9 89)", {}), ("POINT (10 48)", {"low": 0})]
     write_layer("in.gpkg", rows, crs=LONLAT, fids=[5, 6, 7, 2 ** 40],
                 fields={"day": ogr.OFTDate, "none": ogr.OFTString})
     Path("flag.geojson").write_text(json.dumps({
@@ -71,7 +74,8 @@ def test_fields_ids_and_collections() -> None:
     said = run("tiles", "in.gpkg", "flag.geojson", "a.pmtiles", "--zoom", 2).stderr
     assert "no geometry" in said and "85.05" in said
     del values["none"]
-    assert [(f.layer, f.id, f.shape.geom_type, f.fields) for f in read_tileset("a.pmtiles").features(2)] == [
+    features = read_tileset("a.pmtiles").features(2)
+    assert [(f.layer, f.id, f.shape.geom_type, f.fields) for f in features] == [
         ("in", 5, "MultiPolygon", values), ("in", 5, "MultiLineString", values),
         ("in", 5, "MultiPoint", values), ("in", 2 ** 40, "MultiPoint", {"low": 0}),
         ("flag", 0, "MultiPoint", {"flag": True, "list": "[1,2]"})]
@@ -79,20 +83,22 @@ def test_fields_ids_and_collections() -> None:
 
 
 @pytest.mark.parametrize("topology", ["dataset", "layer", "none"])
-def test_layers_of_several_inputs_with_a_filter(topology) -> None:
+def test_layers_of_several_inputs_with_a_filter(topology: str) -> None:
     write_maps(Path.cwd())
     inputs = ("roads.gpkg", "parks.gpkg", "towns.gpkg", "roads.shp")
     run("tiles", *inputs, "a.pmtiles", "--zoom", "10-12", "--topology", topology,
         "--filter", "11:name NOT LIKE '% 2'")
     tiles = read_tileset("a.pmtiles")
     names = [{(f.layer, f.fields["name"]) for f in tiles.features(zoom)} for zoom in (10, 11, 12)]
-    assert len(names[2]) == 13 and {layer for layer, _ in names[2]} == {"roads", "parks", "towns", "roads_2"}
+    assert len(names[2]) == 13
+    assert {layer for layer, _ in names[2]} == {"roads", "parks", "towns", "roads_2"}
     assert names[0] == names[1] == {name for name in names[2] if not name[1].endswith("2")}
     run("check", *inputs, "a.pmtiles")
 
 
 def test_dissolve_and_sum() -> None:
-    rows = [(polygon([(x, 47), (x + 1, 47), (x + 1, 48), (x, 48)]), {"kind": "ab"[x // 3], "n": x, "x": 1})
+    rows = [(polygon([(x, 47), (x + 1, 47), (x + 1, 48), (x, 48)]),
+             {"kind": "ab"[x // 3], "n": x, "x": 1})
             for x in range(1, 6)]
     write_layer("in.gpkg", rows, crs=LONLAT)
     run("tiles", "in.gpkg", "a.pmtiles", "--zoom", "3-4", "--dissolve", "kind", "--sum", "n")
@@ -104,7 +110,7 @@ def test_dissolve_and_sum() -> None:
 
 
 @pytest.mark.parametrize("option", ["--smooth", "--keep-area", "--engine=dp", "--snap=auto"])
-def test_methods_change_the_tiles_and_keep_the_promises(option) -> None:
+def test_methods_change_the_tiles_and_keep_the_promises(option: str) -> None:
     run("tiles", SAMPLE, "plain.pmtiles", "--zoom", "3-4")
     run("tiles", SAMPLE, "a.pmtiles", "--zoom", "3-4", option)
     run("check", SAMPLE, "a.pmtiles")
@@ -119,10 +125,12 @@ def test_points_are_thinned_evenly_and_nested_but_for_locks() -> None:
     ids = {zoom: {point.id for point in tiles.features(zoom)} for zoom in range(2, 10)}
     assert len(ids[9]) == len(ids[8]) == 9000 and len(ids[2]) < 400
     assert all(ids[zoom] <= ids[zoom + 1] for zoom in range(2, 9))
-    locked = {p.fid for p in source if 9 <= p.vertices[0][0] <= 9.2 and 48 <= p.vertices[0][1] <= 48.2}
+    locked = {p.fid for p in source
+              if 9 <= p.vertices[0][0] <= 9.2 and 48 <= p.vertices[0][1] <= 48.2}
     firsts: dict[tuple[int, ...], int] = {}
     for point in source:
-        firsts.setdefault(tuple(int(v // 64) for v in in_units(*point.vertices[0], 4)), point.fid)
+        [(lon, lat)] = point.vertices
+        firsts.setdefault(tuple(int(v // 64) for v in in_units(lon, lat, 4)), point.fid)
     assert locked and ids[4] == set(firsts.values()) | locked
     run("check", "points.gpkg", "a.pmtiles")
     said = report("tiles", "points.gpkg", "b.pmtiles", "--zoom", "2-3", "--min-size", 0)
@@ -137,15 +145,15 @@ def test_points_with_times_stay_points() -> None:
 
 
 @pytest.mark.parametrize("points", [False, True])
-def test_a_zoom_with_too_large_a_tile_is_generalized_further(points) -> None:
+def test_a_zoom_with_too_large_a_tile_is_generalized_further(points: bool) -> None:
     source = write_points(3000) if points else SAMPLE
     said = report("tiles", source, "a.mbtiles", "--zoom", "0-4", "--max-tile-size", "2K")
     assert any("zoom 4 had a tile of" in warning for warning in said["warnings"])
     assert query("a.mbtiles", "SELECT max(length(tile_data)) FROM tiles")[0][0] <= 2048
     assert said["zooms"][4]["pixels"] > 0.125
     run("check", source, "a.mbtiles")
-    assert "--max-tile-size" in run("tiles", source, "b.mbtiles", "--zoom", 4, "--max-tile-size", 40,
-                                    code=1).stderr
+    refusal = run("tiles", source, "b.mbtiles", "--zoom", 4, "--max-tile-size", 40, code=1)
+    assert "--max-tile-size" in refusal.stderr
 
 
 def test_filled_tiles_are_stored_once_and_many_entries_get_leaves() -> None:
@@ -154,7 +162,8 @@ def test_filled_tiles_are_stored_once_and_many_entries_get_leaves() -> None:
     run("tiles", "in.gpkg", "a.mbtiles", "--zoom", 11)
     (tiles, images), = query("a.mbtiles", "SELECT count(*), count(DISTINCT tile_id) FROM map")
     assert tiles > 20 * images
-    write_layer("lines.gpkg", [line([(0, y / 3), (24, y / 3 + 0.1)]) for y in range(40)], crs=LONLAT)
+    write_layer("lines.gpkg", [line([(0, y / 3), (24, y / 3 + 0.1)]) for y in range(40)],
+                crs=LONLAT)
     run("tiles", "lines.gpkg", "a.pmtiles", "--zoom", 11)
     archive = read_tileset("a.pmtiles")
     assert archive.header["leafDirectoryLength"] > 0 and len(archive.tiles) > 5000
@@ -171,12 +180,13 @@ def test_default_zooms_follow_the_detail() -> None:
 @pytest.mark.threads
 def test_threads_do_not_change_the_bytes() -> None:
     for threads in (1, 4):
-        run("tiles", SAMPLE, f"{threads}.pmtiles", "--zoom", "5-7", "--name=a", "--threads", threads)
+        run("tiles", SAMPLE, f"{threads}.pmtiles", "--zoom", "5-7", "--name=a",
+            "--threads", threads)
     assert Path("1.pmtiles").read_bytes() == Path("4.pmtiles").read_bytes()
 
 
 @pytest.mark.parametrize("output", ["folder", "a.pmtiles", "a.mbtiles"])
-def test_overwrite_and_if_newer(output) -> None:
+def test_overwrite_and_if_newer(output: str) -> None:
     write_layer("in.gpkg", [SQUARE], crs=LONLAT)
     words = ("tiles", "in.gpkg", output, "--zoom")
     run(*words, "0-4")
@@ -204,7 +214,7 @@ def test_overwrite_and_if_newer(output) -> None:
     ("mine --overwrite", 1, "other things than tiles"),
     ("in.gpkg -f MBTiles --overwrite", 1, "is the input"),
 ])
-def test_refusals_leave_nothing(words, code, message) -> None:
+def test_refusals_leave_nothing(words: str, code: int, message: str) -> None:
     write_layer("in.gpkg", [SQUARE], crs=LONLAT)
     Path("mine/2").mkdir(parents=True)
     Path("mine/2/notes.txt").touch()

@@ -10,7 +10,8 @@ from osgeo import gdal
 
 from checks import levels
 from helpers import read_layer, report, run
-from track_logs import (START, assert_faithful, read_rows, save, simplified, stamp, table, trip)
+from track_logs import (START, assert_faithful, largest_sed, read_rows, save, simplified, stamp,
+                        table, trip)
 
 FIXES = trip()
 CLEAN = table(FIXES)
@@ -142,7 +143,9 @@ def test_a_date_is_not_left_out_in_silence(clean: list[tuple[float, ...]]) -> No
 def test_check_takes_points_in_kml_as_fixes() -> None:
     [made] = report("simplify", save(CLEAN), "out.kml", "--tolerance", 10)["layers"][0]["levels"]
     [checked] = levels("in.csv", "out.kml", "--tolerance", 10)
-    assert 5 < checked["max_error"] == pytest.approx(made["max_error"], rel=0.01)
+    error = largest_sed(FIXES, [fix.fields["seq"] for fix in read_layer("out.kml")])
+    assert 5 < error <= 10
+    assert [made["max_error"], checked["max_error"]] == pytest.approx([error, error], rel=0.001)
 
 
 def test_one_late_date_settles_the_whole_column() -> None:

@@ -115,7 +115,8 @@ def read_tileset(path: str | Path) -> Tileset:
     for (z, x, y), features, data in found["tiles"]:
         tileset.data[z, x, y] = base64.b64decode(data)
         tileset.tiles[z, x, y] = [
-            TileFeature(layer, fid, fields, translate(shape_of(kind, parts), x * EXTENT, y * EXTENT))
+            TileFeature(layer, fid, fields,
+                        translate(shape_of(kind, parts), x * EXTENT, y * EXTENT))
             for layer, fid, kind, fields, parts in features]
     assert not tileset.header or tileset.header["numAddressedTiles"] == len(tileset.tiles)
     return tileset
