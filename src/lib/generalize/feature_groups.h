@@ -14,7 +14,8 @@ typedef struct FeatureRules {
     const uint8_t *selected; /* the number of levels that may have it */
     const double *factor;    /* multiplies the least size */
     const GroundScale *ground;
-    bool directed; /* no line is reversed in order to join it */
+    bool directed;    /* no line is reversed in order to join it */
+    bool fills_dirty; /* a dirty face loses its small holes, as any other */
 } FeatureRules;
 
 typedef struct FeatureGroups {

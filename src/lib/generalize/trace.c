@@ -105,7 +105,8 @@ static zl_status try_filling(FaceTracer *tracer, uint32_t root, PointRun hole,
     const uint8_t *locked = tracer->graph->input.locked;
     const uint32_t *sides = tracer->sides.items + ring->first_side;
     const double least = tracer->size * face->factor;
-    bool stays = face->dirty || !(fabs(ring->area) < least * least);
+    bool stays =
+        (face->dirty && !faces->groups->rules.fills_dirty) || !(fabs(ring->area) < least * least);
     for (uint32_t k = 0; !stays && k < ring->side_count; k++)
         stays = face_across(faces, &faces->sides[sides[k]]) != NO_INDEX;
     for (size_t k = hole.first; !stays && locked && k < hole.first + hole.count; k++)

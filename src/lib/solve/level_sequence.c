@@ -53,7 +53,7 @@ struct LevelSequence {
     bool is_exact;       /* no level stands in for the source */
     LIST(double) errors; /* the largest of each level so far */
     uint16_t *depth;     /* for each id of `arcs`, how many of those levels have it */
-    double tolerance;    /* of the latest */
+    double tolerance;    /* of the latest that was not passed over */
 };
 
 static zl_status share_borders(LevelSequence *sequence) {
@@ -280,12 +280,12 @@ static zl_status open_remaining(LevelSequence *sequence) {
 }
 
 static zl_status solve_nested(LevelSequence *sequence, LevelSet *level_set,
-                              const LevelTargets *targets) {
+                              const LevelTargets *targets, bool is_passed_over) {
     ArcContext *arc_context = &sequence->present.arc_context;
     const ArcGraph *graph = &arc_context->graph;
     const size_t count = graph->input.shapes->points.count;
     const Engine *engine = sequence->plan.method->engine;
-    if (engine->unnested || engine->positions)
+    if (engine->unnested || engine->positions || is_passed_over)
         return level_set_solve(level_set, arc_context, targets);
     if (!sequence->depth) {
         sequence->depth =
@@ -347,6 +347,7 @@ zl_status level_sequence_next(LevelSequence *sequence, LevelStep step, Solution 
     sequence->plan.goal = GOAL_TOLERANCE;
     sequence->plan.level_count = 1;
     sequence->plan.levels[0] = step.tolerance;
+    sequence->generalizer.groups.rules.fills_dirty = step.is_repaired;
     TRY(advance(sequence, step, solution));
     TRY(open_remaining(sequence));
     solver_clock(solver, STAGE_ARCS);
@@ -355,13 +356,12 @@ zl_status level_sequence_next(LevelSequence *sequence, LevelStep step, Solution 
     double tolerance = step.tolerance - spent;
     const LevelTargets targets = {.level_count = 1, .group_count = 1, .tolerances = &tolerance};
     LevelSet level_set = {0};
-    zl_status status = solve_nested(sequence, &level_set, &targets);
+    zl_status status = solve_nested(sequence, &level_set, &targets, step.is_passed_over);
     if (status == ZL_OK) {
         collect_findings(&sequence->present.arc_context);
         status = store_detached(&level_set, &targets, sequence->layer_count, solution);
     }
     level_set_finish(&level_set);
-    sequence->tolerance = step.tolerance;
     TRY(status);
     double largest = spent;
     for (uint32_t layer = 0; layer < sequence->layer_count; layer++) {
@@ -371,6 +371,9 @@ zl_status level_sequence_next(LevelSequence *sequence, LevelStep step, Solution 
             level->max_error = lesser(level->max_error + spent, step.tolerance);
         largest = greater(largest, level->max_error);
     }
+    if (step.is_passed_over)
+        return ZL_OK;
+    sequence->tolerance = step.tolerance;
     return LIST_PUSH(&sequence->errors, largest) ? ZL_OK : ZL_NO_MEMORY;
 }
 
@@ -397,7 +400,7 @@ static zl_status solve_in_steps(LevelSequence *sequence, const Plan *plan, Solut
     zl_status status = ZL_OK;
     for (unsigned level = 0; status == ZL_OK && level < plan->level_count; level++) {
         Solution part = {0};
-        const LevelStep step = {plan->levels[level], plan->min_sizes[level], level};
+        const LevelStep step = {plan->levels[level], plan->min_sizes[level], level, false, false};
         status = level_sequence_next(sequence, step, &part, err);
         solution->failure = part.failure;
         if (status == ZL_OK)

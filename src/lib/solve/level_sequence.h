@@ -12,9 +12,11 @@ typedef struct LevelSequence LevelSequence;
 
 /* What has left never comes back, so a step that asks for less than the one before adds nothing. */
 typedef struct LevelStep {
-    double tolerance; /* in ground units; not below the one before */
-    double min_size;  /* in ground units; 0 takes out nothing more for its size */
-    unsigned level;   /* a feature is left out unless its `selected` is above this */
+    double tolerance;    /* in ground units; not below the one before */
+    double min_size;     /* in ground units; 0 takes out nothing more for its size */
+    unsigned level;      /* a feature is left out unless its `selected` is above this */
+    bool is_passed_over; /* it is nested in no level, nor any in it, and so has fewer vertices */
+    bool is_repaired;    /* the caller makes it valid, so invalid polygons lose small holes too */
 } LevelStep;
 
 /*

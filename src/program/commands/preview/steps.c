@@ -43,7 +43,8 @@ static zl_status step_layer(Job *job, PreviewLayer *shown, const Levels *stops, 
                                            &source, err, &sequence);
     for (unsigned stop = 0; status == ZL_OK && stop < stops->count; stop++) {
         const double tolerance = stops->values[stop];
-        const LevelStep step = {tolerance, job->request->solve.min_size * tolerance, stop};
+        const LevelStep step = {tolerance, job->request->solve.min_size * tolerance, stop, false,
+                                false};
         job_progress(job, shown->reader.layer->name, (double)stop / stops->count);
         status = level_sequence_next(sequence, step, &shown->steps[stop], err);
     }

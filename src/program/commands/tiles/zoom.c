@@ -23,6 +23,13 @@
 #define MOST_GROWTH 4
 #define MOST_COARSENING 64
 
+/*
+ * Rounding ends the nesting of vertices anyway, and nesting costs about a tenth more of them. So
+ * only bases that are this far apart are nested, which lets the solver use them in place of the
+ * source.
+ */
+#define BASE_RATIO 15
+
 /* Layers that are kept sound together. */
 typedef struct LayerGroup {
     TiledLayer *layers;
@@ -30,8 +37,8 @@ typedef struct LayerGroup {
     LayerGeometry *geometry;
     Shapes obstacles;
     LevelSequence *sequence;
-    double tolerance; /* of its last step */
-    Shapes rounded;   /* the present zoom of all its layers */
+    double tolerance, base_tolerance; /* of its last step, and of its last base */
+    Shapes rounded;                   /* the present zoom of all its layers */
 } LayerGroup;
 
 typedef struct ZoomMaker {
@@ -184,8 +191,11 @@ static zl_status make_group_level(ZoomMaker *maker, LayerGroup *group, Error *er
     const double tolerance =
         greater(maker->tolerance - ROUNDING_MOVEMENT * unit, maker->tolerance / 64);
     group->tolerance = greater(group->tolerance, tolerance);
+    const bool is_base = group->tolerance >= BASE_RATIO * group->base_tolerance;
+    if (is_base)
+        group->base_tolerance = group->tolerance;
     const LevelStep step = {group->tolerance, maker->min_size,
-                            (unsigned)levels->values[0] - maker->grid.zoom};
+                            (unsigned)levels->values[0] - maker->grid.zoom, !is_base, true};
     Solution solution = {0};
     zl_status status = level_sequence_next(group->sequence, step, &solution, err);
     explain_failure(group, &solution, err);
