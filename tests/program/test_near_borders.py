@@ -1,10 +1,11 @@
 """Borders that nearly coincide do not come apart unnoticed."""
+import math
 import re
 
 import pytest
 
 from coverages import gaps_and_overlaps, geometries, write_strips
-from helpers import ROOT, read_layer, report, run, vertex_count
+from helpers import ROOT, polygon, read_layer, report, run, vertex_count, write_layer
 
 NEAR_BORDER = ROOT / "tests/program/cases/shapes/near-border.geojson"
 
@@ -51,3 +52,11 @@ def test_snap_auto_leaves_a_clean_coverage_alone() -> None:
     result = report("simplify", "in.gpkg", "out.gpkg", "--tolerance", 20, "--snap", "auto")
     assert result["layers"][0]["snap"] == 0 and result["warnings"] == []
     assert read_layer("out.gpkg") == read_layer("plain.gpkg")
+
+
+def test_polygons_inside_each_other_are_no_neighbours() -> None:
+    rings = [[(5e5 + radius * math.cos(k / count * math.tau),
+               53e5 + radius * math.sin(k / count * math.tau)) for k in range(count)]
+             for radius, count in ((1000, 300), (1001, 410))]
+    write_layer("in.gpkg", [polygon(ring) for ring in rings])
+    assert report("simplify", "in.gpkg", "out.gpkg", "--tolerance", 20)["warnings"] == []

@@ -87,7 +87,7 @@ static zl_status match_chunk(const NearSearch *search, const NearChunks *around,
     const Chunk chunk = graph->chunks[leaf];
     const uint32_t count = chunk_last(graph, chunk) - chunk.first + 1;
     NearVertex vertices[CHUNK + 1];
-    unsigned matched = 0, noisy = 0;
+    unsigned follows = 0, noisy = 0; /* a bit for each vertex */
     for (uint32_t k = 0; k < count; k++) {
         const uint32_t slot = chunk.first + k;
         const Point p = slot_point(graph, slot);
@@ -103,12 +103,15 @@ static zl_status match_chunk(const NearSearch *search, const NearChunks *around,
             (NearVertex){chunk.arc, slot, UINT32_MAX, 0, reach, length, around->scale, false};
         const size_t pairs = found->noise.count;
         TRY(match_vertex(search, around, search->feature[leaf], &vertices[k], found));
-        matched |= (unsigned)(vertices[k].other_arc != UINT32_MAX) << k;
+        follows |= (unsigned)(k > 0 && vertices[k].other_arc != UINT32_MAX &&
+                              vertices[k].other_arc == vertices[k - 1].other_arc)
+                   << k;
         vertices[k].is_noise = vertices[k].distance <= noise_at(p) * around->least_scale;
         noisy |= (unsigned)(found->noise.count > pairs) << k;
     }
     found->has_noisy_border |= (noisy & noisy >> 1) != 0;
-    const unsigned starts = matched & matched >> 1 & matched >> 2;
+    /* Where three vertices in a row are near one arc. */
+    const unsigned starts = follows >> 1 & follows >> 2;
     for (uint32_t k = 0; k < count; k++)
         if (((starts | starts << 1 | starts << 2) >> k & 1) && vertices[k].distance > 0 &&
             !LIST_PUSH(&found->vertices, vertices[k]))
@@ -182,6 +185,41 @@ static bool label_leaves(const ArcGraph *graph, bool with_lines, uint32_t *featu
     return several;
 }
 
+/* 1 if the path's polygon is on its left, -1 if on its right, 0 for a line. `sides` starts zeroed.
+ */
+static int side_of(const ArcGraph *graph, uint32_t arc, signed char *sides) {
+    const uint32_t index = graph->arcs.items[arc].path;
+    const Path *path = &graph->paths[index];
+    if (!sides[index] && path->kind >= PATH_SHELL)
+        sides[index] =
+            (path_area(graph->input.shapes, path) > 0) == (path->kind == PATH_SHELL) ? 1 : -1;
+    return sides[index];
+}
+
+/* Drops the vertices where both polygons lie on one side of the border, and so are no neighbours.
+ */
+static zl_status keep_neighbours(NearBorders *near, const ArcGraph *graph) {
+    signed char *sides = NEW_ZEROED(signed char, graph->input.shapes->paths.count);
+    if (!sides)
+        return ZL_NO_MEMORY;
+    size_t kept = 0;
+    for (size_t k = 0; k < near->vertices.count; k++) {
+        const NearVertex vertex = near->vertices.items[k];
+        const uint32_t own =
+            vertex.slot - (vertex.slot == arc_last(&graph->arcs.items[vertex.arc]));
+        const double alike =
+            point_dot(point_minus(slot_point(graph, own + 1), slot_point(graph, own)),
+                      point_minus(slot_point(graph, vertex.other_slot + 1),
+                                  slot_point(graph, vertex.other_slot)));
+        if (alike * side_of(graph, vertex.arc, sides) * side_of(graph, vertex.other_arc, sides) <=
+            0)
+            near->vertices.items[kept++] = vertex;
+    }
+    near->vertices.count = kept;
+    free(sides);
+    return ZL_OK;
+}
+
 static int by_slot(const void *a, const void *b) {
     const NearVertex *first = a, *second = b;
     return first->slot != second->slot
@@ -208,6 +246,8 @@ zl_status near_borders_find(NearBorders *near, ArcGraph *graph, const GroundScal
         near->has_noisy_border |= part->has_noisy_border;
         near_borders_finish(part);
     }
+    if (status == ZL_OK && near->vertices.count)
+        status = keep_neighbours(near, graph);
     if (near->vertices.count)
         qsort(near->vertices.items, near->vertices.count, sizeof(NearVertex), by_slot);
     free(search.feature);

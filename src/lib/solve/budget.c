@@ -7,8 +7,9 @@
  * 3. Narrow that bracket by secants on a log-log scale, since the count falls about as a power of
  *    the tolerance. Bisect where the count is too small to be smooth.
  *
- * 4. If even an infinite tolerance is over the budget, search again for a little more than the
- *    least count, since the last few vertices cost far more error than they are worth.
+ * 4. When stepping out buys few vertices, try an infinite tolerance. If even that is over the
+ * budget, aim for a little more than its count, since the last few vertices cost far more error
+ * than they are worth.
  *
  * Searches affect each other through nesting and shared arcs. One that had finished and is pushed
  * over its budget starts again.
@@ -18,7 +19,7 @@
 #include <assert.h>
 
 /* After so many trials a tolerance that meets its budget is taken as it is. */
-enum { MOST_TRIALS = 48, FEW_VERTICES = 20000 };
+enum { MOST_TRIALS = 48, FEW_VERTICES = 20000, REMEMBERED = 6 };
 
 /* A level that cannot meet its budget has this share more than the fewest vertices possible. */
 #define UNMET_SLACK 0.15
@@ -32,7 +33,8 @@ typedef struct BudgetBracket {
     double budget, stride, next;
     double least; /* the lowest count of any trial */
     unsigned trials;
-    bool done, relaxed;
+    BudgetTrial earlier[REMEMBERED]; /* the latest that were over, in no order */
+    bool done, knows_least, relaxed;
 } BudgetBracket;
 
 /* The size of a group or arc. At the tolerance `top` every shortcut is allowed. */
@@ -123,7 +125,9 @@ static void open_brackets(BudgetSearch *search, uint32_t group) {
 static bool is_closed(const BudgetBracket *bracket, GroupExtent extent) {
     const double precision = extent.segments <= FEW_VERTICES ? 1e-5 : 1e-2;
     const BudgetTrial over = bracket->over, under = bracket->under;
-    return under.tolerance == 0 || (under.count > 2000 && under.count >= 0.997 * bracket->budget) ||
+    return under.tolerance == 0 ||
+           (under.count > 2000 &&
+            under.count >= (bracket->relaxed ? 0.96 : 0.997) * bracket->budget) ||
            (over.count > 0 && under.tolerance <= over.tolerance * (1 + precision));
 }
 
@@ -150,6 +154,16 @@ static double step_in(const BudgetBracket *bracket, unsigned trial) {
     return low * pow(under.tolerance / low, lesser(0.98, greater(0.02, share)));
 }
 
+/* Whether the count falls so slowly that a thousand times the tolerance would not meet the budget.
+ */
+static bool has_stalled(const BudgetBracket *bracket, BudgetTrial probe) {
+    const BudgetTrial last = bracket->over;
+    return !bracket->knows_least && bracket->under.count == 0 && last.tolerance > 0 &&
+           probe.tolerance > last.tolerance &&
+           log(last.count / probe.count) * log(1000) <
+               log(probe.count / bracket->budget) * log(probe.tolerance / last.tolerance);
+}
+
 /* Records a trial and chooses the next. True if this search accepts that trial as its result. */
 static bool update(BudgetBracket *bracket, GroupExtent extent, BudgetTrial probe, unsigned trial) {
     const bool over = probe.count > bracket->budget;
@@ -163,7 +177,10 @@ static bool update(BudgetBracket *bracket, GroupExtent extent, BudgetTrial probe
     }
     if (!over && probe.tolerance <= bracket->over.tolerance)
         bracket->over = (BudgetTrial){0};
+    const bool stalled = over && has_stalled(bracket, probe);
     *(over ? &bracket->over : &bracket->under) = probe;
+    if (over)
+        bracket->earlier[trial % REMEMBERED] = probe;
     const bool met = bracket->under.count > 0;
     /* A tolerance above `next` was raised to the finer level's, bracket[-1], and cannot go lower.
      */
@@ -171,19 +188,38 @@ static bool update(BudgetBracket *bracket, GroupExtent extent, BudgetTrial probe
                             (!over && probe.tolerance > bracket->next && bracket[-1].done));
     if (bracket->done)
         bracket->next = bracket->under.tolerance;
+    else if (stalled)
+        bracket->next = INFINITY;
     else
         bracket->next =
             met && bracket->over.count > 0 ? step_in(bracket, trial) : step_out(bracket, extent);
     return bracket->done && !over;
 }
 
-/* Starts the search again, for the count at which a budget that cannot be met stops. */
-static void restart(const BudgetSearch *search, uint32_t group, unsigned level,
-                    BudgetBracket *bracket) {
-    const uint64_t budget = relax_budget(
-        search->arc_context, group, search->targets->first_level + level, (uint64_t)bracket->least);
-    *bracket = open_bracket(search, group, (double)budget);
-    bracket->relaxed = true;
+/* Goes on from the earlier trials once the least count is known, for a new budget if need be. */
+static void resume(const BudgetSearch *search, uint32_t group, unsigned level,
+                   BudgetBracket *bracket) {
+    const BudgetBracket before = *bracket;
+    const bool relaxed = before.least > before.budget;
+    const double budget =
+        relaxed ? (double)relax_budget(search->arc_context, group,
+                                       search->targets->first_level + level, (uint64_t)before.least)
+                : before.budget;
+    *bracket = open_bracket(search, group, budget);
+    bracket->knows_least = true;
+    bracket->relaxed = relaxed;
+    for (const BudgetTrial *trial = before.earlier; trial < before.earlier + REMEMBERED; trial++)
+        if (trial->count > 0 && trial->count <= budget &&
+            (bracket->under.count == 0 || trial->tolerance < bracket->under.tolerance))
+            bracket->under = *trial;
+    for (const BudgetTrial *trial = before.earlier; trial < before.earlier + REMEMBERED; trial++)
+        if (trial->count > budget && trial->tolerance > bracket->over.tolerance &&
+            (bracket->under.count == 0 || trial->tolerance < bracket->under.tolerance))
+            bracket->over = *trial;
+    if (!bracket->done && (bracket->over.count > 0 || bracket->under.count > 0))
+        bracket->next = bracket->over.count > 0 && bracket->under.count > 0
+                            ? step_in(bracket, 0)
+                            : step_out(bracket, search->groups[group]);
 }
 
 static zl_status seek(BudgetSearch *search, LevelSet *level_set) {
@@ -209,8 +245,8 @@ static zl_status seek(BudgetSearch *search, LevelSet *level_set) {
             assert(k % targets->level_count > 0 || !(probe.tolerance > search->brackets[k].next));
             BudgetBracket *bracket = &search->brackets[k];
             bracket->least = lesser(bracket->least, probe.count);
-            if (isinf(probe.tolerance) && probe.count > bracket->budget && !bracket->relaxed) {
-                restart(search, group, k % targets->level_count, bracket);
+            if (isinf(probe.tolerance) && !bracket->knows_least) {
+                resume(search, group, k % targets->level_count, bracket);
                 accepted = false;
             } else {
                 accepted &= update(bracket, search->groups[group], probe, bracket->trials++);
