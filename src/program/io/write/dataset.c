@@ -152,6 +152,9 @@ zl_status dataset_to_sqlite(OutputDataset *dataset, Error *err) {
                     : SQLITE_NOMEM;
         free(path);
     }
+    /* Whoever writes through this connection does the work of the triggers. */
+    if (code == SQLITE_OK)
+        code = sqlite3_db_config(dataset->database, SQLITE_DBCONFIG_ENABLE_TRIGGER, 0, NULL);
     if (code == SQLITE_OK)
         code = sql_run(dataset->database,
                        "PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF; BEGIN");

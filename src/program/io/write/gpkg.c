@@ -1,6 +1,6 @@
 /*
  * Writes a GeoPackage's rows and spatial index through SQLite, into a table that GDAL has made.
- * The table's triggers are set aside meanwhile, and their work is done once at the end.
+ * The table's triggers do not fire meanwhile, and their work is done once at the end.
  */
 #include "io/write/writing.h"
 
@@ -24,7 +24,6 @@ typedef struct GpkgTable {
     sqlite3_stmt *insert; /* the values of `group` rows, then how many of them to take */
     int width, group, waiting;
     int64_t largest_fid;
-    Text triggers;
     char *index_name; /* NULL without an index */
     GpkgRtree index;
     int32_t crs_number;
@@ -54,34 +53,10 @@ static int first_integer(int code, sqlite3_stmt *query, int32_t *answer) {
     return code == SQLITE_ROW || code == SQLITE_DONE ? SQLITE_OK : code;
 }
 
-static int set_triggers_aside(sqlite3 *database, const char *name, Text *triggers) {
-    sqlite3_stmt *query;
-    Text drops = {0};
-    text_add(&drops, "");
-    text_add(triggers, "");
-    int code = sql_prepare(
-        database, &query,
-        "SELECT name, sql FROM sqlite_master WHERE type = 'trigger' AND tbl_name = %Q", name);
-    while ((code == SQLITE_OK || code == SQLITE_ROW) &&
-           (code = sqlite3_step(query)) == SQLITE_ROW) {
-        const char *trigger = (const char *)sqlite3_column_text(query, 0);
-        const char *sql = (const char *)sqlite3_column_text(query, 1);
-        drops.failed |= !trigger || !sql;
-        if (drops.failed)
-            break;
-        text_add(&drops, "DROP TRIGGER ");
-        text_add_quoted(&drops, trigger, '"');
-        text_add(&drops, ";");
-        text_add(triggers, sql);
-        text_add(triggers, ";");
-    }
-    sqlite3_finalize(query);
-    if (drops.failed || triggers->failed)
-        code = SQLITE_NOMEM;
-    if (code == SQLITE_DONE)
-        code = sql_run(database, "%s", drops.items);
-    free(drops.items);
-    return code;
+/* Unlike a query of sqlite_master, this takes no longer where there are many tables. */
+static bool has_table(sqlite3 *database, const char *name) {
+    return sqlite3_table_column_metadata(database, NULL, name, NULL, NULL, NULL, NULL, NULL,
+                                         NULL) == SQLITE_OK;
 }
 
 /* How many rows to insert at once. Under constraints it is one, so that an error can name it. */
@@ -122,15 +97,10 @@ static int begin_rows(OutputLayer *layer) {
     sqlite3 *database = layer->dataset->database;
     const Layer *schema = &layer->schema;
     sqlite3_stmt *query;
-    int32_t indexed = 0;
     int code = sql_prepare(database, &query,
                            "SELECT srs_id FROM gpkg_contents WHERE table_name = %Q", schema->name);
     code = first_integer(code, query, &table->crs_number);
-    if (code == SQLITE_OK) {
-        code = sql_prepare(database, &query, "SELECT 1 FROM sqlite_master WHERE name = '%q_node'",
-                           table->index_name);
-        code = first_integer(code, query, &indexed);
-    }
+    const bool indexed = has_table(database, table->index_name);
     if (indexed)
         table->index = (GpkgRtree){database, table->index_name, .run = INDEX_RUN};
     /* Growing step by step would copy the boxes into fresh memory again and again. */
@@ -138,8 +108,6 @@ static int begin_rows(OutputLayer *layer) {
     if (expected > 0 &&
         !LIST_RESERVE(&table->index.rows, (size_t)(expected < INDEX_RUN ? expected : INDEX_RUN)))
         code = SQLITE_NOMEM;
-    if (code == SQLITE_OK)
-        code = set_triggers_aside(database, schema->name, &table->triggers);
     return code == SQLITE_OK ? prepare_insert(database, schema, table) : code;
 }
 
@@ -271,12 +239,10 @@ static zl_status end(OutputLayer *layer, Error *err) {
         code = sql_run(database, "UPDATE gpkg_geometry_columns SET m = %d WHERE table_name = %Q",
                        OPTIONAL, name);
     /* GDAL's table of counts, which a GeoPackage from elsewhere lacks. */
-    if (code == SQLITE_OK && strstr(table->triggers.items, "gpkg_ogr_contents"))
+    if (code == SQLITE_OK && has_table(database, "gpkg_ogr_contents"))
         code = sql_run(database,
                        "UPDATE gpkg_ogr_contents SET feature_count = %lld WHERE table_name = %Q",
                        (long long)layer->count, name);
-    if (code == SQLITE_OK)
-        code = sql_run(database, "%s", table->triggers.items);
     return dataset_sql_status(layer->dataset, code, err);
 }
 
@@ -284,7 +250,6 @@ static void release(OutputLayer *layer) {
     GpkgTable *table = layer->state;
     sqlite3_finalize(table->insert);
     gpkg_rtree_finish(&table->index);
-    free(table->triggers.items);
     free(table->index_name);
     free(table);
 }
