@@ -30,6 +30,7 @@ static uint32_t near_border(const VerifyState *state, const LocalMeter *local, u
         if (length <= *distance) {
             *distance = length;
             nearest = near.path;
+            near.search.box = local_meter_box(local, point, length);
         }
     }
     return nearest;

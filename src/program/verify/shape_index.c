@@ -1,6 +1,6 @@
 /*
- * Builds and searches a ShapeIndex. Paths are divided into short runs of segments; one R-tree holds
- * the runs and another the whole paths. Building takes O(n log n).
+ * Builds and searches a ShapeIndex. Paths are divided into short runs of segments; R-trees hold the
+ * runs by place, the runs by path, and the whole paths. Building takes O(n log n).
  */
 #include "verify/shape_index.h"
 
@@ -11,6 +11,7 @@ enum { RUN_SEGMENTS = 8 };
 static zl_status split_into_runs(ShapeIndex *index) {
     for (uint32_t p = 0; p < index->path_count; p++) {
         const Path *path = &index->paths[p];
+        index->first_run[p] = (uint32_t)index->runs.count;
         const uint32_t end = path_last(path) + (path->count == 1);
         for (uint32_t v = path->first; v < end; v += RUN_SEGMENTS) {
             const SegmentRun run = {p, v, end - v < RUN_SEGMENTS ? end : v + RUN_SEGMENTS};
@@ -18,6 +19,7 @@ static zl_status split_into_runs(ShapeIndex *index) {
                 return ZL_NO_MEMORY;
         }
     }
+    index->first_run[index->path_count] = (uint32_t)index->runs.count;
     return ZL_OK;
 }
 
@@ -36,6 +38,7 @@ static zl_status build_trees(ShapeIndex *index, Arena *scratch) {
         index->path_boxes[run.path] = box_union(index->path_boxes[run.path], boxes[s]);
     }
     TRY(box_index_build(&index->run_tree, boxes, (uint32_t)index->runs.count, scratch));
+    TRY(box_index_build_in_order(&index->path_runs, boxes, (uint32_t)index->runs.count));
     return box_index_build(&index->path_tree, index->path_boxes, index->path_count, scratch);
 }
 
@@ -46,10 +49,11 @@ zl_status shape_index_init(ShapeIndex *index, const Shapes *shapes, Arena *scrat
         .paths = shapes->paths.items,
         .path_count = (uint32_t)shapes->paths.count,
         .first_path = NEW(uint32_t, (size_t)shapes->feature_count + 1),
+        .first_run = NEW(uint32_t, shapes->paths.count + 1),
         .owners = NEW(uint32_t, shapes->paths.count),
         .path_boxes = NEW(Box, shapes->paths.count),
     };
-    if (!index->first_path || !index->owners || !index->path_boxes)
+    if (!index->first_path || !index->first_run || !index->owners || !index->path_boxes)
         return ZL_NO_MEMORY;
     for (uint32_t f = 0, p = 0; f <= shapes->feature_count; f++) {
         while (p < index->path_count && index->paths[p].feature < f)
@@ -70,7 +74,9 @@ void shape_index_finish(ShapeIndex *index) {
     free(index->owners);
     free(index->path_boxes);
     free(index->runs.items);
+    free(index->first_run);
     free(index->shares);
+    box_index_finish(&index->path_runs);
     box_index_finish(&index->run_tree);
     box_index_finish(&index->path_tree);
     *index = (ShapeIndex){0};
@@ -90,11 +96,9 @@ bool segment_search_next(SegmentSearch *nearby) {
         if (!box_search_next(&nearby->search, &item))
             return false;
         const SegmentRun run = index->runs.items[item];
-        if (nearby->only == NOTHING || nearby->only == run.path) {
-            nearby->path = run.path;
-            nearby->next = run.first;
-            nearby->end = run.end;
-        }
+        nearby->path = run.path;
+        nearby->next = run.first;
+        nearby->end = run.end;
     }
 }
 

@@ -30,8 +30,10 @@ typedef struct ShapeIndex {
     uint32_t *owners;     /* for each path: its shell if it is a hole, else itself */
     Box *path_boxes;
     LIST(SegmentRun) runs;
+    uint32_t *first_run; /* for each path, and one past the last */
     BoxIndex run_tree, path_tree;
-    uint8_t *shares; /* for each vertex; NULL until shape_index_find_shared() */
+    BoxIndex path_runs; /* the runs in their own order, for searches along one path */
+    uint8_t *shares;    /* for each vertex; NULL until shape_index_find_shared() */
 } ShapeIndex;
 
 zl_status shape_index_init(ShapeIndex *index, const Shapes *shapes, Arena *scratch);
@@ -50,20 +52,33 @@ static inline uint32_t segment_end(const Path *path, uint32_t vertex) {
     return vertex + (path->count > 1);
 }
 
+static inline uint32_t run_point_count(const ShapeIndex *index, const SegmentRun *run) {
+    return segment_end(&index->paths[run->path], run->end - 1) + 1 - run->first;
+}
+
+/* A search for the runs of one path that meet the box. Other paths nearby cost nothing. */
+static inline BoxSearch shape_index_runs_of(const ShapeIndex *index, uint32_t path, Box box) {
+    BoxSearch search = box_search(&index->path_runs, box);
+    box_search_skip_to(&search, index->first_run[path]);
+    search.end = index->first_run[path + 1];
+    return search;
+}
+
 /* A walk over the segments whose boxes meet a box. */
 typedef struct SegmentSearch {
     BoxSearch search;
     const ShapeIndex *index;
-    uint32_t only; /* the path to keep to, or NOTHING */
     uint32_t next, end;
     /* The current segment. */
     uint32_t path, vertex;
     Point a, b;
 } SegmentSearch;
 
+/* `only` is the path to keep to, or NOTHING. */
 static inline SegmentSearch shape_index_near(const ShapeIndex *index, Box box, uint32_t only) {
-    return (SegmentSearch){
-        .search = box_search(&index->run_tree, box), .index = index, .only = only};
+    return (SegmentSearch){.search = only == NOTHING ? box_search(&index->run_tree, box)
+                                                     : shape_index_runs_of(index, only, box),
+                           .index = index};
 }
 
 bool segment_search_next(SegmentSearch *nearby);

@@ -1,7 +1,9 @@
 /*
- * Marks the segments and junctions that paths have in common. One pass hashes each segment by its
- * two ends. A second hashes each vertex, and compares its neighbours with those of the first path
- * that had the same point. Both take linear time.
+ * Marks the segments and junctions that paths have in common, in linear time.
+ * 1. A small filter of bits rules out most of the vertices whose point occurs only once.
+ * 2. Each segment between two of the others is hashed by its ends.
+ * 3. Each of those vertices is hashed, and its neighbours are compared with those of the first path
+ *    that had the same point.
  */
 #include "verify/shape_index.h"
 
@@ -17,6 +19,7 @@ typedef struct VertexSlot {
 typedef struct VertexTable {
     VertexSlot *slots;
     size_t size;
+    uint8_t *repeated; /* for each vertex: false only if no other has the same point */
 } VertexTable;
 
 /* Two points in either order. */
@@ -32,14 +35,44 @@ static bool point_pair_equal(PointPair a, PointPair b) {
     return point_equal(a.low, b.low) && point_equal(a.high, b.high);
 }
 
+static uint64_t hash_of(Point point) {
+    return scramble(scramble(key_of_double(point.x)) ^ key_of_double(point.y));
+}
+
+/* Which of 64 hashes have been seen, and which more than once. */
+typedef struct SeenBits {
+    uint64_t once, twice;
+} SeenBits;
+
+/* Sets `repeated`, and a size that is enough for the vertices that have it set. */
+static zl_status filter_repeated(VertexTable *table, const Point *points, size_t count) {
+    const size_t words = count / 8 + 1;
+    SeenBits *seen = NEW_ZEROED(SeenBits, words);
+    if (!seen)
+        return ZL_NO_MEMORY;
+    size_t repeated = 0;
+    for (int reading = 0; reading < 2; reading++) {
+        for (size_t v = 0; v < count; v++) {
+            const uint64_t hash = hash_of(points[v]), bit = UINT64_C(1) << hash % 64;
+            SeenBits *word = &seen[(hash >> 32) * words >> 32];
+            if (reading) {
+                repeated += table->repeated[v] = (word->twice & bit) != 0;
+            } else {
+                word->twice |= word->once & bit;
+                word->once |= bit;
+            }
+        }
+    }
+    free(seen);
+    table->size = 2 * repeated + 1;
+    return ZL_OK;
+}
+
 /* Keys are the segment that starts at a vertex (`span` 1) or the vertex alone (0). */
 static VertexSlot *find_slot(const VertexTable *table, const Point *points, uint32_t vertex,
                              uint32_t span) {
     const PointPair key = point_pair(points[vertex], points[vertex + span]);
-    uint64_t hash = scramble(key_of_double(key.low.x));
-    hash = scramble(hash ^ key_of_double(key.low.y));
-    hash = scramble(hash ^ key_of_double(key.high.x));
-    hash = scramble(hash ^ key_of_double(key.high.y));
+    const uint64_t hash = hash_of(key.low) + (span ? 3 * hash_of(key.high) : 0);
     for (size_t at = hash % table->size;; at = at + 1 < table->size ? at + 1 : 0) {
         VertexSlot *slot = &table->slots[at];
         if (!slot->path_plus_one ||
@@ -51,7 +84,8 @@ static VertexSlot *find_slot(const VertexTable *table, const Point *points, uint
 static void mark_segments(ShapeIndex *index, const VertexTable *table) {
     for (uint32_t p = 0; p < index->path_count; p++) {
         for (uint32_t v = index->paths[p].first; v < path_last(&index->paths[p]); v++) {
-            if (point_equal(index->points[v], index->points[v + 1]))
+            if (!table->repeated[v] || !table->repeated[v + 1] ||
+                point_equal(index->points[v], index->points[v + 1]))
                 continue;
             VertexSlot *slot = find_slot(table, index->points, v, 1);
             if (!slot->path_plus_one) {
@@ -111,7 +145,7 @@ static void mark_junctions(ShapeIndex *index, const VertexTable *table) {
     for (uint32_t p = 0; p < index->path_count; p++) {
         const Path *path = &index->paths[p];
         for (uint32_t v = path->first; v <= path_last(path); v++) {
-            if (repeats(index, path, v))
+            if (!table->repeated[v] || repeats(index, path, v))
                 continue;
             VertexSlot *slot = find_slot(table, index->points, v, 0);
             if (!slot->path_plus_one)
@@ -128,7 +162,9 @@ zl_status shape_index_find_shared(ShapeIndex *index, bool junctions) {
     if (index->shares)
         return ZL_OK;
     const size_t count = index->shapes->points.count;
-    const VertexTable table = {NEW_ZEROED(VertexSlot, 2 * count + 1), 2 * count + 1};
+    VertexTable table = {.repeated = NEW(uint8_t, count)};
+    if (table.repeated && filter_repeated(&table, index->points, count) == ZL_OK)
+        table.slots = NEW_ZEROED(VertexSlot, table.size);
     index->shares = table.slots ? NEW_ZEROED(uint8_t, count) : NULL;
     if (index->shares)
         mark_segments(index, &table);
@@ -137,5 +173,6 @@ zl_status shape_index_find_shared(ShapeIndex *index, bool junctions) {
         mark_junctions(index, &table);
     }
     free(table.slots);
+    free(table.repeated);
     return index->shares ? ZL_OK : ZL_NO_MEMORY;
 }

@@ -43,7 +43,6 @@ typedef struct VerifyState {
     uint32_t *steps;    /* for each vertex of a path that follows: how far along the source it is */
     uint8_t *ambiguous; /* for each such vertex: repeated points allow other steps too */
     uint8_t *validity;  /* for each feature of the level */
-    PathPairs crossing; /* source paths that cross or newly touch in the level; sorted */
     AreaFigures areas;
     VerifyScratch *scratches;
     unsigned scratch_count;
@@ -93,10 +92,6 @@ zl_status examine_feature(GEOSContextHandle_t geos, const ShapeIndex *index, uin
 /* Makes the validity of a source feature known. No two threads may ask for the same one. */
 zl_status learn_source_validity(const VerifyState *state, uint32_t feature, const Worker *worker);
 
-/* Among the candidates' paths, the pairs that cross or touch in the source, but not at a vertex. */
-zl_status find_source_meetings(VerifyState *state, const PathPairs *candidates, Worker *worker,
-                               PathPairs *met);
-
 /* The source vertex that lies `step` steps from where the matched path starts. */
 static inline uint32_t matched_vertex(const VerifyState *state, const PathMatch *match,
                                       uint32_t step) {
@@ -127,8 +122,5 @@ zl_status pairs_gather(VerifyState *state, bool suspects, PathPairs *all);
 
 /* Of sorted pairs, keeps the first for each two indices. */
 void pairs_unique(PathPairs *pairs);
-
-/* Whether sorted pairs have these two indices. */
-bool pairs_have(const PathPairs *pairs, PathPair pair);
 
 #endif

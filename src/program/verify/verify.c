@@ -46,11 +46,6 @@ void pairs_unique(PathPairs *pairs) {
     pairs->count = kept;
 }
 
-bool pairs_have(const PathPairs *pairs, PathPair pair) {
-    return pairs->count > 0 &&
-           bsearch(&pair, pairs->items, pairs->count, sizeof(PathPair), compare_indices);
-}
-
 zl_status note_flaw(const VerifyState *state, const Worker *worker, Flaw flaw) {
     if (state->input->skipped & FLAW_BIT(flaw.kind))
         return ZL_OK;
@@ -104,7 +99,6 @@ static void state_finish(VerifyState *state) {
     free(state->steps);
     free(state->ambiguous);
     free(state->validity);
-    free(state->crossing.items);
 }
 
 static zl_status gather_result(const VerifyState *state, VerifyResult *result) {
@@ -118,6 +112,7 @@ static zl_status gather_result(const VerifyState *state, VerifyResult *result) {
         result->square_sum += own->square_sum;
         result->displaced_area += own->displaced_area;
         result->parted_area += own->parted_area;
+        result->undercounted |= own->undercounted;
         result->measured += own->measured;
         result->unmeasured += own->unmeasured;
     }

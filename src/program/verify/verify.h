@@ -55,6 +55,7 @@ typedef struct AreaFigures {
 /* Starts zeroed; ends with free(flaws.items). */
 typedef struct VerifyResult {
     LIST(Flaw) flaws;
+    FlawSet undercounted; /* kinds of which there were too many to list them all */
     double max_error, error_sum, square_sum;
     double displaced_area; /* between the source's paths and the level's */
     double parted_area;    /* that has opened between borders that nearly coincide in the source */

@@ -26,18 +26,21 @@ typedef struct Check {
     FaultLayer faults;
     Tally tally;
     JointLevels joints;
+    /* They stay open from one series to the next. */
+    CheckedDataset sources[2]; /* as it is, and as a level's format and CRS would have it */
+    CheckedDataset outputs[2];
 } Check;
 
 /* A level in memory. */
 typedef struct LoadedLevel {
-    CheckedDataset dataset;
+    CheckedDataset *dataset;
     RecordedOptions recorded;
     MatchedLevel matched;
 } LoadedLevel;
 
 typedef struct LevelSeries {
     RecordedOptions recorded; /* of its first level */
-    CheckedDataset source;
+    CheckedDataset *source;
     ShapeIndex index;
     DistanceMeter *distance_meter;
     uint8_t *validity;
@@ -101,9 +104,9 @@ static bool has_source_points(const Shapes *level, const Shapes *source) {
 }
 
 /* Reads the source into the level's CRS, and rounds it as the level's format does. */
-static zl_status read_source(LevelSeries *series, const Job *job, const FoundLevel *found,
+static zl_status read_source(LevelSeries *series, Check *check, const FoundLevel *found,
                              const CheckedDataset *level, Error *err) {
-    CheckedDataset *source = &series->source;
+    CheckedDataset *source = series->source;
     Request *request = &series->recorded.request;
     const char *driver = source_driver(level->input.source), *crs = level->loaded.batch.layer->crs;
     const char *own_crs = source_layer(source->input.source, found->source)->crs;
@@ -115,9 +118,10 @@ static zl_status read_source(LevelSeries *series, const Job *job, const FoundLev
     if (series->exact ||
         (moved && has_source_points(&level->loaded.batch.shapes, &source->loaded.batch.shapes)))
         return ZL_OK;
-    checked_close(source);
+    checked_release(source);
+    source = series->source = &check->sources[1];
     request->read.to_crs = moved ? crs : NULL;
-    TRY(checked_open_source(source, job, request, driver, err));
+    TRY(checked_open_source(source, check->job, request, driver, err));
     TRY(checked_choose_layer(source, found->source, err));
     return checked_read(source, err);
 }
@@ -125,8 +129,8 @@ static zl_status read_source(LevelSeries *series, const Job *job, const FoundLev
 static zl_status open_series(LevelSeries *series, Check *check, const FoundLevel *found,
                              const CheckedDataset *level, Error *err) {
     const Job *job = check->job;
-    TRY(read_source(series, job, found, level, err));
-    const Batch *source = &series->source.loaded.batch;
+    TRY(read_source(series, check, found, level, err));
+    const Batch *source = &series->source->loaded.batch;
     series->validity = NEW_ZEROED(uint8_t, source->shapes.feature_count);
     series->partner = NEW(uint32_t, source->shapes.feature_count);
     if (!series->validity || !series->partner)
@@ -140,7 +144,7 @@ static zl_status open_series(LevelSeries *series, Check *check, const FoundLevel
 
 static void loaded_level_finish(LoadedLevel *current) {
     matched_level_finish(&current->matched);
-    checked_close(&current->dataset);
+    checked_release(current->dataset);
     recorded_options_finish(&current->recorded);
 }
 
@@ -149,7 +153,7 @@ static void series_finish(LevelSeries *series) {
     free(series->validity);
     free(series->partner);
     shape_index_finish(&series->index);
-    checked_close(&series->source);
+    checked_release(series->source);
     recorded_options_finish(&series->recorded);
     for (size_t i = 0; i < LENGTH(series->loaded_levels); i++)
         loaded_level_finish(&series->loaded_levels[i]);
@@ -181,13 +185,13 @@ static zl_status verify_and_tally(Check *check, LevelSeries *series, const Level
                                   VerifyResult *result) {
     const FoundLevel *found = subject->found;
     const RecordedOptions *recorded = &subject->current->recorded;
-    const Batch *source = &series->source.loaded.batch,
-                *level = &subject->current->dataset.loaded.batch;
-    const bool tracks = series->source.reader.tracks, timed = series->source.reader.timed;
+    const Batch *source = &series->source->loaded.batch,
+                *level = &subject->current->dataset->loaded.batch;
+    const bool tracks = series->source->reader.tracks, timed = series->source->reader.timed;
     FieldMatch fields;
     Generalization generalization = {0};
     const bool generalized =
-        !series->source.reader.copied && recorded_generalization(recorded, &generalization);
+        !series->source->reader.copied && recorded_generalization(recorded, &generalization);
     const FeatureMatch match = {
         .only_fields = generalization.dissolves ? recorded->request.solve.dissolve : NULL,
         .summed_fields = generalized ? recorded->request.solve.sum : NULL,
@@ -195,7 +199,7 @@ static zl_status verify_and_tally(Check *check, LevelSeries *series, const Level
         .level = level,
         .keeps_fids = found->run_metadata.values[META_VERSION] && source->layer->fid_column &&
                       series->exact && !tracks && !generalization.dissolves,
-        .traits = format_traits(source_driver(subject->current->dataset.input.source)),
+        .traits = format_traits(source_driver(subject->current->dataset->input.source)),
         .skipped = check->skipped | (tracks ? FLAW_BIT(FLAW_ATTRIBUTES) : 0),
         .partner = series->partner,
     };
@@ -215,7 +219,7 @@ static zl_status verify_and_tally(Check *check, LevelSeries *series, const Level
         .finer = subject->finer,
         .distance_meter = series->distance_meter,
         .tolerance = subject->tolerance,
-        .factor = series->source.loaded.geometry.factor,
+        .factor = series->source->loaded.geometry.factor,
         .allowance = recorded->request.solve.snap.length,
         .z_weight = recorded->request.solve.z_weight,
         .slop = slop_of(series),
@@ -243,7 +247,7 @@ static zl_status check_shapes(Check *check, LevelSeries *series, const LevelChec
     zl_status status = verify_and_tally(check, series, subject, &result);
     arena_release(&check->job->worker->arena, mark);
     if (status == ZL_OK)
-        status = fault_layer_add(&check->faults, &series->source.loaded.batch, name, &result, err);
+        status = fault_layer_add(&check->faults, &series->source->loaded.batch, name, &result, err);
     free(result.flaws.items);
     return status;
 }
@@ -251,7 +255,7 @@ static zl_status check_shapes(Check *check, LevelSeries *series, const LevelChec
 /* Cuts of one layer are nested by construction, so none is compared with another. */
 static zl_status check_cuts(Check *check, LevelSeries *series, const FoundLevel *found,
                             const LoadedLevel *current, Error *err) {
-    const Batch *ranked = &current->dataset.loaded.batch;
+    const Batch *ranked = &current->dataset->loaded.batch;
     Request request = current->recorded.request;
     zl_status status =
         request.solve.levels.count ? ZL_OK : choose_cuts(ranked, &request.solve.levels);
@@ -277,7 +281,7 @@ static zl_status check_cuts(Check *check, LevelSeries *series, const FoundLevel 
  */
 static zl_status read_level(LoadedLevel *current, const Job *job, const FoundLevel *found,
                             const CheckedDataset *source, Error *err) {
-    CheckedDataset *dataset = &current->dataset;
+    CheckedDataset *dataset = current->dataset;
     const Layer *rows = source_layer(source->input.source, found->source);
     const bool of_fixes = source->reader.tracks &&
                           (found->type == wkbPoint || OGR_GT_Flatten(rows->type) == wkbPoint);
@@ -294,7 +298,6 @@ static zl_status read_level(LoadedLevel *current, const Job *job, const FoundLev
             of_fixes && shapes->paths.count > 0 && shapes->paths.items->kind == PATH_POINT;
         if (!choice.fixes)
             return ZL_OK;
-        checked_close(dataset);
     }
     choice.layer = found->name;
     TRY(checked_open_output(dataset, job, &current->recorded.request, choice, err));
@@ -313,19 +316,19 @@ static zl_status check_level(Check *check, LevelSeries *series, const FoundLevel
         if (series->recorded.lacks_sql)
             job_warn(job, "%s was made with --sql; give that again, unless the input is its result",
                      found->name);
-        TRY(checked_open_source(&series->source, job, &series->recorded.request, NULL, err));
-        TRY(checked_choose_layer(&series->source, found->source, err));
+        TRY(checked_open_source(series->source, job, &series->recorded.request, NULL, err));
+        TRY(checked_choose_layer(series->source, found->source, err));
     }
-    TRY(read_level(current, job, found, &series->source, err));
+    TRY(read_level(current, job, found, series->source, err));
     if (position == 0)
-        TRY(open_series(series, check, found, &current->dataset, err));
+        TRY(open_series(series, check, found, current->dataset, err));
     if (isinf(current->recorded.tolerance) && found->level.count == 0 &&
-        !series->source.reader.copied && !found->run_metadata.values[META_VERSION] &&
+        !series->source->reader.copied && !found->run_metadata.values[META_VERSION] &&
         !(check->skipped & FLAW_BIT(FLAW_BEYOND)))
         job_warn(job, "%s does not record its tolerance; give --tolerance to hold it to one",
                  found->name);
 
-    const Batch *level = &current->dataset.loaded.batch;
+    const Batch *level = &current->dataset->loaded.batch;
     const MatchedLevel *finer =
         position > 0 ? &series->loaded_levels[(position - 1) % 2].matched : NULL;
     const LevelCheck subject = {
@@ -339,7 +342,8 @@ static zl_status check_input(Check *check, Error *err) {
     TRY(find_levels(check->job, &check->layers, err));
     TRY(fault_layer_open(&check->faults, check->job, layers, err));
     for (size_t first = 0, end = 0; first < layers->count; first = end) {
-        LevelSeries series = {0};
+        LevelSeries series = {.source = &check->sources[0],
+                              .loaded_levels = {{&check->outputs[0]}, {&check->outputs[1]}}};
         zl_status status = ZL_OK;
         for (; status == ZL_OK && end < layers->count &&
                (end == first ||
@@ -350,6 +354,13 @@ static zl_status check_input(Check *check, Error *err) {
         TRY(status);
     }
     return ZL_OK;
+}
+
+static void close_datasets(Check *check) {
+    for (size_t i = 0; i < LENGTH(check->sources); i++) {
+        checked_close(&check->sources[i]);
+        checked_close(&check->outputs[i]);
+    }
 }
 
 /* Several inputs have their outputs in a folder, under the names that simplify gives them. */
@@ -363,7 +374,9 @@ static zl_status check_inputs(Check *check, char **outputs, Error *err) {
         job->output = outputs[i] ? outputs[i] : job->output;
         found_levels_finish(&check->layers);
         check->layers = (FoundLevels){0};
-        TRY(check_input(check, err));
+        const zl_status status = check_input(check, err);
+        close_datasets(check);
+        TRY(status);
     }
     job->input = inputs->items[0];
     return joint_levels_check(&check->joints, &check->tally, &check->faults, err);

@@ -4,10 +4,16 @@
 
 #include "pipeline/layer_reader.h"
 
-/* Starts zeroed and stays where it is. Close it whatever the status; it may then be used again. */
+/*
+ * Starts zeroed and stays where it is. Close it whatever the status; it may then be used again.
+ * Opening a dataset costs time for each of its layers, so one that is opened again in the same way
+ * without having been closed is only released.
+ */
 typedef struct CheckedDataset {
     Request request; /* a shallow copy */
     const char *layers[2];
+    char *opened_as; /* the path and options, if it may be used again */
+    char *texts[4];  /* copies of the options that the open source borrows */
     Job job;
     Format format;
     Input input;
@@ -40,6 +46,9 @@ zl_status checked_read(CheckedDataset *dataset, Error *err);
 
 /* In place of those two: reads a layer's features as they are, never as tracks. */
 zl_status checked_read_plain(CheckedDataset *dataset, size_t index, Error *err);
+
+/* Frees the chosen layer and what was read of it. */
+void checked_release(CheckedDataset *dataset);
 
 void checked_close(CheckedDataset *dataset);
 

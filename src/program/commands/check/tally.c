@@ -56,8 +56,9 @@ static void tabulate(TextTable *table, const TallyEntry *entry, const FlawCounts
     char text[64 * FLAW_KINDS] = "none", *end = text;
     for (FlawKind kind = 0; kind < FLAW_KINDS; kind++)
         if (counts->all[kind] > 0)
-            end += sprintf(end, "%s%" PRIu64 " %s%s", end > text ? ", " : "", counts->all[kind],
-                           flaw_names[kind].name,
+            end += sprintf(end, "%s%s%" PRIu64 " %s%s", end > text ? ", " : "",
+                           result->undercounted & FLAW_BIT(kind) ? "at least " : "",
+                           counts->all[kind], flaw_names[kind].name,
                            counts->given_up & FLAW_BIT(kind) ? " (given up)" : "");
     text_table_cell(table, "%s", text);
     text_table_end_row(table);
@@ -91,6 +92,9 @@ static zl_status record(const Tally *tally, const TallyEntry *entry, const FlawC
             report_count(report, faults, flaw_names[kind].name, counts->all[kind]);
         if (counts->given_up & FLAW_BIT(kind))
             report_string(report, given_up, NULL, flaw_names[kind].name);
+        if (result->undercounted & ~entry->skipped & FLAW_BIT(kind))
+            report_string(report, report_list(report, level, "at_least"), NULL,
+                          flaw_names[kind].name);
     }
     return ZL_OK;
 }
