@@ -74,6 +74,8 @@ zl_status io_start(const char *const *config, Error *err) {
     /* Otherwise NAS would be read as GML, without its CRS. An older GDAL looks for the file "". */
     if (GDAL_VERSION_NUM >= GDAL_COMPUTE_VERSION(3, 7, 0))
         set_default("NAS_GFS_TEMPLATE", "");
+    /* In MB. GDAL scans a GeoPackage's schema for each layer, so that should stay in memory. */
+    set_default("OGR_SQLITE_CACHE", "8");
     const char *folder = getenv("TMPDIR");
     set_default("CPL_TMPDIR", folder && *folder ? folder : "/tmp");
     /* PROJ would otherwise read grids and settings from a folder under HOME. */

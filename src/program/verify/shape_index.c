@@ -85,13 +85,20 @@ void shape_index_finish(ShapeIndex *index) {
 bool segment_search_next(SegmentSearch *nearby) {
     const ShapeIndex *index = nearby->index;
     for (;;) {
-        while (nearby->next < nearby->end) {
-            nearby->vertex = nearby->next++;
-            nearby->a = index->points[nearby->vertex];
-            nearby->b = index->points[segment_end(&index->paths[nearby->path], nearby->vertex)];
-            if (box_meets(box_of(nearby->a, nearby->b), nearby->search.box))
-                return true;
+        /* The segment of a path of one vertex ends where it starts. */
+        const uint32_t span =
+            nearby->next < nearby->end ? segment_end(&index->paths[nearby->path], 0) : 0;
+        for (uint32_t v = nearby->next; v < nearby->end; v++) {
+            const Point a = index->points[v], b = index->points[v + span];
+            if (!box_meets(box_of(a, b), nearby->search.box))
+                continue;
+            nearby->vertex = v;
+            nearby->next = v + 1;
+            nearby->a = a;
+            nearby->b = b;
+            return true;
         }
+        nearby->next = nearby->end;
         uint32_t item;
         if (!box_search_next(&nearby->search, &item))
             return false;
