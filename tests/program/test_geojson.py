@@ -282,6 +282,8 @@ def test_lists_of_vertex_values_are_cut_with_the_vertices(kind: str, ranked: boo
     assert len(str(kept)) < len(str(labels(points)))
     assert row["properties"] == {"coordTimes": kept, "n": [1, 2, 3, 4],
                                  "coordinateProperties": {"heart": kept}}
+    run(*command, "out.geojson", *LEVEL)
+    run("check", source, "out.geojson", *LEVEL)
 
 
 @pytest.mark.parametrize("options", [[], ["--lco", "COORDINATE_PRECISION=9"], ["--lco", "RS=NO"]])

@@ -9,7 +9,7 @@ import pytest
 from helpers import Vertex, line, read_layer, run, write_layer
 from shapes import ORIGIN, spans, walk, write_walks
 
-HEIGHTS = Path(__file__).with_name("cases") / "heights.geojson"
+HEIGHTS = Path(__file__).with_name("cases") / "shapes" / "heights.geojson"
 
 
 def error_in_space(source: Sequence[Vertex], result: Sequence[Vertex], weight: float) -> float:

@@ -10,7 +10,7 @@ from shapely.geometry import Polygon
 from helpers import SAMPLE, Vertex, line, polygon, read_layer, read_layers, run, write_layer
 from shapes import ORIGIN
 
-CASES = Path(__file__).with_name("cases")
+CASES = Path(__file__).with_name("cases") / "shapes"
 
 
 def simplified(source: object, *options: object) -> list[list[list[Vertex]]]:

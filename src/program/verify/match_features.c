@@ -8,6 +8,7 @@
 
 #include "base/sort.h"
 #include "io/kml_markup.h"
+#include "io/vertex_lists.h"
 #include "text/numbers.h"
 #include "text/xml.h"
 
@@ -206,6 +207,8 @@ static bool is_listed(const char *list, const char *name) {
 }
 
 zl_status field_match_init(FieldMatch *by_field, const FeatureMatch *match, Arena *scratch) {
+    /* These have a value for each vertex, and are cut with the vertices. */
+    static const char vertex_lists[] = VERTEX_TIMES "," VERTEX_PROPERTIES;
     const Layer *source = match->source->layer;
     *by_field = (FieldMatch){*match, TAKE(scratch, int, source->fields.count)};
     if (!by_field->fields)
@@ -214,7 +217,7 @@ zl_status field_match_init(FieldMatch *by_field, const FeatureMatch *match, Aren
     for (size_t i = 0; i < source->fields.count; i++) {
         const char *name = source->fields.items[i].name;
         if ((match->only_fields && !is_listed(match->only_fields, name)) ||
-            is_listed(match->summed_fields, name))
+            is_listed(match->summed_fields, name) || is_listed(vertex_lists, name))
             by_field->fields[i] = IGNORED_FIELD;
     }
     return ZL_OK;
