@@ -9,13 +9,23 @@
 #include "guard/arc_metric.h"
 
 /*
+ * A further demand on levels. `apply` gets one that is sound, and may raise depths from `level` to
+ * `level` + 1; then it sets `added`. `given` has the depths as the guard got them.
+ */
+typedef struct LevelRule {
+    zl_status (*apply)(void *context, unsigned level, const uint8_t *given, bool *added);
+    void *context;
+} LevelRule;
+
+/*
  * Level k keeps a slot if depth[slot] > k; an arc whose ends it lacks is not in it at all. Raises
  * depths until every level is sound, and keeps them nested and within the tolerances. Adds the
  * vertices that it restored to the graph's findings. With `rework_dense` it also lowers depths
- * where lines lie within the tolerance of each other, as levels/dense.h describes.
+ * where lines lie within the tolerance of each other, as levels/dense.h describes. `rule` may be
+ * NULL.
  */
 zl_status guard_levels(ArcGraph *graph, const ArcMetric *metric, const Tolerances *tolerances,
-                       bool rework_dense, uint8_t *depth, Worker *worker);
+                       bool rework_dense, const LevelRule *rule, uint8_t *depth, Worker *worker);
 
 /* Each arc's order of removal: arc_steps() steps, stored from the index of its first slot on. */
 typedef struct Removals {

@@ -193,9 +193,8 @@ static zl_status solve_both(LevelSet *level_set, ArcContext *arc_context, const 
     level_set->shapes_rings = plan_shapes_rings(arc_context->solver->plan);
     TRY(start_from_finer(level_set, has));
     TRY(run_engine_on_arcs(arc_context, 1, coarsen_arc, level_set));
-    bool added;
     if (level_set->shapes_rings)
-        TRY(shape_rings(level_set, NULL, &added));
+        TRY(shape_rings(level_set));
     return level_set_guard(level_set, &level_set->tolerances);
 }
 

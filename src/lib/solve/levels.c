@@ -218,27 +218,16 @@ void level_set_drop_paths(LevelSet *level_set) {
                 level_set->path_depth[k]);
 }
 
-/* After the first turn, the guard and the rule for rings only add vertices, so this ends. */
 static zl_status guard_slots(LevelSet *level_set, const Tolerances *tolerances) {
     ArcContext *arc_context = level_set->arc_context;
     ArcGraph *graph = &arc_context->graph;
-    const bool watched = level_set->shapes_rings && graph->guarded;
-    uint8_t *before = watched ? NEW(uint8_t, graph->ids.count) : NULL;
-    zl_status status = before || !watched ? ZL_OK : ZL_NO_MEMORY;
     /* Levels that were cut from ranks have tolerances of their own, and stay as they were cut. */
-    bool rework_dense = arc_context->metric.method->engine->keeps_in_step && !graph->input.time &&
-                        tolerances == &level_set->tolerances;
-    for (bool again = true; status == ZL_OK && again; rework_dense = false) {
-        again = false;
-        if (before)
-            memcpy(before, level_set->slots, graph->ids.count);
-        status = guard_levels(graph, &arc_context->metric, tolerances, rework_dense,
-                              level_set->slots, arc_context->solver->worker);
-        if (status == ZL_OK && before)
-            status = shape_rings(level_set, before, &again);
-    }
-    free(before);
-    return status;
+    const bool rework_dense = arc_context->metric.method->engine->keeps_in_step &&
+                              !graph->input.time && tolerances == &level_set->tolerances;
+    const LevelRule rule = ring_rule(level_set);
+    return guard_levels(graph, &arc_context->metric, tolerances, rework_dense,
+                        level_set->shapes_rings ? &rule : NULL, level_set->slots,
+                        arc_context->solver->worker);
 }
 
 zl_status level_set_guard(LevelSet *level_set, const Tolerances *tolerances) {
@@ -261,8 +250,7 @@ zl_status level_set_solve(LevelSet *level_set, ArcContext *arc_context,
     TRY(level_set_begin(level_set, arc_context, targets));
     level_set->shapes_rings = plan_shapes_rings(arc_context->solver->plan);
     TRY(run_engine_on_arcs(arc_context, targets->level_count, solve_arc, level_set));
-    bool added;
     if (level_set->shapes_rings)
-        TRY(shape_rings(level_set, NULL, &added));
+        TRY(shape_rings(level_set));
     return level_set_guard(level_set, &level_set->tolerances);
 }

@@ -355,9 +355,15 @@ zl_status solve_whole_ring(LevelSet *level_set, const Method *method, uint32_t i
 
 typedef struct RingSearch {
     LevelSet *level_set;
-    const uint8_t *known;
-    uint8_t *suspect; /* for each path */
+    unsigned first, end;  /* of the levels */
+    const uint8_t *known; /* slots that keep the rule; may be NULL */
+    uint8_t *suspect;     /* for each path */
 } RingSearch;
+
+static unsigned end_level(const RingSearch *search, const Ring *ring) {
+    const unsigned count = levels_with(ring);
+    return count < search->end ? count : search->end;
+}
 
 static bool needs_look(const RingSearch *search, uint32_t path) {
     const ArcGraph *graph = &search->level_set->arc_context->graph;
@@ -380,8 +386,8 @@ static zl_status find_suspects(void *context, size_t first, size_t end, Worker *
         Ring ring;
         bool suspect = false;
         if (needs_look(search, path) && ring_open(&ring, search->level_set, path, worker))
-            for (unsigned level = ring.graph->settled_levels;
-                 !suspect && level < levels_with(&ring); level++) {
+            for (unsigned level = search->first; !suspect && level < end_level(search, &ring);
+                 level++) {
                 const Outline outline = outline_at(&ring, level + 1);
                 suspect = outline.corners < CORNERS || area_wanted(&ring, outline) != 0;
             }
@@ -399,18 +405,19 @@ static zl_status mend_suspects(const RingSearch *search, Worker *worker, bool *a
             continue;
         const ArenaMark mark = arena_mark(&worker->arena);
         bool slid = false;
-        for (unsigned level = ring.graph->settled_levels; level < levels_with(&ring); level++)
+        for (unsigned level = search->first; level < end_level(search, &ring); level++)
             TRY(shape_level(&ring, level, added, &slid));
         arena_release(&worker->arena, mark);
     }
     return ZL_OK;
 }
 
-zl_status shape_rings(LevelSet *level_set, const uint8_t *known, bool *added) {
+static zl_status mend_rings(RingSearch search, bool *added) {
+    LevelSet *level_set = search.level_set;
     const ArcGraph *graph = &level_set->arc_context->graph;
     Worker *worker = level_set->arc_context->solver->worker;
     const size_t count = graph->input.shapes->paths.count;
-    RingSearch search = {level_set, known, NEW(uint8_t, count)};
+    search.suspect = NEW(uint8_t, count);
     uint8_t *before = NEW(uint8_t, graph->ids.count);
     zl_status status = search.suspect && before ? ZL_OK : ZL_NO_MEMORY;
     *added = false;
@@ -427,4 +434,18 @@ zl_status shape_rings(LevelSet *level_set, const uint8_t *known, bool *added) {
     free(search.suspect);
     free(before);
     return status;
+}
+
+zl_status shape_rings(LevelSet *level_set) {
+    const unsigned first = level_set->arc_context->graph.settled_levels;
+    bool added;
+    return mend_rings((RingSearch){level_set, first, .end = level_set->level_count}, &added);
+}
+
+static zl_status mend_level(void *level_set, unsigned level, const uint8_t *given, bool *added) {
+    return mend_rings((RingSearch){level_set, level, level + 1, .known = given}, added);
+}
+
+LevelRule ring_rule(LevelSet *level_set) {
+    return (LevelRule){mend_level, level_set};
 }

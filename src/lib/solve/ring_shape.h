@@ -6,6 +6,7 @@
 #ifndef SOLVE_RING_SHAPE_H
 #define SOLVE_RING_SHAPE_H
 
+#include "guard/guard.h"
 #include "solve/levels.h"
 
 /* Whether the plan's engine follows the rule. It yields to a budget. */
@@ -19,10 +20,10 @@ zl_status solve_whole_ring(LevelSet *level_set, const Method *method, uint32_t i
                            const ScaledCurve *scaled, const double *tolerances, Worker *worker,
                            bool *solved);
 
-/*
- * For the rings with an arc whose slots differ from `known`, or for all rings of several arcs if
- * that is NULL. It only adds vertices, and sets `added` if it does.
- */
-zl_status shape_rings(LevelSet *level_set, const uint8_t *known, bool *added);
+/* For all rings of several arcs, at every level. It only adds vertices. */
+zl_status shape_rings(LevelSet *level_set);
+
+/* The same for the guard, which applies it to the rings that it has changed. */
+LevelRule ring_rule(LevelSet *level_set);
 
 #endif

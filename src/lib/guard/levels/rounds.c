@@ -6,6 +6,7 @@
  *    round began. Split one that is blocked, at vertices of the finer level.
  * 3. Restore those vertices. List the chunks that have one, or whose lenses may hold one, and
  *    repeat from step 2 until none is listed.
+ * 4. Apply the caller's rule. If that adds vertices, go on with them as in step 3.
  *
  * If dense lines are to be reworked, the first round only lists the shortcuts that are blocked. The
  * dense stretches among them are simplified again (rework.c), and the rounds go on with what is
@@ -327,16 +328,7 @@ static zl_status open_level(void *context, size_t first, size_t end, Worker *wor
     return ZL_OK;
 }
 
-static zl_status guard_level(LevelGuard *guard, Worker *worker) {
-    ArcGraph *graph = guard->graph;
-    TRY(parallel_for(worker, graph->arcs.count, 256, open_level, guard));
-    rtree_refit(&graph->tree);
-    guard->only_listing = guard->rework_dense;
-    TRY(parallel_for(worker, leaf_nodes(graph->chunk_count), 32, test_nodes, guard));
-    guard->only_listing = false;
-    rtree_refit(&guard->reach);
-    if (guard->rework_dense)
-        TRY(rework_stretches(guard, worker));
+static zl_status run_rounds(LevelGuard *guard, Worker *worker) {
     for (;;) {
         TRY(restore_vertices(guard, worker));
         if (guard->next.count == 0)
@@ -347,8 +339,52 @@ static zl_status guard_level(LevelGuard *guard, Worker *worker) {
     }
 }
 
+/* Puts the vertices that the rule adds into the tree, and lists the chunks that they disturb. */
+static zl_status apply_rule(LevelGuard *guard, bool *added) {
+    ArcGraph *graph = guard->graph;
+    *added = false;
+    if (!guard->rule)
+        return ZL_OK;
+    memcpy(guard->before_rule, guard->depth, graph->ids.count);
+    TRY(guard->rule->apply(guard->rule->context, guard->level, guard->given, added));
+    for (size_t index = 0; *added && index < graph->arcs.count; index++) {
+        const Arc *arc = &graph->arcs.items[index];
+        if (memcmp(guard->before_rule + arc->first, guard->depth + arc->first, arc->count) == 0)
+            continue;
+        for (uint32_t slot = arc->first; slot < arc_last(arc); slot++) {
+            if (guard->depth[slot] == guard->before_rule[slot])
+                continue;
+            assert(guard->before_rule[slot] == guard->level);
+            assert(guard->depth[slot] == guard->level + 1);
+            const uint32_t leaf = slot_leaf(graph, arc, slot);
+            rtree_widen(&graph->tree, leaf, slot_point(graph, slot));
+            if (!list_leaf(guard, guard->scratches, leaf) ||
+                !list_around(guard, guard->scratches, slot_point(graph, slot)))
+                return ZL_NO_MEMORY;
+        }
+    }
+    return ZL_OK;
+}
+
+static zl_status guard_level(LevelGuard *guard, Worker *worker) {
+    ArcGraph *graph = guard->graph;
+    TRY(parallel_for(worker, graph->arcs.count, 256, open_level, guard));
+    rtree_refit(&graph->tree);
+    guard->only_listing = guard->rework_dense;
+    TRY(parallel_for(worker, leaf_nodes(graph->chunk_count), 32, test_nodes, guard));
+    guard->only_listing = false;
+    rtree_refit(&guard->reach);
+    if (guard->rework_dense)
+        TRY(rework_stretches(guard, worker));
+    for (bool added = true; added;) {
+        TRY(run_rounds(guard, worker));
+        TRY(apply_rule(guard, &added));
+    }
+    return ZL_OK;
+}
+
 zl_status guard_levels(ArcGraph *graph, const ArcMetric *metric, const Tolerances *tolerances,
-                       bool rework_dense, uint8_t *depth, Worker *worker) {
+                       bool rework_dense, const LevelRule *rule, uint8_t *depth, Worker *worker) {
     if (!graph->guarded)
         return ZL_OK;
     /* chunk_kept() compares depths in seven bits. */
@@ -364,10 +400,16 @@ zl_status guard_levels(ArcGraph *graph, const ArcMetric *metric, const Tolerance
         .scratches = NEW_ZEROED(LevelScratch, worker_count(worker)),
         .rework_dense = rework_dense,
         .dense = {.graph = graph, .metric = metric, .tolerances = tolerances, .depth = depth},
+        .rule = rule,
+        .given = NEW(uint8_t, rule ? graph->ids.count : 0),
+        .before_rule = NEW(uint8_t, rule ? graph->ids.count : 0),
     };
-    zl_status status = guard.listed && guard.queued && guard.scratches
-                           ? rtree_init(&guard.reach, graph->chunk_count, graph->tree.origin)
-                           : ZL_NO_MEMORY;
+    if (rule && guard.given)
+        memcpy(guard.given, depth, graph->ids.count);
+    zl_status status =
+        guard.listed && guard.queued && guard.scratches && guard.given && guard.before_rule
+            ? rtree_init(&guard.reach, graph->chunk_count, graph->tree.origin)
+            : ZL_NO_MEMORY;
     if (status == ZL_OK && graph->settled_levels)
         status = arc_graph_fit(graph, depth, worker);
     for (; status == ZL_OK && guard.level < tolerances->count; guard.level++)
@@ -385,6 +427,8 @@ zl_status guard_levels(ArcGraph *graph, const ArcMetric *metric, const Tolerance
     }
     free(guard.scratches);
     dense_level_finish(&guard.dense);
+    free(guard.given);
+    free(guard.before_rule);
     free(guard.listed);
     free(guard.queued);
     free(guard.next.items);

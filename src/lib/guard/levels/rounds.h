@@ -43,6 +43,8 @@ typedef struct LevelGuard {
     LevelScratch *scratches;
     bool rework_dense, only_listing;
     DenseLevel dense;
+    const LevelRule *rule;        /* may be NULL */
+    uint8_t *given, *before_rule; /* copies of the depths, if there is a rule */
 } LevelGuard;
 
 /* Lists the chain and bounds its lenses. Shortcuts that the finer level has too need no test. */
