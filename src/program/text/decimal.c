@@ -15,6 +15,9 @@ __extension__ typedef unsigned __int128 Product;
 /* Five to this power fits in 64 bits. */
 enum { MAX_PLACES = 27 };
 
+/* Any number of so many digits fits in 64 bits. */
+enum { MAX_DIGITS = 19 };
+
 /* For a power of five: 2^127 over it, once it has been shifted left until its top bit is set. */
 typedef struct Reciprocal {
     uint64_t factor;
@@ -33,6 +36,7 @@ static const Reciprocal reciprocals[MAX_PLACES] = {NINE(UINT64_C(5)), NINE(UINT6
 typedef struct Decimal {
     uint64_t digits;
     int64_t places;
+    unsigned room; /* for more digits */
     bool cut;
 } Decimal;
 
@@ -40,40 +44,43 @@ static bool is_digit(char character) {
     return character >= '0' && character <= '9';
 }
 
-/* False unless the next eight characters are digits. Joins them in pairs, fours and eights. */
-static inline bool read_eight(const char *at, uint64_t *value) {
+/* The next eight characters, the first in the low byte, with each digit as its value. */
+static inline uint64_t load_word(const char *at) {
     uint64_t word;
     memcpy(&word, at, sizeof word);
     if (__BYTE_ORDER__ != __ORDER_LITTLE_ENDIAN__)
         word = __builtin_bswap64(word);
-    word ^= UINT64_C(0x3030303030303030);
-    if ((word | (word + UINT64_C(0x7676767676767676))) & UINT64_C(0x8080808080808080))
-        return false;
+    return word ^ UINT64_C(0x3030303030303030);
+}
+
+static inline unsigned leading_digits(uint64_t word) {
+    const uint64_t others =
+        (word | (word + UINT64_C(0x7676767676767676))) & UINT64_C(0x8080808080808080);
+    return others ? (unsigned)__builtin_ctzll(others) / 8 : 8;
+}
+
+/* The number in the word's first `count` digits. Joins them in pairs, fours and eights. */
+static inline uint64_t word_value(uint64_t word, unsigned count) {
+    word = word << (32 - 4 * count) << (32 - 4 * count);
     word = (word * 10 + (word >> 8)) & UINT64_C(0x00ff00ff00ff00ff);
     word = (word * 100 + (word >> 16)) & UINT64_C(0x0000ffff0000ffff);
-    *value = (word * 10000 + (word >> 32)) & UINT32_MAX;
-    return true;
+    return (word * 10000 + (word >> 32)) & UINT32_MAX;
 }
 
-/* Appends digits while there is room for them, and returns the first that was not taken. */
-static inline const char *take_digits(const char *at, uint64_t *digits) {
-    uint64_t sum = *digits;
-    for (; is_digit(*at) && sum < UINT64_C(1000000000000000000); at++)
-        sum = sum * 10 + (uint64_t)(*at - '0');
-    *digits = sum;
-    return at;
-}
-
-static inline const char *read_fraction(const char *start, Decimal *decimal) {
-    const char *at = start;
-    for (uint64_t eight; decimal->digits < UINT64_C(100000000000) && read_eight(at, &eight);
-         at += 8)
-        decimal->digits = decimal->digits * 100000000 + eight;
-    at = take_digits(at, &decimal->digits);
-    decimal->places += at - start;
-    for (; is_digit(*at); at++)
-        decimal->cut = true;
-    return at;
+/* Reads a run of digits a word at a time, so that no branch depends on its exact length. */
+static inline const char *read_digits(const char *at, bool is_fraction, Decimal *decimal) {
+    static const uint32_t tens[] = {1, 10, 100, 1000, 10000, 100000, 1000000, 10000000, 100000000};
+    for (;; at += 8) {
+        const uint64_t word = load_word(at);
+        const unsigned count = leading_digits(word);
+        const unsigned taken = count < decimal->room ? count : decimal->room;
+        decimal->digits = decimal->digits * tens[taken] + word_value(word, taken);
+        decimal->room -= decimal->digits ? taken : 0;
+        decimal->places += is_fraction ? taken : (int64_t)taken - count;
+        decimal->cut |= taken < count;
+        if (count < 8)
+            return at + count;
+    }
 }
 
 /* `at` is at the letter, which is no part of the number unless digits follow. */
@@ -94,7 +101,9 @@ static inline bool nearest_double(Decimal decimal, double *value) {
         *value = (double)decimal.digits;
         return true;
     }
-    if (decimal.places < 1 || decimal.places > MAX_PLACES)
+    /* Leading zeros may have taken some of the room. */
+    if (decimal.places < 1 || decimal.places > MAX_PLACES ||
+        (decimal.cut && decimal.digits < UINT64_C(1000000000000000000)))
         return false;
     const Reciprocal reciprocal = reciprocals[decimal.places - 1];
     const int shift = __builtin_clzll(decimal.digits);
@@ -112,14 +121,10 @@ const char *decimal_read(const char *text, double *value) {
     const char *start = text + (*text == '-' || *text == '+');
     if (!is_digit(start[*start == '.']))
         return NULL;
-    Decimal decimal = {0};
-    const char *at = take_digits(start, &decimal.digits);
-    for (; is_digit(*at); at++) {
-        decimal.cut = true;
-        decimal.places--;
-    }
+    Decimal decimal = {.room = MAX_DIGITS};
+    const char *at = read_digits(start, false, &decimal);
     if (*at == '.')
-        at = read_fraction(at + 1, &decimal);
+        at = read_digits(at + 1, true, &decimal);
     if ((*at | 0x20) == 'e')
         at = read_exponent(at, &decimal);
     if (!nearest_double(decimal, value))
