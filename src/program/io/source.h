@@ -24,6 +24,7 @@ typedef struct SourceOptions {
     bool skip_failures;
     Notices *notices;
     const atomic_bool *cancel;
+    unsigned threads; /* that parsing may use */
 
     /*
      * May be NULL. It is called with the file's path, after unpacking or copying, before GDAL opens

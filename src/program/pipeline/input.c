@@ -38,7 +38,8 @@ zl_status input_open(Input *input, Job *job, const Format *format, Error *err) {
                                      .ranked = request->solve.from_ranks || request->read.checking,
                                      .skip_failures = request->read.skip_failures,
                                      .notices = &input->notices,
-                                     .cancel = job->worker->cancel};
+                                     .cancel = job->worker->cancel,
+                                     .threads = worker_count(job->worker)};
     TRY(check_measure_crs(request->solve.measure_crs, err));
     TRY(track_input_create(job, &input->options, &input->track_input, err));
     return source_open(job->input, &input->options, &input->source, err);

@@ -7,7 +7,7 @@
 
 #include "base/pool.h"
 #include "io/ogr_memory.h"
-#include "io/read/geojson_parse.h"
+#include "io/read/geojson_ahead.h"
 #include "io/value_text.h"
 #include "io/vertex_lists.h"
 
@@ -372,7 +372,10 @@ static zl_status read_file(GeoJsonScan *scan, const char *driver) {
     const bool to_json = options->format && options->format->traits->is_json;
     /* Times would be spelled anew and cut to milliseconds, which JSON to JSON has no need of. */
     geojson->properties.dates_as_text = to_json;
-    TRY(scan_file(scan, driver != NULL));
+    ParseAhead *ahead = parse_ahead_open(&scan->parser, scan->path, options->threads);
+    const zl_status status = scan_file(scan, driver != NULL);
+    parse_ahead_close(ahead);
+    TRY(status);
     if (scan->documents == 0)
         return ZL_OK;
     TRY(spool_end_writing(&geojson->spool, scan->err));

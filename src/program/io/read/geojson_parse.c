@@ -279,18 +279,25 @@ static zl_status end_feature(GeoJsonParser *parser, ObjectType type) {
                                        : parser->take(parser->context, &parser->feature);
 }
 
+zl_status geojson_parse_item(GeoJsonParser *parser) {
+    const int first = json_peek(&parser->lexer);
+    start_feature(parser);
+    GeoJsonObject object = {MAY_BE_FEATURE, .text = &parser->feature.text};
+    TRY(first == '{' ? parse_object(parser, &object) : skip_value(parser));
+    return first == 'n' ? ZL_OK : end_feature(parser, object.type);
+}
+
 static zl_status parse_features(GeoJsonParser *parser) {
     JsonLexer *lexer = &parser->lexer;
     parser->has_features = true;
     text_add(&parser->outer, "[]");
     TRY(json_open(lexer));
     while (!json_close(lexer, ']')) {
-        const int first = json_peek(lexer);
-        start_feature(parser);
-        GeoJsonObject object = {MAY_BE_FEATURE, .text = &parser->feature.text};
-        TRY(first == '{' ? parse_object(parser, &object) : skip_value(parser));
-        if (first != 'n')
-            TRY(end_feature(parser, object.type));
+        bool taken = false;
+        if (parser->take_parsed)
+            TRY(parser->take_parsed(parser->parsed_context, parser, &taken));
+        if (!taken)
+            TRY(geojson_parse_item(parser));
         TRY(json_after_value(lexer, ']'));
     }
     return ZL_OK;

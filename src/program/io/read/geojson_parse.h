@@ -36,6 +36,12 @@ typedef struct GeoJsonParser {
     /* Gets each feature, also one with a flaw. A bare geometry comes as a feature. */
     zl_status (*take)(void *context, ParsedFeature *feature);
     void *context;
+    /*
+     * May be NULL. It is asked before each item of an array of features, and may itself pass some
+     * to `take` and move the lexer to the end of the last.
+     */
+    zl_status (*take_parsed)(void *context, struct GeoJsonParser *parser, bool *taken);
+    void *parsed_context;
     ParsedFeature feature;
     Text outer;        /* the last outermost object; of a collection, with [] for its features */
     bool has_features; /* that object has had an array of features so far */
@@ -46,6 +52,9 @@ typedef struct GeoJsonParser {
 
 /* Parses the next outermost value. If it is malformed, ZL_FAILED and the lexer's `problem`. */
 zl_status geojson_parse_next(GeoJsonParser *parser, Document *document);
+
+/* Parses one item of an array of features. */
+zl_status geojson_parse_item(GeoJsonParser *parser);
 
 void geojson_parser_finish(GeoJsonParser *parser);
 

@@ -5,6 +5,7 @@ program_sources += files(
   'damage.c',
   'describe.c',
   'encoding.c',
+  'geojson_ahead.c',
   'geojson_fields.c',
   'geojson_open.c',
   'geojson_parse.c',
