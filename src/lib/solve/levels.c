@@ -221,9 +221,10 @@ void level_set_drop_paths(LevelSet *level_set) {
 static zl_status guard_slots(LevelSet *level_set, const Tolerances *tolerances) {
     ArcContext *arc_context = level_set->arc_context;
     ArcGraph *graph = &arc_context->graph;
-    /* Levels that were cut from ranks have tolerances of their own, and stay as they were cut. */
-    const bool rework_dense = arc_context->metric.method->engine->keeps_in_step &&
-                              !graph->input.time && tolerances == &level_set->tolerances;
+    /* Levels that were cut from ranks have tolerances of their own, and may have no engine. */
+    const bool from_ranks = tolerances != &level_set->tolerances;
+    const bool rework_dense =
+        !from_ranks && arc_context->metric.method->engine->keeps_in_step && !graph->input.time;
     const LevelRule rule = ring_rule(level_set);
     return guard_levels(graph, &arc_context->metric, tolerances, rework_dense,
                         level_set->shapes_rings ? &rule : NULL, level_set->slots,
