@@ -4,6 +4,7 @@
 
 #include "geom/point.h"
 
+#include <assert.h>
 #include <float.h>
 
 typedef struct Band {
@@ -21,6 +22,7 @@ static inline double band_offset(const Band *band, Point point) {
  * they need by more than the rounding error of the offset of any point within `extent`.
  */
 static inline Band band_around(const Point *points, size_t count, Box extent) {
+    assert(points && count > 0);
     Band band = {.origin = points[0], .way = point_minus(points[count - 1], points[0])};
     for (size_t i = 1; i < count; i++) {
         band.least = lesser(band.least, band_offset(&band, points[i]));
