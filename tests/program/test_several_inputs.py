@@ -13,21 +13,23 @@ INPUTS = [FILES / "two-files-a.geojson", FILES / "two-files-b.geojson"]
 DATASET = ["--tolerance", 20, "--topology", "dataset"]
 
 
-def mismatch() -> float:
-    """The area between the province and the union of its districts."""
+def mismatch(most_vertices: int = 26) -> float:
+    """The area between the province, which had 54 vertices, and the union of its districts."""
     [province] = read_layer("out/two-files-a.geojson")
     west, east = read_layer("out/two-files-b.geojson")
-    assert len(province.vertices) < len(read_layer(INPUTS[0])[0].vertices) / 2
+    assert len(province.vertices) <= most_vertices
     assert province.geometry and west.geometry
     return float(province.geometry.SymDifference(west.geometry.Union(east.geometry)).GetArea())
 
 
-@pytest.mark.parametrize("options", [[], ["--cell-size", 30]])
-def test_the_province_equals_the_union_of_its_districts(options: list[object]) -> None:
-    done = report("simplify", *INPUTS, "out", *DATASET, *options)
+# By default, a district that is cut by the edge of a cell is small enough to stay whole.
+@pytest.mark.parametrize("options, most_vertices", [
+    ("", 9), ("--cell-size 30 -O rings=fewest", 20), ("--cell-size 30", 33)])
+def test_the_province_equals_the_union_of_its_districts(options: str, most_vertices: int) -> None:
+    done = report("simplify", *INPUTS, "out", *DATASET, *options.split())
     assert [layer["input"] for layer in done["layers"]] == [str(path) for path in INPUTS]
     assert [entry["status"] for entry in done["inputs"]] == ["done", "done"]
-    assert mismatch() == 0
+    assert mismatch(most_vertices) == 0
     assert "all layers" in run("check", *INPUTS, "out", *DATASET).stdout
 
 
