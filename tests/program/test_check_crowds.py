@@ -2,6 +2,7 @@
 import random
 from itertools import combinations
 from pathlib import Path
+from typing import Callable
 
 import pytest
 from osgeo import ogr
@@ -14,18 +15,18 @@ FLAT = [(0, 0), (100, 0)]
 CHECK = ["in.gpkg", "out.gpkg", "--crs", "source", "--tolerance", 1000]
 
 
-def write_both(source, result):
+def write_both(source: list[str], result: list[str]) -> None:
     write_layer("in.gpkg", source)
     write_layer("out.gpkg", result)
 
 
-def pairs_that(predicate, rows):
+def pairs_that(predicate: Callable[..., bool], rows: list[str]) -> set[tuple[int, int]]:
     shapes = [ogr.CreateGeometryFromWkt(row) for row in rows]
     return {(a, b) for a, b in combinations(range(len(rows)), 2) if predicate(shapes[a], shapes[b])}
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_new_crossings_among_tangled_lines_are_those_of_all_pairs(seed):
+def test_new_crossings_among_tangled_lines_are_those_of_all_pairs(seed: int) -> None:
     rng = random.Random(seed)
     lines = [[(x + rng.random(), x + i + rng.gauss(0, 2)) for x in range(0, 400, 10)]
              for i in range(50)]
@@ -40,7 +41,7 @@ def test_new_crossings_among_tangled_lines_are_those_of_all_pairs(seed):
     assert "at_least" not in level
 
 
-def test_each_copy_of_a_line_counts():
+def test_each_copy_of_a_line_counts() -> None:
     post, islet = line([(30, -5), (30, 2)]), polygon([(49, 3), (51, 3), (50, 5)])
     write_both([line(BUMP)] * 20 + [post] * 5 + [islet] * 4,
                [line(FLAT)] * 20 + [post] * 5 + [islet] * 4)
@@ -48,7 +49,7 @@ def test_each_copy_of_a_line_counts():
     assert faults(level) == {"crossings": 100, "collisions": 100, "sides": 80}
 
 
-def test_too_many_crossings_are_counted_as_at_least():
+def test_too_many_crossings_are_counted_as_at_least() -> None:
     posts = [line([(x, -9), (x, 5)]) for x in range(10, 160)]
     arches = [[(-i, -i), (-i, 10 + i), (200 + i, 10 + i), (200 + i, -i)] for i in range(3)]
     write_both([line(arch) for arch in arches] + posts,
@@ -62,7 +63,7 @@ def test_too_many_crossings_are_counted_as_at_least():
     assert level["faults"]["collisions"] == 3 * 150 and "at_least" not in level
 
 
-def test_datasets_are_not_opened_again_for_each_layer():
+def test_datasets_are_not_opened_again_for_each_layer() -> None:
     opened = []
     for count in 2, 8:
         source, output = f"in{count}.gpkg", f"out{count}.gpkg"
@@ -77,7 +78,7 @@ def test_datasets_are_not_opened_again_for_each_layer():
     assert opened[0] == opened[1] and min(opened[0]) > 0
 
 
-def test_each_layer_is_read_under_the_options_that_made_it():
+def test_each_layer_is_read_under_the_options_that_made_it() -> None:
     rows = [(line([(x, y + 50 * n) for x, y in BUMP]), {"n": n}) for n in range(4)]
     wanted = {"a": 1, "b": 3, "c": 3, "d": 2}
     for name in wanted:

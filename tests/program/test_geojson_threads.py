@@ -29,7 +29,7 @@ def collection(indent: int | None = None, flawed: int | None = None) -> tuple[An
 
 
 @pytest.mark.parametrize("indent", [None, 1])
-def test_every_feature_is_read_once(indent):
+def test_every_feature_is_read_once(indent: int | None) -> None:
     features, text = collection(indent)
     Path("a.geojson").write_text(text)
     run("simplify", "a.geojson", "out.geojson", *WHOLE, "--threads", 3)
@@ -37,7 +37,7 @@ def test_every_feature_is_read_once(indent):
 
 
 @pytest.mark.parametrize("cut", [True, False])
-def test_damage_is_found_in_the_same_line(cut):
+def test_damage_is_found_in_the_same_line(cut: bool) -> None:
     _, text = collection(1, None if cut else COUNT - 50)
     Path("a.geojson").write_text(text[:-100_000] if cut else text)
     alone, helped = (run("simplify", "a.geojson", "out.geojson", *WHOLE, "--threads", threads,
