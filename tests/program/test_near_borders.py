@@ -60,3 +60,4 @@ def test_polygons_inside_each_other_are_no_neighbours() -> None:
              for radius, count in ((1000, 300), (1001, 410))]
     write_layer("in.gpkg", [polygon(ring) for ring in rings])
     assert report("simplify", "in.gpkg", "out.gpkg", "--tolerance", 20)["warnings"] == []
+    assert "warning" not in run("check", "in.gpkg", "out.gpkg").stderr
