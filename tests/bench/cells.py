@@ -1,21 +1,17 @@
-"""What cells cost in vertices."""
+"""What cells cost in time and vertices."""
 import peers
-from harness import Bench
+from harness import Bench, percent_more
+from peers import COAST, CONTOURS
 
-SIZES = (2_000_000, 200_000, 20_000)
-COARSER = 10
+MEMORY, SMALL_CELLS = "300M", 20_000
 
 
 def measure(bench: Bench) -> None:
-    rows: list[list[object]] = []
-    for case in peers.CASES:
-        levels = (case.metres, COARSER * case.metres)
-        options = (bench.layer(case.name), "--tolerance", ",".join(map(str, levels)))
-        whole = bench.zoomline("simplify", *options, once=True).vertices
-        divided = [bench.zoomline("simplify", *options, "--cell-size", size, once=True).vertices
-                   for size in SIZES]
-        rows += [[f"`{case.name}`", metres, whole[level],
-                  *(f"{counts[level] / whole[level] - 1:+.2%}" for counts in divided)]
-                 for level, metres in enumerate(levels)]
-    bench.table(["Layer", "Metres", "Vertices, whole", *(f"Cells of {size:,}" for size in SIZES)],
-                rows)
+    whole, limited = peers.zoomline(bench, COAST), peers.zoomline(bench, COAST, "--memory", MEMORY)
+    [undivided] = peers.zoomline(bench, CONTOURS).vertices
+    [divided] = peers.zoomline(bench, CONTOURS, "--cell-size", SMALL_CELLS).vertices
+    bench.say(f"With `--memory {MEMORY}`, {COAST} needs {limited.megabytes:.0f} MB and "
+              f"{limited.seconds / whole.seconds:.1f} times the time, and its vertices change by "
+              f"{percent_more(limited.vertices[0], whole.vertices[0])}.\n"
+              f"`--cell-size {SMALL_CELLS}` changes those of {CONTOURS} by "
+              f"{percent_more(divided, undivided)}.")

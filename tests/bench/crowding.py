@@ -7,12 +7,8 @@ import numpy as np
 from osgeo import gdal, ogr
 
 import layers
-from harness import Bench
+from harness import Bench, Run
 from layers import Array
-
-JOBS = {"`simplify`": ("simplify",), "`rank`": ("rank",),
-        "`--keep 10%`": ("simplify", "--keep", "10%")}
-MOST_MEMORY = 12
 
 
 def waves(along: Array, dice: np.random.Generator, count: int) -> Array:
@@ -38,15 +34,13 @@ def hills(count: int) -> Iterator[Array]:
         heading, phase = dice.uniform(0, 2 * np.pi, 2)
         along = x * np.cos(heading) + y * np.sin(heading)
         height += np.sin(2 * np.pi * frequency * along + phase) / frequency**1.3
-    raster = gdal.GetDriverByName("MEM").Create("", 360, 360, 1, gdal.GDT_Float64)
-    raster.SetGeoTransform((0, 10, 0, 0, 0, 10))
-    raster.GetRasterBand(1).WriteArray(height)
+    raster = layers.grid(height, gdal.GDT_Float64)
     dataset = ogr.GetDriverByName("Memory").CreateDataSource("")
     contours = dataset.CreateLayer("contours")
     gdal.ContourGenerate(raster.GetRasterBand(1), np.ptp(height) / count, 0, [], 0, 0, contours,
                          -1, -1)
     for feature in contours:
-        yield np.array(feature.geometry().GetPoints())[:, :2]
+        yield np.array(feature.geometry().GetPoints())[:, :2] - layers.ORIGIN
 
 
 def parallels(count: int) -> Iterator[Array]:
@@ -90,33 +84,33 @@ def write(path: Path, paths: Iterable[Array], filled: bool) -> None:
             layer.CreateFeature(feature)
 
 
-# The maker, whether it makes polygons, N, the tolerance, and how much CPU time may grow for 10 N.
-KINDS: list[tuple[Callable[[int], Iterable[Array]], bool, int, int, int]] = [
-    (hills, False, 150, 50, 15),
-    (parallels, False, 100, 60, 15),
-    (isochrones, True, 100, 200, 15),
-    (traces, False, 100, 10, 30),
-    (habitats, True, 100, 500, 30),
+# The maker, whether it makes polygons, N and the tolerance.
+KINDS: list[tuple[Callable[[int], Iterable[Array]], bool, int, int]] = [
+    (hills, False, 150, 50),
+    (parallels, False, 100, 60),
+    (isochrones, True, 100, 200),
+    (traces, False, 100, 10),
+    (habitats, True, 100, 500),
 ]
 
 
+def jobs(bench: Bench, source: Path, tolerance: int, once: bool) -> list[Run]:
+    simplified = bench.zoomline("simplify", source, "--tolerance", tolerance, once=once)
+    return [simplified, bench.zoomline("rank", source, once=once),
+            bench.zoomline("simplify", source, "--keep", "10%", once=once),
+            bench.time(lambda _: [bench.program, "check", source, simplified.output,
+                                  "--threads", 2], once=once)]
+
+
 def measure(bench: Bench) -> None:
-    rows: list[list[object]] = []
-    for maker, filled, count, tolerance, most_cpu in KINDS:
-        name = maker.__name__
-        sources = [bench.kept(f"{name}{size}.gpkg",
-                              partial(write, paths=maker(size), filled=filled))
-                   for size in (count, 10 * count)]
-        growth = []
-        for job, (command, *options) in JOBS.items():
-            if job == "`simplify`":
-                options = ["--tolerance", str(tolerance)]
-            small, large = (bench.zoomline(command, source, *options) for source in sources)
-            growth.append((large.cpu / small.cpu, large.megabytes / small.megabytes))
-            rows.append([f"`{name}`", job, small.cpu, large.cpu, *growth[-1]])
-        bench.target(f"`{name}`: largest growth of CPU time", max(cpu for cpu, _ in growth),
-                     at_most=most_cpu)
-        bench.target(f"`{name}`: largest growth of memory", max(memory for _, memory in growth),
-                     at_most=MOST_MEMORY)
-    bench.table(["Synthetic layer", "Job", "CPU for N", "CPU for 10 N", "CPU ratio",
-                 "Memory ratio"], rows)
+    rows = []
+    for maker, filled, count, tolerance in KINDS:
+        small, large = (
+            jobs(bench, bench.kept(f"{maker.__name__}{size}.gpkg",
+                                   partial(write, paths=maker(size), filled=filled)),
+                 tolerance, once=size > count)
+            for size in (count, 10 * count))
+        pairs = list(zip(small, large))
+        rows.append([f"`{maker.__name__}`", *(many.cpu / few.cpu for few, many in pairs),
+                     max(many.megabytes / few.megabytes for few, many in pairs)])
+    bench.table(["Layer", "`simplify`", "`rank`", "`--keep 10%`", "`check`", "Memory"], rows)

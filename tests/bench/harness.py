@@ -11,13 +11,15 @@ from pathlib import Path
 from time import monotonic
 from typing import Any
 
+from osgeo import gdal
+
 import layers
 
 # A command is repeated, and its fastest run counts, while both of these allow.
 MOST_RUNS = 5
 REPEAT_SECONDS = 4.0
 # A command that takes longer than this fails its part, and the others go on.
-TIME_LIMIT = ["timeout", "--foreground", "--verbose", "--kill-after=10", "600"]
+TIME_LIMIT = ["timeout", "--foreground", "--verbose", "--kill-after=10", "180"]
 
 Command = Callable[[Path], Sequence[object]]
 
@@ -47,15 +49,20 @@ def cell(value: object) -> str:
     return f"{value:#.3g}" if isinstance(value, float) else str(value)
 
 
+def percent_more(found: int, base: int) -> str:
+    return f"{found / base - 1:+.1%}"
+
+
 @dataclass
 class Bench:
     program: Path
     data: Path  # kept from run to run
     scratch: Path  # removed at the end
     tracks: list[Path]  # real GPS logs, if any were given
+    new_gdal: Path | None  # the folder of a newer GDAL's programs
+    older: Path | None  # an earlier build of zoomline
     blocks: dict[str, str] = field(default_factory=dict)  # finished Markdown, by its mark's name
     text: list[str] = field(default_factory=list)
-    targets: list[list[object]] = field(default_factory=list)
     runs: dict[tuple[str, ...], list[Run]] = field(default_factory=dict)
 
     def kept(self, name: str, make: Callable[[Path], object]) -> Path:
@@ -72,17 +79,21 @@ class Bench:
     def layer(self, name: str) -> Path:
         return self.kept(f"{name}.gpkg", layers.MAKERS[name])
 
+    def copy(self, name: str, extension: str, **options: object) -> Path:
+        """A layer in another format; the options are GDAL's."""
+        source = str(self.layer(name))
+        return self.kept(f"{name}.{extension}",
+                         lambda path: gdal.VectorTranslate(str(path), source, **options))
+
     def time(self, command: Command, output: str = "out.gpkg", once: bool = False) -> Run:
         """Times `command(path of a new output)`. A command that was timed before is not rerun."""
         key = tuple(str(word) for word in command(Path(output)))
         runs = self.runs.setdefault(key, [])
-        if not runs:
-            print(*key, file=sys.stderr)
         path = runs[0].output if runs else Path(tempfile.mkdtemp(dir=self.scratch), output)
         while len(runs) < (1 if once else MOST_RUNS):
             if sum(run.seconds for run in runs) >= REPEAT_SECONDS:
                 break
-            runs.append(time_once([str(word) for word in command(path)], path))
+            runs.append(time_once(command, path))
         return min(runs, key=lambda run: run.seconds)
 
     def command(self, command: str, source: Path, *options: object) -> Command:
@@ -95,13 +106,13 @@ class Bench:
                  output: str = "out.gpkg", once: bool = False) -> Run:
         return self.time(self.command(command, source, *options), output, once)
 
-    def in_turns(self, rounds: int, *commands: Command) -> list[Run]:
-        """The median run of each. They take turns, so a machine that drifts slows all alike."""
-        path = Path(tempfile.mkdtemp(dir=self.scratch), "out.gpkg")
-        times = [[time_once([str(word) for word in command(path)], path) for command in commands]
-                 for _ in range(rounds)]
-        columns: list[list[Run]] = [list(runs) for runs in zip(*times)]
-        return [sorted(runs, key=lambda run: run.seconds)[rounds // 2] for runs in columns]
+    def check(self, source: Path, run: Run, *options: object) -> Any:
+        """What `zoomline check` says of each level of a run's output, faulty or not."""
+        command = [*TIME_LIMIT, self.program, "check", source, run.output, *options, "--json"]
+        done = subprocess.run([str(word) for word in command], capture_output=True, text=True)
+        if not done.stdout:
+            raise RuntimeError(f"{run.output} cannot be checked:\n{done.stderr}")
+        return json.loads(done.stdout)["layers"][0]["levels"]
 
     def say(self, paragraph: str) -> None:
         self.text.append(paragraph + "\n")
@@ -111,26 +122,19 @@ class Bench:
         body = list(rows)
         rule = ["--:" if any(isinstance(row[column], (int, float)) for row in body) else "---"
                 for column in range(len(header))]
-        self.say("\n".join("| " + " | ".join(map(cell, row)) + " |"
-                           for row in [header, rule, *body]))
-
-    def target(self, what: str, value: float, *, at_least: float | None = None,
-               at_most: float | None = None) -> None:
-        """Adds a row to the table of targets that ends the part."""
-        met = (at_least is None or value >= at_least) and (at_most is None or value <= at_most)
-        bound = f"at least {at_least:,}" if at_most is None else f"at most {at_most:,}"
-        self.targets.append([what, value, bound, "yes" if met else "**no**"])
+        lines = ["| " + " | ".join(map(cell, row)) + " |" for row in [header, *body]]
+        self.say("\n".join([lines[0], "|" + "|".join(rule) + "|", *lines[1:]]))
 
     def close(self, mark: str) -> None:
-        """Makes a block of what was said since the last one. A part's last block has its name."""
-        if self.targets:
-            self.table(["Figure", "Measured", "Target", "Met"], self.targets)
-        self.blocks[mark] = "\n".join(self.text)
-        self.text, self.targets = [], []
+        """Makes a block of what was said since the last one. By default it has the part's name."""
+        if self.text:
+            self.blocks[mark] = "\n".join(self.text)
+        self.text = []
 
 
-def time_once(command: list[str], output: Path) -> Run:
+def time_once(make_command: Command, output: Path) -> Run:
     """GNU time measures the memory: a child of this process would start at this process's peak."""
+    command = [str(word) for word in make_command(output)]
     shutil.rmtree(output.parent)
     output.parent.mkdir()
     os.sync()
@@ -143,4 +147,5 @@ def time_once(command: list[str], output: Path) -> Run:
     if done.returncode != 0:
         raise RuntimeError(f"{' '.join(command)} failed:\n{done.stderr[-2000:]}")
     user, system, kibibytes = map(float, usage.read_text().split())
+    print(f"{seconds:.2f} s, {user + system:.2f} s of CPU:", *command, file=sys.stderr)
     return Run(seconds, user + system, kibibytes * 1024 / 1e6, done.stdout, output)

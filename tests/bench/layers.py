@@ -16,7 +16,6 @@ gdal.SetConfigOption("OGR_GEOJSON_MAX_OBJ_SIZE", "0")
 Array = NDArray[np.float64]
 UTM, LONLAT = 32632, 4326
 ORIGIN = (500_000.0, 5_300_000.0)
-WALK_VERTICES = 600_000
 
 
 def npm_install(folder: Path, package: str, version: str) -> Path:
@@ -39,10 +38,9 @@ def new_layer(path: Path, epsg: int, kind: int, field: int = ogr.OFTInteger) -> 
     layer.CommitTransaction()
 
 
-def write_lines(path: Path, lines: Iterable[tuple[int, Array]], epsg: int = UTM,
-                measured: bool = False) -> Path:
-    """Writes (value, vertices) pairs; a vertex is x, y and, if measured, m."""
-    kind = ogr.wkbLineStringM if measured else ogr.wkbLineString
+def write_lines(path: Path, lines: Iterable[tuple[int, Array]], epsg: int = UTM) -> Path:
+    """Writes (value, vertices) pairs."""
+    kind = ogr.wkbLineString
     with new_layer(path, epsg, kind) as layer:
         for value, vertices in lines:
             wkb = struct.pack("<BII", 1, kind, len(vertices)) + vertices.astype("<f8").tobytes()
@@ -79,15 +77,6 @@ def grid(cells: Array, cell_type: int) -> gdal.Dataset:
     raster.SetGeoTransform((480_000, 10, 0, 5_300_000, 0, -10))
     raster.GetRasterBand(1).WriteArray(cells)
     return raster
-
-
-def track(count: int) -> Array:
-    """A synthetic track in UTM as x, y and time: a step of 5 m each second, with 1 m of noise."""
-    random = np.random.default_rng(1)
-    heading = random.normal(0, 0.15, count).cumsum()
-    steps = 5 * np.column_stack([np.cos(heading), np.sin(heading)])
-    places = steps.cumsum(axis=0) + random.normal(0, 1, (count, 2)) + ORIGIN
-    return np.column_stack([places, 1.7e9 + np.arange(count)])
 
 
 def shorelines() -> Iterator[tuple[int, Array]]:
@@ -140,8 +129,15 @@ def make_landcover(path: Path) -> None:
         gdal.Polygonize(band, None, layer, 0)
 
 
-def make_straight(path: Path, step: tuple[float, float]) -> Path:
-    return write_lines(path, [(1, np.outer(np.arange(WALK_VERTICES), step) + ORIGIN)])
+def make_tenfold(path: Path, source: Path) -> None:
+    """Ten copies of a layer in UTM, one north of another."""
+    dataset = gdal.OpenEx(str(source))
+    _, _, south, north = dataset.GetLayer().GetExtent()
+    for copy in range(10):
+        shift = round(1.1 * copy * (north - south))
+        gdal.VectorTranslate(str(path), dataset, options=[
+            "-ct", f"+proj=affine +yoff={shift}", "-t_srs", f"EPSG:{UTM}", "-unsetFid",
+            *(["-append"] if copy else [])])
 
 
 MAKERS: dict[str, Callable[[Path], object]] = {
@@ -150,7 +146,4 @@ MAKERS: dict[str, Callable[[Path], object]] = {
     "countries": make_countries,
     "contours": make_contours,
     "landcover": make_landcover,
-    "walk": lambda path: write_lines(path, [(1, track(WALK_VERTICES))], measured=True),
-    "collinear": lambda path: make_straight(path, (0.0625, 0.125)),
-    "identical": lambda path: make_straight(path, (0, 0)),
 }

@@ -16,18 +16,15 @@ from harness import Bench
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
-FIRST_PARTS = ["machine", "peers", "speed"]
-
-
-def find_parts() -> list[str]:
-    found = {path.stem for path in HERE.glob("*.py") if "\ndef measure(" in path.read_text()}
-    return FIRST_PARTS + sorted(found - set(FIRST_PARTS))
+PARTS = ["machine", "peers", "options", "tiles", "smooth", "cells", "crowding", "scales", "gradual",
+         "tracks"]
+PAGES = [ROOT / "README.md", ROOT / "man/zoomline-benchmark.7.md"]
 
 
 def update_manual(mark: str, markdown: str) -> None:
     """Replaces what stands between the two marks, in whichever page has them."""
     marks = re.compile(rf"(<!-- benchmark {mark} -->\n).*?(<!-- end -->)", re.DOTALL)
-    for page in [ROOT / "README.md", *ROOT.glob("man/*.md")]:
+    for page in PAGES:
         text, found = marks.subn(lambda old: f"{old[1]}\n{markdown}\n{old[2]}", page.read_text())
         if found:
             page.write_text(text)
@@ -36,49 +33,57 @@ def update_manual(mark: str, markdown: str) -> None:
 
 
 def run_part(bench: Bench, name: str, update: bool) -> bool:
-    """Prints what the part measured. One that fails leaves the manual as it is."""
+    """Prints what the part measured. One that fails keeps the blocks that it had finished."""
     start, complete = monotonic(), True
     try:
         importlib.import_module(name).measure(bench)
+        bench.close(name)
     except Exception:
         traceback.print_exc()
         complete = False
-    bench.close(name)
+        bench.text.clear()
     for mark, markdown in bench.blocks.items():
-        print(f"## {mark}{'' if complete else ' (incomplete)'}\n\n{markdown}", flush=True)
-        if update and complete:
+        print(f"## {mark}\n\n{markdown}", flush=True)
+        if update:
             update_manual(mark, markdown)
     bench.blocks.clear()
     print(f"the part {name} took {monotonic() - start:.0f} s", file=sys.stderr)
     return complete
 
 
-def parse_arguments(parts: list[str]) -> argparse.Namespace:
+def parse_arguments() -> argparse.Namespace:
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     parser = argparse.ArgumentParser(prog="tests/bench/run.sh")
     parser.add_argument("parts", nargs="*", metavar="PART",
-                        help=f"{', '.join(parts)} (default: all)")
+                        help=f"{', '.join(PARTS)} (default: all)")
     parser.add_argument("--data", type=Path, default=cache / "zoomline-bench", metavar="DIR",
                         help="where the layers and peers are kept (default: %(default)s)")
     parser.add_argument("--tracks", type=Path, metavar="DIR", help="a folder of real GPS logs")
+    parser.add_argument("--gdal", type=Path, default=ROOT / "build-new-gdal-packages",
+                        metavar="DIR", help="where a newer GDAL is (default: %(default)s)")
+    parser.add_argument("--older", type=Path, metavar="PROGRAM",
+                        help="first race an earlier zoomline; this is only printed")
     parser.add_argument("--update", action="store_true", help="also put the tables in the manual")
     arguments = parser.parse_args()
-    for name in set(arguments.parts) - set(parts):
-        parser.error(f"there is no part {name}; choose from {', '.join(parts)}")
+    for name in set(arguments.parts) - set(PARTS):
+        parser.error(f"there is no part {name}; choose from {', '.join(PARTS)}")
     return arguments
 
 
 def main() -> int:
-    parts = find_parts()
-    arguments = parse_arguments(parts)
+    arguments = parse_arguments()
     data = arguments.data.resolve()
     data.mkdir(parents=True, exist_ok=True)
     program = Path(os.environ.get("ZOOMLINE", ROOT / "build/src/zoomline")).resolve()
     tracks = sorted(arguments.tracks.resolve().iterdir()) if arguments.tracks else []
+    new_gdal = arguments.gdal.resolve() / "bin"
+    older = arguments.older.resolve() if arguments.older else None
+    parts = (["older"] if older else []) + (arguments.parts or PARTS)
     with tempfile.TemporaryDirectory(dir=data) as scratch:
-        bench = Bench(program, data, Path(scratch), tracks)
-        failed = [name for name in arguments.parts or parts
-                  if not run_part(bench, name, arguments.update)]
+        bench = Bench(program, data, Path(scratch), tracks,
+                      new_gdal if (new_gdal / "gdal").exists() else None, older)
+        failed = [name for name in parts
+                  if not run_part(bench, name, arguments.update and name in PARTS)]
     if failed:
         print(f"these parts failed, and can be run alone: {' '.join(failed)}", file=sys.stderr)
     return int(bool(failed))

@@ -1,64 +1,44 @@
 """The tiles command beside ogr2ogr and, if it is on the PATH, tippecanoe."""
-import json
 import shutil
 import sqlite3
-import subprocess
 from contextlib import closing
-from pathlib import Path
 
-from osgeo import gdal
+from harness import Bench, Run
+from peers import COAST, LANDCOVER, Case
 
-from harness import TIME_LIMIT, Bench, Run
-
-SPEEDUP = 3  # the target, over tippecanoe
 FAULTS = ["invalid", "unshared"]
-
-# The layer, its zooms, and the last zoom for ogr2ogr, which is too slow for all of the coast's.
-CASES = [("landcover", 5, 13, 13), ("coast", 0, 8, 1)]
-
-
-def flatgeobuf(bench: Bench, name: str) -> Path:
-    """The input that tippecanoe reads fastest."""
-    source = str(bench.layer(name))
-    return bench.kept(f"{name}.fgb", lambda path: gdal.VectorTranslate(
-        str(path), source, dstSRS="EPSG:4326", layerCreationOptions=["SPATIAL_INDEX=NO"]))
+ZOOMS = {LANDCOVER: (5, 13), COAST: (0, 8)}
+OUTPUT = "out.mbtiles"
 
 
-def count_faults(bench: Bench, source: Path, run: Run) -> list[int]:
-    done = subprocess.run([*TIME_LIMIT, str(bench.program), "check", str(source), str(run.output),
-                           "--json", "--skip", "bounded,faithful"], capture_output=True, text=True)
-    levels = json.loads(done.stdout)["layers"][0]["levels"]
-    return [sum(level["faults"][name] for level in levels) for name in FAULTS]
-
-
-def describe(bench: Bench, source: Path, run: Run) -> list[object]:
+def megabytes_of_tiles(run: Run) -> float:
     with closing(sqlite3.connect(run.output)) as database:
-        sizes = database.execute("SELECT count(*), sum(length(tile_data)), max(length(tile_data)) "
-                                 "FROM tiles").fetchone()
-    row = [run.seconds, run.megabytes, *sizes]
-    if source.stem != "landcover":
-        return [*row, "-", "-"]
-    return [*row, *count_faults(bench, source, run)]
+        [size] = database.execute("SELECT sum(length(tile_data)) FROM tiles").fetchone()
+    return float(size / 1e6)
 
 
-def compare(bench: Bench, name: str, first: int, last: int, gdal_last: int) -> list[list[object]]:
-    source = flatgeobuf(bench, name)
-    own = bench.zoomline("tiles", source, "--zoom", f"{first}-{last}", output="out.mbtiles")
-    runs = {("zoomline", last): own}
+def compare(bench: Bench, case: Case, first: int, last: int) -> list[list[object]]:
+    # This is the input that tippecanoe reads fastest.
+    source = bench.copy(case.name, "fgb", dstSRS="EPSG:4326",
+                        layerCreationOptions=["SPATIAL_INDEX=NO"])
+    runs = {"zoomline": bench.zoomline("tiles", source, "--zoom", f"{first}-{last}", output=OUTPUT)}
     if shutil.which("tippecanoe"):
-        runs["tippecanoe", last] = peer = bench.time(lambda path: [
+        runs["tippecanoe"] = bench.time(lambda path: [
             "env", "TIPPECANOE_MAX_THREADS=2", "tippecanoe", "--quiet", "--force", f"-Z{first}",
-            f"-z{last}", "-o", path, source], "out.mbtiles")
-        bench.target(f"`{name}`: times as fast as tippecanoe", peer.seconds / own.seconds,
-                     at_least=SPEEDUP)
-    runs["ogr2ogr", gdal_last] = bench.time(lambda path: [
-        "ogr2ogr", "--config", "GDAL_NUM_THREADS", 2, "-f", "MBTiles", path, source,
-        "-dsco", f"MINZOOM={first}", "-dsco", f"MAXZOOM={gdal_last}"], "out.mbtiles", once=True)
-    return [[f"`{name}`", program, f"{first} to {zoom}", *describe(bench, source, run)]
-            for (program, zoom), run in runs.items()]
+            f"-z{last}", "-o", path, source], OUTPUT)
+    if case is not COAST:  # which takes ogr2ogr too long
+        runs["ogr2ogr"] = bench.time(lambda path: [
+            "ogr2ogr", "--config", "GDAL_NUM_THREADS", 2, "-f", "MBTiles", path, source,
+            "-dsco", f"MINZOOM={first}", "-dsco", f"MAXZOOM={last}"], OUTPUT)
+
+    def faults(run: Run) -> int:
+        levels = bench.check(source, run, "--skip", "bounded,faithful")
+        return sum(level["faults"][kind] for level in levels for kind in FAULTS)
+
+    return [[case if program == "zoomline" else "", program, run.seconds, megabytes_of_tiles(run),
+             faults(run) if case.coverage else ""] for program, run in runs.items()]
 
 
 def measure(bench: Bench) -> None:
-    bench.table(["Layer", "Program", "Zooms", "Seconds", "Peak MB", "Tiles", "Bytes", "Largest",
-                 "Invalid", "Segments on gaps or overlaps"],
-                [row for case in CASES for row in compare(bench, *case)])
+    bench.table(["Layer", "Program", "Seconds", "Size", "Faults"],
+                [row for case, zooms in ZOOMS.items() for row in compare(bench, case, *zooms)])

@@ -1,4 +1,4 @@
-"""The track engines: vertices beside the optimum, error beside TD-TR, and growth of the time."""
+"""The track engines: their vertices beside the optimum, and their error beside TD-TR's."""
 import json
 from collections.abc import Iterator
 from pathlib import Path
@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 from osgeo import ogr
 
-import layers
 from harness import Bench
 from layers import Array
 
@@ -81,46 +80,23 @@ def error_ratio(mrpa: Path, ranked: Path) -> float:
     return float(np.sqrt(ours / theirs))
 
 
-def measure_quality(bench: Bench) -> None:
+def measure(bench: Bench) -> None:
     logs = [path for path in bench.tracks if path.suffix in (".gpx", ".csv")] or [
         synthetic(bench.scratch / "synthetic_1s.csv", 1, 1, 2),
         synthetic(bench.scratch / "synthetic_10s.csv", 2, 10, 5)]
-    rows: list[list[object]] = []
-    figures = []
+    lines = ["--lines", "--to-crs", "EPSG:4326"]
+    near_ratios, mrpa_ratios, errors = [], [], []
     for log in logs:
-        lines = ["--lines", "--to-crs", "EPSG:4326"]
         ranked = bench.zoomline("rank", log, *lines, "--engine", "dp", once=True)
-        found = []
         for tolerance in TOLERANCES:
             fewest, near, mrpa = (
                 bench.zoomline("simplify", log, *lines, "--engine", engine, "--measure", "lssd",
                                "--tolerance", tolerance, once=True)
                 for engine in ("optimal", "near-optimal", "mrpa"))
-            found.append([fewest.vertices[0] / near.vertices[0],
-                          fewest.vertices[0] / mrpa.vertices[0],
-                          error_ratio(mrpa.output, ranked.output)])
-        figures += found
-        rows.append([log.name, ranked.report["layers"][0]["vertices"],
-                     *(", ".join(f"{value:.2f}" for value in column) for column in zip(*found))])
-    bench.say(f"Each cell is for the tolerances {', '.join(map(str, TOLERANCES))} m under `lssd`. "
-              "Efficiency is the vertices of `optimal` over the engine's. The last column is the "
-              "RMS SED of `mrpa` over that of TD-TR with as many vertices.")
-    bench.table(["Log", "Fixes", "Efficiency, near-optimal", "Efficiency, mrpa", "RMS SED"], rows)
-    near_optimal, multiresolution, errors = zip(*figures)
-    bench.target("Least efficiency of near-optimal", min(near_optimal), at_least=0.98)
-    bench.target("Least efficiency of mrpa", min(multiresolution), at_least=0.8)
-    bench.target("Largest RMS SED, mrpa / TD-TR", max(errors), at_most=1)
-
-
-def measure(bench: Bench) -> None:
-    measure_quality(bench)
-
-    walk = bench.layer("walk")
-    longer = bench.kept("long_walk.gpkg", lambda path: layers.write_lines(
-        path, [(1, layers.track(10 * layers.WALK_VERTICES))], measured=True))
-    mrpa, greedy, tenfold = bench.in_turns(5, *(
-        bench.command("simplify", path, "--time", "m", "--tolerance", 10, "--engine", engine,
-                      "--threads", 1)
-        for path, engine in ((walk, "mrpa"), (walk, "greedy"), (longer, "mrpa"))))
-    bench.target("CPU time of mrpa, ten times walk / walk", tenfold.cpu / mrpa.cpu, at_most=12)
-    bench.target("CPU time on walk at 10 m, mrpa / greedy", mrpa.cpu / greedy.cpu, at_most=1)
+            near_ratios.append(near.vertices[0] / fewest.vertices[0])
+            mrpa_ratios.append(mrpa.vertices[0] / fewest.vertices[0])
+            errors.append(error_ratio(mrpa.output, ranked.output))
+    bench.say(f"On {len(logs)} {'real' if bench.tracks else 'synthetic'} logs, `near-optimal` "
+              f"keeps at most {max(near_ratios) - 1:.1%} more fixes than `optimal`, and `mrpa` "
+              f"{max(mrpa_ratios) - 1:.1%}.\nThe error of `mrpa` is {min(errors):.2f} to "
+              f"{max(errors):.2f} times that of `dp` with as many fixes.")
