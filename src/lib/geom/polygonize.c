@@ -218,7 +218,8 @@ zl_status polygonize(const Point *points, const DirectedEdge *edges, uint32_t co
     TRY(edge_graph_build(&graph, points, edges, count, arena));
     int32_t *outline = TAKE(arena, int32_t, graph.half_count);
     /* A ring has three edges or more. */
-    *traced = (TracedRings){TAKE(arena, uint32_t, count), TAKE(arena, Path, count / 3), 0, graph.cancelled, false};
+    *traced = (TracedRings){TAKE(arena, uint32_t, count), TAKE(arena, Path, count / 3), 0,
+                            graph.cancelled, false};
     RingTracer tracer = {.graph = &graph,
                          .outline = outline,
                          .traced = traced,

@@ -20,7 +20,7 @@ typedef struct TracedRings {
     Path *rings; /* their `feature` is not set */
     uint32_t count;
     double cancelled; /* the length of the edges that were run once each way */
-    bool overlapped; /* the edges went round some area twice, or the wrong way */
+    bool overlapped;  /* the edges went round some area twice, or the wrong way */
 } TracedRings;
 
 /*

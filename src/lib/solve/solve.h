@@ -47,7 +47,7 @@ typedef struct Plan {
      */
     double min_sizes[ZL_MAX_LEVELS]; /* what is smaller leaves the level; never decreasing */
     bool directed;                   /* no line is reversed in order to join it */
-    bool never_tangles; /* set by the solver, for lines that it has joined */
+    bool never_tangles;              /* set by the solver, for lines that it has joined */
 
     const Shapes *obstacles; /* points and lines that stay as they are; may be NULL */
 

@@ -262,7 +262,11 @@ static void warn_of_rounding(const LayerWriter *writer, unsigned level) {
                  rounding->collapsed_paths == 1 ? " was" : "s were", 1 / rounding->scale,
                  rounding->emptied_features, plural(rounding->emptied_features));
     if (rounding->thinned_features)
-        job_warn(job, "layer %s: %" PRIu64 " polygon%s lost a spike or strip that is narrower than the grid of %g; a finer precision keeps it", name, rounding->thinned_features, plural(rounding->thinned_features), 1 / rounding->scale);
+        job_warn(job,
+                 "layer %s: %" PRIu64 " polygon%s lost a spike or strip that is narrower than the "
+                 "grid of %g; a finer precision keeps it",
+                 name, rounding->thinned_features, plural(rounding->thinned_features),
+                 1 / rounding->scale);
     if (rounding->repaired_features)
         job_warn(job, "layer %s: rounding repaired %" PRIu64 " invalid polygon%s", name,
                  rounding->repaired_features, plural(rounding->repaired_features));
