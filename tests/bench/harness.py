@@ -16,8 +16,8 @@ from osgeo import gdal
 import layers
 
 # A command is repeated, and its fastest run counts, while both of these allow.
-MOST_RUNS = 5
-REPEAT_SECONDS = 4.0
+MOST_RUNS = 3
+REPEAT_SECONDS = 3.0
 # A command that takes longer than this fails its part, and the others go on.
 TIME_LIMIT = ["timeout", "--foreground", "--verbose", "--kill-after=10", "180"]
 
