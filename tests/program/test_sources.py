@@ -179,7 +179,8 @@ def test_every_layer_of_osm_is_read() -> None:
     layers = {name: [row.vertices for row in rows]
               for name, rows in read_layers("out.gpkg").items()}
     assert layers["points"] == [[(8, 47)]] and layers["lines"] == [SIMPLE]
-    assert [set(ring) for ring in layers["multipolygons"]] == [set(SIMPLE)]
+    # A ring keeps four corners.
+    assert [set(ring) for ring in layers["multipolygons"]] == [set(ROAD)]
     assert sorted(os.listdir()) == ["a.osm", "out.gpkg"]
 
 

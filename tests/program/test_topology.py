@@ -138,10 +138,12 @@ def test_small_parts_go_with_the_holes_that_they_fill() -> None:
     assert [level["dropped_parts"] for level in layer["levels"]] == [0, 1, 3, 4]
 
 
-@pytest.mark.parametrize("output, warned", [("out.gdb", True), ("out.gpkg", False)])
+# Levels are snap-rounded to the grid of a FileGDB, but significant figures make no grid.
+@pytest.mark.parametrize("output, warned", [("out.geojson --lco SIGNIFICANT_FIGURES=8", True),
+                                            ("out.gdb", False), ("out.gpkg", False)])
 def test_new_vertices_that_the_format_rounds_give_a_warning(output: str, warned: bool) -> None:
     write_layer("in.gpkg", [line(walk(1))])
-    result = report("simplify", "in.gpkg", output, "--tolerance", 10, "--engine", "curve")
+    result = report("simplify", "in.gpkg", *output.split(), "--tolerance", 10, "--engine", "curve")
     assert any("round the new vertices" in warning for warning in result["warnings"]) == warned
 
 
