@@ -78,4 +78,32 @@ static inline double shortcut_displacement(const DisplacementWindow *displacemen
     return squares > 0 && sums.one > 0 ? sqrt(squares / sums.one) : 0;
 }
 
+typedef double DoublePair __attribute__((vector_size(2 * sizeof(double))));
+
+/* The same for the shortcuts from a and from b to j, side by side and without a branch. */
+static inline DoublePair shortcut_displacements(const DisplacementWindow *displacement, uint32_t a,
+                                                uint32_t b, uint32_t j) {
+    if (displacement->third)
+        return (DoublePair){shortcut_displacement(displacement, a, j),
+                            shortcut_displacement(displacement, b, j)};
+    const uint32_t start = displacement->start;
+    const PlaneIntegrals *p = &displacement->plane[a - start], *q = &displacement->plane[b - start];
+    const PlaneIntegrals *to = &displacement->plane[j - start];
+    const double *xs = displacement->x, *ys = displacement->y;
+    const DoublePair from_x = {xs[a], xs[b]}, from_y = {ys[a], ys[b]};
+    const DoublePair x = from_x - xs[start], y = from_y - ys[start];
+    const DoublePair one = to->one - (DoublePair){p->one, q->one};
+    const DoublePair sum_x = to->x - (DoublePair){p->x, q->x}, own_x = sum_x - one * x;
+    const DoublePair sum_y = to->y - (DoublePair){p->y, q->y}, own_y = sum_y - one * y;
+    const DoublePair xx = to->xx - (DoublePair){p->xx, q->xx} - x * (sum_x + own_x);
+    const DoublePair xy = to->xy - (DoublePair){p->xy, q->xy} - x * sum_y - y * own_x;
+    const DoublePair yy = to->yy - (DoublePair){p->yy, q->yy} - y * (sum_y + own_y);
+    const DoublePair dx = xs[j] - from_x, dy = ys[j] - from_y;
+    const DoublePair squares = dy * dy * xx - 2 * dx * dy * xy + dx * dx * yy;
+    typedef int64_t MaskPair __attribute__((vector_size(sizeof(DoublePair))));
+    const MaskPair counts = (squares > 0) & (one > 0) & (MaskPair){-(j != a + 1), -(j != b + 1)};
+    const DoublePair mean = (DoublePair)((MaskPair)(squares / one) & counts);
+    return (DoublePair){sqrt(mean[0]), sqrt(mean[1])};
+}
+
 #endif

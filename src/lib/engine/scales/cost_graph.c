@@ -301,13 +301,19 @@ static void offer_path(const Tracer *tracer, DisplacementWindow *displacement, d
     displacement_cover(displacement, vertex[base + (uint32_t)__builtin_ctz(sources)], vertex[node]);
     const double after = displaced[node];
     float *next = tracer->paths.next;
-    for (; sources; sources &= sources - 1) {
-        const uint32_t source = base + (uint32_t)__builtin_ctz(sources);
-        const double sum =
-            after + shortcut_displacement(displacement, vertex[source], vertex[node]);
-        const float choices[] = {next[source], (float)node};
-        next[source] = choices[sum < displaced[source]];
-        displaced[source] = lesser(sum, displaced[source]);
+    /* The lowest and the highest at a time, which in the end may be the same. */
+    while (sources) {
+        const uint32_t low = (uint32_t)__builtin_ctz(sources),
+                       high = 31 - (uint32_t)__builtin_clz(sources);
+        sources &= ~(1U << low | 1U << high);
+        const DoublePair sums = after + shortcut_displacements(displacement, vertex[base + low],
+                                                               vertex[base + high], vertex[node]);
+        for (int k = 0; k < 2; k++) {
+            const uint32_t source = base + (k ? high : low);
+            const float choices[] = {next[source], (float)node};
+            next[source] = choices[sums[k] < displaced[source]];
+            displaced[source] = lesser(sums[k], displaced[source]);
+        }
     }
 }
 
