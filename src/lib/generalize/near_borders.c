@@ -152,11 +152,20 @@ static bool collect_chunks(const NearSearch *search, uint32_t first, uint32_t en
     return around->count > 0;
 }
 
+/* Each node starts with the point of its first leaf, which is two loads away from the chunk. */
+static void prefetch_ahead(const ArcGraph *graph, uint32_t leaf) {
+    if (graph->chunk_count - leaf <= 4 * FAN)
+        return;
+    __builtin_prefetch(&graph->ids.items[graph->chunks[leaf + 4 * FAN].first]);
+    __builtin_prefetch(&graph->points[graph->ids.items[graph->chunks[leaf + 2 * FAN].first]]);
+}
+
 static zl_status match_nodes(void *context, size_t first, size_t end, Worker *worker) {
     const NearSearch *search = context;
     const uint32_t count = search->graph->chunk_count;
     for (uint32_t start = (uint32_t)first * FAN; start < end * FAN; start += FAN) {
         const uint32_t stop = count - start < FAN ? count : start + FAN;
+        prefetch_ahead(search->graph, start);
         NearChunks around;
         if (!collect_chunks(search, start, stop, worker, &around))
             continue;
