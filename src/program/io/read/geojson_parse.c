@@ -78,11 +78,24 @@ static zl_status add_height(Coordinates *coordinates, double z) {
     return ZL_OK;
 }
 
+/* Takes the rest of a position if it is two numbers, spaced as usual and all in the buffer. */
+static inline bool take_plain_position(JsonLexer *lexer, double *numbers) {
+    enum { LONGEST = 128 };
+    const char *at = decimal_read(lexer->at, &numbers[0]);
+    if (!at || *at != ',')
+        return false;
+    at = decimal_read(at + 1 + (at[1] == ' '), &numbers[1]);
+    if (!at || at[*at == ' '] != ']' || at - lexer->at > LONGEST)
+        return false;
+    lexer->at = at;
+    return true;
+}
+
 static inline zl_status parse_position(GeoJsonParser *parser, unsigned depth) {
     JsonLexer *lexer = &parser->lexer;
     Coordinates *coordinates = &parser->coordinates;
     double numbers[4] = {0};
-    size_t count = 0;
+    size_t count = take_plain_position(lexer, numbers) ? 2 : 0;
     for (; !json_close(lexer, ']'); count++) {
         if (json_starts_number(json_peek(lexer))) {
             TRY(json_read_number(lexer, &numbers[count < 3 ? count : 3]));
