@@ -4,17 +4,30 @@
  * next.
  *
  * Ordinary layers must not pay for this, so the search starts at the blocked shortcuts and spreads
- * from each tight one to the chunks whose lenses are near it. It visits each chunk once.
+ * from each tight one to the chunks whose lenses are near it. It visits each chunk once, in waves
+ * whose chunks are tested in parallel.
  */
 #include "guard/levels/dense.h"
 
 #include "guard/lens.h"
 
+typedef struct TightShortcut {
+    Stretch stretch;
+    Box box; /* around its lens */
+} TightShortcut;
+
+/* One worker's lists. */
+typedef struct TightScratch {
+    LIST(Point) chain;
+    LIST(TightShortcut) found; /* in this wave */
+    char cache_line_gap[64];
+} TightScratch;
+
 typedef struct TightSearch {
     const DenseLevel *dense;
     RTree unvisited; /* the reach of the chunks that have not been queued */
     LIST(uint32_t) queue;
-    LIST(Point) chain;
+    TightScratch *scratches;
     Stretches *tight;
 } TightSearch;
 
@@ -51,36 +64,59 @@ static bool queue_leaf(TightSearch *search, uint32_t leaf) {
     return LIST_PUSH(&search->queue, leaf);
 }
 
-static bool test_shortcut(TightSearch *search, Stretch shortcut) {
-    if (!LIST_RESERVE(&search->chain, shortcut.last - shortcut.first + 1))
+static bool test_shortcut(const DenseLevel *dense, Stretch shortcut, TightScratch *scratch) {
+    if (!LIST_RESERVE(&scratch->chain, shortcut.last - shortcut.first + 1))
         return false;
     Box box;
-    const uint32_t count = list_chain(search->dense, shortcut, search->chain.items, &box);
-    if (count == 2 || !is_tight(search->dense, shortcut, search->chain.items, count))
-        return true;
-    RTreeSearch near;
-    search_start(&near, &search->unvisited, box);
-    for (uint32_t leaf; search_next(&near, &leaf);)
-        if (!queue_leaf(search, leaf))
-            return false;
-    return LIST_PUSH(search->tight, shortcut);
+    const uint32_t count = list_chain(dense, shortcut, scratch->chain.items, &box);
+    return count == 2 || !is_tight(dense, shortcut, scratch->chain.items, count) ||
+           LIST_PUSH(&scratch->found, (TightShortcut){shortcut, box});
 }
 
-static zl_status spread(TightSearch *search, const Stretches *blocked, const Worker *worker) {
+static zl_status test_chunks(void *context, size_t first, size_t end, Worker *worker) {
+    const TightSearch *search = context;
     const DenseLevel *dense = search->dense;
-    const ArcGraph *graph = dense->graph;
+    for (size_t k = first; k < end; k++) {
+        const Chunk chunk = dense->graph->chunks[search->queue.items[k]];
+        for (uint32_t slot = chunk.first, last = chunk_last(dense->graph, chunk); slot < last;
+             slot++)
+            if (level_keeps(dense, slot) &&
+                !test_shortcut(
+                    dense,
+                    (Stretch){.arc = chunk.arc, .first = slot, .last = kept_after(dense, slot)},
+                    &search->scratches[worker->index]))
+                return ZL_NO_MEMORY;
+    }
+    return ZL_OK;
+}
+
+/* Takes a worker's tight shortcuts, and queues the chunks near them. */
+static bool take_found(TightSearch *search, TightScratch *scratch) {
+    while (scratch->found.count) {
+        const TightShortcut *found = &scratch->found.items[--scratch->found.count];
+        RTreeSearch near;
+        search_start(&near, &search->unvisited, found->box);
+        for (uint32_t leaf; search_next(&near, &leaf);)
+            if (!queue_leaf(search, leaf))
+                return false;
+        if (!LIST_PUSH(search->tight, found->stretch))
+            return false;
+    }
+    return true;
+}
+
+static zl_status spread(TightSearch *search, const Stretches *blocked, Worker *worker) {
+    const ArcGraph *graph = search->dense->graph;
     for (const Stretch *each = blocked->items; each < blocked->items + blocked->count; each++)
         if (!queue_leaf(search, slot_leaf(graph, &graph->arcs.items[each->arc], each->first)))
             return ZL_NO_MEMORY;
     while (search->queue.count) {
         if (worker_cancelled(worker))
             return ZL_CANCELLED;
-        const Chunk chunk = graph->chunks[search->queue.items[--search->queue.count]];
-        for (uint32_t slot = chunk.first, last = chunk_last(graph, chunk); slot < last; slot++)
-            if (level_keeps(dense, slot) &&
-                !test_shortcut(
-                    search,
-                    (Stretch){.arc = chunk.arc, .first = slot, .last = kept_after(dense, slot)}))
+        TRY(parallel_for(worker, search->queue.count, 32, test_chunks, search));
+        search->queue.count = 0;
+        for (unsigned k = 0; k < worker_count(worker); k++)
+            if (!take_found(search, &search->scratches[k]))
                 return ZL_NO_MEMORY;
     }
     sort_stretches(search->tight);
@@ -103,9 +139,14 @@ zl_status find_tight(DenseLevel *dense, const Stretches *blocked, const RTree *r
     TightSearch search = {.dense = dense, .tight = tight};
     TRY(rtree_init(&search.unvisited, dense->graph->chunk_count, reach->origin));
     memcpy(search.unvisited.nodes, reach->nodes, reach->start[reach->tiers] * sizeof(RTreeNode));
-    const zl_status status = spread(&search, blocked, worker);
+    search.scratches = NEW_ZEROED(TightScratch, worker_count(worker));
+    const zl_status status = search.scratches ? spread(&search, blocked, worker) : ZL_NO_MEMORY;
     free(search.unvisited.nodes);
     free(search.queue.items);
-    free(search.chain.items);
+    for (unsigned k = 0; search.scratches && k < worker_count(worker); k++) {
+        free(search.scratches[k].chain.items);
+        free(search.scratches[k].found.items);
+    }
+    free(search.scratches);
     return status;
 }
