@@ -83,3 +83,15 @@ def test_collections_lines_and_heights() -> None:
 def test_what_topojson_cannot_do_is_refused(arguments: list[object], words: str) -> None:
     assert words in run(arguments[0], SAMPLE, "out.topojson", *arguments[1:], code=2).stderr
     assert not Path("out.topojson").exists()
+
+
+def test_collections_and_features_without_geometry_are_read_back() -> None:
+    nested = "GEOMETRYCOLLECTION (POINT (1 2),GEOMETRYCOLLECTION (LINESTRING (0 0,90 90)))"
+    shapes = [None, nested, "POLYGON ((0 0,0 90,90 90,0 0))", None]
+    write_layer("in.gpkg", [(wkt, {"n": k}) for k, wkt in enumerate(shapes)])
+    run("simplify", "in.gpkg", "a.topojson", "--tolerance", 1, "--precision", 0)
+    run("check", "in.gpkg", "a.topojson", "--tolerance", 1, "--precision", 0)
+    run("simplify", "a.topojson", "back.gpkg", "--tolerance", 1, "--crs", "source")
+    rows = read_layer("back.gpkg")
+    assert [row.fields["n"] for row in rows] == [0, 1, 2, 3]
+    assert [row.geometry and row.geometry.ExportToWkt() for row in rows] == shapes

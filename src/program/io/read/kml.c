@@ -6,6 +6,7 @@
 #include "io/read/reading.h"
 
 #include "io/kml_markup.h"
+#include "io/ogr_memory.h"
 #include "text/xml.h"
 
 #include <cpl_string.h>
@@ -320,8 +321,7 @@ zl_status complete_kml(Source *source) {
     GdalErrors quiet; /* what the driver could read is not damaged */
     gdal_errors_capture(&quiet, NULL);
     CPLXMLNode *tree = parse(&document);
-    GDALDriverH memory = GDALGetDriverByName(GDAL_VERSION_NUM < 3110000 ? "Memory" : "MEM");
-    GDALDatasetH copy = GDALCreate(memory, "", 0, 0, 0, GDT_Unknown, NULL);
+    GDALDatasetH copy = memory_dataset();
     gdal_errors_release(&quiet);
     document.root = first_of(tree, "kml");
     const zl_status status = copy ? copy_document(&document, copy) : ZL_NO_MEMORY;

@@ -23,4 +23,5 @@ program_sources += files(
   'shp_shapes.c',
   'source.c',
   'temp_copy.c',
+  'topojson.c',
 )

@@ -120,6 +120,9 @@ char **selected_names(const SourceOptions *options); /* for CSLDestroy(); NULL s
 /* kml.c: replaces the dataset of a KML source with one that has what the driver passes over. */
 zl_status complete_kml(Source *source);
 
+/* topojson.c: the same for TopoJSON. */
+zl_status complete_topojson(Source *source);
+
 /* postgis_types.c: after the fields. */
 zl_status describe_postgis_types(const Source *source, SourceTable *table);
 

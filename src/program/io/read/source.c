@@ -204,6 +204,7 @@ static zl_status open_source(Source *source, const char *path, GdalErrors *gdal_
         TRY(sql_ask(source->dataset, &source->schema, "SELECT current_schema()"));
     }
     TRY(complete_kml(source));
+    TRY(complete_topojson(source));
     TRY(list_tables(source, gdal_errors, err));
     TRY(check_open_errors(source, opening.errors ? &opening : gdal_errors, err));
     for (size_t i = 0; i < source->tables.count; i++)
