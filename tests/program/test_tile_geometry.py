@@ -99,6 +99,16 @@ def test_invalid_polygons_are_repaired_and_counted() -> None:
     run("check", "in.gpkg", "a.pmtiles")
 
 
+def test_check_allows_the_overlap_of_a_spike_that_is_inside_out() -> None:
+    west = [(0, 0), (8, 0), (8, 5), (16, 5), (11, 4.8), (8, 10), (0, 10)]
+    south = [(8, 0), (20, 0), (20, 5), (16, 5), (8, 5)]
+    north = [(11, 4.8), (16, 5), (20, 5), (20, 10), (8, 10)]
+    write_layer("in.gpkg", [polygon(west), polygon(south), polygon(north)], crs=LONLAT)
+    [layer] = report("tiles", "in.gpkg", "a.pmtiles", "--zoom", "4-5")["layers"]
+    assert layer["repaired_features"] == 1
+    run("check", "in.gpkg", "a.pmtiles")
+
+
 @pytest.mark.parametrize("wkt, crs, south, north, degrees", [
     (polygon([(178, -18), (-178, -18), (-178, -16), (178, -16)]), LONLAT, -18, -16, 4),
     (polygon([(178, -18), (182, -18), (182, -16), (178, -16)]), LONLAT, -18, -16, 4),

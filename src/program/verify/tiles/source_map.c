@@ -12,6 +12,8 @@ enum { RUN_SEGMENTS = 8, FARTHEST_COPY = 2 };
 #define POLE 89.99
 #define RING_JUMP 350
 #define NOISE 1e-7
+/* In metres: a step to one side of a segment, well above the noise of its coordinates. */
+#define ASIDE 1e-6
 
 typedef struct MapBuilder {
     SourceMap *map;
@@ -241,10 +243,16 @@ const MapRun *source_map_next(RunSearch *search) {
     return &search->map->runs.items[run];
 }
 
+/* How far along the segment, from 0 to 1, its nearest point to p is. */
+static double nearest_along(Point p, Point a, Point b) {
+    const Point way = point_minus(b, a);
+    const double square = point_dot(way, way);
+    return square > 0 ? lesser(greater(point_dot(point_minus(p, a), way) / square, 0), 1) : 0;
+}
+
 double distance_to_segment(Point p, Point a, Point b) {
     const Point way = point_minus(b, a), offset = point_minus(p, a);
-    const double square = point_dot(way, way);
-    const double along = square > 0 ? lesser(greater(point_dot(offset, way) / square, 0), 1) : 0;
+    const double along = nearest_along(p, a, b);
     const Point rest = {offset.x - along * way.x, offset.y - along * way.y};
     return sqrt(point_dot(rest, rest));
 }
@@ -271,14 +279,38 @@ int passes_above(Point p, Point a, Point b) {
     return a.x > b.x ? 1 : -1;
 }
 
-bool source_map_covers(const SourceMap *map, Point point) {
+/* How often the rings of one feature, or of all if `feature` is NULL, go round the point. */
+static int winding_at(const SourceMap *map, Point point, const uint32_t *feature) {
     const Point *points = map->shapes.points.items;
     int winding = 0;
     RunSearch search = source_map_search(map, (Box){point, {point.x, INFINITY}});
-    for (const MapRun *run; (run = source_map_next(&search));)
-        for (uint32_t v = run->first;
-             map->shapes.paths.items[run->path].kind >= PATH_SHELL && v < run->last; v++)
+    for (const MapRun *run; (run = source_map_next(&search));) {
+        const Path *path = &map->shapes.paths.items[run->path];
+        if (path->kind < PATH_SHELL || (feature && path->feature != *feature))
+            continue;
+        for (uint32_t v = run->first; v < run->last; v++)
             winding +=
                 passes_above((Point){point.x - search.shift, point.y}, points[v], points[v + 1]);
-    return winding != 0;
+    }
+    return winding;
+}
+
+bool source_map_covers(const SourceMap *map, Point point) {
+    return winding_at(map, point, NULL) != 0;
+}
+
+bool source_map_is_folded(const SourceMap *map, const MapRun *run, Point point, double distance) {
+    const Point *points = map->shapes.points.items;
+    for (uint32_t v = run->first; v < run->last; v++) {
+        const Point a = points[v], b = points[v + 1], way = point_minus(b, a);
+        if (point_equal(a, b) || distance_to_segment(point, a, b) > distance)
+            continue;
+        /* Beside a vertex the other segment there could be nearer. */
+        const double along = lesser(greater(nearest_along(point, a, b), 0.001), 0.999);
+        const double step = ASIDE / hypot(way.x, way.y);
+        const Point left = {a.x + along * way.x - step * way.y, a.y + along * way.y + step * way.x};
+        if (winding_at(map, left, &map->shapes.paths.items[run->path].feature) != 1)
+            return true;
+    }
+    return false;
 }

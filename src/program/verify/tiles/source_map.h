@@ -55,6 +55,12 @@ bool source_map_is_near(const SourceMap *map, Point point, double distance, Near
 /* Whether a polygon covers the point. */
 bool source_map_covers(const SourceMap *map, Point point);
 
+/*
+ * Whether the run passes within the distance at a place where it does not have its feature's area,
+ * once, on its left: there an invalid polygon is inside out or covers itself.
+ */
+bool source_map_is_folded(const SourceMap *map, const MapRun *run, Point point, double distance);
+
 double distance_to_segment(Point p, Point a, Point b);
 
 /* 1 or -1 if the segment passes the ray from p towards greater y, by its direction; else 0. */

@@ -84,6 +84,20 @@ static bool is_narrow(const SourceMap *map, uint32_t feature, Point point, doubl
     return ways & (twice >> 3 | twice >> 4);
 }
 
+/* Whether the source's polygon is invalid in Mercator. Only one thread at a time may ask. */
+static zl_status find_invalidity(const TileChecker *checker, uint32_t feature, bool *invalid) {
+    const Shapes *shapes = &checker->input->map->shapes;
+    uint8_t *validity = &checker->input->validity[feature];
+    if (*validity == VALIDITY_UNKNOWN) {
+        bool valid;
+        TRY(polygons_are_valid(checker->geos, shapes, first_path_of(shapes, feature),
+                               first_path_of(shapes, feature + 1), &valid));
+        *validity = valid ? VALIDITY_SOUND : VALIDITY_FAULTY;
+    }
+    *invalid = *validity == VALIDITY_FAULTY;
+    return ZL_OK;
+}
+
 /* Sets `excused` if the vertex is on something that the zoom may lack. */
 static zl_status find_excuse(const TileChecker *checker, const Path *path, Point point,
                              bool *excused) {
@@ -102,15 +116,35 @@ static zl_status find_excuse(const TileChecker *checker, const Path *path, Point
         (path->kind >= PATH_SHELL && is_narrow(map, path->feature, point, 2.5 * checker->reach));
     if (*excused || path->kind < PATH_SHELL)
         return ZL_OK;
-    uint8_t *validity = &input->validity[path->feature];
-    if (*validity == VALIDITY_UNKNOWN) {
-        bool valid;
-        TRY(polygons_are_valid(checker->geos, &map->shapes,
-                               first_path_of(&map->shapes, path->feature),
-                               first_path_of(&map->shapes, path->feature + 1), &valid));
-        *validity = valid ? VALIDITY_SOUND : VALIDITY_FAULTY;
+    return find_invalidity(checker, path->feature, excused);
+}
+
+/* Sets `excused` if a polygon of the source is folded near the place, and so overlaps others. */
+static zl_status find_fold(const TileChecker *checker, Point place, bool *excused) {
+    const SourceMap *map = checker->input->map;
+    RunSearch search = source_map_search(map, box_around(place, checker->reach, checker->reach));
+    for (const MapRun *run; !*excused && (run = source_map_next(&search));) {
+        const Path *path = &map->shapes.paths.items[run->path];
+        bool invalid = false;
+        if (path->kind >= PATH_SHELL)
+            TRY(find_invalidity(checker, path->feature, &invalid));
+        *excused =
+            invalid && source_map_is_folded(map, run, (Point){place.x - search.shift, place.y},
+                                            checker->reach);
     }
-    *excused = *validity == VALIDITY_FAULTY;
+    return ZL_OK;
+}
+
+/* A fold has shared segments on all sides, so the checks of a tile take its overlap for new. */
+static zl_status add_tile_flaws(const TileChecker *checker, VerifyResult *result) {
+    for (size_t k = 0; k < checker->found.flaws.count; k++) {
+        const Flaw flaw = checker->found.flaws.items[k];
+        bool excused = false;
+        if (flaw.kind == FLAW_UNSHARED)
+            TRY(find_fold(checker, flaw.place, &excused));
+        if (!excused && !LIST_PUSH(&result->flaws, flaw))
+            return ZL_NO_MEMORY;
+    }
     return ZL_OK;
 }
 
@@ -209,8 +243,8 @@ zl_status verify_tile_zoom(const TileVerifyInput *input, Worker *worker, VerifyR
         check.checkers && nearest ? check_zoom(&check, nearest, worker, result) : ZL_NO_MEMORY;
     for (unsigned k = 0; check.checkers && k < worker_count(worker); k++) {
         TileChecker *checker = &check.checkers[k];
-        if (status == ZL_OK && !LIST_APPEND(&result->flaws, &checker->found.flaws))
-            status = ZL_NO_MEMORY;
+        if (status == ZL_OK)
+            status = add_tile_flaws(checker, result);
         *vertices += checker->vertices;
         if (checker->geos)
             GEOS_finish_r(checker->geos);
