@@ -3,6 +3,8 @@
 
 #include "base/sort.h"
 
+enum { CELLS_AT_ONCE = 1 << 13 };
+
 uint64_t hilbert_key(Box extent, Point p) {
     const double span = greater(extent.high.x - extent.low.x, extent.high.y - extent.low.y);
     const double scale = span < UINT32_MAX ? 1 : UINT32_MAX / (span + 1);
@@ -26,13 +28,27 @@ static zl_status add_vertices(const Shapes *shapes, HotCellList *cells) {
     return ZL_OK;
 }
 
+typedef struct CellKeys {
+    const HotCell *cells;
+    Box extent;
+    Keyed *keys;
+} CellKeys;
+
+static zl_status make_keys(void *context, size_t first, size_t end, Worker *worker) {
+    (void)worker;
+    const CellKeys *keying = context;
+    for (size_t k = first; k < end; k++)
+        keying->keys[k] =
+            (Keyed){hilbert_key(keying->extent, keying->cells[k].centre), (uint32_t)k};
+    return ZL_OK;
+}
+
 /* Fills `hot->cells` from those that were found. A repeat that stays does no harm. */
 static zl_status sort_cells(HotCells *hot, const HotCellList *found, Keyed *keys, Worker *worker) {
-    Box extent = EMPTY_BOX;
+    CellKeys keying = {found->items, EMPTY_BOX, keys};
     for (size_t k = 0; k < found->count; k++)
-        extent = box_with(extent, found->items[k].centre);
-    for (size_t k = 0; k < found->count; k++)
-        keys[k] = (Keyed){hilbert_key(extent, found->items[k].centre), (uint32_t)k};
+        keying.extent = box_with(keying.extent, found->items[k].centre);
+    TRY(parallel_for(worker, found->count, CELLS_AT_ONCE, make_keys, &keying));
     TRY(sort_keyed_parallel(keys, found->count, worker));
     if (!LIST_RESERVE(&hot->cells, found->count))
         return ZL_NO_MEMORY;
@@ -46,12 +62,20 @@ static zl_status sort_cells(HotCells *hot, const HotCellList *found, Keyed *keys
     return ZL_OK;
 }
 
-static zl_status index_cells(HotCells *hot) {
+static zl_status set_leaves(void *context, size_t first, size_t end, Worker *worker) {
+    (void)worker;
+    HotCells *hot = context;
+    const HotCell *cells = hot->cells.items;
+    for (size_t k = first; k < end; k++)
+        rtree_set(&hot->tree, (uint32_t)k, (Box){cells[k].centre, cells[k].centre});
+    return ZL_OK;
+}
+
+static zl_status index_cells(HotCells *hot, Worker *worker) {
     const HotCell *cells = hot->cells.items;
     const uint32_t count = (uint32_t)hot->cells.count;
     TRY(rtree_init(&hot->tree, count, count ? cells[count / 2].centre : (Point){0, 0}));
-    for (uint32_t k = 0; k < count; k++)
-        rtree_set(&hot->tree, k, (Box){cells[k].centre, cells[k].centre});
+    TRY(parallel_for(worker, count, CELLS_AT_ONCE, set_leaves, hot));
     rtree_refit(&hot->tree);
     return ZL_OK;
 }
@@ -69,7 +93,7 @@ zl_status hot_cells_find(HotCells *hot, const Shapes *shapes, bool by_feature, W
         status = keys ? sort_cells(hot, &found, keys, worker) : ZL_NO_MEMORY;
     free(keys);
     free(found.items);
-    return status == ZL_OK ? index_cells(hot) : status;
+    return status == ZL_OK ? index_cells(hot, worker) : status;
 }
 
 void hot_cells_finish(HotCells *hot) {

@@ -7,7 +7,7 @@
 
 #include "base/sort.h"
 
-enum { RUN_SEGMENTS = 8, FEATURES_AT_ONCE = 256 };
+enum { RUN_SEGMENTS = 8, FEATURES_AT_ONCE = 8 };
 
 /* Consecutive segments of a ring: those from the vertices `first` to before `end`. */
 typedef struct RingRun {

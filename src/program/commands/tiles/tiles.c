@@ -6,6 +6,7 @@
 #include "commands/tiles/zoom_range.h"
 #include "io/tiles/tileset_reader.h"
 #include "pipeline/layer_metadata.h"
+#include "pipeline/malloc_tuning.h"
 #include "text/redact.h"
 
 typedef struct TilesRun {
@@ -80,6 +81,8 @@ static zl_status make_tileset(TilesRun *run, Error *err) {
     for (size_t k = 0; k < sources->layer_count; k++)
         TRY(tiled_layer_load(&sources->layers[k], err));
     TRY(plan_zoom_range(sources, job, &run->info, expected, err));
+    /* Each zoom needs blocks like those that the one before has freed. */
+    malloc_keep_freed();
     TRY(make_zooms(job, sources, &run->tileset, &run->info, expected, results, err));
     if (run->info.tile_count == 0)
         return FAIL(err, ZL_FAILED,
