@@ -131,6 +131,7 @@ zl_status arc_context_open(ArcContext *arc_context, Solver *solver, const LayerS
     input.straighten = !heights && !set->is_remainder && !set->all.time && !set->all.error &&
                        plan->method->engine->ignores_shape;
     input.anchor_at_corner = !set->all.error && method_chose(plan->method, "rings", "shape");
+    input.ancestry = set->ancestry;
     TRY(build_graph(arc_context, input));
     if (heights)
         TRY(lock_heights(arc_context));

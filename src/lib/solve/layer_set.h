@@ -11,6 +11,7 @@ typedef struct LayerSet {
     const uint32_t *layer_ends;
     bool reshaped;     /* its vertices are not the source's */
     bool is_remainder; /* a finer level may have any vertex, so none is straightened or moved */
+    Ancestry ancestry;
     Owned owned;
 } LayerSet;
 

@@ -275,6 +275,10 @@ static zl_status open_remaining(LevelSequence *sequence) {
     TRY(layer_set_gather(&present->set, &sequence->plan, present->remaining.layers,
                          sequence->layer_count));
     present->set.is_remainder = true;
+    /* The vertices of obstacles have no origin. */
+    if (present->set.all.shapes->points.count == present->remaining.vertex_count)
+        present->set.ancestry =
+            (Ancestry){&sequence->arcs->graph, present->remaining.origin, present->stand_in > 0};
     TRY(arc_context_open(arc_context, &sequence->solver, &present->set));
     return arc_context->factor ? keep_source_factors(sequence, arc_context) : ZL_OK;
 }

@@ -17,6 +17,20 @@ static bool has_obstacles(const TopologyInput *input) {
            feature_is_obstacle(input, shapes->paths.items[shapes->paths.count - 1].feature);
 }
 
+/* Segments that met only at their ends still do so when some of them have gone. */
+static zl_status intersect(ArcGraph *graph, Intersections *intersections, Worker *worker) {
+    const Ancestry *ancestry = &graph->input.ancestry;
+    if (ancestry->graph && ancestry->graph->is_noded && !ancestry->is_thinned) {
+        graph->crowded = ancestry->graph->crowded;
+        TRY(arc_graph_fit(graph, NULL, worker));
+    } else {
+        TRY(find_intersections(graph, intersections, worker));
+    }
+    graph->is_noded =
+        !intersections->crossings.count && !intersections->recut && !graph->input.straighten;
+    return count_source_faults(graph, intersections);
+}
+
 static zl_status build(ArcGraph *graph, Intersections *intersections, Worker *worker) {
     TRY(open_paths(graph, worker));
     TRY(find_coincident(graph, worker));
@@ -28,8 +42,7 @@ static zl_status build(ArcGraph *graph, Intersections *intersections, Worker *wo
     }
     if (graph->guarded) {
         TRY(make_chunks(graph, worker));
-        TRY(find_intersections(graph, intersections, worker));
-        TRY(count_source_faults(graph, intersections));
+        TRY(intersect(graph, intersections, worker));
     }
     if (intersections->recut) {
         TRY(cut_arcs(graph, intersections->straightened, worker));
@@ -65,6 +78,7 @@ zl_status arc_graph_build(ArcGraph *graph, const TopologyInput *input, Worker *w
     const ArenaMark mark = arena_mark(&worker->arena);
     Intersections intersections = {0};
     const zl_status status = build(graph, &intersections, worker);
+    graph->input.ancestry = (Ancestry){0};
     graph->touches = intersections.touches.items;
     graph->touch_count = intersections.touches.count;
     free(intersections.crossings.items);

@@ -85,8 +85,9 @@ typedef struct ArcGraph {
     unsigned settled_levels; /* so many of the finest are known to be sound: the guard skips them */
     Touch *touches;
     size_t touch_count;
-    Map tangles;  /* see tangles.h */
-    bool crowded; /* lines lie so close together that the boxes of many chunks overlap */
+    Map tangles;   /* see tangles.h */
+    bool crowded;  /* lines lie so close together that the boxes of many chunks overlap */
+    bool is_noded; /* segments are known to meet only at their ends */
 
     Findings *findings; /* for each layer, and one for the obstacles */
     uint8_t *invalid;   /* for each feature */

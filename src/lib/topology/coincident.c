@@ -6,6 +6,8 @@
  *    vertex.
  * 3. Put each part through a hash table on one thread. That goes in source order, so the first
  *    vertex at a place becomes the id.
+ *
+ * Vertices that come from an earlier graph need no search: they are twins if they were twins there.
  */
 #include "topology/build.h"
 
@@ -97,6 +99,12 @@ typedef struct VertexHash {
     uint32_t size, vertex_mask;
 } VertexHash;
 
+static void make_twins(ArcGraph *graph, uint32_t id, uint32_t vertex) {
+    graph->twin[vertex] = id;
+    graph->marks[id] |= MARK_SHARED;
+    graph->marks[vertex] |= MARK_SHARED;
+}
+
 static void enter(ArcGraph *graph, VertexHash table, uint32_t vertex, uint32_t group) {
     const Point point = graph->points[vertex];
     const uint32_t hash = hash_of(point, group);
@@ -109,9 +117,7 @@ static void enter(ArcGraph *graph, VertexHash table, uint32_t vertex, uint32_t g
         }
         if ((entry & ~table.vertex_mask) == tag && point_equal(graph->points[other], point) &&
             twin_group_of(graph, other) == group) {
-            graph->twin[vertex] = other;
-            graph->marks[other] |= MARK_SHARED;
-            graph->marks[vertex] |= MARK_SHARED;
+            make_twins(graph, other, vertex);
             return;
         }
         at = at + 1 < table.size ? at + 1 : 0;
@@ -153,10 +159,36 @@ static zl_status match(TwinSearch *matching, Worker *worker) {
     return parallel_for(worker, matching->part_count, 1, match_part, matching);
 }
 
+static zl_status inherit_twins(ArcGraph *graph) {
+    const ArcGraph *earlier = graph->input.ancestry.graph;
+    const uint32_t *origin = graph->input.ancestry.origin;
+    /* For each of the earlier graph's ids, the id here plus one. */
+    uint32_t *ids = NEW_ZEROED(uint32_t, earlier->input.shapes->points.count);
+    if (!ids)
+        return ZL_NO_MEMORY;
+    for (uint32_t index = 0; index < graph->input.shapes->paths.count; index++) {
+        const Path *path = &graph->paths[index];
+        const uint32_t stop = path->first + path->count - path_closes(graph, index);
+        for (uint32_t v = path->first; v < stop; v++) {
+            const uint32_t former = earlier->twin[origin[v]];
+            if (!(earlier->marks[former] & MARK_SHARED) || graph->marks[v] & MARK_REPEAT)
+                continue;
+            if (ids[former])
+                make_twins(graph, ids[former] - 1, v);
+            else
+                ids[former] = v + 1;
+        }
+    }
+    free(ids);
+    return ZL_OK;
+}
+
 zl_status find_coincident(ArcGraph *graph, Worker *worker) {
     const Shapes *shapes = graph->input.shapes;
     if (graph->input.scope == SCOPE_NONE || graph->input.time || !shapes->points.count)
         return ZL_OK;
+    if (graph->input.ancestry.graph)
+        return inherit_twins(graph);
     const uint32_t parts = (uint32_t)(shapes->points.count / PART_SIZE + 1);
     TwinSearch matching = {graph, grid_over(shapes, CELLS), parts,
                            NEW_ZEROED(CellRuns, worker_count(worker)), NEW(size_t, parts + 1)};

@@ -33,6 +33,13 @@ static inline bool crossings_are_partial(const Findings *findings) {
     return findings->uncounted || findings->crossings > COUNTED_CROSSINGS;
 }
 
+/* The graph from whose paths the input was cut. What was found there is not sought again. */
+typedef struct Ancestry {
+    const struct ArcGraph *graph; /* or NULL */
+    const uint32_t *origin;       /* for each vertex, which of that graph's it is */
+    bool is_thinned;              /* only the vertices are that graph's, not the segments */
+} Ancestry;
+
 /* The features of one or more layers, followed by obstacles. The pointers are borrowed. */
 typedef struct TopologyInput {
     const Shapes *shapes;
@@ -45,6 +52,7 @@ typedef struct TopologyInput {
     bool straighten;            /* vertices on the segment between their neighbours are in no arc */
     bool anchor_at_corner;      /* a ring without a node never starts along a north-south side */
     bool never_tangles;         /* paths are kept apart however often they cross */
+    Ancestry ancestry;          /* the graph's copy of the input does not keep it */
 } TopologyInput;
 
 /* The layer of a feature, or layer_count for an obstacle. */
