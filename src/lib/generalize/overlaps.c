@@ -252,6 +252,19 @@ static void cast_through(const OverlapSearch *search, Point from, Chunk chunk, R
     }
 }
 
+/* By the number of its segments that a ray to the west runs through. */
+static bool face_holds(const ArcGraph *graph, const Face *face, Point point) {
+    bool inside = false;
+    for (const Path *ring = graph->paths + face->shell; ring < graph->paths + face->end; ring++)
+        for (uint32_t v = ring->first, before = path_last(ring); v <= path_last(ring);
+             before = v++) {
+            const Point a = graph->points[before], b = graph->points[v];
+            if ((a.y > point.y) != (b.y > point.y))
+                inside ^= orientation(a, b, point) == (a.y > b.y ? 1 : -1);
+        }
+    return inside;
+}
+
 /* A side of the face that lies just west of a point, or NO_INDEX. The ray grows until it hits. */
 static uint32_t side_around(const OverlapSearch *search, Point from, double reach) {
     const RTree *tree = &search->graph->tree;
@@ -268,7 +281,15 @@ static uint32_t side_around(const OverlapSearch *search, Point from, double reac
             break;
         east = west;
     }
-    return nearest.behind ? search->faces->sides[nearest.side].mate : nearest.side;
+    const Faces *faces = search->faces;
+    const uint32_t side = nearest.behind ? faces->sides[nearest.side].mate : nearest.side;
+    if (side == NO_INDEX)
+        return side;
+    /* The direction of an invalid ring does not tell on which side its area lies. */
+    const Face *face = &faces->items[faces->sides[side].face];
+    return search->graph->invalid[face->feature] && !face_holds(search->graph, face, from)
+               ? NO_INDEX
+               : side;
 }
 
 /* A connected set of rings, at its westernmost vertex. */
