@@ -1,4 +1,5 @@
 """check on levels whose features were merged, joined or moved: it passes ours, and finds faults."""
+from pathlib import Path
 from typing import Any, Sequence
 
 import pytest
@@ -35,8 +36,9 @@ def without(geometries: dict[str, str], *names: str) -> dict[str, str]:
 
 def judge(source: dict[str, str], level: dict[str, str], options: Sequence[object],
           code: int) -> Any:
-    write_layer("in.gpkg", named(**source), name="land", crs=None)
-    write_layer("out.gpkg", named(**level), name="land", crs=None)
+    for name, geometries in ("in.gpkg", source), ("out.gpkg", level):
+        Path(name).unlink(missing_ok=True)
+        write_layer(name, named(**geometries), name="land", crs=None)
     [found] = levels("in.gpkg", "out.gpkg", "--crs", "source", "--tolerance", 4, *options,
                      code=code)
     return {name for name in faults(found) if name not in found["given_up"]}
@@ -100,3 +102,62 @@ def test_a_level_that_lacks_its_filter_fails() -> None:
     levels("in.gpkg", "out.gpkg")
     fine, coarse = levels("in.gpkg", "out.gpkg", "--filter", "5:n < 3", code=1)
     assert faults(fine)["features"] == 2 and coarse["ok"]
+
+
+def test_long_lines_may_go_as_a_thin_loop() -> None:
+    road = dict(road=line([(0, 50), (500, 50)]))
+    thin = dict(road, up=line([(0, 0), (300, 0)]), down=line([(0, 0), (150, 1), (300, 0)]))
+    wide = dict(thin, down=line([(0, 0), (150, -9), (300, 0)]))
+    options = ["--min-size", 5, "--dissolve", ""]
+    assert judge(thin, road, options, 0) == set()
+    assert judge(thin, road, options[:2], 1) == {"parts"}
+    assert judge(wide, road, options, 1) == {"beyond"}
+
+
+@pytest.mark.parametrize("bulge, expected", [(0, {"leftovers"}), (2e-14, set()), (1, set())])
+def test_polygons_that_overlap_without_crossing_stay_apart(bulge: float,
+                                                           expected: set[str]) -> None:
+    fields = dict(west=polygon(box(-200, 0, 0, 100)), middle=polygon(box(0, 0, 100, 100)),
+                  east=polygon([(100, 0), (300, 0), (300, 100), (100, 100), (100 - bulge, 30)]))
+    assert judge(fields, fields, ["--dissolve", "", "--skip", "unshared"],
+                 int(bool(expected))) == expected
+
+
+def test_a_crossing_may_slide_along_joined_lines() -> None:
+    source = dict(road=line([(0, 0), (400, 0)]), ramp=line([(10, -1), (20, 3)]),
+                  more=line([(20, 3), (390, 0.1)]))
+    level = dict(road=source["road"], ramp=line([(10, -1), (390, 0.1)]))
+    assert judge(source, level, ["--dissolve", ""], 0) == set()
+    apart = {**source, "ramp": line([(10, 1), (20, 3)]), "stub": line([(10, -1), (10, -30)])}
+    assert "crossings" in judge(apart, level, ["--dissolve", ""], 1)
+
+
+def test_a_large_polygon_is_not_taken_for_the_small_one_beside_it() -> None:
+    large = [(0, 0), (100, -90), (100, 0)]
+    for small in [(-3, -2), (2, 3), (-3, 3)], [(-2, -3), (-3, 4), (3, 2)]:
+        level = dict(large=polygon(large))
+        assert judge({"small": polygon(small), **level}, level, ["--min-size", 5], 0) == set()
+
+
+@pytest.mark.parametrize("options", [
+    ["--dissolve", "", "--filter", "4:name <> 'east'"],
+    ["--min-size", 20, "--filter", "4:name <> 'plot'"],
+    ["--min-size", 20, "--filter", "4:name <> 'east'"],
+    ["--min-size", 20, "--filter", "4:name <> 'west'"]])
+def test_a_filter_follows_what_a_finer_level_has_merged(options: list[object]) -> None:
+    write_layer("in.gpkg", named(**SOURCE), name="land", crs=None)
+    run("simplify", "in.gpkg", "out.gpkg", "--crs", "source", "--tolerance", "1,4", *options)
+    assert [level["ok"] for level in levels("in.gpkg", "out.gpkg")] == [True, True]
+
+
+def test_min_size_does_not_excuse_a_feature_that_fails_the_filter() -> None:
+    assert judge(SOURCE, RIGHT, ["--min-size", 5, "--filter", "4:name <> 'island'"], 1) == {
+        "attributes"}
+
+
+def test_a_small_polygon_stays_beside_one_whose_factor_is_zero() -> None:
+    write_layer("in.gpkg", [(polygon(box(0, 0, 5, 5)), {"factor": 9.0}),
+                            (polygon(box(5, 0, 9, 5)), {"factor": 0.0})], crs=None)
+    run("simplify", "in.gpkg", "out.gpkg", "--crs", "source", "--tolerance", 0.1, "--min-size", 20,
+        "--tolerance-field", "factor")
+    assert levels("in.gpkg", "out.gpkg")[0]["ok"]

@@ -1,4 +1,5 @@
 /* Compares the area of the polygons of a level with the source's, in all and feature by feature. */
+#include "verify/generalized.h"
 #include "verify/steps.h"
 
 static double feature_area(LocalMeter *local, const ShapeIndex *index, uint32_t feature) {
@@ -34,12 +35,14 @@ zl_status measure_areas(VerifyState *state, Worker *worker) {
     if (status == ZL_OK)
         status = parallel_for(worker, level_count, 64, measure_features,
                               &(FeatureAreas){state, state->level, after});
+    const Generalization *allowed = state->input->generalization;
     AreaFigures *figures = &state->areas;
     for (uint32_t f = 0; status == ZL_OK && f < level_count; f++)
         figures->level += after[f];
     for (uint32_t f = 0; status == ZL_OK && f < count; f++) {
         const uint32_t partner = state->input->partner ? state->input->partner[f] : NOTHING;
-        figures->source += before[f];
+        if (!allowed || !allowed->selected || allowed->selected[f])
+            figures->source += before[f];
         if (partner != NOTHING && before[f] > 0) {
             figures->change_sum += fabs(after[partner] / before[f] - 1);
             figures->compared++;

@@ -13,6 +13,7 @@
 #include "commands/check/tally.h"
 #include "commands/check/tileset.h"
 #include "io/tiles/tileset_reader.h"
+#include "pipeline/condition.h"
 #include "text/strings.h"
 #include "verify/generalized.h"
 
@@ -181,8 +182,30 @@ typedef struct LevelCheck {
     MatchedLevel *matched;
 } LevelCheck;
 
+/* Leaves `selected` NULL without a condition, and if that does not fit the layer and passes it by.
+ */
+static zl_status select_features(const CheckedDataset *source, const char *text, Arena *scratch,
+                                 const uint8_t **selected, Error *err) {
+    if (!text)
+        return ZL_OK;
+    uint8_t *meets = TAKE(scratch, uint8_t, source->loaded.batch.records.count);
+    if (!meets)
+        return ZL_NO_MEMORY;
+    Condition condition = {0};
+    zl_status status = condition_open(&condition, text, source->input.source, source->reader.layer,
+                                      source->input.options.sql, err);
+    if (status == ZL_OK) {
+        status = condition_test(&condition, &source->loaded.batch, meets, err);
+        *selected = meets;
+    } else if (status == ZL_INVALID && source_layer_count(source->input.source) > 1) {
+        status = ZL_OK;
+    }
+    condition_finish(&condition);
+    return status;
+}
+
 static zl_status verify_and_tally(Check *check, LevelSeries *series, const LevelCheck *subject,
-                                  VerifyResult *result) {
+                                  VerifyResult *result, Error *err) {
     const FoundLevel *found = subject->found;
     const RecordedOptions *recorded = &subject->current->recorded;
     const Batch *source = &series->source->loaded.batch,
@@ -206,6 +229,8 @@ static zl_status verify_and_tally(Check *check, LevelSeries *series, const Level
     const bool pairs = generalization.min_size == 0 && !generalization.dissolves;
     generalization.fields = &fields;
     Arena *scratch = &check->job->worker->arena;
+    TRY(select_features(series->source, recorded->selection, scratch, &generalization.selected,
+                        err));
     TRY(pairs ? match_features(&match, scratch, result)
               : field_match_init(&fields, &match, scratch));
     if (pairs && subject->shapes == &level->shapes && !(check->skipped & FLAW_BIT(FLAW_UNNESTED)))
@@ -244,7 +269,7 @@ static zl_status check_shapes(Check *check, LevelSeries *series, const LevelChec
                               const char *name, Error *err) {
     VerifyResult result = {0};
     const ArenaMark mark = arena_mark(&check->job->worker->arena);
-    zl_status status = verify_and_tally(check, series, subject, &result);
+    zl_status status = verify_and_tally(check, series, subject, &result, err);
     arena_release(&check->job->worker->arena, mark);
     if (status == ZL_OK)
         status = fault_layer_add(&check->faults, &series->source->loaded.batch, name, &result, err);

@@ -65,19 +65,24 @@ static Levels level_of(const FoundLevel *found) {
     return level;
 }
 
-/* Reads the source with the filter's condition too, unless the filter starts at a coarser level. */
+/* Adds the filter's condition to the others, unless the filter starts at a coarser level. */
 static zl_status take_filter(RecordedOptions *recorded, const FoundLevel *found, const char *text) {
     const Levels level = level_of(found);
     FilterSpec filter;
     if (found->type == wkbPoint || found->type == wkbMultiPoint || found->type == wkbNone ||
-        filter_parse(&(Levels){.kind = level.kind}, text, &filter, NULL) != ZL_OK ||
-        filter_first_level(&level, &filter) > 0)
+        filter_parse(&(Levels){.kind = level.kind}, text, &filter, NULL) != ZL_OK)
         return ZL_OK;
-    const char *before = recorded->where ? recorded->where : recorded->request.read.where;
+    if (filter_first_level(&level, &filter) > 0) {
+        recorded->has_later_filter = true;
+        return ZL_OK;
+    }
+    const bool merges = recorded->request.solve.min_size > 0;
+    char **conditions = merges ? &recorded->selection : &recorded->where;
+    const char *before = *conditions || merges ? *conditions : recorded->request.read.where;
     char *both =
         before ? formatted("(%s) AND (%s)", before, filter.condition) : strdup(filter.condition);
-    free(recorded->where);
-    recorded->where = both;
+    free(*conditions);
+    *conditions = both;
     return both ? ZL_OK : ZL_NO_MEMORY;
 }
 
@@ -151,6 +156,7 @@ zl_status recorded_options_init(RecordedOptions *recorded, const Request *reques
 void recorded_options_finish(RecordedOptions *recorded) {
     free(recorded->text);
     free(recorded->where);
+    free(recorded->selection);
     *recorded = (RecordedOptions){0};
 }
 
@@ -165,7 +171,8 @@ bool recorded_generalization(const RecordedOptions *recorded, Generalization *al
                                 .rounds = length_is_set(options->precision),
                                 .min_size = options->min_size,
                                 .dissolves = options->dissolve != NULL,
-                                .locks = recorded->has_locks};
+                                .locks = recorded->has_locks,
+                                .filters_later = recorded->has_later_filter};
     return moves_vertices(options) || allowed->min_size > 0 || allowed->dissolves;
 }
 

@@ -12,8 +12,11 @@ typedef struct RecordedOptions {
     double tolerance; /* infinite if it is not known */
     const char *plane;
     char *where; /* the conditions of --where and of the filters that apply; may be NULL */
+    /* Under --min-size the filters are here instead: what fails them may be part of a neighbour. */
+    char *selection;
     bool has_locks;
-    bool lacks_sql; /* made with --sql, which is never run from a file's metadata */
+    bool has_later_filter; /* one that starts at a coarser level */
+    bool lacks_sql;        /* made with --sql, which is never run from a file's metadata */
 } RecordedOptions;
 
 zl_status recorded_options_init(RecordedOptions *recorded, const Request *request,

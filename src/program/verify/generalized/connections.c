@@ -13,11 +13,13 @@ static uint64_t point_key(Point point) {
 }
 
 /* Joins the lines into `pieces`, and maps each vertex to one of its lines. */
-static zl_status find_pieces(const ShapeIndex *index, Map *lines, uint32_t *pieces) {
+static zl_status find_pieces(const ShapeIndex *index, const uint8_t *selected, Map *lines,
+                             uint32_t *pieces) {
     for (uint32_t p = 0; p < index->path_count; p++) {
         const Path *path = &index->paths[p];
+        const bool counts = path->kind == PATH_LINE && (!selected || selected[path->feature]);
         pieces[p] = p;
-        for (uint32_t v = path->first; path->kind == PATH_LINE && v <= path_last(path); v++) {
+        for (uint32_t v = path->first; counts && v <= path_last(path); v++) {
             uint32_t *line = map_at(lines, point_key(index->points[v]));
             if (!line)
                 return ZL_NO_MEMORY;
@@ -55,10 +57,11 @@ zl_status check_connections(GeneralizedState *check, Worker *worker) {
     Map source_lines = {0}, level_lines = {0};
     uint32_t *before = NEW(uint32_t, count), *met = NEW(uint32_t, count);
     uint32_t *after = NEW(uint32_t, check->level->path_count);
-    zl_status status =
-        before && met && after ? find_pieces(check->source, &source_lines, before) : ZL_NO_MEMORY;
+    zl_status status = before && met && after ? find_pieces(check->source, check->allowed->selected,
+                                                            &source_lines, before)
+                                              : ZL_NO_MEMORY;
     if (status == ZL_OK)
-        status = find_pieces(check->level, &level_lines, after);
+        status = find_pieces(check->level, NULL, &level_lines, after);
     if (status == ZL_OK) {
         memset(met, 0xff, count * sizeof *met);
         status = compare_pieces(check, &source_lines, before, after, met, worker);

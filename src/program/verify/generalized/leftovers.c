@@ -24,7 +24,10 @@ static uint32_t lone_source_path(const GeneralizedState *check, const Path *path
     const Point start = check->level->points[path->first];
     const double noise = noise_near(check, start);
     SegmentSearch near = shape_index_near(check->source, box_around(start, noise, noise), NOTHING);
-    if (check->allowed->moves || !segment_search_next(&near))
+    bool is_found = false;
+    while (!is_found && !check->allowed->moves && segment_search_next(&near))
+        is_found = box_holds(box_around(start, noise, noise), near.a);
+    if (!is_found)
         return NOTHING;
     const Path *original = &check->source->paths[near.path];
     const bool is_small =
@@ -46,6 +49,18 @@ static bool has_company(const ShapeIndex *level, uint32_t path) {
     return false;
 }
 
+/* A polygon goes by the least factor of its members, and a neighbour whose factor is 0 takes none.
+ */
+static double least_size_around(const GeneralizedState *check, uint32_t origin, Box box) {
+    double size = least_size(check, origin);
+    BoxSearch search = box_search(&check->source->path_tree, box);
+    for (uint32_t p; check->input->factor && box_search_next(&search, &p);) {
+        const double other = least_size(check, check->source->paths[p].feature);
+        size = check->allowed->dissolves || other == 0 ? lesser(size, other) : size;
+    }
+    return size;
+}
+
 static bool is_too_small(const GeneralizedState *check, LocalMeter *local, uint32_t index) {
     const ShapeIndex *level = check->level;
     const Path *path = &level->paths[index];
@@ -58,7 +73,8 @@ static bool is_too_small(const GeneralizedState *check, LocalMeter *local, uint3
     if (path->kind != PATH_SHELL)
         return false;
     const double reach = verify_limit(check->input, local, origin, level->points[path->first]);
-    const double size = least_size(check, origin) * (1 - SIZE_MARGIN);
+    const double size =
+        least_size_around(check, origin, level->path_boxes[index]) * (1 - SIZE_MARGIN);
     return fabs(ring_ground_area(local, level, index)) +
                reach * (path_ground_length(local, level, index) + M_PI * reach) <
            size * size;
@@ -85,7 +101,7 @@ static uint32_t undissolved_neighbour(const GeneralizedState *check, const Path 
 static bool keeps_border(const GeneralizedState *check, const Path *path) {
     const uint32_t origin = check->origin[path->feature];
     if (!check->allowed->dissolves || check->allowed->rounds || check->input->factor ||
-        path->kind < PATH_SHELL || origin == NOTHING)
+        check->allowed->filters_later || path->kind < PATH_SHELL || origin == NOTHING)
         return false;
     for (uint32_t v = path->first; v < path_last(path); v++)
         if (check->level->shares[v] & SHARES_SEGMENT &&
@@ -94,7 +110,27 @@ static bool keeps_border(const GeneralizedState *check, const Path *path) {
     return false;
 }
 
-zl_status check_leftovers(GeneralizedState *check, Worker *worker) {
+typedef enum SliverState { SLIVER_UNKNOWN, SLIVER_NONE, SLIVER_FOUND } SliverState;
+
+/* `slivers` has a SliverState for each source feature. */
+static zl_status is_excused(GeneralizedState *check, uint32_t path, uint8_t *slivers,
+                            Worker *worker, bool *excused) {
+    /* A border that was made equal to its neighbour's has moved by noise. */
+    Box box = check->level->path_boxes[path];
+    const double noise = greater(noise_near(check, box.low), noise_near(check, box.high));
+    box = box_union(box_around(box.low, noise, noise), box_around(box.high, noise, noise));
+    TRY(source_has_fault(check, box, worker, excused));
+    BoxSearch search = box_search(&check->source->path_tree, box);
+    for (uint32_t p; !*excused && box_search_next(&search, &p);) {
+        const uint32_t feature = check->source->paths[p].feature;
+        if (slivers[feature] == SLIVER_UNKNOWN)
+            slivers[feature] = has_sliver(check, feature) ? SLIVER_FOUND : SLIVER_NONE;
+        *excused = slivers[feature] == SLIVER_FOUND;
+    }
+    return ZL_OK;
+}
+
+static zl_status note_leftovers(GeneralizedState *check, uint8_t *slivers, Worker *worker) {
     const ShapeIndex *level = check->level;
     LocalMeter local = distance_meter_local(check->input->distance_meter, worker->index);
     for (uint32_t p = 0; !check->allowed->locks && p < level->path_count; p++) {
@@ -102,11 +138,18 @@ zl_status check_leftovers(GeneralizedState *check, Worker *worker) {
         if ((check->allowed->rounds || !is_too_small(check, &local, p)) &&
             !keeps_border(check, path))
             continue;
-        bool has_fault;
-        TRY(source_has_fault(check, level->path_boxes[p], worker, &has_fault));
-        if (!has_fault)
+        bool excused;
+        TRY(is_excused(check, p, slivers, worker, &excused));
+        if (!excused)
             TRY(note_level_flaw(check, worker, FLAW_LEFTOVERS, path->feature, NOTHING,
                                 level->points[path->first]));
     }
     return ZL_OK;
+}
+
+zl_status check_leftovers(GeneralizedState *check, Worker *worker) {
+    uint8_t *slivers = NEW_ZEROED(uint8_t, check->source->shapes->feature_count);
+    const zl_status status = slivers ? note_leftovers(check, slivers, worker) : ZL_NO_MEMORY;
+    free(slivers);
+    return status;
 }

@@ -17,20 +17,35 @@ typedef struct LevelPathCheck {
     LocalMeter local;
     NearestSegment nearest;
     uint32_t feature; /* of the level */
+    uint32_t member;  /* the last source feature that it was found to stand for */
     bool open_only;   /* only borders that the source does not share count */
     double limit;
 } LevelPathCheck;
 
+/* A polygon leaves a gap if it fails a filter, or is small and has joined one that does. */
+static bool may_leave_gap(const GeneralizedState *check, uint32_t path) {
+    const uint32_t feature = check->source->paths[path].feature;
+    return check->allowed->selected &&
+           (!is_selected(check, feature) || check->size[check->source->owners[path]] <
+                                                least_size(check, feature) * (1 + SIZE_MARGIN));
+}
+
 /* A polygon's border may be that of a small neighbour that it took, but a line is its own. */
 static bool accepts_segment(void *context, uint32_t path, uint32_t vertex) {
-    const LevelPathCheck *own = context;
+    LevelPathCheck *own = context;
     const GeneralizedState *check = own->check;
     const Path *other = &check->source->paths[path];
     if (own->open_only &&
-        (other->kind < PATH_SHELL || check->source->shares[vertex] & SHARES_SEGMENT))
+        (other->kind < PATH_SHELL ||
+         (check->source->shares[vertex] & SHARES_SEGMENT && !may_leave_gap(check, path))))
         return false;
-    return (other->kind >= PATH_SHELL && check->allowed->min_size > 0) ||
-           stands_for(check, own->feature, other->feature);
+    if ((other->kind >= PATH_SHELL && check->allowed->min_size > 0) ||
+        other->feature == own->member)
+        return true;
+    if (!stands_for(check, own->feature, other->feature))
+        return false;
+    own->member = other->feature;
+    return true;
 }
 
 /* The distance to the source, or infinity if that is much more than the limit. */
@@ -114,6 +129,7 @@ static zl_status check_paths(void *context, size_t first, size_t end, Worker *wo
         own.feature = path->feature;
         if (check->origin[own.feature] == NOTHING)
             continue;
+        own.member = check->origin[own.feature];
         own.limit = limit_of(&own, p);
         TRY(check_vertices(&own, path, check->source, FLAW_MOVED));
         if (check->input->finer)

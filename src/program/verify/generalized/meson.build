@@ -3,6 +3,8 @@ program_sources += files(
   'leftovers.c',
   'level_side.c',
   'locate.c',
+  'loops.c',
+  'slivers.c',
   'source_side.c',
   'steps.c',
   'topology.c',

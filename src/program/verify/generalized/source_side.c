@@ -248,6 +248,15 @@ static bool is_worth_checking(const PartCheck *part, uint32_t index) {
     return part->must_stay;
 }
 
+static bool is_in_small_loop(PartCheck *part, Point start) {
+    const GeneralizedState *check = part->check;
+    const double size = least_size(check, part->feature) * (1 + SIZE_MARGIN);
+    return check->allowed->dissolves && check->source->paths[part->part].kind == PATH_LINE &&
+           local_meter_move(&part->local, start) &&
+           joined_loop_area(check->source, part->part) * local_meter_area(&part->local) <
+               size * size;
+}
+
 static zl_status check_part(PartCheck *part, uint32_t index) {
     const GeneralizedState *check = part->check;
     const ShapeIndex *source = check->source;
@@ -260,18 +269,22 @@ static zl_status check_part(PartCheck *part, uint32_t index) {
     part->limit = verify_limit(check->input, &part->local, part->feature, start);
     part->beyond = part->collapsed =
         (Flaw){FLAW_BEYOND, 0, part->feature, NOTHING, start, 0, false};
-    if (!is_worth_checking(part, index))
+    if (!is_selected(check, part->feature) || !is_worth_checking(part, index))
         return ZL_OK;
-    const uint64_t measured = part->result->measured;
+    const VerifyResult before = *part->result;
     for (uint32_t p = index; p < source->path_count && source->owners[p] == index; p++)
         check_path(part, p);
+    if ((part->beyond.count || part->collapsed.count) && is_in_small_loop(part, start)) {
+        *part->result = before;
+        return ZL_OK;
+    }
     if (part->collapsed.count)
         TRY(note_flaw(check->state, part->worker, part->collapsed));
     if (part->beyond.count == 0)
         return ZL_OK;
     /* With no vertex near the level the part is missing, which only a grid excuses, and not here.
      */
-    const bool is_lost = part->result->measured == measured && part->beyond.error == 0;
+    const bool is_lost = part->result->measured == before.measured && part->beyond.error == 0;
     part->result->measured += part->beyond.count;
     return note_flaw(check->state, part->worker,
                      is_lost && !check->allowed->rounds

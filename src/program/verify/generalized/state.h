@@ -22,8 +22,9 @@ typedef struct GeneralizedState {
 
     /* The faults of the source, which are sought only when the level seems to have one. */
     bool knows_faults;
-    Map crossing_features; /* pairs */
-    uint8_t *faulty;       /* for each feature: it crosses or overlaps one */
+    PathPairs faulty_pairs; /* of features that cross or overlap */
+    Map crossing_features;  /* the same */
+    uint8_t *faulty;        /* for each feature: it crosses or overlaps one */
 } GeneralizedState;
 
 /* The steps, in the order in which they run. */
@@ -34,10 +35,15 @@ zl_status check_level_topology(GeneralizedState *check, Worker *worker);
 zl_status check_connections(GeneralizedState *check, Worker *worker);
 zl_status check_leftovers(GeneralizedState *check, Worker *worker);
 
+static inline bool is_selected(const GeneralizedState *check, uint32_t feature) {
+    return !check->allowed->selected || check->allowed->selected[feature];
+}
+
 /* Whether a feature of the level can stand for one of the source. */
 static inline bool stands_for(const GeneralizedState *check, uint32_t own, uint32_t feature) {
     return check->input->partner ? check->input->partner[feature] == own
-                                 : features_agree(check->allowed->fields, feature, own);
+                                 : is_selected(check, feature) &&
+                                       features_agree(check->allowed->fields, feature, own);
 }
 
 /* The size below which a part of this source feature leaves the level. */
@@ -74,6 +80,12 @@ bool feature_holds(const ShapeIndex *index, uint32_t feature, Point point);
 
 /* A point just inside the polygon of this shell. */
 Point point_inside(const ShapeIndex *index, uint32_t shell);
+
+/* The area, in the coordinates' units, of a loop of lines through this one; else infinity. */
+double joined_loop_area(const ShapeIndex *source, uint32_t line);
+
+/* Whether an unshared border of the source feature runs inside another, or within noise of it. */
+bool has_sliver(const GeneralizedState *check, uint32_t feature);
 
 /* Whether a source feature with a path in the box is invalid, or crosses or overlaps another. */
 zl_status source_has_fault(GeneralizedState *check, Box box, Worker *worker, bool *has_fault);

@@ -100,6 +100,7 @@ zl_status verify_generalized(VerifyState *state, Worker *worker) {
     free(check.clockwise);
     free(check.origin);
     free(check.faulty);
+    free(check.faulty_pairs.items);
     free(check.crossing_features.entries);
     return status;
 }

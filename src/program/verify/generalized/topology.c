@@ -104,7 +104,7 @@ static zl_status learn_faults(GeneralizedState *check, Worker *worker) {
         else
             status = ZL_NO_MEMORY;
     }
-    free(pairs.items);
+    check->faulty_pairs = pairs;
     return status;
 }
 
@@ -145,13 +145,54 @@ static bool crossed_before(const GeneralizedState *check, Point place, const Wor
     return false;
 }
 
+static bool is_of_feature(void *context, uint32_t path, uint32_t vertex) {
+    (void)vertex;
+    const uint32_t *paths = context;
+    return path >= paths[0] && path < paths[1];
+}
+
+static bool passes_near(const GeneralizedState *check, uint32_t own, Point place,
+                        const Worker *worker) {
+    const ShapeIndex *level = check->level;
+    LocalMeter local = distance_meter_local(check->input->distance_meter, worker->index);
+    const double limit = verify_limit(check->input, &local, NOTHING, place);
+    NearestSegment nearest = {level, is_of_feature, level->first_path + own, .path = NOTHING};
+    return local_meter_move(&local, place) &&
+           isfinite(find_nearest(&nearest, &local, place, limit * (1 + ESTIMATE_MARGIN)));
+}
+
+static Box box_of_feature(const ShapeIndex *index, uint32_t feature) {
+    Box box = EMPTY_BOX;
+    for (uint32_t p = index->first_path[feature]; p < index->first_path[feature + 1]; p++)
+        box = box_union(box, index->path_boxes[p]);
+    return box;
+}
+
+/* A crossing of two joined features can slide far from those of their members that crossed. */
+static bool members_crossed(const GeneralizedState *check, PathPair pair, const Worker *worker) {
+    const Box box = box_union(box_of_feature(check->level, pair.first),
+                              box_of_feature(check->level, pair.second));
+    for (size_t k = 0; check->allowed->dissolves && k < check->faulty_pairs.count; k++) {
+        const PathPair old = check->faulty_pairs.items[k];
+        if (box_holds(box, old.place) &&
+            ((stands_for(check, pair.first, old.first) &&
+              stands_for(check, pair.second, old.second)) ||
+             (stands_for(check, pair.first, old.second) &&
+              stands_for(check, pair.second, old.first))) &&
+            passes_near(check, pair.first, old.place, worker) &&
+            passes_near(check, pair.second, old.place, worker))
+            return true;
+    }
+    return false;
+}
+
 static zl_status check_crossing_features(GeneralizedState *check, PathPairs *pairs,
                                          Worker *worker) {
     TRY(find_crossings(check, check->level, worker, pairs));
     for (size_t k = 0; k < pairs->count; k++) {
         const PathPair pair = pairs->items[k];
         TRY(learn_faults(check, worker));
-        if (!crossed_before(check, pair.place, worker))
+        if (!crossed_before(check, pair.place, worker) && !members_crossed(check, pair, worker))
             TRY(note_level_flaw(check, worker, FLAW_CROSSINGS, pair.first, pair.second,
                                 pair.place));
     }
