@@ -120,6 +120,15 @@ def test_engines_lists_options_limits_and_promises_given_up() -> None:
                for entry in entries)
 
 
+def test_engines_leads_with_those_to_pick_and_lists_each_once() -> None:
+    engines = json.loads(run("engines", "--json").stdout)["engines"]
+    picks, others = (re.findall(r"^  (\S+)", section, re.MULTILINE)
+                     for section in run("engines").stdout.split("\n\n")[:2])
+    assert picks[:2] == ["auto", "greedy"] and len(picks) <= 6 and "random" in others
+    assert set(picks) == {engine["name"] for engine in engines if "use" in engine}
+    assert sorted(picks + others) == sorted(engine["name"] for engine in engines)
+
+
 @pytest.mark.parametrize("words, offers", [
     ("si", ["simplify"]),
     ("rank --st", ["--store"]),

@@ -4,9 +4,30 @@
 #include "engine/method.h"
 #include "engine/registry.h"
 
+#include <assert.h>
 #include <stdio.h>
+#include <string.h>
 
 #define INDENT "                    "
+
+/* The engines worth picking, in the order of the list. All others are there to compare with. */
+static const struct {
+    const char *name, *use;
+} picks[] = {
+    {"auto", "maps and tracks; the default of every command but rank"},
+    {"greedy", "quick ranks; the default of rank"},
+    {"dp", "the least time, or the vertices that other programs keep"},
+    {"optimal", "levels that need not be nested"},
+    {"mrpa", "tracks, where the average error matters more than the largest"},
+};
+
+/* NULL for an engine that is not among the picks. */
+static const char *use_of(const Engine *engine) {
+    for (size_t i = 0; i < LENGTH(picks); i++)
+        if (strcmp(picks[i].name, engine->name) == 0)
+            return picks[i].use;
+    return NULL;
+}
 
 /* Options of the command line that give up a promise. */
 static const struct {
@@ -48,8 +69,10 @@ static void print_waiver(const char *gives_up) {
 }
 
 static void print_engine(const Engine *engine) {
-    printf("  %-17s %s\n" INDENT "%s; %s%s", engine->name, engine->summary, engine->cost,
-           engine->measure, engine->order ? "; serves rank" : "");
+    printf("  %-17s %s\n", engine->name, engine->summary);
+    if (use_of(engine))
+        printf(INDENT "for %s\n", use_of(engine));
+    printf(INDENT "%s; %s%s", engine->cost, engine->measure, engine->order ? "; serves rank" : "");
     if (usual_limit(engine))
         printf("; at most %u vertices", usual_limit(engine));
     putchar('\n');
@@ -59,9 +82,16 @@ static void print_engine(const Engine *engine) {
 }
 
 static void print_table(void) {
-    puts("Engines (--engine), each with its cost, default measure and limit for an arc:");
+    puts("Engines to pick (--engine), each with its cost, default measure and limit for an arc:");
+    for (size_t i = 0; i < LENGTH(picks); i++) {
+        const Engine *engine = engine_find(picks[i].name);
+        assert(engine);
+        print_engine(engine);
+    }
+    puts("\nBaselines, variants and exact methods from the papers, mainly to compare with:");
     for (size_t i = 0; engine_at(i); i++)
-        print_engine(engine_at(i));
+        if (!use_of(engine_at(i)))
+            print_engine(engine_at(i));
     puts("\nMeasures (--measure):");
     for (const Measure *const *measure = measures; *measure; measure++) {
         printf("  %-17s %s%s\n", (*measure)->name, (*measure)->summary,
@@ -101,6 +131,8 @@ static Json *report_entry(Report *report, const char *list, const char *name,
 static void report_engine(Report *report, const Engine *engine) {
     Json *entry = report_entry(report, "engines", engine->name, engine->gives_up);
     report_string(report, entry, "summary", engine->summary);
+    if (use_of(engine))
+        report_string(report, entry, "use", use_of(engine));
     report_string(report, entry, "cost", engine->cost);
     if (usual_limit(engine))
         report_count(report, entry, "limit", usual_limit(engine));
