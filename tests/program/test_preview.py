@@ -3,13 +3,15 @@ import json
 import math
 import os
 import re
+import shlex
 from pathlib import Path
 from typing import Any, Iterator
 
 import pytest
 
 from browser import Browser
-from helpers import SAMPLE, ZOOMLINE, execute, line, polygon, read_layer, run, write_layer
+from helpers import (SAMPLE, ZOOMLINE, execute, line, polygon, read_layer, run, vertex_count,
+                     write_layer)
 
 HOSTILE = "</script><img src=x onerror='document.title=1'><!-- \"$(touch x)\" é"
 
@@ -33,7 +35,7 @@ def page_data(path: str = "page.html") -> Any:
 def test_counts_and_errors_are_those_of_the_ranks() -> None:
     write_layer("in.gpkg", [wave(300), square(0, 1000, 500)])
     run("preview", "in.gpkg", "page.html")
-    run("rank", "in.gpkg", "ranked.geojson")
+    run("rank", "in.gpkg", "ranked.geojson", "--engine", "auto")
     errors = [error for row in read_layer("ranked.geojson") for error in row.fields["gls_error"]]
     data = page_data()
     layer, = data["layers"]
@@ -176,6 +178,22 @@ class TestInBrowser:
                 env={**os.environ, "PATH": f"{ZOOMLINE.parent}:{os.environ['PATH']}"})
         assert [len(row.vertices) for row in read_layer("simplified.gpkg")] == [vertices(tab)]
         assert not Path("x").exists()
+
+    @pytest.mark.usefixtures("on_path")
+    @pytest.mark.parametrize("options, leeway", [
+        (("--snap", "1", "--select", "name"), 0.15),
+        (("--min-size", "4", "--filter", "5km:name <> 'Italy'"), 0.002),
+        (("--dissolve", "", "--where", "iso_code < 300"), 0.002),
+    ])
+    def test_the_command_writes_nearly_what_is_shown(self, tab: Browser, options: tuple[str, ...],
+                                                     leeway: float) -> None:
+        run("preview", SAMPLE, "page.html", *options)
+        tab.open(Path("page.html"), "#tolerance=6000")
+        command = tab.text("command")
+        assert {*options[::2]} <= {*shlex.split(command)} and painted(tab, "blue")[0] > 2000
+        execute("sh", "-c", command)
+        written = vertex_count(read_layer("simplified.gpkg"))
+        assert vertices(tab) == pytest.approx(written, rel=leeway)
 
     def test_layers_in_another_crs_take_turns(self, tab: Browser) -> None:
         write_layer("in.gpkg", [wave(50)], name="roads")

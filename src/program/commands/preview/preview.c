@@ -143,11 +143,9 @@ static void add_notes(Preview *preview, uint64_t without_attributes) {
                      selection->first_stop);
         add_note(preview, true, &note);
     }
-    error_format(&note, "Drawn from the %s of the %s engine. %s",
+    error_format(&note, "Drawn from the %s of the %s engine.%s",
                  preview_needs_steps(request) ? "levels" : "ranks", request->solve.engine->name,
-                 request_has(request, "engine")
-                     ? "The command's count of vertices may differ a little."
-                     : "The command uses the default engine, which usually needs fewer vertices.");
+                 preview_needs_steps(request) ? "" : " The command's count may differ a little.");
     add_note(preview, false, &note);
 }
 

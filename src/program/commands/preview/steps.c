@@ -43,8 +43,11 @@ static zl_status step_layer(Job *job, PreviewLayer *shown, const Levels *stops, 
                                            &source, err, &sequence);
     for (unsigned stop = 0; status == ZL_OK && stop < stops->count; stop++) {
         const double tolerance = stops->values[stop];
-        const LevelStep step = {tolerance, job->request->solve.min_size * tolerance, stop, false,
-                                false};
+        /* The page's command makes one level, so no stop is nested in another. */
+        const LevelStep step = {.tolerance = tolerance,
+                                .min_size = job->request->solve.min_size * tolerance,
+                                .level = stop,
+                                .is_passed_over = true};
         job_progress(job, shown->reader.layer->name, (double)stop / stops->count);
         status = level_sequence_next(sequence, step, &shown->steps[stop], err);
     }
