@@ -30,6 +30,8 @@ gzip -9n "$tree"/usr/share/man/*/*
 install -Dm644 "$root/LICENSE" "$tree/usr/share/doc/zoomline/copyright"
 install -Dm644 -t "$tree/usr/share/doc/zoomline/samples" \
     "$root"/samples/{README.md,europe.geojson,*.c}
+install -D -t "$tree/usr/share/doc/zoomline/samples/map" "$root/samples/map/serve.py"
+install -m644 -t "$tree/usr/share/doc/zoomline/samples/map" "$root/samples/map/index.html"
 cp -r "$root/samples/recipes" "$tree/usr/share/doc/zoomline/samples"
 
 version=$(pkgconf --modversion "$tree/usr/$libdir/pkgconfig/zoomline.pc")
@@ -59,7 +61,8 @@ Depends: \${shlibs:Depends}
 Suggests: bash-completion, gdal-bin
 Description: line and polygon simplifier with an error bound and sound topology
  Simplifies any vector source that GDAL reads to one layer for each map scale,
- or ranks its vertices. Includes the C library libzoomline and its headers.
+ makes vector tiles of it, or ranks its vertices. Includes the C library
+ libzoomline and its headers.
 END
 (cd "$tree" && find usr -type f -exec md5sum {} + | sort -k 2 >DEBIAN/md5sums)
 dpkg-shlibdeps "$tree/usr/bin/zoomline" "$tree/usr/$libdir/libzoomline.so.$version"

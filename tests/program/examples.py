@@ -44,6 +44,37 @@ def write_maps(folder: Path) -> None:
     write_layer(folder / "parks.gpkg", parks, crs=LONLAT)
 
 
+def write_coverages(folder: Path) -> None:
+    """Four bands with shared borders, as counties and their states; and land cover in squares."""
+    edges = [wander(20 + index, 120, SOUTH + index / 200) for index in range(5)]
+    counties = [(polygon(edges[index] + edges[index + 1][::-1]),
+                 {"name": f"County {index + 1}", "state": "AB"[index // 2], "population": 900})
+                for index in range(4)]
+    write_layer(folder / "counties.shp", counties, crs=LONLAT)
+    noise = random.Random(1)
+    kinds = {(x, y): "water" if noise.random() < 0.05 else "forest" if x < y else "field"
+             for x in range(14) for y in range(14)}
+    write_layer(folder / "landcover.gpkg", [(box(20 * x, 20 * y, 20, 20), {"class": kind})
+                                            for (x, y), kind in kinds.items()])
+
+
+def box(x: float, y: float, width: float, height: float) -> str:
+    """In metres from a place in the default CRS."""
+    return polygon([(500000 + x + a * width, 5300000 + y + b * height)
+                    for a, b in [(0, 0), (0.5, 0), (1, 0), (1, 1), (0, 1)]])
+
+
+def write_topography(folder: Path) -> None:
+    write_layer(folder / "buildings.gpkg", [box(30 * index, 0, 1 + 4 * index, 1 + 3 * index)
+                                            for index in range(5)])
+    contours = [(line(wander(30, 150, SOUTH + index / 3000)), {"height": 10 * index})
+                for index in range(11)]
+    write_layer(folder / "contours.gpkg", contours, crs=LONLAT)
+    river = wander(40, 151, SOUTH)
+    write_layer(folder / "rivers.gpkg", [(line(river[start:start + 51]), {"name": "River"})
+                                         for start in (0, 50, 100)], crs=LONLAT)
+
+
 def write_tracks(folder: Path) -> None:
     start = datetime(2024, 5, 1, 8)
     times = [f"{start + timedelta(seconds=5 * step):%Y-%m-%dT%H:%M:%SZ}" for step in range(60)]
@@ -58,7 +89,10 @@ def write_tracks(folder: Path) -> None:
 
 
 def write_examples(folder: Path) -> None:
-    shutil.copytree(ROOT / "samples", folder / "samples")
+    shutil.copytree(ROOT / "samples", folder / "samples",
+                    ignore=shutil.ignore_patterns("node_modules"))
     gdal.VectorTranslate(str(folder / "europe.gpkg"), str(SAMPLE))
     write_maps(folder)
+    write_coverages(folder)
+    write_topography(folder)
     write_tracks(folder)

@@ -1,7 +1,7 @@
 """The commands in the README and the manual run as written.
 
 A page's ```sh blocks run in order in a folder of example files. Its ```bash blocks need the
-checkout; test_install.py runs the README's.
+checkout or a cluster: test_install.py runs the README's, and test_cluster.py the recipes.
 """
 import re
 from pathlib import Path
@@ -22,6 +22,20 @@ def test_pages_that_the_manual_names_exist() -> None:
     for page in PAGES:
         for name, section in re.findall(r"(\w*zoomline[\w-]*)\**\((\d)\)", page.read_text()):
             assert (ROOT / f"man/{name}.{section}.md").exists(), f"{page.name} names {name}"
+
+
+def test_the_guide_is_short() -> None:
+    assert len((ROOT / "man/zoomline-guide.7.md").read_text().split()) <= 2500
+
+
+@pytest.mark.usefixtures("on_path")
+def test_commands_in_the_guides_table_run_as_written() -> None:
+    guide = (ROOT / "man/zoomline-guide.7.md").read_text()
+    commands = re.findall(r"^\|.*\| `(zoomline .*)` \|$", guide, re.M)
+    assert len(commands) >= 10
+    write_examples(Path.cwd())
+    for command in commands:
+        execute("bash", "-c", f"{command} --overwrite")
 
 
 @pytest.mark.usefixtures("on_path")
