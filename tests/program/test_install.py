@@ -2,11 +2,14 @@
 import os
 import re
 import shlex
+import subprocess
+from contextlib import closing
 from pathlib import Path
 
 import pytest
 
-from examples import code_blocks
+from browser import Browser
+from examples import code_blocks, write_coverages
 from helpers import ROOT, SAMPLE, ZOOMLINE, execute, read_layers, vertex_count
 
 pytestmark = pytest.mark.unsanitized
@@ -16,6 +19,16 @@ PARENT_PROJECT = """\
 project('parent', 'c')
 needs = [dependency('zoomline'), meson.get_compiler('c').find_library('m')]
 executable('levels', 'levels.c', dependencies: needs)
+"""
+# The README's commands must change nothing outside the test's folder.
+HARMLESS_SUDO = """\
+sudo() {
+    case $1 in
+    apt) apt-get --simulate "${@:2}" ;;
+    ldconfig) /sbin/ldconfig -N -X ;;
+    *) DESTDIR=$PWD/../installed "$@" ;;
+    esac
+}
 """
 
 
@@ -29,10 +42,24 @@ def clone(target: Path) -> Path:
     return target.resolve()
 
 
+def readme_command(start: str) -> str:
+    """The one line of the README's bash blocks that starts so."""
+    lines = "".join(code_blocks(ROOT / "README.md", "bash")).splitlines()
+    (found,) = [line for line in lines if line.startswith(start)]
+    return found
+
+
+def run_from_readme(checkout: Path, *starts: str) -> str:
+    script = HARMLESS_SUDO + "\n".join(map(readme_command, starts))
+    return execute("bash", "-ec", script, cwd=checkout).stdout
+
+
 def assert_main_job_runs(program: Path) -> None:
     execute(program, "simplify", SAMPLE, "levels.gpkg", "--tolerance", "2km,20km")
     assert_two_or_more_levels(Path("levels.gpkg"))
     execute(program, "check", SAMPLE, "levels.gpkg")
+    execute(program, "tiles", SAMPLE, "europe.pmtiles", "--zoom", "0-3")
+    execute(program, "check", SAMPLE, "europe.pmtiles")
 
 
 def assert_two_or_more_levels(path: Path) -> None:
@@ -111,11 +138,21 @@ def test_bash_completion_is_installed(installed: Path) -> None:
 
 @pytest.mark.slow
 def test_debian_package_holds_a_working_program_and_library() -> None:
-    package = execute(ROOT / "samples/debian-package.sh", "packages").stdout.strip()
-    assert "libgdal" in execute("dpkg-deb", "--field", package, "Depends").stdout
-    execute("apt-get", "install", "--simulate", package)
+    Path("samples").mkdir()
+    script = Path("samples/debian-package.sh")
+    script.write_text(f"#!/bin/sh\nexec {shlex.quote(str(ROOT / script))}\n")
+    script.chmod(0o755)
+    assert "Inst zoomline" in run_from_readme(Path.cwd(), "sudo apt install")
+    (package,) = Path().glob("*.deb")
     tree = Path("unpacked").resolve()
     execute("dpkg-deb", "--extract", package, tree)
+    depends = re.split(r"[\s,]", execute("dpkg-deb", "--field", package, "Depends").stdout)
+    linked = execute("readelf", "--dynamic", tree / "usr/bin/zoomline").stdout
+    libraries = re.findall(r"\[(lib.*)\]", linked)
+    assert any(library.startswith("libgdal") for library in libraries)
+    for library in libraries:
+        owners = execute("dpkg-query", "--search", f"*-linux-*/{library}").stdout
+        assert set(re.findall(r"^[^:]+", owners, re.M)) & set(depends), library
     assert (tree / "usr/share/man/man1/zoomline.1.gz").is_file()
     assert_main_job_runs(tree / "usr/bin/zoomline")
     assert_fewer_at_each_level(build_and_run(C_SAMPLE, tree))
@@ -131,16 +168,34 @@ def test_subproject_builds_without_gdal() -> None:
     assert_fewer_at_each_level(execute("build/levels").stdout)
 
 
-@pytest.mark.slow
-def test_clone_runs_the_demo_and_installs() -> None:
-    checkout = clone(Path("zoomline"))
-    printed = execute(checkout / "samples/demo.sh").stdout
-    result = checkout / "build/demo/europe.gpkg"
-    assert str(result) in printed
-    assert_two_or_more_levels(result)
+def assert_web_map_shows_the_counties(checkout: Path) -> None:
+    write_coverages(checkout)
+    run_from_readme(checkout, "export PATH", "zoomline tiles", "npm install")
+    any_port = [*shlex.split(readme_command("samples/map/serve.py"), True), "samples/map", "0"]
+    with subprocess.Popen(any_port, cwd=checkout, text=True, stdout=subprocess.PIPE) as server:
+        try:
+            assert server.stdout
+            with closing(Browser(Path("profile").resolve(), webgl=True)) as browser:
+                browser.open(server.stdout.readline().strip(), width=600, height=400)
+                names = browser.evaluate(
+                    "shown.queryRenderedFeatures().map((feature) => feature.properties.name)")
+        finally:
+            server.terminate()
+    assert set(names) == {f"County {number}" for number in range(1, 5)}
 
+
+@pytest.mark.slow
+def test_clone_runs_the_demo_shows_a_web_map_and_installs() -> None:
+    checkout = clone(Path("zoomline"))
+    printed = run_from_readme(checkout, "samples/demo.sh")
+    for name in ("europe.gpkg", "europe.pmtiles", "europe.html"):
+        assert str(checkout / "build/demo" / name) in printed
+        assert (checkout / "build/demo" / name).is_file()
+    assert_two_or_more_levels(checkout / "build/demo/europe.gpkg")
+    assert_web_map_shows_the_counties(checkout)
+
+    run_from_readme(checkout, "sudo meson install")
     tree = Path("installed").resolve()
-    execute("meson", "install", "--destdir", tree, "-C", checkout / "build")
     checkout.rename("gone")
     assert_main_job_runs(only(tree, "bin/zoomline"))
     assert_fewer_at_each_level(build_and_run(C_SAMPLE, tree))
