@@ -5,6 +5,7 @@
  */
 #include "text/decimal.h"
 
+#include <assert.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
@@ -73,6 +74,7 @@ static inline const char *read_digits(const char *at, bool is_fraction, Decimal 
     for (;; at += 8) {
         const uint64_t word = load_word(at);
         const unsigned count = leading_digits(word);
+        assert(count <= 8);
         const unsigned taken = count < decimal->room ? count : decimal->room;
         decimal->digits = decimal->digits * tens[taken] + word_value(word, taken);
         decimal->room -= decimal->digits ? taken : 0;
