@@ -74,7 +74,7 @@ void help_command(Command command) {
     puts("Examples:");
     for (size_t i = 0; i < LENGTH(info->examples) && info->examples[i]; i++)
         print_example(stdout, info, i);
-    printf("\nUsage: zoomline %s %s%s[OPTIONS]\n%s.%s\n", info->name, info->operands,
+    printf("Usage: zoomline %s %s%s[OPTIONS]\n%s.%s\n", info->name, info->operands,
            *info->operands ? " " : "", info->summary,
            strstr(info->operands, "LEVELS") ? " LEVELS is one of:" : "");
     for (int group = 0; group < GROUP_COUNT; group++)

@@ -50,7 +50,7 @@ const CliOption cli_options[] = {
            .summary = "where the ranks go (fields; m in a shapefile)"),
     OPTION("faults", "FILE", TEXT, check.faults, CHECK, GROUP_MAIN,
            .summary = "write the offending places as a layer"),
-    OPTION("skip", "LIST", TEXT, check.skip, CHECK, GROUP_MAIN, .summary = "checks to leave out"),
+    OPTION("skip", "LIST", TEXT, check.skip, CHECK, GROUP_METHOD),
     OPTION("engines", "LIST|all", TEXT, compare.engines, COMPARE, GROUP_MAIN,
            .summary = "the engines to run"),
     OPTION("max-vertices", "N", COUNT, preview.max_vertices, PREVIEW, GROUP_MAIN,
@@ -81,7 +81,7 @@ const CliOption cli_options[] = {
     OPTION("tolerance-field", "F", TEXT, solve.tolerance_field, SOLVING | CHECK, GROUP_MAP),
     OPTION("map-mm", "MM", POSITIVE, solve.map_mm, LEVELLED, GROUP_MAP),
     OPTION("pixels", "N", POSITIVE, solve.pixels, LEVELLED | TILES, GROUP_MAP),
-    OPTION("qgis-style", NULL, FLAG, write.qgis_style, SIMPLIFY | EXTRACT, GROUP_MAP),
+    OPTION("qgis-style", NULL, FLAG, write.qgis_style, SIMPLIFY | EXTRACT, GROUP_OUTPUT),
 
     OPTION("top-pixels", "N", POSITIVE, tiles.top_pixels, TILES, GROUP_TILES),
     OPTION("max-tile-size", "SIZE", LIMIT, tiles.max_tile_size, TILES, GROUP_TILES),
