@@ -127,10 +127,11 @@ def test_every_wide_ring_of_a_coverage_keeps_corners_and_area(options: list[obje
     source, tolerances = paths_in("in.gpkg"), [3e3, 1e4, 5e4, 2e5]
     levels = simplified("in.gpkg", "--crs", "source", "--tolerance",
                         ",".join(map(str, tolerances)), *options)
+    rings = [(ring, set(ring)) for ring in source]
     for tolerance, level in zip(tolerances, levels, strict=True):
         for after in level:
-            before = min((ring for ring in source if set(after) <= set(ring)), key=len)
-            if max(math.dist(a, b) for a in before for b in before[::8]) > tolerance:
+            before = min((ring for ring, points in rings if points.issuperset(after)), key=len)
+            if any(math.dist(a, b) > tolerance for a in before for b in before[::8]):
                 assert len(after) >= min(5, len(before))
                 assert 0.6 <= Polygon(after).area / Polygon(before).area <= 1.67
     run("check", "in.gpkg", "out.gpkg")
