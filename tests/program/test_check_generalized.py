@@ -161,3 +161,9 @@ def test_a_small_polygon_stays_beside_one_whose_factor_is_zero() -> None:
     run("simplify", "in.gpkg", "out.gpkg", "--crs", "source", "--tolerance", 0.1, "--min-size", 20,
         "--tolerance-field", "factor")
     assert levels("in.gpkg", "out.gpkg")[0]["ok"]
+
+
+def test_a_filter_may_name_its_scale_as_a_ratio() -> None:
+    options = ["--scale", "1:50000000", "--filter", "1:50000000:name < 'G'"]
+    run("simplify", SAMPLE, "out.shp", *options)
+    assert levels(SAMPLE, "out.shp", *options)[0]["ok"]

@@ -46,7 +46,7 @@ static zl_status take_request(CheckedDataset *dataset, const Request *request) {
     own->solve.engine = NULL;
     own->solve.measure = NULL;
     own->solve.levels = (Levels){0};
-    own->solve.locks = own->solve.settings = (StringList){0};
+    own->solve.locks = own->solve.settings = own->solve.filters = (StringList){0};
     if (own->read.layers.count == 1) {
         dataset->layers[0] = own->read.layers.items[0];
         own->read.layers.items = dataset->layers;
