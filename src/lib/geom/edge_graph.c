@@ -122,6 +122,8 @@ zl_status edge_graph_build(EdgeGraph *graph, const Point *points, const Directed
 static bool is_east_of(const EdgeGraph *graph, uint32_t half, uint32_t other) {
     const Point top = edge_start(graph, half), foot = edge_start(graph, half ^ 1);
     const Point other_top = edge_start(graph, other), other_foot = edge_start(graph, other ^ 1);
+    if (greater(top.x, foot.x) < lesser(other_top.x, other_foot.x))
+        return false;
     if (point_equal(foot, other_foot))
         return orientation(foot, other_top, top) < 0;
     return foot.y >= other_foot.y ? orientation(other_foot, other_top, foot) < 0
@@ -156,10 +158,12 @@ zl_status edge_graph_cast(const EdgeGraph *graph, const int32_t *weight, WestRay
         if (!weight[half] || top.y <= foot.y)
             continue;
         const uint64_t end = key_of_double(top.y);
+        const double west = lesser(top.x, foot.x), east = greater(top.x, foot.x);
         for (uint32_t k = first_from(sorted, count, key_of_double(foot.y));
              k < count && sorted[k].key < end; k++) {
             WestRay *ray = &rays[sorted[k].index];
-            if (ray->from.x < lesser(top.x, foot.x) || orientation(foot, top, ray->from) >= 0)
+            if (ray->from.x < west ||
+                (ray->from.x <= east && orientation(foot, top, ray->from) >= 0))
                 continue;
             ray->winding += weight[half];
             if (ray->nearest == NO_EDGE || is_east_of(graph, half, ray->nearest))

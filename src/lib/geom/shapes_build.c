@@ -21,6 +21,14 @@ bool shapes_end_path(Shapes *shapes, uint32_t feature, PathKind kind) {
                      (Path){first, (uint32_t)shapes->points.count - first, feature, kind});
 }
 
+void reverse_points(Point *points, size_t count) {
+    for (size_t k = 0; k < count / 2; k++) {
+        const Point swapped = points[k];
+        points[k] = points[count - 1 - k];
+        points[count - 1 - k] = swapped;
+    }
+}
+
 void shapes_truncate(Shapes *shapes, size_t vertex) {
     shapes->points.count = vertex;
     shapes->z.count = shapes->z.count ? vertex : 0;
@@ -89,6 +97,15 @@ zl_status level_view_copy(const LevelView *level, Shapes *copy) {
         if (path->kind == PATH_SHELL)
             has_shell = copy->paths.count > before;
     }
+    return ZL_OK;
+}
+
+zl_status level_view_whole(const Shapes *shapes, Owned *owned, LevelView *level) {
+    uint8_t *depth = shapes ? OWN(owned, uint8_t, shapes->points.count) : NULL;
+    if (!depth)
+        return ZL_NO_MEMORY;
+    memset(depth, 1, shapes->points.count);
+    *level = (LevelView){shapes, depth, 0};
     return ZL_OK;
 }
 

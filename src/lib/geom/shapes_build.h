@@ -20,6 +20,8 @@ static inline bool shapes_copy_vertex(Shapes *to, const Shapes *from, uint32_t v
                              (SegmentPoint){vertex, vertex, 0, from->points.items[vertex]});
 }
 
+void reverse_points(Point *points, size_t count);
+
 /* Takes back the vertices from this one on, and their paths. The memory stays. */
 void shapes_truncate(Shapes *shapes, size_t vertex);
 
@@ -31,6 +33,9 @@ zl_status shapes_append(Shapes *shapes, const Shapes *more, uint32_t first_featu
 
 /* Copies a level's vertices into `copy`, which starts zeroed, as they would be written. */
 zl_status level_view_copy(const LevelView *level, Shapes *copy);
+
+/* A level with every vertex of `shapes`. Those may be NULL, which counts as a lack of memory. */
+zl_status level_view_whole(const Shapes *shapes, Owned *owned, LevelView *level);
 
 /* Hands the arrays of `shapes` to `owned`, whatever the result. NULL when memory is short. */
 const Shapes *shapes_hand_over(Owned *owned, Shapes *shapes);

@@ -319,12 +319,7 @@ static zl_status detach_level(LevelResult *level, Owned *owned) {
     const zl_status status = level_view_copy(&level->view, &copy);
     const Shapes *shapes = shapes_hand_over(owned, &copy);
     TRY(status);
-    uint8_t *depth = shapes ? OWN(owned, uint8_t, shapes->points.count) : NULL;
-    if (!depth)
-        return ZL_NO_MEMORY;
-    memset(depth, 1, shapes->points.count);
-    level->view = (LevelView){shapes, depth, 0};
-    return ZL_OK;
+    return level_view_whole(shapes, owned, &level->view);
 }
 
 /* What store_levels() adds to the solution is as large as the source, so it is freed at once. */

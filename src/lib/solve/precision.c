@@ -12,8 +12,6 @@
 #include "geom/shapes_build.h"
 #include "solve/budget.h"
 
-#include <string.h>
-
 /* The most of a level's tolerance that rounding may use, on an automatic grid and on one asked for.
  */
 #define AUTOMATIC_SHARE 0.125
@@ -144,11 +142,7 @@ static zl_status store_rounded(const GridRounding *rounding, const JoinedLevel *
     const zl_status status = take_layer(&joined->shapes, first, result->view.shapes, &layer);
     const Shapes *shapes = shapes_hand_over(owned, &layer);
     TRY(status);
-    uint8_t *depth = shapes ? OWN(owned, uint8_t, shapes->points.count) : NULL;
-    if (!depth)
-        return ZL_NO_MEMORY;
-    memset(depth, 1, shapes->points.count);
-    result->view = (LevelView){shapes, depth, 0};
+    TRY(level_view_whole(shapes, owned, &result->view));
     result->own_paths = true;
     result->vertices = shapes->points.count;
     for (uint32_t feature = 0; feature < shapes->feature_count; feature++) {
@@ -288,13 +282,8 @@ zl_status solve_ranks_on_grid(const Plan *plan, const LayerGeometry *layers, uin
     LayerGeometry *rounded = OWN(&solution->owned, LayerGeometry, layer_count);
     if (!whole || !rounded)
         return ZL_NO_MEMORY;
-    for (uint32_t k = 0; k < layer_count; k++) {
-        uint8_t *depth = OWN(&solution->owned, uint8_t, layers[k].shapes->points.count);
-        if (!depth)
-            return ZL_NO_MEMORY;
-        memset(depth, 1, layers[k].shapes->points.count);
-        whole[k].levels->view = (LevelView){layers[k].shapes, depth, 0};
-    }
+    for (uint32_t k = 0; k < layer_count; k++)
+        TRY(level_view_whole(layers[k].shapes, &solution->owned, &whole[k].levels->view));
     TRY(round_level(&rounding, whole, 0, plan->precision.stored));
     for (uint32_t k = 0; k < layer_count; k++) {
         rounded[k] =

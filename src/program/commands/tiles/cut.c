@@ -8,6 +8,7 @@
 #include "commands/tiles/cut.h"
 
 #include "commands/tiles/clip.h"
+#include "geom/shapes_build.h"
 #include "io/tiles/gzip.h"
 #include "io/tiles/mvt.h"
 
@@ -237,15 +238,6 @@ static zl_status cut_square(const TileSquare *square, bool starts_block, Worker 
     return starts_block ? store_block(cutter, scratch) : ZL_OK;
 }
 
-static void reverse_path(Shapes *shapes, const Path *path) {
-    Point *points = shapes->points.items;
-    for (uint32_t low = path->first, high = path_last(path); low < high; low++, high--) {
-        const Point swapped = points[low];
-        points[low] = points[high];
-        points[high] = swapped;
-    }
-}
-
 static zl_status add_layer_pieces(TileSquare *world, uint32_t index, Arena *arena) {
     const RoundedLayer *layer = &world->cutter->request->layers[index];
     Shapes *shapes = layer->shapes;
@@ -256,7 +248,7 @@ static zl_status add_layer_pieces(TileSquare *world, uint32_t index, Arena *aren
         const uint32_t feature = path->feature - layer->first_feature;
         const bool is_ring = path->kind >= PATH_SHELL;
         if (is_ring && (path_area(shapes, path) > 0) != (path->kind == PATH_SHELL))
-            reverse_path(shapes, path);
+            reverse_points(shapes->points.items + path->first, path->count);
         TilePiece piece = {.points = shapes->points.items + path->first,
                            .box = EMPTY_BOX,
                            .count = path->count - is_ring,

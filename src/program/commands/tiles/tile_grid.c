@@ -12,6 +12,7 @@ typedef struct GridPlacer {
     Shapes *to;
     uint32_t first_feature;
     size_t start; /* of the path that is being added */
+    Box square;   /* between neighbouring lines, around a recent vertex */
 } GridPlacer;
 
 /* On each axis, lines 2k and 2k + 1 are the edges of the buffers around the tile edge k. */
@@ -62,22 +63,27 @@ static bool add_crossings(const GridPlacer *placer, Point west, Point east) {
     }
 }
 
+static bool is_inside(Box box, Point p) {
+    return p.x > box.low.x && p.x < box.high.x && p.y > box.low.y && p.y < box.high.y;
+}
+
 /* Continues the path to this point. */
-static bool add_segment(const GridPlacer *placer, Point to) {
+static bool add_segment(GridPlacer *placer, Point to) {
     Shapes *shapes = placer->to;
     const size_t first = shapes->points.count;
     const Point from = first > placer->start ? shapes->points.items[first - 1] : to;
-    if (line_after(placer, from.x) == line_after(placer, to.x) &&
-        line_after(placer, from.y) == line_after(placer, to.y))
+    if (is_inside(placer->square, from) && is_inside(placer->square, to))
+        return add_point(placer, to);
+    const int64_t column = line_after(placer, to.x), row = line_after(placer, to.y);
+    placer->square = (Box){{line_at(placer, column - 1), line_at(placer, row - 1)},
+                           {line_at(placer, column), line_at(placer, row)}};
+    if (line_after(placer, from.x) == column && line_after(placer, from.y) == row)
         return add_point(placer, to);
     const bool forward = point_before(from, to);
     if (!add_crossings(placer, forward ? from : to, forward ? to : from))
         return false;
-    for (size_t low = first, high = shapes->points.count; !forward && low + 1 < high; low++) {
-        const Point swapped = shapes->points.items[--high];
-        shapes->points.items[high] = shapes->points.items[low];
-        shapes->points.items[low] = swapped;
-    }
+    if (!forward)
+        reverse_points(shapes->points.items + first, shapes->points.count - first);
     return add_point(placer, to);
 }
 
@@ -140,9 +146,14 @@ static bool place_path(GridPlacer *placer, const Path *path) {
 
 zl_status tile_grid_place(TileGrid grid, const Shapes *shapes, Shapes *placed) {
     const double world = ldexp(TILE_EXTENT, (int)grid.zoom);
-    GridPlacer placer = {
-        grid.buffer,         world, world / MERCATOR_WIDTH, shapes, placed, placed->feature_count,
-        placed->points.count};
+    GridPlacer placer = {grid.buffer,
+                         world,
+                         world / MERCATOR_WIDTH,
+                         shapes,
+                         placed,
+                         placed->feature_count,
+                         placed->points.count,
+                         EMPTY_BOX};
     if ((uint64_t)placed->feature_count + shapes->feature_count > MAX_SHAPE_VERTICES)
         return ZL_TOO_LARGE;
     placed->feature_count += shapes->feature_count;
