@@ -5,7 +5,7 @@ import re
 import pytest
 
 from coverages import gaps_and_overlaps, geometries, write_strips
-from helpers import ROOT, polygon, read_layer, report, run, vertex_count, write_layer
+from helpers import ROOT, SAMPLE, polygon, read_layer, report, run, vertex_count, write_layer
 
 NEAR_BORDER = ROOT / "tests/program/cases/shapes/near-border.geojson"
 
@@ -61,3 +61,8 @@ def test_polygons_inside_each_other_are_no_neighbours() -> None:
     write_layer("in.gpkg", [polygon(ring) for ring in rings])
     assert report("simplify", "in.gpkg", "out.gpkg", "--tolerance", 20)["warnings"] == []
     assert "warning" not in run("check", "in.gpkg", "out.gpkg").stderr
+
+
+def test_a_strait_is_no_border_that_came_apart() -> None:
+    result = report("simplify", SAMPLE, "out.gpkg", "--tolerance", "20km", "--min-size", 4)
+    assert result["warnings"] == []

@@ -155,8 +155,11 @@ static zl_status store_layer(const LevelSet *level_set, const LevelTargets *targ
     return ZL_OK;
 }
 
-/* Parting is reported once its area is this share of the square of the tolerance. */
-#define NOTICEABLE_AREA 0.1
+/*
+ * Parting is reported once its area is this many squares of the tolerance. A strait or an alley
+ * between two polygons also widens, but by less.
+ */
+#define NOTICEABLE_AREA 2
 
 static zl_status measure_parting(const LevelSet *level_set, const LevelTargets *targets) {
     const ArcContext *arc_context = level_set->arc_context;

@@ -107,7 +107,7 @@ zl_status tally_level(Tally *tally, const TallyEntry *entry, VerifyResult *resul
     if (result->unmeasured > 0)
         job_warn(tally->job, "%s: %" PRIu64 " vertices lie outside the CRS and were not measured",
                  entry->found->name, result->unmeasured);
-    if (result->parted_area > entry->tolerance * entry->tolerance / 10)
+    if (result->parted_area > 2 * entry->tolerance * entry->tolerance)
         job_warn(tally->job,
                  "%s: gaps and overlaps between borders that nearly coincide have grown by about "
                  "%.3g %s; simplify with --snap auto",
