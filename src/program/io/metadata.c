@@ -60,15 +60,11 @@ zl_status metadata_read(RunMetadata *run_metadata, OGRLayerH layer) {
     return read_comment(run_metadata, GDALGetMetadataItem(layer, "DESCRIPTION", NULL));
 }
 
-zl_status metadata_write(const RunMetadata *run_metadata, OGRLayerH layer, bool as_comment) {
+zl_status metadata_write_comment(const RunMetadata *run_metadata, OGRLayerH layer) {
     Text comment = {0};
     for (MetadataKey key = 0; key < META_KEYS; key++) {
         if (!run_metadata->values[key])
             continue;
-        if (!as_comment) {
-            GDALSetMetadataItem(layer, names[key], run_metadata->values[key], NULL);
-            continue;
-        }
         text_add(&comment, comment.count ? "\n" : "");
         text_add(&comment, names[key]);
         text_add(&comment, "=");

@@ -38,9 +38,9 @@ const char *metadata_key_name(MetadataKey key);
 /* Copies the value, without passwords. */
 zl_status metadata_set(RunMetadata *run_metadata, MetadataKey key, const char *value);
 
-/* From and to a layer's metadata items, or the lines of its comment. */
+/* From a layer's metadata items or the lines of its comment, and to the latter. */
 zl_status metadata_read(RunMetadata *run_metadata, OGRLayerH layer);
-zl_status metadata_write(const RunMetadata *run_metadata, OGRLayerH layer, bool as_comment);
+zl_status metadata_write_comment(const RunMetadata *run_metadata, OGRLayerH layer);
 
 void metadata_finish(RunMetadata *run_metadata);
 

@@ -45,6 +45,11 @@ int sql_bind_rowid(sqlite3_stmt *insert, int place, int64_t rowid, int64_t *larg
     return is_next ? sqlite3_bind_null(insert, place) : sqlite3_bind_int64(insert, place, rowid);
 }
 
+bool sql_has_table(sqlite3 *database, const char *name) {
+    return sqlite3_table_column_metadata(database, NULL, name, NULL, NULL, NULL, NULL, NULL,
+                                         NULL) == SQLITE_OK;
+}
+
 const char *sql_reason(sqlite3 *database, int code) {
     if (!database || sqlite3_errcode(database) != code)
         return sqlite3_errstr(code);

@@ -6,6 +6,7 @@
 
 #include <gdal.h>
 #include <sqlite3.h>
+#include <stdbool.h>
 
 /*
  * Formats are those of sqlite3_mprintf(): "%w" between double quotes for a name and %Q for a
@@ -24,6 +25,9 @@ int sql_step(sqlite3_stmt *statement);
  * which spares it the search for the row's place. Start with 0 for an empty table.
  */
 int sql_bind_rowid(sqlite3_stmt *insert, int place, int64_t rowid, int64_t *largest);
+
+/* Unlike a query of sqlite_master, this takes no longer where there are many tables. */
+bool sql_has_table(sqlite3 *database, const char *name);
 
 /* The cause of the last failure, with the system's where there is one. */
 const char *sql_reason(sqlite3 *database, int code);

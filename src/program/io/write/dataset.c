@@ -188,25 +188,21 @@ zl_status dataset_drop_existing(OutputDataset *dataset, const char *table, Error
     return ZL_OK;
 }
 
-static zl_status write_metadata(OutputDataset *dataset, Error *err) {
+/* A server keeps the metadata of a table in its comment. */
+static zl_status complete_server_tables(OutputDataset *dataset, Error *err) {
     const Output *output = dataset->output;
     TRY(dataset_to_gdal(dataset, err));
     /* The driver would send a comment in the middle of the last table's COPY. */
-    if (!dataset->name)
-        GDALFlushCache(dataset->dataset);
-    copy_dataset_metadata(dataset);
+    GDALFlushCache(dataset->dataset);
     for (size_t i = 0; i < output->layers.count; i++) {
         const OutputLayer *layer = output->layers.items[i];
         OGRLayerH handle = GDALDatasetGetLayerByName(dataset->dataset, layer->schema.name);
         if (!handle)
             return dataset_failed(dataset, err);
-        if (dataset->name)
-            copy_metadata_items(handle, (CSLConstList)layer->source->metadata);
-        TRY(metadata_write(&layer->schema.run_metadata, handle, !dataset->name));
+        TRY(metadata_write_comment(&layer->schema.run_metadata, handle));
         if (OGR_L_SyncToDisk(handle) != OGRERR_NONE)
             return dataset_failed(dataset, err);
-        if (!dataset->name)
-            TRY(postgis_add_index(dataset, handle, err));
+        TRY(postgis_add_index(dataset, handle, err));
     }
     return ZL_OK;
 }
@@ -231,10 +227,13 @@ zl_status dataset_complete(OutputDataset *dataset, Error *err) {
     const Format *format = dataset->output->format;
     if (format_is_own_kml(format))
         TRY(kml_complete(dataset, err));
-    if (format->traits->keeps_metadata)
-        TRY(write_metadata(dataset, err));
+    if (format->traits->keeps_metadata && !dataset->name)
+        TRY(complete_server_tables(dataset, err));
+    TRY(copy_dataset_metadata(dataset, err));
     TRY(write_styles(dataset, err));
     TRY(leave_gdal(dataset, err));
+    if (format_is(format, "GPKG"))
+        TRY(gpkg_write_metadata(dataset, err));
     TRY(copy_descriptions(dataset, err));
     if (dataset->is_copy && format->traits->is_sqlite)
         TRY(compact(dataset, err));

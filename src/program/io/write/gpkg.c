@@ -53,12 +53,6 @@ static int first_integer(int code, sqlite3_stmt *query, int32_t *answer) {
     return code == SQLITE_ROW || code == SQLITE_DONE ? SQLITE_OK : code;
 }
 
-/* Unlike a query of sqlite_master, this takes no longer where there are many tables. */
-static bool has_table(sqlite3 *database, const char *name) {
-    return sqlite3_table_column_metadata(database, NULL, name, NULL, NULL, NULL, NULL, NULL,
-                                         NULL) == SQLITE_OK;
-}
-
 /* How many rows to insert at once. Under constraints it is one, so that an error can name it. */
 static int group_size(const Layer *schema, int width) {
     for (size_t i = 0; i < schema->fields.count; i++)
@@ -100,7 +94,7 @@ static int begin_rows(OutputLayer *layer) {
     int code = sql_prepare(database, &query,
                            "SELECT srs_id FROM gpkg_contents WHERE table_name = %Q", schema->name);
     code = first_integer(code, query, &table->crs_number);
-    const bool indexed = has_table(database, table->index_name);
+    const bool indexed = sql_has_table(database, table->index_name);
     if (indexed)
         table->index = (GpkgRtree){database, table->index_name, .run = INDEX_RUN};
     /* Growing step by step would copy the boxes into fresh memory again and again. */
@@ -239,7 +233,7 @@ static zl_status end(OutputLayer *layer, Error *err) {
         code = sql_run(database, "UPDATE gpkg_geometry_columns SET m = %d WHERE table_name = %Q",
                        OPTIONAL, name);
     /* GDAL's table of counts, which a GeoPackage from elsewhere lacks. */
-    if (code == SQLITE_OK && has_table(database, "gpkg_ogr_contents"))
+    if (code == SQLITE_OK && sql_has_table(database, "gpkg_ogr_contents"))
         code = sql_run(database,
                        "UPDATE gpkg_ogr_contents SET feature_count = %lld WHERE table_name = %Q",
                        (long long)layer->count, name);

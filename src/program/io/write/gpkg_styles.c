@@ -45,6 +45,7 @@ static zl_status add_style(const OutputLayer *layer, const Style *style, Error *
     const char *column = format_option(dataset->output->format, "GEOMETRY_NAME");
     if (!column)
         column = layer->schema.type == wkbNone ? "" : layer->schema.geometry_column;
+    TRY(dataset_to_gdal(dataset, err));
     TRY(make_table(dataset, err));
     TRY(sql_ask(dataset->dataset, NULL,
                 "DELETE FROM " STYLE_TABLE " WHERE f_table_name = %Q AND styleName = %Q", table,

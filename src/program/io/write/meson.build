@@ -7,6 +7,7 @@ program_sources += files(
   'geojson_geometry.c',
   'geojson_lists.c',
   'gpkg.c',
+  'gpkg_metadata.c',
   'gpkg_rtree.c',
   'gpkg_styles.c',
   'kml.c',

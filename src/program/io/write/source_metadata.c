@@ -8,8 +8,6 @@
 
 #include <cpl_string.h>
 
-#define GDAL_STANDARD "'http://gdal.org'"
-
 /* The source's dataset, if it and the output are GeoPackages; else NULL. */
 static GDALDatasetH source_geopackage(const Output *output) {
     const Source *source = output->options.source;
@@ -19,20 +17,26 @@ static GDALDatasetH source_geopackage(const Output *output) {
 }
 
 /* Identifiers, and the documents that GDAL shows as numbered items, are copied later. */
-void copy_metadata_items(GDALMajorObjectH to, CSLConstList items) {
-    for (; items && *items; items++) {
-        char *key = NULL;
-        const char *value = CPLParseNameValue(*items, &key);
-        if (key && !starts_with(key, "GPKG_METADATA_ITEM_") && !EQUAL(key, "IDENTIFIER"))
-            GDALSetMetadataItem(to, key, value, NULL);
-        CPLFree(key);
-    }
+bool is_plain_metadata_item(const char *key) {
+    return !starts_with(key, "GPKG_METADATA_ITEM_") && !EQUAL(key, "IDENTIFIER");
 }
 
-void copy_dataset_metadata(OutputDataset *dataset) {
+/* GDAL merges the items with those that the output has. */
+zl_status copy_dataset_metadata(OutputDataset *dataset, Error *err) {
     GDALDatasetH source = source_geopackage(dataset->output);
-    if (source)
-        copy_metadata_items(dataset->dataset, (CSLConstList)GDALGetMetadata(source, NULL));
+    zl_status status = ZL_OK;
+    for (char **item = source ? GDALGetMetadata(source, NULL) : NULL;
+         status == ZL_OK && item && *item; item++) {
+        char *key = NULL;
+        const char *value = CPLParseNameValue(*item, &key);
+        if (key && is_plain_metadata_item(key)) {
+            status = dataset_to_gdal(dataset, err);
+            if (status == ZL_OK)
+                GDALSetMetadataItem(dataset->dataset, key, value, NULL);
+        }
+        CPLFree(key);
+    }
+    return status;
 }
 
 /* The row has the scope, standard, media type and text of a document, and what it refers to. */

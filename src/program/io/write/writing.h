@@ -191,9 +191,13 @@ zl_status read_back_copy(OutputLayer *layer, int64_t fid, const Row *row, const 
                          Error *err);
 zl_status read_back_layer(const OutputLayer *layer, Error *err);
 
-/* source_metadata.c. The first two need GDAL's handle, and the third closes it. */
-void copy_metadata_items(GDALMajorObjectH to, CSLConstList items);
-void copy_dataset_metadata(OutputDataset *dataset);
+/* gpkg_metadata.c. GDAL_STANDARD is the md_standard_uri of GDAL's own documents, in SQL. */
+#define GDAL_STANDARD "'http://gdal.org'"
+zl_status gpkg_write_metadata(OutputDataset *dataset, Error *err);
+
+/* source_metadata.c */
+bool is_plain_metadata_item(const char *key);
+zl_status copy_dataset_metadata(OutputDataset *dataset, Error *err);
 zl_status copy_descriptions(OutputDataset *dataset, Error *err);
 void warn_of_relationships(const Output *output);
 
