@@ -16,6 +16,7 @@
 #include "metric/tiles.h"
 
 #include <assert.h>
+#include <string.h>
 
 enum { PARALLELS = 1440 }; /* steps from the equator to a pole */
 
@@ -34,6 +35,7 @@ static const double POLAR_EXCESS = 0.27;
 struct Metric {
     GroundScale ground;
     Geodesy geodesy;
+    char *crs, *target; /* as it was asked for; either may be NULL */
     unsigned threads;
     ScaleTiles **tiles;             /* for each thread, made when first needed */
     Point parallels[PARALLELS + 2]; /* metres in a unit east and in a unit north */
@@ -228,7 +230,10 @@ zl_status metric_create(const char *crs, const char *target, unsigned threads, M
         return ZL_NO_MEMORY;
     made->threads = threads ? threads : 1;
     made->tiles = memory_take_zeroed(made->threads, sizeof(void *));
-    zl_status status = made->tiles ? geodesy_init(&made->geodesy, crs, target, err) : ZL_NO_MEMORY;
+    made->crs = crs ? strdup(crs) : NULL;
+    made->target = target ? strdup(target) : NULL;
+    const bool allocated = made->tiles && (made->crs || !crs) && (made->target || !target);
+    zl_status status = allocated ? geodesy_init(&made->geodesy, crs, target, err) : ZL_NO_MEMORY;
     if (status == ZL_OK && made->geodesy.ground >= GROUND_PROJECTED && !tiles_of(made, 0))
         status =
             FAIL(err, ZL_FAILED,
@@ -253,7 +258,18 @@ void metric_destroy(Metric *metric) {
         scale_tiles_destroy(metric->tiles[k]);
     free(metric->tiles);
     geodesy_finish(&metric->geodesy);
+    free(metric->crs);
+    free(metric->target);
     free(metric);
+}
+
+static bool is_same_crs(const char *a, const char *b) {
+    return a && b ? strcmp(a, b) == 0 : a == b;
+}
+
+bool metric_serves(const Metric *metric, const char *crs, const char *target, unsigned threads) {
+    return is_same_crs(metric->crs, crs) && is_same_crs(metric->target, target) &&
+           threads <= metric->threads;
 }
 
 const GroundScale *metric_ground(const Metric *metric) {

@@ -18,6 +18,9 @@ zl_status metric_create(const char *crs, const char *target, unsigned threads, M
                         Error *err);
 void metric_destroy(Metric *metric);
 
+/* Whether it can stand for one that metric_create() would make of these. */
+bool metric_serves(const Metric *metric, const char *crs, const char *target, unsigned threads);
+
 /* The metric as the solver takes it. It lasts as long as the metric. */
 const GroundScale *metric_ground(const Metric *metric);
 

@@ -72,6 +72,7 @@ zl_status input_report_notices(Input *input) {
 void input_close(Input *input) {
     if (!input->job)
         return;
+    metric_destroy(input->spare_metric);
     source_close(input->source);
     track_input_destroy(input->track_input);
     notices_finish(&input->notices);

@@ -4,6 +4,7 @@
 
 #include "io/source.h"
 #include "job/job.h"
+#include "metric/metric.h"
 #include "track/tracks.h"
 
 /* It must not be moved once it is open. Close it whatever the status. */
@@ -13,6 +14,8 @@ typedef struct Input {
     SourceOptions options;
     TrackInput *track_input;
     Source *source;
+    /* That of the last layer to be finished, since the next most likely has the same CRS. */
+    _Atomic(Metric *) spare_metric;
 } Input;
 
 /* Opens job->input with the request's reading options. `format` is the output's, or NULL. */

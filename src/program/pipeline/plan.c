@@ -8,6 +8,8 @@
 #include "pipeline/validity.h"
 #include "text/suggest.h"
 
+#include <stdatomic.h>
+
 static zl_status choose_methods(LayerReader *reader, Error *err) {
     Request own = *reader->input->job->request, *request = &own;
     /* Vertices that move are held to the Hausdorff distance, whatever the engine's usual measure.
@@ -149,6 +151,20 @@ zl_status plan_set_method(LayerReader *reader, Error *err) {
     return find_factor_field(reader, err);
 }
 
+/* Asking PROJ about a CRS takes longer than solving a small layer. */
+static zl_status take_metric(LayerReader *reader, Error *err) {
+    const char *crs = reader->metres ? reader->layer->crs : NULL;
+    const char *target = crs ? reader->plane : NULL;
+    const unsigned threads = worker_count(reader->input->job->worker);
+    Metric *spare = atomic_exchange(&reader->input->spare_metric, NULL);
+    if (spare && metric_serves(spare, crs, target, threads)) {
+        reader->metric = spare;
+        return ZL_OK;
+    }
+    metric_destroy(spare);
+    return metric_create(crs, target, threads, &reader->metric, err);
+}
+
 zl_status layer_reader_plan(LayerReader *reader, Error *err) {
     if (reader->copied || reader->metric)
         return ZL_OK;
@@ -157,9 +173,7 @@ zl_status layer_reader_plan(LayerReader *reader, Error *err) {
         TRY(locks_create(job, reader->layer, &reader->locks, err));
         reader->plan.obstacles = locks_obstacles(reader->locks);
     }
-    const char *crs = reader->metres ? reader->layer->crs : NULL;
-    const zl_status status = metric_create(crs, crs ? reader->plane : NULL,
-                                           worker_count(job->worker), &reader->metric, err);
+    const zl_status status = take_metric(reader, err);
     if (status == ZL_OK)
         reader->plan.ground = metric_ground(reader->metric);
     if (status == ZL_FAILED)
@@ -169,7 +183,7 @@ zl_status layer_reader_plan(LayerReader *reader, Error *err) {
 
 void layer_reader_free_plan(LayerReader *reader) {
     if (reader->metric)
-        metric_destroy(reader->metric);
+        metric_destroy(atomic_exchange(&reader->input->spare_metric, reader->metric));
     locks_destroy(reader->locks);
     reader->metric = NULL;
     reader->plan.ground = NULL;
