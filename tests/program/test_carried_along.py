@@ -47,6 +47,26 @@ def test_a_geopackage_keeps_its_metadata_and_names_a_lost_relationship() -> None
         ("City zones_1m",), ("City zones_2m",)]
 
 
+@pytest.mark.parametrize("given", [None, "Mine"])
+def test_a_layer_keeps_its_items_and_description(given: str | None) -> None:
+    note = "a < b & \"c\" 'd' 100%\nstraße"
+    source = gdal.OpenEx(str(write_walks("a.gpkg")), gdal.OF_UPDATE)
+    source.GetLayer(0).SetMetadata({"NOTE": note, "DESCRIPTION": "It's 5%"})
+    source = None
+    options = ["--lco", f"DESCRIPTION={given}"] if given else []
+    for _ in range(2):
+        run("simplify", "a.gpkg", "out.gpkg", "--tolerance", "1,2", "--overwrite", "--lco",
+            "SPATIAL_INDEX=NO", *options)
+        output = gdal.OpenEx("out.gpkg")
+        levels = [output.GetLayer(i).GetMetadata() for i in range(2)]
+        output = None
+        assert [(items["NOTE"], items["DESCRIPTION"], items["ZOOMLINE_TOLERANCE"])
+                for items in levels] == [(note, given or "It's 5%", level) for level in "12"]
+        assert query("out.gpkg", "SELECT count(*) FROM gpkg_metadata") == [(2,)]
+        assert query("out.gpkg", "SELECT table_name FROM gpkg_extensions ORDER BY 1") == [
+            ("gpkg_metadata",), ("gpkg_metadata_reference",)]
+
+
 def test_a_table_may_have_a_name_that_is_not_ascii() -> None:
     assert warnings_of(write_walks("a.gpkg", name="straße"), "out.gpkg") == []
     assert query("out.gpkg", "SELECT count(*) FROM straße") == [(3,)]
