@@ -220,7 +220,8 @@ def test_the_preview_holds_each_level() -> None:
     [(-50, 30), (-60, -30)], [(-60, -30), (-50, 30)],
     [(-60, -10), (-50, -10), (-90, 90), (-20, 90)], [(-20, 90), (-90, 90), (-50, -10), (-60, -10)]])
 def test_an_invalid_polygon_does_not_hold_up_those_east_of_it(corners: list[Vertex]) -> None:
-    rings = [[(X + x, Y + y) for x, y in corners], box(0, 0, 100, 100), box(100, 0, 200, 100)]
+    invalid: list[Vertex] = [(X + x, Y + y) for x, y in corners]
+    rings = [invalid, box(0, 0, 100, 100), box(100, 0, 200, 100)]
     source = write_layer("in.gpkg", [(polygon(ring), {"crop": "rye"}) for ring in rings])
     _, [level] = simplified(source, "--tolerance", 1, "--dissolve", "crop")
     assert (level["joined_features"], level["dirty_features"]) == (1, 1)

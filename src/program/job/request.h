@@ -73,9 +73,6 @@ static inline bool length_is_set(AutoLength length) {
 
 /* Which levels are made, and how. */
 typedef struct SolveOptions {
-    bool ranking;    /* the result is ranks, not levels; set by the command */
-    bool from_ranks; /* the source's ranks take the engine's place; set by the command */
-
     Levels levels;
     double map_mm, pixels;
 
@@ -84,22 +81,21 @@ typedef struct SolveOptions {
     const Measure *measure; /* NULL for the engine's default */
     StringList settings;    /* KEY=VALUE */
     double z_weight;        /* 0 unless given */
-    Topology topology;
 
     const char *measure_crs; /* --crs, unless that is auto or source */
-    bool source_units;       /* --crs source */
-
-    AutoLength snap;
-    bool has_unit; /* a length was typed with one */
+    AutoLength snap, precision;
     StringList locks;
     const char *tolerance_field;
-    bool drop_small;
     double min_size;            /* in tolerances; 0 for none */
     const char *dissolve, *sum; /* names with commas between */
-    bool directed;
-    StringList filters; /* see filter_spec.h */
-    bool smooth, keep_area;
-    AutoLength precision;
+    StringList filters;         /* see filter_spec.h */
+
+    Topology topology;
+    bool drop_small, directed, smooth, keep_area;
+    bool source_units; /* --crs source */
+    bool has_unit;     /* a length was typed with one */
+    bool ranking;      /* the result is ranks, not levels; set by the command */
+    bool from_ranks;   /* the source's ranks take the engine's place; set by the command */
 } SolveOptions;
 
 /* The format of the output, and what it may replace. */

@@ -367,8 +367,9 @@ static zl_status check_input(Check *check, Error *err) {
     TRY(find_levels(check->job, &check->layers, err));
     TRY(fault_layer_open(&check->faults, check->job, layers, err));
     for (size_t first = 0, end = 0; first < layers->count; first = end) {
-        LevelSeries series = {.source = &check->sources[0],
-                              .loaded_levels = {{&check->outputs[0]}, {&check->outputs[1]}}};
+        LevelSeries series = {
+            .source = &check->sources[0],
+            .loaded_levels = {{.dataset = &check->outputs[0]}, {.dataset = &check->outputs[1]}}};
         zl_status status = ZL_OK;
         for (; status == ZL_OK && end < layers->count &&
                (end == first ||
