@@ -231,3 +231,17 @@ def test_a_feature_off_the_globe_is_named_or_skipped() -> None:
 
 def test_simplify_to_a_tile_driver_hints_at_tiles() -> None:
     assert "'zoomline tiles'" in run("simplify", SAMPLE, "a.mbtiles", "--zoom", 0).stderr
+
+
+@pytest.mark.parametrize("option, value", [("--filter", "3:n < 2"), ("--dissolve", "crop")])
+def test_an_option_need_fit_only_one_of_the_inputs(option: str, value: str) -> None:
+    fields = write_layer("fields.gpkg", [(SQUARE, {"crop": "rye", "n": 5})], crs=LONLAT)
+    said = report("tiles", SAMPLE, fields, "a.pmtiles", "--zoom", "3-4", option, value)
+    assert sum("europe" in warning and "passes it by" in warning
+               for warning in said["warnings"]) == 1
+    layers = {layer["id"]: set(layer["fields"])
+              for layer in read_tileset("a.pmtiles").metadata["vector_layers"]}
+    assert layers.pop("europe") == {"name", "iso_code"}
+    assert list(layers.values()) == [{"crop", "n"} if option == "--filter" else {"crop"}]
+    run("check", SAMPLE, "a.pmtiles")
+    run("check", fields, "a.pmtiles")

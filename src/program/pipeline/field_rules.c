@@ -10,7 +10,7 @@ static char **split_names(const char *list) {
                               CSLT_STRIPLEADSPACES | CSLT_STRIPENDSPACES | CSLT_HONOURSTRINGS);
 }
 
-static const char *first_missing(const Layer *layer, char **names) {
+static const char *first_missing(const Layer *layer, char *const *names) {
     for (; names && *names; names++)
         if (layer_find_field(layer, *names) < 0)
             return *names;
@@ -29,20 +29,23 @@ static zl_status refuse_missing(const Layer *layer, const char *option, const ch
                 layer->name, name, option);
 }
 
+static bool has_names(const Input *input, const Layer *layer, const void *names) {
+    (void)input;
+    return layer_may_have_lines(layer) && !first_missing(layer, names);
+}
+
 /* `found` is false if the layer lacks one of the names, but another layer has them all. */
 static zl_status find_names(Input *input, const Layer *layer, const char *option, char **names,
                             bool *found, Error *err) {
     const char *missing = first_missing(layer, names);
     *found = !missing;
-    for (size_t k = 0; missing && k < source_layer_count(input->source); k++) {
-        const Layer *other = source_layer(input->source, k);
-        if (layer_may_have_lines(other) && !first_missing(other, names)) {
-            notices_add(&input->notices, 0, "layer %s has no field %s, so --%s passes it by",
-                        layer->name, missing, option);
-            return ZL_OK;
-        }
-    }
-    return missing ? refuse_missing(layer, option, missing, err) : ZL_OK;
+    if (!missing)
+        return ZL_OK;
+    if (!input_any_layer(input, has_names, names))
+        return refuse_missing(layer, option, missing, err);
+    notices_add(&input->notices, 0, "layer %s has no field %s, so --%s passes it by", layer->name,
+                missing, option);
+    return ZL_OK;
 }
 
 static zl_status set_summed(FieldRules *rules, const Layer *layer, const char *name, Error *err) {
@@ -103,16 +106,12 @@ static zl_status assign_roles(FieldRules *rules, Input *input, const Layer *laye
     return describe_written(rules, layer);
 }
 
-static bool fits_another_layer(const Input *input, const Layer *layer, const char *text) {
-    bool fits = false;
-    for (size_t k = 0; !fits && k < source_layer_count(input->source); k++) {
-        const Layer *other = source_layer(input->source, k);
-        Condition condition = {0};
-        fits = other != layer && other->type != wkbNone &&
-               condition_open(&condition, text, input->source, other, input->options.sql, NULL) ==
-                   ZL_OK;
-        condition_finish(&condition);
-    }
+static bool fits_condition(const Input *input, const Layer *layer, const void *text) {
+    Condition condition = {0};
+    const bool fits =
+        layer->type != wkbNone &&
+        condition_open(&condition, text, input->source, layer, input->options.sql, NULL) == ZL_OK;
+    condition_finish(&condition);
     return fits;
 }
 
@@ -128,7 +127,7 @@ static zl_status open_filter(FieldRules *rules, Input *input, const Layer *layer
     condition_finish(&filter.condition);
     if (status == ZL_OK || status == ZL_NO_MEMORY)
         return ZL_NO_MEMORY;
-    if (status != ZL_INVALID || !fits_another_layer(input, layer, filter.spec.condition))
+    if (status != ZL_INVALID || !input_any_layer(input, fits_condition, filter.spec.condition))
         return FAIL(err, status, "--filter '%s' does not fit layer %s: %s; correct it", text,
                     layer->name, reason.text);
     notices_add(&input->notices, 0, "--filter '%s' does not fit layer %s, and passes it by", text,

@@ -24,7 +24,7 @@ typedef struct FieldRules {
 
 /*
  * Checks the request's options against a layer. It is enough that each fits one layer of the
- * source; the others are left alone by it, with a warning. Finish the rules whatever the status.
+ * inputs; the others are left alone by it, with a warning. Finish the rules whatever the status.
  */
 zl_status field_rules_open(FieldRules *rules, Input *input, const Layer *layer, Error *err);
 void field_rules_finish(FieldRules *rules);

@@ -23,7 +23,7 @@ static zl_status check_measure_crs(const char *crs, Error *err) {
 
 zl_status input_open(Input *input, Job *job, const Format *format, Error *err) {
     const Request *request = job->request;
-    *input = (Input){.job = job, .notices = NO_NOTICES};
+    *input = (Input){.job = job, .notices = NO_NOTICES, .together = input, .together_count = 1};
     input->options = (SourceOptions){.layers = request->read.layers.items,
                                      .where = request->read.where,
                                      .sql = request->read.sql,
@@ -43,6 +43,16 @@ zl_status input_open(Input *input, Job *job, const Format *format, Error *err) {
     TRY(check_measure_crs(request->solve.measure_crs, err));
     TRY(track_input_create(job, &input->options, &input->track_input, err));
     return source_open(job->input, &input->options, &input->source, err);
+}
+
+bool input_any_layer(const Input *input, LayerTest *test, const void *context) {
+    for (size_t i = 0; i < input->together_count; i++) {
+        const Input *other = &input->together[i];
+        for (size_t k = 0; k < source_layer_count(other->source); k++)
+            if (test(other, source_layer(other->source, k), context))
+                return true;
+    }
+    return input->has_closed_partners;
 }
 
 zl_status input_report_notices(Input *input) {

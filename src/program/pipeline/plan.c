@@ -45,7 +45,12 @@ static zl_status refuse_missing_field(const LayerReader *reader, const char *nam
         reader->layer->name, name);
 }
 
-/* It is enough that one layer of the source has the field. */
+static bool has_field(const Input *input, const Layer *layer, const void *name) {
+    (void)input;
+    return layer_find_field(layer, name) >= 0;
+}
+
+/* It is enough that one layer has the field. */
 static zl_status find_factor_field(LayerReader *reader, Error *err) {
     Input *input = reader->input;
     const char *name = input->job->request->solve.tolerance_field;
@@ -54,14 +59,11 @@ static zl_status find_factor_field(LayerReader *reader, Error *err) {
     reader->factor_field = layer_find_field(reader->layer, name);
     if (reader->factor_field >= 0)
         return ZL_OK;
-    for (size_t i = 0; i < source_layer_count(input->source); i++) {
-        if (i != reader->index && layer_find_field(source_layer(input->source, i), name) >= 0) {
-            notices_add(&input->notices, 0, "layer %s has no field %s, so its factors are 1",
-                        reader->layer->name, name);
-            return ZL_OK;
-        }
-    }
-    return refuse_missing_field(reader, name, err);
+    if (!input_any_layer(input, has_field, name))
+        return refuse_missing_field(reader, name, err);
+    notices_add(&input->notices, 0, "layer %s has no field %s, so its factors are 1",
+                reader->layer->name, name);
+    return ZL_OK;
 }
 
 void plan_set_levels(LayerReader *reader) {

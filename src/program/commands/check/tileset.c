@@ -169,6 +169,8 @@ static zl_status check_source(TilesetCheck *check, CheckedDataset *source, Error
     Job *job = check->job;
     TRY(checked_open_source(source, job, &check->recorded.request, NULL, err));
     const size_t count = source_layer_count(source->input.source);
+    source->input.has_closed_partners =
+        list_length(tileset_recorded(&check->tileset, "layers")) > 1;
     size_t paired = 0;
     for (size_t index = 0; index < count; index++) {
         const Layer *layer = source_layer(source->input.source, index);

@@ -65,6 +65,8 @@ zl_status tile_sources_open(TileSources *sources, Job *job, Error *err) {
     for (size_t k = 0; k < paths->count; k++) {
         job->input = paths->items[k];
         TRY(input_open(&sources->inputs[sources->input_count++], job, NULL, err));
+        sources->inputs[k].together = sources->inputs;
+        sources->inputs[k].together_count = paths->count;
         const Source *source = sources->inputs[k].source;
         layers += source_layer_count(source);
         for (const char *const *file = source_files(source); *file; file++)
