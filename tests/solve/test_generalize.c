@@ -312,7 +312,8 @@ START_TEST(a_sequence_is_nested_and_bounded) {
                                          &sequence));
         for (unsigned level = 0; level < LEVELS; level++) {
             const double size = trial.fixture.plan.min_sizes[level] = 2 * tolerances[level];
-            const LevelStep step = {tolerances[level], size, level, false};
+            const LevelStep step = {
+                .tolerance = tolerances[level], .min_size = size, .level = level};
             ck_assert_ok(level_sequence_next(sequence, step, &made[level], NULL));
             levels[level] = made[level].layers->levels[0];
             if (_i <= SCENE_ISLANDS)
