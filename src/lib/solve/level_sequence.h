@@ -40,11 +40,17 @@ zl_status level_sequence_open(const Plan *plan, const LayerGeometry *layers, uin
 zl_status level_sequence_next(LevelSequence *sequence, LevelStep step, Solution *solution,
                               Error *err);
 
+/* Makes every further level from the source itself, so that its error is exact. */
+void level_sequence_forbid_stand_ins(LevelSequence *sequence);
+
+/*
+ * In place of any level: the layers that remain if no feature goes for its size, and the plan that
+ * simplifies them. `counted` starts zeroed. It owns the layers, and its first level has the counts.
+ */
+zl_status level_sequence_remains(LevelSequence *sequence, Solution *counted, Plan *plan,
+                                 const LayerGeometry **layers);
+
 /* The sequence may be NULL. */
 void level_sequence_close(LevelSequence *sequence);
-
-/* What solve_levels() does if the plan has `min_sizes`, or a layer has groups or a selection. */
-zl_status solve_generalized(const Plan *plan, const LayerGeometry *layers, uint32_t layer_count,
-                            Worker *worker, Solution *solution, Error *err);
 
 #endif

@@ -4,6 +4,7 @@ library_sources += files(
   'closed_arc.c',
   'coarsen.c',
   'densify.c',
+  'generalized.c',
   'height_locks.c',
   'layer_set.c',
   'level_sequence.c',

@@ -11,7 +11,7 @@
 #include "solve/solve.h"
 
 #include "solve/budget.h"
-#include "solve/level_sequence.h"
+#include "solve/generalized.h"
 #include "solve/levels_from_ranks.h"
 #include "solve/ranks.h"
 #include "solve/result.h"
