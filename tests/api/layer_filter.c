@@ -35,7 +35,7 @@ static void write_array(const void *values, size_t size, uint64_t count) {
 }
 
 static zl_status write_levels(zl_layer *layer, char **words, size_t count) {
-    double tolerances[ZL_MAX_LEVELS];
+    double tolerances[ZL_MAX_LEVELS] = {0};
     for (size_t k = 0; k < count && k < ZL_MAX_LEVELS; k++)
         tolerances[k] = strtod(words[k], NULL);
     zl_status status = zl_layer_simplify(layer, tolerances, count);
