@@ -19,7 +19,7 @@ typedef struct VertexSlot {
 typedef struct VertexTable {
     VertexSlot *slots;
     size_t size;
-    uint8_t *repeated; /* for each vertex: false only if no other has the same point */
+    uint8_t *repeated; /* for each vertex: false only if neither its point nor a segment repeats */
 } VertexTable;
 
 /* Two points in either order. */
@@ -56,7 +56,9 @@ static zl_status filter_repeated(VertexTable *table, const Point *points, size_t
             const uint64_t hash = hash_of(points[v]), bit = UINT64_C(1) << hash % 64;
             SeenBits *word = &seen[(hash >> 32) * words >> 32];
             if (reading) {
-                repeated += table->repeated[v] = (word->twice & bit) != 0;
+                const bool turns_back =
+                    v > 0 && v + 1 < count && point_equal(points[v - 1], points[v + 1]);
+                repeated += table->repeated[v] = word->twice & bit || turns_back;
             } else {
                 word->twice |= word->once & bit;
                 word->once |= bit;
