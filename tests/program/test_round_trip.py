@@ -18,6 +18,8 @@ LEVEL = ("--tolerance", 10)
 # These must not be refused.
 KNOWN = {"GPKG", "SQLite", "ESRI Shapefile", "FlatGeobuf", "GeoJSON", "GeoJSONSeq", "CSV", "GML",
          "LIBKML", "KML", "OpenFileGDB", "Parquet", "Arrow", "JSONFG", "OGR_GMT"}
+# These cut and round features by design.
+TILED = {"MVT", "MBTiles", "PMTiles"}
 
 
 def file_drivers() -> list[str]:
@@ -94,6 +96,9 @@ def test_simplify(driver: str, kind: str) -> None:
     if result is None:
         assert driver not in KNOWN
         return
+    if driver in TILED:
+        assert any("rounds each feature by itself" in text for text in result["warnings"])
+        return
     run("simplify", source, "direct.gpkg", *LEVEL)
     rows = next(rows for rows in read_layers(output).values() if rows)
     assert_like(rows, read_layer("direct.gpkg"), result["warnings"])
@@ -149,11 +154,8 @@ def test_a_field_may_be_called_geometry(driver: str) -> None:
     assert read_layer("back.gpkg")[0].paths == read_layer("a.gpkg")[0].paths
 
 
-@pytest.mark.parametrize("driver, rows, words", [
-    ("MVT", [line(walk(1))], "does not keep layer 'a'"),
-    ("OGR_GMT", [line(walk(1)), "POINT (500000 5300000)"], "does not keep layer 'a'")])
-def test_a_driver_that_changes_geometry_fails_the_run(driver: str, rows: list[str],
-                                                      words: str) -> None:
-    command = ("simplify", write_layer("a.gpkg", rows), output_for(driver), "-f", driver, *LEVEL)
-    assert words in run(*command, code=1).stderr
+def test_a_driver_that_changes_geometry_fails_the_run() -> None:
+    source = write_layer("a.gpkg", [line(walk(1)), "POINT (500000 5300000)"])
+    command = ("simplify", source, output_for("OGR_GMT"), "-f", "OGR_GMT", *LEVEL)
+    assert "does not keep layer 'a'" in run(*command, code=1).stderr
     assert os.listdir("out") == []

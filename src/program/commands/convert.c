@@ -57,6 +57,9 @@ static zl_status open_input(ConversionSet *set, Conversion *run, Error *err) {
                       request->write.dataset_options.items, &run->format, err));
     if (request->write.qgis_style && strcmp(run->format.name, "GPKG") != 0)
         return FAIL(err, ZL_INVALID, "--qgis-style needs a GeoPackage; end the output in .gpkg");
+    if (request->solve.ranking && format_is_tiled(&run->format))
+        return FAIL(err, ZL_INVALID, "%s cuts lines, and so cannot hold ranks; write a GeoPackage",
+                    run->format.name);
     TRY(input_open(&run->input, job, &run->format, err));
     if (format_is_tiled(&run->format))
         notices_add(&run->input.notices, 0,
