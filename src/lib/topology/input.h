@@ -50,6 +50,7 @@ typedef struct TopologyInput {
     uint32_t layer_count;
     const uint32_t *layer_ends; /* for each layer, the feature after its last */
     bool straighten;            /* vertices on the segment between their neighbours are in no arc */
+    bool pins_one_sided;        /* a vertex that just one side of a border has is a touch */
     bool anchor_at_corner;      /* a ring without a node never starts along a north-south side */
     bool never_tangles;         /* paths are kept apart however often they cross */
     Ancestry ancestry;          /* the graph's copy of the input does not keep it */

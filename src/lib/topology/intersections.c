@@ -290,8 +290,8 @@ static zl_status intersect_nodes(void *context, size_t first, size_t end, Worker
 static void mark_one_sided(ArcGraph *graph, Intersections *intersections, SegmentContact contact) {
     const Arc *arc = &graph->arcs.items[contact.arc];
     const Arc *other = &graph->arcs.items[contact.segment_arc];
-    if (graph->input.time || contact.slot == arc->first || contact.slot == arc_last(arc) ||
-        arc->least || other->count < 2 || arc->path == other->path)
+    if (graph->input.time || graph->input.pins_one_sided || contact.slot == arc->first ||
+        contact.slot == arc_last(arc) || arc->least || other->count < 2 || arc->path == other->path)
         return;
     const Point a = slot_point(graph, contact.segment);
     const Point b = slot_point(graph, contact.segment + 1);

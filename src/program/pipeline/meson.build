@@ -12,6 +12,7 @@ program_sources += files(
   'locked_areas.c',
   'malloc_tuning.c',
   'plan.c',
+  'share_borders.c',
   'qgis_style.c',
   'ranked_input.c',
   'runner.c',

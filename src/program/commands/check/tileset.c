@@ -1,6 +1,7 @@
 /* Pairs the inputs' layers with a tileset's, and finds in its metadata how each zoom was made. */
 #include "commands/check/tileset.h"
 
+#include "pipeline/share_borders.h"
 #include "text/strings.h"
 #include "verify/tiles/verify_tiles.h"
 
@@ -185,6 +186,7 @@ static zl_status check_source(TilesetCheck *check, CheckedDataset *source, Error
         layer_reader_close(&source->reader);
         TRY(checked_choose_layer(source, index, err));
         TRY(checked_read(source, err));
+        TRY(share_borders(&source->loaded.batch.shapes, source->reader.plan.scope, job->worker));
         TRY(check_layer(check, &source->loaded, name, err));
         paired++;
     }

@@ -5,9 +5,9 @@
 #include "commands/tiles/layers.h"
 
 #include "commands/tiles/mercator.h"
-#include "generalize/touches.h"
 #include "geom/shapes_build.h"
 #include "pipeline/plan.h"
+#include "pipeline/share_borders.h"
 #include "text/strings.h"
 
 static bool is_taken(const TileSources *sources, const char *name) {
@@ -90,36 +90,6 @@ static void drop_ordinates(Shapes *shapes) {
     shapes->z.count = shapes->z.capacity = shapes->m.count = shapes->m.capacity = 0;
 }
 
-/* A vertex on a segment that lacks it would be beside that segment once both are projected. */
-static zl_status share_borders(Shapes *shapes, Scope scope, Worker *worker) {
-    size_t ring = 0;
-    while (ring < shapes->paths.count && shapes->paths.items[ring].kind < PATH_SHELL)
-        ring++;
-    if (ring == shapes->paths.count)
-        return ZL_OK;
-    const uint32_t features = shapes->feature_count;
-    const TopologyInput input = {.shapes = shapes,
-                                 .scope = scope,
-                                 .half_turn = INFINITY,
-                                 .layer_count = 1,
-                                 .layer_ends = &features};
-    ArcGraph graph = {0};
-    Owned owned = {0};
-    TopologyInput shared = {0};
-    const ArenaMark mark = arena_mark(&worker->arena);
-    zl_status status = arc_graph_build(&graph, &input, worker);
-    if (status == ZL_OK)
-        status = insert_ring_touches(&graph, &worker->arena, &owned, &shared);
-    arena_release(&worker->arena, mark);
-    arc_graph_finish(&graph);
-    if (status == ZL_OK && shared.shapes) {
-        shapes_truncate(shapes, 0);
-        status = shapes_append(shapes, shared.shapes, 0);
-    }
-    owned_finish(&owned);
-    return status;
-}
-
 /* Projecting may add vertices, so the locks travel in m, where thin_points() also finds them. */
 static zl_status project_layer(TiledLayer *layer, Error *err) {
     InputBatch *load = &layer->load;
@@ -180,8 +150,7 @@ zl_status tiled_layer_load(TiledLayer *layer, Error *err) {
         layer->without_geometry +=
             batch->records.items[feature].first_path == batch_path_end(batch, feature);
     drop_ordinates(&batch->shapes);
-    if (reader->plan.scope != SCOPE_NONE)
-        TRY(share_borders(&batch->shapes, reader->plan.scope, job->worker));
+    TRY(share_borders(&batch->shapes, reader->plan.scope, job->worker));
     TRY(layer_reader_describe(reader, &layer->load, err));
     TRY(project_layer(layer, err));
     layer->beyond_the_map = count_beyond_the_map(batch);
