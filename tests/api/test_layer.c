@@ -229,9 +229,10 @@ START_TEST(features_are_joined_pruned_and_selected) {
     ck_assert_ok(zl_layer_simplify(layer, (double[]){0.5, 2}, 2));
     uint32_t owners[4];
     ck_assert_ok(zl_layer_owners(layer, 0, owners));
-    ck_assert_mem_eq(owners, ((uint32_t[]){0, 1, 2, 3}), sizeof owners);
+    ck_assert(memcmp(owners, (uint32_t[]){0, 1, 2, 3}, sizeof owners) == 0);
     ck_assert_ok(zl_layer_owners(layer, 1, owners));
-    ck_assert_mem_eq(owners, ((uint32_t[]){0, _i, ZL_NO_FEATURE, ZL_NO_FEATURE}), sizeof owners);
+    ck_assert(memcmp(owners, (uint32_t[]){0, _i, ZL_NO_FEATURE, ZL_NO_FEATURE}, sizeof owners) ==
+              0);
     zl_geometry level;
     ck_assert_ok(zl_layer_level(layer, 1, &level));
     ck_assert(level.feature_count == 4 && level.vertex_count == (_i ? 4 : 2));

@@ -278,7 +278,7 @@ START_TEST(a_network_stays_connected) {
         Trial trial;
         trial_open(&trial, SCENE_NODED, seed);
         const LevelResult *levels = solve(&trial, 4, false);
-        uint32_t before[MOST_FEATURES], after[MOST_FEATURES];
+        uint32_t before[MOST_FEATURES] = {0}, after[MOST_FEATURES] = {0};
         find_pieces(&trial, &(LevelView){.shapes = &trial.shapes}, before);
         for (unsigned level = 0; level < LEVELS; level++) {
             const uint32_t *part_of = levels[level].part_of;

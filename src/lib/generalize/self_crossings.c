@@ -34,7 +34,8 @@ static bool straddles(FinePoint a, FinePoint b, FinePoint c, FinePoint d) {
 /* The point is rounded, so where it lies on the edge of a cell, both cells become hot. */
 static bool add_crossing(FinePoint a, FinePoint b, FinePoint c, FinePoint d, uint32_t feature,
                          HotCellList *found) {
-    const long double along = (long double)fine_cross(a, c, c, d) / fine_cross(a, b, c, d);
+    const long double along =
+        (long double)fine_cross(a, c, c, d) / (long double)fine_cross(a, b, c, d);
     const int64_t x = a.x + (int64_t)(along * (b.x - a.x)),
                   y = a.y + (int64_t)(along * (b.y - a.y));
     const int64_t half = 1 << (FINE_BITS - 1),

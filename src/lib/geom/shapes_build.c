@@ -15,8 +15,9 @@ bool shapes_add_vertex(Shapes *to, const Shapes *from, SegmentPoint vertex) {
 }
 
 bool shapes_end_path(Shapes *shapes, uint32_t feature, PathKind kind) {
-    const Path *last = shapes->paths.count ? &shapes->paths.items[shapes->paths.count - 1] : NULL;
-    const uint32_t first = last ? last->first + last->count : 0;
+    const Path last =
+        shapes->paths.count ? shapes->paths.items[shapes->paths.count - 1] : (Path){0};
+    const uint32_t first = last.first + last.count;
     return LIST_PUSH(&shapes->paths,
                      (Path){first, (uint32_t)shapes->points.count - first, feature, kind});
 }

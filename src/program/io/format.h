@@ -13,7 +13,6 @@ typedef struct FormatTraits {
     const char *const *layer_options, *const *dataset_options; /* unless the user gives the key */
 
     const char *risky_options; /* keys of --lco that may make it change geometry */
-    bool is_read_back;         /* it may do so without any */
 
     /* Extensions of the files that share a dataset's stem, with spaces between. */
     const char *companions;  /* old ones are removed when the dataset is replaced */
@@ -43,6 +42,7 @@ typedef struct FormatTraits {
     bool fids_from_one;  /* it keeps only FIDs from 1 to below 2^31 */
 
     /* Geometry. */
+    bool is_read_back;     /* it may change geometry even without `risky_options` */
     bool strict_type;      /* a layer of polygons cannot hold a multipolygon */
     bool needs_type_first; /* a layer must know its type, with Z and M, when it is created */
     bool one_kind;         /* a layer has points, lines or polygons, never a mix */

@@ -174,9 +174,9 @@ zl_status batch_reproject(Batch *batch, Error *err) {
 }
 
 CoordinateGrid reprojection_take_grid(Reprojection *reprojection) {
-    const Rounding rounding = reprojection ? reprojection->rounding : (Rounding){0};
-    if (!(rounding.scale > 0))
+    if (!reprojection || !(reprojection->rounding.scale > 0))
         return (CoordinateGrid){0};
+    const Rounding rounding = reprojection->rounding;
     /* A finer grid is nearly as fine as the coordinates themselves. */
     const double origin = greater(fabs(rounding.origin.x), fabs(rounding.origin.y));
     if ((origin + reprojection->extent) * rounding.scale > MAX_CELL)

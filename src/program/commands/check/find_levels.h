@@ -24,7 +24,7 @@ typedef struct FoundLevel {
 typedef LIST(FoundLevel) FoundLevels;
 
 /* One or more, by source layer and then from fine to coarse. Finish them whatever the status. */
-zl_status find_levels(Job *job, FoundLevels *levels_found, Error *err);
-void found_levels_finish(FoundLevels *levels_found);
+zl_status find_levels(Job *job, FoundLevels *layers, Error *err);
+void found_levels_finish(FoundLevels *layers);
 
 #endif

@@ -77,10 +77,12 @@ static zl_status list_run(void *context, TileRun run, const uint8_t *data, uint3
         }
     }
     DirectoryEntries *pending = &writer->pending;
-    DirectoryEntry *last = pending->count ? &pending->items[pending->count - 1] : NULL;
-    if (last && last->offset == entry.offset && last->id + last->count == entry.id) {
-        last->count += entry.count;
-        return ZL_OK;
+    if (pending->count) {
+        DirectoryEntry *last = &pending->items[pending->count - 1];
+        if (last->offset == entry.offset && last->id + last->count == entry.id) {
+            last->count += entry.count;
+            return ZL_OK;
+        }
     }
     writer->entries++;
     return (pending->count < writer->leaf_size || end_leaf(writer)) && LIST_PUSH(pending, entry)

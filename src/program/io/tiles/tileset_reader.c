@@ -106,9 +106,9 @@ static bool decode_directory(ByteCursor *cursor, DirectoryEntry *entries, size_t
 /* Ids must rise, which also ends a walk through directories that point at each other. */
 static zl_status add_archive_run(TilesetReader *reader, DirectoryEntry run, Extent data) {
     const uint64_t end = first_tile_id(MAX_TILE_ZOOM + 1);
-    const DirectoryEntry *last =
-        reader->runs.count ? &reader->runs.items[reader->runs.count - 1] : NULL;
-    if (run.id >= end || run.count > end - run.id || (last && run.id < last->id + last->count) ||
+    const DirectoryEntry last =
+        reader->runs.count ? reader->runs.items[reader->runs.count - 1] : (DirectoryEntry){0};
+    if (run.id >= end || run.count > end - run.id || run.id < last.id + last.count ||
         run.offset > data.size || run.size > data.size - run.offset)
         return ZL_FAILED;
     run.offset += data.offset;

@@ -5,6 +5,7 @@
 #include "io/rank_format.h"
 #include "text/redact.h"
 
+#include <assert.h>
 #include <cpl_string.h>
 #include <ctype.h>
 
@@ -157,6 +158,18 @@ void output_close(Output *output) {
     free(output);
 }
 
+/* NULL when memory is short. */
+static OutputLayer *push_layer(Output *output, OutputDataset *dataset) {
+    OutputLayer *layer = NEW_ZEROED(OutputLayer, 1);
+    if (!layer || !LIST_PUSH(&output->layers, layer)) {
+        free(layer);
+        return NULL;
+    }
+    layer->output = output;
+    layer->dataset = dataset;
+    return layer;
+}
+
 /* Allocates and names a layer, in the first dataset if `shares` and else in a new file. */
 static zl_status new_layer(Output *output, const char *name, const char *suffix, bool shares,
                            OutputLayer **added, Error *err) {
@@ -170,13 +183,9 @@ static zl_status new_layer(Output *output, const char *name, const char *suffix,
         char *file = shares ? strdup(output->staging.name) : choose_file_name(output, name, suffix);
         TRY(file ? add_dataset(output, file, &dataset, err) : ZL_NO_MEMORY);
     }
-    OutputLayer *layer = *added = NEW_ZEROED(OutputLayer, 1);
-    if (!layer || !LIST_PUSH(&output->layers, layer)) {
-        free(layer);
+    OutputLayer *layer = *added = push_layer(output, dataset);
+    if (!layer)
         return ZL_NO_MEMORY;
-    }
-    layer->output = output;
-    layer->dataset = dataset;
     layer->schema.name = choose_layer_name(output, dataset, name, suffix);
     return layer->schema.name ? ZL_OK : ZL_NO_MEMORY;
 }
@@ -239,13 +248,11 @@ zl_status output_add_object(Output *output, OutputLayer **file, const char *name
                             const char *suffix, OutputLayer **added, Error *err) {
     if (!*file)
         TRY(output_add_text(output, name, suffix, file, err));
-    OutputLayer *layer = *added = NEW_ZEROED(OutputLayer, 1);
-    if (!layer || !LIST_PUSH(&output->layers, layer)) {
-        free(layer);
+    assert(*file);
+    OutputLayer *layer = *added = push_layer(output, (*file)->dataset);
+    if (!layer)
         return ZL_NO_MEMORY;
-    }
-    *layer =
-        (OutputLayer){.output = output, .dataset = (*file)->dataset, .schema.name = strdup(name)};
+    layer->schema.name = strdup(name);
     return layer->schema.name ? ZL_OK : ZL_NO_MEMORY;
 }
 

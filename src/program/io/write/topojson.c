@@ -190,7 +190,7 @@ static zl_status add_object(TopoJsonWriter *writer, const Batch *batch) {
 static zl_status add_arc(TopoJsonWriter *writer, const Arc *arc) {
     Point last = {0, 0};
     for (uint32_t k = 0; k < arc->count || k < 2; k++) {
-        const Point point = slot_point(&writer->graph, arc->first + k % arc->count);
+        const Point point = slot_point(&writer->graph, arc->first + (k < arc->count ? k : 0));
         text_add(&writer->text, k ? "," : "[");
         add_pair(&writer->text, point_minus(point, last), writer->scale > 0);
         last = writer->scale > 0 ? point : last;
