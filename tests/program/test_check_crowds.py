@@ -63,6 +63,7 @@ def test_too_many_crossings_are_counted_as_at_least() -> None:
     assert level["faults"]["collisions"] == 3 * 150 and "at_least" not in level
 
 
+@pytest.mark.unsanitized  # LeakSanitizer does not work under strace
 def test_datasets_are_not_opened_again_for_each_layer() -> None:
     opened = []
     for count in 2, 8:

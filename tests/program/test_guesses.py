@@ -71,6 +71,7 @@ def test_gml_without_a_schema_keeps_its_codes() -> None:
     assert [row.fields["code"] for row in read_layer("out.geojson")] == ["007", "012", "103"]
 
 
+@pytest.mark.unsanitized  # GDAL's NAS driver leaks its CRS
 def test_nas_is_read_and_nothing_is_written_beside_it() -> None:
     shutil.copy(FILES / "nas.xml", "nas.xml")
     simplify("nas.xml", "out.gpkg")
@@ -97,6 +98,7 @@ def test_the_header_of_a_csv_file_is_found(text: str, fields: dict[str, str]) ->
     assert ("is left out (2 lines)" in done.stderr) == text.startswith("Roads")
 
 
+@pytest.mark.unsanitized  # ASan measures the rest of the cell for each number in it
 def test_a_csv_cell_may_be_very_long() -> None:
     count = 400000
     wkt = line((k + 1 / 3e6, 1 / 3e6) for k in range(count))
