@@ -1,6 +1,7 @@
 #!/bin/bash
 # Builds zoomline against conda-forge's current GDAL, PROJ and GEOS, and runs the tests that depend
-# on those. It needs micromamba. Arguments go to pytest, such as -k parquet.
+# on those. It needs micromamba. --quick leaves out the tests that are mostly about methods. Other
+# arguments go to pytest, such as -k parquet.
 set -euo pipefail
 # shellcheck source=tests/setup.sh
 source "$(dirname "$0")/setup.sh"
@@ -12,6 +13,12 @@ prefix=$root/build-new-gdal-packages
 
 # These tests of the program do the same whatever the libraries' versions.
 independent=(gradual install layer_api layout memory preview scales terminal usage)
+if [[ ${1-} == --quick ]]; then
+    independent+=(budgets cells check_crowds check_figures check_generalized check_ranks compare
+        controls dense generalize heights levels likeness near_borders recipes released shares
+        smooth tile_geometry tile_map topology tracks)
+    shift
+fi
 
 if ! command -v micromamba >/dev/null; then
     echo "$0 needs micromamba, which is not on the PATH" >&2
