@@ -76,7 +76,7 @@ def gdal_runs(bench: Bench, case: Case) -> dict[str, Run]:
 
     source = bench.layer(case.name)
     runs = {"ogr2ogr": ogr2ogr("ogr2ogr")}
-    if bench.new_gdal:
+    if bench.new_gdal and case is not WORLD:  # which takes the newer ogr2ogr minutes
         gdal, version = bench.new_gdal / "gdal", new_gdal_version(bench.new_gdal)
         runs[f"ogr2ogr {version}"] = ogr2ogr(bench.new_gdal / "ogr2ogr")
         if case.coverage:
