@@ -81,7 +81,8 @@ zl_status solve_generalized(const Plan *plan, const LayerGeometry *layers, uint3
     zl_status status =
         level_sequence_open(plan, layers, layer_count, worker, solution, err, &sequence);
     if (status == ZL_OK)
-        status = stepwise ? solve_in_steps(sequence, plan, layer_count, solution, err) : solve_together(sequence, layer_count, worker, solution, err);
+        status = stepwise ? solve_in_steps(sequence, plan, layer_count, solution, err)
+                          : solve_together(sequence, layer_count, worker, solution, err);
     level_sequence_close(sequence);
     return status;
 }
